@@ -1,0 +1,100 @@
+"""What is known of a dam: its failure modes and their consequences. None always means unknown."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from math import fsum
+from typing import Any, Self
+
+from .enums import Load
+from .messages import N_, InputError
+from .tolerance import above
+from .validation import choice, mapping, sequence, set_numbers, text
+
+# The upper bounds on losses and capacity lie beyond any real dam; they keep the arithmetic finite.
+MODE_RANGES = {
+    "probability": (0.0, 1.0),
+    "life_loss": (0.0, 1e10),
+    "economic_loss_yuan": (0.0, 1e18),
+    "social_env_index": (1.0, 1e4),
+    "environmental_loss_yuan": (0.0, 1e18),
+}
+DAM_RANGES = {"consequence_score": (0.0, 1.0), "death_probability": (0.0, 1.0), "capacity_m3": (0.0, 1e18)}
+
+
+@dataclass(frozen=True, slots=True)
+class FailureMode:
+    """One way to fail: its annual probability, and the losses that the failure adds (Peng 2014a)."""
+
+    name: str
+    probability: float | None
+    load: Load = Load.OTHER
+    life_loss: float | None = None
+    economic_loss_yuan: float | None = None
+    social_env_index: float | None = None
+    environmental_loss_yuan: float | None = None
+
+    def __post_init__(self) -> None:
+        text(self.name, "name")
+        object.__setattr__(self, "load", choice(self.load, "load", Load))
+        set_numbers(self, MODE_RANGES, optional=True)
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"name": self.name, "load": str(self.load), **{field: getattr(self, field) for field in MODE_RANGES}}
+
+    @classmethod
+    def from_dict(cls, data: Mapping[str, Any]) -> Self:
+        """Unknown keys are ignored, so a caller may store notes of its own beside these."""
+        data = mapping(data, "modes")
+        numbers = {field: data.get(field) for field in MODE_RANGES}
+        return cls(name=data.get("name") or "", load=data.get("load") or Load.OTHER, **numbers)
+
+
+@dataclass(frozen=True, slots=True)
+class DamRisk:
+    """A dam's failure modes, independent unless ``exclusive``.
+
+    ``consequence_score`` is a given L (Sheng 2008), used when a consequence is missing.
+    ``death_probability`` is P(death | failure) for the most exposed person (Peng 2014b).
+    ``province`` and ``capacity_m3`` select the environmental lines (Li 2023).
+    """
+
+    modes: Sequence[FailureMode]
+    exclusive: bool = False
+    consequence_score: float | None = None
+    death_probability: float | None = None
+    province: str | None = None
+    capacity_m3: float | None = None
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "modes", tuple(self.modes))
+        set_numbers(self, DAM_RANGES, optional=True)
+        if self.province is not None:
+            text(self.province, "province")
+        if not isinstance(self.exclusive, bool):
+            raise InputError(
+                N_("Expected yes or no, but got “%(value)s”."), field="exclusive", value=str(self.exclusive)
+            )
+        if self.exclusive and above(total := fsum(mode.probability or 0.0 for mode in self.modes), 1.0):
+            raise InputError(
+                N_("The probabilities of mutually exclusive modes add up to %(value)s, which is more than 1."),
+                field="modes",
+                value=f"{total:.10g}",
+            )
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "modes": [mode.to_dict() for mode in self.modes],
+            "exclusive": self.exclusive,
+            "province": self.province,
+            **{field: getattr(self, field) for field in DAM_RANGES},
+        }
+
+    @classmethod
+    def from_dict(cls, data: Mapping[str, Any]) -> Self:
+        data = mapping(data, "dam")
+        return cls(
+            modes=[FailureMode.from_dict(mode) for mode in sequence(data.get("modes", ()), "modes")],
+            exclusive=data.get("exclusive", False),
+            province=data.get("province"),
+            **{field: data.get(field) for field in DAM_RANGES},
+        )

@@ -1,0 +1,64 @@
+"""Checks shared by the input classes."""
+
+from collections.abc import Collection, Mapping
+from enum import StrEnum
+from numbers import Real
+from typing import Any, TypeVar
+
+from .messages import N_, InputError
+
+E = TypeVar("E", bound=StrEnum)
+
+
+def number(value: object, field: str, low: float, high: float) -> float:
+    """The value as a float within [low, high], which NaN and infinity never are."""
+    if isinstance(value, bool) or not isinstance(value, (float, int, Real)):
+        raise InputError(N_("Expected a number, but got “%(value)s”."), field=field, value=str(value))
+    result: Any = value
+    if not low <= result <= high:
+        raise InputError(
+            N_("Expected a number from %(low)s to %(high)s, but got %(value)s."),
+            field=field,
+            low=f"{low:g}",
+            high=f"{high:g}",
+            value=str(value),
+        )
+    return float(result)
+
+
+def set_numbers(instance: object, ranges: Mapping[str, tuple[float, float]], *, optional: bool = False) -> None:
+    """Check fields of a frozen dataclass and store them as plain floats, which JSON can hold."""
+    for field, (low, high) in ranges.items():
+        value = getattr(instance, field)
+        if value is not None or not optional:
+            object.__setattr__(instance, field, number(value, field, low, high))
+
+
+def choice(value: Any, field: str, options: type[E]) -> E:
+    try:
+        return options(value)
+    except ValueError:
+        raise InputError(N_("“%(value)s” is not one of the choices."), field=field, value=str(value)) from None
+
+
+def text(value: object, field: str) -> str:
+    if not isinstance(value, str):
+        raise InputError(N_("Expected text, but got %(value)s."), field=field, value=str(value))
+    return value
+
+
+def sequence(value: object, field: str) -> tuple[Any, ...]:
+    if not isinstance(value, (list, tuple)):
+        raise InputError(N_("Expected a list, but got “%(value)s”."), field=field, value=str(value))
+    return tuple(value)
+
+
+def mapping(value: object, field: str, allowed: Collection[str] | None = None) -> dict[str, Any]:
+    """A copy of a mapping. With ``allowed``, other keys are refused, lest a misspelt setting be dropped silently."""
+    if not isinstance(value, Mapping):
+        raise InputError(N_("Expected named values, but got “%(value)s”."), field=field, value=str(value))
+    if allowed is not None:
+        for key in value:
+            if key not in allowed:
+                raise InputError(N_("“%(value)s” is not a known setting."), field=field, value=str(key))
+    return dict(value)
