@@ -1,0 +1,9 @@
+from django.http import HttpRequest
+
+from apps.accounts.models import User
+
+
+class Request(HttpRequest):
+    """The type of a request that has passed LoginRequiredMiddleware."""
+
+    user: User

@@ -1,0 +1,203 @@
+from typing import Any, ClassVar, Self
+
+from django.contrib.auth.models import AbstractUser, UserManager
+from django.core.exceptions import PermissionDenied
+from django.core.validators import RegexValidator
+from django.db import models
+from django.db.models import Q
+from django.utils import timezone
+from django.utils.functional import cached_property
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+
+from apps.core.models import Actor, ScopedQuerySet, Versioned
+from apps.core.roles import ADMINISTRATORS, Role, Roles
+
+
+class RegionQuerySet(ScopedQuerySet["Region"]):
+    def under(self, region: "Region") -> Self:
+        """The region and all below it."""
+        return self.filter(path__startswith=region.path)
+
+
+class Region(Versioned):
+    class Level(models.IntegerChoices):
+        PROVINCE = 1, _("Province")
+        CITY = 2, _("City")
+        COUNTY = 3, _("County")
+
+    name = models.CharField(_("name"), max_length=100)
+    code = models.CharField(
+        _("region code"),
+        max_length=6,
+        blank=True,
+        validators=[RegexValidator(r"\A[0-9]{6}\Z", _("A region code has six digits."))],
+    )
+    parent = models.ForeignKey(
+        "self", models.PROTECT, null=True, blank=True, related_name="children", verbose_name=_("part of")
+    )
+    level = models.PositiveSmallIntegerField(_("level"), choices=Level, editable=False)
+    # The ids from the province down, as "/1/5/9/". A region never moves, so its path never changes.
+    path = models.CharField(max_length=80, db_index=True, editable=False)
+    full_name = models.CharField(_("region"), max_length=310, editable=False)
+
+    objects = RegionQuerySet.as_manager()
+    region_path = "pk"
+
+    class Meta:
+        ordering = ("full_name",)
+        constraints = (
+            models.UniqueConstraint(fields=["parent", "name"], name="region_name_once_per_parent"),
+            models.UniqueConstraint(fields=["name"], condition=Q(parent=None), name="province_name_once"),
+            models.UniqueConstraint(fields=["code"], condition=~Q(code=""), name="region_code_once"),
+        )
+
+    def __str__(self) -> str:
+        return self.full_name
+
+    @property
+    def lineage(self) -> list[int]:
+        """The ids from the province down to this region."""
+        return [int(part) for part in self.path.strip("/").split("/")]
+
+    @property
+    def names(self) -> list[str]:
+        return self.full_name.split(" / ")
+
+    @property
+    def audit_scope(self) -> tuple[int | None, None]:
+        return self.pk, None
+
+
+class UserQuerySet(ScopedQuerySet["User"]):
+    def visible_to(self, user: Actor) -> Self:
+        if user.is_superuser:
+            return self.all()
+        administered = Membership.objects.within(user, ADMINISTRATORS).values("user")
+        return self.filter(Q(pk=user.pk) | Q(pk__in=administered))
+
+    def holding(self, roles: Roles, region: Region) -> Self:
+        """Active users who have been given one of the roles in the region or above it."""
+        holders = Membership.objects.filter(role__in=roles, region__in=region.lineage).values("user")
+        return self.filter(is_active=True, pk__in=holders)
+
+
+class ScopedUserManager(UserManager["User"]):
+    use_in_migrations = False
+
+
+UserObjects = ScopedUserManager.from_queryset(UserQuerySet)
+
+
+class User(AbstractUser, Versioned):
+    """A superuser administers every region and may add provinces. Other roles must be given to them too."""
+
+    first_name = None  # type: ignore[assignment]
+    last_name = None  # type: ignore[assignment]
+    name = models.CharField(_("full name"), max_length=100, blank=True)
+    language = models.CharField(
+        _("language of notices"), max_length=10, default="zh-hans", choices=[("zh-hans", "中文"), ("en", "English")]
+    )
+
+    objects: ClassVar[UserObjects] = UserObjects()
+
+    class Meta:
+        ordering = ("username",)
+
+    def __str__(self) -> str:
+        return self.name or self.username
+
+    def get_full_name(self) -> str:
+        return str(self)
+
+    get_short_name = get_full_name
+
+    @property
+    def signature(self) -> str:
+        """The name as records keep it; names repeat, and user names do not."""
+        return f"{self.name} ({self.username})" if self.name else self.username
+
+    audit_label = signature
+
+    @cached_property
+    def grants(self) -> list[tuple[str, str]]:
+        """Role and region path of each membership. Read once per request or job."""
+        if not self.is_active:
+            return []
+        everywhere = [(Role.ADMINISTRATOR.value, "/")] if self.is_superuser else []
+        return [*everywhere, *self.memberships.order_by("pk").values_list("role", "region__path")]
+
+    def forget_grants(self) -> None:
+        self.__dict__.pop("grants", None)
+
+    def holds(self, roles: Roles, region: Region | None = None) -> bool:
+        """Whether the user has one of the roles over the region or, without a region, anywhere."""
+        return any(role in roles and (region is None or region.path.startswith(path)) for role, path in self.grants)
+
+    def require(self, roles: Roles, region: Region | None = None) -> None:
+        if not self.holds(roles, region):
+            names = " / ".join(str(role.label) for role in roles)
+            raise PermissionDenied(gettext("This needs one of these roles in the region: %(roles)s.") % {"roles": names})
+
+    def regions_with(self, roles: Roles) -> RegionQuerySet:
+        paths = sorted({path for role, path in self.grants if role in roles})
+        subtrees: Any = Q(*(("path__startswith", path) for path in paths), _connector=Q.OR)
+        return Region.objects.filter(subtrees) if paths else Region.objects.none()
+
+    @property
+    def audit_scope(self) -> tuple[int | None, None]:
+        """Events about a user belong to the region of their first role."""
+        return self.memberships.order_by("pk").values_list("region", flat=True).first(), None
+
+
+class MembershipQuerySet(ScopedQuerySet["Membership"]):
+    def visible_to(self, user: Actor) -> Self:
+        return self.filter(Q(user=user.pk) | Q(region__in=user.regions_with(ADMINISTRATORS)))
+
+
+class Membership(models.Model):
+    """A role over a region and everything below it."""
+
+    user = models.ForeignKey(User, models.PROTECT, related_name="memberships", verbose_name=_("user"))
+    region = models.ForeignKey(Region, models.PROTECT, related_name="memberships", verbose_name=_("region"))
+    role = models.CharField(_("role"), max_length=20, choices=Role)
+
+    objects = MembershipQuerySet.as_manager()
+
+    class Meta:
+        ordering = ("pk",)
+        constraints = (models.UniqueConstraint(fields=["user", "region", "role"], name="membership_once"),)
+
+    def __str__(self) -> str:
+        return f"{self.user.signature}, {self.region}"
+
+
+class TokenQuerySet(ScopedQuerySet["Token"]):
+    def visible_to(self, user: Actor) -> Self:
+        return self.filter(user=user.pk)
+
+    def valid(self) -> Self:
+        return self.filter(revoked_at=None, expires_at__gt=timezone.now(), user__is_active=True)
+
+
+class Token(models.Model):
+    """An API token. Only its hash is kept."""
+
+    user = models.ForeignKey(User, models.PROTECT, related_name="tokens", verbose_name=_("user"))
+    name = models.CharField(_("name"), max_length=100, blank=True)
+    sha256 = models.CharField(max_length=64, unique=True, editable=False)
+    created_at = models.DateTimeField(_("created"), default=timezone.now, editable=False)
+    expires_at = models.DateTimeField(_("expires"))
+    revoked_at = models.DateTimeField(_("revoked"), null=True, blank=True)
+
+    objects = TokenQuerySet.as_manager()
+
+    class Meta:
+        ordering = ("-pk",)
+
+    def __str__(self) -> str:
+        return self.name or f"#{self.pk}"
+
+    @property
+    def audit_scope(self) -> tuple[int | None, None]:
+        return self.user.audit_scope

@@ -1,0 +1,24 @@
+"""Action codes. Events store the code; its words are made when someone reads the log."""
+
+from functools import cache
+
+from django.utils.module_loading import autodiscover_modules
+from django.utils.translation import gettext_lazy as _
+from django_stubs_ext import StrOrPromise
+
+_LABELS: dict[str, StrOrPromise] = {}
+
+
+def action(code: str, label: StrOrPromise) -> str:
+    """Declare an action, in an app's `actions.py` or `services.py`. A released code never changes."""
+    _LABELS[code] = label
+    return code
+
+
+@cache
+def labels() -> dict[str, StrOrPromise]:
+    autodiscover_modules("actions", "services")
+    return _LABELS
+
+
+EXPORTED = action("audit.exported", _("List exported"))

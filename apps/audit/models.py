@@ -1,0 +1,54 @@
+from typing import Self
+
+from django.db import models
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+from apps.audit.actions import labels
+from apps.core.documents import DocumentField
+from apps.core.guards import Guard
+from apps.core.models import Actor, ScopedQuerySet
+from apps.core.roles import OVERSEERS
+
+
+class AuditQuerySet(ScopedQuerySet["AuditEvent"]):
+    def visible_to(self, user: Actor) -> Self:
+        return self.all() if user.is_superuser else self.within(user, OVERSEERS)
+
+
+class AuditEvent(models.Model):
+    """One link of the hash chain. It holds ids, not foreign keys, and so outlives what it describes."""
+
+    id = models.BigIntegerField(_("number"), primary_key=True)
+    at = models.DateTimeField(_("time"), db_index=True)
+    actor_id = models.BigIntegerField(null=True, db_index=True)
+    actor_name = models.TextField(_("person"))
+    action = models.CharField(_("action"), max_length=80, db_index=True)
+    object_type = models.CharField(max_length=80)
+    object_id = models.BigIntegerField(null=True)
+    object_label = models.TextField(_("object"))
+    region_id = models.BigIntegerField(null=True, db_index=True)
+    dam_id = models.BigIntegerField(null=True, db_index=True)
+    before = DocumentField(default=dict)
+    after = DocumentField(default=dict)
+    reason = models.TextField(_("reason"))
+    previous_hash = models.CharField(_("previous hash"), max_length=64)
+    hash = models.CharField(_("hash"), max_length=64)
+
+    objects = AuditQuerySet.as_manager()
+    guard = Guard()
+    region_path = "region_id"
+
+    class Meta:
+        ordering = ("-id",)
+        indexes = (models.Index(fields=["object_type", "object_id"]),)
+
+    def __str__(self) -> str:
+        return f"#{self.pk} {self.action_label}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("audit:event", args=[self.pk])
+
+    @property
+    def action_label(self) -> str:
+        return str(labels().get(self.action, self.action))

@@ -1,0 +1,64 @@
+from collections.abc import Callable
+from functools import cache
+from typing import Any
+
+from django.core.exceptions import PermissionDenied
+from django.http import HttpResponse
+from django.shortcuts import render
+from django.utils.html import format_html, format_html_join
+from django.utils.translation import gettext_lazy as _
+
+from apps.audit import chain, display
+from apps.audit.filters import EventFilter
+from apps.audit.models import AuditEvent
+from apps.core.lists import Column, Listing, list_page
+from apps.core.roles import OVERSEERS
+
+
+def _namer(user: Any) -> Callable[[Any, Any], str]:
+    @cache
+    def name(model: Any, pk: Any) -> str:
+        return str(model.objects.visible_to(user).filter(pk=pk).first() or f"#{pk}")
+
+    return name
+
+
+def event_columns(user: Any) -> list[Column]:
+    name = _namer(user)
+
+    def lines(event: AuditEvent) -> list[str]:
+        return [
+            f"{label}: {before} → {after}" if event.before else f"{label}: {after}"
+            for label, before, after in display.changes(event, name)
+        ]
+
+    def summary(event: AuditEvent) -> str:
+        first, *rest = lines(event) or [""]
+        if not rest:
+            return first
+        more = format_html_join("", "<div>{}</div>", ((line,) for line in rest))
+        return format_html("<details><summary>{} (+{})</summary>{}</details>", first, len(rest), more)
+
+    return [
+        Column(_("number"), "id", link=AuditEvent.get_absolute_url if user.holds(OVERSEERS) else None),
+        Column(_("time"), "at"),
+        Column(_("person"), lambda event: event.actor_name or _("System"), sort="actor_name"),
+        Column(_("action"), "action_label", sort="action"),
+        Column(_("object"), "object_label"),
+        Column(_("changes"), lambda event: "\n".join(lines(event)), cell=summary),
+        Column(_("reason"), "reason"),
+        Column(_("hash"), "hash", on_page=False),
+    ]
+
+
+def event_list(request: Any) -> HttpResponse:
+    if not request.user.holds(OVERSEERS):
+        raise PermissionDenied
+    listing = Listing(request, AuditEvent.objects.visible_to(request.user), event_columns(request.user), EventFilter)
+    return list_page(listing, title=_("Audit log"), template="audit/list.html", head=chain.head())
+
+
+def event_detail(request: Any, auditevent_id: int) -> HttpResponse:
+    event = AuditEvent.objects.get_visible(request.user, auditevent_id)
+    context = {"title": event, "event": event, "changes": display.changes(event, _namer(request.user))}
+    return render(request, "audit/event.html", context)

@@ -1,0 +1,105 @@
+"""Shared parts of the REST API."""
+
+import math
+from collections.abc import Mapping
+from typing import Any, ClassVar, TypeVar
+
+from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
+from django.db import models
+from django.utils.translation import gettext as _
+from rest_framework import exceptions, mixins, serializers, viewsets
+from rest_framework.response import Response
+from rest_framework.views import exception_handler
+
+from apps.core.errors import RefusalError, StaleVersionError
+
+M = TypeVar("M", bound=models.Model)
+
+
+def handle_exception(error: Exception, context: dict[str, Any]) -> Response | None:
+    if isinstance(error, ValidationError):
+        by_field = error.message_dict if hasattr(error, "error_dict") else {NON_FIELD_ERRORS: error.messages}
+        error = exceptions.ValidationError(
+            {"non_field_errors" if name == NON_FIELD_ERRORS else name: texts for name, texts in by_field.items()}
+        )
+    if isinstance(error, StaleVersionError):
+        return Response({"detail": str(error), "version": error.current.serializable_value("version")}, status=409)
+    if isinstance(error, RefusalError):
+        return Response({"detail": str(error)}, status=error.status)
+    return exception_handler(error, context)
+
+
+class FiniteFloatField(serializers.FloatField):
+    def to_internal_value(self, data: Any) -> float:
+        if isinstance(data, bool) or not math.isfinite(value := super().to_internal_value(data)):
+            self.fail("invalid")
+        return value
+
+
+class VisibleRelatedField(serializers.PrimaryKeyRelatedField[Any]):
+    """The id of a row within the caller's scope."""
+
+    def get_queryset(self) -> Any:
+        rows: Any = super().get_queryset()
+        return rows.visible_to(self.context["request"].user)
+
+
+class Input(serializers.Serializer[Any]):
+    """A request body. An unknown key is refused, since a misspelt field would otherwise be lost silently."""
+
+    def to_internal_value(self, data: Any) -> Any:
+        if isinstance(data, Mapping) and (unknown := data.keys() - self.fields.keys()):
+            raise exceptions.ValidationError({name: [_("There is no such field.")] for name in sorted(unknown)})
+        return super().to_internal_value(data)
+
+
+class ModelSerializer(Input, serializers.ModelSerializer[Any]):
+    """Shapes data only: services validate what involves other rows, and write."""
+
+    serializer_related_field = VisibleRelatedField
+    serializer_field_mapping = {  # noqa: RUF012
+        **serializers.ModelSerializer.serializer_field_mapping,
+        models.FloatField: FiniteFloatField,
+    }
+
+    def get_validators(self) -> list[Any]:
+        return []
+
+    def get_uniqueness_extra_kwargs(self, *args: Any) -> tuple[dict[str, Any], dict[str, Any]]:  # type: ignore[override]
+        return {}, {}
+
+
+class VersionInput(Input):
+    version = serializers.IntegerField(help_text="The version that you last read.")
+
+
+class ScopedViewSet(mixins.ListModelMixin, mixins.RetrieveModelMixin, viewsets.GenericViewSet[M]):
+    """Lists and reads what `visible_to` allows. Subclasses add writes, each a call of a service."""
+
+    lookup_value_converter: ClassVar[str] = "int"
+
+    @property
+    def actor(self) -> Any:
+        return self.request.user
+
+    def get_queryset(self) -> models.QuerySet[M]:
+        rows: Any = super().get_queryset()
+        return rows.none() if getattr(self, "swagger_fake_view", False) else rows.visible_to(self.actor)  # type: ignore[no-any-return]
+
+    def read(self, shape: type[serializers.Serializer[Any]] | None = None, *, partial: bool = False) -> dict[str, Any]:
+        """The request's body, validated by `shape` (default: the view's serializer)."""
+        body = (shape or self.get_serializer_class())(
+            data=self.request.data, partial=partial, context=self.get_serializer_context()
+        )
+        body.is_valid(raise_exception=True)
+        return dict(body.validated_data)
+
+    def read_changes(self, shape: type[serializers.Serializer[Any]] | None = None) -> tuple[int, dict[str, Any]]:
+        """The version that a PATCH must present, and the fields that it changes."""
+        values = self.read(shape, partial=True)
+        if "version" not in values:
+            raise exceptions.ValidationError({"version": [_("Send the version that you last read.")]})
+        return values.pop("version"), values
+
+    def show(self, row: M, status: int = 200) -> Response:
+        return Response(self.get_serializer(row).data, status=status)

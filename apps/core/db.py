@@ -1,0 +1,38 @@
+"""The write transaction that every service runs in, and fast bulk inserts."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+from django.db import connection, models, transaction
+
+_WRITE_LOCK = 0x64616D73
+
+
+@contextmanager
+def write_transaction() -> Iterator[None]:
+    """An atomic block, or decorator, that runs alone among writers. Readers are never blocked.
+
+    The audit chain has one head, so writers queue for it anyway. Queueing at the start rules out
+    deadlocks and gives PostgreSQL the guarantee of SQLite's BEGIN IMMEDIATE: what a service reads
+    inside the block stays true until it commits.
+    """
+    with transaction.atomic():
+        if connection.vendor == "postgresql":
+            with connection.cursor() as cursor:
+                cursor.execute("SELECT pg_advisory_xact_lock(%s)", [_WRITE_LOCK])
+        yield
+
+
+def insert_rows(model: type[models.Model], fields: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+    """Insert rows of database-ready values, several times faster than bulk_create. No defaults are applied."""
+    quote = connection.ops.quote_name
+    column_of = {field.attname: str(field.column) for field in model._meta.concrete_fields}
+    target = f"{quote(model._meta.db_table)} ({', '.join(quote(column_of[name]) for name in fields)})"
+    with connection.cursor() as cursor:
+        if connection.vendor == "postgresql":
+            with cursor.copy(f"COPY {target} FROM STDIN") as copy:
+                for row in rows:
+                    copy.write_row(row)
+        else:
+            cursor.executemany(f"INSERT INTO {target} VALUES ({', '.join(['%s'] * len(fields))})", rows)  # noqa: S608

@@ -1,0 +1,135 @@
+"""Form rendering, number fields, and the page that runs a service from a form."""
+
+from collections.abc import Callable
+from typing import Any
+
+from django import forms
+from django.contrib import messages
+from django.core.exceptions import ValidationError
+from django.forms.renderers import TemplatesSetting
+from django.http import HttpRequest, HttpResponse, QueryDict
+from django.shortcuts import redirect, render
+from django_stubs_ext import StrOrPromise
+
+from apps.core.errors import RefusalError, StaleVersionError
+from apps.core.text import UNKNOWN, rescale
+
+
+class BootstrapField(forms.BoundField):
+    def build_widget_attrs(self, attrs: dict[str, Any], widget: forms.Widget | None = None) -> dict[str, Any]:
+        widget = widget or self.field.widget
+        if isinstance(widget, forms.CheckboxInput):
+            style = "form-check-input"
+        elif isinstance(widget, forms.RadioSelect):
+            style = "choice-list"
+        else:
+            style = "form-select" if isinstance(widget, forms.Select) else "form-control"
+        built = super().build_widget_attrs(attrs, widget)
+        if isinstance(widget, forms.Textarea) and widget.attrs.get("rows") == "10":
+            built["rows"] = 3
+        built["class"] = " ".join(filter(None, [style, widget.attrs.get("class"), self.errors and "is-invalid"]))  # type: ignore[list-item]
+        return built
+
+
+class BootstrapRenderer(TemplatesSetting):
+    form_template_name = "core/parts/form.html"
+    field_template_name = "core/parts/field.html"
+    bound_field_class = BootstrapField
+
+
+class DateInput(forms.DateInput):
+    input_type = "date"
+
+    def __init__(self) -> None:
+        super().__init__(format="%Y-%m-%d")
+
+
+class NumberField(forms.FloatField):
+    """A number typed in units of `scale` (10,000 for 万) and cleaned to the base unit. Limits are in base units."""
+
+    def __init__(self, *, scale: float = 1, **options: Any) -> None:
+        self.scale = scale
+        options.setdefault("widget", forms.TextInput(attrs={"inputmode": "decimal", "autocomplete": "off"}))
+        super().__init__(**options)
+
+    def prepare_value(self, value: Any) -> Any:
+        if isinstance(value, int | float):
+            return repr(rescale(value, divisor=self.scale)).removesuffix(".0")
+        return value
+
+    def to_python(self, value: Any) -> float | None:
+        return rescale(super().to_python(value), factor=self.scale)
+
+
+class VersionedForm(forms.Form):
+    version = forms.IntegerField(widget=forms.HiddenInput)
+
+
+def add_errors(form: forms.BaseForm, error: ValidationError) -> None:
+    """Show a service's errors at their fields, or at the top where the form has no such field."""
+    by_field = error.message_dict if hasattr(error, "error_dict") else {"": error.messages}
+    for name, texts in by_field.items():
+        form.add_error(name if name in form.fields else None, ValidationError(texts))
+
+
+def _shown(field: forms.Field, value: Any) -> str:
+    value = field.prepare_value(value)
+    if value in (None, ""):
+        return UNKNOWN
+    choices = {str(key): label for key, label in getattr(field, "choices", ())}
+    return str(choices.get(str(value), value))
+
+
+def differences(form: forms.BaseForm, stored: dict[str, Any]) -> list[tuple[Any, str, str]]:
+    """Label, stored value and typed value of each field in which the two differ."""
+    rows = [
+        (field.label, _shown(field, stored[name]), _shown(field, form.cleaned_data.get(name)))
+        for name, field in form.fields.items()
+        if name in stored and name != "version"
+    ]
+    return [row for row in rows if row[1] != row[2]]
+
+
+def present_version(form: forms.BaseForm, version: int) -> None:
+    """After a conflict has been shown, saving again is a deliberate overwrite."""
+    data = QueryDict(mutable=True)
+    data.update(form.data)
+    data[form.add_prefix("version")] = str(version)
+    form.data = data
+
+
+def form_page(
+    request: HttpRequest,
+    form_class: Callable[..., forms.BaseForm],
+    action: Callable[[dict[str, Any]], Any],
+    *,
+    title: StrOrPromise,
+    done: StrOrPromise = "",
+    form_options: dict[str, Any] | None = None,
+    template: str = "core/form.html",
+    **context: Any,
+) -> HttpResponse:
+    """Show a form and pass its cleaned data to `action`, which returns where to go (a URL, row or response).
+
+    A refusal shows the form again with the typing kept. Context: `intro`, `submit`, `back` (a URL).
+    """
+    posted = (request.POST, request.FILES) if request.method == "POST" else ()
+    form, status = form_class(*posted, **(form_options or {})), 200
+    if posted:
+        status = 400
+        try:
+            if form.is_valid():
+                target = action(dict(form.cleaned_data))
+                if done:
+                    messages.success(request, str(done))
+                return target if isinstance(target, HttpResponse) else redirect(target)
+        except ValidationError as error:
+            add_errors(form, error)
+        except RefusalError as error:
+            status = error.status
+            form.add_error(None, str(error))
+            if isinstance(error, StaleVersionError):
+                stored = forms.model_to_dict(error.current)
+                context["conflicts"] = differences(form, stored)
+                present_version(form, stored["version"])
+    return render(request, template, {"title": title, "form": form, **context}, status=status)

@@ -1,0 +1,141 @@
+"""List pages: filter, sort, page and export from one description of the columns."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from datetime import date, datetime
+from typing import Any
+
+from django.core.paginator import Paginator
+from django.db.models import F, Q, QuerySet
+from django.dispatch import Signal
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
+from django_filters import CharFilter, FilterSet
+from django_stubs_ext import StrOrPromise
+
+from apps.core import text
+from apps.core.exports import Sheet, table_download
+
+PAGE_SIZE = 50
+exported = Signal()  # sent with `request`, `title` and `rows`; the audit log listens
+
+
+@dataclass(frozen=True)
+class Column:
+    """`value` is an attribute path such as "dam.name", which also sorts, or a function of the row."""
+
+    label: StrOrPromise
+    value: str | Callable[[Any], Any]
+    show: Callable[[Any], Any] | None = None  # value to page text; exports keep the value
+    cell: Callable[[Any], Any] | None = None  # row to page markup, such as a badge
+    link: Callable[[Any], str] | None = None
+    sort: str = ""  # the field to order by, where `value` does not name one
+    numeric: bool = False
+    on_page: bool = True
+    in_export: bool = True
+
+    @property
+    def sort_field(self) -> str:
+        return self.sort or (self.value.replace(".", "__") if isinstance(self.value, str) else "")
+
+    def read(self, row: Any) -> Any:
+        if callable(self.value):
+            return self.value(row)
+        *parents, name = self.value.split(".")
+        for parent in parents:
+            if (row := getattr(row, parent)) is None:
+                return None
+        value = getattr(row, f"get_{name}_display", None)
+        value = value() if value else getattr(row, name)
+        return (_("Yes") if value else _("No")) if isinstance(value, bool) else value
+
+    def display(self, row: Any) -> Any:
+        if self.cell:
+            return self.cell(row)
+        value = self.read(row)
+        if value is None or value == "":
+            return text.UNKNOWN
+        if self.show:
+            return self.show(value)
+        if isinstance(value, date):
+            return text.moment(value) if isinstance(value, datetime) else value.isoformat()
+        return text.number(value) if isinstance(value, float) else str(value)
+
+
+class SearchFilter(CharFilter):  # type: ignore[misc]
+    """Every word must occur in one of the fields."""
+
+    def __init__(self, *fields: str) -> None:
+        super().__init__(label=gettext_lazy("Search"), max_length=200)
+        self.search_fields = fields
+
+    def filter(self, rows: QuerySet[Any], value: str) -> QuerySet[Any]:
+        for word in (value or "").split()[:10]:
+            rows = rows.filter(Q(*((f"{name}__icontains", word) for name in self.search_fields), _connector=Q.OR))
+        return rows
+
+
+class Listing:
+    """The rows that a request asks for. `core/parts/list.html` shows it."""
+
+    def __init__(
+        self,
+        request: HttpRequest,
+        rows: QuerySet[Any],
+        columns: Sequence[Column],
+        filters: type[FilterSet] | None = None,
+    ) -> None:
+        self.request, self.columns = request, columns
+        self.filters = filters(request.GET, queryset=rows, request=request) if filters else None
+        if self.filters:
+            rows = self.filters.qs if self.filters.is_valid() else rows.none()
+        self.sort = request.GET.get("sort", "")
+        name = self.sort.removeprefix("-")
+        if name and name in {column.sort_field for column in columns}:
+            rows = rows.order_by((F(name).desc if self.sort != name else F(name).asc)(nulls_last=True), "pk")
+        self.rows = rows
+
+    @property
+    def is_filtered(self) -> bool:
+        return bool(self.filters and self.filters.form.has_changed())
+
+    def sheet(self, name: str) -> Sheet:
+        columns = [column for column in self.columns if column.in_export]
+        values = ([column.read(row) for column in columns] for row in self.rows.iterator(chunk_size=2000))
+        return Sheet(name, [column.label for column in columns], values)
+
+    def table(self) -> dict[str, Any]:
+        paginator = Paginator(self.rows, PAGE_SIZE)
+        page = paginator.get_page(self.request.GET.get("page"))
+        columns = [column for column in self.columns if column.on_page]
+        return {
+            "page": page,
+            "page_numbers": list(paginator.get_elided_page_range(page.number, on_each_side=2, on_ends=1)),
+            "headers": [self._header(column) for column in columns],
+            "rows": [[(c.display(row), c.link(row) if c.link else "", c.numeric) for c in columns] for row in page],
+        }
+
+    def _header(self, column: Column) -> dict[str, Any]:
+        name = column.sort_field
+        state = {name: "ascending", f"-{name}": "descending"}.get(self.sort, "") if name else ""
+        descend = state == "ascending" or (not state and column.numeric)
+        return {"column": column, "state": state, "sort": name and (f"-{name}" if descend else name)}
+
+
+def list_page(
+    listing: Listing,
+    *,
+    title: StrOrPromise,
+    template: str = "core/list.html",
+    sheets: Callable[[], Sequence[Sheet]] | None = None,
+    **context: Any,
+) -> HttpResponse:
+    """The page, or with ?export=xlsx|csv all its rows. Context: `empty` (what to do next), `actions` (label, url)."""
+    request = listing.request
+    if (extension := request.GET.get("export")) in ("xlsx", "csv"):
+        response = table_download(str(title), extension, *(sheets() if sheets else [listing.sheet(_("Data"))]))
+        exported.send(Listing, request=request, title=str(title), rows=listing.rows.count())
+        return response
+    return render(request, template, {"title": title, "listing": listing, **context})

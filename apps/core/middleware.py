@@ -1,0 +1,47 @@
+from collections.abc import Callable
+
+from django.conf import settings
+from django.core.exceptions import SuspiciousOperation, ValidationError
+from django.http import HttpRequest, HttpResponse
+from django.utils.deprecation import MiddlewareMixin
+
+from apps.core.errors import RefusalError
+from apps.core.files import too_large
+from apps.core.views import refusal
+
+View = Callable[[HttpRequest], HttpResponse]
+
+# Plotly and Swagger UI style their elements inline; scripts come from this site alone.
+_POLICY = (
+    "default-src 'self'; style-src 'self' 'unsafe-inline'; img-src 'self' data: blob:; "
+    "object-src 'none'; base-uri 'none'; form-action 'self'; frame-ancestors 'none'"
+)
+_FORM_OVERHEAD_BYTES = 2**20
+
+
+def content_security_policy(get_response: View) -> View:
+    def middleware(request: HttpRequest) -> HttpResponse:
+        response = get_response(request)
+        response.headers.setdefault("Content-Security-Policy", _POLICY)
+        return response
+
+    return middleware
+
+
+class RefusalMiddleware(MiddlewareMixin):
+    """Turns a service's refusal that no form caught into a page that states it."""
+
+    def process_request(self, request: HttpRequest) -> HttpResponse | None:
+        if "\0" in request.path or "%00" in request.META.get("QUERY_STRING", ""):
+            raise SuspiciousOperation("NUL in the address")
+        length = str(request.META.get("CONTENT_LENGTH") or "")
+        if length.isdecimal() and int(length) > settings.MAX_UPLOAD_BYTES + _FORM_OVERHEAD_BYTES:
+            return refusal(request, str(too_large()), 413)
+        return None
+
+    def process_exception(self, request: HttpRequest, exception: Exception) -> HttpResponse | None:
+        if isinstance(exception, RefusalError):
+            return refusal(request, str(exception), exception.status)
+        if isinstance(exception, ValidationError):
+            return refusal(request, " ".join(exception.messages), 400)
+        return None

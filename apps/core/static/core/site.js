@@ -1,0 +1,33 @@
+// Behaviour that pages ask for with data attributes; the content security policy allows no inline script.
+document.addEventListener("change", ({ target }) => {
+  if (target.matches("select") && target.form?.matches("[data-autosubmit]")) target.form.requestSubmit();
+});
+
+document.addEventListener("submit", (event) => {
+  const question = event.submitter?.dataset.confirm;
+  if (question && !confirm(question)) event.preventDefault();
+});
+
+document.addEventListener("click", ({ target }) => {
+  if (target.matches("[data-print]")) print();
+  if (target.matches("[data-select-all]")) target.select();
+});
+
+// A background request that fails must not pass unnoticed.
+function showTrouble(text) {
+  const alert = document.getElementById("trouble");
+  alert.textContent = text || alert.dataset.fallback;
+  alert.hidden = false;
+}
+document.addEventListener("htmx:sendError", () => showTrouble());
+document.addEventListener("htmx:responseError", ({ detail: { xhr } }) => {
+  const isJson = xhr.getResponseHeader("Content-Type")?.includes("json");
+  showTrouble(isJson ? JSON.parse(xhr.responseText).detail : "");
+});
+document.addEventListener("htmx:beforeSwap", ({ detail }) => {
+  // The session has ended: the answer is the login page, which must not land inside a fragment.
+  if (new URL(detail.xhr.responseURL).pathname === document.body.dataset.login) {
+    detail.shouldSwap = false;
+    showTrouble();
+  } else if (!detail.isError) document.getElementById("trouble").hidden = true;
+});

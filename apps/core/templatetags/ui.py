@@ -1,0 +1,51 @@
+"""Filters and tags that every template has."""
+
+import json
+from typing import Any
+
+from django import template
+from django.template.loader import render_to_string
+from django.utils.html import format_html, format_html_join
+from django.utils.safestring import SafeString
+
+from apps.core import navigation, text
+
+register = template.Library()
+register.filter("sci", text.scientific)
+register.filter("num", text.number)
+register.filter("wan", text.in_wan)
+register.filter("percent", text.percent)
+register.filter("moment", text.moment)
+register.filter("message", text.translate)
+
+
+@register.filter
+def known(value: Any) -> Any:
+    return text.UNKNOWN if value is None or value == "" else value
+
+
+@register.simple_tag
+def badge(label: Any, tone: str = "neutral") -> SafeString:
+    """Tones: neutral, info, good, warn, bad, and the four zones."""
+    return format_html('<span class="badge tone-{}">{}</span>', tone, label)
+
+
+@register.simple_tag
+def chart(figure: dict[str, Any], label: str) -> SafeString:
+    """A Plotly figure, drawn by charts.js. `label` describes it to those who cannot see it."""
+    content = json.dumps(figure, default=str, ensure_ascii=False, allow_nan=False)
+    return format_html('<div class="chart" role="img" aria-label="{}" data-figure="{}"></div>', label, content)
+
+
+@register.simple_tag(takes_context=True)
+def dam_tabs(context: template.Context, dam: Any) -> list[dict[str, Any]]:
+    return navigation.links(navigation.DAM_TABS, context["request"], dam.pk)
+
+
+@register.simple_tag(takes_context=True)
+def dam_panels(context: template.Context, dam: Any) -> SafeString:
+    request = context["request"]
+    filled = [(panel.template, panel.context(request.user, dam)) for panel in navigation.DAM_PANELS.items()]
+    return format_html_join(
+        "", "{}", ((render_to_string(name, {"dam": dam, **values}, request),) for name, values in filled if values)
+    )

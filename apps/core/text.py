@@ -1,0 +1,57 @@
+"""Numbers and messages as people read them."""
+
+import math
+from datetime import datetime
+from decimal import Decimal
+
+from django.utils import timezone
+from django.utils.translation import gettext
+
+from damrisk.messages import Message
+
+UNKNOWN = "—"
+WAN = 10_000
+_SUPERSCRIPT = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+
+
+def translate(message: Message) -> str:
+    return gettext(message.template) % message.params
+
+
+def scientific(value: float | None, digits: int = 3) -> str:
+    """4.3×10⁻³. Values from 0.1 up stay plain."""
+    if value is None or value == 0 or abs(value) >= 0.1:
+        return number(value, digits)
+    mantissa, exponent = f"{value:.{digits - 1}e}".split("e")
+    return f"{float(mantissa):g}×10{str(int(exponent)).translate(_SUPERSCRIPT)}"
+
+
+def number(value: float | None, digits: int = 4) -> str:
+    """At least `digits` significant digits, with thousands separators. A small value never shows as 0."""
+    if value is None:
+        return UNKNOWN
+    if value == 0:
+        return "0"
+    if abs(value) < 1e-3:
+        return scientific(value, min(digits, 3))
+    decimals = max(0, digits - 1 - math.floor(math.log10(abs(value))))
+    text = f"{value:,.{decimals}f}"
+    return text.rstrip("0").rstrip(".") if decimals else text
+
+
+def in_wan(value: float | None) -> str:
+    """Yuan as 万元, or m³ as 万m³."""
+    return number(rescale(value, divisor=WAN), 5)
+
+
+def percent(share: float | None) -> str:
+    return UNKNOWN if share is None else f"{number(100 * share, 3)}%"
+
+
+def moment(value: datetime | None) -> str:
+    return UNKNOWN if value is None else f"{timezone.localtime(value):%Y-%m-%d %H:%M}"
+
+
+def rescale(value: float | None, *, factor: float = 1, divisor: float = 1) -> float | None:
+    """Change a unit in decimal arithmetic, so that 105.7 万 is 1,057,000 and reads back as 105.7."""
+    return None if value is None else float(Decimal(repr(value)) * Decimal(repr(factor)) / Decimal(repr(divisor)))

@@ -1,0 +1,104 @@
+"""Changes to the register. A dam is never deleted: it retires."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.utils.translation import gettext_lazy as _
+
+from apps.accounts.models import User
+from apps.audit import log
+from apps.audit.actions import action
+from apps.core.db import write_transaction
+from apps.core.models import only, snapshot
+from apps.core.roles import EDITORS
+from apps.dams.models import Dam
+
+CREATED = action("dams.created", _("Dam added"))
+CHANGED = action("dams.changed", _("Dam changed"))
+
+EDITABLE_FIELDS = (
+    "code",
+    "name",
+    "region",
+    "river",
+    "dam_type",
+    "height_m",
+    "capacity_m3",
+    "latitude",
+    "longitude",
+    "year_completed",
+    "operator",
+    "population_at_risk",
+    "safety_class",
+    "status",
+    "extra",
+)
+
+Values = Mapping[str, Any]
+
+
+@write_transaction()
+def create_dam(*, actor: User, values: Values) -> Dam:
+    if values.get("region") is None:
+        raise ValidationError({"region": _("Choose the dam's region.")})
+    actor.require(EDITORS, values["region"])
+    _validate(Dam(**only(values, EDITABLE_FIELDS)))
+    return create_dams(actor=actor, rows=[values])[0]
+
+
+@write_transaction()
+def update_dam(*, actor: User, dam: Dam, version: int, values: Values, reason: str = "") -> Dam:
+    actor.require(EDITORS, dam.region)
+    proposed = dam.current(version)
+    for name, value in only(values, EDITABLE_FIELDS).items():
+        setattr(proposed, name, value)
+    _validate(proposed)
+    dam = dam.current()
+    update_dams(actor=actor, changes=[(dam, values)], reason=reason)
+    return dam
+
+
+@write_transaction()
+def create_dams(*, actor: User, rows: Sequence[Values], reason: str = "") -> list[Dam]:
+    """Add many dams whose values the caller has validated."""
+    dams = [Dam(**row) for row in rows]
+    for dam in dams:
+        actor.require(EDITORS, dam.region)
+        dam.derive()
+    Dam.objects.bulk_create(dams, batch_size=1000)
+    log.record_many(actor=actor, entries=(log.Entry(CREATED, dam, after=_known(dam), reason=reason) for dam in dams))
+    return dams
+
+
+@write_transaction()
+def update_dams(*, actor: User, changes: Sequence[tuple[Dam, Values]], reason: str = "") -> None:
+    """Apply validated values to dams read in this transaction. Values that are already there change nothing."""
+    entries = []
+    for dam, values in changes:
+        actor.require(EDITORS, dam.region)
+        old = snapshot(dam, values)
+        for name, value in values.items():
+            setattr(dam, name, value)
+        actor.require(EDITORS, dam.region)
+        if after := {name: value for name, value in snapshot(dam, values).items() if value != old[name]}:
+            dam.derive()
+            dam.version += 1
+            dam.save(update_fields=[*after, "province", "size_class", "version"])
+            entries.append(log.Entry(CHANGED, dam, {name: old[name] for name in after}, after, reason))
+    log.record_many(actor=actor, entries=entries)
+
+
+def _known(dam: Dam) -> dict[str, Any]:
+    return {name: value for name, value in snapshot(dam, EDITABLE_FIELDS).items() if value not in (None, "", {})}
+
+
+def _validate(dam: Dam) -> None:
+    dam.clean_fields()
+    dam.derive()
+    if not dam.code and not dam.name:
+        raise ValidationError({"name": _("A dam needs a name or a code.")})
+    if not isinstance(dam.extra, dict) or not all(isinstance(text, str) for text in dam.extra.values()):
+        raise ValidationError({"extra": _("Other columns must be pairs of a heading and its text.")})
+    if dam.code and Dam.objects.filter(province=dam.province_id, code=dam.code).exclude(pk=dam.pk).exists():
+        raise ValidationError({"code": _("Another dam of this province has this code.")})

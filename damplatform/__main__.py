@@ -1,0 +1,3 @@
+from damplatform.cli import main
+
+main()

@@ -1,0 +1,73 @@
+import os
+
+import pytest
+from django.core.management.commands import flush
+from django.db import connection
+from django.test import Client
+from django.utils import translation
+from rest_framework.test import APIClient
+
+from apps.core import guards
+from tests.support.world import World
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    report = yield
+    if report.skipped and os.environ.get("DAMPLATFORM_NO_SKIPS"):
+        report.outcome, report.longrepr = "failed", f"Nothing may be skipped here: {report.longrepr}"
+    return report
+
+
+def pytest_runtest_setup(item):
+    if item.get_closest_marker("postgres") and connection.vendor != "postgresql":
+        pytest.skip("needs PostgreSQL: set TEST_DATABASE_URL")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _flush_past_the_guards():
+    """Emptying the database between tests needs the guards lifted. Flush's post_migrate puts them back."""
+    handle = flush.Command.handle
+
+    def unguarded(self, **options):
+        guards.remove()
+        return handle(self, **options)
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(flush.Command, "handle", unguarded)
+        yield
+
+
+@pytest.fixture(autouse=True)
+def _english():
+    with translation.override("en"):
+        yield
+
+
+@pytest.fixture
+def world(db):
+    return World()
+
+
+@pytest.fixture
+def pages():
+    """pages(user) is a client for the pages, logged in."""
+
+    def log_in(user):
+        client = Client()
+        client.force_login(user)
+        return client
+
+    return log_in
+
+
+@pytest.fixture
+def api():
+    """api(user) is a client for the REST API."""
+
+    def log_in(user):
+        client = APIClient()
+        client.force_authenticate(type(user).objects.get(pk=user.pk))
+        return client
+
+    return log_in
