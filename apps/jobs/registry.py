@@ -1,0 +1,40 @@
+"""The kinds of job. An app declares its own in its `jobs.py`."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Literal, get_args
+
+from django.core.exceptions import ImproperlyConfigured
+
+if TYPE_CHECKING:
+    from django_stubs_ext import StrOrPromise
+
+    from apps.jobs.context import JobContext
+
+Handler = Callable[["JobContext"], None]
+Queue = Literal["default", "long"]
+QUEUES: tuple[Queue, ...] = get_args(Queue)
+
+
+@dataclass(frozen=True)
+class JobKind:
+    label: "StrOrPromise"
+    queue: Queue
+    handler: Handler
+
+
+kinds: dict[str, JobKind] = {}
+
+
+def job_kind(name: str, *, label: "StrOrPromise", queue: Queue = "default") -> Callable[[Handler], Handler]:
+    """Registers the decorated function as the handler of jobs of the kind `name`."""
+
+    def register(handler: Handler) -> Handler:
+        if name in kinds:
+            raise ImproperlyConfigured(f"The job kind {name!r} is declared twice.")
+        if queue not in QUEUES:
+            raise ImproperlyConfigured(f"The job kind {name!r} names the queue {queue!r}; expected one of {QUEUES}.")
+        kinds[name] = JobKind(label, queue, handler)
+        return handler
+
+    return register

@@ -1,0 +1,80 @@
+"""Runs one attempt of a job in this process."""
+
+import logging
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from django.core.exceptions import PermissionDenied, ValidationError
+from django.db import Error as DatabaseError
+from django.db import connection, connections
+from django.http import Http404
+from django.utils import translation
+from django.utils.translation import gettext as _
+
+from apps.core.errors import RefusalError
+from apps.jobs import transitions
+from apps.jobs.context import Interrupted, JobContext, stopping
+from apps.jobs.models import LEASE, Job
+from apps.jobs.registry import kinds
+
+HEARTBEAT_SECONDS = LEASE.total_seconds() / 6
+
+logger = logging.getLogger(__name__)
+
+
+def run_job(job_id: int) -> None:
+    """Does nothing unless the job is queued, so a message may arrive any number of times."""
+    if stopping.is_set() or (job := transitions.claim(job_id)) is None:
+        return
+    with translation.override(job.language):
+        try:
+            with _heartbeat(job):
+                _handle(JobContext(job))
+        except Interrupted:
+            transitions.hand_back(job)  # no effect if it was cancelled or has passed to another attempt
+        except ValidationError as error:
+            transitions.fail(job, "\n".join(error.messages))
+        except (RefusalError, PermissionDenied) as error:
+            transitions.fail(job, str(error) or _("You no longer have the right to do this."))
+        except Http404:
+            transitions.fail(job, _("What this job works on is gone, or no longer within your regions."))
+        except Exception:
+            logger.exception("Job %s (%s) crashed in attempt %s.", job.pk, job.kind, job.attempt)
+            transitions.abandon(job)
+
+
+def _handle(context: JobContext) -> None:
+    if not context.actor.is_active:
+        raise PermissionDenied(_("The account that started this job has been deactivated."))
+    kinds[context.job.kind].handler(context)
+    if not context.is_finished:
+        with context.finishing():
+            pass
+
+
+@contextmanager
+def _heartbeat(job: Job) -> Iterator[None]:
+    """Renews the lease while the handler is busy in code that reports no progress."""
+    if connection.in_atomic_block:  # No other connection can see the claim, the sweeper's included.
+        yield
+        return
+    done = threading.Event()
+    thread = threading.Thread(target=_beat, args=(job, done), name=f"job-{job.pk}-heartbeat", daemon=True)
+    thread.start()
+    try:
+        yield
+    finally:
+        done.set()
+        thread.join()
+
+
+def _beat(job: Job, done: threading.Event) -> None:
+    while not done.wait(HEARTBEAT_SECONDS):
+        try:
+            if not transitions.renew(job):
+                return
+        except DatabaseError as error:
+            logger.warning("The lease of job %s could not be renewed: %s", job.pk, error)
+        finally:
+            connections.close_all()

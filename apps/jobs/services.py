@@ -1,0 +1,64 @@
+"""What users do with jobs."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from django.conf import settings
+from django.core.exceptions import PermissionDenied
+from django.utils.translation import get_language
+from django.utils.translation import gettext as _
+
+from apps.accounts.models import Region, User
+from apps.audit import log
+from apps.core.db import write_transaction
+from apps.core.errors import ConflictError
+from apps.jobs import actions, transitions
+from apps.jobs.models import MAX_ATTEMPTS, Job
+from apps.jobs.registry import kinds
+
+
+@write_transaction()
+def submit(*, actor: User, kind: str, region: Region | None, params: Mapping[str, Any], link: str = "") -> Job:
+    """Queues a job with the caller's transaction. The caller has checked the actor's right to the work."""
+    job = Job.objects.create(
+        kind=kind,
+        queue=kinds[kind].queue,
+        params=dict(params),
+        link=link,
+        region=region,
+        submitted_by=actor,
+        language=get_language() or settings.LANGUAGE_CODE,
+    )
+    log.record(actor=actor, action=actions.SUBMITTED, subject=job)
+    transitions.publish_on_commit(job)
+    return job
+
+
+@write_transaction()
+def cancel(*, actor: User, job: Job) -> Job:
+    """A running handler stops at its next report of progress, and can store nothing from now on."""
+    job = Job.objects.get_visible(actor, job.pk)
+    if not job.may_cancel(actor):
+        raise PermissionDenied(_("Only the person who started a job, or an administrator, can cancel it."))
+    if not job.is_active:
+        raise ConflictError(_("This job has already ended."))
+    transitions.end(Job.objects.filter(pk=job.pk), Job.Status.CANCELLED)
+    return _recorded(actor, actions.CANCELLED, job)
+
+
+@write_transaction()
+def retry(*, actor: User, job: Job) -> Job:
+    job = Job.objects.get_visible(actor, job.pk)
+    if not job.may_retry(actor):
+        raise PermissionDenied(_("Only the person who started a job can retry it."))
+    if not job.can_be_retried:
+        raise ConflictError(_("Only a failed or cancelled job can be retried."))
+    transitions.requeue(job, Job.objects.filter(pk=job.pk), last_attempt=job.attempt + MAX_ATTEMPTS)
+    return _recorded(actor, actions.RETRIED, job)
+
+
+def _recorded(actor: User, action: str, job: Job) -> Job:
+    before = {"status": job.status}
+    job.refresh_from_db()
+    log.record(actor=actor, action=action, subject=job, before=before, after={"status": job.status})
+    return job

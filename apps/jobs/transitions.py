@@ -1,0 +1,65 @@
+"""The changes of a job's status. Each holds the write lock, so they happen one after another."""
+
+from functools import partial
+from typing import Any
+
+from django.db import transaction
+from django.db.models import F
+from django.utils import timezone, translation
+from django.utils.translation import gettext as _
+
+from apps.audit import log
+from apps.core.db import write_transaction
+from apps.jobs import actions, broker
+from apps.jobs.models import LEASE, Job, JobQuerySet
+
+
+def publish_on_commit(job: Job) -> None:
+    transaction.on_commit(partial(broker.publish, job.pk, job.queue))
+
+
+@write_transaction()
+def claim(job_id: int) -> Job | None:
+    """The job with a new attempt number and lease, or None if it is not waiting."""
+    now = timezone.now()
+    claimed = Job.objects.filter(pk=job_id, status=Job.Status.QUEUED).update(
+        status=Job.Status.RUNNING, attempt=F("attempt") + 1, lease_expires_at=now + LEASE, started_at=now
+    )
+    return Job.objects.select_related("submitted_by", "region").get(pk=job_id) if claimed else None
+
+
+def renew(job: Job, **values: Any) -> bool:
+    """Extends the lease. Returns whether the attempt still holds it."""
+    return bool(Job.objects.held_by(job).update(lease_expires_at=timezone.now() + LEASE, **values))
+
+
+def end(rows: JobQuerySet, status: Job.Status, **values: Any) -> bool:
+    return bool(rows.update(status=status, finished_at=timezone.now(), lease_expires_at=None, **values))
+
+
+def requeue(job: Job, rows: JobQuerySet, **values: Any) -> None:
+    blank = {"progress": 0, "error": "", "lease_expires_at": None, "started_at": None, "finished_at": None}
+    if rows.update(status=Job.Status.QUEUED, published_at=timezone.now(), **blank, **values):
+        publish_on_commit(job)
+
+
+@write_transaction()
+def fail(job: Job, message: str) -> None:
+    if end(Job.objects.held_by(job), Job.Status.FAILED, error=message):
+        log.record(actor=None, action=actions.FAILED, subject=job, reason=message)
+
+
+@write_transaction()
+def abandon(job: Job) -> None:
+    """After a crash or a lost worker: queues another attempt or, at the cap, fails."""
+    if job.attempt < job.last_attempt:
+        requeue(job, Job.objects.held_by(job))
+        return
+    with translation.override(job.language):
+        fail(job, _("The job broke off several times and stored no result. Retry, or tell your administrator."))
+
+
+@write_transaction()
+def hand_back(job: Job) -> None:
+    """Queues the job of a worker that is being stopped, without counting the attempt against it."""
+    requeue(job, Job.objects.held_by(job), last_attempt=F("last_attempt") + 1)

@@ -1,0 +1,61 @@
+from django.contrib import messages
+from django.http import HttpResponse
+from django.shortcuts import redirect, render
+from django.utils.http import url_has_allowed_host_and_scheme
+from django.utils.translation import gettext_lazy as _
+from django.views.decorators.http import require_POST
+from django_htmx.http import HttpResponseClientRefresh
+
+from apps.accounts.http import Request
+from apps.core.errors import ConflictError
+from apps.core.lists import Column, Listing, list_page
+from apps.jobs import services
+from apps.jobs.filters import JobFilter
+from apps.jobs.models import Job
+from apps.jobs.templatetags.jobs import job_badge
+
+COLUMNS = [
+    Column(_("job"), str, sort="id", link=Job.get_absolute_url),
+    Column(_("status"), "status", cell=job_badge),
+    Column(_("region"), "region.full_name"),
+    Column(_("started by"), lambda job: str(job.submitted_by), sort="submitted_by__username"),
+    Column(_("created"), "created_at"),
+    Column(_("ended"), "finished_at"),
+    Column(_("error"), "error", on_page=False),
+]
+
+
+def job_list(request: Request) -> HttpResponse:
+    jobs = Job.objects.visible_to(request.user).select_related("region", "submitted_by").defer("params")
+    empty = _("No jobs yet. Long work, such as a ranking, appears here once someone starts it.")
+    return list_page(Listing(request, jobs, COLUMNS, JobFilter), title=_("Jobs"), empty=empty)
+
+
+def job_detail(request: Request, job_id: int) -> HttpResponse:
+    job = Job.objects.get_visible(request.user, job_id)
+    return render(request, "jobs/detail.html", {"title": job, "job": job})
+
+
+def job_progress(request: Request, job_id: int) -> HttpResponse:
+    job = Job.objects.get_visible(request.user, job_id)
+    return render(request, "jobs/bar.html", {"job": job}) if job.is_active else HttpResponseClientRefresh()
+
+
+@require_POST
+def job_cancel(request: Request, job_id: int) -> HttpResponse:
+    job = Job.objects.get_visible(request.user, job_id)
+    try:
+        services.cancel(actor=request.user, job=job)
+    except ConflictError as error:  # It ended while the user reached for the button: show them the result.
+        messages.info(request, str(error))
+    return _back(request, job)
+
+
+@require_POST
+def job_retry(request: Request, job_id: int) -> HttpResponse:
+    return _back(request, services.retry(actor=request.user, job=Job.objects.get_visible(request.user, job_id)))
+
+
+def _back(request: Request, job: Job) -> HttpResponse:
+    page = request.POST.get("next", "")
+    return redirect(page if page.startswith("/") and url_has_allowed_host_and_scheme(page, None) else job)

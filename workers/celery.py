@@ -1,0 +1,32 @@
+"""The Celery app. It has no result backend: a job's state is in its row."""
+
+import os
+
+from celery import Celery
+
+from apps.jobs.broker import broker_url
+from apps.jobs.registry import QUEUES
+from workers.schedule import SCHEDULE
+
+os.environ.setdefault("DJANGO_SETTINGS_MODULE", "damplatform.settings")
+
+
+def create_app() -> Celery:
+    celery = Celery("damplatform", broker=broker_url(), include=["workers.tasks"])
+    celery.conf.update(
+        beat_schedule=SCHEDULE,
+        broker_connection_max_retries=None,
+        broker_connection_retry_on_startup=True,
+        broker_transport_options={"polling_interval": 0.1} if broker_url() == "memory://" else {},
+        task_default_queue="default",
+        task_ignore_result=True,
+        task_queues={name: {"exchange": name, "routing_key": name} for name in QUEUES},
+        # A busy worker must not hoard messages that an idle one could take.
+        worker_prefetch_multiplier=1,
+        worker_enable_remote_control=False,
+        worker_hijack_root_logger=False,
+    )
+    return celery
+
+
+app = create_app()

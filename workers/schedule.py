@@ -1,0 +1,11 @@
+"""Periodic tasks. `celery beat` sends them on a server; the embedded worker runs them itself."""
+
+from typing import Any
+
+SWEEP_TASK = "jobs.sweep"
+SWEEP_SECONDS = 15
+
+SCHEDULE: dict[str, dict[str, Any]] = {
+    # They expire so that an outage of the workers leaves no backlog of sweeps.
+    "sweep": {"task": SWEEP_TASK, "schedule": SWEEP_SECONDS, "options": {"expires": 4 * SWEEP_SECONDS}},
+}
