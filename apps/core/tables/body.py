@@ -1,0 +1,106 @@
+"""Picks the data rows from below the header, leaving out blanks, totals, repeated headers and notes."""
+
+import re
+from collections.abc import Mapping, Sequence
+
+from django.utils.translation import gettext as _
+
+from .cells import Cell, Grid, is_unknown, show
+from .header import Header
+from .limits import check_rows
+from .model import Column, Field, Problem
+
+_TOTAL = re.compile(
+    r"(?:.{0,12}(?:[合小总共] ?计|汇总)|平均值?|(?:grand |sub-? ?)?totals?|sum|average)"
+    r" ?[:：]? ?(?:[(（].*[)）]|\d+ ?[座个项])?",
+    re.IGNORECASE,
+)
+_NOTE = re.compile(
+    r"(?:备 ?注|附?注|说 ?明|(?:数据|资料)?来源|填[表报]\w{0,3}|制表人?|审核人?|"
+    r"\w{0,2}负责人|notes?|source) ?\d?[:：]|```",
+    re.IGNORECASE,
+)
+_PROSE = re.compile(r"[。；：]|: |^[(（]?[一二三四五六七八九十]+[、)）]|^\d+[、．]|^[#*※] ")
+
+
+class Body:
+    """`numbers` and `rows` run in parallel. Every row is as wide as the header."""
+
+    def __init__(self, grid: Grid, header: Header, columns: Sequence[Column], fields: Mapping[str, Field]) -> None:
+        self.numbers: list[int] = []
+        self.rows: list[list[Cell]] = []
+        self.errors: list[Problem] = []
+        self.warnings: list[Problem] = []
+        self._grid, self._header = grid, header
+        self._fields = {column.index: fields[column.field] for column in columns if column.field}
+        self._identifying = [index for index, field in self._fields.items() if field.identifies]
+        self._banners = {merge.top for merge in grid.merges if merge.right - merge.left >= 2}
+        self._collect()
+        check_rows(len(self.rows))
+        self._fill_down(columns)
+
+    def _collect(self) -> None:
+        grid, header = self._grid, self._header
+        width = len(header.paths)
+        written_width = max(len(row) for row in grid.rows[header.top : header.bottom + 1])
+        # Titles and headers come again on every printed page.
+        repeats = {tuple(cell for cell in row if cell != "") for row in grid.rows[: header.bottom + 1]}
+        for index in range(header.bottom + 1, len(grid.rows)):
+            row = grid.rows[index]
+            filled = tuple([cell for cell in row if cell != ""])
+            if not filled or filled in repeats or self._is_aside(index, row, filled):
+                continue
+            if len(row) > written_width and any(cell != "" for cell in row[written_width:]):
+                message = _("The row has more cells than the header. Put quotes around values that hold “%(mark)s”.")
+                self.errors.append(Problem(index + 1, None, None, show(filled[-1]), message % {"mark": grid.delimiter}))
+            elif len(row) <= max(self._fields, default=0):
+                message = _("The row has fewer cells than the header. Check that its values are in the right columns.")
+                self.warnings.append(Problem(index + 1, None, None, None, message))
+            self.numbers.append(index + 1)
+            self.rows.append(row if len(row) == width else (row + [""] * width)[:width])
+
+    def _is_aside(self, index: int, row: list[Cell], filled: tuple[Cell, ...]) -> bool:
+        first = filled[0]
+        names = [row[i] for i in self._identifying if i < len(row) and not is_unknown(row[i])]
+        totals = [cell for cell in (*filled[:3], *names) if isinstance(cell, str) and _TOTAL.fullmatch(cell)]
+        # Beside a real name, "Total" is an owner or a remark.
+        if totals and (first in totals or all(name in totals for name in names)):
+            return True
+        if isinstance(first, str) and (_NOTE.match(first) or all(is_unknown(cell) for cell in filled)):
+            return True
+        if not self.rows and len(filled) > 2 and self._numbers_the_columns(filled):
+            return True
+        if len(filled) > 1 or not self._fields:
+            return False
+        text = show(first)
+        if names and index not in self._banners and not _PROSE.search(text):
+            return False
+        if row.index(first) in self._fields or not text.isdigit():  # a numbered but empty line needs no warning
+            self.warnings.append(Problem(index + 1, None, None, text[:80], _("This row is skipped as a note.")))
+        return True
+
+    @staticmethod
+    def _numbers_the_columns(filled: tuple[Cell, ...]) -> bool:
+        """Official forms number their columns in a row under the header."""
+        return all(show(cell).strip("()（）") == str(number) for number, cell in enumerate(filled, 1))
+
+    def _fill_down(self, columns: Sequence[Column]) -> None:
+        by_number = dict(zip(self.numbers, self.rows, strict=True))
+        headers = {column.index: column.header for column in columns}
+        for top, left, bottom, _right in self._grid.merges:
+            if bottom == top or not self._header.bottom < top < len(self._grid.rows) or left not in headers:
+                continue
+            field, value = self._fields.get(left), self._grid.rows[top][left]
+            for number in range(top + 2, min(bottom + 1, len(self._grid.rows)) + 1):
+                if number not in by_number or value == "":
+                    continue
+                if field and field.fill_down == "never":
+                    message = _("The cell is merged with the one above, and its value counts for that row only.")
+                    self.warnings.append(Problem(number, headers[left], field.key, show(value), message))
+                else:
+                    by_number[number][left] = value
+        for index, field in self._fields.items():
+            if field.fill_down == "blank":
+                for above, row in zip(self.rows, self.rows[1:], strict=False):
+                    if row[index] == "":
+                        row[index] = above[index]

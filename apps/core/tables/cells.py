@@ -1,0 +1,83 @@
+"""The raw grid of a sheet, and the cleaning of its texts."""
+
+import re
+import unicodedata
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+Cell = str | float
+
+_INVISIBLE = re.compile(r"\x1b\[[0-9;]*m|_x00[01][0-9A-F]_|[\x00-\x08\x0e-\x1b\x7f\u200b\u200e\u200f\u2060\ufeff]")
+_POWER = re.compile(r"(?<=10)[⁻⁺]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+")
+_SEPARATORS = re.compile(r"[\s_\-.,:;*()\[\]【】〔〕、/\\'\"“”]+")
+_UNKNOWN_WORDS = frozenset(
+    {"n/a", "n.a.", "null", "none", "unknown", "not applicable", "not available", "tbd"}
+    | {"无", "暂无", "未知", "不详", "不明", "缺", "缺失", "空", "待定", "待查", "未填", "无资料", "无数据"}
+)
+# These could be names, so they mean unknown only where no free text is expected.
+UNKNOWN_FIGURES = frozenset({"na", "nan", "blank"})
+ERROR_VALUES = frozenset(
+    {"#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!", "#CALC!", "#ERROR!"}
+)
+
+
+class Merge(NamedTuple):
+    """Zero-based and inclusive."""
+
+    top: int
+    left: int
+    bottom: int
+    right: int
+
+
+@dataclass
+class Grid:
+    """Cleaned cells; `rows[0]` is the spreadsheet's row 1. Rows of a text file may differ in length."""
+
+    rows: list[list[Cell]]
+    name: str | None = None
+    merges: list[Merge] = field(default_factory=list)
+    delimiter: str | None = None
+
+
+def clean(text: str) -> str:
+    """Drop control characters and padding, and put the text on one line."""
+    if not text.isprintable() or "_x00" in text:
+        text = _INVISIBLE.sub("", text)
+    text = " ".join(text.split())
+    return text if text.isascii() else unicodedata.normalize("NFC", text)
+
+
+def show(cell: Cell) -> str:
+    """The cell as a spreadsheet shows it: 42, not 42.0."""
+    if isinstance(cell, str):
+        return cell
+    return str(int(cell)) if cell.is_integer() and abs(cell) < 1e15 else f"{cell:.15g}"
+
+
+def fold(text: str) -> str:
+    """Lower case and half width. Powers of ten keep their meaning: NFKC alone would turn 10⁴ into 104."""
+    if not text.isascii():
+        text = _POWER.sub(lambda match: "^" + match[0], text)
+        text = unicodedata.normalize("NFKC", text).replace("−", "-")
+    return text.lower()
+
+
+def squash(text: str) -> str:
+    """The form in which headers and words are compared: folded, without spaces or punctuation."""
+    return _SEPARATORS.sub("", fold(text))
+
+
+def is_unknown(cell: Cell) -> bool:
+    return isinstance(cell, str) and (not cell.strip("-—–―－/／\\.?？_ ") or cell.lower() in _UNKNOWN_WORDS)
+
+
+def column_letter(index: int) -> str:
+    return (column_letter(index // 26 - 1) if index >= 26 else "") + chr(ord("A") + index % 26)
+
+
+def column_index(letters: str) -> int:
+    number = 0
+    for letter in letters.upper():
+        number = number * 26 + ord(letter) - ord("A") + 1
+    return number - 1

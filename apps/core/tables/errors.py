@@ -1,0 +1,25 @@
+"""What can go wrong with a file, and with one cell. Messages are in the reader's language."""
+
+
+class TableError(ValueError):
+    """The file cannot be read as a table at all."""
+
+
+class TableTooLarge(TableError):
+    """The file is past a limit on size, rows or columns."""
+
+
+class BadCell(ValueError):
+    """Raised by a parser: the cell becomes an error."""
+
+
+class UnitMissing(BadCell):
+    """Neither the cell nor its column has a unit. Reported once per column."""
+
+
+class DoubtfulCell(Exception):
+    """Raised by a parser: the cell is read as `value`, with a warning."""
+
+    def __init__(self, message: str, value: object = None) -> None:
+        super().__init__(message)
+        self.value = value

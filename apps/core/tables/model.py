@@ -1,0 +1,138 @@
+"""What a caller declares about a table, and what it gets back."""
+
+import dataclasses
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import asdict, dataclass
+from typing import TYPE_CHECKING, Any, Literal, Self
+
+from django.utils.translation import gettext as _
+
+from .parsers import Number, Parser, Text
+from .units import Quantity
+
+if TYPE_CHECKING:
+    from django_stubs_ext import StrOrPromise
+
+
+@dataclass(frozen=True, eq=False)
+class Field:
+    """One thing that a table may hold. Its key, and its label in every language, are headers too."""
+
+    key: str
+    label: "StrOrPromise"
+    #: Spellings without unit, the most trusted first: it wins when a file has several.
+    headers: Sequence[str] = ()
+    parse: Parser = dataclasses.field(default_factory=Text)
+    #: Words that disqualify a column when they occur in its group header or in brackets.
+    look_alikes: Sequence[str] = ()
+    #: Units implied by a header in the table, whether this column's own or another's.
+    implied_units: Mapping[str, str] = dataclasses.field(default_factory=dict)
+    #: Which empty cells take the value above them: none, those merged with it, or all.
+    fill_down: Literal["never", "merged", "blank"] = "merged"
+    #: A row with nothing but this cell is data, not a note.
+    identifies: bool = False
+    #: The table needs this column.
+    required: bool = False
+    #: Given a matching header and the column's texts, says whether the column really is this field.
+    accepts: Callable[[str, Sequence[str]], bool] | None = None
+
+    @property
+    def quantity(self) -> Quantity | None:
+        return self.parse.quantity if isinstance(self.parse, Number) else None
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """The user's answers. `columns` maps a field to a header or column letter; None or "" means "in no column"."""
+
+    sheet: str | None = None
+    columns: Mapping[str, str | None] = dataclasses.field(default_factory=dict)
+    units: Mapping[str, str] = dataclasses.field(default_factory=dict)
+    encoding: str | None = None
+    decimal: str | None = None
+
+    def to_dict(self) -> dict[str, Any]:
+        return {**vars(self), "columns": dict(self.columns), "units": dict(self.units)}
+
+    @classmethod
+    def from_dict(cls, data: Mapping[str, Any] | None) -> Self:
+        data = data or {}
+        return cls(
+            sheet=data.get("sheet") or None,
+            columns=dict(data.get("columns") or {}),
+            units={key: unit for key, unit in (data.get("units") or {}).items() if unit},
+            encoding=data.get("encoding") or None,
+            decimal=data.get("decimal") or None,
+        )
+
+
+@dataclass(frozen=True)
+class Problem:
+    """`row` is the number that a spreadsheet shows and `column` a header; either is None if it does not apply."""
+
+    row: int | None
+    column: str | None
+    field: str | None
+    value: str | None
+    message: str
+
+    def to_dict(self) -> dict[str, Any]:
+        return dict(vars(self))
+
+    def __str__(self) -> str:
+        place = [
+            _("row %(row)s") % {"row": self.row} if self.row else "",
+            _("column “%(column)s”") % {"column": self.column} if self.column else "",
+            _("value “%(value)s”") % {"value": self.value} if self.value else "",
+        ]
+        where = ", ".join(filter(None, place))
+        return f"{where}: {self.message}" if where else self.message
+
+
+@dataclass
+class Column:
+    """`header` is unique within the table. `suggested_unit` is set when the unit has to be asked for."""
+
+    index: int
+    letter: str
+    header: str
+    field: str | None = None
+    unit: str | None = None
+    units: tuple[str, ...] = ()
+    suggested_unit: str | None = None
+    samples: tuple[str, ...] = ()
+
+    def to_dict(self) -> dict[str, Any]:
+        return {**asdict(self), "units": list(self.units), "samples": list(self.samples)}
+
+
+@dataclass(slots=True)
+class Row:
+    """`values` has every field, None where unknown or bad. `extra` has the other columns' cells that are not blank."""
+
+    number: int
+    values: dict[str, Any]
+    extra: dict[str, str]
+
+
+@dataclass
+class Table:
+    sheet: str | None
+    sheet_names: list[str]
+    header_row: int
+    columns: list[Column]
+    rows: list[Row]
+    errors: list[Problem]
+    warnings: list[Problem]
+
+    def column_of(self, field: str) -> Column | None:
+        return next((column for column in self.columns if column.field == field), None)
+
+    def problem(self, row: int | None, field: str | None, value: object, message: str) -> Problem:
+        """A problem that a caller found in a field of this table."""
+        column = self.column_of(field) if field else None
+        return Problem(row, column.header if column else None, field, None if value is None else str(value), message)
+
+
+def in_row_order(problems: Sequence[Problem]) -> list[Problem]:
+    return sorted(problems, key=lambda problem: problem.row or 0)

@@ -1,0 +1,84 @@
+"""From a file's bytes to a Table."""
+
+from collections.abc import Sequence
+
+from django.utils.translation import gettext as _
+
+from .body import Body
+from .cells import Grid, squash
+from .delimited import read_delimited
+from .errors import TableError, TableTooLarge
+from .header import find_header, header_score
+from .limits import check_size
+from .mapping import Mapper
+from .model import Field, Problem, ReadOptions, Table, in_row_order
+from .spellings import Vocabulary
+from .values import fill_rows
+from .workbook import Workbook, is_workbook
+
+NO_OPTIONS = ReadOptions()
+
+
+def read_table(data: bytes, fields: Sequence[Field], options: ReadOptions = NO_OPTIONS) -> Table:
+    """Read `fields` from a CSV, xlsx, xls or ods file.
+
+    Whatever the user can settle by an option or by correcting a cell is listed in `Table.errors`.
+    A file that cannot be read at all raises TableError.
+    """
+    check_size(len(data))
+    if options.decimal not in (None, ".", ","):
+        raise TableError(_("The decimal mark must be “.” or “,”."))
+    vocabulary = Vocabulary(fields, [header for header in options.columns.values() if header])
+    if is_workbook(data):
+        book = Workbook(data)
+        names = book.names
+        grid, warnings = _choose_sheet(book, vocabulary, options.sheet)
+    else:
+        grid = read_delimited(data, options.encoding, lambda sample: header_score(sample, vocabulary))
+        names, warnings = [], []
+    header = find_header(grid, vocabulary)
+    if header is None:
+        raise TableError(_("The file is empty."))
+    mapper = Mapper(grid, header, vocabulary, options)
+    body = Body(grid, header, mapper.columns, mapper.fields)
+    errors = mapper.errors + body.errors
+    table = Table(grid.name, names, header.top + 1, mapper.columns, [], errors, warnings + mapper.warnings)
+    fill_rows(table, body, mapper.fields, grid.delimiter, options.decimal)
+    if not table.rows:
+        table.errors.append(Problem(table.header_row, None, None, None, _("There are no data rows below the header.")))
+    table.errors = in_row_order(table.errors)
+    table.warnings = in_row_order(table.warnings + body.warnings)
+    return table
+
+
+def _choose_sheet(book: Workbook, vocabulary: Vocabulary, wanted: str | None) -> tuple[Grid, list[Problem]]:
+    """The sheet asked for, or else the first of those with data that name the most fields."""
+    if wanted:
+        found = [n for n in book.names if n == wanted] or [n for n in book.names if squash(n) == squash(wanted)]
+        if not found:
+            raise TableError(
+                _("There is no sheet “%(sheet)s”. The sheets are: %(sheets)s.")
+                % {"sheet": wanted, "sheets": ", ".join(book.names)}
+            )
+        return book.grid(found[0]), []
+    best, best_merit = Grid([]), (False, 0, False)
+    scores: dict[str, int] = {}
+    for name in book.visible:
+        try:
+            grid = book.grid(name)
+        except TableTooLarge as error:
+            if len(book.visible) == 1:
+                raise
+            message = _("Sheet “%(sheet)s”: %(cause)s To read another sheet, choose it (--sheet).")
+            raise TableTooLarge(message % {"sheet": name, "cause": error}) from None
+        header, score = find_header(grid, vocabulary), header_score(grid, vocabulary)
+        has_data = header is not None and any(cell != "" for row in grid.rows[header.bottom + 1 :] for cell in row)
+        scores[name] = score if has_data else 0
+        merit = (has_data and score > 1, score, has_data)
+        if merit > best_merit or not best.rows:
+            best, best_merit = grid, merit
+    others = [name for name, score in scores.items() if name != best.name and score >= max(1, best_merit[1] / 2)]
+    if not others:
+        return best, []
+    message = _("Only sheet “%(sheet)s” is read. These seem to hold data too: %(sheets)s. Choose another with --sheet.")
+    return best, [Problem(None, None, None, None, message % {"sheet": best.name, "sheets": ", ".join(others)})]

@@ -1,0 +1,109 @@
+"""Matches a header's text to a field."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from django.conf import settings
+from django.utils import translation
+
+from .cells import fold, squash
+from .model import Field
+
+_BRACKETS = re.compile(r"[(\[【〔]((?:[^()\[\]【】〔〕]|\([^()]*\))*)[)\]】〕]")
+# Bracketed remarks that are no unit: "required", a range such as 0-1, a symbol such as Pf.
+_REMARK = re.compile(r"必填|选填|可选|required|optional|\d+[-~–]\d+|pf?|[lihvn]|主坝|最大|-?")
+_LONGEST = 120
+
+
+@dataclass(frozen=True)
+class Match:
+    """A lower `rank` is a more trusted spelling. `notes` are the header's other parts, where a unit may be."""
+
+    field: Field
+    rank: int
+    notes: tuple[str, ...] = ()
+
+
+def split_notes(header: str) -> tuple[str, tuple[str, ...]]:
+    """The header without its brackets, and what they held."""
+    text = fold(header[:_LONGEST])
+    return _BRACKETS.sub(" ", text).strip(), tuple(note.strip() for note in _BRACKETS.findall(text))
+
+
+def is_remark(note: str) -> bool:
+    return _REMARK.fullmatch(note) is not None
+
+
+def looks_alike(field: Field, text: str) -> bool:
+    text = squash(text)
+    return any(squash(word) in text for word in field.look_alikes)
+
+
+class Vocabulary:
+    """The spellings of a set of fields, and of the headers that the user has named."""
+
+    def __init__(self, fields: Sequence[Field], named: Sequence[str] = ()) -> None:
+        self.fields = fields
+        self._named = {squash(header) for header in named}
+        self._quantities = {field.quantity for field in fields if field.quantity}
+        self._matches: dict[str, Match | None] = {}
+        self._index: dict[str, tuple[Field, int]] = {}
+        for field in fields:
+            self._index[squash(field.key)] = (field, 0)
+        for language, _name in settings.LANGUAGES:
+            with translation.override(language):
+                for field in fields:
+                    self._index.setdefault(squash(str(field.label)), (field, 1))
+        for field in fields:
+            for rank, header in enumerate(field.headers, 2):
+                self._index.setdefault(squash(header), (field, rank))
+
+    def is_unit(self, text: str) -> bool:
+        text = fold(text).strip("()[] ")
+        if text in ("°", "度", "年", "deg", "degrees", "year"):
+            return True
+        return not text.isdigit() and any(quantity.factor(text) for quantity in self._quantities)
+
+    def identity(self, text: str) -> str | None:
+        """What a known header stands for, so that two spellings of one field count once."""
+        if match := self.match(text):
+            return match.field.key
+        return text if text and squash(text) in self._named else None
+
+    def match(self, text: str) -> Match | None:
+        if text not in self._matches:
+            self._matches[text] = self._match(text) if len(text) <= _LONGEST else None
+        return self._matches[text]
+
+    def _match(self, text: str) -> Match | None:
+        base, notes = split_notes(text)
+        if found := self._index.get(squash(base)):
+            return None if any(looks_alike(found[0], note) for note in notes) else Match(*found, notes)
+        if found := self._index.get(squash(text)):
+            return Match(*found, notes)
+        # A unit without brackets: 总库容/万m³, height_ft.
+        for cut in range(len(base) - 1, max(0, len(base) - 24), -1):
+            found = self._index.get(squash(base[:cut]))
+            if found and (quantity := found[0].quantity):
+                unit = base[cut:].lstrip("/,_:- ")
+                if not unit.isdigit() and quantity.factor(unit):
+                    return Match(*found, (unit, *notes))
+        return None
+
+    def match_path(self, path: Sequence[str]) -> Match | None:
+        """Match a column's header cells, top to bottom: 库容(万m³) over 总库容, or 管理单位 over 名称."""
+        names = [part for part in path if not self.is_unit(part)]
+        if not names:
+            return None
+        below = tuple(fold(part).strip("()[] ") for part in path if self.is_unit(part))
+        leaf, groups = names[-1], names[:-1]
+        texts = [f"{groups[-1]} {leaf}", f"{leaf} {groups[-1]}", leaf] if groups else [leaf]
+        match = next(filter(None, map(self.match, texts)), None)
+        if match is None or any(looks_alike(match.field, group) for group in groups):
+            return None
+        own = self.match(leaf)
+        notes = (*below, *(own.notes if own else split_notes(leaf)[1] or match.notes))
+        if not notes and (quantity := match.field.quantity):
+            notes = tuple(note for group in groups for note in split_notes(group)[1] if quantity.factor(note))
+        return Match(match.field, match.rank, notes)

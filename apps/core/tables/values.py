@@ -1,0 +1,101 @@
+"""Parses the data rows, column by column. Each distinct cell of a column is parsed once."""
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
+from itertools import islice
+
+from django.utils.translation import gettext as _
+
+from .body import Body
+from .cells import ERROR_VALUES, UNKNOWN_FIGURES, Cell, is_unknown, show
+from .errors import BadCell, DoubtfulCell, UnitMissing
+from .model import Column, Field, Problem, Row, Table
+from .numbers import decimal_marks, read_number, reads_either_way
+from .parsers import CellContext, Number, Text
+
+_SAMPLES = 3
+_LONGEST_QUOTE = 80
+
+
+def fill_rows(
+    table: Table, body: Body, fields: Mapping[str, Field], delimiter: str | None, decimal: str | None
+) -> None:
+    """Set the table's rows and samples, and add the problems of its cells."""
+    cells = {column.index: [row[column.index] for row in body.rows] for column in table.columns}
+    marks = {
+        column.index: decimal_marks(set(cells[column.index]))
+        for column in table.columns
+        if column.field and isinstance(fields[column.field].parse, Number)
+    }
+    all_marks = set().union(*marks.values())
+    chinese = any(re.search("[一-鿿]", column.header) for column in table.columns)
+    blank = dict.fromkeys(fields)
+    table.rows = [Row(number, blank.copy(), {}) for number in body.numbers]
+    for column in table.columns:
+        own = cells[column.index]
+        column.samples = tuple(show(cell)[:_LONGEST_QUOTE] for cell in islice((c for c in own if c != ""), _SAMPLES))
+        if column.field is None:
+            for row, cell in zip(table.rows, own, strict=True):
+                if cell != "":
+                    row.extra[column.header] = show(cell)
+            continue
+        field = fields[column.field]
+        mark = decimal or _decimal_mark(own, marks.get(column.index, set()), all_marks, delimiter, chinese)
+        factor = field.quantity.factor(column.unit) if field.quantity and column.unit else None
+        _parse_column(table, column, field, own, CellContext(factor, mark, decimal is not None))
+
+
+def _decimal_mark(
+    cells: Sequence[Cell], own: set[str], in_table: set[str], delimiter: str | None, chinese: bool
+) -> str | None:
+    """By the column's evidence, then the table's, then the custom of such files."""
+    if own:
+        return "." if "." in own else ","
+    if in_table:
+        return next(iter(in_table)) if len(in_table) == 1 else None
+    if chinese or delimiter == ",":
+        return "."
+    return None if delimiter == ";" or any(reads_either_way(cell, ",") for cell in cells) else "."
+
+
+def _parse_column(table: Table, column: Column, field: Field, cells: Sequence[Cell], context: CellContext) -> None:
+    values: dict[Cell, object] = {}
+    problems: dict[Cell, tuple[list[Problem], str]] = {}
+    unitless: list[Cell] = []
+    placeholders = () if isinstance(field.parse, Text) else UNKNOWN_FIGURES
+    for cell in set(cells):
+        if is_unknown(cell) or (isinstance(cell, str) and cell.lower() in placeholders):
+            continue
+        try:
+            if cell in ERROR_VALUES:
+                raise DoubtfulCell(_("The cell's formula has no result, so it is read as unknown."))
+            values[cell] = field.parse(cell, context)
+        except UnitMissing:
+            unitless.append(cell)
+        except BadCell as error:
+            problems[cell] = (table.errors, str(error))
+        except DoubtfulCell as doubt:
+            values[cell] = doubt.value
+            problems[cell] = (table.warnings, str(doubt))
+    for row, cell in zip(table.rows, cells, strict=True):
+        row.values[field.key] = values.get(cell)
+        if cell in problems:
+            target, message = problems[cell]
+            target.append(Problem(row.number, column.header, field.key, show(cell)[:_LONGEST_QUOTE], message))
+    if unitless:
+        _ask_for_unit(table, column, field, unitless, context)
+
+
+def _ask_for_unit(table: Table, column: Column, field: Field, cells: Iterable[Cell], context: CellContext) -> None:
+    assert field.quantity is not None
+    numbers = []
+    for cell in cells:
+        with suppress(BadCell):
+            numbers.append(float(read_number(cell, context.decimal)[0]))
+    column.suggested_unit = field.quantity.suggest(numbers)
+    message = _(
+        "The unit cannot be told; it may be %(unit)s. Put it in the header or choose it "
+        "(--unit %(field)s=%(unit)s). Units: %(units)s."
+    ) % {"unit": column.suggested_unit, "field": field.key, "units": ", ".join(column.units)}
+    table.errors.append(Problem(table.header_row, column.header, field.key, None, message))

@@ -1,0 +1,93 @@
+"""xlsx, xls and ods workbooks, told apart by content and read by calamine."""
+
+import datetime as dt
+import io
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import lru_cache
+from zipfile import ZipFile
+
+from django.utils.translation import gettext as _
+from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
+
+from . import ods, xlsx
+from .cells import Cell, Grid, Merge, clean
+from .delimited import not_a_table
+from .errors import TableError
+from .limits import check_extent, check_unpacked_size
+
+_ZIP, _COMPOUND = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+
+
+def is_workbook(data: bytes) -> bool:
+    return data.startswith((_ZIP, _COMPOUND))
+
+
+@contextmanager
+def _explained() -> Iterator[None]:
+    try:
+        yield
+    except (TableError, KeyboardInterrupt, SystemExit):
+        raise
+    except PasswordError:
+        raise TableError(_("The workbook is protected by a password. Save a copy without one.")) from None
+    except BaseException as error:
+        # Damaged files fail in many ways, among them a Rust panic, which is no Exception.
+        if not isinstance(error, Exception) and type(error).__name__ != "PanicException":
+            raise
+        raise TableError(
+            _("The file is damaged or is not a workbook. Open it in Excel or WPS and save it as xlsx.")
+        ) from error
+
+
+class Workbook:
+    def __init__(self, data: bytes) -> None:
+        self._xlsx: ZipFile | None = None
+        self._ods_merges: dict[str, list[Merge]] = {}
+        with _explained():
+            if data.startswith(_ZIP):
+                self._inspect(ZipFile(io.BytesIO(data)))
+            self._book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+        sheets = [sheet for sheet in self._book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
+        self.names = [sheet.name for sheet in sheets]
+        self.visible = [sheet.name for sheet in sheets if sheet.visible == SheetVisibleEnum.Visible] or self.names
+
+    def _inspect(self, archive: ZipFile) -> None:
+        check_unpacked_size(sum(member.file_size for member in archive.infolist()))
+        names = {name.lower().replace("\\", "/") for name in archive.namelist()}
+        if "xl/workbook.xml" in names:
+            self._xlsx = archive
+        elif "content.xml" in names:
+            self._ods_merges = ods.inspect_sheets(archive)
+        else:
+            raise not_a_table()
+        # Checksums prove the declared sizes, which calamine does not hold a member to.
+        if archive.testzip() is not None:
+            raise ValueError("bad checksum")
+
+    def grid(self, name: str) -> Grid:
+        with _explained():
+            texts = xlsx.inspect_sheet(self._xlsx, name) if self._xlsx else {}
+            sheet = self._book.get_sheet_by_name(name)
+            if sheet.end:
+                check_extent(sheet.end[0] + 1, sheet.end[1] + 1)
+            convert = lru_cache(maxsize=20_000, typed=True)(_cell)
+            rows = [list(map(convert, row)) for row in sheet.to_python(skip_empty_area=False)]
+            merges = [Merge(*start, *end) for start, end in sheet.merged_cell_ranges or ()]
+        for (row, column), text in texts.items():
+            if row < len(rows) and column < len(rows[row]):
+                rows[row][column] = text
+        return Grid(rows, name, merges or self._ods_merges.get(name, []))
+
+
+def _cell(value: object) -> Cell:
+    if isinstance(value, str):
+        return clean(value)
+    if isinstance(value, bool):
+        return str(value).upper()
+    if isinstance(value, int | float):
+        return float(value) if math.isfinite(value) else "#NUM!"
+    if isinstance(value, dt.datetime):
+        return value.isoformat(" ", "seconds").removesuffix(" 00:00:00")
+    return str(value)

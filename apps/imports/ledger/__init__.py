@@ -1,0 +1,7 @@
+"""Reads an agency's ledger of dams into records. Needs no database."""
+
+from .fields import LEDGER_EXPORT_SCALE, LEDGER_FIELDS, ledger_header
+from .reader import Ledger, read_ledger
+from .record import LedgerRecord
+
+__all__ = ["LEDGER_EXPORT_SCALE", "LEDGER_FIELDS", "Ledger", "LedgerRecord", "ledger_header", "read_ledger"]

@@ -1,0 +1,63 @@
+"""Makes sure that every row is one dam, and that no two rows can be taken for the same one unnoticed."""
+
+from collections import defaultdict
+from collections.abc import Hashable
+
+from django.utils.translation import gettext as _
+
+from apps.core.tables import Row, Table
+
+
+def check_identities(table: Table) -> None:
+    """Afterwards, rows without errors have a name or a code, and no code twice."""
+    if not (table.column_of("name") or table.column_of("code")):
+        message = _("No column holds the dams' names or codes. Say which does (--map name=…). The columns: %(all)s.")
+        headers = ", ".join(column.header for column in table.columns)
+        table.errors.append(table.problem(table.header_row, "name", None, message % {"all": headers}))
+        return
+    faulty = {problem.row for problem in table.errors if problem.field in ("name", "code")}
+    by_code: dict[str, list[Row]] = defaultdict(list)
+    for row in table.rows:
+        if row.values["code"]:
+            by_code[row.values["code"]].append(row)
+        elif not row.values["name"] and row.number not in faulty:
+            table.errors.append(table.problem(row.number, "name", None, _("A dam needs a name or a code.")))
+    for code, rows in by_code.items():
+        if len(rows) > 1:
+            _separate(table, code, rows)
+    _warn_of_namesakes(table)
+
+
+def _name_and_place(row: Row) -> Hashable:
+    return row.values["name"], row.values["province"], row.values["city"], row.values["county"]
+
+
+def _separate(table: Table, code: str, rows: list[Row]) -> None:
+    """A shared code identifies none of its rows, so name and place have to."""
+    column = table.column_of("code")
+    assert column is not None
+    seen: dict[Hashable, int] = {}
+    for row in rows:
+        first = seen.setdefault(_name_and_place(row), row.number)
+        if first != row.number or not row.values["name"]:
+            other = first if first != row.number else rows[row is rows[0]].number
+            message = _("Row %(row)s has the same code, and neither name nor place tells the two apart.")
+            table.errors.append(table.problem(row.number, "code", code, message % {"row": other}))
+    distinct = [row for row in rows if row.values["name"] and seen[_name_and_place(row)] == row.number]
+    for row in distinct if len(distinct) > 1 else ():
+        message = _("Row %(row)s has the same code. Both are kept as separate dams, with the code as text only.")
+        other = distinct[row is distinct[0]].number
+        table.warnings.append(table.problem(row.number, "code", code, message % {"row": other}))
+        row.values["code"] = None
+        row.extra[f"{column.header} [{column.letter}]"] = code
+
+
+def _warn_of_namesakes(table: Table) -> None:
+    faulty = {problem.row for problem in table.errors}
+    seen: dict[Hashable, int] = {}
+    for row in table.rows:
+        if row.values["name"] and row.number not in faulty:
+            first = seen.setdefault(_name_and_place(row), row.number)
+            if first != row.number:
+                message = _("Row %(row)s has the same name and place. Both are kept; check that they are two dams.")
+                table.warnings.append(table.problem(row.number, "name", row.values["name"], message % {"row": first}))

@@ -1,0 +1,42 @@
+"""From a file's bytes to ledger records."""
+
+from dataclasses import dataclass
+
+from apps.core.tables import Problem, ReadOptions, Row, Table, read_table
+from apps.core.tables.model import in_row_order
+
+from .doubts import check_row
+from .fields import LEDGER_FIELDS
+from .identity import check_identities
+from .record import LedgerRecord
+from .regions import fill_grouped_regions
+
+
+@dataclass(frozen=True)
+class Ledger:
+    """`records` are the rows without errors; there are none while a question about a whole column is open."""
+
+    table: Table
+    records: list[LedgerRecord]
+    errors: list[Problem]
+    warnings: list[Problem]
+
+
+def read_ledger(data: bytes, options: ReadOptions | None = None) -> Ledger:
+    """Raises TableError for a file that cannot be read at all."""
+    table = read_table(data, LEDGER_FIELDS, options or ReadOptions())
+    fill_grouped_regions(table)
+    for row in table.rows:
+        check_row(table, row)
+    check_identities(table)
+    table.errors, table.warnings = in_row_order(table.errors), in_row_order(table.warnings)
+    faulty = {problem.row for problem in table.errors}
+    settled = not faulty & {None, table.header_row}
+    records = [_record(row) for row in table.rows if row.number not in faulty] if settled else []
+    return Ledger(table, records, table.errors, table.warnings)
+
+
+def _record(row: Row) -> LedgerRecord:
+    # A stated size class only checks the capacity, from which the class follows.
+    known = {key: value for key, value in row.values.items() if value is not None and key != "size_class"}
+    return LedgerRecord(row=row.number, extra=row.extra, **known)
