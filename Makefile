@@ -24,7 +24,7 @@ test-browser: install ## Run the tests that drive Chromium
 lint: install ## Check style, types, the direction of imports and the migrations
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	$(BIN)/lint-imports
+	$(BIN)/lint-imports --no-logo
 	home=$$(mktemp -d) && trap 'rm -rf "$$home"' EXIT && export DAMPLATFORM_HOME="$$home" && unset DATABASE_URL && \
 		$(BIN)/mypy && $(BIN)/damplatform makemigrations --check --dry-run
 

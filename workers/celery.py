@@ -25,6 +25,8 @@ def create_app() -> Celery:
         worker_prefetch_multiplier=1,
         worker_enable_remote_control=False,
         worker_hijack_root_logger=False,
+        # Applies to late acknowledgement, which is not used; left unset, Celery warns at each lost connection.
+        worker_cancel_long_running_tasks_on_connection_loss=True,
     )
     return celery
 

@@ -55,7 +55,7 @@ def browser_problems():
 
 @pytest.fixture
 def visit(site, browser, browser_problems, settings):
-    """`visit(username, language)` gives a page in a session of its own; `page.goto` takes paths. None stays anonymous."""
+    """`visit(username, language)` gives a page in its own session; `page.goto` takes paths. None stays anonymous."""
     contexts = []
 
     def is_foreign(url):
