@@ -9,6 +9,7 @@ from .cells import Cell, Grid, is_unknown, show
 from .header import Header
 from .limits import check_rows
 from .model import Column, Field, Problem
+from .parsers import Code
 
 _TOTAL = re.compile(
     r"(?:.{0,12}(?:[合小总共] ?计|汇总)|平均值?|(?:grand |sub-? ?)?totals?|sum|average)"
@@ -21,6 +22,10 @@ _NOTE = re.compile(
     re.IGNORECASE,
 )
 _PROSE = re.compile(r"[。；：]|: |^[(（]?[一二三四五六七八九十]+[、)）]|^\d+[、．]|^[#*※] ")
+
+
+def _is_label(text: str) -> bool:
+    return bool(_TOTAL.fullmatch(text) or _NOTE.match(text))
 
 
 class Body:
@@ -61,23 +66,27 @@ class Body:
 
     def _is_aside(self, index: int, row: list[Cell], filled: tuple[Cell, ...]) -> bool:
         first = filled[0]
+        if all(map(is_unknown, filled)) or (not self.rows and len(filled) > 2 and self._numbers_the_columns(filled)):
+            return True
         names = [row[i] for i in self._identifying if i < len(row) and not is_unknown(row[i])]
-        totals = [cell for cell in (*filled[:3], *names) if isinstance(cell, str) and _TOTAL.fullmatch(cell)]
-        # Beside a real name, "Total" is an owner or a remark.
-        if totals and (first in totals or all(name in totals for name in names)):
+        labels = [cell for cell in (*filled[:3], *names) if isinstance(cell, str) and _is_label(cell)]
+        if labels and all(name in labels for name in names):
             return True
-        if isinstance(first, str) and (_NOTE.match(first) or all(is_unknown(cell) for cell in filled)):
-            return True
-        if not self.rows and len(filled) > 2 and self._numbers_the_columns(filled):
-            return True
-        if len(filled) > 1 or not self._fields:
+        # Further along in a named row, "Total" is an owner or a remark.
+        if first not in labels and (len(filled) > 1 or self._stands_alone(index, row.index(first), show(first))):
             return False
-        text = show(first)
-        if names and index not in self._banners and not _PROSE.search(text):
-            return False
-        if row.index(first) in self._fields or not text.isdigit():  # a numbered but empty line needs no warning
-            self.warnings.append(Problem(index + 1, None, None, text[:80], _("This row is skipped as a note.")))
+        if row.index(first) in self._fields or not show(first).isdigit():  # a numbered empty line needs no warning
+            self.warnings.append(Problem(index + 1, None, None, show(first)[:80], _("This row is skipped as a note.")))
         return True
+
+    def _stands_alone(self, index: int, column: int, text: str) -> bool:
+        """Whether a row's only cell is data."""
+        field = self._fields.get(column)
+        if field is None or index in self._banners or _PROSE.search(text):
+            return not self._fields
+        if isinstance(field.parse, Code) and (" " in text or not text.isascii()):
+            return False
+        return field.identifies or any(other.fill_down == "blank" for other in self._fields.values())
 
     @staticmethod
     def _numbers_the_columns(filled: tuple[Cell, ...]) -> bool:

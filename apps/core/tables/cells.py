@@ -42,6 +42,8 @@ class Grid:
 
 def clean(text: str) -> str:
     """Drop control characters and padding, and put the text on one line."""
+    if text.isascii() and text.isalnum():
+        return text
     if not text.isprintable() or "_x00" in text:
         text = _INVISIBLE.sub("", text)
     text = " ".join(text.split())

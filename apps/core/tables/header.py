@@ -9,6 +9,7 @@ from .spellings import Vocabulary
 
 _ROWS_SEARCHED = 50
 _MOST_ROWS = 4
+_CAPTION = re.compile(r"[:：]|^(?:填[报表]|制表|编制|导出|报送)")
 _NUMERIC = re.compile(r"[-+]?\d[\d.,\-/ ]*(?:[eE][-+]?\d+)?")
 
 
@@ -80,7 +81,7 @@ def _continues_below(grid: Grid, top: int, bottom: int, vocabulary: Vocabulary) 
 
 def _continues_above(grid: Grid, top: int, bottom: int, vocabulary: Vocabulary) -> bool:
     texts = _texts(grid.rows[top - 1]) if top else None
-    if not texts or any(re.search("[:：]", text) for text in texts.values()):
+    if not texts or any(_CAPTION.search(text) for text in texts.values()):
         return False
     if any(merge.top < top <= merge.bottom for merge in grid.merges):
         return True

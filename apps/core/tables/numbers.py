@@ -30,7 +30,9 @@ def decimal_marks(cells: Iterable[Cell]) -> set[str]:
     """The decimal marks that these cells prove to be in use. 1,234 and 1.234 prove nothing."""
     marks: set[str] = set()
     for cell in cells:
-        if isinstance(cell, str) and (match := _DIGITS.search(fold(cell))):
+        if not isinstance(cell, str) or cell.isdigit() or ("." in marks and _PLAIN.fullmatch(cell)):
+            continue
+        if match := _DIGITS.search(fold(cell)):
             fits = [mark for mark, pattern in _WRITTEN_WITH.items() if pattern.fullmatch(match[0])]
             if len(fits) == 1:
                 marks.add(fits[0])

@@ -141,11 +141,14 @@ yes_no = Choice({True: ("是", "yes", "y", "true", "1", "√", "✓"), False: ("
 
 _PART = r"(\d{1,3}(?:[.,]\d+)?)"
 _ANGLE = re.compile(rf"([-+]?){_PART}(?: ?[°度o:d ] ?(?:{_PART}(?: ?['′’‘分: ] ?(?:{_PART} ?[\"″”“秒'′’]*)?)?)?)?")
+_DEGREES = re.compile(r"-?[0-9]{1,3}\.[0-9]+")
 _HEMISPHERE = re.compile(r"^(?:[nsew]|[东西]经|[南北]纬) ?| ?[nsew]$")
 
 
 def angle(cell: Cell, context: CellContext) -> float:
     """Decimal degrees, from degrees or from degrees, minutes and seconds. South and west are negative."""
+    if (not isinstance(cell, str) or _DEGREES.fullmatch(cell)) and abs(float(cell)) <= 180:
+        return float(cell)
     text = fold(show(cell))
     sides = "".join(_HEMISPHERE.findall(text))
     match = _ANGLE.fullmatch(_HEMISPHERE.sub("", text))

@@ -5,7 +5,6 @@ import io
 import math
 from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import lru_cache
 from zipfile import ZipFile
 
 from django.utils.translation import gettext as _
@@ -72,8 +71,7 @@ class Workbook:
             sheet = self._book.get_sheet_by_name(name)
             if sheet.end:
                 check_extent(sheet.end[0] + 1, sheet.end[1] + 1)
-            convert = lru_cache(maxsize=20_000, typed=True)(_cell)
-            rows = [list(map(convert, row)) for row in sheet.to_python(skip_empty_area=False)]
+            rows = [list(map(_cell, row)) for row in sheet.to_python(skip_empty_area=False)]
             merges = [Merge(*start, *end) for start, end in sheet.merged_cell_ranges or ()]
         for (row, column), text in texts.items():
             if row < len(rows) and column < len(rows[row]):
@@ -84,10 +82,10 @@ class Workbook:
 def _cell(value: object) -> Cell:
     if isinstance(value, str):
         return clean(value)
-    if isinstance(value, bool):
-        return str(value).upper()
-    if isinstance(value, int | float):
-        return float(value) if math.isfinite(value) else "#NUM!"
+    if isinstance(value, float):
+        return value if math.isfinite(value) else "#NUM!"
+    if isinstance(value, int):
+        return str(value).upper() if isinstance(value, bool) else float(value)
     if isinstance(value, dt.datetime):
         return value.isoformat(" ", "seconds").removesuffix(" 00:00:00")
     return str(value)

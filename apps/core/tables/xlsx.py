@@ -17,6 +17,9 @@ _CELL = rb"<(?:\w+:)?c"
 _REFERENCE = rb"""\sr\s*=\s*["']([A-Za-z]+)(\d+)["']"""
 _FILLED = re.compile(_CELL + rb"(?=\s)[^<>]*?" + _REFERENCE + rb"[^<>]*(?<!/)>(?!</)")
 _UNPLACED = re.compile(_CELL + rb"(?:>|\s(?!r=)(?![^<>]*\sr\s*=))")
+# Nearly every writer starts a cell with its address, which is several times quicker to find.
+_USUAL_FILLED = re.compile(rb'<c r="([A-Za-z]+)(\d+)"[^>]*+(?<!/)>(?!</)')
+_UNUSUAL = (re.compile(rb'<c(?! r=")[\s>]'), re.compile(rb":c[\s>]"))
 _ROW_OR_CELL = re.compile(rb"<(?:\w+:)?(row|c)(?=[\s/>])([^<>]*)>")
 _WHOLE_CELL = re.compile(_CELL + rb"(\s[^<>]*)(?<!/)>(.{0,9000}?)</(?:\w+:)?c>", re.DOTALL)
 _VALUE = re.compile(rb"<(?:\w+:)?v(?:\s[^<>]*)?>([^<]+)<")
@@ -85,18 +88,19 @@ def _chunks(archive: ZipFile, path: str) -> Iterator[bytes]:
 def inspect_sheet(archive: ZipFile, sheet: str) -> dict[tuple[int, int], str]:
     """Check the extent, and return the texts that replace calamine's values, by zero-based row and column."""
     path, formats = _sheet_path(archive, sheet), _meaningful_formats(archive)
-    noteworthy = re.compile(rb't="e"|[<:]f[\s/>]' + b"".join(b'|s="%s"' % style for style in formats))
+    noteworthy = [b't="e"', b"<f", b":f>", b":f ", *(b's="%s"' % style for style in formats)]
     texts: dict[tuple[int, int], str] = {}
     height = width = 0
     unplaced = False
     for chunk in _chunks(archive, path):
-        if found := _FILLED.findall(chunk):
-            letters, numbers = map(set, zip(*found, strict=True))
+        unusual = any(pattern.search(chunk) for pattern in _UNUSUAL)
+        if found := (_FILLED if unusual else _USUAL_FILLED).findall(chunk):
+            letters, numbers = {cell[0] for cell in found}, {cell[1] for cell in found}
             height = max(height, *map(int, numbers))
             width = max(width, *(column_index(text[:8].decode()) + 1 for text in letters))
             check_extent(height, width)
-        unplaced = unplaced or _UNPLACED.search(chunk) is not None
-        if noteworthy.search(chunk):
+        unplaced = unplaced or (unusual and _UNPLACED.search(chunk) is not None)
+        if any(sign in chunk for sign in noteworthy):
             texts.update(_shown_texts(chunk, formats))
     if unplaced:
         _check_by_counting(archive, path)

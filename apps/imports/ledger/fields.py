@@ -134,7 +134,8 @@ LEDGER_FIELDS: tuple[Field, ...] = (
         "operator",
         pgettext_lazy("ledger column", "Operator"),
         spellings(
-            "管理单位|管理单位名称|水库管理单位|运行管理单位|运管单位|管护单位|运营单位|Owner|Owner name|Owner names|OWN_NAME"
+            "管理单位|管理单位名称|水库管理单位|运行管理单位|运管单位|管护单位|运营单位|"
+            "Owner|Owner name|Owner names|OWN_NAME"
         ),
         look_alikes=spellings("电话|性质|人数|负责人|phone|type"),
     ),
