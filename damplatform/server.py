@@ -6,6 +6,7 @@ import socket
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 
+from django.conf import settings
 from django.core.management import CommandError, call_command
 from django.core.wsgi import get_wsgi_application
 from django.db import connections
@@ -31,7 +32,7 @@ def serve(*, host: str = DEFAULT_HOST, port: int = DEFAULT_PORT, prepare: Callab
         # The port first: a second start by mistake must not migrate the database under the first.
         with suppress(KeyboardInterrupt), _bind(host, port) as listener:
             call_command("migrate", interactive=False, verbosity=0)
-            address = _address(host, listener.getsockname()[1])
+            address = settings.SITE_URL or _address(host, listener.getsockname()[1])
             lines = [_("The platform is running at %(address)s") % {"address": f"{address}/"}, *prepare(address)]
             connections.close_all()
             server = create_server(get_wsgi_application(), sockets=[listener], threads=THREADS, ident="damplatform")

@@ -17,7 +17,7 @@ def create_app() -> Celery:
         beat_schedule=SCHEDULE,
         broker_connection_max_retries=None,
         broker_connection_retry_on_startup=True,
-        broker_transport_options={"polling_interval": 0.1} if broker_url() == "memory://" else {},
+        broker_transport_options={"polling_interval": 0.1} if broker_url().startswith("memory:") else {},
         task_default_queue="default",
         task_ignore_result=True,
         task_queues={name: {"exchange": name, "routing_key": name} for name in QUEUES},

@@ -12,7 +12,7 @@ logger = logging.getLogger(__name__)
 
 
 def broker_url() -> str:
-    return settings.REDIS_URL or "memory://"
+    return settings.REDIS_URL or "memory://localhost/"  # kombu warns if there is no host name
 
 
 def publish(job_id: int, queue: str) -> bool:
