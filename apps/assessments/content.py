@@ -20,7 +20,9 @@ MODE_FIGURES = {
 }
 
 
-def dam_risk(content: Mapping[str, Any], *, province: str | None = None, capacity_m3: float | None = None) -> damrisk.DamRisk:
+def dam_risk(
+    content: Mapping[str, Any], *, province: str | None = None, capacity_m3: float | None = None
+) -> damrisk.DamRisk:
     return damrisk.DamRisk(
         modes=tuple(map(damrisk.FailureMode.from_dict, content["modes"])),
         exclusive=content.get("exclusive", False),

@@ -53,10 +53,14 @@ def store_drafts(*, actor: User, plans: Sequence[tuple[Dam, DraftPlan]], reason:
     for dam, plan in plans:
         actor.require(EDITORS, dam.region)
         if plan.outcome == Outcome.NEW:
-            new.append(Assessment(dam=dam, number=1, source=Assessment.Source.IMPORTED, content=plan.content, author=actor))
+            new.append(
+                Assessment(dam=dam, number=1, source=Assessment.Source.IMPORTED, content=plan.content, author=actor)
+            )
         elif plan.outcome == Outcome.CHANGED and plan.latest:
             plan.latest.dam = dam
-            entries.append(log.Entry(CHANGED, plan.latest, *plan.latest.save_changes({"content": plan.content}), reason))
+            entries.append(
+                log.Entry(CHANGED, plan.latest, *plan.latest.save_changes({"content": plan.content}), reason)
+            )
     Assessment.objects.bulk_create(new, batch_size=1000)
     entries += [log.Entry(CREATED, row, after={"content": row.content}, reason=reason) for row in new]
     log.record_many(actor=actor, entries=entries)

@@ -57,7 +57,7 @@ class ModelSerializer(Input, serializers.ModelSerializer[Any]):
     """Shapes data only: services validate what involves other rows, and write."""
 
     serializer_related_field = VisibleRelatedField
-    serializer_field_mapping = {  # noqa: RUF012
+    serializer_field_mapping = {
         **serializers.ModelSerializer.serializer_field_mapping,
         models.FloatField: FiniteFloatField,
     }
@@ -103,3 +103,7 @@ class ScopedViewSet(mixins.ListModelMixin, mixins.RetrieveModelMixin, viewsets.G
 
     def show(self, row: M, status: int = 200) -> Response:
         return Response(self.get_serializer(row).data, status=status)
+
+    def show_page(self, rows: models.QuerySet[Any], shape: type[serializers.Serializer[Any]]) -> Response:
+        page = self.paginate_queryset(rows)
+        return self.get_paginated_response(shape(page, many=True, context=self.get_serializer_context()).data)

@@ -33,6 +33,7 @@ class Column:
     link: Callable[[Any], str] | None = None
     sort: str = ""  # the field to order by, where `value` does not name one
     numeric: bool = False
+    ascending: bool = False  # a number column sorts largest first unless this is set
     on_page: bool = True
     in_export: bool = True
 
@@ -120,7 +121,7 @@ class Listing:
     def _header(self, column: Column) -> dict[str, Any]:
         name = column.sort_field
         state = {name: "ascending", f"-{name}": "descending"}.get(self.sort, "") if name else ""
-        descend = state == "ascending" or (not state and column.numeric)
+        descend = state == "ascending" or (not state and column.numeric and not column.ascending)
         return {"column": column, "state": state, "sort": name and (f"-{name}" if descend else name)}
 
 

@@ -55,7 +55,9 @@ class Dam(Versioned):
     capacity_m3 = models.FloatField(_("total capacity (m³)"), null=True, blank=True, validators=between(0, 1e15))
     latitude = models.FloatField(_("latitude (°)"), null=True, blank=True, validators=between(-90, 90))
     longitude = models.FloatField(_("longitude (°)"), null=True, blank=True, validators=between(-180, 180))
-    year_completed = models.SmallIntegerField(_("year completed"), null=True, blank=True, validators=between(-3000, 9999))
+    year_completed = models.SmallIntegerField(
+        _("year completed"), null=True, blank=True, validators=between(-3000, 9999)
+    )
     operator = models.CharField(_("operator"), max_length=200, blank=True)
     population_at_risk = models.PositiveIntegerField(
         _("population at risk"), null=True, blank=True, validators=between(0, 2e9)

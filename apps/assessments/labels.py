@@ -1,0 +1,80 @@
+"""The words and colours for `damrisk`'s codes."""
+
+from collections.abc import Iterable
+
+from django.db import models
+from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
+from django_stubs_ext import StrOrPromise
+
+
+class Zone(models.TextChoices):
+    ACCEPTABLE = "acceptable", _("Acceptable")
+    TOLERABLE = "tolerable", _("Tolerable")
+    UNACCEPTABLE = "unacceptable", _("Unacceptable")
+    EXTREME = "extreme", _("Extreme")
+
+
+class Kind(models.TextChoices):
+    INDIVIDUAL = "individual", _("Individual life risk")
+    SOCIETAL = "societal", _("Societal life risk")
+    ECONOMIC = "economic", _("Economic risk")
+    SOCIO_ENVIRONMENTAL = "socio_environmental", _("Social and environmental risk")
+    ENVIRONMENTAL = "environmental", _("Ecosystem risk")
+
+
+class Band(models.TextChoices):
+    LOW = "low", pgettext_lazy("band", "Low")
+    ALARP = "alarp", _("Apply ALARP")
+    EXTREME = "extreme", _("Extreme")
+
+
+class Load(models.TextChoices):
+    NORMAL = "normal", _("Normal operation")
+    FLOOD = "flood", _("Flood")
+    EARTHQUAKE = "earthquake", _("Earthquake")
+    OTHER = "other", _("Other or mixed")
+
+
+KIND_LETTERS = {
+    Kind.INDIVIDUAL: pgettext_lazy("individual life risk", "In"),
+    Kind.SOCIETAL: pgettext_lazy("societal life risk", "So"),
+    Kind.ECONOMIC: pgettext_lazy("economic risk", "Ec"),
+    Kind.SOCIO_ENVIRONMENTAL: pgettext_lazy("social and environmental risk", "SE"),
+    Kind.ENVIRONMENTAL: pgettext_lazy("ecosystem risk", "Es"),
+}
+NOT_EVALUATED = _("Not evaluated")
+ZONE_COLOURS = {"acceptable": "#2e8b57", "tolerable": "#c99700", "unacceptable": "#e06c00", "extreme": "#b3202c"}
+ZONE_ACTIONS = {
+    "acceptable": _("No action is needed."),
+    "tolerable": _(
+        "Reduce the risk as far as is reasonably practicable (ALARP). It is tolerated only while the dam gives "
+        "a net benefit, and the risk is controlled and reviewed periodically."
+    ),
+    "unacceptable": _("Act soon: the risk must be reduced."),
+    "extreme": _("Act at once: the risk must be reduced now."),
+}
+LINES = {"target": _("Target line"), "limit": _("Limit line"), "high_risk": _("High-risk line")}
+INPUTS = {
+    "failure_probability": _("failure probability"),
+    "life_loss": _("life loss"),
+    "economic_loss_yuan": _("economic loss"),
+    "social_env_index": _("social and environmental index"),
+    "assessment": _("assessment"),
+}
+
+
+def zone_label(zone: str | None) -> StrOrPromise:
+    return Zone(zone).label if zone else NOT_EVALUATED
+
+
+def listed(labels: Iterable[object]) -> str:
+    return str(pgettext_lazy("between the items of a list", ", ")).join(map(str, labels))
+
+
+def kinds(codes: Iterable[str]) -> str:
+    return listed(Kind(code).label for code in codes)
+
+
+def inputs(codes: Iterable[str]) -> str:
+    return listed(INPUTS[code] for code in codes)

@@ -1,0 +1,24 @@
+from django import template
+from django.utils.safestring import SafeString
+
+from apps.assessments import labels
+from apps.core.templatetags.ui import badge
+
+register = template.Library()
+register.filter("kinds", labels.kinds)
+register.filter("inputs", labels.inputs)
+
+
+@register.filter
+def zone_badge(zone: str | None) -> SafeString:
+    return badge(labels.zone_label(zone), zone or "neutral")
+
+
+@register.filter
+def kind(code: str | None) -> str:
+    return labels.kinds([code]) if code else ""
+
+
+@register.filter
+def band(code: str | None) -> str:
+    return str(labels.Band(code).label) if code else ""

@@ -1,0 +1,54 @@
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
+from rest_framework.decorators import action
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from apps.audit.api import AuditEventSerializer
+from apps.audit.models import AuditEvent
+from apps.core.api import ModelSerializer, ScopedViewSet
+from apps.dams import services
+from apps.dams.filters import DamFilter
+from apps.dams.models import Dam, SizeClass
+
+
+class DamSerializer(ModelSerializer):
+    region_name = serializers.CharField(source="region.full_name", read_only=True)
+    size_class = serializers.SerializerMethodField(help_text=" ".join(SizeClass.values))
+    extra = serializers.DictField(child=serializers.CharField(), required=False)
+    version = serializers.IntegerField(required=False, help_text="A change must send the version last read.")
+    reason = serializers.CharField(write_only=True, required=False, max_length=500, help_text="Why it changes.")
+
+    class Meta:
+        model = Dam
+        fields = ("id", *services.EDITABLE_FIELDS, "region_name", "size_class", "version", "reason")
+
+    def get_size_class(self, dam: Dam) -> str | None:
+        return dam.size_class or None
+
+
+class DamViewSet(ScopedViewSet[Dam]):
+    """The register. A dam is never deleted: set its status to `retired`."""
+
+    queryset = Dam.objects.select_related("region")
+    serializer_class = DamSerializer
+    filterset_class = DamFilter
+
+    def create(self, request: Request) -> Response:
+        values = {name: value for name, value in self.read().items() if name in services.EDITABLE_FIELDS}
+        return self.show(services.create_dam(actor=self.actor, values=values), 201)
+
+    def partial_update(self, request: Request, pk: int) -> Response:
+        dam = self.get_object()
+        version, values = self.read_changes()
+        reason = values.pop("reason", "")
+        return self.show(services.update_dam(actor=self.actor, dam=dam, version=version, values=values, reason=reason))
+
+    @extend_schema(responses=AuditEventSerializer(many=True), filters=False)
+    @action(detail=True)
+    def events(self, request: Request, pk: int) -> Response:
+        """The dam's part of the audit log."""
+        return self.show_page(AuditEvent.objects.filter(dam_id=self.get_object().pk), AuditEventSerializer)
+
+
+routes = [("dams", DamViewSet)]

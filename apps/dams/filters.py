@@ -1,0 +1,14 @@
+import django_filters
+from django.utils.translation import gettext_lazy as _
+
+from apps.accounts.fields import RegionFilter
+from apps.core.lists import SearchFilter
+from apps.dams.models import Dam, SizeClass
+
+
+class DamFilter(django_filters.FilterSet):
+    search = SearchFilter("code", "name", "river", "operator", "dam_type")
+    region = RegionFilter()
+    size_class = django_filters.ChoiceFilter(choices=SizeClass.choices, label=_("Size class"))
+    safety_class = django_filters.ChoiceFilter(choices=Dam.SafetyClass.choices, label=_("Safety class"))
+    status = django_filters.ChoiceFilter(choices=Dam.Status.choices, label=_("Status"))

@@ -1,0 +1,31 @@
+from django.utils.translation import gettext_lazy as _
+
+from apps.accounts.http import Request
+from apps.core.lists import Column, Listing
+from apps.core.text import WAN, number, rescale
+from apps.dams.filters import DamFilter
+from apps.dams.models import Dam
+
+COLUMNS = [
+    Column(_("code"), "code"),
+    Column(_("name"), "name", cell=str, link=Dam.get_absolute_url),
+    Column(_("region"), "region.full_name"),
+    Column(_("dam type"), "dam_type"),
+    Column(_("height (m)"), "height_m", show=lambda metres: number(metres, 5), numeric=True),
+    Column(
+        _("Total capacity (10,000 m³)"),
+        lambda dam: rescale(dam.capacity_m3, divisor=WAN),
+        show=lambda capacity: number(capacity, 5),
+        sort="capacity_m3",
+        numeric=True,
+    ),
+    Column(_("size class"), "size_class", sort="capacity_m3"),
+    Column(_("year completed"), "year_completed", numeric=True),
+    Column(_("population at risk"), "population_at_risk", show=number, numeric=True),
+    Column(_("safety class"), "safety_class"),
+    Column(_("status"), "status"),
+]
+
+
+def dam_listing(request: Request) -> Listing:
+    return Listing(request, Dam.objects.visible_to(request.user).select_related("region"), COLUMNS, DamFilter)

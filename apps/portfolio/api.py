@@ -1,0 +1,105 @@
+from typing import Any
+
+from django.utils.translation import gettext as _
+from drf_spectacular.utils import OpenApiParameter, extend_schema
+from rest_framework import exceptions, serializers
+from rest_framework.decorators import action
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from apps.core.api import ModelSerializer, ScopedViewSet
+from apps.core.errors import ConflictError
+from apps.portfolio import services
+from apps.portfolio.filters import EntryFilter, RunFilter
+from apps.portfolio.models import Quantity, RankingEntry, RankingRun
+
+
+class RunSerializer(ModelSerializer):
+    status = serializers.CharField(source="job.status", read_only=True, help_text="The status of the run's job.")
+
+    class Meta:
+        model = RankingRun
+        read_only_fields = (
+            "region_name",
+            "basis",
+            "criteria",
+            "program_version",
+            "fingerprint",
+            "created_by",
+            "created_at",
+            "finished_at",
+            "job",
+        )
+        fields = ("id", "region", "title", "status", *read_only_fields)
+
+
+class EntrySerializer(ModelSerializer):
+    rank = serializers.SerializerMethodField(help_text="By the quantity in `by`; null if that is unknown.")
+    index_band = serializers.CharField(source="result.index_band", allow_null=True)
+    zone = serializers.CharField(source="result.zone", allow_null=True)
+    governing = serializers.CharField(source="result.governing", allow_null=True)
+    zones = serializers.DictField(source="result.zones", child=serializers.CharField(allow_null=True))
+    missing = serializers.ListField(child=serializers.CharField())
+
+    class Meta:
+        model = RankingEntry
+        fields = (
+            "id",
+            "dam",
+            "code",
+            "name",
+            "region",
+            "region_name",
+            "assessment",
+            "assessment_status",
+            "rank",
+            *(f"rank_{quantity}" for quantity in Quantity),
+            "failure_probability",
+            "consequence_score",
+            *Quantity.values,
+            "index_band",
+            "zone",
+            "zones",
+            "governing",
+            "missing",
+            "inputs",
+        )
+
+    def get_rank(self, entry: RankingEntry) -> int | None:
+        rank: Any = getattr(entry, f"rank_{self.context['request'].query_params.get('by') or Quantity.RISK_INDEX}")
+        return rank  # type: ignore[no-any-return]
+
+
+class RunViewSet(ScopedViewSet[RankingRun]):
+    """Rankings. A worker makes each; its entries can be read once `status` is `succeeded`."""
+
+    queryset = RankingRun.objects.select_related("job")
+    serializer_class = RunSerializer
+    filterset_class = RunFilter
+
+    def create(self, request: Request) -> Response:
+        return self.show(services.start_ranking(actor=self.actor, **self.read()), 201)
+
+    @extend_schema(
+        responses=EntrySerializer(many=True),
+        filters=False,
+        parameters=[
+            OpenApiParameter("by", enum=Quantity.values),
+            OpenApiParameter("region", int),
+            *map(OpenApiParameter, ("search", "zone", "index_band")),
+        ],
+    )
+    @action(detail=True, filter_backends=[])
+    def entries(self, request: Request, pk: int) -> Response:
+        """The dams within the caller's scope, in rank order."""
+        run = self.get_object()
+        if not run.finished_at:
+            raise ConflictError(_("This ranking has not finished."))
+        rows = RankingEntry.objects.visible_to(self.actor).filter(run=run).ranked_by(Quantity.RISK_INDEX)
+        chosen = EntryFilter(request.query_params, rows, request=request)
+        if not chosen.is_valid():
+            raise exceptions.ValidationError(chosen.errors)
+        return self.show_page(chosen.qs, EntrySerializer)
+
+
+routes = [("ranking-runs", RunViewSet)]

@@ -1,0 +1,137 @@
+from typing import Any, Self
+
+from django.db import models
+from django.db.models import F, Q
+from django.urls import reverse
+from django.utils import timezone
+from django.utils.functional import cached_property
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+
+import damrisk
+from apps.accounts.models import Region, User
+from apps.assessments.labels import Band, Kind, Zone
+from apps.assessments.models import Assessment
+from apps.core.documents import DocumentField
+from apps.core.guards import Guard
+from apps.core.models import ScopedQuerySet
+from apps.core.roles import READERS
+from apps.dams.models import Dam
+from apps.jobs.models import Job
+
+
+class Quantity(models.TextChoices):
+    """What dams are ranked by."""
+
+    RISK_INDEX = "risk_index", _("Risk index")
+    LIFE_RISK = "life_risk", _("Expected life loss")
+    ECONOMIC_RISK = "economic_risk", _("Expected economic loss")
+
+
+class RunQuerySet(ScopedQuerySet["RankingRun"]):
+    def visible_to(self, user: Any) -> Self:
+        """A county also sees the finished rankings above it, though only its own dams in them."""
+        own = user.regions_with(READERS)
+        above = {int(pk) for role, path in user.grants if role in READERS for pk in path.split("/") if pk}
+        return self.filter(Q(region__in=own) | Q(region__in=above, finished_at__isnull=False))
+
+    def finished(self) -> Self:
+        return self.exclude(finished_at=None)
+
+
+class RankingRun(models.Model):
+    """A region's dams ranked at one moment. Once finished, neither it nor its entries can change."""
+
+    class Basis(models.TextChoices):
+        WORKING = "working", _("Working ranking")
+
+    region = models.ForeignKey(Region, models.PROTECT, related_name="+", verbose_name=_("region"))
+    region_name = models.CharField(_("region"), max_length=310)
+    title = models.CharField(_("title"), max_length=200, blank=True)
+    basis = models.CharField(_("basis"), max_length=10, choices=Basis, default=Basis.WORKING)
+    criteria = DocumentField(_("criteria"))
+    program_version = models.CharField(_("program version"), max_length=30, blank=True)
+    fingerprint = models.CharField(_("fingerprint"), max_length=64, blank=True)
+    created_by = models.ForeignKey(User, models.PROTECT, related_name="+", verbose_name=_("started by"))
+    created_at = models.DateTimeField(_("created"), default=timezone.now)
+    finished_at = models.DateTimeField(_("finished"), null=True)
+    job = models.ForeignKey(Job, models.PROTECT, null=True, related_name="+")
+
+    objects = RunQuerySet.as_manager()
+    guard = Guard(when="OLD.finished_at IS NOT NULL")
+    audit_labels = {"dams": _("Dams")}
+
+    class Meta:
+        ordering = ("-pk",)
+
+    def __str__(self) -> str:
+        return self.title or gettext("Ranking %(number)d: %(region)s") % {"number": self.pk, "region": self.region_name}
+
+    def get_absolute_url(self) -> str:
+        return reverse("portfolio:run", args=[self.pk])
+
+    @property
+    def audit_label(self) -> str:
+        return f"#{self.pk} {self.title or self.region_name}"
+
+    @cached_property
+    def criteria_used(self) -> damrisk.Criteria:
+        return damrisk.Criteria.from_dict(self.criteria)
+
+
+class EntryQuerySet(ScopedQuerySet["RankingEntry"]):
+    def ranked_by(self, quantity: str) -> Self:
+        """Unranked dams come last. Entries are stored by code, then name, which is the order of equals."""
+        return self.order_by(F(f"rank_{quantity}").asc(nulls_last=True), "pk")
+
+
+class RankingEntry(models.Model):
+    """One dam in a run, with its name, region and inputs as they stood."""
+
+    run = models.ForeignKey(RankingRun, models.PROTECT, related_name="entries")
+    dam = models.ForeignKey(Dam, models.PROTECT, related_name="ranking_entries", verbose_name=_("dam"))
+    region = models.ForeignKey(Region, models.PROTECT, related_name="+", db_index=False)
+    assessment = models.ForeignKey(Assessment, models.PROTECT, null=True, related_name="+", db_index=False)
+    assessment_status = models.CharField(_("assessment"), max_length=12, choices=Assessment.Status, blank=True)
+    code = models.CharField(_("code"), max_length=64, blank=True)
+    name = models.CharField(_("name"), max_length=200, blank=True)
+    region_name = models.CharField(_("region"), max_length=310)
+    rank_risk_index = models.PositiveIntegerField(null=True)
+    rank_life_risk = models.PositiveIntegerField(null=True)
+    rank_economic_risk = models.PositiveIntegerField(null=True)
+    # Copies of parts of `evaluation`, to filter, sort and chart by.
+    failure_probability = models.FloatField(null=True)
+    consequence_score = models.FloatField(null=True)
+    risk_index = models.FloatField(null=True)
+    life_risk = models.FloatField(null=True)
+    economic_risk = models.FloatField(null=True)
+    index_band = models.CharField(max_length=10, choices=Band, blank=True)
+    zone = models.CharField(max_length=12, choices=Zone, blank=True)
+    zone_severity = models.PositiveSmallIntegerField(null=True)
+    governing = models.CharField(max_length=20, choices=Kind, blank=True)
+    societal_zone = models.CharField(max_length=12, choices=Zone, blank=True)
+    societal_probability = models.FloatField(null=True)
+    societal_loss = models.FloatField(null=True)
+    inputs = DocumentField()
+    evaluation = DocumentField()
+
+    objects = EntryQuerySet.as_manager()
+    guard = Guard()
+
+    class Meta:
+        ordering = ("pk",)
+
+    def __str__(self) -> str:
+        return self.name or self.code
+
+    def get_absolute_url(self) -> str:
+        return reverse("portfolio:entry", args=[self.pk])
+
+    @cached_property
+    def result(self) -> damrisk.Evaluation:
+        return damrisk.Evaluation.from_dict(self.evaluation)
+
+    @property
+    def missing(self) -> list[str]:
+        """What the risk index lacks."""
+        return list(self.evaluation["missing_inputs"]) if self.assessment_id else ["assessment"]

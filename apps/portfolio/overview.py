@@ -1,0 +1,64 @@
+"""What a run's entries add up to: dams per zone, the F–N chart, and where the three orders disagree."""
+
+import math
+from typing import Any
+
+from django.db.models import Count, Max, Q
+from django.urls import reverse
+
+import damrisk
+from apps.assessments.charts import frequency_chart
+from apps.assessments.labels import ZONE_COLOURS, Zone, zone_label
+from apps.core.charts import Figure, plain
+from apps.portfolio.filters import NO_ZONE
+from apps.portfolio.models import EntryQuerySet, RankingRun
+
+_ALL_POINTS_UP_TO = 1500
+_CELLS_PER_DECADE = 12
+_TOP_SHARE = 0.1
+
+
+def zone_counts(entries: EntryQuerySet) -> list[dict[str, Any]]:
+    counts = dict(entries.order_by().values_list("zone").annotate(Count("pk")))
+    return [
+        {"zone": zone, "filter": zone or NO_ZONE, "count": counts.get(zone, 0)} for zone in (*reversed(Zone.values), "")
+    ]
+
+
+def societal_chart(run: RankingRun, entries: EntryQuerySet) -> tuple[Figure, int, bool]:
+    """The chart of each dam's worst point, how many dams have one, and whether close points were merged."""
+    points = list(
+        entries.filter(societal_loss__gt=0, societal_probability__gt=0)
+        .order_by()
+        .values_list("societal_loss", "societal_probability", "societal_zone", "pk", "name", "code")
+    )
+    plotted, merged = len(points), len(points) > _ALL_POINTS_UP_TO
+    if merged:
+        points = list({(_cell(point[0]), _cell(point[1]), point[2]): point for point in points}.values())
+    address = reverse("portfolio:entry", args=[0]).replace("/0/", "/{}/")
+    series = []
+    for zone in Zone.values:
+        if own := [point for point in points if point[2] == zone]:
+            trace = {
+                "name": str(zone_label(zone)),
+                "mode": "markers",
+                "marker": {"color": ZONE_COLOURS[zone], "size": 6, "opacity": 0.75},
+                "text": [plain(point[4] or point[5]) for point in own],
+                "customdata": [address.format(point[3]) for point in own],
+                "hovertemplate": "%{text}<br>N = %{x:,.3~r}; F = %{y:.2e}",
+                "showlegend": False,
+            }
+            series.append(([point[:2] for point in own], trace))
+    return frequency_chart(damrisk.Kind.SOCIETAL, run.criteria_used, series, height=310), plotted, merged
+
+
+def _cell(value: Any) -> int:
+    return round(math.log10(value) * _CELLS_PER_DECADE)
+
+
+def disagreements(run: RankingRun, entries: EntryQuerySet) -> dict[str, Any]:
+    """Dams that are in the top tenth by an expected loss but not by the risk index, which mostly follows Pf."""
+    top = math.ceil(_TOP_SHARE * (run.entries.aggregate(last=Max("rank_risk_index"))["last"] or 0))
+    high = Q(rank_life_risk__lte=top, life_risk__gt=0) | Q(rank_economic_risk__lte=top, economic_risk__gt=0)
+    missed = entries.filter(high).exclude(rank_risk_index__lte=top)
+    return {"top": top, "count": missed.count(), "first": missed.ranked_by("life_risk")[:5]}

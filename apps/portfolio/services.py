@@ -1,0 +1,44 @@
+from django.core.exceptions import ValidationError
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+import damrisk
+from apps.accounts.models import Region, User
+from apps.audit import log
+from apps.audit.actions import action
+from apps.core.db import insert_rows, write_transaction
+from apps.core.roles import EDITORS
+from apps.dams.models import Dam
+from apps.jobs.services import submit
+from apps.portfolio.models import RankingEntry, RankingRun
+from apps.portfolio.ranking import Ranking
+from damplatform import __version__
+
+STARTED = action("rankings.started", _("Ranking started"))
+FINISHED = action("rankings.finished", _("Ranking finished"))
+RANK_JOB = "portfolio.rank"
+
+
+@write_transaction()
+def start_ranking(*, actor: User, region: Region, title: str = "") -> RankingRun:
+    actor.require(EDITORS, region)
+    if not Dam.objects.under(region).standing().exists():
+        raise ValidationError({"region": _("This region has no dams to rank. Import a ledger first.")})
+    criteria = damrisk.BUILT_IN["china"].to_dict()
+    run = RankingRun(region=region, region_name=region.full_name, title=title, criteria=criteria, created_by=actor)
+    run.clean_fields(exclude=["job", "finished_at"])
+    run.save()
+    run.job = submit(actor=actor, kind=RANK_JOB, region=region, params={"run": run.pk}, link=run.get_absolute_url())
+    run.save(update_fields=["job"])
+    log.record(actor=actor, action=STARTED, subject=run, after={"region": region.pk, "basis": run.basis})
+    return run
+
+
+@write_transaction()
+def store_ranking(*, actor: User, run: RankingRun, ranking: Ranking) -> None:
+    if ranking.rows:
+        insert_rows(RankingEntry, list(ranking.rows[0]), (list(row.values()) for row in ranking.rows))
+    run.fingerprint, run.program_version, run.finished_at = ranking.fingerprint, __version__, timezone.now()
+    run.save(update_fields=["fingerprint", "program_version", "finished_at"])
+    after = {"dams": len(ranking.rows), "fingerprint": run.fingerprint}
+    log.record(actor=actor, action=FINISHED, subject=run, after=after)

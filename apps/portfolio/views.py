@@ -1,0 +1,80 @@
+from functools import partial
+
+from django.http import HttpResponse
+from django.shortcuts import render
+from django.urls import reverse
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+
+import damrisk
+from apps.accounts.http import Request
+from apps.assessments.explanation import Explanation
+from apps.assessments.labels import KIND_LETTERS
+from apps.core.forms import form_page
+from apps.core.lists import Listing, list_page
+from apps.core.roles import EDITORS, READERS
+from apps.dams.models import Dam
+from apps.portfolio import lists, overview, services
+from apps.portfolio.filters import EntryFilter, RunFilter
+from apps.portfolio.forms import RankingForm
+from apps.portfolio.models import Quantity, RankingEntry, RankingRun
+
+
+def run_list(request: Request) -> HttpResponse:
+    runs = RankingRun.objects.visible_to(request.user).select_related("created_by", "job")
+    return list_page(
+        Listing(request, runs, lists.RUN_COLUMNS, RunFilter),
+        title=_("Rankings"),
+        actions=[(_("Start a ranking"), reverse("portfolio:start"))] if request.user.holds(EDITORS) else [],
+        empty=_("There are no rankings yet. Once dams have probabilities and consequences, an engineer can start one."),
+    )
+
+
+def run_start(request: Request) -> HttpResponse:
+    request.user.require(EDITORS)
+    return form_page(
+        request,
+        partial(RankingForm, user=request.user, initial={"region": request.GET.get("region")}),
+        lambda values: services.start_ranking(actor=request.user, **values),
+        title=_("Start a ranking"),
+        intro=_("Every dam of the region that has not retired is evaluated and ranked. The result is kept unchanged."),
+        submit=_("Start"),
+        back=reverse("portfolio:list"),
+    )
+
+
+def run_detail(request: Request, rankingrun_id: int) -> HttpResponse:
+    run = RankingRun.objects.get_visible(request.user, rankingrun_id)
+    if not run.finished_at:
+        return render(request, "portfolio/pending.html", {"title": run, "job": run.job})
+    by = Quantity(asked) if (asked := request.GET.get("by")) in Quantity.values else Quantity.RISK_INDEX
+    entries = RankingEntry.objects.visible_to(request.user).filter(run=run)
+    listing = Listing(request, entries.ranked_by(by).defer("inputs"), lists.entry_columns(by), EntryFilter)
+    return list_page(
+        listing,
+        title=str(run),
+        template="portfolio/run.html",
+        sheets=lambda: [listing.sheet(gettext("Ranking")), lists.about_sheet(run)],
+        run=run,
+        kind_letters=[(letter, kind.label) for kind, letter in KIND_LETTERS.items()],
+        criteria_title=gettext(run.criteria["title"]),
+        is_partial=not request.user.holds(READERS, run.region),
+        # Callables, so that an export does not compute them.
+        zones=partial(overview.zone_counts, entries),
+        societal=partial(overview.societal_chart, run, entries),
+        disagreements=partial(overview.disagreements, run, entries),
+    )
+
+
+def entry_detail(request: Request, rankingentry_id: int) -> HttpResponse:
+    entry = RankingEntry.objects.get_visible(request.user, rankingentry_id)
+    explanation = Explanation(damrisk.DamRisk.from_dict(entry.inputs), entry.result, entry.run.criteria_used)
+    return render(request, "portfolio/entry.html", {"title": entry, "entry": entry, "explanation": explanation})
+
+
+def dam_rankings(request: Request, dam_id: int) -> HttpResponse:
+    dam = Dam.objects.get_visible(request.user, dam_id)
+    entries = RankingEntry.objects.visible_to(request.user).filter(dam=dam).select_related("run").order_by("-run")
+    listing = Listing(request, entries, lists.DAM_ENTRY_COLUMNS)
+    empty = _("This dam is in no ranking yet.")
+    return list_page(listing, title=_("Rankings"), template="dams/list_tab.html", dam=dam, empty=empty)

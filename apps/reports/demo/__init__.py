@@ -1,0 +1,14 @@
+"""The demonstration's data: the published cases and a fictional province, all made through the real services."""
+
+from django.utils import translation
+
+from apps.core.db import write_transaction
+from apps.reports.demo import people, rankings, register
+
+
+def fill() -> None:
+    """One transaction, so that an interrupted start leaves no half of a demo."""
+    with write_transaction(), translation.override("zh-hans"):
+        cast = people.create()
+        register.add(cast)
+        rankings.add(cast)

@@ -1,0 +1,25 @@
+from pathlib import Path
+
+import damplatform
+from apps.core.exports import csv_bytes
+from apps.imports.services import import_ledger
+from apps.reports.demo import synthetic
+from apps.reports.demo.people import Cast
+
+SYNTHETIC_DAMS = 300
+
+
+def example(name: str) -> bytes:
+    """A file of `examples/`, which a wheel holds inside the package."""
+    package = Path(damplatform.__file__).parent
+    folder = package / "examples" if (package / "examples").is_dir() else package.parent / "examples"
+    return (folder / name).read_bytes()
+
+
+def add(cast: Cast) -> None:
+    ledgers = {
+        "安阳市10座小型水库（盛金保等，2008）.csv": example("anyang.csv"),
+        "示例省台账（合成数据）.csv": csv_bytes(synthetic.ledger(SYNTHETIC_DAMS)),
+    }
+    for filename, data in ledgers.items():
+        import_ledger(actor=cast["engineer"], data=data, filename=filename)

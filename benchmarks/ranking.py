@@ -1,0 +1,59 @@
+"""A synthetic ledger through the pages and the embedded worker: python -m benchmarks.ranking [DAMS]"""
+
+import sys
+import time
+from typing import Any
+
+from benchmarks.harness import installation, timed
+
+
+def wait_for_jobs() -> None:
+    from apps.jobs.models import Job
+
+    while Job.objects.filter(status__in=("queued", "running")).exists():
+        time.sleep(0.05)
+    if failed := Job.objects.exclude(status="succeeded").first():
+        raise RuntimeError(failed.error)
+
+
+def ok(response: Any) -> None:
+    if response.status_code != 200:
+        raise RuntimeError(f"HTTP {response.status_code}")
+
+
+def main(dams: int) -> None:
+    from apps.imports.models import LedgerImport
+    from django.core.files.uploadedfile import SimpleUploadedFile
+    from django.test import Client
+
+    from apps.accounts.models import Region, User
+    from apps.core.exports import xlsx_bytes
+    from apps.imports import services as imports
+    from apps.portfolio.models import RankingEntry
+    from apps.reports.demo import synthetic
+    from workers.embedded import EmbeddedWorker
+
+    admin, client = User.objects.create_superuser("admin"), Client()
+    client.force_login(admin)
+    upload = SimpleUploadedFile("ledger.xlsx", xlsx_bytes(synthetic.ledger(dams)))
+    ok(client.get("/"))
+    with EmbeddedWorker():
+        with timed(f"upload, preview and import {dams:,} dams (xlsx)", 15):
+            imports.upload_ledger(actor=admin, file=upload)
+            wait_for_jobs()
+            imports.confirm_import(actor=admin, ledger_import=LedgerImport.objects.get())
+            wait_for_jobs()
+        with timed("rank, store and show them", 5):
+            page = client.post("/rankings/start/", {"region": Region.objects.get(parent=None).pk})["Location"]
+            wait_for_jobs()
+            ok(client.get(page))
+    if RankingEntry.objects.count() != dams:
+        raise RuntimeError("Not every dam was ranked.")
+    for address in ("/", "/dams/", "/dams/?search=77", page, f"{page}?by=life_risk&page=100", f"{page}?export=xlsx"):
+        with timed(f"GET {address}"):
+            ok(client.get(address))
+
+
+if __name__ == "__main__":
+    with installation():
+        main(int(sys.argv[1]) if sys.argv[1:] else 15_000)
