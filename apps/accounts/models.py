@@ -5,6 +5,7 @@ from django.core.exceptions import PermissionDenied
 from django.core.validators import RegexValidator
 from django.db import models
 from django.db.models import Q
+from django.urls import reverse
 from django.utils import timezone
 from django.utils.functional import cached_property
 from django.utils.translation import gettext
@@ -100,12 +101,16 @@ class User(AbstractUser, Versioned):
     )
 
     objects: ClassVar[UserObjects] = UserObjects()
+    audit_labels: ClassVar[dict[str, Any]] = {"ip": _("IP address")}
 
     class Meta:
         ordering = ("username",)
 
     def __str__(self) -> str:
         return self.name or self.username
+
+    def get_absolute_url(self) -> str:
+        return reverse("accounts:user", args=[self.pk])
 
     def get_full_name(self) -> str:
         return str(self)
@@ -137,7 +142,20 @@ class User(AbstractUser, Versioned):
     def require(self, roles: Roles, region: Region | None = None) -> None:
         if not self.holds(roles, region):
             names = " / ".join(str(role.label) for role in roles)
-            raise PermissionDenied(gettext("This needs one of these roles in the region: %(roles)s.") % {"roles": names})
+            raise PermissionDenied(
+                gettext("This needs one of these roles in the region: %(roles)s.") % {"roles": names}
+            )
+
+    def manages(self, user: "User") -> bool:
+        """Whether this user may reset or deactivate the other, which must win them no right they lack."""
+        if self.is_superuser or user.is_superuser:
+            return self.is_superuser and self.is_active
+        regions = [membership.region for membership in user.memberships.select_related("region")]
+        return bool(regions) and all(self.holds(ADMINISTRATORS, region) for region in regions)
+
+    def require_to_manage(self, user: "User") -> None:
+        if not self.manages(user):
+            raise PermissionDenied(gettext("Only an administrator of all this user's regions can do this."))
 
     def regions_with(self, roles: Roles) -> RegionQuerySet:
         paths = sorted({path for role, path in self.grants if role in roles})
@@ -147,7 +165,7 @@ class User(AbstractUser, Versioned):
     @property
     def audit_scope(self) -> tuple[int | None, None]:
         """Events about a user belong to the region of their first role."""
-        return self.memberships.order_by("pk").values_list("region", flat=True).first(), None
+        return Membership.objects.filter(user=self.pk).values_list("region", flat=True).first(), None
 
 
 class MembershipQuerySet(ScopedQuerySet["Membership"]):
@@ -197,6 +215,10 @@ class Token(models.Model):
 
     def __str__(self) -> str:
         return self.name or f"#{self.pk}"
+
+    @property
+    def audit_label(self) -> str:
+        return f"{self.user.signature}, {self}"
 
     @property
     def audit_scope(self) -> tuple[int | None, None]:

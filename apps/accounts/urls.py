@@ -1,9 +1,27 @@
-from django.contrib.auth import views as auth
 from django.urls import path
+
+from apps.accounts.views import entry, profile, regions, users
 
 app_name = "accounts"
 urlpatterns = [
-    path("login/", auth.LoginView.as_view(template_name="core/form.html"), name="login"),
-    path("logout/", auth.LogoutView.as_view(), name="logout"),
-    path("account/", auth.PasswordChangeView.as_view(template_name="core/form.html"), name="profile"),
+    path("login/", entry.login, name="login"),
+    path("logout/", entry.logout, name="logout"),
+    path("welcome/<str:key>/", entry.first_account, name="first_account"),
+    path("password/<str:key>/", entry.set_password, name="set_password"),
+    path("account/", profile.profile, name="profile"),
+    path("account/password/", profile.change_password, name="change_password"),
+    path("account/tokens/new/", profile.token_create, name="token_create"),
+    path("account/tokens/<int:token_id>/revoke/", profile.token_revoke, name="token_revoke"),
+    path("regions/", regions.region_list, name="regions"),
+    path("regions/new/", regions.region_create, name="region_create"),
+    path("regions/<int:region_id>/", regions.region_edit, name="region_edit"),
+    path("regions/<int:region_id>/delete/", regions.region_delete, name="region_delete"),
+    path("users/", users.user_list, name="users"),
+    path("users/invite/", users.user_invite, name="user_invite"),
+    path("users/<int:user_id>/", users.user_detail, name="user"),
+    path("users/<int:user_id>/deactivate/", users.user_deactivate, name="user_deactivate"),
+    path("users/<int:user_id>/reactivate/", users.user_reactivate, name="user_reactivate"),
+    path("users/<int:user_id>/password-link/", users.user_password_link, name="user_password_link"),
+    path("roles/new/", users.role_grant, name="role_grant"),
+    path("roles/<int:membership_id>/revoke/", users.role_revoke, name="role_revoke"),
 ]

@@ -1,5 +1,33 @@
 """Everything that changes regions, users, roles and tokens."""
 
-from apps.accounts.services.regions import create_region, may_add_region
+from apps.accounts.services.first_account import create_first_account, first_account_path
+from apps.accounts.services.logins import check_credentials, log_in, log_out
+from apps.accounts.services.passwords import change_password, new_password_link, set_password_by_link
+from apps.accounts.services.regions import create_region, delete_region, may_add_region, update_region
+from apps.accounts.services.roles import grant_role, revoke_role, user_named
+from apps.accounts.services.tokens import create_token, revoke_token
+from apps.accounts.services.users import deactivate_user, invite_user, reactivate_user, update_profile
 
-__all__ = ["create_region", "may_add_region"]
+__all__ = [
+    "change_password",
+    "check_credentials",
+    "create_first_account",
+    "create_region",
+    "create_token",
+    "deactivate_user",
+    "delete_region",
+    "first_account_path",
+    "grant_role",
+    "invite_user",
+    "log_in",
+    "log_out",
+    "may_add_region",
+    "new_password_link",
+    "reactivate_user",
+    "revoke_role",
+    "revoke_token",
+    "set_password_by_link",
+    "update_profile",
+    "update_region",
+    "user_named",
+]

@@ -1,0 +1,30 @@
+from typing import Any
+
+import django_filters
+from django.db.models import QuerySet
+from django.utils.translation import gettext_lazy as _
+
+from apps.accounts.fields import RegionFilter
+from apps.accounts.models import Membership, Region, User
+from apps.core.lists import SearchFilter
+from apps.core.roles import Role
+
+
+class RegionListFilter(django_filters.FilterSet):  # type: ignore[misc]
+    search = SearchFilter("full_name", "code")
+    level = django_filters.ChoiceFilter(choices=Region.Level.choices, label=_("Level"))
+
+
+class MembershipFilter(django_filters.FilterSet):  # type: ignore[misc]
+    username = django_filters.CharFilter("user__username", label=_("User name"))
+    role = django_filters.ChoiceFilter(choices=Role.choices, label=_("Role"))
+    region = RegionFilter()
+
+
+class UserFilter(django_filters.FilterSet):  # type: ignore[misc]
+    search = SearchFilter("username", "name", "email")
+    role = django_filters.ChoiceFilter(choices=Role.choices, label=_("Role"), method="by_role")
+
+    def by_role(self, users: QuerySet[User], name: str, role: Any) -> QuerySet[User]:
+        # Visible roles only, or the filter would tell what someone is in another region.
+        return users.filter(pk__in=Membership.objects.visible_to(self.request.user).filter(role=role).values("user"))

@@ -1,0 +1,101 @@
+from typing import Any
+
+from django import forms
+from django.contrib.auth.forms import UsernameField
+from django.utils.translation import gettext_lazy as _
+from django_stubs_ext import StrOrPromise
+
+from apps.accounts.models import Region, User
+from apps.core.forms import VersionedForm
+from apps.core.roles import ADMINISTRATORS, EDITORS, Role
+
+
+def _password(label: StrOrPromise, autocomplete: str, help_text: StrOrPromise = "") -> forms.CharField:
+    widget = forms.PasswordInput({"autocomplete": autocomplete})
+    return forms.CharField(label=label, strip=False, widget=widget, help_text=help_text)
+
+
+def _username(help_text: StrOrPromise = "") -> UsernameField:
+    return UsernameField(label=_("User name"), max_length=150, help_text=help_text)
+
+
+class LoginForm(forms.Form):
+    username = UsernameField(label=_("User name"), max_length=150, widget=forms.TextInput({"autofocus": True}))
+    password = _password(_("Password"), "current-password")
+
+
+class NewPasswordForm(forms.Form):
+    password = _password(_("New password"), "new-password", _("At least 10 characters, and not only digits."))
+    password_again = _password(_("New password again"), "new-password")
+
+    def clean(self) -> dict[str, Any]:
+        values = self.cleaned_data
+        again = values.pop("password_again", None)
+        if again and "password" in values and again != values["password"]:
+            self.add_error("password_again", _("The two passwords differ."))
+        return values
+
+
+class ChangePasswordForm(NewPasswordForm):
+    old_password = _password(_("Current password"), "current-password")
+    field_order = ["old_password"]
+
+
+class FirstAccountForm(NewPasswordForm):
+    username = _username()
+    name = forms.CharField(label=_("Full name"), max_length=100, required=False)
+    province = forms.CharField(
+        label=_("Your province"), max_length=100, required=False, help_text=_("You can also add it later.")
+    )
+    field_order = ["username", "name", "province"]
+
+
+class ProfileForm(VersionedForm):
+    name = forms.CharField(label=_("Full name"), max_length=100, required=False)
+    email = forms.EmailField(label=_("Email"), required=False)
+    language = forms.ChoiceField(label=_("Language of notices"), choices=User._meta.get_field("language").flatchoices)
+
+
+class TokenForm(forms.Form):
+    name = forms.CharField(label=_("What it is for"), max_length=100, required=False)
+
+
+class RoleForm(forms.Form):
+    username = _username(_("The exact user name. The user may belong to another region."))
+    role = forms.ChoiceField(label=_("Role"), choices=Role.choices)
+    region = forms.ModelChoiceField(
+        Region.objects.none(), label=_("Region"), help_text=_("The role covers everything below the region too.")
+    )
+
+    def __init__(self, *args: Any, actor: User, **options: Any) -> None:
+        super().__init__(*args, **options)
+        region: Any = self.fields["region"]
+        region.empty_label = None if actor.regions_with(ADMINISTRATORS).count() == 1 else region.empty_label
+        region.queryset = actor.regions_with(ADMINISTRATORS)
+
+
+class InviteForm(RoleForm):
+    username = _username(_("Letters, digits and @ . + - _ only."))
+    name = forms.CharField(label=_("Full name"), max_length=100, required=False)
+    email = forms.EmailField(label=_("Email"), required=False)
+    field_order = ["username", "name", "email"]
+
+
+class RegionForm(forms.Form):
+    name = forms.CharField(label=_("Name"), max_length=100)
+    code = forms.CharField(label=_("Region code"), required=False, help_text=_("Six digits, if known."))
+
+
+class EditRegionForm(RegionForm, VersionedForm):
+    pass
+
+
+class NewRegionForm(RegionForm):
+    parent = forms.ModelChoiceField(Region.objects.none(), label=_("Part of"))
+
+    def __init__(self, *args: Any, actor: User, **options: Any) -> None:
+        super().__init__(*args, **options)
+        parent: Any = self.fields["parent"]
+        if actor.is_superuser:
+            parent.required, parent.empty_label = False, _("Nothing: it is a province")
+        parent.queryset = actor.regions_with(EDITORS).exclude(level=Region.Level.COUNTY)

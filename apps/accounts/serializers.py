@@ -1,0 +1,99 @@
+"""The shapes of the API's requests and answers."""
+
+from rest_framework import serializers
+
+from apps.accounts.models import Membership, Region, Token, User
+from apps.core.api import Input, ModelSerializer, VersionInput, VisibleRelatedField
+from apps.core.roles import Role
+
+
+class CredentialsInput(Input):
+    username = serializers.CharField(max_length=150)
+    password = serializers.CharField(trim_whitespace=False)
+    name = serializers.CharField(max_length=100, required=False, allow_blank=True, help_text="What the token is for.")
+
+
+class TokenSerializer(ModelSerializer):
+    class Meta:
+        model = Token
+        fields = read_only_fields = ("id", "name", "created_at", "expires_at", "revoked_at")
+
+
+class NewTokenSerializer(TokenSerializer):
+    token = serializers.CharField(read_only=True)
+
+    class Meta:
+        model = Token
+        fields = ("token", *TokenSerializer.Meta.fields)
+
+
+class RegionSerializer(ModelSerializer):
+    class Meta:
+        model = Region
+        fields = read_only_fields = ("id", "name", "full_name", "code", "level", "parent", "version")
+
+
+class RegionInput(ModelSerializer):
+    class Meta:
+        model = Region
+        fields = ("name", "code", "parent")
+        extra_kwargs = {"name": {"validators": []}, "code": {"validators": []}}  # the service checks both
+
+
+class RegionChangeInput(VersionInput):
+    name = serializers.CharField()
+    code = serializers.CharField(allow_blank=True)
+
+
+class UserSerializer(ModelSerializer):
+    class Meta:
+        model = User
+        fields = read_only_fields = (
+            "id",
+            "username",
+            "name",
+            "email",
+            "language",
+            "is_active",
+            "is_superuser",
+            "last_login",
+            "version",
+        )
+
+
+class UserWithLinkSerializer(UserSerializer):
+    password_link = serializers.URLField(read_only=True)
+
+    class Meta:
+        model = User
+        fields = (*UserSerializer.Meta.fields, "password_link")
+
+
+class ProfileInput(VersionInput, ModelSerializer):
+    class Meta:
+        model = User
+        fields = ("name", "email", "language", "version")
+
+
+class RoleInput(Input):
+    role = serializers.ChoiceField(Role.choices)
+    region = VisibleRelatedField(queryset=Region.objects.all())
+
+
+class InvitationInput(RoleInput):
+    username = serializers.CharField(max_length=150)
+    name = serializers.CharField(required=False, allow_blank=True)
+    email = serializers.EmailField(required=False, allow_blank=True)
+
+
+class MembershipInput(RoleInput):
+    user = VisibleRelatedField(queryset=User.objects.all(), required=False)
+    username = serializers.CharField(max_length=150, required=False)
+
+
+class MembershipSerializer(ModelSerializer):
+    username = serializers.CharField(source="user.username", read_only=True)
+
+    class Meta:
+        model = Membership
+        fields = read_only_fields = ("id", "user", "username", "role", "region")

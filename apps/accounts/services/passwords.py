@@ -1,0 +1,93 @@
+"""Changing a password, and the one-time links that set one."""
+
+import re
+from typing import Any
+
+from django.contrib.auth.password_validation import validate_password
+from django.contrib.auth.tokens import PasswordResetTokenGenerator
+from django.core.exceptions import ValidationError
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+from apps.accounts.models import User
+from apps.accounts.services.tokens import revoke_tokens_of
+from apps.audit import log
+from apps.audit.actions import action
+from apps.core.db import write_transaction
+from apps.core.errors import ConflictError, RefusalError
+
+CHANGED = action("users.password_changed", _("Password changed"))
+LINK_MADE = action("users.password_link_made", _("Password link made"))
+SET = action("users.password_set", _("Password set through a link"))
+
+_KEY = re.compile(r"([0-9]{1,18})\.([0-9]{1,18})\.([0-9a-z-]+)")
+
+
+class LinkExpiredError(RefusalError):
+    status = 410
+
+
+class _LinkTokens(PasswordResetTokenGenerator):
+    """Also signs the link's issuer, and the user's version so that a newer link or a deactivation ends it."""
+
+    def __init__(self, issuer: User) -> None:
+        super().__init__()
+        self.issuer = issuer
+
+    def _make_hash_value(self, user: Any, timestamp: int) -> str:
+        return f"{self.issuer.pk}:{user.version}:{super()._make_hash_value(user, timestamp)}"
+
+
+def link_path(*, issuer: User, user: User) -> str:
+    return reverse("accounts:set_password", args=[f"{user.pk}.{issuer.pk}.{_LinkTokens(issuer).make_token(user)}"])
+
+
+def user_of_link(key: str) -> User:
+    if match := _KEY.fullmatch(key):
+        user, issuer = (User.objects.filter(pk=pk, is_active=True).first() for pk in match.group(1, 2))
+        # The issuer has seen the link, so it must not outlive their right to the account.
+        if user and issuer and _LinkTokens(issuer).check_token(user, match[3]) and issuer.manages(user):
+            return user
+    raise LinkExpiredError(_("This link has been used or has expired. Ask your administrator for a new one."))
+
+
+def set_valid_password(user: User, password: str) -> None:
+    try:
+        validate_password(password, user)
+    except ValidationError as error:
+        raise ValidationError({"password": error.messages}) from None
+    user.set_password(password)
+
+
+@write_transaction()
+def new_password_link(*, actor: User, user: User) -> str:
+    """The path of a link that replaces all earlier ones. The old password works until it is used."""
+    user = user.current()
+    actor.require_to_manage(user)
+    if not user.is_active:
+        raise ConflictError(_("This account is deactivated. Reactivate it first."))
+    user.version += 1
+    user.save(update_fields=["version"])
+    log.record(actor=actor, action=LINK_MADE, subject=user)
+    return link_path(issuer=actor, user=user)
+
+
+@write_transaction()
+def set_password_by_link(*, key: str, password: str) -> User:
+    user = user_of_link(key)
+    set_valid_password(user, password)
+    user.save(update_fields=["password"])
+    log.record(actor=user, action=SET, subject=user)
+    revoke_tokens_of(actor=user, user=user)
+    return user
+
+
+@write_transaction()
+def change_password(*, actor: User, old_password: str, password: str) -> User:
+    user = actor.current()
+    if not user.check_password(old_password):
+        raise ValidationError({"old_password": _("This is not your current password.")})
+    set_valid_password(user, password)
+    user.save(update_fields=["password"])
+    log.record(actor=actor, action=CHANGED, subject=user)
+    return user

@@ -1,0 +1,85 @@
+from typing import Any
+
+from django.contrib import messages
+from django.forms import model_to_dict
+from django.http import HttpResponse
+from django.shortcuts import redirect
+from django.urls import reverse
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST
+
+from apps.accounts import forms, services
+from apps.accounts.filters import RegionListFilter
+from apps.accounts.http import Request
+from apps.accounts.models import Region
+from apps.accounts.services.regions import is_in_use
+from apps.core.forms import form_page
+from apps.core.lists import Column, Listing, list_page
+from apps.core.roles import ADMINISTRATORS, EDITORS
+
+
+def region_list(request: Request) -> HttpResponse:
+    user = request.user
+
+    def link(region: Region) -> str:
+        return reverse("accounts:region_edit", args=[region.pk]) if user.holds(ADMINISTRATORS, region) else ""
+
+    columns = [
+        Column(_("Region"), "full_name", link=link),
+        Column(_("Level"), "level"),
+        Column(_("Region code"), "code"),
+    ]
+    may_add = user.is_superuser or user.regions_with(EDITORS).exclude(level=Region.Level.COUNTY).exists()
+    return list_page(
+        Listing(request, Region.objects.visible_to(user), columns, RegionListFilter),
+        title=_("Regions"),
+        empty=_("Add your province. Importing a ledger then adds the cities and counties that it names."),
+        actions=[(_("Add a region"), reverse("accounts:region_create"))] if may_add else [],
+    )
+
+
+def region_create(request: Request) -> HttpResponse:
+    request.user.require(EDITORS)
+
+    def create(values: dict[str, Any]) -> str:
+        services.create_region(actor=request.user, **values)
+        return "accounts:regions"
+
+    return form_page(
+        request,
+        forms.NewRegionForm,
+        create,
+        title=_("Add a region"),
+        done=_("The region is added."),
+        form_options={"actor": request.user},
+        back=reverse("accounts:regions"),
+    )
+
+
+def region_edit(request: Request, region_id: int) -> HttpResponse:
+    region = Region.objects.get_visible(request.user, region_id)
+    request.user.require(ADMINISTRATORS, region)
+
+    def save(values: dict[str, Any]) -> str:
+        services.update_region(actor=request.user, region=region, version=values.pop("version"), values=values)
+        return "accounts:regions"
+
+    return form_page(
+        request,
+        forms.EditRegionForm,
+        save,
+        title=region.full_name,
+        done=_("The region is saved."),
+        form_options={"initial": model_to_dict(region)},
+        template="accounts/region.html",
+        back=reverse("accounts:regions"),
+        region=region,
+        in_use=is_in_use(region),
+    )
+
+
+@require_POST
+def region_delete(request: Request, region_id: int) -> HttpResponse:
+    services.delete_region(actor=request.user, region=Region.objects.get_visible(request.user, region_id))
+    messages.success(request, _("The region is deleted."))
+    return redirect("accounts:regions")

@@ -1,0 +1,146 @@
+"""An administrator's pages for users and their roles."""
+
+from typing import Any
+
+from django.conf import settings
+from django.contrib import messages
+from django.db.models import Prefetch
+from django.http import HttpResponse
+from django.shortcuts import redirect, render
+from django.urls import reverse
+from django.utils.translation import gettext as _
+from django.views.decorators.cache import never_cache
+from django.views.decorators.http import require_POST
+
+from apps.accounts import forms, services
+from apps.accounts.filters import UserFilter
+from apps.accounts.http import Request, absolute_url
+from apps.accounts.models import Membership, User
+from apps.core.forms import form_page
+from apps.core.lists import Column, Listing, list_page
+from apps.core.roles import ADMINISTRATORS
+from apps.core.templatetags.ui import badge
+
+
+def _state(user: User) -> tuple[str, str]:
+    if not user.is_active:
+        return _("Deactivated"), "neutral"
+    return (_("Enabled"), "good") if user.has_usable_password() else (_("Invited"), "warn")
+
+
+def _roles(user: User) -> str:
+    roles = [f"{held.get_role_display()} ({held.region.name})" for held in user.memberships.all()]
+    return ", ".join([_("System administrator"), *roles] if user.is_superuser else roles)
+
+
+def user_list(request: Request) -> HttpResponse:
+    request.user.require(ADMINISTRATORS)
+    roles = Prefetch("memberships", Membership.objects.visible_to(request.user).select_related("region"))
+    columns = [
+        Column(_("User name"), "username", link=User.get_absolute_url),
+        Column(_("Full name"), "name"),
+        Column(_("Email"), "email"),
+        Column(_("Roles"), _roles),
+        Column(_("Status"), lambda user: _state(user)[0], cell=lambda user: badge(*_state(user)), sort="is_active"),
+        Column(_("Last login"), "last_login"),
+    ]
+    return list_page(
+        Listing(request, User.objects.visible_to(request.user).prefetch_related(roles), columns, UserFilter),
+        title=_("Users"),
+        actions=[
+            (_("Invite a user"), reverse("accounts:user_invite")),
+            (_("Give a role"), reverse("accounts:role_grant")),
+        ],
+    )
+
+
+def user_detail(request: Request, user_id: int) -> HttpResponse:
+    user = User.objects.get_visible(request.user, user_id)
+    request.user.require(ADMINISTRATORS)
+    memberships = Membership.objects.visible_to(request.user).filter(user=user).select_related("region")
+    context = {
+        "title": user.signature,
+        "person": user,
+        "state": badge(*_state(user)),
+        "manages": request.user.manages(user),
+        "memberships": memberships,
+        "revocable": [held for held in memberships if request.user.holds(ADMINISTRATORS, held.region)],
+    }
+    return render(request, "accounts/user.html", context)
+
+
+def _link_page(request: Request, user: User, path: str) -> HttpResponse:
+    intro = _("Give this link to %(user)s, who sets a password with it. It works once, within %(days)d days.")
+    context = {
+        "title": _("Password link"),
+        "intro": intro % {"user": user.signature, "days": settings.PASSWORD_RESET_TIMEOUT // 86400},
+        "secret": absolute_url(request, path),
+        "back": user.get_absolute_url(),
+    }
+    return render(request, "accounts/secret.html", context)
+
+
+@never_cache
+def user_invite(request: Request) -> HttpResponse:
+    request.user.require(ADMINISTRATORS)
+    return form_page(
+        request,
+        forms.InviteForm,
+        lambda values: _link_page(request, *services.invite_user(actor=request.user, **values)),
+        title=_("Invite a user"),
+        intro=_("You will get a link to pass on, with which they set their password. No email is sent."),
+        submit=_("Invite"),
+        form_options={"actor": request.user},
+        back=reverse("accounts:users"),
+    )
+
+
+@never_cache
+@require_POST
+def user_password_link(request: Request, user_id: int) -> HttpResponse:
+    user = User.objects.get_visible(request.user, user_id)
+    return _link_page(request, user, services.new_password_link(actor=request.user, user=user))
+
+
+@require_POST
+def user_deactivate(request: Request, user_id: int) -> HttpResponse:
+    user = services.deactivate_user(actor=request.user, user=User.objects.get_visible(request.user, user_id))
+    messages.success(request, _("The account is deactivated."))
+    return redirect(user)
+
+
+@require_POST
+def user_reactivate(request: Request, user_id: int) -> HttpResponse:
+    user = services.reactivate_user(actor=request.user, user=User.objects.get_visible(request.user, user_id))
+    messages.success(request, _("The account is active again."))
+    return redirect(user)
+
+
+def role_grant(request: Request) -> HttpResponse:
+    request.user.require(ADMINISTRATORS)
+
+    def grant(values: dict[str, Any]) -> User:
+        user = services.user_named(actor=request.user, username=values.pop("username"))
+        return services.grant_role(actor=request.user, user=user, **values).user
+
+    return form_page(
+        request,
+        forms.RoleForm,
+        grant,
+        title=_("Give a role"),
+        done=_("The role is given."),
+        form_options={"actor": request.user, "initial": {"username": request.GET.get("username")}},
+        back=reverse("accounts:users"),
+    )
+
+
+@require_POST
+def role_revoke(request: Request, membership_id: int) -> HttpResponse:
+    membership = Membership.objects.get_visible(request.user, membership_id)
+    services.revoke_role(actor=request.user, membership=membership)
+    messages.success(request, _("The role is taken away."))
+    # The role may have been what let the administrator see this user, or these pages.
+    actor = request.user.current()
+    if not actor.holds(ADMINISTRATORS):
+        return redirect("accounts:profile")
+    return redirect(User.objects.visible_to(actor).filter(pk=membership.user_id).first() or "accounts:users")
