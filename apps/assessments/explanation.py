@@ -66,7 +66,7 @@ class Explanation:
         return [
             f"F₁ = (lg {number(deaths, _PRECISE)} / 5)^0.1 = {life}{'' if 1 <= deaths <= 1e5 else held}",
             f"F₂ = (lg({number(money, _PRECISE)} / 10) / 5)^{self.criteria.b:g} = {economy}"
-            f"{'' if 10 <= money <= 1e6 else held}",
+            + ("" if 10 <= money <= 1e6 else held),
             f"F₃ = lg {number(result.social_env_index, _PRECISE)} / 4 = {society}",
             f"L = {weighted} = {score}",
         ]

@@ -13,7 +13,7 @@ def _actions() -> list[tuple[str, Any]]:
     return sorted(labels().items())
 
 
-class EventFilter(django_filters.FilterSet):  # type: ignore[misc]
+class EventFilter(django_filters.FilterSet):
     search = SearchFilter("object_label", "reason")
     person = django_filters.CharFilter("actor_name", "icontains", label=_("Person"))
     action = django_filters.ChoiceFilter(choices=_actions, label=_("Action"))

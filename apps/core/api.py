@@ -65,7 +65,7 @@ class ModelSerializer(Input, serializers.ModelSerializer[Any]):
     def get_validators(self) -> list[Any]:
         return []
 
-    def get_uniqueness_extra_kwargs(self, *args: Any) -> tuple[dict[str, Any], dict[str, Any]]:  # type: ignore[override]
+    def get_uniqueness_extra_kwargs(self, *args: Any) -> tuple[dict[str, Any], dict[str, Any]]:
         return {}, {}
 
 

@@ -26,7 +26,7 @@ class BootstrapField(forms.BoundField):
             style = "form-select" if isinstance(widget, forms.Select) else "form-control"
         built = super().build_widget_attrs(attrs, widget)
         if isinstance(widget, forms.Textarea) and widget.attrs.get("rows") == "10":
-            built["rows"] = 3
+            built["rows"] = "3"
         built["class"] = " ".join(filter(None, [style, widget.attrs.get("class"), self.errors and "is-invalid"]))  # type: ignore[list-item]
         return built
 
@@ -57,7 +57,7 @@ class NumberField(forms.FloatField):
             return repr(rescale(value, divisor=self.scale)).removesuffix(".0")
         return value
 
-    def to_python(self, value: Any) -> float | None:
+    def to_python(self, value: Any) -> Any:
         return rescale(super().to_python(value), factor=self.scale)
 
 

@@ -65,7 +65,7 @@ class Column:
         return text.number(value) if isinstance(value, float) else str(value)
 
 
-class SearchFilter(CharFilter):  # type: ignore[misc]
+class SearchFilter(CharFilter):
     """Every word must occur in one of the fields."""
 
     def __init__(self, *fields: str) -> None:

@@ -17,7 +17,8 @@ class DamForm(forms.Form):
     """Adds a dam, or edits `dam` with a field for each of the other columns that its ledger had."""
 
     def __init__(self, *args: Any, user: User, dam: Dam | None = None) -> None:
-        super().__init__(*args, initial=forms.model_to_dict(dam) if dam else {})
+        super().__init__(*args)
+        self.initial = forms.model_to_dict(dam) if dam else {}
         self.fields = forms.fields_for_model(Dam, [name for name in EDITABLE_FIELDS if name != "extra"])
         self.fields["region"] = forms.ModelChoiceField(user.regions_with(EDITORS), label=_("Region"))
         self.fields["capacity_m3"] = NumberField(label=_("Total capacity (10,000 m³)"), scale=WAN, required=False)

@@ -13,7 +13,7 @@ from apps.dams.models import Dam
 from apps.portfolio.models import Quantity, RankingRun
 
 _FIGURES = ("failure_probability", "consequence_score", *Quantity.values)
-_UNASSESSED = (None, "", {"modes": []})
+_UNASSESSED: Any = (None, "", {"modes": []})
 
 
 @dataclass(frozen=True)
