@@ -25,7 +25,7 @@ class BearerAuthentication(TokenAuthentication):
         return token.user, token
 
 
-class BearerScheme(OpenApiAuthenticationExtension):  # type: ignore[no-untyped-call]
+class BearerScheme(OpenApiAuthenticationExtension):
     target_class = BearerAuthentication
     name = "bearer"
     priority = 1

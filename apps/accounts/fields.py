@@ -14,7 +14,7 @@ def _visible_regions(request: Any) -> QuerySet[Region]:
     return Region.objects.visible_to(request.user) if known else Region.objects.none()
 
 
-class RegionFilter(django_filters.ModelChoiceFilter):  # type: ignore[misc]
+class RegionFilter(django_filters.ModelChoiceFilter):
     """Rows in a region or below it."""
 
     def __init__(self, field_name: str = "region") -> None:

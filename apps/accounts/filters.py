@@ -10,18 +10,18 @@ from apps.core.lists import SearchFilter
 from apps.core.roles import Role
 
 
-class RegionListFilter(django_filters.FilterSet):  # type: ignore[misc]
+class RegionListFilter(django_filters.FilterSet):
     search = SearchFilter("full_name", "code")
     level = django_filters.ChoiceFilter(choices=Region.Level.choices, label=_("Level"))
 
 
-class MembershipFilter(django_filters.FilterSet):  # type: ignore[misc]
+class MembershipFilter(django_filters.FilterSet):
     username = django_filters.CharFilter("user__username", label=_("User name"))
     role = django_filters.ChoiceFilter(choices=Role.choices, label=_("Role"))
     region = RegionFilter()
 
 
-class UserFilter(django_filters.FilterSet):  # type: ignore[misc]
+class UserFilter(django_filters.FilterSet):
     search = SearchFilter("username", "name", "email")
     role = django_filters.ChoiceFilter(choices=Role.choices, label=_("Role"), method="by_role")
 

@@ -33,11 +33,10 @@ class RegionSerializer(ModelSerializer):
         fields = read_only_fields = ("id", "name", "full_name", "code", "level", "parent", "version")
 
 
-class RegionInput(ModelSerializer):
-    class Meta:
-        model = Region
-        fields = ("name", "code", "parent")
-        extra_kwargs = {"name": {"validators": []}, "code": {"validators": []}}  # the service checks both
+class RegionInput(Input):
+    name = serializers.CharField()
+    code = serializers.CharField(required=False, allow_blank=True)
+    parent = VisibleRelatedField(queryset=Region.objects.all(), required=False, allow_null=True)  # type: ignore[assignment]
 
 
 class RegionChangeInput(VersionInput):

@@ -55,7 +55,12 @@ def _chained(actor: Actor | None, entries: Iterable[Entry]) -> Iterator[list[Any
     for entry in entries:
         number += 1
         subject = entry.subject
-        what = (entry.action, subject._meta.label_lower, subject.pk, getattr(subject, "audit_label", None) or str(subject))
+        what = (
+            entry.action,
+            subject._meta.label_lower,
+            subject.pk,
+            getattr(subject, "audit_label", None) or str(subject),
+        )
         where = getattr(subject, "audit_scope", None) or (getattr(subject, "region_id", None), None)
         change = (to_json(entry.before or {}), to_json(entry.after or {}), str(entry.reason))
         rest = [*who, *what, *where, *change, previous]
@@ -65,4 +70,10 @@ def _chained(actor: Actor | None, entries: Iterable[Entry]) -> Iterator[list[Any
 
 def record_export(request: HttpRequest, title: str, rows: int, **_: Any) -> None:
     user: Any = request.user
-    record(actor=user, action=EXPORTED, subject=user, after={"address": request.get_full_path(), "rows": rows}, reason=title)
+    record(
+        actor=user,
+        action=EXPORTED,
+        subject=user,
+        after={"address": request.get_full_path(), "rows": rows},
+        reason=title,
+    )
