@@ -1,0 +1,132 @@
+from typing import Any
+
+from drf_spectacular.types import OpenApiTypes
+from drf_spectacular.utils import extend_schema, extend_schema_field
+from rest_framework import serializers
+from rest_framework.decorators import action
+from rest_framework.parsers import JSONParser, MultiPartParser
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from apps.accounts.models import Region
+from apps.core.api import Input, ModelSerializer, ScopedViewSet, VisibleRelatedField
+from apps.core.roles import EDITORS
+from apps.core.tables import ReadOptions
+from apps.imports import services
+from apps.imports.filters import LedgerImportFilter
+from apps.imports.models import LedgerImport
+
+
+@extend_schema_field({"type": "object", "additionalProperties": {"type": "string"}})
+class AnswersField(serializers.JSONField):
+    """Texts by field. A multipart request sends them as JSON text."""
+
+    def to_internal_value(self, data: Any) -> Any:
+        texts = serializers.DictField(child=serializers.CharField(max_length=300, allow_blank=True))
+        answers = texts.run_validation(super().to_internal_value(data))
+        serializers.ListField(child=serializers.CharField(max_length=100)).run_validation(list(answers))
+        return answers
+
+
+class ReadingInput(Input):
+    region = VisibleRelatedField(
+        queryset=Region.objects.all(), required=False, allow_null=True, help_text="Completes the rows' regions."
+    )
+    sheet = serializers.CharField(required=False, max_length=200)
+    columns = AnswersField(required=False, help_text='The header of a field\'s column, or "" for none.')
+    units = AnswersField(required=False, help_text='Such as {"capacity_m3": "万m3"}.')
+    encoding = serializers.CharField(required=False, max_length=40)
+    decimal = serializers.ChoiceField([".", ","], required=False)
+
+
+class LedgerUploadInput(ReadingInput):
+    file = serializers.FileField()
+
+
+class ImportStepInput(Input):
+    version = serializers.IntegerField(required=False, help_text="The version whose preview you read.")
+
+
+class ImportOptionsInput(ReadingInput, ImportStepInput):
+    pass
+
+
+class LedgerImportSerializer(ModelSerializer):
+    options = serializers.DictField(read_only=True)
+    preview = serializers.DictField(read_only=True, help_text="Counts, columns, and the first 100 of each list.")
+
+    class Meta:
+        model = LedgerImport
+        fields = read_only_fields = (
+            "id",
+            "version",
+            "filename",
+            "sha256",
+            "uploaded_by",
+            "region",
+            "scope",
+            "options",
+            "status",
+            "job",
+            "preview",
+            "created_at",
+            "imported_at",
+        )
+
+
+class LedgerImportViewSet(ScopedViewSet[LedgerImport]):
+    """Ledgers: upload one, wait for the status `ready`, read the preview, confirm, and wait for `imported`."""
+
+    queryset = LedgerImport.objects.all()
+    serializer_class = LedgerImportSerializer
+    filterset_class = LedgerImportFilter
+    parser_classes = (JSONParser, MultiPartParser)
+
+    @extend_schema(request={"multipart/form-data": LedgerUploadInput}, responses={201: LedgerImportSerializer})
+    def create(self, request: Request) -> Response:
+        """Upload a ledger. A job makes its preview."""
+        self.actor.require(EDITORS)
+        values = self.read(LedgerUploadInput)
+        options = ReadOptions.from_dict(values)
+        row = services.upload_ledger(
+            actor=self.actor, file=values["file"], region=values.get("region"), options=options
+        )
+        return self.show(row, status=201)
+
+    @extend_schema(request={"application/json": ImportOptionsInput})
+    @action(detail=True, methods=["post"], url_path="options", url_name="options")
+    def change_options(self, request: Request, pk: int) -> Response:
+        """Make a new preview. What is not sent stays as it is."""
+        row, values = self.get_object(), self.read(ImportOptionsInput)
+        return self.show(
+            services.change_options(
+                actor=self.actor,
+                ledger_import=row,
+                options=ReadOptions.from_dict(row.options | values),
+                region=values.get("region", ...),
+                version=values.get("version"),
+            )
+        )
+
+    @extend_schema(request={"application/json": ImportStepInput})
+    @action(detail=True, methods=["post"])
+    def confirm(self, request: Request, pk: int) -> Response:
+        """Start the import. If it would no longer do what the preview shows, it ends as `outdated`."""
+        row = self.get_object()
+        return self.show(services.confirm_import(actor=self.actor, ledger_import=row, **self.read(ImportStepInput)))
+
+    @extend_schema(request={"application/json": ImportStepInput})
+    @action(detail=True, methods=["post"])
+    def discard(self, request: Request, pk: int) -> Response:
+        """Give up an import that has not been carried out."""
+        row = self.get_object()
+        return self.show(services.discard(actor=self.actor, ledger_import=row, **self.read(ImportStepInput)))
+
+    @extend_schema(responses=OpenApiTypes.OBJECT)
+    @action(detail=True)
+    def details(self, request: Request, pk: int) -> Response:
+        """The preview's lists in full."""
+        return Response(self.get_object().details)
+
+
+routes = [("imports", LedgerImportViewSet)]

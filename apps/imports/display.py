@@ -1,0 +1,96 @@
+"""The lists of a preview in the reader's words, for the page and for the download."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from django.utils.safestring import SafeString
+from django.utils.translation import gettext as _
+
+from apps.core.exports import Sheet
+from apps.core.templatetags.ui import badge
+from apps.core.text import UNKNOWN, scientific
+from apps.imports.export import as_written
+from apps.imports.ledger import ledger_header
+from apps.imports.models import COUNT_LABELS, LedgerImport
+from apps.imports.preview import LISTS, Document
+
+_TONES = {"ready": "warn", "blocked": "bad", "outdated": "warn", "imported": "good", "discarded": "neutral"}
+
+
+@dataclass(frozen=True)
+class Section:
+    key: str
+    title: str
+    count: int
+    shown: int
+    headers: list[str]
+    rows: list[list[str]]
+
+
+def status_badge(row: LedgerImport) -> SafeString:
+    if row.awaits_job and row.job and not row.is_busy:
+        return badge(row.job.get_status_display(), "bad")
+    return badge(row.get_status_display(), _TONES.get(row.status, "info"))
+
+
+def sections(preview: Document) -> list[Section]:
+    """The lists that are not empty, as far as the preview holds them."""
+    return [
+        Section(
+            key,
+            str(COUNT_LABELS[key]),
+            preview["counts"][key],
+            len(preview[key]),
+            _headers(key),
+            [[_text(value) for value in row] for row in _rows(key, preview[key])],
+        )
+        for key in LISTS
+        if preview.get(key)
+    ]
+
+
+def sheets(details: Document) -> list[Sheet]:
+    keys = [key for key in LISTS if details.get(key)] or ["errors"]
+    return [Sheet(str(COUNT_LABELS[key]), _headers(key), _rows(key, details.get(key, []))) for key in keys]
+
+
+def _headers(key: str) -> list[str]:
+    if key in ("errors", "warnings"):
+        return [_("Row"), _("Column"), _("Value"), _("Problem")]
+    if key == "regions":
+        return [_("Region"), _("Region code")]
+    dam = [_("Row"), ledger_header("code"), ledger_header("name"), _("Region")]
+    if key == "new":
+        return [*dam, ledger_header("height_m"), ledger_header("capacity_m3")]
+    return dam if key == "unchanged" else [*dam, _("Field"), _("Old value"), _("New value")]
+
+
+def _rows(key: str, entries: list[Document]) -> Iterator[list[Any]]:
+    for entry in entries:
+        if key in ("errors", "warnings"):
+            yield [entry["row"], entry["column"], entry["value"], entry["message"]]
+        elif key == "regions":
+            yield [entry["name"], entry["code"]]
+        else:
+            dam = [entry["row"], entry["code"], entry["name"], entry["region"]]
+            if "changes" in entry:
+                for name, old, new in entry["changes"]:
+                    yield [*dam, _label(name), as_written(name, old), as_written(name, new)]
+            else:
+                yield dam + [as_written(name, entry[name]) for name in ("height_m", "capacity_m3") if name in entry]
+
+
+def _label(name: str) -> str:
+    if name.startswith("extra."):
+        return name.removeprefix("extra.")
+    return _("Region") if name == "region" else ledger_header(name)
+
+
+def _text(value: Any) -> str:
+    """With enough digits that an old and a new value never look alike."""
+    if value is None or value == "":
+        return UNKNOWN
+    if isinstance(value, float):
+        return scientific(value, 6) if 0 < abs(value) < 0.01 else f"{value:,.13g}"
+    return str(value)

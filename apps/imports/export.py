@@ -1,0 +1,41 @@
+"""The register as a ledger, which imports again unchanged."""
+
+from typing import Any
+
+from django.db.models import QuerySet
+from django.utils.translation import gettext as _
+
+from apps.assessments.from_ledger import latest_assessments
+from apps.core.exports import Sheet
+from apps.core.text import rescale
+from apps.dams.models import Dam, SizeClass
+from apps.imports.ledger import LEDGER_EXPORT_SCALE, LEDGER_FIELDS, ledger_header
+from apps.imports.planning.steps import DAM_FIELDS, stored_figures
+
+_KEYS = [field.key for field in LEDGER_FIELDS]
+_WORDS: dict[str, dict[Any, Any]] = {
+    "status": dict(Dam.Status.choices),
+    "safety_class": dict(Dam.SafetyClass.choices),
+    "size_class": dict(SizeClass.choices),
+}
+
+
+def as_written(key: str, value: Any) -> Any:
+    """A stored value as it stands under the field's `ledger_header`."""
+    if key in LEDGER_EXPORT_SCALE:
+        return rescale(value, divisor=LEDGER_EXPORT_SCALE[key])
+    return str(_WORDS[key][value]) if value and key in _WORDS else value
+
+
+def register_sheet(dams: QuerySet[Dam]) -> Sheet:
+    rows = list(dams.select_related("region"))
+    assessments = latest_assessments(dams.order_by())
+    others = list(dict.fromkeys(header for dam in rows for header in dam.extra))
+
+    def cells(dam: Dam) -> list[Any]:
+        values: dict[str, Any] = {name: getattr(dam, name) for name in (*DAM_FIELDS, "size_class")}
+        values |= zip(("province", "city", "county"), dam.region.names, strict=False)
+        values |= stored_figures(assessments.get(dam.pk))
+        return [*(as_written(key, values.get(key)) for key in _KEYS), *map(dam.extra.get, others)]
+
+    return Sheet(_("Ledger"), [*map(ledger_header, _KEYS), *others], map(cells, rows))

@@ -1,0 +1,75 @@
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
+
+from apps.audit import log
+from apps.core import files
+from apps.core.db import write_transaction
+from apps.core.errors import ConflictError
+from apps.core.roles import EDITORS
+from apps.core.tables import TableError
+from apps.imports import actions, stages
+from apps.imports.ledger import Ledger, read_ledger
+from apps.imports.models import LedgerImport
+from apps.imports.planning import make_plan
+from apps.jobs.context import JobContext
+from apps.jobs.registry import job_kind
+
+READ, IMPORT = "imports.read", "imports.import"
+
+
+class PlanChanged(ConflictError):
+    """The import would no longer do what its preview showed."""
+
+
+@job_kind(READ, label=gettext_lazy("Reading a ledger"))
+def read(context: JobContext) -> None:
+    row = _awaiting(context)
+    try:
+        ledger = _ledger(context, row)
+    except TableError as error:
+        values = stages.unreadable(str(error))
+    else:
+        plan = make_plan(ledger, actor=context.actor, base=row.region)
+        context.progress(0.8)
+        values = stages.previewed(plan)
+    with context.finishing():
+        stages.advance(_awaiting(context), **values)
+
+
+@job_kind(IMPORT, label=gettext_lazy("Importing a ledger"))
+def carry_out(context: JobContext) -> None:
+    ledger = _ledger(context, _awaiting(context))
+    try:
+        with context.finishing():
+            context.actor.forget_grants()
+            row = _awaiting(context)
+            plan = make_plan(ledger, actor=context.actor, base=row.region)
+            if plan.errors or plan.fingerprint() != row.plan_fingerprint:
+                raise PlanChanged(_("The register has changed since the preview, so nothing was imported."))
+            stages.complete(actor=context.actor, row=row, plan=plan)
+    except PlanChanged:
+        with write_transaction():
+            row = _awaiting(context)
+            stages.advance(row, status=LedgerImport.Status.OUTDATED)
+            log.record(actor=None, action=actions.OUTDATED, subject=row)
+        raise
+
+
+def _awaiting(context: JobContext) -> LedgerImport:
+    """The job's import. An old job that somebody retries must not act on it."""
+    row = LedgerImport.objects.get(pk=context.params["import"])
+    if row.job_id != context.job.pk or not row.awaits_job:
+        raise ConflictError(_("This import has moved on. Open it to see where it stands."))
+    context.actor.require(EDITORS, row.region)
+    return row
+
+
+def _ledger(context: JobContext, row: LedgerImport) -> Ledger:
+    context.progress(0.1)
+    try:
+        data = files.path_of(row.sha256).read_bytes()
+    except FileNotFoundError:
+        raise ConflictError(_("The uploaded file is missing from the data folder. Upload it again.")) from None
+    ledger = read_ledger(data, row.read_options)
+    context.progress(0.4)
+    return ledger

@@ -1,0 +1,91 @@
+"""`damplatform import_dams FILE`: loads a ledger into the register, or only reads it."""
+
+from typing import Any
+
+from django.core.exceptions import PermissionDenied
+from django.core.management.base import CommandParser
+from django.db import connection
+from django.db.migrations.executor import MigrationExecutor
+from django.utils.translation import gettext as _
+
+from apps.accounts.models import Region, User
+from apps.core.commands import BadInput, TableCommand, format_table
+from apps.core.errors import RefusalError
+from apps.core.text import in_wan, number
+from apps.imports.export import as_written
+from apps.imports.ledger import ledger_header, read_ledger
+from apps.imports.models import COUNT_LABELS
+from apps.imports.services import FaultyLedger, import_ledger
+
+_TEXTS = ("code", "name", "province", "city", "county")
+
+
+class Command(TableCommand):
+    help = "Load a CSV, xlsx, xls or ods ledger into the register, all or nothing."
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        super().add_arguments(parser)
+        parser.add_argument("--dry-run", action="store_true", help="only read the file; needs no database")
+        parser.add_argument("--region", metavar="CODE", help="code or name of the region that completes the rows")
+        parser.add_argument("--user", metavar="NAME", help="who imports; default: the only superuser")
+
+    def run(self, options: dict[str, Any]) -> dict[str, Any]:
+        data, read_options = self.read_bytes(options["file"]), self.read_options(options)
+        ledger = read_ledger(data, read_options)
+        self.refuse(ledger.errors)
+        dams = [record.to_dict() for record in ledger.records]
+        if options["dry_run"]:
+            return {"dams": dams, "warnings": [warning.to_dict() for warning in ledger.warnings]}
+        _require_database()
+        actor = _user(options["user"])
+        region = _region(actor, options["region"]) if options["region"] else None
+        try:
+            row = import_ledger(
+                actor=actor, data=data, filename=options["file"].name, region=region, options=read_options
+            )
+        except FaultyLedger as error:
+            self.refuse(error.problems)
+            raise
+        except (PermissionDenied, RefusalError) as error:
+            raise BadInput(str(error)) from None
+        return {"import": row.pk, "counts": row.counts, "dams": dams, "warnings": row.details["warnings"]}
+
+    def render(self, result: dict[str, Any]) -> str:
+        if counts := result.get("counts"):
+            return format_table(
+                ["", _("Count")], [(label, counts[key]) for key, label in COUNT_LABELS.items()], right=[1]
+            )
+        rows = [
+            (
+                dam["row"],
+                *(dam[key] or None for key in _TEXTS),
+                number(dam["height_m"]),
+                in_wan(dam["capacity_m3"]),
+                as_written("size_class", dam["size_class"]),
+            )
+            for dam in result["dams"]
+        ]
+        headers = [_("Row"), *map(ledger_header, (*_TEXTS, "height_m", "capacity_m3", "size_class"))]
+        return format_table(headers, rows, right=(0, 6, 7))
+
+
+def _require_database() -> None:
+    executor = MigrationExecutor(connection)
+    if executor.migration_plan(executor.loader.graph.leaf_nodes()):
+        raise BadInput(_("The database is not set up. Run “damplatform serve” once, or use --dry-run."))
+
+
+def _user(name: str | None) -> User:
+    users = User.objects.filter(is_active=True)
+    found = list(users.filter(username=name) if name else users.filter(is_superuser=True))
+    if len(found) != 1:
+        raise BadInput(_("Name an active user with --user."))
+    return found[0]
+
+
+def _region(actor: User, text: str) -> Region:
+    regions = Region.objects.visible_to(actor)
+    found = list(regions.filter(code=text) or regions.filter(full_name=text) or regions.filter(name=text))
+    if len(found) != 1:
+        raise BadInput(_("No single region of this user has the code or name “%(region)s”.") % {"region": text})
+    return found[0]

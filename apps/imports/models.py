@@ -1,0 +1,126 @@
+from typing import Any, Self
+
+from django.db import models
+from django.db.models import Q
+from django.urls import reverse
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from apps.accounts.models import Region, User
+from apps.core.documents import DocumentField
+from apps.core.models import Actor, ScopedQuerySet, Versioned
+from apps.core.roles import ADMINISTRATORS, EDITORS, READERS
+from apps.core.tables import ReadOptions
+from apps.jobs.models import Job
+
+COUNT_LABELS = {
+    "rows": _("Rows"),
+    "new": _("New dams"),
+    "changed": _("Changed dams"),
+    "unchanged": _("Unchanged dams"),
+    "drafts": _("Draft assessments"),
+    "regions": _("New regions"),
+    "errors": _("Errors"),
+    "warnings": _("Warnings"),
+}
+
+
+class LedgerImportQuerySet(ScopedQuerySet["LedgerImport"]):
+    def visible_to(self, user: Actor) -> Self:
+        if user.is_superuser:
+            return self.all()
+        return self.filter(Q(uploaded_by=user.pk) | Q(scope__in=user.regions_with(READERS)))
+
+    def waiting_for(self, user: Actor) -> Self:
+        """The user's uploads that go no further without them."""
+        status = LedgerImport.Status
+        return (
+            self.filter(uploaded_by=user.pk)
+            .exclude(status__in=(status.IMPORTED, status.DISCARDED))
+            .exclude(job__status__in=(Job.Status.QUEUED, Job.Status.RUNNING))
+        )
+
+
+class LedgerImportManager(models.Manager["LedgerImport"]):
+    def get_queryset(self) -> models.QuerySet["LedgerImport"]:
+        return super().get_queryset().defer("details")
+
+
+LedgerImportObjects = LedgerImportManager.from_queryset(LedgerImportQuerySet)
+
+
+class LedgerImport(Versioned):
+    """An uploaded ledger, with what importing it would do or did. `preview.py` describes the two documents."""
+
+    class Status(models.TextChoices):
+        READING = "reading", _("Being read")
+        READY = "ready", _("Ready to confirm")
+        BLOCKED = "blocked", _("Has errors")
+        OUTDATED = "outdated", _("Preview out of date")
+        IMPORTING = "importing", _("Being imported")
+        IMPORTED = "imported", _("Imported")
+        DISCARDED = "discarded", _("Discarded")
+
+    filename = models.CharField(_("file name"), max_length=255)
+    sha256 = models.CharField("SHA-256", max_length=64)
+    uploaded_by = models.ForeignKey(User, models.PROTECT, related_name="+", verbose_name=_("uploaded by"))
+    region = models.ForeignKey(
+        Region, models.PROTECT, null=True, blank=True, related_name="+", verbose_name=_("base region")
+    )
+    # The smallest region that holds every row. Empty while that is unknown, and for several provinces.
+    scope = models.ForeignKey(Region, models.PROTECT, null=True, blank=True, related_name="+", verbose_name=_("region"))
+    options = DocumentField(_("reading options"), default=dict, blank=True)
+    status = models.CharField(_("status"), max_length=10, choices=Status, default=Status.READING)
+    preview = DocumentField(default=dict, blank=True)
+    details = DocumentField(default=dict, blank=True)
+    plan_fingerprint = models.CharField(max_length=64, blank=True)
+    job = models.ForeignKey(Job, models.PROTECT, null=True, blank=True, related_name="+")
+    created_at = models.DateTimeField(_("uploaded"), default=timezone.now)
+    imported_at = models.DateTimeField(_("imported"), null=True, blank=True)
+
+    objects = LedgerImportObjects()
+    region_path = "scope"
+    audit_labels = COUNT_LABELS
+
+    class Meta:
+        ordering = ("-pk",)
+        verbose_name = _("ledger import")
+
+    def __str__(self) -> str:
+        return self.filename
+
+    def get_absolute_url(self) -> str:
+        return reverse("imports:detail", args=[self.pk])
+
+    @property
+    def audit_scope(self) -> tuple[int | None, None]:
+        return self.scope_id or self.region_id, None
+
+    @property
+    def read_options(self) -> ReadOptions:
+        return ReadOptions.from_dict(self.options)
+
+    @property
+    def counts(self) -> dict[str, Any]:
+        return dict(self.preview.get("counts", {}))
+
+    @property
+    def is_open(self) -> bool:
+        return self.status not in (self.Status.IMPORTED, self.Status.DISCARDED)
+
+    @property
+    def awaits_job(self) -> bool:
+        return self.status in (self.Status.READING, self.Status.IMPORTING)
+
+    @property
+    def is_busy(self) -> bool:
+        return self.awaits_job and self.job is not None and self.job.is_active
+
+    def may_proceed(self, user: User) -> bool:
+        """A preview is made with its uploader's rights, so it holds for nobody else."""
+        return user.pk == self.uploaded_by_id and user.holds(EDITORS)
+
+    def may_discard(self, user: User) -> bool:
+        if user.pk == self.uploaded_by_id:
+            return True
+        return user.holds(ADMINISTRATORS, self.scope) if self.scope else user.is_superuser

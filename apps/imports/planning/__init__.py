@@ -1,0 +1,7 @@
+"""Works out what a ledger would change in the register. Reads the database and writes nothing."""
+
+from .places import Place
+from .plan import Plan, make_plan
+from .steps import Step
+
+__all__ = ["Place", "Plan", "Step", "make_plan"]

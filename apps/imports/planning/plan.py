@@ -1,0 +1,109 @@
+"""A ledger's steps, with all that stands in their way."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from django.core.exceptions import ValidationError
+from django.utils.translation import gettext as _
+
+from apps.accounts.models import Region, User
+from apps.assessments.from_ledger import Outcome, latest_assessments
+from apps.core.documents import fingerprint
+from apps.core.tables import Problem, Table
+from apps.core.tables.cells import show
+from apps.core.tables.model import in_row_order
+from apps.dams.models import Dam
+from apps.imports.ledger import Ledger
+
+from .matching import Matcher
+from .places import Atlas, Place, Unplaced
+from .steps import Known, Step
+
+# The reader only doubts these when they are huge; the register has limits.
+_LIMITED = [Dam._meta.get_field("height_m"), Dam._meta.get_field("capacity_m3")]
+
+
+@dataclass(frozen=True)
+class Plan:
+    table: Table
+    steps: list[Step]
+    errors: list[Problem]
+    warnings: list[Problem]
+
+    @cached_property
+    def new_places(self) -> list[Place]:
+        """Parents come before their children."""
+        used = {step.place for step in self.steps}
+        missing = {above for place in used for above in place.lineage if not above.region}
+        return sorted(missing, key=lambda place: [above.name for above in place.lineage])
+
+    @property
+    def scope(self) -> Region | None:
+        """The smallest existing region that holds every row, before and after. A faulty row could lie anywhere."""
+        if self.errors or not self.steps:
+            return None
+        places = {step.place for step in self.steps} | {step.known.place for step in self.steps if step.known}
+        common = set.intersection(*(set(place.lineage) for place in places))
+        return max((place.region for place in common if place.region), key=lambda region: region.level, default=None)
+
+    def fingerprint(self) -> str:
+        """Differs whenever the same file would now do, or overwrite, something else."""
+        return fingerprint([[place.full_name for place in self.new_places], [_effect(step) for step in self.steps]])
+
+
+def _effect(step: Step) -> list[object]:
+    effect: list[object] = [step.record.row, step.place.full_name, step.draft and step.draft.outcome]
+    if known := step.known:
+        effect += [known.dam.pk, known.dam.region_id, {name: getattr(known.dam, name) for name in step.values}]
+    if step.draft and step.draft.latest and step.draft.outcome == Outcome.CHANGED:
+        effect.append(step.draft.latest.content)
+    return effect
+
+
+def make_plan(ledger: Ledger, *, actor: User, base: Region | None) -> Plan:
+    table, atlas = ledger.table, Atlas(actor, base)
+    errors, warnings = list(ledger.errors), list(ledger.warnings)
+    if ledger.records and not atlas.home and not table.column_of("province"):
+        message = _("The file has no column for the province. Choose a base region (--region).")
+        return Plan(table, [], [Problem(None, None, "province", None, message), *errors], warnings)
+
+    placements = atlas.place_all((record.province, record.city, record.county) for record in ledger.records)
+    steps = []
+    for record in ledger.records:
+        placement = placements[record.province, record.city, record.county]
+        if isinstance(placement, Unplaced):
+            errors.append(table.problem(record.row, placement.field, getattr(record, placement.field), str(placement)))
+            continue
+        steps.append(Step(record, placement))
+        if placement.warning:
+            level = "county" if record.county else "city" if record.city else "province"
+            warnings.append(table.problem(record.row, level, getattr(record, level), placement.warning))
+
+    matcher = Matcher(table, _register(atlas, steps))
+    matcher.match(steps)
+    steps = [step for step in steps if not step.refused]
+    for step in steps:
+        step.settle()
+        errors += _beyond_limits(table, step)
+        if step.draft and step.draft.outcome == Outcome.KEPT:
+            message = _("This dam has an assessment that an import does not overwrite. The risk figures are ignored.")
+            warnings.append(table.problem(step.record.row, None, None, message))
+    return Plan(table, steps, in_row_order(errors + matcher.errors), in_row_order(warnings + matcher.warnings))
+
+
+def _register(atlas: Atlas, steps: Sequence[Step]) -> list[Known]:
+    """Whole provinces, whatever the user's scope, since a code is unique within its province."""
+    provinces = {step.placement.place.lineage[0].region for step in steps} - {None}
+    dams = Dam.objects.filter(province__in=provinces)
+    assessments = latest_assessments(dams) if any(step.record.has_risk_data for step in steps) else {}
+    # A preview holds no lock, so a dam may have been added in a region that is newer than the atlas.
+    return [Known(dam, place, assessments.get(dam.pk)) for dam in dams if (place := atlas.by_id.get(dam.region_id))]
+
+
+def _beyond_limits(table: Table, step: Step) -> Iterator[Problem]:
+    for field in _LIMITED:
+        try:
+            field.run_validators(step.values.get(field.name))
+        except ValidationError as error:
+            yield table.problem(step.record.row, field.name, show(step.values[field.name]), error.messages[0])

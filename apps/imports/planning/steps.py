@@ -1,0 +1,89 @@
+"""What one row does to one dam."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from apps.assessments.content import to_figures
+from apps.assessments.from_ledger import DraftPlan, plan_draft
+from apps.assessments.models import Assessment
+from apps.core.tables.cells import clean
+from apps.dams.models import Dam
+from apps.dams.services import EDITABLE_FIELDS
+from apps.imports.ledger import LedgerRecord
+from apps.imports.ledger.record import RISK_FIELDS
+
+from .places import Place, Placement
+
+DAM_FIELDS = tuple(name for name in EDITABLE_FIELDS if name not in ("region", "extra"))
+
+
+@dataclass(eq=False, slots=True)
+class Known:
+    """A dam of the register."""
+
+    dam: Dam
+    place: Place
+    assessment: Assessment | None
+
+
+@dataclass(eq=False, slots=True)
+class Step:
+    record: LedgerRecord
+    placement: Placement
+    known: Known | None = None
+    refused: bool = False
+    #: For a new dam all that the row gives, and for a known one what differs. The region is `place`.
+    values: dict[str, Any] = field(default_factory=dict)
+    draft: DraftPlan | None = None
+
+    @property
+    def place(self) -> Place:
+        """A known dam moves only where the row names a region that does not hold it."""
+        stated = self.placement.stated
+        if self.known and (stated is None or stated.holds(self.known.place)):
+            return self.known.place
+        return self.placement.place
+
+    @property
+    def moves(self) -> bool:
+        return self.known is not None and self.place is not self.known.place
+
+    def settle(self) -> None:
+        record, known = self.record, self.known
+        self.values = differences(record, known.dam) if known else {**given(record), "extra": record.extra}
+        self.draft = draft_for(record, known.assessment if known else None)
+
+
+def given(record: LedgerRecord | Dam) -> dict[str, Any]:
+    return {name: value for name in DAM_FIELDS if (value := getattr(record, name)) is not None and value != ""}
+
+
+def is_same(stored: Any, read: Any) -> bool:
+    """Equal, but for what a spreadsheet does: rounding to 15 digits, folding spaces, guarding a formula sign."""
+    if stored == read:
+        return True
+    if isinstance(stored, str):
+        return read in (clean(stored), f"'{clean(stored)}")
+    return isinstance(stored, float) and math.isclose(stored, read, rel_tol=1e-13)
+
+
+def differences(record: LedgerRecord, dam: Dam) -> dict[str, Any]:
+    values = {name: value for name, value in given(record).items() if not is_same(getattr(dam, name), value)}
+    if extra := {header: text for header, text in record.extra.items() if not is_same(dam.extra.get(header), text)}:
+        values["extra"] = dam.extra | extra
+    return values
+
+
+def stored_figures(assessment: Assessment | None) -> Mapping[str, float]:
+    """The figures that a ledger brought. A written assessment has failure modes, which no row can hold."""
+    return to_figures(assessment.content) if assessment and assessment.source == Assessment.Source.IMPORTED else {}
+
+
+def draft_for(record: LedgerRecord, latest: Assessment | None) -> DraftPlan | None:
+    figures = {name: value for name in RISK_FIELDS if (value := getattr(record, name)) is not None}
+    if not figures:
+        return None
+    stored = stored_figures(latest)
+    return plan_draft(latest, {name: value for name, value in figures.items() if not is_same(stored.get(name), value)})

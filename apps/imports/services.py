@@ -1,0 +1,141 @@
+"""Importing a ledger: upload, preview, confirm. Nothing reaches the register before the last step."""
+
+from collections.abc import Sequence
+from types import EllipsisType
+
+from django.core.exceptions import PermissionDenied, ValidationError
+from django.core.files.base import ContentFile, File
+from django.utils.translation import gettext as _
+
+from apps.accounts.models import Region, User
+from apps.audit import log
+from apps.core import files
+from apps.core.db import write_transaction
+from apps.core.errors import ConflictError, TooLargeError
+from apps.core.models import snapshot
+from apps.core.roles import EDITORS
+from apps.core.tables import Problem, ReadOptions, TableError, TableTooLarge
+from apps.core.tables.reader import NO_OPTIONS
+from apps.imports import actions, jobs, stages
+from apps.imports.ledger import read_ledger
+from apps.imports.models import LedgerImport
+from apps.imports.planning import make_plan
+from apps.imports.preview import SHOWN
+from apps.jobs import services as job_services
+
+Status = LedgerImport.Status
+
+
+class FaultyLedger(ValidationError):
+    def __init__(self, problems: Sequence[Problem]) -> None:
+        super().__init__({"file": [str(problem) for problem in problems[:SHOWN]]})
+        self.problems = problems
+
+
+def upload_ledger(
+    *, actor: User, file: File[bytes], region: Region | None = None, options: ReadOptions = NO_OPTIONS
+) -> LedgerImport:
+    """Keep the file and start the job that makes its preview."""
+    actor.require(EDITORS, region)
+    sha256 = files.store(file)  # slow, so not while other writers wait
+    with write_transaction():
+        row = _create(actor, file.name or "", sha256, region, options)
+        _start(actor, row, jobs.READ, Status.READING)
+    return row
+
+
+@write_transaction()
+def change_options(
+    *,
+    actor: User,
+    ledger_import: LedgerImport,
+    options: ReadOptions,
+    region: Region | EllipsisType | None = ...,
+    version: int | None = None,
+) -> LedgerImport:
+    """Make a new preview, with other options or the same. The base region stays unless one, or None, is given."""
+    row = _own(actor, ledger_import, version)
+    if not row.is_open or row.is_busy:
+        raise _wrong_state(row)
+    base = row.region if region is ... else region
+    actor.require(EDITORS, base)
+    before = snapshot(row, ["options", "region"])
+    # The new reading may find other rows, so nobody else sees the import until they are placed.
+    stages.advance(row, options=options.to_dict(), region=base, scope=None, preview={}, details={}, plan_fingerprint="")
+    log.record(actor=actor, action=actions.READ_AGAIN, subject=row, before=before, after=snapshot(row, before))
+    _start(actor, row, jobs.READ, Status.READING)
+    return row
+
+
+@write_transaction()
+def confirm_import(*, actor: User, ledger_import: LedgerImport, version: int | None = None) -> LedgerImport:
+    """Start the job that imports exactly what the preview shows, or nothing."""
+    row = _own(actor, ledger_import, version)
+    if row.status != Status.READY:
+        raise _wrong_state(row)
+    log.record(actor=actor, action=actions.CONFIRMED, subject=row)
+    _start(actor, row, jobs.IMPORT, Status.IMPORTING)
+    return row
+
+
+@write_transaction()
+def discard(*, actor: User, ledger_import: LedgerImport, version: int | None = None) -> LedgerImport:
+    row = ledger_import.current(version)
+    if not row.may_discard(actor):
+        raise PermissionDenied(_("Only the person who uploaded a ledger, or an administrator, can discard it."))
+    if not row.is_open:
+        raise _wrong_state(row)
+    if row.job and row.job.is_active:
+        job_services.cancel(actor=actor, job=row.job)
+    stages.advance(row, status=Status.DISCARDED)
+    log.record(actor=actor, action=actions.DISCARDED, subject=row)
+    return row
+
+
+def import_ledger(
+    *, actor: User, data: bytes, filename: str, region: Region | None = None, options: ReadOptions = NO_OPTIONS
+) -> LedgerImport:
+    """Import at once, without a job or a confirmation. A ledger with errors raises FaultyLedger and leaves no trace."""
+    actor.require(EDITORS, region)
+    try:
+        ledger = read_ledger(data, options)
+    except TableTooLarge as error:
+        raise TooLargeError(str(error)) from None
+    except TableError as error:
+        raise FaultyLedger([Problem(None, None, None, None, str(error))]) from None
+    with write_transaction():
+        plan = make_plan(ledger, actor=actor, base=region)
+        if plan.errors:
+            raise FaultyLedger(plan.errors)
+        row = _create(actor, filename, files.store(ContentFile(data)), region, options)
+        stages.advance(row, **stages.previewed(plan))
+        stages.complete(actor=actor, row=row, plan=plan)
+    return row
+
+
+def _create(actor: User, filename: str, sha256: str, region: Region | None, options: ReadOptions) -> LedgerImport:
+    filename = "".join(filter(str.isprintable, filename))[-255:] or "ledger"
+    row = LedgerImport.objects.create(
+        filename=filename, sha256=sha256, uploaded_by=actor, region=region, options=options.to_dict()
+    )
+    log.record(actor=actor, action=actions.UPLOADED, subject=row, after=snapshot(row, ["filename", "sha256", "region"]))
+    return row
+
+
+def _start(actor: User, row: LedgerImport, kind: str, status: str) -> None:
+    link = row.get_absolute_url()
+    job = job_services.submit(actor=actor, kind=kind, region=row.scope, params={"import": row.pk}, link=link)
+    stages.advance(row, status=status, job=job)
+
+
+def _own(actor: User, ledger_import: LedgerImport, version: int | None) -> LedgerImport:
+    actor.require(EDITORS)
+    if not ledger_import.may_proceed(actor):
+        raise PermissionDenied(_("Only the person who uploaded a ledger can go on with it."))
+    return ledger_import.current(version)
+
+
+def _wrong_state(row: LedgerImport) -> ConflictError:
+    return ConflictError(
+        _("The import's status does not allow this: %(status)s.") % {"status": row.get_status_display()}
+    )

@@ -1,0 +1,18 @@
+from collections.abc import Iterator
+
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+from apps.accounts.models import User
+from apps.core.navigation import HOME_TASKS, MAIN_MENU, Link, Task
+from apps.core.roles import EDITORS
+from apps.imports.models import LedgerImport
+
+MAIN_MENU.add(Link(_("Imports"), "imports:list", order=20, roles=EDITORS))
+
+
+@HOME_TASKS.add
+def waiting_previews(user: User) -> Iterator[Task]:
+    ids = list(LedgerImport.objects.waiting_for(user).values_list("pk", flat=True))
+    url = reverse("imports:detail", args=ids) if len(ids) == 1 else reverse("imports:list")
+    yield Task(_("Uploaded ledgers to confirm or discard"), len(ids), url)

@@ -1,0 +1,172 @@
+from typing import Any
+
+from django.contrib import messages
+from django.http import FileResponse, Http404, HttpResponse
+from django.shortcuts import redirect, render
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+from django.views.decorators.http import require_POST, require_safe
+
+from apps.accounts.http import Request
+from apps.core import files
+from apps.core.errors import ConflictError
+from apps.core.exports import table_download
+from apps.core.forms import VersionedForm, form_page
+from apps.core.lists import Column, Listing, exported, list_page
+from apps.core.roles import EDITORS
+from apps.dams.lists import dam_listing
+from apps.imports import display, services
+from apps.imports.blank_ledger import template_sheets
+from apps.imports.export import register_sheet
+from apps.imports.filters import LedgerImportFilter
+from apps.imports.forms import OptionsForm, UploadForm
+from apps.imports.ledger import LEDGER_FIELDS
+from apps.imports.models import COUNT_LABELS, LedgerImport
+
+_MOVED_ON = _("This import has moved on. Here is where it stands.")
+
+
+def _count(name: str) -> Column:
+    return Column(COUNT_LABELS[name], lambda row: row.counts.get(name), numeric=True)
+
+
+COLUMNS = [
+    Column(_("file name"), "filename", link=LedgerImport.get_absolute_url),
+    Column(_("status"), "status", cell=display.status_badge),
+    Column(_("region"), "scope.full_name"),
+    *map(_count, ("rows", "new", "changed", "errors")),
+    Column(_("uploaded by"), lambda row: str(row.uploaded_by), sort="uploaded_by__username"),
+    Column(_("uploaded"), "created_at"),
+]
+
+
+def import_list(request: Request) -> HttpResponse:
+    rows = LedgerImport.objects.visible_to(request.user).select_related("scope", "uploaded_by", "job")
+    actions = [(_("Upload a ledger"), reverse("imports:upload"))] if request.user.holds(EDITORS) else []
+    empty = _("No ledger has been uploaded yet. An engineer uploads one to fill the register.")
+    return list_page(
+        Listing(request, rows, COLUMNS, LedgerImportFilter), title=_("Imports"), actions=actions, empty=empty
+    )
+
+
+def upload(request: Request) -> HttpResponse:
+    request.user.require(EDITORS)
+    return form_page(
+        request,
+        UploadForm,
+        lambda values: services.upload_ledger(actor=request.user, **values),
+        form_options={"user": request.user},
+        title=_("Upload a ledger"),
+        intro=_(
+            "Upload your ledger as it is, or fill in the template. "
+            "You will see what it would change; nothing enters the register until you confirm."
+        ),
+        submit=_("Upload and preview"),
+        back=reverse("imports:list"),
+        actions=[(_("Download the template"), reverse("imports:template"))],
+    )
+
+
+@require_safe
+def template(request: Request) -> HttpResponse:
+    return table_download(str(_("Ledger template")), "xlsx", *template_sheets())
+
+
+@require_safe
+def detail(request: Request, ledgerimport_id: int) -> HttpResponse:
+    return _page(request, LedgerImport.objects.get_visible(request.user, ledgerimport_id))
+
+
+def _page(request: Request, row: LedgerImport, refused: OptionsForm | None = None) -> HttpResponse:
+    editable = row.is_open and not row.is_busy and row.may_proceed(request.user)
+    form = refused or (OptionsForm(row=row, user=request.user) if editable else None)
+    labels = {field.key: field.label for field in LEDGER_FIELDS}
+    columns = [column | {"label": labels.get(column["field"])} for column in row.preview.get("columns", [])]
+    sections = display.sections(row.preview)
+    context = {
+        "title": row.filename,
+        "row": row,
+        "status": display.status_badge(row),
+        "tiles": [(key, label, row.counts[key]) for key, label in COUNT_LABELS.items() if key in row.counts],
+        "errors": [section for section in sections if section.key == "errors"],
+        "sections": [section for section in sections if section.key != "errors"],
+        "changes_nothing": not any(row.counts.get(key) for key in ("new", "changed", "drafts")),
+        "form": form,
+        "columns": form.column_rows() if form else columns,
+        "may_discard": row.is_open and row.may_discard(request.user),
+        "may_rank": request.user.holds(EDITORS),
+    }
+    return render(request, "imports/detail.html", context, status=400 if refused else 200)
+
+
+def _step(request: Request, row: LedgerImport, service: Any, **values: Any) -> HttpResponse:
+    """A second click, or a page left open, leads to the import as it now stands."""
+    form = VersionedForm(request.POST)
+    try:
+        service(
+            actor=request.user,
+            ledger_import=row,
+            version=form.cleaned_data["version"] if form.is_valid() else 0,
+            **values,
+        )
+    except ConflictError:
+        messages.info(request, str(_MOVED_ON))
+    return redirect(row)
+
+
+@require_POST
+def options(request: Request, ledgerimport_id: int) -> HttpResponse:
+    row = LedgerImport.objects.get_visible(request.user, ledgerimport_id)
+    form = OptionsForm(request.POST, row=row, user=request.user)
+    if form.is_valid():
+        return _step(
+            request, row, services.change_options, options=form.read_options(), region=form.cleaned_data["region"]
+        )
+    if form.cleaned_data.get("version") == row.version and row.is_open and row.may_proceed(request.user):
+        return _page(request, row, form)
+    return again(request, ledgerimport_id)  # refuses, for the reason that applies
+
+
+@require_POST
+def again(request: Request, ledgerimport_id: int) -> HttpResponse:
+    row = LedgerImport.objects.get_visible(request.user, ledgerimport_id)
+    return _step(request, row, services.change_options, options=row.read_options)
+
+
+@require_POST
+def confirm(request: Request, ledgerimport_id: int) -> HttpResponse:
+    return _step(request, LedgerImport.objects.get_visible(request.user, ledgerimport_id), services.confirm_import)
+
+
+@require_POST
+def discard(request: Request, ledgerimport_id: int) -> HttpResponse:
+    return _step(request, LedgerImport.objects.get_visible(request.user, ledgerimport_id), services.discard)
+
+
+@require_safe
+def report(request: Request, ledgerimport_id: int) -> HttpResponse:
+    row = LedgerImport.objects.get_visible(request.user, ledgerimport_id)
+    title = _("Import report %(number)d") % {"number": row.pk}
+    response = table_download(title, "xlsx", *display.sheets(row.details))
+    exported.send(LedgerImport, request=request, title=title, rows=row.counts.get("rows", 0))
+    return response
+
+
+@require_safe
+def original(request: Request, ledgerimport_id: int) -> FileResponse:
+    row = LedgerImport.objects.get_visible(request.user, ledgerimport_id)
+    # Sheets and columns that were not read may concern other regions.
+    if (
+        not (request.user.pk == row.uploaded_by_id or request.user.is_superuser)
+        or not files.path_of(row.sha256).exists()
+    ):
+        raise Http404
+    return files.download(row.sha256, row.filename)
+
+
+@require_safe
+def export(request: Request) -> HttpResponse:
+    if request.GET.get("export") not in ("xlsx", "csv"):
+        return redirect(f"{reverse('dams:list')}?{request.GET.urlencode()}")
+    listing = dam_listing(request)
+    return list_page(listing, title=_("Dam register"), sheets=lambda: [register_sheet(listing.rows)])
