@@ -27,7 +27,7 @@ def zone_counts(entries: EntryQuerySet) -> list[dict[str, Any]]:
 
 def societal_chart(run: RankingRun, entries: EntryQuerySet) -> tuple[Figure, int, bool]:
     """The chart of each dam's worst point, how many dams have one, and whether close points were merged."""
-    points = list(
+    points: list[Any] = list(
         entries.filter(societal_loss__gt=0, societal_probability__gt=0)
         .order_by()
         .values_list("societal_loss", "societal_probability", "societal_zone", "pk", "name", "code")
