@@ -74,7 +74,7 @@ def create_dams(*, actor: User, rows: Sequence[Values], reason: str = "") -> lis
 @write_transaction()
 def update_dams(*, actor: User, changes: Sequence[tuple[Dam, Values]], reason: str = "") -> None:
     """Apply validated values to dams read in this transaction. Values that are already there change nothing."""
-    entries = []
+    entries, changed, fields = [], [], {"province", "size_class", "version"}
     for dam, values in changes:
         actor.require(EDITORS, dam.region)
         old = snapshot(dam, values)
@@ -84,8 +84,11 @@ def update_dams(*, actor: User, changes: Sequence[tuple[Dam, Values]], reason: s
         if after := {name: value for name, value in snapshot(dam, values).items() if value != old[name]}:
             dam.derive()
             dam.version += 1
-            dam.save(update_fields=[*after, "province", "size_class", "version"])
+            changed.append(dam)
+            fields.update(after)
             entries.append(log.Entry(CHANGED, dam, {name: old[name] for name in after}, after, reason))
+    # An upsert on the id, since bulk_update's CASE expressions take many times longer.
+    Dam.objects.bulk_create(changed, 1000, update_conflicts=True, unique_fields=["id"], update_fields=sorted(fields))
     log.record_many(actor=actor, entries=entries)
 
 

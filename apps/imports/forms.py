@@ -2,6 +2,7 @@ from collections import Counter
 from typing import Any
 
 from django import forms
+from django.http import QueryDict
 from django.utils.translation import gettext_lazy as _
 
 from apps.accounts.models import User
@@ -41,11 +42,11 @@ class UploadForm(forms.Form):
 class OptionsForm(VersionedForm):
     """How to read the file: sheet, base region, and each column's meaning and unit."""
 
-    def __init__(self, *args: Any, row: LedgerImport, user: User) -> None:
+    def __init__(self, data: QueryDict | None = None, *, row: LedgerImport, user: User) -> None:
         self.options, self.preview = row.read_options, row.preview
         self.columns = self.preview.get("columns", [])
         initial = self.options.to_dict() | {"sheet": self.preview.get("sheet")}
-        super().__init__(*args, initial=initial | {"version": row.version, "region": row.region_id})
+        super().__init__(data, initial=initial | {"version": row.version, "region": row.region_id})
         self.fields["region"] = _base_region(user)
         if sheets := self.preview.get("sheets"):
             self._choice("sheet", _("Sheet"), [(name, name) for name in sheets])

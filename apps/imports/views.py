@@ -14,6 +14,7 @@ from apps.core.exports import table_download
 from apps.core.forms import VersionedForm, form_page
 from apps.core.lists import Column, Listing, exported, list_page
 from apps.core.roles import EDITORS
+from apps.core.text import number
 from apps.dams.lists import dam_listing
 from apps.imports import display, services
 from apps.imports.blank_ledger import template_sheets
@@ -27,7 +28,7 @@ _MOVED_ON = _("This import has moved on. Here is where it stands.")
 
 
 def _count(name: str) -> Column:
-    return Column(COUNT_LABELS[name], lambda row: row.counts.get(name), numeric=True)
+    return Column(COUNT_LABELS[name], lambda row: row.counts.get(name), show=number, numeric=True)
 
 
 COLUMNS = [

@@ -110,7 +110,7 @@ class Atlas:
         (parent.children if parent else self._provinces).add(place)
         if parent and parent.parent:
             parent.parent.grandchildren.add(place)
-        for known in filter(None, (code, not parent and damrisk.province_code(name))):
+        for known in filter(None, (code, None if parent else damrisk.province_code(name))):
             self._by_code.setdefault(known, place)
         return place
 
