@@ -36,6 +36,7 @@ OWN_APPS = [
     "apps.audit",
     "apps.accounts",
     "apps.jobs",
+    "apps.approvals",
     "apps.dams",
     "apps.assessments",
     "apps.imports",
@@ -110,6 +111,13 @@ DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 REDIS_URL = env.str("REDIS_URL", default="")
 JOBS_PUBLISH = True
+
+# No mail is sent without a host.
+EMAIL_HOST = ""
+if _email_url := env.str("EMAIL_URL", default=""):
+    globals().update(env.email_url_config(_email_url))
+EMAIL_TIMEOUT = 20
+DEFAULT_FROM_EMAIL = env.str("DAMPLATFORM_EMAIL_FROM", default="damplatform@localhost")
 
 AUTH_USER_MODEL = "accounts.User"
 AUTH_PASSWORD_VALIDATORS = [

@@ -21,7 +21,7 @@ CHANGED = action("assessments.changed", _("Assessment changed"))
 @write_transaction()
 def create_assessment(*, actor: User, dam: Dam, content: Mapping[str, Any]) -> Assessment:
     actor.require(EDITORS, dam.region)
-    if dam.assessments.filter(status=Assessment.Status.DRAFT).exists():
+    if dam.assessments.open().exists():
         raise ConflictError(_("This dam already has an open assessment. Finish or withdraw that one first."))
     number = (dam.assessments.aggregate(last=Max("number"))["last"] or 0) + 1
     assessment = Assessment.objects.create(dam=dam, number=number, content=contents.clean(content), author=actor)

@@ -13,10 +13,14 @@ from django.db import connections
 
 @dataclass(frozen=True)
 class Guard:
-    """Refuse UPDATE and DELETE of rows for which the SQL condition `when` (on OLD) holds."""
+    """Refuse UPDATE and DELETE of rows for which the SQL condition `when` (on OLD) holds.
+
+    The `editable` columns are exempt. An UPDATE for which `never` (on OLD and NEW) holds is refused in any case.
+    """
 
     when: str = "1 = 1"
     editable: tuple[str, ...] = ()
+    never: str = ""
 
 
 def install(using: str = "default", **_: Any) -> None:
@@ -41,10 +45,10 @@ def install(using: str = "default", **_: Any) -> None:
                 cursor.execute(f"CREATE TRIGGER guard_{table}_truncate BEFORE TRUNCATE ON {table} {refuse}")
             else:
                 refuse = f"BEGIN SELECT RAISE(ABORT, '{table} is frozen'); END"
-            for name, event in (("update", f"UPDATE OF {frozen}"), ("delete", "DELETE")):
+            triggers = [("update", f"UPDATE OF {frozen}", guard.when), ("delete", "DELETE", guard.when)]
+            for name, event, when in triggers + ([("never", "UPDATE", guard.never)] if guard.never else []):
                 cursor.execute(
-                    f"CREATE TRIGGER guard_{table}_{name} BEFORE {event} ON {table} "
-                    f"FOR EACH ROW WHEN ({guard.when}) {refuse}"
+                    f"CREATE TRIGGER guard_{table}_{name} BEFORE {event} ON {table} FOR EACH ROW WHEN ({when}) {refuse}"
                 )
 
 

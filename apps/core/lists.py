@@ -113,7 +113,6 @@ class Listing:
         columns = [column for column in self.columns if column.on_page]
         return {
             "page": page,
-            "page_numbers": list(paginator.get_elided_page_range(page.number, on_each_side=2, on_ends=1)),
             "headers": [self._header(column) for column in columns],
             "rows": [[(c.display(row), c.link(row) if c.link else "", c.numeric) for c in columns] for row in page],
         }

@@ -10,6 +10,7 @@ from django.utils.translation import gettext_lazy as _
 
 import damrisk
 from apps.accounts.models import Region, User
+from apps.approvals.signable import Status
 from apps.assessments.labels import Band, Kind, Zone
 from apps.assessments.models import Assessment
 from apps.core.documents import DocumentField
@@ -43,6 +44,7 @@ class RankingRun(models.Model):
     """A region's dams ranked at one moment. Once finished, neither it nor its entries can change."""
 
     class Basis(models.TextChoices):
+        OFFICIAL = "official", _("Official ranking")
         WORKING = "working", _("Working ranking")
 
     region = models.ForeignKey(Region, models.PROTECT, related_name="+", verbose_name=_("region"))
@@ -92,7 +94,7 @@ class RankingEntry(models.Model):
     dam = models.ForeignKey(Dam, models.PROTECT, related_name="ranking_entries", verbose_name=_("dam"))
     region = models.ForeignKey(Region, models.PROTECT, related_name="+", db_index=False)
     assessment = models.ForeignKey(Assessment, models.PROTECT, null=True, related_name="+", db_index=False)
-    assessment_status = models.CharField(_("assessment"), max_length=12, choices=Assessment.Status, blank=True)
+    assessment_status = models.CharField(_("assessment"), max_length=12, choices=Status, blank=True)
     code = models.CharField(_("code"), max_length=64, blank=True)
     name = models.CharField(_("name"), max_length=200, blank=True)
     region_name = models.CharField(_("region"), max_length=310)

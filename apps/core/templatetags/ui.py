@@ -24,6 +24,11 @@ def known(value: Any) -> Any:
     return text.UNKNOWN if value is None or value == "" else value
 
 
+@register.filter
+def nearby_pages(page: Any) -> Any:
+    return page.paginator.get_elided_page_range(page.number, on_each_side=2, on_ends=1)
+
+
 @register.simple_tag
 def badge(label: Any, tone: str = "neutral") -> SafeString:
     """Tones: neutral, info, good, warn, bad, and the four zones."""

@@ -1,0 +1,149 @@
+from typing import Any, TypeVar
+
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
+from rest_framework.decorators import action
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from apps.approvals import chains, services
+from apps.approvals.filters import ApprovalFilter
+from apps.approvals.models import Approval, Chain, Decision, Item, Step
+from apps.approvals.signable import Signable
+from apps.core.api import Input, ModelSerializer, ScopedViewSet, VersionInput
+
+S = TypeVar("S", bound=Signable)
+
+
+class CommentInput(Input):
+    reason = serializers.CharField(max_length=services.MAX_REASON)
+
+
+class DecisionInput(CommentInput, VersionInput):
+    pass
+
+
+class StepSerializer(ModelSerializer):
+    class Meta:
+        model = Step
+        fields = ("position", "name", "role", "assignee", "signed_by", "signed_at")
+
+
+class DecisionSerializer(ModelSerializer):
+    class Meta:
+        model = Decision
+        fields = ("verb", "actor", "actor_name", "reason", "at", "audit_head")
+
+
+class ItemSerializer(ModelSerializer):
+    class Meta:
+        model = Item
+        fields = ("subject_id", "fingerprint")
+
+
+class ApprovalSerializer(ModelSerializer):
+    steps = StepSerializer(many=True)
+    decisions = DecisionSerializer(many=True)
+
+    class Meta:
+        model = Approval
+        exclude = ("authors",)
+
+
+_decision = extend_schema(request=DecisionInput)
+
+
+class ApprovalViewSet(ScopedViewSet[Approval]):
+    """Submissions and their signatures. `?inbox=waiting` lists those that the caller can sign now."""
+
+    queryset = Approval.objects.prefetch_related("steps", "decisions")
+    serializer_class = ApprovalSerializer
+    filterset_class = ApprovalFilter
+
+    def _decide(self, service: Any, shape: type[Input] = DecisionInput) -> Response:
+        return self.show(service(actor=self.actor, approval=self.get_object(), **self.read(shape)).current())
+
+    @_decision
+    @action(detail=True, methods=["post"])
+    def sign(self, request: Request, pk: int) -> Response:
+        return self._decide(services.sign)
+
+    @_decision
+    @action(detail=True, methods=["post"], url_path="return")
+    def return_for_changes(self, request: Request, pk: int) -> Response:
+        return self._decide(services.return_for_changes)
+
+    @_decision
+    @action(detail=True, methods=["post"])
+    def reject(self, request: Request, pk: int) -> Response:
+        return self._decide(services.reject)
+
+    @_decision
+    @action(detail=True, methods=["post"])
+    def withdraw(self, request: Request, pk: int) -> Response:
+        return self._decide(services.withdraw)
+
+    @extend_schema(request=CommentInput)
+    @action(detail=True, methods=["post"])
+    def comment(self, request: Request, pk: int) -> Response:
+        return self._decide(services.comment, CommentInput)
+
+    @extend_schema(responses=ItemSerializer(many=True), filters=False)
+    @action(detail=True)
+    def items(self, request: Request, pk: int) -> Response:
+        return self.show_page(self.get_object().items.order_by("pk"), ItemSerializer)
+
+
+class SignableViewSet(ScopedViewSet[S]):
+    """Gives a signable model its `submit` and `discard` actions."""
+
+    @extend_schema(request=DecisionInput, responses={201: ApprovalSerializer})
+    @action(detail=True, methods=["post"])
+    def submit(self, request: Request, pk: int) -> Response:
+        """Submit the draft. The answer is its approval, on which the signers act."""
+        approval = services.submit(actor=self.actor, subject=self.get_object(), **self.read(DecisionInput))
+        return Response(ApprovalSerializer(approval).data, status=201)
+
+    @_decision
+    @action(detail=True, methods=["post"])
+    def discard(self, request: Request, pk: int) -> Response:
+        return self.show(services.discard(actor=self.actor, subject=self.get_object(), **self.read(DecisionInput)))
+
+
+class ChainStepSerializer(Input):
+    role = serializers.CharField(help_text="reviewer or approver")
+    name = serializers.CharField(max_length=100, allow_blank=True, required=False)
+
+
+class ChainSerializer(ModelSerializer):
+    steps = serializers.ListField(child=ChainStepSerializer())
+
+    class Meta:
+        model = Chain
+        fields = ("id", "region", "kind", "steps", "version")
+        read_only_fields = ("version",)
+
+
+class ChainChange(VersionInput):
+    steps = serializers.ListField(child=ChainStepSerializer())
+
+
+class ChainViewSet(ScopedViewSet[Chain]):
+    """The steps that a kind of subject, such as `assessments.assessment`, passes in a region."""
+
+    queryset = Chain.objects.all()
+    serializer_class = ChainSerializer
+
+    def create(self, request: Request) -> Response:
+        return self.show(chains.create_chain(actor=self.actor, **self.read()), 201)
+
+    @extend_schema(request=ChainChange)
+    def partial_update(self, request: Request, pk: int) -> Response:
+        return self.show(chains.update_chain(actor=self.actor, chain=self.get_object(), **self.read(ChainChange)))
+
+    def destroy(self, request: Request, pk: int) -> Response:
+        chains.remove_chain(actor=self.actor, chain=self.get_object())
+        return Response(status=204)
+
+
+routes = [("approvals", ApprovalViewSet), ("approval-chains", ChainViewSet)]

@@ -1,0 +1,71 @@
+"""Which steps a subject must pass, and changing them."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict
+
+from django.core.exceptions import ValidationError
+from django.utils.translation import gettext as _
+
+from apps.accounts.models import Region, User
+from apps.approvals import actions
+from apps.approvals.models import SIGNER_ROLES, Chain
+from apps.approvals.signable import ChainStep, Signable, kind_of, signable_models
+from apps.audit import log
+from apps.core.db import write_transaction
+from apps.core.roles import ADMINISTRATORS, Role
+
+MAX_STEPS = 6
+
+
+class Chains:
+    """The chains of one kind of subject, read once."""
+
+    def __init__(self, model: type[Signable]) -> None:
+        self.model = model
+        self._by_region = {chain.region_id: chain for chain in Chain.objects.filter(kind=kind_of(model))}
+
+    def nearest(self, region: Region) -> Chain | None:
+        return next((self._by_region[pk] for pk in reversed(region.lineage) if pk in self._by_region), None)
+
+    def steps(self, region: Region) -> list[ChainStep]:
+        chain = self.nearest(region)
+        return [ChainStep(**step) for step in chain.steps] if chain else list(self.model.default_chain)
+
+
+@write_transaction()
+def create_chain(*, actor: User, region: Region, kind: str, steps: Sequence[Mapping[str, str]]) -> Chain:
+    actor.require(ADMINISTRATORS, region)
+    if kind not in signable_models():
+        raise ValidationError({"kind": _("Choose one of: %(choices)s.") % {"choices": ", ".join(signable_models())}})
+    if Chain.objects.filter(region=region, kind=kind).exists():
+        raise ValidationError({"kind": _("This region already has a chain for this kind. Edit that one.")})
+    chain = Chain.objects.create(region=region, kind=kind, steps=_cleaned(steps))
+    log.record(actor=actor, action=actions.CHAIN_SET, subject=chain, after={"steps": chain.steps})
+    return chain
+
+
+@write_transaction()
+def update_chain(*, actor: User, chain: Chain, version: int, steps: Sequence[Mapping[str, str]]) -> Chain:
+    """Approvals under way keep the steps with which they were submitted."""
+    actor.require(ADMINISTRATORS, chain.region)
+    chain = chain.current(version)
+    before, after = chain.save_changes({"steps": _cleaned(steps)})
+    if after:
+        log.record(actor=actor, action=actions.CHAIN_SET, subject=chain, before=before, after=after)
+    return chain
+
+
+@write_transaction()
+def remove_chain(*, actor: User, chain: Chain) -> None:
+    actor.require(ADMINISTRATORS, chain.region)
+    chain = chain.current()
+    log.record(actor=actor, action=actions.CHAIN_REMOVED, subject=chain, before={"steps": chain.steps})
+    chain.delete()
+
+
+def _cleaned(steps: Sequence[Mapping[str, str]]) -> list[dict[str, str]]:
+    if not 1 <= len(steps) <= MAX_STEPS:
+        raise ValidationError({"steps": _("A chain has from 1 to %(most)d steps.") % {"most": MAX_STEPS}})
+    if any(step.get("role") not in SIGNER_ROLES for step in steps) or steps[-1]["role"] != Role.APPROVER:
+        raise ValidationError({"steps": _("Each step is a reviewer's or an approver's, and the last an approver's.")})
+    return [asdict(ChainStep(str(step["role"]), step.get("name", "").strip()[:100])) for step in steps]

@@ -1,0 +1,31 @@
+from typing import Any
+
+import django_filters
+from django.utils.translation import gettext_lazy as _
+
+from apps.accounts.fields import RegionFilter
+from apps.approvals.models import Approval, ApprovalQuerySet
+from apps.approvals.signable import kind_choices
+from apps.core.lists import SearchFilter
+
+
+class ApprovalFilter(django_filters.FilterSet):
+    inbox = django_filters.ChoiceFilter(
+        choices=[
+            ("waiting", _("Waiting for my signature")),
+            ("returned", _("Returned to me")),
+            ("mine", _("Submitted by me")),
+        ],
+        method="in_inbox",
+        label=_("Inbox"),
+    )
+    search = SearchFilter("subject_label")
+    region = RegionFilter()
+    kind = django_filters.ChoiceFilter(choices=kind_choices, label=_("Kind of subject"))
+    status = django_filters.ChoiceFilter(choices=Approval.Status.choices, label=_("Status"))
+
+    def in_inbox(self, rows: ApprovalQuerySet, name: str, value: str) -> Any:
+        user = self.request.user
+        if value == "mine":
+            return rows.filter(submitted_by=user)
+        return rows.waiting_for(user) if value == "waiting" else rows.returned_to(user)

@@ -1,0 +1,45 @@
+"""Email to whoever an approval now waits for, or to its submitter once it has ended."""
+
+from django.conf import settings
+from django.core.mail import send_mail
+from django.template.loader import render_to_string
+from django.utils import translation
+
+from apps.accounts.models import User
+from apps.approvals.models import Approval
+from apps.core.roles import Role
+from apps.jobs.services import submit
+
+NOTICE_JOB = "approvals.notice"
+
+
+def signers(approval: Approval) -> list[User]:
+    """Those who could sign now."""
+    steps = list(approval.steps.all())
+    barred = {step.signed_by_id for step in steps} | set(approval.authors.values_list("pk", flat=True))
+    people: set[User] = set()
+    for step in steps:
+        if approval.is_pending and step.position == approval.position and not step.signed_by_id:
+            people.update(
+                [step.assignee] if step.assignee else User.objects.holding((Role(step.role),), approval.region)
+            )
+    return sorted((user for user in people if user.is_active and user.pk not in barred), key=str)
+
+
+def announce(actor: User, approval: Approval) -> None:
+    """One job a recipient, so that a refused address holds up nobody else and a retry repeats nothing."""
+    if not settings.EMAIL_HOST:
+        return
+    for user in signers(approval) if approval.is_pending else [approval.submitted_by]:
+        if user.email and user.is_active and user != actor:
+            params = {"approval": approval.pk, "user": user.pk}
+            submit(
+                actor=actor, kind=NOTICE_JOB, region=approval.region, params=params, link=approval.get_absolute_url()
+            )
+
+
+def send(approval: Approval, user: User) -> None:
+    with translation.override(user.language):
+        subject = " ".join(f"[{approval.get_status_display()}] {approval}".split())  # a header is one line
+        context = {"approval": approval, "last": approval.decisions.last(), "site": settings.SITE_URL}
+        send_mail(subject, render_to_string("approvals/notice.txt", context), None, [user.email])

@@ -1,0 +1,232 @@
+"""Submitting, signing, returning, rejecting and withdrawing: the one approval mechanism."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import Any
+
+from django.core.exceptions import PermissionDenied, ValidationError
+from django.db.models import F
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from apps.accounts.models import Region, User
+from apps.approvals import actions, notices
+from apps.approvals.chains import Chains
+from apps.approvals.models import Approval, Decision, Item, Step
+from apps.approvals.signable import Signable, Status, kind_of
+from apps.audit import chain, log
+from apps.core.db import insert_rows, write_transaction
+from apps.core.documents import fingerprint
+from apps.core.errors import ConflictError
+from apps.core.roles import ADMINISTRATORS, Role
+
+MAX_REASON = 4000
+_IDS_PER_UPDATE = 900
+Verb = Decision.Verb
+
+
+@write_transaction()
+def submit(*, actor: User, subject: Signable, version: int, reason: str) -> Approval:
+    actor.require(subject.submitter_roles, subject.approval_region)
+    subject = subject.current(version)
+    return submit_batch(actor=actor, region=subject.approval_region, subjects=[subject], reason=reason)[0]
+
+
+@write_transaction()
+def submit_batch(*, actor: User, region: Region, subjects: Sequence[Signable], reason: str) -> list[Approval]:
+    """Submit drafts of one kind, read in this transaction, from the region or below it.
+
+    Drafts whose own region has another chain go into an approval of their own, so a batch bypasses no chain.
+    """
+    if not subjects:
+        raise ValidationError(_("There are no drafts to submit."))
+    model = type(subjects[0])
+    actor.require(model.submitter_roles, region)
+    reason, chains = _required(reason), Chains(model)
+    groups = defaultdict(list)
+    for subject in subjects:
+        subject.require_draft()
+        if not subject.approval_region.path.startswith(region.path):
+            raise ValidationError({"region": _("Everything in a batch must lie in its region.")})
+        own = chains.nearest(subject.approval_region)
+        groups[own.region if own and own.region_id not in region.lineage else region].append(subject)
+    model.prepare_submission(subjects)
+    return [_open(actor, place, group, chains, reason) for place, group in groups.items()]
+
+
+def _open(actor: User, region: Region, subjects: list[Signable], chains: Chains, reason: str) -> Approval:
+    first, prints = subjects[0], _fingerprints(subjects)
+    single = len(subjects) == 1
+    authors = {actor.pk}.union(*(subject.author_ids for subject in subjects))
+    panel = [Step(position=1, role=Role.EXPERT, assignee=member) for member in first.panel()]
+    if any(step.assignee_id in authors for step in panel):
+        raise ValidationError(_("Whoever wrote or submits this cannot be on the panel that signs it."))
+    steps = panel + [
+        Step(position=position, role=step.role, name=step.name)
+        for position, step in enumerate(chains.steps(region), start=2 if panel else 1)
+    ]
+    if not steps:
+        raise ValidationError(_("There is nobody to sign this."))
+    approval = Approval.objects.create(
+        kind=kind_of(type(first)),
+        region=region,
+        subject_label=getattr(first, "audit_label", str(first)) if single else region.full_name,
+        size=len(subjects),
+        dam_id=getattr(first, "audit_scope", (None, None))[1] if single else None,
+        fingerprint=_combined(prints),
+        submitted_by=actor,
+    )
+    approval.authors.set(authors)
+    insert_rows(Item, ["approval_id", "subject_id", "fingerprint"], [(approval.pk, *item) for item in prints.items()])
+    for step in steps:
+        step.approval = approval
+    Step.objects.bulk_create(steps)
+    _note(actor, approval, Verb.SUBMIT, reason)
+    _set_status(actor, subjects, Status.SUBMITTED, reason)
+    notices.announce(actor, approval)
+    return approval
+
+
+def step_for(user: User, approval: Approval) -> Step:
+    """The step that the user may act on now. Otherwise says why there is none."""
+    steps = list(approval.steps.all())
+    if approval.authors.filter(pk=user.pk).exists():
+        raise PermissionDenied(_("You wrote or submitted this, so somebody else must sign it."))
+    if any(step.signed_by_id == user.pk for step in steps):
+        raise PermissionDenied(_("You have signed one step, so somebody else must sign the next."))
+    for step in steps:
+        allowed = step.assignee_id == user.pk if step.assignee_id else user.holds((Role(step.role),), approval.region)
+        if allowed and step.position == approval.position and not step.signed_by_id:
+            return step
+    raise PermissionDenied(_("The step that is due is not yours to sign."))
+
+
+@write_transaction()
+def sign(*, actor: User, approval: Approval, version: int, reason: str) -> Approval:
+    approval = _pending(approval, version)
+    step, reason, subjects = step_for(actor, approval), _required(reason), list(approval.subjects())
+    if _combined(_fingerprints(subjects)) != approval.fingerprint:
+        raise ConflictError(_("The content is no longer what was submitted. Return it, and tell your auditor."))
+    step.signed_by, step.signed_at = actor, timezone.now()
+    step.save()
+    _note(actor, approval, Verb.SIGN, reason, step)
+    following = approval.steps.filter(signed_by=None).first()
+    if following is None:
+        _set_status(actor, list(approval.subject_model.superseded_by(subjects)), Status.SUPERSEDED, reason)
+        return _close(actor, approval, Approval.Status.APPROVED, Status.APPROVED, reason, subjects)
+    if following.position != approval.position:
+        approval.save_changes({"position": following.position})
+        _set_status(actor, subjects, Status.REVIEWED, reason)
+        notices.announce(actor, approval)
+    return approval
+
+
+@write_transaction()
+def return_for_changes(*, actor: User, approval: Approval, version: int, reason: str) -> Approval:
+    approval = _pending(approval, version)
+    _note(actor, approval, Verb.RETURN, reason, step_for(actor, approval))
+    return _close(actor, approval, Approval.Status.RETURNED, Status.DRAFT, reason)
+
+
+@write_transaction()
+def reject(*, actor: User, approval: Approval, version: int, reason: str) -> Approval:
+    approval = _pending(approval, version)
+    _note(actor, approval, Verb.REJECT, reason, step_for(actor, approval))
+    return _close(actor, approval, Approval.Status.REJECTED, Status.REJECTED, reason)
+
+
+def may_withdraw(user: User, approval: Approval) -> bool:
+    """An administrator can too, for a submitter who has left."""
+    own = user.pk == approval.submitted_by_id and user.holds(approval.subject_model.submitter_roles, approval.region)
+    return own or user.holds(ADMINISTRATORS, approval.region)
+
+
+@write_transaction()
+def withdraw(*, actor: User, approval: Approval, version: int, reason: str) -> Approval:
+    if not may_withdraw(actor, approval):
+        raise PermissionDenied(_("Only whoever submitted this, or an administrator, can withdraw it."))
+    approval = _pending(approval, version)
+    _note(actor, approval, Verb.WITHDRAW, reason)
+    return _close(actor, approval, Approval.Status.WITHDRAWN, Status.DRAFT, reason)
+
+
+def may_comment(user: User, approval: Approval) -> bool:
+    roles = (*approval.subject_model.submitter_roles, Role.REVIEWER, Role.APPROVER)
+    return user.holds(roles, approval.region) or approval.steps.filter(assignee=user).exists()
+
+
+@write_transaction()
+def comment(*, actor: User, approval: Approval, reason: str) -> Approval:
+    if not may_comment(actor, approval):
+        raise PermissionDenied(_("Only those who write or sign this can comment on it."))
+    _note(actor, approval, Verb.COMMENT, reason)
+    return approval
+
+
+@write_transaction()
+def discard(*, actor: User, subject: Signable, version: int, reason: str) -> Any:
+    """Give up a draft. It stays on the record."""
+    actor.require(subject.submitter_roles, subject.approval_region)
+    subject = subject.current(version)
+    subject.require_draft()
+    _set_status(actor, [subject], Status.DISCARDED, _required(reason))
+    return subject.current()
+
+
+def _pending(approval: Approval, version: int) -> Approval:
+    approval = approval.current()
+    if approval.version != version or not approval.is_pending:
+        last = approval.decisions.exclude(verb=Verb.COMMENT).last()
+        raise ConflictError(
+            _("Somebody acted on this after you opened it (%(what)s). Yours was not recorded.") % {"what": last}
+        )
+    return approval
+
+
+def _required(reason: str) -> str:
+    if not 0 < len(reason := reason.strip()) <= MAX_REASON:
+        raise ValidationError({"reason": _("Give a reason, of at most %(most)d characters.") % {"most": MAX_REASON}})
+    return reason
+
+
+def _fingerprints(subjects: Sequence[Signable]) -> dict[int, str]:
+    return {subject.pk: fingerprint(subject.signed_content()) for subject in subjects}
+
+
+def _combined(prints: dict[int, str]) -> str:
+    """A single subject's own fingerprint, or that of a batch's list of ids and fingerprints."""
+    return next(iter(prints.values())) if len(prints) == 1 else fingerprint(sorted(prints.items()))
+
+
+def _note(actor: User, approval: Approval, verb: str, reason: str, step: Step | None = None) -> None:
+    reason = _required(reason)
+    after = {"fingerprint": approval.fingerprint} | ({"step": str(step)} if step else {})
+    log.record(actor=actor, action=actions.DECIDED[verb], subject=approval, after=after, reason=reason)
+    approval.decisions.create(
+        verb=verb, step=step, actor=actor, actor_name=actor.signature, reason=reason, audit_head=chain.head()[1]
+    )
+
+
+def _close(
+    actor: User, approval: Approval, outcome: str, status: Status, reason: str, subjects: Sequence[Signable] = ()
+) -> Approval:
+    approval.save_changes({"status": outcome, "closed_at": timezone.now()})
+    _set_status(actor, subjects or list(approval.subjects()), status, reason)
+    notices.announce(actor, approval)
+    return approval
+
+
+def _set_status(actor: User, subjects: Sequence[Signable], status: Status, reason: str) -> None:
+    moving = [subject for subject in subjects if subject.status != status]
+    for start in range(0, len(moving), _IDS_PER_UPDATE):
+        ids = [subject.pk for subject in moving[start : start + _IDS_PER_UPDATE]]
+        type(moving[0])._default_manager.filter(pk__in=ids).update(status=status, version=F("version") + 1)
+    log.record_many(
+        actor=actor,
+        entries=(
+            log.Entry(actions.STATUS_CHANGED, subject, {"status": subject.status}, {"status": status}, reason)
+            for subject in moving
+        ),
+    )
+    for subject in moving:
+        subject.status, subject.version = status, subject.version + 1

@@ -1,0 +1,115 @@
+"""What a model needs in order to be signed. Assessments, criteria sets and reviews all go through this."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any, ClassVar, Self
+
+from django.apps import apps
+from django.db import models
+from django.utils.translation import gettext_lazy as _
+
+from apps.accounts.models import Region, User
+from apps.core.documents import DocumentField
+from apps.core.errors import ConflictError
+from apps.core.guards import Guard
+from apps.core.models import Versioned
+from apps.core.roles import EDITORS, Role, Roles
+
+
+class Status(models.TextChoices):
+    DRAFT = "draft", _("Draft")
+    SUBMITTED = "submitted", _("Submitted")
+    REVIEWED = "reviewed", _("Reviewed")
+    APPROVED = "approved", _("Approved")
+    SUPERSEDED = "superseded", _("Superseded")
+    REJECTED = "rejected", _("Rejected")
+    DISCARDED = "discarded", _("Discarded")
+
+
+PENDING = (Status.SUBMITTED, Status.REVIEWED)
+OPEN = (Status.DRAFT, *PENDING)
+_TONES = {Status.SUBMITTED: "info", Status.REVIEWED: "info", Status.APPROVED: "good", Status.REJECTED: "bad"}
+
+
+@dataclass(frozen=True)
+class ChainStep:
+    """A signature by any holder of the role. Without a name, the step is called after its role."""
+
+    role: str
+    name: str = ""
+
+
+class Signable(Versioned):
+    """A subclass gives `signed_content`, `approval_region` and `get_absolute_url`, and may override the rest."""
+
+    status = models.CharField(_("status"), max_length=12, choices=Status, default=Status.DRAFT, db_index=True)
+    # Everybody who has changed the content. None of them may sign it.
+    author_ids = DocumentField(default=list, blank=True, editable=False)
+
+    # Once submitted, nothing but the status can change. Once signed, the status can only become superseded.
+    guard = Guard(
+        when="OLD.status <> 'draft'",
+        editable=("status", "version"),
+        never="OLD.status IN ('approved', 'superseded') AND NEW.status NOT IN (OLD.status, 'superseded')",
+    )
+    submitter_roles: ClassVar[Roles] = EDITORS
+    default_chain: ClassVar[tuple[ChainStep, ...]] = (ChainStep(Role.REVIEWER), ChainStep(Role.APPROVER))
+    # What `signed_content`, `approval_region` and `audit_scope` follow, loaded with the rows of a batch.
+    signed_relations: ClassVar[tuple[str, ...]] = ()
+
+    class Meta:
+        abstract = True
+
+    def signed_content(self) -> dict[str, Any]:
+        """Everything that a signature vouches for. Part of the stored format: it must not change for old rows."""
+        raise NotImplementedError
+
+    @property
+    def approval_region(self) -> Region:
+        raise NotImplementedError
+
+    def panel(self) -> Sequence[User]:
+        """People who must each sign, in any order, before the chain's steps."""
+        return ()
+
+    @classmethod
+    def prepare_submission(cls, subjects: Sequence[Self]) -> None:
+        """Raise ValidationError if one is not ready. May save what must be fixed at this moment."""
+
+    @classmethod
+    def superseded_by(cls, subjects: Sequence[Self]) -> Iterable[Self]:
+        """The approved rows whose place these take."""
+        return ()
+
+    def approval_facts(self) -> list[tuple[Any, Any]]:
+        """Labels and values that a signer sees without opening the subject."""
+        return []
+
+    @property
+    def is_draft(self) -> bool:
+        return self.status == Status.DRAFT
+
+    @property
+    def status_tone(self) -> str:
+        return _TONES.get(Status(self.status), "neutral")
+
+    def require_draft(self) -> None:
+        if not self.is_draft:
+            raise ConflictError(
+                _("Only a draft can be changed. This one is: %(status)s.") % {"status": Status(self.status).label}
+            )
+
+    def with_author(self, user: User) -> list[int]:
+        return sorted({*self.author_ids, user.pk})
+
+
+def kind_of(model: type[Signable]) -> str:
+    return model._meta.label_lower
+
+
+def signable_models() -> dict[str, type[Signable]]:
+    return {kind_of(model): model for model in apps.get_models() if issubclass(model, Signable)}
+
+
+def kind_choices() -> list[tuple[str, Any]]:
+    return [(kind, model._meta.verbose_name) for kind, model in signable_models().items()]

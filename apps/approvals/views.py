@@ -1,0 +1,166 @@
+from functools import partial
+from typing import Any
+
+from django.core.exceptions import PermissionDenied, ValidationError
+from django.core.paginator import Paginator
+from django.http import HttpResponse
+from django.shortcuts import redirect
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+from django.views.decorators.http import require_POST
+
+from apps.accounts.http import Request
+from apps.approvals import chains, notices, services
+from apps.approvals.filters import ApprovalFilter
+from apps.approvals.forms import ChainForm, ReasonForm
+from apps.approvals.models import Approval, Chain, describe_chain
+from apps.approvals.signable import Signable
+from apps.core.forms import form_page
+from apps.core.lists import PAGE_SIZE, Column, Listing, list_page
+from apps.core.roles import ADMINISTRATORS
+from apps.core.templatetags.ui import badge
+
+_VERBS = {
+    "sign": services.sign,
+    "return": services.return_for_changes,
+    "reject": services.reject,
+    "withdraw": services.withdraw,
+}
+_COLUMNS = [
+    Column(_("subject"), str, link=Approval.get_absolute_url, sort="pk"),
+    Column(_("region"), "region.full_name"),
+    Column(_("status"), "status", cell=lambda row: badge(row.get_status_display(), row.status_tone)),
+    Column(_("submitted by"), lambda row: str(row.submitted_by)),
+    Column(_("submitted"), "submitted_at"),
+    Column(_("fingerprint"), "fingerprint", on_page=False),
+]
+
+
+def approval_list(request: Request) -> HttpResponse:
+    rows = Approval.objects.visible_to(request.user).select_related("region", "submitted_by")
+    return list_page(
+        Listing(request, rows, _COLUMNS, ApprovalFilter),
+        title=_("Approvals"),
+        template="approvals/list.html",
+        waiting=rows.waiting_for(request.user)[:10],
+        empty=_("Nothing has been submitted for approval yet."),
+    )
+
+
+def approval_detail(request: Request, approval_id: int) -> HttpResponse:
+    user = request.user
+    approval = Approval.objects.get_visible(user, approval_id)
+
+    def decide(values: dict[str, Any]) -> Approval:
+        verb = request.POST.get("verb", "")
+        if verb == "comment":
+            return services.comment(actor=user, approval=approval, reason=values["reason"])
+        if verb not in _VERBS:
+            raise ValidationError(_("Choose what to do."))
+        return _VERBS[verb](actor=user, approval=approval, **values)
+
+    try:
+        step, barred = services.step_for(user, approval) if approval.is_pending else None, ""
+    except PermissionDenied as refusal:
+        step, barred = None, str(refusal)
+    subjects: Any = approval.subjects()
+    return form_page(
+        request,
+        partial(ReasonForm, initial={"version": approval.version}),
+        decide,
+        title=str(approval),
+        done=_("Recorded."),
+        template="approvals/detail.html",
+        approval=approval,
+        page=Paginator(subjects.visible_to(user), PAGE_SIZE).get_page(request.GET.get("page")),
+        step=step,
+        barred=barred,
+        signers=notices.signers(approval),
+        may_withdraw=approval.is_pending and services.may_withdraw(user, approval),
+        may_comment=services.may_comment(user, approval),
+    )
+
+
+def submit_page(request: Request, subject: Signable) -> HttpResponse:
+    """The page that submits a draft. Each signable app routes to it with a subject that the user may see."""
+    request.user.require(subject.submitter_roles, subject.approval_region)
+    steps = [
+        {"role": step.role, "name": step.name} for step in chains.Chains(type(subject)).steps(subject.approval_region)
+    ]
+    route = [*map(str, subject.panel()), *([describe_chain(steps)] if steps else [])]
+    return _reason_page(
+        request,
+        subject,
+        services.submit,
+        title=_("Submit for approval: %(subject)s") % {"subject": subject},
+        intro=_("It cannot be changed while it is being signed. It goes to: %(route)s.") % {"route": "; ".join(route)},
+        submit=_("Submit for approval"),
+    )
+
+
+def discard_page(request: Request, subject: Signable) -> HttpResponse:
+    request.user.require(subject.submitter_roles, subject.approval_region)
+    return _reason_page(
+        request,
+        subject,
+        services.discard,
+        title=_("Discard the draft: %(subject)s") % {"subject": subject},
+        intro=_("It stays on the record, but can no longer be changed or used."),
+        submit=_("Discard"),
+    )
+
+
+def _reason_page(request: Request, subject: Any, service: Any, **page: Any) -> HttpResponse:
+    return form_page(
+        request,
+        partial(ReasonForm, initial={"version": subject.version}),
+        lambda values: service(actor=request.user, subject=subject, **values),
+        done=_("Recorded."),
+        back=subject.get_absolute_url(),
+        **page,
+    )
+
+
+def chain_list(request: Request) -> HttpResponse:
+    request.user.require(ADMINISTRATORS)
+    columns = [
+        Column(_("region"), "region.full_name", link=lambda chain: reverse("approvals:chain", args=[chain.pk])),
+        Column(_("kind of subject"), "kind_label", sort="kind"),
+        Column(_("steps"), lambda chain: describe_chain(chain.steps)),
+    ]
+    return list_page(
+        Listing(request, Chain.objects.within(request.user, ADMINISTRATORS).select_related("region"), columns),
+        title=_("Approval chains"),
+        intro=_(
+            "A chain also holds in the regions below it. Where there is none, a reviewer and then an approver sign; "
+            "an FMECA review is signed by its panel alone."
+        ),
+        actions=[(_("Add a chain"), reverse("approvals:chain_add"))],
+    )
+
+
+def chain_form(request: Request, chain_id: int | None = None) -> HttpResponse:
+    chain = None if chain_id is None else Chain.objects.get_visible(request.user, chain_id)
+    request.user.require(ADMINISTRATORS, chain.region if chain else None)
+    service: Any = partial(chains.update_chain, chain=chain) if chain else chains.create_chain
+
+    def save(values: dict[str, Any]) -> str:
+        service(actor=request.user, **values)
+        return reverse("approvals:chains")
+
+    return form_page(
+        request,
+        partial(ChainForm, user=request.user, chain=chain),
+        save,
+        title=str(chain or _("Add a chain")),
+        done=_("Saved."),
+        template="approvals/chain.html",
+        chain=chain,
+        back=reverse("approvals:chains"),
+    )
+
+
+@require_POST
+def chain_remove(request: Request, chain_id: int) -> HttpResponse:
+    chains.remove_chain(actor=request.user, chain=Chain.objects.get_visible(request.user, chain_id))
+    return redirect("approvals:chains")

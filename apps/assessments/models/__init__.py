@@ -1,0 +1,3 @@
+from apps.assessments.models.assessment import Assessment
+
+__all__ = ["Assessment"]

@@ -1,0 +1,129 @@
+from collections.abc import Iterable, Sequence
+from typing import Any, Self
+
+from django.db import models
+from django.db.models import Q
+from django.urls import reverse
+from django.utils import timezone
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+
+from apps.accounts.models import Region, User
+from apps.approvals.signable import OPEN, Signable, Status
+from apps.assessments import content as contents
+from apps.assessments import labels
+from apps.assessments.templatetags.risk import zone_badge
+from apps.core.documents import DocumentField
+from apps.core.models import ScopedQuerySet
+from apps.core.text import number, scientific
+from apps.dams.models import Dam
+
+
+class AssessmentQuerySet(ScopedQuerySet["Assessment"]):
+    def approved(self) -> Self:
+        """At most one for each dam."""
+        return self.filter(status=Status.APPROVED)
+
+    def open(self) -> Self:
+        """Being written or signed; at most one for each dam."""
+        return self.filter(status__in=OPEN)
+
+    def working(self) -> Self:
+        """Each dam's open assessment or, if it has none, its approved one."""
+        opened = Assessment.objects.open().filter(dam=models.OuterRef("dam"))
+        return self.filter(Q(status__in=OPEN) | Q(~models.Exists(opened), status=Status.APPROVED))
+
+
+class Assessment(Signable):
+    """One version of a dam's failure modes and their consequences. `apps.assessments.content` describes the content."""
+
+    class Source(models.TextChoices):
+        WRITTEN = "written", _("Written")
+        IMPORTED = "imported", _("Imported from a ledger")
+
+    dam = models.ForeignKey(Dam, models.PROTECT, related_name="assessments", verbose_name=_("dam"))
+    number = models.PositiveIntegerField(_("assessment number"))
+    source = models.CharField(_("source"), max_length=10, choices=Source, default=Source.WRITTEN)
+    content = DocumentField(_("content"), default=dict)
+    # The id, name and hash of each attached file.
+    attachments = DocumentField(_("attachments"), default=list, blank=True)
+    # The criteria, the facts from the register and the result that the signers saw. Written at submission.
+    as_submitted = DocumentField(default=dict, blank=True, editable=False)
+    author = models.ForeignKey(User, models.PROTECT, related_name="+", verbose_name=_("author"))
+    created_at = models.DateTimeField(_("created"), default=timezone.now)
+
+    objects = AssessmentQuerySet.as_manager()
+    region_path = "dam__region"
+    signed_relations = ("dam__region",)
+
+    class Meta:
+        verbose_name = _("risk assessment")
+        ordering = ("-pk",)
+        constraints = (
+            models.UniqueConstraint(fields=["dam", "number"], name="assessment_number_once"),
+            models.UniqueConstraint(
+                fields=["dam"], condition=Q(status__in=[*map(str, OPEN)]), name="one_open_assessment"
+            ),
+            models.UniqueConstraint(fields=["dam"], condition=Q(status="approved"), name="one_approved_assessment"),
+        )
+
+    def __str__(self) -> str:
+        return gettext("%(dam)s, assessment %(number)d") % {"dam": self.dam, "number": self.number}
+
+    def get_absolute_url(self) -> str:
+        return reverse("assessments:detail", args=[self.pk])
+
+    @property
+    def audit_label(self) -> str:
+        return f"{self.dam} #{self.number}"
+
+    @property
+    def audit_scope(self) -> tuple[int, int]:
+        return self.dam.audit_scope
+
+    @staticmethod
+    def describe_content(before: Any, after: Any) -> list[tuple[str, str, str]]:
+        return contents.compare(before, after)
+
+    @staticmethod
+    def describe_attachments(before: Any, after: Any) -> list[tuple[str, str, str]]:
+        old, new = (
+            labels.listed(f"{file['name']} ({file['sha256'][:8]})" for file in files or ()) or "—"
+            for files in (before, after)
+        )
+        return [(gettext("Attachments"), old, new)]
+
+    @property
+    def approval_region(self) -> Region:
+        return self.dam.region
+
+    def signed_content(self) -> dict[str, Any]:
+        return {
+            "dam": self.dam_id,
+            "number": self.number,
+            "content": self.content,
+            "attachments": self.attachments,
+            "as_submitted": self.as_submitted,
+        }
+
+    @classmethod
+    def prepare_submission(cls, subjects: Sequence[Self]) -> None:
+        from apps.assessments.submission import prepare
+
+        prepare(subjects)
+
+    @classmethod
+    def superseded_by(cls, subjects: Sequence[Self]) -> Iterable[Self]:
+        dams = {subject.dam_id for subject in subjects}
+        # By range, since a batch can hold more ids than SQLite takes parameters.
+        nearby = cls.objects.approved().filter(dam__gte=min(dams), dam__lte=max(dams)).select_related("dam")
+        return [row for row in nearby.defer("content") if row.dam_id in dams]  # type: ignore[misc]
+
+    def approval_facts(self) -> list[tuple[Any, Any]]:
+        seen = self.as_submitted
+        return [
+            (_("Failure probability (per year)"), scientific(seen.get("failure_probability"))),
+            (_("Risk index R"), number(seen.get("risk_index"))),
+            (_("Expected life loss (people per year)"), scientific(seen.get("life_risk"))),
+            (_("Risk zone"), zone_badge(seen.get("zone"))),
+        ]
