@@ -8,6 +8,7 @@ from urllib.parse import urlsplit
 
 import django_stubs_ext
 import environ
+from django.core.exceptions import ImproperlyConfigured
 from django.utils.functional import lazy
 
 from damplatform import __version__
@@ -118,6 +119,11 @@ if _email_url := env.str("EMAIL_URL", default=""):
     globals().update(env.email_url_config(_email_url))
 EMAIL_TIMEOUT = 20
 DEFAULT_FROM_EMAIL = env.str("DAMPLATFORM_EMAIL_FROM", default="damplatform@localhost")
+
+_appraisal_years = env.str("DAMPLATFORM_APPRAISAL_YEARS", default="").strip() or "10"
+if _appraisal_years not in {"6", "7", "8", "9", "10"}:
+    raise ImproperlyConfigured(f"DAMPLATFORM_APPRAISAL_YEARS must be from 6 to 10, not {_appraisal_years!r}.")
+APPRAISAL_YEARS = int(_appraisal_years)
 
 AUTH_USER_MODEL = "accounts.User"
 AUTH_PASSWORD_VALIDATORS = [

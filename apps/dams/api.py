@@ -1,15 +1,20 @@
+from django.http import FileResponse
+from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 from rest_framework.decorators import action
+from rest_framework.parsers import MultiPartParser
 from rest_framework.request import Request
 from rest_framework.response import Response
 
 from apps.audit.api import AuditEventSerializer
 from apps.audit.models import AuditEvent
-from apps.core.api import ModelSerializer, ScopedViewSet
+from apps.core import files
+from apps.core.api import Input, ModelSerializer, ScopedViewSet, VisibleRelatedField
 from apps.dams import services
-from apps.dams.filters import DamFilter
-from apps.dams.models import Dam, SizeClass
+from apps.dams.attachments import store_attachment
+from apps.dams.filters import DamFilter, OfDamFilter
+from apps.dams.models import Attachment, Dam, SizeClass
 
 
 class DamSerializer(ModelSerializer):
@@ -51,4 +56,34 @@ class DamViewSet(ScopedViewSet[Dam]):
         return self.show_page(AuditEvent.objects.filter(dam_id=self.get_object().pk), AuditEventSerializer)
 
 
-routes = [("dams", DamViewSet)]
+class AttachmentSerializer(ModelSerializer):
+    class Meta:
+        model = Attachment
+        fields = ("id", "dam", "name", "sha256", "size", "uploaded_by", "uploaded_at")
+
+
+class AttachmentInput(Input):
+    dam = VisibleRelatedField(queryset=Dam.objects.all())
+    file = serializers.FileField()
+
+
+class AttachmentViewSet(ScopedViewSet[Attachment]):
+    """A dam's reports and photographs. They never change."""
+
+    queryset = Attachment.objects.all()
+    serializer_class = AttachmentSerializer
+    filterset_class = OfDamFilter
+    parser_classes = (MultiPartParser,)
+
+    @extend_schema(request=AttachmentInput)
+    def create(self, request: Request) -> Response:
+        return self.show(store_attachment(actor=self.actor, **self.read(AttachmentInput)), 201)
+
+    @extend_schema(responses={(200, "application/octet-stream"): OpenApiTypes.BINARY})
+    @action(detail=True)
+    def content(self, request: Request, pk: int) -> FileResponse:
+        attachment = self.get_object()
+        return files.download(attachment.sha256, attachment.name)
+
+
+routes = [("dams", DamViewSet), ("attachments", AttachmentViewSet)]

@@ -12,3 +12,7 @@ class DamFilter(django_filters.FilterSet):
     size_class = django_filters.ChoiceFilter(choices=SizeClass.choices, label=_("Size class"))
     safety_class = django_filters.ChoiceFilter(choices=Dam.SafetyClass.choices, label=_("Safety class"))
     status = django_filters.ChoiceFilter(choices=Dam.Status.choices, label=_("Status"))
+
+
+class OfDamFilter(django_filters.FilterSet):
+    dam = django_filters.NumberFilter(field_name="dam_id", min_value=1, max_value=2**53, decimal_places=0)

@@ -1,5 +1,7 @@
+from datetime import date
 from typing import Any, Self
 
+from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.db.models import Q
@@ -8,9 +10,13 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 import damrisk
-from apps.accounts.models import Region
+from apps.accounts.models import Region, User
 from apps.core.documents import DocumentField
+from apps.core.guards import Guard
 from apps.core.models import ScopedQuerySet, Versioned
+from apps.dams import schedule
+
+EARLIEST_YEAR = 1900
 
 
 class SizeClass(models.TextChoices):
@@ -25,6 +31,13 @@ def between(low: float, high: float) -> list[Any]:
     return [MinValueValidator(low), MaxValueValidator(high)]
 
 
+def has_happened(day: date) -> None:
+    if day > timezone.localdate():
+        raise ValidationError(_("This date is in the future."))
+    if day.year < EARLIEST_YEAR:
+        raise ValidationError(_("This date is before %(year)d. Check its year.") % {"year": EARLIEST_YEAR})
+
+
 class DamQuerySet(ScopedQuerySet["Dam"]):
     def under(self, region: Region) -> Self:
         return self.filter(region__in=Region.objects.under(region))
@@ -32,6 +45,9 @@ class DamQuerySet(ScopedQuerySet["Dam"]):
     def standing(self) -> Self:
         """The dams that can still fail."""
         return self.exclude(status=Dam.Status.RETIRED)
+
+    def appraisal_due(self, state: schedule.Due) -> Self:
+        return self.standing().filter(schedule.condition(state, timezone.localdate()))
 
 
 class Dam(Versioned):
@@ -58,6 +74,7 @@ class Dam(Versioned):
     year_completed = models.SmallIntegerField(
         _("year completed"), null=True, blank=True, validators=between(-3000, 9999)
     )
+    reinforced_on = models.DateField(_("reinforcement completed"), null=True, blank=True, validators=[has_happened])
     operator = models.CharField(_("operator"), max_length=200, blank=True)
     population_at_risk = models.PositiveIntegerField(
         _("population at risk"), null=True, blank=True, validators=between(0, 2e9)
@@ -69,6 +86,8 @@ class Dam(Versioned):
     # Set by `derive`, and stored so that they can be filtered and constrained.
     province = models.ForeignKey(Region, models.PROTECT, related_name="+", editable=False, blank=True)
     size_class = models.CharField(_("size class"), max_length=10, choices=SizeClass, blank=True, editable=False)
+    # The date of the newest safety appraisal, which then also decides `safety_class`.
+    appraised_on = models.DateField(_("last safety appraisal"), null=True, blank=True, editable=False)
 
     objects = DamQuerySet.as_manager()
 
@@ -92,3 +111,74 @@ class Dam(Versioned):
     @property
     def audit_scope(self) -> tuple[int, int]:
         return self.region_id, self.pk
+
+    @property
+    def appraisal_due_on(self) -> date | None:
+        if self.status == Dam.Status.RETIRED:
+            return None
+        return schedule.due_date(self.year_completed, self.reinforced_on, self.appraised_on)
+
+    @property
+    def appraisal_due(self) -> schedule.Due | None:
+        """None for a retired dam, and for one that has more than a year left."""
+        if self.status == Dam.Status.RETIRED:
+            return None
+        return schedule.state_of(self.appraisal_due_on, timezone.localdate())
+
+
+class Attachment(models.Model):
+    dam = models.ForeignKey(Dam, models.PROTECT, related_name="attachments", verbose_name=_("dam"))
+    sha256 = models.CharField("SHA-256", max_length=64)
+    name = models.CharField(_("file name"), max_length=255)
+    size = models.PositiveBigIntegerField(_("size (bytes)"))
+    uploaded_by = models.ForeignKey(User, models.PROTECT, related_name="+")
+    uploaded_at = models.DateTimeField(default=timezone.now)
+
+    objects = ScopedQuerySet.as_manager()
+    region_path = "dam__region"
+    guard = Guard()
+
+    class Meta:
+        ordering = ("pk",)
+
+    def __str__(self) -> str:
+        return self.name
+
+    def get_absolute_url(self) -> str:
+        return reverse("dams:attachment", args=[self.pk])
+
+    def reference(self) -> dict[str, Any]:
+        """What signed content keeps of the file, so that a signature covers its bytes."""
+        return {"id": self.pk, "name": self.name, "sha256": self.sha256, "size": self.size}
+
+    @property
+    def audit_scope(self) -> tuple[int, int]:
+        return self.dam.audit_scope
+
+
+class SafetyAppraisal(Versioned):
+    dam = models.ForeignKey(Dam, models.PROTECT, related_name="appraisals", verbose_name=_("dam"))
+    appraised_on = models.DateField(_("date of appraisal"), validators=[has_happened])
+    body = models.CharField(_("appraising body"), max_length=200)
+    safety_class = models.PositiveSmallIntegerField(_("safety class"), choices=Dam.SafetyClass)
+    findings = models.TextField(_("findings"), blank=True, max_length=20_000)
+    report = models.ForeignKey(
+        Attachment, models.PROTECT, null=True, blank=True, related_name="+", verbose_name=_("appraisal report")
+    )
+
+    objects = ScopedQuerySet.as_manager()
+    region_path = "dam__region"
+
+    class Meta:
+        ordering = ("-appraised_on", "-pk")
+        constraints = (models.UniqueConstraint(fields=["dam", "appraised_on"], name="one_appraisal_a_day"),)
+
+    def __str__(self) -> str:
+        return f"{self.dam} {self.appraised_on}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("dams:appraisals", args=[self.dam_id])
+
+    @property
+    def audit_scope(self) -> tuple[int, int]:
+        return self.dam.audit_scope

@@ -1,7 +1,7 @@
 from functools import partial
 from typing import Any
 
-from django.http import HttpResponse
+from django.http import FileResponse, HttpResponse
 from django.shortcuts import render
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
@@ -10,13 +10,14 @@ from apps.accounts.http import Request
 from apps.audit.filters import EventFilter
 from apps.audit.models import AuditEvent
 from apps.audit.views import event_columns
+from apps.core import files
 from apps.core.forms import form_page
 from apps.core.lists import Listing, list_page
 from apps.core.roles import EDITORS
 from apps.dams import services
 from apps.dams.forms import DamForm
 from apps.dams.lists import dam_listing
-from apps.dams.models import Dam
+from apps.dams.models import Attachment, Dam
 
 
 def dam_list(request: Request) -> HttpResponse:
@@ -67,3 +68,8 @@ def dam_history(request: Request, dam_id: int) -> HttpResponse:
     dam = Dam.objects.get_visible(request.user, dam_id)
     listing = Listing(request, AuditEvent.objects.filter(dam_id=dam.pk), event_columns(request.user), EventFilter)
     return list_page(listing, title=_("Change log"), template="dams/list_tab.html", dam=dam)
+
+
+def attachment_download(request: Request, attachment_id: int) -> FileResponse:
+    attachment = Attachment.objects.get_visible(request.user, attachment_id)
+    return files.download(attachment.sha256, attachment.name)
