@@ -39,4 +39,7 @@ class ChainForm(forms.Form):
     def clean(self) -> dict[str, Any]:
         values = self.cleaned_data
         steps = [{"role": values.pop(f"role{i}", ""), "name": values.pop(f"name{i}", "")} for i in range(MAX_STEPS)]
+        for index, step in enumerate(steps):
+            if step["name"] and not step["role"]:
+                self.add_error(f"role{index}", _("Choose who signs this step, or clear its name."))
         return values | {"steps": [step for step in steps if step["role"]]}

@@ -6,7 +6,7 @@ from django.template.loader import render_to_string
 from django.utils import translation
 
 from apps.accounts.models import User
-from apps.approvals.models import Approval
+from apps.approvals.models import Approval, Decision
 from apps.core.roles import Role
 from apps.jobs.services import submit
 
@@ -26,13 +26,18 @@ def signers(approval: Approval) -> list[User]:
     return sorted((user for user in people if user.is_active and user.pk not in barred), key=str)
 
 
+def recipients(approval: Approval) -> list[User]:
+    people = signers(approval) if approval.is_pending else [approval.submitted_by]
+    return [user for user in people if user.email and user.is_active]
+
+
 def announce(actor: User, approval: Approval) -> None:
     """One job a recipient, so that a refused address holds up nobody else and a retry repeats nothing."""
     if not settings.EMAIL_HOST:
         return
-    for user in signers(approval) if approval.is_pending else [approval.submitted_by]:
-        if user.email and user.is_active and user != actor:
-            params = {"approval": approval.pk, "user": user.pk}
+    for user in recipients(approval):
+        if user != actor:
+            params = {"approval": approval.pk, "user": user.pk, "version": approval.version}
             submit(
                 actor=actor, kind=NOTICE_JOB, region=approval.region, params=params, link=approval.get_absolute_url()
             )
@@ -41,5 +46,6 @@ def announce(actor: User, approval: Approval) -> None:
 def send(approval: Approval, user: User) -> None:
     with translation.override(user.language):
         subject = " ".join(f"[{approval.get_status_display()}] {approval}".split())  # a header is one line
-        context = {"approval": approval, "last": approval.decisions.last(), "site": settings.SITE_URL}
+        last = approval.decisions.exclude(verb=Decision.Verb.COMMENT).last()
+        context = {"approval": approval, "last": last, "site": settings.SITE_URL}
         send_mail(subject, render_to_string("approvals/notice.txt", context), None, [user.email])

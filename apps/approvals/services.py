@@ -13,16 +13,27 @@ from apps.accounts.models import Region, User
 from apps.approvals import actions, notices
 from apps.approvals.chains import Chains
 from apps.approvals.models import Approval, Decision, Item, Step
-from apps.approvals.signable import Signable, Status, kind_of
+from apps.approvals.signable import PENDING, Signable, Status, kind_of
 from apps.audit import chain, log
 from apps.core.db import insert_rows, write_transaction
 from apps.core.documents import fingerprint
-from apps.core.errors import ConflictError
+from apps.core.errors import ConflictError, StaleVersionError
 from apps.core.roles import ADMINISTRATORS, Role
 
 MAX_REASON = 4000
 _IDS_PER_UPDATE = 900
 Verb = Decision.Verb
+
+
+class OvertakenError(StaleVersionError):
+    """Says who acted first, and lets the page offer the approval as it now stands."""
+
+    def __init__(self, current: Approval) -> None:
+        super().__init__(current)
+        last = current.decisions.exclude(verb=Verb.COMMENT).last()
+        self.args = (
+            _("Somebody acted on this after you opened it (%(what)s). Yours was not recorded.") % {"what": last},
+        )
 
 
 @write_transaction()
@@ -36,22 +47,34 @@ def submit(*, actor: User, subject: Signable, version: int, reason: str) -> Appr
 def submit_batch(*, actor: User, region: Region, subjects: Sequence[Signable], reason: str) -> list[Approval]:
     """Submit drafts of one kind, read in this transaction, from the region or below it.
 
-    Drafts whose own region has another chain go into an approval of their own, so a batch bypasses no chain.
+    Drafts that have a panel, or whose region has another chain, go into approvals of their own: a batch bypasses nobody.
     """
     if not subjects:
         raise ValidationError(_("There are no drafts to submit."))
     model = type(subjects[0])
     actor.require(model.submitter_roles, region)
     reason, chains = _required(reason), Chains(model)
-    groups = defaultdict(list)
+    groups, alone = defaultdict(list), []
     for subject in subjects:
         subject.require_draft()
         if not subject.approval_region.path.startswith(region.path):
             raise ValidationError({"region": _("Everything in a batch must lie in its region.")})
         own = chains.nearest(subject.approval_region)
-        groups[own.region if own and own.region_id not in region.lineage else region].append(subject)
+        if subject.panel():
+            alone.append((subject.approval_region, [subject]))
+        else:
+            groups[own.region if own and own.region_id not in region.lineage else region].append(subject)
+    _require_unchanged(subjects)
     model.prepare_submission(subjects)
-    return [_open(actor, place, group, chains, reason) for place, group in groups.items()]
+    return [_open(actor, place, group, chains, reason) for place, group in [*groups.items(), *alone]]
+
+
+def _require_unchanged(subjects: Sequence[Signable]) -> None:
+    ids = [subject.pk for subject in subjects]
+    drafts = type(subjects[0])._default_manager.filter(status=Status.DRAFT, pk__range=(min(ids), max(ids)))
+    versions = dict(drafts.values_list("pk", "version"))
+    if any(versions.pop(subject.pk, None) != subject.version for subject in subjects):
+        raise ConflictError(_("One of these drafts has changed since it was read. Nothing was submitted."))
 
 
 def _open(actor: User, region: Region, subjects: list[Signable], chains: Chains, reason: str) -> Approval:
@@ -105,8 +128,7 @@ def step_for(user: User, approval: Approval) -> Step:
 def sign(*, actor: User, approval: Approval, version: int, reason: str) -> Approval:
     approval = _pending(approval, version)
     step, reason, subjects = step_for(actor, approval), _required(reason), list(approval.subjects())
-    if _combined(_fingerprints(subjects)) != approval.fingerprint:
-        raise ConflictError(_("The content is no longer what was submitted. Return it, and tell your auditor."))
+    _require_as_submitted(approval, subjects)
     step.signed_by, step.signed_at = actor, timezone.now()
     step.save()
     _note(actor, approval, Verb.SIGN, reason, step)
@@ -119,6 +141,13 @@ def sign(*, actor: User, approval: Approval, version: int, reason: str) -> Appro
         _set_status(actor, subjects, Status.REVIEWED, reason)
         notices.announce(actor, approval)
     return approval
+
+
+def _require_as_submitted(approval: Approval, subjects: Sequence[Signable]) -> None:
+    if _combined(_fingerprints(subjects)) != approval.fingerprint or any(row.status not in PENDING for row in subjects):
+        raise ConflictError(_("The content is no longer what was submitted. Return it, and tell your auditor."))
+    if not all(subject.approval_region.path.startswith(approval.region.path) for subject in subjects):
+        raise ConflictError(_("Something here has moved to another region. Return it, to be submitted there."))
 
 
 @write_transaction()
@@ -176,10 +205,7 @@ def discard(*, actor: User, subject: Signable, version: int, reason: str) -> Any
 def _pending(approval: Approval, version: int) -> Approval:
     approval = approval.current()
     if approval.version != version or not approval.is_pending:
-        last = approval.decisions.exclude(verb=Verb.COMMENT).last()
-        raise ConflictError(
-            _("Somebody acted on this after you opened it (%(what)s). Yours was not recorded.") % {"what": last}
-        )
+        raise OvertakenError(approval)
     return approval
 
 

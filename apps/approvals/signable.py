@@ -47,10 +47,14 @@ class Signable(Versioned):
     author_ids = DocumentField(default=list, blank=True, editable=False)
 
     # Once submitted, nothing but the status can change. Once signed, the status can only become superseded.
+    # Superseded, rejected and discarded are final.
     guard = Guard(
         when="OLD.status <> 'draft'",
         editable=("status", "version"),
-        never="OLD.status IN ('approved', 'superseded') AND NEW.status NOT IN (OLD.status, 'superseded')",
+        never=(
+            "NEW.status <> OLD.status AND (OLD.status IN ('superseded', 'rejected', 'discarded') "
+            "OR OLD.status = 'approved' AND NEW.status <> 'superseded')"
+        ),
     )
     submitter_roles: ClassVar[Roles] = EDITORS
     default_chain: ClassVar[tuple[ChainStep, ...]] = (ChainStep(Role.REVIEWER), ChainStep(Role.APPROVER))

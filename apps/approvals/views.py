@@ -135,6 +135,7 @@ def chain_list(request: Request) -> HttpResponse:
             "A chain also holds in the regions below it. Where there is none, a reviewer and then an approver sign; "
             "an FMECA review is signed by its panel alone."
         ),
+        empty=_("No region has a chain of its own. Add one where other steps are needed."),
         actions=[(_("Add a chain"), reverse("approvals:chain_add"))],
     )
 

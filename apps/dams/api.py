@@ -11,22 +11,32 @@ from apps.audit.api import AuditEventSerializer
 from apps.audit.models import AuditEvent
 from apps.core import files
 from apps.core.api import Input, ModelSerializer, ScopedViewSet, VisibleRelatedField
-from apps.dams import services
+from apps.dams import appraisals, services
 from apps.dams.attachments import store_attachment
 from apps.dams.filters import DamFilter, OfDamFilter
-from apps.dams.models import Attachment, Dam, SizeClass
+from apps.dams.models import Attachment, Dam, SafetyAppraisal, SizeClass
 
 
 class DamSerializer(ModelSerializer):
     region_name = serializers.CharField(source="region.full_name", read_only=True)
     size_class = serializers.SerializerMethodField(help_text=" ".join(SizeClass.values))
+    appraisal_due_on = serializers.DateField(read_only=True, allow_null=True, help_text="Null if unknown or retired.")
     extra = serializers.DictField(child=serializers.CharField(), required=False)
     version = serializers.IntegerField(required=False, help_text="A change must send the version last read.")
     reason = serializers.CharField(write_only=True, required=False, max_length=500, help_text="Why it changes.")
 
     class Meta:
         model = Dam
-        fields = ("id", *services.EDITABLE_FIELDS, "region_name", "size_class", "version", "reason")
+        fields = (
+            "id",
+            *services.REGISTER_FIELDS,
+            "region_name",
+            "size_class",
+            "appraised_on",
+            "appraisal_due_on",
+            "version",
+            "reason",
+        )
 
     def get_size_class(self, dam: Dam) -> str | None:
         return dam.size_class or None
@@ -40,7 +50,7 @@ class DamViewSet(ScopedViewSet[Dam]):
     filterset_class = DamFilter
 
     def create(self, request: Request) -> Response:
-        values = {name: value for name, value in self.read().items() if name in services.EDITABLE_FIELDS}
+        values = {name: value for name, value in self.read().items() if name in services.REGISTER_FIELDS}
         return self.show(services.create_dam(actor=self.actor, values=values), 201)
 
     def partial_update(self, request: Request, pk: int) -> Response:
@@ -86,4 +96,41 @@ class AttachmentViewSet(ScopedViewSet[Attachment]):
         return files.download(attachment.sha256, attachment.name)
 
 
-routes = [("dams", DamViewSet), ("attachments", AttachmentViewSet)]
+class SafetyAppraisalSerializer(ModelSerializer):
+    class Meta:
+        model = SafetyAppraisal
+        fields = ("id", "dam", *appraisals.APPRAISAL_FIELDS, "version")
+        read_only_fields = ("version",)
+
+
+class SafetyAppraisalChange(ModelSerializer):
+    version = serializers.IntegerField(help_text="The version that you last read.")
+    reason = serializers.CharField(required=False, max_length=500, help_text="Why it changes.")
+
+    class Meta:
+        model = SafetyAppraisal
+        fields = (*appraisals.APPRAISAL_FIELDS, "version", "reason")
+
+
+class SafetyAppraisalViewSet(ScopedViewSet[SafetyAppraisal]):
+    """Safety appraisals, newest first. A dam's newest sets its `safety_class` and `appraised_on`."""
+
+    queryset = SafetyAppraisal.objects.all()
+    serializer_class = SafetyAppraisalSerializer
+    filterset_class = OfDamFilter
+
+    def create(self, request: Request) -> Response:
+        values = self.read()
+        return self.show(appraisals.record_appraisal(actor=self.actor, dam=values.pop("dam"), values=values), 201)
+
+    @extend_schema(request=SafetyAppraisalChange)
+    def partial_update(self, request: Request, pk: int) -> Response:
+        row = self.get_object()
+        version, values = self.read_changes(SafetyAppraisalChange)
+        reason = values.pop("reason", "")
+        return self.show(
+            appraisals.correct_appraisal(actor=self.actor, appraisal=row, version=version, values=values, reason=reason)
+        )
+
+
+routes = [("dams", DamViewSet), ("attachments", AttachmentViewSet), ("safety-appraisals", SafetyAppraisalViewSet)]

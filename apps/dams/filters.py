@@ -3,7 +3,8 @@ from django.utils.translation import gettext_lazy as _
 
 from apps.accounts.fields import RegionFilter
 from apps.core.lists import SearchFilter
-from apps.dams.models import Dam, SizeClass
+from apps.dams.models import Dam, DamQuerySet, SizeClass
+from apps.dams.schedule import Due
 
 
 class DamFilter(django_filters.FilterSet):
@@ -12,6 +13,10 @@ class DamFilter(django_filters.FilterSet):
     size_class = django_filters.ChoiceFilter(choices=SizeClass.choices, label=_("Size class"))
     safety_class = django_filters.ChoiceFilter(choices=Dam.SafetyClass.choices, label=_("Safety class"))
     status = django_filters.ChoiceFilter(choices=Dam.Status.choices, label=_("Status"))
+    appraisal = django_filters.ChoiceFilter(choices=Due.choices, method="by_due_date", label=_("Safety appraisal"))
+
+    def by_due_date(self, dams: DamQuerySet, name: str, value: str) -> DamQuerySet:
+        return dams.appraisal_due(Due(value))
 
 
 class OfDamFilter(django_filters.FilterSet):

@@ -4,11 +4,12 @@ from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from apps.accounts.models import User
-from apps.core.forms import NumberField
+from apps.core.forms import DateInput, NumberField
 from apps.core.roles import EDITORS
 from apps.core.text import WAN
-from apps.dams.models import Dam
-from apps.dams.services import EDITABLE_FIELDS
+from apps.dams.appraisals import APPRAISAL_FIELDS
+from apps.dams.models import Dam, SafetyAppraisal
+from apps.dams.services import REGISTER_FIELDS, class_is_appraised
 
 _EXTRA = "extra-"
 
@@ -19,10 +20,15 @@ class DamForm(forms.Form):
     def __init__(self, *args: Any, user: User, dam: Dam | None = None) -> None:
         super().__init__(*args)
         self.initial = forms.model_to_dict(dam) if dam else {}
-        self.fields = forms.fields_for_model(Dam, [name for name in EDITABLE_FIELDS if name != "extra"])
+        self.fields = forms.fields_for_model(
+            Dam, [name for name in REGISTER_FIELDS if name != "extra"], widgets={"reinforced_on": DateInput()}
+        )
         self.fields["region"] = forms.ModelChoiceField(user.regions_with(EDITORS), label=_("Region"))
         self.fields["capacity_m3"] = NumberField(label=_("Total capacity (10,000 m³)"), scale=WAN, required=False)
         self.fields["safety_class"].empty_value = None  # type: ignore[attr-defined]
+        if dam and dam.appraised_on:
+            self.fields["safety_class"].disabled = True
+            self.fields["safety_class"].help_text = class_is_appraised(dam)
         self.headings = list(dam.extra) if dam else []
         if dam:
             for position, (heading, text) in enumerate(dam.extra.items()):
@@ -36,3 +42,20 @@ class DamForm(forms.Form):
         values = self.cleaned_data
         texts = {heading: values.pop(f"{_EXTRA}{position}", "") for position, heading in enumerate(self.headings)}
         return values | {"extra": {heading: text.replace("\r\n", "\n") for heading, text in texts.items() if text}}
+
+
+class AppraisalForm(forms.Form):
+    def __init__(self, *args: Any, dam: Dam, appraisal: SafetyAppraisal | None = None) -> None:
+        super().__init__(*args)
+        self.initial = forms.model_to_dict(appraisal) if appraisal else {}
+        self.fields = forms.fields_for_model(SafetyAppraisal, APPRAISAL_FIELDS, widgets={"appraised_on": DateInput()})
+        self.fields["report"] = forms.ModelChoiceField(
+            dam.attachments.all(), required=False, label=_("Report: one of the dam's files")
+        )
+        self.fields["file"] = forms.FileField(required=False, label=_("Report: a new file"))
+        if appraisal:
+            self.fields["reason"] = forms.CharField(label=_("Reason for the change"), required=False, max_length=500)
+            self.fields["version"] = forms.IntegerField(widget=forms.HiddenInput)
+
+    def clean_findings(self) -> str:
+        return str(self.cleaned_data["findings"]).replace("\r\n", "\n")

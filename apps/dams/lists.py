@@ -23,6 +23,7 @@ COLUMNS = [
     Column(_("year completed"), "year_completed", numeric=True),
     Column(_("population at risk"), "population_at_risk", show=number, numeric=True),
     Column(_("safety class"), "safety_class"),
+    Column(_("Next appraisal due"), lambda dam: dam.appraisal_due_on),
     Column(_("status"), "status"),
 ]
 

@@ -90,6 +90,7 @@ class Dam(Versioned):
     appraised_on = models.DateField(_("last safety appraisal"), null=True, blank=True, editable=False)
 
     objects = DamQuerySet.as_manager()
+    audit_labels = {"refused_class": _("Class not taken")}
 
     class Meta:
         ordering = ("pk",)
@@ -182,3 +183,7 @@ class SafetyAppraisal(Versioned):
     @property
     def audit_scope(self) -> tuple[int, int]:
         return self.dam.audit_scope
+
+    @property
+    def class_tone(self) -> str:
+        return {1: "good", 2: "warn", 3: "bad"}[self.safety_class]

@@ -16,7 +16,9 @@ from apps.dams.models import Dam
 
 CREATED = action("dams.created", _("Dam added"))
 CHANGED = action("dams.changed", _("Dam changed"))
+CLASS_KEPT = action("dams.class_kept", _("Safety class not taken: it contradicts the latest appraisal"))
 
+# What a ledger can set.
 EDITABLE_FIELDS = (
     "code",
     "name",
@@ -34,6 +36,7 @@ EDITABLE_FIELDS = (
     "status",
     "extra",
 )
+REGISTER_FIELDS = (*EDITABLE_FIELDS, "reinforced_on")
 
 Values = Mapping[str, Any]
 
@@ -43,7 +46,7 @@ def create_dam(*, actor: User, values: Values) -> Dam:
     if values.get("region") is None:
         raise ValidationError({"region": _("Choose the dam's region.")})
     actor.require(EDITORS, values["region"])
-    _validate(Dam(**only(values, EDITABLE_FIELDS)))
+    _validate(Dam(**only(values, REGISTER_FIELDS)))
     return create_dams(actor=actor, rows=[values])[0]
 
 
@@ -51,7 +54,9 @@ def create_dam(*, actor: User, values: Values) -> Dam:
 def update_dam(*, actor: User, dam: Dam, version: int, values: Values, reason: str = "") -> Dam:
     actor.require(EDITORS, dam.region)
     proposed = dam.current(version)
-    for name, value in only(values, EDITABLE_FIELDS).items():
+    if contradicts_appraisal(proposed, values):
+        raise ValidationError({"safety_class": class_is_appraised(proposed)})
+    for name, value in only(values, REGISTER_FIELDS).items():
         setattr(proposed, name, value)
     _validate(proposed)
     dam = dam.current()
@@ -73,10 +78,18 @@ def create_dams(*, actor: User, rows: Sequence[Values], reason: str = "") -> lis
 
 @write_transaction()
 def update_dams(*, actor: User, changes: Sequence[tuple[Dam, Values]], reason: str = "") -> None:
-    """Apply validated values to dams read in this transaction. Values that are already there change nothing."""
+    """Apply validated values to dams read in this transaction. Values that are already there change nothing.
+
+    A safety class that contradicts the dam's newest appraisal is left out, with an event that says so.
+    """
     entries, changed, fields = [], [], {"province", "size_class", "version"}
-    for dam, values in changes:
+    for dam, offered in changes:
         actor.require(EDITORS, dam.region)
+        values = dict(offered)
+        if contradicts_appraisal(dam, values):
+            entries.append(
+                log.Entry(CLASS_KEPT, dam, after={"refused_class": values.pop("safety_class")}, reason=reason)
+            )
         old = snapshot(dam, values)
         for name, value in values.items():
             setattr(dam, name, value)
@@ -92,8 +105,23 @@ def update_dams(*, actor: User, changes: Sequence[tuple[Dam, Values]], reason: s
     log.record_many(actor=actor, entries=entries)
 
 
+def contradicts_appraisal(dam: Dam, values: Values) -> bool:
+    """Only an appraisal, which brings its date along, changes the class of a dam that has one."""
+    differs = values.get("safety_class", dam.safety_class) != dam.safety_class
+    return differs and dam.appraised_on is not None and "appraised_on" not in values
+
+
+def class_is_appraised(dam: Dam) -> str:
+    return _(
+        "The safety appraisal of %(date)s found: %(class)s. To change the class, record or correct an appraisal."
+    ) % {
+        "date": dam.appraised_on,
+        "class": dam.get_safety_class_display(),
+    }
+
+
 def _known(dam: Dam) -> dict[str, Any]:
-    return {name: value for name, value in snapshot(dam, EDITABLE_FIELDS).items() if value not in (None, "", {})}
+    return {name: value for name, value in snapshot(dam, REGISTER_FIELDS).items() if value not in (None, "", {})}
 
 
 def _validate(dam: Dam) -> None:
@@ -101,6 +129,8 @@ def _validate(dam: Dam) -> None:
     dam.derive()
     if not dam.code and not dam.name:
         raise ValidationError({"name": _("A dam needs a name or a code.")})
+    if dam.reinforced_on and dam.year_completed is not None and dam.reinforced_on.year < dam.year_completed:
+        raise ValidationError({"reinforced_on": _("This is before the year in which the dam was completed.")})
     if not isinstance(dam.extra, dict) or not all(isinstance(text, str) for text in dam.extra.values()):
         raise ValidationError({"extra": _("Other columns must be pairs of a heading and its text.")})
     if dam.code and Dam.objects.filter(province=dam.province_id, code=dam.code).exclude(pk=dam.pk).exists():
