@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 from .messages import N_, InputError
 
 E = TypeVar("E", bound=StrEnum)
+T = TypeVar("T")
 
 
 def number(value: object, field: str, low: float, high: float) -> float:
@@ -39,6 +40,12 @@ def choice(value: Any, field: str, options: type[E]) -> E:
         return options(value)
     except ValueError:
         raise InputError(N_("“%(value)s” is not one of the choices."), field=field, value=str(value)) from None
+
+
+def entry(key: object, field: str, table: Mapping[Any, T]) -> T:
+    if isinstance(key, bool) or not isinstance(key, (str, int)) or key not in table:
+        raise InputError(N_("“%(value)s” is not one of the choices."), field=field, value=str(key))
+    return table[key]
 
 
 def text(value: object, field: str) -> str:

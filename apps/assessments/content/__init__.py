@@ -1,0 +1,24 @@
+"""An assessment's content: its failure modes as JSON, which is what gets signed and ranked.
+
+docs/methods/consequences.md gives the format.
+"""
+
+from .cleaning import clean
+from .comparison import compare
+from .fields import MAX_MODES, MODE_FIGURES, Content
+from .figures import dam_risk, from_figures, to_figures
+from .methods import METHODS
+from .reader import ContentError
+
+__all__ = [
+    "MAX_MODES",
+    "METHODS",
+    "MODE_FIGURES",
+    "Content",
+    "ContentError",
+    "clean",
+    "compare",
+    "dam_risk",
+    "from_figures",
+    "to_figures",
+]

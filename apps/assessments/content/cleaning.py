@@ -1,0 +1,100 @@
+"""Checking a content and giving it its one stored form."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from django.utils.translation import gettext as _
+
+import damrisk
+from apps.assessments.labels import Load
+from apps.core.text import translate
+from damrisk.inputs import DAM_RANGES, MODE_RANGES
+from damrisk.tolerance import above
+
+from .fields import DAM_FIGURES, ESTIMATES, LABELS, MAX_MODES, MAX_NAME, MAX_TEXT, MODE_FIGURES, Content, mode_title
+from .figures import dam_risk
+from .methods import METHODS
+from .reader import ContentError, Reader, is_empty, without_empty
+
+_CONTENT_KEYS = {"modes", "exclusive", "summary", *DAM_FIGURES}
+_MODE_KEYS = {"name", "load", "evidence"} | {
+    figure + suffix for figure in MODE_FIGURES for suffix in ("", "_low", "_high", "_basis")
+}
+
+
+def clean(content: object) -> Content:
+    """The content with its derived figures computed and without empty values, or a `ContentError` with every fault.
+
+    `modes` is always present, and `exclusive` only if true.
+    """
+    reader = Reader()
+    data = reader.mapping(content, _CONTENT_KEYS) or {}
+    modes_reader = reader.at(LABELS["modes"], "modes")
+    modes = modes_reader.items(data.get("modes"), MAX_MODES)
+    cleaned: Content = {"modes": [_mode(reader, mode, index) for index, mode in enumerate(modes)]}
+    if reader.at(LABELS["exclusive"], "exclusive").flag(data.get("exclusive")):
+        cleaned["exclusive"] = True
+    rest: Content = {
+        key: reader.at(label, key).number(data.get(key), *DAM_RANGES[key]) for key, label in DAM_FIGURES.items()
+    }
+    rest["summary"] = reader.at(LABELS["summary"], "summary").text(data.get("summary"), MAX_TEXT)
+    cleaned |= without_empty(rest)
+    try:
+        dam_risk(cleaned)
+    except damrisk.InputError as error:
+        modes_reader.refuse(translate(error.message))
+    if reader.problems:
+        raise ContentError(reader.problems)
+    return cleaned
+
+
+def _mode(outer: Reader, value: object, index: int) -> Content:
+    given_name = value.get("name") if isinstance(value, Mapping) else None
+    title = mode_title({"name": Reader().text(given_name, MAX_NAME)}, index)
+    reader = outer.at(title, "modes", index)
+    data = reader.mapping(value, _MODE_KEYS) or {}
+    mode = {
+        "name": reader.at(LABELS["name"], "name").text(given_name, MAX_NAME),
+        "load": reader.at(LABELS["load"], "load").choice(data.get("load"), Load.values),
+        "evidence": reader.at(LABELS["evidence"], "evidence").text(data.get("evidence"), MAX_TEXT),
+    }
+    for figure, label in MODE_FIGURES.items():
+        mode |= _figure(reader.at(label), data, figure)
+    return without_empty(mode)
+
+
+def _figure(reader: Reader, data: Mapping[str, Any], figure: str) -> Content:
+    basis_key = f"{figure}_basis"
+    if is_empty(data.get(basis_key)):
+        value, basis = reader.at(None, figure).number(data.get(figure), *MODE_RANGES[figure]), None
+    else:
+        value, basis = _derived(reader.at(None, basis_key), data[basis_key], figure)
+    at_low, at_high = (reader.at(label, f"{figure}_{end}") for end, label in ESTIMATES.items())
+    low = at_low.number(data.get(f"{figure}_low"), *MODE_RANGES[figure])
+    high = at_high.number(data.get(f"{figure}_high"), *MODE_RANGES[figure])
+    if _exceeds(low, value):
+        at_low.refuse(_("It must not be above the best estimate."))
+    if _exceeds(value, high):
+        at_high.refuse(_("It must not be below the best estimate."))
+    if value is None and _exceeds(low, high):
+        at_low.refuse(_("It must not be above the high estimate."))
+    return {figure: value, f"{figure}_low": low, f"{figure}_high": high, basis_key: basis}
+
+
+def _exceeds(value: float | None, bound: float | None) -> bool:
+    return value is not None and bound is not None and above(value, bound)
+
+
+def _derived(reader: Reader, value: object, figure: str) -> tuple[float | None, Content | None]:
+    faults_before = len(reader.problems)
+    if (data := reader.mapping(value)) is None:
+        return None, None
+    names = [name for name, method in METHODS.items() if method.figure == figure]
+    if (name := reader.at(LABELS["method"]).choice(data.get("method"), names, required=True)) is None:
+        return None, None
+    method = METHODS[name]
+    reader.mapping(data, ("method", *method.keys))
+    basis = {"method": name, **without_empty(method.clean(reader, data))}
+    if len(reader.problems) > faults_before:
+        return None, None
+    return reader.number(method.resolve(basis), *MODE_RANGES[figure]), basis

@@ -1,0 +1,12 @@
+"""The ways to derive a figure, by the name that a basis stores. A new one is a module and a line here."""
+
+from . import event_tree, factors, land, life_loss, verbal
+from .base import Method
+
+METHODS: dict[str, Method] = {
+    "verbal": verbal.METHOD,
+    "event_tree": event_tree.METHOD,
+    "dekay_mcclelland": life_loss.METHOD,
+    "factors": factors.METHOD,
+    "land": land.METHOD,
+}

@@ -1,0 +1,56 @@
+"""Life loss from the population at risk and the warning time."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
+
+from apps.assessments.content.reader import Reader
+from damrisk.life_loss import POPULATION_RANGE, WARNING_HOURS_RANGE, dekay_mcclelland
+
+from .base import Basis, Input, Method, Working, precise
+
+_LABELS = {
+    "population": gettext_lazy("Population at risk (people)"),
+    "warning_hours": gettext_lazy("Warning time (hours)"),
+    "high_force": gettext_lazy("High-force flood"),
+}
+
+
+def _clean(reader: Reader, data: Basis) -> dict[str, Any]:
+    ranges = {"population": POPULATION_RANGE, "warning_hours": WARNING_HOURS_RANGE}
+    numbers = {key: reader.at(_LABELS[key]).number(data.get(key), *ranges[key], required=True) for key in ranges}
+    return {**numbers, "high_force": reader.at(_LABELS["high_force"]).flag(data.get("high_force"), required=True)}
+
+
+def _resolve(basis: Basis) -> float:
+    return dekay_mcclelland(basis["population"], basis["warning_hours"], basis["high_force"])
+
+
+def _describe(basis: Basis) -> Working:
+    people, hours, force = precise(basis["population"]), precise(basis["warning_hours"]), int(basis["high_force"])
+    given = _("Population at risk P = %(people)s people; warning time W = %(hours)s hours; %(force)s") % {
+        "people": people,
+        "hours": hours,
+        "force": _("high-force flood, F = 1") if force else _("low-force flood, F = 0"),
+    }
+    exponent = f"0.759 × {hours} − 3.790 × {force} + 2.223 × {hours} × {force}"
+    deaths = _("%(loss)s people") % {"loss": precise(_resolve(basis))}
+    formulas = [
+        given,
+        "N = P / (1 + 13.277 × P^0.44 × exp(0.759 × W − 3.790 × F + 2.223 × W × F))",
+        f"N = {people} / (1 + 13.277 × {people}^0.44 × exp({exponent})) = {deaths}",
+    ]
+    unchecked = _("For F = 0 there is no printed case to check the formula against.")
+    return Working(formulas, [] if force else [unchecked])
+
+
+def _inputs(basis: Basis) -> Iterator[Input]:
+    for key, label in _LABELS.items():
+        yield key, label, basis[key]
+
+
+METHOD = Method(
+    "life_loss", gettext_lazy("DeKay & McClelland (1993)"), tuple(_LABELS), _clean, _resolve, _describe, _inputs
+)
