@@ -49,7 +49,8 @@ def _caveats(criteria: damrisk.Criteria) -> list[str]:
 
 def _comparisons(row: CriteriaSet) -> list[tuple[CriteriaSet, list[wording.Change]]]:
     """With the set that it was copied from and, for a copy of a copy, with the published one too."""
-    originals, ancestor = [], row.based_on
+    originals: list[CriteriaSet] = []
+    ancestor = row.based_on
     while ancestor:
         if not originals or ancestor.is_built_in:
             originals.append(ancestor)

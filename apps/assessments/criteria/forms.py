@@ -40,7 +40,8 @@ class CopyForm(forms.Form):
     title = forms.CharField(label=_("Title"), max_length=200)
 
     def __init__(self, *posted: Any, user: User, original: CriteriaSet) -> None:
-        super().__init__(*posted, initial={"region": original.region_id})
+        super().__init__(*posted)
+        self.initial = {"region": original.region_id}
         self.fields["region"].queryset = regions_for_copy(user, original)  # type: ignore[attr-defined]
 
 
@@ -64,7 +65,8 @@ class CriteriaForm(VersionedForm):
     title = forms.CharField(label=_("Title"), max_length=200)
 
     def __init__(self, *posted: Any, criteria_set: CriteriaSet) -> None:
-        super().__init__(*posted, initial={"version": criteria_set.version, "title": criteria_set.title})
+        super().__init__(*posted)
+        self.initial = {"version": criteria_set.version, "title": criteria_set.title}
         self.criteria = criteria = criteria_set.criteria
         for kind, rule in criteria.lines.items():
             self._add_kind(kind, rule)
@@ -154,7 +156,7 @@ class CriteriaForm(VersionedForm):
 
     def _rule(self, kind: Kind, rule: KindCriteria, typed: dict[str, Any]) -> KindCriteria:
         faults = len(self.errors)
-        lines = {name: self._line(f"{kind}_{name}", rule, typed) for name in labels.LINES}
+        lines: dict[str, Any] = {name: self._line(f"{kind}_{name}", rule, typed) for name in labels.LINES}
         if len(self.errors) > faults:
             return rule
         drawn = [(name, line) for name, line in lines.items() if line]
@@ -164,7 +166,7 @@ class CriteriaForm(VersionedForm):
                 with self._errors_at(f"{kind}_{lower_name}_{part}", f"{kind}_{upper_name}_{part}"):
                     KindCriteria(target=_part_alone(lower, part), limit=_part_alone(upper, part))
         if len(self.errors) == faults:
-            others = {part: typed.get(f"{kind}_{part}") for part in wording.RULE_PARTS}
+            others: dict[str, Any] = {part: typed.get(f"{kind}_{part}") for part in wording.RULE_PARTS}
             with self._errors_at(f"{kind}_{{}}"):
                 return replace(rule, **{**lines, **others})
         return rule

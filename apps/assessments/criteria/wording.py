@@ -102,7 +102,7 @@ def province_rows(criteria: Criteria) -> dict[str, str]:
 def _rows(criteria: Criteria | None) -> dict[str, str]:
     if not criteria:
         return {}
-    rows = {}
+    rows: dict[str, str] = {}
     for kind, rule in criteria.lines.items():
         parts = {_("What is judged"): measure(kind, rule)}
         parts |= {labels.LINES[name]: formula(kind, line) for name, line in rule.named_lines().items()}
