@@ -4,14 +4,15 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 
-from django.db.models import QuerySet
+from django.db.models import Max, QuerySet
 
 from apps.accounts.models import User
+from apps.approvals.signable import PENDING
 from apps.assessments import content as contents
 from apps.assessments.models import Assessment
 from apps.assessments.services import CHANGED, CREATED
 from apps.audit import log
-from apps.core.db import write_transaction
+from apps.core.db import update_rows, write_transaction
 from apps.core.roles import EDITORS
 from apps.dams.models import Dam
 
@@ -43,24 +44,31 @@ def plan_draft(latest: Assessment | None, figures: Mapping[str, float]) -> Draft
         return DraftPlan(Outcome.KEPT, latest.content, latest)
     stored = contents.to_figures(latest.content)
     merged = stored | dict(figures)
-    return DraftPlan(Outcome.UNCHANGED if merged == stored else Outcome.CHANGED, contents.from_figures(merged), latest)
+    if merged == stored:
+        return DraftPlan(Outcome.UNCHANGED, latest.content, latest)
+    if latest.status in PENDING:
+        return DraftPlan(Outcome.KEPT, latest.content, latest)
+    return DraftPlan(Outcome.CHANGED if latest.is_draft else Outcome.NEW, contents.from_figures(merged), latest)
 
 
 @write_transaction()
 def store_drafts(*, actor: User, plans: Sequence[tuple[Dam, DraftPlan]], reason: str = "") -> None:
-    """Carry out plans made in this transaction."""
-    new, entries = [], []
+    """Carry out plans made in this transaction. An approved assessment stays, and gets a new draft beside it."""
+    earlier = Assessment.objects.filter(dam__province__in={dam.province_id for dam, _plan in plans})
+    numbers = dict(earlier.order_by().values_list("dam").annotate(Max("number")))
+    new, changed, entries = [], [], []
     for dam, plan in plans:
         actor.require(EDITORS, dam.region)
         if plan.outcome == Outcome.NEW:
-            new.append(
-                Assessment(dam=dam, number=1, source=Assessment.Source.IMPORTED, content=plan.content, author=actor)
-            )
-        elif plan.outcome == Outcome.CHANGED and plan.latest:
-            plan.latest.dam = dam
-            entries.append(
-                log.Entry(CHANGED, plan.latest, *plan.latest.save_changes({"content": plan.content}), reason)
-            )
+            draft = Assessment(dam=dam, number=numbers.get(dam.pk, 0) + 1, content=plan.content, author=actor)
+            draft.source, draft.author_ids = Assessment.Source.IMPORTED, [actor.pk]
+            new.append(draft)
+        elif plan.outcome == Outcome.CHANGED and (draft := plan.latest):
+            entries.append(log.Entry(CHANGED, draft, {"content": draft.content}, {"content": plan.content}, reason))
+            draft.dam, draft.content, draft.author_ids = dam, plan.content, draft.with_author(actor)
+            draft.version += 1
+            changed.append(draft)
+    update_rows(changed, ["content", "author_ids", "version"])
     Assessment.objects.bulk_create(new, batch_size=1000)
     entries += [log.Entry(CREATED, row, after={"content": row.content}, reason=reason) for row in new]
     log.record_many(actor=actor, entries=entries)

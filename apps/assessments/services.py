@@ -1,29 +1,106 @@
+"""Writing assessments. Submitting and signing them is `apps.approvals`."""
+
 from collections.abc import Mapping
 from typing import Any
 
+from django.core.exceptions import ValidationError
+from django.core.files.base import File
 from django.db.models import Max
 from django.utils.translation import gettext_lazy as _
 
-from apps.accounts.models import User
+import apps.assessments.criteria.services  # noqa: F401 - declares its audit actions
+from apps.accounts.models import Region, User
+from apps.approvals import services as approvals
+from apps.approvals.models import Approval
 from apps.assessments import content as contents
 from apps.assessments.models import Assessment
+from apps.assessments.selectors import imported_drafts
+from apps.assessments.submission import lacks
 from apps.audit import log
 from apps.audit.actions import action
 from apps.core.db import write_transaction
 from apps.core.errors import ConflictError
 from apps.core.roles import EDITORS
+from apps.dams.attachments import store_attachment
 from apps.dams.models import Dam
 
 CREATED = action("assessments.created", _("Assessment started"))
 CHANGED = action("assessments.changed", _("Assessment changed"))
+MAX_ATTACHMENTS = 100
 
 
 @write_transaction()
-def create_assessment(*, actor: User, dam: Dam, content: Mapping[str, Any]) -> Assessment:
+def create_assessment(
+    *, actor: User, dam: Dam, content: Mapping[str, Any] | None = None, from_last: bool = False
+) -> Assessment:
+    """A draft: with the content given, from the dam's last version with its attachments, or blank."""
     actor.require(EDITORS, dam.region)
     if dam.assessments.open().exists():
         raise ConflictError(_("This dam already has an open assessment. Finish or withdraw that one first."))
-    number = (dam.assessments.aggregate(last=Max("number"))["last"] or 0) + 1
-    assessment = Assessment.objects.create(dam=dam, number=number, content=contents.clean(content), author=actor)
-    log.record(actor=actor, action=CREATED, subject=assessment, after={"content": assessment.content})
+    last = last_version(dam) if from_last else None
+    if from_last and (last is None or content is not None):
+        raise ValidationError({"from_last": _("This needs an earlier version, and takes no content of its own.")})
+    assessment = Assessment.objects.create(
+        dam=dam,
+        number=(dam.assessments.aggregate(last=Max("number"))["last"] or 0) + 1,
+        content=contents.clean(last.content if last else {"modes": []} if content is None else content),
+        attachments=last.attachments if last else [],
+        author=actor,
+        # Work that was never approved is still its authors' own.
+        author_ids=last.with_author(actor) if last and last.status != "approved" else [actor.pk],
+    )
+    after = {"content": assessment.content, "attachments": assessment.attachments}
+    log.record(actor=actor, action=CREATED, subject=assessment, after=after)
+    return assessment
+
+
+def last_version(dam: Dam) -> Assessment | None:
+    return dam.assessments.approved().first() or dam.assessments.first()
+
+
+@write_transaction()
+def update_assessment(*, actor: User, assessment: Assessment, version: int, content: Mapping[str, Any]) -> Assessment:
+    assessment, cleaned = _draft(actor, assessment, version), contents.clean(content)
+    if cleaned == assessment.content:
+        return assessment
+    # From here on an import must not overwrite it.
+    return _change(actor, assessment, {"content": cleaned, "source": Assessment.Source.WRITTEN})
+
+
+@write_transaction()
+def attach(*, actor: User, assessment: Assessment, file: File[bytes]) -> Assessment:
+    assessment = _draft(actor, assessment)
+    if len(assessment.attachments) >= MAX_ATTACHMENTS:
+        raise ValidationError({"file": _("An assessment holds at most %(most)d files.") % {"most": MAX_ATTACHMENTS}})
+    stored = store_attachment(actor=actor, dam=assessment.dam, file=file)
+    return _change(actor, assessment, {"attachments": [*assessment.attachments, stored.reference()]})
+
+
+@write_transaction()
+def detach(*, actor: User, assessment: Assessment, attachment_id: int) -> Assessment:
+    assessment = _draft(actor, assessment)
+    kept = [file for file in assessment.attachments if file["id"] != attachment_id]
+    return assessment if kept == assessment.attachments else _change(actor, assessment, {"attachments": kept})
+
+
+@write_transaction()
+def submit_imported(*, actor: User, region: Region, reason: str) -> list[Approval]:
+    """Submit the region's imported drafts as a batch. Those without a probability stay drafts."""
+    actor.require(EDITORS, region)
+    drafts = imported_drafts(region).select_related(*Assessment.signed_relations).order_by("pk")
+    ready = [draft for draft in drafts if not lacks(draft.content)]
+    return approvals.submit_batch(actor=actor, region=region, subjects=ready, reason=reason)
+
+
+def _draft(actor: User, assessment: Assessment, version: int | None = None) -> Assessment:
+    actor.require(EDITORS, assessment.dam.region)
+    assessment.current().require_draft()
+    return assessment.current(version)
+
+
+def _change(actor: User, assessment: Assessment, values: dict[str, Any]) -> Assessment:
+    before, after = assessment.save_changes({**values, "author_ids": assessment.with_author(actor)})
+    for side in (before, after):
+        side.pop("author_ids", None)
+    log.record(actor=actor, action=CHANGED, subject=assessment, before=before, after=after)
     return assessment

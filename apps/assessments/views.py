@@ -1,12 +1,157 @@
+from functools import partial
+from typing import Any
+
 from django.http import HttpResponse
-from django.shortcuts import render
+from django.shortcuts import redirect, render
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+from django.views.decorators.http import require_POST
 
 from apps.accounts.http import Request
+from apps.approvals import views as approval_views
+from apps.assessments import content as contents
+from apps.assessments import selectors, services
+from apps.assessments.filters import AssessmentFilter
+from apps.assessments.forms import AttachForm, BatchForm, CriteriaChoice, VersionChoice
+from apps.assessments.lists import assessment_columns
 from apps.assessments.models import Assessment
-from apps.assessments.selectors import explain
+from apps.assessments.submission import lacks
+from apps.core.forms import form_page
+from apps.core.lists import Listing, list_page
+from apps.core.roles import EDITORS
+from apps.dams import lists as dam_lists
+from apps.dams.filters import DamFilter
+from apps.dams.models import Dam
+
+
+def _in_tab(dam: Dam) -> dict[str, Any]:
+    return {"dam": dam, "active_tab": reverse("assessments:dam", args=[dam.pk])}
+
+
+def assessment_list(request: Request) -> HttpResponse:
+    rows = Assessment.objects.visible_to(request.user).select_related("dam__region", "author")
+    batch = (_("Submit imported drafts"), reverse("assessments:batch"))
+    return list_page(
+        Listing(request, rows, assessment_columns(), AssessmentFilter),
+        title=_("Risk assessments"),
+        actions=[batch] if request.user.holds(EDITORS) else [],
+        empty=_("There are no assessments yet. Start one from a dam's page, or import a ledger with risk figures."),
+    )
+
+
+def dams_to_assess(request: Request) -> HttpResponse:
+    dams = selectors.needing_assessment(Dam.objects.visible_to(request.user)).select_related("region")
+    return list_page(
+        Listing(request, dams, dam_lists.COLUMNS, DamFilter),
+        title=_("Class 2 and 3 dams without a current assessment"),
+        intro=_("An assessment is current if it is approved, and was begun after the dam's latest safety appraisal."),
+    )
+
+
+def dam_assessments(request: Request, dam_id: int) -> HttpResponse:
+    dam = Dam.objects.get_visible(request.user, dam_id)
+    return list_page(
+        Listing(request, dam.assessments.select_related("dam__region", "author"), assessment_columns(of_one_dam=True)),
+        title=_("Risk assessments"),
+        template="assessments/dam.html",
+        dam=dam,
+        opened=dam.assessments.open().first(),
+        last=services.last_version(dam),
+        may_edit=request.user.holds(EDITORS, dam.region),
+        empty=_("This dam has no assessment yet."),
+    )
+
+
+@require_POST
+def assessment_start(request: Request, dam_id: int) -> HttpResponse:
+    dam = Dam.objects.get_visible(request.user, dam_id)
+    draft = services.create_assessment(actor=request.user, dam=dam, from_last="from_last" in request.POST)
+    return redirect("assessments:edit", draft.pk)
 
 
 def assessment_detail(request: Request, assessment_id: int) -> HttpResponse:
     assessment = Assessment.objects.get_visible(request.user, assessment_id)
-    context = {"dam": assessment.dam, "assessment": assessment, "explanation": explain(assessment)}
-    return render(request, "assessments/detail.html", context)
+    choice = CriteriaChoice(request.GET, user=request.user)
+    chosen = choice.cleaned_data["criteria"] if choice.is_valid() else None
+    explanation = selectors.explain(assessment, chosen and chosen.criteria)
+    seen, result = assessment.as_submitted, explanation.result
+    differs = seen and (seen["zone"], seen["risk_index"]) != (result.zone, result.risk_index)
+    context = {
+        "title": assessment,
+        "assessment": assessment,
+        "explanation": explanation,
+        "choice": choice,
+        "chosen": chosen,
+        "differs_from_signed": differs and not assessment.is_draft,
+        "has_others": assessment.dam.assessments.count() > 1,
+        "may_edit": assessment.is_draft and request.user.holds(EDITORS, assessment.dam.region),
+        "lacks": assessment.is_draft and lacks(assessment.content),
+    }
+    return render(request, "assessments/detail.html", context | _in_tab(assessment.dam))
+
+
+def assessment_compare(request: Request, assessment_id: int) -> HttpResponse:
+    assessment = Assessment.objects.get_visible(request.user, assessment_id)
+    others = assessment.dam.assessments.exclude(pk=assessment.pk)
+    if not (usual := others.filter(number__lt=assessment.number).first() or others.last()):
+        return redirect(assessment)
+    choice = VersionChoice({"other": request.GET.get("other", usual.pk)}, assessment=assessment)
+    other = choice.cleaned_data["other"] if choice.is_valid() else usual
+    old, new = sorted((other, assessment), key=lambda version: version.number)
+    files = Assessment.describe_attachments(old.attachments, new.attachments)
+    context = {
+        "title": _("Compare versions"),
+        "choice": choice,
+        "versions": [(version, selectors.explain(version).result) for version in (old, new)],
+        "changes": [*contents.compare(old.content, new.content), *(row for row in files if row[1] != row[2])],
+    }
+    return render(request, "assessments/compare.html", context | _in_tab(assessment.dam))
+
+
+def assessment_attach(request: Request, assessment_id: int) -> HttpResponse:
+    assessment = Assessment.objects.get_visible(request.user, assessment_id)
+    request.user.require(EDITORS, assessment.dam.region)
+    return form_page(
+        request,
+        AttachForm,
+        lambda values: services.attach(actor=request.user, assessment=assessment, **values),
+        title=_("Attach a file: %(subject)s") % {"subject": assessment},
+        done=_("Saved."),
+        back=assessment.get_absolute_url(),
+    )
+
+
+@require_POST
+def assessment_detach(request: Request, assessment_id: int, attachment_id: int) -> HttpResponse:
+    assessment = Assessment.objects.get_visible(request.user, assessment_id)
+    return redirect(services.detach(actor=request.user, assessment=assessment, attachment_id=attachment_id))
+
+
+def assessment_submit(request: Request, assessment_id: int) -> HttpResponse:
+    return approval_views.submit_page(request, Assessment.objects.get_visible(request.user, assessment_id))
+
+
+def assessment_discard(request: Request, assessment_id: int) -> HttpResponse:
+    return approval_views.discard_page(request, Assessment.objects.get_visible(request.user, assessment_id))
+
+
+def submit_batch(request: Request) -> HttpResponse:
+    request.user.require(EDITORS)
+
+    def submit(values: dict[str, Any]) -> Any:
+        first, *others = services.submit_imported(actor=request.user, **values)
+        return f"{reverse('approvals:list')}?inbox=mine" if others else first
+
+    return form_page(
+        request,
+        partial(BatchForm, user=request.user),
+        submit,
+        title=_("Submit imported drafts"),
+        intro=_(
+            "All of the region's drafts that came from a ledger and have a probability are submitted, "
+            "and then signed, as one batch."
+        ),
+        submit=_("Submit for approval"),
+        done=_("Recorded."),
+        back=reverse("assessments:list"),
+    )

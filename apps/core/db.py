@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
-from django.db import connection, models, transaction
+from django.db import connection, connections, models, transaction
 
 _WRITE_LOCK = 0x64616D73
 
@@ -36,3 +36,15 @@ def insert_rows(model: type[models.Model], fields: Sequence[str], rows: Iterable
                     copy.write_row(row)
         else:
             cursor.executemany(f"INSERT INTO {target} VALUES ({', '.join(['%s'] * len(fields))})", list(rows))  # noqa: S608
+
+
+def update_rows(rows: Sequence[models.Model], fields: Sequence[str]) -> None:
+    """Save these fields of rows of one model. bulk_update's CASE expressions take many times longer."""
+    if not rows:
+        return
+    meta, quote, database = rows[0]._meta, connection.ops.quote_name, connections["default"]
+    chosen = [field for field in meta.concrete_fields if field.name in fields]
+    assignments = ", ".join(f"{quote(str(field.column))} = %s" for field in chosen)
+    values = [[*(f.get_db_prep_save(getattr(row, f.attname), database) for f in chosen), row.pk] for row in rows]
+    with connection.cursor() as cursor:
+        cursor.executemany(f"UPDATE {quote(meta.db_table)} SET {assignments} WHERE id = %s", values)  # noqa: S608

@@ -21,7 +21,6 @@ class RunSerializer(ModelSerializer):
         model = RankingRun
         read_only_fields = (
             "region_name",
-            "basis",
             "criteria",
             "program_version",
             "fingerprint",
@@ -30,7 +29,7 @@ class RunSerializer(ModelSerializer):
             "finished_at",
             "job",
         )
-        fields = ("id", "region", "title", "status", *read_only_fields)
+        fields = ("id", "region", "title", "basis", "status", *read_only_fields)
 
 
 class EntrySerializer(ModelSerializer):
@@ -86,7 +85,7 @@ class RunViewSet(ScopedViewSet[RankingRun]):
         parameters=[
             OpenApiParameter("by", enum=Quantity.values),
             OpenApiParameter("region", int),
-            *map(OpenApiParameter, ("search", "zone", "index_band")),
+            *map(OpenApiParameter, ("search", "zone", "index_band", "assessed")),
         ],
     )
     @action(detail=True, filter_backends=[])

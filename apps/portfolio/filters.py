@@ -26,6 +26,12 @@ class EntryFilter(django_filters.FilterSet):
         choices=[*Zone.choices, (NO_ZONE, NOT_EVALUATED)], method="in_zone", label=_("Risk zone")
     )
     index_band = django_filters.ChoiceFilter(choices=Band.choices, label=_("Index band"))
+    assessed = django_filters.ChoiceFilter(
+        choices=[("yes", _("Yes")), ("no", _("No"))], method="has_assessment", label=_("Has an assessment")
+    )
+
+    def has_assessment(self, rows: EntryQuerySet, name: str, value: str) -> QuerySet[Any]:
+        return rows.filter(assessment__isnull=value == "no")
 
     def order(self, rows: EntryQuerySet, name: str, value: str) -> QuerySet[Any]:
         return rows.ranked_by(value)

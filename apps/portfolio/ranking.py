@@ -24,13 +24,9 @@ class Ranking:
 
 def rank_dams(run: RankingRun, progress: Callable[[float], None]) -> Ranking:
     dams = Dam.objects.under(run.region).standing()
-    assessments = {
-        dam_id: found
-        for dam_id, *found in Assessment.objects.filter(dam__in=dams)
-        .working()
-        .order_by()
-        .values_list("dam", "pk", "status", "content")
-    }
+    every = Assessment.objects.filter(dam__in=dams).order_by()
+    used = every.approved() if run.basis == RankingRun.Basis.OFFICIAL else every.working()
+    assessments = {dam_id: found for dam_id, *found in used.values_list("dam", "pk", "status", "content")}
     listed = sorted(dams.values_list("code", "name", "pk", "region", "region__full_name", "capacity_m3"))
     rows = []
     for done, (code, name, dam_id, region_id, region_name, capacity) in enumerate(listed):

@@ -2,8 +2,8 @@ from django.core.exceptions import ValidationError
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-import damrisk
 from apps.accounts.models import Region, User
+from apps.assessments.criteria.selectors import in_force
 from apps.audit import log
 from apps.audit.actions import action
 from apps.core.db import insert_rows, write_transaction
@@ -20,12 +20,15 @@ RANK_JOB = "portfolio.rank"
 
 
 @write_transaction()
-def start_ranking(*, actor: User, region: Region, title: str = "") -> RankingRun:
+def start_ranking(*, actor: User, region: Region, title: str = "", basis: str = RankingRun.Basis.WORKING) -> RankingRun:
+    """All the dams are judged by the criteria in force in `region` itself, so that they can be compared."""
     actor.require(EDITORS, region)
     if not Dam.objects.under(region).standing().exists():
         raise ValidationError({"region": _("This region has no dams to rank. Import a ledger first.")})
-    criteria = damrisk.BUILT_IN["china"].to_dict()
-    run = RankingRun(region=region, region_name=region.full_name, title=title, criteria=criteria, created_by=actor)
+    criteria = in_force(region).criteria.to_dict()
+    run = RankingRun(
+        region=region, region_name=region.full_name, title=title, basis=basis, criteria=criteria, created_by=actor
+    )
     run.clean_fields(exclude=["job", "finished_at"])
     run.save()
     run.job = submit(actor=actor, kind=RANK_JOB, region=region, params={"run": run.pk}, link=run.get_absolute_url())

@@ -10,6 +10,7 @@ import damrisk
 from apps.accounts.http import Request
 from apps.assessments.explanation import Explanation
 from apps.assessments.labels import KIND_LETTERS
+from apps.assessments.models import Assessment
 from apps.core.forms import form_page
 from apps.core.lists import Listing, list_page
 from apps.core.roles import EDITORS, READERS
@@ -32,9 +33,11 @@ def run_list(request: Request) -> HttpResponse:
 
 def run_start(request: Request) -> HttpResponse:
     request.user.require(EDITORS)
+    signed = Assessment.objects.within(request.user, EDITORS).approved().exists()
+    basis = RankingRun.Basis.OFFICIAL if signed else RankingRun.Basis.WORKING
     return form_page(
         request,
-        partial(RankingForm, user=request.user, initial={"region": request.GET.get("region")}),
+        partial(RankingForm, user=request.user, initial={"region": request.GET.get("region"), "basis": basis}),
         lambda values: services.start_ranking(actor=request.user, **values),
         title=_("Start a ranking"),
         intro=_("Every dam of the region that has not retired is evaluated and ranked. The result is kept unchanged."),
@@ -60,6 +63,7 @@ def run_detail(request: Request, rankingrun_id: int) -> HttpResponse:
         criteria_title=gettext(run.criteria["title"]),
         is_partial=not request.user.holds(READERS, run.region),
         # Callables, so that an export does not compute them.
+        unassessed=entries.filter(assessment=None).count,
         zones=partial(overview.zone_counts, entries),
         societal=partial(overview.societal_chart, run, entries),
         disagreements=partial(overview.disagreements, run, entries),

@@ -1,8 +1,11 @@
 """An example of each model that a URL can name, for tests/test_leaks.py.
 
-Each app has one function in `MAKERS`. It makes its objects through the services, in `county.region` and as
+Each app has one function, here or as `examples` in an `examples_NAME.py` beside this file. It makes its objects through the services, in `county.region` and as
 `county.user`, puts `county.marker` into every text that it can, and returns them.
 """
+
+from importlib import import_module
+from pathlib import Path
 
 from django.core.files.uploadedfile import SimpleUploadedFile
 
@@ -82,6 +85,9 @@ def _portfolio_and_jobs(county):
 
 
 MAKERS = [_accounts, _dams, _audit, _assessments, _imports, _portfolio_and_jobs]
+MAKERS += [
+    import_module(f"tests.support.{path.stem}").examples for path in sorted(Path(__file__).parent.glob("examples_*.py"))
+]
 
 
 def province_wide(world, counties):

@@ -3,7 +3,7 @@
 from django.utils import translation
 
 from apps.core.db import write_transaction
-from apps.reports.demo import people, rankings, register
+from apps.reports.demo import appraisals, assessments, criteria, people, rankings, register
 
 
 def fill() -> None:
@@ -11,4 +11,5 @@ def fill() -> None:
     with write_transaction(), translation.override("zh-hans"):
         cast = people.create()
         register.add(cast)
-        rankings.add(cast)
+        for part in (appraisals, assessments, criteria, rankings):
+            part.add(cast)
