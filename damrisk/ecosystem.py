@@ -87,7 +87,7 @@ def unit_value(crops: Iterable[tuple[float, float]]) -> float:
 
 
 def environmental_exponent(gdp_per_capita_yuan: float, ecosystem_value: float) -> float:
-    """A region's n, with its ecosystem value per area in the paper's unit. The rule is inferred from the paper's text."""
+    """A region's n, with its ecosystem value per area in the paper's unit. The rule is inferred from its text."""
     wealth = _level(number(gdp_per_capita_yuan, "gdp_per_capita_yuan", 0.0, 1e9), 52_900, 80_000)
     nature = _level(number(ecosystem_value, "ecosystem_value", 0.0, 1e9), 14, 21)
     if wealth == nature == 2:

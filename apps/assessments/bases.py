@@ -1,0 +1,63 @@
+"""What a content's figures rest on, for `assessments/parts/bases.html`."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from django.utils.translation import gettext as _
+
+from apps.assessments.content.fields import SHOWN_FIGURES, is_money, mode_title
+from apps.assessments.content.methods import METHODS
+from apps.assessments.content.methods.base import Working, precise
+from apps.assessments.drawing import Drawing, tree_drawing
+from apps.core.text import WAN, rescale
+from damrisk import social_index
+
+__all__ = ["describe", "tree_drawing"]
+
+
+@dataclass(frozen=True)
+class FigureBasis:
+    label: str
+    value: str
+    low: str
+    high: str
+    grade: str
+    method: str
+    working: Working | None
+    drawing: Drawing | None
+
+
+@dataclass(frozen=True)
+class ModeBasis:
+    title: str
+    evidence: str
+    figures: list[FigureBasis]
+
+
+def describe(content: Mapping[str, Any]) -> list[ModeBasis]:
+    """Each mode of a clean content, with the figures of which anything is known."""
+    modes = [
+        ModeBasis(
+            mode_title(mode, index),
+            mode.get("evidence", ""),
+            [shown for figure in SHOWN_FIGURES if (shown := _figure(mode, figure))],
+        )
+        for index, mode in enumerate(content.get("modes", ()))
+    ]
+    return [mode for mode in modes if mode.evidence or mode.figures]
+
+
+def _figure(mode: Mapping[str, Any], figure: str) -> FigureBasis | None:
+    numbers = [mode.get(figure + suffix) for suffix in ("", "_low", "_high")]
+    if all(number is None for number in numbers):
+        return None
+    value, low, high = (precise(rescale(number, divisor=WAN if is_money(figure) else 1)) for number in numbers)
+    graded = figure == "social_env_index" and numbers[0] is not None
+    grade = _(social_index.GRADES[social_index.grade(mode[figure])]) if graded else ""
+    source, working = _("Given directly"), None
+    if basis := mode.get(f"{figure}_basis"):
+        method = METHODS[basis["method"]]
+        source, working = str(method.label), method.describe(basis)
+    drawing = tree_drawing(working.tree) if working and working.tree else None
+    return FigureBasis(str(SHOWN_FIGURES[figure]), value, low, high, grade, source, working, drawing)
