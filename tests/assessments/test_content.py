@@ -7,7 +7,6 @@ from math import nextafter
 import pytest
 from django.template.loader import render_to_string
 from django.utils import translation
-from pytest import approx
 
 from apps.assessments import bases
 from apps.assessments.content import ContentError, clean, compare, from_figures, to_figures
@@ -76,10 +75,10 @@ def problems(content):
 
 def test_a_basis_overrides_the_figure_sent():
     first, second = clean(FULL)["modes"]
-    assert (first["probability"], second["probability"]) == approx((0.003, 0.002))
+    assert (first["probability"], second["probability"]) == pytest.approx((0.003, 0.002))
     assert round(first["life_loss"]) == 2334
     assert first["social_env_index"] == 3 * 3.5
-    assert first["environmental_loss_yuan"] == approx(1482.67 * 389)
+    assert first["environmental_loss_yuan"] == pytest.approx(1482.67 * 389)
 
 
 def test_a_draft_may_be_incomplete():

@@ -4,7 +4,6 @@ from math import exp
 from pathlib import Path
 
 import pytest
-from pytest import approx
 
 from damrisk import FACTORS, LAND_TYPES, InputError, ecosystem, environmental_exponent, event_tree, social_index, verbal
 from damrisk.ecosystem import FloodedArea
@@ -15,7 +14,9 @@ from damrisk.life_loss import dekay_mcclelland
 def test_verbal_bands_and_their_middles():
     bands = verbal.VERBAL_BANDS
     assert [(b.low, b.high) for b in bands.values()] == [(1e-6, 1e-4), (1e-4, 1e-2), (0.01, 0.1), (0.1, 0.5), (0.5, 1)]
-    assert [verbal.probability(key) for key in bands] == approx([1e-5, 1e-3, 0.0316228, 0.2236068, 0.7071068], rel=1e-6)
+    assert [verbal.probability(key) for key in bands] == pytest.approx(
+        [1e-5, 1e-3, 0.0316228, 0.2236068, 0.7071068], rel=1e-6
+    )
     assert verbal.probability("likely", 0.5) == 0.5
 
 
@@ -25,13 +26,13 @@ def flood_tree(holds=0.7):
 
 
 def test_a_tree_multiplies_along_paths_and_sums_the_failing_ones():
-    assert [path.probability for path in event_tree.paths(flood_tree())] == approx([0.003, 0.007, 0.002, 0.988])
-    assert event_tree.failure_probability(flood_tree()) == approx(0.005)
+    assert [path.probability for path in event_tree.paths(flood_tree())] == pytest.approx([0.003, 0.007, 0.002, 0.988])
+    assert event_tree.failure_probability(flood_tree()) == pytest.approx(0.005)
 
 
 @pytest.mark.parametrize("holds", [0.6, 0.700001])
 def test_branches_must_sum_to_one(holds):
-    with pytest.raises(InputError, match=f"“1 Overtopped” add up to {0.3 + holds:g}, not 1"):
+    with pytest.raises(InputError, match=f"“1 Overtopped” add up to {0.3 + holds:.7g}, not 1"):
         event_tree.failure_probability(flood_tree(holds))
 
 
@@ -43,7 +44,7 @@ def test_limits_of_a_tree():
         return Node(branches=[Node("", 1 / leaves, fails=True)] * leaves)
 
     assert event_tree.failure_probability(Node(branches=[chain(12)])) == 1
-    assert event_tree.failure_probability(fan(199)) == approx(1)
+    assert event_tree.failure_probability(fan(199)) == pytest.approx(1)
     for tree in (Node(branches=[chain(13)]), fan(200)):
         with pytest.raises(InputError, match="at most 200 nodes and 12 levels"):
             event_tree.paths(tree)
@@ -54,7 +55,7 @@ def test_life_loss_of_chen_2019():
 
 
 def test_life_loss_edges():
-    assert dekay_mcclelland(1, 2, False) == approx(1 / (1 + 13.277 * exp(1.518)))
+    assert dekay_mcclelland(1, 2, False) == pytest.approx(1 / (1 + 13.277 * exp(1.518)))
     assert dekay_mcclelland(0, 0, True) == dekay_mcclelland(0, 8760, True) == dekay_mcclelland(1e6, 8760, True) == 0
 
 
@@ -79,12 +80,14 @@ def test_grades_include_their_lower_bound():
 def test_land_factors():
     fine = [4.01, 3.89, 17.53, 23.09, 22.95, 15.22, 5.07, 19.69, 11.43, 52.02, 1.10, 0.20, 125.61, 10.27]
     coarse = [3.95, 19.6975, 36.19 / 3, 52.02, 0.65, 67.94]
-    assert [land.factor for land in LAND_TYPES.values()] == approx(fine + coarse)
+    assert [land.factor for land in LAND_TYPES.values()] == pytest.approx(fine + coarse)
 
 
 def test_ecosystem_loss_and_unit_value():
-    assert ecosystem.loss([FloodedArea("wetland", 1)]) == approx(77_128.4934)
-    assert ecosystem.loss([FloodedArea("paddy", 100), FloodedArea("desert", 10, 0.5, 4)], 1000) == approx(411_000)
+    assert ecosystem.loss([FloodedArea("wetland", 1)]) == pytest.approx(77_128.4934)
+    assert ecosystem.loss([FloodedArea("paddy", 100), FloodedArea("desert", 10, 0.5, 4)], 1000) == pytest.approx(
+        411_000
+    )
     assert ecosystem.unit_value([(30, 3000), (20, 1000), (50, -200)]) == 1000
 
 
