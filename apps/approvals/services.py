@@ -47,7 +47,7 @@ def submit(*, actor: User, subject: Signable, version: int, reason: str) -> Appr
 def submit_batch(*, actor: User, region: Region, subjects: Sequence[Signable], reason: str) -> list[Approval]:
     """Submit drafts of one kind, read in this transaction, from the region or below it.
 
-    Drafts that have a panel, or whose region has another chain, go into approvals of their own: a batch bypasses nobody.
+    Drafts that have a panel, or whose region has another chain, go into approvals of their own.
     """
     if not subjects:
         raise ValidationError(_("There are no drafts to submit."))
