@@ -9,8 +9,8 @@ from django.views.decorators.http import require_POST
 
 from apps.accounts.http import Request
 from apps.approvals import views as approval_views
+from apps.assessments import bases, selectors, services
 from apps.assessments import content as contents
-from apps.assessments import selectors, services
 from apps.assessments.filters import AssessmentFilter
 from apps.assessments.forms import AttachForm, BatchForm, CriteriaChoice, VersionChoice
 from apps.assessments.lists import assessment_columns
@@ -80,6 +80,7 @@ def assessment_detail(request: Request, assessment_id: int) -> HttpResponse:
         "title": assessment,
         "assessment": assessment,
         "explanation": explanation,
+        "bases": bases.describe(assessment.content),
         "choice": choice,
         "chosen": chosen,
         "differs_from_signed": differs and not assessment.is_draft,

@@ -1,6 +1,7 @@
 """An example of each model that a URL can name, for tests/test_leaks.py.
 
-Each app has one function, here or as `examples` in an `examples_NAME.py` beside this file. It makes its objects through the services, in `county.region` and as
+Each app has one function, here or as `examples` in an `examples_NAME.py` beside this file.
+It makes its objects through the services, in `county.region` and as
 `county.user`, puts `county.marker` into every text that it can, and returns them.
 """
 
