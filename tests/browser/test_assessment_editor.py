@@ -34,6 +34,7 @@ def test_the_panel_and_the_tree_follow_the_typing(world, visit):
         field(page, f"{TREE}-{row}-name").fill(name)
         field(page, f"{TREE}-{row}-probability").fill(value)
     expect(page.locator(".drawing svg")).to_contain_text("Survives")
+    expect(page.locator(".drawing svg")).to_contain_text("Flood")
     expect(live.locator("#problems")).to_contain_text("Flood")
     expect(live.locator(".tiles")).to_have_count(0)
 
@@ -48,7 +49,11 @@ def test_the_panel_and_the_tree_follow_the_typing(world, visit):
 def test_typing_survives_a_slow_answer_and_leaving_asks_first(world, visit):
     _assessment, page = open_editor(world, visit)
     held = []
-    page.route("**/edit/", lambda route: held.append(route))
+
+    def hold(route):
+        held.append(route)
+
+    page.route("**/edit/", hold)
     with page.expect_request("**/edit/"):
         page.get_by_role("button", name="Add a failure mode").click()
     evidence = field(page, "m-1-evidence")

@@ -25,7 +25,8 @@ class Sheet(forms.Form):
     def __init__(self, typing: Mapping[str, str]) -> None:
         self.typing = dict(typing)
         super().__init__(self.typing, label_suffix="")
-        self._read: set[str] = set()
+        # Kept here, since Django drops the value of a field that gets an error later.
+        self._read: dict[str, Any] = {}
         self._places: dict[Path, str] = {}
 
     def add(self, name: str, field: forms.Field, stored: Any = None, *, required: bool = False) -> forms.BoundField:
@@ -44,9 +45,8 @@ class Sheet(forms.Form):
 
     def read(self, field: forms.BoundField, *paths: Path) -> Any:
         """The field's value, or None if it is blank or wrong. Problems at or below the paths will be its errors."""
-        self._read.add(field.name)
         self._places |= dict.fromkeys(paths, field.name)
-        value = self.cleaned_data.get(field.name)
+        value = self._read.setdefault(field.name, self.cleaned_data.get(field.name))
         return value.replace("\r\n", "\n") if isinstance(value, str) else value
 
     def read_all(self, fields: Mapping[str, forms.BoundField], path: Path | None = None) -> dict[str, Any]:
@@ -56,7 +56,7 @@ class Sheet(forms.Form):
 
     def forgive_unread(self) -> None:
         """What was left in the fields of a method that is not chosen is kept, and is no error."""
-        for name in self.errors.keys() - self._read:
+        for name in self.errors.keys() - self._read.keys():
             del self.errors[name]
 
     def field_at(self, path: Path) -> str | None:
