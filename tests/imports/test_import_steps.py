@@ -34,7 +34,7 @@ def test_a_preview_stores_nothing_and_confirming_stores_what_it_showed(world):
     assert confirmed(world.engineer, row).status == "imported"
     dam = Dam.objects.get(name="团结")
     assert (dam.region, dam.capacity_m3, dam.size_class) == (world.county, 1_057_000, "small_1")
-    assert Assessment.objects.get().content["modes"] == [{"name": "", "probability": 0.001, "life_loss": 3}]
+    assert Assessment.objects.get().content["modes"] == [{"probability": 0.001, "life_loss": 3}]
     assert not chain.verify().fault
 
 
