@@ -10,6 +10,7 @@ from apps.dams.appraisals import record_appraisal
 from apps.dams.models import Dam
 from apps.reports.demo.people import Cast
 
+CLASS_WEIGHTS = (75, 18, 7)
 FINDINGS = {
     1: "（合成数据）防洪能力满足要求，大坝工作状态正常。",
     2: "（合成数据）下游坝脚局部渗水，溢洪道边墙有裂缝，需在控制运用条件下运行。",
@@ -18,15 +19,14 @@ FINDINGS = {
 
 
 def add(cast: Cast) -> None:
-    """Each agrees with the ledger's class, and they are spread so that about one in ten has run out."""
+    """The dates are spread so that about one in ten has run out."""
     random, today = Random(3), timezone.localdate()  # noqa: S311
     for dam in Dam.objects.under(cast.fictional).standing():
-        day = today - timedelta(days=random.randint(30, 405 * settings.APPRAISAL_YEARS))
-        if dam.safety_class and dam.year_completed and dam.year_completed < day.year:
-            values = {
-                "appraised_on": day,
-                "body": "示例鉴定单位（虚构）",
-                "safety_class": dam.safety_class,
-                "findings": FINDINGS[dam.safety_class],
-            }
-            record_appraisal(actor=cast["engineer"], dam=dam, values=values)
+        [safety_class] = random.choices(list(FINDINGS), CLASS_WEIGHTS)
+        values = {
+            "appraised_on": today - timedelta(days=random.randint(30, 405 * settings.APPRAISAL_YEARS)),
+            "body": "示例鉴定单位（虚构）",
+            "safety_class": safety_class,
+            "findings": FINDINGS[safety_class],
+        }
+        record_appraisal(actor=cast["engineer"], dam=dam, values=values)
