@@ -41,6 +41,7 @@ OWN_APPS = [
     "apps.dams",
     "apps.assessments",
     "apps.imports",
+    "apps.fmeca",
     "apps.portfolio",
     "apps.reports",
 ]

@@ -26,38 +26,48 @@ class Guard:
 def install(using: str = "default", **_: Any) -> None:
     remove(using)
     connection = connections[using]
-    quote = connection.ops.quote_name
+    statements = _postgresql_trigger if connection.vendor == "postgresql" else _sqlite_trigger
     with connection.cursor() as cursor:
-        if connection.vendor == "postgresql":
-            cursor.execute(
-                "CREATE FUNCTION guard_refuse() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN "
-                "RAISE integrity_constraint_violation USING MESSAGE = TG_TABLE_NAME || ' is frozen'; END $$"
-            )
         tables = connection.introspection.table_names(cursor)
         for model in apps.get_models():
             guard, table = getattr(model, "guard", None), model._meta.db_table
             if guard is None or table not in tables:
                 continue
             columns = [column.name for column in connection.introspection.get_table_description(cursor, table)]
-            frozen = ", ".join(quote(name) for name in columns if name not in guard.editable)
-            if connection.vendor == "postgresql":
-                refuse = "EXECUTE FUNCTION guard_refuse()"
-                cursor.execute(f"CREATE TRIGGER guard_{table}_truncate BEFORE TRUNCATE ON {table} {refuse}")
-            else:
-                refuse = f"BEGIN SELECT RAISE(ABORT, '{table} is frozen'); END"
+            frozen = ", ".join(connection.ops.quote_name(name) for name in columns if name not in guard.editable)
             triggers = [("update", f"UPDATE OF {frozen}", guard.when), ("delete", "DELETE", guard.when)]
-            for name, event, when in triggers + ([("never", "UPDATE", guard.never)] if guard.never else []):
-                cursor.execute(
-                    f"CREATE TRIGGER guard_{table}_{name} BEFORE {event} ON {table} FOR EACH ROW WHEN ({when}) {refuse}"
-                )
+            if guard.never:
+                triggers.append(("never", "UPDATE", guard.never))
+            if connection.vendor == "postgresql":
+                triggers.append(("truncate", "TRUNCATE", "true"))
+            for name, event, when in triggers:
+                cursor.execute(statements(f"guard_{table}_{name}", table, event, when))
+
+
+def _sqlite_trigger(name: str, table: str, event: str, when: str) -> str:
+    refuse = f"SELECT RAISE(ABORT, '{table} is frozen')"
+    return f"CREATE TRIGGER {name} BEFORE {event} ON {table} FOR EACH ROW WHEN ({when}) BEGIN {refuse}; END"
+
+
+def _postgresql_trigger(name: str, table: str, event: str, when: str) -> str:
+    """The condition is in a function, since a trigger's own WHEN can hold no subquery."""
+    refuse = f"RAISE integrity_constraint_violation USING MESSAGE = '{table} is frozen'"
+    body = f"BEGIN IF {when} THEN {refuse}; END IF; RETURN {'OLD' if event == 'DELETE' else 'NEW'}; END"
+    each = "STATEMENT" if event == "TRUNCATE" else "ROW"
+    return (
+        f"CREATE FUNCTION {name}() RETURNS trigger LANGUAGE plpgsql AS $$ {body} $$; "
+        f"CREATE TRIGGER {name} BEFORE {event} ON {table} FOR EACH {each} EXECUTE FUNCTION {name}()"
+    )
 
 
 def remove(using: str = "default", **_: Any) -> None:
     connection = connections[using]
+    if connection.vendor == "postgresql":
+        find = "SELECT proname FROM pg_proc WHERE proname ~ '^guard_' AND pronamespace = current_schema()::regnamespace"
+        drop = "DROP FUNCTION {} CASCADE"
+    else:
+        find, drop = "SELECT name FROM sqlite_master WHERE type = 'trigger' AND name GLOB 'guard_*'", "DROP TRIGGER {}"
     with connection.cursor() as cursor:
-        if connection.vendor == "postgresql":
-            cursor.execute("DROP FUNCTION IF EXISTS guard_refuse CASCADE")
-            return
-        cursor.execute("SELECT name FROM sqlite_master WHERE type = 'trigger' AND name GLOB 'guard_*'")
+        cursor.execute(find)
         for (name,) in cursor.fetchall():
-            cursor.execute(f"DROP TRIGGER {name}")
+            cursor.execute(drop.format(name))

@@ -1,0 +1,7 @@
+from apps.fmeca.api.base import ReviewActions
+
+routes = []
+
+
+class Actions(ReviewActions):
+    pass
