@@ -40,20 +40,31 @@ class Grid:
     delimiter: str | None = None
 
 
+class Reflowed(str):
+    """A text put on one line, which remembers its own line breaks and spacing."""
+
+    typed: str
+
+
 def clean(text: str) -> str:
     """Drop control characters and padding, and put the text on one line."""
     if text.isascii() and text.isalnum():
         return text
     if not text.isprintable() or "_x00" in text:
         text = _INVISIBLE.sub("", text)
-    text = " ".join(text.split())
-    return text if text.isascii() else unicodedata.normalize("NFC", text)
+    text = (text if text.isascii() else unicodedata.normalize("NFC", text)).strip()
+    line = " ".join(text.split())
+    if line == text:
+        return line
+    reflowed = Reflowed(line)
+    reflowed.typed = text.replace("\r\n", "\n").replace("\r", "\n")
+    return reflowed
 
 
 def show(cell: Cell) -> str:
     """The cell as a spreadsheet shows it: 42, not 42.0."""
     if isinstance(cell, str):
-        return cell
+        return str(cell)
     return str(int(cell)) if cell.is_integer() and abs(cell) < 1e15 else f"{cell:.15g}"
 
 

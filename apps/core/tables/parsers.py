@@ -10,7 +10,7 @@ from functools import cached_property
 
 from django.utils.translation import gettext as _
 
-from .cells import Cell, fold, show, squash
+from .cells import Cell, Reflowed, fold, show, squash
 from .errors import BadCell, DoubtfulCell, UnitMissing
 from .numbers import ambiguous_mark, read_number, reads_either_way
 from .units import PROBABILITY, Quantity
@@ -31,9 +31,10 @@ Parser = Callable[[Cell, CellContext], object]
 @dataclass(frozen=True)
 class Text:
     max_length: int = 200
+    multiline: bool = False
 
     def __call__(self, cell: Cell, context: CellContext) -> str:
-        text = show(cell)
+        text = cell.typed if self.multiline and isinstance(cell, Reflowed) else show(cell)
         if len(text) > self.max_length:
             raise BadCell(_("At most %(limit)s characters are allowed.") % {"limit": self.max_length})
         return text

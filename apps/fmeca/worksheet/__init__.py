@@ -1,0 +1,8 @@
+"""FMECA worksheets in the layout of Sheng 2008, table 7. Reading needs no database."""
+
+from .levels import VOCABULARIES, level_field
+from .model import Worksheet, WorksheetRow
+from .reader import read_worksheet
+from .writer import worksheet_sheet
+
+__all__ = ["VOCABULARIES", "Worksheet", "WorksheetRow", "level_field", "read_worksheet", "worksheet_sheet"]
