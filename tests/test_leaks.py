@@ -192,7 +192,7 @@ def test_the_walk_notices_a_missing_scope_filter_or_right(walk, monkeypatch):
     monkeypatch.setattr("apps.accounts.models.User.require", lambda *args: None)
     monkeypatch.setattr(dam_views.dam_list, "login_required", False, raising=False)
     chosen = [route for route in routes() if route.name in ("dams:list", "api:dams-detail")]
-    walk.body = {"version": 1, "name": "new"}
+    walk.body = {"version": walk.secret["dam"].current().version, "name": "new"}
     dam = f"/api/v1/dams/{walk.secret['dam'].pk}/"
     assert set(walk.leaks(Visitor(walk.own.user), chosen)) >= {
         "GET /dams/: shows the marker",

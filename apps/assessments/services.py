@@ -6,6 +6,7 @@ from typing import Any
 from django.core.exceptions import ValidationError
 from django.core.files.base import File
 from django.db.models import Max
+from django.http import Http404
 from django.utils.translation import gettext_lazy as _
 
 import apps.assessments.criteria.services  # noqa: F401 - declares its audit actions
@@ -80,7 +81,9 @@ def attach(*, actor: User, assessment: Assessment, file: File[bytes]) -> Assessm
 def detach(*, actor: User, assessment: Assessment, attachment_id: int) -> Assessment:
     assessment = _draft(actor, assessment)
     kept = [file for file in assessment.attachments if file["id"] != attachment_id]
-    return assessment if kept == assessment.attachments else _change(actor, assessment, {"attachments": kept})
+    if kept == assessment.attachments:
+        raise Http404
+    return _change(actor, assessment, {"attachments": kept})
 
 
 @write_transaction()

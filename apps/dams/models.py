@@ -90,7 +90,6 @@ class Dam(Versioned):
     appraised_on = models.DateField(_("last safety appraisal"), null=True, blank=True, editable=False)
 
     objects = DamQuerySet.as_manager()
-    audit_labels = {"refused_class": _("Class not taken")}
 
     class Meta:
         ordering = ("pk",)

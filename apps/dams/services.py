@@ -9,14 +9,13 @@ from django.utils.translation import gettext_lazy as _
 from apps.accounts.models import User
 from apps.audit import log
 from apps.audit.actions import action
-from apps.core.db import write_transaction
+from apps.core.db import update_rows, write_transaction
 from apps.core.models import only, snapshot
 from apps.core.roles import EDITORS
 from apps.dams.models import Dam
 
 CREATED = action("dams.created", _("Dam added"))
 CHANGED = action("dams.changed", _("Dam changed"))
-CLASS_KEPT = action("dams.class_kept", _("Safety class not taken: it contradicts the latest appraisal"))
 
 # What a ledger can set.
 EDITABLE_FIELDS = (
@@ -78,18 +77,12 @@ def create_dams(*, actor: User, rows: Sequence[Values], reason: str = "") -> lis
 
 @write_transaction()
 def update_dams(*, actor: User, changes: Sequence[tuple[Dam, Values]], reason: str = "") -> None:
-    """Apply validated values to dams read in this transaction. Values that are already there change nothing.
-
-    A safety class that contradicts the dam's newest appraisal is left out, with an event that says so.
-    """
+    """Apply validated values to dams read in this transaction. Values that are already there change nothing."""
     entries, changed, fields = [], [], {"province", "size_class", "version"}
-    for dam, offered in changes:
+    for dam, values in changes:
         actor.require(EDITORS, dam.region)
-        values = dict(offered)
         if contradicts_appraisal(dam, values):
-            entries.append(
-                log.Entry(CLASS_KEPT, dam, after={"refused_class": values.pop("safety_class")}, reason=reason)
-            )
+            raise ValidationError({"safety_class": class_is_appraised(dam)})
         old = snapshot(dam, values)
         for name, value in values.items():
             setattr(dam, name, value)
@@ -100,8 +93,7 @@ def update_dams(*, actor: User, changes: Sequence[tuple[Dam, Values]], reason: s
             changed.append(dam)
             fields.update(after)
             entries.append(log.Entry(CHANGED, dam, {name: old[name] for name in after}, after, reason))
-    # An upsert on the id, since bulk_update's CASE expressions take many times longer.
-    Dam.objects.bulk_create(changed, 1000, update_conflicts=True, unique_fields=["id"], update_fields=sorted(fields))
+    update_rows(changed, sorted(fields))
     log.record_many(actor=actor, entries=entries)
 
 

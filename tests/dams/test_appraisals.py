@@ -71,9 +71,9 @@ def test_neither_an_edit_nor_a_ledger_contradicts_the_appraisal(world, pages):
     form = {"name": "新名", "code": "A1", "region": world.county.pk, "status": "operating", "version": 2}
     assert pages(world.engineer).post(f"/dams/{dam.pk}/edit/", form).status_code == 302
     ledger = "code,province,safety_class,height_m\nA1,河南省,1,12\n".encode()
-    import_ledger(actor=world.engineer, data=ledger, filename="a.csv")
+    done = import_ledger(actor=world.engineer, data=ledger, filename="a.csv")
     assert (dam.current().safety_class, dam.current().height_m) == (3, 12)
-    assert "contradicts the latest appraisal" in pages(world.viewer).get(f"/dams/{dam.pk}/log/").text
+    assert "2020-05-01 found: Class 3" in pages(world.engineer).get(done.get_absolute_url()).text
 
 
 @pytest.mark.parametrize(

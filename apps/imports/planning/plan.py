@@ -14,6 +14,7 @@ from apps.core.tables import Problem, Table
 from apps.core.tables.cells import show
 from apps.core.tables.model import in_row_order
 from apps.dams.models import Dam
+from apps.dams.services import class_is_appraised, contradicts_appraisal
 from apps.imports.ledger import Ledger
 
 from .matching import Matcher
@@ -85,6 +86,9 @@ def make_plan(ledger: Ledger, *, actor: User, base: Region | None) -> Plan:
     steps = [step for step in steps if not step.refused]
     for step in steps:
         step.settle()
+        if step.known and contradicts_appraisal(step.known.dam, step.values):
+            stated = step.values.pop("safety_class")
+            warnings.append(table.problem(step.record.row, "safety_class", stated, class_is_appraised(step.known.dam)))
         errors += _beyond_limits(table, step)
         if step.draft and step.draft.outcome == Outcome.KEPT:
             message = _("This dam has an assessment that an import does not overwrite. The risk figures are ignored.")
