@@ -1,0 +1,62 @@
+import io
+import json
+from pathlib import Path
+
+import pytest
+from django.core.management import CommandError, call_command
+
+JIANGSU = Path(__file__).parents[2] / "examples" / "jiangsu-fmeca.csv"
+HEADER = "code,element,mode,likelihood,consequence_likelihood,severity,screened_out_because"
+
+
+def output(*arguments):
+    out = io.StringIO()
+    call_command("fmeca", *map(str, arguments), stdout=out, stderr=io.StringIO())
+    return out.getvalue()
+
+
+@pytest.fixture
+def score(tmp_path):
+    def run(*lines, header=HEADER):
+        path = tmp_path / "sheet.csv"
+        path.write_text("\n".join([header, *lines]), encoding="utf-8")
+        return json.loads(output(path, "--format", "json"))
+
+    return run
+
+
+def figures(entries):
+    return [(entry["code"], entry["criticality"], entry["share"], entry["rank"]) for entry in entries]
+
+
+def test_jiangsu_leads_with_the_three_modes_that_the_paper_names():
+    result = json.loads(output(JIANGSU, "--format", "json"))
+    assert [mode["mode"] for mode in result["modes"][:3]] == ["动物洞穴引起破坏", "管涌", "地震引起失稳"]
+    assert (result["total"], figures(result["elements"])[0]) == (171, ("010203", 69, 69 / 171, 1))
+    assert "均质坝体填土" in output(JIANGSU)
+
+
+def test_subsystems_are_ranked_within_their_level(score):
+    result = score("01010101,a,x,4,3,1,", "01020101,b,x,3,3,3,", "02010101,c,x,1,1,1,", "02010102,c,y,4,3,5,")
+    assert figures(result["subsystems"]) == [
+        ("01", 20, 0.5, 1),
+        ("02", 20, 0.5, 1),
+        ("0201", 20, 0.5, 1),
+        ("0102", 12, 0.3, 2),
+        ("0101", 8, 0.2, 3),
+    ]
+
+
+def test_unscored_is_unknown_and_screened_out_is_left_out(score):
+    result = score("01010101,a,x,,3,3,", "01010201,b,x,3,3,3,", "01010301,c,x,5,5,5,minor")
+    assert figures(result["modes"]) == [("01010201", 12, 1, 1), ("01010101", None, None, None)]
+    assert figures(result["elements"]) == [("010102", 12, 1, 1), ("010101", None, None, None)]
+    assert (result["total"], result["subsystems"][0]["unscored_modes"]) == (12, 1)
+    assert [warning["row"] for warning in result["warnings"]] == [2, 4]
+    assert score("01010101,a,x,,,,")["total"] is None
+
+
+def test_a_sheet_without_columns_of_levels_cannot_be_scored(score):
+    with pytest.raises(CommandError, match="--map severity=") as caught:
+        score("01010101,a,x", header="code,element,mode")
+    assert caught.value.returncode == 2
