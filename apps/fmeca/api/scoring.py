@@ -67,7 +67,10 @@ class Actions(ReviewActions):
         """Save your scores, all or none. A field that you leave out stays; null clears a level."""
         review, body = self.get_object(), self.read(ScoresInput)
         entries = [_entry(**row) for row in body["scores"]]
-        saved = scoring.save_scores(actor=self.actor, review=review, round_number=body["round"], entries=entries)
+        try:
+            saved = scoring.save_scores(actor=self.actor, review=review, round_number=body["round"], entries=entries)
+        except scoring.StaleScoreError as error:
+            return Response({"detail": str(error), "current": ScoreSerializer(error.current).data}, status=error.status)
         return Response(OwnScoresSerializer({"round": body["round"], "scores": saved}).data)
 
     @extend_schema(request=ScoredRoundInput, responses=ScoredRoundInput)

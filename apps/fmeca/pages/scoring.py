@@ -1,1 +1,152 @@
-urlpatterns = []
+"""The grid in which an expert scores alone. Its script saves through the API."""
+
+from itertools import product
+from typing import Any
+
+from django import forms
+from django.contrib import messages
+from django.core.exceptions import ValidationError
+from django.http import HttpResponse, JsonResponse
+from django.middleware.csrf import get_token
+from django.shortcuts import redirect, render
+from django.urls import path, reverse
+from django.utils.translation import gettext_lazy as _
+from django.views.decorators.cache import never_cache
+from django.views.decorators.http import require_POST
+
+from apps.accounts.http import Request
+from apps.accounts.models import User
+from apps.core.errors import ConflictError
+from apps.core.exports import table_download
+from apps.core.forms import form_page
+from apps.core.lists import Listing, exported
+from apps.fmeca import offline
+from apps.fmeca.access import page_context, panelist_of
+from apps.fmeca.models import Panelist, Review, Round, Score
+from apps.fmeca.scales import SCALES
+from apps.fmeca.services import scoring
+from apps.fmeca.tallies import outcomes
+from damrisk.fmeca import LEVELS, criticality
+
+
+class RoundForm(forms.Form):
+    round = forms.IntegerField(min_value=1, widget=forms.HiddenInput)
+
+
+class SheetForm(RoundForm):
+    file = forms.FileField(label=_("Your filled-in sheet"))
+
+
+def _seat(request: Request, review_id: int) -> tuple[Review, Panelist]:
+    review = Review.objects.prefetch_related("rounds").get_visible(request.user, review_id)
+    return review, panelist_of(request.user, review)
+
+
+def _open_round(review: Review) -> Round:
+    if held := review.open_round():
+        return held
+    raise ConflictError(_("No round is open for scoring."))
+
+
+def _rows(user: User, held: Round) -> list[dict[str, Any]]:
+    own = Score.objects.filter(round__review=held.review, user=user)
+    scores = {(score.round_id, score.mode_id): score for score in own}
+    round_ids = {one.number: one.pk for one in held.review.rounds.all()}
+    earlier, blank, rows = outcomes(held.review), Score(), []
+    for mode in held.modes.select_related("element"):
+        score = scores.get((held.pk, mode.pk), blank)
+        cells = [
+            {"scale": scale.key, "label": str(scale.label), "level": str(getattr(score, scale.key) or "")}
+            for scale in SCALES
+        ]
+        row = {"mode": mode, "abstained": score.abstained, "cells": cells}
+        if outcome := earlier.get(mode.pk):
+            previous = scores.get((round_ids[outcome.round_number], mode.pk), blank)
+            row |= {"earlier_round": outcome.round_number, "abstained_then": previous.abstained}
+            for cell, mine, median in zip(cells, previous.levels, outcome.tally.median, strict=True):
+                cell |= {"previous": str(mine or ""), "median": str(median or "")}
+        rows.append(row)
+    return rows
+
+
+def _lookups() -> dict[str, Any]:
+    return {
+        "words": {scale.key: [str(level.word) for level in scale.levels] for scale in SCALES},
+        "criticality": {"".join(map(str, levels)): criticality(*levels) for levels in product(LEVELS, LEVELS, LEVELS)},
+    }
+
+
+@never_cache
+def score(request: Request, review_id: int) -> HttpResponse:
+    review, _panelist = _seat(request, review_id)
+    context = page_context(request.user, review) | {"tab": "score", "title": _("My scores"), "scales": SCALES}
+    if held := context["open_round"]:
+        context |= {"rows": _rows(request.user, held), "lookups": _lookups()}
+    return render(request, "fmeca/scoring/grid.html", context)
+
+
+@never_cache
+def state(request: Request, review_id: int) -> HttpResponse:
+    """What the grid polls. The token lets it go on saving after the expert has logged in again in another tab."""
+    review, panelist = _seat(request, review_id)
+    number = held.number if (held := review.open_round()) else None
+    return JsonResponse({"round": number, "finished": panelist.finished_round == number, "token": get_token(request)})
+
+
+@require_POST
+def finish(request: Request, review_id: int) -> HttpResponse:
+    review, form = _seat(request, review_id)[0], RoundForm(request.POST)
+    if not form.is_valid():
+        raise ValidationError(_("No round is open for scoring."))
+    try:
+        scoring.finish_scoring(actor=request.user, review=review, round_number=form.cleaned_data["round"])
+    except ValidationError as error:
+        messages.error(request, " ".join(error.messages))
+    except ConflictError as error:
+        messages.error(request, str(error))
+    else:
+        messages.success(request, _("You have finished. You can still change your scores until the round closes."))
+    return redirect("fmeca:score", review.pk)
+
+
+@never_cache
+def sheet(request: Request, review_id: int) -> HttpResponse:
+    held = _open_round(_seat(request, review_id)[0])
+    title = f"{held.review} {held} {request.user.username}"
+    response = table_download(title, "xlsx", *offline.own_sheets(request.user, held))
+    exported.send(Listing, request=request, title=title, rows=held.modes.count())
+    return response
+
+
+def upload(request: Request, review_id: int) -> HttpResponse:
+    review = _seat(request, review_id)[0]
+    grid = reverse("fmeca:score", args=[review.pk])
+
+    def store(values: dict[str, Any]) -> str:
+        count, warnings = offline.upload_sheet(
+            actor=request.user, review=review, round_number=values["round"], data=values["file"].read()
+        )
+        messages.success(request, _("Modes scored from your sheet: %(count)d.") % {"count": count})
+        for warning in warnings:
+            messages.warning(request, str(warning))
+        return grid
+
+    return form_page(
+        request,
+        SheetForm,
+        store,
+        title=_("Upload my sheet"),
+        intro=_("The levels in the sheet replace those that you have saved. A blank cell changes nothing."),
+        form_options=None if request.method == "POST" else {"initial": {"round": _open_round(review).number}},
+        submit=_("Upload"),
+        back=grid,
+    )
+
+
+urlpatterns = [
+    path("fmeca/<int:review_id>/score/", score, name="score"),
+    path("fmeca/<int:review_id>/score/state/", state, name="score_state"),
+    path("fmeca/<int:review_id>/score/finish/", finish, name="score_finish"),
+    path("fmeca/<int:review_id>/score/sheet/", sheet, name="score_sheet"),
+    path("fmeca/<int:review_id>/score/upload/", upload, name="score_upload"),
+]

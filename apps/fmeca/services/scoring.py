@@ -70,7 +70,7 @@ def save_scores(*, actor: User, review: Review, round_number: int, entries: Sequ
     stored = {score.mode_id: score for score in held.scores.filter(user=actor, mode__in=mode_ids)}
     scores = {pk: stored.get(pk) or Score(round=held, mode_id=pk, user=actor) for pk in mode_ids}
     for score in stored.values():
-        score.user = actor  # spares whoever shows them a query for each
+        score.user = actor  # saves a query for each when they are shown
     changed: dict[int, Score] = {}
     for entry in entries:
         score = scores[entry.mode_id]

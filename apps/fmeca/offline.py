@@ -1,0 +1,107 @@
+"""An expert's own sheet, to fill in without a network and upload."""
+
+import re
+
+from django.core.exceptions import ValidationError
+from django.utils.text import capfirst
+from django.utils.translation import gettext_lazy as _
+
+from apps.accounts.models import User
+from apps.core.errors import TooLargeError
+from apps.core.exports import Sheet
+from apps.core.tables import Code, Field, Problem, Row, Table, TableError, TableTooLarge, read_table, yes_no
+from apps.fmeca.access import panelist_of
+from apps.fmeca.models import Mode, Review, Round, Score
+from apps.fmeca.scales import SCALES
+from apps.fmeca.services.scoring import FIELDS, Entry, save_scores
+from apps.fmeca.worksheet import level_field
+
+# Codes repeat, so each row names its review, round and mode. Rows can then be sorted or left out.
+_KEY = Field("row_key", _("Row key (do not change)"), parse=Code(), fill_down="never", identifies=True, required=True)
+_KEY_PATTERN = re.compile(r"FMECA-([0-9]+)-([0-9]+)-([0-9]+)")
+_CODE = Field("code", _("code"), parse=Code())
+_ABSTAINED = Field("abstained", _("Abstain (yes or no)"), parse=yes_no)
+_PROBLEMS_SHOWN = 30
+
+
+def own_sheets(user: User, held: Round) -> list[Sheet]:
+    """The round's modes with this expert's scores so far, then the criteria."""
+    panelist_of(user, held.review)
+    scores = {score.mode_id: score for score in held.scores.filter(user=user)}
+    headers = [_CODE.label, _("element"), _("function"), _("Failure mode"), *(scale.label for scale in SCALES)]
+    headers += [_ABSTAINED.label, _("cause"), _("direct effect"), _("final effect"), _("evidence"), _KEY.label]
+    rows = [_row(held, mode, scores.get(mode.pk) or Score()) for mode in held.modes.select_related("element")]
+    criteria = [[scale.label, level.number, level.word, level.criterion] for scale in SCALES for level in scale.levels]
+    return [
+        Sheet(str(held), [capfirst(header) for header in headers], rows),
+        Sheet(str(_("Scoring criteria")), [_("Scale"), _("Level"), _("Wording"), _("Criterion")], criteria),
+    ]
+
+
+def _row(held: Round, mode: Mode, score: Score) -> list[object]:
+    given = [*score.levels, _("yes") if score.abstained else None]
+    background = [mode.cause, mode.direct_effect, mode.final_effect, mode.evidence]
+    key = f"FMECA-{held.review_id}-{held.number}-{mode.pk}"
+    return [mode.code, mode.element.name, mode.function, mode.name, *given, *background, key]
+
+
+def upload_sheet(*, actor: User, review: Review, round_number: int, data: bytes) -> tuple[int, list[Problem]]:
+    """Store every row or none; a blank cell changes nothing. Returns the number of modes scored, and warnings."""
+    panelist_of(actor, review)
+    table = _read(data)
+    modes = {mode.pk: mode for mode in review.modes.filter(rounds__number=round_number)}
+    problems, entries = list(table.errors), dict[int, Entry]()
+    for row in table.rows:
+        mode = modes.get(_mode_id(row, review, round_number))
+        values = {name: row.values[name] for name in FIELDS if row.values[name] is not None}
+        if mode is None:
+            fault = (_KEY.key, _("This row is no mode of this round. Copy its key from a fresh sheet."))
+        elif mode.pk in entries:
+            fault = (_KEY.key, _("This mode is in the sheet twice."))
+        elif (row.values["code"] or mode.code).zfill(len(mode.code)) != mode.code:
+            fault = (_CODE.key, _("The code does not belong to this row's key. Sort whole rows only."))
+        elif values.get("abstained") and len(values) > 1:
+            fault = (_ABSTAINED.key, _("Either give levels or abstain, not both."))
+        else:
+            entries[mode.pk] = Entry(mode.pk, values)
+            continue
+        value = None if fault[0] == _ABSTAINED.key else row.values[fault[0]]
+        problems.append(table.problem(row.number, fault[0], value, str(fault[1])))
+    if problems:
+        raise _refusal(problems)
+    filled = [entry for entry in entries.values() if entry.values]
+    if not filled:
+        raise ValidationError({"file": _("The sheet holds no scores. Fill in the levels and save it first.")})
+    save_scores(actor=actor, review=review, round_number=round_number, entries=filled)
+    return len(filled), table.warnings
+
+
+def _read(data: bytes) -> Table:
+    try:
+        table = read_table(data, [_KEY, _CODE, _ABSTAINED, *map(level_field, SCALES)])
+    except TableTooLarge as error:
+        raise TooLargeError(str(error)) from None
+    except TableError as error:
+        raise ValidationError({"file": str(error)}) from None
+    if not table.column_of(_KEY.key):
+        raise ValidationError({"file": _("This is not a scoring sheet. Download yours, and keep its last column.")})
+    return table
+
+
+def _mode_id(row: Row, review: Review, round_number: int) -> int:
+    """0 if the row's key is unreadable."""
+    if not (key := _KEY_PATTERN.fullmatch(row.values[_KEY.key] or "")):
+        return 0
+    review_id, number, mode_id = map(int, key.groups())
+    if review_id != review.pk:
+        raise ValidationError({"file": _("This sheet belongs to another review. Nothing was stored.")})
+    if number != round_number:
+        message = _("This sheet is for round %(theirs)d, not round %(ours)d. Nothing was stored.")
+        raise ValidationError({"file": message % {"theirs": number, "ours": round_number}})
+    return mode_id
+
+
+def _refusal(problems: list[Problem]) -> ValidationError:
+    first = sorted(problems, key=lambda problem: problem.row or 0)[:_PROBLEMS_SHOWN]
+    summary = _("Nothing was stored. Errors in the sheet: %(count)d.") % {"count": len(problems)}
+    return ValidationError({"file": [summary, *map(str, first)]})
