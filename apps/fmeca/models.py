@@ -180,7 +180,7 @@ class ModeQuerySet(PartQuerySet):
 
 
 class Mode(PartOfReview, Scored, Versioned):
-    """A way in which a function of an element fails. The function's modes share its code. The levels are the consensus."""
+    """How a function of an element fails. The function's modes share its code. The levels are the consensus."""
 
     review = models.ForeignKey(Review, models.PROTECT, related_name="modes")
     element = models.ForeignKey(Node, models.PROTECT, related_name="modes", verbose_name=_("element"))

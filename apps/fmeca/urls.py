@@ -1,4 +1,10 @@
-from apps.fmeca.pages import agreeing, preparing, results, scoring
+from apps.fmeca.pages import agreeing, panel, preparing, results, scoring
 
 app_name = "fmeca"
-urlpatterns = [*preparing.urlpatterns, *scoring.urlpatterns, *agreeing.urlpatterns, *results.urlpatterns]
+urlpatterns = [
+    *panel.urlpatterns,
+    *preparing.urlpatterns,
+    *scoring.urlpatterns,
+    *agreeing.urlpatterns,
+    *results.urlpatterns,
+]
