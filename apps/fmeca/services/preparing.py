@@ -1,7 +1,5 @@
 """Opening a review. The changes to its tree are in `tree`, and are offered here too."""
 
-from typing import Any
-
 from django.core.exceptions import ValidationError
 from django.utils.translation import get_language
 from django.utils.translation import gettext_lazy as _
@@ -14,7 +12,7 @@ from apps.core.roles import EDITORS
 from apps.dams.models import Dam
 from apps.fmeca.access import facilitate
 from apps.fmeca.models import Mode, Node, Review
-from apps.fmeca.outline import Outline, outline_of_review
+from apps.fmeca.outline import Outline, outline_of_review, outline_of_worksheet
 from apps.fmeca.services.tree import (
     add_mode,
     add_node,
@@ -27,6 +25,7 @@ from apps.fmeca.services.tree import (
     update_node,
 )
 from apps.fmeca.starting_points import LANGUAGES, TEMPLATES, outline_of_template
+from apps.fmeca.worksheet import Worksheet
 
 __all__ = [
     "add_mode",
@@ -53,7 +52,7 @@ def open_review(
     title: str = "",
     template: str | None = None,
     earlier: Review | None = None,
-    worksheet: Any = None,
+    worksheet: Worksheet | None = None,
     language: str | None = None,
 ) -> Review:
     """From at most one source. A template is copied in `language`, or else in the one that the actor is using."""
@@ -67,11 +66,15 @@ def open_review(
         earlier = Review.objects.get_visible(actor, earlier.pk)
         # Its id and not its title, which those who read this dam's log may have no right to see.
         origin, source, outline = Review.Origin.REVIEW, f"#{earlier.pk}", outline_of_review(earlier)
+    elif worksheet is not None:
+        if worksheet.errors:
+            raise ValidationError({"file": [str(problem) for problem in worksheet.errors]})
+        origin, outline = Review.Origin.WORKSHEET, outline_of_worksheet(worksheet)
     review = Review(dam=dam, title=title.strip(), origin=origin, facilitator=actor, author_ids=[actor.pk])
     review.clean_fields()
     review.save()
     _plant(review, outline)
-    facts = {"title": review.title, "origin": f"{origin} {source}".strip(), "modes": len(outline.modes)}
+    facts = {"title": review.title, "origin": origin, "copied_from": source, "modes": len(outline.modes)}
     log.record(actor=actor, action=OPENED, subject=review, after=facts)
     return review
 
