@@ -73,7 +73,8 @@ def dam_reviews(request: Request, dam_id: int) -> HttpResponse:
         dam=dam,
         actions=[(_("Open a review"), reverse("fmeca:open", args=[dam.pk]))] if may_open else [],
         empty=_(
-            "This dam has no FMECA review yet. In one, a panel scores its failure modes to find the parts that matter most."
+            "This dam has no FMECA review yet. "
+            "In one, a panel scores its failure modes to find the parts that matter most."
         ),
     )
 
