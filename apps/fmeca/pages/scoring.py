@@ -10,6 +10,7 @@ from django.http import HttpResponse, JsonResponse
 from django.middleware.csrf import get_token
 from django.shortcuts import redirect, render
 from django.urls import path, reverse
+from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST
@@ -20,6 +21,7 @@ from apps.core.errors import ConflictError
 from apps.core.exports import table_download
 from apps.core.forms import form_page
 from apps.core.lists import Listing, exported
+from apps.core.text import UNKNOWN
 from apps.fmeca import offline
 from apps.fmeca.access import page_context, panelist_of
 from apps.fmeca.models import Panelist, Review, Round, Score
@@ -49,22 +51,27 @@ def _open_round(review: Review) -> Round:
 
 
 def _rows(user: User, held: Round) -> list[dict[str, Any]]:
+    """Plain texts, since the template would translate and localise each of several thousand values."""
     own = Score.objects.filter(round__review=held.review, user=user)
-    scores = {(score.round_id, score.mode_id): score for score in own}
-    round_ids = {one.number: one.pk for one in held.review.rounds.all()}
-    earlier, blank, rows = outcomes(held.review), Score(), []
+    scores = {
+        (number, mode_id): (abstained, levels)
+        for number, mode_id, *levels, abstained in own.values_list("round__number", "mode", *scoring.FIELDS)
+    }
+    blank, labels = (False, [None] * len(SCALES)), [(scale.key, str(scale.label)) for scale in SCALES]
+    note, abstention = gettext("Under each cell: your score and the median in round %(number)s."), gettext("abstained")
+    earlier, rows = outcomes(held.review), []
     for mode in held.modes.select_related("element"):
-        score = scores.get((held.pk, mode.pk), blank)
+        abstained, levels = scores.get((held.number, mode.pk), blank)
         cells = [
-            {"scale": scale.key, "label": str(scale.label), "level": str(getattr(score, scale.key) or "")}
-            for scale in SCALES
+            {"scale": key, "label": label, "level": str(level or ""), "median": ""}
+            for (key, label), level in zip(labels, levels, strict=True)
         ]
-        row = {"mode": mode, "abstained": score.abstained, "cells": cells}
+        row = {"mode": mode, "abstained": abstained, "cells": cells, "note": ""}
         if outcome := earlier.get(mode.pk):
-            previous = scores.get((round_ids[outcome.round_number], mode.pk), blank)
-            row |= {"earlier_round": outcome.round_number, "abstained_then": previous.abstained}
-            for cell, mine, median in zip(cells, previous.levels, outcome.tally.median, strict=True):
-                cell |= {"previous": str(mine or ""), "median": str(median or "")}
+            abstained, levels = scores.get((outcome.round_number, mode.pk), blank)
+            row["note"] = note % {"number": outcome.round_number}
+            for cell, mine, median in zip(cells, levels, outcome.tally.median, strict=True):
+                cell |= {"mine": abstention if abstained else str(mine or UNKNOWN), "median": str(median or UNKNOWN)}
         rows.append(row)
     return rows
 
