@@ -10,6 +10,7 @@ from django.shortcuts import render
 from django.urls import path, reverse
 from django.utils.translation import get_language
 from django.utils.translation import gettext_lazy as _
+from django_stubs_ext import StrOrPromise
 
 from apps.accounts.http import Request
 from apps.core.forms import VersionedForm, form_page
@@ -158,13 +159,18 @@ def mode_delete(request: Request, mode_id: int) -> HttpResponse:
     return _deletion(request, mode, partial(preparing.delete_mode, mode=mode), intro)
 
 
-def _deletion(request: Request, row: Node | Mode, service: Callable[..., None], intro: str) -> HttpResponse:
+def _deletion(request: Request, row: Node | Mode, service: Callable[..., None], intro: StrOrPromise) -> HttpResponse:
     form, title = partial(VersionedForm, initial={"version": row.version}), _("Delete %(name)s") % {"name": row}
     return _form(request, row, form, service, title, intro=intro, submit=_("Delete"))
 
 
 def _form(
-    request: Request, subject: Review | Node | Mode, form: Any, service: Callable[..., Any], title: Any, **context: Any
+    request: Request,
+    subject: Review | Node | Mode,
+    form: Any,
+    service: Callable[..., Any],
+    title: StrOrPromise,
+    **context: Any,
 ) -> HttpResponse:
     """A facilitator's form, which passes its fields to the service and returns to the changed place in the tree."""
     review = subject if isinstance(subject, Review) else subject.review

@@ -61,7 +61,8 @@ class NodeForm(forms.Form):
     )
 
     def __init__(self, *args: Any, is_element: bool, node: Node | None = None, **options: Any) -> None:
-        super().__init__(*args, initial=forms.model_to_dict(node) if node else None, **options)
+        options["initial"] = forms.model_to_dict(node) if node else None
+        super().__init__(*args, **options)
         if not is_element:
             del self.fields["module"]
         if node:
@@ -94,10 +95,11 @@ class TriggersField(forms.ModelMultipleChoiceField):  # type: ignore[type-arg]
 
 class ModeForm(forms.Form):
     def __init__(self, *args: Any, element: Node, mode: Mode | None = None, **options: Any) -> None:
-        super().__init__(*args, initial=forms.model_to_dict(mode) if mode else None, **options)
+        options["initial"] = forms.model_to_dict(mode) if mode else None
+        super().__init__(*args, **options)
         self.fields.update(forms.fields_for_model(Mode, MODE_TEXTS))
         self.fields["function"].help_text = _("Modes of the same function share its code.")
-        if others := element.review.modes.exclude(pk=mode.pk if mode else None):
+        if others := element.review.modes.exclude(pk__in=[mode.pk] if mode else []):
             self.fields["triggers"] = TriggersField(others, label=capfirst(_("can trigger")), required=False)
         if mode:
             self.fields["version"] = forms.IntegerField(widget=forms.HiddenInput)

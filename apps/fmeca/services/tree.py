@@ -143,7 +143,7 @@ def _next_code(prefix: str, codes: Iterable[str]) -> str:
 def _code_for(mode: Mode, function: str) -> str:
     others = list(mode.element.modes.exclude(pk=mode.pk).values_list("code", "function"))
     if shared := [code for code, named in others if function and named == function]:
-        return shared[0]
+        return str(shared[0])
     codes = [code for code, _function in others]
     return mode.code if mode.code and mode.code not in codes else _next_code(mode.element.code, codes)
 
