@@ -96,10 +96,10 @@ def mode_page(request: Request, mode_id: int) -> HttpResponse:
         "may_agree": review.is_draft and not context["open_round"] and not mode.element.screened_out_because,
     }
     # The form that was sent is `form`, and the other one comes unbound.
-    page = partial(form_page, request, title=str(mode), template="fmeca/agreeing/mode.html", **context)
+    context |= {"title": str(mode), "template": "fmeca/agreeing/mode.html"}
     if step == "consensus":
-        return page(ConsensusForm, agree, remark_form=RemarkForm())
-    return page(RemarkForm, remark, consensus_form=ConsensusForm(initial=initial))
+        return form_page(request, ConsensusForm, agree, remark_form=RemarkForm(), **context)
+    return form_page(request, RemarkForm, remark, consensus_form=ConsensusForm(initial=initial), **context)
 
 
 urlpatterns = [
