@@ -57,6 +57,7 @@ class Review(Signable):
     region_path = "dam__region"
     signed_relations = ("dam__region",)
     default_chain = ()
+    audit_labels = {"copied_from": _("Source"), "modes": _("Failure modes")}
 
     class Meta:
         verbose_name = _("FMECA review")
@@ -197,6 +198,7 @@ class Mode(PartOfReview, Scored, Versioned):
     consensus_reason = models.TextField(_("reason for leaving the median"), max_length=2000, blank=True)
 
     objects = ModeQuerySet.as_manager()
+    audit_labels = {"triggers": _("can trigger")}
 
     class Meta:
         ordering = ("code", "pk")
