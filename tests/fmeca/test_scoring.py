@@ -36,8 +36,12 @@ def test_abstaining_and_levels_exclude_each_other(panel):
 
 @pytest.mark.parametrize(
     "values",
-    [*({"severity": bad} for bad in (0, 6, 2.0, "3", True)), {"user": 1}, {"abstained": None}]
-    + [{"abstained": True, "severity": 1}],
+    [
+        *({"severity": bad} for bad in (0, 6, 2.0, "3", True)),
+        {"user": 1},
+        {"abstained": None},
+        {"abstained": True, "severity": 1},
+    ],
 )
 def test_one_bad_row_stores_none(panel, values):
     entries = [scoring.Entry(panel.modes[0].pk, levels(1, 1, 1)), scoring.Entry(panel.modes[1].pk, values)]

@@ -111,7 +111,8 @@ def finish_scoring(*, actor: User, review: Review, round_number: int) -> Panelis
 
 
 def _round(review: Review, number: int) -> Round:
-    if held := Round.objects.filter(review=review, number=number).first():
+    held: Round | None = review.rounds.filter(number=number).first()
+    if held:
         return held
     raise ConflictError(_("Round %(number)d is not open.") % {"number": number})
 
