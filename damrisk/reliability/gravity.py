@@ -5,8 +5,9 @@ from copy import deepcopy
 from dataclasses import asdict, dataclass, fields
 from typing import Any, Self
 
-from ..messages import N_, InputError
-from ..validation import mapping, number, sequence, set_numbers
+from damrisk.messages import N_, InputError
+from damrisk.validation import mapping, number, sequence, set_numbers
+
 from .problem import Problem
 
 VARIABLES = ("Hu", "Hd", "f", "c", "alpha")
