@@ -1,0 +1,146 @@
+"""The first-order reliability method: Pf = Φ(−β), where β is the signed distance to the design point."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from damrisk.messages import N_, Message
+
+from .arrays import Array, dot, unit
+from .curvature import curvature_matrices, least_stiffness
+from .descent import Found, find
+from .model import Cases, StandardModel, family
+from .problem import Problem
+from .results import Iteration, Result
+
+_BATCH = 4096
+_BATCH_VALUES = 2_000_000  # bounds the memory that long formulas and many variables take
+
+NOT_CONVERGED = Message(N_("FORM found no design point, so it gives no probability. Try a simulation."))
+UNDEFINED = Message(N_("The limit state is undefined at the variables' central values. Check the formula."))
+NO_MINIMUM = Message(
+    N_("FORM stopped at a point that is not the nearest one on the limit state, so its figure may be far off.")
+)
+MEDIAN_FAILS = Message(N_("The structure already fails at the variables' central values, so β is negative."))
+IMPOSSIBLE = Message(N_("Failure is impossible: the limit state is never negative for these variables."))
+CERTAIN = Message(N_("Failure is certain: the limit state is always negative for these variables."))
+
+
+def search(model: StandardModel, start: Array | None = None) -> Array | None:
+    """The design point in standard normal space, or None if the search does not converge."""
+    if not model.dimension:
+        return None
+    found = find(model, start)
+    return found.u[:, 0] if found.converged[0] else None
+
+
+def form(problem: Problem, start: Array | None = None) -> Result:
+    """`start` is a point in standard normal space; by default the origin."""
+    return _solve([problem], start)[0]
+
+
+def form_many(problems: Sequence[Problem]) -> list[Result]:
+    families: dict[tuple[str, ...], list[int]] = {}
+    for index, problem in enumerate(problems):
+        families.setdefault(family(problem), []).append(index)
+    results: dict[int, Result] = {}
+    for members in families.values():
+        first = problems[members[0]]
+        size = min(_BATCH, _BATCH_VALUES // (len(first.variables) ** 2 + len(first.limit_state)))
+        for start in range(0, len(members), size):
+            batch = members[start : start + size]
+            results.update(zip(batch, _solve([problems[index] for index in batch]), strict=True))
+    return [results[index] for index in range(len(problems))]
+
+
+def _solve(problems: Sequence[Problem], start: Array | None = None) -> list[Result]:
+    cases = Cases(problems)
+    if not cases.dimension:
+        return [_without_design_point(problem, (), 1) for problem in problems]
+    return results_of(problems, cases, find(cases, start))
+
+
+def results_of(problems: Sequence[Problem], cases: Cases, found: Found) -> list[Result]:
+    beta = dot(found.alpha, found.u)
+    shares = np.zeros((len(cases.names), cases.size))
+    with np.errstate(all="ignore"):
+        shares[cases.random] = unit(cases.sensitivity(found.u)[1])[0] ** 2
+        saddle = least_stiffness(curvature_matrices(cases, found.u, found.alpha, found.steepness), beta) < -1e-3
+    rows = zip(
+        problems,
+        found.converged.tolist(),
+        beta.tolist(),
+        special.ndtr(-beta).tolist(),
+        cases.physical(found.u).T.tolist(),
+        shares.T.tolist(),
+        saddle.tolist(),
+        (found.evaluations + cases.dimension + 3).tolist(),
+        strict=True,
+    )
+    names, results = cases.names, []
+    for case, (problem, converged, index, pf, point, importance, no_minimum, evaluations) in enumerate(rows):
+        trail = _Trail(cases, found, case)
+        if not converged:
+            results.append(_without_design_point(problem, trail, evaluations))
+            continue
+        warnings = (NO_MINIMUM,) * no_minimum + (MEDIAN_FAILS,) * (index < -1e-9)
+        point, importance = dict(zip(names, point, strict=False)), dict(zip(names, importance, strict=False))
+        results.append(
+            Result(
+                problem.name, "form", True, index, pf, None, point, importance, warnings, trail, index, pf, evaluations
+            )
+        )
+    return results
+
+
+def _without_design_point(problem: Problem, trail: Sequence[Iteration], evaluations: int) -> Result:
+    """There is a probability only if the bounds of g prove it."""
+    model = StandardModel(problem)
+    low, high = model.g_bounds()
+    centre = model.g(np.zeros((model.dimension, 1)))[0]
+    if not model.dimension:
+        low = high = centre
+    if np.isnan(centre):
+        warnings: tuple[Message, ...] = (UNDEFINED, NOT_CONVERGED)
+    elif low >= 0 or high < 0:
+        pf, proof = (0.0, IMPOSSIBLE) if low >= 0 else (1.0, CERTAIN)
+        return Result(problem.name, "form", True, pf=pf, warnings=(proof,), form_pf=pf, evaluations=evaluations)
+    else:
+        warnings = (NOT_CONVERGED,)
+    return Result(problem.name, "form", False, warnings=warnings, iterations=trail, evaluations=evaluations)
+
+
+class _Trail(Sequence[Iteration]):
+    """A case's iterations, made only when read: making them for every case would cost more than the search."""
+
+    __slots__ = ("_case", "_cases", "_found")
+
+    def __init__(self, cases: Cases, found: Found, case: int) -> None:
+        self._cases, self._found, self._case = cases, found, case
+
+    def __len__(self) -> int:
+        return int(self._found.last_visit[self._case] - self._found.first_visit[self._case]) + 1
+
+    def __iter__(self) -> Iterator[Iteration]:
+        found, case = self._found, self._case
+        model = self._cases.take(np.array([case]))
+        sign = -1.0 if (dot(found.alpha, found.u)[case] if found.converged[case] else found.side[case]) < 0 else 1.0
+        for visit in found.visits[found.first_visit[case] : found.last_visit[case] + 1]:
+            column = np.searchsorted(visit.chosen, case)
+            u = visit.u[:, column]
+            point = dict(zip(model.names, model.physical(u).tolist(), strict=True))
+            yield Iteration(sign * float(np.linalg.norm(u)) + 0.0, float(visit.g[column]), point)
+
+    def __getitem__(self, index: Any) -> Any:
+        return tuple(self)[index]
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Sequence) and tuple(self) == tuple(other)
+
+    def __hash__(self) -> int:
+        return len(self)
+
+    def __repr__(self) -> str:
+        return repr(tuple(self))
