@@ -39,6 +39,7 @@ OWN_APPS = [
     "apps.jobs",
     "apps.approvals",
     "apps.dams",
+    "apps.reliability",
     "apps.assessments",
     "apps.imports",
     "apps.fmeca",

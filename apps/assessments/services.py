@@ -44,7 +44,7 @@ def create_assessment(
     assessment = Assessment.objects.create(
         dam=dam,
         number=(dam.assessments.aggregate(last=Max("number"))["last"] or 0) + 1,
-        content=contents.clean(last.content if last else {"modes": []} if content is None else content),
+        content=contents.clean(last.content if last else {"modes": []} if content is None else content, dam.pk),
         attachments=last.attachments if last else [],
         author=actor,
         # Work that was never approved is still its authors' own.
@@ -61,7 +61,7 @@ def last_version(dam: Dam) -> Assessment | None:
 
 @write_transaction()
 def update_assessment(*, actor: User, assessment: Assessment, version: int, content: Mapping[str, Any]) -> Assessment:
-    assessment, cleaned = _draft(actor, assessment, version), contents.clean(content)
+    assessment, cleaned = _draft(actor, assessment, version), contents.clean(content, assessment.dam_id)
     if cleaned == assessment.content:
         return assessment
     # From here on an import must not overwrite it.

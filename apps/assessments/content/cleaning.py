@@ -22,12 +22,12 @@ _MODE_KEYS = {"name", "load", "evidence"} | {
 }
 
 
-def clean(content: object) -> Content:
+def clean(content: object, dam_id: int | None = None) -> Content:
     """The content with its derived figures computed and without empty values, or a `ContentError` with every fault.
 
     `modes` is always present, and `exclusive` only if true.
     """
-    reader = Reader()
+    reader = Reader(dam_id=dam_id)
     data = reader.mapping(content, _CONTENT_KEYS) or {}
     modes_reader = reader.at(LABELS["modes"], "modes")
     modes = modes_reader.items(data.get("modes"), MAX_MODES)

@@ -44,9 +44,10 @@ class Reader:
     path: Path = ()
     words: tuple[object, ...] = ()
     problems: list[Problem] = field(default_factory=list)
+    dam_id: int | None = None  # the dam whose analyses the content may use
 
     def at(self, label: object, *keys: str | int) -> "Reader":
-        return Reader((*self.path, *keys), (*self.words, label), self.problems)
+        return Reader((*self.path, *keys), (*self.words, label), self.problems, self.dam_id)
 
     def refuse(self, message: str) -> None:
         if place := trail(*self.words):

@@ -10,7 +10,7 @@ from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
 from apps.assessments.content.fields import SHOWN_FIGURES
-from apps.assessments.editor.methods import Defaults, Factors, Land, Method, Verbal, WarningTime
+from apps.assessments.editor.methods import Defaults, Factors, Land, Method, Reliability, Verbal, WarningTime
 from apps.assessments.editor.sheet import Path, Sheet, Stored
 from apps.assessments.editor.tree import EventTree
 from apps.core import text
@@ -35,7 +35,7 @@ _people = partial(QuantityField, quantity=units.PEOPLE)
 
 # To offer another method, subclass `Method` and name it here.
 FIGURES = (
-    FigureKind("probability", ProbabilityField, text.scientific, (Verbal, EventTree)),
+    FigureKind("probability", ProbabilityField, text.scientific, (Verbal, EventTree, Reliability)),
     FigureKind("life_loss", _people, text.number, (WarningTime,)),
     FigureKind("economic_loss_yuan", _money, text.in_wan),
     FigureKind("social_env_index", QuantityField, text.number, (Factors,)),

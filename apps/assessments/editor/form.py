@@ -46,6 +46,7 @@ class AssessmentForm(Sheet):
     """After validation, `typed` is the content as typed; if it is valid, `content` has the derived figures too."""
 
     def __init__(self, typing: Mapping[str, str], defaults: Defaults, stored: Stored | None = None) -> None:
+        self.dam_id = defaults.dam_id
         super().__init__(typing)
         stored = stored or {}
         self.version = self.add("version", forms.IntegerField(widget=forms.HiddenInput), required=True)
@@ -77,7 +78,7 @@ class AssessmentForm(Sheet):
         self.forgive_unread()
         unreadable = set(self.errors)
         try:
-            self.content = contents.clean(self.typed)
+            self.content = contents.clean(self.typed, self.dam_id)
         except contents.ContentError as error:
             for path, message in error.problems:
                 name, fault = self._locate(path, message)

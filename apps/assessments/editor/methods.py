@@ -1,6 +1,6 @@
 """The fields of each method that works out a figure. The arithmetic is `content.clean`'s."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
@@ -10,6 +10,7 @@ from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
 from apps.assessments.content.fields import trail
+from apps.assessments.content.methods import reliability
 from apps.assessments.editor import choices
 from apps.assessments.editor.sheet import Sheet, Stored
 from apps.core.fields import ProbabilityField, QuantityField
@@ -29,6 +30,8 @@ class Defaults:
 
     population: int | None
     unit_value_yuan_per_ha: float
+    dam_id: int | None = None
+    analyses: Sequence[tuple[int, str]] = ()  # the results that can be a probability
 
 
 class Method:
@@ -87,6 +90,19 @@ class Verbal(Method):
             "value": ProbabilityField(
                 label=_("Value within the band"), help_text=_("Leave blank for the range's geometric middle.")
             ),
+        }
+
+
+class Reliability(Method):
+    key = "reliability"
+    label = reliability.RESULT
+
+    def own_fields(self) -> dict[str, forms.Field]:
+        hint = "" if self.defaults.analyses else _("There is none yet. Start one on the dam's Reliability tab.")
+        results = [("", UNKNOWN), *self.defaults.analyses]
+        return {
+            "result": forms.TypedChoiceField(label=reliability.RESULT, choices=results, coerce=int, help_text=hint),
+            "load_probability": ProbabilityField(label=reliability.LOAD_PROBABILITY, help_text=_("Leave blank for 1.")),
         }
 
 

@@ -16,6 +16,7 @@ from apps.assessments.editor.sheet import Typing, restructure
 from apps.assessments.models import Assessment
 from apps.core.errors import RefusalError, StaleVersionError
 from apps.core.roles import EDITORS
+from apps.reliability.selectors import result_choices
 
 
 def edit(request: Request, assessment_id: int) -> HttpResponse:
@@ -52,7 +53,9 @@ def _typing(request: Request) -> Typing:
 
 def _defaults(assessment: Assessment) -> Defaults:
     dam = assessment.dam
-    return Defaults(dam.population_at_risk, selectors.criteria_of(dam).ecosystem_value_yuan_per_ha)
+    return Defaults(
+        dam.population_at_risk, selectors.criteria_of(dam).ecosystem_value_yuan_per_ha, dam.pk, result_choices(dam)
+    )
 
 
 def _stored_form(assessment: Assessment) -> AssessmentForm:

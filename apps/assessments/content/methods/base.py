@@ -26,6 +26,7 @@ class Working:
     rows: Sequence[Sequence[str]] = ()
     text_columns: int = 1
     tree: Mapping[str, Any] | None = None
+    link: tuple[str, str] | None = None  # text and address
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,11 @@
+import django_filters
+from django import forms
+
+from apps.accounts.fields import RegionFilter
+from apps.core.lists import SearchFilter
+
+
+class AnalysisFilter(django_filters.FilterSet):
+    search = SearchFilter("title", "dam__name", "dam__code")
+    region = RegionFilter("dam__region")
+    dam = django_filters.NumberFilter("dam_id", widget=forms.HiddenInput())

@@ -1,0 +1,156 @@
+from typing import TYPE_CHECKING, Self
+
+from django.db import models
+from django.urls import reverse
+from django.utils import timezone
+from django.utils.functional import cached_property
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+
+from apps.accounts.models import Region, User
+from apps.core.documents import DocumentField
+from apps.core.guards import Guard
+from apps.core.models import ScopedQuerySet
+from apps.dams.models import Dam
+from apps.jobs.models import Job
+from apps.reliability import labels, problems
+
+if TYPE_CHECKING:
+    from damrisk.reliability import Problem, Result
+
+
+class Started(models.Model):
+    created_by = models.ForeignKey(User, models.PROTECT, related_name="+", verbose_name=_("started by"))
+    created_at = models.DateTimeField(_("created"), default=timezone.now)
+    job = models.ForeignKey(Job, models.PROTECT, null=True, blank=True, related_name="+")
+
+    class Meta:
+        abstract = True
+
+
+class AnalysisQuerySet(ScopedQuerySet["Analysis"]):
+    def with_latest(self) -> Self:
+        """Adds the newest result's `beta` and `pf`."""
+        newest = AnalysisResult.objects.filter(analysis=models.OuterRef("pk"))[:1]
+        return self.annotate(beta=models.Subquery(newest.values("beta")), pf=models.Subquery(newest.values("pf")))
+
+
+class Analysis(Started):
+    """A limit state of a dam. Its inputs never change: a changed one is a copy."""
+
+    class Model(models.TextChoices):
+        GRAVITY = "gravity", _("Gravity dam sliding")
+        FORMULA = "formula", _("Limit state formula")
+
+    dam = models.ForeignKey(Dam, models.PROTECT, related_name="analyses", verbose_name=_("dam"))
+    title = models.CharField(_("title"), max_length=200)
+    model = models.CharField(_("model"), max_length=10, choices=Model)
+    inputs = DocumentField(_("inputs"))
+    method = models.CharField(_("method"), max_length=12, choices=labels.METHODS, default="auto")
+    seed = models.PositiveIntegerField(_("seed"), default=1)
+    based_on = models.ForeignKey(
+        "self", models.PROTECT, null=True, blank=True, related_name="copies", verbose_name=_("copied from")
+    )
+
+    objects = AnalysisQuerySet.as_manager()
+    region_path = "dam__region"
+    guard = Guard(editable=("job_id",))
+
+    class Meta:
+        ordering = ("-pk",)
+
+    def __str__(self) -> str:
+        return self.title
+
+    def get_absolute_url(self) -> str:
+        return reverse("reliability:detail", args=[self.pk])
+
+    @property
+    def audit_scope(self) -> tuple[int, int]:
+        return self.dam.audit_scope
+
+    @property
+    def latest(self) -> "AnalysisResult | None":
+        return next(iter(self.results.all()), None)
+
+    def problem(self) -> "Problem":
+        return problems.problem_of(self.model, self.inputs, self.title)
+
+
+class Rerun(Started):
+    """Every analysis of a region solved again. Its job hands each to a job of its own, for any worker to take."""
+
+    region = models.ForeignKey(Region, models.PROTECT, related_name="+", verbose_name=_("region"))
+    method = models.CharField(_("method"), max_length=12, choices=labels.METHODS, blank=True)
+    parts = models.ManyToManyField(Job, related_name="+")
+
+    objects = ScopedQuerySet.as_manager()
+
+    class Meta:
+        ordering = ("-pk",)
+
+    def __str__(self) -> str:
+        return gettext("Rerun %(number)d: %(region)s") % {"number": self.pk, "region": self.region}
+
+    def get_absolute_url(self) -> str:
+        return reverse("reliability:rerun", args=[self.pk])
+
+
+class AnalysisResult(models.Model):
+    """One solution of an analysis. A rerun adds one, so what an assessment links to stays as it was."""
+
+    analysis = models.ForeignKey(Analysis, models.PROTECT, related_name="results")
+    rerun = models.ForeignKey(Rerun, models.PROTECT, null=True, related_name="results")
+    beta = models.FloatField(_("Reliability index β"), null=True)
+    pf = models.FloatField(_("Probability of failure"), null=True)
+    stored = DocumentField()
+    program_version = models.CharField(_("program version"), max_length=30)
+    created_at = models.DateTimeField(_("created"), default=timezone.now)
+
+    objects = ScopedQuerySet.as_manager()
+    region_path = "analysis__dam__region"
+    guard = Guard()
+
+    class Meta:
+        ordering = ("-pk",)
+
+    def __str__(self) -> str:
+        return str(self.analysis)
+
+    @property
+    def audit_scope(self) -> tuple[int, int]:
+        return self.analysis.audit_scope
+
+    @cached_property
+    def result(self) -> "Result":
+        return problems.result_of(self.stored)
+
+
+class Sweep(Started):
+    """An analysis solved along one parameter, or over the years. `sweeps.py` describes the plan."""
+
+    analysis = models.ForeignKey(Analysis, models.PROTECT, related_name="sweeps")
+    plan = DocumentField(_("inputs"))
+    points = DocumentField(default=list, blank=True)
+    program_version = models.CharField(_("program version"), max_length=30, blank=True)
+
+    objects = ScopedQuerySet.as_manager()
+    region_path = "analysis__dam__region"
+    guard = Guard(when="OLD.program_version <> ''")
+
+    class Meta:
+        ordering = ("-pk",)
+
+    def __str__(self) -> str:
+        if "variables" in self.plan:
+            return gettext("Decay of %(names)s") % {"names": ", ".join(self.plan["variables"])}
+        return gettext("Sweep of %(name)s") % {
+            "name": self.plan["parameter"].split(".")[self.plan["parameter"].startswith("section.")]
+        }
+
+    def get_absolute_url(self) -> str:
+        return reverse("reliability:sweep", args=[self.pk])
+
+    @property
+    def audit_scope(self) -> tuple[int, int]:
+        return self.analysis.audit_scope

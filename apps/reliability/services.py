@@ -1,0 +1,142 @@
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+from django.core.exceptions import ValidationError
+from django.db.models import QuerySet
+from django.utils.translation import gettext_lazy as _
+
+from apps.accounts.models import Region, User
+from apps.audit import log
+from apps.audit.actions import action
+from apps.core.db import write_transaction
+from apps.core.documents import as_stored
+from apps.core.models import snapshot
+from apps.core.roles import EDITORS
+from apps.core.text import number
+from apps.dams.models import Dam
+from apps.jobs import services as jobs
+from apps.reliability import problems, sweeps
+from apps.reliability.models import Analysis, AnalysisResult, Rerun, Sweep
+from apps.reliability.problems import InputsError
+from damplatform import __version__
+
+if TYPE_CHECKING:
+    from damrisk.reliability import Result
+
+__all__ = ["InputsError", "cancel_rerun", "create_analysis", "create_sweep", "start_rerun"]
+
+CREATED = action("reliability.created", _("Reliability analysis started"))
+SOLVED = action("reliability.solved", _("Reliability analysis solved"))
+SWEEP_STARTED = action("reliability.sweep_started", _("Sweep started"))
+SWEPT = action("reliability.swept", _("Sweep finished"))
+RERUN_STARTED = action("reliability.rerun_started", _("Rerun of a region started"))
+SOLVE_JOB, SWEEP_JOB, RERUN_JOB = "reliability.solve", "reliability.sweep", "reliability.rerun"
+
+
+@write_transaction()
+def create_analysis(
+    *,
+    actor: User,
+    dam: Dam,
+    title: str,
+    model: str,
+    inputs: Mapping[str, Any],
+    method: str = "auto",
+    seed: int = 1,
+    based_on: Analysis | None = None,
+) -> Analysis:
+    actor.require(EDITORS, dam.region)
+    analysis = Analysis(
+        dam=dam, title=title, model=model, method=method, seed=seed, based_on=based_on, created_by=actor
+    )
+    analysis.clean_fields(exclude=["inputs"])
+    if based_on and based_on.dam_id != dam.pk:
+        raise ValidationError({"based_on": _("That analysis belongs to another dam.")})
+    problems.checked_problem(model, inputs)
+    analysis.inputs = as_stored(inputs)
+    analysis.save()
+    log.record(
+        actor=actor, action=CREATED, subject=analysis, after=snapshot(analysis, ["model", "method", "seed", "inputs"])
+    )
+    return _start(actor, analysis, SOLVE_JOB, dam.region, {"analysis": analysis.pk})  # type: ignore[no-any-return]
+
+
+@write_transaction()
+def store_result(*, actor: User, analysis: Analysis, result: "Result", rerun_id: int | None) -> None:
+    row = AnalysisResult.objects.create(
+        analysis=analysis,
+        rerun_id=rerun_id,
+        beta=result.beta,
+        pf=result.pf,
+        stored=result.to_dict(),
+        program_version=__version__,
+    )
+    log.record(actor=actor, action=SOLVED, subject=row, after=snapshot(row, ["beta", "pf"]))
+
+
+@write_transaction()
+def create_sweep(*, actor: User, analysis: Analysis, plan: Mapping[str, Any]) -> Sweep:
+    actor.require(EDITORS, analysis.dam.region)
+    for value, inputs in sweeps.points(analysis.inputs, plan):
+        try:
+            problems.checked_problem(analysis.model, inputs)
+        except InputsError as error:
+            message = _("At %(value)s the inputs are impossible: %(cause)s")
+            raise ValidationError(message % {"value": number(value), "cause": error.cause}) from error
+    sweep = Sweep.objects.create(analysis=analysis, plan=dict(plan), created_by=actor)
+    log.record(actor=actor, action=SWEEP_STARTED, subject=sweep, after={"plan": sweep.plan})
+    return _start(actor, sweep, SWEEP_JOB, analysis.dam.region, {"sweep": sweep.pk})  # type: ignore[no-any-return]
+
+
+@write_transaction()
+def store_sweep(*, actor: User, sweep: Sweep, points: list[dict[str, Any]]) -> None:
+    sweep.points, sweep.program_version = points, __version__
+    sweep.save(update_fields=["points", "program_version"])
+    log.record(actor=actor, action=SWEPT, subject=sweep)
+
+
+def analyses_under(region: Region) -> QuerySet[Analysis]:
+    return Analysis.objects.filter(dam__in=Dam.objects.under(region).standing())
+
+
+@write_transaction()
+def start_rerun(*, actor: User, region: Region, method: str = "") -> Rerun:
+    """Without a method, each analysis keeps its own."""
+    actor.require(EDITORS, region)
+    if not analyses_under(region).exists():
+        raise ValidationError({"region": _("This region has no reliability analyses.")})
+    rerun = Rerun(region=region, method=method, created_by=actor)
+    rerun.clean_fields()
+    rerun.save()
+    log.record(actor=actor, action=RERUN_STARTED, subject=rerun, after={"method": method})
+    return _start(actor, rerun, RERUN_JOB, region, {"rerun": rerun.pk})  # type: ignore[no-any-return]
+
+
+@write_transaction()
+def spread_rerun(*, actor: User, rerun: Rerun) -> None:
+    actor.require(EDITORS, rerun.region)
+    parts = [
+        jobs.submit(
+            actor=actor,
+            kind=SOLVE_JOB,
+            region=analysis.dam.region,
+            params={"analysis": analysis.pk, "rerun": rerun.pk, "method": rerun.method},
+            link=analysis.get_absolute_url(),
+        )
+        for analysis in analyses_under(rerun.region).select_related("dam__region").order_by("pk")
+    ]
+    rerun.parts.set(parts)
+
+
+@write_transaction()
+def cancel_rerun(*, actor: User, rerun: Rerun) -> None:
+    """What has been solved stays."""
+    for job in filter(None, [rerun.job, *rerun.parts.all()]):
+        if job.is_active:
+            jobs.cancel(actor=actor, job=job)
+
+
+def _start(actor: User, row: Analysis | Sweep | Rerun, kind: str, region: Region, params: dict[str, int]) -> Any:
+    row.job = jobs.submit(actor=actor, kind=kind, region=region, params=params, link=row.get_absolute_url())
+    row.save(update_fields=["job"])
+    return row
