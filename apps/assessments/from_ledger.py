@@ -63,7 +63,8 @@ def store_drafts(*, actor: User, plans: Sequence[tuple[Dam, DraftPlan]], reason:
             draft = Assessment(dam=dam, number=numbers.get(dam.pk, 0) + 1, content=plan.content, author=actor)
             draft.source, draft.author_ids = Assessment.Source.IMPORTED, [actor.pk]
             new.append(draft)
-        elif plan.outcome == Outcome.CHANGED and (draft := plan.latest):
+        elif plan.outcome == Outcome.CHANGED and plan.latest:
+            draft = plan.latest
             entries.append(log.Entry(CHANGED, draft, {"content": draft.content}, {"content": plan.content}, reason))
             draft.dam, draft.content, draft.author_ids = dam, plan.content, draft.with_author(actor)
             draft.version += 1

@@ -29,7 +29,8 @@ def facilitate(actor: User, review: Review, version: int | None = None, *, durin
 
 
 def panelist_of(user: User, review: Review) -> Panelist:
-    if panelist := review.panelists.filter(user=user).first():
+    panelist: Panelist | None = review.panelists.filter(user=user).first()
+    if panelist:
         return panelist
     raise PermissionDenied(_("Only the experts on this review's panel can do this."))
 

@@ -118,7 +118,7 @@ def panelist_remove(request: Request, panelist_id: int) -> HttpResponse:
 
     def remove(values: dict[str, str]) -> Review:
         rounds.uninvite(actor=request.user, panelist=panelist, **values)
-        return panelist.review  # type: ignore[no-any-return]
+        return panelist.review
 
     title = _("Remove %(name)s from the panel") % {"name": panelist}
     intro = _("Their scores and remarks stay on the record.")

@@ -101,7 +101,7 @@ def rerun_detail(request: Request, rerun_id: int) -> HttpResponse:
         "rerun": rerun,
         "counts": [(status.label, counts[status]) for status in Job.Status if status in counts],
         "active": active,
-        "may_cancel": active and rerun.job.may_cancel(request.user),
+        "may_cancel": active and rerun.job and rerun.job.may_cancel(request.user),
     }
     if request.headers.get("HX-Request"):
         return (

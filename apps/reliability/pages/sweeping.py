@@ -58,7 +58,7 @@ def sweep_add(request: Request, analysis_id: int) -> HttpResponse:
 
 def _chart(sweep: Sweep, axis_title: object) -> charts.Figure:
     xs = [point["x"] for point in sweep.points]
-    curve = {"type": "scatter", "x": xs, "y": [point["beta"] for point in sweep.points], "name": "β"}
+    curve: dict[str, Any] = {"type": "scatter", "x": xs, "y": [point["beta"] for point in sweep.points], "name": "β"}
     curve |= {"mode": "lines+markers", "line": {"color": charts.INK}}
     targets = [
         {

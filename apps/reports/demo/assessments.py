@@ -41,7 +41,7 @@ def written_content(dam: Dam, flood_probability: float) -> dict[str, Any]:
         "environmental_loss_yuan_basis": {"method": "land", "areas": [{"land": "farmland", "area_ha": 120}]},
     }
     flood = {"method": "dekay_mcclelland", "population": people, "high_force": True}
-    modes = [
+    modes: list[dict[str, Any]] = [
         {
             "name": "洪水漫顶",
             "load": "flood",

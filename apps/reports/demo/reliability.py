@@ -10,7 +10,7 @@ from apps.reports.demo.people import Cast
 from damrisk.reliability.gravity import CHEN_2019
 
 GRAVITY_DAM = "某重力坝（陈波等，2019）"
-_VARIANTS = {
+_VARIANTS: dict[str, Any] = {
     "降低水位 10 m": {"Hu": {"mean": 85}},
     "坝基灌浆": {"f": {"mean": 1.2}, "c": {"mean": 1000, "cov": 0.2}, "alpha": {"mean": 0.3}},
 }
