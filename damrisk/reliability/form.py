@@ -8,7 +8,7 @@ from scipy import special
 
 from damrisk.messages import N_, Message
 
-from .arrays import Array, dot, unit
+from .arrays import Array, Mask, dot, unit
 from .curvature import curvature_matrices, least_stiffness
 from .descent import Found, find
 from .model import Cases, StandardModel, family
@@ -68,6 +68,7 @@ def results_of(problems: Sequence[Problem], cases: Cases, found: Found) -> list[
     with np.errstate(all="ignore"):
         shares[cases.random] = unit(cases.sensitivity(found.u)[1])[0] ** 2
         saddle = least_stiffness(curvature_matrices(cases, found.u, found.alpha, found.steepness), beta) < -1e-3
+    misplaced = saddle | _nearer_crossing(cases, beta)
     rows = zip(
         problems,
         found.converged.tolist(),
@@ -75,24 +76,32 @@ def results_of(problems: Sequence[Problem], cases: Cases, found: Found) -> list[
         special.ndtr(-beta).tolist(),
         cases.physical(found.u).T.tolist(),
         shares.T.tolist(),
-        saddle.tolist(),
-        (found.evaluations + cases.dimension + 3).tolist(),
+        misplaced.tolist(),
+        (found.evaluations + 3 * cases.dimension + 3).tolist(),
         strict=True,
     )
     names, results = cases.names, []
-    for case, (problem, converged, index, pf, point, importance, no_minimum, evaluations) in enumerate(rows):
+    for case, (problem, converged, index, pf, x, share, no_minimum, evaluations) in enumerate(rows):
         trail = _Trail(cases, found, case)
         if not converged:
             results.append(_without_design_point(problem, trail, evaluations))
             continue
         warnings = (NO_MINIMUM,) * no_minimum + (MEDIAN_FAILS,) * (index < -1e-9)
-        point, importance = dict(zip(names, point, strict=False)), dict(zip(names, importance, strict=False))
+        point, importance = dict(zip(names, x, strict=False)), dict(zip(names, share, strict=False))
         results.append(
             Result(
                 problem.name, "form", True, index, pf, None, point, importance, warnings, trail, index, pf, evaluations
             )
         )
     return results
+
+
+def _nearer_crossing(cases: Cases, beta: Array) -> Mask:
+    """Whether some axis crosses the limit state within the distance β. A cheap probe: passing it proves nothing."""
+    axes = 0.98 * np.hstack([np.eye(cases.dimension), -np.eye(cases.dimension)])
+    g = cases.g(axes * beta)[:, None] if cases.size == 1 else np.array([cases.g(np.outer(a, beta)) for a in axes.T])
+    crossed: Mask = np.where(beta > 0, g < 0, g > 0).any(axis=0) & (np.abs(beta) > 1e-3)
+    return crossed
 
 
 def _without_design_point(problem: Problem, trail: Sequence[Iteration], evaluations: int) -> Result:
