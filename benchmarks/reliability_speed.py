@@ -102,8 +102,9 @@ def run_command(cases: list[Case]) -> tuple[float, list[float]]:
         path = Path(folder) / "cases.json"
         path.write_text(json.dumps(cases))
         command = [sys.executable, "manage.py", "reliability", str(path), "--method", "form", "--format", "json"]
-        environment = os.environ | {"DAMPLATFORM_HOME": folder}
-        seconds, output = cpu_time(lambda: subprocess.check_output(command, env=environment), 2)
+        environment = os.environ | {"DAMPLATFORM_HOME": folder, "PYTHONPYCACHEPREFIX": f"{folder}/bytecode"}
+        environment.pop("PYTHONDONTWRITEBYTECODE", None)  # the first run compiles, as installing does
+        seconds, output = cpu_time(lambda: subprocess.check_output(command, env=environment), 3)
     return seconds, [result["beta"] for result in json.loads(output)["results"]]
 
 
@@ -120,9 +121,10 @@ def main() -> None:
     from damrisk.reliability import Problem, solve, solve_many
 
     problems = [Problem.from_dict(case) for case in cases]
-    library, _ = cpu_time(lambda: solve_many(problems, "form"), 3)
-    reading, _ = cpu_time(lambda: solve_many([Problem.from_dict(case) for case in cases], "form"), 3)
+    library, _ = cpu_time(lambda: solve_many(problems, "form")[0], 5)
+    reading, _ = cpu_time(lambda: solve_many([Problem.from_dict(case) for case in cases], "form")[0], 3)
     command, betas = run_command(cases)
+    print(f"The command with one case: {run_command(cases[:1])[0]:.3f} s")
     dam = json.loads(EXAMPLE.read_text())[0]
     sampling, result = cpu_time(lambda: solve(Problem.from_dict(dam), "monte-carlo"), 3)
     for title, general in (("marginals and a copula", True), ("one multivariate normal", False)):

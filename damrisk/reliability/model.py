@@ -10,7 +10,7 @@ from . import intervals
 from .arrays import Array, Indices, Values
 from .distributions import RANDOM
 from .formula import formula
-from .nataf import cholesky_factor
+from .nataf import FIXED_SHAPES, cholesky_factor
 from .problem import Problem
 
 _BLOCK = 8192  # points evaluated at once, so that intermediate values stay in the cache
@@ -18,12 +18,11 @@ _BLOCK = 8192  # points evaluated at once, so that intermediate values stay in t
 
 def family(problem: Problem) -> tuple[str, ...]:
     """Equal for problems that can be `Cases` together."""
-    variables = problem.variables
-    return (
-        problem.limit_state,
-        *[variable.name for variable in variables],
-        *[variable.distribution if variable.std else "constant" for variable in variables],
-    )
+    key = [problem.limit_state]
+    for variable in problem.variables:
+        key.append(variable.name)
+        key.append(variable.distribution if variable.std else "constant")
+    return tuple(key)
 
 
 class Cases:
@@ -37,7 +36,8 @@ class Cases:
         self.random = [index for index, variable in enumerate(variables) if variable.std]
         self.dimension = len(self.random)
         self._distributions = [RANDOM[variables[index].distribution] for index in self.random]
-        columns = list(zip(*[problem.variables for problem in problems], strict=True))
+        flat = [variable for problem in problems for variable in problem.variables]
+        columns = [flat[index :: len(variables)] for index in range(len(variables))]
         self._means = [np.array([variable.mean for variable in column], float) for column in columns]
         self._parameters = [
             distribution.parameters(
@@ -47,6 +47,10 @@ class Cases:
             )
             for index, distribution in zip(self.random, self._distributions, strict=True)
         ]
+        fixed_shapes = all(variables[index].distribution in FIXED_SHAPES for index in self.random)
+        correlations = problems[0].correlations
+        if fixed_shapes and all(problem.correlations == correlations for problem in problems):
+            problems = problems[:1]
         self._factor = _stacked([cholesky_factor(problem) for problem in problems], self.dimension)
 
     def take(self, chosen: Indices) -> Self:

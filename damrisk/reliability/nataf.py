@@ -11,6 +11,7 @@ from .arrays import Array
 from .distributions import RANDOM
 from .problem import Problem, Variable
 
+FIXED_SHAPES = ("normal", "gumbel", "exponential", "uniform")
 _TERMS = 120
 _POWERS = np.arange(1, _TERMS + 1)
 

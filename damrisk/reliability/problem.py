@@ -102,7 +102,7 @@ def _require(data: Mapping[str, Any], *keys: str) -> None:
 
 
 def _variable(item: object) -> Variable:
-    data = mapping(item, "", _VARIABLE_KEYS)
+    data = item if type(item) is dict and item.keys() <= _VARIABLE_KEYS else mapping(item, "", _VARIABLE_KEYS)
     _require(data, "name", "distribution", "mean")
     name, mean, cov = str(data["name"]), data["mean"], data.get("cov")
     std: Any = data.get("std")
@@ -113,8 +113,8 @@ def _variable(item: object) -> Variable:
             N_("Give “%(name)s” either a standard deviation or a coefficient of variation."), field="std", name=name
         )
     elif cov is not None:
-        _check_spread(cov, "cov", name)
-        std = cov * abs(number(mean, "mean", -_LARGEST, _LARGEST))
+        _check_moments(mean, cov, "cov", name)
+        std = cov * abs(mean)
         if cov and not mean and data["distribution"] not in tuple(_POSITIVE):
             raise InputError(
                 N_("“%(name)s” has a mean of 0, so it needs a standard deviation, not a coefficient of variation."),
@@ -124,8 +124,11 @@ def _variable(item: object) -> Variable:
     return Variable(data["name"], data["distribution"], mean, std, data.get("skew"))
 
 
-def _check_spread(value: object, field: str, name: str) -> None:
-    if number(value, field, -_LARGEST, _LARGEST) < 0:
+def _check_moments(mean: object, spread: object, field: str, name: str) -> None:
+    if type(mean) is float and type(spread) is float and -_LARGEST <= mean <= _LARGEST and 0 <= spread <= _LARGEST:
+        return  # the usual case, which a long list repeats often
+    number(mean, "mean", -_LARGEST, _LARGEST)
+    if number(spread, field, -_LARGEST, _LARGEST) < 0:
         raise InputError(N_("The deviation of “%(name)s” cannot be negative."), field=field, name=name)
 
 
@@ -138,9 +141,7 @@ def _check_variable(variable: Variable) -> None:
             value=str(distribution),
             choices=", ".join(DISTRIBUTIONS),
         )
-    if not (type(mean) is type(std) is float and -_LARGEST <= mean <= _LARGEST and 0 <= std <= _LARGEST):
-        number(mean, "mean", -_LARGEST, _LARGEST)
-        _check_spread(std, "std", name)
+    _check_moments(mean, std, "std", name)
     if distribution in _POSITIVE:
         _check_positive(variable)
     elif distribution == "constant" and std:

@@ -5,15 +5,24 @@ from collections.abc import Callable, Iterable
 from damrisk.messages import N_, InputError
 from damrisk.validation import entry
 
+from .auto import auto
 from .form import form, form_many
 from .nataf import cholesky_factor
 from .problem import Problem
 from .results import Result
+from .simulation import importance_sampling, monte_carlo, subset_simulation
 from .sorm import sorm
 
 METHODS = ("auto", "form", "sorm", "monte-carlo", "importance", "subset")
 
 Progress = Callable[[float], object]
+
+_SIMULATIONS: dict[str, Callable[..., Result]] = {
+    "auto": auto,
+    "monte-carlo": monte_carlo,
+    "importance": importance_sampling,
+    "subset": subset_simulation,
+}
 
 
 def check(problem: Problem) -> None:
@@ -31,14 +40,7 @@ def solve(problem: Problem, method: str = "auto", *, seed: int = 0, progress: Pr
         if progress:
             progress(1.0)
         return result
-    if method == "auto":
-        from .auto import auto
-
-        return auto(problem, seed=seed, progress=progress)
-    from .simulation import importance_sampling, monte_carlo, subset_simulation
-
-    simulate = {"monte-carlo": monte_carlo, "importance": importance_sampling, "subset": subset_simulation}[method]
-    return simulate(problem, seed=seed, progress=progress)
+    return _SIMULATIONS[method](problem, seed=seed, progress=progress)
 
 
 def solve_many(problems: Iterable[Problem], method: str = "auto", seed: int = 0) -> list[Result]:

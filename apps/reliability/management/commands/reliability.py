@@ -1,5 +1,8 @@
 """`damplatform reliability FILE.json`: solves one problem or a list of them, without a database."""
 
+import gc
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
 from typing import Any
 
 from django.core.management.base import CommandParser
@@ -23,6 +26,10 @@ class Command(FileCommand):
         parser.add_argument("--seed", metavar="N", type=int, default=0, help="of the simulations; default: 0")
         parser.add_argument("--iterations", action="store_true", help="also show FORM's iterations")
 
+    def handle(self, *args: Any, **options: Any) -> None:
+        with _collector_paused() if options["method"] == "form" else nullcontext():
+            super().handle(*args, **options)
+
     def run(self, options: dict[str, Any]) -> dict[str, Any]:
         problems = _problems(self.read_json(options["file"]))
         results = solve_many(problems, options["method"], options["seed"])
@@ -41,6 +48,18 @@ class Command(FileCommand):
             if lines := _details(item, design_point=len(results) <= _DETAILED):
                 blocks.append("\n".join([title, *lines]))
         return "\n\n".join(blocks)
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """A long list makes many objects and no cycles, so looking for cycles only wastes time."""
+    enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if enabled:
+            gc.enable()
 
 
 def _problems(document: Any) -> list[Problem]:
