@@ -134,7 +134,7 @@ def many_variables() -> list[Case]:
         case("sphere, 10", f"50 - ({terms('{}**2', 1, 10)})", 10, stats.chi2.sf(50, 10)),
         case("parallel pairs, 20", f"min({pairs})", 20, either(*[tail(3.3) ** 2] * 10)),
         case("corner, 20", f"max({terms('-{}', 1, 20, ', ')})", 20, 0.5**20),
-        case("exponential sum, 50", f"90 - ({terms('{}', 1, 50)})", [("exponential", 1, 1)] * 50, stats.gamma.sf(90, 50)),
+        case("sum of 50", f"90 - ({terms('{}', 1, 50)})", [("exponential", 1, 1)] * 50, stats.gamma.sf(90, 50)),
         case("plane, 100", f"52 - ({total})", 100, tail(5.2)),
         case("two planes, 100", f"50 - abs({total})", 100, 2 * tail(5)),
         case("step, 100", f"where({total} > 48, -1, 1)", 100, tail(4.8)),
@@ -145,6 +145,12 @@ def many_variables() -> list[Case]:
             either(tail(50 / math.sqrt(99)), tail(4.7)),
         ),
         case("outside a sphere, 100", f"190 - ({squares})", 100, stats.chi2.sf(190, 100)),
+        case(
+            "sphere or step, 100",
+            f"where(x1 > 5.2, -1, 190 - ({terms('{}**2', 2, 100)}))",
+            100,
+            either(stats.chi2.sf(190, 99), tail(5.2)),
+        ),
         case("inside a sphere, 100", f"{squares} - 45", 100, stats.chi2.cdf(45, 100)),
         case("series, 100", f"min({terms('5.8 - {}', 1, 100, ', ')})", 100, either(*[tail(5.8)] * 100)),
         case(

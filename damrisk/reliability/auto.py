@@ -5,7 +5,7 @@ from dataclasses import replace
 from scipy.special import log_ndtr
 
 from damrisk.messages import N_, Message
-from damrisk.reliability.form import form
+from damrisk.reliability.form import MEDIAN_FAILS, NO_MINIMUM, form
 from damrisk.reliability.problem import Problem
 from damrisk.reliability.results import Result
 from damrisk.reliability.simulation.methods import best_estimate, simulate
@@ -37,7 +37,10 @@ def auto(problem: Problem, *, seed: int = 0, progress: Progress | None = None) -
         return _warned(result, Message(FORM_UNCONFIRMED, {"beta": f"{first_order.beta:.4g}"}))
     if abs(first_order.pf - result.pf) > max(TOLERANCE, 3 * result.cov) * result.pf:
         result = _warned(result, Message(FORM_OFF, {"form_pf": f"{first_order.pf:.3g}", "pf": f"{result.pf:.3g}"}))
-    if log_ndtr(-abs(result.beta)) - log_ndtr(-abs(first_order.beta)) > MISSED_LOG_RATIO:
+    if MEDIAN_FAILS in first_order.warnings and result.beta < 0:
+        result = _warned(result, MEDIAN_FAILS)
+    missed = log_ndtr(-abs(result.beta)) - log_ndtr(-abs(first_order.beta)) > MISSED_LOG_RATIO
+    if missed or NO_MINIMUM in first_order.warnings:
         return result
     return replace(result, design_point=first_order.design_point, importance=first_order.importance)
 

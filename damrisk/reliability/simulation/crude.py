@@ -18,8 +18,10 @@ class Tally:
     def safe(self) -> int:
         return self.samples - self.failed - self.undefined
 
-    def hits(self, survival: bool) -> int:
-        return (self.safe if survival else self.failed) + self.undefined
+    @property
+    def hits(self) -> int:
+        """Samples of the rarer outcome, and undefined ones."""
+        return min(self.safe, self.failed) + self.undefined
 
     @property
     def mostly_fails(self) -> bool:
@@ -30,7 +32,7 @@ class Tally:
         for count in sampler.blocks(samples - self.samples):
             if self.samples and self.estimate().cov <= cov:
                 return
-            values = sampler.g(sampler.normal(count))
+            values = sampler.evaluate(sampler.normal(count))
             negative = values[values < 0]
             undefined = int(np.count_nonzero(negative == UNDEFINED))
             self.samples += count
@@ -39,7 +41,7 @@ class Tally:
 
     def estimate(self) -> Estimate:
         """Of the rarer outcome: survival if ``mostly_fails``, otherwise failure."""
-        hits = self.hits(self.mostly_fails)
+        hits = self.hits
         if not hits:
             return Estimate("monte-carlo", 0.0, math.inf, self.samples)
         share = hits / self.samples

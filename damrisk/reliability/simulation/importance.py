@@ -5,9 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from damrisk.reliability.arrays import Array
 from damrisk.reliability.simulation import regions, subset
 from damrisk.reliability.simulation.mixture import Mixture
-from damrisk.reliability.simulation.sampler import TARGET_COV, UNDEFINED, Array, Estimate, Sampler
+from damrisk.reliability.simulation.sampler import TARGET_COV, UNDEFINED, Estimate, Sampler
 
 ROUNDS = 4
 ROUND_SAMPLES = 8_000

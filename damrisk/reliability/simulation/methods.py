@@ -26,7 +26,6 @@ def monte_carlo(
     """Crude Monte Carlo, to a coefficient of variation of 1.5%, or with a set number of ``samples``."""
 
     def crude(sampler: Sampler, tally: Tally) -> Estimate:
-        sampler.survival = False  # a tally counts both outcomes
         if samples is None:
             tally.extend(sampler, samples=sampler.afford(CRUDE_BUDGET), cov=TARGET_COV)
         return tally.estimate()
@@ -48,14 +47,16 @@ def best_estimate(sampler: Sampler, tally: Tally) -> Estimate:
     """Crude Monte Carlo where it is cheap; else importance sampling; and subset simulation where that falls short."""
     affordable = sampler.afford(QUICK_CRUDE_BUDGET)
     if tally.estimate().probability * affordable * TARGET_COV**2 > 1:
-        survival, sampler.survival = sampler.survival, False
         tally.extend(sampler, samples=2 * affordable, cov=TARGET_COV)
-        sampler.survival = survival
         return tally.estimate()
     best = _importance(sampler, tally)
     if best.cov > GOOD_COV:
         best = _better(best, _subset(sampler, tally))
-    return _better(best, tally.estimate()) if tally.estimate().cov < 0.3 else best
+    if best.cov > GOOD_COV:
+        tally.extend(sampler, samples=affordable, cov=TARGET_COV)
+    if tally.estimate().cov < 0.3 or not best.probability:
+        best = _better(best, tally.estimate())
+    return best
 
 
 def simulate(
@@ -69,7 +70,8 @@ def simulate(
     if proven := reporting.proven(problem.name, method, model.g_bounds(), sampler, tally, seed):
         return proven
     sampler.survival = tally.mostly_fails
-    return reporting.estimated(problem.name, strategy(sampler, tally), sampler, tally, seed)
+    estimate = strategy(sampler, tally) if model.dimension else tally.estimate()
+    return reporting.estimated(problem.name, estimate, sampler, tally, seed)
 
 
 def _importance(sampler: Sampler, tally: Tally) -> Estimate:

@@ -5,7 +5,8 @@ from typing import Self
 
 import numpy as np
 
-from damrisk.reliability.simulation.sampler import Array, Sampler
+from damrisk.reliability.arrays import Array
+from damrisk.reliability.simulation.sampler import Sampler
 
 MIN_VARIANCE = 0.1
 MIN_POINTS_TO_MOVE = 15

@@ -10,8 +10,9 @@ from collections.abc import Callable
 import numpy as np
 from scipy.special import log_ndtr
 
+from damrisk.reliability.arrays import Array, dot
 from damrisk.reliability.simulation.mixture import Mixture, steadied_variance
-from damrisk.reliability.simulation.sampler import Array, Sampler
+from damrisk.reliability.simulation.sampler import Sampler
 from damrisk.reliability.simulation.subset import Run
 
 SCALES = (1.0, 1.25, 1.5, 2.0, 2.5, 3.0, 4.0, 6.0, 9.0, 14.0)
@@ -26,6 +27,8 @@ def cover(sampler: Sampler, descents: list[Run]) -> Mixture | None:
     origin = np.zeros(sampler.dimension)
     widened = _widened_failures(sampler)
     found = [descent.points for descent in descents if descent.points.size]
+    rough = min(descent.probability for descent in descents)
+    floor = math.log(rough) + NEGLIGIBLE if rough else -math.inf
     if not widened and not found:
         return None
     parts = [(0.3 / len(widened), Mixture.single(origin, scale**2)) for scale in widened]
@@ -35,9 +38,8 @@ def cover(sampler: Sampler, descents: list[Run]) -> Mixture | None:
         parts.append((1 / len(found), Mixture.single(points.mean(axis=1), variance)))
 
     pool = np.hstack([*found, *widened.values()])
-    rough = min(descent.probability for descent in descents)
-    floor = math.log(rough) + NEGLIGIBLE if rough else -math.inf
     families = [_centres(sampler, pool, simplify, floor) for simplify in (_along_gradient, _fewest_coordinates)]
+    families.append(_distinct(_on_axes(sampler), floor, limit=2 * sampler.dimension))
     if sampler.dimension <= FEW_DIMENSIONS:
         families.append(_distinct(pool, floor, limit=60))
     parts += [(1.0, _around(centres)) for centres in families if centres.size]
@@ -63,12 +65,21 @@ def _widened_failures(sampler: Sampler) -> dict[float, Array]:
     return found
 
 
+def _on_axes(sampler: Sampler) -> Array:
+    """The first failure along each half-axis. Among many variables, a broad region can mask one variable's own."""
+    directions = np.hstack([np.eye(sampler.dimension), -np.eye(sampler.dimension)])
+    distances = np.zeros(directions.shape[1])
+    for distance in np.arange(10, 0, -0.5):
+        distances[sampler.g(distance * directions) < 0] = distance
+    return (directions * distances)[:, distances > 0]
+
+
 def _centres(sampler: Sampler, pool: Array, simplify: Callable[[Sampler, Array], Array], floor: float) -> Array:
     """Turn failure points into centres, a batch at a time, until every point lies beyond some centre."""
     centres = pool[:, :0]
     for _ in range(BATCHES):
         # Half are the likeliest points; the random half keeps one region from crowding out the others.
-        order = np.argsort(np.einsum("dn,dn->n", pool, pool))
+        order = np.argsort(dot(pool, pool))
         order[BATCH // 2 :] = sampler.rng.permutation(order[BATCH // 2 :])
         batch, pool = pool[:, order[:BATCH]], pool[:, order[BATCH:]]
         new = _distinct(simplify(sampler, batch), floor, limit=BATCH)
@@ -127,7 +138,7 @@ def _distinct(points: Array, floor: float, limit: int) -> Array:
     tails = _log_tail(points)
     order = np.argsort(-tails)
     points = points[:, order[tails[order] > floor]]
-    squares = np.einsum("dn,dn->n", points, points)
+    squares = dot(points, points)
     free = np.ones(points.shape[1], dtype=bool)
     chosen: list[int] = []
     while free.any() and len(chosen) < limit:

@@ -5,6 +5,7 @@ from dataclasses import replace
 from scipy.special import ndtri
 
 from damrisk.messages import N_, Message
+from damrisk.reliability.form import CERTAIN, IMPOSSIBLE
 from damrisk.reliability.results import Result
 from damrisk.reliability.simulation.crude import Tally
 from damrisk.reliability.simulation.sampler import Estimate, Sampler
@@ -13,8 +14,6 @@ IMPRECISE_COV = 0.05
 USELESS_COV = 0.5
 UNDEFINED_LIMIT = 0.1
 
-IMPOSSIBLE = N_("Failure is impossible: g cannot be negative for any values that the variables can take.")
-CERTAIN = N_("Failure is certain: g is negative for all values that the variables can take.")
 NO_FAILURE = N_(
     "None of %(samples)s random samples failed, so no probability is given. With 95%% confidence it is below %(bound)s."
 )
@@ -41,9 +40,9 @@ def proven(
     fixed = sampler.dimension == 0
     blank = _blank(name, method, sampler, seed)
     if pilot.safe == pilot.samples and (fixed or bounds[0] >= 0):
-        return replace(blank, converged=True, pf=0.0, warnings=(Message(IMPOSSIBLE),))
+        return replace(blank, converged=True, pf=0.0, warnings=(IMPOSSIBLE,))
     if pilot.failed == pilot.samples and (fixed or bounds[1] < 0):
-        return replace(blank, converged=True, pf=1.0, warnings=(Message(CERTAIN),))
+        return replace(blank, converged=True, pf=1.0, warnings=(CERTAIN,))
     return None
 
 
@@ -71,9 +70,9 @@ def estimated(name: str, estimate: Estimate, sampler: Sampler, tally: Tally, see
 
 
 def _nothing_found(blank: Result, tally: Tally) -> Result:
-    if seen := tally.hits(tally.mostly_fails):
+    if tally.hits:
         # The method lost what the pilot sample saw.
-        rough = tally.failed / tally.samples if tally.mostly_fails else seen / tally.samples
+        rough = tally.failed / tally.samples
         return replace(blank, warnings=(Message(TOO_IMPRECISE, {"pf": f"{rough:.1g}"}),))
     figures = {"samples": tally.samples, "bound": f"{min(1, 3 / tally.samples):.2g}"}  # the rule of three
     if tally.mostly_fails:
@@ -82,17 +81,4 @@ def _nothing_found(blank: Result, tally: Tally) -> Result:
 
 
 def _blank(name: str, method: str, sampler: Sampler, seed: int) -> Result:
-    return Result(
-        name=name,
-        method=method,
-        converged=False,
-        beta=None,
-        pf=None,
-        cov=None,
-        design_point={},
-        importance={},
-        warnings=(),
-        evaluations=sampler.evaluations,
-        undefined=sampler.undefined,
-        seed=seed,
-    )
+    return Result(name, method, False, evaluations=sampler.evaluations, undefined=sampler.undefined, seed=seed)

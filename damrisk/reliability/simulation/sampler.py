@@ -4,13 +4,13 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
-Array = NDArray[np.float64]
+from damrisk.reliability.arrays import Array
+
 Progress = Callable[[float], object]
 
 TARGET_COV = 0.015
-BLOCK_VALUES = 50_000  # a block and its temporaries stay in the processor's cache
+BLOCK_VALUES = 40_000  # a block and its temporaries stay in the processor's cache
 MIN_BLOCK = 2_000  # below this, the overhead of a call outweighs the cache
 UNDEFINED = -np.inf
 _HUGE = float(np.finfo(float).max)
@@ -59,10 +59,15 @@ class Sampler:
             yield min(self.block, count - start)
 
     def g(self, u: Array) -> Array:
+        """Negative where the rare event happens."""
+        return self.evaluate(u, turned=self.survival)
+
+    def evaluate(self, u: Array, *, turned: bool = False) -> Array:
         if u.shape[1] > self.block:
-            return np.concatenate([self.g(u[:, i : i + self.block]) for i in range(0, u.shape[1], self.block)])
+            starts = range(0, u.shape[1], self.block)
+            return np.concatenate([self.evaluate(u[:, i : i + self.block], turned=turned) for i in starts])
         values = self._g(u)
-        if self.survival:
+        if turned:
             values = np.where(values == 0, -_TINY, -values)
         if not np.isfinite(values).all():
             self.undefined += int(np.isnan(values).sum())

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from damrisk.reliability.simulation.sampler import TARGET_COV, UNDEFINED, Array, Estimate, Sampler
+from damrisk.reliability.arrays import Array
+from damrisk.reliability.simulation.sampler import TARGET_COV, UNDEFINED, Estimate, Sampler
 
 CHAIN_LENGTH = 10  # each level keeps a tenth of its points
 MAX_LEVELS = 60
