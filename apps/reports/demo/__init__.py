@@ -3,7 +3,7 @@
 from django.utils import translation
 
 from apps.core.db import write_transaction
-from apps.reports.demo import appraisals, assessments, criteria, fmeca, people, rankings, register
+from apps.reports.demo import appraisals, assessments, criteria, fmeca, people, rankings, register, reliability
 
 
 def fill() -> None:
@@ -11,5 +11,5 @@ def fill() -> None:
     with write_transaction(), translation.override("zh-hans"):
         cast = people.create()
         register.add(cast)
-        for part in (appraisals, assessments, criteria, fmeca, rankings):
+        for part in (appraisals, assessments, criteria, fmeca, reliability, rankings):
             part.add(cast)
