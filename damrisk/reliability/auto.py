@@ -33,13 +33,14 @@ def auto(problem: Problem, *, seed: int = 0, progress: Progress | None = None) -
         return result if result.beta is None else _warned(result, Message(FORM_FAILED))
 
     result = replace(result, form_beta=first_order.beta, form_pf=first_order.pf, iterations=first_order.iterations)
-    if result.beta is None or result.pf is None or result.cov is None:
+    beta, pf, cov = simulated.beta, simulated.pf, simulated.cov
+    if beta is None or pf is None or cov is None:
         return _warned(result, Message(FORM_UNCONFIRMED, {"beta": f"{first_order.beta:.4g}"}))
-    if abs(first_order.pf - result.pf) > max(TOLERANCE, 3 * result.cov) * result.pf:
-        result = _warned(result, Message(FORM_OFF, {"form_pf": f"{first_order.pf:.3g}", "pf": f"{result.pf:.3g}"}))
-    if MEDIAN_FAILS in first_order.warnings and result.beta < 0:
+    if abs(first_order.pf - pf) > max(TOLERANCE, 3 * cov) * pf:
+        result = _warned(result, Message(FORM_OFF, {"form_pf": f"{first_order.pf:.3g}", "pf": f"{pf:.3g}"}))
+    if MEDIAN_FAILS in first_order.warnings and beta < 0:
         result = _warned(result, MEDIAN_FAILS)
-    missed = log_ndtr(-abs(result.beta)) - log_ndtr(-abs(first_order.beta)) > MISSED_LOG_RATIO
+    missed = log_ndtr(-abs(beta)) - log_ndtr(-abs(first_order.beta)) > MISSED_LOG_RATIO
     if missed or NO_MINIMUM in first_order.warnings:
         return result
     return replace(result, design_point=first_order.design_point, importance=first_order.importance)
