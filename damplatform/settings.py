@@ -43,6 +43,7 @@ OWN_APPS = [
     "apps.assessments",
     "apps.imports",
     "apps.fmeca",
+    "apps.measures",
     "apps.portfolio",
     "apps.reports",
 ]

@@ -8,12 +8,13 @@ from django.template.loader import render_to_string
 from django.utils.html import format_html, format_html_join
 from django.utils.safestring import SafeString
 
-from apps.core import navigation, text
+from apps.core import money, navigation, text
 
 register = template.Library()
 register.filter("sci", text.scientific)
 register.filter("num", text.number)
 register.filter("wan", text.in_wan)
+register.filter("fen", lambda fen: money.shown_in_wan(None if fen == "" else fen))
 register.filter("percent", text.percent)
 register.filter("moment", text.moment)
 register.filter("message", text.translate)

@@ -1,0 +1,3 @@
+from apps.measures.models.measure import Measure
+
+__all__ = ["Measure"]

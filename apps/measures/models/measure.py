@@ -1,0 +1,89 @@
+from typing import Self
+
+from django.db import models
+from django.urls import reverse
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from apps.accounts.models import User
+from apps.approvals.signable import Status
+from apps.assessments.models import Assessment
+from apps.core.documents import DocumentField
+from apps.core.models import ScopedQuerySet, Versioned
+from apps.core.money import fen_field
+from apps.dams.models import Dam
+from apps.fmeca.models import Review
+
+
+class MeasureQuerySet(ScopedQuerySet["Measure"]):
+    def live(self) -> Self:
+        return self.filter(is_withdrawn=False)
+
+    def current(self) -> Self:
+        """Those that rest on their dam's approved assessment."""
+        return self.live().filter(assessment__status=Status.APPROVED)
+
+
+class Measure(Versioned):
+    """An alternative for a dam, stated against one approved assessment. A plan keeps its own copy of the figures."""
+
+    class Kind(models.TextChoices):
+        REINFORCE = "reinforce", _("Reinforce fully")
+        PARTIAL = "partial", _("Reinforce partly")
+        LOWER_LEVEL = "lower_level", _("Lower the level")
+        DOWNGRADE = "downgrade", _("Downgrade")
+        DECOMMISSION = "decommission", _("Decommission")
+        REBUILD = "rebuild", _("Rebuild nearby")
+        WARNING = "warning", _("Warning and emergency plan")
+        RELOCATION = "relocation", _("Relocate people")
+
+    dam = models.ForeignKey(Dam, models.PROTECT, related_name="measures", verbose_name=_("dam"))
+    assessment = models.ForeignKey(
+        Assessment, models.PROTECT, related_name="measures", verbose_name=_("risk assessment")
+    )
+    name = models.CharField(_("name"), max_length=200)
+    kind = models.CharField(_("kind"), max_length=15, choices=Kind)
+    description = models.TextField(_("description"), max_length=4000, blank=True)
+    capital_cost_fen = fen_field(_("capital cost (fen)"))
+    annual_cost_fen = fen_field(_("yearly cost (fen)"), default=0)
+    lost_benefit_fen = fen_field(_("yearly lost benefit (fen)"), default=0)
+    # What the engineer stated, one for each of the assessment's modes, and the assessment's content with that applied.
+    effects = DocumentField(_("effects"), default=list, blank=True)
+    content_after = DocumentField(default=dict, blank=True, editable=False)
+    # A partial reinforcement's source, and the code, name, cost and criticality of each element that it treats.
+    review = models.ForeignKey(
+        Review, models.PROTECT, null=True, blank=True, related_name="+", verbose_name=_("FMECA review")
+    )
+    elements = DocumentField(_("Elements"), default=list, blank=True)
+    is_withdrawn = models.BooleanField(_("Withdrawn"), default=False)
+    author = models.ForeignKey(User, models.PROTECT, related_name="+", verbose_name=_("author"))
+    created_at = models.DateTimeField(_("created"), default=timezone.now)
+
+    objects = MeasureQuerySet.as_manager()
+    region_path = "dam__region"
+
+    class Meta:
+        ordering = ("pk",)
+        constraints = (
+            models.UniqueConstraint(
+                fields=["assessment", "name"], condition=models.Q(is_withdrawn=False), name="measure_name_once"
+            ),
+        )
+
+    def __str__(self) -> str:
+        return self.name
+
+    def get_absolute_url(self) -> str:
+        return reverse("measures:detail", args=[self.pk])
+
+    @property
+    def audit_scope(self) -> tuple[int, int]:
+        return self.dam.audit_scope
+
+    @property
+    def is_outdated(self) -> bool:
+        return self.assessment.status != Status.APPROVED
+
+    @property
+    def yearly_fen(self) -> int:
+        return self.annual_cost_fen + self.lost_benefit_fen

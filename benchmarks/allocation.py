@@ -1,0 +1,90 @@
+"""Allocation beside plain HiGHS and CP-SAT (pip install ".[benchmark]"): python -m benchmarks.allocation [--alone]"""
+
+import resource
+import sys
+import time
+from collections.abc import Callable
+from importlib import import_module
+from importlib.util import find_spec
+
+import numpy as np
+from scipy.optimize import Bounds, LinearConstraint, milp
+from scipy.sparse import csr_array
+
+from damrisk.allocation import Option, Portfolio, allocate
+from damrisk.allocation.matrix import Matrix
+
+RIVALS_SECONDS = 30.0
+CITIES = 20
+
+
+def portfolio(dams: int, *, constrained: bool = False) -> Portfolio:
+    """Three synthetic measures a dam, costed in fen, and money for a tenth of the dearest."""
+    rng = np.random.default_rng(1)
+    full, risk = 10 ** rng.normal(8.5, 0.5, dams), 10 ** rng.normal(-2.5, 1, dams)
+    costs = (full[:, None] * [0.15, 0.45, 1] * rng.uniform(0.7, 1.3, (dams, 3))).astype(int).tolist()
+    cuts = (risk[:, None] * [0.3, 0.65, 0.9] * rng.uniform(0.8, 1.1, (dams, 3))).tolist()
+    options = [Option(dam, m, costs[dam][m], cuts[dam][m], dam % CITIES) for dam in range(dams) for m in range(3)]
+    budget = int(full.sum() / 10)
+    if not constrained:
+        return Portfolio(options, [budget])
+    return Portfolio(
+        options, [budget // 3] * 3, minimums={city: int(budget * (0.03 + 0.0015 * city)) for city in range(CITIES)}
+    )
+
+
+def ours(problem: Portfolio) -> tuple[float, float]:
+    plan = allocate(problem, gap=1e-3 if problem.minimums else 1e-6)
+    return plan.value, plan.bound
+
+
+def plain_highs(problem: Portfolio) -> tuple[float, float]:
+    """Scaled and without presolve, which is its best setting here."""
+    matrix = Matrix(problem, problem.options, ())
+    worth, money, columns = matrix.value.mean(), matrix.cost.mean(), len(matrix.value)
+    rows = [
+        LinearConstraint(matrix.use / money, ub=matrix.room / money),
+        LinearConstraint(csr_array((np.ones(columns), (matrix.dam, np.arange(columns)))), ub=1),
+    ]
+    options = {"time_limit": RIVALS_SECONDS, "mip_rel_gap": 1e-6, "presolve": False}
+    solved = milp(-matrix.value / worth, integrality=1, bounds=Bounds(0, 1), constraints=rows, options=options)
+    return (0.0, np.nan) if solved.x is None else (-solved.fun * worth, -solved.mip_dual_bound * worth)
+
+
+def cp_sat(problem: Portfolio) -> tuple[float, float]:
+    sat = import_module("ortools.sat.python.cp_model")
+    matrix, model, solver = Matrix(problem, problem.options, ()), sat.CpModel(), sat.CpSolver()
+    taken = np.array([model.new_bool_var("") for _ in matrix.value])
+    for group in np.split(taken, matrix.starts[1:]):
+        model.add_exactly_one(group.tolist())
+    for row, room in zip(matrix.use.toarray(), matrix.room.tolist(), strict=True):
+        model.add(sat.LinearExpr.weighted_sum(taken[row != 0].tolist(), row[row != 0].tolist()) <= room)
+    model.maximize(sat.LinearExpr.weighted_sum(taken.tolist(), matrix.value.tolist()))
+    solver.parameters.max_time_in_seconds, solver.parameters.relative_gap_limit = RIVALS_SECONDS, 1e-6
+    found = solver.solve(model) in (sat.OPTIMAL, sat.FEASIBLE)
+    return (solver.objective_value, solver.best_objective_bound) if found else (0.0, np.nan)
+
+
+def measure(name: str, solve: Callable[[Portfolio], tuple[float, float]], problem: Portfolio) -> None:
+    start = time.perf_counter()
+    value, bound = solve(problem)
+    outcome = f"value {value:.8g}, gap {(bound - value) / bound:.1e}" if value else "no plan"
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+    sys.stdout.write(f"{name:<52}{time.perf_counter() - start:7.2f} s  {outcome}  (peak so far {peak:.0f} MB)\n")
+    sys.stdout.flush()
+
+
+def main() -> None:
+    cases = {
+        "15,000 dams": portfolio(15_000),
+        "5,000 dams, 20 minimums, 3 years": portfolio(5000, constrained=True),
+        "100,000 dams": portfolio(100_000),
+    }
+    rivals = [plain_highs, *([cp_sat] if find_spec("ortools") else [])]
+    for solve in [ours, *([] if "--alone" in sys.argv else rivals)]:
+        for name, problem in cases.items():
+            measure(f"{solve.__name__}: {name}", solve, problem)
+
+
+if __name__ == "__main__":
+    main()

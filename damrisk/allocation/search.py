@@ -1,0 +1,99 @@
+"""The search: a bound from prices, then HiGHS on growing cores until the gap is closed or the time is up."""
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from .core import Core
+from .matrix import Ints, Matrix
+from .relaxation import Relaxation, relax
+
+_FIRST_CORE = 60
+_GROWTH = 3
+_FILL_STEPS = 2000
+
+
+@dataclass
+class Found:
+    picks: Ints | None
+    value: float
+    bound: float
+    price: float
+
+    def offer(self, matrix: Matrix, picks: Ints | None) -> None:
+        if picks is not None and matrix.is_feasible(picks):
+            picks = _fill(matrix, picks)
+            if (value := float(matrix.value[picks].sum())) > self.value:
+                self.picks, self.value = picks, value
+
+
+def search(matrix: Matrix, gap: float, deadline: float, tick: Callable[[], None]) -> Found:
+    relaxed = relax(matrix, deadline - time.monotonic())
+    found = Found(None, -np.inf, relaxed.bound, float(relaxed.prices[0]) / matrix.unit)
+    found.offer(matrix, relaxed.base)
+    if found.picks is None:
+        found.offer(matrix, _repaired(matrix, relaxed))
+    others = np.setdiff1d(np.arange(len(matrix.value)), relaxed.base, assume_unique=True)
+    others = others[np.argsort(relaxed.loss[others], kind="stable")]
+    losses = relaxed.loss[others]
+    size = abs(relaxed.bound) or float(np.abs(matrix.value).max()) or 1.0
+    count = _FIRST_CORE + 10 * len(matrix.room)
+    while found.bound - found.value > gap * abs(found.bound) and (left := deadline - time.monotonic()) > 0:
+        tick()
+        # A column that loses more than the incumbent does cannot be in a better plan.
+        useful = int(np.searchsorted(losses, relaxed.bound - found.value, side="right"))
+        is_last = count >= useful
+        count = min(count, useful)
+        stop = deadline if is_last else time.monotonic() + left / 4
+        outcome = Core(matrix, relaxed.base, others[:count]).solve(size, gap / 2, stop)
+        found.offer(matrix, outcome.picks)
+        outside = relaxed.bound - losses[count] if count < len(losses) else -np.inf
+        found.bound = min(found.bound, max(outcome.bound, outside))
+        if is_last or found.bound == -np.inf:
+            break
+        count *= _GROWTH
+    return found
+
+
+def _repaired(matrix: Matrix, relaxed: Relaxation) -> Ints:
+    """The base, with the least harmful changes that bring it within the constraints, as far as single changes can."""
+    picks, use = relaxed.base.copy(), matrix.use.tocsr()
+    for _ in range(_FILL_STEPS):
+        slack = matrix.slack(picks)
+        if slack[worst := int(slack.argmin())] >= 0:
+            break
+        row, current = use[[worst]].toarray()[0], picks[matrix.dam]
+        helpful = np.flatnonzero(row < row[current])
+        helpful = helpful[_fitting(matrix, helpful, current[helpful], np.maximum(slack, 0))]
+        if not len(helpful):
+            break
+        relief = np.minimum(row[current[helpful]] - row[helpful], -slack[worst])
+        best = helpful[((relaxed.loss[helpful] - relaxed.loss[current[helpful]]) / relief).argmin()]
+        picks[matrix.dam[best]] = best
+    return picks
+
+
+def _fill(matrix: Matrix, picks: Ints) -> Ints:
+    """Spend what is left on the largest gains that fit, however small they are beside a solver's tolerance."""
+    picks, slack = picks.copy(), matrix.slack(picks)
+    candidates = np.flatnonzero(matrix.value > matrix.value[picks[matrix.dam]])
+    for _ in range(_FILL_STEPS):
+        current = picks[matrix.dam[candidates]]
+        gains = matrix.value[candidates] - matrix.value[current]
+        fits = (gains > 0) & _fitting(matrix, candidates, current, slack)
+        if not fits.any():
+            break
+        candidates = candidates[fits]
+        best = candidates[gains[fits].argmax()]
+        slack = slack - (matrix.use[:, [best]] - matrix.use[:, [picks[matrix.dam[best]]]]).toarray()[:, 0]
+        picks[matrix.dam[best]] = best
+    return picks
+
+
+def _fitting(matrix: Matrix, new: Ints, old: Ints, slack: Ints) -> np.ndarray[tuple[int], np.dtype[np.bool_]]:
+    change = (matrix.use[:, new] - matrix.use[:, old]).tocoo()
+    fits = np.ones(len(new), bool)
+    fits[change.col[change.data > slack[change.row]]] = False
+    return fits
