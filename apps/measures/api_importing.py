@@ -1,0 +1,5 @@
+"""Importing measures through the API."""
+
+from typing import Any
+
+routes: list[Any] = []
