@@ -12,6 +12,7 @@ from apps.core.errors import ConflictError
 from apps.portfolio import services
 from apps.portfolio.filters import EntryFilter, RunFilter
 from apps.portfolio.models import Quantity, RankingEntry, RankingRun
+from apps.portfolio.scenarios.api import ScenarioViewSet
 
 
 class RunSerializer(ModelSerializer):
@@ -101,4 +102,4 @@ class RunViewSet(ScopedViewSet[RankingRun]):
         return self.show_page(chosen.qs, EntrySerializer)
 
 
-routes = [("ranking-runs", RunViewSet)]
+routes = [("ranking-runs", RunViewSet), ("scenarios", ScenarioViewSet)]

@@ -4,8 +4,9 @@ from apps.core.roles import EDITORS
 from apps.jobs.context import JobContext
 from apps.jobs.registry import job_kind
 from apps.portfolio import services
-from apps.portfolio.models import RankingRun
+from apps.portfolio.models import RankingRun, Scenario
 from apps.portfolio.ranking import rank_dams
+from apps.portfolio.scenarios import services as scenarios
 
 
 @job_kind(services.RANK_JOB, label=_("Ranking"))
@@ -15,3 +16,14 @@ def rank(context: JobContext) -> None:
     ranking = rank_dams(run, context.progress)
     with context.finishing():
         services.store_ranking(actor=context.actor, run=run, ranking=ranking)
+
+
+@job_kind(scenarios.ALLOCATE_JOB, label=_("Budget allocation"), queue="long")
+def allocate(context: JobContext) -> None:
+    from apps.portfolio.scenarios.solving import solve
+
+    scenario = Scenario.objects.get(pk=context.params["scenario"])
+    context.actor.require(EDITORS, scenario.run.region)
+    candidates, summary = solve(scenario, context.progress)
+    with context.finishing():
+        scenarios.store_plan(actor=context.actor, scenario=scenario, candidates=candidates, summary=summary)

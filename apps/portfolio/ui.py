@@ -14,5 +14,6 @@ def _latest_rank(user: User, dam: Dam) -> dict[str, Any] | None:
 
 
 MAIN_MENU.add(Link(_("Rankings"), "portfolio:list", order=60))
+MAIN_MENU.add(Link(_("Budgets"), "portfolio:scenarios", order=70))
 DAM_TABS.add(Link(_("Rankings"), "portfolio:dam", order=60))
 DAM_PANELS.add(Panel("portfolio/panel.html", _latest_rank, order=20))

@@ -1,6 +1,7 @@
 from django.urls import path
 
 from apps.portfolio import views
+from apps.portfolio.scenarios import views as scenarios
 
 app_name = "portfolio"
 urlpatterns = [
@@ -9,4 +10,5 @@ urlpatterns = [
     path("rankings/<int:rankingrun_id>/", views.run_detail, name="run"),
     path("rankings/entries/<int:rankingentry_id>/", views.entry_detail, name="entry"),
     path("dams/<int:dam_id>/rankings/", views.dam_rankings, name="dam"),
+    *scenarios.urlpatterns,
 ]

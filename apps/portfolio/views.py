@@ -52,6 +52,7 @@ def run_detail(request: Request, rankingrun_id: int) -> HttpResponse:
         return render(request, "portfolio/pending.html", {"title": run, "job": run.job})
     by = Quantity(asked) if (asked := request.GET.get("by")) in Quantity.values else Quantity.RISK_INDEX
     entries = RankingEntry.objects.visible_to(request.user).filter(run=run)
+    allocate = (_("Allocate a budget"), reverse("portfolio:scenario_start", args=[run.pk]))
     listing = Listing(request, entries.ranked_by(by).defer("inputs"), lists.entry_columns(by), EntryFilter)
     return list_page(
         listing,
@@ -59,6 +60,7 @@ def run_detail(request: Request, rankingrun_id: int) -> HttpResponse:
         template="portfolio/run.html",
         sheets=lambda: [listing.sheet(gettext("Ranking")), lists.about_sheet(run)],
         run=run,
+        actions=[allocate] if request.user.holds(EDITORS, run.region) else [],
         kind_letters=[(letter, kind.label) for kind, letter in KIND_LETTERS.items()],
         criteria_title=gettext(run.criteria["title"]),
         is_partial=not request.user.holds(READERS, run.region),

@@ -59,6 +59,13 @@ def random_portfolio(rng):
     )
 
 
+def plan_or_refusal(portfolio):
+    try:
+        return allocate(portfolio)
+    except InfeasibleError as error:
+        return error
+
+
 @pytest.mark.parametrize("seed", range(4))
 def test_agrees_with_brute_force_under_every_kind_of_constraint(seed):
     rng, seen = random.Random(seed), Counter()
@@ -66,13 +73,12 @@ def test_agrees_with_brute_force_under_every_kind_of_constraint(seed):
         portfolio = random_portfolio(rng)
         required = {*portfolio.mandatory, *portfolio.pinned}
         best = brute_force(portfolio, range(5), required)
-        try:
-            plan = allocate(portfolio)
-        except InfeasibleError as error:
+        plan = plan_or_refusal(portfolio)
+        if isinstance(plan, InfeasibleError):
             seen["refused"] += 1
             assert best is None
-            assert error.unmet
-            assert all(unmet.amount > 0 for unmet in error.unmet)
+            assert plan.unmet
+            assert all(unmet.amount > 0 for unmet in plan.unmet)
             continue
         if plan.shortfall:
             assert best is None
@@ -82,7 +88,8 @@ def test_agrees_with_brute_force_under_every_kind_of_constraint(seed):
         assert plan.value == pytest.approx(best, rel=1e-6, abs=0)
         assert plan.bound >= best * (1 - 1e-12)
         assert plan.gap <= 1e-6
-    assert seen["solved"] > 30 and seen["refused"]
+    assert seen["solved"] > 30
+    assert seen["refused"]
 
 
 @pytest.mark.parametrize("bonus", [None, 100], ids=["uncorrelated", "strongly correlated"])

@@ -1,0 +1,106 @@
+from typing import Self
+
+from django.db import models
+from django.urls import reverse
+from django.utils import timezone
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+
+from apps.accounts.models import User
+from apps.assessments.labels import Zone
+from apps.core.documents import DocumentField
+from apps.core.guards import Guard
+from apps.core.models import ScopedQuerySet
+from apps.core.money import fen_field
+from apps.dams.models import Dam
+from apps.jobs.models import Job
+from apps.measures.models import Measure
+from apps.portfolio.models.rankings import Quantity, RankingEntry, RankingRun
+
+
+class ScenarioQuerySet(ScopedQuerySet["Scenario"]):
+    def finished(self) -> Self:
+        return self.exclude(finished_at=None)
+
+
+class Scenario(models.Model):
+    """A budget allocated over a ranking. Once finished it never changes. Only the whole region's readers see it."""
+
+    run = models.ForeignKey(RankingRun, models.PROTECT, related_name="scenarios", verbose_name=_("Ranking"))
+    title = models.CharField(_("title"), max_length=200, blank=True)
+    objective = models.CharField(_("objective"), max_length=15, choices=Quantity, default=Quantity.LIFE_RISK)
+    first_year = models.PositiveSmallIntegerField(_("first budget year"))
+    budgets_fen = DocumentField(_("budgets (fen)"))
+    mandatory_zones = DocumentField(_("mandatory zones"), default=list, blank=True)
+    pinned = DocumentField(_("pinned dams"), default=list, blank=True)  # [{"dam": id, "measure": id or null}]
+    excluded = DocumentField(_("excluded dams"), default=list, blank=True)
+    limits = DocumentField(_("regional limits"), default=list, blank=True)  # [{"region", "min_fen", "max_fen"}]
+    time_limit_s = models.PositiveSmallIntegerField(_("time limit (s)"), default=30)
+    based_on = models.ForeignKey("self", models.PROTECT, null=True, blank=True, related_name="variants")
+    summary = DocumentField(default=dict, blank=True)
+    program_version = models.CharField(_("program version"), max_length=30, blank=True)
+    created_by = models.ForeignKey(User, models.PROTECT, related_name="+", verbose_name=_("started by"))
+    created_at = models.DateTimeField(_("created"), default=timezone.now)
+    finished_at = models.DateTimeField(_("finished"), null=True, blank=True)
+    job = models.ForeignKey(Job, models.PROTECT, null=True, blank=True, related_name="+")
+
+    objects = ScenarioQuerySet.as_manager()
+    region_path = "run__region"
+    guard = Guard(when="OLD.finished_at IS NOT NULL")
+    audit_labels = {"cost_fen": _("cost (fen)"), "dams": _("Dams")}
+
+    class Meta:
+        ordering = ("-pk",)
+
+    def __str__(self) -> str:
+        return self.title or gettext("Scenario %(number)d") % {"number": self.pk}
+
+    def get_absolute_url(self) -> str:
+        return reverse("portfolio:scenario", args=[self.pk])
+
+    @property
+    def audit_scope(self) -> tuple[int, None]:
+        return self.run.region_id, None
+
+    @property
+    def budget_fen(self) -> int:
+        return sum(self.budgets_fen)
+
+
+class Candidate(models.Model):
+    """A measure as a scenario saw it, and whether it was chosen. A reduction is null where it is unknown."""
+
+    class Bar(models.TextChoices):
+        ACCEPTABLE = "acceptable", _("The dam's risk is acceptable")
+        NOT_WORTHWHILE = "not_worthwhile", _("The risk is tolerable, and the cost is out of proportion")
+        NO_ZONE = "no_zone", _("The dam's zone is unknown")
+        UNKNOWN = "unknown", _("Its effect on the objective is unknown")
+        RAISES_RISK = "raises_risk", _("It raises the risk")
+        OUTDATED = "outdated", _("Its assessment has been superseded")
+
+    scenario = models.ForeignKey(Scenario, models.PROTECT, related_name="candidates")
+    entry = models.ForeignKey(RankingEntry, models.PROTECT, related_name="candidates", db_index=False)
+    dam = models.ForeignKey(Dam, models.PROTECT, related_name="+")
+    measure = models.ForeignKey(Measure, models.PROTECT, related_name="+", db_index=False)
+    name = models.CharField(_("measure"), max_length=200)
+    kind = models.CharField(_("kind"), max_length=15, choices=Measure.Kind)
+    cost_fen = fen_field(_("cost (fen)"))
+    yearly_fen = fen_field(_("yearly cost (fen)"))
+    life_risk = models.FloatField(null=True)
+    economic_risk = models.FloatField(null=True)
+    risk_index = models.FloatField(null=True)
+    zone_after = models.CharField(max_length=12, choices=Zone, blank=True)
+    inputs_after = DocumentField()
+    barred = models.CharField(max_length=15, choices=Bar, blank=True)
+    year = models.PositiveSmallIntegerField(_("year"), null=True)
+    risk_order_year = models.PositiveSmallIntegerField(null=True)
+
+    objects = ScopedQuerySet.as_manager()
+    region_path = "scenario__run__region"
+    guard = Guard()
+
+    class Meta:
+        ordering = ("pk",)
+
+    def __str__(self) -> str:
+        return f"{self.entry}: {self.name}"

@@ -1,0 +1,98 @@
+"""A scenario's figures as its pages show them."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+from apps.assessments.labels import Zone, zone_label
+from apps.assessments.templatetags.risk import zone_badge
+from apps.core import charts
+from apps.core.lists import Column
+from apps.core.money import fen_as_wan, shown_in_wan
+from apps.core.text import WAN, in_wan, number, rescale, scientific
+from apps.portfolio.models import Candidate, Quantity, Scenario
+
+UNITS: dict[str, tuple[Any, Callable[[Any], str]]] = {
+    Quantity.LIFE_RISK: (_("Expected life loss (people per year)"), scientific),
+    Quantity.ECONOMIC_RISK: (_("Expected economic loss (10,000 yuan per year)"), in_wan),
+    Quantity.RISK_INDEX: (_("Risk index R"), number),
+}
+
+
+def money_column(label: Any, name: str) -> Column:
+    return Column(
+        label,
+        lambda row: fen_as_wan(getattr(row, name)),
+        cell=lambda row: shown_in_wan(getattr(row, name)),
+        sort=name,
+        numeric=True,
+    )
+
+
+def why_url(candidate: Candidate) -> str:
+    return reverse("portfolio:scenario_dam", args=[candidate.scenario_id, candidate.dam_id])
+
+
+def candidate_columns(scenario: Scenario) -> list[Column]:
+    return [
+        Column(_("Rank"), f"entry.rank_{scenario.objective}", numeric=True, ascending=True),
+        Column(_("code"), "entry.code", on_page=False),
+        Column(_("dam"), lambda row: str(row.entry), link=why_url, sort="entry__name"),
+        Column(_("region"), "entry.region_name", show=lambda name: name.split(" / ")[-1]),
+        Column(_("measure"), "name"),
+        money_column(_("Cost (10,000 yuan)"), "cost_fen"),
+        Column(_("Lives saved per year"), "life_risk", show=scientific, numeric=True),
+        Column(
+            _("Loss avoided (10,000 yuan per year)"),
+            lambda row: rescale(row.economic_risk, divisor=WAN),
+            sort="economic_risk",
+            numeric=True,
+        ),
+        Column(_("Fall in R"), "risk_index", numeric=True),
+        Column(
+            _("Zone before"),
+            lambda row: zone_label(row.entry.zone),
+            cell=lambda row: zone_badge(row.entry.zone),
+            sort="entry__zone_severity",
+        ),
+        Column(_("Zone after"), lambda row: zone_label(row.zone_after), cell=lambda row: zone_badge(row.zone_after)),
+        Column(_("Year in the plan"), "year", numeric=True),
+        Column(_("Year by risk order"), "risk_order_year", numeric=True),
+        Column(_("Barred because"), "barred", on_page=False),
+    ]
+
+
+def state_rows(states: Sequence[dict[str, Any]]) -> list[tuple[Any, list[str]]]:
+    """A row for each figure, with a cell for each state of the portfolio."""
+    rows: list[tuple[Any, list[str]]] = [
+        (_("Dams funded"), [number(state["dams"]) for state in states]),
+        (_("Cost (10,000 yuan)"), [shown_in_wan(state["cost_fen"]) for state in states]),
+    ]
+    rows += [(label, [show(state["left"][name]) for state in states]) for name, (label, show) in UNITS.items()]
+    rows += [
+        (zone_badge(zone), [number(state["zones"].get(zone, 0)) for state in states])
+        for zone in (*reversed(Zone.values), "")
+    ]
+    return [*rows, (_("Mandatory dams without a measure"), [number(state["mandatory_unfunded"]) for state in states])]
+
+
+def curve_chart(scenario: Scenario) -> charts.Figure:
+    summary, unit = scenario.summary, WAN if scenario.objective == Quantity.ECONOMIC_RISK else 1
+
+    def trace(name: Any, points: list[Any], **style: Any) -> dict[str, Any]:
+        x, y = [fen_as_wan(fen) for fen, _removed in points], [removed / unit for _fen, removed in points]
+        return {"type": "scatter", "name": str(name), "x": x, "y": y, **style}
+
+    def marker(name: Any, state: dict[str, Any], colour: str, symbol: str) -> dict[str, Any]:
+        point = [state["cost_fen"], state["removed"][scenario.objective]]
+        return trace(name, [point], mode="markers", marker={"color": colour, "size": 12, "symbol": symbol})
+
+    traces = [
+        trace(_("Best plan for each budget"), summary["curve"], mode="lines+markers", line={"color": charts.MUTED}),
+        marker(_("This plan"), summary["after"], charts.INK, "circle"),
+        marker(_("By risk order"), summary["risk_order"], "#e06c00", "diamond"),
+    ]
+    x = charts.axis(_("Budget (10,000 yuan)"), tickformat=",")
+    return charts.figure(traces, x, charts.axis(UNITS[scenario.objective][0], rangemode="tozero"), height=360)

@@ -1,0 +1,118 @@
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from apps.accounts.models import User
+from apps.audit import log
+from apps.audit.actions import action
+from apps.core.db import write_transaction
+from apps.core.errors import ConflictError
+from apps.core.models import only, snapshot
+from apps.core.money import MAX_FEN
+from apps.core.roles import EDITORS
+from apps.jobs.services import submit
+from apps.portfolio.models import Candidate, RankingRun, Scenario
+from damplatform import __version__
+
+STARTED = action("scenarios.started", _("Allocation started"))
+FINISHED = action("scenarios.finished", _("Allocation finished"))
+ALLOCATE_JOB = "portfolio.allocate"
+MAX_YEARS, MAX_SECONDS = 5, 600
+SETTINGS = (
+    "title",
+    "objective",
+    "first_year",
+    "budgets_fen",
+    "mandatory_zones",
+    "pinned",
+    "excluded",
+    "limits",
+    "time_limit_s",
+)
+MANDATORY_ZONES = ("extreme", "unacceptable")
+
+
+@write_transaction()
+def start_scenario(
+    *, actor: User, run: RankingRun, settings: Mapping[str, Any], based_on: Scenario | None = None
+) -> Scenario:
+    actor.require(EDITORS, run.region)
+    if not run.finished_at:
+        raise ConflictError(_("This ranking has not finished."))
+    values = {"first_year": timezone.localdate().year + 1, "mandatory_zones": ["extreme"], **only(settings, SETTINGS)}
+    scenario = Scenario(run=run, created_by=actor, based_on=based_on, **values)
+    _validate(scenario)
+    scenario.save()
+    params = {"scenario": scenario.pk}
+    scenario.job = submit(
+        actor=actor, kind=ALLOCATE_JOB, region=run.region, params=params, link=scenario.get_absolute_url()
+    )
+    scenario.save(update_fields=["job"])
+    log.record(actor=actor, action=STARTED, subject=scenario, after=snapshot(scenario, ["run", *SETTINGS]))
+    return scenario
+
+
+def vary_for_dam(
+    *, actor: User, scenario: Scenario, dam_id: int, measure_id: int | None = None, exclude: bool = False
+) -> Scenario:
+    """The same scenario with one dam forced in, or left out, to learn what that costs."""
+    settings = snapshot(scenario, SETTINGS) | {"title": ""}
+    settings["pinned"] = [pin for pin in scenario.pinned if pin["dam"] != dam_id]
+    settings["excluded"] = [dam for dam in scenario.excluded if dam != dam_id]
+    if exclude:
+        settings["excluded"].append(dam_id)
+    else:
+        settings["pinned"].append({"dam": dam_id, "measure": measure_id})
+    return start_scenario(actor=actor, run=scenario.run, settings=settings, based_on=scenario)
+
+
+@write_transaction()
+def store_plan(*, actor: User, scenario: Scenario, candidates: Sequence[Candidate], summary: dict[str, Any]) -> None:
+    Candidate.objects.bulk_create(candidates, batch_size=1000)
+    scenario.summary, scenario.program_version, scenario.finished_at = summary, __version__, timezone.now()
+    scenario.save(update_fields=["summary", "program_version", "finished_at"])
+    after = {name: summary["after"][name] for name in ("dams", "cost_fen")}
+    log.record(actor=actor, action=FINISHED, subject=scenario, after=after)
+
+
+def _validate(scenario: Scenario) -> None:
+    scenario.clean_fields()
+    run, pinned = scenario.run, [pin["dam"] for pin in scenario.pinned]
+    named = {*pinned, *scenario.excluded}
+    regions = [limit["region"] for limit in scenario.limits]
+    checks = (
+        ("budgets_fen", 1 <= len(scenario.budgets_fen) <= MAX_YEARS, _("Give a budget for one to five years.")),
+        (
+            "budgets_fen",
+            all(0 <= fen <= MAX_FEN for fen in scenario.budgets_fen),
+            _("An amount cannot be negative, or above a trillion yuan."),
+        ),
+        ("first_year", 2000 <= scenario.first_year <= 2200, _("Give a year from 2000 to 2200.")),
+        ("time_limit_s", 1 <= scenario.time_limit_s <= MAX_SECONDS, _("Give from 1 to 600 seconds.")),
+        (
+            "mandatory_zones",
+            set(scenario.mandatory_zones) <= set(MANDATORY_ZONES),
+            _("Only the extreme and unacceptable zones can be mandatory."),
+        ),
+        (
+            "excluded",
+            len(named) == len(pinned) + len(scenario.excluded),
+            _("A dam can be pinned or excluded only once."),
+        ),
+        (
+            "pinned",
+            run.entries.filter(dam__in=named).count() == len(named),
+            _("Every pinned or excluded dam must be in the ranking."),
+        ),
+        (
+            "limits",
+            run.region.children.filter(pk__in=regions).count() == len(regions),
+            _("Limits are for the regions directly below the ranked one, each once."),
+        ),
+    )
+    for field, holds, message in checks:
+        if not holds:
+            raise ValidationError({field: message})

@@ -1,0 +1,199 @@
+from functools import partial
+from typing import Any
+
+from django import forms
+from django.db.models import Exists, F, OuterRef
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, render
+from django.urls import path, reverse
+from django.utils.translation import gettext_lazy as _
+
+from apps.accounts.http import Request
+from apps.core.forms import form_page
+from apps.core.lists import Column, Listing, list_page
+from apps.core.money import FEN_PER_WAN, fen_as_wan
+from apps.core.roles import EDITORS
+from apps.core.text import number, percent
+from apps.portfolio import lists
+from apps.portfolio.filters import EntryFilter
+from apps.portfolio.models import RankingRun, Scenario
+from apps.portfolio.scenarios import display, reasons, services
+from apps.portfolio.scenarios.filters import CandidateFilter, ScenarioFilter
+from apps.portfolio.scenarios.forms import ScenarioForm
+
+_PROVEN = 1e-6
+_COLUMNS = [
+    Column(_("Scenario"), str, link=Scenario.get_absolute_url, sort="pk"),
+    Column(_("Ranking"), lambda row: str(row.run), sort="run"),
+    Column(_("objective"), "objective"),
+    Column(_("first budget year"), "first_year"),
+    Column(
+        _("Budget (10,000 yuan)"), lambda row: fen_as_wan(row.budget_fen), show=lambda wan: number(wan, 8), numeric=True
+    ),
+    Column(_("Dams funded"), lambda row: row.summary.get("after", {}).get("dams"), numeric=True),
+    Column(
+        _("Gap"),
+        lambda row: row.summary.get("plan", {}).get("gap"),
+        show=lambda gap: percent(round(gap, 6)),
+        numeric=True,
+    ),
+    Column(_("status"), "job.status"),
+    Column(_("created"), "created_at"),
+]
+
+
+class ForceForm(forms.Form):
+    measure = forms.IntegerField(required=False)
+    exclude = forms.BooleanField(required=False)
+
+
+def _finished(request: Request, scenario_id: int) -> Scenario:
+    return Scenario.objects.finished().get_visible(request.user, scenario_id)
+
+
+def scenario_list(request: Request) -> HttpResponse:
+    rows = Scenario.objects.visible_to(request.user).select_related("run", "job")
+    return list_page(
+        Listing(request, rows, _COLUMNS, ScenarioFilter),
+        title=_("Budget scenarios"),
+        empty=_("There are no scenarios yet. Define measures for the dams, then open a ranking and allocate a budget."),
+    )
+
+
+def scenario_start(request: Request, rankingrun_id: int | None = None, scenario_id: int | None = None) -> HttpResponse:
+    like = None if scenario_id is None else Scenario.objects.get_visible(request.user, scenario_id)
+    run = like.run if like else RankingRun.objects.get_visible(request.user, rankingrun_id or 0)
+    request.user.require(EDITORS, run.region)
+    return form_page(
+        request,
+        partial(ScenarioForm, run=run, like=like),
+        lambda settings: services.start_scenario(actor=request.user, run=run, settings=settings, based_on=like),
+        title=_("Allocate a budget: %(run)s") % {"run": run},
+        template="portfolio/scenarios/form.html",
+        submit=_("Start"),
+        back=(like or run).get_absolute_url(),
+        run=run,
+    )
+
+
+def scenario_detail(request: Request, scenario_id: int) -> HttpResponse:
+    scenario = Scenario.objects.get_visible(request.user, scenario_id)
+    may_edit = request.user.holds(EDITORS, scenario.run.region)
+    actions = [(_("Copy and change"), reverse("portfolio:scenario_copy", args=[scenario.pk]))] if may_edit else []
+    if not scenario.finished_at:
+        return render(request, "portfolio/pending.html", {"title": scenario, "job": scenario.job, "actions": actions})
+    summary, show = scenario.summary, display.UNITS[scenario.objective][1]
+    rows = scenario.candidates.select_related("entry").defer("inputs_after", "entry__inputs", "entry__evaluation")
+    rows = rows.order_by(F(f"entry__rank_{scenario.objective}").asc(nulls_last=True), "pk")
+    limits = {limit["region"]: limit for limit in scenario.limits}
+    return list_page(
+        Listing(request, rows, display.candidate_columns(scenario), CandidateFilter),
+        title=str(scenario),
+        template="portfolio/scenarios/detail.html",
+        scenario=scenario,
+        actions=actions,
+        may_edit=may_edit,
+        unit=display.UNITS[scenario.objective][0],
+        shown={name: show(summary["plan"][name]) for name in ("reduction", "value", "bound")},
+        is_proven=summary["plan"]["gap"] <= _PROVEN,
+        unknown=summary["unknown"][scenario.objective],
+        states=display.state_rows([summary[name] for name in ("before", "after", "risk_order")]),
+        curve=display.curve_chart(scenario),
+        years=[
+            (scenario.first_year + n, *pair)
+            for n, pair in enumerate(zip(scenario.budgets_fen, summary["by_year"], strict=True))
+        ],
+        regions=[row | limits.get(row["region"], {}) for row in summary["by_region"]],
+        empty=_("The plan funds nothing. Show all measures to see why."),
+    )
+
+
+def scenario_dams(request: Request, scenario_id: int) -> HttpResponse:
+    """Every ranked dam, also those without a measure."""
+    scenario = _finished(request, scenario_id)
+    funded = Exists(scenario.candidates.filter(dam=OuterRef("dam"), year__isnull=False))
+    entries = scenario.run.entries.ranked_by(scenario.objective).annotate(is_funded=funded).defer("inputs")
+    if "unfunded" in request.GET:
+        entries = entries.filter(is_funded=False, zone__in=scenario.mandatory_zones)
+    columns = [
+        Column(
+            _("name"),
+            "name",
+            cell=str,
+            link=lambda row: reverse("portfolio:scenario_dam", args=[scenario.pk, row.dam_id]),
+        ),
+        Column(_("region"), "region_name"),
+        Column(_("In the plan"), "is_funded"),
+        *(column for column in lists.FIGURE_COLUMNS if column.on_page),
+    ]
+    title = _("Mandatory dams without a measure") if "unfunded" in request.GET else _("Why is a dam in or out?")
+    return list_page(Listing(request, entries, columns, EntryFilter), title=f"{scenario}: {title}")
+
+
+def scenario_dam(request: Request, scenario_id: int, dam_id: int) -> HttpResponse:
+    scenario = _finished(request, scenario_id)
+    entry = get_object_or_404(scenario.run.entries, dam=dam_id)
+    candidates, (unit, show) = list(scenario.candidates.filter(dam=dam_id)), display.UNITS[scenario.objective]
+
+    def force(values: dict[str, Any]) -> str:
+        services.vary_for_dam(
+            actor=request.user,
+            scenario=scenario,
+            dam_id=dam_id,
+            measure_id=values["measure"],
+            exclude=values["exclude"],
+        )
+        return request.path
+
+    return form_page(
+        request,
+        ForceForm,
+        force,
+        title=f"{scenario}: {entry}",
+        template="portfolio/scenarios/dam.html",
+        scenario=scenario,
+        entry=entry,
+        why=reasons.why(scenario, entry, candidates)[1],
+        is_funded=any(candidate.year for candidate in candidates),
+        candidates=[(candidate, show(reasons.per_wan(scenario, candidate))) for candidate in candidates],
+        unit=unit,
+        price=show(scenario.summary["plan"]["price"] * FEN_PER_WAN),
+        variants=reasons.forced_variants(scenario, dam_id),
+        may_edit=request.user.holds(EDITORS, scenario.run.region),
+    )
+
+
+def scenario_compare(request: Request, scenario_id: int) -> HttpResponse:
+    scenario = _finished(request, scenario_id)
+    others = (
+        Scenario.objects.visible_to(request.user)
+        .finished()
+        .filter(run__region=scenario.run.region)
+        .exclude(pk=scenario.pk)
+    )
+
+    class Choice(forms.Form):
+        other = forms.ModelChoiceField(others, label=_("Compare with"), empty_label=None)
+
+    usual = others.filter(pk=scenario.based_on_id or 0).first() or others.first()
+    choice = Choice({"other": request.GET.get("other", usual and usual.pk)})
+    context: dict[str, Any] = {"title": _("Compare scenarios"), "choice": choice, "scenario": scenario}
+    if choice.is_valid():
+        pair = [scenario, choice.cleaned_data["other"]]
+        context |= {
+            "pair": pair,
+            "states": display.state_rows([one.summary["after"] for one in pair]),
+            "changes": reasons.differences(*pair),
+        }
+    return render(request, "portfolio/scenarios/compare.html", context)
+
+
+urlpatterns = [
+    path("scenarios/", scenario_list, name="scenarios"),
+    path("rankings/<int:rankingrun_id>/allocate/", scenario_start, name="scenario_start"),
+    path("scenarios/<int:scenario_id>/", scenario_detail, name="scenario"),
+    path("scenarios/<int:scenario_id>/copy/", scenario_start, name="scenario_copy"),
+    path("scenarios/<int:scenario_id>/compare/", scenario_compare, name="scenario_compare"),
+    path("scenarios/<int:scenario_id>/dams/", scenario_dams, name="scenario_dams"),
+    path("scenarios/<int:scenario_id>/dams/<int:dam_id>/", scenario_dam, name="scenario_dam"),
+]
