@@ -1,3 +1,4 @@
+from apps.measures.models.constants import ConstantSet
 from apps.measures.models.measure import Measure
 
-__all__ = ["Measure"]
+__all__ = ["ConstantSet", "Measure"]
