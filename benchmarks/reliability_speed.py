@@ -121,7 +121,7 @@ def main() -> None:
     from damrisk.reliability import Problem, solve, solve_many
 
     problems = [Problem.from_dict(case) for case in cases]
-    library, _ = cpu_time(lambda: solve_many(problems, "form")[0], 5)
+    library, _ = cpu_time(lambda: solve_many(problems, "form")[0], 3)
     reading, _ = cpu_time(lambda: solve_many([Problem.from_dict(case) for case in cases], "form")[0], 3)
     command, betas = run_command(cases)
     print(f"The command with one case: {run_command(cases[:1])[0]:.3f} s")
@@ -130,7 +130,7 @@ def main() -> None:
     for title, general in (("marginals and a copula", True), ("one multivariate normal", False)):
         print(f"OpenTURNS with {title}")
         rival = OpenTurns(dam, general=general)
-        theirs, expected = cpu_time(partial(rival.betas, cases))
+        theirs, expected = cpu_time(partial(rival.betas, cases), 3)
         compare("FORM, solve_many", library, theirs, 50)
         compare("FORM, with making and checking the problems", reading, theirs)
         compare("FORM, from file to JSON", command, theirs, 5)

@@ -1,16 +1,26 @@
 """The `damplatform` command, which is also `python manage.py`."""
 
+import gc
 import os
 import sys
+from pathlib import Path
 
 from damplatform import __version__
 from damplatform.home import data_folder
 
+_SETTINGS = "damplatform.settings"
+# These commands and their apps. They import no model and read no setting but the languages,
+# so they start without loading the site.
+FILE_COMMANDS = {"rank": "portfolio", "reliability": "reliability"}
+
 
 def main() -> None:
-    os.environ.setdefault("DJANGO_SETTINGS_MODULE", "damplatform.settings")
+    os.environ.setdefault("DJANGO_SETTINGS_MODULE", _SETTINGS)
     if sys.argv[1:] == ["--version"]:
         sys.stdout.write(f"{__version__}\n")
+        return
+    if sys.argv[1:] and sys.argv[1] in FILE_COMMANDS and not _has_other_settings():
+        _run_file_command(sys.argv[1])
         return
     if sys.argv[1:2] == ["demo"]:
         _isolate_demo()
@@ -18,6 +28,34 @@ def main() -> None:
     from django.core.management import execute_from_command_line
 
     execute_from_command_line(sys.argv)
+
+
+def language_settings() -> dict[str, object]:
+    """The site's languages and translations, without its apps."""
+    return {
+        "LANGUAGE_CODE": "zh-hans",
+        "LANGUAGES": [("zh-hans", "中文"), ("en", "English")],
+        "LOCALE_PATHS": sorted(Path(__file__).parent.parent.glob("apps/*/locale")),
+    }
+
+
+def _has_other_settings() -> bool:
+    return os.environ["DJANGO_SETTINGS_MODULE"] != _SETTINGS or any(word.startswith("--settings") for word in sys.argv)
+
+
+def _run_file_command(name: str) -> None:
+    """With Django's translations and nothing else of it."""
+    gc.disable()  # importing makes many objects and little garbage
+    from django.apps import apps
+    from django.conf import settings
+    from django.core.management import load_command_class
+
+    settings.configure(**language_settings())
+    apps.populate([])
+    command = load_command_class(f"apps.{FILE_COMMANDS[name]}", name)
+    gc.freeze()
+    gc.enable()
+    command.run_from_argv(sys.argv)
 
 
 def _isolate_demo() -> None:

@@ -62,7 +62,7 @@ class FileCommand(BaseCommand):
             except TableError as error:
                 raise BadInput(str(error)) from None
             if options["format"] == "json":
-                self.stdout.write(json.dumps(_finite(result), ensure_ascii=False, allow_nan=False))
+                self.stdout.write(_json(result))
                 return
             self.stdout.write(self.render(result))
             if warnings := result.get("warnings"):
@@ -156,6 +156,14 @@ def _prepare_streams(output_format: str) -> None:
         if isinstance(stream, io.TextIOWrapper):
             utf8 = stream.encoding == "ascii" or (stream is sys.stdout and output_format == "json")
             stream.reconfigure(encoding="utf-8" if utf8 else stream.encoding, errors="backslashreplace")
+
+
+def _json(result: dict[str, Any]) -> str:
+    encode = json.JSONEncoder(ensure_ascii=False, allow_nan=False, check_circular=False).encode
+    try:
+        return encode(result)
+    except ValueError:  # an infinity or a NaN, too rare to search every result for
+        return encode(_finite(result))
 
 
 def _finite(value: Any) -> Any:

@@ -18,12 +18,14 @@ def curvature_matrices(cases: Cases, u: Array, alpha: Array, steepness: Array) -
         shifted = u + _STEP * np.column_stack([np.zeros(dimension), np.eye(dimension)])
         gradients = cases.gradient(shifted)[1].T[..., None]
     else:
-        gradients = np.array(
-            [cases.gradient(u + _STEP * row[:, None])[1] for row in np.eye(dimension + 1, dimension, -1)]
-        )
+        gradients = np.empty((dimension + 1, *u.shape))
+        for gradient, row in zip(gradients, np.eye(dimension + 1, dimension, -1), strict=True):
+            gradient[:] = cases.gradient(u + _STEP * row[:, None])[1]
     gradients /= steepness
-    hessian: Values = (gradients[1:] - gradients[0]) / (2 * _STEP)
+    hessian: Values = gradients[1:]
+    hessian -= gradients[0]
     hessian = hessian + hessian.transpose(1, 0, 2)
+    hessian /= 2 * _STEP
     hessian -= alpha[:, None] * np.einsum("in,ijn->jn", alpha, hessian)
     hessian -= np.einsum("ijn,jn->in", hessian, alpha)[:, None] * alpha
     result: Array = hessian

@@ -90,12 +90,15 @@ def _descend(cases: Cases, chosen: Indices, u: Array, found: Found) -> None:
         arrived = (np.abs(gap) < _OFF_SURFACE * scale) & (length(sideways) < _OFF_NORMAL * scale)
         if arrived.any():
             at = np.flatnonzero(arrived)
-            at = at[_bounds_failure(cases.take(at), u[:, at], alpha[:, at], found.side[chosen[at]])]
+            at = at[_bounds_failure(cases.take(at), u.take(at, 1), alpha.take(at, 1), found.side[chosen[at]])]
             done = chosen[at]
             found.evaluations[done] += 2
             found.converged[done], found.steepness[done] = True, steepness[at]
-            found.u[:, done], found.alpha[:, done] = u[:, at] + gap[at] * alpha[:, at], alpha[:, at]
+            normal = alpha.take(at, 1)
+            found.u[:, done], found.alpha[:, done] = u.take(at, 1) + gap[at] * normal, normal
             found.first_visit[done], found.last_visit[done] = first, first + iteration
+        if arrived.all():
+            return
         if iteration >= _NEWTON_FROM:
             sideways = _newton(curvature_matrices(cases, u, alpha, steepness) * beta, sideways)
             found.evaluations[chosen] += cases.dimension + 1
@@ -106,7 +109,7 @@ def _descend(cases: Cases, chosen: Indices, u: Array, found: Found) -> None:
             at = np.flatnonzero(moved)
             if not at.size:
                 return
-            cases, chosen, u = cases.take(at), chosen[at], u[:, at]
+            cases, chosen, u = cases.take(at), chosen[at], u.take(at, 1)
 
 
 def _bounds_failure(cases: Cases, u: Array, alpha: Array, side: Array) -> Mask:
@@ -141,14 +144,14 @@ def _line_search(
         if not at.size:
             break
         size, part = 0.5**halving, cases.take(at)
-        trial = result if halving == 0 and at.size == len(gap) else u[:, at] + size * step[:, at]
+        trial = result if halving == 0 and at.size == len(gap) else u.take(at, 1) + size * step.take(at, 1)
         miss = part.g(trial) / steepness[at]
         goal = merit[at] + size * fall[at]
         better = dot(trial, trial) / 2 + weight[at] * np.abs(miss) <= goal
         trials[at] += 1
         if not better.all():
             # A good step along a curved surface leaves it; step back before judging (the Maratos effect).
-            back = trial + (miss - (1 - size * fraction[at]) * gap[at]) * alpha[:, at]
+            back = trial + (miss - (1 - size * fraction[at]) * gap[at]) * alpha.take(at, 1)
             mended = ~better & (dot(back, back) / 2 + weight[at] * np.abs(part.g(back) / steepness[at]) <= goal)
             trials[at] += ~better
             trial, better = np.where(mended, back, trial), better | mended

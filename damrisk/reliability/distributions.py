@@ -7,7 +7,7 @@ import math
 from abc import ABC, abstractmethod
 
 import numpy as np
-from scipy import special
+import scipy  # loads scipy.special, which is slow to import, on first use
 
 from . import gamma
 from .arrays import Array, Values
@@ -79,7 +79,7 @@ class Weibull(Distribution):
 
     def parameters(self, mean: Array, std: Array, skew: Array) -> tuple[Array, ...]:
         exponent = _weibull_exponent(std / mean)
-        return np.log(mean) - special.gammaln(1 + exponent), exponent
+        return np.log(mean) - scipy.special.gammaln(1 + exponent), exponent
 
     def value(self, u: Array, parameters: tuple[Array, ...]) -> Values:
         log_scale, exponent = parameters
@@ -111,7 +111,7 @@ class Exponential(Distribution):
 
     def value(self, u: Array, parameters: tuple[Array, ...]) -> Values:
         start, scale = parameters
-        return start - scale * special.log_ndtr(-u)
+        return start - scale * scipy.special.log_ndtr(-u)
 
     def slope(self, u: Array, x: Array, parameters: tuple[Array, ...]) -> Values:
         return parameters[1] * np.exp(_log_hazard(u))
@@ -127,7 +127,7 @@ class Uniform(Distribution):
 
     def value(self, u: Array, parameters: tuple[Array, ...]) -> Values:
         low, high = parameters
-        inset = (high - low) * special.ndtr(-np.abs(u))
+        inset = (high - low) * scipy.special.ndtr(-np.abs(u))
         return np.where(u < 0, low + inset, high - inset)
 
     def slope(self, u: Array, x: Array, parameters: tuple[Array, ...]) -> Values:
@@ -159,14 +159,14 @@ class Pearson3(Distribution):
 
 
 def _log_hazard(u: Array) -> Values:
-    return -u * u / 2 - _LOG_ROOT_2PI - special.log_ndtr(-u)
+    return -u * u / 2 - _LOG_ROOT_2PI - scipy.special.log_ndtr(-u)
 
 
 def _log_exponential(u: Array) -> Values:
     """log(−log Φ(−u)), the logarithm of a unit exponential variable."""
-    result = np.log(-special.log_ndtr(-u))
+    result = np.log(-scipy.special.log_ndtr(-u))
     if (far := u < -30).any():
-        result[far] = special.log_ndtr(u[far])
+        result[far] = scipy.special.log_ndtr(u[far])
     return result
 
 
@@ -177,13 +177,13 @@ def _log_exponential_slope(u: Array) -> Values:
 def _weibull_exponent(cov: Array) -> Array:
     """1/shape: the root t of log Γ(1 + 2t) − 2 log Γ(1 + t) = log(1 + cov²), by Newton's method on logarithms."""
     target = np.log1p(cov * cov)
-    zeta2, zeta3, zeta4 = special.zeta([2, 3, 4])
+    zeta2, zeta3, zeta4 = scipy.special.zeta([2, 3, 4])
     t: Array = np.sqrt(target / zeta2)
     for _ in range(6):
         small = t < 1e-3  # where the difference would cancel
-        exact = special.gammaln(1 + 2 * t) - 2 * special.gammaln(1 + t)
+        exact = scipy.special.gammaln(1 + 2 * t) - 2 * scipy.special.gammaln(1 + t)
         value = np.where(small, t * t * (zeta2 - 2 * zeta3 * t + 3.5 * zeta4 * t * t), exact)
-        order = np.where(small, 2, 2 * t * (special.psi(1 + 2 * t) - special.psi(1 + t)) / value)
+        order = np.where(small, 2, 2 * t * (scipy.special.psi(1 + 2 * t) - scipy.special.psi(1 + t)) / value)
         t = t * (target / value) ** (1 / order)
     return t
 

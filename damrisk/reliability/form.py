@@ -1,22 +1,23 @@
 """The first-order reliability method: Pf = Φ(−β), where β is the signed distance to the design point."""
 
+import math
 from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
-from scipy import special
 
 from damrisk.messages import N_, Message
 
 from .arrays import Array, Mask, dot, unit
 from .curvature import curvature_matrices, least_stiffness
 from .descent import Found, find
-from .model import Cases, StandardModel, family
+from .model import Cases, StandardModel, families
 from .problem import Problem
 from .results import Iteration, Result
 
 _BATCH = 4096
 _BATCH_VALUES = 2_000_000  # bounds the memory that long formulas and many variables take
+_ROOT_HALF = math.sqrt(0.5)
 
 NOT_CONVERGED = Message(N_("FORM found no design point, so it gives no probability. Try a simulation."))
 UNDEFINED = Message(N_("The limit state is undefined at the variables' central values. Check the formula."))
@@ -26,6 +27,7 @@ NO_MINIMUM = Message(
 MEDIAN_FAILS = Message(N_("The structure already fails at the variables' central values, so β is negative."))
 IMPOSSIBLE = Message(N_("Failure is impossible: the limit state is never negative for these variables."))
 CERTAIN = Message(N_("Failure is certain: the limit state is always negative for these variables."))
+_WARNINGS = ((), (NO_MINIMUM,), (MEDIAN_FAILS,), (NO_MINIMUM, MEDIAN_FAILS))
 
 
 def search(model: StandardModel, start: Array | None = None) -> Array | None:
@@ -42,11 +44,8 @@ def form(problem: Problem, start: Array | None = None) -> Result:
 
 
 def form_many(problems: Sequence[Problem]) -> list[Result]:
-    families: dict[tuple[str, ...], list[int]] = {}
-    for index, problem in enumerate(problems):
-        families.setdefault(family(problem), []).append(index)
     results: dict[int, Result] = {}
-    for members in families.values():
+    for members in families(problems):
         first = problems[members[0]]
         size = min(_BATCH, _BATCH_VALUES // (len(first.variables) ** 2 + len(first.limit_state)))
         for start in range(0, len(members), size):
@@ -73,27 +72,35 @@ def results_of(problems: Sequence[Problem], cases: Cases, found: Found) -> list[
         problems,
         found.converged.tolist(),
         beta.tolist(),
-        special.ndtr(-beta).tolist(),
-        cases.physical(found.u).T.tolist(),
-        shares.T.tolist(),
-        misplaced.tolist(),
+        _by_case(cases.names, cases.physical(found.u)),
+        _by_case(cases.names, shares),
+        [_WARNINGS[kind] for kind in (misplaced + 2 * (beta < -1e-9)).tolist()],
         (found.evaluations + 3 * cases.dimension + 3).tolist(),
         strict=True,
     )
-    names, results = cases.names, []
-    for case, (problem, converged, index, pf, x, share, no_minimum, evaluations) in enumerate(rows):
+    results = []
+    for case, (problem, converged, index, point, importance, warnings, evaluations) in enumerate(rows):
         trail = _Trail(cases, found, case)
         if not converged:
             results.append(_without_design_point(problem, trail, evaluations))
             continue
-        warnings = (NO_MINIMUM,) * no_minimum + (MEDIAN_FAILS,) * (index < -1e-9)
-        point, importance = dict(zip(names, x, strict=False)), dict(zip(names, share, strict=False))
+        pf = math.erfc(index * _ROOT_HALF) / 2
         results.append(
             Result(
                 problem.name, "form", True, index, pf, None, point, importance, warnings, trail, index, pf, evaluations
             )
         )
     return results
+
+
+def _by_case(names: Sequence[str], values: Array) -> list[dict[str, float]]:
+    """Each column by name. Filling copies of one dict row by row is the quickest way to make many."""
+    blank = dict.fromkeys(names, 0.0)
+    columns = [blank.copy() for _ in range(values.shape[1])]
+    for name, row in zip(names, values, strict=True):
+        for column, value in zip(columns, row.tolist(), strict=True):
+            column[name] = value
+    return columns
 
 
 def _nearer_crossing(cases: Cases, beta: Array) -> Mask:

@@ -4,7 +4,7 @@ import math
 from functools import lru_cache
 
 import numpy as np
-from scipy import special
+import scipy  # loads scipy.special, which is slow to import, on first use
 
 from .arrays import Array, Values
 
@@ -30,19 +30,19 @@ def log_ratio_slope(u: Array, shape: Array) -> Values:
     u = np.clip(u, -_REACH, _REACH)
     ratio = _exact(u, shape)
     log_x = ratio + np.log(shape)
-    slope = np.exp(np.exp(log_x) - shape * log_x + special.gammaln(shape) - u * u / 2) / math.sqrt(2 * math.pi)
+    slope = np.exp(np.exp(log_x) - shape * log_x + scipy.special.gammaln(shape) - u * u / 2) / math.sqrt(2 * math.pi)
     series = (_series(u + 1e-3, shape) - _series(u - 1e-3, shape)) / 2e-3
     return np.where(shape > _NEARLY_NORMAL, series, slope)
 
 
 def _exact(u: Array, shape: Array) -> Values:
     u, shape = np.broadcast_arrays(u, shape)
-    near_zero = (special.log_ndtr(u) + special.gammaln(shape + 1)) / shape  # log x, exact as x → 0
+    near_zero = (scipy.special.log_ndtr(u) + scipy.special.gammaln(shape + 1)) / shape  # log x, exact as x → 0
     result = np.where(shape > _NEARLY_NORMAL, _series(u, shape), near_zero - np.log(shape))
     inverted = (shape <= _NEARLY_NORMAL) & (near_zero > -40)
-    for side, inverse in ((u <= 0, special.gammaincinv), (u > 0, special.gammainccinv)):
+    for side, inverse in ((u <= 0, scipy.special.gammaincinv), (u > 0, scipy.special.gammainccinv)):
         chosen = inverted & side
-        result[chosen] = np.log(inverse(shape[chosen], special.ndtr(-np.abs(u[chosen]))) / shape[chosen])
+        result[chosen] = np.log(inverse(shape[chosen], scipy.special.ndtr(-np.abs(u[chosen]))) / shape[chosen])
     return result
 
 

@@ -2,6 +2,7 @@
 
 import copy
 from collections.abc import Sequence
+from itertools import chain
 from typing import Self
 
 import numpy as np
@@ -16,13 +17,19 @@ from .problem import Problem
 _BLOCK = 8192  # points evaluated at once, so that intermediate values stay in the cache
 
 
-def family(problem: Problem) -> tuple[str, ...]:
-    """Equal for problems that can be `Cases` together."""
-    key = [problem.limit_state]
-    for variable in problem.variables:
-        key.append(variable.name)
-        key.append(variable.distribution if variable.std else "constant")
-    return tuple(key)
+def families(problems: Sequence[Problem]) -> list[list[int]]:
+    """The places of the problems that can be `Cases` together."""
+    found: dict[tuple[str, ...], list[int]] = {}
+    last: list[str] = []
+    for index, problem in enumerate(problems):
+        key = [problem.limit_state]
+        for variable in problem.variables:
+            key.append(variable.name)
+            key.append(variable.distribution if variable.std else "constant")
+        if key != last:  # neighbours are usually alike
+            last, members = key, found.setdefault(tuple(key), [])
+        members.append(index)
+    return list(found.values())
 
 
 class Cases:
@@ -36,15 +43,14 @@ class Cases:
         self.random = [index for index, variable in enumerate(variables) if variable.std]
         self.dimension = len(self.random)
         self._distributions = [RANDOM[variables[index].distribution] for index in self.random]
-        flat = [variable for problem in problems for variable in problem.variables]
-        columns = [flat[index :: len(variables)] for index in range(len(variables))]
-        self._means = [np.array([variable.mean for variable in column], float) for column in columns]
+        flat = list(chain.from_iterable([problem.variables for problem in problems]))
+        means = _rows([variable.mean for variable in flat], self.size)
+        stds = _rows([variable.std for variable in flat], self.size)
+        skewed = any(variable.distribution == "pearson3" for variable in variables)
+        skews = _rows([variable.skew or 0.0 for variable in flat], self.size) if skewed else np.zeros_like(means)
+        self._means = list(means)
         self._parameters = [
-            distribution.parameters(
-                self._means[index],
-                np.array([variable.std for variable in columns[index]], float),
-                np.array([variable.skew or 0.0 for variable in columns[index]], float),
-            )
+            distribution.parameters(means[index], stds[index], skews[index])
             for index, distribution in zip(self.random, self._distributions, strict=True)
         ]
         fixed_shapes = all(variables[index].distribution in FIXED_SHAPES for index in self.random)
@@ -127,6 +133,11 @@ class StandardModel(Cases):
             for v in self.problem.variables
         ]
         return intervals.bounds(self.formula, supports)
+
+
+def _rows(values: list[float], cases: int) -> Array:
+    """A row for each variable, from values listed case by case."""
+    return np.fromiter(values, float, len(values)).reshape(cases, -1).T.copy()
 
 
 def _stacked(factors: list[Array | None], dimension: int) -> Array | None:

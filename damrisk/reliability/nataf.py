@@ -18,13 +18,14 @@ _POWERS = np.arange(1, _TERMS + 1)
 # A distribution and the one number that sets its shape; location and scale do not affect a correlation.
 Shape = tuple[str, float]
 Pair = tuple[int, int, float]
+_FIXED: dict[str, Shape] = {name: (name, 0.0) for name in FIXED_SHAPES}
 
 
 def cholesky_factor(problem: Problem) -> Array | None:
     """L such that z = L·u, over the random variables; None if they are independent."""
     if not problem.correlations:
         return None
-    shapes = tuple([(variable.name, _shape(variable)) for variable in problem.variables if variable.std])
+    shapes = tuple([(v.name, _FIXED.get(v.distribution) or _shape(v)) for v in problem.variables if v.std])
     return _factor(shapes, tuple(problem.correlations))
 
 

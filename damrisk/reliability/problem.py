@@ -70,7 +70,8 @@ class Problem:
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> Self:
-        data = mapping(data, "", _PROBLEM_KEYS)
+        if type(data) is not dict or not data.keys() <= _PROBLEM_KEYS:
+            data = mapping(data, "", _PROBLEM_KEYS)
         _require(data, "limit_state", "variables")
         variables = []
         for index, item in enumerate(sequence(data["variables"], "variables")):
@@ -103,7 +104,8 @@ def _require(data: Mapping[str, Any], *keys: str) -> None:
 
 def _variable(item: object) -> Variable:
     data = item if type(item) is dict and item.keys() <= _VARIABLE_KEYS else mapping(item, "", _VARIABLE_KEYS)
-    _require(data, "name", "distribution", "mean")
+    if data.get("name") is None or data.get("distribution") is None or data.get("mean") is None:
+        _require(data, "name", "distribution", "mean")
     name, mean, cov = str(data["name"]), data["mean"], data.get("cov")
     std: Any = data.get("std")
     if cov is None and std is None and data["distribution"] == "constant":

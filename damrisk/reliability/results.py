@@ -16,7 +16,7 @@ class Iteration(NamedTuple):
     point: Mapping[str, float]
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)  # a frozen one takes five times as long to make, and a batch makes thousands
 class Result:
     """Unsolved means `converged` False and `pf` None. `beta` is None where it would be infinite.
 
@@ -74,4 +74,8 @@ def _finite(value: float | None) -> float | None:
 
 
 def _named(values: Mapping[str, float] | None) -> dict[str, float | None]:
-    return {name: _finite(value) for name, value in (values or {}).items()}
+    named: dict[str, float | None] = dict(values or {})
+    for name, value in named.items():
+        if type(value) is not float or not math.isfinite(value):
+            named[name] = _finite(value)
+    return named

@@ -5,24 +5,15 @@ from collections.abc import Callable, Iterable
 from damrisk.messages import N_, InputError
 from damrisk.validation import entry
 
-from .auto import auto
 from .form import form, form_many
 from .nataf import cholesky_factor
 from .problem import Problem
 from .results import Result
-from .simulation import importance_sampling, monte_carlo, subset_simulation
 from .sorm import sorm
 
 METHODS = ("auto", "form", "sorm", "monte-carlo", "importance", "subset")
 
 Progress = Callable[[float], object]
-
-_SIMULATIONS: dict[str, Callable[..., Result]] = {
-    "auto": auto,
-    "monte-carlo": monte_carlo,
-    "importance": importance_sampling,
-    "subset": subset_simulation,
-}
 
 
 def check(problem: Problem) -> None:
@@ -40,7 +31,7 @@ def solve(problem: Problem, method: str = "auto", *, seed: int = 0, progress: Pr
         if progress:
             progress(1.0)
         return result
-    return _SIMULATIONS[method](problem, seed=seed, progress=progress)
+    return _simulation(method)(problem, seed=seed, progress=progress)
 
 
 def solve_many(problems: Iterable[Problem], method: str = "auto", seed: int = 0) -> list[Result]:
@@ -48,3 +39,17 @@ def solve_many(problems: Iterable[Problem], method: str = "auto", seed: int = 0)
     if method == "form":
         return form_many(list(problems))
     return [solve(problem, method, seed=seed) for problem in problems]
+
+
+def _simulation(method: str) -> Callable[..., Result]:
+    """Imported here because they load scipy.special, which takes longer than FORM on thousands of cases."""
+    from .auto import auto
+    from .simulation import importance_sampling, monte_carlo, subset_simulation
+
+    simulations: dict[str, Callable[..., Result]] = {
+        "auto": auto,
+        "monte-carlo": monte_carlo,
+        "importance": importance_sampling,
+        "subset": subset_simulation,
+    }
+    return simulations[method]

@@ -4,7 +4,7 @@ import math
 from dataclasses import replace
 
 import numpy as np
-from scipy import special
+import scipy  # loads scipy.special, which is slow to import, on first use
 
 from damrisk.messages import N_, Message
 
@@ -39,14 +39,14 @@ def sorm(problem: Problem) -> Result:
         return refusal
     # The formula holds for the side away from the origin, which is the safe one when β is negative.
     sign, distance = math.copysign(1, first.beta), abs(first.beta)
-    log_tail = special.log_ndtr(-distance)
-    hazard = math.sqrt(2 / math.pi) / special.erfcx(distance / math.sqrt(2))
+    log_tail = scipy.special.log_ndtr(-distance)
+    hazard = math.sqrt(2 / math.pi) / scipy.special.erfcx(distance / math.sqrt(2))
     factors = 1 + sign * hazard * np.linalg.eigvalsh(matrix)
     if factors.min() < _LEAST_FACTOR:
         return refusal
     correction = -np.log(factors).sum() / 2
     if log_tail + correction >= 0:
         return refusal
-    beta = -sign * float(special.ndtri_exp(log_tail + correction))
+    beta = -sign * float(scipy.special.ndtri_exp(log_tail + correction))
     warnings = first.warnings + (LARGE_CORRECTION,) * bool(abs(correction) > _LARGE_CORRECTION)
-    return replace(first, beta=beta, pf=float(special.ndtr(-beta)), warnings=warnings)
+    return replace(first, beta=beta, pf=float(scipy.special.ndtr(-beta)), warnings=warnings)
