@@ -1,4 +1,4 @@
-"""The search: a bound from prices, then HiGHS on growing cores until the gap is closed or the time is up."""
+"""The search: a bound from prices, a dynamic programme for a lone budget, then HiGHS on growing cores."""
 
 import time
 from collections.abc import Callable
@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .core import Core
+from .knapsack import solve_knapsack
 from .matrix import Ints, Matrix
 from .relaxation import Relaxation, relax
 
@@ -39,6 +40,11 @@ def search(matrix: Matrix, gap: float, deadline: float, tick: Callable[[], None]
     others = others[np.argsort(relaxed.loss[others], kind="stable")]
     losses = relaxed.loss[others]
     size = abs(relaxed.bound) or float(np.abs(matrix.value).max()) or 1.0
+    if len(matrix.room) == 1 and found.bound - found.value > gap * abs(found.bound):
+        halfway = (time.monotonic() + deadline) / 2
+        outcome = solve_knapsack(matrix, relaxed, found.value, gap * abs(found.value) / 2, halfway)
+        found.offer(matrix, outcome.picks)
+        found.bound = min(found.bound, outcome.bound)
     count = _FIRST_CORE + 10 * len(matrix.room)
     while found.bound - found.value > gap * abs(found.bound) and (left := deadline - time.monotonic()) > 0:
         tick()
