@@ -3,9 +3,10 @@
 from collections.abc import Sequence
 from enum import StrEnum
 
-from ..enums import Zone
-from ..messages import N_
-from ..tolerance import TOLERANCE, above
+from damrisk.enums import Zone
+from damrisk.messages import N_
+from damrisk.tolerance import TOLERANCE, above
+
 from .constants import Constants
 
 # The upper bounds of grades 1 to 3.

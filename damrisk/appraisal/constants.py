@@ -4,7 +4,7 @@ from copy import copy
 from dataclasses import dataclass
 from typing import Self
 
-from ..validation import number, set_numbers
+from damrisk.validation import number, set_numbers
 
 # Wide enough for any country, and narrow enough to refuse most per cents typed for shares, or 万元 for yuan.
 RANGES = {

@@ -4,8 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from math import fsum
 
-from ..messages import N_, InputError
-from ..validation import number
+from damrisk.messages import N_, InputError
+from damrisk.validation import number
+
 from .alarp import difference
 from .constants import Constants
 from .indicators import Appraisal, Option, Risk, appraise

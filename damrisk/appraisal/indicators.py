@@ -3,9 +3,10 @@
 from dataclasses import dataclass, fields
 from typing import Any, Self
 
-from ..messages import N_, Message
-from ..results import Evaluation
-from ..validation import number, set_numbers, text
+from damrisk.messages import N_, Message
+from damrisk.results import Evaluation
+from damrisk.validation import number, set_numbers, text
+
 from . import alarp
 from .constants import Constants
 

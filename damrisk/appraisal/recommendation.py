@@ -3,9 +3,10 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from ..enums import Zone
-from ..messages import N_, Message
-from ..results import Evaluation
+from damrisk.enums import Zone
+from damrisk.messages import N_, Message
+from damrisk.results import Evaluation
+
 from .alarp import LAST_JUSTIFIED_GRADE, NextStep, after_works, difference
 from .horizon import Outlook
 from .indicators import Appraisal
@@ -84,7 +85,8 @@ def advise(
         said.append(Message(_ABOVE_LIMIT))
         within = [each for each in appraisals if after_works(after[each.name].zone) in (NextStep.DONE, NextStep.ALARP)]
         said += [_about(_BELOW_LIMIT, each) for each in within] or [Message(_NONE_BELOW_LIMIT)]
-    if left.missing_inputs and left.missing_kinds and left.zone not in (None, Zone.EXTREME):
+    partly = left.missing_kinds or any(verdict.lower_bound for verdict in left.verdicts.values())
+    if partly and left.zone not in (None, Zone.EXTREME):
         said.append(Message(_PARTLY_JUDGED))
     if len(unknown) < len(appraisals):
         said += [_about(_LEFT_OUT, each) for each in unknown]
