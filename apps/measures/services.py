@@ -140,7 +140,7 @@ def carry_over(
 def _new(actor: User, dam: Dam, values: Mapping[str, Any], assessment_id: int | None) -> Measure:
     assessment = approved_assessment(dam)
     if assessment_id not in (None, assessment.pk):
-        raise ConflictError(_("Another assessment has been approved meanwhile. Check the effects against its modes."))
+        raise ConflictError(_("Another assessment has been approved meanwhile. Open the form again for its modes."))
     measure = build_measure(assessment, values)
     measure.author = actor
     _require_free_name(measure)

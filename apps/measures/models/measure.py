@@ -13,6 +13,7 @@ from apps.core.models import ScopedQuerySet, Versioned
 from apps.core.money import fen_field
 from apps.dams.models import Dam
 from apps.fmeca.models import Review
+from apps.measures import wording
 
 
 class MeasureQuerySet(ScopedQuerySet["Measure"]):
@@ -22,6 +23,9 @@ class MeasureQuerySet(ScopedQuerySet["Measure"]):
     def current(self) -> Self:
         """Those that rest on their dam's approved assessment."""
         return self.live().filter(assessment__status=Status.APPROVED)
+
+    def outdated(self) -> Self:
+        return self.live().exclude(assessment__status=Status.APPROVED)
 
 
 class Measure(Versioned):
@@ -36,6 +40,13 @@ class Measure(Versioned):
         REBUILD = "rebuild", _("Rebuild nearby")
         WARNING = "warning", _("Warning and emergency plan")
         RELOCATION = "relocation", _("Relocate people")
+
+    class Treatment(models.TextChoices):
+        """Peng 2014a. The fourth, retaining the risk, is doing nothing."""
+
+        REDUCE = "reduce", _("Reduce the risk")
+        TRANSFER = "transfer", _("Transfer the risk")
+        AVOID = "avoid", _("Avoid the risk")
 
     dam = models.ForeignKey(Dam, models.PROTECT, related_name="measures", verbose_name=_("dam"))
     assessment = models.ForeignKey(
@@ -62,6 +73,12 @@ class Measure(Versioned):
     objects = MeasureQuerySet.as_manager()
     region_path = "dam__region"
 
+    describe_effects = staticmethod(wording.effect_changes)
+    describe_elements = staticmethod(wording.element_changes)
+    describe_capital_cost_fen = staticmethod(wording.money_changes("capital_cost_fen"))
+    describe_annual_cost_fen = staticmethod(wording.money_changes("annual_cost_fen"))
+    describe_lost_benefit_fen = staticmethod(wording.money_changes("lost_benefit_fen"))
+
     class Meta:
         ordering = ("pk",)
         constraints = (
@@ -87,3 +104,9 @@ class Measure(Versioned):
     @property
     def yearly_fen(self) -> int:
         return self.annual_cost_fen + self.lost_benefit_fen
+
+    @property
+    def treatment(self) -> "Measure.Treatment":
+        if self.kind == self.Kind.DECOMMISSION:
+            return self.Treatment.AVOID
+        return self.Treatment.TRANSFER if self.kind == self.Kind.RELOCATION else self.Treatment.REDUCE

@@ -1,0 +1,147 @@
+"""Lists of measures, and one measure before and after."""
+
+from typing import Any
+
+from django.http import HttpResponse
+from django.shortcuts import render
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+from apps.accounts.http import Request
+from apps.assessments.content.fields import SHOWN_FIGURES, mode_title
+from apps.assessments.selectors import criteria_of, explain_content
+from apps.core.lists import Column, Listing, list_page
+from apps.core.money import fen_as_wan, shown_in_wan
+from apps.core.roles import EDITORS
+from apps.core.templatetags.ui import badge
+from apps.core.text import in_wan, number, scientific
+from apps.dams.models import Dam
+from apps.measures import wording
+from apps.measures.filters import STATES, MeasureFilter
+from apps.measures.models import Measure
+from damrisk import Evaluation
+from damrisk.tolerance import above
+
+_TONES = {"current": "good", "outdated": "warn", "withdrawn": "neutral"}
+_RISKS: dict[str, tuple[Any, Any]] = {
+    "failure_probability": (_("Failure probability (per year)"), scientific),
+    "risk_index": (_("Risk index R"), number),
+    "life_risk": (_("Expected life loss (people per year)"), scientific),
+    "economic_risk": (_("Expected economic loss (10,000 yuan per year)"), in_wan),
+    "environmental_risk": (_("Expected ecosystem loss (10,000 yuan per year)"), in_wan),
+}
+
+
+def _state(measure: Measure) -> str:
+    return "withdrawn" if measure.is_withdrawn else "outdated" if measure.is_outdated else "current"
+
+
+def _state_badge(measure: Measure) -> str:
+    return badge(STATES[_state(measure)], _TONES[_state(measure)])
+
+
+def _cost_column(field: str) -> Column:
+    return Column(
+        wording.COSTS[field],
+        lambda measure: fen_as_wan(getattr(measure, field)),
+        cell=lambda measure: shown_in_wan(getattr(measure, field)),
+        sort=field,
+        numeric=True,
+    )
+
+
+_DAM_COLUMNS = [
+    Column(_("dam"), "dam.name", link=lambda measure: reverse("measures:dam", args=[measure.dam_id])),
+    Column(_("code"), "dam.code"),
+]
+_COLUMNS = [
+    Column(_("Measure"), "name", link=Measure.get_absolute_url),
+    Column(_("kind"), "kind"),
+    *map(_cost_column, wording.COSTS),
+    Column(_("assessment number"), "assessment.number", numeric=True),
+    Column(_("status"), lambda measure: str(STATES[_state(measure)]), cell=_state_badge),
+]
+
+
+def _measures(request: Request) -> Any:
+    rows = Measure.objects.visible_to(request.user).select_related("dam", "assessment")
+    return rows.defer("content_after", "effects", "assessment__content", "assessment__as_submitted")
+
+
+def measure_list(request: Request) -> HttpResponse:
+    rows = _measures(request)
+    return list_page(
+        Listing(request, rows if request.GET.get("state") else rows.live(), _DAM_COLUMNS + _COLUMNS, MeasureFilter),
+        title=_("Measures"),
+        template="measures/editing/list.html",
+        may_edit=request.user.holds(EDITORS),
+        empty=_("There are no measures yet. An engineer adds them on a dam's Measures tab, or imports a table."),
+    )
+
+
+def dam_measures(request: Request, dam_id: int) -> HttpResponse:
+    dam = Dam.objects.get_visible(request.user, dam_id)
+    return list_page(
+        Listing(request, _measures(request).filter(dam=dam).order_by("is_withdrawn", "pk"), _COLUMNS),
+        title=_("Measures"),
+        template="measures/editing/dam.html",
+        dam=dam,
+        assessment=dam.assessments.approved().first(),
+        has_current=Measure.objects.filter(dam=dam).current().exists(),
+        has_outdated=Measure.objects.filter(dam=dam).outdated().exists(),
+        may_edit=request.user.holds(EDITORS, dam.region),
+        empty=_("This dam has no measures yet. An engineer adds the alternatives here, to compare them."),
+    )
+
+
+def measure_detail(request: Request, measure_id: int) -> HttpResponse:
+    measure = Measure.objects.get_visible(request.user, measure_id)
+    dam, criteria = measure.dam, criteria_of(measure.dam)
+    before, after = (
+        explain_content(dam, content, criteria).result
+        for content in (measure.assessment.content, measure.content_after)
+    )
+    context = {
+        "title": measure.name,
+        "dam": dam,
+        "measure": measure,
+        "state": _state_badge(measure),
+        "active_tab": reverse("measures:dam", args=[dam.pk]),
+        "may_edit": request.user.holds(EDITORS, dam.region) and not measure.is_withdrawn,
+        "costs": [(label, getattr(measure, field)) for field, label in wording.COSTS.items()],
+        "modes": _modes(measure),
+        **_outcome(before, after),
+    }
+    return render(request, "measures/editing/detail.html", context)
+
+
+def _outcome(before: Evaluation, after: Evaluation) -> dict[str, Any]:
+    pairs = {name: (getattr(before, name), getattr(after, name)) for name in _RISKS}
+    known = {name: (old, new) for name, (old, new) in pairs.items() if old is not None and new is not None}
+    return {
+        "before": before,
+        "after": after,
+        "risks": [(label, *map(show, pairs[name])) for name, (label, show) in _RISKS.items()],
+        "raised": [_RISKS[name][0] for name, (old, new) in known.items() if above(new, old)],
+        "lives_unknown": "life_risk" not in known,
+        "saves_no_life": "life_risk" in known and not above(*known["life_risk"]),
+    }
+
+
+def _modes(measure: Measure) -> list[dict[str, Any]]:
+    modes = []
+    sides = zip(measure.assessment.content["modes"], measure.content_after["modes"], measure.effects, strict=True)
+    for index, (old, new, effect) in enumerate(sides):
+        rows = [
+            {
+                "key": key,
+                "label": label,
+                "before": wording.shown(key, old.get(key)),
+                "after": wording.shown(key, new[key]),
+                "changed": old.get(key) != new[key],
+            }
+            for key, label in SHOWN_FIGURES.items()
+            if key in new
+        ]
+        modes.append({"title": mode_title(old, index), "rows": rows, "effect": effect})
+    return modes

@@ -1,0 +1,20 @@
+from collections.abc import Iterator
+
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+from apps.accounts.models import User
+from apps.core.navigation import DAM_TABS, HOME_TASKS, MAIN_MENU, Link, Task
+from apps.core.roles import EDITORS
+from apps.measures.models import Measure
+
+
+@HOME_TASKS.add
+def _outdated(user: User) -> Iterator[Task]:
+    if user.holds(EDITORS):
+        count = Measure.objects.within(user, EDITORS).outdated().count()
+        yield Task(_("Outdated measures to carry over"), count, f"{reverse('measures:list')}?state=outdated")
+
+
+MAIN_MENU.add(Link(_("Measures"), "measures:list", order=55))
+DAM_TABS.add(Link(_("Measures"), "measures:dam", order=55))

@@ -1,0 +1,53 @@
+"""A measure's costs, effects and elements in the reader's words, for pages and the audit log."""
+
+from collections.abc import Callable, Mapping, Sequence
+from itertools import zip_longest
+from typing import Any
+
+from django.utils.translation import gettext_lazy as _
+
+from apps.assessments.content.fields import SHOWN_FIGURES, is_money, mode_title, trail
+from apps.assessments.content.methods.reliability import RESULT
+from apps.core.money import shown_in_wan
+from apps.core.text import UNKNOWN, WAN, rescale, scientific
+from apps.measures.effects import FACTOR
+
+Change = tuple[str, str, str]
+Rows = Sequence[Mapping[str, Any]] | None
+
+COSTS = {
+    "capital_cost_fen": _("Capital cost (10,000 yuan)"),
+    "annual_cost_fen": _("Yearly cost (10,000 yuan per year)"),
+    "lost_benefit_fen": _("Lost benefit (10,000 yuan per year)"),
+}
+ELEMENT_COST = _("Cost (10,000 yuan)")
+_EFFECTS = {"factor": FACTOR, "probability_basis": RESULT, **SHOWN_FIGURES}
+
+
+def shown(key: str, value: Any, digits: int = 5) -> str:
+    """One of an effect's values, in the unit that its label names."""
+    if isinstance(value, Mapping):
+        load, pf = scientific(value["load_probability"], digits), scientific(value["pf"], digits)
+        return f"{value['title']} (#{value['result']}): {load} × {pf}"
+    return scientific(rescale(value, divisor=WAN) if is_money(key) else value, digits)
+
+
+def effect_changes(before: Rows, after: Rows) -> list[Change]:
+    return [
+        (trail(mode_title({}, index), label), shown(key, old.get(key), 12), shown(key, new.get(key), 12))
+        for index, (old, new) in enumerate(zip_longest(before or (), after or (), fillvalue={}))
+        for key, label in _EFFECTS.items()
+        if old.get(key) != new.get(key)
+    ]
+
+
+def element_changes(before: Rows, after: Rows) -> list[Change]:
+    old, new = (
+        {f"{element['code']} {element['name']}": shown_in_wan(element["cost_fen"]) for element in side or ()}
+        for side in (before, after)
+    )
+    return [(trail(name, ELEMENT_COST), old.get(name, UNKNOWN), new.get(name, UNKNOWN)) for name in old | new]
+
+
+def money_changes(field: str) -> Callable[[int | None, int | None], list[Change]]:
+    return lambda before, after: [(str(COSTS[field]), shown_in_wan(before), shown_in_wan(after))]
