@@ -1,8 +1,8 @@
 """One budget and nothing else: dynamic programming outwards from the relaxation's plan (after Pisinger 1995).
 
 Dams join one at a time, those nearest to changing their choice first. Partial plans are dropped if another is both
-cheaper and better, or if the best rate of exchange left cannot lift them above the best plan so far. This proves at once
-what branching cannot: the optimum where reductions are nearly proportional to costs.
+cheaper and better, or if the best rate of exchange left cannot lift them above the best plan so far. This proves
+quickly what branching cannot: the optimum where reductions are nearly proportional to costs.
 """
 
 import time

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from math import isfinite
 from typing import Literal, NamedTuple
 
-from ..messages import N_, InputError
+from damrisk.messages import N_, InputError
 
 MAX_YEARS = 5
 MAX_MONEY = 2**53  # so that sums are exact as floats and as 64-bit integers
@@ -30,7 +30,7 @@ class Choice(NamedTuple):
 class Portfolio:
     """``budgets`` has one amount a year; money is not carried over, and year t's reduction counts 1/(1 + rate)ᵗ.
 
-    ``mandatory`` dams each get a measure if the budget allows. ``pinned`` dams must: the measure named, or any for None.
+    ``mandatory`` dams each get a measure if the budget allows. ``pinned`` dams must: the one named, or any for None.
     A regional minimum or maximum is the money spent there over all years.
     """
 
