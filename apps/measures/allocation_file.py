@@ -27,9 +27,7 @@ from apps.core.tables.model import in_row_order
 from apps.imports.ledger.words import spellings
 from damrisk.allocation import Option
 
-MEASURE_HEADERS = spellings(
-    "措施名称|措施|方案名称|方案|除险措施|除险加固措施|处置措施|Measure name|Measure|Alternative|Option"
-)
+MEASURE_HEADERS = spellings("措施名称|措施|方案名称|方案|除险措施|除险加固措施|Measure name|Measure|Alternative")
 COST_HEADERS = spellings(
     "投资|总投资|工程投资|一次性投资|建设投资|投资额|估算投资|投资估算|概算|概算投资|费用|成本|Capital cost|Cost|Investment"
 )
@@ -57,7 +55,8 @@ FIELDS = (
         "dam",
         pgettext_lazy("measure column", "Dam"),
         spellings(
-            "水库编码|水库代码|水库编号|大坝编码|Dam code|Dam ID|水库名称|大坝名称|工程名称|库名|水库|Dam name|Reservoir"
+            "水库编码|水库代码|水库编号|大坝编码|Dam code|Dam ID|"
+            "水库名称|大坝名称|工程名称|库名|水库|Dam name|Reservoir"
         ),
         identifies=True,
         required=True,
