@@ -14,7 +14,7 @@ from apps.measures.filters import MeasureFilter
 from apps.measures.models import Measure
 
 _EFFECTS = (
-    "One for each of the assessment's modes, in their order; {} leaves a mode unchanged. One of `probability`, `factor` "
+    "One for each mode of the assessment, in order; {} leaves a mode unchanged. One of `probability`, `factor` "
     "and `probability_basis`, and any of `life_loss`, `economic_loss_yuan`, `social_env_index` and "
     "`environmental_loss_yuan`."
 )
@@ -91,7 +91,7 @@ class MeasureViewSet(ScopedViewSet[Measure]):
     @extend_schema(request=MeasureChangeSerializer, responses={201: MeasureSerializer})
     @action(detail=True, methods=["post"], url_path="carry-over")
     def carry_over(self, request: Request, pk: int) -> Response:
-        """Replaces an outdated measure. Send `version` and `effects` for the new modes; the rest is kept unless sent."""
+        """Replaces an outdated measure. Send `version` and the new `effects`; the rest is kept unless sent."""
         measure = self.get_object()
         version, values = self.read_changes(MeasureChangeSerializer)
         return self.show(services.carry_over(actor=self.actor, measure=measure, version=version, values=values), 201)

@@ -6,7 +6,6 @@ from pathlib import Path
 
 import pytest
 from django.core.exceptions import PermissionDenied, ValidationError
-from django.core.files.base import ContentFile
 from django.urls import reverse
 
 from apps.approvals import services as approvals
@@ -48,7 +47,7 @@ def measure(world, assessment):
 
 @pytest.fixture
 def review(world, assessment):
-    sheet = ContentFile((Path(__file__).parents[2] / "examples/jiangsu-fmeca.csv").read_bytes(), "fmeca.csv")
+    sheet = (Path(__file__).parents[2] / "examples/jiangsu-fmeca.csv").read_bytes()
     review = preparing.open_review(actor=world.engineer, dam=assessment.dam, title="F", worksheet=read_worksheet(sheet))
     experts = [world.user(f"expert{number}", "expert") for number in range(3)]
     for expert in experts:
