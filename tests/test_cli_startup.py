@@ -24,7 +24,15 @@ def run(home, *arguments):
 
 
 @pytest.mark.parametrize(
-    ("arguments", "code"), [(FORM, 0), (RANK, 0), (("rank", "--help"), 0), (("reliability", "absent.json"), 2)]
+    ("arguments", "code"),
+    [
+        (FORM, 0),
+        (RANK, 0),
+        (("appraise", "examples/gravity-dam-measures.json"), 0),
+        (("allocate", "examples/measures.csv", "--budget", "1000000"), 0),
+        (("rank", "--help"), 0),
+        (("reliability", "absent.json"), 2),
+    ],
 )
 def test_the_answer_is_the_same_as_with_the_site_loaded(tmp_path, arguments, code):
     lean = run(tmp_path, "manage.py", *arguments)
