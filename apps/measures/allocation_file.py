@@ -27,9 +27,9 @@ from apps.core.tables.model import in_row_order
 from apps.imports.ledger.words import spellings
 from damrisk.allocation import Option
 
-MEASURE_HEADERS = spellings("措施名称|措施|方案名称|方案|除险措施|除险加固措施|Measure name|Measure|Alternative")
+MEASURE_HEADERS = spellings("措施名称|措施|方案名称|方案|除险措施|除险加固措施|Measure|Alternative")
 COST_HEADERS = spellings(
-    "投资|总投资|工程投资|一次性投资|建设投资|投资额|估算投资|投资估算|概算|概算投资|费用|成本|Capital cost|Cost|Investment"
+    "投资|总投资|工程投资|一次性投资|建设投资|投资额|估算投资|投资估算|概算|概算投资|费用|成本|Cost|Investment"
 )
 REGION_HEADERS = spellings("地区|区域|行政区|行政区划|所在地区|Region|所在市|地市|市|City|所在县|县区|县|County")
 
