@@ -1,4 +1,4 @@
-from apps.measures.pages import comparing, editing
+from apps.measures.pages import comparing, editing, importing
 
 app_name = "measures"
-urlpatterns = [*editing.urlpatterns, *comparing.urlpatterns]
+urlpatterns = [*importing.urlpatterns, *editing.urlpatterns, *comparing.urlpatterns]

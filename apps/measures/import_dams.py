@@ -1,0 +1,98 @@
+"""Finds the dam that each row of a table of measures names, and its approved assessment."""
+
+import re
+from collections import defaultdict
+from typing import Any
+
+from django.utils.translation import gettext as _
+
+from apps.accounts.models import User
+from apps.assessments.models import Assessment
+from apps.core.roles import EDITORS
+from apps.core.tables import BadCell, Row, Table
+from apps.core.tables.cells import fold
+from apps.dams.models import Dam
+from apps.imports.planning.spellings import stems
+from apps.measures.models import Measure
+
+_IDS_PER_QUERY = 10_000
+_REGIONS_SHOWN = 5
+
+
+class _Register:
+    """Only the dams that the user may edit, so that one outside their scope looks like one that does not exist."""
+
+    def __init__(self, actor: User) -> None:
+        self.by_code: dict[str, list[Any]] = defaultdict(list)
+        self.by_name: dict[str, list[Any]] = defaultdict(list)
+        for dam in Dam.objects.within(actor, EDITORS).values_list(
+            "id", "code", "name", "region__full_name", named=True
+        ):
+            self.by_code[fold(dam.code)].append(dam)
+            self.by_name[fold(dam.name)].append(dam)
+
+    def find(self, code: str | None, name: str | None, region: str | None) -> int:
+        if code:
+            found = self.by_code[fold(code)]
+        elif name:
+            found = self.by_name[fold(name)] or self.by_code[fold(name)]
+        else:
+            raise BadCell(_("Give the dam's code or name."))
+        if not (found := [dam for dam in found if not region or _lies_in(dam.region__full_name, region)]):
+            raise BadCell(_("No such dam is among those that you may edit. Check its code, name and region."))
+        if code and name:
+            if not (named := [dam for dam in found if fold(dam.name) in (fold(name), "")]):
+                raise BadCell(_("This code belongs to “%(name)s”, not to the dam named.") % {"name": found[0].name})
+            found = named
+        if len(found) > 1:
+            regions = "; ".join(sorted({dam.region__full_name for dam in found})[:_REGIONS_SHOWN])
+            raise BadCell(_("Several dams fit (%(regions)s). Add the code or the region.") % {"regions": regions})
+        return int(found[0].id)
+
+
+def _lies_in(full_name: str, region: str) -> bool:
+    """For 林州, 林州市, 安阳市 / 林州市 or 安阳市林州市."""
+    names = [fold(name) for name in full_name.split(" / ")]
+    known = {*names, *(stem for name in names for stem in stems(name))}
+    known |= {"".join(names[start:end]) for start in range(len(names)) for end in range(start + 2, len(names) + 1)}
+    return all(part.strip() in known for part in re.split(r"[/>]", fold(region)))
+
+
+def match_rows(actor: User, table: Table) -> list[tuple[Row, Assessment]]:
+    """The rows that name one dam with an approved assessment. The others are added to the table's errors."""
+    register, found = _Register(actor), []
+    unread = {problem.row for problem in table.errors if problem.field in ("dam_code", "dam_name", "region")}
+
+    def refuse(row: Row, message: str) -> None:
+        key = "dam_code" if row.values["dam_code"] else "dam_name"
+        table.errors.append(table.problem(row.number, key, row.values[key], message))
+
+    for row in table.rows:
+        if row.number not in unread:
+            try:
+                found.append((row, register.find(row.values["dam_code"], row.values["dam_name"], row.values["region"])))
+            except BadCell as error:
+                refuse(row, str(error))
+    approved = {
+        assessment.dam_id: assessment
+        for ids in _batches({dam for _row, dam in found})
+        for assessment in Assessment.objects.approved().filter(dam__in=ids).select_related("dam__region")
+    }
+    for row, dam in found:
+        if dam not in approved:
+            refuse(row, _("This dam has no approved assessment. Have one approved before defining measures."))
+    return [(row, approved[dam]) for row, dam in found if dam in approved]
+
+
+def stored_measures(assessments: set[int]) -> dict[tuple[int, str], Measure]:
+    """By assessment and name."""
+    return {
+        (measure.assessment_id, measure.name): measure
+        for ids in _batches(assessments)
+        for measure in Measure.objects.live().filter(assessment__in=ids)
+    }
+
+
+def _batches(ids: set[int]) -> list[list[int]]:
+    ordered = sorted(ids)
+    return [ordered[start : start + _IDS_PER_QUERY] for start in range(0, len(ordered), _IDS_PER_QUERY)]

@@ -1,0 +1,144 @@
+"""The table from which measures are imported: its columns, its reading and its template."""
+
+from dataclasses import replace
+
+from django.conf import settings
+from django.utils import translation
+from django.utils.translation import gettext as _
+from django.utils.translation import pgettext_lazy
+
+from apps.core.exports import Sheet
+from apps.core.tables import Choice, Field, Number, Problem, ReadOptions, Table, TableTooLarge, Text, read_table, units
+from apps.imports.ledger import LEDGER_FIELDS, ledger_header
+from apps.imports.ledger.words import spellings
+from apps.measures.allocation_file import COST_HEADERS, MEASURE_HEADERS, REGION_HEADERS, Fen
+from apps.measures.effects import CONSEQUENCES, FACTOR
+from apps.measures.models import Measure
+
+MAX_ROWS = 50_000
+_LEDGER = {field.key: field for field in LEDGER_FIELDS}
+_OTHER_KINDS = {
+    "reinforce": "除险加固|全面加固|加固",
+    "partial": "局部加固",
+    "lower_level": "降低水位|限制水位",
+    "rebuild": "重建",
+    "warning": "预警|应急预案",
+    "relocation": "搬迁|居民搬迁",
+}
+
+
+def _kinds() -> Choice:
+    words: dict[object, list[str]] = {kind: [] for kind in Measure.Kind.values}
+    for language, _name in settings.LANGUAGES:
+        with translation.override(language):
+            for kind, label in Measure.Kind.choices:
+                words[kind].append(str(label))
+    return Choice(
+        {kind: [*words[kind], kind, *spellings(_OTHER_KINDS.get(kind, kind))] for kind in Measure.Kind.values}
+    )
+
+
+def _after(key: str) -> Field:
+    """A consequence once the measure is taken, under the ledger's headers with or without a prefix."""
+    field = _LEDGER[key]
+    headers = [f"{prefix}{header}" for prefix in ("措施后", "新", "") for header in field.headers]
+    with translation.override("en"):
+        return replace(field, headers=[f"New {field.label}", *headers])
+
+
+def measure_fields() -> list[Field]:
+    return [
+        replace(_LEDGER["code"], key="dam_code", headers=[h for h in _LEDGER["code"].headers if h not in _SERIALS]),
+        replace(_LEDGER["name"], key="dam_name", headers=[h for h in _LEDGER["name"].headers if h != "名称"]),
+        Field("region", pgettext_lazy("measure column", "Region"), REGION_HEADERS, Text(310)),
+        Field(
+            "measure", pgettext_lazy("measure column", "Measure name"), MEASURE_HEADERS, required=True, identifies=True
+        ),
+        Field("kind", pgettext_lazy("measure column", "Kind"), spellings("措施类型|措施类别|类型|类别|Type"), _kinds()),
+        Field(
+            "capital_cost_yuan",
+            pgettext_lazy("measure column", "Capital cost"),
+            COST_HEADERS,
+            Fen(),
+            fill_down="never",
+        ),
+        Field(
+            "annual_cost_yuan",
+            pgettext_lazy("measure column", "Yearly cost"),
+            spellings("年费用|年运行费|年运行费用|年运行维护费|Annual cost"),
+            Fen(),
+            fill_down="never",
+        ),
+        Field(
+            "lost_benefit_yuan",
+            pgettext_lazy("measure column", "Yearly lost benefit"),
+            spellings("年效益损失|效益损失|年损失效益|Lost benefit"),
+            Fen(),
+            fill_down="never",
+        ),
+        Field("mode", pgettext_lazy("measure column", "Failure mode"), spellings("溃坝模式|破坏模式|失效模式|Mode")),
+        Field(
+            "probability",
+            pgettext_lazy("measure column", "New failure probability"),
+            spellings("措施后溃坝概率|新溃坝概率|New probability|年溃坝概率|溃坝概率|Failure probability|Pf"),
+            Number(units.PROBABILITY, maximum=1),
+            fill_down="never",
+        ),
+        Field("factor", FACTOR, spellings("概率系数|概率折减系数|折减系数|Probability factor"), Number()),
+        *map(_after, CONSEQUENCES),
+    ]
+
+
+# Beside a measure, these number the measure rather than the dam.
+_SERIALS = spellings("编码|代码|编号|ID|序号|No.|Serial no|Serial number")
+
+
+def read_measure_table(data: bytes, sheet: str = "", money_unit: str = "") -> Table:
+    """`money_unit` serves only the columns that state none."""
+    fields, options = measure_fields(), ReadOptions(sheet=sheet or None)
+    table = read_table(data, fields, options)
+    if len(table.rows) > MAX_ROWS:
+        raise TableTooLarge(_("At most %(limit)s rows can be imported at once. Split the file.") % {"limit": MAX_ROWS})
+    if money_unit and (open_units := {c.field: money_unit for c in table.columns if c.field and c.suggested_unit}):
+        table = read_table(data, fields, replace(options, units=open_units))
+    if not (table.column_of("dam_code") or table.column_of("dam_name")):
+        message = _("The table needs a column of dam codes or dam names.")
+        table.errors.append(table.problem(table.header_row, None, None, message))
+    for column in table.columns:
+        if column.field is None and column.samples:
+            table.warnings.append(Problem(table.header_row, column.header, None, None, _("This column is not read.")))
+    return table
+
+
+def column_titles() -> dict[str, str]:
+    """The template's headers, by field."""
+    titles = {field.key: str(field.label) for field in measure_fields()}
+    for key in ("capital_cost_yuan", "annual_cost_yuan", "lost_benefit_yuan"):
+        titles[key] = _("%(label)s (%(unit)s)") % {"label": titles[key], "unit": _("10,000 yuan")}
+    return titles | {key: ledger_header(key) for key in CONSEQUENCES}
+
+
+def column_notes() -> list[tuple[str, str]]:
+    titles = column_titles()
+    notes = {
+        ("dam_code", "dam_name"): _("Either will do. The dam needs an approved assessment."),
+        ("region",): _("Needed only where dams share a name or a code."),
+        ("measure",): _("A measure of the same name is updated. A blank cell never erases a stored value."),
+        ("kind",): " / ".join(map(str, Measure.Kind.labels)),
+        ("capital_cost_yuan",): _("Needed for a new measure. Rows of one measure are not added up."),
+        ("annual_cost_yuan", "lost_benefit_yuan"): _("For a new measure, blank means none."),
+        ("mode",): _(
+            "Its name or number in the assessment; one row for each mode that changes. "
+            "Blank means the only mode, or a factor for all modes."
+        ),
+        ("probability", "factor"): _("One of the two. A factor of 0.1 leaves a tenth of the probability."),
+        CONSEQUENCES: _("If the dam fails after the measure is taken. Leave blank what does not change."),
+    }
+    return [(" / ".join(titles[key] for key in keys), note) for keys, note in notes.items()]
+
+
+def template_sheets() -> list[Sheet]:
+    return [
+        Sheet(_("Measures"), list(column_titles().values()), []),
+        Sheet(_("Instructions"), [_("Column"), _("What to write")], column_notes()),
+    ]
