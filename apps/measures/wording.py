@@ -33,9 +33,10 @@ def shown(key: str, value: Any, digits: int = 5) -> str:
 
 
 def effect_changes(before: Rows, after: Rows) -> list[Change]:
+    unchanged: Mapping[str, Any] = {}
     return [
         (trail(mode_title({}, index), label), shown(key, old.get(key), 12), shown(key, new.get(key), 12))
-        for index, (old, new) in enumerate(zip_longest(before or (), after or (), fillvalue={}))
+        for index, (old, new) in enumerate(zip_longest(before or (), after or (), fillvalue=unchanged))
         for key, label in _EFFECTS.items()
         if old.get(key) != new.get(key)
     ]

@@ -103,7 +103,7 @@ class MeasureForm(forms.Form):
         for path, message in error.problems:
             name = f"mode{path[1]}_{path[2]}".replace("probability_basis", "result") if len(path) == 3 else "effects"
             by_field.setdefault(name, []).append(message)
-        return ValidationError(by_field)  # type: ignore[arg-type]
+        return ValidationError(by_field)
 
 
 def _effect_fields(results: list[tuple[int, str]]) -> Iterator[tuple[str, forms.Field]]:

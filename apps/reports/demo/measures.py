@@ -69,7 +69,7 @@ def _alternatives(assessment: Assessment, rng: random.Random) -> Iterator[dict[s
         return [{"factor": round(rng.uniform(low, high), 2)} for _mode in modes]
 
     yield measure("全面除险加固", "reinforce", 1, 0.005, factors(0.02, 0.1))
-    yield measure("局部加固", "partial", 0.35, 0.005, factors(0.3, 0.6))
+    yield measure("部分加固", "partial", 0.35, 0.005, factors(0.3, 0.6))
     if rng.random() < 0.6:
         warned = [{"life_loss": round(mode["life_loss"] * 0.6, 3)} if "life_loss" in mode else {} for mode in modes]
         yield measure("预警系统与应急预案", "warning", 0.12, 0.08, warned)
@@ -87,7 +87,7 @@ def _jiangsu(cast: Cast) -> None:
     costs = {element["code"]: rng.randrange(20, 160, 5) * FEN_PER_WAN for element in partial.elements_of(review)}
     elements, _gap = partial.propose(review, costs, 300 * FEN_PER_WAN)
     values = {
-        "name": "300 万元以内的局部加固（合成）",
+        "name": "300 万元以内的部分加固（合成）",
         "kind": "partial",
         "description": _SYNTHETIC,
         "capital_cost_fen": partial.totals(review, elements)["cost_fen"],
