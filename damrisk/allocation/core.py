@@ -41,7 +41,8 @@ class Core:
         # A last variable, fixed at 1, carries the base's value, so that HiGHS's gap is the whole plan's.
         objective = -scale * np.append(self.gain, constant)
         bounds = Bounds(np.append(np.zeros(len(self.gain)), 1), 1)
-        bound, margin, refused = np.inf, 0.0, []
+        bound, margin = np.inf, 0.0
+        refused: list[Any] = []
         for attempt in range(_RETRIES):
             rows = [(self.change, self.slack - margin), (self.one_each, 1), *refused]
             solved = _milp(objective, bounds, rows, gap, deadline)
