@@ -14,6 +14,7 @@ from apps.core.money import fen_as_wan, shown_in_wan
 from apps.core.text import WAN, in_wan, number, rescale, scientific
 from apps.portfolio.models import Candidate, Quantity, Scenario
 
+_YEARLY = _("Yearly cost outside the budget (10,000 yuan)")
 UNITS: dict[str, tuple[Any, Callable[[Any], str]]] = {
     Quantity.LIFE_RISK: (_("Expected life loss (people per year)"), scientific),
     Quantity.ECONOMIC_RISK: (_("Expected economic loss (10,000 yuan per year)"), in_wan),
@@ -43,6 +44,7 @@ def candidate_columns(scenario: Scenario) -> list[Column]:
         Column(_("region"), "entry.region_name", show=lambda name: name.split(" / ")[-1]),
         Column(_("measure"), "name"),
         money_column(_("Cost (10,000 yuan)"), "cost_fen"),
+        money_column(_YEARLY, "yearly_fen"),
         Column(_("Lives saved per year"), "life_risk", show=scientific, numeric=True),
         Column(
             _("Loss avoided (10,000 yuan per year)"),
@@ -69,6 +71,7 @@ def state_rows(states: Sequence[dict[str, Any]]) -> list[tuple[Any, list[str]]]:
     rows: list[tuple[Any, list[str]]] = [
         (_("Dams funded"), [number(state["dams"]) for state in states]),
         (_("Cost (10,000 yuan)"), [shown_in_wan(state["cost_fen"]) for state in states]),
+        (_YEARLY, [shown_in_wan(state["yearly_fen"]) for state in states]),
     ]
     rows += [(label, [show(state["left"][name]) for state in states]) for name, (label, show) in UNITS.items()]
     rows += [
@@ -95,4 +98,6 @@ def curve_chart(scenario: Scenario) -> charts.Figure:
         marker(_("By risk order"), summary["risk_order"], "#e06c00", "diamond"),
     ]
     x = charts.axis(_("Budget (10,000 yuan)"), tickformat=",")
-    return charts.figure(traces, x, charts.axis(UNITS[scenario.objective][0], rangemode="tozero"), height=360)
+    return charts.figure(
+        traces, x, charts.axis(f"{_('Risk removed')}<br>{UNITS[scenario.objective][0]}", rangemode="tozero"), height=360
+    )

@@ -7,7 +7,7 @@ from django.utils.translation import gettext_lazy as _
 from apps.accounts.fields import RegionFilter
 from apps.core.lists import SearchFilter
 
-_SHOWN = {
+_SHOWN: dict[str, dict[str, Any]] = {
     "plan": {"year__isnull": False},
     "risk_order": {"risk_order_year__isnull": False},
     "out": {"year": None},
@@ -37,7 +37,7 @@ class CandidateFilter(django_filters.FilterSet):
     region = RegionFilter("entry__region")
 
     def shown(self, rows: Any, name: str, value: str) -> Any:
-        return rows.filter(**_SHOWN[value])  # type: ignore[arg-type]
+        return rows.filter(**_SHOWN[value])
 
     def filter_queryset(self, queryset: Any) -> Any:
         rows = super().filter_queryset(queryset)

@@ -117,6 +117,7 @@ def _state(entries: Sequence[RankingEntry], funded: Sequence[Candidate], mandato
     return {
         "dams": len(funded),
         "cost_fen": sum(candidate.cost_fen for candidate in funded),
+        "yearly_fen": sum(candidate.yearly_fen for candidate in funded),
         "removed": removed,
         "left": {
             name: max(0.0, fsum(getattr(entry, name) or 0 for entry in entries) - removed[name]) for name in removed

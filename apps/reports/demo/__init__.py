@@ -3,7 +3,18 @@
 from django.utils import translation
 
 from apps.core.db import write_transaction
-from apps.reports.demo import appraisals, assessments, criteria, fmeca, people, rankings, register, reliability
+from apps.reports.demo import (
+    appraisals,
+    assessments,
+    criteria,
+    fmeca,
+    measures,
+    people,
+    rankings,
+    register,
+    reliability,
+    scenarios,
+)
 
 
 def fill() -> None:
@@ -11,5 +22,5 @@ def fill() -> None:
     with write_transaction(), translation.override("zh-hans"):
         cast = people.create()
         register.add(cast)
-        for part in (appraisals, assessments, criteria, fmeca, reliability, rankings):
+        for part in (appraisals, assessments, criteria, fmeca, reliability, measures, rankings, scenarios):
             part.add(cast)

@@ -28,6 +28,7 @@ class Cast:
     fictional: Region
     henan: Region
     jiangsu: Region
+    unplaced: Region  # for a published case that names no place
 
     def __getitem__(self, username: str) -> User:
         return self.users[username]
@@ -35,11 +36,11 @@ class Cast:
 
 def create() -> Cast:
     admin = User.objects.create_superuser("admin", name=ACCOUNTS["admin"][0])
-    fictional, henan, jiangsu = provinces = [
+    provinces = [
         services.create_region(actor=admin, name=name, code=code)
-        for name, code in ((PROVINCE, ""), ("河南省", "410000"), ("江苏省", "320000"))
+        for name, code in ((PROVINCE, ""), ("河南省", "410000"), ("江苏省", "320000"), ("文献案例（位置不详）", ""))
     ]
-    city = services.create_region(actor=admin, name=CITIES[0], parent=fictional)
+    city = services.create_region(actor=admin, name=CITIES[0], parent=provinces[0])
     county = services.create_region(actor=admin, name=COUNTIES[CITIES[0]][0], parent=city)
     for username, (name, role) in ACCOUNTS.items():
         if username == "admin":
@@ -48,7 +49,7 @@ def create() -> Cast:
         services.invite_user(actor=admin, username=username, name=name, email="", role=role, region=first)
         for region in others:
             services.grant_role(actor=admin, user=User.objects.get(username=username), role=role, region=region)
-    return Cast({user.username: user for user in User.objects.all()}, fictional, henan, jiangsu)
+    return Cast({user.username: user for user in User.objects.all()}, *provinces)
 
 
 def set_password(password: str) -> None:

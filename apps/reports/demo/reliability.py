@@ -26,8 +26,8 @@ def _changed(changes: dict[str, Any]) -> dict[str, Any]:
 def add(cast: Cast) -> None:
     engineer = cast["engineer"]
     facts = {"name": GRAVITY_DAM, "dam_type": "重力坝", "population_at_risk": 460_000}
-    source = {"数据来源": "陈波等（2019）；原文未给出位置，放在虚构省份中仅为演示"}
-    dam = create_dam(actor=engineer, values={"region": cast.fictional, "extra": source, **facts})
+    source = {"数据来源": "陈波等（2019）"}
+    dam = create_dam(actor=engineer, values={"region": cast.unplaced, "extra": source, **facts})
     common: dict[str, Any] = {"actor": engineer, "dam": dam, "model": "gravity"}
     as_is = services.create_analysis(title="抗滑稳定：现状", inputs=_changed({}), **common)
     finish(as_is.job)
