@@ -85,7 +85,12 @@ class ComparisonViewSet(viewsets.GenericViewSet[Dam]):
 
 
 def _comparison_data(comparison: Comparison) -> dict[str, Any]:
-    without_measures = {"recommended": None, "residual_zone": comparison.before.zone, "advice": [], "disagreements": []}
+    without_measures: dict[str, Any] = {
+        "recommended": None,
+        "residual_zone": comparison.before.zone,
+        "advice": [],
+        "disagreements": [],
+    }
     return {
         "dam": comparison.dam.pk,
         "assessment": comparison.assessment.pk,

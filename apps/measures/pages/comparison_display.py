@@ -105,7 +105,7 @@ def _horizon_charts(comparison: Comparison) -> Iterator[tuple[Any, charts.Figure
         if each.appraisal.lqi_change is not None
     ]
     if traces:
-        x = charts.axis(_("Year"), dtick=1, tickformat="d")
+        x = charts.axis(_("Year"), dtick=2, tickformat="d")
         y = charts.axis("Σ dL/L", rangemode="tozero", exponentformat="power")
         yield _("Discounted dL/L, summed year by year"), charts.figure(traces, x, y, height=420, showlegend=True)
 
