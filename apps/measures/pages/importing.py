@@ -162,7 +162,7 @@ def _line(step: Step) -> dict[str, Any]:
 def _cells(step: Step, values: dict[str, Any]) -> list[str]:
     pairs = enumerate(zip(step.assessment.content["modes"], values["effects"], strict=True))
     lines = [
-        f"{mode_title(mode, index)} {'; '.join(_figure(key, effect[key]) for key in effect)}"
+        f"{mode_title(mode, index)} › {'; '.join(_figure(key, effect[key]) for key in effect)}"
         for index, (mode, effect) in pairs
         if effect
     ]

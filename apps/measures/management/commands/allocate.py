@@ -37,7 +37,7 @@ class Command(TableCommand):
         )
 
     def run(self, options: dict[str, Any]) -> dict[str, Any]:
-        budget = _fen("--budget", str(options["budget"]))
+        budget = _fen("--budget", _as_typed(str(options["budget"])))
         if not 0 < options["time_limit"] <= _LONGEST_SECONDS:
             raise BadInput("--time-limit: " + _("Give a number of seconds above 0, and at most a day."))
         file = read_allocation_file(self.read_bytes(options["file"]), self.read_options(options))
@@ -101,6 +101,11 @@ class Command(TableCommand):
         return "\n".join(lines)
 
 
+def _as_typed(argument: str) -> str:
+    """In an ASCII locale, an argument's Chinese arrives as escaped bytes."""
+    return argument.encode(errors="surrogateescape").decode(errors="replace")
+
+
 def _fen(flag: str, text: str) -> int:
     try:
         return Fen()(text.strip(), CellContext(factor=Decimal(1)))
@@ -110,7 +115,7 @@ def _fen(flag: str, text: str) -> int:
 
 def _limits(flag: str, pairs: list[str] | None, file: AllocationFile) -> dict[Hashable, int]:
     limits: dict[Hashable, int] = {}
-    for pair in pairs or ():
+    for pair in map(_as_typed, pairs or ()):
         region, equals, amount = (part.strip() for part in pair.replace("＝", "=").rpartition("="))
         if not equals or not region:
             cause = _("Write a region and an amount, as REGION=YUAN.")
