@@ -45,6 +45,7 @@ OWN_APPS = [
     "apps.fmeca",
     "apps.measures",
     "apps.portfolio",
+    "apps.funding",
     "apps.reports",
 ]
 INSTALLED_APPS = [

@@ -9,7 +9,9 @@ DECIDED = {
     "reject": action("approvals.rejected", _("Rejected")),
     "withdraw": action("approvals.withdrawn", _("Withdrawn")),
     "comment": action("approvals.commented", _("Commented")),
+    "reassign": action("approvals.reassigned", _("Step reassigned")),
 }
+WRONG_PASSWORD = action("approvals.wrong_password", _("Signature refused: wrong password"))
 STATUS_CHANGED = action("approvals.status_changed", _("Status changed"))
 CHAIN_SET = action("approvals.chain_set", _("Approval chain set"))
 CHAIN_REMOVED = action("approvals.chain_removed", _("Approval chain removed"))

@@ -23,6 +23,16 @@ class DecisionInput(CommentInput, VersionInput):
     pass
 
 
+class SignatureInput(DecisionInput):
+    password = serializers.CharField(default="", trim_whitespace=False, help_text="Needed to sign a programme.")
+    acknowledged = serializers.BooleanField(default=False, help_text="Needed where mandatory dams are left unfunded.")
+
+
+class ReassignInput(DecisionInput):
+    position = serializers.IntegerField(min_value=1, max_value=100)
+    username = serializers.CharField(max_length=150)
+
+
 class StepSerializer(ModelSerializer):
     class Meta:
         model = Step
@@ -32,7 +42,7 @@ class StepSerializer(ModelSerializer):
 class DecisionSerializer(ModelSerializer):
     class Meta:
         model = Decision
-        fields = ("verb", "actor", "actor_name", "reason", "at", "audit_head")
+        fields = ("verb", "actor", "actor_name", "reason", "detail", "at", "audit_head")
 
 
 class ItemSerializer(ModelSerializer):
@@ -63,10 +73,15 @@ class ApprovalViewSet(ScopedViewSet[Approval]):
     def _decide(self, service: Any, shape: type[Input] = DecisionInput) -> Response:
         return self.show(service(actor=self.actor, approval=self.get_object(), **self.read(shape)).current())
 
-    @_decision
+    @extend_schema(request=SignatureInput)
     @action(detail=True, methods=["post"])
     def sign(self, request: Request, pk: int) -> Response:
-        return self._decide(services.sign)
+        return self._decide(services.sign, SignatureInput)
+
+    @extend_schema(request=ReassignInput)
+    @action(detail=True, methods=["post"])
+    def reassign(self, request: Request, pk: int) -> Response:
+        return self._decide(services.reassign, ReassignInput)
 
     @_decision
     @action(detail=True, methods=["post"], url_path="return")
@@ -113,6 +128,10 @@ class SignableViewSet(ScopedViewSet[S]):
 class ChainStepSerializer(Input):
     role = serializers.CharField(help_text="reviewer or approver")
     name = serializers.CharField(max_length=100, allow_blank=True, required=False)
+    username = serializers.CharField(max_length=150, allow_blank=True, required=False, help_text="Only this person.")
+    above_fen = serializers.IntegerField(
+        min_value=0, allow_null=True, required=False, help_text="Only for larger amounts."
+    )
 
 
 class ChainSerializer(ModelSerializer):

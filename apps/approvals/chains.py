@@ -1,7 +1,7 @@
 """Which steps a subject must pass, and changing them."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict
+from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
@@ -27,29 +27,30 @@ class Chains:
     def nearest(self, region: Region) -> Chain | None:
         return next((self._by_region[pk] for pk in reversed(region.lineage) if pk in self._by_region), None)
 
-    def steps(self, region: Region) -> list[ChainStep]:
+    def steps(self, region: Region, amount_fen: int = 0) -> list[ChainStep]:
         chain = self.nearest(region)
-        return [ChainStep(**step) for step in chain.steps] if chain else list(self.model.default_chain)
+        steps = [ChainStep(**step) for step in chain.steps] if chain else self.model.default_chain
+        return [step for step in steps if step.above_fen is None or amount_fen > step.above_fen]
 
 
 @write_transaction()
-def create_chain(*, actor: User, region: Region, kind: str, steps: Sequence[Mapping[str, str]]) -> Chain:
+def create_chain(*, actor: User, region: Region, kind: str, steps: Sequence[Mapping[str, Any]]) -> Chain:
     actor.require(ADMINISTRATORS, region)
     if kind not in signable_models():
         raise ValidationError({"kind": _("Choose one of: %(choices)s.") % {"choices": ", ".join(signable_models())}})
     if Chain.objects.filter(region=region, kind=kind).exists():
         raise ValidationError({"kind": _("This region already has a chain for this kind. Edit that one.")})
-    chain = Chain.objects.create(region=region, kind=kind, steps=_cleaned(steps))
+    chain = Chain.objects.create(region=region, kind=kind, steps=_cleaned(steps, region))
     log.record(actor=actor, action=actions.CHAIN_SET, subject=chain, after={"steps": chain.steps})
     return chain
 
 
 @write_transaction()
-def update_chain(*, actor: User, chain: Chain, version: int, steps: Sequence[Mapping[str, str]]) -> Chain:
+def update_chain(*, actor: User, chain: Chain, version: int, steps: Sequence[Mapping[str, Any]]) -> Chain:
     """Approvals under way keep the steps with which they were submitted."""
     actor.require(ADMINISTRATORS, chain.region)
     chain = chain.current(version)
-    before, after = chain.save_changes({"steps": _cleaned(steps)})
+    before, after = chain.save_changes({"steps": _cleaned(steps, chain.region)})
     if after:
         log.record(actor=actor, action=actions.CHAIN_SET, subject=chain, before=before, after=after)
     return chain
@@ -63,9 +64,23 @@ def remove_chain(*, actor: User, chain: Chain) -> None:
     chain.delete()
 
 
-def _cleaned(steps: Sequence[Mapping[str, str]]) -> list[dict[str, str]]:
+def _cleaned(steps: Sequence[Mapping[str, Any]], region: Region) -> list[dict[str, Any]]:
     if not 1 <= len(steps) <= MAX_STEPS:
         raise ValidationError({"steps": _("A chain has from 1 to %(most)d steps.") % {"most": MAX_STEPS}})
     if any(step.get("role") not in SIGNER_ROLES for step in steps) or steps[-1]["role"] != Role.APPROVER:
         raise ValidationError({"steps": _("Each step is a reviewer's or an approver's, and the last an approver's.")})
-    return [asdict(ChainStep(str(step["role"]), step.get("name", "").strip()[:100])) for step in steps]
+    if not any(step["role"] == Role.APPROVER and step.get("above_fen") is None for step in steps):
+        raise ValidationError({"steps": _("At least one approver's step must hold for any amount.")})
+    named = [step for step in steps if step.get("username")]
+    for step in named:
+        if not User.objects.holding((Role(step["role"]),), region).filter(username=step["username"]).exists():
+            raise ValidationError(
+                {"steps": _("“%(name)s” does not hold this step's role here.") % {"name": step["username"]}}
+            )
+    if len({step["username"] for step in named}) < len(named):
+        raise ValidationError({"steps": _("Nobody can sign two steps.")})
+    return [
+        {"role": str(step["role"]), "name": step.get("name", "").strip()[:100]}
+        | {key: step[key] for key in ("username", "above_fen") if step.get(key) not in (None, "")}
+        for step in steps
+    ]

@@ -13,6 +13,7 @@ from apps.approvals.signable import ChainStep, Signable, kind_of, signable_model
 from apps.core.documents import DocumentField
 from apps.core.guards import Guard
 from apps.core.models import Actor, ScopedQuerySet, Versioned
+from apps.core.money import shown_in_wan
 from apps.core.roles import READERS, Role
 
 SIGNER_ROLES = (Role.REVIEWER, Role.APPROVER)
@@ -58,13 +59,19 @@ class Chain(OfKind, Versioned):
         return [(str(capfirst(_("steps"))), describe_chain(before or []), describe_chain(after or []))]
 
 
-def describe_chain(steps: list[dict[str, str]]) -> str:
-    return " → ".join(f"{step_label(ChainStep(**step))} ({Role(step['role']).label})" for step in steps) or "—"
+def describe_chain(steps: list[dict[str, Any]]) -> str:
+    def described(step: ChainStep) -> str:
+        terms = [str(Role(step.role).label), step.username]
+        if step.above_fen is not None:
+            terms.append(gettext("above %(amount)s × 10,000 yuan") % {"amount": shown_in_wan(step.above_fen)})
+        return f"{step_label(step)} ({', '.join(filter(None, terms))})"
+
+    return " → ".join(described(ChainStep(**step)) for step in steps) or "—"
 
 
 class ApprovalQuerySet(ScopedQuerySet["Approval"]):
     def visible_to(self, user: Actor) -> Self:
-        named = Step.objects.filter(assignee=user.pk).values("approval")
+        named = Step.objects.filter(assignee=user.pk, role=Role.EXPERT).values("approval")
         return self.filter(Q(region__in=user.regions_with(READERS)) | Q(pk__in=named))
 
     def of(self, subject: Signable) -> Self:
@@ -72,9 +79,11 @@ class ApprovalQuerySet(ScopedQuerySet["Approval"]):
 
     def waiting_for(self, user: User) -> Self:
         """Those with a step that the user may sign now."""
-        may_sign = Q(assignee=user)
+        may_sign = Q(assignee=user, role=Role.EXPERT)
         for role in SIGNER_ROLES:
-            may_sign |= Q(assignee=None, role=role, approval__region__in=user.regions_with((role,)))
+            may_sign |= (Q(assignee=None) | Q(assignee=user)) & Q(
+                role=role, approval__region__in=user.regions_with((role,))
+            )
         steps = Step.objects.filter(approval=OuterRef("pk"))
         due = steps.filter(may_sign, position=F("approval__position"), signed_by=None)
         pending = self.filter(Exists(due), ~Exists(steps.filter(signed_by=user)), status=Approval.Status.PENDING)
@@ -119,7 +128,7 @@ class Approval(OfKind, Versioned):
 
     objects = ApprovalQuerySet.as_manager()
     guard = Guard(when="OLD.status <> 'pending'")
-    audit_labels = {"step": _("Step")}
+    audit_labels = {"step": _("Step"), "detail": _("Details")}
 
     class Meta:
         ordering = ("-pk",)
@@ -196,6 +205,7 @@ class Decision(models.Model):
         REJECT = "reject", _("Rejected")
         WITHDRAW = "withdraw", _("Withdrawn")
         COMMENT = "comment", _("Commented")
+        REASSIGN = "reassign", _("Reassigned")
 
     approval = models.ForeignKey(Approval, models.PROTECT, related_name="decisions")
     step = models.ForeignKey(Step, models.PROTECT, null=True, related_name="+")
@@ -203,6 +213,7 @@ class Decision(models.Model):
     actor = models.ForeignKey(User, models.PROTECT, related_name="+")
     actor_name = models.TextField()
     reason = models.TextField()
+    detail = models.TextField(blank=True, default="")  # what a signer acknowledged, or who now has a step
     at = models.DateTimeField(default=timezone.now)
     audit_head = models.CharField(max_length=64)
 

@@ -1,11 +1,11 @@
 """Submitting, signing, returning, rejecting and withdrawing: the one approval mechanism."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from django.core.exceptions import PermissionDenied, ValidationError
-from django.db.models import F
+from django.db.models import F, QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
@@ -84,9 +84,11 @@ def _open(actor: User, region: Region, subjects: list[Signable], chains: Chains,
     panel = [Step(position=1, role=Role.EXPERT, assignee=member) for member in first.panel()]
     if any(step.assignee_id in authors for step in panel):
         raise ValidationError(_("Whoever wrote or submits this cannot be on the panel that signs it."))
+    chain_steps = chains.steps(region, sum(subject.amount_fen for subject in subjects))
+    named = User.objects.in_bulk([step.username for step in chain_steps if step.username], field_name="username")
     steps = panel + [
-        Step(position=position, role=step.role, name=step.name)
-        for position, step in enumerate(chains.steps(region), start=2 if panel else 1)
+        Step(position=position, role=step.role, name=step.name, assignee=named.get(step.username))
+        for position, step in enumerate(chain_steps, start=2 if panel else 1)
     ]
     if not steps:
         raise ValidationError(_("There is nobody to sign this."))
@@ -118,25 +120,45 @@ def step_for(user: User, approval: Approval) -> Step:
     if any(step.signed_by_id == user.pk for step in steps):
         raise PermissionDenied(_("You have signed one step, so somebody else must sign the next."))
     for step in steps:
-        allowed = step.assignee_id == user.pk if step.assignee_id else user.holds((Role(step.role),), approval.region)
+        in_role = step.role == Role.EXPERT or user.holds((Role(step.role),), approval.region)
+        allowed = in_role and step.assignee_id in (None, user.pk)
         if allowed and step.position == approval.position and not step.signed_by_id:
             return step
     raise PermissionDenied(_("The step that is due is not yours to sign."))
 
 
+def sign(
+    *, actor: User, approval: Approval, version: int, reason: str, password: str = "", acknowledged: bool = False
+) -> Approval:
+    # Before the transaction, as hashing a password is slow and other writers would wait for it.
+    if approval.subject_model.needs_password and not actor.check_password(password):
+        log.record(actor=actor, action=actions.WRONG_PASSWORD, subject=approval)
+        raise ValidationError({"password": _("To sign this, enter your password again.")})
+    return _sign(actor, approval, version, reason, acknowledged)
+
+
+def acknowledgement(subjects: Iterable[Signable]) -> str:
+    return " ".join(filter(None, (subject.acknowledgement() for subject in subjects)))
+
+
 @write_transaction()
-def sign(*, actor: User, approval: Approval, version: int, reason: str) -> Approval:
+def _sign(actor: User, approval: Approval, version: int, reason: str, acknowledged: bool) -> Approval:
     approval = _pending(approval, version)
     step, reason, subjects = step_for(actor, approval), _required(reason), list(approval.subjects())
     _require_as_submitted(approval, subjects)
+    if (statement := acknowledgement(subjects)) and not acknowledged:
+        raise ValidationError(
+            {"acknowledged": _("To sign, you must confirm: %(statement)s") % {"statement": statement}}
+        )
     step.signed_by, step.signed_at = actor, timezone.now()
     step.save()
-    _note(actor, approval, Verb.SIGN, reason, step)
+    _note(actor, approval, Verb.SIGN, reason, step, statement)
     following = approval.steps.filter(signed_by=None).first()
     if following is None:
         _set_status(actor, list(approval.subject_model.superseded_by(subjects)), Status.SUPERSEDED, reason)
-        return _close(actor, approval, Approval.Status.APPROVED, Status.APPROVED, reason, subjects)
-    if following.position != approval.position:
+        _close(actor, approval, Approval.Status.APPROVED, Status.APPROVED, reason, subjects)
+        approval.subject_model.take_effect(actor, subjects)
+    elif following.position != approval.position:
         approval.save_changes({"position": following.position})
         _set_status(actor, subjects, Status.REVIEWED, reason)
         notices.announce(actor, approval)
@@ -177,6 +199,35 @@ def withdraw(*, actor: User, approval: Approval, version: int, reason: str) -> A
     approval = _pending(approval, version)
     _note(actor, approval, Verb.WITHDRAW, reason)
     return _close(actor, approval, Approval.Status.WITHDRAWN, Status.DRAFT, reason)
+
+
+@write_transaction()
+def reassign(*, actor: User, approval: Approval, version: int, position: int, username: str, reason: str) -> Approval:
+    """Hand an unsigned step of the chain to another holder of its role, as when its signer is away."""
+    actor.require(ADMINISTRATORS, approval.region)
+    approval = _pending(approval, version)
+    step = approval.steps.filter(position=position, signed_by=None).exclude(role=Role.EXPERT).first()
+    if step is None:
+        raise ValidationError({"position": _("Choose a step of the chain that has not been signed.")})
+    if (user := stand_ins(approval, step).exclude(pk=actor.pk).filter(username=username).first()) is None:
+        message = _("Choose somebody else who holds the step's role here, and has no other part in this approval.")
+        raise ValidationError({"username": message})
+    step.assignee = user
+    step.save()
+    _note(actor, approval, Verb.REASSIGN, reason, step, user.signature)
+    approval.version += 1
+    approval.save(update_fields=["version"])
+    notices.announce(actor, approval)
+    return approval
+
+
+def stand_ins(approval: Approval, step: Step) -> QuerySet[User]:
+    involved = {pk for pair in approval.steps.values_list("assignee", "signed_by") for pk in pair if pk}
+    return (
+        User.objects.holding((Role(step.role),), approval.region)
+        .exclude(pk__in=involved)
+        .exclude(pk__in=approval.authors.all())
+    )
 
 
 def may_comment(user: User, approval: Approval) -> bool:
@@ -224,12 +275,22 @@ def _combined(prints: dict[int, str]) -> str:
     return next(iter(prints.values())) if len(prints) == 1 else fingerprint(sorted(prints.items()))
 
 
-def _note(actor: User, approval: Approval, verb: str, reason: str, step: Step | None = None) -> None:
+def _note(actor: User, approval: Approval, verb: str, reason: str, step: Step | None = None, detail: str = "") -> None:
     reason = _required(reason)
-    after = {"fingerprint": approval.fingerprint} | ({"step": str(step)} if step else {})
+    after = (
+        {"fingerprint": approval.fingerprint}
+        | ({"step": str(step)} if step else {})
+        | ({"detail": detail} if detail else {})
+    )
     log.record(actor=actor, action=actions.DECIDED[verb], subject=approval, after=after, reason=reason)
     approval.decisions.create(
-        verb=verb, step=step, actor=actor, actor_name=actor.signature, reason=reason, audit_head=chain.head()[1]
+        verb=verb,
+        step=step,
+        actor=actor,
+        actor_name=actor.signature,
+        reason=reason,
+        detail=detail,
+        audit_head=chain.head()[1],
     )
 
 

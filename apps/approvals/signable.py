@@ -33,10 +33,15 @@ _TONES = {Status.SUBMITTED: "info", Status.REVIEWED: "info", Status.APPROVED: "g
 
 @dataclass(frozen=True)
 class ChainStep:
-    """A signature by any holder of the role. Without a name, the step is called after its role."""
+    """A signature by a holder of the role: any, or the one with `username`. Without a name, it is called after the role.
+
+    With `above_fen` it is needed only for a subject whose amount is larger.
+    """
 
     role: str
     name: str = ""
+    username: str = ""
+    above_fen: int | None = None
 
 
 class Signable(Versioned):
@@ -60,6 +65,8 @@ class Signable(Versioned):
     default_chain: ClassVar[tuple[ChainStep, ...]] = (ChainStep(Role.REVIEWER), ChainStep(Role.APPROVER))
     # What `signed_content`, `approval_region` and `audit_scope` follow, loaded with the rows of a batch.
     signed_relations: ClassVar[tuple[str, ...]] = ()
+    needs_password: ClassVar[bool] = False
+    approval_template: ClassVar[str] = ""  # shown to the signers, with `subject`
 
     class Meta:
         abstract = True
@@ -84,6 +91,19 @@ class Signable(Versioned):
     def superseded_by(cls, subjects: Sequence[Self]) -> Iterable[Self]:
         """The approved rows whose place these take."""
         return ()
+
+    @classmethod
+    def take_effect(cls, actor: User, subjects: Sequence[Self]) -> None:
+        """Called in the last signature's transaction, once they are approved. A refusal undoes that signature."""
+
+    @property
+    def amount_fen(self) -> int:
+        """The money that it commits."""
+        return 0
+
+    def acknowledgement(self) -> str:
+        """What each signer must expressly acknowledge, if anything."""
+        return ""
 
     def approval_facts(self) -> list[tuple[Any, Any]]:
         """Labels and values that a signer sees without opening the subject."""

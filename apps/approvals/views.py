@@ -1,3 +1,4 @@
+from dataclasses import asdict
 from functools import partial
 from typing import Any
 
@@ -12,7 +13,7 @@ from django.views.decorators.http import require_POST
 from apps.accounts.http import Request
 from apps.approvals import chains, notices, services
 from apps.approvals.filters import ApprovalFilter
-from apps.approvals.forms import ChainForm, ReasonForm
+from apps.approvals.forms import ChainForm, DecisionForm, ReasonForm, ReassignForm
 from apps.approvals.models import Approval, Chain, describe_chain
 from apps.approvals.signable import Signable
 from apps.core.forms import form_page
@@ -57,6 +58,8 @@ def approval_detail(request: Request, approval_id: int) -> HttpResponse:
             return services.comment(actor=user, approval=approval, reason=values["reason"])
         if verb not in _VERBS:
             raise ValidationError(_("Choose what to do."))
+        if verb != "sign":
+            values = {name: values[name] for name in ("version", "reason")}
         return _VERBS[verb](actor=user, approval=approval, **values)
 
     try:
@@ -64,9 +67,13 @@ def approval_detail(request: Request, approval_id: int) -> HttpResponse:
     except PermissionDenied as refusal:
         step, barred = None, str(refusal)
     subjects: Any = approval.subjects()
+    asked = {
+        "needs_password": bool(step) and approval.subject_model.needs_password,
+        "statement": services.acknowledgement(subjects) if step and approval.size == 1 else "",
+    }
     return form_page(
         request,
-        partial(ReasonForm, initial={"version": approval.version}),
+        partial(DecisionForm, initial={"version": approval.version}, **asked),
         decide,
         title=str(approval),
         done=_("Recorded."),
@@ -78,15 +85,28 @@ def approval_detail(request: Request, approval_id: int) -> HttpResponse:
         signers=notices.signers(approval),
         may_withdraw=approval.is_pending and services.may_withdraw(user, approval),
         may_comment=services.may_comment(user, approval),
+        may_reassign=approval.is_pending and user.holds(ADMINISTRATORS, approval.region),
+    )
+
+
+def approval_reassign(request: Request, approval_id: int) -> HttpResponse:
+    approval = Approval.objects.get_visible(request.user, approval_id)
+    request.user.require(ADMINISTRATORS, approval.region)
+    return form_page(
+        request,
+        partial(ReassignForm, approval=approval),
+        lambda values: services.reassign(actor=request.user, approval=approval, **values),
+        title=_("Reassign a step: %(approval)s") % {"approval": approval},
+        intro=_("The stand-in must hold the step's role in the region, and have no other part in this approval."),
+        done=_("Recorded."),
+        back=approval.get_absolute_url(),
     )
 
 
 def submit_page(request: Request, subject: Signable) -> HttpResponse:
     """The page that submits a draft. Each signable app routes to it with a subject that the user may see."""
     request.user.require(subject.submitter_roles, subject.approval_region)
-    steps = [
-        {"role": step.role, "name": step.name} for step in chains.Chains(type(subject)).steps(subject.approval_region)
-    ]
+    steps = [asdict(step) for step in chains.Chains(type(subject)).steps(subject.approval_region, subject.amount_fen)]
     route = [*map(str, subject.panel()), *([describe_chain(steps)] if steps else [])]
     return _reason_page(
         request,

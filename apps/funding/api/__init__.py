@@ -1,0 +1,3 @@
+from apps.funding.api import delivery, outcomes, programmes
+
+routes = [*programmes.routes, *outcomes.routes, *delivery.routes]

@@ -1,0 +1,6 @@
+from apps.core.api import ScopedViewSet
+from apps.funding.models import Programme
+
+
+class DossierActions(ScopedViewSet[Programme]):
+    pass

@@ -1,0 +1,120 @@
+from typing import Self
+
+from django.db import models
+from django.db.models import Q, Sum
+from django.urls import reverse
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from apps.accounts.models import User
+from apps.assessments.models import Assessment
+from apps.core.documents import DocumentField
+from apps.core.guards import Guard
+from apps.core.models import ScopedQuerySet, Versioned
+from apps.dams.models import Dam
+from apps.funding.models.programmes import Line
+from apps.funding.sources import Source
+
+
+class ProjectQuerySet(ScopedQuerySet["Project"]):
+    def live(self) -> Self:
+        return self.exclude(stage=Project.Stage.CANCELLED)
+
+    def under_way(self) -> Self:
+        return self.live().exclude(stage=Project.Stage.ACCEPTED)
+
+
+class Project(Versioned):
+    """A funded line being carried out. An amendment points it at the new line; its payments stay."""
+
+    class Stage(models.TextChoices):
+        FUNDED = "funded", _("Funded")
+        DESIGN = "design", _("In design")
+        WORKS = "works", _("Under works")
+        ACCEPTED = "accepted", _("Accepted")
+        CANCELLED = "cancelled", _("Cancelled")
+
+    dam = models.ForeignKey(Dam, models.PROTECT, related_name="projects", verbose_name=_("dam"))
+    line = models.OneToOneField(Line, models.PROTECT, related_name="project")
+    stage = models.CharField(_("stage"), max_length=10, choices=Stage, default=Stage.FUNDED)
+    design_on = models.DateField(_("design begun"), null=True, blank=True)
+    works_on = models.DateField(_("works begun"), null=True, blank=True)
+    accepted_on = models.DateField(_("accepted on"), null=True, blank=True)
+    documents = DocumentField(_("documents"), default=list, blank=True)  # attachments' references, each with its stage
+    # The approved assessment of the dam as the works left it.
+    assessment_after = models.ForeignKey(
+        Assessment,
+        models.PROTECT,
+        null=True,
+        blank=True,
+        related_name="+",
+        verbose_name=_("assessment after the works"),
+    )
+
+    objects = ProjectQuerySet.as_manager()
+    region_path = "dam__region"
+
+    class Meta:
+        ordering = ("-pk",)
+        constraints = (
+            models.UniqueConstraint(
+                fields=["dam"], condition=Q(stage__in=["funded", "design", "works"]), name="one_project_under_way"
+            ),
+        )
+
+    def __str__(self) -> str:
+        return f"{self.dam}: {self.line.measure_name}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("funding:project", args=[self.pk])
+
+    @property
+    def audit_scope(self) -> tuple[int, int]:
+        return self.dam.audit_scope
+
+    def net(self, kind: str) -> dict[str, int]:
+        """Fen paid, or received, from each source, after reversals."""
+        sums = self.payments.filter(kind=kind).order_by().values_list("source").annotate(Sum("amount_fen"))
+        return dict.fromkeys(Source.values, 0) | {source: int(fen) for source, fen in sums}
+
+
+class Payment(models.Model):
+    """Money that arrived from a source, or was paid out of it. A wrong one is undone by its negative."""
+
+    class Kind(models.TextChoices):
+        PAYMENT = "payment", _("Paid out")
+        RECEIPT = "receipt", _("Arrived")
+
+    project = models.ForeignKey(Project, models.PROTECT, related_name="payments")
+    kind = models.CharField(_("kind"), max_length=10, choices=Kind, default=Kind.PAYMENT)
+    source = models.CharField(_("source of money"), max_length=12, choices=Source)
+    amount_fen = models.BigIntegerField(_("amount (fen)"))
+    made_on = models.DateField(_("date"))
+    reference = models.CharField(_("voucher or reason"), max_length=500, blank=True)
+    key = models.CharField(max_length=100, help_text="Chosen by the caller. A request that repeats it pays once.")
+    reverses = models.OneToOneField("self", models.PROTECT, null=True, blank=True, related_name="reversal")
+    recorded_by = models.ForeignKey(User, models.PROTECT, related_name="+")
+    recorded_at = models.DateTimeField(default=timezone.now)
+
+    objects = ScopedQuerySet.as_manager()
+    region_path = "project__dam__region"
+    guard = Guard()
+    # What its audit event holds as `after`, and `audit_verify` compares.
+    LOGGED_FIELDS = ("project", "kind", "source", "amount_fen", "made_on", "reference", "reverses")
+
+    class Meta:
+        ordering = ("pk",)
+        constraints = (
+            models.UniqueConstraint(fields=["project", "key"], name="payment_key_once"),
+            models.CheckConstraint(
+                condition=Q(amount_fen__gt=0, reverses=None) | Q(amount_fen__lt=0, reverses__isnull=False),
+                name="only_a_reversal_is_negative",
+            ),
+        )
+
+    def __str__(self) -> str:
+        return f"{self.project} #{self.pk}"
+
+    @property
+    def audit_scope(self) -> tuple[int, int]:
+        return self.project.audit_scope

@@ -1,0 +1,236 @@
+from collections.abc import Iterable, Sequence
+from typing import Any, Self
+
+from django.db import models
+from django.db.models import F, Q, Sum
+from django.urls import reverse
+from django.utils import timezone
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+
+from apps.accounts.models import Region, User
+from apps.approvals.signable import OPEN, Signable, Status
+from apps.assessments.labels import Zone
+from apps.core.documents import DocumentField
+from apps.core.guards import Guard
+from apps.core.models import ScopedQuerySet, Versioned
+from apps.core.money import fen_field, shown_in_wan
+from apps.dams.models import Dam
+from apps.funding.sources import SHARE_FIELDS
+from apps.measures.models import Measure
+from apps.portfolio.models import Candidate, RankingEntry, Scenario
+
+# What a signature covers of each line. Part of the stored format.
+SIGNED_LINE_FIELDS = (
+    "dam",
+    "entry",
+    "planned",
+    "measure",
+    "measure_name",
+    "measure_kind",
+    "amount_fen",
+    *SHARE_FIELDS,
+    "life_risk",
+    "economic_risk",
+    "risk_index",
+    "zone_after",
+    "inputs_after",
+    "is_mandatory",
+    "departure_reason",
+    "interim_control",
+    "interim_note",
+)
+
+
+class Programme(Signable):
+    """A region's reinforcements for one budget year. An amendment is a new programme that supersedes it."""
+
+    region = models.ForeignKey(Region, models.PROTECT, related_name="+", verbose_name=_("region"))
+    year = models.PositiveSmallIntegerField(_("budget year"))
+    title = models.CharField(_("title"), max_length=200, blank=True)
+    scenario = models.ForeignKey(Scenario, models.PROTECT, related_name="programmes", verbose_name=_("Scenario"))
+    budget_fen = fen_field(_("budget (fen)"))
+    default_shares = DocumentField(_("default shares (per cent)"))
+    amends = models.ForeignKey(
+        "self", models.PROTECT, null=True, blank=True, related_name="amendments", verbose_name=_("amends")
+    )
+    reason = models.TextField(
+        _("reason"), max_length=4000, blank=True
+    )  # for an amendment, or another budget than the plan's
+    number = models.CharField(_("programme number"), max_length=40, blank=True, editable=False)
+    author = models.ForeignKey(User, models.PROTECT, related_name="+", verbose_name=_("author"))
+    created_at = models.DateTimeField(_("created"), default=timezone.now)
+
+    objects = ScopedQuerySet.as_manager()
+    guard = Guard(
+        Signable.guard.when,
+        editable=(*Signable.guard.editable, "number"),
+        never=f"{Signable.guard.never} OR OLD.number <> '' AND NEW.number <> OLD.number",
+    )
+    needs_password = True
+    approval_template = "funding/parts/for_signers.html"
+
+    class Meta:
+        verbose_name = _("reinforcement programme")
+        ordering = ("-year", "-pk")
+        constraints = (
+            models.UniqueConstraint(
+                fields=["region", "year"], condition=Q(status__in=[*map(str, OPEN)]), name="one_open_programme"
+            ),
+            models.UniqueConstraint(
+                fields=["region", "year"], condition=Q(status="approved"), name="one_approved_programme"
+            ),
+            models.UniqueConstraint(fields=["number"], condition=~Q(number=""), name="programme_number_once"),
+        )
+
+    def __str__(self) -> str:
+        name = self.title or gettext("%(region)s programme for %(year)d") % {
+            "region": self.region.name,
+            "year": self.year,
+        }
+        return f"{name} [{self.number}]" if self.number else name
+
+    def get_absolute_url(self) -> str:
+        return reverse("funding:programme", args=[self.pk])
+
+    @property
+    def approval_region(self) -> Region:
+        return self.region
+
+    @property
+    def amount_fen(self) -> int:
+        return self.lines.aggregate(total=Sum("amount_fen"))["total"] or 0
+
+    def signed_content(self) -> dict[str, Any]:
+        return {
+            "region": self.region_id,
+            "year": self.year,
+            "title": self.title,
+            "ranking": self.scenario.run.fingerprint,
+            "scenario": self.scenario_id,
+            "budget_fen": self.budget_fen,
+            "amends": self.amends_id,
+            "reason": self.reason,
+            "lines": list(self.lines.order_by("dam").values(*SIGNED_LINE_FIELDS)),
+        }
+
+    def acknowledgement(self) -> str:
+        if count := self.lines.unfunded_mandatory().count():
+            return gettext(
+                "I acknowledge the mandatory dams left unfunded (%(count)d), and their interim controls."
+            ) % {"count": count}
+        return ""
+
+    @classmethod
+    def prepare_submission(cls, subjects: Sequence[Self]) -> None:
+        from apps.funding.checks import require_sound  # it imports the models
+
+        for programme in subjects:
+            require_sound(programme)
+
+    @classmethod
+    def superseded_by(cls, subjects: Sequence[Self]) -> Iterable[Self]:
+        return cls.objects.filter(pk__in=[programme.amends_id for programme in subjects], status=Status.APPROVED)
+
+    @classmethod
+    def take_effect(cls, actor: User, subjects: Sequence[Self]) -> None:
+        from apps.funding.services.enacting import enact
+
+        for programme in subjects:
+            enact(actor, programme)
+
+    def approval_facts(self) -> list[tuple[Any, Any]]:
+        return [
+            (_("Budget (10,000 yuan)"), shown_in_wan(self.budget_fen)),
+            (_("Committed (10,000 yuan)"), shown_in_wan(self.amount_fen)),
+            (_("Dams funded"), self.lines.funded().count()),
+        ]
+
+
+class LineQuerySet(ScopedQuerySet["Line"]):
+    def funded(self) -> Self:
+        return self.exclude(measure=None)
+
+    def unfunded_mandatory(self) -> Self:
+        return self.filter(measure=None, is_mandatory=True)
+
+    def departures(self) -> Self:
+        as_planned = Q(planned=None, measure=None) | Q(planned__measure=F("measure"), planned__cost_fen=F("amount_fen"))
+        return self.exclude(pk__in=self.filter(as_planned).values("pk"))
+
+    def outdated(self) -> Self:
+        """Funded lines whose dam has had a new assessment approved since the ranking."""
+        return self.funded().exclude(entry__assessment__status=Status.APPROVED)
+
+
+class Line(Versioned):
+    """What a programme decides for a dam that was planned, added or mandatory. Without a measure it gets no money."""
+
+    class Control(models.TextChoices):
+        LOWER_LEVEL = "lower_level", _("Lower the level")
+        WARNING = "warning", _("Warning and emergency plan")
+        FUNDED_ELSEWHERE = "elsewhere", _("Works under another programme")
+        OTHER = "other", _("Another control")
+
+    programme = models.ForeignKey(Programme, models.PROTECT, related_name="lines")
+    dam = models.ForeignKey(Dam, models.PROTECT, related_name="programme_lines", verbose_name=_("dam"))
+    entry = models.ForeignKey(RankingEntry, models.PROTECT, related_name="+")
+    planned = models.ForeignKey(Candidate, models.PROTECT, null=True, blank=True, related_name="+")
+    is_mandatory = models.BooleanField(_("mandatory"), default=False)
+    # The measure's figures are copies, as the measure can be edited later. The three risks are reductions.
+    measure = models.ForeignKey(
+        Measure, models.PROTECT, null=True, blank=True, related_name="+", verbose_name=_("measure")
+    )
+    measure_name = models.CharField(_("measure"), max_length=200, blank=True)
+    measure_kind = models.CharField(_("kind"), max_length=15, choices=Measure.Kind, blank=True)
+    life_risk = models.FloatField(_("Lives saved per year"), null=True, blank=True)
+    economic_risk = models.FloatField(_("loss avoided (yuan per year)"), null=True, blank=True)
+    risk_index = models.FloatField(_("Fall in R"), null=True, blank=True)
+    zone_after = models.CharField(_("Zone after"), max_length=12, choices=Zone, blank=True)
+    inputs_after = DocumentField(default=dict, blank=True)
+    amount_fen = fen_field(_("amount (fen)"), default=0)
+    central_fen = fen_field(_("central share (fen)"), default=0)
+    provincial_fen = fen_field(_("provincial share (fen)"), default=0)
+    city_fen = fen_field(_("city share (fen)"), default=0)
+    county_fen = fen_field(_("county share (fen)"), default=0)
+    departure_reason = models.TextField(_("reason for departing from the plan"), max_length=2000, blank=True)
+    interim_control = models.CharField(_("interim control"), max_length=12, choices=Control, blank=True)
+    interim_note = models.TextField(_("details of the interim control"), max_length=2000, blank=True)
+
+    objects = LineQuerySet.as_manager()
+    region_path = "programme__region"
+    guard = Guard(when="(SELECT status FROM funding_programme WHERE id = OLD.programme_id) <> 'draft'")
+
+    class Meta:
+        ordering = ("pk",)
+        constraints = (
+            models.UniqueConstraint(fields=["programme", "dam"], name="one_line_per_dam"),
+            models.CheckConstraint(
+                condition=Q(amount_fen=F("central_fen") + F("provincial_fen") + F("city_fen") + F("county_fen")),
+                name="shares_add_up",
+            ),
+        )
+
+    def __str__(self) -> str:
+        return str(self.entry)
+
+    @property
+    def audit_scope(self) -> tuple[int, int]:
+        return self.programme.region_id, self.dam_id
+
+    @property
+    def is_departure(self) -> bool:
+        planned = (self.planned.measure_id, self.planned.cost_fen) if self.planned else (None, 0)
+        return planned != (self.measure_id, self.amount_fen)
+
+    @property
+    def given_up(self) -> dict[str, Any]:
+        """What departing from the plan costs: lives and yuan a year (None if unknown), and the money that it frees."""
+
+        def lost(name: str) -> float | None:
+            planned = getattr(self.planned, name) if self.planned else 0.0
+            decided = getattr(self, name) if self.measure_id else 0.0
+            return None if planned is None or decided is None else float(planned - decided)
+
+        freed = (self.planned.cost_fen if self.planned else 0) - self.amount_fen
+        return {"life_risk": lost("life_risk"), "economic_risk": lost("economic_risk"), "freed_fen": freed}

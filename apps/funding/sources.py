@@ -1,0 +1,29 @@
+"""Who pays, and the default shares."""
+
+from django.db import models
+from django.utils.translation import gettext_lazy as _
+
+
+class Source(models.TextChoices):
+    CENTRAL = "central", _("Central")
+    PROVINCIAL = "provincial", _("Provincial")
+    CITY = "city", _("City")
+    COUNTY = "county", _("County")
+
+
+SHARE_FIELDS = tuple(f"{source}_fen" for source in Source.values)
+# Per cent for each source, by size class. These are placeholders to be edited, not any province's policy.
+DEFAULT_SHARES = {"large": [60, 30, 10, 0], "medium": [50, 30, 10, 10], "small": [30, 40, 15, 15]}
+SIZE_GROUPS = {"large": _("Large"), "medium": _("Medium"), "small": _("Small")}
+
+
+def size_group(size_class: str) -> str:
+    return size_class.split("_")[0] or "small"
+
+
+def split(amount_fen: int, percents: list[int]) -> dict[str, int]:
+    """By largest remainder, so that the shares add up to the fen."""
+    parts = [divmod(amount_fen * percent, 100) for percent in percents]
+    odd_fen = amount_fen - sum(whole for whole, _rest in parts)
+    favoured = sorted(range(len(parts)), key=lambda index: -parts[index][1])[:odd_fen]
+    return {name: parts[index][0] + (index in favoured) for index, name in enumerate(SHARE_FIELDS)}

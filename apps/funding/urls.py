@@ -1,0 +1,4 @@
+from apps.funding.pages import delivery, dossiers, outcomes, programmes
+
+app_name = "funding"
+urlpatterns = [*programmes.urlpatterns, *outcomes.urlpatterns, *delivery.urlpatterns, *dossiers.urlpatterns]

@@ -1,0 +1,32 @@
+"""A programme on the four dams of `budget.py`. With 600 万元 the plan is `extreme` (300) and `cheap` (200)."""
+
+from apps.approvals import services as approvals
+from apps.funding.services.programmes import create_programme
+from tests.support.budget import official_run, solved
+from tests.support.world import PASSWORD
+
+
+def drafted(world, budget_wan=600, **settings):
+    return create_programme(actor=world.engineer, scenario=solved(world, official_run(world), budget_wan, **settings))
+
+
+def submitted(world, programme):
+    return approvals.submit(actor=world.engineer, subject=programme, version=programme.current().version, reason="报审")
+
+
+def sign(signer, approval):
+    return approvals.sign(
+        actor=signer,
+        approval=approval,
+        version=approval.current().version,
+        reason="同意",
+        password=PASSWORD,
+        acknowledged=True,
+    )
+
+
+def approved(world, programme):
+    approval = submitted(world, programme)
+    for signer in (world.reviewer, world.approver):
+        sign(signer, approval)
+    return programme.current()
