@@ -1,0 +1,1 @@
+"""Fills the slots of the pages: each module of `slots` adds its own."""
