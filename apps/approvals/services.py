@@ -98,7 +98,7 @@ def _open(actor: User, region: Region, subjects: list[Signable], chains: Chains,
         subject_label=getattr(first, "audit_label", str(first)) if single else region.full_name,
         size=len(subjects),
         dam_id=getattr(first, "audit_scope", (None, None))[1] if single else None,
-        fingerprint=_combined(prints),
+        fingerprint=combined_fingerprint(prints),
         submitted_by=actor,
     )
     approval.authors.set(authors)
@@ -166,7 +166,9 @@ def _sign(actor: User, approval: Approval, version: int, reason: str, acknowledg
 
 
 def _require_as_submitted(approval: Approval, subjects: Sequence[Signable]) -> None:
-    if _combined(_fingerprints(subjects)) != approval.fingerprint or any(row.status not in PENDING for row in subjects):
+    if combined_fingerprint(_fingerprints(subjects)) != approval.fingerprint or any(
+        row.status not in PENDING for row in subjects
+    ):
         raise ConflictError(_("The content is no longer what was submitted. Return it, and tell your auditor."))
     if not all(subject.approval_region.path.startswith(approval.region.path) for subject in subjects):
         raise ConflictError(_("Something here has moved to another region. Return it, to be submitted there."))
@@ -270,7 +272,7 @@ def _fingerprints(subjects: Sequence[Signable]) -> dict[int, str]:
     return {subject.pk: fingerprint(subject.signed_content()) for subject in subjects}
 
 
-def _combined(prints: dict[int, str]) -> str:
+def combined_fingerprint(prints: dict[int, str]) -> str:
     """A single subject's own fingerprint, or that of a batch's list of ids and fingerprints."""
     return next(iter(prints.values())) if len(prints) == 1 else fingerprint(sorted(prints.items()))
 

@@ -33,7 +33,7 @@ _TONES = {Status.SUBMITTED: "info", Status.REVIEWED: "info", Status.APPROVED: "g
 
 @dataclass(frozen=True)
 class ChainStep:
-    """A signature by a holder of the role: any, or the one with `username`. Without a name, it is called after the role.
+    """A signature by any holder of the role, or the one with `username`. Without a name, it is called after the role.
 
     With `above_fen` it is needed only for a subject whose amount is larger.
     """
@@ -65,6 +65,8 @@ class Signable(Versioned):
     default_chain: ClassVar[tuple[ChainStep, ...]] = (ChainStep(Role.REVIEWER), ChainStep(Role.APPROVER))
     # What `signed_content`, `approval_region` and `audit_scope` follow, loaded with the rows of a batch.
     signed_relations: ClassVar[tuple[str, ...]] = ()
+    # Rows that are in force without having been signed, such as those that come with the program.
+    needs_no_approval: ClassVar[models.Q] = models.Q(pk=None)
     needs_password: ClassVar[bool] = False
     approval_template: ClassVar[str] = ""  # shown to the signers, with `subject`
 

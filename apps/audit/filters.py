@@ -20,3 +20,8 @@ class EventFilter(django_filters.FilterSet):
     since = django_filters.DateFilter("at", "date__gte", label=_("From"), widget=DateInput())
     until = django_filters.DateFilter("at", "date__lte", label=_("To"), widget=DateInput())
     dam = django_filters.NumberFilter("dam_id", widget=forms.HiddenInput())
+
+
+def add_filter(name: str, extra: django_filters.Filter) -> None:
+    """Lets a higher app offer its own objects as a filter of the log."""
+    EventFilter.base_filters[name] = extra

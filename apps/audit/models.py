@@ -52,3 +52,20 @@ class AuditEvent(models.Model):
     @property
     def action_label(self) -> str:
         return str(labels().get(self.action, self.action))
+
+
+class NightlyCheck(models.Model):
+    """The outcome of a night's verification. A sound one's head is the next night's anchor."""
+
+    day = models.DateField(unique=True)
+    events = models.BigIntegerField()
+    head = models.CharField(max_length=64)
+    fault = models.TextField(blank=True)
+
+    guard = Guard()
+
+    class Meta:
+        ordering = ("-day",)
+
+    def __str__(self) -> str:
+        return str(self.day)

@@ -10,7 +10,7 @@ from django.utils.translation import gettext_lazy as _
 
 from apps.audit import chain, display
 from apps.audit.filters import EventFilter
-from apps.audit.models import AuditEvent
+from apps.audit.models import AuditEvent, NightlyCheck
 from apps.core.lists import Column, Listing, list_page
 from apps.core.roles import OVERSEERS
 
@@ -55,7 +55,13 @@ def event_list(request: Any) -> HttpResponse:
     if not request.user.holds(OVERSEERS):
         raise PermissionDenied
     listing = Listing(request, AuditEvent.objects.visible_to(request.user), event_columns(request.user), EventFilter)
-    return list_page(listing, title=_("Audit log"), template="audit/list.html", head=chain.head())
+    return list_page(
+        listing,
+        title=_("Audit log"),
+        template="audit/list.html",
+        head=chain.head(),
+        nightly=NightlyCheck.objects.first(),
+    )
 
 
 def event_detail(request: Any, auditevent_id: int) -> HttpResponse:

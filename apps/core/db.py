@@ -1,7 +1,7 @@
 """The write transaction that every service runs in, and fast bulk inserts."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from typing import Any
 
 from django.db import connection, connections, models, transaction
@@ -21,6 +21,25 @@ def write_transaction() -> Iterator[None]:
         if connection.vendor == "postgresql":
             with connection.cursor() as cursor:
                 cursor.execute("SELECT pg_advisory_xact_lock(%s)", [_WRITE_LOCK])
+        yield
+
+
+@contextmanager
+def read_snapshot() -> Iterator[None]:
+    """Every query in the block sees the database as it was at one moment. Writers are not held up."""
+    if connection.in_atomic_block:
+        yield
+        return
+    database: Any = connections["default"]
+    database.ensure_connection()
+    with ExitStack() as stack:
+        if connection.vendor == "sqlite":
+            stack.callback(setattr, database, "transaction_mode", database.transaction_mode)
+            database.transaction_mode = "DEFERRED"
+        stack.enter_context(transaction.atomic())
+        if connection.vendor == "postgresql":
+            with connection.cursor() as cursor:
+                cursor.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY")
         yield
 
 

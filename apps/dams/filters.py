@@ -1,4 +1,7 @@
+from typing import Any
+
 import django_filters
+from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 
 from apps.accounts.fields import RegionFilter
@@ -21,3 +24,14 @@ class DamFilter(django_filters.FilterSet):
 
 class OfDamFilter(django_filters.FilterSet):
     dam = django_filters.NumberFilter(field_name="dam_id", min_value=1, max_value=2**53, decimal_places=0)
+
+
+class EventsOfDams(django_filters.CharFilter):
+    """Audit events of the dams that have this code, or these words in their name."""
+
+    def __init__(self) -> None:
+        super().__init__("object_label", label=_("Dam's name or code"), max_length=200)
+
+    def filter(self, events: Any, value: str) -> Any:
+        dams = Dam.objects.filter(Q(code=value) | Q(name__icontains=value))
+        return events.filter(dam_id__in=dams.values("pk")) if value else events

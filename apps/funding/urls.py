@@ -1,4 +1,10 @@
-from apps.funding.pages import delivery, dossiers, outcomes, programmes
+from apps.funding.pages import delivery, dossiers, log, outcomes, programmes
 
 app_name = "funding"
-urlpatterns = [*programmes.urlpatterns, *outcomes.urlpatterns, *delivery.urlpatterns, *dossiers.urlpatterns]
+urlpatterns = [
+    *programmes.urlpatterns,
+    *outcomes.urlpatterns,
+    *delivery.urlpatterns,
+    *dossiers.urlpatterns,
+    *log.urlpatterns,
+]

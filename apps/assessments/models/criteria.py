@@ -50,6 +50,7 @@ class CriteriaSet(Signable):
 
     objects = CriteriaSetQuerySet.as_manager()
     submitter_roles = ADMINISTRATORS
+    needs_no_approval = models.Q(region=None)
     signed_relations = ("region",)
     _parsed: tuple[Any, damrisk.Criteria] | None = None
 

@@ -16,7 +16,7 @@ AMENDED = action("projects.amended", _("Project amended"))
 
 
 def enact(actor: User, programme: Programme) -> None:
-    """Inside the signature's transaction. Payments may have been made since it was submitted, so it is checked again."""
+    """Inside the signature's transaction. It is checked again, as payments may have been made meanwhile."""
     if faults := list(checks.faults(programme)):
         raise ConflictError(" ".join(faults))
     programme.number = _next_number(programme)

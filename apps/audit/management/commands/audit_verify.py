@@ -4,12 +4,12 @@ from django.core.management import BaseCommand, CommandError, CommandParser
 from django.db import connection
 from django.utils import translation
 
-from apps.audit import chain
 from apps.audit.models import AuditEvent
+from apps.audit.verification import verify_everything
 
 
 class Command(BaseCommand):
-    help = "Check the audit log's hash chain. Exits 1 at the first fault."
+    help = "Check the audit log's hash chain, and signed records and payments against it. Exits 1 at the first fault."
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("--anchor", default="", metavar="HASH", help="a hash noted earlier, which must be present")
@@ -18,7 +18,7 @@ class Command(BaseCommand):
         if AuditEvent._meta.db_table not in connection.introspection.table_names():
             raise CommandError("There is no audit log here. Check DAMPLATFORM_HOME or DATABASE_URL.")
         with translation.override("en"):
-            result = chain.verify(anchor.strip().lower())
+            result = verify_everything(anchor.strip().lower())
         if result.fault:
             raise CommandError(result.fault)
         self.stdout.write(f"The audit log is intact: {result.events} events, head {result.head}")
