@@ -1,4 +1,5 @@
 from collections.abc import Iterable, Sequence
+from datetime import timedelta
 from typing import Any, Self
 
 from django.db import models
@@ -16,6 +17,8 @@ from apps.core.money import fen_field
 from apps.dams.models import Dam
 from apps.funding.models.programmes import Programme
 from apps.measures.models import Measure
+
+REVIEW_NOTICE = timedelta(days=90)
 
 
 class OfDam(models.Model):
@@ -56,6 +59,12 @@ class Application(OfDam, Versioned):
         return f"{self.dam} ({self.year})"
 
 
+class RetentionQuerySet(ScopedQuerySet["Retention"]):
+    def due(self) -> Self:
+        """Decisions in force whose review date is near, or past."""
+        return self.filter(status=Status.APPROVED, review_on__lte=timezone.localdate() + REVIEW_NOTICE)
+
+
 class Retention(OfDam, Signable):
     """The decision to keep a tolerable risk, on the four conditions of Peng 2014a, section 2.1."""
 
@@ -66,8 +75,10 @@ class Retention(OfDam, Signable):
     alarp = models.TextField(_("why no further reduction is reasonably practicable"), max_length=4000)
     review_on = models.DateField(_("to be reviewed by"))
 
-    objects = ScopedQuerySet.as_manager()
+    objects = RetentionQuerySet.as_manager()
     signed_relations = ("dam__region",)
+    approval_template = "funding/outcomes/grounds.html"
+    GROUNDS = ("benefit", "control", "alarp", "review_on")  # signed, so part of the stored format
 
     class Meta:
         verbose_name = _("decision to keep a tolerable risk")
@@ -84,18 +95,34 @@ class Retention(OfDam, Signable):
         return self.dam.region
 
     def signed_content(self) -> dict[str, Any]:
-        grounds = {name: getattr(self, name) for name in ("benefit", "control", "alarp", "review_on")}
+        grounds = {name: getattr(self, name) for name in self.GROUNDS}
         return {"dam": self.dam_id, "assessment": self.assessment_id, **grounds}
 
     @classmethod
     def superseded_by(cls, subjects: Sequence[Self]) -> Iterable[Self]:
         return cls.objects.filter(dam__in=[subject.dam_id for subject in subjects], status=Status.APPROVED)
 
+    @classmethod
+    def prepare_submission(cls, subjects: Sequence[Self]) -> None:
+        from apps.funding.tolerating import require_keepable  # it imports the models
+
+        for retention in subjects:
+            require_keepable(retention)
+
+    @classmethod
+    def take_effect(cls, actor: User, subjects: Sequence[Self]) -> None:
+        cls.prepare_submission(subjects)
+
     def approval_facts(self) -> list[tuple[Any, Any]]:
-        return [
-            (self._meta.get_field(name).verbose_name, getattr(self, name))
-            for name in ("benefit", "control", "alarp", "review_on")
-        ]  # type: ignore[union-attr]
+        return [(_("To be reviewed by"), self.review_on.isoformat())]
+
+    @property
+    def is_outdated(self) -> bool:
+        return self.assessment.status != Status.APPROVED
+
+    @property
+    def is_due(self) -> bool:
+        return self.status == Status.APPROVED and self.review_on <= timezone.localdate() + REVIEW_NOTICE
 
 
 class Dossier(models.Model):

@@ -1,0 +1,67 @@
+"""Drafting the decision to keep a tolerable risk. Submitting and signing it is `apps.approvals`."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.utils.translation import gettext_lazy as _
+
+from apps.accounts.models import User
+from apps.approvals.signable import OPEN
+from apps.audit import log
+from apps.audit.actions import action
+from apps.core.db import write_transaction
+from apps.core.errors import ConflictError
+from apps.core.models import only, snapshot
+from apps.core.roles import EDITORS
+from apps.dams.models import Dam
+from apps.funding import tolerating
+from apps.funding.models import Retention
+
+PROPOSED = action("retentions.created", _("Keeping a tolerable risk proposed"))
+CHANGED = action("retentions.changed", _("Proposal to keep a risk changed"))
+MAX_TEXT = 4000
+
+
+@write_transaction()
+def propose_retention(*, actor: User, dam: Dam, values: Mapping[str, Any]) -> Retention:
+    dam = dam.current()
+    actor.require(EDITORS, dam.region)
+    assessment = tolerating.tolerable_assessment(dam)
+    if dam.retentions.filter(status__in=OPEN).exists():
+        raise ConflictError(_("This dam already has an open proposal to keep its risk. Finish or discard that one."))
+    retention = Retention.objects.create(
+        dam=dam, assessment=assessment, author=actor, author_ids=[actor.pk], **_checked(Retention(), values)
+    )
+    after = snapshot(retention, ["assessment", *Retention.GROUNDS])
+    log.record(actor=actor, action=PROPOSED, subject=retention, after=after)
+    return retention
+
+
+@write_transaction()
+def update_retention(*, actor: User, retention: Retention, version: int, values: Mapping[str, Any]) -> Retention:
+    """Saving also rests the draft on the assessment that is approved now."""
+    actor.require(EDITORS, retention.dam.region)
+    retention.current().require_draft()
+    retention = retention.current(version)
+    assessment = tolerating.tolerable_assessment(retention.dam)
+    before, after = retention.save_changes({**_checked(retention, values), "assessment": assessment})
+    if after:
+        retention.author_ids = retention.with_author(actor)
+        retention.save(update_fields=["author_ids"])
+        log.record(actor=actor, action=CHANGED, subject=retention, before=before, after=after)
+    return retention
+
+
+def _checked(stored: Retention, values: Mapping[str, Any]) -> dict[str, Any]:
+    grounds = snapshot(stored, Retention.GROUNDS) | dict(only(values, Retention.GROUNDS))
+    errors: dict[str, Any] = {}
+    for name in ("benefit", "control", "alarp"):
+        grounds[name] = (grounds[name] or "").strip()
+        if not 0 < len(grounds[name]) <= MAX_TEXT:
+            errors[name] = _("Give the grounds, in at most 4,000 characters.")
+    if fault := tolerating.review_fault(grounds["review_on"]):
+        errors["review_on"] = fault
+    if errors:
+        raise ValidationError(errors)
+    return grounds
