@@ -1,12 +1,12 @@
 from apps.accounts.models import User
-from apps.audit import chain
+from apps.audit.verification import verify_everything
 from apps.dams.models import Dam
 from apps.portfolio.models import RankingRun
 from apps.reports import demo
 
 
 def test_the_demo_holds_the_published_case_and_marks_the_rest(db, pages):
-    demo.fill()
+    demo.fill("a password")
     anyang = RankingRun.objects.get(region__name="安阳市").entries.ranked_by("risk_index")
     # Sheng 2008, table 2
     assert [entry.name.removesuffix("水库") for entry in anyang] == [
@@ -25,6 +25,6 @@ def test_the_demo_holds_the_published_case_and_marks_the_rest(db, pages):
     assert fictional.count() == 300
     assert all("synthetic" in dam.extra["数据来源"] for dam in fictional)
     assert 0 < Dam.objects.visible_to(User.objects.get(username="county")).count() < 50
-    assert not chain.verify().fault
+    assert not verify_everything().fault
     for user in User.objects.all():
         assert pages(user).get("/").status_code == 200

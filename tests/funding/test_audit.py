@@ -1,10 +1,11 @@
-from datetime import date, datetime
+from datetime import datetime
 from io import StringIO
 from zoneinfo import ZoneInfo
 
 import pytest
 from django.core.management import CommandError, call_command
 from django.db import connection
+from django.utils import timezone
 
 from apps.audit import verification
 from apps.audit.models import AuditEvent, NightlyCheck
@@ -21,7 +22,12 @@ def programme(world):
     programme = approved(world, drafted(world))
     project = Project.objects.get(dam__name="extreme")
     record_payment(
-        actor=world.engineer, project=project, source="central", amount_fen=10 * WAN, made_on=date.today(), key="k"
+        actor=world.engineer,
+        project=project,
+        source="central",
+        amount_fen=10 * WAN,
+        made_on=timezone.localdate(),
+        key="k",
     )
     world.assessment(world.dam("draft"))
     return programme

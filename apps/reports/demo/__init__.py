@@ -8,6 +8,7 @@ from apps.reports.demo import (
     assessments,
     criteria,
     fmeca,
+    funding,
     measures,
     people,
     rankings,
@@ -17,10 +18,10 @@ from apps.reports.demo import (
 )
 
 
-def fill() -> None:
+def fill(password: str) -> None:
     """One transaction, so that an interrupted start leaves no half of a demo."""
     with write_transaction(), translation.override("zh-hans"):
-        cast = people.create()
+        cast = people.create(password)
         register.add(cast)
-        for part in (appraisals, assessments, criteria, fmeca, reliability, measures, rankings, scenarios):
+        for part in (appraisals, assessments, criteria, fmeca, reliability, measures, rankings, funding, scenarios):
             part.add(cast)

@@ -25,6 +25,7 @@ ACCOUNTS = {
 @dataclass(frozen=True)
 class Cast:
     users: dict[str, User]
+    password: str
     fictional: Region
     henan: Region
     jiangsu: Region
@@ -34,7 +35,7 @@ class Cast:
         return self.users[username]
 
 
-def create() -> Cast:
+def create(password: str) -> Cast:
     admin = User.objects.create_superuser("admin", name=ACCOUNTS["admin"][0])
     provinces = [
         services.create_region(actor=admin, name=name, code=code)
@@ -49,7 +50,8 @@ def create() -> Cast:
         services.invite_user(actor=admin, username=username, name=name, email="", role=role, region=first)
         for region in others:
             services.grant_role(actor=admin, user=User.objects.get(username=username), role=role, region=region)
-    return Cast({user.username: user for user in User.objects.all()}, *provinces)
+    set_password(password)
+    return Cast({user.username: user for user in User.objects.all()}, password, *provinces)
 
 
 def set_password(password: str) -> None:

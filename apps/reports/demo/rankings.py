@@ -6,8 +6,4 @@ from apps.reports.demo.people import Cast
 
 def add(cast: Cast) -> None:
     anyang = Region.objects.get(parent=cast.henan, name="安阳市")
-    for region, title, basis in (
-        (anyang, "安阳市10座小型水库（盛金保等，2008）", "working"),
-        (cast.fictional, "示例省排序（合成数据）", "official"),
-    ):
-        finish(start_ranking(actor=cast["engineer"], region=region, title=title, basis=basis).job)
+    finish(start_ranking(actor=cast["engineer"], region=anyang, title="安阳市10座小型水库（盛金保等，2008）").job)

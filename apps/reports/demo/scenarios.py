@@ -8,16 +8,13 @@ from apps.reports.demo.people import Cast
 
 
 def add(cast: Cast) -> None:
+    """An alternative to set beside next year's plan."""
     run = RankingRun.objects.filter(region=cast.fictional, basis="official")[0]
-    year, cities = timezone.localdate().year + 1, cast.fictional.children.all()
-    floors = [{"region": city.pk, "min_fen": 1500 * FEN_PER_WAN, "max_fen": None} for city in cities]
-    for settings in (
-        {
-            "title": "三年方案，各市保底（合成数据）",
-            "budgets_fen": [4000 * FEN_PER_WAN] * 3,
-            "limits": floors,
-            "time_limit_s": 2,
-        },
-        {"title": f"{year} 年方案（合成数据）", "budgets_fen": [6000 * FEN_PER_WAN]},
-    ):
-        finish(start_scenario(actor=cast["engineer"], run=run, settings={"first_year": year, **settings}).job)
+    settings = {
+        "title": "三年方案，各市保底（合成数据）",
+        "first_year": timezone.localdate().year + 1,
+        "budgets_fen": [4000 * FEN_PER_WAN] * 3,
+        "limits": [{"region": city.pk, "min_fen": 1500 * FEN_PER_WAN} for city in cast.fictional.children.all()],
+        "time_limit_s": 1,
+    }
+    finish(start_scenario(actor=cast["engineer"], run=run, settings=settings).job)

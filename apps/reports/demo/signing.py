@@ -14,4 +14,11 @@ def submit(cast: Cast, subject: Any, by: str = "engineer") -> Approval:
 
 def sign(cast: Cast, approval: Approval, signers: Iterable[str] = ("reviewer", "approver")) -> None:
     for signer in signers:
-        approval = approvals.sign(actor=cast[signer], approval=approval, version=approval.version, reason=REASON)
+        approval = approvals.sign(
+            actor=cast[signer],
+            approval=approval,
+            version=approval.version,
+            reason=REASON,
+            password=cast.password,
+            acknowledged=True,
+        )

@@ -27,10 +27,12 @@ class Command(BaseCommand):
 
 
 def _prepare(address: str) -> Iterator[str]:
-    if not User.objects.exists():
-        demo.fill()
+
     password = os.environ.get("DAMPLATFORM_DEMO_PASSWORD") or kept_secret(settings.HOME / "demo_password", 9)
-    people.set_password(password)
+    if User.objects.exists():
+        people.set_password(password)
+    else:
+        demo.fill(password)
     yield f"Accounts / 账号: {', '.join(people.ACCOUNTS)}"
     yield f"Password / 密码: {password}"
     yield f"Data / 数据: {settings.HOME} (delete it to start afresh)"

@@ -1,0 +1,142 @@
+"""This year's programme under way, and next year's waiting for its last signature. All of it is synthetic."""
+
+from datetime import timedelta
+
+from django.utils import timezone
+
+from apps.approvals.chains import create_chain
+from apps.assessments import services as assessments
+from apps.core.money import FEN_PER_WAN
+from apps.core.roles import EDITORS
+from apps.dams.models import Dam
+from apps.funding.models import Programme, Project
+from apps.funding.services import applications, delivery, programmes, retentions
+from apps.funding.sources import Source
+from apps.jobs.models import Job
+from apps.measures.models import Measure
+from apps.portfolio.models import RankingRun, Scenario
+from apps.portfolio.scenarios.services import start_scenario
+from apps.portfolio.services import start_ranking
+from apps.reports.demo import signing
+from apps.reports.demo.jobs import finish
+from apps.reports.demo.people import Cast
+
+_CHAIN = (
+    {"role": "reviewer", "name": "技术复核"},
+    {"role": "approver", "name": "财务审核"},
+    {"role": "approver", "name": "厅长审批", "above_fen": 10_000 * FEN_PER_WAN},
+)
+
+
+def add(cast: Cast) -> None:
+    create_chain(actor=cast["admin"], region=cast.fictional, kind="funding.programme", steps=_CHAIN)
+    year = timezone.localdate().year
+    current = draft(cast, plan(cast, year, 3000))
+    signing.sign(cast, signing.submit(cast, current))
+    finish(Job.objects.filter(status=Job.Status.QUEUED).first())  # its dossier
+    for number, project in enumerate(Project.objects.filter(line__programme=current).order_by("pk")):
+        deliver(cast, project, stages=3 - number % 4, arrived=0.6 if number == 2 else 1)
+    _apply_and_retain(cast, year + 1)
+    signing.sign(cast, signing.submit(cast, draft(cast, plan(cast, year + 1, 6000))), ["reviewer"])
+
+
+def plan(cast: Cast, year: int, budget_wan: int) -> Scenario:
+    engineer = cast["engineer"]
+    run = start_ranking(
+        actor=engineer, region=cast.fictional, title=f"示例省 {year} 年度排序（合成数据）", basis="official"
+    )
+    finish(run.job)
+    under_way = list(Project.objects.under_way().values_list("dam", flat=True))
+    settings = {
+        "title": f"{year} 年方案（合成数据）",
+        "first_year": year,
+        "budgets_fen": [budget_wan * FEN_PER_WAN],
+        "excluded": under_way,
+    }
+    scenario = start_scenario(actor=engineer, run=RankingRun.objects.get(pk=run.pk), settings=settings)
+    finish(scenario.job)
+    return Scenario.objects.get(pk=scenario.pk)
+
+
+def draft(cast: Cast, scenario: Scenario) -> Programme:
+    """The plan with one departure, and a control for each mandatory dam that it leaves."""
+    programme = programmes.create_programme(
+        actor=cast["engineer"], scenario=scenario, title=f"示例省 {scenario.first_year} 年除险加固计划（合成数据）"
+    )
+    dropped = programme.lines.funded().filter(is_mandatory=False).reverse()[:1]
+    for line in [*dropped, *programme.lines.unfunded_mandatory().filter(interim_control="")]:
+        control = (
+            {"interim_control": "lower_level", "interim_note": "汛期限制蓄水（合成）"} if line.is_mandatory else {}
+        )
+        programmes.leave_unfunded(
+            actor=cast["engineer"],
+            programme=programme,
+            version=programme.current().version,
+            dam=line.dam,
+            reason="前期工作尚未完成（合成）" if line.planned_id else "",
+            **control,
+        )
+    return programme
+
+
+def deliver(cast: Cast, project: Project, *, stages: int, arrived: float = 1) -> None:
+    engineer, today = cast["engineer"], timezone.localdate()
+    for done, stage in enumerate(("design", "works", "accepted")[:stages], start=1):
+        project = delivery.advance_project(
+            actor=engineer,
+            project=project,
+            version=project.version,
+            stage=stage,
+            on=today - timedelta(30 * (stages - done)),
+        )
+    for source in Source.values[: 4 if stages else 0]:
+        share = getattr(project.line, f"{source}_fen")
+        for kind, part in (("receipt", arrived), ("payment", arrived * stages / 3)):
+            if fen := int(share * part):
+                delivery.record_payment(
+                    actor=engineer,
+                    project=project,
+                    kind=kind,
+                    source=source,
+                    amount_fen=fen,
+                    made_on=today,
+                    key=f"{kind}-{source}",
+                    reference=signing.REASON,
+                )
+    if project.stage == Project.Stage.ACCEPTED and project.line.measure and not project.dam.assessments.open().exists():
+        after = assessments.create_assessment(actor=engineer, dam=project.dam, content=_as_built(project.line.measure))
+        signing.sign(cast, signing.submit(cast, after))
+        delivery.record_outcome(actor=engineer, project=project, version=project.current().version)
+
+
+def _as_built(measure: Measure) -> dict[str, object]:
+    """A little short of what was promised."""
+    modes = [
+        {name: value for name, value in mode.items() if not name.startswith("probability")}
+        | {"probability": min(1, 1.2 * mode["probability"])}
+        for mode in measure.content_after["modes"]
+    ]
+    return {"modes": modes, "summary": "竣工后评估（合成）"}
+
+
+def _apply_and_retain(cast: Cast, year: int) -> None:
+    own = Dam.objects.within(cast["county"], EDITORS).filter(projects=None)
+    for measure in {one.dam_id: one for one in Measure.objects.current().filter(dam__in=own[:3])}.values():
+        applications.apply_for_funding(
+            actor=cast["county"],
+            dam=measure.dam,
+            year=year,
+            measure=measure,
+            amount_fen=measure.capital_cost_fen,
+            grounds=signing.REASON,
+        )
+    entry = (
+        RankingRun.objects.filter(region=cast.fictional)[0]
+        .entries.filter(zone="tolerable", dam__projects=None)
+        .order_by("life_risk")[0]
+    )
+    grounds = dict.fromkeys(("benefit", "control", "alarp"), signing.REASON)
+    retention = retentions.propose_retention(
+        actor=cast["engineer"], dam=entry.dam, values=grounds | {"review_on": timezone.localdate() + timedelta(60)}
+    )
+    signing.sign(cast, signing.submit(cast, retention))
