@@ -2,15 +2,16 @@
 
 import io
 import json
-import math
 import os
 import sys
 import unicodedata
 from argparse import ArgumentTypeError
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+import orjson
 from django.core.management.base import BaseCommand, CommandError, CommandParser
 from django.utils import translation
 from django.utils.translation import gettext as _
@@ -81,6 +82,8 @@ class FileCommand(BaseCommand):
 
     def read_json(self, path: Path) -> Any:
         text = decode(self.read_bytes(path))
+        with suppress(orjson.JSONDecodeError):  # the slower parser words the faults
+            return orjson.loads(text)
         try:
             return json.loads(text, parse_constant=_refuse_constant)
         except json.JSONDecodeError as error:
@@ -159,19 +162,16 @@ def _prepare_streams(output_format: str) -> None:
 
 
 def _json(result: dict[str, Any]) -> str:
-    encode = json.JSONEncoder(ensure_ascii=False, allow_nan=False, check_circular=False).encode
-    try:
-        return encode(result)
-    except ValueError:  # an infinity or a NaN, too rare to search every result for
-        return encode(_finite(result))
+    """orjson is many times faster on long results, and writes null for NaN and infinity."""
+    return orjson.dumps(result, option=orjson.OPT_NON_STR_KEYS | orjson.OPT_SERIALIZE_NUMPY, default=_plain).decode()
 
 
-def _finite(value: Any) -> Any:
-    if isinstance(value, float):
-        return value if math.isfinite(value) else None
-    if isinstance(value, dict):
-        return {key: _finite(item) for key, item in value.items()}
-    return [_finite(item) for item in value] if isinstance(value, list | tuple) else value
+def _plain(value: Any) -> Any:
+    """Subclasses that the standard library writes as their base, and orjson does not."""
+    for base, convert in ((float, float), (tuple, list)):
+        if isinstance(value, base):
+            return convert(value)
+    raise TypeError(f"{type(value).__name__} is not JSON")
 
 
 def _refuse_constant(name: str) -> None:

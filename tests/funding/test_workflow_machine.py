@@ -24,7 +24,7 @@ from tests.support.programme import sign, submitted
 any_one = st.integers(0, 11)
 
 
-def test_the_money_is_sound_after_any_sequence_of_steps(world):
+def test_the_money_is_sound_after_any_sequence_of_steps(world):  # noqa: C901 - it holds the machine
     dams = list(four_dams(world).values())
     scenario = solved(world, official_run(world), 600, 600)
     by = {"actor": world.engineer}

@@ -5,7 +5,7 @@ from django.db import connections
 
 
 def at_once(*calls):
-    """Start the calls together, each on its own connection. Gives each one's result, or the exception that it raised."""
+    """Start the calls together, each on its own connection. Gives each one's result or exception."""
     barrier = threading.Barrier(len(calls))
 
     def run(call):
