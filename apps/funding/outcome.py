@@ -6,11 +6,13 @@ from django.db.models import Exists, OuterRef, QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
+import damrisk
+from apps.assessments.content import dam_risk
 from apps.assessments.models import Assessment
-from apps.assessments.selectors import explain
 from apps.dams.models import Dam
 from apps.funding.models import Project
-from damrisk.appraisal import NextStep, after_works, difference
+from damrisk.appraisal import NextStep, after_works
+from damrisk.appraisal.alarp import difference
 
 NEXT_STEPS = {
     NextStep.DONE: _("Done"),
@@ -58,7 +60,9 @@ def outcome_of(project: Project) -> Outcome | None:
     if (assessment := project.assessment_after) is None:
         return None
     line, entry = project.line, project.line.entry
-    result = explain(assessment, entry.run.criteria_used).result
+    signed = assessment.as_submitted  # so that a later change to the register does not move the outcome
+    risk = dam_risk(assessment.content, province=signed["province"], capacity_m3=signed["capacity_m3"])
+    result = damrisk.evaluate(risk, entry.run.criteria_used)
 
     def reduction(name: str) -> Reduction:
         return Reduction(getattr(entry, name), getattr(result, name), getattr(line, name))
@@ -108,5 +112,5 @@ def back_in_queue(projects: QuerySet[Project]) -> QuerySet[Project]:
 
 def with_figures(projects: QuerySet[Project]) -> QuerySet[Project]:
     """Loads what `outcome_of` reads. Projects of one ranking share its row, so its criteria are parsed once."""
-    rows = projects.select_related("line__entry", "assessment_after__dam__region")
+    rows = projects.select_related("line__entry", "assessment_after")
     return rows.prefetch_related("line__entry__run")

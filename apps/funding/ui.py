@@ -1,1 +1,3 @@
 """Fills the slots of the pages: each module of `slots` adds its own."""
+
+from apps.funding.slots import delivery  # noqa: F401

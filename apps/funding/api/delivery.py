@@ -1,1 +1,172 @@
-routes = []
+from typing import Any
+
+import django_filters
+from django.core.exceptions import ValidationError
+from django.utils.translation import gettext as _
+from drf_spectacular.utils import OpenApiParameter, extend_schema, extend_schema_field
+from rest_framework import serializers
+from rest_framework.decorators import action
+from rest_framework.parsers import MultiPartParser
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from apps.core.api import Input, ModelSerializer, ScopedViewSet, VersionInput, VisibleRelatedField
+from apps.funding.ledger import ledger_of
+from apps.funding.models import Payment, Project
+from apps.funding.outcome import outcome_of, with_figures
+from apps.funding.pages.delivery_forms import ProjectApiFilter
+from apps.funding.services import delivery
+from apps.funding.sources import Source
+
+KEY_HEADER = "Idempotency-Key"
+
+
+class ProjectBalanceSerializer(serializers.Serializer[Any]):
+    approved_fen = serializers.IntegerField()
+    arrived_fen = serializers.IntegerField(allow_null=True, help_text="Null until some money has arrived.")
+    gap_fen = serializers.IntegerField(allow_null=True)
+    paid_fen = serializers.IntegerField()
+
+
+class ProjectLedgerSerializer(serializers.Serializer[Any]):
+    sources = serializers.DictField(child=ProjectBalanceSerializer())
+    total = ProjectBalanceSerializer()
+
+
+class ProjectReductionSerializer(serializers.Serializer[Any]):
+    before = serializers.FloatField(allow_null=True)
+    after = serializers.FloatField(allow_null=True)
+    promised = serializers.FloatField(allow_null=True)
+    achieved = serializers.FloatField(allow_null=True)
+
+
+class ProjectOutcomeSerializer(serializers.Serializer[Any]):
+    life_risk = ProjectReductionSerializer(help_text="Lives a year.")
+    economic_risk = ProjectReductionSerializer(help_text="Yuan a year.")
+    risk_index = ProjectReductionSerializer()
+    zone_before = serializers.CharField(allow_null=True)
+    zone_promised = serializers.CharField(allow_null=True)
+    zone_achieved = serializers.CharField(allow_null=True)
+    next_step = serializers.CharField(allow_null=True, help_text="done, alarp or queue.")
+
+
+class ProjectSerializer(ModelSerializer):
+    year = serializers.IntegerField(source="line.programme.year")
+    measure_name = serializers.CharField(source="line.measure_name")
+    money = serializers.SerializerMethodField()
+    outcome = serializers.SerializerMethodField()
+
+    class Meta:
+        model = Project
+        fields = (
+            *("id", "dam", "year", "measure_name", "stage", "design_on", "works_on", "accepted_on"),
+            *("documents", "money", "assessment_after", "outcome", "version"),
+        )
+
+    @extend_schema_field(ProjectLedgerSerializer)
+    def get_money(self, project: Project) -> Any:
+        return ProjectLedgerSerializer(ledger_of(project)).data
+
+    @extend_schema_field(ProjectOutcomeSerializer(allow_null=True))
+    def get_outcome(self, project: Project) -> Any:
+        found = outcome_of(project)
+        return found and ProjectOutcomeSerializer(found).data
+
+
+class ProjectStageInput(VersionInput):
+    stage = serializers.CharField(help_text="design, works or accepted.")
+    on = serializers.DateField()
+
+
+class ProjectCorrectionInput(ProjectStageInput):
+    reason = serializers.CharField()
+
+
+class ProjectDocumentInput(Input):
+    file = serializers.FileField()
+    stage = serializers.CharField(required=False, help_text="By default, the present stage.")
+
+
+class ProjectViewSet(ScopedViewSet[Project]):
+    """Funded lines being carried out. A programme's last signature makes them."""
+
+    queryset = with_figures(Project.objects.select_related("line__programme").prefetch_related("payments"))
+    serializer_class = ProjectSerializer
+    filterset_class = ProjectApiFilter
+
+    def run(self, service: Any, shape: type[Input]) -> Response:
+        return self.show(service(actor=self.actor, project=self.get_object(), **self.read(shape)))
+
+    @extend_schema(request=ProjectStageInput)
+    @action(detail=True, methods=["post"])
+    def advance(self, request: Request, pk: int) -> Response:
+        """Record the next stage."""
+        return self.run(delivery.advance_project, ProjectStageInput)
+
+    @extend_schema(request=ProjectCorrectionInput)
+    @action(detail=True, methods=["post"])
+    def correct(self, request: Request, pk: int) -> Response:
+        """Correct the date of a stage."""
+        return self.run(delivery.correct_date, ProjectCorrectionInput)
+
+    @extend_schema(request=ProjectDocumentInput)
+    @action(detail=True, methods=["post"], parser_classes=[MultiPartParser])
+    def attach(self, request: Request, pk: int) -> Response:
+        return self.run(delivery.attach_document, ProjectDocumentInput)
+
+    @extend_schema(request=VersionInput)
+    @action(detail=True, methods=["post"])
+    def outcome(self, request: Request, pk: int) -> Response:
+        """Link the assessment that was approved after the works."""
+        return self.run(delivery.record_outcome, VersionInput)
+
+
+class PaymentSerializer(ModelSerializer):
+    class Meta:
+        model = Payment
+        fields = ("id", *Payment.LOGGED_FIELDS, "key", "recorded_by", "recorded_at")
+
+
+class PaymentInput(ModelSerializer):
+    project = VisibleRelatedField(queryset=Project.objects.all())
+    key = serializers.CharField(required=False, help_text=f"Needed here, or in the {KEY_HEADER} header.")
+
+    class Meta:
+        model = Payment
+        fields = ("project", "kind", "source", "amount_fen", "made_on", "reference", "key")
+
+
+class ReversalInput(Input):
+    reason = serializers.CharField()
+
+
+class PaymentFilter(django_filters.FilterSet):
+    project = django_filters.NumberFilter(field_name="project_id", min_value=1, max_value=2**53, decimal_places=0)
+    kind = django_filters.ChoiceFilter(choices=Payment.Kind.choices)
+    source = django_filters.ChoiceFilter(choices=Source.choices)
+
+
+class PaymentViewSet(ScopedViewSet[Payment]):
+    """Money that arrived or was paid out. It is never edited; a wrong one is reversed."""
+
+    queryset = Payment.objects.all()
+    serializer_class = PaymentSerializer
+    filterset_class = PaymentFilter
+
+    @extend_schema(request=PaymentInput, parameters=[OpenApiParameter(KEY_HEADER, str, OpenApiParameter.HEADER)])
+    def create(self, request: Request) -> Response:
+        """A retry with the same key and values gets the first answer again. With other values it gets 409."""
+        values = self.read(PaymentInput)
+        keys = {values.pop("key", ""), request.headers.get(KEY_HEADER, "").strip()} - {""}
+        if len(keys) != 1:
+            raise ValidationError({"key": _("Send one key, in the body or in the Idempotency-Key header.")})
+        return self.show(delivery.record_payment(actor=self.actor, key=keys.pop(), **values), 201)
+
+    @extend_schema(request=ReversalInput, responses={201: PaymentSerializer})
+    @action(detail=True, methods=["post"])
+    def reverse(self, request: Request, pk: int) -> Response:
+        payment = self.get_object()
+        return self.show(delivery.reverse_payment(actor=self.actor, payment=payment, **self.read(ReversalInput)), 201)
+
+
+routes = [("projects", ProjectViewSet), ("payments", PaymentViewSet)]

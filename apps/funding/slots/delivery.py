@@ -1,0 +1,22 @@
+from collections.abc import Iterator
+
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+from apps.accounts.models import User
+from apps.core.navigation import HOME_TASKS, MAIN_MENU, Link, Task
+from apps.core.roles import EDITORS
+from apps.funding import outcome
+from apps.funding.models import Project
+
+MAIN_MENU.add(Link(_("Projects"), "funding:projects", order=80))
+
+
+@HOME_TASKS.add
+def _after_the_works(user: User) -> Iterator[Task]:
+    if user.holds(EDITORS):
+        projects, url = Project.objects.visible_to(user), reverse("funding:projects")
+        count = outcome.awaiting_assessment(projects).count()
+        yield Task(_("Accepted works that need a new assessment"), count, f"{url}?waiting=assessment")
+        count = outcome.back_in_queue(projects).count()
+        yield Task(_("Dams back in the queue after their works"), count, f"{url}?waiting=queue")
