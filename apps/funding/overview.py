@@ -1,0 +1,94 @@
+"""What a programme's page and its signers are shown, in a fixed number of queries."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from math import fsum
+from typing import Any
+
+from django.db.models import F, QuerySet
+from django.utils.functional import cached_property
+
+from apps.assessments.models import Assessment
+from apps.funding.models import Line, Programme
+from apps.funding.sources import SHARE_FIELDS, Source
+
+_BULKY = ("inputs_after", "entry__inputs", "entry__evaluation", "planned__inputs_after")
+_DECIDED = ("measure_id", "amount_fen", *SHARE_FIELDS, "interim_control", "interim_note", "departure_reason")
+
+
+def lines_of(programme: Programme) -> QuerySet[Line]:
+    """In the order of the ranking. A dam that was added and dropped again is left out."""
+    rank = F(f"entry__rank_{programme.scenario.objective}")
+    lines = programme.lines.exclude(measure=None, planned=None, is_mandatory=False)
+    return lines.select_related("entry", "planned").defer(*_BULKY).order_by(rank.asc(nulls_last=True), "pk")
+
+
+def _total(values: Iterable[float | None]) -> float | None:
+    """Unknown if any part is."""
+    parts = list(values)
+    return None if None in parts else fsum(part for part in parts if part is not None)
+
+
+@dataclass(frozen=True)
+class Change:
+    """A dam's line in the amended programme and in the amendment. Either may be missing."""
+
+    dam: str
+    before: Line | None
+    after: Line | None
+
+    @property
+    def sides(self) -> tuple[Line | None, Line | None]:
+        return self.before, self.after
+
+    @property
+    def added_fen(self) -> int:
+        return (self.after.amount_fen if self.after else 0) - (self.before.amount_fen if self.before else 0)
+
+
+class Overview:
+    def __init__(self, programme: Programme) -> None:
+        self.programme, self.lines = programme, list(lines_of(programme))
+        self.funded = [line for line in self.lines if line.measure_id]
+        self.departures = [line for line in self.lines if line.is_departure]
+        self.unfunded_mandatory = [line for line in self.lines if line.is_mandatory and not line.measure_id]
+        self.amount_fen = sum(line.amount_fen for line in self.funded)
+        self.left_fen = programme.budget_fen - self.amount_fen
+        self.life_risk = _total(line.life_risk for line in self.funded)
+        self.economic_risk = _total(line.economic_risk for line in self.funded)
+
+    @property
+    def planned_budget_fen(self) -> int:
+        scenario = self.programme.scenario
+        return int(scenario.budgets_fen[self.programme.year - scenario.first_year])
+
+    @cached_property
+    def by_source(self) -> list[tuple[Any, int]]:
+        return [(source.label, sum(getattr(line, f"{source}_fen") for line in self.funded)) for source in Source]
+
+    @cached_property
+    def given_up(self) -> dict[str, Any]:
+        each = [line.given_up for line in self.departures]
+        risks = {name: _total(lost[name] for lost in each) for name in ("life_risk", "economic_risk")}
+        return risks | {"freed_fen": sum(lost["freed_fen"] for lost in each)}
+
+    @cached_property
+    def reassessed(self) -> list[tuple[Line, int | None]]:
+        """Funded lines whose ranked assessment is no longer the approved one, each with the id of the one that is."""
+        outdated = self.programme.lines.outdated()
+        ids = set(outdated.values_list("pk", flat=True))
+        now = dict(Assessment.objects.approved().filter(dam__in=outdated.values("dam")).values_list("dam", "pk"))
+        return [(line, now.get(line.dam_id)) for line in self.funded if line.pk in ids]
+
+    @cached_property
+    def changes(self) -> list[Change]:
+        """What an amendment changes."""
+        if not self.programme.amends:
+            return []
+        old = {line.dam_id: line for line in lines_of(self.programme.amends)}
+        new = {line.dam_id: line for line in self.lines}
+        return [
+            Change(str(line), old.get(dam), new.get(dam))
+            for dam, line in (new | old).items()
+            if any(getattr(old.get(dam), name, None) != getattr(new.get(dam), name, None) for name in _DECIDED)
+        ]

@@ -1,0 +1,137 @@
+from typing import Any
+
+from django import forms
+from django.core.exceptions import ValidationError
+from django.db.models import Q
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+
+from apps.core.forms import VersionedForm
+from apps.core.models import snapshot
+from apps.core.money import MoneyField, shown_in_wan
+from apps.funding import sources
+from apps.funding.models import Line
+from apps.funding.pages.programme_lists import in_wan
+from apps.funding.sources import SHARE_FIELDS, SIZE_GROUPS, Source
+from apps.measures.models import Measure
+from apps.portfolio.models import Scenario
+
+
+class StartForm(forms.Form):
+    year = forms.TypedChoiceField(label=_("Budget year"), coerce=int)
+    title = forms.CharField(label=_("Title"), max_length=200, required=False)
+
+    def __init__(self, *args: Any, scenario: Scenario) -> None:
+        super().__init__(*args)
+        year: Any = self.fields["year"]
+        year.choices = [
+            (number, gettext("%(year)d: %(amount)s × 10,000 yuan") % {"year": number, "amount": shown_in_wan(fen)})
+            for number, fen in enumerate(scenario.budgets_fen, start=scenario.first_year)
+        ]
+        for size, label in SIZE_GROUPS.items():
+            for source, percent in zip(Source, sources.DEFAULT_SHARES[size], strict=True):
+                field = forms.IntegerField(min_value=0, max_value=100, initial=percent)
+                field.widget.attrs["aria-label"] = f"{label}, {source.label} (%)"
+                self.fields[f"{size}_{source}"] = field
+
+    def share_rows(self) -> list[tuple[Any, list[forms.BoundField]]]:
+        return [(label, [self[f"{size}_{source}"] for source in Source]) for size, label in SIZE_GROUPS.items()]
+
+    def clean(self) -> dict[str, Any]:
+        values = self.cleaned_data
+        shares = {size: [values.pop(f"{size}_{source}", None) for source in Source] for size in SIZE_GROUPS}
+        return values | {"default_shares": shares}
+
+
+class SettingsForm(VersionedForm):
+    title = forms.CharField(label=_("Title"), max_length=200, required=False)
+    budget_fen = MoneyField(label=_("Budget (10,000 yuan)"))
+    reason = forms.CharField(
+        label=_("Reason"),
+        widget=forms.Textarea,
+        max_length=4000,
+        required=False,
+        help_text=_("An amendment, or a budget other than the scenario's, needs a reason."),
+    )
+
+
+class AmendForm(forms.Form):
+    reason = forms.CharField(label=_("Reason"), widget=forms.Textarea, max_length=4000)
+
+
+def _departure_reason() -> forms.CharField:
+    return forms.CharField(
+        label=_("Reason"),
+        widget=forms.Textarea,
+        max_length=2000,
+        required=False,
+        help_text=_("Needed where the measure or the amount is not that of the computed plan."),
+    )
+
+
+class FundForm(VersionedForm):
+    """An amount or shares that are the default ones start blank, so that they follow a change of measure."""
+
+    measure = forms.ModelChoiceField(Measure.objects.none(), label=_("Measure"), widget=forms.RadioSelect)
+    amount_fen = MoneyField(
+        label=_("Amount (10,000 yuan)"), required=False, help_text=_("Leave it blank for the measure's cost.")
+    )
+    reason = _departure_reason()
+
+    def __init__(self, *args: Any, line: Line) -> None:
+        super().__init__(*args)
+        self.line = line
+        self.percents = line.programme.default_shares[sources.size_group(line.dam.size_class)]
+        known = [line.measure_id, line.planned.measure_id if line.planned else None]
+        usable = Q(assessment=line.entry.assessment_id, is_withdrawn=False) | Q(pk__in=known)
+        choice: Any = self.fields["measure"]
+        choice.queryset, choice.label_from_instance = Measure.objects.filter(usable, dam=line.dam_id), self._label
+        for source in Source:
+            self.fields[f"{source}_fen"] = MoneyField(label=in_wan(source.label), required=False)
+        self.initial = {"version": line.programme.version, "reason": line.departure_reason}
+        self.initial["measure"] = next(filter(None, known), None)
+        if line.measure:
+            if line.amount_fen != self._cost(line.measure):
+                self.initial["amount_fen"] = line.amount_fen
+            if (shares := snapshot(line, SHARE_FIELDS)) != sources.split(line.amount_fen, self.percents):
+                self.initial |= shares
+
+    def _cost(self, measure: Measure) -> int:
+        planned = self.line.planned
+        return planned.cost_fen if planned and planned.measure_id == measure.pk else measure.capital_cost_fen
+
+    def _label(self, measure: Measure) -> str:
+        words = {"name": measure.name, "kind": measure.get_kind_display(), "cost": shown_in_wan(self._cost(measure))}
+        return gettext("%(name)s (%(kind)s): %(cost)s × 10,000 yuan") % words
+
+    def share_fields(self) -> list[forms.BoundField]:
+        return [self[name] for name in SHARE_FIELDS]
+
+    def default_shares(self) -> str:
+        return " / ".join(f"{source.label} {part}%" for source, part in zip(Source, self.percents, strict=True))
+
+    def clean(self) -> dict[str, Any]:
+        values = self.cleaned_data
+        if self.errors:
+            return values
+        shares = {name: values.pop(name) for name in SHARE_FIELDS}
+        if values["amount_fen"] is None:
+            values["amount_fen"] = self._cost(values["measure"])
+        if all(fen is None for fen in shares.values()):
+            shares = sources.split(values["amount_fen"], self.percents)
+        elif None in shares.values():
+            raise ValidationError(_("Give all four shares, with 0 for a source that pays nothing, or none of them."))
+        return values | {"shares": shares}
+
+
+class DropForm(VersionedForm):
+    reason = _departure_reason()
+    interim_control = forms.ChoiceField(label=_("Interim control"), choices=[("", "—"), *Line.Control.choices])
+    interim_note = forms.CharField(label=_("Details of the interim control"), widget=forms.Textarea, max_length=2000)
+
+    def __init__(self, *args: Any, line: Line) -> None:
+        initial = snapshot(line, ["interim_control", "interim_note"]) | {"version": line.programme.version}
+        super().__init__(*args, initial=initial | {"reason": "" if line.measure_id else line.departure_reason})
+        self.fields["reason"].required = line.planned is not None
+        if not line.is_mandatory:
+            del self.fields["interim_control"], self.fields["interim_note"]

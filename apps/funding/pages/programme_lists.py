@@ -1,0 +1,90 @@
+"""Columns and filters of programmes and of their lines."""
+
+from operator import attrgetter
+from typing import Any
+
+import django_filters
+from django.urls import reverse
+from django.utils.html import format_html, format_html_join
+from django.utils.text import format_lazy
+from django.utils.translation import gettext_lazy as _
+from django_stubs_ext import StrOrPromise
+
+from apps.accounts.fields import RegionFilter
+from apps.approvals.signable import Status
+from apps.assessments.templatetags.risk import zone_badge
+from apps.core.lists import Column, SearchFilter
+from apps.core.money import fen_as_wan, shown_in_wan
+from apps.core.templatetags.ui import badge
+from apps.funding.models import Line, Programme
+from apps.funding.sources import Source
+
+
+def in_wan(label: StrOrPromise) -> StrOrPromise:
+    return format_lazy(_("{label} (10,000 yuan)"), label=label)
+
+
+def _money(label: StrOrPromise, field: str) -> Column:
+    fen = attrgetter(field)
+    return Column(
+        label, lambda row: fen_as_wan(fen(row)), cell=lambda row: shown_in_wan(fen(row)), sort=field, numeric=True
+    )
+
+
+class ProgrammeFilter(django_filters.FilterSet):
+    search = SearchFilter("title", "number")
+    region = RegionFilter("region")
+    year = django_filters.NumberFilter(label=_("Budget year"), min_value=0, max_value=9999, decimal_places=0)
+    status = django_filters.ChoiceFilter(label=_("Status"), choices=Status.choices)
+
+
+class LineFilter(django_filters.FilterSet):
+    search = SearchFilter("entry__code", "entry__name", "measure_name")
+    region = RegionFilter("entry__region")
+
+
+PROGRAMME_COLUMNS = [
+    Column(_("reinforcement programme"), str, link=Programme.get_absolute_url, sort="pk"),
+    Column(_("region"), "region.full_name"),
+    Column(_("budget year"), "year"),
+    Column(_("kind"), lambda row: str(_("Amendment") if row.amends_id else _("Original programme"))),
+    Column(_("status"), "status", cell=lambda row: badge(row.get_status_display(), row.status_tone)),
+    Column(_("Dams funded"), "dams_funded", numeric=True),
+    _money(_("Budget (10,000 yuan)"), "budget_fen"),
+    _money(_("Committed (10,000 yuan)"), "committed_fen"),
+    Column(_("programme number"), "number", on_page=False),
+]
+
+
+def _measure_cell(line: Line) -> Any:
+    name = line.measure_name or _("Not funded")
+    return format_html("{} {}", name, badge(_("Departure"), "warn")) if line.is_departure else str(name)
+
+
+def _edit_cell(line: Line) -> Any:
+    links = [("funding:programme_fund", _("Change") if line.measure_id else _("Fund"))]
+    if line.measure_id or line.is_mandatory:
+        links.append(("funding:programme_drop", _("Drop") if line.measure_id else _("Interim control")))
+    addresses = ((reverse(name, args=[line.programme_id, line.dam_id]), label) for name, label in links)
+    return format_html_join(" · ", '<a class="text-nowrap" href="{}">{}</a>', addresses)
+
+
+def line_columns(*, editable: bool) -> list[Column]:
+    return [
+        Column(_("code"), "entry.code", on_page=False),
+        Column(_("dam"), "entry.name", cell=str, link=lambda line: line.entry.get_absolute_url()),
+        Column(_("region"), "entry.region_name"),
+        Column(_("Zone"), "entry.zone", cell=lambda line: zone_badge(line.entry.zone), sort="entry__zone_severity"),
+        Column(_("mandatory"), "is_mandatory", on_page=False),
+        Column(_("measure"), "measure_name", cell=_measure_cell),
+        _money(_("Amount (10,000 yuan)"), "amount_fen"),
+        *(_money(in_wan(source.label), f"{source}_fen") for source in Source),
+        Column(_("Lives saved per year"), "life_risk", numeric=True),
+        Column(_("loss avoided (yuan per year)"), "economic_risk", on_page=False),
+        Column(_("Zone after"), "zone_after", on_page=False),
+        Column(_("Computed plan"), "planned.name", on_page=False),
+        Column(_("reason for departing from the plan"), "departure_reason", on_page=False),
+        Column(_("interim control"), "interim_control", on_page=False),
+        Column(_("details of the interim control"), "interim_note", on_page=False),
+        Column(_("Actions"), str, cell=_edit_cell, on_page=editable, in_export=False),
+    ]
