@@ -57,7 +57,7 @@ def require_keepable(retention: Retention) -> None:
 
 def worthwhile_measures(dam: Dam) -> list[Alternative]:
     """The current measures whose cost the ALARP test finds in proportion, under this year's constants."""
-    if (comparison := compare(dam, years=1)) is None:
+    if (comparison := compare(dam)) is None:
         return []
     return [
         each

@@ -2,5 +2,6 @@
 
 from apps.funding.slots import (
     delivery,  # noqa: F401
+    outcomes,  # noqa: F401
     programmes,  # noqa: F401
 )
