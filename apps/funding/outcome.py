@@ -89,7 +89,7 @@ def obstacle(project: Project) -> str:
         or timezone.localdate(assessment.created_at) < project.accepted_on
     ):
         return str(_("The dam needs an approved assessment that was begun after the works were accepted."))
-    later = project.dam.projects.filter(pk__gt=project.pk)
+    later = Project.objects.filter(dam=project.dam_id, pk__gt=project.pk)
     if later.filter(accepted_on__lte=timezone.localdate(assessment.created_at)).exists():
         return str(_("The dam's approved assessment also covers later works, so it cannot show what these achieved."))
     return ""

@@ -9,7 +9,7 @@ from apps.core.roles import EDITORS
 from apps.funding import outcome
 from apps.funding.models import Project
 
-MAIN_MENU.add(Link(_("Projects"), "funding:projects", order=80))
+MAIN_MENU.add(Link(_("Projects"), "funding:projects", order=85))
 
 
 @HOME_TASKS.add
