@@ -11,7 +11,13 @@ from damplatform.home import data_folder
 _SETTINGS = "damplatform.settings"
 # These commands and their apps. They import no model and read no setting but the languages,
 # so they start without loading the site.
-FILE_COMMANDS = {"allocate": "measures", "appraise": "measures", "rank": "portfolio", "reliability": "reliability"}
+FILE_COMMANDS = {
+    "allocate": "measures",
+    "appraise": "measures",
+    "rank": "portfolio",
+    "reliability": "reliability",
+    "verify_dossier": "funding",
+}
 
 
 def main() -> None:

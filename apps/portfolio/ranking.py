@@ -1,6 +1,5 @@
 """Evaluating and ranking a run's dams into rows ready to store."""
 
-import hashlib
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -8,8 +7,9 @@ from typing import Any
 import damrisk
 from apps.assessments import content as contents
 from apps.assessments.models import Assessment
-from apps.core.documents import canonical_json, to_json
+from apps.core.documents import to_json
 from apps.dams.models import Dam
+from apps.portfolio.fingerprints import RankingDigest
 from apps.portfolio.models import Quantity, RankingRun
 
 _FIGURES = ("failure_probability", "consequence_score", *Quantity.values)
@@ -70,9 +70,8 @@ def _result_columns(result: damrisk.Evaluation) -> dict[str, Any]:
 
 
 def _fingerprint(run: RankingRun, rows: list[dict[str, Any]]) -> str:
-    """Over the criteria and, in stored order, each dam's id, ranks, inputs and evaluation."""
-    digest = hashlib.sha256(canonical_json(run.criteria).encode())
+    digest = RankingDigest(run.criteria)
     for row in rows:
         ranks = [row[f"rank_{quantity}"] for quantity in Quantity.values]
-        digest.update(f"\n{row['dam_id']}{to_json(ranks)}{row['inputs']}{row['evaluation']}".encode())
-    return digest.hexdigest()
+        digest.add(row["dam_id"], ranks, row["inputs"], row["evaluation"])
+    return digest.fingerprint

@@ -1,6 +1,79 @@
+"""Making an approved programme's dossier, once, and handing it out."""
+
+import hashlib
+import os
+import tempfile
+from collections.abc import Callable
+from contextlib import AbstractContextManager
+from pathlib import Path
+
+from django.conf import settings
+from django.http import FileResponse
+from django.utils.translation import gettext_lazy as _
+
 from apps.accounts.models import User
-from apps.funding.models import Programme
+from apps.approvals.signable import Status
+from apps.audit import log
+from apps.audit.actions import EXPORTED, action
+from apps.core import files
+from apps.core.db import write_transaction
+from apps.core.errors import ConflictError
+from apps.core.roles import READERS
+from apps.funding.dossier.writing import lost, write_dossier
+from apps.funding.models import Dossier, Programme
+from apps.jobs.services import submit
+
+DOSSIER_JOB = "funding.dossier"
+MADE = action("programmes.dossier_made", _("Dossier made"))
 
 
 def order_dossier(actor: User, programme: Programme) -> None:
-    pass
+    """Inside the last signature's transaction."""
+    params = {"programme": programme.pk}
+    submit(actor=actor, kind=DOSSIER_JOB, region=programme.region, params=params, link=programme.get_absolute_url())
+
+
+def make_dossier(
+    *,
+    actor: User,
+    programme: Programme,
+    progress: Callable[[float], None] = lambda share: None,
+    finishing: Callable[[], AbstractContextManager[None]] = write_transaction,
+) -> Dossier:
+    """The programme's dossier, made now if there is none. Other writers wait only while it is filed."""
+    actor.require(READERS, programme.region)
+    programme, made = programme.current(), Dossier.objects.filter(programme=programme)
+    if programme.status not in (Status.APPROVED, Status.SUPERSEDED):
+        raise ConflictError(_("A programme has a dossier only once it has been approved."))
+    if dossier := made.first():
+        return dossier
+    Path(settings.FILES_ROOT).mkdir(parents=True, exist_ok=True)
+    # Not `files.store`, which is for uploads and limits their size.
+    handle, name = tempfile.mkstemp(dir=settings.FILES_ROOT, suffix=".part")
+    try:
+        with os.fdopen(handle, "w+b") as draft:
+            fingerprint = write_dossier(programme, draft, progress)
+            draft.flush()
+            os.fsync(draft.fileno())
+            draft.seek(0)
+            sha256 = hashlib.file_digest(draft, "sha256").hexdigest()
+        with finishing():
+            if dossier := made.first():  # the job and a download raced
+                return dossier
+            dossier = Dossier.objects.create(programme=programme, sha256=sha256, fingerprint=fingerprint)
+            log.record(actor=actor, action=MADE, subject=dossier, after={"fingerprint": fingerprint, "sha256": sha256})
+            files.path_of(sha256).parent.mkdir(exist_ok=True)
+            Path(name).replace(files.path_of(sha256))
+            return dossier
+    finally:
+        Path(name).unlink(missing_ok=True)
+
+
+def export_dossier(*, actor: User, programme: Programme) -> FileResponse:
+    dossier = make_dossier(actor=actor, programme=programme)
+    filename = f"dossier-{dossier.programme.number}.zip"
+    if not files.path_of(dossier.sha256).is_file():
+        raise lost(filename)
+    after = {"fingerprint": dossier.fingerprint}
+    log.record(actor=actor, action=EXPORTED, subject=programme, after=after, reason=filename)
+    return files.download(dossier.sha256, filename)

@@ -1,0 +1,163 @@
+"""Working a dossier's ranking, plan and lines out again from its inputs."""
+
+from collections import Counter
+from math import fsum
+from typing import Any
+
+from django.utils.translation import gettext as _
+
+import damrisk
+from apps.core.documents import as_stored, fingerprint, to_json
+from apps.funding.dossier import layout
+from apps.funding.dossier.archive import Archive
+from apps.funding.dossier.differences import expect, expect_fields, require
+from apps.funding.dossier.layout import QUANTITIES, RANKS, SHARES
+from apps.portfolio.fingerprints import RankingDigest
+
+Row = dict[str, Any]
+
+
+class Ranking:
+    """Checked as it is read. A few figures of each dam stay in memory, by the dam's id."""
+
+    def __init__(self, archive: Archive, criteria: Row) -> None:
+        self.criteria = damrisk.Criteria.from_dict(criteria)
+        self.dams: dict[int, Row] = {}
+        digest = RankingDigest(criteria)
+        for row in archive.rows(layout.DAMS):
+            place, stored, inputs = _place(layout.DAMS, row), row["evaluation"], row["inputs"]
+            require(row["dam"] not in self.dams, place, _("The dam is listed twice."))
+            computed = as_stored(self._evaluate(inputs).to_dict())
+            # A later release may word its warnings differently, or add results.
+            compared = dict.fromkeys((*QUANTITIES, "zone", *stored))
+            expect_fields(place, stored, **{name: computed[name] for name in compared if name != "warnings"})
+            digest.add(row["dam"], [row[name] for name in RANKS], to_json(inputs), to_json(stored))
+            self.dams[row["dam"]] = {
+                **{name: row[name] for name in ("id", "dam", "assessment", *RANKS)},
+                **{name: stored[name] for name in QUANTITIES},
+                "zone": stored["zone"] or "",
+                "site": {name: inputs[name] for name in ("province", "capacity_m3")},
+                "inputs": fingerprint(inputs),
+            }
+        self.fingerprint = digest.fingerprint
+        for quantity, name in zip(QUANTITIES, RANKS, strict=True):
+            # From the stored figures, which have just been checked: a last digit must not break a tie.
+            ranks = damrisk.competition_ranks([dam[quantity] for dam in self.dams.values()])
+            for dam, rank in zip(self.dams.values(), ranks, strict=True):
+                expect(f"{_place(layout.DAMS, dam)} {name}", dam[name], rank)
+
+    def _evaluate(self, inputs: Row) -> damrisk.Evaluation:
+        return damrisk.evaluate(damrisk.DamRisk.from_dict(inputs), self.criteria)
+
+    def check_reduction(self, place: str, row: Row) -> None:
+        """Of a candidate or a line."""
+        dam, after = self.dams[row["dam"]], self._evaluate(row["inputs_after"])
+        expect_fields(f"{place} inputs_after", row["inputs_after"], **dam["site"])
+        for name in QUANTITIES:
+            before, left = dam[name], getattr(after, name)
+            reduction = None if before is None or left is None else before - left
+            # A small difference of two large figures is only as exact as they are.
+            expect(f"{place} {name}", row[name], reduction, scale=before or 0.0)
+        expect_fields(place, row, zone_after=str(after.zone or ""))
+
+    def in_zones(self, zones: list[str]) -> set[int]:
+        return {pk for pk, dam in self.dams.items() if dam["zone"] in zones}
+
+
+def check_candidates(archive: Archive, ranking: Ranking) -> list[Row]:
+    """Returns those that the plan, or funding in order of risk, chose."""
+    chosen = []
+    for row in archive.rows(layout.CANDIDATES):
+        place = _place(layout.CANDIDATES, row)
+        expect_fields(place, row, entry=ranking.dams[row["dam"]]["id"])
+        ranking.check_reduction(place, row)
+        if row["year"] or row["risk_order_year"]:
+            chosen.append({name: value for name, value in row.items() if name != "inputs_after"})
+    return chosen
+
+
+def check_plan(plan: list[Row], scenario: Row, chosen: list[Row], ranking: Ranking) -> None:
+    place, settings, summary = f"{layout.SCENARIO}: summary", scenario["settings"], scenario["summary"]
+    funded = [row for row in chosen if row["year"]]
+    expect(layout.PLAN, plan, [{name: row[name] for name in layout.PLAN_FIELDS} for row in funded])
+    require(len({row["dam"] for row in funded}) == len(funded), layout.PLAN, _("The dam is listed twice."))
+    budgets = dict(enumerate(settings["budgets_fen"], start=settings["first_year"]))
+    spent = dict.fromkeys(budgets, 0)
+    for row in funded:
+        spent[row["year"]] += row["cost_fen"]
+    for year, budget in budgets.items():
+        _check_budget(f"{layout.PLAN}: {year}", spent[year], budget)
+    expect_fields(place, summary, by_year=list(spent.values()))
+    expect_fields(f"{place} plan", summary["plan"], cost=sum(spent.values()))
+    mandatory = ranking.in_zones(settings["mandatory_zones"])
+    by_rule = [row for row in chosen if row["risk_order_year"]]
+    for state, done in (("before", []), ("after", funded), ("risk_order", by_rule)):
+        _check_state(f"{place} {state}", summary[state], done, ranking, mandatory)
+
+
+def _check_state(place: str, state: Row, done: list[Row], ranking: Ranking, mandatory: set[int]) -> None:
+    zones = {pk: dam["zone"] for pk, dam in ranking.dams.items()} | {row["dam"]: row["zone_after"] for row in done}
+    expect_fields(
+        place,
+        state,
+        dams=len(done),
+        cost_fen=sum(row["cost_fen"] for row in done),
+        yearly_fen=sum(row["yearly_fen"] for row in done),
+        zones=dict(Counter(zones.values())),
+        mandatory_unfunded=len(mandatory - {row["dam"] for row in done}),
+    )
+    for name in QUANTITIES:
+        whole, removed = (fsum(row[name] or 0 for row in rows) for rows in (ranking.dams.values(), done))
+        expect(f"{place} removed.{name}", state["removed"][name], removed, scale=whole)
+        expect(f"{place} left.{name}", state["left"][name], max(0.0, whole - removed), scale=whole)
+
+
+def check_lines(signed: Row, scenario: Row, chosen: list[Row], ranking: Ranking) -> list[Row]:
+    """Returns the departures from the plan that the lines amount to."""
+    planned = {row["dam"]: row for row in chosen if row["year"] == signed["year"]}
+    mandatory = ranking.in_zones(scenario["settings"]["mandatory_zones"])
+    listed = [line["dam"] for line in signed["lines"]]
+    expect(f"{layout.SIGNED}: lines.dam", listed, sorted({*listed, *planned, *mandatory}))
+    departures = []
+    for line in signed["lines"]:
+        place, dam, plan = _place(layout.SIGNED, line), line["dam"], planned.get(line["dam"])
+        expect_fields(
+            place, line, entry=ranking.dams[dam]["id"], planned=plan and plan["id"], is_mandatory=dam in mandatory
+        )
+        shares = [line[name] for name in SHARES]
+        adds_up = all(type(fen) is int and fen >= 0 for fen in shares) and sum(shares) == line["amount_fen"]
+        require(adds_up, place, _("The four shares must add up to the amount, to the fen."))
+        if line["measure"]:
+            ranking.check_reduction(place, line)
+        else:
+            expect_fields(place, line, amount_fen=0, **dict.fromkeys(QUANTITIES))
+            is_controlled = line["interim_control"] or dam not in mandatory
+            require(is_controlled, place, _("A mandatory dam that gets no money has no interim control."))
+        if (line["measure"], line["amount_fen"]) != ((plan["measure"], plan["cost_fen"]) if plan else (None, 0)):
+            require(line["departure_reason"], place, _("A departure from the plan has no reason."))
+            departures.append(_departure(line, plan))
+    _check_budget(layout.SIGNED, layout.totals(signed["lines"])["amount_fen"], signed["budget_fen"])
+    return departures
+
+
+def _departure(line: Row, plan: Row | None) -> Row:
+    def lost(name: str) -> float | None:
+        planned, decided = plan[name] if plan else 0.0, line[name] if line["measure"] else 0.0
+        return None if planned is None or decided is None else float(planned - decided)
+
+    return {
+        "dam": line["dam"],
+        "reason": line["departure_reason"],
+        "life_risk": lost("life_risk"),
+        "economic_risk": lost("economic_risk"),
+        "freed_fen": (plan["cost_fen"] if plan else 0) - line["amount_fen"],
+    }
+
+
+def _check_budget(place: str, spent: int, budget: int) -> None:
+    fault = _("The total of %(spent)d fen is over the budget of %(budget)d fen.")
+    require(spent <= budget, place, fault % {"spent": spent, "budget": budget})
+
+
+def _place(name: str, row: Row) -> str:
+    return f"{name}: dam {row['dam']:d}"

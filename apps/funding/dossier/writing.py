@@ -1,0 +1,169 @@
+"""Writing a dossier, a row at a time."""
+
+import hashlib
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
+from typing import IO, Any
+from zipfile import ZIP_DEFLATED, ZIP_STORED, ZipFile, ZipInfo
+
+from django.db.models import QuerySet, TextField
+from django.db.models.functions import Cast
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from apps.approvals.models import Approval, Item
+from apps.approvals.signable import kind_of
+from apps.assessments.models import Assessment
+from apps.audit import chain
+from apps.audit.models import AuditEvent
+from apps.core import files
+from apps.core.db import write_transaction
+from apps.core.documents import canonical_json, to_json
+from apps.core.errors import ConflictError
+from apps.core.models import snapshot
+from apps.funding.dossier import layout
+from apps.funding.dossier.account import render_account
+from apps.funding.events import events_of
+from apps.funding.models import Programme
+from apps.portfolio.models import RankingRun, Scenario
+from apps.portfolio.scenarios.services import SETTINGS
+from damplatform import __version__
+
+Row = dict[str, Any]
+_ROWS_AT_ONCE = 500
+_DAM_FIELDS = ("id", "dam", "code", "name", "region_name", "assessment", *layout.RANKS, "inputs", "evaluation")
+_CANDIDATE_FIELDS = (
+    *("id", "entry", "dam", "measure", "name", "kind", "cost_fen", "yearly_fen", *layout.QUANTITIES),
+    *("zone_after", "inputs_after", "barred", "year", "risk_order_year"),
+)
+_DECISION_FIELDS = ("verb", "step", "actor_id", "actor_name", "reason", "detail", "at", "audit_head")
+
+
+class _Writer:
+    def __init__(self, zipped: ZipFile) -> None:
+        self._zip, self._made = zipped, timezone.localtime().timetuple()[:6]
+        self.hashes: dict[str, str] = {}
+
+    def add(self, name: str, chunks: Iterable[bytes], method: int = ZIP_DEFLATED) -> str:
+        item, digest = ZipInfo(name, self._made), hashlib.sha256()
+        item.compress_type, item.external_attr = method, 0o644 << 16
+        with self._zip.open(item, "w") as member:
+            for chunk in chunks:
+                digest.update(chunk)
+                member.write(chunk)
+        self.hashes[name] = digest.hexdigest()
+        return self.hashes[name]
+
+    def document(self, name: str, content: Any) -> str:
+        return self.add(name, [f"{to_json(content)}\n".encode()])
+
+    def rows(self, name: str, rows: Iterable[Any]) -> None:
+        self.add(name, (f"{to_json(row)}\n".encode() for row in rows))
+
+
+def write_dossier(programme: Programme, target: IO[bytes], progress: Callable[[float], None]) -> str:
+    """Returns its fingerprint. Nothing is recomputed here: the dossier shows the database as it is."""
+    with write_transaction():  # only so that no comment falls between the decisions and their events
+        approvals = list(Approval.objects.of(programme).order_by("pk"))
+        decided = [_approval(approval) for approval in approvals]
+        events = events_of(programme).filter(id__lte=chain.head()[0])
+    with ZipFile(target, "w") as zipped:
+        writer = _Writer(zipped)
+        _write_ranking(writer, programme.scenario.run)
+        progress(0.3)
+        _write_scenario(writer, programme.scenario)
+        progress(0.5)
+        _write_assessments(writer, programme)
+        progress(0.7)
+        writer.rows(layout.EVENTS, _events(events))
+        writer.document(layout.APPROVALS, decided)
+        totals = _write_programme(writer, programme, approvals[-1], events.count())
+        for language, name in layout.ACCOUNTS.items():
+            writer.add(name, [render_account(programme, approvals[-1], totals, language).encode()])
+        manifest = {"format_version": layout.FORMAT_VERSION, "program_version": __version__, "files": writer.hashes}
+        return writer.document(layout.MANIFEST, manifest)
+
+
+def _write_programme(writer: _Writer, programme: Programme, approval: Approval, events: int) -> dict[str, int]:
+    signed = programme.signed_content()
+    totals = layout.totals(signed["lines"])
+    writer.add(layout.SIGNED, [canonical_json(signed).encode()])
+    about = snapshot(programme, ["id", "number", "default_shares"])
+    writer.document(layout.PROGRAMME, about | {"fingerprint": approval.fingerprint, "totals": totals, "events": events})
+    departures = programme.lines.departures().select_related("planned").order_by("dam").iterator(_ROWS_AT_ONCE)
+    writer.document(
+        layout.DEPARTURES,
+        [{"dam": line.dam_id, "reason": line.departure_reason, **line.given_up} for line in departures],
+    )
+    return totals
+
+
+def _write_ranking(writer: _Writer, run: RankingRun) -> None:
+    about = snapshot(run, ["id", "title", "region_name", "basis", "program_version", "finished_at", "fingerprint"])
+    writer.document(layout.RANKING, about | {"dams": run.entries.count()})
+    writer.document(layout.CRITERIA, run.criteria)
+    writer.rows(layout.DAMS, run.entries.order_by("pk").values(*_DAM_FIELDS).iterator(_ROWS_AT_ONCE))
+
+
+def _write_scenario(writer: _Writer, scenario: Scenario) -> None:
+    about = snapshot(scenario, ["id", "program_version", "finished_at", "summary"])
+    writer.document(layout.SCENARIO, about | {"settings": snapshot(scenario, SETTINGS)})
+    candidates = scenario.candidates.order_by("pk")
+    writer.rows(layout.CANDIDATES, candidates.values(*_CANDIDATE_FIELDS).iterator(_ROWS_AT_ONCE))
+    writer.document(layout.PLAN, list(candidates.exclude(year=None).values(*layout.PLAN_FIELDS)))
+
+
+def _write_assessments(writer: _Writer, programme: Programme) -> None:
+    assessments = Assessment.objects.filter(pk__in=programme.lines.values("entry__assessment")).order_by("pk")
+    items = Item.objects.filter(
+        approval__kind=kind_of(Assessment),
+        approval__status=Approval.Status.APPROVED,
+        subject_id__in=assessments.values("pk"),
+    )
+    prints, attached = dict(items.values_list("subject_id", "fingerprint")), {}
+
+    def rows() -> Iterator[Row]:
+        for row in assessments.iterator(_ROWS_AT_ONCE):
+            names = list(map(layout.attachment_name, row.attachments))
+            attached.update(zip(names, row.attachments, strict=True))
+            yield {"id": row.pk, "fingerprint": prints.get(row.pk), "signed": row.signed_content(), "files": names}
+
+    writer.rows(layout.ASSESSMENTS, rows())
+    approvals = Approval.objects.filter(pk__in=items.values("approval")).order_by("pk")
+    writer.rows(layout.ASSESSMENT_APPROVALS, map(_batch, approvals))
+    for name, reference in attached.items():
+        _write_attachment(writer, name, reference)
+
+
+def _batch(approval: Approval) -> Row:
+    """A batch's fingerprint covers other dams too. Of those it shows only ids and hashes."""
+    items = list(approval.items.order_by("subject_id").values_list("subject_id", "fingerprint"))
+    return snapshot(approval, ["id", "closed_at", "fingerprint"]) | {"items": items}
+
+
+def _write_attachment(writer: _Writer, name: str, reference: Row) -> None:
+    if (path := files.path_of(reference["sha256"])).is_file():
+        with path.open("rb") as file:
+            if writer.add(name, iter(partial(file.read, 2**20), b""), ZIP_STORED) == reference["sha256"]:
+                return
+    raise lost(reference["name"])
+
+
+def lost(name: str) -> ConflictError:
+    message = _("The stored file “%(name)s” is missing or damaged. Ask an administrator to restore it from a backup.")
+    return ConflictError(message % {"name": name})
+
+
+def _approval(approval: Approval) -> Row:
+    return snapshot(approval, ["id", "status", "fingerprint"]) | {
+        "steps": list(approval.steps.values("id", "position", "name", "role", "signed_by")),
+        "decisions": list(approval.decisions.values(*_DECISION_FIELDS)),
+    }
+
+
+def _events(events: QuerySet[AuditEvent]) -> Iterator[Row]:
+    names = (*layout.EVENT_FIELDS, "hash")
+    columns = [Cast(name, TextField()) if name in ("before", "after") else name for name in names]
+    for values in events.order_by("id").values_list(*columns).iterator(_ROWS_AT_ONCE):
+        event = dict(zip(names, values, strict=True))
+        yield event | {"at": chain.timestamp(event["at"])}

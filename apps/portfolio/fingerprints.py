@@ -1,0 +1,21 @@
+"""A ranking's fingerprint. It imports no model, so that a dossier can be verified without a database."""
+
+import hashlib
+from collections.abc import Sequence
+from typing import Any
+
+from apps.core.documents import canonical_json, to_json
+
+
+class RankingDigest:
+    """Over the criteria and, in stored order, each dam's id, ranks, inputs and evaluation."""
+
+    def __init__(self, criteria: Any) -> None:
+        self._digest = hashlib.sha256(canonical_json(criteria).encode())
+
+    def add(self, dam_id: int, ranks: Sequence[int | None], inputs_json: str, evaluation_json: str) -> None:
+        self._digest.update(f"\n{dam_id}{to_json(ranks)}{inputs_json}{evaluation_json}".encode())
+
+    @property
+    def fingerprint(self) -> str:
+        return self._digest.hexdigest()
