@@ -164,5 +164,5 @@ def explain(dam: Dam, year: int) -> Answer:
     history = verdicts([dam.pk], [year]).get((dam.pk, year), [])
     above = Programme.objects.filter(year=year, status=Status.APPROVED, region__in=dam.region.lineage)
     without = above.exclude(pk__in=[verdict.programme.pk for verdict in history]).select_related("region")
-    applications = dam.applications.filter(year=year).select_related("dam", "measure", "author")
+    applications = Application.objects.filter(dam=dam, year=year).select_related("dam", "measure", "author")
     return Answer(dam, year, history, list(without), list(applications))

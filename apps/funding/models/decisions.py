@@ -100,7 +100,7 @@ class Retention(OfDam, Signable):
 
     @classmethod
     def superseded_by(cls, subjects: Sequence[Self]) -> Iterable[Self]:
-        return cls.objects.filter(dam__in=[subject.dam_id for subject in subjects], status=Status.APPROVED)
+        return cls.objects.filter(dam__in=[subject.dam_id for subject in subjects], status=Status.APPROVED)  # type: ignore[return-value]
 
     @classmethod
     def prepare_submission(cls, subjects: Sequence[Self]) -> None:

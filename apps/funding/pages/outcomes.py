@@ -10,7 +10,7 @@ from apps.accounts.http import Request
 from apps.core.roles import EDITORS
 from apps.dams.models import Dam
 from apps.funding import why
-from apps.funding.models import Programme
+from apps.funding.models import Application, Programme, Project, Retention
 from apps.funding.outcomes import Outcomes
 from apps.funding.pages import applications, retentions
 from apps.funding.pages.outcome_forms import YearForm
@@ -19,7 +19,7 @@ from apps.portfolio.models import RankingEntry
 
 def dam_funding(request: Request, dam_id: int) -> HttpResponse:
     dam = Dam.objects.get_visible(request.user, dam_id)
-    applied = list(dam.applications.select_related("measure"))
+    applied = list(Application.objects.filter(dam=dam).select_related("measure"))
     outcome = Outcomes(applied)
     by_year = sorted(why.verdicts([dam.pk]).items(), reverse=True)
     context = {
@@ -28,8 +28,8 @@ def dam_funding(request: Request, dam_id: int) -> HttpResponse:
         "may_edit": request.user.holds(EDITORS, dam.region),
         "applications": [(application, outcome(application)) for application in applied],
         "decisions": [verdict for _key, history in by_year if (verdict := why.deciding(history))],
-        "projects": dam.projects.select_related("line__programme"),
-        "retentions": dam.retentions.select_related("assessment"),
+        "projects": Project.objects.filter(dam=dam).select_related("line__programme"),
+        "retentions": Retention.objects.filter(dam=dam).select_related("assessment"),
     }
     return render(request, "funding/outcomes/dam.html", context)
 

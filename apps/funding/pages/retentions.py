@@ -57,9 +57,9 @@ def retention_detail(request: Request, retention_id: int) -> HttpResponse:
 def retention_add(request: Request, dam_id: int) -> HttpResponse:
     dam = Dam.objects.get_visible(request.user, dam_id)
     request.user.require(EDITORS, dam.region)
-    if request.method == "GET" and (opened := dam.retentions.filter(status__in=OPEN).first()):
+    if request.method == "GET" and (opened := Retention.objects.filter(dam=dam, status__in=OPEN).first()):
         return redirect(opened)
-    last = dam.retentions.filter(status="approved").first()
+    last = Retention.objects.filter(dam=dam, status="approved").first()
     return _form(
         request,
         dam,

@@ -1,5 +1,7 @@
 """Applying for a dam to be funded. The outcome is never stored: `apps.funding.why` reads it from the programmes."""
 
+from typing import Any
+
 from django.core.exceptions import ValidationError
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
@@ -27,7 +29,8 @@ def apply_for_funding(
 ) -> Application:
     dam = dam.current()
     actor.require(EDITORS, dam.region)
-    first, errors = timezone.localdate().year, {}
+    first = timezone.localdate().year
+    errors: dict[str, Any] = {}
     if not first <= year <= first + YEARS_AHEAD:
         errors["year"] = _("Choose a budget year from %(first)d to %(last)d.") % {
             "first": first,
@@ -41,7 +44,7 @@ def apply_for_funding(
         errors["grounds"] = _("Give the grounds, in at most 4,000 characters.")
     if errors:
         raise ValidationError(errors)
-    if dam.applications.filter(year=year, is_withdrawn=False).exists():
+    if Application.objects.filter(dam=dam, year=year, is_withdrawn=False).exists():
         raise ConflictError(_("This dam already has an application for that year. Withdraw it to make another."))
     application = Application(
         dam=dam, year=year, measure=measure, amount_fen=amount_fen, grounds=grounds.strip(), author=actor

@@ -28,7 +28,7 @@ def propose_retention(*, actor: User, dam: Dam, values: Mapping[str, Any]) -> Re
     dam = dam.current()
     actor.require(EDITORS, dam.region)
     assessment = tolerating.tolerable_assessment(dam)
-    if dam.retentions.filter(status__in=OPEN).exists():
+    if Retention.objects.filter(dam=dam, status__in=OPEN).exists():
         raise ConflictError(_("This dam already has an open proposal to keep its risk. Finish or discard that one."))
     retention = Retention.objects.create(
         dam=dam, assessment=assessment, author=actor, author_ids=[actor.pk], **_checked(Retention(), values)
