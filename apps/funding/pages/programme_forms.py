@@ -101,8 +101,8 @@ class FundForm(VersionedForm):
         return planned.cost_fen if planned and planned.measure_id == measure.pk else measure.capital_cost_fen
 
     def _label(self, measure: Measure) -> str:
-        words = {"name": measure.name, "kind": measure.get_kind_display(), "cost": shown_in_wan(self._cost(measure))}
-        return gettext("%(name)s (%(kind)s): %(cost)s × 10,000 yuan") % words
+        words = {"name": measure.name, "amount": shown_in_wan(self._cost(measure))}
+        return gettext("%(name)s: %(amount)s × 10,000 yuan") % words
 
     def share_fields(self) -> list[forms.BoundField]:
         return [self[name] for name in SHARE_FIELDS]
@@ -130,8 +130,9 @@ class DropForm(VersionedForm):
     interim_note = forms.CharField(label=_("Details of the interim control"), widget=forms.Textarea, max_length=2000)
 
     def __init__(self, *args: Any, line: Line) -> None:
-        initial = snapshot(line, ["interim_control", "interim_note"]) | {"version": line.programme.version}
-        super().__init__(*args, initial=initial | {"reason": "" if line.measure_id else line.departure_reason})
+        super().__init__(*args)
+        self.initial = snapshot(line, ["interim_control", "interim_note"]) | {"version": line.programme.version}
+        self.initial["reason"] = "" if line.measure_id else line.departure_reason
         self.fields["reason"].required = line.planned is not None
         if not line.is_mandatory:
             del self.fields["interim_control"], self.fields["interim_note"]
