@@ -86,7 +86,7 @@ def _check_decision(archive: Archive, signed: Row, ranking: Ranking, events: Eve
 
 def _check_assessments(archive: Archive, signed: Row, ranking: Ranking) -> None:
     wanted = {ranking.dams[line["dam"]]["assessment"] for line in signed["lines"]} - {None}
-    approved = {}
+    approved: dict[int, str] = {}
     for approval in archive.rows(layout.ASSESSMENT_APPROVALS):
         items = approval["items"]
         combined = items[0][1] if len(items) == 1 else fingerprint(items)

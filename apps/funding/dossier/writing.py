@@ -120,7 +120,8 @@ def _write_assessments(writer: _Writer, programme: Programme) -> None:
         approval__status=Approval.Status.APPROVED,
         subject_id__in=assessments.values("pk"),
     )
-    prints, attached = dict(items.values_list("subject_id", "fingerprint")), {}
+    prints = dict(items.values_list("subject_id", "fingerprint"))
+    attached: dict[str, Row] = {}
 
     def rows() -> Iterator[Row]:
         for row in assessments.iterator(_ROWS_AT_ONCE):
