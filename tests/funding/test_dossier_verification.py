@@ -81,7 +81,7 @@ def test_the_command_verifies_version_1_without_a_database(tmp_path):
 @pytest.mark.parametrize(
     ("name", "place", "value", "words"),
     [
-        ("dams.jsonl", "0.inputs.modes.0.probability", 0.5, r"dams.jsonl: dam \d+ risk_index"),
+        ("dams.jsonl", "0.inputs.modes.0.probability", 0.5, r"dams.jsonl: dam \d+ life_risk"),
         ("dams.jsonl", "0.evaluation.life_risk", 9.0, "life_risk is 9.0"),
         ("dams.jsonl", "0.evaluation.zone", "acceptable", "zone is 'acceptable'"),
         ("dams.jsonl", "0.rank_life_risk", 7, "rank_life_risk is 7"),
