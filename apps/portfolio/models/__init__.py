@@ -1,4 +1,16 @@
+from apps.portfolio.models.over_time import RankingSchedule, RankInterval, RankStudy, YearRanking
 from apps.portfolio.models.rankings import EntryQuerySet, Quantity, RankingEntry, RankingRun
 from apps.portfolio.models.scenarios import Candidate, Scenario
 
-__all__ = ["Candidate", "EntryQuerySet", "Quantity", "RankingEntry", "RankingRun", "Scenario"]
+__all__ = [
+    "Candidate",
+    "EntryQuerySet",
+    "Quantity",
+    "RankInterval",
+    "RankStudy",
+    "RankingEntry",
+    "RankingRun",
+    "RankingSchedule",
+    "Scenario",
+    "YearRanking",
+]
