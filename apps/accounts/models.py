@@ -12,7 +12,7 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from apps.core.models import Actor, ScopedQuerySet, Versioned
-from apps.core.roles import ADMINISTRATORS, Role, Roles
+from apps.core.roles import ADMINISTRATORS, READERS, Role, Roles
 
 
 class RegionQuerySet(ScopedQuerySet["Region"]):
@@ -131,6 +131,11 @@ class User(AbstractUser, Versioned):
             return []
         everywhere = [(Role.ADMINISTRATOR.value, "/")] if self.is_superuser else []
         return [*everywhere, *self.memberships.order_by("pk").values_list("role", "region__path")]
+
+    @property
+    def scope_key(self) -> list[str]:
+        """The same for all users who may read the same regions."""
+        return sorted({path for role, path in self.grants if role in READERS})
 
     def forget_grants(self) -> None:
         self.__dict__.pop("grants", None)
