@@ -34,7 +34,10 @@ class EntryFilter(FilterSet):
 
 
 def _draft(request: Request, programme_id: int) -> Programme:
-    programme = Programme.objects.get_visible(request.user, programme_id)
+    return _editable(request, Programme.objects.get_visible(request.user, programme_id))
+
+
+def _editable(request: Request, programme: Programme) -> Programme:
     request.user.require(EDITORS, programme.region)
     if request.method != "POST":  # a posted form is refused by its service, which keeps the typing
         programme.require_draft()
@@ -43,8 +46,9 @@ def _draft(request: Request, programme_id: int) -> Programme:
 
 def _line(request: Request, programme_id: int, dam_id: int) -> Line:
     """The dam's line, or an unsaved one for a ranked dam that has none."""
-    programme = _draft(request, programme_id)
+    programme = Programme.objects.get_visible(request.user, programme_id)
     entry = get_object_or_404(programme.scenario.run.entries, dam=dam_id)
+    _editable(request, programme)
     return programme.lines.filter(dam=dam_id).first() or Line(programme=programme, dam_id=dam_id, entry=entry)
 
 
