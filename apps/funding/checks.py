@@ -46,7 +46,10 @@ def faults(programme: Programme) -> Iterator[str]:
     if bare := [line for line in lines if line.is_mandatory and not line.measure_id and not line.interim_control]:
         yield _("These mandatory dams get no money, and need an interim control: %(dams)s.") % {"dams": _named(bare)}
     elsewhere = funded_elsewhere(programme)
-    kept = {project.dam_id: project for project in own_projects(programme).select_related("line")}
+    kept = {
+        project.dam_id: project
+        for project in own_projects(programme).select_related("line").prefetch_related("payments")
+    }
     for line in funded:
         # Once its works are accepted, a dam may rightly be in a later programme too.
         is_done = line.dam_id in kept and kept[line.dam_id].stage == Project.Stage.ACCEPTED

@@ -4,11 +4,11 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from apps.accounts.models import User
-from apps.core.navigation import HOME_TASKS, MAIN_MENU, Link, Task
+from apps.core.navigation import ADMIN_MENU, HOME_TASKS, Link, Task
 from apps.core.roles import EDITORS
 from apps.imports.models import LedgerImport
 
-MAIN_MENU.add(Link(_("Imports"), "imports:list", order=20, roles=EDITORS))
+ADMIN_MENU.add(Link(_("Imports"), "imports:list", order=5, roles=EDITORS))
 
 
 @HOME_TASKS.add

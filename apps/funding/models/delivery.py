@@ -1,7 +1,7 @@
 from typing import Self
 
 from django.db import models
-from django.db.models import Q, Sum
+from django.db.models import Q
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
@@ -74,8 +74,11 @@ class Project(Versioned):
 
     def net(self, kind: str) -> dict[str, int]:
         """Fen paid, or received, from each source, after reversals."""
-        sums = self.payments.filter(kind=kind).order_by().values_list("source").annotate(Sum("amount_fen"))
-        return dict.fromkeys(Source.values, 0) | {source: int(fen) for source, fen in sums}
+        sums = dict.fromkeys(Source.values, 0)
+        for payment in self.payments.all():  # in Python, so that a list of projects can prefetch them
+            if payment.kind == kind:
+                sums[payment.source] += payment.amount_fen
+        return sums
 
 
 class Payment(models.Model):

@@ -130,7 +130,7 @@ class Programme(Signable):
 
     @classmethod
     def superseded_by(cls, subjects: Sequence[Self]) -> Iterable[Self]:
-        return cls.objects.filter(pk__in=[programme.amends_id for programme in subjects], status=Status.APPROVED)
+        return [old for new in subjects if (old := new.amends) and old.status == Status.APPROVED]  # type: ignore[misc]
 
     @classmethod
     def take_effect(cls, actor: User, subjects: Sequence[Self]) -> None:

@@ -27,7 +27,7 @@ CHANGED = action("programmes.changed", _("Programme changed"))
 LINE_CHANGED = action("programmes.line_changed", _("Programme line changed"))
 SETTINGS = ("title", "budget_fen", "reason")
 _EFFECT = (*Quantity.values, "zone_after", "inputs_after")
-_UNFUNDED = {
+_UNFUNDED: dict[str, Any] = {
     "measure": None,
     **dict.fromkeys(("measure_name", "measure_kind", "zone_after"), ""),
     **dict.fromkeys(Quantity.values),

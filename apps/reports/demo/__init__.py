@@ -6,9 +6,10 @@ from apps.core.db import write_transaction
 from apps.reports.demo import (
     appraisals,
     assessments,
-    criteria,
+    clock,
     fmeca,
     funding,
+    history,
     measures,
     people,
     rankings,
@@ -21,7 +22,10 @@ from apps.reports.demo import (
 def fill(password: str) -> None:
     """One transaction, so that an interrupted start leaves no half of a demo."""
     with write_transaction(), translation.override("zh-hans"):
-        cast = people.create(password)
-        register.add(cast)
-        for part in (appraisals, assessments, criteria, fmeca, reliability, measures, rankings, funding, scenarios):
+        with clock.on(history.first_day()):
+            cast = people.create(password)
+            register.add(cast)
+            assessments.approve_ledger(cast)
+            funding.add_chain(cast)
+        for part in (history, appraisals, assessments, fmeca, reliability, measures, rankings, funding, scenarios):
             part.add(cast)

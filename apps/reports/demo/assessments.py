@@ -66,12 +66,14 @@ def written_content(dam: Dam, flood_probability: float) -> dict[str, Any]:
     return {"summary": _SYNTHETIC, "modes": [mode | shared for mode in modes]}
 
 
-def add(cast: Cast) -> None:
-    engineer = cast["engineer"]
-    for batch in services.submit_imported(actor=engineer, region=cast.fictional, reason=signing.REASON):
+def approve_ledger(cast: Cast) -> None:
+    for batch in services.submit_imported(actor=cast["engineer"], region=cast.fictional, reason=signing.REASON):
         signing.sign(cast, batch)
 
-    dams = Dam.objects.under(cast.fictional)[:5]
+
+def add(cast: Cast) -> None:
+    engineer = cast["engineer"]
+    dams = Dam.objects.under(cast.fictional).filter(projects=None)[:5]
     approved, reviewed, submitted, returned, _draft = [
         services.create_assessment(actor=engineer, dam=dam, content=written_content(dam, 0.02 / number))
         for number, dam in enumerate(dams, start=1)

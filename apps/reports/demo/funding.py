@@ -1,4 +1,4 @@
-"""This year's programme under way, and next year's waiting for its last signature. All of it is synthetic."""
+"""The steps of a funding year in the fictional province. All of it is synthetic."""
 
 from datetime import timedelta
 
@@ -28,16 +28,21 @@ _CHAIN = (
 )
 
 
-def add(cast: Cast) -> None:
+def add_chain(cast: Cast) -> None:
     create_chain(actor=cast["admin"], region=cast.fictional, kind="funding.programme", steps=_CHAIN)
-    year = timezone.localdate().year
-    current = draft(cast, plan(cast, year, 3000))
-    signing.sign(cast, signing.submit(cast, current))
+
+
+def add(cast: Cast) -> None:
+    """Next year's programme, waiting for its last signature."""
+    year = timezone.localdate().year + 1
+    _apply_and_retain(cast, year)
+    signing.sign(cast, signing.submit(cast, draft(cast, plan(cast, year, 4000))), ["reviewer"])
+
+
+def approve(cast: Cast, programme: Programme) -> Programme:
+    signing.sign(cast, signing.submit(cast, programme))
     finish(Job.objects.filter(status=Job.Status.QUEUED).first())  # its dossier
-    for number, project in enumerate(Project.objects.filter(line__programme=current).order_by("pk")):
-        deliver(cast, project, stages=3 - number % 4, arrived=0.6 if number == 2 else 1)
-    _apply_and_retain(cast, year + 1)
-    signing.sign(cast, signing.submit(cast, draft(cast, plan(cast, year + 1, 6000))), ["reviewer"])
+    return programme
 
 
 def plan(cast: Cast, year: int, budget_wan: int) -> Scenario:
@@ -81,13 +86,14 @@ def draft(cast: Cast, scenario: Scenario) -> Programme:
 
 def deliver(cast: Cast, project: Project, *, stages: int, arrived: float = 1) -> None:
     engineer, today = cast["engineer"], timezone.localdate()
+    approved_on = timezone.localdate(project.line.programme.created_at)
     for done, stage in enumerate(("design", "works", "accepted")[:stages], start=1):
         project = delivery.advance_project(
             actor=engineer,
             project=project,
             version=project.version,
             stage=stage,
-            on=today - timedelta(30 * (stages - done)),
+            on=max(approved_on, today - timedelta(60 * (stages - done))),
         )
     for source in Source.values[: 4 if stages else 0]:
         share = getattr(project.line, f"{source}_fen")
@@ -110,11 +116,10 @@ def deliver(cast: Cast, project: Project, *, stages: int, arrived: float = 1) ->
 
 
 def _as_built(measure: Measure) -> dict[str, object]:
-    """A little short of what was promised."""
+    """The probabilities fall a little less than was promised."""
     modes = [
-        {name: value for name, value in mode.items() if not name.startswith("probability")}
-        | {"probability": min(1, 1.2 * mode["probability"])}
-        for mode in measure.content_after["modes"]
+        after | {"probability": min(before["probability"], 1.2 * after["probability"])}
+        for before, after in zip(measure.assessment.content["modes"], measure.content_after["modes"], strict=True)
     ]
     return {"modes": modes, "summary": "竣工后评估（合成）"}
 
@@ -132,7 +137,7 @@ def _apply_and_retain(cast: Cast, year: int) -> None:
         )
     entry = (
         RankingRun.objects.filter(region=cast.fictional)[0]
-        .entries.filter(zone="tolerable", dam__projects=None)
+        .entries.filter(zone="tolerable", dam__projects=None, assessment__status="approved")
         .order_by("life_risk")[0]
     )
     grounds = dict.fromkeys(("benefit", "control", "alarp"), signing.REASON)

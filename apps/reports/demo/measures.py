@@ -10,6 +10,7 @@ from apps.core.money import FEN_PER_WAN
 from apps.dams.models import Dam
 from apps.fmeca.models import Review
 from apps.measures import partial, services
+from apps.measures.models import Measure
 from apps.reports.demo import signing
 from apps.reports.demo.people import Cast
 from apps.reports.demo.reliability import GRAVITY_DAM
@@ -19,8 +20,6 @@ _PAPER = "陈波等（2019）。原文把各方案的费用按年计入，这里
 
 
 def add(cast: Cast) -> None:
-    # First, so that the gravity dam gets none of the synthetic measures.
-    _province(cast)
     _gravity_dam(cast)
     _jiangsu(cast)
 
@@ -44,9 +43,9 @@ def _gravity_dam(cast: Cast) -> None:
         services.create_measure(actor=cast["engineer"], dam=dam, values=values | {"effects": [effect]})
 
 
-def _province(cast: Cast) -> None:
-    rng = random.Random(6)  # noqa: S311
-    assessed = Assessment.objects.approved().filter(dam__in=Dam.objects.under(cast.fictional))
+def add_synthetic(cast: Cast, rng: random.Random) -> None:
+    """For each of the province's assessments that has none yet."""
+    assessed = Assessment.objects.approved().filter(dam__in=Dam.objects.under(cast.fictional), measures=None)
     rows = [
         (assessment, values)
         for assessment in assessed.select_related("dam").order_by("dam")
@@ -54,6 +53,9 @@ def _province(cast: Cast) -> None:
         for values in _alternatives(assessment, rng)
     ]
     services.create_measures(actor=cast["engineer"], rows=rows, reason=signing.REASON)
+    # Those that were carried out stay, to show what an outdated measure looks like.
+    for old in Measure.objects.live().filter(assessment__status="superseded", dam__projects=None):
+        services.withdraw_measure(actor=cast["engineer"], measure=old, version=old.version, reason=signing.REASON)
 
 
 def _alternatives(assessment: Assessment, rng: random.Random) -> Iterator[dict[str, Any]]:
