@@ -61,4 +61,4 @@ def disagreements(run: RankingRun, entries: EntryQuerySet) -> dict[str, Any]:
     top = math.ceil(_TOP_SHARE * (run.entries.aggregate(last=Max("rank_risk_index"))["last"] or 0))
     high = Q(rank_life_risk__lte=top, life_risk__gt=0) | Q(rank_economic_risk__lte=top, economic_risk__gt=0)
     missed = entries.filter(high).exclude(rank_risk_index__lte=top)
-    return {"top": top, "count": missed.count(), "first": missed.ranked_by("life_risk")[:5]}
+    return {"top": top, "count": missed.count(), "first": list(missed.ranked_by("life_risk")[:5])}

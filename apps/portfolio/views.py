@@ -1,4 +1,6 @@
+from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 from django.http import HttpResponse
 from django.shortcuts import render
@@ -11,6 +13,7 @@ from apps.accounts.http import Request
 from apps.assessments.explanation import Explanation
 from apps.assessments.labels import KIND_LETTERS
 from apps.assessments.models import Assessment
+from apps.core.caching import remembered
 from apps.core.forms import form_page
 from apps.core.lists import Listing, list_page
 from apps.core.roles import EDITORS, READERS
@@ -52,6 +55,10 @@ def run_detail(request: Request, rankingrun_id: int) -> HttpResponse:
         return render(request, "portfolio/pending.html", {"title": run, "job": run.job})
     by = Quantity(asked) if (asked := request.GET.get("by")) in Quantity.values else Quantity.RISK_INDEX
     entries = RankingEntry.objects.visible_to(request.user).filter(run=run)
+
+    def kept(part: str, compute: Callable[[], Any]) -> Callable[[], Any]:
+        return partial(remembered, ["run", part, run.pk, run.fingerprint, request.user.scope_key], compute)
+
     allocate = (_("Allocate a budget"), reverse("portfolio:scenario_start", args=[run.pk]))
     listing = Listing(request, entries.ranked_by(by).defer("inputs"), lists.entry_columns(by), EntryFilter)
     return list_page(
@@ -65,10 +72,10 @@ def run_detail(request: Request, rankingrun_id: int) -> HttpResponse:
         criteria_title=gettext(run.criteria["title"]),
         is_partial=not request.user.holds(READERS, run.region),
         # Callables, so that an export does not compute them.
-        unassessed=entries.filter(assessment=None).count,
-        zones=partial(overview.zone_counts, entries),
-        societal=partial(overview.societal_chart, run, entries),
-        disagreements=partial(overview.disagreements, run, entries),
+        unassessed=kept("unassessed", entries.filter(assessment=None).count),
+        zones=kept("zones", partial(overview.zone_counts, entries)),
+        societal=kept("societal", partial(overview.societal_chart, run, entries)),
+        disagreements=kept("disagreements", partial(overview.disagreements, run, entries)),
     )
 
 
