@@ -4,9 +4,10 @@ from apps.core.roles import EDITORS
 from apps.jobs.context import JobContext
 from apps.jobs.registry import job_kind
 from apps.portfolio import services
-from apps.portfolio.models import RankingRun, Scenario
+from apps.portfolio.models import RankingRun, RankStudy, Scenario
 from apps.portfolio.ranking import rank_dams
 from apps.portfolio.scenarios import services as scenarios
+from apps.portfolio.studies import services as studies
 
 
 @job_kind(services.RANK_JOB, label=_("Ranking"))
@@ -27,3 +28,14 @@ def allocate(context: JobContext) -> None:
     candidates, summary = solve(scenario, context.progress)
     with context.finishing():
         scenarios.store_plan(actor=context.actor, scenario=scenario, candidates=candidates, summary=summary)
+
+
+@job_kind(studies.STUDY_JOB, label=_("Study of the order"), queue="long")
+def study_order(context: JobContext) -> None:
+    from apps.portfolio.studies.simulating import simulate
+
+    study = RankStudy.objects.get(pk=context.params["study"])
+    context.actor.require(EDITORS, study.run.region)
+    intervals, summary = simulate(study, context.progress)
+    with context.finishing():
+        studies.store_study(actor=context.actor, study=study, intervals=intervals, summary=summary)

@@ -1,0 +1,113 @@
+"""A study's list, chart and export."""
+
+from collections.abc import Collection
+from typing import Any
+
+from django.db.models import QuerySet
+from django.utils.translation import gettext as _
+
+from apps.assessments.content import MODE_FIGURES
+from apps.core import charts
+from apps.core.exports import Sheet
+from apps.core.lists import Column
+from apps.core.text import percent
+from apps.portfolio.models import RankInterval, RankStudy, Scenario
+
+_CHARTED = 60
+
+
+def intervals_of(study: RankStudy) -> QuerySet[RankInterval]:
+    shown = ("study", "rank", "best_rank", "worst_rank", "top_chance", "has_own_range")
+    of_entry = ("entry__dam", "entry__code", "entry__name", "entry__region_name")
+    return study.intervals.select_related("entry").only(*shown, *of_entry)
+
+
+def funded_entries(scenario: Scenario) -> set[int]:
+    return set(scenario.candidates.exclude(year=None).order_by().values_list("entry", flat=True))
+
+
+def chance(share: float) -> str:
+    """No number of draws shows that something is certain."""
+    return "< 1%" if share < 0.01 else "> 99%" if share > 0.99 else percent(round(share, 2))
+
+
+def columns(study: RankStudy, funded: Collection[int] | None) -> list[Column]:
+    def is_funded(row: RankInterval) -> str:
+        return _("Yes") if row.entry_id in (funded or ()) else _("No")
+
+    return [
+        Column(_("Rank"), "rank", numeric=True, ascending=True),
+        Column(_("code"), "entry.code", on_page=False),
+        Column(_("name"), "entry.name", cell=str, link=lambda row: row.entry.get_absolute_url()),
+        Column(_("region"), "entry.region_name", show=lambda name: name.split(" / ")[-1]),
+        Column(_("90% interval: from rank"), "best_rank", numeric=True, ascending=True),
+        Column(_("90% interval: to rank"), "worst_rank", numeric=True, ascending=True),
+        Column(_("Chance of the top %(top)d") % {"top": study.top}, "top_chance", show=chance, numeric=True),
+        Column(_("Has a range of its own"), "has_own_range"),
+        *([] if funded is None else [Column(_("Funded in the latest scenario"), is_funded)]),
+    ]
+
+
+def default_factors(study: RankStudy) -> list[tuple[Any, float]]:
+    labels = {
+        "probability": _("Failure probability"),
+        "life_loss": _("Life loss"),
+        "economic_loss_yuan": _("Economic loss"),
+        "social_env_index": MODE_FIGURES["social_env_index"],
+    }
+    factors = study.summary["default_factors"]
+    return [(label, factors[name]) for name, label in labels.items() if name in factors]
+
+
+def about_sheet(study: RankStudy, scenario: Scenario | None) -> Sheet:
+    facts = [
+        (_("Ranking"), str(study.run)),
+        (_("Fingerprint"), study.run.fingerprint),
+        (_("Rank by"), study.get_quantity_display()),
+        (_("size of the top group"), study.top),
+        (_("draws"), study.draws),
+        (_("seed"), study.seed),
+        (_("Latest scenario"), scenario and str(scenario)),
+        *((_("Default factor: %(figure)s") % {"figure": label}, factor) for label, factor in default_factors(study)),
+        (_("Program version"), study.program_version),
+    ]
+    return Sheet(_("About"), [_("Field"), _("Value")], facts)
+
+
+def interval_chart(study: RankStudy) -> charts.Figure:
+    """The dams on both sides of the line. Bars are drawn apart from points, as a rank can lie outside its interval."""
+    first = max(0, min(study.top - _CHARTED // 2, study.summary["dams"] - _CHARTED))
+    rows = list(intervals_of(study)[first : first + _CHARTED])
+    places = range(first + 1, first + len(rows) + 1)
+    bars = {
+        "name": _("90% rank interval"),
+        "mode": "lines",
+        "x": [x for place in places for x in (place, place, None)],
+        "y": [y for row in rows for y in (row.best_rank, row.worst_rank, None)],
+        "line": {"color": charts.MUTED, "width": 3},
+        "hoverinfo": "skip",
+    }
+    points = {
+        "name": _("Rank"),
+        "mode": "markers",
+        "x": list(places),
+        "y": [row.rank for row in rows],
+        "text": [charts.plain(f"{row}: {row.best_rank}–{row.worst_rank}, {chance(row.top_chance)}") for row in rows],
+        "customdata": [row.entry.get_absolute_url() for row in rows],
+        "marker": {"color": charts.INK, "size": 7},
+        "hoverinfo": "text",
+    }
+    line = {
+        "name": _("Line of the top %(top)d") % {"top": study.top},
+        "mode": "lines",
+        "x": [first + 0.5, first + len(rows) + 0.5],
+        "y": [study.top + 0.5] * 2,
+        "line": {"color": "#b3261e", "dash": "dash", "width": 1.5},
+        "hoverinfo": "skip",
+    }
+    whole = {"dtick": 1} if study.summary["dams"] < 10 else {}
+    x, y = (
+        charts.axis(_("Dams in rank order"), **whole),
+        charts.axis(_("Rank"), autorange="reversed", zeroline=False, **whole),
+    )
+    return charts.figure([bars, points, line], x, y)

@@ -1,0 +1,41 @@
+"""A study's simulation, from its run's signed assessments. Only workers import this, as it loads NumPy."""
+
+from collections.abc import Callable
+from typing import Any
+
+from apps.assessments.content import Content, dam_risk
+from apps.portfolio.models import RankStudy
+from damrisk.uncertainty import DEFAULT_FACTORS, LOSSES, Simulation, UncertainDam, rank_ranges
+
+
+def _uncertain(content: Content) -> UncertainDam:
+    ranges = {
+        (position, name): ends
+        for position, mode in enumerate(content["modes"])
+        for name in DEFAULT_FACTORS
+        if (ends := (mode.get(f"{name}_low"), mode.get(f"{name}_high"))) != (None, None)
+    }
+    return UncertainDam(dam_risk(content), ranges)
+
+
+def simulate(study: RankStudy, progress: Callable[[float], None]) -> tuple[list[tuple[Any, ...]], dict[str, Any]]:
+    """The intervals and the summary, as `store_study` takes them."""
+    rank = f"rank_{study.quantity}"
+    rows = study.run.entries.filter(**{f"{rank}__isnull": False}).order_by("pk")
+    entries, dams = [], []
+    for entry_id, place, content in rows.values_list("pk", rank, "assessment__content"):
+        entries.append((entry_id, place))
+        dams.append(_uncertain(content))
+        progress(0)
+    simulation = Simulation(dams, study.quantity, study.run.criteria_used)
+    found = rank_ranges(simulation, top=study.top, draws=study.draws, seed=study.seed, progress=progress)
+    intervals = [
+        (*entry, result.best_rank, result.worst_rank, result.top_chance, result.has_own_range)
+        for entry, result in zip(entries, found, strict=True)
+    ]
+    return intervals, {
+        "dams": len(found),
+        "unranked": study.run.entries.count() - len(found),
+        "default_only": sum(not result.has_own_range for result in found),
+        "default_factors": {name: DEFAULT_FACTORS[name] for name in ("probability", *LOSSES[study.quantity])},
+    }

@@ -1,0 +1,196 @@
+"""How sure an order of dams is, by simulation from low, best and high estimates. Needs NumPy."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from math import inf, isnan, nan
+from statistics import NormalDist
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .built_in import BUILT_IN
+from .criteria import Criteria
+from .index import INDEX_SCALE
+from .inputs import MODE_RANGES, DamRisk
+from .messages import N_, InputError
+from .ranking import TIE_TOLERANCE
+from .tolerance import TOLERANCE, above
+
+Floats = NDArray[np.float64]
+Range = tuple[float | None, float | None]
+
+# A missing end is the best estimate divided or multiplied by this. Our choice: no paper gives these.
+DEFAULT_FACTORS = {"probability": 3.0, "life_loss": 3.0, "economic_loss_yuan": 2.0, "social_env_index": 2.0}
+LOSSES = {
+    "risk_index": ("life_loss", "economic_loss_yuan", "social_env_index"),
+    "life_risk": ("life_loss",),
+    "economic_risk": ("economic_loss_yuan",),
+}
+_Z95 = NormalDist().inv_cdf(0.95)
+_BLOCK_CELLS = 50_000  # small enough to stay in the processor's cache
+
+
+@dataclass(frozen=True, slots=True)
+class UncertainDam:
+    """``ranges`` holds the (low, high) estimates by (index of the mode, name of the figure). Either may be None."""
+
+    risk: DamRisk
+    ranges: Mapping[tuple[int, str], Range] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, slots=True)
+class RankRange:
+    """The 5th and 95th percentiles of a dam's rank, and the share of draws in which it is in the top group."""
+
+    best_rank: int
+    worst_rank: int
+    top_chance: float
+    has_own_range: bool
+
+
+class _Figure:
+    """One figure of every mode: a two-piece lognormal, or half a normal on a side that starts or ends at 0."""
+
+    def __init__(self, name: str, estimates: Floats, factor: float) -> None:
+        self.limits = MODE_RANGES[name]
+        self.best, low, high = (np.ascontiguousarray(column) for column in estimates.T)
+        low = np.minimum(np.where(np.isnan(low), self.best / factor, low), self.best)
+        high = np.maximum(np.where(np.isnan(high), self.best * factor, high), self.best)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            self.down = np.where(low > 0, np.log(self.best) - np.log(low), 0) / _Z95
+            self.up = np.where(self.best > 0, np.log(high) - np.log(self.best), 0) / _Z95
+        self.linear = np.flatnonzero((low == 0) & (high > 0))
+        self.slope_down = self.best[self.linear] / _Z95
+        self.slope_up = np.where(self.best == 0, high, 0)[self.linear] / _Z95
+
+    def at(self, z: Floats) -> Floats:
+        negative, positive = np.minimum(z, 0), np.maximum(z, 0)
+        # The cap keeps an absurdly wide range from overflowing.
+        values: Floats = self.best * np.exp(np.minimum(negative * self.down + positive * self.up, 600))
+        values[:, self.linear] += negative[:, self.linear] * self.slope_down + positive[:, self.linear] * self.slope_up
+        return np.clip(values, *self.limits, out=values)
+
+
+class Simulation:
+    """Draws of a quantity for independent dams. The quantity must be known for each of them."""
+
+    def __init__(
+        self,
+        dams: Sequence[UncertainDam],
+        quantity: str = "risk_index",
+        criteria: Criteria = BUILT_IN["china"],
+        factors: Mapping[str, float] = DEFAULT_FACTORS,
+    ) -> None:
+        if quantity not in LOSSES:
+            raise InputError(N_("“%(value)s” is not one of the choices."), field="quantity", value=quantity)
+        names = ("probability", *LOSSES[quantity])
+        if not all(1 <= factors.get(name, nan) < inf for name in names):
+            raise InputError(N_("Each default factor must be at least 1."), field="factors")
+        unknown = InputError(N_("Only dams whose risk is known can be studied."), field="dams")
+        if not dams or not all(dam.risk.modes for dam in dams):
+            raise unknown
+        self.quantity, self.criteria = quantity, criteria
+        counts = [len(dam.risk.modes) for dam in dams]
+        self.owner = np.repeat(np.arange(len(dams)), counts)
+        self.starts = np.cumsum([0, *counts[:-1]])
+        self.exclusive = np.array([dam.risk.exclusive for dam in dams])
+        scores = [dam.risk.consequence_score if quantity == "risk_index" else None for dam in dams]
+        self.given_score = np.array(scores, dtype=float)
+
+        estimates = np.array([[row for dam in dams for row in _estimates(dam, name)] for name in names], dtype=float)
+        lacks_loss = np.isnan(estimates[1:, :, 0]).any(axis=0)
+        # A mode that was ruled out and has no losses stays ruled out: nothing says what it would cost.
+        estimates[0, lacks_loss & np.isnan(self.given_score)[self.owner], 1:] = nan
+        self.figures = [_Figure(name, rows, factors[name]) for name, rows in zip(names, estimates, strict=True)]
+        if np.isnan(estimates[0, :, 0]).any() or np.isnan(self._combine([f.best[None] for f in self.figures])).any():
+            raise unknown
+        ranged = ~np.isnan(estimates[:, :, 1:]).all(axis=2)
+        uses_losses = ~np.logical_or.reduceat(lacks_loss & (estimates[0, :, 0] > 0), self.starts)
+        counted = ranged[0] | (ranged[1:].any(axis=0) & ~lacks_loss & uses_losses[self.owner])
+        self.has_own_range = np.logical_or.reduceat(counted, self.starts)
+
+    def blocks(self, draws: int, seed: int) -> Iterator[Floats]:
+        """Arrays of draws by dams. Each figure has its own stream, so the size of a block changes nothing."""
+        seeds = np.random.SeedSequence(seed).spawn(len(self.figures))
+        streams = [np.random.Generator(np.random.SFC64(child)) for child in seeds]
+        size = max(1, _BLOCK_CELLS // len(self.owner))
+        for done in range(0, draws, size):
+            shape = (min(size, draws - done), len(self.owner))
+            yield self._combine([f.at(s.standard_normal(shape)) for f, s in zip(self.figures, streams, strict=True)])
+
+    def _by_dam(self, values: Floats) -> Floats:
+        if len(self.starts) == len(self.owner):
+            return values
+        return np.array([np.bincount(self.owner, row) for row in values], dtype=float)
+
+    def _combine(self, figures: Sequence[Floats]) -> Floats:
+        """`evaluate`, on arrays, with NaN for unknown."""
+        p, *losses = figures
+        total = self._by_dam(p)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            pf = np.where(self.exclusive, np.minimum(total, 1), -np.expm1(self._by_dam(np.log1p(-p))))
+            impossible = p == 0
+            means = [self._by_dam(np.where(impossible, 0, p * loss)) / total for loss in losses]
+        mean = INDEX_SCALE * self._score(*means) if self.quantity == "risk_index" else means[0]
+        return np.where(pf == 0, 0.0, pf * mean)
+
+    def _score(self, life: Floats, economy: Floats, society: Floats) -> Floats:
+        severities = (_base(life, 5) ** 0.1, _base(economy / 1e5, 5) ** self.criteria.b, _base(society, 4))
+        score = sum(weight * severity for weight, severity in zip(self.criteria.weights, severities, strict=True))
+        return np.where(np.isnan(life + economy + society), self.given_score, np.minimum(score, 1.0))
+
+
+def _base(ratio: Floats, decades: int) -> Floats:
+    base: Floats = np.minimum(np.log10(np.fmax(ratio, 1)) / decades, 1) * (ratio > 1 + TOLERANCE)
+    return base
+
+
+def _estimates(dam: UncertainDam, name: str) -> Iterator[tuple[float | None, float | None, float | None]]:
+    least, most = MODE_RANGES[name]
+    for position, mode in enumerate(dam.risk.modes):
+        best = getattr(mode, name)
+        low, high = (None, None) if best is None else dam.ranges.get((position, name), (None, None))
+        if (low is not None and (isnan(low) or low < least or above(low, best))) or (
+            high is not None and (isnan(high) or high > most or above(best, high))
+        ):
+            raise InputError(N_("The low and high estimates must be valid values around the best one."), field=name)
+        yield best, low, high
+
+
+def _ranks(values: Floats) -> NDArray[np.int64]:
+    """Competition ranks within each row, largest first."""
+    order = np.argsort(-values, axis=1)
+    ordered = np.take_along_axis(values, order, axis=1)
+    places = np.ones(values.shape, dtype=np.int64)
+    places[:, 1:] = (ordered[:, 1:] < ordered[:, :-1] * (1 - TIE_TOLERANCE)) * np.arange(2, values.shape[1] + 1)
+    ranks = np.empty_like(places)
+    np.put_along_axis(ranks, order, np.maximum.accumulate(places, axis=1), axis=1)
+    return ranks
+
+
+def rank_ranges(
+    simulation: Simulation,
+    *,
+    top: int,
+    draws: int = 1000,
+    seed: int = 1,
+    progress: Callable[[float], None] | None = None,
+) -> list[RankRange]:
+    """One result for each dam, in the order given. Dams that tie on the line are all in the top group."""
+    for name, value, least in (("top", top, 1), ("draws", draws, 1), ("seed", seed, 0)):
+        if value < least:
+            raise InputError(N_("It must be at least %(least)s."), field=name, least=least)
+    dams = len(simulation.starts)
+    ranks = np.empty((draws, dams), dtype=np.min_scalar_type(dams))
+    in_top, done = np.zeros(dams, dtype=np.int64), 0
+    for values in simulation.blocks(draws, seed):
+        block = _ranks(values)
+        ranks[done : done + len(block)] = block
+        in_top += (block <= top).sum(axis=0)
+        done += len(block)
+        if progress:
+            progress(done / draws)
+    ranks.sort(axis=0, kind="stable")
+    tail = (draws - 1) // 20
+    columns = (ranks[tail], ranks[-1 - tail], in_top / draws, simulation.has_own_range)
+    return [RankRange(*row) for row in zip(*(column.tolist() for column in columns), strict=True)]
