@@ -13,6 +13,7 @@ from apps.portfolio import services
 from apps.portfolio.filters import EntryFilter, RunFilter
 from apps.portfolio.models import Quantity, RankingEntry, RankingRun
 from apps.portfolio.scenarios.api import ScenarioViewSet
+from apps.portfolio.studies.api import RankStudyViewSet
 
 
 class RunSerializer(ModelSerializer):
@@ -102,4 +103,4 @@ class RunViewSet(ScopedViewSet[RankingRun]):
         return self.show_page(chosen.qs, EntrySerializer)
 
 
-routes = [("ranking-runs", RunViewSet), ("scenarios", ScenarioViewSet)]
+routes = [("ranking-runs", RunViewSet), ("scenarios", ScenarioViewSet), ("rank-studies", RankStudyViewSet)]

@@ -2,6 +2,7 @@ from django.urls import path
 
 from apps.portfolio import views
 from apps.portfolio.scenarios import views as scenarios
+from apps.portfolio.studies import views as studies
 
 app_name = "portfolio"
 urlpatterns = [
@@ -11,4 +12,5 @@ urlpatterns = [
     path("rankings/entries/<int:rankingentry_id>/", views.entry_detail, name="entry"),
     path("dams/<int:dam_id>/rankings/", views.dam_rankings, name="dam"),
     *scenarios.urlpatterns,
+    *studies.urlpatterns,
 ]
