@@ -84,6 +84,14 @@ def test_the_list_searches_filters_and_sorts(world, pages):
     assert names("sort=region__memberships__user__password") == ["甲", "乙", "丙"]
 
 
+def test_a_later_page_continues_the_order(world, pages, monkeypatch):
+    monkeypatch.setattr("apps.core.lists.PAGE_SIZE", 2)
+    for height in (3, 5, 1, 4, 2):
+        world.dam(height_m=height)
+    listing = pages(world.viewer).get("/dams/?sort=-height_m&page=2").context["listing"]
+    assert [dam.height_m for dam in listing.table()["page"]] == [3, 2]
+
+
 def test_users_text_stays_text(world, pages):
     world.dam("=1+1", river="<script>x</script>", dam_type="<b>x</b>", height_m=12.5)
     client = pages(world.viewer)

@@ -2,7 +2,7 @@ from functools import partial
 from typing import Any
 
 from django import forms
-from django.db.models import Exists, F, OuterRef
+from django.db.models import F, Q
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.urls import path, reverse
@@ -111,7 +111,7 @@ def scenario_detail(request: Request, scenario_id: int) -> HttpResponse:
 def scenario_dams(request: Request, scenario_id: int) -> HttpResponse:
     """Every ranked dam, also those without a measure."""
     scenario = _finished(request, scenario_id)
-    funded = Exists(scenario.candidates.filter(dam=OuterRef("dam"), year__isnull=False))
+    funded = Q(dam__in=scenario.candidates.exclude(year=None).values("dam"))
     entries = scenario.run.entries.ranked_by(scenario.objective).annotate(is_funded=funded).defer("inputs")
     if "unfunded" in request.GET:
         entries = entries.filter(is_funded=False, zone__in=scenario.mandatory_zones)
