@@ -110,7 +110,7 @@ class Listing:
     def table(self) -> dict[str, Any]:
         paginator = Paginator(self.rows, PAGE_SIZE)
         page = paginator.get_page(self.request.GET.get("page"))
-        if page.number > 1 and isinstance(self.rows, QuerySet):
+        if paginator.count and isinstance(self.rows, QuerySet):
             # Skipping rows by id alone spares the database sorting whole rows, with their documents, to discard them.
             ids = list(self.rows.values_list("pk", flat=True)[page.start_index() - 1 : page.end_index()])
             page.object_list = list(self.rows.filter(pk__in=ids))
