@@ -27,6 +27,7 @@ def dam_list(request: Request) -> HttpResponse:
         title=_("Register of dams"),
         actions=actions if request.user.holds(EDITORS) else [],
         export_url=reverse("imports:export"),
+        has_geojson=True,
         empty=_("There are no dams yet. An engineer can import a ledger or add a dam."),
     )
 

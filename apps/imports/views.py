@@ -10,7 +10,7 @@ from django.views.decorators.http import require_POST, require_safe
 from apps.accounts.http import Request
 from apps.core import files
 from apps.core.errors import ConflictError
-from apps.core.exports import table_download
+from apps.core.exports import attachment, table_download
 from apps.core.forms import VersionedForm, form_page
 from apps.core.lists import Column, Listing, exported, list_page
 from apps.core.roles import EDITORS
@@ -21,6 +21,7 @@ from apps.imports.blank_ledger import template_sheets
 from apps.imports.export import register_sheet
 from apps.imports.filters import LedgerImportFilter
 from apps.imports.forms import OptionsForm, UploadForm
+from apps.imports.geojson import located, register_geojson
 from apps.imports.ledger import LEDGER_FIELDS
 from apps.imports.models import COUNT_LABELS, LedgerImport
 
@@ -167,6 +168,11 @@ def original(request: Request, ledgerimport_id: int) -> FileResponse:
 
 @require_safe
 def export(request: Request) -> HttpResponse:
+    if request.GET.get("export") == "geojson":
+        dams, title = located(dam_listing(request).rows), str(_("Dam register"))
+        response = attachment(register_geojson(dams), f"{title}.geojson", "application/geo+json")
+        exported.send(Listing, request=request, title=title, rows=dams.count())
+        return response
     if request.GET.get("export") not in ("xlsx", "csv"):
         return redirect(f"{reverse('dams:list')}?{request.GET.urlencode()}")
     listing = dam_listing(request)

@@ -1,0 +1,37 @@
+"""The register as GeoJSON (RFC 7946)."""
+
+import json
+
+from django.core.serializers.json import DjangoJSONEncoder
+from django.db.models import QuerySet
+
+from apps.dams.models import Dam
+from apps.imports.export import register_sheet
+from apps.imports.ledger import ledger_header
+
+
+def located(dams: QuerySet[Dam]) -> QuerySet[Dam]:
+    return dams.filter(latitude__isnull=False, longitude__isnull=False)
+
+
+def register_geojson(dams: QuerySet[Dam]) -> bytes:
+    """A point for each of the `located` dams. Its properties are the ledger's columns, whose names hold the units."""
+    sheet = register_sheet(dams)
+    headers: list[str] = []
+    for header in map(str, sheet.headers):
+        name = header
+        while name in headers:  # a ledger's own column may be named like a field
+            name += "_"
+        headers.append(name)
+    axes = [headers.index(ledger_header(key)) for key in ("longitude", "latitude")]
+    features = [
+        {
+            "type": "Feature",
+            "geometry": {"type": "Point", "coordinates": [row[axis] for axis in axes]},
+            "properties": {name: None if value == "" else value for name, value in zip(headers, row, strict=True)},
+        }
+        for row in map(list, sheet.rows)
+    ]
+    return json.dumps(
+        {"type": "FeatureCollection", "features": features}, cls=DjangoJSONEncoder, ensure_ascii=False
+    ).encode()
