@@ -5,11 +5,14 @@ from typing import Any
 SWEEP_TASK = "jobs.sweep"
 SWEEP_SECONDS = 15
 VERIFY_TASK = "audit.verify_if_due"
+RANKINGS_TASK = "portfolio.start_due"
 _ASK_IF_DUE_SECONDS = 600
+_RANKINGS_SECONDS = 60
 
 SCHEDULE: dict[str, dict[str, Any]] = {
     # They expire so that an outage of the workers leaves no backlog of sweeps.
     "sweep": {"task": SWEEP_TASK, "schedule": SWEEP_SECONDS, "options": {"expires": 4 * SWEEP_SECONDS}},
+    "rankings": {"task": RANKINGS_TASK, "schedule": _RANKINGS_SECONDS, "options": {"expires": 10 * _RANKINGS_SECONDS}},
     "verify": {
         "task": VERIFY_TASK,
         "schedule": _ASK_IF_DUE_SECONDS,

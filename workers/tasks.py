@@ -5,8 +5,10 @@ from celery import shared_task
 from apps.audit import verification
 from apps.jobs import runner, sweeper
 from apps.jobs.broker import RUN_TASK
-from workers.schedule import SWEEP_TASK, VERIFY_TASK
+from apps.portfolio.over_time import schedules
+from workers.schedule import RANKINGS_TASK, SWEEP_TASK, VERIFY_TASK
 
 run_job = shared_task(name=RUN_TASK)(runner.run_job)
 sweep = shared_task(name=SWEEP_TASK)(sweeper.sweep)
 verify_if_due = shared_task(name=VERIFY_TASK)(verification.verify_if_due)
+start_due_rankings = shared_task(name=RANKINGS_TASK)(schedules.start_due)

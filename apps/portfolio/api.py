@@ -7,17 +7,21 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from apps.core.api import ModelSerializer, ScopedViewSet
+from apps.core.api import ModelSerializer
 from apps.core.errors import ConflictError
 from apps.portfolio import services
 from apps.portfolio.filters import EntryFilter, RunFilter
 from apps.portfolio.models import Quantity, RankingEntry, RankingRun
+from apps.portfolio.over_time.api import RunsOverTime, ScheduleViewSet
 from apps.portfolio.scenarios.api import ScenarioViewSet
 from apps.portfolio.studies.api import RankStudyViewSet
 
 
 class RunSerializer(ModelSerializer):
     status = serializers.CharField(source="job.status", read_only=True, help_text="The status of the run's job.")
+    years: Any = serializers.SlugRelatedField(
+        slug_field="year", many=True, read_only=True, help_text="The years whose ranking this is."
+    )
 
     class Meta:
         model = RankingRun
@@ -31,7 +35,7 @@ class RunSerializer(ModelSerializer):
             "finished_at",
             "job",
         )
-        fields = ("id", "region", "title", "basis", "status", *read_only_fields)
+        fields = ("id", "region", "title", "basis", "status", "years", *read_only_fields)
 
 
 class EntrySerializer(ModelSerializer):
@@ -71,10 +75,10 @@ class EntrySerializer(ModelSerializer):
         return rank  # type: ignore[no-any-return]
 
 
-class RunViewSet(ScopedViewSet[RankingRun]):
+class RunViewSet(RunsOverTime):
     """Rankings. A worker makes each; its entries can be read once `status` is `succeeded`."""
 
-    queryset = RankingRun.objects.select_related("job")
+    queryset = RankingRun.objects.select_related("job").prefetch_related("years")
     serializer_class = RunSerializer
     filterset_class = RunFilter
 
@@ -103,4 +107,9 @@ class RunViewSet(ScopedViewSet[RankingRun]):
         return self.show_page(chosen.qs, EntrySerializer)
 
 
-routes = [("ranking-runs", RunViewSet), ("scenarios", ScenarioViewSet), ("rank-studies", RankStudyViewSet)]
+routes = [
+    ("ranking-runs", RunViewSet),
+    ("ranking-schedules", ScheduleViewSet),
+    ("scenarios", ScenarioViewSet),
+    ("rank-studies", RankStudyViewSet),
+]

@@ -11,6 +11,7 @@ from apps.assessments import labels
 from apps.assessments.templatetags.risk import zone_badge
 from apps.core.exports import Sheet
 from apps.core.lists import Column
+from apps.core.templatetags.ui import badge
 from apps.core.text import WAN, moment, number, rescale, scientific
 from apps.portfolio.models import Quantity, RankingEntry, RankingRun
 
@@ -18,6 +19,11 @@ RUN_COLUMNS = [
     Column(_("Ranking"), str, link=RankingRun.get_absolute_url, sort="pk"),
     Column(_("region"), "region_name"),
     Column(_("basis"), "basis"),
+    Column(
+        _("Ranking of the year"),
+        lambda run: ", ".join(str(mark.year) for mark in run.years.all()),
+        cell=lambda run: format_html_join(" ", "{}", ([badge(str(mark.year))] for mark in run.years.all())),
+    ),
     Column(_("criteria"), lambda run: gettext(run.criteria["title"])),
     Column(_("status"), "job.status"),
     Column(_("finished"), "finished_at"),

@@ -25,11 +25,12 @@ from apps.portfolio.models import Quantity, RankingEntry, RankingRun
 
 
 def run_list(request: Request) -> HttpResponse:
-    runs = RankingRun.objects.visible_to(request.user).select_related("created_by", "job")
+    runs = RankingRun.objects.visible_to(request.user).select_related("created_by", "job").prefetch_related("years")
+    start = [(_("Start a ranking"), reverse("portfolio:start"))] if request.user.holds(EDITORS) else []
     return list_page(
         Listing(request, runs, lists.RUN_COLUMNS, RunFilter),
         title=_("Rankings"),
-        actions=[(_("Start a ranking"), reverse("portfolio:start"))] if request.user.holds(EDITORS) else [],
+        actions=[*start, (_("Ranking schedules"), reverse("portfolio:schedules"))],
         empty=_("There are no rankings yet. Once dams have probabilities and consequences, an engineer can start one."),
     )
 
@@ -60,6 +61,10 @@ def run_detail(request: Request, rankingrun_id: int) -> HttpResponse:
         return partial(remembered, ["run", part, run.pk, run.fingerprint, request.user.scope_key], compute)
 
     allocate = (_("Allocate a budget"), reverse("portfolio:scenario_start", args=[run.pk]))
+    edits = [allocate]
+    if run.basis == RankingRun.Basis.OFFICIAL:
+        edits.append((_("Mark as the ranking of a year"), reverse("portfolio:mark_year", args=[run.pk])))
+    compare = (_("Compare with another ranking"), reverse("portfolio:compare", args=[run.pk]))
     listing = Listing(request, entries.ranked_by(by).defer("inputs"), lists.entry_columns(by), EntryFilter)
     return list_page(
         listing,
@@ -67,7 +72,7 @@ def run_detail(request: Request, rankingrun_id: int) -> HttpResponse:
         template="portfolio/run.html",
         sheets=lambda: [listing.sheet(gettext("Ranking")), lists.about_sheet(run)],
         run=run,
-        actions=[allocate] if request.user.holds(EDITORS, run.region) else [],
+        actions=[*edits, compare] if request.user.holds(EDITORS, run.region) else [compare],
         kind_letters=[(letter, kind.label) for kind, letter in KIND_LETTERS.items()],
         criteria_title=gettext(run.criteria["title"]),
         is_partial=not request.user.holds(READERS, run.region),

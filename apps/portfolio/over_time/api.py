@@ -1,0 +1,99 @@
+from typing import Any
+
+from django.utils.translation import gettext as _
+from drf_spectacular.utils import OpenApiParameter, extend_schema
+from rest_framework import exceptions, serializers
+from rest_framework.decorators import action
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from apps.core.api import Input, ModelSerializer, ScopedViewSet
+from apps.core.errors import ConflictError
+from apps.portfolio.models import Quantity, RankingRun, RankingSchedule
+from apps.portfolio.over_time import comparison, schedules, services
+from apps.portfolio.over_time.causes import Reason
+from apps.portfolio.over_time.forms import ComparisonForm
+
+
+class YearInput(Input):
+    year = serializers.IntegerField()
+    reason = serializers.CharField(
+        required=False, allow_blank=True, max_length=2000, help_text="Needed to replace the year's ranking."
+    )
+
+
+class RankChangeSerializer(serializers.Serializer[Any]):
+    dam = serializers.IntegerField(source="dam_id")
+    code = serializers.CharField()
+    name = serializers.CharField()
+    region_name = serializers.CharField()
+    rank_before = serializers.IntegerField(allow_null=True)
+    rank_after = serializers.IntegerField(allow_null=True)
+    value_before = serializers.FloatField(allow_null=True, help_text="Of the quantity in `by`; money in yuan.")
+    value_after = serializers.FloatField(allow_null=True)
+    zone_before = serializers.SerializerMethodField()
+    zone_after = serializers.SerializerMethodField()
+    movement = serializers.ChoiceField(comparison.Movement.values)
+    reasons = serializers.ListField(child=serializers.CharField(), help_text=", ".join(Reason.values))
+
+    def get_zone_before(self, change: comparison.Change) -> str | None:
+        return change.zone_before or None
+
+    def get_zone_after(self, change: comparison.Change) -> str | None:
+        return change.zone_after or None
+
+
+class RunsOverTime(ScopedViewSet[RankingRun]):
+    @extend_schema(request=YearInput)
+    @action(detail=True, methods=["post"], url_path="mark-year")
+    def mark_year(self, request: Request, pk: int) -> Response:
+        """Make this finished official run its region's ranking of a year."""
+        return self.show(services.mark_year(actor=self.actor, run=self.get_object(), **self.read(YearInput)).run)
+
+    @extend_schema(
+        responses=RankChangeSerializer(many=True),
+        filters=False,
+        parameters=[
+            OpenApiParameter("other", int, description="A run of the same region. Default: the previous one."),
+            OpenApiParameter("by", enum=Quantity.values),
+            OpenApiParameter("movement", enum=comparison.Movement.values),
+            OpenApiParameter("reason", enum=Reason.values),
+            OpenApiParameter("search"),
+        ],
+    )
+    @action(detail=True, filter_backends=[])
+    def compare(self, request: Request, pk: int) -> Response:
+        """How the caller's dams moved from the earlier of two runs to the later, and why."""
+        run = self.get_object()
+        if not run.finished_at:
+            raise ConflictError(_("This ranking has not finished."))
+        form = ComparisonForm(request.query_params, run=run, user=self.actor)
+        if not form.is_valid():
+            raise exceptions.ValidationError({name: list(map(str, texts)) for name, texts in form.errors.items()})
+        if not form.cleaned_data["other"]:
+            raise exceptions.ValidationError({"other": [_("This region has no earlier ranking.")]})
+        earlier, later = comparison.in_order(run, form.cleaned_data["other"])
+        changes: Any = form.narrow(comparison.compare_runs(earlier, later, self.actor, form.cleaned_data["by"]))
+        return self.show_page(changes, RankChangeSerializer)
+
+
+class RankingScheduleSerializer(ModelSerializer):
+    class Meta:
+        model = RankingSchedule
+        read_only_fields = ("owner", "last_fault")
+        fields = ("id", "version", "region", *schedules.EDITABLE_FIELDS, *read_only_fields)
+
+
+class ScheduleViewSet(ScopedViewSet[RankingSchedule]):
+    """Rankings at regular intervals. Whoever saves a schedule becomes its owner; `is_active: false` stops it."""
+
+    queryset = RankingSchedule.objects.all()
+    serializer_class = RankingScheduleSerializer
+
+    def create(self, request: Request) -> Response:
+        return self.show(schedules.create_schedule(actor=self.actor, **self.read()), 201)
+
+    def partial_update(self, request: Request, pk: int) -> Response:
+        schedule = self.get_object()
+        version, values = self.read_changes()
+        return self.show(schedules.update_schedule(actor=self.actor, schedule=schedule, version=version, values=values))

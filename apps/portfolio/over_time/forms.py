@@ -1,0 +1,72 @@
+from typing import Any
+
+from django import forms
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from apps.accounts.fields import EditorRegionForm
+from apps.accounts.models import User
+from apps.core.forms import DateInput, VersionedForm
+from apps.portfolio.models import Quantity, RankingRun, RankingSchedule
+from apps.portfolio.over_time.causes import Reason
+from apps.portfolio.over_time.comparison import Change, Movement, comparable_runs, previous_run
+
+_ANY = ("", "---------")
+
+
+class YearForm(forms.Form):
+    year = forms.IntegerField(label=_("Year"))
+    reason = forms.CharField(
+        label=_("Reason"),
+        help_text=_("Needed if another ranking is already marked for this year."),
+        required=False,
+        max_length=2000,
+        widget=forms.Textarea,
+    )
+
+
+class _Timing(forms.Form):
+    basis = forms.ChoiceField(label=_("Basis"), choices=RankingRun.Basis.choices)
+    months = forms.TypedChoiceField(label=_("Interval"), choices=RankingSchedule.Interval.choices, coerce=int)
+    next_on = forms.DateField(label=_("Next ranking on"), widget=DateInput, initial=timezone.localdate)
+
+
+class NewScheduleForm(_Timing, EditorRegionForm):
+    pass
+
+
+class ScheduleForm(_Timing, VersionedForm):
+    is_active = forms.BooleanField(label=_("Active"), help_text=_("Untick to stop the schedule."), required=False)
+
+
+class RunField(forms.ModelChoiceField):  # type: ignore[type-arg]
+    def label_from_instance(self, run: Any) -> str:
+        return f"{timezone.localdate(run.finished_at)} · {run} · {run.get_basis_display()}"
+
+
+class ComparisonForm(forms.Form):
+    """The query of the comparison's page and API."""
+
+    other = RunField(RankingRun.objects.none(), label=_("Compare with"), required=False, empty_label=None)
+    by = forms.ChoiceField(label=_("Rank by"), choices=Quantity.choices, required=False)
+    movement = forms.ChoiceField(label=_("Change of rank"), choices=[_ANY, *Movement.choices], required=False)
+    reason = forms.ChoiceField(label=_("Why it changed"), choices=[_ANY, *Reason.choices], required=False)
+    search = forms.CharField(label=_("Search"), required=False, max_length=200)
+
+    def __init__(self, query: Any, *, run: RankingRun, user: User) -> None:
+        query = query.copy()
+        if not query.get("other") and (previous := previous_run(run, user)):
+            query["other"] = str(previous.pk)
+        query["by"] = query.get("by") or Quantity.RISK_INDEX.value
+        super().__init__(query, initial={"other": query.get("other"), "by": query["by"]})
+        self.others = comparable_runs(run, user)
+        self.fields["other"].queryset = self.others  # type: ignore[attr-defined]
+
+    def narrow(self, changes: list[Change]) -> list[Change]:
+        if movement := self.cleaned_data["movement"]:
+            changes = [change for change in changes if change.movement == movement]
+        if reason := self.cleaned_data["reason"]:
+            changes = [change for change in changes if reason in change.reasons]
+        for word in self.cleaned_data["search"].casefold().split()[:10]:
+            changes = [change for change in changes if word in f"{change.code} {change.name}".casefold()]
+        return changes

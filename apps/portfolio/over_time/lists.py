@@ -1,0 +1,95 @@
+"""The columns of schedules and of a comparison."""
+
+from collections.abc import Iterator
+from operator import attrgetter
+from types import SimpleNamespace
+from typing import Any
+
+from django.forms import Form
+from django.http import HttpRequest
+from django.urls import reverse
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+
+from apps.accounts.models import User
+from apps.assessments.labels import zone_label
+from apps.assessments.templatetags.risk import zone_badge
+from apps.core.lists import Column, Listing
+from apps.core.roles import EDITORS
+from apps.core.text import WAN, number, rescale, scientific
+from apps.portfolio.models import Quantity, RankingSchedule
+from apps.portfolio.over_time.causes import Reason
+from apps.portfolio.over_time.comparison import Change, Movement
+
+_FIGURES = {
+    Quantity.RISK_INDEX: (_("Risk index R"), 1, number),
+    Quantity.LIFE_RISK: (_("Expected life loss (people per year)"), 1, scientific),
+    Quantity.ECONOMIC_RISK: (_("Expected economic loss (10,000 yuan per year)"), WAN, number),
+}
+
+
+def schedule_columns(user: User) -> list[Column]:
+    def edit_link(row: RankingSchedule) -> str:
+        return reverse("portfolio:schedule_edit", args=[row.pk]) if user.holds(EDITORS, row.region) else ""
+
+    return [
+        Column(_("region"), "region.full_name", link=edit_link),
+        Column(_("basis"), "basis"),
+        Column(_("interval"), "months"),
+        Column(_("next ranking on"), lambda row: row.next_on if row.is_active else None, sort="next_on"),
+        Column(_("active"), "is_active"),
+        Column(_("started by"), lambda row: str(row.owner)),
+        Column(_("last fault"), lambda row: row.last_fault and gettext(row.last_fault)),
+    ]
+
+
+class _Rows(list[Change]):
+    """A list with the two methods of a queryset that a `Listing` calls."""
+
+    def count(self) -> int:  # type: ignore[override]
+        return len(self)
+
+    def iterator(self, chunk_size: int) -> Iterator[Change]:
+        return iter(self)
+
+
+def change_listing(request: HttpRequest, changes: list[Change], quantity: Quantity, form: Form) -> Listing:
+    rows: Any = _Rows(changes)
+    listing = Listing(request, rows, _change_columns(quantity))
+    listing.filters = SimpleNamespace(form=form)
+    return listing
+
+
+def _change_columns(quantity: Quantity) -> list[Column]:
+    label, unit, show = _FIGURES[quantity]
+    movements, reasons = ({key: str(text) for key, text in kind.choices} for kind in (Movement, Reason))
+
+    def figure(wording: str, name: str) -> Column:
+        heading = wording % {"figure": label}
+        return Column(heading, lambda row: rescale(getattr(row, name), divisor=unit), show=show, numeric=True)
+
+    def zone(wording: str, name: str) -> Column:
+        read = attrgetter(name)
+        heading = wording % {"figure": _("Risk zone")}
+        return Column(heading, lambda row: zone_label(read(row)), cell=lambda row: zone_badge(read(row)))
+
+    before, after = gettext("%(figure)s, earlier"), gettext("%(figure)s, later")
+    return [
+        Column(_("code"), attrgetter("code"), on_page=False),
+        Column(
+            _("name"),
+            attrgetter("name"),
+            cell=lambda row: row.name or row.code,
+            link=lambda row: reverse("portfolio:entry", args=[row.entry_id]),
+        ),
+        Column(_("region"), attrgetter("region_name"), show=lambda name: name.split(" / ")[-1]),
+        Column(before % {"figure": _("Rank")}, attrgetter("rank_before"), numeric=True),
+        Column(after % {"figure": _("Rank")}, attrgetter("rank_after"), numeric=True),
+        Column(_("Places risen"), attrgetter("places"), show=lambda n: f"{n:+,}" if n else "0", numeric=True),
+        Column(_("Change of rank"), lambda row: movements[row.movement]),
+        Column(_("Why it changed"), lambda row: " · ".join(reasons[reason] for reason in row.reasons)),
+        figure(before, "value_before"),
+        figure(after, "value_after"),
+        zone(before, "zone_before"),
+        zone(after, "zone_after"),
+    ]

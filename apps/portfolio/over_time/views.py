@@ -1,0 +1,118 @@
+from collections import Counter
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from django.forms import model_to_dict
+from django.http import HttpResponse
+from django.shortcuts import redirect
+from django.urls import path, reverse
+from django.utils import timezone
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+
+from apps.accounts.http import Request
+from apps.core.forms import form_page
+from apps.core.lists import Listing, list_page
+from apps.core.roles import EDITORS, READERS
+from apps.portfolio.lists import about_sheet
+from apps.portfolio.models import Quantity, RankingRun, RankingSchedule
+from apps.portfolio.over_time import comparison, forms, lists, schedules, services
+from apps.portfolio.over_time.causes import Reason
+
+
+def mark_year(request: Request, rankingrun_id: int) -> HttpResponse:
+    run = RankingRun.objects.get_visible(request.user, rankingrun_id)
+    request.user.require(EDITORS, run.region)
+    return form_page(
+        request,
+        partial(forms.YearForm, initial={"year": timezone.localdate(run.created_at).year}),
+        lambda values: services.mark_year(actor=request.user, run=run, **values).run,
+        title=_("Mark as the ranking of a year"),
+        intro=_("“%(run)s” will stand for its region in that year's trends and reports.") % {"run": run},
+        done=_("Marked as the ranking of a year"),
+        back=run.get_absolute_url(),
+    )
+
+
+def schedule_list(request: Request) -> HttpResponse:
+    rows = RankingSchedule.objects.visible_to(request.user).select_related("region", "owner")
+    return list_page(
+        Listing(request, rows, lists.schedule_columns(request.user)),
+        title=_("Ranking schedules"),
+        actions=[(_("Add a schedule"), reverse("portfolio:schedule_add"))] if request.user.holds(EDITORS) else [],
+        empty=_("No ranking is scheduled. An engineer can add a schedule to rank every month, quarter or year."),
+    )
+
+
+def _schedule_page(request: Request, form: Any, save: Any, title: Any) -> HttpResponse:
+    def action(values: dict[str, Any]) -> str:
+        save(values)
+        return reverse("portfolio:schedules")
+
+    intro = _("The rankings will start in your name.")
+    return form_page(request, form, action, title=title, intro=intro, back=reverse("portfolio:schedules"))
+
+
+def schedule_add(request: Request) -> HttpResponse:
+    request.user.require(EDITORS)
+    return _schedule_page(
+        request,
+        partial(forms.NewScheduleForm, user=request.user),
+        lambda values: schedules.create_schedule(actor=request.user, **values),
+        _("Add a schedule"),
+    )
+
+
+def schedule_edit(request: Request, rankingschedule_id: int) -> HttpResponse:
+    row = RankingSchedule.objects.get_visible(request.user, rankingschedule_id)
+    request.user.require(EDITORS, row.region)
+    return _schedule_page(
+        request,
+        partial(forms.ScheduleForm, initial=model_to_dict(row)),
+        lambda values: schedules.update_schedule(
+            actor=request.user, schedule=row, version=values.pop("version"), values=values
+        ),
+        str(row),
+    )
+
+
+def compare(request: Request, rankingrun_id: int) -> HttpResponse:
+    run = RankingRun.objects.get_visible(request.user, rankingrun_id)
+    if not run.finished_at:
+        return redirect(run)
+    form = forms.ComparisonForm(request.GET, run=run, user=request.user)
+    page = partial(list_page, title=_("Two rankings compared"), template="portfolio/over_time/compare.html", run=run)
+    if not form.is_valid() or not form.cleaned_data["other"]:
+        empty = _("This region has no earlier ranking. Choose a later one above, or start another ranking.")
+        return page(lists.change_listing(request, [], Quantity.RISK_INDEX, form), empty=empty)
+    earlier, later = comparison.in_order(run, form.cleaned_data["other"])
+    quantity = Quantity(form.cleaned_data["by"])
+    changes = comparison.compare_runs(earlier, later, request.user, quantity)
+    listing = lists.change_listing(request, form.narrow(changes), quantity, form)
+    movements = Counter(change.movement for change in changes)
+    reasons = Counter(reason for change in changes for reason in change.reasons)
+    return page(
+        listing,
+        sheets=lambda: [
+            listing.sheet(gettext("Change of rank")),
+            replace(about_sheet(earlier), name=gettext("Earlier ranking")),
+            replace(about_sheet(later), name=gettext("Later ranking")),
+        ],
+        earlier=earlier,
+        later=later,
+        movements=[(key, label, movements[key]) for key, label in comparison.Movement.choices],
+        reasons=[(key, label, reasons[key]) for key, label in Reason.choices if reasons[key]],
+        criteria_differ=comparison.criteria_differ(earlier, later),
+        is_partial=not request.user.holds(READERS, run.region),
+        empty=_("Neither ranking has a ranked dam of yours. Assess the dams, then rank them again."),
+    )
+
+
+urlpatterns = [
+    path("rankings/<int:rankingrun_id>/year/", mark_year, name="mark_year"),
+    path("rankings/<int:rankingrun_id>/compare/", compare, name="compare"),
+    path("rankings/schedules/", schedule_list, name="schedules"),
+    path("rankings/schedules/add/", schedule_add, name="schedule_add"),
+    path("rankings/schedules/<int:rankingschedule_id>/", schedule_edit, name="schedule_edit"),
+]

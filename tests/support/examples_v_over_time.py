@@ -1,0 +1,10 @@
+from datetime import timedelta
+
+from django.utils import timezone
+
+from apps.portfolio.over_time.schedules import create_schedule
+
+
+def examples(county):
+    next_on = timezone.localdate() + timedelta(days=30)
+    return [create_schedule(actor=county.user, region=county.region, months=12, next_on=next_on)]
