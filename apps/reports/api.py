@@ -1,0 +1,5 @@
+from apps.reports.documents.api import DocumentViewSet
+from apps.reports.trends_api import TrendsViewSet
+
+routes = [("trends", TrendsViewSet)]
+routes += [("documents", DocumentViewSet)]

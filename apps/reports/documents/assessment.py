@@ -1,0 +1,173 @@
+"""A dam's assessment report."""
+
+from typing import Any
+
+from django.utils.translation import gettext as _
+
+import damrisk
+from apps.assessments import bases, labels, selectors
+from apps.assessments.content import dam_risk
+from apps.assessments.content.fields import SHOWN_FIGURES
+from apps.assessments.content.methods.base import Working, precise
+from apps.assessments.explanation import Explanation
+from apps.assessments.models import Assessment, CriteriaSet
+from apps.assessments.templatetags.risk import band, kind
+from apps.core.text import in_wan, moment, number, percent, scientific, translate
+from apps.reports.documents.figures import frequency_figure
+from apps.reports.documents.signatures import was_submitted
+from apps.reports.documents.writer import Writer, labelled
+from damrisk import event_tree
+
+
+def write(writer: Writer, assessment: Assessment) -> None:
+    seen = assessment.as_submitted if was_submitted(assessment) else {}
+    explanation = _as_submitted(assessment) if seen else selectors.explain(assessment)
+    if seen and (seen["zone"], number(seen["risk_index"])) != (
+        explanation.result.zone,
+        number(explanation.result.risk_index),
+    ):
+        differs = _("This version of the program calculates another result. The signers saw: %(zone)s, R = %(index)s.")
+        writer.warning(differs % {"zone": labels.zone_label(seen["zone"]), "index": number(seen["risk_index"])})
+    dam = assessment.dam
+    writer.facts(
+        [
+            (_("dam"), f"{dam.name} {dam.code or ''}".strip()),
+            (_("Region"), dam.region.full_name),
+            (_("Capacity (10,000 m³)"), in_wan(explanation.risk.capacity_m3)),
+            (_("Criteria"), explanation.criteria_title),
+            (_("author"), f"{assessment.author} · {moment(assessment.created_at)}"),
+            (_("Status"), assessment.get_status_display()),
+        ]
+    )
+    if seen:
+        writer.note(_("The figures use the criteria, province and capacity that held when this was submitted."))
+    _summary(writer, assessment, explanation)
+    _zones(writer, explanation)
+    _modes(writer, explanation)
+    _bases(writer, assessment)
+    if assessment.attachments:
+        writer.heading(_("Attachments"))
+        files = [(file["name"], file["sha256"]) for file in assessment.attachments]
+        writer.table(_("Attachments"), [_("Name"), "SHA-256"], files)
+
+
+def _as_submitted(assessment: Assessment) -> Explanation:
+    seen = assessment.as_submitted
+    risk = dam_risk(assessment.content, province=seen["province"], capacity_m3=seen["capacity_m3"])
+    criteria = CriteriaSet.objects.get(pk=seen["criteria_set"]).criteria
+    return Explanation(risk, damrisk.evaluate(risk, criteria), criteria)
+
+
+def _summary(writer: Writer, assessment: Assessment, explanation: Explanation) -> None:
+    result = explanation.result
+    writer.heading(_("Summary"))
+    writer.text(assessment.content.get("summary"))
+    figures = [
+        (_("Risk zone"), labels.zone_label(result.zone)),
+        (_("Governing kind"), kind(result.governing)),
+        (_("Failure probability (per year)"), scientific(result.failure_probability)),
+        (_("Consequence score L"), number(result.consequence_score)),
+        (_("Risk index R"), number(result.risk_index)),
+        (_("Index band"), band(result.index_band)),
+        (_("Expected life loss (people per year)"), scientific(result.life_risk)),
+        (_("Expected economic loss (10,000 yuan per year)"), in_wan(result.economic_risk)),
+    ]
+    writer.table(_("Results"), [_("Field"), _("Value")], figures)
+    writer.text(explanation.action)
+    if result.missing_inputs:
+        missing = labels.inputs(result.missing_inputs)
+        writer.text(_("The risk index is unknown. Missing: %(missing)s.") % {"missing": missing})
+    if result.zone and result.missing_kinds:
+        lacking = _("Not evaluated for lack of data, so the true zone may be worse: %(missing)s.")
+        writer.text(lacking % {"missing": labels.kinds(result.missing_kinds)})
+    for warning in result.warnings:
+        writer.text(translate(warning))
+
+
+def _zone_row(row: dict[str, Any]) -> list[object]:
+    if not (verdict := row["verdict"]):
+        why = _("Data is missing.") if row["judged"] else _("These criteria do not judge this kind.")
+        return [kind(row["kind"]), labels.NOT_EVALUATED, why, None, None, None, None]
+    zone = f"{'≥ ' if verdict.lower_bound else ''}{labels.zone_label(verdict.zone)}"
+    lines = map(scientific, (verdict.target, verdict.limit, verdict.high_risk))
+    return [kind(row["kind"]), zone, row["point"], scientific(verdict.probability, 4), *lines]
+
+
+def _zones(writer: Writer, explanation: Explanation) -> None:
+    writer.heading(_("Risk zones"))
+    headings = [_("Kind of risk"), _("Risk zone"), _("Worst point"), _("F (per year)"), *labels.LINES.values()]
+    writer.table(_("Zone by kind"), headings, map(_zone_row, explanation.kinds()), range(3, 7))
+    writer.note(" ".join(explanation.criteria_notes))
+    for title, chart in explanation.charts():
+        frequency_figure(writer, title, chart, _("The blue points are this dam."))
+
+
+def _modes(writer: Writer, explanation: Explanation) -> None:
+    writer.heading(_("Failure modes"))
+    probability, *losses = SHOWN_FIGURES.values()
+    rows = [
+        [
+            (mode := row["mode"]).name or _("The dam as a whole"),
+            row["load"],
+            scientific(mode.probability),
+            percent(row["share"]),
+            number(mode.life_loss),
+            in_wan(mode.economic_loss_yuan),
+            number(mode.social_env_index),
+            in_wan(mode.environmental_loss_yuan),
+        ]
+        for row in explanation.modes()
+    ]
+    headings = [_("Failure mode"), _("Load"), probability, _("Share of Pf"), *losses]
+    writer.table(_("Failure modes"), headings, rows, range(2, 8))
+    if not rows:
+        writer.text(_("An assessment needs at least one failure mode."))
+    if formulas := explanation.formulas():
+        writer.heading(_("How it is calculated"))
+        for formula in formulas:
+            writer.text(formula)
+        writer.note(
+            _(
+                "Risk index after Sheng et al. (2008). F₁ takes deaths and F₂ the loss in 10,000 yuan; "
+                "with several modes, each loss is their probability-weighted mean."
+            )
+        )
+
+
+def _bases(writer: Writer, assessment: Assessment) -> None:
+    if modes := bases.describe(assessment.content):
+        writer.heading(_("What the figures rest on"))
+    headings = [_("Field"), _("Low estimate"), _("Best estimate"), _("High estimate"), _("Method")]
+    for mode in modes:
+        writer.subheading(mode.title)
+        writer.text(mode.evidence and labelled(_("Evidence"), mode.evidence))
+        rows = [
+            (f"{one.label} ({one.grade})" if one.grade else one.label, one.low, one.value, one.high, one.method)
+            for one in mode.figures
+        ]
+        writer.table(mode.title, headings, rows, (1, 2, 3))
+        for figure in mode.figures:
+            if figure.working:
+                _working(writer, f"{figure.label} · {figure.method}", figure.working)
+
+
+def _working(writer: Writer, title: str, working: Working) -> None:
+    if working.tree:
+        paths = [
+            (
+                " → ".join(node.name or "?" for node in path.nodes),
+                " × ".join(precise(node.probability) for node in path.nodes),
+                _("Yes") if path.fails else _("No"),
+            )
+            for path in event_tree.paths(event_tree.Node.from_dict(working.tree))
+        ]
+        writer.table(title, [_("Event tree"), _("Branch probability"), _("Ends in failure")], paths)
+    elif working.rows:
+        writer.table(title, working.headings, working.rows, range(working.text_columns, len(working.headings)))
+    else:
+        writer.text(title)
+    writer.text(working.link and working.link[0])
+    for formula in working.formulas:
+        writer.text(formula)
+    for note in working.notes:
+        writer.note(note)

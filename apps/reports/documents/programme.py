@@ -1,0 +1,161 @@
+"""A programme as its funding decision."""
+
+from django.utils.translation import gettext as _
+
+from apps.assessments.labels import zone_label
+from apps.core.money import shown_in_wan
+from apps.core.text import in_wan, moment, number
+from apps.funding.models import Dossier, Line, Programme
+from apps.funding.overview import Overview
+from apps.funding.sources import SHARE_FIELDS
+from apps.reports.documents.writer import Writer, labelled
+
+
+def write(writer: Writer, programme: Programme) -> None:
+    overview, run = Overview(programme), programme.scenario.run
+    facts: list[tuple[str, object]] = [
+        (_("programme number"), programme.number),
+        (_("Region"), programme.region.full_name),
+        (_("Budget year"), programme.year),
+        (_("Scenario"), programme.scenario),
+        (_("Ranking"), f"{run}\n{run.fingerprint}"),
+        (_("author"), f"{programme.author} · {moment(programme.created_at)}"),
+        (_("Status"), programme.get_status_display()),
+    ]
+    if programme.amends:
+        facts.append((_("amends"), programme.amends))
+    if programme.number:
+        dossier = Dossier.objects.filter(programme=programme).first()
+        facts.append(
+            (_("Dossier's fingerprint"), dossier.fingerprint if dossier else _("The dossier has not been made yet."))
+        )
+    writer.facts(facts)
+    _totals(writer, overview)
+    if programme.amends:
+        _changes(writer, overview)
+    _funded(writer, overview)
+    _departures(writer, overview)
+    _mandatory(writer, overview)
+
+
+def _totals(writer: Writer, overview: Overview) -> None:
+    programme = overview.programme
+    writer.heading(_("Summary"))
+    writer.text(programme.reason and labelled(_("Reason"), programme.reason))
+    totals = [
+        (_("Budget (10,000 yuan)"), shown_in_wan(programme.budget_fen)),
+        (_("Committed (10,000 yuan)"), shown_in_wan(overview.amount_fen)),
+        (_("Not yet committed (10,000 yuan)"), shown_in_wan(overview.left_fen)),
+        (_("Dams funded"), number(len(overview.funded))),
+        (_("Lives saved per year"), number(overview.life_risk)),
+        (_("Loss avoided (10,000 yuan per year)"), in_wan(overview.economic_risk)),
+    ]
+    if programme.budget_fen != overview.planned_budget_fen:
+        totals.insert(0, (_("The scenario's budget (10,000 yuan)"), shown_in_wan(overview.planned_budget_fen)))
+    writer.table(_("Summary"), [_("Field"), _("Value")], totals, [1])
+    if None in (overview.life_risk, overview.economic_risk):
+        writer.note(f"— {_('Unknown for at least one line.')}")
+    labels, amounts = zip(*overview.by_source, (_("Total"), overview.amount_fen), strict=True)
+    row = [_("Amount (10,000 yuan)"), *map(shown_in_wan, amounts)]
+    writer.table(_("By source of money"), ["", *labels], [row], range(1, len(row)))
+
+
+def _priced(name: str, fen: int) -> str:
+    return _("%(name)s: %(amount)s × 10,000 yuan") % {"name": name, "amount": shown_in_wan(fen)}
+
+
+def _decided(line: Line | None) -> str:
+    return _priced(line.measure_name, line.amount_fen) if line and line.measure_id else _("Not funded")
+
+
+def _control(line: Line) -> str:
+    return labelled(line.get_interim_control_display(), line.interim_note) if line.interim_control else ""
+
+
+def _in_full(line: Line | None) -> str:
+    if line is None:
+        return _decided(line)
+    shares = " / ".join(shown_in_wan(getattr(line, field)) for field in SHARE_FIELDS) if line.measure_id else ""
+    return "\n".join(filter(None, (_decided(line), shares, _control(line), line.departure_reason)))
+
+
+def _changes(writer: Writer, overview: Overview) -> None:
+    writer.heading(_("What this amendment changes"))
+    programme = overview.programme
+    if programme.amends and programme.amends.budget_fen != programme.budget_fen:
+        budgets = f"{shown_in_wan(programme.amends.budget_fen)} → {shown_in_wan(programme.budget_fen)}"
+        writer.text(labelled(_("Budget (10,000 yuan)"), budgets))
+    headings = [_("dam"), _("Before the amendment"), _("After the amendment"), _("Difference (10,000 yuan)")]
+    rows = [[one.dam, *map(_in_full, one.sides), shown_in_wan(one.added_fen)] for one in overview.changes]
+    writer.table(_("What this amendment changes"), headings, rows, [3])
+    sources = " / ".join(str(label) for label, _amount in overview.by_source)
+    writer.note(labelled(_("By source of money"), sources) if rows else _("No line is changed."))
+
+
+def _funded(writer: Writer, overview: Overview) -> None:
+    writer.heading(_("Funded works"))
+    if not overview.funded:
+        writer.text(_("The programme funds no dam."))
+        return
+    labels, amounts = zip(*overview.by_source, (_("Total"), overview.amount_fen), strict=True)
+    rows = [
+        [
+            "\n".join(filter(None, (line.entry.name, line.entry.code))),
+            line.entry.region_name.split(" / ")[-1],
+            line.measure_name,
+            *(shown_in_wan(getattr(line, field)) for field in (*SHARE_FIELDS, "amount_fen")),
+        ]
+        for line in overview.funded
+    ]
+    rows.append([_("Total"), " ", " ", *map(shown_in_wan, amounts)])
+    caption = _("{label} (10,000 yuan)").format(label=_("Funded works"))
+    writer.table(caption, [_("dam"), _("region"), _("Measure"), *labels], rows, range(3, 8))
+
+
+def _departures(writer: Writer, overview: Overview) -> None:
+    writer.heading(_("Departures from the computed plan"))
+    if not overview.departures:
+        writer.text(_("Every line is as computed."))
+        return
+    headings = [
+        _("dam"),
+        f"{_('Computed plan')} → {_('This programme')}",
+        _("Lives given up per year"),
+        _("Avoided loss given up (10,000 yuan per year)"),
+        _("Money freed (10,000 yuan)"),
+    ]
+    entries = [(str(line), _departure(line), line.given_up) for line in overview.departures]
+    rows = [
+        (name, text, number(lost["life_risk"]), in_wan(lost["economic_risk"]), shown_in_wan(lost["freed_fen"]))
+        for name, text, lost in (*entries, (_("Total"), " ", overview.given_up))
+    ]
+    writer.table(_("Departures from the computed plan"), headings, rows, (2, 3, 4))
+    writer.note(
+        _(
+            "A negative figure is risk removed, or money spent, beyond the plan. "
+            "Another amount for the same measure is taken to leave its effect unchanged."
+        )
+    )
+
+
+def _departure(line: Line) -> str:
+    planned = _priced(line.planned.name, line.planned.cost_fen) if line.planned else _("Not funded")
+    return f"{planned} → {_decided(line)}\n{labelled(_('Reason'), line.departure_reason or _('No reason given'))}"
+
+
+def _mandatory(writer: Writer, overview: Overview) -> None:
+    writer.heading(_("Mandatory dams left unfunded"))
+    rows = [
+        (
+            line,
+            line.entry.region_name.split(" / ")[-1],
+            zone_label(line.entry.zone),
+            number(line.entry.life_risk),
+            _control(line) or _("Not stated"),
+        )
+        for line in overview.unfunded_mandatory
+    ]
+    if not rows:
+        writer.text(_("There are none."))
+    headings = [_("dam"), _("region"), _("Zone"), _("Expected deaths per year"), _("Interim control")]
+    writer.table(_("Mandatory dams left unfunded"), headings, rows, [3])

@@ -1,0 +1,69 @@
+"""Ordering, keeping and handing out documents."""
+
+import re
+from typing import Any
+
+from django.core.exceptions import PermissionDenied
+from django.core.files.base import ContentFile
+from django.http import FileResponse
+from django.utils import translation
+from django.utils.translation import gettext_lazy as _
+
+from apps.accounts.models import User
+from apps.audit import log
+from apps.audit.actions import EXPORTED, action
+from apps.core import files
+from apps.core.db import write_transaction
+from apps.core.errors import ConflictError
+from apps.core.roles import READERS
+from apps.jobs.services import submit
+from apps.portfolio.models import RankingRun
+from apps.reports.models import SUBJECT_MODELS, Document
+
+DOCUMENT_JOB = "reports.document"
+ORDERED = action("documents.ordered", _("Document ordered"))
+MADE = action("documents.made", _("Document made"))
+
+
+def subject_for(user: User, kind: str, subject_id: int) -> Any:
+    subject = SUBJECT_MODELS[kind].objects.get_visible(user, subject_id)
+    if isinstance(subject, RankingRun) and not user.holds(READERS, subject.region):
+        raise PermissionDenied(_("This report covers the ranking's whole region, and is only for its readers."))
+    return subject
+
+
+@write_transaction()
+def order_document(*, actor: User, kind: str, subject_id: int, language: str) -> Document:
+    document = Document(kind=kind, subject_id=subject_id, language=language, requested_by=actor)
+    document.clean_fields(exclude=["job"])
+    subject = subject_for(actor, kind, subject_id)
+    if isinstance(subject, RankingRun) and not subject.finished_at:
+        raise ConflictError(_("A ranking has a report only once it has finished."))
+    document.save()
+    # Without a region, the job is as private as its document.
+    document.job = submit(
+        actor=actor, kind=DOCUMENT_JOB, region=None, params={"document": document.pk}, link=document.get_absolute_url()
+    )
+    document.save(update_fields=["job"])
+    log.record(actor=actor, action=ORDERED, subject=document, after={"kind": kind, "language": language})
+    return document
+
+
+@write_transaction()
+def store_document(*, actor: User, document: Document, content: bytes) -> None:
+    document.sha256 = files.store(ContentFile(content))
+    document.save(update_fields=["sha256"])
+    log.record(actor=actor, action=MADE, subject=document, after={"sha256": document.sha256})
+
+
+def export_document(*, actor: User, document: Document) -> FileResponse:
+    document = Document.objects.get_visible(actor, document.pk)
+    if not document.sha256:
+        raise ConflictError(_("The document has not been made yet."))
+    if not files.path_of(document.sha256).is_file():
+        raise ConflictError(_("The document's file is missing from the data folder. Order it again."))
+    with translation.override(document.language):
+        name = f"{document.get_kind_display()} {document.subject}"
+    filename = re.sub(r'[\x00-\x20\\/:*?"<>|]+', " ", name)[:70].strip() + ".docx"
+    log.record(actor=actor, action=EXPORTED, subject=document, after={"sha256": document.sha256}, reason=filename)
+    return files.download(document.sha256, filename)

@@ -1,0 +1,81 @@
+from typing import Any, Self
+
+from django.db import models
+from django.db.models import Q
+from django.urls import reverse
+from django.utils import timezone
+from django.utils.functional import cached_property
+from django.utils.translation import gettext_lazy as _
+
+from apps.accounts.models import User
+from apps.assessments.models import Assessment
+from apps.core.guards import Guard
+from apps.core.models import Actor, ScopedQuerySet
+from apps.core.roles import READERS
+from apps.fmeca.models import Review
+from apps.funding.models import Programme
+from apps.jobs.models import Job
+from apps.portfolio.models import RankingRun
+
+
+class DocumentKind(models.TextChoices):
+    ASSESSMENT = "assessment", _("Dam risk assessment report")
+    FMECA = "fmeca", _("FMECA report")
+    RANKING = "ranking", _("Prioritisation report")
+    PROGRAMME = "programme", _("Funding decision")
+
+
+class DocumentLanguage(models.TextChoices):
+    CHINESE = "zh-hans", "中文"
+    ENGLISH = "en", "English"
+
+
+SUBJECT_MODELS: dict[str, Any] = {
+    DocumentKind.ASSESSMENT: Assessment,
+    DocumentKind.FMECA: Review,
+    DocumentKind.RANKING: RankingRun,
+    DocumentKind.PROGRAMME: Programme,
+}
+
+
+class DocumentQuerySet(ScopedQuerySet["Document"]):
+    def visible_to(self, user: Actor) -> Self:
+        """One's own, while one may still read all that they hold."""
+        readable = Q()
+        for kind, model in SUBJECT_MODELS.items():
+            subjects = model.objects.within(user, READERS) if model is RankingRun else model.objects.visible_to(user)
+            readable |= Q(kind=kind, subject_id__in=subjects.values("pk"))
+        return self.filter(readable, requested_by=user.pk)
+
+
+class Document(models.Model):
+    """A Word file that somebody ordered. Once made it is kept under its content hash, and never changes."""
+
+    kind = models.CharField(_("kind"), max_length=12, choices=DocumentKind)
+    subject_id = models.BigIntegerField(help_text="The id of the assessment, FMECA review, ranking run or programme.")
+    language = models.CharField(_("language of the document"), max_length=10, choices=DocumentLanguage)
+    job = models.ForeignKey(Job, models.PROTECT, null=True, related_name="+")
+    sha256 = models.CharField(max_length=64, blank=True, help_text="Of the file; empty until it has been made.")
+    requested_by = models.ForeignKey(User, models.PROTECT, related_name="+", verbose_name=_("started by"))
+    created_at = models.DateTimeField(_("created"), default=timezone.now)
+
+    objects = DocumentQuerySet.as_manager()
+    guard = Guard(when="OLD.sha256 <> ''")
+
+    class Meta:
+        verbose_name = _("Word document")
+        ordering = ("-pk",)
+
+    def __str__(self) -> str:
+        return f"{self.get_kind_display()} #{self.pk}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("reports:document", args=[self.pk])
+
+    @cached_property
+    def subject(self) -> Any:
+        return SUBJECT_MODELS[self.kind].objects.get(pk=self.subject_id)
+
+    @property
+    def audit_scope(self) -> tuple[int, int | None]:
+        return getattr(self.subject, "audit_scope", None) or (self.subject.region_id, None)
