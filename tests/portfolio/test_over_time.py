@@ -93,6 +93,7 @@ def test_a_fault_is_recorded_once_and_ends_when_someone_takes_over(world, pages)
     assert (start_due(), schedule.current().last_fault) == (0, NO_RIGHT)
     heir = world.user("heir", "engineer")
     assert "Scheduled rankings that could not start" in pages(heir).get("/").text
+    assert NO_RIGHT in pages(heir).get("/rankings/schedules/").text
     values = {"version": schedule.current().version, "basis": "official", "months": 1, "next_on": schedule.next_on}
     pages(heir).post(f"/rankings/schedules/{schedule.pk}/", values | {"is_active": "on"})
     assert (start_due(), schedule.current().last_fault, RankingRun.objects.get().created_by) == (1, "", heir)
