@@ -1,4 +1,4 @@
-"""The pages' Plotly figures, redrawn as images. They hold only symbols and numbers, as a server may lack Chinese fonts."""
+"""The pages' Plotly figures, redrawn as images. They hold no words, as a server may lack Chinese fonts."""
 
 from collections.abc import Sequence
 from io import BytesIO

@@ -30,8 +30,10 @@ def write_signatures(writer: Writer, subject: Signable) -> None:
     decisions = list(approval.decisions.all())
     signed = {decision.step_id: decision for decision in decisions if decision.verb == Decision.Verb.SIGN}
     rows = [_row(one.get_verb_display(), one) for one in decisions if one.verb == Decision.Verb.SUBMIT]
-    for step in approval.steps.all():
-        rows.append(_row(step, signed[step.pk]) if step.pk in signed else [step, _("Not signed"), None, None])
+    rows += [
+        _row(step, signed[step.pk]) if step.pk in signed else [step, _("Not signed"), None, None]
+        for step in approval.steps.all()
+    ]
     rows += [_row(one.get_verb_display(), one) for one in decisions if one.verb == Decision.Verb.REJECT]
     writer.table(_("Signatures"), [_("Step"), _("Signer or submitter"), _("Time"), _("Reason")], rows)
     if approval.size > 1 and approval.status == Approval.Status.APPROVED:
