@@ -1,5 +1,5 @@
 from apps.portfolio.models.over_time import RankingSchedule, RankInterval, RankStudy, YearRanking
-from apps.portfolio.models.rankings import EntryQuerySet, Quantity, RankingEntry, RankingRun
+from apps.portfolio.models.rankings import EntryQuerySet, Quantity, RankingEntry, RankingRun, RunQuerySet
 from apps.portfolio.models.scenarios import Candidate, Scenario
 
 __all__ = [
@@ -11,6 +11,7 @@ __all__ = [
     "RankingEntry",
     "RankingRun",
     "RankingSchedule",
+    "RunQuerySet",
     "Scenario",
     "YearRanking",
 ]
