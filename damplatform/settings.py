@@ -50,6 +50,7 @@ OWN_APPS = [
 ]
 INSTALLED_APPS = [
     *OWN_APPS,
+    "django.contrib.admin.apps.SimpleAdminConfig",
     "django.contrib.auth",
     "django.contrib.contenttypes",
     "django.contrib.sessions",

@@ -102,11 +102,12 @@ class Walk:
             if _has_filters(plain):
                 # One at a time as well: a single refused filter empties a list, and would hide another's leak.
                 queries += [{name: self.secret_ids[name]} for name in ("region", "dam")]
-        if route.models and not is_secret and not route.is_api:
+        if route.table or (route.models and not is_secret and not route.is_api):
             writes = ("POST",)  # the only method by which a page gets the secret ids
-        if not route.is_api and route.name not in PUBLIC:
+        if route.exports and route.name not in PUBLIC:
             queries += [query | {"export": "xlsx"} for query in queries]
-        return [("GET", query) for query in queries] + [(method, self.body) for method in writes]
+        actions = [("POST", form) for form in route.actions(self.secret_ids)]
+        return [("GET", query) for query in queries] + [(method, self.body) for method in writes] + actions
 
     def leaks(self, visitor, chosen=None):
         found, data = [], self.secret_data()
@@ -127,7 +128,8 @@ class Walk:
 
 def _has_filters(response):
     """Whether this is a list, or a redirect such as that of an export without a format."""
-    return response.status_code == 302 or any(sign in response.getvalue() for sign in (b'id="list"', b'"results"'))
+    signs = (b'id="list"', b'id="changelist"', b'"results"')
+    return response.status_code == 302 or any(sign in response.getvalue() for sign in signs)
 
 
 def _faults(visitor, route, method, response, *, is_secret):
@@ -201,6 +203,17 @@ def test_the_walk_notices_a_missing_scope_filter_or_right(walk, monkeypatch):
         f"PATCH {dam}: changed the county's data",
     }
     assert any(leak.startswith("GET /dams/: answered") for leak in walk.leaks(Visitor(), chosen))
+
+
+def test_the_walk_notices_a_missing_scope_filter_in_the_admin(walk, monkeypatch):
+    monkeypatch.setattr("apps.accounts.models.UserQuerySet.visible_to", lambda rows, user: rows.all())
+    monkeypatch.setattr("apps.accounts.models.User.manages", lambda *args: True)
+    chosen = [route for route in routes() if route.name.startswith("admin:accounts_user_change")]
+    assert set(walk.leaks(Visitor(walk.own.user), chosen)) >= {
+        "GET /admin/accounts/user/: shows the marker",
+        "POST /admin/accounts/user/: changed the county's data",
+        f"GET /admin/accounts/user/{walk.secret['user'].pk}/change/: answered 200, not 404",
+    }
 
 
 def test_a_route_without_an_example_says_what_to_add(walk):

@@ -19,6 +19,18 @@ class Route:
     models: dict  # URL parameter to model name
     constants: dict
     is_api: bool
+    table: object = None  # the ModelAdmin, for a page of the admin
+
+    @property
+    def exports(self):
+        return not self.is_api and (not self.name.startswith("admin:") or self.name.endswith("_history"))
+
+    def actions(self, ids):
+        """A form for each action of an admin's list, with the row of `ids` ticked."""
+        if not (self.table and self.name.endswith("_changelist")):
+            return []
+        ticked = {"index": 0, "_selected_action": ids[self.table.opts.model_name]}
+        return [ticked | {"action": action} for action in self.table.actions or ()]
 
     def url(self, rows):
         return reverse(self.name, kwargs=self.constants | {name: row.pk for name, row in rows.items()})
@@ -40,10 +52,12 @@ def routes(resolver=None, namespace="", inherited=()):
 
 
 def _route(name, view, parameters):
-    models, constants = {}, {}
+    models, constants, table = {}, {}, getattr(view, "model_admin", None)
     for parameter in parameters:
         if parameter == "pk":
             models[parameter] = view.cls.queryset.model._meta.model_name
+        elif parameter == "object_id":
+            models[parameter] = table.opts.model_name
         elif parameter.endswith("_id"):
             models[parameter] = parameter.removesuffix("_id")
         else:
@@ -51,7 +65,7 @@ def _route(name, view, parameters):
                 f"{name}: call <{parameter}> <model_name>_id, or add it to PARAMETERS in tests/support/examples.py"
             )
             constants[parameter] = PARAMETERS[parameter]
-    return Route(name, models, constants, is_api=name.startswith("api:"))
+    return Route(name, models, constants, is_api=name.startswith("api:"), table=table)
 
 
 def _unpacked(content):
