@@ -152,6 +152,16 @@ def test_works_count_if_accepted_between_the_runs(world, days_ago, expected):
     assert "works" not in found["cheap"]  # not reassessed, so its works have moved nothing
 
 
+def test_works_count_when_only_their_reassessment_falls_between_the_runs(world):
+    four_dams(world)
+    programme.approved(world, programme.drafted(world))
+    earlier, project = ranked(world), Project.objects.get(dam__name="extreme")
+    after = world.approve(world.assessment(project.dam, 1e-7, **LOSSES))
+    accepted = {"stage": "accepted", "accepted_on": timezone.localdate() - timedelta(days=90)}
+    Project.objects.filter(pk=project.pk).update(assessment_after=after, **accepted)
+    assert "works" in since(world, earlier, "life_risk")["extreme"]
+
+
 def test_a_county_sees_only_its_own_side_of_a_move(world, drafts, earlier):
     edit(world, drafts["b"].dam, region=world.other_county)
     later = ranked(world)

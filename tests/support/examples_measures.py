@@ -9,7 +9,7 @@ def examples(county):
     """On a dam of its own, since the county's first dam has to keep its draft."""
     actor, marker = county.user, county.marker
     dam = create_dam(actor=actor, values={"region": county.region, "name": f"{marker}措施库"})
-    mode = {"name": marker, "probability": 1e-3, "life_loss": 20, "economic_loss_yuan": 5e7}
+    mode = {"name": marker, "probability": 1e-3, "life_loss": 20, "economic_loss_yuan": 5e7, "social_env_index": 9}
     draft = create_assessment(actor=actor, dam=dam, content={"modes": [mode]})
     approval = approvals.submit(actor=actor, subject=draft, version=draft.version, reason=marker)
     for role in ("reviewer", "approver"):
