@@ -1,29 +1,37 @@
+from typing import Any
+
 from django.http import HttpResponse
 from django.shortcuts import render
 from django.utils.translation import gettext as _
 
 from apps.accounts.http import Request
 from apps.core.navigation import HOME_TASKS
-from apps.core.roles import ADMINISTRATORS, EDITORS, READERS
+from apps.core.roles import EDITORS, READERS
 from apps.dams.models import Dam
-from apps.portfolio import overview
-from apps.portfolio.models import Quantity, RankingEntry, RankingRun
+from apps.reports import dashboard, trends_money
+from apps.reports.dashboard_map import dam_map
 
 
 def home(request: Request) -> HttpResponse:
     user = request.user
-    # The widest region first: a province's ranking says more than a county's newer one.
-    run = RankingRun.objects.visible_to(user).finished().order_by("region__level", "-pk").first()
-    entries = RankingEntry.objects.visible_to(user).filter(run=run) if run else RankingEntry.objects.none()
-    context = {
-        "title": _("Home"),
+    region, regions = dashboard.chosen_region(request)
+    context: dict[str, Any] = {
+        "title": region.name if region else _("Home"),
         "tasks": [task for source in HOME_TASKS.items() for task in source(user) if task.count],
-        "dams": Dam.objects.visible_to(user).count(),
-        "run": run,
-        "zones": overview.zone_counts(entries),
-        "worst": entries.ranked_by(Quantity.RISK_INDEX).exclude(risk_index=None)[:10],
+        "region": region,
+        "regions": regions,
         "may_read": user.holds(READERS),
-        "may_edit": user.holds(EDITORS),
-        "may_administer": user.holds(ADMINISTRATORS),
+        "may_edit": user.holds(EDITORS, region),
     }
+    if region:
+        run = dashboard.current_run(region)
+        context |= {
+            "dams": Dam.objects.under(region).count(),
+            "run": run,
+            "overdue": dashboard.overdue(region),
+            "signatures": dashboard.awaiting_signature(user, region),
+            "money": trends_money.total(trends_money.money_by_year(region)),
+        }
+        if run:
+            context |= {**dashboard.ranking_figures(run, region), "map": dam_map(run, region)}
     return render(request, "reports/home.html", context)

@@ -1,0 +1,122 @@
+"""What a region's dashboard shows. Each figure carries the address of the list behind it."""
+
+from typing import Any
+from urllib.parse import urlencode
+
+from django.db.models import Count
+from django.http import Http404
+from django.urls import reverse
+from django.utils.translation import gettext as _
+
+from apps.accounts.http import Request
+from apps.accounts.models import Region, User
+from apps.approvals.models import Approval
+from apps.approvals.signable import kind_choices
+from apps.assessments.selectors import needing_assessment
+from apps.core.caching import remembered
+from apps.core.navigation import Task
+from apps.dams.models import Dam
+from apps.dams.schedule import Due
+from apps.funding.models import Project, Retention
+from apps.funding.outcome import awaiting_assessment
+from apps.portfolio import overview
+from apps.portfolio.models import EntryQuerySet, Quantity, RankingEntry, RankingRun
+from apps.portfolio.models.rankings import RunQuerySet
+
+CHART_HEIGHT = 240
+_WORST = 10
+
+
+def chosen_region(request: Request) -> tuple[Region | None, list[Region]]:
+    """The region asked for, or else the user's top region with most dams; and all that they may choose."""
+    regions = {region.pk: region for region in Region.objects.visible_to(request.user)}
+    choices = list(regions.values())
+    if asked := request.GET.get("region"):
+        if found := next((region for region in choices if str(region.pk) == asked), None):
+            return found, choices
+        raise Http404
+    tops = {region.pk: 0 for region in choices if region.parent_id not in regions}
+    if len(tops) > 1:
+        for region_id, count in Dam.objects.order_by().values_list("region").annotate(Count("pk")):
+            if region_id in regions:
+                tops[next(pk for pk in regions[region_id].lineage if pk in tops)] += count
+    return (regions[max(tops, key=tops.__getitem__)] if tops else None), choices
+
+
+def address(name: str, region: Region, **filters: Any) -> str:
+    return f"{reverse(name)}?{urlencode({'region': region.pk, **filters})}"
+
+
+def covering_runs(region: Region) -> RunQuerySet:
+    """The finished rankings of the region and of those above it, newest first."""
+    return RankingRun.objects.finished().filter(region__in=region.lineage).order_by("-finished_at", "-pk")
+
+
+def current_run(region: Region) -> RankingRun | None:
+    runs = covering_runs(region)
+    return runs.filter(basis=RankingRun.Basis.OFFICIAL).first() or runs.first()
+
+
+def entries_in(run: RankingRun, region: Region) -> EntryQuerySet:
+    return RankingEntry.objects.filter(run=run, region__in=Region.objects.under(region))
+
+
+def run_key(run: RankingRun, region: Region) -> list[Any]:
+    """A region never moves, and whoever may read it may read all below it: no more scope is needed."""
+    return [run.pk, run.fingerprint, region.pk]
+
+
+def ranking_figures(run: RankingRun, region: Region) -> dict[str, Any]:
+    def compute() -> dict[str, Any]:
+        entries = entries_in(run, region)
+        societal, plotted, merged = overview.societal_chart(run, entries)
+        societal["layout"] |= {"height": CHART_HEIGHT, "margin": {"l": 50, "r": 10, "t": 24, "b": 36}}
+        societal["layout"]["font"]["size"] = 10
+        ranked = entries.exclude(risk_index=None).ranked_by(Quantity.RISK_INDEX)
+        shown = ("pk", "name", "code", "region_name", "rank_risk_index", "failure_probability", "risk_index", "zone")
+        return {
+            "zones": overview.zone_counts(entries),
+            "worst": [row | {"place": row["region_name"].split(" / ")[-1]} for row in ranked.values(*shown)[:_WORST]],
+            "societal": {"figure": societal, "plotted": plotted, "merged": merged},
+        }
+
+    return remembered(["dashboard", *run_key(run, region)], compute)
+
+
+def overdue(region: Region) -> list[Task]:
+    dams, regions = Dam.objects.under(region), Region.objects.under(region)
+    tasks = [
+        Task(
+            _("Dams overdue for a safety appraisal"),
+            dams.appraisal_due(Due.OVERDUE).count(),
+            address("dams:list", region, appraisal=Due.OVERDUE),
+        ),
+        Task(
+            _("Class 2 and 3 dams without a current assessment"),
+            needing_assessment(dams).count(),
+            address("assessments:needed", region),
+        ),
+        Task(
+            _("Kept risks due for review"),
+            Retention.objects.filter(dam__region__in=regions).due().count(),
+            address("funding:retentions", region, review="due"),
+        ),
+        Task(
+            _("Accepted works that need a new assessment"),
+            awaiting_assessment(Project.objects.filter(dam__region__in=regions)).count(),
+            address("funding:projects", region, waiting="assessment"),
+        ),
+    ]
+    return [task for task in tasks if task.count]
+
+
+def awaiting_signature(user: User, region: Region) -> list[Task]:
+    """Submissions by kind, whoever is to sign them. A batch counts once, as in the list."""
+    status = Approval.Status.PENDING
+    pending = Approval.objects.visible_to(user).filter(status=status, region__in=Region.objects.under(region))
+    counts = dict(pending.order_by().values_list("kind").annotate(Count("pk")))
+    return [
+        Task(label, counts[kind], address("approvals:list", region, status=status, kind=kind))
+        for kind, label in kind_choices()
+        if kind in counts
+    ]

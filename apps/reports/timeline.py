@@ -1,0 +1,98 @@
+"""What happened to a dam, in order of time. Every link leads to a page that the dam's readers may open."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date
+
+from django.db import models
+from django.urls import reverse
+from django.utils import timezone
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+
+from apps.accounts.models import User
+from apps.approvals.signable import Status
+from apps.assessments.labels import zone_label
+from apps.core.text import UNKNOWN, number
+from apps.dams.models import Dam
+from apps.funding import why
+from apps.portfolio.models import RankingEntry, RankingRun
+
+
+class Lane(models.TextChoices):
+    RANKING = "ranking", _("Ranking")
+    ASSESSMENT = "assessment", _("Risk assessments")
+    APPRAISAL = "appraisal", _("Safety appraisals")
+    REVIEW = "review", _("FMECA")
+    DECISION = "decision", _("Funding decisions")
+    WORKS = "works", _("Reinforcement works")
+    RETENTION = "retention", _("Kept tolerable risks")
+
+
+@dataclass(frozen=True)
+class Event:
+    day: date
+    lane: Lane
+    text: str
+    url: str
+
+
+def ranked(user: User, dam: Dam) -> list[RankingEntry]:
+    """The dam's entries in official rankings, or for want of any in working ones, oldest first."""
+    rows = RankingEntry.objects.visible_to(user).filter(dam=dam).select_related("run")
+    entries = list(rows.defer("inputs", "evaluation", "run__criteria").order_by("run__finished_at", "run"))
+    return [entry for entry in entries if entry.run.basis == RankingRun.Basis.OFFICIAL] or entries
+
+
+def standing(entry: RankingEntry) -> str:
+    return gettext("%(ranking)s: rank %(rank)s, risk index %(index)s, %(zone)s") % {
+        "ranking": entry.run,
+        "rank": entry.rank_risk_index or UNKNOWN,
+        "index": number(entry.risk_index),
+        "zone": zone_label(entry.zone),
+    }
+
+
+def events_of(dam: Dam, entries: list[RankingEntry]) -> list[Event]:
+    """Newest first. Within a day, in reverse of the usual course of things."""
+    rankings = (
+        Event(timezone.localdate(entry.run.finished_at), Lane.RANKING, standing(entry), entry.get_absolute_url())
+        for entry in entries
+    )
+    return sorted([*_studies(dam), *rankings, *_decisions(dam), *_works(dam)], key=lambda event: event.day)[::-1]
+
+
+def _studies(dam: Dam) -> Iterator[Event]:
+    for appraisal in dam.appraisals.all():
+        text = f"{appraisal.get_safety_class_display()} · {appraisal.body}"
+        yield Event(appraisal.appraised_on, Lane.APPRAISAL, text, appraisal.get_absolute_url())
+    for lane, rows in (
+        (Lane.REVIEW, dam.reviews.all()),
+        (Lane.ASSESSMENT, dam.assessments.defer("content", "as_submitted")),
+        (Lane.RETENTION, dam.retentions.all()),
+    ):
+        for row in rows.exclude(status=Status.DISCARDED).order_by("pk"):
+            text = f"{row} · {row.get_status_display()}"
+            yield Event(timezone.localdate(row.created_at), lane, text, row.get_absolute_url())
+
+
+def _decisions(dam: Dam) -> Iterator[Event]:
+    """They name no programme, which may be a higher region's; the dam's own account of the year does."""
+    for (_dam, year), history in sorted(why.verdicts([dam.pk]).items()):
+        for verdict in reversed(history):
+            text = f"{year} · {verdict.summary}"
+            if not verdict.in_force:
+                text += f" · {verdict.programme.get_status_display()}"
+            url = f"{reverse('funding:why', args=[dam.pk])}?year={year}"
+            yield Event(timezone.localdate(verdict.approved_at), Lane.DECISION, text, url)
+
+
+def _works(dam: Dam) -> Iterator[Event]:
+    for project in dam.projects.select_related("line").defer("line__inputs_after").order_by("pk"):
+        for day, step in (
+            (project.design_on, _("Design begun")),
+            (project.works_on, _("Works begun")),
+            (project.accepted_on, _("Works accepted")),
+        ):
+            if day:
+                yield Event(day, Lane.WORKS, f"{step} · {project.line.measure_name}", project.get_absolute_url())

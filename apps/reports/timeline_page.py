@@ -1,0 +1,103 @@
+"""A dam's Timeline tab: risk, rank and events above one time axis, and the list of the events."""
+
+from collections import defaultdict
+from datetime import timedelta
+from itertools import cycle
+from typing import Any
+
+from django.http import HttpResponse
+from django.shortcuts import render
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from apps.accounts.http import Request
+from apps.assessments.labels import ZONE_COLOURS, Zone, zone_label
+from apps.core import charts
+from apps.core.lists import Column
+from apps.dams.models import Dam
+from apps.portfolio.models import RankingEntry, RankingRun
+from apps.reports.timeline import Event, Lane, events_of, ranked, standing
+from apps.reports.trends_tables import Table, download
+
+
+def timeline(request: Request, dam_id: int) -> HttpResponse:
+    dam = Dam.objects.get_visible(request.user, dam_id)
+    entries = ranked(request.user, dam)
+    events = events_of(dam, entries)
+    columns = [
+        Column(_("Date"), "day"),
+        Column(_("kind"), lambda event: str(event.lane.label)),
+        Column(_("Details"), "text", link=lambda event: event.url),
+    ]
+    empty = _("Nothing has been recorded for this dam yet. Begin with a safety appraisal or an assessment.")
+    note = _("Assessments, reviews and kept risks stand at the day they were begun, with their present status.")
+    table = Table("events", _("Timeline"), columns, events, empty, note, [_figure(entries, events)] if events else [])
+    context = {
+        "title": _("Timeline"),
+        "dam": dam,
+        "section": table.shown(request.GET.get("page")),
+        "is_working": any(entry.run.basis == RankingRun.Basis.WORKING for entry in entries),
+    }
+    return download(request, f"{_('Timeline')} {dam}", [table]) or render(request, "reports/timeline.html", context)
+
+
+def _points(entries: list[RankingEntry], field: str, **options: Any) -> dict[str, Any]:
+    return {
+        "type": "scatter",
+        "x": [timezone.localdate(entry.run.finished_at) for entry in entries],
+        "y": [getattr(entry, field) for entry in entries],
+        "text": [charts.plain(standing(entry)) for entry in entries],
+        "customdata": [entry.get_absolute_url() for entry in entries],
+        "hovertemplate": "%{x|%Y-%m-%d}<br>%{text}<extra></extra>",
+        **options,
+    }
+
+
+def _ranking_traces(entries: list[RankingEntry]) -> list[dict[str, Any]]:
+    traces = [_points(entries, "risk_index", yaxis="y3", mode="lines", line={"color": charts.MUTED}, showlegend=False)]
+    for zone in (*Zone.values, ""):
+        if own := [entry for entry in entries if entry.zone == zone]:
+            marker = {"color": ZONE_COLOURS.get(zone, charts.MUTED), "size": 12}
+            name = str(zone_label(zone))
+            traces.append(_points(own, "risk_index", yaxis="y3", mode="markers", marker=marker, name=name))
+    # A rank in a county and one in a province are not on one line.
+    by_region = defaultdict(list)
+    for entry in entries:
+        by_region[entry.run.region_id].append(entry)
+    for own, colour in zip(by_region.values(), cycle((charts.INK, "#7a4fa3", "#2a9db0"))):
+        name = charts.plain(_("Rank in %(region)s") % {"region": own[-1].run.region_name})
+        line = {"color": colour}
+        traces.append(_points(own, "rank_risk_index", yaxis="y2", mode="lines+markers", line=line, name=name))
+    return traces
+
+
+def _figure(entries: list[RankingEntry], events: list[Event]) -> charts.Figure:
+    others = [event for event in events if event.lane != Lane.RANKING]
+    trace = {
+        "type": "scatter",
+        "mode": "markers",
+        "x": [event.day for event in others],
+        "y": [str(event.lane.label) for event in others],
+        "text": [charts.plain(event.text) for event in others],
+        "customdata": [event.url for event in others],
+        "marker": {"color": charts.INK, "size": 10, "symbol": "diamond"},
+        "hovertemplate": "%{x|%Y-%m-%d}<br>%{text}<extra></extra>",
+        "showlegend": False,
+    }
+    margin = timedelta(days=60)
+    span = [events[-1].day - margin, events[0].day + margin]
+    x = charts.axis("", type="date", tickformat="%Y-%m", range=span)
+    present = [str(lane.label) for lane in reversed(Lane) if any(event.lane == lane for event in others)]
+    lanes = charts.axis("", type="category", categoryarray=present)
+    if not entries:
+        return charts.figure([trace], x, lanes, height=240)
+    last = max(entry.rank_risk_index or 1 for entry in entries)
+    ranks = {"range": [last * 1.15 + 0.5, 0.5 - last * 0.1], "tick0": 1, "dtick": max(1, last // 3), "zeroline": False}
+    return charts.figure(
+        [trace, *_ranking_traces(entries)],
+        x,
+        lanes | {"domain": [0, 0.3]},
+        yaxis2=charts.axis(_("Rank"), domain=[0.36, 0.6], **ranks),
+        yaxis3=charts.axis(_("Risk index R"), domain=[0.66, 1], rangemode="tozero"),
+        height=480,
+    )

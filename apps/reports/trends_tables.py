@@ -1,0 +1,43 @@
+"""Tables of rows that are computed, not queried: shown and exported from one description of their columns."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from django.core.paginator import Paginator
+from django.http import HttpRequest, HttpResponse
+
+from apps.core.charts import Figure
+from apps.core.exports import Sheet, table_download
+from apps.core.lists import PAGE_SIZE, Column, Listing, exported
+
+
+@dataclass(frozen=True)
+class Table:
+    key: str
+    title: str
+    columns: Sequence[Column]
+    rows: Sequence[Any]
+    empty: str
+    note: str = ""
+    figures: Sequence[Figure] = field(default_factory=list)
+
+    def sheet(self) -> Sheet:
+        values = ([column.read(row) for column in self.columns] for row in self.rows)
+        return Sheet(self.title, [column.label for column in self.columns], values)
+
+    def shown(self, page_number: str | None = None) -> dict[str, Any]:
+        page = Paginator(self.rows, PAGE_SIZE).get_page(page_number)
+        cells = [[(c.display(row), c.link(row) if c.link else "", c.numeric) for c in self.columns] for row in page]
+        return {"table": self, "page": page, "cells": cells}
+
+
+def download(request: HttpRequest, name: str, tables: Sequence[Table]) -> HttpResponse | None:
+    """With ?export=xlsx|csv, the table that ?table= names, or else all (a CSV holds only the first)."""
+    if (extension := request.GET.get("export")) not in ("xlsx", "csv"):
+        return None
+    chosen = [table for table in tables if table.key == request.GET.get("table")] or tables
+    chosen = chosen[:1] if extension == "csv" else chosen
+    response = table_download(name, extension, *(table.sheet() for table in chosen))
+    exported.send(Listing, request=request, title=name, rows=sum(len(table.rows) for table in chosen))
+    return response
