@@ -1,5 +1,4 @@
 from apps.reports.documents.api import DocumentViewSet
 from apps.reports.trends_api import TrendsViewSet
 
-routes = [("trends", TrendsViewSet)]
-routes += [("documents", DocumentViewSet)]
+routes = [("trends", TrendsViewSet), ("documents", DocumentViewSet)]

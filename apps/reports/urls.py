@@ -8,5 +8,5 @@ urlpatterns = [
     path("", views.home, name="home"),
     path("trends/", trends_page.trends, name="trends"),
     path("dams/<int:dam_id>/timeline/", timeline_page.timeline, name="timeline"),
+    *documents.urlpatterns,
 ]
-urlpatterns += documents.urlpatterns
