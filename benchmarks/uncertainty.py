@@ -30,10 +30,12 @@ def official_run(admin: Any, dams: int, modes: int) -> Any:
     from apps.portfolio.services import start_ranking
 
     region, chance = create_region(actor=admin, name="Synthetic"), random.Random(1)  # noqa: S311
-    rows = Dam.objects.bulk_create(Dam(region=region, code=f"S{n}", name=f"Synthetic {n}") for n in range(dams))
+    rows = Dam.objects.bulk_create(
+        Dam(region=region, province=region, code=f"S{n}", name=f"Synthetic {n}") for n in range(dams)
+    )
     contents = ({"modes": [synthetic_mode(chance) for _ in range(modes)]} for _ in rows)
     Assessment.objects.bulk_create(
-        Assessment(dam=dam, status="approved", content=content, created_by=admin)
+        Assessment(dam=dam, status="approved", content=content, author=admin, number=1)
         for dam, content in zip(rows, contents, strict=True)
     )
     run: Any = start_ranking(actor=admin, region=region, basis="official")

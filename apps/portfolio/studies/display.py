@@ -105,7 +105,7 @@ def interval_chart(study: RankStudy) -> charts.Figure:
         "line": {"color": "#b3261e", "dash": "dash", "width": 1.5},
         "hoverinfo": "skip",
     }
-    whole = {"dtick": 1} if study.summary["dams"] < 10 else {}
+    whole: dict[str, Any] = {"dtick": 1} if study.summary["dams"] < 10 else {}
     x, y = (
         charts.axis(_("Dams in rank order"), **whole),
         charts.axis(_("Rank"), autorange="reversed", zeroline=False, **whole),
