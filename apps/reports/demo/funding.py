@@ -98,7 +98,7 @@ def deliver(cast: Cast, project: Project, *, stages: int, arrived: float = 1) ->
     for source in Source.values[: 4 if stages else 0]:
         share = getattr(project.line, f"{source}_fen")
         for kind, part in (("receipt", arrived), ("payment", arrived * stages / 3)):
-            if fen := int(share * part):
+            if fen := share if part == 1 else int(share * part) // 10_000 * 10_000:
                 delivery.record_payment(
                     actor=engineer,
                     project=project,
