@@ -28,7 +28,7 @@ PAGE = "admin/row.html"
 
 
 class ScopedAdmin(admin.ModelAdmin[Any]):
-    """Read-only. A subclass writes by giving `add_page`, `change_page` or `delete_page`, each of which runs a service."""
+    """Read-only, unless a subclass gives `add_page`, `change_page` or `delete_page`, which run a service."""
 
     names: ClassVar[tuple[StrOrPromise, StrOrPromise]]  # singular and plural
     details: ClassVar[tuple[str, ...]] = ()  # shown on a row's page, after the list's columns
