@@ -1,11 +1,9 @@
 """The site: who may enter, and the few routes that it has."""
 
-from collections.abc import Callable
 from functools import wraps
 from typing import Any
 
 from django.contrib import admin
-from django.http import HttpResponse
 from django.urls import URLPattern, URLResolver, include, path, reverse
 from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
@@ -28,11 +26,11 @@ class Site(admin.AdminSite):
     def has_permission(self, request: Any) -> bool:
         return bool(request.user.is_authenticated and request.user.holds(OVERSEERS))
 
-    def admin_view(self, view: Callable[..., HttpResponse], cacheable: bool = False) -> Any:
+    def admin_view(self, view: Any, cacheable: bool = False) -> Any:
         """The middleware has already sent strangers to the product's login page."""
 
         @wraps(view)
-        def guarded(request: Any, **parameters: Any) -> HttpResponse:
+        def guarded(request: Any, **parameters: Any) -> Any:
             request.user.require(OVERSEERS)
             return view(request, **parameters)
 
