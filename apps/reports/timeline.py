@@ -16,6 +16,7 @@ from apps.assessments.labels import zone_label
 from apps.core.text import UNKNOWN, number
 from apps.dams.models import Dam
 from apps.funding import why
+from apps.funding.models import Project, Retention
 from apps.portfolio.models import RankingEntry, RankingRun
 
 
@@ -69,7 +70,7 @@ def _studies(dam: Dam) -> Iterator[Event]:
     for lane, rows in (
         (Lane.REVIEW, dam.reviews.all()),
         (Lane.ASSESSMENT, dam.assessments.defer("content", "as_submitted")),
-        (Lane.RETENTION, dam.retentions.all()),
+        (Lane.RETENTION, Retention.objects.filter(dam=dam).select_related("dam")),
     ):
         for row in rows.exclude(status=Status.DISCARDED).order_by("pk"):
             text = f"{row} · {row.get_status_display()}"
@@ -88,7 +89,7 @@ def _decisions(dam: Dam) -> Iterator[Event]:
 
 
 def _works(dam: Dam) -> Iterator[Event]:
-    for project in dam.projects.select_related("line").defer("line__inputs_after").order_by("pk"):
+    for project in Project.objects.filter(dam=dam).select_related("line").defer("line__inputs_after").order_by("pk"):
         for day, step in (
             (project.design_on, _("Design begun")),
             (project.works_on, _("Works begun")),

@@ -92,7 +92,12 @@ def _figure(entries: list[RankingEntry], events: list[Event]) -> charts.Figure:
     if not entries:
         return charts.figure([trace], x, lanes, height=240)
     last = max(entry.rank_risk_index or 1 for entry in entries)
-    ranks = {"range": [last * 1.15 + 0.5, 0.5 - last * 0.1], "tick0": 1, "dtick": max(1, last // 3), "zeroline": False}
+    ranks: dict[str, Any] = {
+        "range": [last * 1.15 + 0.5, 0.5 - last * 0.1],
+        "tick0": 1,
+        "dtick": max(1, last // 3),
+        "zeroline": False,
+    }
     return charts.figure(
         [trace, *_ranking_traces(entries)],
         x,

@@ -102,7 +102,7 @@ def test_the_map_keeps_distances_and_the_worst_dam(world, pages):
     assert (drawn.figure, drawn.unplaced) == (None, 0)
     drawn = pages(world.viewer).get("/", {"region": world.city.pk}).context["map"]
     assert (drawn.figure["layout"]["yaxis"]["scaleratio"], drawn.unplaced) == (pytest.approx(2), 1)
-    points = [(1, 110.01, 30.01), (2, 110.02, 30.02), (3, 110.03, 30.03), (4, 114.0, 34.0)]
+    points = [(1, 110.05, 30.05), (2, 110.06, 30.06), (3, 110.07, 30.07), (4, 114.05, 34.05)]  # cells of 0.1°
     assert [point[0] for point in thinned(points, {1: "tolerable", 2: "extreme"})] in ([2, 4], [4, 2])
 
 
