@@ -64,7 +64,7 @@ def median_level(levels: Iterable[int]) -> int | None:
 
 @dataclass(frozen=True, slots=True)
 class Tally:
-    """A panel's scores of one mode. ``votes`` has each scale's levels, sorted; ``criticalities`` the complete scores'."""
+    """One mode's scores. ``votes`` has each scale's levels, sorted; ``criticalities`` the complete scores'."""
 
     votes: tuple[tuple[int, ...], ...]
     median: Levels

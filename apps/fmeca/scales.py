@@ -79,25 +79,29 @@ SCALES = (
         (
             pgettext_lazy("severity", "Minor"),
             _(
-                "No casualties. Damage to the works of 50,000 to 1 million yuan, downstream of 25,000 to 500,000, or repairs of 20,000 to 200,000."
+                "No casualties. Damage to the works of 50,000 to 1 million yuan, downstream of 25,000 to "
+                "500,000, or repairs of 20,000 to 200,000."
             ),
         ),
         (
             pgettext_lazy("severity", "Serious"),
             _(
-                "Several serious or fatal injuries; damage to the works of 1 to 10 million yuan, or downstream of 0.5 to 5 million; or lasting pollution."
+                "Several serious or fatal injuries; damage to the works of 1 to 10 million yuan, or downstream "
+                "of 0.5 to 5 million; or lasting pollution."
             ),
         ),
         (
             pgettext_lazy("severity", "Very serious"),
             _(
-                "Deaths; damage to the works of 10 to 100 million yuan, or downstream of 5 to 50 million; or widespread harm to the environment or farming."
+                "Deaths; damage to the works of 10 to 100 million yuan, or downstream of 5 to 50 million; or "
+                "widespread harm to the environment or farming."
             ),
         ),
         (
             pgettext_lazy("severity", "Extremely serious"),
             _(
-                "Many deaths; damage to the works over 100 million yuan, or downstream over 50 million; or grave lasting harm to the environment or farming."
+                "Many deaths; damage to the works over 100 million yuan, or downstream over 50 million; or "
+                "grave lasting harm to the environment or farming."
             ),
         ),
     ),
