@@ -50,7 +50,7 @@ def columns(study: RankStudy, funded: Collection[int] | None) -> list[Column]:
 
 def default_factors(study: RankStudy) -> list[tuple[Any, float]]:
     labels = {
-        "probability": _("Failure probability"),
+        "probability": MODE_FIGURES["probability"],
         "life_loss": _("Life loss"),
         "economic_loss_yuan": _("Economic loss"),
         "social_env_index": MODE_FIGURES["social_env_index"],

@@ -7,6 +7,7 @@ from django.db.models.functions import Abs
 from django.http import HttpResponse
 from django.shortcuts import render
 from django.urls import path, reverse
+from django.utils.text import capfirst
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
@@ -26,11 +27,13 @@ _NEAREST = 10
 class StudyForm(forms.Form):
     quantity = forms.ChoiceField(label=_("Rank by"), choices=Quantity.choices)
     top = forms.IntegerField(
-        label=_("size of the top group"), min_value=1, help_text=_("Usually the number of dams that can be funded.")
+        label=capfirst(_("size of the top group")),
+        min_value=1,
+        help_text=_("Usually the number of dams that can be funded."),
     )
-    draws = forms.IntegerField(label=_("draws"), initial=1000, min_value=100, max_value=5000)
+    draws = forms.IntegerField(label=capfirst(_("draws")), initial=1000, min_value=100, max_value=5000)
     seed = forms.IntegerField(
-        label=_("seed"), initial=1, min_value=0, help_text=_("The same seed gives the same result.")
+        label=capfirst(_("seed")), initial=1, min_value=0, help_text=_("The same seed gives the same result.")
     )
 
 
