@@ -49,7 +49,7 @@ def fill(dams: int, runs: int) -> Any:
 def addresses() -> Iterator[str]:
     """Each page's address, with the newest object of the model that it names."""
     from django.apps import apps
-    from django.urls import get_resolver, reverse
+    from django.urls import URLPattern, get_resolver, reverse
 
     newest = {
         f"{model._meta.model_name}_id": model._default_manager.order_by("-pk").values_list("pk", flat=True).first()
@@ -58,7 +58,7 @@ def addresses() -> Iterator[str]:
     for namespace, (_prefix, resolver) in get_resolver().namespace_dict.items():
         for pattern in resolver.url_patterns if namespace not in ("api", "admin") else ():
             ids = {name: newest.get(name) for name in pattern.pattern.regex.groupindex}
-            if None not in ids.values() and len(ids) <= 1:
+            if isinstance(pattern, URLPattern) and None not in ids.values() and len(ids) <= 1:
                 name = f"{namespace}:{pattern.name}"
                 yield from (reverse(name, kwargs=ids) + query for query in ("", *_QUERIES.get(name, ())))
 

@@ -1,7 +1,6 @@
 """Signed records against the audit log."""
 
 from collections.abc import Iterator
-from typing import Any
 
 from django.db.models import Exists, OuterRef
 from django.utils.translation import gettext as _
@@ -9,7 +8,7 @@ from django.utils.translation import gettext as _
 from apps.approvals import actions
 from apps.approvals.models import Approval, Decision, Item, Step
 from apps.approvals.services import combined_fingerprint
-from apps.approvals.signable import Status, signable_models
+from apps.approvals.signable import Signable, Status, signable_models
 from apps.audit.models import AuditEvent
 from apps.audit.verification import record_check
 from apps.core.documents import fingerprint
@@ -66,7 +65,7 @@ def content_is_what_was_signed() -> Iterator[str]:
         for subject in approval.subjects().iterator(chunk_size=2000):
             if fingerprint(subject.signed_content()) != signed.pop(subject.pk):
                 yield _("%(subject)s differs from what was signed in approval %(number)d.") % {
-                    "subject": _named(subject),
+                    "subject": _named(type(subject), subject.pk),
                     "number": approval.pk,
                 }
         if signed:
@@ -87,9 +86,9 @@ def statuses_are_those_logged() -> Iterator[str]:
         rows = model._default_manager.exclude(model.needs_no_approval).annotate(is_signed=Exists(approved))
         for pk, status, is_signed in rows.values_list("pk", "status", "is_signed").iterator(chunk_size=5000):
             if status != logged.get(pk, Status.DRAFT) or is_signed != (status in (Status.APPROVED, Status.SUPERSEDED)):
-                yield _("The status of %(subject)s differs from the log.") % {"subject": _named(model(pk=pk))}
+                yield _("The status of %(subject)s differs from the log.") % {"subject": _named(model, pk)}
 
 
-def _named(subject: Any) -> str:
+def _named(model: type[Signable], pk: int) -> str:
     """By number alone, since the nightly result is shown to the auditors of every region."""
-    return f"{subject._meta.verbose_name} {subject.pk}"
+    return f"{model._meta.verbose_name} {pk}"

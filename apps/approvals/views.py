@@ -1,3 +1,4 @@
+from collections.abc import Callable
 from dataclasses import asdict
 from functools import partial
 from typing import Any
@@ -21,7 +22,7 @@ from apps.core.lists import PAGE_SIZE, Column, Listing, list_page
 from apps.core.roles import ADMINISTRATORS
 from apps.core.templatetags.ui import badge
 
-_VERBS = {
+_VERBS: dict[str, Callable[..., Approval]] = {
     "sign": services.sign,
     "return": services.return_for_changes,
     "reject": services.reject,
@@ -67,7 +68,7 @@ def approval_detail(request: Request, approval_id: int) -> HttpResponse:
     except PermissionDenied as refusal:
         step, barred = None, str(refusal)
     subjects: Any = approval.subjects()
-    asked = {
+    asked: dict[str, Any] = {
         "needs_password": bool(step) and approval.subject_model.needs_password,
         "statement": services.acknowledgement(subjects) if step and approval.size == 1 else "",
     }
