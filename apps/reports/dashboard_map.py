@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
+from django.db.models import Count, Sum
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
@@ -31,6 +32,12 @@ class DamMap:
 
 def dam_map(run: RankingRun, region: Region) -> DamMap:
     """Standing dams where the register has them now, in the zones that the ranking gave them."""
+    # Every change of a dam raises its version, so these sums change with the register.
+    register = Dam.objects.under(region).aggregate(Count("pk"), ids=Sum("pk"), versions=Sum("version"))
+    return remembered(["map", *run_key(run, region), register], lambda: _dam_map(run, region))
+
+
+def _dam_map(run: RankingRun, region: Region) -> DamMap:
     zones = remembered(
         ["zone of each dam", *run_key(run, region)],
         lambda: dict(entries_in(run, region).exclude(zone="").order_by().values_list("dam", "zone")),

@@ -25,7 +25,8 @@ class MeasureQuerySet(ScopedQuerySet["Measure"]):
         return self.live().filter(assessment__status=Status.APPROVED)
 
     def outdated(self) -> Self:
-        return self.live().exclude(assessment__status=Status.APPROVED)
+        # A subquery, so that the search starts from the few superseded assessments and not from all measures.
+        return self.live().filter(assessment__in=Assessment.objects.filter(status=Status.SUPERSEDED))
 
 
 class Measure(Versioned):
