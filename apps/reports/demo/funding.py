@@ -118,7 +118,8 @@ def deliver(cast: Cast, project: Project, *, stages: int, arrived: float = 1) ->
 def _as_built(measure: Measure) -> dict[str, object]:
     """The probabilities fall a little less than was promised."""
     modes = [
-        after | {"probability": min(before["probability"], 1.2 * after["probability"])}
+        {name: value for name, value in after.items() if not name.startswith("probability")}
+        | {"probability": min(before["probability"], 1.2 * after["probability"])}
         for before, after in zip(measure.assessment.content["modes"], measure.content_after["modes"], strict=True)
     ]
     return {"modes": modes, "summary": "竣工后评估（合成）"}

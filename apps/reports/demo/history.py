@@ -49,6 +49,10 @@ def _reassess_some(cast: Cast, rng: random.Random) -> None:
     for number, last in enumerate(rng.sample(approved, _REASSESSED_A_YEAR)):
         figure = "probability" if number % 2 else "life_loss"
         modes = [mode | {figure: float(f"{mode[figure] * rng.uniform(2, 5):.3g}")} for mode in last.content["modes"]]
+        modes = [
+            mode | {"probability_low": mode["probability"] / 2, "probability_high": min(1, mode["probability"] * 2)}
+            for mode in modes
+        ]
         content = {"modes": modes, "summary": "定期复核（合成）"}
         signing.sign(
             cast, signing.submit(cast, create_assessment(actor=cast["engineer"], dam=last.dam, content=content))
