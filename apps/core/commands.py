@@ -17,7 +17,7 @@ from django.utils import translation
 from django.utils.translation import gettext as _
 
 from apps.core.tables import MAX_BYTES, Problem, ReadOptions, TableError
-from apps.core.tables.decoding import decode
+from apps.core.tables.decoding import decode, guessed_encoding
 from apps.core.tables.limits import check_size
 from apps.core.text import UNKNOWN, translate
 from damrisk import InputError
@@ -41,10 +41,12 @@ class FileCommand(BaseCommand):
 
     requires_system_checks: list[str] = []
     requires_migrations_checks = False
+    encoding: str | None = None
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("file", metavar="FILE", type=Path)
         parser.add_argument("--format", choices=("table", "json"), default="table", help="default: table")
+        parser.add_argument("--encoding", help="of a text file, such as gb18030 or cp1252")
 
     def run(self, options: dict[str, Any]) -> dict[str, Any]:
         raise NotImplementedError
@@ -54,6 +56,7 @@ class FileCommand(BaseCommand):
 
     def handle(self, *args: Any, **options: Any) -> None:
         _prepare_streams(options["format"])
+        self.encoding = options.get("encoding")
         with translation.override(terminal_language()):
             try:
                 result = self.run(options)
@@ -81,7 +84,11 @@ class FileCommand(BaseCommand):
         return data
 
     def read_json(self, path: Path) -> Any:
-        text = decode(self.read_bytes(path))
+        data = self.read_bytes(path)
+        text = decode(data, self.encoding)
+        if not self.encoding and (guess := guessed_encoding(data)):
+            message = _("The file is not UTF-8 and is read as %(encoding)s. If names look wrong, use --encoding.")
+            self.stderr.write(message % {"encoding": guess}, style_func=self.style.WARNING)
         with suppress(orjson.JSONDecodeError):  # the slower parser words the faults
             return orjson.loads(text)
         try:
@@ -109,7 +116,6 @@ class TableCommand(FileCommand):
         parser.add_argument(
             "--unit", metavar="FIELD=UNIT", type=_pair, action="append", help="such as capacity_m3=万m3 or height_m=ft"
         )
-        parser.add_argument("--encoding", help="of a text file, such as gb18030 or cp1252")
         parser.add_argument("--decimal", choices=(".", ","), metavar="MARK", help="the decimal mark: . or ,")
 
     def read_options(self, options: dict[str, Any]) -> ReadOptions:

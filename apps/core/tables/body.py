@@ -5,14 +5,15 @@ from collections.abc import Mapping, Sequence
 
 from django.utils.translation import gettext as _
 
-from .cells import Cell, Grid, is_unknown, show
+from .cells import Cell, Grid, is_unknown, show, squash
 from .header import Header
 from .limits import check_rows
 from .model import Column, Field, Problem
 from .parsers import Code
+from .spellings import split_notes
 
 _TOTAL = re.compile(
-    r"(?:.{0,12}(?:[合小总共] ?计|汇总)|平均值?|(?:grand |sub-? ?)?totals?|sum|average)"
+    r"(?:.{0,12}(?:[合小总共] ?计|汇总)|平均值?|最[大小]值|[(（]?以下空白[)）]?|(?:grand |sub-? ?)?totals?|sum|average)"
     r" ?[:：]? ?(?:[(（].*[)）]|\d+ ?[座个项])?",
     re.IGNORECASE,
 )
@@ -22,6 +23,11 @@ _NOTE = re.compile(
     re.IGNORECASE,
 )
 _PROSE = re.compile(r"[。；：]|: |^[(（]?[一二三四五六七八九十]+[、)）]|^\d+[、．]|^[#*※] ")
+# Headings of groups, which often carry the group's sums.
+_GROUP = re.compile(r"其中[:：].*|全[国省市州县区]|[一二三四五六七八九十]+、.*|.{1,12}[(（]共?\d+ ?座[)）]")
+_COUNT = re.compile(r"共?\d+ ?[座个]?")
+# 林州市小计 is a total, but 张小计 may be a name.
+_PERHAPS_A_NAME = re.compile(r".*[^省市州县区旗乡镇型库坝页类域\s)）](?:[合小总共]计|汇总)")
 
 
 def _is_label(text: str) -> bool:
@@ -39,6 +45,7 @@ class Body:
         self._grid, self._header = grid, header
         self._fields = {column.index: fields[column.field] for column in columns if column.field}
         self._identifying = [index for index, field in self._fields.items() if field.identifies]
+        self._spellings = {i: {squash(part) for part in header.paths[i]} for i in self._identifying}
         self._banners = {merge.top for merge in grid.merges if merge.right - merge.left >= 2}
         self._collect()
         check_rows(len(self.rows))
@@ -50,12 +57,21 @@ class Body:
         written_width = max(len(row) for row in grid.rows[header.top : header.bottom + 1])
         # Titles and headers come again on every printed page.
         repeats = {tuple(cell for cell in row if cell != "") for row in grid.rows[: header.bottom + 1]}
+        headers = {tuple(cell for cell in row if cell != "") for row in grid.rows[header.top : header.bottom + 1]}
+        other_header = None
         for index in range(header.bottom + 1, len(grid.rows)):
             row = grid.rows[index]
             filled = tuple([cell for cell in row if cell != ""])
+            if other_header and filled in headers:
+                other_header = None
             if not filled or filled in repeats or self._is_aside(index, row, filled):
                 continue
-            if len(row) > written_width and any(cell != "" for cell in row[written_width:]):
+            if self._is_another_header(row, filled):
+                other_header = index + 1
+            if other_header:
+                message = _("Row %(row)s starts a table with other columns or units. Put it on a sheet of its own.")
+                self.errors.append(Problem(index + 1, None, None, None, message % {"row": other_header}))
+            elif len(row) > written_width and any(cell != "" for cell in row[written_width:]):
                 message = _("The row has more cells than the header. Put quotes around values that hold “%(mark)s”.")
                 self.errors.append(Problem(index + 1, None, None, show(filled[-1]), message % {"mark": grid.delimiter}))
             elif len(row) <= max(self._fields, default=0):
@@ -71,13 +87,44 @@ class Body:
         names = [row[i] for i in self._identifying if i < len(row) and not is_unknown(row[i])]
         labels = [cell for cell in (*filled[:3], *names) if isinstance(cell, str) and _is_label(cell)]
         if labels and all(name in labels for name in names):
+            if names and _PERHAPS_A_NAME.fullmatch(show(names[0])):
+                self._note_skipped(index, names[0])
+            return True
+        if len(names) == 1 and len(filled) > 1 and self._heads_a_group(show(names[0]), labels):
+            self._note_skipped(index, names[0])
+            return True
+        if len(filled) > 1 and self._repeats_the_header(row):
             return True
         # Further along in a named row, "Total" is an owner or a remark.
         if first not in labels and (len(filled) > 1 or self._stands_alone(index, row.index(first), show(first))):
             return False
         if row.index(first) in self._fields or not show(first).isdigit():  # a numbered empty line needs no warning
-            self.warnings.append(Problem(index + 1, None, None, show(first)[:80], _("This row is skipped as a note.")))
+            self._note_skipped(index, first)
         return True
+
+    def _note_skipped(self, index: int, cell: Cell) -> None:
+        self.warnings.append(Problem(index + 1, None, None, show(cell)[:80], _("This row is skipped as a note.")))
+
+    def _heads_a_group(self, name: str, labels: Sequence[str]) -> bool:
+        if any(field.fill_down == "blank" for field in self._fields.values()):
+            return False  # in a nested table, such as a worksheet, a heading is data
+        return bool(_GROUP.fullmatch(name) or (_COUNT.fullmatch(name) and any(map(_TOTAL.fullmatch, labels))))
+
+    def _has_name_header(self, row: list[Cell]) -> bool:
+        return any(i < len(row) and squash(show(row[i])) in texts for i, texts in self._spellings.items())
+
+    def _is_another_header(self, row: list[Cell], filled: tuple[Cell, ...]) -> bool:
+        if not all(isinstance(cell, str) for cell in filled) or not self._has_name_header(row):
+            return False
+        known = {squash(split_notes(part)[0]) for path in self._header.paths for part in path}
+        return len(known & {squash(split_notes(show(cell))[0]) for cell in filled}) > 1
+
+    def _repeats_the_header(self, row: list[Cell]) -> bool:
+        """A header typed again on a later page may differ in its spaces and brackets."""
+        if not self._has_name_header(row):
+            return False
+        pairs = zip(row, self._header.paths, strict=False)
+        return all(cell == "" or squash(show(cell)) in map(squash, path) for cell, path in pairs)
 
     def _stands_alone(self, index: int, column: int, text: str) -> bool:
         """Whether a row's only cell is data."""

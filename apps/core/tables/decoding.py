@@ -37,6 +37,16 @@ def decode(data: bytes, encoding: str | None = None) -> str:
         ) from None
 
 
+def guessed_encoding(data: bytes) -> str | None:
+    """The code page that `decode` takes these bytes to be in, or None if they are Unicode."""
+    try:
+        if not _marked_encoding(data):
+            data.decode("utf-8")
+    except UnicodeDecodeError as error:
+        return _legacy_encoding(data, error.start)
+    return None
+
+
 def _marked_encoding(data: bytes) -> str | None:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
@@ -47,6 +57,13 @@ def _marked_encoding(data: bytes) -> str | None:
     if max(even, odd) > max(len(head) / 12, 4 * min(even, odd)):
         return "utf-16-le" if odd > even else "utf-16-be"
     return None
+
+
+def _is_everyday_chinese(text: str) -> bool:
+    """Big5, Shift JIS and Cyrillic also decode as GB18030, but mostly to characters past GB 2312's common ones."""
+    codes = [character.encode("gb2312", "ignore") for character in re.findall(r"[^\x00-\x7f]", text)]
+    everyday = sum(b"\xa1" <= code < b"\xa4" or b"\xb0" <= code < b"\xd8" for code in codes)
+    return len(codes) < 4 or everyday >= len(codes) / 2
 
 
 def _legacy_encoding(data: bytes, first_bad: int) -> str:
@@ -66,7 +83,7 @@ def _legacy_encoding(data: bytes, first_bad: int) -> str:
             chinese += 1
         else:
             western += 1
-    if chinese > western:
+    if chinese > western and _is_everyday_chinese(as_chinese):
         return "gb18030"
     if chinese * 10 <= western and not re.search(rb"[\x80-\xff]{4}", sample):
         return "cp1252"

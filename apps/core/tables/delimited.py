@@ -33,8 +33,6 @@ def read_delimited(data: bytes, encoding: str | None, score: Callable[[Grid], in
     if head.startswith(_SIGNATURES) or (not wide and len(_CONTROL.findall(head)) > len(head) / 30):
         raise not_a_table()
     text = decode(data, encoding).rstrip("\x1a")
-    if re.match(r"\s*<(?:[?!]|html|table|meta|head|body)", text[:200], re.IGNORECASE):
-        raise TableError(_("This file is a web page or XML. Open it in Excel or WPS and save it as xlsx."))
     if re.match(r'\s*(?:\[\s*)?\{\s*"', text[:200]):
         raise not_a_table()
     if declared := re.match(r'"?sep=(.)"?[\r\n]', text, re.IGNORECASE):

@@ -1,15 +1,17 @@
-"""Looks into an ods file for the extent of its sheets and their merged cells, which calamine does not report."""
+"""Looks into an ods file for the extent of its sheets, and the merges and errors that calamine does not report."""
 
 from xml.parsers import expat
 from zipfile import ZipFile
 
-from .cells import Merge
+from .cells import ERROR_VALUES, Merge
 from .limits import check_extent
 
 
 class _Scanner:
     def __init__(self) -> None:
         self.merges: dict[str, list[Merge]] = {}
+        self.errors: dict[str, dict[tuple[int, int], str]] = {}
+        self.formula_columns = range(0)
         self.sheet = ""
         self.row = self.next_row = self.column = self.width = 0
 
@@ -25,7 +27,9 @@ class _Scanner:
         elif tag in ("table:table-cell", "table:covered-table-cell"):
             left = self.column
             self.column += count("columns-repeated")
-            if any(name.startswith("office:") or name == "table:formula" for name in attributes):
+            calculated = "table:formula" in attributes or attributes.get("calcext:value-type") == "error"
+            self.formula_columns = range(left, self.column) if calculated else range(0)
+            if calculated or any(name.startswith("office:") for name in attributes):
                 self.width = max(self.width, self.column)
                 check_extent(self.next_row, self.width)
                 rows, columns = count("rows-spanned"), count("columns-spanned")
@@ -33,11 +37,21 @@ class _Scanner:
                     merge = Merge(self.row, left, self.row + rows - 1, left + columns - 1)
                     self.merges.setdefault(self.sheet, []).append(merge)
 
+    def text(self, text: str) -> None:
+        """A failed formula's value is empty or 0, and only the text shown tells."""
+        if self.formula_columns and (text in ERROR_VALUES or text.startswith(("Err:", "错误:"))):
+            cells = ((row, column) for row in range(self.row, self.next_row) for column in self.formula_columns)
+            self.errors.setdefault(self.sheet, {}).update(
+                dict.fromkeys(cells, text if text in ERROR_VALUES else "#N/A")
+            )
 
-def inspect_sheets(archive: ZipFile) -> dict[str, list[Merge]]:
+
+def inspect_sheets(archive: ZipFile) -> tuple[dict[str, list[Merge]], dict[str, dict[tuple[int, int], str]]]:
     scanner = _Scanner()
     parser = expat.ParserCreate()
     parser.StartElementHandler = scanner.start
+    parser.CharacterDataHandler = scanner.text
+    parser.buffer_text = True
     with archive.open("content.xml") as stream:
         parser.ParseFile(stream)
-    return scanner.merges
+    return scanner.merges, scanner.errors

@@ -23,6 +23,7 @@ class CellContext:
     factor: Decimal | None = None
     decimal: str | None = "."
     decimal_chosen: bool = False
+    header: str = ""
 
 
 Parser = Callable[[Cell, CellContext], object]
@@ -149,6 +150,10 @@ _HEMISPHERE = re.compile(r"^(?:[nsew]|[东西]经|[南北]纬) ?| ?[nsew]$")
 def angle(cell: Cell, context: CellContext) -> float:
     """Decimal degrees, from degrees or from degrees, minutes and seconds. South and west are negative."""
     if (not isinstance(cell, str) or _DEGREES.fullmatch(cell)) and abs(float(cell)) <= 180:
+        if "度分秒" in context.header.replace(".", "").replace("、", "") and not float(cell).is_integer():
+            raise DoubtfulCell(
+                _("This may be decimal degrees or minutes and seconds, so it is read as unknown. Write 114°21′00″.")
+            )
         return float(cell)
     text = fold(show(cell))
     sides = "".join(_HEMISPHERE.findall(text))
@@ -163,11 +168,12 @@ def angle(cell: Cell, context: CellContext) -> float:
 
 _EXCEL_EPOCH = dt.date(1899, 12, 30)
 _YEARS_AHEAD = 20
+_CHINESE_DIGITS = str.maketrans("〇○零一二三四五六七八九", "000123456789")
 
 
 def year(cell: Cell, context: CellContext) -> int | None:
     """The year of 1958, 1958年10月, 1958.10, 19581001, 10/1/1958 or a spreadsheet's day number."""
-    text = fold(show(cell))
+    text = fold(show(cell)).translate(_CHINESE_DIGITS)
     if text in {"在建", "未建成", "未完工", "未竣工"}:
         return None
     if not re.search(r"\d", text) and "年" not in text:

@@ -11,6 +11,7 @@ from .errors import TableError, TableTooLarge
 from .header import find_header, header_score
 from .limits import check_size
 from .mapping import Mapper
+from .markup import MarkupBook, is_markup
 from .model import Field, Problem, ReadOptions, Table, in_row_order
 from .spellings import Vocabulary
 from .values import fill_rows
@@ -29,8 +30,8 @@ def read_table(data: bytes, fields: Sequence[Field], options: ReadOptions = NO_O
     if options.decimal not in (None, ".", ","):
         raise TableError(_("The decimal mark must be “.” or “,”."))
     vocabulary = Vocabulary(fields, [header for header in options.columns.values() if header])
-    if is_workbook(data):
-        book = Workbook(data)
+    if is_workbook(data) or is_markup(data):
+        book = Workbook(data) if is_workbook(data) else MarkupBook(data, options.encoding)
         names = book.names
         grid, warnings = _choose_sheet(book, vocabulary, options.sheet)
     else:
@@ -51,7 +52,9 @@ def read_table(data: bytes, fields: Sequence[Field], options: ReadOptions = NO_O
     return table
 
 
-def _choose_sheet(book: Workbook, vocabulary: Vocabulary, wanted: str | None) -> tuple[Grid, list[Problem]]:
+def _choose_sheet(
+    book: Workbook | MarkupBook, vocabulary: Vocabulary, wanted: str | None
+) -> tuple[Grid, list[Problem]]:
     """The sheet asked for, or else the first of those with data that name the most fields."""
     if wanted:
         found = [n for n in book.names if n == wanted] or [n for n in book.names if squash(n) == squash(wanted)]

@@ -13,6 +13,7 @@ from .model import Field
 _BRACKETS = re.compile(r"[(\[【〔]((?:[^()\[\]【】〔〕]|\([^()]*\))*)[)\]】〕]")
 # Bracketed remarks that are no unit: "required", a range such as 0-1, a symbol such as Pf.
 _REMARK = re.compile(r"必填|选填|可选|required|optional|\d+[-~–]\d+|pf?|[lihvn]|主坝|最大|-?")
+_NUMBERING = re.compile(r"^\d{1,2}[.、] ?(?=\D)")
 _LONGEST = 120
 
 
@@ -78,6 +79,7 @@ class Vocabulary:
 
     def _match(self, text: str) -> Match | None:
         base, notes = split_notes(text)
+        base = _NUMBERING.sub("", base)
         if found := self._index.get(squash(base)):
             return None if any(looks_alike(found[0], note) for note in notes) else Match(*found, notes)
         if found := self._index.get(squash(text)):

@@ -43,7 +43,7 @@ def fill_rows(
         field = fields[column.field]
         mark = decimal or _decimal_mark(own, marks.get(column.index, set()), all_marks, delimiter, chinese)
         factor = field.quantity.factor(column.unit) if field.quantity and column.unit else None
-        _parse_column(table, column, field, own, CellContext(factor, mark, decimal is not None))
+        _parse_column(table, column, field, own, CellContext(factor, mark, decimal is not None, column.header))
 
 
 def _decimal_mark(

@@ -9,7 +9,7 @@ from . import words
 from .words import spellings
 
 # The US National Inventory of Dams states no units in its older extracts.
-_NID = spellings("NIDID|NID_Height|NID_Storage|NID_STOR|MAX_STOR")
+_NID = spellings("NIDID|NID_Height|NID_Storage|NID_STOR|MAX_STOR|NORM_STOR|Federal ID")
 _OTHER_STRUCTURES = spellings("副坝|溢洪道|泄洪|输水|放水|电站|测站|saddle|spillway")
 _OTHER_BODIES = spellings("单位|部门|责任人|联系人|河流|乡镇|owner|operator")
 _MONEY = Number(units.MONEY)

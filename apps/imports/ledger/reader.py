@@ -9,7 +9,7 @@ from .doubts import check_row
 from .fields import LEDGER_FIELDS
 from .identity import check_identities
 from .record import LedgerRecord
-from .regions import fill_grouped_regions
+from .regions import fill_ditto_marks, fill_grouped_regions
 
 
 @dataclass(frozen=True)
@@ -25,6 +25,7 @@ class Ledger:
 def read_ledger(data: bytes, options: ReadOptions | None = None) -> Ledger:
     """Raises TableError for a file that cannot be read at all."""
     table = read_table(data, LEDGER_FIELDS, options or ReadOptions())
+    fill_ditto_marks(table)
     fill_grouped_regions(table)
     for row in table.rows:
         check_row(table, row)

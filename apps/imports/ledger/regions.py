@@ -5,6 +5,15 @@ from django.utils.translation import gettext as _
 from apps.core.tables import Row, Table
 
 _LEVELS = ("province", "city", "county")
+_DITTO_FIELDS = (*_LEVELS, "river", "dam_type", "operator")
+_DITTO_MARKS = frozenset({"同上", "〃", "″", '"', "ditto"})
+
+
+def fill_ditto_marks(table: Table) -> None:
+    for above, row in zip(table.rows, table.rows[1:], strict=False):
+        for key in _DITTO_FIELDS:
+            if row.values[key] in _DITTO_MARKS:
+                row.values[key] = above.values[key]
 
 
 def fill_grouped_regions(table: Table) -> None:

@@ -1,0 +1,85 @@
+"""Looks into an xls file for the extent of its sheets and their error cells, before calamine loads them all.
+
+The layouts are those of Microsoft's [MS-CFB] and [MS-XLS].
+"""
+
+import struct
+from collections.abc import Iterator, Sequence
+
+from .limits import check_extent
+
+_LAST_SECTOR = 0xFFFFFFFA
+_SHORT_STREAM, _SHORT_SECTOR, _ENTRY = 4096, 64, 128
+_BEGIN, _END, _PASSWORD, _SHEET = 0x809, 0x0A, 0x2F, 0x85
+_FORMULA, _BOOLEAN_OR_ERROR, _NUMBERS = 0x06, 0x205, 0xBD
+_CELLS = frozenset({_FORMULA, _BOOLEAN_OR_ERROR, _NUMBERS, 0xD6, 0xFD, 0x203, 0x204, 0x27E})
+_ERRORS = {0x00: "#NULL!", 0x07: "#DIV/0!", 0x0F: "#VALUE!", 0x17: "#REF!", 0x1D: "#NAME?", 0x24: "#NUM!"}
+
+
+def _integers(data: bytes) -> tuple[int, ...]:
+    return struct.unpack_from(f"<{len(data) // 4}I", data)
+
+
+def _chain(sectors: bytes, size: int, following: Sequence[int], sector: int) -> bytes:
+    parts: dict[int, bytes] = {}
+    while sector < min(_LAST_SECTOR, len(following)) and sector not in parts:
+        parts[sector] = sectors[sector * size : (sector + 1) * size]
+        sector = following[sector]
+    return b"".join(parts.values())
+
+
+def _workbook_stream(data: bytes) -> bytes:
+    size = 4096 if data[30] == 12 else 512
+    sectors, header = data[size:], _integers(data[:512])
+    count = len(sectors) // size + 1
+    index, more = list(header[19:]), header[17]
+    while more < count and len(index) < count:
+        *listed, more = _integers(sectors[more * size : (more + 1) * size])
+        index += listed
+    following = _integers(b"".join(sectors[n * size : (n + 1) * size] for n in index[: count * 4 // size + 1]))
+    directory = _chain(sectors, size, following, header[12])
+    for offset in range(0, len(directory) - _ENTRY + 1, _ENTRY):
+        if directory[offset : offset + 64].decode("utf-16-le", "replace").partition("\0")[0] in ("Workbook", "Book"):
+            start, length = struct.unpack_from("<II", directory, offset + 116)
+            if length >= _SHORT_STREAM:
+                return _chain(sectors, size, following, start)[:length]
+            short = _chain(sectors, size, following, _integers(directory[116:120])[0])
+            return _chain(short, _SHORT_SECTOR, _integers(_chain(sectors, size, following, header[15])), start)[:length]
+    return b""
+
+
+def _records(stream: bytes, offset: int) -> Iterator[tuple[int, bytes]]:
+    """The records of one sheet, without those of the charts within it."""
+    depth = 0
+    while offset + 4 <= len(stream):
+        kind, length = struct.unpack_from("<HH", stream, offset)
+        depth += (kind == _BEGIN) - (kind == _END)
+        if depth < 1 or kind == _PASSWORD:
+            return
+        if depth == 1:
+            yield kind, stream[offset + 4 : offset + 4 + length]
+        offset += 4 + length
+
+
+def _inspect_sheet(stream: bytes, offset: int) -> dict[tuple[int, int], str]:
+    errors = {}
+    height = width = 0
+    for kind, body in _records(stream, offset):
+        if kind not in _CELLS:
+            continue
+        row, column = struct.unpack_from("<HH", body)
+        last = int.from_bytes(body[-2:], "little") if kind == _NUMBERS else column
+        height, width = max(height, row + 1), max(width, last + 1)
+        if kind == _BOOLEAN_OR_ERROR and body[7]:
+            errors[row, column] = _ERRORS.get(body[6], "#N/A")
+        elif kind == _FORMULA and body[6] == 2 and body[12:14] == b"\xff\xff":
+            errors[row, column] = _ERRORS.get(body[8], "#N/A")
+    check_extent(height, width)
+    return errors
+
+
+def inspect_sheets(data: bytes) -> list[dict[tuple[int, int], str]]:
+    """Check the extents, and return each sheet's error values by zero-based row and column."""
+    stream = _workbook_stream(data)
+    offsets = [_integers(body)[0] for kind, body in _records(stream, 0) if kind == _SHEET]
+    return [_inspect_sheet(stream, offset) for offset in offsets]
