@@ -1,6 +1,5 @@
 """Reads an uploaded worksheet for the pages and the API, and asks for what the file leaves open."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -11,11 +10,11 @@ from django.utils.translation import gettext as _
 
 from apps.core.errors import TooLargeError
 from apps.core.files import too_large
+from apps.core.table_forms import without_hints
 from apps.core.tables import Problem, ReadOptions, TableError, TableTooLarge
 from apps.fmeca.worksheet import VOCABULARIES, Worksheet, read_worksheet
 
 MAX_LISTED = 100
-_COMMAND_LINE_HINT = re.compile(r" ?[(（]--[^)）]*[)）]")
 
 
 def read_upload(file: File[bytes], sheet: str = "", vocabulary: str = "") -> Worksheet:
@@ -23,17 +22,26 @@ def read_upload(file: File[bytes], sheet: str = "", vocabulary: str = "") -> Wor
     if file.size > settings.MAX_UPLOAD_BYTES:
         raise too_large()
     data, options = file.read(), ReadOptions(sheet=sheet or None)
+    worksheet = read_bytes(data, options, vocabulary)
+    require_settled(worksheet, data, options, vocabulary)
+    return worksheet
+
+
+def read_bytes(data: bytes, options: ReadOptions, vocabulary: str) -> Worksheet:
     try:
-        worksheet = read_worksheet(data, options, vocabulary or None)
+        return read_worksheet(data, options, vocabulary or None)
     except TableTooLarge as error:
-        raise TooLargeError(_COMMAND_LINE_HINT.sub("", str(error))) from None
+        raise TooLargeError(without_hints(str(error))) from None
     except TableError as error:
-        raise ValidationError({"file": _COMMAND_LINE_HINT.sub("", str(error))}) from None
-    if not sheet and _has_rival_sheets(data, worksheet, vocabulary):
+        raise ValidationError({"file": without_hints(str(error))}) from None
+
+
+def require_settled(worksheet: Worksheet, data: bytes, options: ReadOptions, vocabulary: str) -> None:
+    if not options.sheet and _has_rival_sheets(data, worksheet, vocabulary):
         message = _("Several sheets hold data. Name the one to read: %(sheets)s.")
         raise ValidationError({"sheet": message % {"sheets": ", ".join(worksheet.table.sheet_names)}})
     if not worksheet.errors:
-        return worksheet
+        return
     if not vocabulary and not any(read_worksheet(data, options, name).errors for name in VOCABULARIES):
         message = _(
             "The sheet's words fit both vocabularies, which give different levels. Choose the one that it uses."
@@ -48,7 +56,7 @@ def listed(worksheet: Worksheet, problems: Sequence[Problem]) -> list[str]:
     lines = []
     for problem in problems[:MAX_LISTED]:
         cell = f"{letters[problem.column]}{problem.row} · " if problem.row and problem.column in letters else ""
-        lines.append(cell + str(replace(problem, message=_COMMAND_LINE_HINT.sub("", problem.message))))
+        lines.append(cell + str(replace(problem, message=without_hints(problem.message))))
     if len(problems) > MAX_LISTED:
         lines.append(_("Not listed: %(count)d more.") % {"count": len(problems) - MAX_LISTED})
     return lines

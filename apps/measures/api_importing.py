@@ -12,7 +12,7 @@ from rest_framework.response import Response
 from apps.core import files
 from apps.core.api import Input
 from apps.core.roles import EDITORS
-from apps.core.tables import units
+from apps.core.tables import ReadOptions, units
 from apps.measures.importing import OUTCOMES, import_measures, plan_import
 
 
@@ -58,6 +58,7 @@ class MeasureImportViewSet(viewsets.ViewSet):
         body.is_valid(raise_exception=True)
         options = dict(body.validated_data)
         file, dry_run = options.pop("file"), options.pop("dry_run")
+        options["options"] = ReadOptions(sheet=options.pop("sheet", None))
         if file.size > settings.MAX_UPLOAD_BYTES:
             raise files.too_large()
         if dry_run:

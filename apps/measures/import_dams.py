@@ -10,7 +10,7 @@ from apps.accounts.models import User
 from apps.assessments.models import Assessment
 from apps.core.roles import EDITORS
 from apps.core.tables import BadCell, Row, Table
-from apps.core.tables.cells import fold
+from apps.core.tables.cells import clean, fold
 from apps.dams.models import Dam
 from apps.imports.planning.spellings import stems
 from apps.measures.models import Measure
@@ -29,7 +29,7 @@ class _Register:
             "id", "code", "name", "region__full_name", named=True
         ):
             self.by_code[fold(dam.code)].append(dam)
-            self.by_name[fold(dam.name)].append(dam)
+            self.by_name[fold(clean(dam.name))].append(dam)
 
     def find(self, code: str | None, name: str | None, region: str | None) -> int:
         if code:
@@ -41,7 +41,7 @@ class _Register:
         if not (found := [dam for dam in found if not region or _lies_in(dam.region__full_name, region)]):
             raise BadCell(_("No such dam is among those that you may edit. Check its code, name and region."))
         if code and name:
-            if not (named := [dam for dam in found if fold(dam.name) in (fold(name), "")]):
+            if not (named := [dam for dam in found if fold(clean(dam.name)) in (fold(name), "")]):
                 raise BadCell(_("This code belongs to “%(name)s”, not to the dam named.") % {"name": found[0].name})
             found = named
         if len(found) > 1:
@@ -85,9 +85,9 @@ def match_rows(actor: User, table: Table) -> list[tuple[Row, Assessment]]:
 
 
 def stored_measures(assessments: set[int]) -> dict[tuple[int, str], Measure]:
-    """By assessment and name."""
+    """By assessment and name, as a table's reader gives it."""
     return {
-        (measure.assessment_id, measure.name): measure
+        (measure.assessment_id, clean(measure.name)): measure
         for ids in _batches(assessments)
         for measure in Measure.objects.live().filter(assessment__in=ids)
     }

@@ -9,14 +9,18 @@ from django.utils.translation import pgettext_lazy
 
 from apps.core.exports import Sheet
 from apps.core.tables import Choice, Field, Number, Problem, ReadOptions, Table, TableTooLarge, Text, read_table, units
+from apps.core.tables.reader import NO_OPTIONS
+from apps.fmeca.worksheet.columns import Words
 from apps.imports.ledger import LEDGER_FIELDS, ledger_header
 from apps.imports.ledger.words import spellings
 from apps.measures.allocation_file import COST_HEADERS, MEASURE_HEADERS, REGION_HEADERS, Fen
 from apps.measures.effects import CONSEQUENCES, FACTOR
+from apps.measures.filters import STATES
 from apps.measures.models import Measure
 
 MAX_ROWS = 50_000
 _LEDGER = {field.key: field for field in LEDGER_FIELDS}
+STATE = Field("state", pgettext_lazy("measure column", "Measure status"))
 _OTHER_KINDS = {
     "reinforce": "除险加固|全面加固|加固",
     "partial": "局部加固",
@@ -49,10 +53,17 @@ def _after(key: str) -> Field:
 def measure_fields() -> list[Field]:
     return [
         replace(_LEDGER["code"], key="dam_code", headers=[h for h in _LEDGER["code"].headers if h not in _SERIALS]),
-        replace(_LEDGER["name"], key="dam_name", headers=[h for h in _LEDGER["name"].headers if h != "名称"]),
+        replace(
+            _LEDGER["name"], key="dam_name", parse=Words(), headers=[h for h in _LEDGER["name"].headers if h != "名称"]
+        ),
         Field("region", pgettext_lazy("measure column", "Region"), REGION_HEADERS, Text(310)),
         Field(
-            "measure", pgettext_lazy("measure column", "Measure name"), MEASURE_HEADERS, required=True, identifies=True
+            "measure",
+            pgettext_lazy("measure column", "Measure name"),
+            MEASURE_HEADERS,
+            Words(),
+            required=True,
+            identifies=True,
         ),
         Field("kind", pgettext_lazy("measure column", "Kind"), spellings("措施类型|措施类别|类型|类别|Type"), _kinds()),
         Field(
@@ -86,6 +97,7 @@ def measure_fields() -> list[Field]:
         ),
         Field("factor", FACTOR, spellings("概率系数|概率折减系数|折减系数|Probability factor"), Number()),
         *map(_after, CONSEQUENCES),
+        STATE,
     ]
 
 
@@ -93,26 +105,39 @@ def measure_fields() -> list[Field]:
 _SERIALS = spellings("编码|代码|编号|ID|序号|No.|Serial no|Serial number")
 
 
-def read_measure_table(data: bytes, sheet: str = "", money_unit: str = "") -> Table:
+def read_measure_table(data: bytes, options: ReadOptions = NO_OPTIONS, money_unit: str = "") -> Table:
     """`money_unit` serves only the columns that state none."""
-    fields, options = measure_fields(), ReadOptions(sheet=sheet or None)
+    fields = measure_fields()
     table = read_table(data, fields, options)
     if len(table.rows) > MAX_ROWS:
         raise TableTooLarge(_("At most %(limit)s rows can be imported at once. Split the file.") % {"limit": MAX_ROWS})
     if money_unit and (open_units := {c.field: money_unit for c in table.columns if c.field and c.suggested_unit}):
-        table = read_table(data, fields, replace(options, units=open_units))
+        table = read_table(data, fields, replace(options, units={**options.units, **open_units}))
     if not (table.column_of("dam_code") or table.column_of("dam_name")):
         message = _("The table needs a column of dam codes or dam names.")
         table.errors.append(table.problem(table.header_row, None, None, message))
     for column in table.columns:
         if column.field is None and column.samples:
             table.warnings.append(Problem(table.header_row, column.header, None, None, _("This column is not read.")))
+    _leave_out_past_measures(table)
     return table
+
+
+def _leave_out_past_measures(table: Table) -> None:
+    """An export lists them too, but they were stated against another assessment, or given up."""
+    past = set()
+    for language, _name in settings.LANGUAGES:
+        with translation.override(language):
+            past |= {str(STATES["outdated"]), str(STATES["withdrawn"])}
+    message = _("This row is left out. To import it for the approved assessment, clear its status.")
+    left_out = [row for row in table.rows if row.values["state"] in past]
+    table.warnings += [table.problem(row.number, "state", row.values["state"], message) for row in left_out]
+    table.rows = [row for row in table.rows if row.values["state"] not in past]
 
 
 def column_titles() -> dict[str, str]:
     """The template's headers, by field."""
-    titles = {field.key: str(field.label) for field in measure_fields()}
+    titles = {field.key: str(field.label) for field in measure_fields() if field is not STATE}
     for key in ("capital_cost_yuan", "annual_cost_yuan", "lost_benefit_yuan"):
         titles[key] = _("%(label)s (%(unit)s)") % {"label": titles[key], "unit": _("10,000 yuan")}
     return titles | {key: ledger_header(key) for key in CONSEQUENCES}

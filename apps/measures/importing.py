@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import math
 from collections import Counter, defaultdict
 from dataclasses import dataclass
 from typing import Any, Literal
@@ -16,9 +17,10 @@ from apps.core.db import write_transaction
 from apps.core.errors import ConflictError, TooLargeError
 from apps.core.models import snapshot
 from apps.core.roles import EDITORS
-from apps.core.tables import Problem, Row, Table, TableError, TableTooLarge
+from apps.core.tables import Problem, ReadOptions, Row, Table, TableError, TableTooLarge
 from apps.core.tables.cells import fold
 from apps.core.tables.model import in_row_order
+from apps.core.tables.reader import NO_OPTIONS
 from apps.measures import effects, services
 from apps.measures.import_dams import match_rows, stored_measures
 from apps.measures.import_table import read_measure_table
@@ -58,6 +60,7 @@ class ImportPlan:
     steps: list[Step]
     errors: list[Problem]
     warnings: list[Problem]
+    table: Table
 
     @property
     def counts(self) -> dict[Outcome, int]:
@@ -74,18 +77,24 @@ class ImportPlan:
         return hashlib.sha256(json.dumps(steps, sort_keys=True).encode()).hexdigest()
 
 
-def plan_import(*, actor: User, data: bytes, sheet: str = "", money_unit: str = "") -> ImportPlan:
+def plan_import(*, actor: User, data: bytes, options: ReadOptions = NO_OPTIONS, money_unit: str = "") -> ImportPlan:
     """Writes nothing. Raises only if the file cannot be read at all."""
     actor.require(EDITORS)
-    return _plan(actor, _read(data, sheet, money_unit))
+    return _plan(actor, _read(data, options, money_unit))
 
 
 def import_measures(
-    *, actor: User, data: bytes, filename: str, sheet: str = "", money_unit: str = "", fingerprint: str | None = None
+    *,
+    actor: User,
+    data: bytes,
+    filename: str,
+    options: ReadOptions = NO_OPTIONS,
+    money_unit: str = "",
+    fingerprint: str | None = None,
 ) -> ImportPlan:
     """`fingerprint` is that of the plan which the user saw; if it would now do anything else, it is refused."""
     actor.require(EDITORS)
-    table = _read(data, sheet, money_unit)
+    table = _read(data, options, money_unit)
     with write_transaction():
         plan = _plan(actor, table)
         if fingerprint not in (None, plan.fingerprint) and (plan.has_work or plan.errors):
@@ -102,9 +111,9 @@ def import_measures(
     return plan
 
 
-def _read(data: bytes, sheet: str, money_unit: str) -> Table:
+def _read(data: bytes, options: ReadOptions, money_unit: str) -> Table:
     try:
-        return read_measure_table(data, sheet, money_unit)
+        return read_measure_table(data, options, money_unit)
     except TableTooLarge as error:
         raise TooLargeError(str(error)) from None
     except TableError as error:
@@ -128,7 +137,7 @@ def _plan(actor: User, table: Table) -> ImportPlan:
                 step := _step(table, rows, assessment, stored.get((assessment.pk, name)))
             ):
                 steps.append(step)
-    return ImportPlan(steps, in_row_order(table.errors), in_row_order(table.warnings))
+    return ImportPlan(steps, in_row_order(table.errors), in_row_order(table.warnings), table)
 
 
 def _refuse(table: Table, row: Row, key: str, message: str) -> None:
@@ -140,7 +149,7 @@ def _step(table: Table, rows: list[Row], assessment: Assessment, stored: Measure
     """None if the rows have faults, which go to the table's errors."""
     faults = len(table.errors)
     row_of_mode = _rows_by_mode(table, rows, assessment.content["modes"])
-    values = {"name": rows[0].values["measure"], **_facts(table, rows, stored)}
+    values = {"name": stored.name if stored else rows[0].values["measure"], **_facts(table, rows, stored)}
     if len(table.errors) > faults:
         return None
     stated = list(stored.effects) if stored else [{} for _mode in assessment.content["modes"]]
@@ -197,8 +206,9 @@ def _rows_by_mode(table: Table, rows: list[Row], modes: list[dict[str, Any]]) ->
 
 def _modes_of(table: Table, row: Row, modes: list[dict[str, Any]]) -> list[int]:
     if text := row.values["mode"]:
+        number = fold(text).removeprefix("#")
         found = [index for index, mode in enumerate(modes) if fold(mode.get("name", "")) == fold(text)]
-        if len(found := found or [index for index in range(len(modes)) if str(index + 1) == fold(text)]) == 1:
+        if len(found := found or [index for index in range(len(modes)) if str(index + 1) == number]) == 1:
             return found
         message = _("Give the name or number of one of the assessment's modes: %(modes)s.")
     elif len(modes) == 1 or all(row.values[key] is None for key in _FIGURES if key != "factor"):
@@ -212,5 +222,9 @@ def _modes_of(table: Table, row: Row, modes: list[dict[str, Any]]) -> list[int]:
 def _merged(stored: effects.Effect, row: Row) -> effects.Effect:
     """A blank cell keeps what is stored. A probability or factor replaces whichever way was stated before."""
     given = {key: row.values[key] for key in _FIGURES if row.values[key] is not None}
+    # A spreadsheet keeps 15 digits, and losing the others is no change.
+    given |= {
+        key: stored[key] for key in given if key in stored and math.isclose(given[key], stored[key], rel_tol=1e-14)
+    }
     replaced = effects.PROBABILITY_KEYS if given.keys() & set(effects.PROBABILITY_KEYS) else ()
     return {key: value for key, value in stored.items() if key not in replaced} | given

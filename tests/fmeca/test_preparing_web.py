@@ -63,8 +63,10 @@ def test_the_sheet_is_asked_for_only_when_several_hold_data(upload):
         workbook.save(content)
         return SimpleUploadedFile("book.xlsx", content.getvalue())
 
-    assert "主坝, 副坝" in upload(book("主坝", "副坝")).context["form"].errors["sheet"][0]
-    assert upload(book("主坝", "副坝"), sheet="副坝").context["review"].modes.get().name == "副坝"
+    asked = upload(book("主坝", "副坝"))
+    assert "主坝, 副坝" in asked.context["form"].non_field_errors()[0]
+    answers = {"token": asked.context["reading"]["token"], "read-sheet": "副坝", "read-decimal": ""}
+    assert upload("", **answers).context["review"].modes.get().name == "副坝"
     assert upload(book("主坝")).context["review"].modes.get().name == "主坝"
 
 

@@ -123,7 +123,10 @@ def test_the_page_asks_for_a_missing_unit_and_needs_the_file_only_once(world, pa
     client, url = pages(world.engineer), reverse("measures:import")
     first = client.post(url, {"file": upload(GOOD, header=HEADER.replace("(万元)", ""))})
     assert [error.field for error in first.context["plan"].errors] == ["capital_cost_yuan"]
-    token = client.post(url, {"token": first.context["token"], "money_unit": "万元"}).context["token"]
+    answers = {field.html_name: field.value() or "" for field in first.context["columns_form"]}
+    answers |= {"token": first.context["token"], "read-unit_5": "万元"}
+    assert "Only one column can be" in client.post(url, answers | {"read-meaning_0": "measure"}).text
+    token = client.post(url, answers).context["token"]
     assert pages(world.outsider).post(url, {"token": token, "confirm": ""}).status_code == 400
     assert not Measure.objects.exists()
     for _double_click in range(2):

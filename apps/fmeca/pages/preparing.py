@@ -5,6 +5,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
+from django.core.exceptions import ValidationError
 from django.http import HttpResponse
 from django.shortcuts import render
 from django.urls import path, reverse
@@ -15,11 +16,14 @@ from django_stubs_ext import StrOrPromise
 from apps.accounts.http import Request
 from apps.core.forms import VersionedForm, form_page
 from apps.core.roles import EDITORS
+from apps.core.table_forms import ColumnsForm, KeptFile
 from apps.dams.models import Dam
 from apps.fmeca import access, uploads
 from apps.fmeca.models import Mode, Node, Review
 from apps.fmeca.pages.preparing_forms import ModeForm, NodeForm, OpenForm, RenameForm, ScreenOutForm
 from apps.fmeca.services import preparing
+from apps.fmeca.worksheet import Worksheet
+from apps.fmeca.worksheet.columns import FIELDS
 
 Values = dict[str, Any]
 _ADD_TITLES = {2: _("Add a second-level subsystem to %(name)s"), 4: _("Add an element to %(name)s")}
@@ -28,6 +32,7 @@ _ADD_TITLES = {2: _("Add a second-level subsystem to %(name)s"), 4: _("Add an el
 def review_open(request: Request, dam_id: int) -> HttpResponse:
     dam = Dam.objects.get_visible(request.user, dam_id)
     request.user.require(EDITORS, dam.region)
+    reading: Values = {}
 
     def save(values: Values) -> str:
         source: Values = {}
@@ -36,7 +41,7 @@ def review_open(request: Request, dam_id: int) -> HttpResponse:
         elif values["source"] == Review.Origin.REVIEW:
             source = {"earlier": values["earlier"]}
         elif values["source"] == Review.Origin.WORKSHEET:
-            source = {"worksheet": uploads.read_upload(values["file"], values["sheet"], values["vocabulary"])}
+            source = {"worksheet": _worksheet(request, values["vocabulary"], reading)}
         review = preparing.open_review(actor=request.user, dam=dam, title=values["title"], **source)
         if worksheet := source.get("worksheet"):
             request.session[_warnings_key(review)] = uploads.listed(worksheet, worksheet.warnings)
@@ -51,7 +56,31 @@ def review_open(request: Request, dam_id: int) -> HttpResponse:
         template="fmeca/preparing/open.html",
         submit=_("Open a review"),
         back=dam.get_absolute_url(),
+        reading=reading,
     )
+
+
+def _worksheet(request: Request, vocabulary: str, reading: Values) -> Worksheet:
+    """The uploaded worksheet, once nothing about it is open. Puts into `reading` what the page needs to ask."""
+    kept = KeptFile.from_request(request)
+    if answers := ColumnsForm.posted(request, kept, FIELDS):
+        if not answers.is_valid():
+            reading.update(form=answers, token=kept.token(request))
+            raise ValidationError(_("Correct the choices below."))
+        kept = answers.answered()
+    data = kept.read()
+    try:
+        worksheet = uploads.read_bytes(data, kept.options, vocabulary)
+        kept = kept.laid_out_as(worksheet.table)
+    finally:
+        reading.update(form=ColumnsForm(kept, FIELDS), token=kept.token(request))
+    uploads.require_settled(worksheet, data, kept.options, vocabulary)
+    # Once the review is open a column cannot be read again, so doubts about the reading are raised before.
+    seen = answers and answers.sheet == worksheet.table.sheet
+    doubts = [doubt for doubt in worksheet.table.warnings if doubt.row in (None, worksheet.table.header_row)]
+    if doubts and not seen:
+        raise ValidationError({"file": uploads.listed(worksheet, doubts)})
+    return worksheet
 
 
 def tree_page(request: Request, review_id: int) -> HttpResponse:

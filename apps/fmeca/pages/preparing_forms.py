@@ -36,7 +36,6 @@ class OpenForm(forms.Form):
     earlier = ReviewField(Review.objects.none(), label=_("Earlier review"), required=False, empty_label="—")
     file = forms.FileField(label=_("Worksheet (xlsx, xls, ods or CSV)"), required=False)
     vocabulary = forms.ChoiceField(label=_("Vocabulary of the levels"), choices=_VOCABULARIES, required=False)
-    sheet = forms.CharField(label=_("Sheet"), required=False, help_text=_("Needed only if several sheets hold data."))
 
     def __init__(self, *args: Any, user: User, dam: Dam, **options: Any) -> None:
         super().__init__(*args, **options)
@@ -46,6 +45,8 @@ class OpenForm(forms.Form):
 
     def clean(self) -> None:
         needed = {"template": "template", "review": "earlier", "worksheet": "file"}.get(self.data.get("source", ""))
+        if needed == "file" and self.data.get("token"):
+            return
         if needed and needed not in self.errors and not self.cleaned_data.get(needed):
             self.add_error(needed, self.fields[needed].error_messages["required"])
 

@@ -51,13 +51,13 @@ def quoted(text: str) -> str:
 
 
 @dataclass(frozen=True)
-class _Words(Text):
+class Words(Text):
     def __call__(self, cell: Cell, context: CellContext) -> str:
         inner = re.fullmatch("“(.*)”", cell) if isinstance(cell, str) else None
         return inner[1] if inner and _reads_as_blank(inner[1]) else super().__call__(cell, context)
 
 
-_NAME, _PROSE = _Words(), _Words(2000, multiline=True)
+_NAME, _PROSE = Words(), Words(2000, multiline=True)
 
 FIELDS = (
     Field(
@@ -132,7 +132,7 @@ FIELDS = (
     Field("module", pgettext_lazy("worksheet column", "Module"), ("模块",), _NAME),
     Field("function", pgettext_lazy("worksheet column", "Function"), ("要素功能", "功能"), _NAME),
     Field("cause", pgettext_lazy("worksheet column", "Cause"), ("破坏原因", "失效原因", "原因", "causes"), _PROSE),
-    Field("evidence", pgettext_lazy("worksheet column", "Evidence"), ("依据", "证据"), _Words(4000, multiline=True)),
+    Field("evidence", pgettext_lazy("worksheet column", "Evidence"), ("依据", "证据"), Words(4000, multiline=True)),
     Field(
         "triggers",
         pgettext_lazy("worksheet column", "Can trigger"),

@@ -1,11 +1,10 @@
 """The page that checks a table of measures and then imports it."""
 
-from datetime import timedelta
+from dataclasses import replace
 from typing import Any
 
 from django import forms
 from django.contrib import messages
-from django.core import signing
 from django.core.exceptions import ValidationError
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
@@ -16,20 +15,18 @@ from django.views.decorators.http import require_http_methods, require_safe
 
 from apps.accounts.http import Request
 from apps.assessments.content.fields import SHOWN_FIGURES, is_money, mode_title
-from apps.core import files
 from apps.core.errors import ConflictError, RefusalError
 from apps.core.exports import table_download
-from apps.core.forms import add_errors
 from apps.core.money import shown_in_wan
 from apps.core.roles import EDITORS
+from apps.core.table_forms import ColumnsForm, KeptFile, without_hints
 from apps.core.text import in_wan, number, scientific
 from apps.measures.effects import FACTOR
-from apps.measures.import_table import column_notes, column_titles, template_sheets
+from apps.measures.import_table import column_notes, column_titles, measure_fields, template_sheets
 from apps.measures.importing import OUTCOMES, ImportPlan, Step, import_measures, plan_import
 from apps.measures.models import Measure
 
 _SHOWN = 200
-_TOKEN_LIFE = timedelta(days=1)
 
 
 class ImportForm(forms.Form):
@@ -38,22 +35,6 @@ class ImportForm(forms.Form):
         required=False,
         help_text=gettext_lazy("xlsx, xls, ods or CSV; at most 50,000 rows."),
         widget=forms.FileInput(attrs={"accept": ".xlsx,.xls,.ods,.csv,.tsv,.txt,.et"}),
-    )
-    money_unit = forms.ChoiceField(
-        label=gettext_lazy("Unit of money where the file states none"),
-        required=False,
-        choices=[
-            ("", "—"),
-            ("万元", gettext_lazy("10,000 yuan")),
-            ("元", gettext_lazy("yuan")),
-            ("亿元", gettext_lazy("100 million yuan")),
-        ],
-    )
-    sheet = forms.CharField(
-        label=gettext_lazy("Sheet"),
-        required=False,
-        max_length=200,
-        widget=forms.TextInput(attrs={"placeholder": gettext_lazy("Automatic")}),
     )
 
 
@@ -66,18 +47,24 @@ def import_page(request: Request) -> HttpResponse:
         status = 400
         try:
             if form.is_valid():
-                upload = _upload(request, form.cleaned_data)
-                context |= {"filename": upload["filename"], "token": _sign(request, upload)}
-                if "confirm" in request.POST and _imported(request, upload):
-                    return redirect("measures:import")
-                plan = plan_import(actor=request.user, **_source(upload))
-                context |= _preview(plan) | {"token": _sign(request, upload | {"fingerprint": plan.fingerprint})}
-                status = 409 if "confirm" in request.POST else 400 if plan.errors else 200
+                kept = KeptFile.from_request(request)
+                answers = ColumnsForm.posted(request, kept, measure_fields())
+                if answers and not answers.is_valid():
+                    context = _reading(request, kept) | {"columns_form": answers}
+                else:
+                    kept = answers.answered() if answers else kept
+                    context = _reading(request, kept)
+                    if "confirm" in request.POST and _imported(request, kept):
+                        return redirect("measures:import")
+                    plan = plan_import(actor=request.user, data=kept.read(), options=kept.options)
+                    kept = replace(kept.laid_out_as(plan.table), fingerprint=plan.fingerprint)
+                    context = _reading(request, kept) | _preview(plan)
+                    status = 409 if "confirm" in request.POST else 400 if plan.errors else 200
         except ValidationError as error:
-            add_errors(form, error)
+            form.add_error("file", ValidationError([*map(without_hints, error.messages)]))
         except RefusalError as error:
             status = error.status
-            form.add_error("file", str(error))
+            form.add_error("file", without_hints(str(error)))
     context |= {
         "title": _("Import measures"),
         "form": form,
@@ -92,39 +79,22 @@ def template(request: Request) -> HttpResponse:
     return table_download(_("Template of measures"), "xlsx", *template_sheets())
 
 
-def _salt(request: Request) -> str:
-    return f"measures.import.{request.user.pk}"
+def _reading(request: Request, kept: KeptFile) -> dict[str, Any]:
+    return {
+        "filename": kept.filename,
+        "token": kept.token(request),
+        "columns_form": ColumnsForm(kept, measure_fields()),
+    }
 
 
-def _sign(request: Request, upload: dict[str, str]) -> str:
-    return signing.dumps(upload, salt=_salt(request))
-
-
-def _upload(request: Request, values: dict[str, Any]) -> dict[str, str]:
-    """The file just chosen or the one that the token names. A confirmation takes its options from the token too."""
-    options = {"sheet": values["sheet"], "money_unit": values["money_unit"], "fingerprint": ""}
-    if file := values["file"]:
-        return {"sha256": files.store(file), "filename": file.name, **options}
-    if not request.POST.get("token"):
-        raise ValidationError({"file": _("Choose a file.")})
-    try:
-        upload: dict[str, str] = signing.loads(request.POST["token"], salt=_salt(request), max_age=_TOKEN_LIFE)
-    except signing.BadSignature:
-        upload = {}
-    if not upload or not files.path_of(upload["sha256"]).exists():
-        raise ValidationError({"file": _("This check has expired. Choose the file again.")})
-    return upload if "confirm" in request.POST else upload | options
-
-
-def _source(upload: dict[str, str]) -> dict[str, Any]:
-    data = files.path_of(upload["sha256"]).read_bytes()
-    return {"data": data, "sheet": upload["sheet"], "money_unit": upload["money_unit"]}
-
-
-def _imported(request: Request, upload: dict[str, str]) -> bool:
+def _imported(request: Request, kept: KeptFile) -> bool:
     try:
         plan = import_measures(
-            actor=request.user, filename=upload["filename"], fingerprint=upload["fingerprint"], **_source(upload)
+            actor=request.user,
+            data=kept.read(),
+            filename=kept.filename,
+            options=kept.options,
+            fingerprint=kept.fingerprint,
         )
     except ConflictError as error:
         messages.warning(request, str(error))
@@ -143,7 +113,12 @@ def _preview(plan: ImportPlan) -> dict[str, Any]:
         "shown": _SHOWN,
         "money_titles": [titles[f"{key}_yuan"] for key in ("capital_cost", "annual_cost", "lost_benefit")],
         "problems": [
-            {"key": key, "title": title, "count": len(found), "rows": found[:_SHOWN]}
+            {
+                "key": key,
+                "title": title,
+                "count": len(found),
+                "rows": [replace(problem, message=without_hints(problem.message)) for problem in found[:_SHOWN]],
+            }
             for key, title, found in (("errors", _("Errors"), plan.errors), ("warnings", _("Warnings"), plan.warnings))
         ],
         "sections": [

@@ -17,6 +17,7 @@ from apps.core.templatetags.ui import badge
 from apps.core.text import in_wan, number, scientific
 from apps.dams.models import Dam
 from apps.measures import wording
+from apps.measures.export import measures_sheet, state_of
 from apps.measures.filters import STATES, MeasureFilter
 from apps.measures.models import Measure
 from damrisk import Evaluation
@@ -32,12 +33,8 @@ _RISKS: dict[str, tuple[Any, Any]] = {
 }
 
 
-def _state(measure: Measure) -> str:
-    return "withdrawn" if measure.is_withdrawn else "outdated" if measure.is_outdated else "current"
-
-
 def _state_badge(measure: Measure) -> str:
-    return badge(STATES[_state(measure)], _TONES[_state(measure)])
+    return badge(STATES[state_of(measure)], _TONES[state_of(measure)])
 
 
 def _cost_column(field: str) -> Column:
@@ -59,7 +56,7 @@ _COLUMNS = [
     Column(_("kind"), "kind"),
     *map(_cost_column, wording.COSTS),
     Column(_("assessment number"), "assessment.number", numeric=True),
-    Column(_("status"), lambda measure: str(STATES[_state(measure)]), cell=_state_badge),
+    Column(_("status"), lambda measure: str(STATES[state_of(measure)]), cell=_state_badge),
 ]
 
 
@@ -70,8 +67,12 @@ def _measures(request: Request) -> Any:
 
 def measure_list(request: Request) -> HttpResponse:
     rows = _measures(request)
+    listing = Listing(
+        request, rows if request.GET.get("state") else rows.live(), _DAM_COLUMNS + _COLUMNS, MeasureFilter
+    )
     return list_page(
-        Listing(request, rows if request.GET.get("state") else rows.live(), _DAM_COLUMNS + _COLUMNS, MeasureFilter),
+        listing,
+        sheets=lambda: [measures_sheet(listing.rows)],
         title=_("Measures"),
         template="measures/editing/list.html",
         may_edit=request.user.holds(EDITORS),
@@ -81,8 +82,10 @@ def measure_list(request: Request) -> HttpResponse:
 
 def dam_measures(request: Request, dam_id: int) -> HttpResponse:
     dam = Dam.objects.get_visible(request.user, dam_id)
+    listing = Listing(request, _measures(request).filter(dam=dam).order_by("is_withdrawn", "pk"), _COLUMNS)
     return list_page(
-        Listing(request, _measures(request).filter(dam=dam).order_by("is_withdrawn", "pk"), _COLUMNS),
+        listing,
+        sheets=lambda: [measures_sheet(listing.rows)],
         title=_("Measures"),
         template="measures/editing/dam.html",
         dam=dam,
