@@ -171,7 +171,7 @@ LEDGER_FIELDS: tuple[Field, ...] = (
         pgettext_lazy("ledger column", "Life loss"),
         spellings("生命损失|溃坝生命损失|潜在生命损失|预计死亡人数|死亡人数|Loss of life|Fatalities|Deaths"),
         Number(units.PEOPLE, maximum=1e10),
-        look_alikes=spellings("期望|风险|年|expected|annual"),
+        look_alikes=spellings("期望|风险|名次|排名|年|expected|annual"),
         fill_down="never",
     ),
     Field(
@@ -179,7 +179,7 @@ LEDGER_FIELDS: tuple[Field, ...] = (
         pgettext_lazy("ledger column", "Economic loss"),
         spellings("经济损失|溃坝经济损失|总经济损失|经济损失合计|Economic losses"),
         _MONEY,
-        look_alikes=spellings("期望|风险|间接|expected|annual"),
+        look_alikes=spellings("期望|风险|名次|排名|间接|expected|annual"),
         fill_down="never",
     ),
     Field(
