@@ -12,7 +12,7 @@ HEADERS = ("水库编码", "水库名称", "所在县", "最大坝高(m)", "总�
 
 
 def ledger_rows(count: int) -> list[list[object]]:
-    draw = random.Random(1).uniform
+    draw = random.Random(1).uniform  # noqa: S311 - synthetic data
     return [
         [f"R{n:07}", f"水库{n}", f"县{n % 90}", round(draw(5, 40), 1), round(draw(10, 9000), 3), draw(1e-5, 1e-2)]
         for n in range(count)
