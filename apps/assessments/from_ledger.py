@@ -1,6 +1,6 @@
 """Draft assessments made from a ledger's probability and consequence columns."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 
@@ -36,14 +36,14 @@ def latest_assessments(dams: QuerySet[Dam]) -> dict[int, Assessment]:
     return {row.dam_id: row for row in Assessment.objects.filter(dam__in=dams).working().order_by()}
 
 
-def plan_draft(latest: Assessment | None, figures: Mapping[str, float]) -> DraftPlan:
-    """What a row's known figures (named as the ledger's fields) would do. A blank cell erases nothing."""
+def plan_draft(latest: Assessment | None, figures: Mapping[str, float], erased: Collection[str] = ()) -> DraftPlan:
+    """What a row's known figures (named as the ledger's fields) would do. Only the `erased` ones are removed."""
     if latest is None:
         return DraftPlan(Outcome.NEW, contents.from_figures(figures), None)
     if latest.source != Assessment.Source.IMPORTED:
         return DraftPlan(Outcome.KEPT, latest.content, latest)
     stored = contents.to_figures(latest.content)
-    merged = stored | dict(figures)
+    merged = {name: value for name, value in stored.items() if name not in erased} | dict(figures)
     if merged == stored:
         return DraftPlan(Outcome.UNCHANGED, latest.content, latest)
     if latest.status in PENDING:

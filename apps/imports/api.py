@@ -1,7 +1,8 @@
 from typing import Any
 
+from django.http import Http404, HttpResponse
 from drf_spectacular.types import OpenApiTypes
-from drf_spectacular.utils import extend_schema, extend_schema_field
+from drf_spectacular.utils import OpenApiParameter, extend_schema, extend_schema_field
 from rest_framework import serializers
 from rest_framework.decorators import action
 from rest_framework.parsers import JSONParser, MultiPartParser
@@ -10,11 +11,14 @@ from rest_framework.response import Response
 
 from apps.accounts.models import Region
 from apps.core.api import Input, ModelSerializer, ScopedViewSet, VisibleRelatedField
+from apps.core.exports import XLSX_TYPE
 from apps.core.roles import EDITORS
 from apps.core.tables import ReadOptions
-from apps.imports import services
+from apps.imports import mappings, services
+from apps.imports.choices import NO_CHOICES, Choices
 from apps.imports.filters import LedgerImportFilter
-from apps.imports.models import LedgerImport
+from apps.imports.marked import marked_download
+from apps.imports.models import LedgerImport, SavedMapping
 
 
 @extend_schema_field({"type": "object", "additionalProperties": {"type": "string"}})
@@ -37,6 +41,12 @@ class ReadingInput(Input):
     units = AnswersField(required=False, help_text='Such as {"capacity_m3": "万m3"}.')
     encoding = serializers.CharField(required=False, max_length=40)
     decimal = serializers.ChoiceField([".", ","], required=False)
+    good_rows_only = serializers.BooleanField(required=False, help_text="Leave out the rows with errors.")
+    erase_blanks = serializers.BooleanField(required=False, help_text="Blank cells erase stored values.")
+
+
+def _choices(values: dict[str, Any], before: Choices) -> Choices:
+    return Choices(**{name: values.get(name, value) for name, value in vars(before).items()})
 
 
 class LedgerUploadInput(ReadingInput):
@@ -49,6 +59,19 @@ class ImportStepInput(Input):
 
 class ImportOptionsInput(ReadingInput, ImportStepInput):
     pass
+
+
+class MappingNameInput(ImportStepInput):
+    name = serializers.CharField(max_length=100)
+
+
+class SavedMappingSerializer(ModelSerializer):
+    headers = serializers.ListField(child=serializers.CharField(), read_only=True)
+    answers = serializers.DictField(read_only=True)
+
+    class Meta:
+        model = SavedMapping
+        fields = read_only_fields = ("name", "headers", "answers")
 
 
 class LedgerImportSerializer(ModelSerializer):
@@ -66,6 +89,9 @@ class LedgerImportSerializer(ModelSerializer):
             "region",
             "scope",
             "options",
+            "good_rows_only",
+            "erase_blanks",
+            "mapping_name",
             "status",
             "job",
             "preview",
@@ -89,7 +115,11 @@ class LedgerImportViewSet(ScopedViewSet[LedgerImport]):
         values = self.read(LedgerUploadInput)
         options = ReadOptions.from_dict(values)
         row = services.upload_ledger(
-            actor=self.actor, file=values["file"], region=values.get("region"), options=options
+            actor=self.actor,
+            file=values["file"],
+            region=values.get("region"),
+            options=options,
+            choices=_choices(values, NO_CHOICES),
         )
         return self.show(row, status=201)
 
@@ -104,6 +134,7 @@ class LedgerImportViewSet(ScopedViewSet[LedgerImport]):
                 ledger_import=row,
                 options=ReadOptions.from_dict(row.options | values),
                 region=values.get("region", ...),
+                choices=_choices(values, row.choices),
                 version=values.get("version"),
             )
         )
@@ -127,6 +158,42 @@ class LedgerImportViewSet(ScopedViewSet[LedgerImport]):
     def details(self, request: Request, pk: int) -> Response:
         """The preview's lists in full."""
         return Response(self.get_object().details)
+
+    @extend_schema(responses={(200, XLSX_TYPE): OpenApiTypes.BINARY})
+    @action(detail=True)
+    def marked(self, request: Request, pk: int) -> HttpResponse:
+        """The uploaded sheet as xlsx, with its problems marked."""
+        return marked_download(self.actor, self.get_object())
+
+    @extend_schema(request={"application/json": MappingNameInput}, responses={201: SavedMappingSerializer})
+    @action(detail=True, methods=["post"], url_path="mapping", url_name="mapping")
+    def save_mapping(self, request: Request, pk: int) -> Response:
+        """Save the preview's meanings, units and decimal mark for your next upload with the same headers."""
+        row = self.get_object()
+        mapping = mappings.save_mapping(actor=self.actor, ledger_import=row, **self.read(MappingNameInput))
+        return Response(SavedMappingSerializer(mapping).data, status=201)
+
+    @extend_schema(request={"application/json": ImportStepInput})
+    @action(detail=True, methods=["post"], url_path="undo-mapping")
+    def undo_mapping(self, request: Request, pk: int) -> Response:
+        """Make a new preview without the saved mapping."""
+        row = self.get_object()
+        return self.show(services.undo_mapping(actor=self.actor, ledger_import=row, **self.read(ImportStepInput)))
+
+    @extend_schema(responses=SavedMappingSerializer(many=True))
+    @action(detail=False, url_path="mappings", url_name="mappings", pagination_class=None, filter_backends=())
+    def saved_mappings(self, request: Request) -> Response:
+        """Your saved mappings."""
+        return Response(SavedMappingSerializer(SavedMapping.objects.visible_to(self.actor), many=True).data)
+
+    @extend_schema(parameters=[OpenApiParameter("name", str, required=True)], responses={204: None})
+    @saved_mappings.mapping.delete
+    def delete_mapping(self, request: Request) -> Response:
+        """Delete one of your saved mappings."""
+        self.actor.require(EDITORS)
+        if not mappings.delete_mapping(actor=self.actor, name=request.query_params.get("name", "")):
+            raise Http404
+        return Response(status=204)
 
 
 routes = [("imports", LedgerImportViewSet)]

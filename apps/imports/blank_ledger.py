@@ -12,7 +12,7 @@ def template_sheets() -> list[Sheet]:
     notes = _notes()
     general = [
         _("Write one dam per row on the first sheet. Each needs a name or a code; all else may be blank."),
-        _("Leave unknown values blank; do not write 0. A blank cell never erases a stored value."),
+        _("Leave unknown values blank; do not write 0. A blank cell erases nothing unless you ask."),
         _("Columns may be removed, reordered or added. Added columns are kept as text."),
     ]
     rows = [[_("All columns"), None, text] for text in general]

@@ -9,6 +9,7 @@ from apps.accounts.models import User
 from apps.core.forms import VersionedForm
 from apps.core.roles import EDITORS
 from apps.core.tables import ReadOptions
+from apps.imports.choices import Choices
 from apps.imports.ledger import LEDGER_FIELDS
 from apps.imports.models import LedgerImport
 
@@ -55,8 +56,24 @@ class OptionsForm(VersionedForm):
             self._choice("encoding", _("Text encoding"), [_AUTOMATIC, *((name, name) for name in names)])
         self._choice("decimal", _("Decimal mark"), [_AUTOMATIC, (".", "1.5"), (",", "1,5")])
         self.general = [self[name] for name in self.fields if name != "version"]
+        self.fields["good_rows_only"] = forms.BooleanField(
+            label=_("Import the good rows only"),
+            help_text=_("Rows with errors are left out. An error of a column or of the file still stops the import."),
+            required=False,
+            initial=row.good_rows_only,
+        )
+        self.fields["erase_blanks"] = forms.BooleanField(
+            label=_("Blank cells erase stored values"),
+            help_text=_("Only in the file's columns; never a name, code, region, status or appraised safety class."),
+            required=False,
+            initial=row.erase_blanks,
+        )
+        self.general += [self["good_rows_only"], self["erase_blanks"]]
         for column in self.columns:
             self._add_column(column)
+
+    def choices(self) -> Choices:
+        return Choices(self.cleaned_data["good_rows_only"], self.cleaned_data["erase_blanks"])
 
     def _choice(self, name: str, label: Any, choices: list[tuple[str, Any]], initial: str | None = None) -> None:
         widget = forms.Select(attrs={"aria-label": label})

@@ -7,10 +7,8 @@ from apps.core.db import write_transaction
 from apps.core.errors import ConflictError
 from apps.core.roles import EDITORS
 from apps.core.tables import TableError
-from apps.imports import actions, stages
-from apps.imports.ledger import Ledger, read_ledger
+from apps.imports import actions, mappings, stages
 from apps.imports.models import LedgerImport
-from apps.imports.planning import make_plan
 from apps.jobs.context import JobContext
 from apps.jobs.registry import job_kind
 
@@ -25,26 +23,32 @@ class PlanChanged(ConflictError):
 def read(context: JobContext) -> None:
     row = _awaiting(context)
     try:
-        ledger = _ledger(context, row)
+        reading = _reading(context, row)
+        applied = {}
+        seeks = row.seeks_mapping and not mappings.has_answers(row.read_options)
+        if seeks and (mapping := mappings.mapping_for(context.actor, reading.ledger.table)):
+            row.options = mappings.with_answers(row.read_options, mapping).to_dict()
+            applied = {"options": row.options, "mapping_name": mapping.name, "seeks_mapping": False}
+            reading = _reading(context, row)
     except TableError as error:
         values = stages.unreadable(str(error))
     else:
-        plan = make_plan(ledger, actor=context.actor, base=row.region)
+        plan = reading.plan(context.actor, row.region)
         context.progress(0.8)
-        values = stages.previewed(plan)
+        values = stages.previewed(plan) | applied
     with context.finishing():
         stages.advance(_awaiting(context), **values)
 
 
 @job_kind(IMPORT, label=gettext_lazy("Importing a ledger"))
 def carry_out(context: JobContext) -> None:
-    ledger = _ledger(context, _awaiting(context))
+    reading = _reading(context, _awaiting(context))
     try:
         with context.finishing():
             context.actor.forget_grants()
             row = _awaiting(context)
-            plan = make_plan(ledger, actor=context.actor, base=row.region)
-            if plan.errors or plan.fingerprint() != row.plan_fingerprint:
+            plan = reading.plan(context.actor, row.region)
+            if plan.is_blocked or plan.fingerprint() != row.plan_fingerprint:
                 raise PlanChanged(_("The register has changed since the preview, so nothing was imported."))
             stages.complete(actor=context.actor, row=row, plan=plan)
     except PlanChanged:
@@ -64,12 +68,12 @@ def _awaiting(context: JobContext) -> LedgerImport:
     return row
 
 
-def _ledger(context: JobContext, row: LedgerImport) -> Ledger:
+def _reading(context: JobContext, row: LedgerImport) -> stages.Reading:
     context.progress(0.1)
     try:
         data = files.path_of(row.sha256).read_bytes()
     except FileNotFoundError:
         raise ConflictError(_("The uploaded file is missing from the data folder. Upload it again.")) from None
-    ledger = read_ledger(data, row.read_options)
+    reading = stages.read(data, row.read_options, row.choices)
     context.progress(0.4)
-    return ledger
+    return reading

@@ -7,10 +7,12 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from apps.accounts.models import Region, User
+from apps.core import files
 from apps.core.documents import DocumentField
 from apps.core.models import Actor, ScopedQuerySet, Versioned
 from apps.core.roles import ADMINISTRATORS, EDITORS, READERS
 from apps.core.tables import ReadOptions
+from apps.imports.choices import Choices
 from apps.jobs.models import Job
 
 COUNT_LABELS = {
@@ -20,6 +22,7 @@ COUNT_LABELS = {
     "unchanged": _("Unchanged dams"),
     "drafts": _("Draft assessments"),
     "regions": _("New regions"),
+    "left_out": _("Rows left out"),
     "errors": _("Errors"),
     "warnings": _("Warnings"),
 }
@@ -70,6 +73,11 @@ class LedgerImport(Versioned):
     # The smallest region that holds every row. Empty while that is unknown, and for several provinces.
     scope = models.ForeignKey(Region, models.PROTECT, null=True, blank=True, related_name="+", verbose_name=_("region"))
     options = DocumentField(_("reading options"), default=dict, blank=True)
+    good_rows_only = models.BooleanField(_("Import the good rows only"), default=False)
+    erase_blanks = models.BooleanField(_("Blank cells erase stored values"), default=False)
+    # The saved mapping that was applied by itself. That happens at most once, so that it can be undone.
+    mapping_name = models.CharField(max_length=100, blank=True)
+    seeks_mapping = models.BooleanField(default=True)
     status = models.CharField(_("status"), max_length=10, choices=Status, default=Status.READING)
     preview = DocumentField(default=dict, blank=True)
     details = DocumentField(default=dict, blank=True)
@@ -101,6 +109,10 @@ class LedgerImport(Versioned):
         return ReadOptions.from_dict(self.options)
 
     @property
+    def choices(self) -> Choices:
+        return Choices(self.good_rows_only, self.erase_blanks)
+
+    @property
     def counts(self) -> dict[str, Any]:
         return dict(self.preview.get("counts", {}))
 
@@ -120,7 +132,34 @@ class LedgerImport(Versioned):
         """A preview is made with its uploader's rights, so it holds for nobody else."""
         return user.pk == self.uploaded_by_id and user.holds(EDITORS)
 
+    def may_download(self, user: User) -> bool:
+        """Sheets, columns and rows that were not read may concern other regions."""
+        return (user.pk == self.uploaded_by_id or user.is_superuser) and files.path_of(self.sha256).exists()
+
     def may_discard(self, user: User) -> bool:
         if user.pk == self.uploaded_by_id:
             return True
         return user.holds(ADMINISTRATORS, self.scope) if self.scope else user.is_superuser
+
+
+class SavedMappingQuerySet(ScopedQuerySet["SavedMapping"]):
+    def visible_to(self, user: Actor) -> Self:
+        return self.filter(owner=user.pk)
+
+
+class SavedMapping(models.Model):
+    """One user's answers about the columns of files with these headers."""
+
+    owner = models.ForeignKey(User, models.CASCADE, related_name="+")
+    name = models.CharField(max_length=100)
+    headers = DocumentField(default=list)
+    answers = DocumentField(default=dict)
+
+    objects = SavedMappingQuerySet.as_manager()
+
+    class Meta:
+        ordering = ("name",)
+        constraints = (models.UniqueConstraint(fields=("owner", "name"), name="one_mapping_per_name"),)
+
+    def __str__(self) -> str:
+        return self.name

@@ -30,11 +30,16 @@ def describe(plan: Plan) -> tuple[Document, Document]:
             details["unchanged"].append(entry)
         if step.draft and step.draft.outcome in (Outcome.NEW, Outcome.CHANGED):
             old, new = stored_figures(step.draft.latest), to_figures(step.draft.content)
-            changes = [[name, old.get(name), value] for name, value in new.items() if value != old.get(name)]
+            changes = [
+                [name, old.get(name), new.get(name)] for name in {**new, **old} if new.get(name) != old.get(name)
+            ]
             details["drafts"].append(entry | {"changes": changes})
     table = plan.table
     layout = {"sheet": table.sheet, "sheets": table.sheet_names, "columns": [c.to_dict() for c in table.columns]}
-    return _abridged(details, len(table.rows)) | layout | {"header_row": table.header_row}, details
+    summary = _abridged(details, len(table.rows))
+    if plan.left_out:
+        summary["counts"]["left_out"] = plan.left_out
+    return summary | layout | {"header_row": table.header_row}, details
 
 
 def describe_unreadable(message: str) -> tuple[Document, Document]:
@@ -65,7 +70,9 @@ def _changes(step: Step) -> list[list[Any]]:
     changes = [[name, getattr(dam, name), value] for name, value in step.values.items() if name != "extra"]
     if step.moves:
         changes.append(["region", step.known.place.full_name, step.place.full_name])
-    extra = step.values.get("extra", {})
+    extra = step.values.get("extra", dam.extra)
     return changes + [
-        [f"extra.{key}", dam.extra.get(key), text] for key, text in extra.items() if text != dam.extra.get(key)
+        [f"extra.{key}", dam.extra.get(key), extra.get(key)]
+        for key in extra | dam.extra
+        if extra.get(key) != dam.extra.get(key)
     ]

@@ -16,10 +16,9 @@ from apps.core.models import snapshot
 from apps.core.roles import EDITORS
 from apps.core.tables import Problem, ReadOptions, TableError, TableTooLarge
 from apps.core.tables.reader import NO_OPTIONS
-from apps.imports import actions, jobs, stages
-from apps.imports.ledger import read_ledger
+from apps.imports import actions, jobs, mappings, stages
+from apps.imports.choices import NO_CHOICES, Choices
 from apps.imports.models import LedgerImport
-from apps.imports.planning import make_plan
 from apps.imports.preview import SHOWN
 from apps.jobs import services as job_services
 
@@ -33,13 +32,18 @@ class FaultyLedger(ValidationError):
 
 
 def upload_ledger(
-    *, actor: User, file: File[bytes], region: Region | None = None, options: ReadOptions = NO_OPTIONS
+    *,
+    actor: User,
+    file: File[bytes],
+    region: Region | None = None,
+    options: ReadOptions = NO_OPTIONS,
+    choices: Choices = NO_CHOICES,
 ) -> LedgerImport:
     """Keep the file and start the job that makes its preview."""
     actor.require(EDITORS, region)
     sha256 = files.store(file)  # slow, so not while other writers wait
     with write_transaction():
-        row = _create(actor, file.name or "", sha256, region, options)
+        row = _create(actor, file.name or "", sha256, region, options, choices)
         _start(actor, row, jobs.READ, Status.READING)
     return row
 
@@ -51,6 +55,7 @@ def change_options(
     ledger_import: LedgerImport,
     options: ReadOptions,
     region: Region | EllipsisType | None = ...,
+    choices: Choices | None = None,
     version: int | None = None,
 ) -> LedgerImport:
     """Make a new preview, with other options or the same. The base region stays unless one, or None, is given."""
@@ -59,12 +64,21 @@ def change_options(
         raise _wrong_state(row)
     base = row.region if region is ... else region
     actor.require(EDITORS, base)
-    before = snapshot(row, ["options", "region"])
+    before = snapshot(row, ["options", "region", *vars(row.choices)])
+    chosen = vars(choices or row.choices) | {"mapping_name": row.mapping_name if mappings.has_answers(options) else ""}
     # The new reading may find other rows, so nobody else sees the import until they are placed.
-    stages.advance(row, options=options.to_dict(), region=base, scope=None, preview={}, details={}, plan_fingerprint="")
+    stages.advance(
+        row, options=options.to_dict(), region=base, scope=None, preview={}, details={}, plan_fingerprint="", **chosen
+    )
     log.record(actor=actor, action=actions.READ_AGAIN, subject=row, before=before, after=snapshot(row, before))
     _start(actor, row, jobs.READ, Status.READING)
     return row
+
+
+def undo_mapping(*, actor: User, ledger_import: LedgerImport, version: int | None = None) -> LedgerImport:
+    """Make a new preview without any answers about columns, units and the decimal mark."""
+    options = mappings.with_answers(ledger_import.read_options, None)
+    return change_options(actor=actor, ledger_import=ledger_import, options=options, version=version)
 
 
 @write_transaction()
@@ -93,30 +107,38 @@ def discard(*, actor: User, ledger_import: LedgerImport, version: int | None = N
 
 
 def import_ledger(
-    *, actor: User, data: bytes, filename: str, region: Region | None = None, options: ReadOptions = NO_OPTIONS
+    *,
+    actor: User,
+    data: bytes,
+    filename: str,
+    region: Region | None = None,
+    options: ReadOptions = NO_OPTIONS,
+    choices: Choices = NO_CHOICES,
 ) -> LedgerImport:
     """Import at once, without a job or a confirmation. A ledger with errors raises FaultyLedger and leaves no trace."""
     actor.require(EDITORS, region)
     try:
-        ledger = read_ledger(data, options)
+        reading = stages.read(data, options, choices)
     except TableTooLarge as error:
         raise TooLargeError(str(error)) from None
     except TableError as error:
         raise FaultyLedger([Problem(None, None, None, None, str(error))]) from None
     with write_transaction():
-        plan = make_plan(ledger, actor=actor, base=region)
-        if plan.errors:
+        plan = reading.plan(actor, region)
+        if plan.is_blocked:
             raise FaultyLedger(plan.errors)
-        row = _create(actor, filename, files.store(ContentFile(data)), region, options)
+        row = _create(actor, filename, files.store(ContentFile(data)), region, options, choices)
         stages.advance(row, **stages.previewed(plan))
         stages.complete(actor=actor, row=row, plan=plan)
     return row
 
 
-def _create(actor: User, filename: str, sha256: str, region: Region | None, options: ReadOptions) -> LedgerImport:
+def _create(
+    actor: User, filename: str, sha256: str, region: Region | None, options: ReadOptions, choices: Choices
+) -> LedgerImport:
     filename = "".join(filter(str.isprintable, filename))[-255:] or "ledger"
     row = LedgerImport.objects.create(
-        filename=filename, sha256=sha256, uploaded_by=actor, region=region, options=options.to_dict()
+        filename=filename, sha256=sha256, uploaded_by=actor, region=region, options=options.to_dict(), **vars(choices)
     )
     log.record(actor=actor, action=actions.UPLOADED, subject=row, after=snapshot(row, ["filename", "sha256", "region"]))
     return row

@@ -1,15 +1,39 @@
 """The two stages of an import, shared by the jobs and by the import without a preview."""
 
+from dataclasses import dataclass
 from typing import Any
 
 from django.utils import timezone
 
-from apps.accounts.models import User
+from apps.accounts.models import Region, User
 from apps.audit import log
+from apps.core.tables import ReadOptions
 from apps.imports import actions, preview
+from apps.imports.choices import Choices
+from apps.imports.ledger import Ledger, read_ledger
 from apps.imports.models import LedgerImport
-from apps.imports.planning import Plan
+from apps.imports.planning import Plan, make_plan
+from apps.imports.sheet import Blanks, blank_cells
 from apps.imports.storing import store_plan
+
+
+@dataclass(frozen=True)
+class Reading:
+    """All that comes from the file, which is slow to read and so is read outside the transaction."""
+
+    ledger: Ledger
+    choices: Choices
+    blanks: Blanks
+
+    def plan(self, actor: User, base: Region | None) -> Plan:
+        return make_plan(
+            self.ledger, actor=actor, base=base, good_rows_only=self.choices.good_rows_only, blanks=self.blanks
+        )
+
+
+def read(data: bytes, options: ReadOptions, choices: Choices) -> Reading:
+    ledger = read_ledger(data, options)
+    return Reading(ledger, choices, blank_cells(data, options, ledger.table) if choices.erase_blanks else {})
 
 
 def advance(row: LedgerImport, **values: Any) -> None:
@@ -23,7 +47,7 @@ def advance(row: LedgerImport, **values: Any) -> None:
 def previewed(plan: Plan) -> dict[str, Any]:
     """The values of an import that has been read."""
     summary, details = preview.describe(plan)
-    status = LedgerImport.Status.BLOCKED if plan.errors else LedgerImport.Status.READY
+    status = LedgerImport.Status.BLOCKED if plan.is_blocked else LedgerImport.Status.READY
     return {
         "status": status,
         "preview": summary,
@@ -43,4 +67,5 @@ def complete(*, actor: User, row: LedgerImport, plan: Plan) -> None:
     store_plan(actor=actor, plan=plan, reason=f"{row.filename} (#{row.pk})")
     advance(row, status=LedgerImport.Status.IMPORTED, scope=plan.scope, imported_at=timezone.now())
     counts = {name: count for name, count in row.counts.items() if name != "errors"}
-    log.record(actor=actor, action=actions.IMPORTED, subject=row, after={"sha256": row.sha256, **counts})
+    chosen = {name: True for name, value in vars(row.choices).items() if value}
+    log.record(actor=actor, action=actions.IMPORTED, subject=row, after={"sha256": row.sha256, **counts, **chosen})

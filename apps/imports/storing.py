@@ -12,7 +12,7 @@ from apps.imports.planning import Plan, Step
 
 @write_transaction()
 def store_plan(*, actor: User, plan: Plan, reason: str) -> None:
-    """The plan must have been made in this transaction, and be free of errors."""
+    """The plan must have been made in this transaction, and not be blocked."""
     for place in plan.new_places:
         parent = place.parent.region if place.parent else None
         place.region = create_region(actor=actor, name=place.name, parent=parent, code=place.code)

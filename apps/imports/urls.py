@@ -14,5 +14,9 @@ urlpatterns = [
     path("imports/<int:ledgerimport_id>/confirm/", views.confirm, name="confirm"),
     path("imports/<int:ledgerimport_id>/discard/", views.discard, name="discard"),
     path("imports/<int:ledgerimport_id>/report/", views.report, name="report"),
+    path("imports/<int:ledgerimport_id>/marked/", views.marked, name="marked"),
+    path("imports/<int:ledgerimport_id>/mapping/save/", views.save_mapping, name="save_mapping"),
+    path("imports/<int:ledgerimport_id>/mapping/undo/", views.undo_mapping, name="undo_mapping"),
+    path("imports/<int:ledgerimport_id>/mapping/delete/", views.delete_mapping, name="delete_mapping"),
     path("imports/<int:ledgerimport_id>/file/", views.original, name="file"),
 ]

@@ -1,6 +1,7 @@
 from typing import Any
 
 from django.contrib import messages
+from django.core.exceptions import ValidationError
 from django.http import FileResponse, Http404, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
@@ -16,14 +17,15 @@ from apps.core.lists import Column, Listing, exported, list_page
 from apps.core.roles import EDITORS
 from apps.core.text import number
 from apps.dams.lists import dam_listing
-from apps.imports import display, services
+from apps.imports import display, mappings, services
 from apps.imports.blank_ledger import template_sheets
 from apps.imports.export import register_sheet
 from apps.imports.filters import LedgerImportFilter
 from apps.imports.forms import OptionsForm, UploadForm
 from apps.imports.geojson import located, register_geojson
 from apps.imports.ledger import LEDGER_FIELDS
-from apps.imports.models import COUNT_LABELS, LedgerImport
+from apps.imports.marked import marked_download
+from apps.imports.models import COUNT_LABELS, LedgerImport, SavedMapping
 
 _MOVED_ON = _("This import has moved on. Here is where it stands.")
 
@@ -96,6 +98,9 @@ def _page(request: Request, row: LedgerImport, refused: OptionsForm | None = Non
         "form": form,
         "columns": form.column_rows() if form else columns,
         "may_discard": row.is_open and row.may_discard(request.user),
+        "may_download": row.may_download(request.user),
+        "may_save_mapping": bool(columns) and row.may_proceed(request.user),
+        "mappings": SavedMapping.objects.visible_to(request.user),
         "may_rank": request.user.holds(EDITORS),
     }
     return render(request, "imports/detail.html", context, status=400 if refused else 200)
@@ -122,7 +127,12 @@ def options(request: Request, ledgerimport_id: int) -> HttpResponse:
     form = OptionsForm(request.POST, row=row, user=request.user)
     if form.is_valid():
         return _step(
-            request, row, services.change_options, options=form.read_options(), region=form.cleaned_data["region"]
+            request,
+            row,
+            services.change_options,
+            options=form.read_options(),
+            region=form.cleaned_data["region"],
+            choices=form.choices(),
         )
     if form.cleaned_data.get("version") == row.version and row.is_open and row.may_proceed(request.user):
         return _page(request, row, form)
@@ -133,6 +143,40 @@ def options(request: Request, ledgerimport_id: int) -> HttpResponse:
 def again(request: Request, ledgerimport_id: int) -> HttpResponse:
     row = LedgerImport.objects.get_visible(request.user, ledgerimport_id)
     return _step(request, row, services.change_options, options=row.read_options)
+
+
+@require_POST
+def save_mapping(request: Request, ledgerimport_id: int) -> HttpResponse:
+    row = LedgerImport.objects.get_visible(request.user, ledgerimport_id)
+
+    def save(**values: Any) -> None:
+        try:
+            mappings.save_mapping(**values)
+        except ValidationError as error:
+            messages.error(request, error.messages[0])
+        else:
+            messages.success(request, str(_("The mapping has been saved.")))
+
+    return _step(request, row, save, name=request.POST.get("name", ""))
+
+
+@require_POST
+def undo_mapping(request: Request, ledgerimport_id: int) -> HttpResponse:
+    return _step(request, LedgerImport.objects.get_visible(request.user, ledgerimport_id), services.undo_mapping)
+
+
+@require_POST
+def delete_mapping(request: Request, ledgerimport_id: int) -> HttpResponse:
+    row = LedgerImport.objects.get_visible(request.user, ledgerimport_id)
+    request.user.require(EDITORS)
+    if mappings.delete_mapping(actor=request.user, name=request.POST.get("name", "")):
+        messages.success(request, str(_("The mapping has been deleted.")))
+    return redirect(row)
+
+
+@require_safe
+def marked(request: Request, ledgerimport_id: int) -> HttpResponse:
+    return marked_download(request.user, LedgerImport.objects.get_visible(request.user, ledgerimport_id))
 
 
 @require_POST
@@ -157,11 +201,7 @@ def report(request: Request, ledgerimport_id: int) -> HttpResponse:
 @require_safe
 def original(request: Request, ledgerimport_id: int) -> FileResponse:
     row = LedgerImport.objects.get_visible(request.user, ledgerimport_id)
-    # Sheets and columns that were not read may concern other regions.
-    if (
-        not (request.user.pk == row.uploaded_by_id or request.user.is_superuser)
-        or not files.path_of(row.sha256).exists()
-    ):
+    if not row.may_download(request.user):
         raise Http404
     return files.download(row.sha256, row.filename)
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from apps.core.tables import Problem, ReadOptions, Row, Table, read_table
 from apps.core.tables.model import in_row_order
+from apps.imports.problem_column import drop_problem_column
 
 from .doubts import check_row
 from .fields import LEDGER_FIELDS
@@ -26,6 +27,7 @@ def read_ledger(data: bytes, options: ReadOptions | None = None) -> Ledger:
     """Raises TableError for a file that cannot be read at all."""
     table = read_table(data, LEDGER_FIELDS, options or ReadOptions())
     fill_ditto_marks(table)
+    drop_problem_column(table)
     fill_grouped_regions(table)
     for row in table.rows:
         check_row(table, row)

@@ -1,6 +1,6 @@
 """A ledger's steps, with all that stands in their way."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -17,6 +17,7 @@ from apps.dams.models import Dam
 from apps.dams.services import class_is_appraised, contradicts_appraisal
 from apps.imports.ledger import Ledger
 
+from .leaving_out import entangled, only_rows_are_faulty
 from .matching import Matcher
 from .places import Atlas, Place, Unplaced
 from .steps import Known, Step
@@ -31,6 +32,12 @@ class Plan:
     steps: list[Step]
     errors: list[Problem]
     warnings: list[Problem]
+    #: How many rows are not imported, where the user chose the good rows only.
+    left_out: int = 0
+
+    @property
+    def is_blocked(self) -> bool:
+        return bool(self.errors) and not self.left_out
 
     @cached_property
     def new_places(self) -> list[Place]:
@@ -62,7 +69,15 @@ def _effect(step: Step) -> list[object]:
     return effect
 
 
-def make_plan(ledger: Ledger, *, actor: User, base: Region | None) -> Plan:
+def make_plan(
+    ledger: Ledger,
+    *,
+    actor: User,
+    base: Region | None,
+    good_rows_only: bool = False,
+    blanks: Mapping[int, Collection[str]] | None = None,
+) -> Plan:
+    """`blanks` are the cells, by row, that erase what is stored."""
     table, atlas = ledger.table, Atlas(actor, base)
     errors, warnings = list(ledger.errors), list(ledger.warnings)
     if ledger.records and not atlas.home and not table.column_of("province"):
@@ -81,11 +96,11 @@ def make_plan(ledger: Ledger, *, actor: User, base: Region | None) -> Plan:
             level = "county" if record.county else "city" if record.city else "province"
             warnings.append(table.problem(record.row, level, getattr(record, level), placement.warning))
 
-    matcher = Matcher(table, _register(atlas, steps))
+    matcher = Matcher(table, _register(atlas, steps, erasing=bool(blanks)))
     matcher.match(steps)
     steps = [step for step in steps if not step.refused]
     for step in steps:
-        step.settle()
+        step.settle(blanks.get(step.record.row, ()) if blanks else ())
         if step.known and contradicts_appraisal(step.known.dam, step.values):
             stated = step.values.pop("safety_class")
             warnings.append(table.problem(step.record.row, "safety_class", stated, class_is_appraised(step.known.dam)))
@@ -93,14 +108,21 @@ def make_plan(ledger: Ledger, *, actor: User, base: Region | None) -> Plan:
         if step.draft and step.draft.outcome == Outcome.KEPT:
             message = _("This dam has an assessment that an import does not overwrite. The risk figures are ignored.")
             warnings.append(table.problem(step.record.row, None, None, message))
-    return Plan(table, steps, in_row_order(errors + matcher.errors), in_row_order(warnings + matcher.warnings))
+    errors += matcher.errors
+    left_out = 0
+    if good_rows_only and errors and only_rows_are_faulty(table, errors):
+        errors += list(entangled(table, steps, {problem.row for problem in errors}))
+        faulty = {problem.row for problem in errors}
+        steps = [step for step in steps if step.record.row not in faulty]
+        left_out = len(faulty) if steps else 0
+    return Plan(table, steps, in_row_order(errors), in_row_order(warnings + matcher.warnings), left_out)
 
 
-def _register(atlas: Atlas, steps: Sequence[Step]) -> list[Known]:
+def _register(atlas: Atlas, steps: Sequence[Step], *, erasing: bool) -> list[Known]:
     """Whole provinces, whatever the user's scope, since a code is unique within its province."""
     provinces = {step.placement.place.lineage[0].region for step in steps} - {None}
     dams = Dam.objects.filter(province__in=provinces)
-    assessments = latest_assessments(dams) if any(step.record.has_risk_data for step in steps) else {}
+    assessments = latest_assessments(dams) if erasing or any(step.record.has_risk_data for step in steps) else {}
     # A preview holds no lock, so a dam may have been added in a region that is newer than the atlas.
     return [Known(dam, place, assessments.get(dam.pk)) for dam in dams if (place := atlas.by_id.get(dam.region_id))]
 

@@ -1,7 +1,7 @@
 """What one row does to one dam."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -17,6 +17,7 @@ from apps.imports.ledger.record import RISK_FIELDS
 from .places import Place, Placement
 
 DAM_FIELDS = tuple(name for name in EDITABLE_FIELDS if name not in ("region", "extra"))
+_ERASABLE = tuple(name for name in DAM_FIELDS if name not in ("name", "code", "status"))
 
 
 @dataclass(eq=False, slots=True)
@@ -50,10 +51,22 @@ class Step:
     def moves(self) -> bool:
         return self.known is not None and self.place is not self.known.place
 
-    def settle(self) -> None:
+    def settle(self, blank: Collection[str] = ()) -> None:
+        """`blank` names the cells that erase what is stored."""
         record, known = self.record, self.known
         self.values = differences(record, known.dam) if known else {**given(record), "extra": record.extra}
-        self.draft = draft_for(record, known.assessment if known else None)
+        self.draft = draft_for(record, known.assessment if known else None, blank)
+        if known and blank:
+            self._erase(known.dam, blank)
+
+    def _erase(self, dam: Dam, blank: Collection[str]) -> None:
+        for name, stored in given(dam).items():
+            if name in blank and name in _ERASABLE and not (name == "safety_class" and dam.appraised_on):
+                self.values[name] = "" if isinstance(stored, str) else None
+        extra = self.values.get("extra", dam.extra)
+        kept = {header: text for header, text in extra.items() if f"extra.{header}" not in blank}
+        if kept != extra:
+            self.values["extra"] = kept
 
 
 def given(record: LedgerRecord | Dam) -> dict[str, Any]:
@@ -81,9 +94,14 @@ def stored_figures(assessment: Assessment | None) -> Mapping[str, float]:
     return to_figures(assessment.content) if assessment and assessment.source == Assessment.Source.IMPORTED else {}
 
 
-def draft_for(record: LedgerRecord, latest: Assessment | None) -> DraftPlan | None:
+def draft_for(record: LedgerRecord, latest: Assessment | None, blank: Collection[str] = ()) -> DraftPlan | None:
     figures = {name: value for name in RISK_FIELDS if (value := getattr(record, name)) is not None}
-    if not figures:
+    if not figures and not blank:
         return None
     stored = stored_figures(latest)
-    return plan_draft(latest, {name: value for name, value in figures.items() if not is_same(stored.get(name), value)})
+    erased = [name for name in stored if name in blank]
+    if not figures and not erased:
+        return None
+    return plan_draft(
+        latest, {name: value for name, value in figures.items() if not is_same(stored.get(name), value)}, erased
+    )

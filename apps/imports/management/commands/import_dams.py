@@ -12,6 +12,7 @@ from apps.accounts.models import Region, User
 from apps.core.commands import BadInput, TableCommand, format_table
 from apps.core.errors import RefusalError
 from apps.core.text import in_wan, number
+from apps.imports.choices import Choices
 from apps.imports.export import as_written
 from apps.imports.ledger import ledger_header, read_ledger
 from apps.imports.models import COUNT_LABELS
@@ -28,11 +29,17 @@ class Command(TableCommand):
         parser.add_argument("--dry-run", action="store_true", help="only read the file; needs no database")
         parser.add_argument("--region", metavar="CODE", help="code or name of the region that completes the rows")
         parser.add_argument("--user", metavar="NAME", help="who imports; default: the only superuser")
+        parser.add_argument(
+            "--good-rows-only", action="store_true", help="leave out rows with errors; not in a dry run"
+        )
+        parser.add_argument("--erase-blanks", action="store_true", help="blank cells erase stored values")
 
     def run(self, options: dict[str, Any]) -> dict[str, Any]:
         data, read_options = self.read_bytes(options["file"]), self.read_options(options)
         ledger = read_ledger(data, read_options)
-        self.refuse(ledger.errors)
+        choices = Choices(options["good_rows_only"], options["erase_blanks"])
+        if options["dry_run"] or not choices.good_rows_only:
+            self.refuse(ledger.errors)
         dams = [record.to_dict() for record in ledger.records]
         if options["dry_run"]:
             return {"dams": dams, "warnings": [warning.to_dict() for warning in ledger.warnings]}
@@ -41,19 +48,29 @@ class Command(TableCommand):
         region = _region(actor, options["region"]) if options["region"] else None
         try:
             row = import_ledger(
-                actor=actor, data=data, filename=options["file"].name, region=region, options=read_options
+                actor=actor,
+                data=data,
+                filename=options["file"].name,
+                region=region,
+                options=read_options,
+                choices=choices,
             )
         except FaultyLedger as error:
             self.refuse(error.problems)
             raise
         except (PermissionDenied, RefusalError) as error:
             raise BadInput(str(error)) from None
-        return {"import": row.pk, "counts": row.counts, "dams": dams, "warnings": row.details["warnings"]}
+        errors = row.details["errors"]  # of the rows that were left out
+        left_out = {error["row"] for error in errors}
+        dams = [dam for dam in dams if dam["row"] not in left_out]
+        return {"import": row.pk, "counts": row.counts, "dams": dams, "warnings": errors + row.details["warnings"]}
 
     def render(self, result: dict[str, Any]) -> str:
         if counts := result.get("counts"):
             return format_table(
-                ["", _("Count")], [(label, counts[key]) for key, label in COUNT_LABELS.items()], right=[1]
+                ["", _("Count")],
+                [(label, counts[key]) for key, label in COUNT_LABELS.items() if key in counts],
+                right=[1],
             )
         rows = [
             (

@@ -1,0 +1,47 @@
+"""The cells of the sheet that a table was read from."""
+
+from collections import defaultdict
+
+from apps.core.tables import ReadOptions, Table
+from apps.core.tables.cells import Grid
+from apps.core.tables.delimited import read_delimited
+from apps.core.tables.header import header_score
+from apps.core.tables.spellings import Vocabulary
+from apps.core.tables.workbook import Workbook
+from apps.imports.ledger import LEDGER_FIELDS
+
+#: By row number, the fields whose cells are empty. One of the other columns is named "extra.HEADER".
+Blanks = dict[int, set[str]]
+
+_COORDINATES = {"latitude", "longitude"}
+
+
+def grid_of(data: bytes, options: ReadOptions, table: Table) -> Grid:
+    if table.sheet_names and table.sheet is not None:
+        return Workbook(data).grid(table.sheet)
+    vocabulary = Vocabulary(LEDGER_FIELDS, [header for header in options.columns.values() if header])
+    return read_delimited(data, options.encoding, lambda sample: header_score(sample, vocabulary))
+
+
+def blank_cells(data: bytes, options: ReadOptions, table: Table) -> Blanks:
+    """Only cells with nothing in them: a dash, a doubt, a merged cell and a row that ends early are not blank."""
+    grid = grid_of(data, options, table)
+    doubted: dict[int | None, set[str | None]] = defaultdict(set)
+    for problem in (*table.errors, *table.warnings):
+        doubted[problem.row] |= _COORDINATES if problem.field in _COORDINATES else {problem.field}
+    merged: dict[int, set[int]] = defaultdict(set)
+    for merge in grid.merges:
+        for index in range(merge.top, min(merge.bottom + 1, len(grid.rows))):
+            merged[index + 1].update(range(merge.left, min(merge.right + 1, len(grid.rows[index]))))
+    blanks: Blanks = {}
+    for row in table.rows:
+        cells, doubts = grid.rows[row.number - 1], doubted.get(row.number, set())
+        if None not in doubts:  # else the cells may stand in the wrong columns
+            blanks[row.number] = {
+                column.field or f"extra.{column.header}"
+                for column in table.columns
+                if column.index < len(cells) and cells[column.index] == ""
+                if column.index not in merged.get(row.number, ()) and column.field not in doubts
+                if (row.values[column.field] if column.field else row.extra.get(column.header)) is None
+            }
+    return blanks
