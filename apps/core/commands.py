@@ -41,12 +41,14 @@ class FileCommand(BaseCommand):
 
     requires_system_checks: list[str] = []
     requires_migrations_checks = False
+    reads_text = True
     encoding: str | None = None
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("file", metavar="FILE", type=Path)
         parser.add_argument("--format", choices=("table", "json"), default="table", help="default: table")
-        parser.add_argument("--encoding", help="of a text file, such as gb18030 or cp1252")
+        if self.reads_text:
+            parser.add_argument("--encoding", help="of a text file, such as gb18030 or cp1252")
 
     def run(self, options: dict[str, Any]) -> dict[str, Any]:
         raise NotImplementedError

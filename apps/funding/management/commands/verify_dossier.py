@@ -15,6 +15,7 @@ from apps.funding.dossier.verifying import verify
 
 class Command(FileCommand):
     help = "Check a dossier's hashes and signatures, and recompute its ranking and totals. Exits 1 at a difference."
+    reads_text = False
 
     def add_arguments(self, parser: CommandParser) -> None:
         super().add_arguments(parser)
