@@ -13,7 +13,7 @@ from apps.imports.ledger import LEDGER_FIELDS
 #: By row number, the fields whose cells are empty. One of the other columns is named "extra.HEADER".
 Blanks = dict[int, set[str]]
 
-_COORDINATES = {"latitude", "longitude"}
+_COORDINATES: set[str | None] = {"latitude", "longitude"}
 
 
 def grid_of(data: bytes, options: ReadOptions, table: Table) -> Grid:
