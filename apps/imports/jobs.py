@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
@@ -27,7 +29,12 @@ def read(context: JobContext) -> None:
         applied = {}
         seeks = row.seeks_mapping and not mappings.has_answers(row.read_options)
         if seeks and (mapping := mappings.mapping_for(context.actor, reading.ledger.table)):
-            row.options = mappings.with_answers(row.read_options, mapping).to_dict()
+            options = mappings.with_answers(row.read_options, mapping)
+            if options.units:
+                row.options = replace(options, units={}).to_dict()
+                own = _reading(context, row).ledger.table
+                options = replace(options, units=mappings.units_still_open(options.units, own))
+            row.options = options.to_dict()
             applied = {"options": row.options, "mapping_name": mapping.name, "seeks_mapping": False}
             reading = _reading(context, row)
     except TableError as error:

@@ -1,6 +1,6 @@
 """A user's saved answers about columns, units and the decimal mark."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
 from django.core.exceptions import PermissionDenied, ValidationError
@@ -10,6 +10,7 @@ from apps.accounts.models import User
 from apps.core.db import write_transaction
 from apps.core.errors import ConflictError
 from apps.core.tables import ReadOptions, Table
+from apps.imports.ledger import LEDGER_FIELDS
 from apps.imports.models import LedgerImport, SavedMapping
 
 
@@ -21,6 +22,13 @@ def with_answers(options: ReadOptions, mapping: SavedMapping | None) -> ReadOpti
     """The same sheet and encoding, with the mapping's answers or with none."""
     answers = ReadOptions.from_dict(mapping.answers if mapping else None)
     return replace(answers, sheet=options.sheet, encoding=options.encoding)
+
+
+def units_still_open(saved: Mapping[str, str], table: Table) -> dict[str, str]:
+    """`table` was read without them. A unit that the new file states, as in its title, wins over last time's answer."""
+    defaults = {field.key: field.quantity.default for field in LEDGER_FIELDS if field.quantity}
+    found = {column.field: column.unit for column in table.columns}
+    return {key: unit for key, unit in saved.items() if found.get(key) in (None, defaults.get(key))}
 
 
 def mapping_for(user: User, table: Table) -> SavedMapping | None:

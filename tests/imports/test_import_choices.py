@@ -12,7 +12,7 @@ from apps.assessments.models import Assessment
 from apps.core.exports import Sheet, xlsx_bytes
 from apps.core.tables import ReadOptions
 from apps.dams.models import Dam
-from apps.imports import services
+from apps.imports import mappings, services
 from apps.imports.choices import Choices
 from apps.imports.models import SavedMapping
 from tests.imports.ledgers import csv, imported, previewed, settled
@@ -35,6 +35,14 @@ def test_a_saved_mapping_is_applied_undone_and_deleted(world, pages):
     assert "--map" not in page
     client.post(reverse("imports:delete_mapping", args=[row.pk]), {"name": "县表"})
     assert not SavedMapping.objects.exists()
+
+
+def test_a_unit_that_the_new_file_states_wins_over_a_saved_one(world):
+    options = ReadOptions(units={"capacity_m3": "万m³", "height_m": "ft"})
+    first = previewed(world.engineer, "名称,库容,坝高", "甲,125,100", options=options)
+    mappings.save_mapping(actor=world.engineer, ledger_import=first, name="县表")
+    [dam] = previewed(world.engineer, "单位：亿m³", "名称,库容,坝高", "乙,2,100").preview["new"]
+    assert (dam["capacity_m3"], dam["height_m"]) == (2e8, pytest.approx(30.48))
 
 
 def test_the_api_takes_choices_and_mappings(world, pages):
