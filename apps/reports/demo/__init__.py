@@ -1,5 +1,6 @@
 """The demonstration's data: the published cases and a fictional province, all made through the real services."""
 
+from django.test.utils import override_settings
 from django.utils import translation
 
 from apps.core.db import write_transaction
@@ -18,14 +19,23 @@ from apps.reports.demo import (
     scenarios,
 )
 
+_QUICK_HASHER = "django.contrib.auth.hashers.MD5PasswordHasher"
+
 
 def fill(password: str) -> None:
     """One transaction, so that an interrupted start leaves no half of a demo."""
-    with write_transaction(), translation.override("zh-hans"):
-        with clock.on(history.first_day()):
-            cast = people.create(password)
-            register.add(cast)
-            assessments.approve_ledger(cast)
-            funding.add_chain(cast)
-        for part in (history, appraisals, assessments, fmeca, reliability, measures, rankings, funding, scenarios):
-            part.add(cast)
+    with write_transaction():
+        # Each signature of a programme checks the password, which with the real hasher would take seconds in all.
+        with translation.override("zh-hans"), override_settings(PASSWORD_HASHERS=[_QUICK_HASHER]):
+            _add_everything(password)
+        people.set_password(password)
+
+
+def _add_everything(password: str) -> None:
+    with clock.on(history.first_day()):
+        cast = people.create(password)
+        register.add(cast)
+        assessments.approve_ledger(cast)
+        funding.add_chain(cast)
+    for part in (history, appraisals, assessments, fmeca, reliability, measures, rankings, funding, scenarios):
+        part.add(cast)

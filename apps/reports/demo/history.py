@@ -14,7 +14,7 @@ from apps.reports.demo import clock, criteria, funding, measures, signing
 from apps.reports.demo.people import Cast
 
 YEARS = 4
-_BUDGET_WAN = 3000
+_BUDGET_WAN = 2600
 _REASSESSED_A_YEAR = 6
 
 

@@ -72,7 +72,7 @@ def _alternatives(assessment: Assessment, rng: random.Random) -> Iterator[dict[s
 
     yield measure("全面除险加固", "reinforce", 1, 0.005, factors(0.02, 0.1))
     yield measure("部分加固", "partial", 0.35, 0.005, factors(0.3, 0.6))
-    if rng.random() < 0.6:
+    if rng.random() < 0.25:
         warned = [{"life_loss": round(mode["life_loss"] * 0.6, 3)} if "life_loss" in mode else {} for mode in modes]
         yield measure("预警系统与应急预案", "warning", 0.12, 0.08, warned)
 
