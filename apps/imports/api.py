@@ -191,7 +191,9 @@ class LedgerImportViewSet(ScopedViewSet[LedgerImport]):
     def delete_mapping(self, request: Request) -> Response:
         """Delete one of your saved mappings."""
         self.actor.require(EDITORS)
-        if not mappings.delete_mapping(actor=self.actor, name=request.query_params.get("name", "")):
+        if not (name := request.query_params.get("name")):
+            raise serializers.ValidationError({"name": [serializers.Field.default_error_messages["required"]]})
+        if not mappings.delete_mapping(actor=self.actor, name=name):
             raise Http404
         return Response(status=204)
 
