@@ -8,7 +8,6 @@ fair     2e-3  10      unacceptable  ×0.1     300          0.018
 """
 
 from apps.measures.services import create_measure
-
 from apps.portfolio.scenarios.services import start_scenario
 from apps.portfolio.services import start_ranking
 from tests.support.world import run_jobs
