@@ -66,6 +66,9 @@ def addresses() -> Iterator[str]:
 def measure(user: Any) -> None:
     from django.test import Client
 
+    from damplatform.server import settle_memory
+
+    settle_memory()
     client, rows = Client(), []
     client.force_login(user)
     for address in addresses():

@@ -1,6 +1,7 @@
 """The whole platform in one process: waitress for the pages and an embedded worker for the jobs."""
 
 import errno
+import gc
 import signal
 import socket
 from collections.abc import Callable, Iterable
@@ -10,6 +11,7 @@ from django.conf import settings
 from django.core.management import CommandError, call_command
 from django.core.wsgi import get_wsgi_application
 from django.db import connections
+from django.urls import get_resolver
 from django.utils.translation import gettext as _
 from waitress import create_server
 
@@ -36,12 +38,20 @@ def serve(*, host: str = DEFAULT_HOST, port: int = DEFAULT_PORT, prepare: Callab
             lines = [_("The platform is running at %(address)s") % {"address": f"{address}/"}, *prepare(address)]
             connections.close_all()
             server = create_server(get_wsgi_application(), sockets=[listener], threads=THREADS, ident="damplatform")
+            settle_memory()
             with EmbeddedWorker():
                 print(*lines, _("Press Ctrl-C to stop."), sep="\n", flush=True)  # noqa: T201
                 server.run()
     finally:
         for number, handler in previous.items():
             signal.signal(number, handler)
+
+
+def settle_memory() -> None:
+    """Take the loaded program out of the garbage collector's rounds, which stall a large page now and then."""
+    get_resolver().check()  # loads every view
+    gc.collect()
+    gc.freeze()
 
 
 def _bind(host: str, port: int) -> socket.socket:
