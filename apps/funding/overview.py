@@ -48,14 +48,26 @@ class Change:
 
 class Overview:
     def __init__(self, programme: Programme) -> None:
-        self.programme, self.lines = programme, list(lines_of(programme))
-        self.funded = [line for line in self.lines if line.measure_id]
-        self.departures = [line for line in self.lines if line.is_departure]
-        self.unfunded_mandatory = [line for line in self.lines if line.is_mandatory and not line.measure_id]
-        self.amount_fen = sum(line.amount_fen for line in self.funded)
+        # Totals come from bare values: a long programme's page shows only a few of its lines in full.
+        self.programme = programme
+        self._funded: list[Any] = list(
+            programme.lines.funded().values("life_risk", "economic_risk", "amount_fen", *SHARE_FIELDS)
+        )
+        self.funded_count = len(self._funded)
+        self.departures = list(lines_of(programme).filter(pk__in=programme.lines.departures().values("pk")))
+        self.unfunded_mandatory = list(lines_of(programme).filter(measure=None, is_mandatory=True))
+        self.amount_fen = sum(line["amount_fen"] for line in self._funded)
         self.left_fen = programme.budget_fen - self.amount_fen
-        self.life_risk = _total(line.life_risk for line in self.funded)
-        self.economic_risk = _total(line.economic_risk for line in self.funded)
+        self.life_risk = _total(line["life_risk"] for line in self._funded)
+        self.economic_risk = _total(line["economic_risk"] for line in self._funded)
+
+    @cached_property
+    def lines(self) -> list[Line]:
+        return list(lines_of(self.programme))
+
+    @cached_property
+    def funded(self) -> list[Line]:
+        return [line for line in self.lines if line.measure_id]
 
     @property
     def planned_budget_fen(self) -> int:
@@ -64,7 +76,7 @@ class Overview:
 
     @cached_property
     def by_source(self) -> list[tuple[Any, int]]:
-        return [(source.label, sum(getattr(line, f"{source}_fen") for line in self.funded)) for source in Source]
+        return [(source.label, sum(line[f"{source}_fen"] for line in self._funded)) for source in Source]
 
     @cached_property
     def given_up(self) -> dict[str, Any]:
@@ -76,9 +88,8 @@ class Overview:
     def reassessed(self) -> list[tuple[Line, int | None]]:
         """Funded lines whose ranked assessment is no longer the approved one, each with the id of the one that is."""
         outdated = self.programme.lines.outdated()
-        ids = set(outdated.values_list("pk", flat=True))
         now = dict(Assessment.objects.approved().filter(dam__in=outdated.values("dam")).values_list("dam", "pk"))
-        return [(line, now.get(line.dam_id)) for line in self.funded if line.pk in ids]
+        return [(line, now.get(line.dam_id)) for line in lines_of(self.programme).filter(pk__in=outdated.values("pk"))]
 
     @cached_property
     def changes(self) -> list[Change]:
