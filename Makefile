@@ -5,7 +5,7 @@ BIN := $(VENV)/bin
 PIP := $(BIN)/python -m pip --disable-pip-version-check --quiet
 COMPILE := $(UV) pip compile --quiet --universal --generate-hashes --no-header --python-version 3.11 pyproject.toml
 
-.PHONY: help demo install test test-browser lint format lock
+.PHONY: help demo install test test-slow test-browser lint format lock
 
 help: ## List these commands
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / {printf "make %-14s%s\n", $$1, $$2}' Makefile
@@ -15,8 +15,11 @@ demo: $(VENV)/.run-installed ## Start the platform with example data (ARGS="--po
 
 install: $(VENV)/.dev-installed ## Install the program and the developers' tools
 
-test: install ## Run all tests but the browser's (ARGS go to pytest)
-	$(BIN)/pytest -n 2 -m "not browser" $(ARGS)
+test: install ## Run the quick tests (ARGS go to pytest)
+	$(BIN)/pytest -n 2 -m "not browser and not slow" $(ARGS)
+
+test-slow: install ## Run the tests that start whole servers, break them or fuzz them
+	$(BIN)/pytest -n 2 -m slow $(ARGS)
 
 test-browser: install ## Run the tests that drive Chromium
 	$(BIN)/pytest -m browser $(ARGS)

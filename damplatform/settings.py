@@ -29,8 +29,19 @@ DEBUG = env.bool("DAMPLATFORM_DEBUG", default=False)
 SITE_URL = env.str("DAMPLATFORM_URL", default="").rstrip("/")
 ALLOWED_HOSTS = [urlsplit(SITE_URL).hostname, "localhost", "127.0.0.1"] if SITE_URL else ["*"]
 CSRF_TRUSTED_ORIGINS = [SITE_URL] if SITE_URL else []
-SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = SITE_URL.startswith("https:")
+_is_https = SITE_URL.startswith("https:")
+SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = _is_https
 SESSION_COOKIE_AGE = 12 * 3600
+
+# Anyone can send X-Forwarded headers, so they count only when proxies are declared.
+PROXY_COUNT = env.int("DAMPLATFORM_PROXIES", default=0)
+SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https") if PROXY_COUNT else None
+SECURE_SSL_REDIRECT = _is_https and PROXY_COUNT > 0
+SECURE_REDIRECT_EXEMPT = ["^healthz$"]
+SECURE_HSTS_SECONDS = 365 * 86400 if _is_https else 0
+SECURE_HSTS_INCLUDE_SUBDOMAINS = True
+# Browsers' preload list takes only whole public domains, which an agency's one host is not.
+SILENCED_SYSTEM_CHECKS = ["security.W021"]
 
 OWN_APPS = [
     "apps.core",
@@ -113,10 +124,15 @@ def sqlite_database(path: Path) -> dict[str, Any]:
 DATABASE_URL = env.str("DATABASE_URL", default="")
 DATABASES = {"default": env.db_url_config(DATABASE_URL) if DATABASE_URL else sqlite_database(HOME / "db.sqlite3")}
 DATABASES["default"] |= {"CONN_MAX_AGE": 60, "CONN_HEALTH_CHECKS": True}
+if DATABASES["default"]["ENGINE"].endswith("postgresql"):
+    DATABASES["default"].setdefault("OPTIONS", {}).setdefault("connect_timeout", 10)
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 REDIS_URL = env.str("REDIS_URL", default="")
 JOBS_PUBLISH = True
+JOBS_PER_USER = env.int("DAMPLATFORM_JOBS_PER_USER", default=20)
+# The pace of recovery: renewals, sweeps and repeated messages are fractions of it.
+JOB_LEASE_SECONDS = env.float("DAMPLATFORM_LEASE_SECONDS", default=60)
 
 # No mail is sent without a host.
 EMAIL_HOST = ""
