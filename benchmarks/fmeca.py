@@ -6,30 +6,25 @@ import sys
 import time
 from typing import Any
 
-from benchmarks.harness import installation, report, timed
-from benchmarks.ranking import ok
+from benchmarks.harness import installation, ok, report, timed
 
 REPEATS = 5
 
 
-def prepare(modes: int, experts: int) -> tuple[Any, list[Any]]:
+def prepare(admin: Any, dam: Any, modes: int, experts: int) -> tuple[Any, list[Any]]:
+    """A review of synthetic modes, and its panel."""
     from apps.accounts.models import User
-    from apps.accounts.services import create_region
-    from apps.dams.services import create_dam
     from apps.fmeca.models import Review
     from apps.fmeca.services import rounds
 
-    admin = User.objects.create_superuser("admin")
-    region = create_region(actor=admin, name="示例省", code="990000")
-    dam = create_dam(actor=admin, values={"name": "示例水库", "region": region})
     review = Review.objects.create(dam=dam, facilitator=admin)
     texts = dict.fromkeys(("cause", "direct_effect", "final_effect", "evidence"), "合成的说明文字。" * 5)
     for index in range(modes):
         element = review.nodes.get_or_create(code=f"0101{index // 11 + 1:02}", name="要素")[0]
         review.modes.create(element=element, code=f"{element.code}01", name=f"破坏模式 {index}", **texts)
-    panel = [User.objects.create_user(f"expert{index}") for index in range(experts)]
+    panel = [User.objects.create_user(f"panelist{index}") for index in range(experts)]
     for expert in panel:
-        expert.memberships.create(role="expert", region=region)
+        expert.memberships.create(role="expert", region=dam.region)
         rounds.invite(actor=admin, review=review, username=expert.username)
     return review, panel
 
@@ -46,10 +41,16 @@ def open_grid(client: Any, review: Any, name: str) -> None:
 def main(modes: int = 300, experts: int = 20) -> None:
     from django.test import Client
 
+    from apps.accounts.models import User
+    from apps.accounts.services import create_region
+    from apps.dams.services import create_dam
     from apps.fmeca.services import rounds, scoring
     from damrisk.fmeca import SCALES
 
-    review, panel = prepare(modes, experts)
+    admin = User.objects.create_superuser("admin")
+    region = create_region(actor=admin, name="示例省", code="990000")
+    dam = create_dam(actor=admin, values={"name": "示例水库", "region": region})
+    review, panel = prepare(admin, dam, modes, experts)
     mode_ids, dice = list(review.modes.values_list("pk", flat=True)), random.Random(1)  # noqa: S311
     client = Client()
     client.force_login(panel[0])

@@ -6,7 +6,7 @@ import time
 from collections.abc import Iterator
 from typing import Any
 
-from benchmarks.harness import installation
+from benchmarks.harness import installation, p95
 
 TARGET_SECONDS = 0.3
 REQUESTS = 20
@@ -80,10 +80,10 @@ def measure(user: Any) -> None:
             if response.status_code != 200 or not response["Content-Type"].startswith("text/html"):
                 break
         else:
-            rows.append((sorted(times)[int(0.95 * REQUESTS) - 1], times[0], address))
-    for p95, first, address in sorted(rows, reverse=True)[:15]:
-        verdict = "" if p95 <= TARGET_SECONDS else "MISSED"
-        sys.stdout.write(f"{address:<48} p95 {1000 * p95:6.0f} ms   first {1000 * first:6.0f} ms  {verdict}\n")
+            rows.append((p95(times), times[0], address))
+    for slow, first, address in sorted(rows, reverse=True)[:15]:
+        verdict = "" if slow <= TARGET_SECONDS else "MISSED"
+        sys.stdout.write(f"{address:<48} p95 {1000 * slow:6.0f} ms   first {1000 * first:6.0f} ms  {verdict}\n")
     met, middle = sum(row[0] <= TARGET_SECONDS for row in rows), statistics.median(row[0] for row in rows)
     sys.stdout.write(f"{met} of {len(rows)} pages meet 300 ms at p95; the median page takes {1000 * middle:.0f} ms\n")
 

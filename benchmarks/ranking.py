@@ -1,24 +1,9 @@
 """A synthetic ledger through the pages and the embedded worker: python -m benchmarks.ranking [DAMS]"""
 
 import sys
-import time
 from typing import Any
 
-from benchmarks.harness import installation, timed
-
-
-def wait_for_jobs() -> None:
-    from apps.jobs.models import Job
-
-    while Job.objects.filter(status__in=("queued", "running")).exists():
-        time.sleep(0.05)
-    if failed := Job.objects.exclude(status="succeeded").first():
-        raise RuntimeError(failed.error)
-
-
-def ok(response: Any) -> None:
-    if response.status_code != 200:
-        raise RuntimeError(f"HTTP {response.status_code}")
+from benchmarks.harness import installation, ok, timed, wait_for_jobs
 
 
 def sign_as_a_batch(engineer: Any, region: Any) -> None:

@@ -6,8 +6,7 @@ import sys
 import time
 from typing import Any
 
-from benchmarks.harness import installation, report, timed
-from benchmarks.ranking import ok
+from benchmarks.harness import installation, ok, report, timed
 
 
 def synthetic_mode(chance: random.Random) -> dict[str, float]:

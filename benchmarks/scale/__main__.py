@@ -1,0 +1,3 @@
+from benchmarks.scale.command import main
+
+main()

@@ -1,0 +1,183 @@
+"""People who browse the province and score a review at the same time, through gunicorn."""
+
+import http.client
+import json
+import random
+import statistics
+import time
+from collections import defaultdict
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from itertools import cycle, islice
+from typing import Any
+
+from django.conf import settings
+from django.test import Client
+from django.urls import reverse
+
+from apps.accounts.models import Region, User
+from apps.assessments.models import Assessment
+from apps.core.lists import PAGE_SIZE
+from apps.dams.models import Dam
+from apps.fmeca.models import Review
+from apps.fmeca.services import rounds
+from apps.funding.models import Programme
+from apps.portfolio.models import RankingRun, Scenario
+from benchmarks import fmeca
+from benchmarks.harness import p95, report
+from benchmarks.scale.servers import gunicorn
+from damrisk.fmeca import SCALES
+
+# Think times in seconds, drawn evenly. Everybody arrives in the first quarter of the visit.
+READING, SCORING = (5, 15), (2, 6)
+MODES = 100
+SAVE = "save a cell"
+_CSRF = "b" * 32
+
+
+@dataclass(frozen=True)
+class Step:
+    name: str
+    address: str
+    body: dict[str, Any] | None = None
+
+
+@dataclass(frozen=True)
+class Visitor:
+    user: User
+    steps: list[Step]
+    think: tuple[float, float]
+
+
+@dataclass(frozen=True)
+class Answer:
+    step: Step
+    seconds: float
+    error: str
+
+
+def visit(users: int, seconds: float, target: float) -> None:
+    dice, experts = random.Random(1), max(1, users // 5)  # noqa: S311
+    visitors = [*_browsers(users - experts, seconds, dice), *_scorers(experts, seconds, dice)]
+    cookies = [_cookie(visitor.user) for visitor in visitors]
+    with gunicorn() as port, ThreadPoolExecutor(users) as pool:
+        _ask(port, "", Step("", "/healthz"))
+        end = time.monotonic() + seconds
+        stays = [
+            pool.submit(_stay, port, cookie, visitor, dice.uniform(0, seconds / 4), end)
+            for visitor, cookie in zip(visitors, cookies, strict=True)
+        ]
+        _report([answer for stay in stays for answer in stay.result()], users, target)
+
+
+def _browsers(count: int, seconds: float, dice: random.Random) -> Iterator[Visitor]:
+    """A quarter each at the province and in its cities, and half in its counties. Each begins at the dashboard."""
+    province = RankingRun.objects.all()[0].region
+    cities, counties = (cycle(Region.objects.under(province).filter(level=level)) for level in (2, 3))
+    places = islice(cycle((cycle([province]), cities, counties, counties)), count)
+    for number, region in enumerate(map(next, places)):
+        user = User.objects.get_or_create(username=f"visitor{number}")[0]
+        for role in ("engineer", "auditor"):
+            user.memberships.get_or_create(role=role, region=region)
+        steps = [Step("dashboard", "/")]
+        while len(steps) < seconds / READING[0]:
+            pages = list(_pages(region, dice))
+            steps += dice.sample(pages, len(pages))
+        yield Visitor(user, steps, READING)
+
+
+def _pages(region: Region, dice: random.Random) -> Iterator[Step]:
+    def page(name: str, route: str, pk: int | None = None, query: str = "") -> Step:
+        return Step(name, reverse(route, args=[pk] if pk else []) + query)
+
+    run, dams = RankingRun.objects.all()[0], Dam.objects.under(region)
+    count = dams.count()
+    dam, any_page = dams[dice.randrange(count)], dice.randint(1, count // PAGE_SIZE + 1)
+    yield page("dashboard", "reports:home")
+    yield page("trends", "reports:trends")
+    yield page("register", "dams:list")
+    yield page("register, searched", "dams:list", query=f"?search={dice.randint(10, 999)}")
+    yield page("register, sorted, any page", "dams:list", query=f"?sort=-capacity_m3&page={any_page}")
+    yield page("a dam", "dams:detail", dam.pk)
+    yield page("a dam's timeline", "reports:timeline", dam.pk)
+    yield page("a dam's measures", "measures:dam", dam.pk)
+    yield page("a dam's funding", "funding:dam", dam.pk)
+    yield page("assessments", "assessments:list")
+    if assessment := Assessment.objects.filter(dam=dam).first():
+        yield page("an assessment", "assessments:detail", assessment.pk)
+    yield page("ranking", "portfolio:run", run.pk)
+    yield page("ranking by life loss, any page", "portfolio:run", run.pk, f"?by=life_risk&page={any_page}")
+    yield page("a ranked dam", "portfolio:entry", run.entries.get(dam=dam).pk)
+    yield page("measures", "measures:list")
+    yield page("projects", "funding:projects")
+    yield page("audit log", "audit:list")
+    if region == run.region:
+        yield page("allocation", "portfolio:scenario", Scenario.objects.all()[0].pk)
+        yield page("programme", "funding:programme", Programme.objects.all()[0].pk)
+
+
+def _scorers(count: int, seconds: float, dice: random.Random) -> Iterator[Visitor]:
+    """A panel whose members open the grid and fill it in, cell by cell."""
+    if (review := Review.objects.first()) is None:
+        review = fmeca.prepare(User.objects.get(username="admin"), Dam.objects.all()[0], MODES, count)[0]
+        rounds.open_round(actor=review.facilitator, review=review)
+    cells = [(mode, scale) for mode in review.modes.values_list("pk", flat=True) for scale in SCALES]
+    for panelist in review.panelists.all()[:count]:
+        steps = [Step("scoring grid", reverse("fmeca:score", args=[review.pk]))]
+        for mode, scale in islice(cycle(cells), int(seconds / SCORING[0])):
+            body = {"round": 1, "scores": [{"mode": mode, scale: dice.randint(1, 5)}]}
+            steps.append(Step(SAVE, f"/api/v1/fmeca-sessions/{review.pk}/scores/", body))
+        yield Visitor(panelist.user, steps, SCORING)
+
+
+def _cookie(user: User) -> str:
+    client, name = Client(), settings.SESSION_COOKIE_NAME
+    client.force_login(user)
+    return f"{name}={client.cookies[name].value}; {settings.CSRF_COOKIE_NAME}={_CSRF}"
+
+
+def _stay(port: int, cookie: str, visitor: Visitor, delay: float, end: float) -> list[Answer]:
+    answers, dice = [], random.Random(visitor.user.username)  # noqa: S311
+    for step in visitor.steps:
+        time.sleep(delay)
+        answers.append(_ask(port, cookie, step))
+        if time.monotonic() + (delay := dice.uniform(*visitor.think)) > end:
+            break
+    return answers
+
+
+def _ask(port: int, cookie: str, step: Step) -> Answer:
+    """Anything but 200 within a minute is an error, a redirection to the login page included."""
+    headers = {"Cookie": cookie, "X-CSRFToken": _CSRF, "Content-Type": "application/json"}
+    server, start = http.client.HTTPConnection("127.0.0.1", port, timeout=60), time.perf_counter()
+    try:
+        server.request(
+            "POST" if step.body else "GET", step.address, json.dumps(step.body) if step.body else None, headers
+        )
+        response = server.getresponse()
+        response.read()
+        error = "" if response.status == 200 else f"HTTP {response.status}"
+    except (OSError, http.client.HTTPException) as failure:
+        error = repr(failure)
+    finally:
+        server.close()
+    return Answer(step, time.perf_counter() - start, error)
+
+
+def _report(answers: list[Answer], users: int, target: float) -> None:
+    errors = [answer for answer in answers if answer.error]
+    report(f"{users} users: errors in {len(answers)} requests", len(errors), 0, "", digits=0)
+    for answer in errors[:10]:
+        print(f"    {answer.step.address}: {answer.error}")
+    times = defaultdict(list)
+    for answer in answers:
+        times[answer.step.name].append(answer.seconds)
+    saves = times.pop(SAVE, [])
+    for name, values in (("pages", [value for own in times.values() for value in own]), ("cells saved", saves)):
+        if values:
+            report(f"  {len(values)} {name}: p95", p95(values), target)
+            report("    median", statistics.median(values))
+            report("    slowest", max(values))
+    for name, values in sorted(times.items(), key=lambda item: -p95(item[1]))[:5]:
+        report(f"  p95 of {len(values)} views of: {name}", p95(values))
