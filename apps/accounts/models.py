@@ -41,6 +41,7 @@ class Region(Versioned):
     # The ids from the province down, as "/1/5/9/". A region never moves, so its path never changes.
     path = models.CharField(max_length=80, db_index=True, editable=False)
     full_name = models.CharField(_("region"), max_length=310, editable=False)
+    requires_totp = models.BooleanField(_("approvers need two-step login"), default=False, db_default=False)
 
     objects = RegionQuerySet.as_manager()
     region_path = "pk"
@@ -99,6 +100,10 @@ class User(AbstractUser, Versioned):
     language = models.CharField(
         _("language of notices"), max_length=10, default="zh-hans", choices=[("zh-hans", "中文"), ("en", "English")]
     )
+    # Whoever holds a session or a token can change the address, and must not win the password by that.
+    email_is_confirmed = models.BooleanField(default=True, db_default=True, editable=False)
+    # Raising it ends every session.
+    session_epoch = models.PositiveIntegerField(default=0, db_default=0, editable=False)
 
     objects: ClassVar[UserObjects] = UserObjects()
     audit_labels: ClassVar[dict[str, Any]] = {"ip": _("IP address")}
@@ -123,6 +128,24 @@ class User(AbstractUser, Versioned):
         return f"{self.name} ({self.username})" if self.name else self.username
 
     audit_label = signature
+
+    def get_session_auth_hash(self) -> str:
+        return f"{super().get_session_auth_hash()}.{self.session_epoch}"
+
+    @property
+    def has_totp(self) -> bool:
+        return hasattr(self, "second_factor")
+
+    @property
+    def needs_totp(self) -> bool:
+        """Whether the user is an approver of a region that requires it, or of one below such a region."""
+        paths = [path for role, path in self.grants if role == Role.APPROVER]
+        lineages = {int(part) for path in paths for part in path.strip("/").split("/")}
+        return Region.objects.filter(pk__in=lineages, requires_totp=True).exists() if paths else False
+
+    @property
+    def must_set_up_totp(self) -> bool:
+        return self.needs_totp and not self.has_totp
 
     @cached_property
     def grants(self) -> list[tuple[str, str]]:
@@ -228,3 +251,37 @@ class Token(models.Model):
     @property
     def audit_scope(self) -> tuple[int | None, None]:
         return self.user.audit_scope
+
+
+class SecondFactor(models.Model):
+    """A user's authenticator app (TOTP). Nothing here depends on SECRET_KEY, so it works after a restore."""
+
+    user = models.OneToOneField(User, models.PROTECT, related_name="second_factor")
+    secret = models.CharField(max_length=32)
+    # The 30-second step of the last code accepted. Only later steps are accepted after it.
+    last_step = models.BigIntegerField()
+    # SHA-256 of each unused recovery code, separated by spaces.
+    recovery_hashes = models.TextField(blank=True)
+
+    def __str__(self) -> str:
+        return self.user.signature
+
+    @property
+    def recovery_codes_left(self) -> int:
+        return len(self.recovery_hashes.split())
+
+
+class Tally(models.Model):
+    """Attempts counted against one of the limits in `throttle`."""
+
+    limit = models.CharField(max_length=20)
+    account = models.CharField(max_length=64, blank=True)
+    address = models.CharField(max_length=45, blank=True)
+    count = models.PositiveIntegerField(default=0)
+    ends_at = models.DateTimeField(db_index=True)
+
+    class Meta:
+        constraints = (models.UniqueConstraint(fields=["account", "address", "limit"], name="tally_once"),)
+
+    def __str__(self) -> str:
+        return f"{self.limit}: {self.count}"
