@@ -30,8 +30,18 @@ SITE_URL = env.str("DAMPLATFORM_URL", default="").rstrip("/")
 ALLOWED_HOSTS = [urlsplit(SITE_URL).hostname, "localhost", "127.0.0.1"] if SITE_URL else ["*"]
 CSRF_TRUSTED_ORIGINS = [SITE_URL] if SITE_URL else []
 _is_https = SITE_URL.startswith("https:")
-SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = _is_https
-SESSION_COOKIE_AGE = 12 * 3600
+SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = LANGUAGE_COOKIE_SECURE = _is_https
+
+
+def _positive(name: str, default: int) -> int:
+    text = env.str(name, default="").strip() or str(default)
+    if not text.isdecimal() or not 0 < int(text) <= 100_000:
+        raise ImproperlyConfigured(f"{name} must be a whole number from 1 to 100000, not {text!r}.")
+    return int(text)
+
+
+SESSION_COOKIE_AGE = _positive("DAMPLATFORM_SESSION_HOURS", 12) * 3600
+SESSION_IDLE_SECONDS = _positive("DAMPLATFORM_IDLE_MINUTES", 60) * 60
 
 # Anyone can send X-Forwarded headers, so they count only when proxies are declared.
 PROXY_COUNT = env.int("DAMPLATFORM_PROXIES", default=0)
@@ -78,17 +88,18 @@ INSTALLED_APPS = [
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
+    "apps.core.middleware.content_security_policy",  # outside all that can answer with a page of its own
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.locale.LocaleMiddleware",
     "django.middleware.common.CommonMiddleware",
     "apps.core.middleware.RefusalMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
+    "apps.accounts.middleware.SessionRulesMiddleware",
     "django.contrib.auth.middleware.LoginRequiredMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "django_htmx.middleware.HtmxMiddleware",
-    "apps.core.middleware.content_security_policy",
 ]
 ROOT_URLCONF = "damplatform.urls"
 WSGI_APPLICATION = "damplatform.wsgi.application"
@@ -148,7 +159,10 @@ APPRAISAL_YEARS = int(_appraisal_years)
 
 AUTH_USER_MODEL = "accounts.User"
 AUTH_PASSWORD_VALIDATORS = [
-    {"NAME": "django.contrib.auth.password_validation.UserAttributeSimilarityValidator"},
+    {
+        "NAME": "django.contrib.auth.password_validation.UserAttributeSimilarityValidator",
+        "OPTIONS": {"user_attributes": ["username", "name", "email"]},
+    },
     {"NAME": "django.contrib.auth.password_validation.MinimumLengthValidator", "OPTIONS": {"min_length": 10}},
     {"NAME": "django.contrib.auth.password_validation.CommonPasswordValidator"},
     {"NAME": "django.contrib.auth.password_validation.NumericPasswordValidator"},

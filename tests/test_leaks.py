@@ -28,6 +28,8 @@ PUBLIC = {
     "schema": ("GET", *WRITES),
     "api_docs": ("GET", *WRITES),
     "accounts:login": ("GET", *WRITES),
+    "accounts:login_code": ("GET", *WRITES),
+    "accounts:forgotten_password": ("GET", *WRITES),
     "accounts:first_account": ("GET", *WRITES),
     "accounts:set_password": ("GET", *WRITES),
     "api:tokens-list": ("POST",),

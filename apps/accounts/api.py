@@ -2,17 +2,20 @@ from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
-from drf_spectacular.utils import extend_schema
+from drf_spectacular.utils import OpenApiParameter, OpenApiResponse, extend_schema
 from rest_framework.decorators import action
-from rest_framework.exceptions import AuthenticationFailed
+from rest_framework.exceptions import AuthenticationFailed, PermissionDenied
 from rest_framework.request import Request
 from rest_framework.response import Response
 
 from apps.accounts import filters, services
 from apps.accounts import serializers as shapes
+from apps.accounts.authentication import TOTP_REQUIRED
 from apps.accounts.http import absolute_url
 from apps.accounts.models import Membership, Region, Token, User
-from apps.accounts.services.logins import WRONG_CREDENTIALS
+from apps.accounts.services.logins import WRONG_CREDENTIALS, origin
+from apps.accounts.services.totp import WRONG_CODE
+from apps.accounts.throttle import ThrottledError
 from apps.core.api import ScopedViewSet
 
 _NO_STORE = {"Cache-Control": "no-store"}
@@ -32,14 +35,35 @@ class TokenViewSet(ScopedViewSet[Token]):
     def get_permissions(self) -> Any:
         return [] if self.action == "create" else super().get_permissions()
 
-    @extend_schema(request=shapes.CredentialsInput, responses={201: shapes.NewTokenSerializer}, auth=[])
+    def handle_exception(self, exc: Exception) -> Response:
+        if isinstance(exc, ThrottledError):
+            return Response({"detail": str(exc)}, status=exc.status, headers=exc.headers)
+        return super().handle_exception(exc)
+
+    @extend_schema(
+        request=shapes.CredentialsInput,
+        responses={
+            201: shapes.NewTokenSerializer,
+            401: OpenApiResponse(shapes.RefusalSerializer, "A wrong password, or a wrong or missing code."),
+            403: OpenApiResponse(shapes.RefusalSerializer, "The user must first set up two-step login."),
+            429: OpenApiResponse(shapes.RefusalSerializer, "Too many attempts."),
+        },
+        parameters=[OpenApiParameter("Retry-After", int, "header", description="In seconds.", response=[429])],
+        auth=[],
+    )
     def create(self, request: Request) -> Response:
         """Exchange a user name and password for a token, which is shown only this once."""
         values = self.read(shapes.CredentialsInput)
-        name = values.pop("name", "")
+        name, code = values.pop("name", ""), values.pop("code", "")
         user = services.check_credentials(request=request._request, **values)
         if user is None:
             raise AuthenticationFailed(WRONG_CREDENTIALS)
+        if user.must_set_up_totp:
+            raise PermissionDenied(TOTP_REQUIRED)
+        if user.has_totp and not code:
+            raise AuthenticationFailed(_("This account has two-step login. Send its code as “code”."))
+        if user.has_totp and not services.check_code(user=user, code=code, origin=origin(request._request)):
+            raise AuthenticationFailed(WRONG_CODE)
         token, secret = services.create_token(actor=user, name=name)
         return Response({"token": secret, **self.get_serializer(token).data}, status=201, headers=_NO_STORE)
 
@@ -75,7 +99,7 @@ class RegionViewSet(ScopedViewSet[Region]):
 class UserViewSet(ScopedViewSet[User]):
     """The caller, and the users who have a role in a region that the caller administers."""
 
-    queryset = User.objects.all()
+    queryset = User.objects.select_related("second_factor")
     serializer_class = shapes.UserSerializer
     filterset_class = filters.UserFilter
 
@@ -97,13 +121,25 @@ class UserViewSet(ScopedViewSet[User]):
     @extend_schema(request=None)
     @action(detail=True, methods=["post"])
     def deactivate(self, request: Request, pk: int) -> Response:
-        """Block the account and revoke its tokens."""
+        """Block the account, and end its sessions and tokens."""
         return self.show(services.deactivate_user(actor=self.actor, user=self.get_object()))
 
     @extend_schema(request=None)
     @action(detail=True, methods=["post"])
     def reactivate(self, request: Request, pk: int) -> Response:
         return self.show(services.reactivate_user(actor=self.actor, user=self.get_object()))
+
+    @extend_schema(request=None)
+    @action(detail=True, methods=["post"])
+    def unlock(self, request: Request, pk: int) -> Response:
+        """Lift the locks that too many attempts have put on the account."""
+        return self.show(services.unlock_user(actor=self.actor, user=self.get_object()))
+
+    @extend_schema(request=None)
+    @action(detail=True, methods=["post"], url_path="reset-totp")
+    def reset_totp(self, request: Request, pk: int) -> Response:
+        """Remove another user's two-step login, and end their sessions and tokens."""
+        return self.show(services.reset_totp(actor=self.actor, user=self.get_object()))
 
     @extend_schema(request=None, responses=shapes.UserWithLinkSerializer)
     @action(detail=True, methods=["post"], url_path="password-link")

@@ -2,12 +2,14 @@
 
 import hashlib
 
-from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy as _
 from drf_spectacular.extensions import OpenApiAuthenticationExtension
 from rest_framework.authentication import TokenAuthentication
-from rest_framework.exceptions import AuthenticationFailed
+from rest_framework.exceptions import AuthenticationFailed, PermissionDenied
 
 from apps.accounts.models import Token, User
+
+TOTP_REQUIRED = _("Your administrator requires two-step login of approvers. Set it up in the browser to go on.")
 
 
 def token_hash(secret: str) -> str:
@@ -22,6 +24,8 @@ class BearerAuthentication(TokenAuthentication):
         token = Token.objects.valid().select_related("user").filter(sha256=token_hash(key)).first()
         if token is None:
             raise AuthenticationFailed(_("The token is unknown, expired or revoked."))
+        if token.user.must_set_up_totp:
+            raise PermissionDenied(TOTP_REQUIRED)
         return token.user, token
 
 

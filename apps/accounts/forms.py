@@ -24,8 +24,45 @@ class LoginForm(forms.Form):
     password = _password(_("Password"), "current-password")
 
 
+def _code(label: StrOrPromise, help_text: StrOrPromise = "", *, autofocus: bool = False) -> forms.CharField:
+    widget = forms.TextInput({"autocomplete": "one-time-code", "autofocus": autofocus})
+    return forms.CharField(label=label, max_length=40, widget=widget, help_text=help_text)
+
+
+_EITHER_CODE = _("The six digits that your authenticator app shows, or a recovery code.")
+
+
+class CodeForm(forms.Form):
+    code = _code(_("Two-step code"), _EITHER_CODE, autofocus=True)
+
+
+class SetUpTotpForm(forms.Form):
+    code = _code(_("Two-step code"), _("The six digits that the app shows for this key."))
+    password = _password(_("Current password"), "current-password")
+
+
+class ReplaceTotpForm(SetUpTotpForm):
+    old_code = _code(_("Code for the previous key"), _EITHER_CODE)
+
+
+class TurnOffTotpForm(CodeForm):
+    password = _password(_("Current password"), "current-password")
+
+
+class ForgottenPasswordForm(forms.Form):
+    username = _username()
+
+
+class ConfirmEmailForm(VersionedForm):
+    password = _password(_("Current password"), "current-password")
+
+
 class NewPasswordForm(forms.Form):
-    password = _password(_("New password"), "new-password", _("At least 10 characters, and not only digits."))
+    password = _password(
+        _("New password"),
+        "new-password",
+        _("At least 10 characters. Not only digits, not a common password, and not like your name."),
+    )
     password_again = _password(_("New password again"), "new-password")
 
     def clean(self) -> dict[str, Any]:
@@ -88,6 +125,14 @@ class RegionForm(forms.Form):
 
 class EditRegionForm(RegionForm, VersionedForm):
     pass
+
+
+class RequireTotpForm(VersionedForm):
+    requires_totp = forms.BooleanField(
+        label=_("Approvers of this region and those below it must use two-step login"),
+        required=False,
+        help_text=_("Until they have set it up, they can open no other page and their API tokens are refused."),
+    )
 
 
 class NewRegionForm(RegionForm):

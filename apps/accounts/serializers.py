@@ -11,6 +11,13 @@ class CredentialsInput(Input):
     username = serializers.CharField(max_length=150)
     password = serializers.CharField(trim_whitespace=False)
     name = serializers.CharField(max_length=100, required=False, allow_blank=True, help_text="What the token is for.")
+    code = serializers.CharField(
+        max_length=40, required=False, allow_blank=True, help_text="With two-step login: a TOTP or recovery code."
+    )
+
+
+class RefusalSerializer(Input):
+    detail = serializers.CharField()
 
 
 class TokenSerializer(ModelSerializer):
@@ -30,7 +37,7 @@ class NewTokenSerializer(TokenSerializer):
 class RegionSerializer(ModelSerializer):
     class Meta:
         model = Region
-        fields = read_only_fields = ("id", "name", "full_name", "code", "level", "parent", "version")
+        fields = read_only_fields = ("id", "name", "full_name", "code", "level", "parent", "requires_totp", "version")
 
 
 class RegionInput(Input):
@@ -42,9 +49,12 @@ class RegionInput(Input):
 class RegionChangeInput(VersionInput):
     name = serializers.CharField()
     code = serializers.CharField(allow_blank=True)
+    requires_totp = serializers.BooleanField(help_text="Of approvers in this region and below it.")
 
 
 class UserSerializer(ModelSerializer):
+    has_totp = serializers.BooleanField(read_only=True)
+
     class Meta:
         model = User
         fields = read_only_fields = (
@@ -55,6 +65,7 @@ class UserSerializer(ModelSerializer):
             "language",
             "is_active",
             "is_superuser",
+            "has_totp",
             "last_login",
             "version",
         )

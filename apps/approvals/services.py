@@ -10,6 +10,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from apps.accounts.models import Region, User
+from apps.accounts.services import confirm_password
 from apps.approvals import actions, notices
 from apps.approvals.chains import Chains
 from apps.approvals.models import Approval, Decision, Item, Step
@@ -131,8 +132,8 @@ def sign(
     *, actor: User, approval: Approval, version: int, reason: str, password: str = "", acknowledged: bool = False
 ) -> Approval:
     # Before the transaction, as hashing a password is slow and other writers would wait for it.
-    if approval.subject_model.needs_password and not actor.check_password(password):
-        log.record(actor=actor, action=actions.WRONG_PASSWORD, subject=approval)
+    failure = log.Entry(actions.WRONG_PASSWORD, approval)
+    if approval.subject_model.needs_password and not confirm_password(actor=actor, password=password, failure=failure):
         raise ValidationError({"password": _("To sign this, enter your password again.")})
     return _sign(actor, approval, version, reason, acknowledged)
 

@@ -8,7 +8,8 @@ from django.contrib import messages
 from django.core.exceptions import ValidationError
 from django.forms.renderers import TemplatesSetting
 from django.http import HttpRequest, HttpResponse, QueryDict
-from django.shortcuts import redirect, render
+from django.shortcuts import redirect
+from django.template.loader import render_to_string
 from django_stubs_ext import StrOrPromise
 
 from apps.core.errors import RefusalError, StaleVersionError
@@ -114,7 +115,7 @@ def form_page(
     A refusal shows the form again with the typing kept. Context: `intro`, `submit`, `back` (a URL).
     """
     posted = (request.POST, request.FILES) if request.method == "POST" else ()
-    form, status = form_class(*posted, **(form_options or {})), 200
+    form, status, headers = form_class(*posted, **(form_options or {})), 200, {}
     if posted:
         status = 400
         try:
@@ -126,10 +127,11 @@ def form_page(
         except ValidationError as error:
             add_errors(form, error)
         except RefusalError as error:
-            status = error.status
+            status, headers = error.status, getattr(error, "headers", {})
             form.add_error(None, str(error))
             if isinstance(error, StaleVersionError):
                 stored = forms.model_to_dict(error.current)
                 context["conflicts"] = differences(form, stored)
                 present_version(form, stored["version"])
-    return render(request, template, {"title": title, "form": form, **context}, status=status)
+    page = render_to_string(template, {"title": title, "form": form, **context}, request)
+    return HttpResponse(page, status=status, headers=headers)

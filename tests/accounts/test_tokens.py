@@ -62,7 +62,7 @@ def test_tokens_end_with_a_reset_or_a_deactivation(world):
     key = services.new_password_link(actor=world.admin, user=world.viewer).split("/")[2]
     services.set_password_by_link(key=key, password="another long phrase")
     assert not works(first)
-    second = services.create_token(actor=world.viewer)[1]
+    second = services.create_token(actor=world.viewer.current())[1]
     services.deactivate_user(actor=world.admin, user=world.viewer)
     services.reactivate_user(actor=world.admin, user=world.viewer)
     assert not works(second)

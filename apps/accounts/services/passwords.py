@@ -1,16 +1,19 @@
 """Changing a password, and the one-time links that set one."""
 
 import re
+from datetime import timedelta
 from typing import Any
 
 from django.contrib.auth.password_validation import validate_password
 from django.contrib.auth.tokens import PasswordResetTokenGenerator
 from django.core.exceptions import ValidationError
 from django.urls import reverse
+from django.utils.http import base36_to_int
 from django.utils.translation import gettext_lazy as _
 
 from apps.accounts.models import User
-from apps.accounts.services.tokens import revoke_tokens_of
+from apps.accounts.services.logins import require_password
+from apps.accounts.services.tokens import end_access, unchanged
 from apps.audit import log
 from apps.audit.actions import action
 from apps.core.db import write_transaction
@@ -20,6 +23,7 @@ CHANGED = action("users.password_changed", _("Password changed"))
 LINK_MADE = action("users.password_link_made", _("Password link made"))
 SET = action("users.password_set", _("Password set through a link"))
 
+_MAILED_LINK_LIFE = timedelta(hours=1)
 _KEY = re.compile(r"([0-9]{1,18})\.([0-9]{1,18})\.([0-9a-z-]+)")
 
 
@@ -30,23 +34,31 @@ class LinkExpiredError(RefusalError):
 class _LinkTokens(PasswordResetTokenGenerator):
     """Also signs the link's issuer, and the user's version so that a newer link or a deactivation ends it."""
 
-    def __init__(self, issuer: User) -> None:
+    def __init__(self, issuer: User | None) -> None:
         super().__init__()
-        self.issuer = issuer
+        self.issuer_id = issuer.pk if issuer else 0
 
     def _make_hash_value(self, user: Any, timestamp: int) -> str:
-        return f"{self.issuer.pk}:{user.version}:{super()._make_hash_value(user, timestamp)}"
+        return f"{self.issuer_id}:{user.version}:{super()._make_hash_value(user, timestamp)}"
+
+    def check_token(self, user: Any, token: Any) -> bool:
+        if not super().check_token(user, token):
+            return False
+        age = self._num_seconds(self._now()) - base36_to_int(token.partition("-")[0])
+        return bool(self.issuer_id) or age <= _MAILED_LINK_LIFE.total_seconds()
 
 
-def link_path(*, issuer: User, user: User) -> str:
-    return reverse("accounts:set_password", args=[f"{user.pk}.{issuer.pk}.{_LinkTokens(issuer).make_token(user)}"])
+def link_path(*, issuer: User | None, user: User) -> str:
+    """Without an issuer, the link is for the user's mailbox."""
+    tokens = _LinkTokens(issuer)
+    return reverse("accounts:set_password", args=[f"{user.pk}.{tokens.issuer_id}.{tokens.make_token(user)}"])
 
 
 def user_of_link(key: str) -> User:
     if match := _KEY.fullmatch(key):
         user, issuer = (User.objects.filter(pk=pk, is_active=True).first() for pk in match.group(1, 2))
         # The issuer has seen the link, so it must not outlive their right to the account.
-        if user and issuer and _LinkTokens(issuer).check_token(user, match[3]) and issuer.manages(user):
+        if user and _LinkTokens(issuer).check_token(user, match[3]) and (issuer is None or issuer.manages(user)):
             return user
     raise LinkExpiredError(_("This link has been used or has expired. Ask your administrator for a new one."))
 
@@ -78,16 +90,18 @@ def set_password_by_link(*, key: str, password: str) -> User:
     set_valid_password(user, password)
     user.save(update_fields=["password"])
     log.record(actor=user, action=SET, subject=user)
-    revoke_tokens_of(actor=user, user=user)
+    end_access(actor=user, user=user)
     return user
 
 
-@write_transaction()
 def change_password(*, actor: User, old_password: str, password: str) -> User:
-    user = actor.current()
-    if not user.check_password(old_password):
-        raise ValidationError({"old_password": _("This is not your current password.")})
-    set_valid_password(user, password)
-    user.save(update_fields=["password"])
-    log.record(actor=actor, action=CHANGED, subject=user)
+    require_password(actor, old_password, "old_password")
+    if password == old_password:
+        raise ValidationError({"password": _("The new password must differ from the current one.")})
+    with write_transaction():
+        user = unchanged(actor)
+        set_valid_password(user, password)
+        user.save(update_fields=["password"])
+        log.record(actor=actor, action=CHANGED, subject=user)
+        end_access(actor=actor, user=user)
     return user

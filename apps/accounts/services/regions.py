@@ -46,7 +46,8 @@ def create_region(*, actor: User, name: str, parent: Region | None = None, code:
 def update_region(*, actor: User, region: Region, version: int, values: Mapping[str, Any]) -> Region:
     actor.require(ADMINISTRATORS, region)
     proposed = region.current(version)
-    values = {name: value.strip() for name, value in only(values, ("name", "code")).items()}
+    values = only(values, ("name", "code", "requires_totp"))
+    values = {name: value.strip() if isinstance(value, str) else value for name, value in values.items()}
     for name, value in values.items():
         setattr(proposed, name, value)
     _validate(proposed)

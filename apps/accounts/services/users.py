@@ -9,7 +9,7 @@ from django.utils.translation import gettext_lazy as _
 from apps.accounts.models import Region, User
 from apps.accounts.services.passwords import link_path
 from apps.accounts.services.roles import add_membership
-from apps.accounts.services.tokens import revoke_tokens_of
+from apps.accounts.services.tokens import end_access
 from apps.audit import log
 from apps.audit.actions import action
 from apps.core.db import write_transaction
@@ -58,6 +58,9 @@ def update_profile(*, actor: User, user: User, version: int, values: Mapping[str
         actor.require_to_manage(user)
     user = user.current(version)
     before, after = user.save_changes(only(values, PROFILE_FIELDS))
+    if "email" in after:
+        user.email_is_confirmed = False
+        user.save(update_fields=["email_is_confirmed"])
     if after:
         log.record(actor=actor, action=CHANGED, subject=user, before=before, after=after)
     return user
@@ -73,7 +76,7 @@ def deactivate_user(*, actor: User, user: User) -> User:
         raise ConflictError(_("The last active system administrator cannot be deactivated."))
     before, after = user.save_changes({"is_active": False})
     log.record(actor=actor, action=DEACTIVATED, subject=user, before=before, after=after)
-    revoke_tokens_of(actor=actor, user=user)
+    end_access(actor=actor, user=user)
     return user
 
 

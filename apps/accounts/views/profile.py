@@ -14,9 +14,10 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.debug import sensitive_post_parameters
 from django.views.decorators.http import require_POST
 
-from apps.accounts import forms, services
+from apps.accounts import forms, services, sessions
 from apps.accounts.http import Request
 from apps.accounts.models import Token
+from apps.accounts.services import reset_mail
 from apps.core.forms import form_page
 
 
@@ -36,6 +37,7 @@ def profile(request: Request) -> HttpResponse:
         form_options={"initial": model_to_dict(user, list(forms.ProfileForm.base_fields))},
         template="accounts/profile.html",
         person=user,
+        asks_to_confirm=reset_mail.is_offered() and user.email and not user.email_is_confirmed,
         memberships=user.memberships.select_related("region"),
         tokens=Token.objects.visible_to(user).valid(),
     )
@@ -43,17 +45,37 @@ def profile(request: Request) -> HttpResponse:
 
 @sensitive_post_parameters()
 def change_password(request: Request) -> HttpResponse:
-    def save(values: dict[str, Any]) -> str:
+    def save(values: dict[str, Any]) -> HttpResponse:
         request.user = services.change_password(actor=request.user, **values)
         update_session_auth_hash(request, request.user)
-        return "accounts:profile"
+        response = redirect("accounts:profile")
+        sessions.remember_browser(response, request.user)
+        return response
 
     return form_page(
         request,
         forms.ChangePasswordForm,
         save,
         title=_("Change password"),
-        done=_("Your password is changed, and your other sessions have ended."),
+        done=_("Your password is changed. Your other sessions have ended, and your API tokens are revoked."),
+        back=reverse("accounts:profile"),
+    )
+
+
+@sensitive_post_parameters()
+def confirm_email(request: Request) -> HttpResponse:
+    def save(values: dict[str, Any]) -> str:
+        services.confirm_email(actor=request.user, **values)
+        return "accounts:profile"
+
+    return form_page(
+        request,
+        forms.ConfirmEmailForm,
+        save,
+        title=_("Confirm your email address"),
+        intro=_("Whoever reads %(email)s will be able to set a new password for you.") % {"email": request.user.email},
+        done=_("Your details are saved."),
+        form_options={"initial": {"version": request.user.version}},
         back=reverse("accounts:profile"),
     )
 

@@ -78,6 +78,28 @@ def region_edit(request: Request, region_id: int) -> HttpResponse:
     )
 
 
+def region_require_totp(request: Request, region_id: int) -> HttpResponse:
+    region = Region.objects.get_visible(request.user, region_id)
+    request.user.require(ADMINISTRATORS, region)
+    back = reverse("accounts:region_edit", args=[region.pk])
+    above = Region.objects.filter(pk__in=region.lineage[:-1], requires_totp=True).first()
+
+    def save(values: dict[str, Any]) -> str:
+        services.update_region(actor=request.user, region=region, version=values.pop("version"), values=values)
+        return back
+
+    return form_page(
+        request,
+        forms.RequireTotpForm,
+        save,
+        title=f"{_('Two-step login')} · {region.full_name}",
+        intro=_("%(region)s requires it already, whatever you choose here.") % {"region": above} if above else "",
+        done=_("The region is saved."),
+        form_options={"initial": model_to_dict(region)},
+        back=back,
+    )
+
+
 @require_POST
 def region_delete(request: Request, region_id: int) -> HttpResponse:
     services.delete_region(actor=request.user, region=Region.objects.get_visible(request.user, region_id))

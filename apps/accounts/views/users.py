@@ -12,7 +12,7 @@ from django.utils.translation import gettext as _
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST
 
-from apps.accounts import forms, services
+from apps.accounts import forms, services, throttle
 from apps.accounts.filters import UserFilter
 from apps.accounts.http import Request, absolute_url
 from apps.accounts.models import Membership, User
@@ -26,6 +26,12 @@ def _state(user: User) -> tuple[str, str]:
     if not user.is_active:
         return _("Deactivated"), "neutral"
     return (_("Enabled"), "good") if user.has_usable_password() else (_("Invited"), "warn")
+
+
+def _totp_state(user: User) -> str:
+    if user.has_totp:
+        return _("In use")
+    return _("Required, not yet set up") if user.needs_totp else _("Not in use")
 
 
 def _roles(user: User) -> str:
@@ -62,6 +68,8 @@ def user_detail(request: Request, user_id: int) -> HttpResponse:
         "title": user.signature,
         "person": user,
         "state": badge(*_state(user)),
+        "totp_state": _totp_state(user),
+        "locks": throttle.locks_on(user),
         "manages": request.user.manages(user),
         "memberships": memberships,
         "revocable": [held for held in memberships if request.user.holds(ADMINISTRATORS, held.region)],
@@ -113,6 +121,20 @@ def user_deactivate(request: Request, user_id: int) -> HttpResponse:
 def user_reactivate(request: Request, user_id: int) -> HttpResponse:
     user = services.reactivate_user(actor=request.user, user=User.objects.get_visible(request.user, user_id))
     messages.success(request, _("The account is active again."))
+    return redirect(user)
+
+
+@require_POST
+def user_unlock(request: Request, user_id: int) -> HttpResponse:
+    user = services.unlock_user(actor=request.user, user=User.objects.get_visible(request.user, user_id))
+    messages.success(request, _("The account is unlocked."))
+    return redirect(user)
+
+
+@require_POST
+def user_reset_totp(request: Request, user_id: int) -> HttpResponse:
+    user = services.reset_totp(actor=request.user, user=User.objects.get_visible(request.user, user_id))
+    messages.success(request, _("Two-step login is off."))
     return redirect(user)
 
 
