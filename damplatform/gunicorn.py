@@ -9,6 +9,7 @@ workers = int(os.environ.get("WEB_CONCURRENCY") or min(os.cpu_count() or 1, 8))
 worker_class = "gthread"
 threads = 8
 preload_app = True
+control_socket_disable = True
 
 
 def when_ready(server: Any) -> None:

@@ -37,7 +37,13 @@ def serve(*, host: str = DEFAULT_HOST, port: int = DEFAULT_PORT, prepare: Callab
             address = settings.SITE_URL or _address(host, listener.getsockname()[1])
             lines = [_("The platform is running at %(address)s") % {"address": f"{address}/"}, *prepare(address)]
             connections.close_all()
-            server = create_server(get_wsgi_application(), sockets=[listener], threads=THREADS, ident="damplatform")
+            server = create_server(
+                get_wsgi_application(),
+                sockets=[listener],
+                threads=THREADS,
+                ident="damplatform",
+                clear_untrusted_proxy_headers=not settings.PROXY_COUNT,
+            )
             settle_memory()
             with EmbeddedWorker():
                 print(*lines, _("Press Ctrl-C to stop."), sep="\n", flush=True)  # noqa: T201

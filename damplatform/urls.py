@@ -33,3 +33,4 @@ urlpatterns: list[URLPattern | URLResolver] = [
 
 handler403 = views.forbidden
 handler404 = views.not_found
+handler500 = views.server_error

@@ -6,18 +6,22 @@ from celery import Celery
 
 from apps.jobs.broker import broker_url
 from apps.jobs.registry import QUEUES
+from workers.reporting import Presence
 from workers.schedule import SCHEDULE
 
-os.environ.setdefault("DJANGO_SETTINGS_MODULE", "damplatform.settings")
+# Workers share the cores by job; NumPy's own threads would only get in each other's way.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 
 def create_app() -> Celery:
     celery = Celery("damplatform", broker=broker_url(), include=["workers.tasks"])
     celery.conf.update(
         beat_schedule=SCHEDULE,
+        beat_scheduler="workers.reporting:Scheduler",
         broker_connection_max_retries=None,
         broker_connection_retry_on_startup=True,
         broker_transport_options={"polling_interval": 0.1} if broker_url().startswith("memory:") else {},
+        result_expires=None,  # or beat would schedule a clean-up of results
         task_default_queue="default",
         task_ignore_result=True,
         task_queues={name: {"exchange": name, "routing_key": name} for name in QUEUES},
@@ -28,6 +32,7 @@ def create_app() -> Celery:
         # Applies to late acknowledgement, which is not used; left unset, Celery warns at each lost connection.
         worker_cancel_long_running_tasks_on_connection_loss=True,
     )
+    celery.steps["worker"].add(Presence)
     return celery
 
 

@@ -1,8 +1,6 @@
 """A real Celery worker in a thread of the web server's process, so that one command runs the whole platform."""
 
 import logging
-import os
-import socket
 import threading
 from collections.abc import Callable
 from functools import partial
@@ -11,10 +9,10 @@ from typing import Self
 from celery.worker import state
 from django.db import connections
 
-from apps.jobs import broker, sweeper
+from apps.jobs import broker, presence, sweeper
 from apps.jobs.context import stopping
 from workers.celery import create_app
-from workers.schedule import SCHEDULE
+from workers.schedule import SCHEDULE, SWEEP_SECONDS
 
 STOP_SECONDS = 10
 
@@ -43,6 +41,7 @@ class EmbeddedWorker:
         # Beside the worker, not through it: a long job must not hold up the sweeper.
         for name, entry in SCHEDULE.items():
             targets[name] = partial(self._repeat, self._app.tasks[entry["task"]].run, entry["schedule"])
+        targets["schedule"] = partial(self._repeat, presence.report_schedule, SWEEP_SECONDS)
         self._threads = [threading.Thread(target=target, name=name, daemon=True) for name, target in targets.items()]
         for thread in self._threads:
             thread.start()
@@ -64,9 +63,10 @@ class EmbeddedWorker:
     def _work(self) -> None:
         # Messages in memory did not survive the last stop.
         self._guarded(sweeper.publish_waiting)
+        presence.report_schedule()
         # Built in this thread because Celery closes the database connections of the thread that builds it.
         self._app.WorkController(
-            hostname=f"embedded-{os.getpid()}@{socket.gethostname()}",
+            hostname=presence.on_this_host("embedded"),
             pool_cls="solo",
             concurrency=1,
             use_eventloop=False,

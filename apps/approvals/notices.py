@@ -8,7 +8,7 @@ from django.utils import translation
 from apps.accounts.models import User
 from apps.approvals.models import Approval, Decision
 from apps.core.roles import Role
-from apps.jobs.services import submit
+from apps.jobs.services import submit_follow_up
 
 NOTICE_JOB = "approvals.notice"
 
@@ -38,7 +38,7 @@ def announce(actor: User, approval: Approval) -> None:
     for user in recipients(approval):
         if user != actor:
             params = {"approval": approval.pk, "user": user.pk, "version": approval.version}
-            submit(
+            submit_follow_up(
                 actor=actor, kind=NOTICE_JOB, region=approval.region, params=params, link=approval.get_absolute_url()
             )
 

@@ -1,5 +1,7 @@
 """Refusals, beside Django's ValidationError (400), PermissionDenied (403) and Http404."""
 
+import errno
+
 from django.db.models import Model
 from django.utils.translation import gettext as _
 
@@ -24,3 +26,22 @@ class StaleVersionError(ConflictError):
 
 class TooLargeError(RefusalError):
     status = 413
+
+
+class QueueFullError(RefusalError):
+    status = 429
+
+
+class DiskFullError(RefusalError):
+    status = 507
+
+    def __init__(self) -> None:
+        super().__init__(_("The server's disk is full, so nothing was saved. Tell your administrator."))
+
+
+def is_disk_full(error: BaseException | None) -> bool:
+    """Of the data folder, or of either database."""
+    if isinstance(error, OSError):
+        return error.errno in (errno.ENOSPC, errno.EDQUOT)
+    cause = error and error.__cause__
+    return getattr(cause, "sqlite_errorname", "") == "SQLITE_FULL" or getattr(cause, "sqlstate", "") == "53100"

@@ -2,8 +2,12 @@
 
 import hashlib
 import os
-import tempfile
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from io import BufferedRandom
 from pathlib import Path
+from uuid import uuid4
 
 from django.conf import settings
 from django.core.exceptions import ValidationError
@@ -11,7 +15,10 @@ from django.core.files.base import File
 from django.http import FileResponse
 from django.utils.translation import gettext as _
 
-from apps.core.errors import TooLargeError
+from apps.core.errors import DiskFullError, TooLargeError, is_disk_full
+
+_DRAFT = ".part"
+_DRAFT_SECONDS = 86400
 
 
 def too_large() -> TooLargeError:
@@ -23,27 +30,59 @@ def path_of(sha256: str) -> Path:
 
 
 def store(upload: File[bytes]) -> str:
-    """Write the file durably and return its SHA-256. A failed write leaves nothing behind."""
+    """Keep an upload and return its SHA-256."""
     if upload.size > settings.MAX_UPLOAD_BYTES:
         raise too_large()
     if not upload.size:
         raise ValidationError({"file": _("The file is empty.")})
-    Path(settings.FILES_ROOT).mkdir(parents=True, exist_ok=True)
-    digest = hashlib.sha256()
-    handle, name = tempfile.mkstemp(dir=settings.FILES_ROOT, suffix=".part")
+    with drafting() as draft:
+        draft.writelines(upload.chunks())
+        return keep(draft)
+
+
+@contextmanager
+def drafting() -> Iterator[BufferedRandom]:
+    """A new file in the data folder. Unless the block calls `keep`, nothing is left of it."""
+    path = Path(settings.FILES_ROOT) / f"{uuid4()}{_DRAFT}"
     try:
-        with os.fdopen(handle, "wb") as draft:
-            for chunk in upload.chunks():
-                digest.update(chunk)
-                draft.write(chunk)
-            draft.flush()
-            os.fsync(draft.fileno())
-        target = path_of(digest.hexdigest())
-        target.parent.mkdir(exist_ok=True)
-        Path(name).replace(target)
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.touch(mode=0o600)
+        with path.open("r+b") as draft:
+            yield draft
+    except OSError as error:
+        if is_disk_full(error):
+            raise DiskFullError from error
+        raise
     finally:
-        Path(name).unlink(missing_ok=True)
-    return digest.hexdigest()
+        path.unlink(missing_ok=True)
+
+
+def keep(draft: BufferedRandom) -> str:
+    """Close the draft, file it durably and return its SHA-256."""
+    draft.flush()
+    os.fsync(draft.fileno())
+    draft.seek(0)
+    sha256 = hashlib.file_digest(draft, "sha256").hexdigest()
+    draft.close()
+    target = path_of(sha256)
+    target.parent.mkdir(exist_ok=True)
+    Path(draft.name).replace(target)
+    if os.name == "posix":  # Or a power cut could lose the new name after the row that refers to it is committed.
+        for folder in target.parents[:2]:
+            handle = os.open(folder, os.O_RDONLY)
+            try:
+                os.fsync(handle)
+            finally:
+                os.close(handle)
+    return sha256
+
+
+def remove_abandoned_drafts() -> None:
+    """Those of processes that were killed."""
+    for path in Path(settings.FILES_ROOT).glob(f"*{_DRAFT}"):
+        with suppress(FileNotFoundError):
+            if time.time() - path.stat().st_mtime > _DRAFT_SECONDS:
+                path.unlink()
 
 
 def download(sha256: str, filename: str) -> FileResponse:

@@ -5,9 +5,11 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from apps.core.api import ModelSerializer, ScopedViewSet
+from apps.core.roles import ADMINISTRATORS
 from apps.jobs import services
 from apps.jobs.filters import JobFilter
-from apps.jobs.models import Job
+from apps.jobs.models import Job, Process
+from apps.jobs.operations import Operations, Problem, QueueState, read_operations
 
 
 class JobSerializer(ModelSerializer):
@@ -32,12 +34,49 @@ class JobSerializer(ModelSerializer):
         )
 
 
+class ProcessSerializer(ModelSerializer):
+    queues = serializers.ListField(child=serializers.CharField())
+    is_alive = serializers.BooleanField()
+
+    class Meta:
+        model = Process
+        fields = ("name", "is_schedule", "queues", "slots", "version", "seen_at", "is_alive")
+
+
+class QueueSerializer(serializers.Serializer[QueueState]):
+    name = serializers.CharField()
+    slots = serializers.IntegerField(help_text="How many jobs its live workers can run at once.")
+    running = serializers.IntegerField()
+    waiting = serializers.IntegerField()
+    waiting_since = serializers.DateTimeField(allow_null=True)
+
+
+class OperationsProblemSerializer(serializers.Serializer[Problem]):
+    code = serializers.CharField()
+    message = serializers.CharField()
+
+
+class OperationsSerializer(serializers.Serializer[Operations]):
+    problems = OperationsProblemSerializer(many=True)
+    processes = ProcessSerializer(many=True)
+    queues = QueueSerializer(many=True)
+    is_broker_up = serializers.BooleanField()
+    free_bytes = serializers.IntegerField()
+
+
 class JobViewSet(ScopedViewSet[Job]):
     """Background jobs: the caller's own, and those of the regions that they can read."""
 
     queryset = Job.objects.defer("params")
     serializer_class = JobSerializer
     filterset_class = JobFilter
+
+    @extend_schema(responses=OperationsSerializer)
+    @action(detail=False, filterset_class=None, pagination_class=None)
+    def operations(self, request: Request) -> Response:
+        """Workers, queues and what is wrong with them, for administrators and their monitoring."""
+        self.actor.require(ADMINISTRATORS)
+        return Response(OperationsSerializer(read_operations()).data)
 
     @extend_schema(request=None)
     @action(detail=True, methods=["post"])

@@ -1,4 +1,5 @@
 from django.apps import AppConfig
+from django.core import checks
 from django.utils.module_loading import autodiscover_modules
 from django.utils.translation import gettext_lazy as _
 
@@ -8,4 +9,7 @@ class JobsConfig(AppConfig):
     verbose_name = _("Jobs")
 
     def ready(self) -> None:
+        from apps.jobs.checks import check_installation
+
         autodiscover_modules("jobs")
+        checks.register(check_installation, "damplatform", deploy=True)

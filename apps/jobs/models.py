@@ -1,8 +1,9 @@
 from datetime import timedelta
 from typing import Self
 
+from django.conf import settings
 from django.db import models
-from django.db.models import Q
+from django.db.models import Count, Min, Q
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
@@ -14,7 +15,7 @@ from apps.core.roles import ADMINISTRATORS, READERS
 from apps.jobs.registry import kinds
 
 MAX_ATTEMPTS = 3
-LEASE = timedelta(seconds=60)
+LEASE = timedelta(seconds=settings.JOB_LEASE_SECONDS)
 
 
 class JobQuerySet(ScopedQuerySet["Job"]):
@@ -22,6 +23,15 @@ class JobQuerySet(ScopedQuerySet["Job"]):
         if user.is_superuser:
             return self.all()
         return self.filter(Q(submitted_by=user.pk) | Q(region__in=user.regions_with(READERS)))
+
+    def active(self) -> Self:
+        return self.filter(status__in=(Job.Status.QUEUED, Job.Status.RUNNING))
+
+    def next_in(self, queue: str) -> int | None:
+        """The oldest job of the person who waits for the fewest, so that a large batch holds nobody else up."""
+        people = self.filter(status=Job.Status.QUEUED, queue=queue).values("submitted_by")
+        turns = people.annotate(jobs=Count("pk"), oldest=Min("pk")).order_by("jobs", "oldest")
+        return turns.values_list("oldest", flat=True).first()
 
     def held_by(self, attempt: "Job") -> Self:
         """The job's row, but only while it still belongs to the attempt that was claimed as `attempt`."""
@@ -85,10 +95,50 @@ class Job(models.Model):
         return int(100 * self.progress)
 
     def may_cancel(self, user: User) -> bool:
-        if user.pk == self.submitted_by_id:
-            return True
-        return user.holds(ADMINISTRATORS, self.region) if self.region else user.is_superuser
+        return user.pk == self.submitted_by_id or self._is_administered_by(user)
 
     def may_retry(self, user: User) -> bool:
-        """A job acts in its submitter's name, so nobody else may set it off."""
-        return user.pk == self.submitted_by_id
+        """A job acts in its submitter's name, so nobody else may set off one that was cancelled."""
+        return user.pk == self.submitted_by_id or (self.status == self.Status.FAILED and self._is_administered_by(user))
+
+    def _is_administered_by(self, user: User) -> bool:
+        return user.holds(ADMINISTRATORS, self.region) if self.region else user.is_superuser
+
+
+class ProcessQuerySet(models.QuerySet["Process"]):
+    def alive(self) -> Self:
+        return self.filter(seen_at__gt=timezone.now() - LEASE)
+
+
+class Process(models.Model):
+    """A worker, or the schedule, as it last reported itself."""
+
+    name = models.CharField(max_length=300, unique=True)
+    queues = DocumentField(default=list)
+    slots = models.PositiveIntegerField(default=0)
+    is_schedule = models.BooleanField(default=False)
+    version = models.CharField(max_length=40)
+    seen_at = models.DateTimeField()
+
+    objects = ProcessQuerySet.as_manager()
+
+    class Meta:
+        ordering = ("name",)
+
+    def __str__(self) -> str:
+        return self.name
+
+    @property
+    def is_alive(self) -> bool:
+        return self.seen_at > timezone.now() - LEASE
+
+
+class Probe(models.Model):
+    """A round trip through a queue, kept only while `check --deploy` waits for it."""
+
+    marker = models.CharField(max_length=80, help_text="A file that the worker should find in the data folder.")
+    answered_by = models.CharField(max_length=300, blank=True)
+    shares_files = models.BooleanField(default=False)
+
+    def __str__(self) -> str:
+        return f"probe #{self.pk}"

@@ -12,7 +12,7 @@ from django.http import Http404
 from django.utils import translation
 from django.utils.translation import gettext as _
 
-from apps.core.errors import RefusalError
+from apps.core.errors import DiskFullError, RefusalError, is_disk_full
 from apps.jobs import transitions
 from apps.jobs.context import Interrupted, JobContext, stopping
 from apps.jobs.models import LEASE, Job
@@ -23,10 +23,20 @@ HEARTBEAT_SECONDS = LEASE.total_seconds() / 6
 logger = logging.getLogger(__name__)
 
 
+def answer(job_id: int) -> None:
+    """A message sets off whichever job of its queue has the turn, if any. So it may arrive any number of times."""
+    queue = Job.objects.filter(pk=job_id).values_list("queue", flat=True).first()
+    if queue and not stopping.is_set() and (job := transitions.claim_next(queue)):
+        _attempt(job)
+
+
 def run_job(job_id: int) -> None:
-    """Does nothing unless the job is queued, so a message may arrive any number of times."""
-    if stopping.is_set() or (job := transitions.claim(job_id)) is None:
-        return
+    """Runs this job, if it is queued, without a worker."""
+    if job := transitions.claim(job_id):
+        _attempt(job)
+
+
+def _attempt(job: Job) -> None:
     with translation.override(job.language):
         try:
             with _heartbeat(job):
@@ -39,9 +49,12 @@ def run_job(job_id: int) -> None:
             transitions.fail(job, str(error) or _("You no longer have the right to do this."))
         except Http404:
             transitions.fail(job, _("What this job works on is gone, or no longer within your regions."))
-        except Exception:
+        except Exception as error:
             logger.exception("Job %s (%s) crashed in attempt %s.", job.pk, job.kind, job.attempt)
-            transitions.abandon(job)
+            if is_disk_full(error):
+                transitions.fail(job, str(DiskFullError()))
+            else:
+                transitions.abandon(job)
 
 
 def _handle(context: JobContext) -> None:

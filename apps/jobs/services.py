@@ -11,7 +11,7 @@ from django.utils.translation import gettext as _
 from apps.accounts.models import Region, User
 from apps.audit import log
 from apps.core.db import write_transaction
-from apps.core.errors import ConflictError
+from apps.core.errors import ConflictError, QueueFullError
 from apps.jobs import actions, transitions
 from apps.jobs.models import MAX_ATTEMPTS, Job
 from apps.jobs.registry import kinds
@@ -20,6 +20,19 @@ from apps.jobs.registry import kinds
 @write_transaction()
 def submit(*, actor: User, kind: str, region: Region | None, params: Mapping[str, Any], link: str = "") -> Job:
     """Queues a job with the caller's transaction. The caller has checked the actor's right to the work."""
+    require_room(actor, kinds[kind].queue)
+    return submit_follow_up(actor=actor, kind=kind, region=region, params=params, link=link)
+
+
+def require_room(actor: User, queue: str) -> None:
+    if Job.objects.active().filter(submitted_by=actor, queue=queue).count() >= settings.JOBS_PER_USER:
+        message = _("You already have %(limit)d or more jobs waiting or running. Let some end, or cancel them in Jobs.")
+        raise QueueFullError(message % {"limit": settings.JOBS_PER_USER})
+
+
+@write_transaction()
+def submit_follow_up(*, actor: User, kind: str, region: Region | None, params: Mapping[str, Any], link: str) -> Job:
+    """For work that follows from a step already taken, such as a signature, which a full queue must not refuse."""
     job = Job.objects.create(
         kind=kind,
         queue=kinds[kind].queue,
@@ -50,9 +63,11 @@ def cancel(*, actor: User, job: Job) -> Job:
 def retry(*, actor: User, job: Job) -> Job:
     job = Job.objects.get_visible(actor, job.pk)
     if not job.may_retry(actor):
-        raise PermissionDenied(_("Only the person who started a job can retry it."))
+        raise PermissionDenied(_("Only the person who started a job can retry it, or an administrator if it failed."))
     if not job.can_be_retried:
         raise ConflictError(_("Only a failed or cancelled job can be retried."))
+    if actor.pk == job.submitted_by_id:
+        require_room(actor, job.queue)
     transitions.requeue(job, Job.objects.filter(pk=job.pk), last_attempt=job.attempt + MAX_ATTEMPTS)
     return _recorded(actor, actions.RETRIED, job)
 

@@ -7,9 +7,10 @@ from django.utils import timezone
 
 from apps.core.db import write_transaction
 from apps.jobs import broker, transitions
-from apps.jobs.models import Job
+from apps.jobs.models import LEASE, Job
+from apps.jobs.registry import QUEUES
 
-REPUBLISH_AFTER = timedelta(seconds=30)
+REPUBLISH_AFTER = LEASE / 2
 
 logger = logging.getLogger(__name__)
 
@@ -25,10 +26,13 @@ def sweep() -> None:
 
 
 def publish_waiting(older_than: timedelta = timedelta()) -> None:
-    """Rings again for queued jobs. Waiting, however long, uses up no attempt."""
-    now = timezone.now()
-    waiting = Job.objects.filter(status=Job.Status.QUEUED, published_at__lte=now - older_than)
-    for job_id, queue in waiting.order_by("pk").values_list("pk", "queue"):
-        if not broker.publish(job_id, queue):
-            return
-        Job.objects.filter(pk=job_id).update(published_at=now)
+    """Rings again until each queued job has a message. Waiting, however long, uses up no attempt."""
+    published_before = timezone.now() - older_than
+    for queue in QUEUES:
+        waiting = Job.objects.filter(status=Job.Status.QUEUED, queue=queue, published_at__lte=published_before)
+        job_ids = list(waiting.values_list("pk", flat=True))
+        if not job_ids or (messages := broker.depth(queue)) is None:
+            continue
+        for job_id in job_ids[messages:]:
+            if not broker.publish(job_id, queue):
+                return

@@ -28,6 +28,14 @@ def claim(job_id: int) -> Job | None:
     return Job.objects.select_related("submitted_by", "region").get(pk=job_id) if claimed else None
 
 
+def claim_next(queue: str) -> Job | None:
+    if Job.objects.next_in(queue) is None:  # A spare message takes no write lock.
+        return None
+    with write_transaction():
+        job_id = Job.objects.next_in(queue)
+        return claim(job_id) if job_id else None
+
+
 def renew(job: Job, **values: Any) -> bool:
     """Extends the lease. Returns whether the attempt still holds it."""
     return bool(Job.objects.held_by(job).update(lease_expires_at=timezone.now() + LEASE, **values))

@@ -5,6 +5,7 @@ from apps.jobs import views
 app_name = "jobs"
 urlpatterns = [
     path("jobs/", views.job_list, name="list"),
+    path("operations/", views.operations, name="operations"),
     path("jobs/<int:job_id>/", views.job_detail, name="detail"),
     path("jobs/<int:job_id>/progress/", views.job_progress, name="progress"),
     path("jobs/<int:job_id>/cancel/", views.job_cancel, name="cancel"),

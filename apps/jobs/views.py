@@ -9,11 +9,14 @@ from django_htmx.http import HttpResponseClientRefresh
 from apps.accounts.http import Request
 from apps.core.errors import ConflictError
 from apps.core.lists import Column, Listing, list_page
+from apps.core.roles import ADMINISTRATORS
 from apps.jobs import services
 from apps.jobs.filters import JobFilter
 from apps.jobs.models import Job
+from apps.jobs.operations import read_operations
 from apps.jobs.templatetags.jobs import job_badge
 
+FAILED_SHOWN = 20
 COLUMNS = [
     Column(_("job"), str, sort="id", link=Job.get_absolute_url),
     Column(_("status"), "status", cell=job_badge),
@@ -29,6 +32,19 @@ def job_list(request: Request) -> HttpResponse:
     jobs = Job.objects.visible_to(request.user).select_related("region", "submitted_by").defer("params")
     empty = _("No jobs yet. Long work, such as a ranking, appears here once someone starts it.")
     return list_page(Listing(request, jobs, COLUMNS, JobFilter), title=_("Jobs"), empty=empty)
+
+
+def operations(request: Request) -> HttpResponse:
+    request.user.require(ADMINISTRATORS)
+    failed = Job.objects.visible_to(request.user).filter(status=Job.Status.FAILED)
+    state = read_operations()
+    context = {
+        "title": _("Workers and queues"),
+        "operations": state,
+        "free_gb": state.free_bytes / 2**30,
+        "failed": failed.select_related("region", "submitted_by").defer("params")[:FAILED_SHOWN],
+    }
+    return render(request, "jobs/operations.html", context)
 
 
 def job_detail(request: Request, job_id: int) -> HttpResponse:

@@ -105,6 +105,7 @@ def start_rerun(*, actor: User, region: Region, method: str = "") -> Rerun:
     actor.require(EDITORS, region)
     if not analyses_under(region).exists():
         raise ValidationError({"region": _("This region has no reliability analyses.")})
+    jobs.require_room(actor, "long")  # where its parts will wait
     rerun = Rerun(region=region, method=method, created_by=actor)
     rerun.clean_fields()
     rerun.save()
@@ -116,7 +117,7 @@ def start_rerun(*, actor: User, region: Region, method: str = "") -> Rerun:
 def spread_rerun(*, actor: User, rerun: Rerun) -> None:
     actor.require(EDITORS, rerun.region)
     parts = [
-        jobs.submit(
+        jobs.submit_follow_up(
             actor=actor,
             kind=SOLVE_JOB,
             region=analysis.dam.region,

@@ -139,7 +139,7 @@ def test_actions_go_row_by_row_and_name_what_is_refused(world, keeper, pages):
     world.assessment(world.dam())
     theirs, own = (start_ranking(actor=user, region=world.county).job for user in (world.engineer, keeper))
     assert "Jobs cancelled: 2." in act(client, JOBS, "cancel", theirs, own).text
-    assert "Only the person who started a job can retry it." in act(client, JOBS, "retry", theirs, own).text
+    assert "Only the person who started a job can retry it" in act(client, JOBS, "retry", theirs, own).text
     assert last_event() == ("jobs.retried", "keeper")
 
 

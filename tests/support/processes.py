@@ -1,5 +1,6 @@
 """Real processes for tests: started on loopback, waited for, and always stopped."""
 
+import signal
 import socket
 import subprocess
 import time
@@ -17,24 +18,24 @@ def is_listening(port):
         return probe.connect_ex(("127.0.0.1", port)) == 0
 
 
-def wait_until(condition, what, timeout=60):
+def wait_until(condition, what, timeout=60, pause=0.05):
     """Returns the first true value of `condition()`."""
     deadline = time.monotonic() + timeout
     while not (value := condition()):
         assert time.monotonic() < deadline, f"Waited {timeout} s for {what}"
-        time.sleep(0.05)
+        time.sleep(pause)
     return value
 
 
 @contextmanager
-def running(command, *, log, **options):
+def running(command, *, log, stop=signal.SIGTERM, **options):
     """Runs `command` for the length of the block. Its output goes to the file `log`, and into a failure's report."""
     with log.open("ab") as output:
         process = subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=output, stderr=output, **options)
     try:
         yield process
     finally:
-        process.terminate()
+        process.send_signal(stop)
         try:
             process.wait(timeout=15)
         except subprocess.TimeoutExpired:

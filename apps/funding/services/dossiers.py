@@ -1,13 +1,8 @@
 """Making an approved programme's dossier, once, and handing it out."""
 
-import hashlib
-import os
-import tempfile
 from collections.abc import Callable
 from contextlib import AbstractContextManager
-from pathlib import Path
 
-from django.conf import settings
 from django.http import FileResponse
 from django.utils.translation import gettext_lazy as _
 
@@ -21,7 +16,7 @@ from apps.core.errors import ConflictError
 from apps.core.roles import READERS
 from apps.funding.dossier.writing import lost, write_dossier
 from apps.funding.models import Dossier, Programme
-from apps.jobs.services import submit
+from apps.jobs.services import submit_follow_up
 
 DOSSIER_JOB = "funding.dossier"
 MADE = action("programmes.dossier_made", _("Dossier made"))
@@ -29,8 +24,8 @@ MADE = action("programmes.dossier_made", _("Dossier made"))
 
 def order_dossier(actor: User, programme: Programme) -> None:
     """Inside the last signature's transaction."""
-    params = {"programme": programme.pk}
-    submit(actor=actor, kind=DOSSIER_JOB, region=programme.region, params=params, link=programme.get_absolute_url())
+    params, link = {"programme": programme.pk}, programme.get_absolute_url()
+    submit_follow_up(actor=actor, kind=DOSSIER_JOB, region=programme.region, params=params, link=link)
 
 
 def make_dossier(
@@ -47,26 +42,15 @@ def make_dossier(
         raise ConflictError(_("A programme has a dossier only once it has been approved."))
     if dossier := made.first():
         return dossier
-    Path(settings.FILES_ROOT).mkdir(parents=True, exist_ok=True)
-    # Not `files.store`, which is for uploads and limits their size.
-    handle, name = tempfile.mkstemp(dir=settings.FILES_ROOT, suffix=".part")
-    try:
-        with os.fdopen(handle, "w+b") as draft:
-            fingerprint = write_dossier(programme, draft, progress)
-            draft.flush()
-            os.fsync(draft.fileno())
-            draft.seek(0)
-            sha256 = hashlib.file_digest(draft, "sha256").hexdigest()
+    with files.drafting() as draft:
+        fingerprint = write_dossier(programme, draft, progress)
         with finishing():
             if dossier := made.first():  # the job and a download raced
                 return dossier
+            sha256 = files.keep(draft)
             dossier = Dossier.objects.create(programme=programme, sha256=sha256, fingerprint=fingerprint)
             log.record(actor=actor, action=MADE, subject=dossier, after={"fingerprint": fingerprint, "sha256": sha256})
-            files.path_of(sha256).parent.mkdir(exist_ok=True)
-            Path(name).replace(files.path_of(sha256))
             return dossier
-    finally:
-        Path(name).unlink(missing_ok=True)
 
 
 def export_dossier(*, actor: User, programme: Programme) -> FileResponse:

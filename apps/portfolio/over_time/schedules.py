@@ -14,7 +14,7 @@ from apps.accounts.models import Region, User
 from apps.audit import log
 from apps.audit.actions import action
 from apps.core.db import write_transaction
-from apps.core.errors import ConflictError
+from apps.core.errors import ConflictError, QueueFullError
 from apps.core.models import only, snapshot
 from apps.core.roles import EDITORS
 from apps.portfolio.models import RankingSchedule
@@ -94,6 +94,8 @@ def start_if_due(schedule_id: int, today: date) -> bool:
         return False
     try:
         start_ranking(actor=schedule.owner, region=schedule.region, basis=schedule.basis)
+    except QueueFullError:
+        return False  # still due when its owner's other jobs have ended
     except (PermissionDenied, ValidationError) as error:
         # It stays due, and so starts as soon as the cause is gone.
         before, after = schedule.save_changes(
