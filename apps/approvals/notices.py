@@ -8,6 +8,7 @@ from django.utils import translation
 from apps.accounts.models import User
 from apps.approvals.models import Approval, Decision
 from apps.core.roles import Role
+from apps.core.text import one_line
 from apps.jobs.services import submit_follow_up
 
 NOTICE_JOB = "approvals.notice"
@@ -45,7 +46,7 @@ def announce(actor: User, approval: Approval) -> None:
 
 def send(approval: Approval, user: User) -> None:
     with translation.override(user.language):
-        subject = " ".join(f"[{approval.get_status_display()}] {approval}".split())  # a header is one line
+        subject = one_line(f"[{approval.get_status_display()}] {approval}")
         last = approval.decisions.exclude(verb=Decision.Verb.COMMENT).last()
         context = {"approval": approval, "last": last, "site": settings.SITE_URL}
         send_mail(subject, render_to_string("approvals/notice.txt", context), None, [user.email])

@@ -18,6 +18,11 @@ def translate(message: Message) -> str:
     return gettext(message.template) % message.params
 
 
+def one_line(text: str) -> str:
+    """Fit for a header: line breaks and control characters become single spaces."""
+    return " ".join("".join(letter if letter.isprintable() else " " for letter in text).split())
+
+
 def scientific(value: float | None, digits: int = 3) -> str:
     """4.3×10⁻³. Values from 0.1 up stay plain."""
     if value is None or value == 0 or abs(value) >= 0.1:
