@@ -14,6 +14,8 @@ from django.utils.translation import gettext_lazy as _
 from apps.core.models import Actor, ScopedQuerySet, Versioned
 from apps.core.roles import ADMINISTRATORS, READERS, Role, Roles
 
+PANEL_ROLES = (Role.EXPERT, Role.ENGINEER, Role.REVIEWER)
+
 
 class RegionQuerySet(ScopedQuerySet["Region"]):
     def under(self, region: "Region") -> Self:
@@ -189,6 +191,14 @@ class User(AbstractUser, Versioned):
         paths = sorted({path for role, path in self.grants if role in roles})
         subtrees: Any = Q(*(("path__startswith", path) for path in paths), _connector=Q.OR)
         return Region.objects.filter(subtrees) if paths else Region.objects.none()
+
+    def may_sit_on_panel(self, region: Region) -> bool:
+        """An expert of any region may, and an engineer or reviewer of this one."""
+        return self.holds((Role.EXPERT,)) or self.holds(PANEL_ROLES, region)
+
+    def panel_regions(self) -> RegionQuerySet:
+        """Where `may_sit_on_panel` holds."""
+        return Region.objects.all() if self.holds((Role.EXPERT,)) else self.regions_with(PANEL_ROLES)
 
     @property
     def audit_scope(self) -> tuple[int | None, None]:

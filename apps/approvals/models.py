@@ -72,14 +72,15 @@ def describe_chain(steps: list[dict[str, Any]]) -> str:
 class ApprovalQuerySet(ScopedQuerySet["Approval"]):
     def visible_to(self, user: Actor) -> Self:
         named = Step.objects.filter(assignee=user.pk, role=Role.EXPERT).values("approval")
-        return self.filter(Q(region__in=user.regions_with(READERS)) | Q(pk__in=named))
+        as_expert = Q(pk__in=named if user.holds((Role.EXPERT,)) else [])
+        return self.filter(Q(region__in=user.regions_with(READERS)) | as_expert)
 
     def of(self, subject: Signable) -> Self:
         return self.filter(kind=kind_of(type(subject)), items__subject_id=subject.pk)
 
     def waiting_for(self, user: User) -> Self:
         """Those with a step that the user may sign now."""
-        may_sign = Q(assignee=user, role=Role.EXPERT)
+        may_sign = Q(assignee=user, role=Role.EXPERT, approval__region__in=user.panel_regions())
         for role in SIGNER_ROLES:
             may_sign |= (Q(assignee=None) | Q(assignee=user)) & Q(
                 role=role, approval__region__in=user.regions_with((role,))

@@ -121,7 +121,8 @@ def step_for(user: User, approval: Approval) -> Step:
     if any(step.signed_by_id == user.pk for step in steps):
         raise PermissionDenied(_("You have signed one step, so somebody else must sign the next."))
     for step in steps:
-        in_role = step.role == Role.EXPERT or user.holds((Role(step.role),), approval.region)
+        on_panel = step.role == Role.EXPERT and user.may_sit_on_panel(approval.region)
+        in_role = on_panel or user.holds((Role(step.role),), approval.region)
         allowed = in_role and step.assignee_id in (None, user.pk)
         if allowed and step.position == approval.position and not step.signed_by_id:
             return step

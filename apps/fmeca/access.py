@@ -29,8 +29,7 @@ def facilitate(actor: User, review: Review, version: int | None = None, *, durin
 
 
 def panelist_of(user: User, review: Review) -> Panelist:
-    panelist: Panelist | None = review.panelists.filter(user=user).first()
-    if panelist:
+    if panelist := review.seat_of(user):
         return panelist
     raise PermissionDenied(_("Only the experts on this review's panel can do this."))
 
@@ -42,6 +41,6 @@ def page_context(user: User, review: Review) -> dict[str, Any]:
         "stage": review.stage,
         "open_round": review.open_round(),
         "may_facilitate": review.is_draft and review.may_facilitate(user),
-        "panelist": review.panelists.filter(user=user).first(),
+        "panelist": review.seat_of(user),
         "sees_dam": user.holds(READERS, review.dam.region),
     }

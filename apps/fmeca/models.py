@@ -13,7 +13,7 @@ from apps.accounts.models import Region, User
 from apps.approvals.signable import Signable
 from apps.core.guards import Guard
 from apps.core.models import Actor, ScopedQuerySet, Versioned
-from apps.core.roles import EDITORS, READERS
+from apps.core.roles import EDITORS, READERS, Role
 from apps.dams.models import Dam
 from damrisk.fmeca import Levels
 
@@ -28,7 +28,7 @@ def _level(label: Any) -> "models.PositiveSmallIntegerField[int | None, int | No
 
 class ReviewQuerySet(ScopedQuerySet["Review"]):
     def visible_to(self, user: Actor) -> Self:
-        invited = Panelist.objects.filter(user=user.pk).values("review")
+        invited = Panelist.objects.filter(user=user.pk).values("review") if user.holds((Role.EXPERT,)) else []
         return self.filter(Q(dam__region__in=user.regions_with(READERS)) | Q(pk__in=invited))
 
 
@@ -94,6 +94,10 @@ class Review(Signable):
 
     def panel(self) -> Sequence[User]:
         return [panelist.user for panelist in self.panelists.select_related("user")]
+
+    def seat_of(self, user: User) -> "Panelist | None":
+        """A seat counts only while its holder has a role that allows it."""
+        return self.panelists.filter(user=user).first() if user.may_sit_on_panel(self.dam.region) else None
 
     def signed_content(self) -> dict[str, Any]:
         from apps.fmeca.record import record_of

@@ -8,13 +8,8 @@ from django.test import Client
 from apps.accounts import services
 from apps.accounts.models import Region, User
 from apps.audit.models import AuditEvent
+from tests.support.logins import NEW, is_logged_in
 from tests.support.world import PASSWORD
-
-NEW = {"password": "another long phrase", "password_again": "another long phrase"}
-
-
-def is_logged_in(client):
-    return client.get("/account/").status_code == 200
 
 
 def test_the_first_account_link_works_once(db, client):

@@ -8,7 +8,7 @@ from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST
 
 from apps.accounts.http import Request
-from apps.accounts.models import User
+from apps.accounts.models import PANEL_ROLES, User
 from apps.approvals import views as approval_views
 from apps.core.documents import fingerprint
 from apps.core.forms import form_page
@@ -99,7 +99,7 @@ def review_page(request: Request, review_id: int) -> HttpResponse:
         rounds.invite(actor=request.user, review=review, **values)
         return review
 
-    candidates = User.objects.holding(rounds.PANEL_ROLES, review.dam.region).exclude(pk__in=review.author_ids)
+    candidates = User.objects.holding(PANEL_ROLES, review.dam.region).exclude(pk__in=review.author_ids)
     return form_page(
         request,
         InviteForm,

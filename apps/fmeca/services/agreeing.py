@@ -72,7 +72,7 @@ def add_remark(*, actor: User, mode: Mode, text: str, is_dissent: bool = False) 
     """Neither a remark nor a dissent can be changed or taken back."""
     mode = mode.current()
     review = mode.review
-    if review.panelists.filter(user=actor).exists():
+    if review.seat_of(actor):
         # Not through `facilitate`: an expert who became an author could no longer sign.
         review.require_draft()
         review.version += 1

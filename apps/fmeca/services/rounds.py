@@ -12,7 +12,6 @@ from apps.audit import log
 from apps.audit.actions import action
 from apps.core.db import write_transaction
 from apps.core.errors import ConflictError
-from apps.core.roles import Role
 from apps.fmeca.access import facilitate
 from apps.fmeca.models import Mode, Panelist, Review, Round, Score
 from damrisk.fmeca import SCALES
@@ -21,7 +20,6 @@ INVITED = action("fmeca.invited", _("Expert invited"))
 UNINVITED = action("fmeca.uninvited", _("Expert removed from the panel"))
 OPENED = action("fmeca.round_opened", _("Round opened"))
 CLOSED = action("fmeca.round_closed", _("Round closed"))
-PANEL_ROLES = (Role.EXPERT, Role.ENGINEER, Role.REVIEWER)
 MAX_PANEL = 50
 
 
@@ -30,7 +28,7 @@ def invite(*, actor: User, review: Review, username: str) -> Panelist:
     """An expert of any region, or an engineer or reviewer of the dam's."""
     review = facilitate(actor, review, during_round=True)
     user = User.objects.filter(username=username.strip(), is_active=True).first()
-    if user is None or not (user.holds((Role.EXPERT,)) or user.holds(PANEL_ROLES, review.dam.region)):
+    if user is None or not user.may_sit_on_panel(review.dam.region):
         message = _("There is no expert with this user name. An administrator can invite one, with the role Expert.")
         raise ValidationError({"username": message})
     if user.pk in review.author_ids:
