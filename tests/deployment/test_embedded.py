@@ -73,5 +73,5 @@ def test_the_disk_fills_while_an_attachment_is_saved(site):
 
     content = b"b" * 900_000
     kept = site.post("attachments/", files={"file": ("b.pdf", content)}, dam=dam)
-    assert site.request("GET", f"/api/v1/attachments/{kept['id']}/download/").content == content
+    assert site.request("GET", f"/api/v1/attachments/{kept['id']}/content/").content == content
     site.assert_chain_verifies()
