@@ -2,6 +2,7 @@
 
 from celery import shared_task
 
+from apps.accounts import sessions
 from apps.audit import verification
 from apps.core import files
 from apps.jobs import presence, probes, runner, sweeper
@@ -19,6 +20,7 @@ start_due_rankings = shared_task(name=RANKINGS_TASK)(schedules.start_due)
 def _tidy() -> None:
     files.remove_abandoned_drafts()
     presence.forget_silent()
+    sessions.clear_expired()
 
 
 tidy = shared_task(name=TIDY_TASK)(_tidy)
