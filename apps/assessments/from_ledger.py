@@ -12,7 +12,7 @@ from apps.assessments import content as contents
 from apps.assessments.models import Assessment
 from apps.assessments.services import CHANGED, CREATED
 from apps.audit import log
-from apps.core.db import update_rows, write_transaction
+from apps.core.db import create_rows, update_rows, write_transaction
 from apps.core.roles import EDITORS
 from apps.dams.models import Dam
 
@@ -70,6 +70,6 @@ def store_drafts(*, actor: User, plans: Sequence[tuple[Dam, DraftPlan]], reason:
             draft.version += 1
             changed.append(draft)
     update_rows(changed, ["content", "author_ids", "version"])
-    Assessment.objects.bulk_create(new, batch_size=1000)
+    create_rows(new)
     entries += [log.Entry(CREATED, row, after={"content": row.content}, reason=reason) for row in new]
     log.record_many(actor=actor, entries=entries)

@@ -5,8 +5,20 @@ from contextlib import ExitStack, contextmanager
 from typing import Any
 
 from django.db import connection, connections, models, transaction
+from django.db.backends.base.base import BaseDatabaseWrapper
 
 _WRITE_LOCK = 0x64616D73
+MANY_ROWS = 1000
+_NEVER_ANALYSED = """
+    SELECT relname FROM pg_class WHERE relnamespace = current_schema()::regnamespace
+    AND relkind = 'r' AND reltuples <= 0 AND pg_relation_size(oid) > 0
+"""
+
+
+def prepare_connection(connection: BaseDatabaseWrapper, **_: Any) -> None:
+    """PostgreSQL's JIT takes tenths of a second to compile a page's query that would run in hundredths."""
+    if connection.vendor == "postgresql":
+        connection.connection.execute("SET jit = off")
 
 
 @contextmanager
@@ -53,8 +65,51 @@ def insert_rows(model: type[models.Model], fields: Sequence[str], rows: Iterable
             with cursor.copy(f"COPY {target} FROM STDIN") as copy:
                 for row in rows:
                     copy.write_row(row)
+            if cursor.rowcount >= MANY_ROWS:
+                _vacuum_on_commit(model)
         else:
             cursor.executemany(f"INSERT INTO {target} VALUES ({', '.join(['%s'] * len(fields))})", list(rows))  # noqa: S608
+
+
+def create_rows(rows: Sequence[models.Model]) -> None:
+    """Save new rows of one model and give them their ids, like bulk_create but faster on PostgreSQL."""
+    if not rows:
+        return
+    model, database = type(rows[0]), connections["default"]
+    if connection.vendor != "postgresql" or len(rows) < MANY_ROWS:
+        model._default_manager.bulk_create(rows, batch_size=MANY_ROWS)
+        return
+    with connection.cursor() as cursor:
+        sequence = "(SELECT pg_get_serial_sequence(%s, 'id')::regclass)"
+        cursor.execute(f"SELECT nextval({sequence}) FROM generate_series(1, %s)", [model._meta.db_table, len(rows)])  # noqa: S608
+        for row, (pk,) in zip(rows, cursor.fetchall(), strict=True):
+            row.pk, row._state.adding, row._state.db = pk, False, database.alias
+    fields = model._meta.concrete_fields
+    values = ([f.get_db_prep_save(getattr(row, f.attname), database) for f in fields] for row in rows)
+    insert_rows(model, [field.attname for field in fields], values)
+
+
+def _vacuum_on_commit(model: type[models.Model]) -> None:
+    """Autovacuum waits until a tenth of a table is new, and passes over the smallest, such as the regions.
+
+    Until then PostgreSQL plans for a new ranking as if it had one row, and cannot answer from an index alone.
+    """
+    due: set[type[models.Model]] = vars(connections["default"]).setdefault("due_for_vacuum", set())
+    quote, prose = connection.ops.quote_name, (models.TextField, models.JSONField)
+    columns = ", ".join(quote(str(f.column)) for f in model._meta.concrete_fields if not isinstance(f, prose))
+
+    def vacuum() -> None:
+        if model not in due:  # once for all of a transaction's inserts
+            return
+        due.remove(model)
+        with connection.cursor() as cursor:
+            cursor.execute(f"VACUUM (ANALYZE, TRUNCATE false) {quote(model._meta.db_table)} ({columns})")
+            cursor.execute(_NEVER_ANALYSED)
+            for (table,) in cursor.fetchall():
+                cursor.execute(f"ANALYZE {quote(table)}")
+
+    due.add(model)
+    transaction.on_commit(vacuum, robust=True)
 
 
 def update_rows(rows: Sequence[models.Model], fields: Sequence[str]) -> None:

@@ -9,7 +9,7 @@ from django.utils.translation import gettext_lazy as _
 from apps.accounts.models import User
 from apps.audit import log
 from apps.audit.actions import action
-from apps.core.db import update_rows, write_transaction
+from apps.core.db import create_rows, update_rows, write_transaction
 from apps.core.models import only, snapshot
 from apps.core.roles import EDITORS
 from apps.dams.models import Dam
@@ -70,7 +70,7 @@ def create_dams(*, actor: User, rows: Sequence[Values], reason: str = "") -> lis
     for dam in dams:
         actor.require(EDITORS, dam.region)
         dam.derive()
-    Dam.objects.bulk_create(dams, batch_size=1000)
+    create_rows(dams)
     log.record_many(actor=actor, entries=(log.Entry(CREATED, dam, after=_known(dam), reason=reason) for dam in dams))
     return dams
 

@@ -11,7 +11,7 @@ from apps.assessments.content.reader import Reader
 from apps.assessments.models import Assessment
 from apps.audit import log
 from apps.audit.actions import action
-from apps.core.db import write_transaction
+from apps.core.db import create_rows, write_transaction
 from apps.core.errors import ConflictError
 from apps.core.models import only, snapshot
 from apps.core.roles import EDITORS
@@ -91,7 +91,7 @@ def create_measures(
         measures.append(measure)
     if faults:
         raise RowsError(faults)
-    Measure.objects.bulk_create(measures, batch_size=1000)
+    create_rows(measures)
     log.record_many(actor=actor, entries=(_creation(measure, reason=reason) for measure in measures))
     return measures
 

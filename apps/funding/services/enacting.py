@@ -5,6 +5,7 @@ from django.utils.translation import gettext_lazy as _
 from apps.accounts.models import User
 from apps.audit import log
 from apps.audit.actions import action
+from apps.core.db import create_rows
 from apps.core.errors import ConflictError
 from apps.funding import checks
 from apps.funding.models import Programme, Project
@@ -23,6 +24,7 @@ def enact(actor: User, programme: Programme) -> None:
     Programme.objects.filter(pk=programme.pk).update(number=programme.number)
     entries = [log.Entry(NUMBERED, programme, after={"number": programme.number})]
     projects = {project.dam_id: project for project in checks.own_projects(programme).select_related("line", "dam")}
+    new = []
     for line in programme.lines.select_related("dam"):
         if project := projects.get(line.dam_id):
             before = {"measure_name": project.line.measure_name, "amount_fen": project.line.amount_fen}
@@ -31,8 +33,9 @@ def enact(actor: User, programme: Programme) -> None:
             if after != before:
                 entries.append(log.Entry(AMENDED, project, before, after, programme.number))
         elif line.measure_id:
-            project = Project.objects.create(dam=line.dam, line=line)
+            new.append(project := Project(dam=line.dam, line=line))
             entries.append(log.Entry(FUNDED, project, after={"amount_fen": line.amount_fen}, reason=programme.number))
+    create_rows(new)
     log.record_many(actor=actor, entries=entries)
     order_dossier(actor, programme)
 

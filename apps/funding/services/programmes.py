@@ -10,7 +10,7 @@ from apps.accounts.models import User
 from apps.approvals.signable import OPEN, Status
 from apps.audit import log
 from apps.audit.actions import action
-from apps.core.db import write_transaction
+from apps.core.db import create_rows, write_transaction
 from apps.core.errors import ConflictError
 from apps.core.models import only, snapshot
 from apps.core.roles import EDITORS
@@ -62,7 +62,7 @@ def create_programme(
         region=region, year=year, title=title, scenario=scenario, budget_fen=budget, default_shares=shares
     )
     _begin(actor, programme)
-    Line.objects.bulk_create(_planned_lines(programme), batch_size=500)
+    create_rows(_planned_lines(programme))
     return programme
 
 

@@ -8,7 +8,7 @@ from django.utils.translation import gettext_lazy as _
 from apps.accounts.models import User
 from apps.audit import log
 from apps.audit.actions import action
-from apps.core.db import write_transaction
+from apps.core.db import create_rows, write_transaction
 from apps.core.errors import ConflictError
 from apps.core.models import only, snapshot
 from apps.core.money import MAX_FEN
@@ -71,7 +71,7 @@ def vary_for_dam(
 
 @write_transaction()
 def store_plan(*, actor: User, scenario: Scenario, candidates: Sequence[Candidate], summary: dict[str, Any]) -> None:
-    Candidate.objects.bulk_create(candidates, batch_size=1000)
+    create_rows(candidates)
     scenario.summary, scenario.program_version, scenario.finished_at = summary, __version__, timezone.now()
     scenario.save(update_fields=["summary", "program_version", "finished_at"])
     after = {name: summary["after"][name] for name in ("dams", "cost_fen")}
