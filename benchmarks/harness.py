@@ -55,7 +55,8 @@ def ok(response: Any) -> None:
 def wait_for_jobs() -> None:
     from apps.jobs.models import Job
 
+    start = time.monotonic()
     while Job.objects.filter(status__in=("queued", "running")).exists():
-        time.sleep(0.05)
+        time.sleep(max(0.05, (time.monotonic() - start) / 200))
     if failed := Job.objects.exclude(status="succeeded").first():
         raise RuntimeError(failed.error)

@@ -16,4 +16,21 @@ def when_ready(server: Any) -> None:
     """Before the workers fork, so that they share the loaded program."""
     from damplatform.server import settle_memory
 
+    _load_ahead()
     settle_memory()
+
+
+def _load_ahead() -> None:
+    """What each process would otherwise load during its first requests: templates, catalogues and addresses."""
+    from django.conf import settings
+    from django.template.loader import get_template
+    from django.template.utils import get_app_template_dirs
+    from django.urls import reverse
+    from django.utils import translation
+
+    for folder in get_app_template_dirs("templates"):
+        for path in folder.rglob("*.html") if folder.parent.parent.name == "apps" else ():
+            get_template(path.relative_to(folder).as_posix())
+    for language, _name in settings.LANGUAGES:
+        with translation.override(language):
+            reverse(settings.LOGIN_URL)

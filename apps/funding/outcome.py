@@ -9,6 +9,7 @@ from django.utils.translation import gettext_lazy as _
 import damrisk
 from apps.assessments.content import dam_risk
 from apps.assessments.models import Assessment
+from apps.core.caching import remembered
 from apps.dams.models import Dam
 from apps.funding.models import Project
 from damrisk.appraisal import NextStep, after_works
@@ -106,8 +107,14 @@ def back_in_queue(projects: QuerySet[Project]) -> QuerySet[Project]:
     """Those that left their dam worse than tolerable, until it is funded again or retires."""
     later = Project.objects.live().filter(dam=OuterRef("dam"), pk__gt=OuterRef("pk"))
     assessed = projects.filter(~Exists(later), assessment_after__isnull=False).exclude(dam__status=Dam.Status.RETIRED)
-    outcomes = {project.pk: outcome_of(project) for project in with_figures(assessed)}
-    return projects.filter(pk__in=[pk for pk, found in outcomes.items() if found and found.next_step == NextStep.QUEUE])
+
+    def queued() -> list[int]:
+        outcomes = {project.pk: outcome_of(project) for project in with_figures(assessed)}
+        return [pk for pk, found in outcomes.items() if found and found.next_step == NextStep.QUEUE]
+
+    # An outcome follows from a signed line and a signed assessment, both frozen.
+    sources = list(assessed.values_list("pk", "line", "assessment_after"))
+    return projects.filter(pk__in=remembered(["back in the queue", sources], queued) if sources else [])
 
 
 def with_figures(projects: QuerySet[Project]) -> QuerySet[Project]:

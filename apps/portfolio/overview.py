@@ -4,6 +4,7 @@ import math
 from typing import Any
 
 from django.db.models import Count, Max, Q
+from django.db.models.functions import Floor, Ln
 from django.urls import reverse
 
 import damrisk
@@ -27,14 +28,14 @@ def zone_counts(entries: EntryQuerySet) -> list[dict[str, Any]]:
 
 def societal_chart(run: RankingRun, entries: EntryQuerySet) -> tuple[Figure, int, bool]:
     """The chart of each dam's worst point, how many dams have one, and whether close points were merged."""
+    shown = entries.filter(societal_loss__gt=0, societal_probability__gt=0)
+    plotted = shown.count()
+    if merged := plotted > _ALL_POINTS_UP_TO:
+        cells = shown.order_by().values("societal_zone", x=_cell("societal_loss"), y=_cell("societal_probability"))
+        shown = run.entries.filter(pk__in=list(cells.annotate(last=Max("pk")).values_list("last", flat=True)))
     points: list[Any] = list(
-        entries.filter(societal_loss__gt=0, societal_probability__gt=0)
-        .order_by()
-        .values_list("societal_loss", "societal_probability", "societal_zone", "pk", "name", "code")
+        shown.order_by("pk").values_list("societal_loss", "societal_probability", "societal_zone", "pk", "name", "code")
     )
-    plotted, merged = len(points), len(points) > _ALL_POINTS_UP_TO
-    if merged:
-        points = list({(_cell(point[0]), _cell(point[1]), point[2]): point for point in points}.values())
     address = reverse("portfolio:entry", args=[0]).replace("/0/", "/{}/")
     series = []
     for zone in Zone.values:
@@ -52,8 +53,8 @@ def societal_chart(run: RankingRun, entries: EntryQuerySet) -> tuple[Figure, int
     return frequency_chart(damrisk.Kind.SOCIETAL, run.criteria_used, series, height=310), plotted, merged
 
 
-def _cell(value: Any) -> int:
-    return round(math.log10(value) * _CELLS_PER_DECADE)
+def _cell(field: str) -> Floor:
+    return Floor(Ln(field) * (_CELLS_PER_DECADE / math.log(10)) + 0.5)
 
 
 def disagreements(run: RankingRun, entries: EntryQuerySet) -> dict[str, Any]:

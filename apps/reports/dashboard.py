@@ -72,11 +72,12 @@ def ranking_figures(run: RankingRun, region: Region) -> dict[str, Any]:
         societal, plotted, merged = overview.societal_chart(run, entries)
         societal["layout"] |= {"height": CHART_HEIGHT, "margin": {"l": 50, "r": 10, "t": 24, "b": 36}}
         societal["layout"]["font"]["size"] = 10
-        ranked = entries.exclude(risk_index=None).ranked_by(Quantity.RISK_INDEX)
+        first = entries.exclude(rank_risk_index=None).ranked_by(Quantity.RISK_INDEX).values("pk")[:_WORST]
+        ranked = RankingEntry.objects.filter(pk__in=first).ranked_by(Quantity.RISK_INDEX)
         shown = ("pk", "name", "code", "region_name", "rank_risk_index", "failure_probability", "risk_index", "zone")
         return {
             "zones": overview.zone_counts(entries),
-            "worst": [row | {"place": row["region_name"].split(" / ")[-1]} for row in ranked.values(*shown)[:_WORST]],
+            "worst": [row | {"place": row["region_name"].split(" / ")[-1]} for row in ranked.values(*shown)],
             "societal": {"figure": societal, "plotted": plotted, "merged": merged},
         }
 

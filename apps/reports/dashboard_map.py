@@ -4,7 +4,8 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
-from django.db.models import Count, Sum
+from django.db.models import Case, Count, F, FilteredRelation, Max, Q, QuerySet, Sum, When
+from django.db.models.functions import Floor
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
@@ -14,13 +15,12 @@ from apps.core import charts
 from apps.core.caching import remembered
 from apps.dams.models import Dam
 from apps.portfolio.models import RankingRun
-from apps.reports.dashboard import CHART_HEIGHT, entries_in, run_key
+from apps.reports.dashboard import CHART_HEIGHT, run_key
 
 ALL_POINTS_UP_TO = 1500
 _CELLS_ACROSS = 40
 _MILDEST_FIRST = ("", *Zone.values)
-
-Point = tuple[int, float, float]  # dam id, longitude, latitude
+_ABOVE_ANY_ID = 2**48
 
 
 @dataclass(frozen=True)
@@ -38,30 +38,34 @@ def dam_map(run: RankingRun, region: Region) -> DamMap:
 
 
 def _dam_map(run: RankingRun, region: Region) -> DamMap:
-    zones = remembered(
-        ["zone of each dam", *run_key(run, region)],
-        lambda: dict(entries_in(run, region).exclude(zone="").order_by().values_list("dam", "zone")),
-    )
-    dams = list(Dam.objects.under(region).standing().order_by().values_list("pk", "longitude", "latitude"))
-    points = [(pk, x, y) for pk, x, y in dams if x is not None and y is not None]
-    unplaced, is_thinned = len(dams) - len(points), len(points) > ALL_POINTS_UP_TO
-    if is_thinned:
-        points = thinned(points, zones)
-    return DamMap(_figure(points, zones) if points else None, unplaced, is_thinned)
+    standing = Dam.objects.under(region).standing().order_by()
+    has_place = Q(longitude__isnull=False, latitude__isnull=False)
+    counts = standing.aggregate(placed=Count("pk", filter=has_place), unplaced=Count("pk", filter=~has_place))
+    in_run = Q(ranking_entries__run=run, ranking_entries__region__in=list(Region.objects.under(region)))
+    dams = standing.filter(has_place).alias(entry=FilteredRelation("ranking_entries", condition=in_run))
+    if is_thinned := counts["placed"] > ALL_POINTS_UP_TO:
+        dams = dams.filter(pk__in=_worst_of_each_cell(dams, counts["placed"]))
+    points = list(dams.order_by("pk").values_list("pk", "longitude", "latitude", "name", "code", "entry__zone"))
+    return DamMap(_figure(points) if points else None, counts["unplaced"], is_thinned)
 
 
-def thinned(points: list[Point], zones: dict[int, str]) -> list[Point]:
+def _worst_of_each_cell(dams: QuerySet[Any], count: int) -> list[int]:
     """One dam for each cell of a grid: that in the worst zone, so that thinning hides no danger."""
-    xs, ys = sorted(point[1] for point in points), sorted(point[2] for point in points)
-    tail = len(points) // 100  # a few mistyped coordinates must not coarsen the grid
-    size = max(xs[-1 - tail] - xs[tail], ys[-1 - tail] - ys[tail]) / _CELLS_ACROSS or 1
-    ordered = sorted(points, key=lambda point: _MILDEST_FIRST.index(zones.get(point[0], "")))
-    return list({(point[1] // size, point[2] // size): point for point in ordered}.values())
+    tail = count // 100  # a few mistyped coordinates must not coarsen the grid
+
+    def extent(field: str) -> Any:
+        values = dams.values_list(field, flat=True)
+        return values.order_by(f"-{field}")[tail] - values.order_by(field)[tail]
+
+    size = max(extent("longitude"), extent("latitude")) / _CELLS_ACROSS or 1
+    zones = (When(entry__zone=zone, then=order * _ABOVE_ANY_ID) for order, zone in enumerate(_MILDEST_FIRST))
+    cells = dams.values(x=Floor(F("longitude") / size), y=Floor(F("latitude") / size))
+    worst = cells.annotate(worst=Max(Case(*zones, default=0) + F("pk"))).values_list("worst", flat=True)
+    return [zone_and_id % _ABOVE_ANY_ID for zone_and_id in worst]
 
 
-def _figure(points: list[Point], zones: dict[int, str]) -> charts.Figure:
-    named = Dam.objects.filter(pk__in=[point[0] for point in points]).values_list("pk", "name", "code")
-    names = {pk: charts.plain(name or code) for pk, name, code in named}
+def _figure(points: list[Any]) -> charts.Figure:
+    """A point is a dam's id, longitude, latitude, name, code and zone."""
     address = reverse("dams:detail", args=[0]).replace("/0/", "/{}/")
     traces: list[dict[str, Any]] = [
         {
@@ -70,13 +74,13 @@ def _figure(points: list[Point], zones: dict[int, str]) -> charts.Figure:
             "name": str(zone_label(zone)),
             "x": [point[1] for point in own],
             "y": [point[2] for point in own],
-            "text": [names[point[0]] for point in own],
+            "text": [charts.plain(point[3] or point[4]) for point in own],
             "customdata": [address.format(point[0]) for point in own],
             "marker": {"color": ZONE_COLOURS.get(zone, charts.MUTED), "size": 6, "opacity": 0.8},
             "hovertemplate": "%{text}",
         }
         for zone in _MILDEST_FIRST
-        if (own := [point for point in points if zones.get(point[0], "") == zone])
+        if (own := [point for point in points if (point[5] or "") == zone])
     ]
     # A degree of longitude is cos(latitude) times as long as one of latitude.
     latitude = sum(point[2] for point in points) / len(points)

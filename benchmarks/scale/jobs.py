@@ -81,7 +81,7 @@ def _writer_waiting() -> Iterator[list[float]]:
     done = threading.Event()
 
     def write() -> None:
-        while not waits or not done.wait(0.2):
+        while not waits or not done.wait(0.5):
             start = time.perf_counter()
             with write_transaction():
                 waits.append(time.perf_counter() - start)

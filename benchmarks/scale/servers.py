@@ -111,7 +111,7 @@ class PeakMemory:
         self._read()
 
     def _watch(self) -> None:
-        while not self._done.wait(0.25):
+        while not self._done.wait(1):
             self._read()
 
     def _read(self) -> None:

@@ -18,7 +18,6 @@ from apps.funding.outcome import Reduction
 from apps.funding.services import delivery
 from apps.portfolio.models import YearRanking
 from apps.portfolio.services import start_ranking
-from apps.reports.dashboard_map import thinned
 from apps.reports.trends_money import like_for_like
 from tests.support.budget import WAN, dam_with_measure, four_dams, official_run
 from tests.support.programme import approved, drafted
@@ -94,7 +93,7 @@ def test_regions_keep_to_scope(world, pages, api):
     assert "extreme" not in pages(world.user("expert", "expert")).get("/").text
 
 
-def test_the_map_keeps_distances_and_the_worst_dam(world, pages):
+def test_the_map_keeps_distances_and_the_worst_dam(world, pages, monkeypatch):
     world.dam("north", latitude=60, longitude=110)
     world.dam("nowhere")
     official_run(world)
@@ -102,8 +101,13 @@ def test_the_map_keeps_distances_and_the_worst_dam(world, pages):
     assert (drawn.figure, drawn.unplaced) == (None, 0)
     drawn = pages(world.viewer).get("/", {"region": world.city.pk}).context["map"]
     assert (drawn.figure["layout"]["yaxis"]["scaleratio"], drawn.unplaced) == (pytest.approx(2), 1)
-    points = [(1, 110.05, 30.05), (2, 110.06, 30.06), (3, 110.07, 30.07), (4, 114.05, 34.05)]  # cells of 0.1°
-    assert [point[0] for point in thinned(points, {1: "tolerable", 2: "extreme"})] in ([2, 4], [4, 2])
+    close = [world.dam(f"close {n}", latitude=56.05 + n / 100, longitude=110.05 + n / 100) for n in range(3)]
+    reassess(world, close[0], 1e-5)
+    reassess(world, close[1], 2e-2)
+    official_run(world)
+    monkeypatch.setattr("apps.reports.dashboard_map.ALL_POINTS_UP_TO", 3)  # cells of about 0.1°
+    drawn = pages(world.viewer).get("/", {"region": world.city.pk}).context["map"]
+    assert [trace["text"] for trace in drawn.figure["data"]] == [["north"], ["close 1"]]
 
 
 def test_years_sum_what_is_known_and_count_the_rest(world, pages, api):

@@ -82,6 +82,8 @@ class Measure(Versioned):
 
     class Meta:
         ordering = ("pk",)
+        # Lets a region's list be counted and paged without reading the wide rows.
+        indexes = (models.Index(fields=["dam", "is_withdrawn", "id"], name="measure_listed"),)
         constraints = (
             models.UniqueConstraint(
                 fields=["assessment", "name"], condition=models.Q(is_withdrawn=False), name="measure_name_once"

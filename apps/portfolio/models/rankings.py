@@ -122,6 +122,17 @@ class RankingEntry(models.Model):
 
     class Meta:
         ordering = ("pk",)
+        # Holds all that a run's pages count, chart and usually order by, so that they need not read the wide rows.
+        indexes = (
+            models.Index(
+                name="entry_overview",
+                fields=(
+                    *("run", "region", "zone", "id", "dam", "assessment"),
+                    *("rank_risk_index", "rank_life_risk", "rank_economic_risk", "life_risk", "economic_risk"),
+                    *("societal_zone", "societal_probability", "societal_loss"),
+                ),
+            ),
+        )
 
     def __str__(self) -> str:
         return self.name or self.code
