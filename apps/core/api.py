@@ -1,19 +1,21 @@
 """Shared parts of the REST API."""
 
 import math
-from collections.abc import Mapping
-from typing import Any, ClassVar, TypeVar
+from collections.abc import Mapping, Sequence
+from typing import IO, Any, ClassVar, TypeVar
 
 from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
 from django.db import models
 from django.utils.translation import gettext as _
-from rest_framework import exceptions, mixins, serializers, viewsets
+from rest_framework import exceptions, mixins, parsers, serializers, viewsets
 from rest_framework.response import Response
 from rest_framework.views import exception_handler
 
+from apps.core.documents import UNSTORABLE
 from apps.core.errors import RefusalError, StaleVersionError
 
 M = TypeVar("M", bound=models.Model)
+_MAX_DEPTH = 100
 
 
 def handle_exception(error: Exception, context: dict[str, Any]) -> Response | None:
@@ -29,6 +31,36 @@ def handle_exception(error: Exception, context: dict[str, Any]) -> Response | No
     return exception_handler(error, context)
 
 
+def _fault(value: Any, depth: int = 0) -> str:
+    """Why this JSON value could be neither stored nor sent back, if so."""
+    if isinstance(value, str) and UNSTORABLE.search(value):
+        return _("The text holds a character that cannot be stored, such as NUL.")
+    if isinstance(value, float) and not math.isfinite(value):
+        return _("The number is too large.")
+    if not isinstance(value, dict | list):
+        return ""
+    if depth > _MAX_DEPTH:
+        return _("The data is nested too deeply.")
+    parts = [*value, *value.values()] if isinstance(value, dict) else value
+    return next(filter(None, (_fault(part, depth + 1) for part in parts)), "")
+
+
+class JSONParser(parsers.JSONParser):
+    """Refuses what JSON can say but we cannot keep, wherever in the body it stands."""
+
+    def parse(self, stream: IO[Any], media_type: str | None = None, parser_context: Any = None) -> Any:
+        try:
+            data = super().parse(stream, media_type, parser_context)
+        except RecursionError:
+            raise exceptions.ParseError(_("The data is nested too deeply.")) from None
+        fields = data if isinstance(data, dict) else {}
+        if fault := _fault(list(fields) or data):
+            raise exceptions.ParseError(fault)
+        if faults := {name: [fault] for name, value in fields.items() if (fault := _fault(value))}:
+            raise exceptions.ValidationError(faults)
+        return data
+
+
 class FiniteFloatField(serializers.FloatField):
     def to_internal_value(self, data: Any) -> float:
         if isinstance(data, bool) or not math.isfinite(value := super().to_internal_value(data)):
@@ -42,6 +74,11 @@ class VisibleRelatedField(serializers.PrimaryKeyRelatedField[Any]):
     def get_queryset(self) -> Any:
         rows: Any = super().get_queryset()
         return rows.visible_to(self.context["request"].user)
+
+    def to_internal_value(self, data: Any) -> Any:
+        if isinstance(data, float) and not data.is_integer():  # the database would read 1.5 as row 1
+            self.fail("incorrect_type", data_type="float")
+        return super().to_internal_value(data)
 
 
 class Input(serializers.Serializer[Any]):
@@ -77,6 +114,7 @@ class ScopedViewSet(mixins.ListModelMixin, mixins.RetrieveModelMixin, viewsets.G
     """Lists and reads what `visible_to` allows. Subclasses add writes, each a call of a service."""
 
     lookup_value_converter: ClassVar[str] = "int"
+    parser_classes: Sequence[type[parsers.BaseParser]] = (JSONParser, parsers.FormParser, parsers.MultiPartParser)
 
     @property
     def actor(self) -> Any:

@@ -5,12 +5,12 @@ from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import OpenApiParameter, extend_schema, extend_schema_field
 from rest_framework import serializers
 from rest_framework.decorators import action
-from rest_framework.parsers import JSONParser, MultiPartParser
+from rest_framework.parsers import MultiPartParser
 from rest_framework.request import Request
 from rest_framework.response import Response
 
 from apps.accounts.models import Region
-from apps.core.api import Input, ModelSerializer, ScopedViewSet, VisibleRelatedField
+from apps.core.api import Input, JSONParser, ModelSerializer, ScopedViewSet, VisibleRelatedField
 from apps.core.exports import XLSX_TYPE
 from apps.core.roles import EDITORS
 from apps.core.tables import ReadOptions
@@ -27,7 +27,10 @@ class AnswersField(serializers.JSONField):
 
     def to_internal_value(self, data: Any) -> Any:
         texts = serializers.DictField(child=serializers.CharField(max_length=300, allow_blank=True))
-        answers = texts.run_validation(super().to_internal_value(data))
+        try:
+            answers = texts.run_validation(super().to_internal_value(data))
+        except RecursionError:
+            self.fail("invalid")
         serializers.ListField(child=serializers.CharField(max_length=100)).run_validation(list(answers))
         return answers
 

@@ -9,12 +9,13 @@ from typing import Any
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
+from apps.core.documents import UNSTORABLE
+
 from .fields import trail
 
 Path = tuple[str | int, ...]
 Problem = tuple[Path, str]
 
-_UNSTORABLE = re.compile("[\0\ud800-\udfff]")
 _UNKNOWN_KEYS_NAMED = 5
 
 
@@ -71,7 +72,7 @@ class Reader:
             return None
         if not isinstance(value, str):
             self.refuse(_("Expected text, but got %(value)s.") % {"value": _quoted(value)})
-        elif _UNSTORABLE.search(value):
+        elif UNSTORABLE.search(value):
             self.refuse(_("The text holds a character that cannot be stored, such as NUL."))
         elif len(text := re.sub("\r\n?", "\n", value).strip()) > longest:
             lengths = {"length": len(text), "most": longest}
