@@ -78,7 +78,7 @@ def continue_ids_after(model: type[models.Model], last: int) -> None:
     table = model._meta.db_table
     with connection.cursor() as cursor:
         if connection.vendor == "postgresql":
-            values = [connection.ops.quote_name(table), key.column, last]
+            values = (connection.ops.quote_name(table), key.column, last)
             cursor.execute("SELECT setval(pg_get_serial_sequence(%s, %s), %s)", values)
         else:
             cursor.execute("DELETE FROM sqlite_sequence WHERE name = %s", [table])
