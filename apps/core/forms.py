@@ -115,7 +115,7 @@ def form_page(
     A refusal shows the form again with the typing kept. Context: `intro`, `submit`, `back` (a URL).
     """
     posted = (request.POST, request.FILES) if request.method == "POST" else ()
-    form, status, headers = form_class(*posted, **(form_options or {})), 200, {}
+    form, status, headers = form_class(*posted, **(form_options or {})), 200, None
     if posted:
         status = 400
         try:
@@ -127,7 +127,7 @@ def form_page(
         except ValidationError as error:
             add_errors(form, error)
         except RefusalError as error:
-            status, headers = error.status, getattr(error, "headers", {})
+            status, headers = error.status, getattr(error, "headers", None)
             form.add_error(None, str(error))
             if isinstance(error, StaleVersionError):
                 stored = forms.model_to_dict(error.current)
