@@ -72,21 +72,24 @@ class Installation:
     def wait_for_pages(self):
         wait_until(lambda: is_listening(self.port), "the pages", WAIT_SECONDS)
 
-    def create_first_account(self):
-        path = re.search(
-            r"http://[^/]+(\S+)", self.run("damplatform", "first_account", DAMPLATFORM_URL=self.url).stdout
-        )[1]
+    def submit_form(self, path, **values):
+        """With PASSWORD in every password field. The cookie goes by hand, as a secure one would not go over HTTP."""
         form = self.request("GET", path)
-        values = {name: PASSWORD for name in re.findall(r'type="password" name="(\w+)"', form.text)}
-        values |= {"username": "admin", "province": "河南省", "csrfmiddlewaretoken": form.cookies["csrftoken"]}
-        headers = {
-            "Cookie": f"csrftoken={form.cookies['csrftoken']}",
-            "Origin": self.env.get("DAMPLATFORM_URL", self.url),
-        }
-        assert self.request("POST", path, data=values, headers=headers).status_code == 302
+        token = form.cookies["csrftoken"]
+        values |= dict.fromkeys(re.findall(r'type="password" name="(\w+)"', form.text), PASSWORD)
+        headers = {"Cookie": f"csrftoken={token}", "Origin": self.env.get("DAMPLATFORM_URL", self.url)}
+        answer = self.request("POST", path, data=values | {"csrfmiddlewaretoken": token}, headers=headers)
+        assert answer.status_code == 302
+
+    def use_token(self, username):
         self.http.cookies.clear()
-        token = self.post("tokens/", username="admin", password=PASSWORD)["token"]
+        token = self.post("tokens/", username=username, password=PASSWORD)["token"]
         self.http.headers["Authorization"] = f"Bearer {token}"
+
+    def create_first_account(self):
+        printed = self.run("damplatform", "first_account", DAMPLATFORM_URL=self.url).stdout
+        self.submit_form(re.search(r"http://[^/]+(\S+)", printed)[1], username="admin", province="河南省")
+        self.use_token("admin")
         self.region = self.get("regions/")["results"][0]["id"]
 
     def preview(self, ledger):
@@ -106,8 +109,8 @@ def _content(response):
 
 
 class Embedded(Installation):
-    def start(self, *prefix):
-        self.spawn("serve", [*prefix, "damplatform", "serve", "--port", str(self.port)])
+    def start(self, *prefix, command="serve"):
+        self.spawn("serve", [*prefix, "damplatform", command, "--port", str(self.port)])
         self.wait_for_pages()
         assert self.request("GET", "/healthz").ok
 
