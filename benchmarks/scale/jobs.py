@@ -33,7 +33,8 @@ _EVENTS_AT_ONCE = 50_000
 
 def funding_year(dams: int) -> dict[str, float]:
     """Leaves two years' rankings and an approved programme. Returns each job's seconds, from submission to commit."""
-    cast, seconds = people.create("benchmark"), {}
+    cast = people.create("benchmark")
+    seconds: dict[str, float] = {}
     engineer, ledger = cast["engineer"], ContentFile(xlsx_bytes(synthetic.ledger(dams)), "ledger.xlsx")
     with worker("default") as default, worker("long") as long:
 

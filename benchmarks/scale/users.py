@@ -20,7 +20,7 @@ from apps.accounts.models import Region, User
 from apps.assessments.models import Assessment
 from apps.core.lists import PAGE_SIZE
 from apps.dams.models import Dam
-from apps.fmeca.models import Review
+from apps.fmeca.models import Panelist, Review
 from apps.fmeca.services import rounds
 from apps.funding.models import Programme
 from apps.portfolio.models import RankingRun, Scenario
@@ -123,7 +123,7 @@ def _scorers(count: int, seconds: float, dice: random.Random) -> Iterator[Visito
         review = fmeca.prepare(User.objects.get(username="admin"), Dam.objects.all()[0], MODES, count)[0]
         rounds.open_round(actor=review.facilitator, review=review)
     cells = [(mode, scale) for mode in review.modes.values_list("pk", flat=True) for scale in SCALES]
-    for panelist in review.panelists.all()[:count]:
+    for panelist in Panelist.objects.filter(review=review)[:count]:
         steps = [Step("scoring grid", reverse("fmeca:score", args=[review.pk]))]
         for mode, scale in islice(cycle(cells), int(seconds / SCORING[0])):
             body = {"round": 1, "scores": [{"mode": mode, scale: dice.randint(1, 5)}]}
