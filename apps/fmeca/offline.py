@@ -7,9 +7,9 @@ from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 
 from apps.accounts.models import User
-from apps.core.errors import TooLargeError
 from apps.core.exports import Sheet
-from apps.core.tables import Code, Field, Problem, Row, Table, TableError, TableTooLarge, read_table, yes_no
+from apps.core.table_forms import refusing_unreadable
+from apps.core.tables import Code, Field, Problem, Row, Table, read_table, yes_no
 from apps.fmeca.access import panelist_of
 from apps.fmeca.models import Mode, Review, Round, Score
 from apps.fmeca.scales import SCALES
@@ -77,12 +77,8 @@ def upload_sheet(*, actor: User, review: Review, round_number: int, data: bytes)
 
 
 def _read(data: bytes) -> Table:
-    try:
+    with refusing_unreadable():
         table = read_table(data, [_KEY, _CODE, _ABSTAINED, *map(level_field, SCALES)])
-    except TableTooLarge as error:
-        raise TooLargeError(str(error)) from None
-    except TableError as error:
-        raise ValidationError({"file": str(error)}) from None
     if not table.column_of(_KEY.key):
         raise ValidationError({"file": _("This is not a scoring sheet. Download yours, and keep its last column.")})
     return table

@@ -8,10 +8,9 @@ from django.core.exceptions import ValidationError
 from django.core.files.base import File
 from django.utils.translation import gettext as _
 
-from apps.core.errors import TooLargeError
 from apps.core.files import too_large
-from apps.core.table_forms import without_hints
-from apps.core.tables import Problem, ReadOptions, TableError, TableTooLarge
+from apps.core.table_forms import refusing_unreadable, without_hints
+from apps.core.tables import Problem, ReadOptions
 from apps.fmeca.worksheet import VOCABULARIES, Worksheet, read_worksheet
 
 MAX_LISTED = 100
@@ -28,12 +27,8 @@ def read_upload(file: File[bytes], sheet: str = "", vocabulary: str = "") -> Wor
 
 
 def read_bytes(data: bytes, options: ReadOptions, vocabulary: str) -> Worksheet:
-    try:
+    with refusing_unreadable():
         return read_worksheet(data, options, vocabulary or None)
-    except TableTooLarge as error:
-        raise TooLargeError(without_hints(str(error))) from None
-    except TableError as error:
-        raise ValidationError({"file": without_hints(str(error))}) from None
 
 
 def require_settled(worksheet: Worksheet, data: bytes, options: ReadOptions, vocabulary: str) -> None:

@@ -1,6 +1,5 @@
 """The lists of a preview in the reader's words, for the page and for the download."""
 
-import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
@@ -9,6 +8,7 @@ from django.utils.safestring import SafeString
 from django.utils.translation import gettext as _
 
 from apps.core.exports import Sheet
+from apps.core.table_forms import without_hints
 from apps.core.templatetags.ui import badge
 from apps.core.text import UNKNOWN, scientific
 from apps.imports.export import as_written
@@ -17,7 +17,6 @@ from apps.imports.models import COUNT_LABELS, LedgerImport
 from apps.imports.preview import LISTS, Document
 
 _TONES = {"ready": "warn", "blocked": "bad", "outdated": "warn", "imported": "good", "discarded": "neutral"}
-_FLAG = re.compile(r" ?[(（]--[a-z][^)）]*[)）]| with --[a-z]+")
 
 
 @dataclass(frozen=True)
@@ -28,11 +27,6 @@ class Section:
     shown: int
     headers: list[str]
     rows: list[list[str]]
-
-
-def without_flags(message: str) -> str:
-    """The reader's messages name the command's flags. On the page the same choices are in a form."""
-    return _FLAG.sub("", message)
 
 
 def status_badge(row: LedgerImport) -> SafeString:
@@ -76,7 +70,7 @@ def _headers(key: str) -> list[str]:
 def _rows(key: str, entries: list[Document]) -> Iterator[list[Any]]:
     for entry in entries:
         if key in ("errors", "warnings"):
-            yield [entry["row"], entry["column"], entry["value"], without_flags(entry["message"])]
+            yield [entry["row"], entry["column"], entry["value"], without_hints(entry["message"])]
         elif key == "regions":
             yield [entry["name"], entry["code"]]
         else:

@@ -13,9 +13,9 @@ from xlsxwriter.exceptions import OverlappingRange
 from apps.accounts.models import User
 from apps.core import files
 from apps.core.exports import XLSX_TYPE, attachment
+from apps.core.table_forms import without_hints
 from apps.core.tables import Table
 from apps.core.tables.cells import Cell, Grid
-from apps.imports.display import without_flags
 from apps.imports.ledger import read_ledger
 from apps.imports.models import LedgerImport
 from apps.imports.preview import Document
@@ -46,7 +46,7 @@ def _marks(table: Table, details: Document, last: int) -> tuple[dict[tuple[int, 
             index, column = (problem["row"] or table.header_row) - 1, problem["column"]
             kinds.setdefault((index, last), kind)
             kinds.setdefault((index, indexes.get(column, last)), kind)
-            message = without_flags(problem["message"])
+            message = without_hints(problem["message"])
             messages[index].append(text % {"text": f"[{column}] {message}" if column else message})
     return kinds, messages
 

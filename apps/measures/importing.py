@@ -1,7 +1,5 @@
 """Importing measures for many dams: first a plan of what would change, then all of it or nothing."""
 
-import hashlib
-import json
 import math
 from collections import Counter, defaultdict
 from dataclasses import dataclass
@@ -13,11 +11,13 @@ from django.utils.translation import gettext as _
 from apps.accounts.models import User
 from apps.assessments.content.fields import mode_title
 from apps.assessments.models import Assessment
+from apps.core import documents
 from apps.core.db import write_transaction
-from apps.core.errors import ConflictError, TooLargeError
+from apps.core.errors import ConflictError
 from apps.core.models import snapshot
 from apps.core.roles import EDITORS
-from apps.core.tables import Problem, ReadOptions, Row, Table, TableError, TableTooLarge
+from apps.core.table_forms import refusing_unreadable
+from apps.core.tables import Problem, ReadOptions, Row, Table
 from apps.core.tables.cells import fold
 from apps.core.tables.model import in_row_order
 from apps.core.tables.reader import NO_OPTIONS
@@ -73,8 +73,7 @@ class ImportPlan:
 
     @property
     def fingerprint(self) -> str:
-        steps = [(step.assessment.pk, step.before, step.values) for step in self.steps]
-        return hashlib.sha256(json.dumps(steps, sort_keys=True).encode()).hexdigest()
+        return documents.fingerprint([(step.assessment.pk, step.before, step.values) for step in self.steps])
 
 
 def plan_import(*, actor: User, data: bytes, options: ReadOptions = NO_OPTIONS, money_unit: str = "") -> ImportPlan:
@@ -112,12 +111,8 @@ def import_measures(
 
 
 def _read(data: bytes, options: ReadOptions, money_unit: str) -> Table:
-    try:
+    with refusing_unreadable():
         return read_measure_table(data, options, money_unit)
-    except TableTooLarge as error:
-        raise TooLargeError(str(error)) from None
-    except TableError as error:
-        raise ValidationError({"file": str(error)}) from None
 
 
 def _plan(actor: User, table: Table) -> ImportPlan:
