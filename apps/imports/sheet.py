@@ -1,13 +1,11 @@
 """The cells of the sheet that a table was read from."""
 
 from collections import defaultdict
+from dataclasses import replace
 
 from apps.core.tables import ReadOptions, Table
 from apps.core.tables.cells import Grid
-from apps.core.tables.delimited import read_delimited
-from apps.core.tables.header import header_score
-from apps.core.tables.spellings import Vocabulary
-from apps.core.tables.workbook import Workbook
+from apps.core.tables.reader import read_grid
 from apps.imports.ledger import LEDGER_FIELDS
 
 #: By row number, the fields whose cells are empty. One of the other columns is named "extra.HEADER".
@@ -17,10 +15,7 @@ _COORDINATES: set[str | None] = {"latitude", "longitude"}
 
 
 def grid_of(data: bytes, options: ReadOptions, table: Table) -> Grid:
-    if table.sheet_names and table.sheet is not None:
-        return Workbook(data).grid(table.sheet)
-    vocabulary = Vocabulary(LEDGER_FIELDS, [header for header in options.columns.values() if header])
-    return read_delimited(data, options.encoding, lambda sample: header_score(sample, vocabulary))
+    return read_grid(data, LEDGER_FIELDS, replace(options, sheet=table.sheet))
 
 
 def blank_cells(data: bytes, options: ReadOptions, table: Table) -> Blanks:

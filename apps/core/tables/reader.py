@@ -29,14 +29,8 @@ def read_table(data: bytes, fields: Sequence[Field], options: ReadOptions = NO_O
     check_size(len(data))
     if options.decimal not in (None, ".", ","):
         raise TableError(_("The decimal mark must be “.” or “,”."))
-    vocabulary = Vocabulary(fields, [header for header in options.columns.values() if header])
-    if is_workbook(data) or is_markup(data):
-        book = Workbook(data) if is_workbook(data) else MarkupBook(data, options.encoding)
-        names = book.names
-        grid, warnings = _choose_sheet(book, vocabulary, options.sheet)
-    else:
-        grid = read_delimited(data, options.encoding, lambda sample: header_score(sample, vocabulary))
-        names, warnings = [], []
+    vocabulary = _vocabulary(fields, options)
+    grid, names, warnings = _open(data, vocabulary, options)
     header = find_header(grid, vocabulary)
     if header is None:
         raise TableError(_("The file is empty."))
@@ -50,6 +44,24 @@ def read_table(data: bytes, fields: Sequence[Field], options: ReadOptions = NO_O
     table.errors = in_row_order(table.errors)
     table.warnings = in_row_order(table.warnings + body.warnings)
     return table
+
+
+def read_grid(data: bytes, fields: Sequence[Field], options: ReadOptions) -> Grid:
+    """The cells, as they stand, of the sheet that `read_table` reads."""
+    return _open(data, _vocabulary(fields, options), options)[0]
+
+
+def _vocabulary(fields: Sequence[Field], options: ReadOptions) -> Vocabulary:
+    return Vocabulary(fields, [header for header in options.columns.values() if header])
+
+
+def _open(data: bytes, vocabulary: Vocabulary, options: ReadOptions) -> tuple[Grid, list[str], list[Problem]]:
+    """The sheet to read, the names of all sheets, and warnings about the choice."""
+    if not is_workbook(data) and not is_markup(data):
+        return read_delimited(data, options.encoding, lambda sample: header_score(sample, vocabulary)), [], []
+    book = Workbook(data) if is_workbook(data) else MarkupBook(data, options.encoding)
+    grid, warnings = _choose_sheet(book, vocabulary, options.sheet)
+    return grid, book.names, warnings
 
 
 def _choose_sheet(
