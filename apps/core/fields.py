@@ -8,18 +8,26 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
 from apps.core.tables import BadCell, CellContext, Number, Quantity, units
+from apps.core.text import number
 
 
 class QuantityField(forms.Field):
     """A number typed in units of `scale` (10,000 for 万) and cleaned to the base unit, without rounding either way.
 
-    A unit of the `quantity` typed after the number wins over the scale: 1.2亿元.
+    A unit of the `quantity` typed after the number wins over the scale: 1.2亿元. `limits` are in the base unit.
     """
 
-    def __init__(self, *, quantity: Quantity | None = None, scale: int = 1, **options: Any) -> None:
+    def __init__(
+        self,
+        *,
+        quantity: Quantity | None = None,
+        scale: float = 1,
+        limits: tuple[float, float] | None = None,
+        **options: Any,
+    ) -> None:
         if scale != 1 and quantity is None:
             raise ValueError("A scale needs a quantity.")
-        self.quantity, self.scale = quantity, Decimal(scale)
+        self.quantity, self.scale, self.limits = quantity, Decimal(repr(scale)), limits
         options.setdefault("widget", forms.TextInput(attrs={"autocomplete": "off"}))
         super().__init__(**options)
 
@@ -37,6 +45,12 @@ class QuantityField(forms.Field):
             return Number(self.quantity, minimum=None)(text, CellContext(self.scale, decimal_chosen=True))
         except BadCell as error:
             raise ValidationError(self.refusal(error), code="invalid") from error
+
+    def validate(self, value: float | None) -> None:
+        super().validate(value)
+        if value is not None and self.limits and not self.limits[0] <= value <= self.limits[1]:
+            low, high = (number(limit / float(self.scale)) for limit in self.limits)
+            raise ValidationError(_("Enter a number from %(low)s to %(high)s.") % {"low": low, "high": high})
 
     def refusal(self, error: BadCell) -> str:
         # The advice about a decimal mark names an option that only imports have.

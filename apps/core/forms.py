@@ -1,4 +1,4 @@
-"""Form rendering, number fields, and the page that runs a service from a form."""
+"""Form rendering, and the page that runs a service from a form."""
 
 from collections.abc import Callable
 from typing import Any
@@ -13,7 +13,7 @@ from django.template.loader import render_to_string
 from django_stubs_ext import StrOrPromise
 
 from apps.core.errors import RefusalError, StaleVersionError
-from apps.core.text import UNKNOWN, rescale
+from apps.core.text import UNKNOWN
 
 
 class BootstrapField(forms.BoundField):
@@ -43,23 +43,6 @@ class DateInput(forms.DateInput):
 
     def __init__(self) -> None:
         super().__init__(format="%Y-%m-%d")
-
-
-class NumberField(forms.FloatField):
-    """A number typed in units of `scale` (10,000 for 万) and cleaned to the base unit. Limits are in base units."""
-
-    def __init__(self, *, scale: float = 1, **options: Any) -> None:
-        self.scale = scale
-        options.setdefault("widget", forms.TextInput(attrs={"inputmode": "decimal", "autocomplete": "off"}))
-        super().__init__(**options)
-
-    def prepare_value(self, value: Any) -> Any:
-        if isinstance(value, int | float):
-            return repr(rescale(value, divisor=self.scale)).removesuffix(".0")
-        return value
-
-    def to_python(self, value: Any) -> Any:
-        return rescale(super().to_python(value), factor=self.scale)
 
 
 class VersionedForm(forms.Form):

@@ -4,8 +4,10 @@ from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from apps.accounts.models import User
-from apps.core.forms import DateInput, NumberField
+from apps.core.fields import QuantityField
+from apps.core.forms import DateInput
 from apps.core.roles import EDITORS
+from apps.core.tables import units
 from apps.core.text import WAN
 from apps.dams.appraisals import APPRAISAL_FIELDS
 from apps.dams.models import Dam, SafetyAppraisal
@@ -24,7 +26,9 @@ class DamForm(forms.Form):
             Dam, [name for name in REGISTER_FIELDS if name != "extra"], widgets={"reinforced_on": DateInput()}
         )
         self.fields["region"] = forms.ModelChoiceField(user.regions_with(EDITORS), label=_("Region"))
-        self.fields["capacity_m3"] = NumberField(label=_("Total capacity (10,000 m³)"), scale=WAN, required=False)
+        self.fields["capacity_m3"] = QuantityField(
+            label=_("Total capacity (10,000 m³)"), quantity=units.VOLUME, scale=WAN, required=False
+        )
         self.fields["safety_class"].empty_value = None  # type: ignore[attr-defined]
         if dam and dam.appraised_on:
             self.fields["safety_class"].disabled = True

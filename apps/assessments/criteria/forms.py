@@ -12,8 +12,10 @@ from apps.accounts.models import Region, User
 from apps.assessments import labels
 from apps.assessments.criteria import wording
 from apps.assessments.models import CriteriaSet
-from apps.core.forms import NumberField, VersionedForm
+from apps.core.fields import QuantityField
+from apps.core.forms import VersionedForm
 from apps.core.roles import ADMINISTRATORS
+from apps.core.tables import units
 from apps.core.text import WAN, translate
 from damrisk import InputError, Kind, KindCriteria, Line, Statistic
 
@@ -72,8 +74,8 @@ class CriteriaForm(VersionedForm):
             self._add_kind(kind, rule)
         values = wording.constants(criteria)
         for name in (*_INDEX_FIELDS, *_ECOSYSTEM_FIELDS):
-            scale = WAN if name == "environmental_unit_yuan" else 1
-            self.fields[name] = NumberField(label=wording.CONSTANTS[name], initial=values[name], scale=scale)
+            unit: dict[str, Any] = {"quantity": units.MONEY, "scale": WAN} if name == "environmental_unit_yuan" else {}
+            self.fields[name] = QuantityField(label=wording.CONSTANTS[name], initial=values[name], **unit)
         if Kind.ENVIRONMENTAL in criteria.lines:
             self._add_exponent(criteria.environmental_exponent, criteria_set.exponent_basis)
 
@@ -82,12 +84,12 @@ class CriteriaForm(VersionedForm):
             for part in _line_parts(kind, rule):
                 label = f"{labels.Kind(kind).label} · {line_label} · {_LINE_PARTS[part]}"
                 value = getattr(getattr(rule, name), part, None)
-                field = NumberField(label=label, initial=value, required=(name, part) == ("limit", "constant"))
+                field = QuantityField(label=label, initial=value, required=(name, part) == ("limit", "constant"))
                 field.widget.attrs["aria-label"] = label
                 self.fields[f"{kind}_{name}_{part}"] = field
         for part, part_label in wording.RULE_PARTS.items():
             if (value := getattr(rule, part)) is not None:
-                self.fields[f"{kind}_{part}"] = NumberField(label=part_label, initial=value)
+                self.fields[f"{kind}_{part}"] = QuantityField(label=part_label, initial=value)
 
     def _add_exponent(self, exponent: float | None, basis: dict[str, float]) -> None:
         source = "derived" if basis else "province" if exponent is None else "fixed"
@@ -97,11 +99,11 @@ class CriteriaForm(VersionedForm):
             initial=source,
             widget=forms.RadioSelect,
         )
-        self.fields["environmental_exponent"] = NumberField(
+        self.fields["environmental_exponent"] = QuantityField(
             label=wording.CONSTANTS["environmental_exponent"], required=False, initial=None if basis else exponent
         )
         for name, label in wording.BASIS.items():
-            self.fields[name] = NumberField(label=label, required=False, min_value=0, initial=basis.get(name))
+            self.fields[name] = QuantityField(label=label, required=False, initial=basis.get(name))
 
     def kinds(self) -> Iterator[dict[str, Any]]:
         for kind, rule in self.criteria.lines.items():

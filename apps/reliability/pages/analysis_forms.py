@@ -6,7 +6,7 @@ from django import forms
 from django.http import QueryDict
 from django.utils.translation import gettext_lazy as _
 
-from apps.core.forms import NumberField
+from apps.core.fields import QuantityField
 from apps.reliability import labels
 from apps.reliability.pages.rows import CorrelationForm, Rows, VariableForm
 
@@ -66,7 +66,7 @@ class GravityForm(AnalysisForm):
     def __init__(self, data: QueryDict | None, inputs: dict[str, Any], **initial: Any) -> None:
         super().__init__(data, inputs, **initial)
         for name, label in SECTION_LABELS.items():
-            self.fields[name] = NumberField(label=label, required=name != "area_m2")
+            self.fields[name] = QuantityField(label=label, required=name != "area_m2")
         self.fields["area_m2"].help_text = _("Leave empty to use the drawn outline.")
 
     def section_fields(self) -> list[forms.BoundField]:

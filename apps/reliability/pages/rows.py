@@ -7,7 +7,7 @@ from django import forms
 from django.http import QueryDict
 from django.utils.translation import gettext_lazy as _
 
-from apps.core.forms import NumberField
+from apps.core.fields import QuantityField
 from apps.reliability import labels
 
 NEW_KEY = "__key__"
@@ -36,12 +36,12 @@ class RowForm(forms.Form):
 class VariableForm(RowForm):
     name = forms.CharField(label=_("Name"), max_length=100)
     distribution = forms.ChoiceField(label=_("Distribution"), choices=lambda: list(labels.DISTRIBUTIONS.items()))
-    mean = NumberField(label=_("Mean"))
+    mean = QuantityField(label=_("Mean"))
     measure = forms.ChoiceField(
         label=_("Scatter given as"), choices=[("cov", _("Coefficient of variation")), ("std", _("Standard deviation"))]
     )
-    scatter = NumberField(label=_("Scatter"), required=False)
-    skew = NumberField(label=_("Skew"), required=False)
+    scatter = QuantityField(label=_("Scatter"), required=False)
+    skew = QuantityField(label=_("Skew"), required=False)
 
     def clean_scatter(self) -> float | None:
         scatter: float | None = self.cleaned_data["scatter"]
@@ -64,7 +64,7 @@ class VariableForm(RowForm):
 class CorrelationForm(RowForm):
     first = forms.CharField(label=_("First variable"), widget=forms.TextInput({"list": "variable-names"}))
     second = forms.CharField(label=_("Second variable"), widget=forms.TextInput({"list": "variable-names"}))
-    rho = NumberField(label=_("Correlation coefficient"), min_value=-1, max_value=1)
+    rho = QuantityField(label=_("Correlation coefficient"), limits=(-1, 1))
 
     @staticmethod
     def initial_from(stored: Any) -> dict[str, Any]:
