@@ -4,7 +4,6 @@ import io
 import json
 import os
 import sys
-import unicodedata
 from argparse import ArgumentTypeError
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
@@ -19,7 +18,7 @@ from django.utils.translation import gettext as _
 from apps.core.tables import MAX_BYTES, Problem, ReadOptions, TableError
 from apps.core.tables.decoding import decode, guessed_encoding
 from apps.core.tables.limits import check_size
-from apps.core.text import UNKNOWN, translate
+from apps.core.text import UNKNOWN, display_width, translate
 from damrisk import InputError
 
 BAD_INPUT = 2
@@ -138,20 +137,14 @@ class TableCommand(FileCommand):
 def format_table(headers: Sequence[str], rows: Iterable[Sequence[object]], *, right: Sequence[int] = ()) -> str:
     """Aligned for a terminal, where a Chinese character takes two places. `right` lists the columns of numbers."""
     lines = [[UNKNOWN if cell is None else str(cell) for cell in row] for row in (headers, *rows)]
-    widths = [max(map(_display_width, column)) for column in zip(*lines, strict=True)]
+    widths = [max(map(display_width, column)) for column in zip(*lines, strict=True)]
     lines.insert(1, ["-" * width for width in widths])
 
     def pad(index: int, text: str) -> str:
-        gap = " " * (widths[index] - _display_width(text))
+        gap = " " * (widths[index] - display_width(text))
         return gap + text if index in right else text + gap
 
     return "\n".join("  ".join(pad(index, text) for index, text in enumerate(line)).rstrip() for line in lines)
-
-
-def _display_width(text: str) -> int:
-    if text.isascii():
-        return len(text)
-    return sum(2 if unicodedata.east_asian_width(c) in "WF" else 1 for c in text if not unicodedata.combining(c))
 
 
 def _pair(text: str) -> tuple[str, str]:

@@ -2,7 +2,6 @@
 
 import csv
 import io
-import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
@@ -13,7 +12,7 @@ from django.http import HttpResponse
 from django.utils import timezone
 from django.utils.http import content_disposition_header
 
-from apps.core.text import moment
+from apps.core.text import display_width, moment
 
 XLSX_TYPE = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
@@ -26,10 +25,6 @@ class Sheet:
     rows: Iterable[Sequence[Any]]
 
 
-def _width(text: str) -> int:
-    return sum(2 if unicodedata.east_asian_width(letter) in "WF" else 1 for letter in text)
-
-
 def xlsx_bytes(*sheets: Sheet) -> bytes:
     buffer = io.BytesIO()
     with xlsxwriter.Workbook(buffer, {"constant_memory": True}) as book:
@@ -40,7 +35,7 @@ def xlsx_bytes(*sheets: Sheet) -> bytes:
             page = book.add_worksheet(sheet.name[:31])
             page.freeze_panes(1, 0)
             for column, header in enumerate(map(str, sheet.headers)):
-                page.set_column(column, column, min(max(_width(header) + 3, 16), 50))
+                page.set_column(column, column, min(max(display_width(header) + 3, 16), 50))
                 page.write_string(0, column, header, heading)
             for index, row in enumerate(sheet.rows, start=1):
                 # Typed writes only: the generic write() turns the text "=1+1" into a formula.

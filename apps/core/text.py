@@ -1,6 +1,7 @@
 """Numbers and messages as people read them."""
 
 import math
+import unicodedata
 from datetime import datetime
 from decimal import Decimal
 
@@ -23,12 +24,19 @@ def one_line(text: str) -> str:
     return " ".join("".join(letter if letter.isprintable() else " " for letter in text).split())
 
 
+def display_width(text: str) -> int:
+    """A Chinese character takes two places."""
+    if text.isascii():
+        return len(text)
+    return sum(2 if unicodedata.east_asian_width(c) in "WF" else 1 for c in text if not unicodedata.combining(c))
+
+
 def scientific(value: float | None, digits: int = 3) -> str:
     """4.3×10⁻³. Values from 0.1 up stay plain."""
     if value is None or value == 0 or abs(value) >= 0.1:
         return number(value, digits)
     mantissa, exponent = f"{value:.{digits - 1}e}".split("e")
-    return f"{float(mantissa):g}×10{str(int(exponent)).translate(_SUPERSCRIPT)}"
+    return f"{mantissa.rstrip('0').rstrip('.')}×10{str(int(exponent)).translate(_SUPERSCRIPT)}"
 
 
 def number(value: float | None, digits: int = 4) -> str:
