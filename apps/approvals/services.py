@@ -16,13 +16,12 @@ from apps.approvals.chains import Chains
 from apps.approvals.models import Approval, Decision, Item, Step
 from apps.approvals.signable import PENDING, Signable, Status, kind_of
 from apps.audit import chain, log
-from apps.core.db import insert_rows, write_transaction
+from apps.core.db import id_batches, insert_rows, write_transaction
 from apps.core.documents import fingerprint
 from apps.core.errors import ConflictError, StaleVersionError
 from apps.core.roles import ADMINISTRATORS, Role
 
 MAX_REASON = 4000
-_IDS_PER_UPDATE = 900
 Verb = Decision.Verb
 
 
@@ -309,8 +308,7 @@ def _close(
 
 def _set_status(actor: User, subjects: Sequence[Signable], status: Status, reason: str) -> None:
     moving = [subject for subject in subjects if subject.status != status]
-    for start in range(0, len(moving), _IDS_PER_UPDATE):
-        ids = [subject.pk for subject in moving[start : start + _IDS_PER_UPDATE]]
+    for ids in id_batches(subject.pk for subject in moving):
         type(moving[0])._default_manager.filter(pk__in=ids).update(status=status, version=F("version") + 1)
     log.record_many(
         actor=actor,

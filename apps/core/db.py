@@ -9,6 +9,7 @@ from django.db.backends.base.base import BaseDatabaseWrapper
 
 _WRITE_LOCK = 0x64616D73
 MANY_ROWS = 1000
+_IDS_PER_QUERY = 10_000  # SQLite takes 32,766 parameters
 _NEVER_ANALYSED = """
     SELECT relname FROM pg_class WHERE relnamespace = current_schema()::regnamespace
     AND relkind = 'r' AND reltuples <= 0 AND pg_relation_size(oid) > 0
@@ -53,6 +54,12 @@ def read_snapshot() -> Iterator[None]:
             with connection.cursor() as cursor:
                 cursor.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY")
         yield
+
+
+def id_batches(ids: Iterable[int]) -> list[list[int]]:
+    """In order, and few enough at a time for one query's `pk__in`."""
+    ordered = sorted(ids)
+    return [ordered[start : start + _IDS_PER_QUERY] for start in range(0, len(ordered), _IDS_PER_QUERY)]
 
 
 def insert_rows(model: type[models.Model], fields: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:

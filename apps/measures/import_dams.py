@@ -8,6 +8,7 @@ from django.utils.translation import gettext as _
 
 from apps.accounts.models import User
 from apps.assessments.models import Assessment
+from apps.core.db import id_batches
 from apps.core.roles import EDITORS
 from apps.core.tables import BadCell, Row, Table
 from apps.core.tables.cells import clean, fold
@@ -15,7 +16,6 @@ from apps.dams.models import Dam
 from apps.imports.planning.spellings import stems
 from apps.measures.models import Measure
 
-_IDS_PER_QUERY = 10_000
 _REGIONS_SHOWN = 5
 
 
@@ -75,7 +75,7 @@ def match_rows(actor: User, table: Table) -> list[tuple[Row, Assessment]]:
                 refuse(row, str(error))
     approved = {
         assessment.dam_id: assessment
-        for ids in _batches({dam for _row, dam in found})
+        for ids in id_batches({dam for _row, dam in found})
         for assessment in Assessment.objects.approved().filter(dam__in=ids).select_related("dam__region")
     }
     for row, dam in found:
@@ -88,11 +88,6 @@ def stored_measures(assessments: set[int]) -> dict[tuple[int, str], Measure]:
     """By assessment and name, as a table's reader gives it."""
     return {
         (measure.assessment_id, clean(measure.name)): measure
-        for ids in _batches(assessments)
+        for ids in id_batches(assessments)
         for measure in Measure.objects.live().filter(assessment__in=ids)
     }
-
-
-def _batches(ids: set[int]) -> list[list[int]]:
-    ordered = sorted(ids)
-    return [ordered[start : start + _IDS_PER_QUERY] for start in range(0, len(ordered), _IDS_PER_QUERY)]

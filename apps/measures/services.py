@@ -1,6 +1,6 @@
 """Defining, changing and withdrawing measures."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from django.core.exceptions import ValidationError
@@ -11,7 +11,7 @@ from apps.assessments.content.reader import Reader
 from apps.assessments.models import Assessment
 from apps.audit import log
 from apps.audit.actions import action
-from apps.core.db import create_rows, write_transaction
+from apps.core.db import create_rows, id_batches, write_transaction
 from apps.core.errors import ConflictError
 from apps.core.models import only, snapshot
 from apps.core.roles import EDITORS
@@ -28,7 +28,6 @@ FACTS = ("name", "kind", "description", "capital_cost_fen", "annual_cost_fen", "
 FIELDS = (*FACTS, "effects", "review", "elements")
 _NOT_FACTS = {field.name for field in Measure._meta.concrete_fields} - set(FACTS)
 _NAME_TAKEN = _("This dam already has a measure of this name.")
-_IDS_PER_QUERY = 500
 
 
 class RowsError(ValidationError):
@@ -69,11 +68,11 @@ def create_measures(
 ) -> list[Measure]:
     """All or none; raises `RowsError`. Load the assessments with `select_related("dam")`."""
     regions = {assessment.dam.region_id for assessment, _values in rows}
-    for ids in _chunks(regions):
+    for ids in id_batches(regions):
         for region in Region.objects.filter(pk__in=ids):
             actor.require(EDITORS, region)
     taken: set[tuple[int, str]] = set()
-    for ids in _chunks({assessment.pk for assessment, _values in rows}):
+    for ids in id_batches({assessment.pk for assessment, _values in rows}):
         if Assessment.objects.approved().filter(pk__in=ids).count() != len(ids):
             raise ConflictError(_("An assessment is not, or no longer, its dam's approved one. Nothing was saved."))
         taken.update(Measure.objects.live().filter(assessment__in=ids).values_list("assessment", "name"))
@@ -204,8 +203,3 @@ def _fill_elements(measure: Measure, values: Mapping[str, Any]) -> None:
 
 def _creation(measure: Measure, code: str = CREATED, reason: str = "") -> log.Entry:
     return log.Entry(code, measure, after=snapshot(measure, ("assessment", *FIELDS)), reason=reason)
-
-
-def _chunks(ids: Iterable[int]) -> list[list[int]]:
-    ordered = sorted(ids)
-    return [ordered[start : start + _IDS_PER_QUERY] for start in range(0, len(ordered), _IDS_PER_QUERY)]

@@ -12,6 +12,7 @@ from django.utils.translation import gettext_lazy as _
 import damrisk
 from apps.accounts.models import User
 from apps.core.caching import remembered
+from apps.core.db import id_batches
 from apps.core.errors import ConflictError
 from apps.dams.models import Dam
 from apps.portfolio.models import Quantity, RankingEntry, RankingRun
@@ -143,9 +144,8 @@ class _Comparison:
     def _inputs(self, entry_ids: list[int]) -> dict[int, Inputs]:
         # 30,000 ids a query is within every database's limit on parameters.
         found: dict[int, Inputs] = {}
-        for start in range(0, len(entry_ids), 30_000):
-            chosen = RankingEntry.objects.filter(pk__in=entry_ids[start : start + 30_000])
-            found.update(chosen.order_by().values_list("pk", "inputs"))
+        for ids in id_batches(entry_ids):
+            found.update(RankingEntry.objects.filter(pk__in=ids).order_by().values_list("pk", "inputs"))
         return found
 
     def _causes(self, old: _Standing, new: _Standing, inputs: dict[int, Inputs]) -> list[str]:
