@@ -1,6 +1,5 @@
 """Uploaded files, stored once under the hash of their content."""
 
-import hashlib
 import os
 import time
 from collections.abc import Iterator
@@ -16,6 +15,7 @@ from django.http import FileResponse
 from django.utils.translation import gettext as _
 
 from apps.core.errors import DiskFullError, TooLargeError, is_disk_full
+from damplatform.disk import sha256_of, sync_folder
 
 _DRAFT = ".part"
 _DRAFT_SECONDS = 86400
@@ -62,18 +62,14 @@ def keep(draft: BufferedRandom) -> str:
     draft.flush()
     os.fsync(draft.fileno())
     draft.seek(0)
-    sha256 = hashlib.file_digest(draft, "sha256").hexdigest()
+    sha256 = sha256_of(draft)
     draft.close()
     target = path_of(sha256)
     target.parent.mkdir(exist_ok=True)
     Path(draft.name).replace(target)
-    if os.name == "posix":  # Or a power cut could lose the new name after the row that refers to it is committed.
-        for folder in target.parents[:2]:
-            handle = os.open(folder, os.O_RDONLY)
-            try:
-                os.fsync(handle)
-            finally:
-                os.close(handle)
+    # Or a power cut could lose the new name after the row that refers to it is committed.
+    for folder in target.parents[:2]:
+        sync_folder(folder)
     return sha256
 
 

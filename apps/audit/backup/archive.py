@@ -1,13 +1,12 @@
 """The archive's layout, and opening one. An archive is untrusted: no name in it is ever used as a path."""
 
-import hashlib
 import re
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import IO, Any
+from typing import Any
 from zipfile import ZIP_DEFLATED, ZIP_STORED, BadZipFile, ZipFile
 
 import orjson
@@ -15,6 +14,7 @@ from django.core.management import CommandError
 from django.utils.translation import gettext as _
 
 from apps.core.commands import BadInput
+from damplatform.disk import sha256_of
 
 FORMAT = "damplatform-backup"
 FORMAT_VERSION = 1
@@ -58,13 +58,6 @@ def table_member(name: str) -> str:
 
 def file_member(sha256: str) -> str:
     return f"files/{sha256}"
-
-
-def sha256_of(file: IO[bytes]) -> str:
-    digest = hashlib.sha256()
-    while chunk := file.read(2**20):
-        digest.update(chunk)
-    return digest.hexdigest()
 
 
 @dataclass(frozen=True)

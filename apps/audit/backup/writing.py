@@ -1,11 +1,9 @@
 """Taking a backup."""
 
 import hashlib
-import os
 import shutil
-import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import IO
@@ -25,6 +23,7 @@ from apps.core import files
 from apps.core.commands import BadInput
 from apps.core.db import read_snapshot
 from damplatform import __version__
+from damplatform.disk import new_file, sha256_of
 
 # Written without their rows: a session's key is as good as a password, and the rest tell of running processes.
 EMPTIED = frozenset({"django_session", "jobs_probe", "jobs_process"})
@@ -118,38 +117,18 @@ def _write_files(zipped: ZipFile, users: dict[str, str]) -> tuple[list[str], dic
 def _fault_of(path: Path) -> str:
     try:
         with path.open("rb") as file:
-            return "" if archive.sha256_of(file) == path.name else _("its content has changed")
+            return "" if sha256_of(file) == path.name else _("its content has changed")
     except OSError as error:
         return str(error.strerror)
 
 
 @contextmanager
 def _new_file(path: Path) -> Iterator[IO[bytes]]:
-    """Readable by its owner alone. It gets its name only when it is whole and on disk."""
-    taken = BadInput(_("%(path)s exists already. Give the backup a new file name.") % {"path": path})
     try:
-        if os.path.lexists(path):
-            raise taken
-        handle, name = tempfile.mkstemp(dir=path.parent, prefix=f"{path.name[:50]}.", suffix=".part")
-        try:
-            with os.fdopen(handle, "wb") as draft:
-                yield draft
-                draft.flush()
-                os.fsync(draft.fileno())
-            try:
-                os.link(name, path)  # unlike a rename, it cannot overwrite
-            except OSError:
-                if os.path.lexists(path):
-                    raise taken from None
-                Path(name).replace(path)  # a file system without links
-        finally:
-            Path(name).unlink(missing_ok=True)
+        with new_file(path) as file:
+            yield file
+    except FileExistsError:
+        raise BadInput(_("%(path)s exists already. Give the backup a new file name.") % {"path": path}) from None
     except OSError as error:
         message = _("Cannot write %(path)s: %(cause)s. No backup was made.")
         raise BadInput(message % {"path": path, "cause": error.strerror}) from None
-    with suppress(OSError):  # not every system can make the new name survive a power cut
-        folder = os.open(path.parent, os.O_RDONLY)
-        try:
-            os.fsync(folder)
-        finally:
-            os.close(folder)

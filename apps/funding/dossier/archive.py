@@ -1,6 +1,5 @@
 """Reading a zip that anybody may have made, in bounded memory."""
 
-import hashlib
 import json
 import zlib
 from collections import Counter
@@ -14,6 +13,7 @@ from django.utils.translation import gettext as _
 
 from apps.funding.dossier import layout
 from apps.funding.dossier.differences import Difference, Unreadable, expect, quoted, reading
+from damplatform.disk import sha256_of
 
 MAX_FILES = 200_000
 MAX_TEXT_BYTES = 128 * 2**20  # of one JSON document, or of one line
@@ -37,11 +37,8 @@ class Archive:
             raise Difference(_("%(file)s is damaged.") % {"file": quoted(name)}) from None
 
     def sha256(self, name: str) -> str:
-        digest = hashlib.sha256()
         with self._open(name) as member:
-            while chunk := member.read(2**20):
-                digest.update(chunk)
-        return digest.hexdigest()
+            return sha256_of(member)
 
     def lines(self, name: str) -> Iterator[bytes]:
         with self._open(name) as member:
