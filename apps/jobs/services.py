@@ -24,6 +24,12 @@ def submit(*, actor: User, kind: str, region: Region | None, params: Mapping[str
     return submit_follow_up(actor=actor, kind=kind, region=region, params=params, link=link)
 
 
+def submit_for(row: Any, *, actor: User, kind: str, region: Region | None, key: str) -> None:
+    """Queues the job that works a saved row out, as its `job`. The handler finds the row's id under `key`."""
+    row.job = submit(actor=actor, kind=kind, region=region, params={key: row.pk}, link=row.get_absolute_url())
+    row.save(update_fields=["job"])
+
+
 def require_room(actor: User, queue: str) -> None:
     if Job.objects.active().filter(submitted_by=actor, queue=queue).count() >= settings.JOBS_PER_USER:
         message = _("You already have %(limit)d or more jobs waiting or running. Let some end, or cancel them in Jobs.")

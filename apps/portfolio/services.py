@@ -9,7 +9,7 @@ from apps.audit.actions import action
 from apps.core.db import insert_rows, write_transaction
 from apps.core.roles import EDITORS
 from apps.dams.models import Dam
-from apps.jobs.services import submit
+from apps.jobs.services import submit_for
 from apps.portfolio.models import RankingEntry, RankingRun
 from apps.portfolio.ranking import Ranking
 from damplatform import __version__
@@ -31,8 +31,7 @@ def start_ranking(*, actor: User, region: Region, title: str = "", basis: str = 
     )
     run.clean_fields(exclude=["job", "finished_at"])
     run.save()
-    run.job = submit(actor=actor, kind=RANK_JOB, region=region, params={"run": run.pk}, link=run.get_absolute_url())
-    run.save(update_fields=["job"])
+    submit_for(run, actor=actor, kind=RANK_JOB, region=region, key="run")
     log.record(actor=actor, action=STARTED, subject=run, after={"region": region.pk, "basis": run.basis})
     return run
 

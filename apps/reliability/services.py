@@ -58,7 +58,8 @@ def create_analysis(
     log.record(
         actor=actor, action=CREATED, subject=analysis, after=snapshot(analysis, ["model", "method", "seed", "inputs"])
     )
-    return _start(actor, analysis, SOLVE_JOB, dam.region, {"analysis": analysis.pk})  # type: ignore[no-any-return]
+    jobs.submit_for(analysis, actor=actor, kind=SOLVE_JOB, region=dam.region, key="analysis")
+    return analysis  # type: ignore[no-any-return]
 
 
 @write_transaction()
@@ -85,7 +86,8 @@ def create_sweep(*, actor: User, analysis: Analysis, plan: Mapping[str, Any]) ->
             raise ValidationError(message % {"value": number(value), "cause": error.cause}) from error
     sweep = Sweep.objects.create(analysis=analysis, plan=dict(plan), created_by=actor)
     log.record(actor=actor, action=SWEEP_STARTED, subject=sweep, after={"plan": sweep.plan})
-    return _start(actor, sweep, SWEEP_JOB, analysis.dam.region, {"sweep": sweep.pk})  # type: ignore[no-any-return]
+    jobs.submit_for(sweep, actor=actor, kind=SWEEP_JOB, region=analysis.dam.region, key="sweep")
+    return sweep  # type: ignore[no-any-return]
 
 
 @write_transaction()
@@ -110,7 +112,8 @@ def start_rerun(*, actor: User, region: Region, method: str = "") -> Rerun:
     rerun.clean_fields()
     rerun.save()
     log.record(actor=actor, action=RERUN_STARTED, subject=rerun, after={"method": method})
-    return _start(actor, rerun, RERUN_JOB, region, {"rerun": rerun.pk})  # type: ignore[no-any-return]
+    jobs.submit_for(rerun, actor=actor, kind=RERUN_JOB, region=region, key="rerun")
+    return rerun  # type: ignore[no-any-return]
 
 
 @write_transaction()
@@ -135,9 +138,3 @@ def cancel_rerun(*, actor: User, rerun: Rerun) -> None:
     for job in filter(None, [rerun.job, *rerun.parts.all()]):
         if job.is_active:
             jobs.cancel(actor=actor, job=job)
-
-
-def _start(actor: User, row: Analysis | Sweep | Rerun, kind: str, region: Region, params: dict[str, int]) -> Any:
-    row.job = jobs.submit(actor=actor, kind=kind, region=region, params=params, link=row.get_absolute_url())
-    row.save(update_fields=["job"])
-    return row

@@ -13,7 +13,7 @@ from apps.core.errors import ConflictError
 from apps.core.models import only, snapshot
 from apps.core.money import MAX_FEN
 from apps.core.roles import EDITORS
-from apps.jobs.services import submit
+from apps.jobs.services import submit_for
 from apps.portfolio.models import Candidate, RankingRun, Scenario
 from damplatform import __version__
 
@@ -46,11 +46,7 @@ def start_scenario(
     scenario = Scenario(run=run, created_by=actor, based_on=based_on, **values)
     _validate(scenario)
     scenario.save()
-    params = {"scenario": scenario.pk}
-    scenario.job = submit(
-        actor=actor, kind=ALLOCATE_JOB, region=run.region, params=params, link=scenario.get_absolute_url()
-    )
-    scenario.save(update_fields=["job"])
+    submit_for(scenario, actor=actor, kind=ALLOCATE_JOB, region=run.region, key="scenario")
     log.record(actor=actor, action=STARTED, subject=scenario, after=snapshot(scenario, ["run", *SETTINGS]))
     return scenario
 

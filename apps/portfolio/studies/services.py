@@ -11,7 +11,7 @@ from apps.audit.actions import action
 from apps.core.db import insert_rows, write_transaction
 from apps.core.errors import ConflictError
 from apps.core.roles import EDITORS
-from apps.jobs.services import submit
+from apps.jobs.services import submit_for
 from apps.portfolio.models import Quantity, RankingRun, RankInterval, RankStudy
 from damplatform import __version__
 
@@ -40,9 +40,7 @@ def start_study(
     study.clean_fields()
     _check_size(study)
     study.save()
-    link = study.get_absolute_url()
-    study.job = submit(actor=actor, kind=STUDY_JOB, region=run.region, params={"study": study.pk}, link=link)
-    study.save(update_fields=["job"])
+    submit_for(study, actor=actor, kind=STUDY_JOB, region=run.region, key="study")
     after = {name: getattr(study, name) for name in ("quantity", "top", "draws", "seed")}
     log.record(actor=actor, action=STARTED, subject=study, after={"run": run.pk, **after})
     return study

@@ -16,7 +16,7 @@ from apps.core import files
 from apps.core.db import write_transaction
 from apps.core.errors import ConflictError
 from apps.core.roles import READERS
-from apps.jobs.services import submit
+from apps.jobs.services import submit_for
 from apps.portfolio.models import RankingRun
 from apps.reports.models import SUBJECT_MODELS, Document
 
@@ -41,10 +41,7 @@ def order_document(*, actor: User, kind: str, subject_id: int, language: str) ->
         raise ConflictError(_("A ranking has a report only once it has finished."))
     document.save()
     # Without a region, the job is as private as its document.
-    document.job = submit(
-        actor=actor, kind=DOCUMENT_JOB, region=None, params={"document": document.pk}, link=document.get_absolute_url()
-    )
-    document.save(update_fields=["job"])
+    submit_for(document, actor=actor, kind=DOCUMENT_JOB, region=None, key="document")
     log.record(actor=actor, action=ORDERED, subject=document, after={"kind": kind, "language": language})
     return document
 
