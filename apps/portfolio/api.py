@@ -1,6 +1,5 @@
 from typing import Any
 
-from django.utils.translation import gettext as _
 from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework import exceptions, serializers
 from rest_framework.decorators import action
@@ -8,7 +7,6 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from apps.core.api import ModelSerializer
-from apps.core.errors import ConflictError
 from apps.portfolio import services
 from apps.portfolio.filters import EntryFilter, RunFilter
 from apps.portfolio.models import Quantity, RankingEntry, RankingRun
@@ -98,8 +96,7 @@ class RunViewSet(RunsOverTime):
     def entries(self, request: Request, pk: int) -> Response:
         """The dams within the caller's scope, in rank order."""
         run = self.get_object()
-        if not run.finished_at:
-            raise ConflictError(_("This ranking has not finished."))
+        run.require_finished()
         rows = RankingEntry.objects.visible_to(self.actor).filter(run=run).ranked_by(Quantity.RISK_INDEX)
         chosen = EntryFilter(request.query_params, rows, request=request)
         if not chosen.is_valid():

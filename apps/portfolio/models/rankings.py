@@ -1,3 +1,4 @@
+from datetime import datetime
 from typing import Any, Self
 
 from django.db import models
@@ -14,6 +15,7 @@ from apps.approvals.signable import Status
 from apps.assessments.labels import Band, Kind, Zone
 from apps.assessments.models import Assessment
 from apps.core.documents import DocumentField
+from apps.core.errors import ConflictError
 from apps.core.guards import Guard
 from apps.core.models import ScopedQuerySet
 from apps.core.roles import READERS
@@ -75,6 +77,11 @@ class RankingRun(models.Model):
     @property
     def audit_label(self) -> str:
         return f"#{self.pk} {self.title or self.region_name}"
+
+    def require_finished(self) -> datetime:
+        if not self.finished_at:
+            raise ConflictError(gettext("This ranking has not finished."))
+        return self.finished_at
 
     @cached_property
     def criteria_used(self) -> damrisk.Criteria:

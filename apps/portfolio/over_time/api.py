@@ -8,7 +8,6 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from apps.core.api import Input, ModelSerializer, ScopedViewSet
-from apps.core.errors import ConflictError
 from apps.portfolio.models import Quantity, RankingRun, RankingSchedule
 from apps.portfolio.over_time import comparison, schedules, services
 from apps.portfolio.over_time.causes import Reason
@@ -65,8 +64,7 @@ class RunsOverTime(ScopedViewSet[RankingRun]):
     def compare(self, request: Request, pk: int) -> Response:
         """How the caller's dams moved from the earlier of two runs to the later, and why."""
         run = self.get_object()
-        if not run.finished_at:
-            raise ConflictError(_("This ranking has not finished."))
+        run.require_finished()
         form = ComparisonForm(request.query_params, run=run, user=self.actor)
         if not form.is_valid():
             raise exceptions.ValidationError({name: list(map(str, texts)) for name, texts in form.errors.items()})

@@ -13,7 +13,6 @@ import damrisk
 from apps.accounts.models import User
 from apps.core.caching import remembered
 from apps.core.db import id_batches
-from apps.core.errors import ConflictError
 from apps.dams.models import Dam
 from apps.portfolio.models import Quantity, RankingEntry, RankingRun
 from apps.portfolio.over_time.causes import Inputs, Reason, differs, own_causes
@@ -97,14 +96,13 @@ def compare_runs(
     earlier: RankingRun, later: RankingRun, user: User, quantity: str = Quantity.RISK_INDEX
 ) -> list[Change]:
     """The user's dams in the later run's order, then those that left. An entry outside their scope counts as absent."""
-    if not earlier.finished_at or not later.finished_at:
-        raise ConflictError(_("This ranking has not finished."))
+    start, end = earlier.require_finished(), later.require_finished()
     if earlier.region_id != later.region_id:
         raise ValidationError({"other": _("Only rankings of the same region can be compared.")})
     key = ["compare", [(run.pk, run.fingerprint) for run in (earlier, later)], str(quantity), user.scope_key]
     rows = remembered(key, lambda: _Comparison(earlier, later, user, Quantity(quantity)).rows())
     # Not remembered, since an acceptance can be recorded after the event.
-    works = {dam for provider in WORKS_PROVIDERS for dam in provider(earlier.finished_at, later.finished_at)}
+    works = {dam for provider in WORKS_PROVIDERS for dam in provider(start, end)}
     return [
         change._replace(reasons=(*change.reasons, Reason.WORKS.value))
         if change.dam_id in works and _OWN.intersection(change.reasons)

@@ -16,8 +16,7 @@ MARKED = action("rankings.year_marked", _("Marked as the ranking of a year"))
 def mark_year(*, actor: User, run: RankingRun, year: int, reason: str = "") -> YearRanking:
     run = RankingRun.objects.get(pk=run.pk)
     actor.require(EDITORS, run.region)
-    if not run.finished_at:
-        raise ConflictError(_("This ranking has not finished."))
+    run.require_finished()
     if run.basis != RankingRun.Basis.OFFICIAL:
         raise ConflictError(_("Only an official ranking can be the ranking of a year."))
     mark = YearRanking(region=run.region, year=year, run=run)

@@ -9,7 +9,6 @@ from apps.accounts.models import User
 from apps.audit import log
 from apps.audit.actions import action
 from apps.core.db import create_rows, write_transaction
-from apps.core.errors import ConflictError
 from apps.core.models import only, snapshot
 from apps.core.money import MAX_FEN
 from apps.core.roles import EDITORS
@@ -40,8 +39,7 @@ def start_scenario(
     *, actor: User, run: RankingRun, settings: Mapping[str, Any], based_on: Scenario | None = None
 ) -> Scenario:
     actor.require(EDITORS, run.region)
-    if not run.finished_at:
-        raise ConflictError(_("This ranking has not finished."))
+    run.require_finished()
     values = {"first_year": timezone.localdate().year + 1, "mandatory_zones": ["extreme"], **only(settings, SETTINGS)}
     scenario = Scenario(run=run, created_by=actor, based_on=based_on, **values)
     _validate(scenario)

@@ -9,7 +9,6 @@ from apps.accounts.models import User
 from apps.audit import log
 from apps.audit.actions import action
 from apps.core.db import insert_rows, write_transaction
-from apps.core.errors import ConflictError
 from apps.core.roles import EDITORS
 from apps.jobs.services import submit_for
 from apps.portfolio.models import Quantity, RankingRun, RankInterval, RankStudy
@@ -32,8 +31,7 @@ def start_study(
 ) -> RankStudy:
     run = RankingRun.objects.get(pk=run.pk)
     actor.require(EDITORS, run.region)
-    if not run.finished_at:
-        raise ConflictError(_("This ranking has not finished."))
+    run.require_finished()
     if run.basis != RankingRun.Basis.OFFICIAL:
         raise ValidationError({"run": OFFICIAL_ONLY})
     study = RankStudy(run=run, top=top, quantity=quantity, draws=draws, seed=seed, created_by=actor)
