@@ -4,12 +4,11 @@ from typing import Any
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-import apps.assessments.criteria.ui  # noqa: F401 - adds its menu entry
 from apps.accounts.models import User
 from apps.approvals.signable import Status
 from apps.assessments.models import Assessment
 from apps.assessments.selectors import explain, needing_assessment
-from apps.core.navigation import DAM_PANELS, DAM_TABS, HOME_TASKS, MAIN_MENU, Link, Panel, Task
+from apps.core.navigation import ADMIN_MENU, DAM_PANELS, DAM_TABS, HOME_TASKS, MAIN_MENU, Link, Panel, Task
 from apps.core.roles import EDITORS
 from apps.dams.models import Dam
 
@@ -38,3 +37,4 @@ def _work(user: User) -> Iterator[Task]:
 MAIN_MENU.add(Link(_("Assessments"), "assessments:list", order=30))
 DAM_TABS.add(Link(_("Assessments"), "assessments:dam", order=30))
 DAM_PANELS.add(Panel("assessments/panel.html", _risk, order=10))
+ADMIN_MENU.add(Link(_("Criteria sets"), "assessments:criteria_list", order=35))

@@ -1,7 +1,31 @@
-"""Fills the slots of the pages: each module of `slots` adds its own."""
+from collections.abc import Iterator
 
-from apps.funding.slots import (
-    delivery,  # noqa: F401
-    outcomes,  # noqa: F401
-    programmes,  # noqa: F401
-)
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+from apps.accounts.models import User
+from apps.core.navigation import DAM_TABS, HOME_TASKS, MAIN_MENU, Link, Task
+from apps.core.roles import EDITORS
+from apps.funding import outcome
+from apps.funding.models import Project, Retention
+
+MAIN_MENU.add(Link(_("Programmes"), "funding:programmes", order=80))
+MAIN_MENU.add(Link(_("Projects"), "funding:projects", order=85))
+DAM_TABS.add(Link(_("Funding"), "funding:dam", order=80))
+
+
+@HOME_TASKS.add
+def _after_the_works(user: User) -> Iterator[Task]:
+    if user.holds(EDITORS):
+        projects, url = Project.objects.visible_to(user), reverse("funding:projects")
+        count = outcome.awaiting_assessment(projects).count()
+        yield Task(_("Accepted works that need a new assessment"), count, f"{url}?waiting=assessment")
+        count = outcome.back_in_queue(projects).count()
+        yield Task(_("Dams back in the queue after their works"), count, f"{url}?waiting=queue")
+
+
+@HOME_TASKS.add
+def _reviews_due(user: User) -> Iterator[Task]:
+    if user.holds(EDITORS):
+        count = Retention.objects.within(user, EDITORS).due().count()
+        yield Task(_("Kept risks due for review"), count, f"{reverse('funding:retentions')}?review=due")

@@ -1,12 +1,14 @@
+from collections.abc import Iterator
 from typing import Any
 
+from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from apps.accounts.models import User
-from apps.core.navigation import DAM_PANELS, DAM_TABS, HOME_TASKS, MAIN_MENU, Link, Panel
+from apps.core.navigation import DAM_PANELS, DAM_TABS, HOME_TASKS, MAIN_MENU, Link, Panel, Task
+from apps.core.roles import EDITORS
 from apps.dams.models import Dam
-from apps.portfolio.models import RankingEntry
-from apps.portfolio.over_time.slots import faulty_schedules
+from apps.portfolio.models import RankingEntry, RankingSchedule
 
 
 def _latest_rank(user: User, dam: Dam) -> dict[str, Any] | None:
@@ -14,8 +16,13 @@ def _latest_rank(user: User, dam: Dam) -> dict[str, Any] | None:
     return {"entry": entry} if entry else None
 
 
+@HOME_TASKS.add
+def _faulty_schedules(user: User) -> Iterator[Task]:
+    faulty = RankingSchedule.objects.within(user, EDITORS).filter(is_active=True).exclude(last_fault="")
+    yield Task(_("Scheduled rankings that could not start"), faulty.count(), reverse("portfolio:schedules"))
+
+
 MAIN_MENU.add(Link(_("Rankings"), "portfolio:list", order=60))
 MAIN_MENU.add(Link(_("Budgets"), "portfolio:scenarios", order=70))
 DAM_TABS.add(Link(_("Rankings"), "portfolio:dam", order=60))
 DAM_PANELS.add(Panel("portfolio/panel.html", _latest_rank, order=20))
-HOME_TASKS.add(faulty_schedules)
