@@ -5,8 +5,10 @@ import unicodedata
 from datetime import datetime
 from decimal import Decimal
 
+from django.conf import settings
 from django.utils import timezone
-from django.utils.translation import gettext
+from django.utils.translation import gettext, override
+from django_stubs_ext import StrOrPromise
 
 from damrisk.messages import Message
 
@@ -17,6 +19,15 @@ _SUPERSCRIPT = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 def translate(message: Message) -> str:
     return gettext(message.template) % message.params
+
+
+def in_every_language(label: StrOrPromise) -> list[str]:
+    """A lazy label's wordings, by which a file made in any language is read."""
+    wordings = []
+    for language, _name in settings.LANGUAGES:
+        with override(language):
+            wordings.append(str(label))
+    return wordings
 
 
 def one_line(text: str) -> str:

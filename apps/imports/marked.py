@@ -16,10 +16,11 @@ from apps.core.exports import XLSX_TYPE, attachment
 from apps.core.table_forms import without_hints
 from apps.core.tables import Table
 from apps.core.tables.cells import Cell, Grid
+from apps.core.text import in_every_language
 from apps.imports.ledger import read_ledger
 from apps.imports.models import LedgerImport
 from apps.imports.preview import Document
-from apps.imports.problem_column import problem_header, problem_headers
+from apps.imports.problem_column import PROBLEM_HEADER
 from apps.imports.sheet import grid_of
 
 COLOURS = {"errors": "#FFC7CE", "warnings": "#FFEB9C"}
@@ -52,7 +53,7 @@ def _marks(table: Table, details: Document, last: int) -> tuple[dict[tuple[int, 
 
 
 def _workbook(grid: Grid, table: Table, details: Document) -> bytes:
-    header, ours = grid.rows[table.header_row - 1], problem_headers()
+    header, ours = grid.rows[table.header_row - 1], in_every_language(PROBLEM_HEADER)
     # A file that was marked before keeps its one column of messages.
     last = next((index for index, cell in enumerate(header) if cell in ours), max(map(len, grid.rows)))
     kinds, messages = _marks(table, details, last)
@@ -70,7 +71,7 @@ def _workbook(grid: Grid, table: Table, details: Document) -> bytes:
         for index, row in enumerate(grid.rows):
             cells: list[Cell] = [*row, *[""] * (last + 1 - len(row))]
             text = " ".join(messages.get(index, ()))[:_LONGEST_CELL]
-            cells[last] = text if index in data_rows else problem_header() if row == header else ""
+            cells[last] = text if index in data_rows else str(PROBLEM_HEADER) if row == header else ""
             if text and index not in data_rows:  # a further cell would turn a note into data
                 page.write_comment(index, last, text, {"x_scale": 3, "y_scale": 2})
             for column, cell in enumerate(cells):

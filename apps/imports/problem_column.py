@@ -1,26 +1,15 @@
 """The column of messages that the marked file adds. It is no part of the ledger."""
 
-from django.conf import settings
-from django.utils import translation
-from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy as _
 
 from apps.core.tables import Table
+from apps.core.text import in_every_language
 
-
-def problem_header() -> str:
-    return _("Import problems")
-
-
-def problem_headers() -> set[str]:
-    headers = set()
-    for language, _name in settings.LANGUAGES:
-        with translation.override(language):
-            headers.add(problem_header())
-    return headers
+PROBLEM_HEADER = _("Import problems")
 
 
 def drop_problem_column(table: Table) -> None:
-    headers = problem_headers()
+    headers = in_every_language(PROBLEM_HEADER)
     for column in [column for column in table.columns if column.header in headers and not column.field]:
         table.columns.remove(column)
         for row in table.rows:

@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 
-from django.conf import settings
 from django.utils import translation
 from django.utils.translation import gettext as _
 from django.utils.translation import pgettext_lazy
@@ -10,6 +9,7 @@ from django.utils.translation import pgettext_lazy
 from apps.core.exports import Sheet
 from apps.core.tables import Choice, Field, Number, Problem, ReadOptions, Table, TableTooLarge, Text, read_table, units
 from apps.core.tables.reader import NO_OPTIONS
+from apps.core.text import in_every_language
 from apps.fmeca.worksheet.columns import Words
 from apps.imports.ledger import LEDGER_FIELDS, ledger_header
 from apps.imports.ledger.words import spellings
@@ -32,11 +32,7 @@ _OTHER_KINDS = {
 
 
 def _kinds() -> Choice:
-    words: dict[object, list[str]] = {kind: [] for kind in Measure.Kind.values}
-    for language, _name in settings.LANGUAGES:
-        with translation.override(language):
-            for kind, label in Measure.Kind.choices:
-                words[kind].append(str(label))
+    words = {kind: in_every_language(label) for kind, label in Measure.Kind.choices}
     return Choice(
         {kind: [*words[kind], kind, *spellings(_OTHER_KINDS.get(kind, kind))] for kind in Measure.Kind.values}
     )
@@ -125,10 +121,7 @@ def read_measure_table(data: bytes, options: ReadOptions = NO_OPTIONS, money_uni
 
 def _leave_out_past_measures(table: Table) -> None:
     """An export lists them too, but they were stated against another assessment, or given up."""
-    past = set()
-    for language, _name in settings.LANGUAGES:
-        with translation.override(language):
-            past |= {str(STATES["outdated"]), str(STATES["withdrawn"])}
+    past = {*in_every_language(STATES["outdated"]), *in_every_language(STATES["withdrawn"])}
     message = _("This row is left out. To import it for the approved assessment, clear its status.")
     left_out = [row for row in table.rows if row.values["state"] in past]
     table.warnings += [table.problem(row.number, "state", row.values["state"], message) for row in left_out]

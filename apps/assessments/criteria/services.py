@@ -4,12 +4,10 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from django.conf import settings
 from django.core.exceptions import ValidationError
 from django.db.models import Max
-from django.utils import translation
-from django.utils.translation import gettext, gettext_noop
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import gettext_noop
 
 import damrisk
 from apps.accounts.models import Region, User
@@ -21,7 +19,7 @@ from apps.core.db import write_transaction
 from apps.core.errors import ConflictError
 from apps.core.models import only, snapshot
 from apps.core.roles import ADMINISTRATORS
-from apps.core.text import translate
+from apps.core.text import in_every_language, translate
 
 COPIED = action("criteria.copied", _("Criteria set copied"))
 CHANGED = action("criteria.changed", _("Criteria set changed"))
@@ -87,10 +85,8 @@ def update_set(*, actor: User, criteria_set: CriteriaSet, version: int, values: 
 def _own_title(title: str) -> str:
     if not (title := title.strip()):
         raise ValidationError({"title": _("Give the set a title.")})
-    published = set()
-    for language, _name in settings.LANGUAGES:
-        with translation.override(language):
-            published |= {gettext(criteria.title).casefold() for criteria in damrisk.BUILT_IN.values()}
+    titles = (_(criteria.title) for criteria in damrisk.BUILT_IN.values())
+    published = {wording.casefold() for label in titles for wording in in_every_language(label)}
     if title.casefold() in published:
         raise ValidationError({"title": _("This is the title of a published set. Give the copy one of its own.")})
     return title
