@@ -17,6 +17,7 @@ from django_stubs_ext import StrOrPromise
 
 from apps.core import text
 from apps.core.exports import Sheet, table_download
+from apps.core.money import fen_as_wan, shown_in_wan
 
 PAGE_SIZE = 50
 exported = Signal()  # sent with `request`, `title` and `rows`; the audit log listens
@@ -63,6 +64,18 @@ class Column:
         if isinstance(value, date):
             return text.moment(value) if isinstance(value, datetime) else value.isoformat()
         return text.number(value) if isinstance(value, float) else str(value)
+
+
+def money_column(label: StrOrPromise, fen: str | Callable[[Any], int | None], sort: str = "") -> Column:
+    """An amount in fen, shown and exported in 万元. `fen` is as a column's `value`."""
+    amount = Column(label, fen, sort=sort)
+    return Column(
+        label,
+        lambda row: fen_as_wan(amount.read(row)),
+        cell=lambda row: shown_in_wan(amount.read(row)),
+        sort=amount.sort_field,
+        numeric=True,
+    )
 
 
 class SearchFilter(CharFilter):
@@ -128,6 +141,13 @@ class Listing:
         return {"column": column, "state": state, "sort": name and (f"-{name}" if descend else name)}
 
 
+def export(request: HttpRequest, title: StrOrPromise, extension: str, *sheets: Sheet, rows: int) -> HttpResponse:
+    """A download of users' data, which the audit log records."""
+    response = table_download(str(title), extension, *sheets)
+    exported.send(Listing, request=request, title=str(title), rows=rows)
+    return response
+
+
 def list_page(
     listing: Listing,
     *,
@@ -139,7 +159,7 @@ def list_page(
     """The page, or with ?export=xlsx|csv all its rows. Context: `empty` (what to do next), `actions` (label, url)."""
     request = listing.request
     if (extension := request.GET.get("export")) in ("xlsx", "csv"):
-        response = table_download(str(title), extension, *(sheets() if sheets else [listing.sheet(_("Data"))]))
-        exported.send(Listing, request=request, title=str(title), rows=listing.rows.count())
-        return response
+        return export(
+            request, title, extension, *(sheets() if sheets else [listing.sheet(_("Data"))]), rows=listing.rows.count()
+        )
     return render(request, template, {"title": title, "listing": listing, **context})
