@@ -9,7 +9,7 @@ from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST, require_safe
 
 from apps.accounts.http import Request
-from apps.core import files
+from apps.core import files, lists
 from apps.core.errors import ConflictError
 from apps.core.exports import attachment, table_download
 from apps.core.forms import VersionedForm, form_page
@@ -193,9 +193,7 @@ def discard(request: Request, ledgerimport_id: int) -> HttpResponse:
 def report(request: Request, ledgerimport_id: int) -> HttpResponse:
     row = LedgerImport.objects.get_visible(request.user, ledgerimport_id)
     title = _("Import report %(number)d") % {"number": row.pk}
-    response = table_download(title, "xlsx", *display.sheets(row.details))
-    exported.send(LedgerImport, request=request, title=title, rows=row.counts.get("rows", 0))
-    return response
+    return lists.export(request, title, "xlsx", *display.sheets(row.details), rows=row.counts.get("rows", 0))
 
 
 @require_safe

@@ -8,8 +8,8 @@ from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse
 
 from apps.core.charts import Figure
-from apps.core.exports import Sheet, table_download
-from apps.core.lists import PAGE_SIZE, Column, Listing, exported
+from apps.core.exports import Sheet
+from apps.core.lists import PAGE_SIZE, Column, export
 
 
 @dataclass(frozen=True)
@@ -38,6 +38,6 @@ def download(request: HttpRequest, name: str, tables: Sequence[Table]) -> HttpRe
         return None
     chosen = [table for table in tables if table.key == request.GET.get("table")] or tables
     chosen = chosen[:1] if extension == "csv" else chosen
-    response = table_download(name, extension, *(table.sheet() for table in chosen))
-    exported.send(Listing, request=request, title=name, rows=sum(len(table.rows) for table in chosen))
-    return response
+    return export(
+        request, name, extension, *(table.sheet() for table in chosen), rows=sum(len(table.rows) for table in chosen)
+    )

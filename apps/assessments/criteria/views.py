@@ -17,9 +17,9 @@ from apps.assessments.criteria.impact import ZONES, impact_of
 from apps.assessments.criteria.selectors import DEFAULT_KEY
 from apps.assessments.models import CriteriaSet
 from apps.core.errors import StaleVersionError
-from apps.core.exports import Sheet, table_download
+from apps.core.exports import Sheet
 from apps.core.forms import form_page
-from apps.core.lists import PAGE_SIZE, Listing, exported
+from apps.core.lists import PAGE_SIZE, export
 from apps.core.roles import ADMINISTRATORS, READERS
 
 
@@ -112,8 +112,7 @@ def criteria_impact(request: Request, criteriaset_id: int) -> HttpResponse:
             ]
             for move in impact.moves
         ]
-        exported.send(Listing, request=request, title=title, rows=impact.changed)
-        return table_download(title, extension, Sheet(_("Data"), headers, values))
+        return export(request, title, extension, Sheet(_("Data"), headers, values), rows=impact.changed)
     context = {
         "title": title,
         "set": row,

@@ -9,9 +9,8 @@ from django.utils.translation import gettext_lazy as _
 
 from apps.accounts.http import Request
 from apps.approvals.signable import Status
-from apps.core.exports import table_download
 from apps.core.forms import form_page
-from apps.core.lists import Listing, exported
+from apps.core.lists import export
 from apps.core.roles import EDITORS
 from apps.fmeca import access
 from apps.fmeca.models import Review
@@ -53,8 +52,7 @@ def results_page(request: Request, review_id: int) -> HttpResponse:
 
 def worksheet_download(request: Request, review_id: int) -> HttpResponse:
     review = Review.objects.get_visible(request.user, review_id)
-    exported.send(Listing, request=request, title=str(review), rows=review.modes.count())
-    return table_download(str(review), "xlsx", worksheet_sheet(review))
+    return export(request, str(review), "xlsx", worksheet_sheet(review), rows=review.modes.count())
 
 
 urlpatterns = [

@@ -18,9 +18,8 @@ from django.views.decorators.http import require_POST
 from apps.accounts.http import Request
 from apps.accounts.models import User
 from apps.core.errors import ConflictError
-from apps.core.exports import table_download
 from apps.core.forms import form_page
-from apps.core.lists import Listing, exported
+from apps.core.lists import export
 from apps.core.text import UNKNOWN
 from apps.fmeca import offline
 from apps.fmeca.access import page_context, panelist_of
@@ -120,9 +119,7 @@ def finish(request: Request, review_id: int) -> HttpResponse:
 def sheet(request: Request, review_id: int) -> HttpResponse:
     held = _open_round(_seat(request, review_id)[0])
     title = f"{held.review} {held} {request.user.username}"
-    response = table_download(title, "xlsx", *offline.own_sheets(request.user, held))
-    exported.send(Listing, request=request, title=title, rows=held.modes.count())
-    return response
+    return export(request, title, "xlsx", *offline.own_sheets(request.user, held), rows=held.modes.count())
 
 
 def upload(request: Request, review_id: int) -> HttpResponse:
