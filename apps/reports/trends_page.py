@@ -1,7 +1,6 @@
 """The trends page: each of its tables with the charts drawn from the same columns."""
 
 from collections.abc import Sequence
-from operator import attrgetter
 from typing import Any
 
 from django.http import HttpResponse
@@ -12,8 +11,7 @@ from django.utils.translation import gettext as _
 from apps.accounts.http import Request
 from apps.assessments.labels import ZONE_COLOURS, Zone, zone_label
 from apps.core import charts
-from apps.core.lists import Column
-from apps.core.money import fen_as_wan, shown_in_wan
+from apps.core.lists import Column, money_column
 from apps.core.roles import READERS
 from apps.core.text import WAN, rescale
 from apps.funding.models import Project
@@ -39,11 +37,6 @@ def trends(request: Request) -> HttpResponse:
         page = request.GET.get("page")
         context["sections"] = [table.shown(page if table.key == "waiting" else None) for table in tables]
     return render(request, "reports/trends.html", context)
-
-
-def _money(label: str, name: str) -> Column:
-    fen = attrgetter(name)
-    return Column(label, lambda row: fen_as_wan(fen(row)), cell=lambda row: shown_in_wan(fen(row)), numeric=True)
 
 
 def _in_wan(label: str, name: str) -> Column:
@@ -118,9 +111,9 @@ def _spending(found: Trends) -> Table:
         return address("funding:projects", found.region, **({"year": row.year} if row.year else {}))
 
     amounts = [
-        _money(_("Approved (10,000 yuan)"), "approved_fen"),
-        _money(_("Arrived (10,000 yuan)"), "arrived_fen"),
-        _money(_("Paid (10,000 yuan)"), "paid_fen"),
+        money_column(_("Approved (10,000 yuan)"), "approved_fen"),
+        money_column(_("Arrived (10,000 yuan)"), "arrived_fen"),
+        money_column(_("Paid (10,000 yuan)"), "paid_fen"),
     ]
     columns = [
         Column(_("Budget year"), lambda row: row.year or _("Total")),
@@ -137,7 +130,7 @@ def _spending(found: Trends) -> Table:
 
 
 def _delivered(found: Trends) -> Table:
-    rows, paid = found.delivered, _money(_("Paid (10,000 yuan)"), "paid_fen")
+    rows, paid = found.delivered, money_column(_("Paid (10,000 yuan)"), "paid_fen")
     life = (
         Column(_("Promised (lives per year)"), "life_promised", numeric=True),
         Column(_("Achieved (lives per year)"), "life_achieved", numeric=True),

@@ -9,8 +9,7 @@ from django.utils.translation import gettext as _
 
 from apps.accounts.http import Request
 from apps.core.forms import form_page
-from apps.core.lists import PAGE_SIZE, Column, Listing, list_page
-from apps.core.money import fen_as_wan, shown_in_wan
+from apps.core.lists import PAGE_SIZE, Column, Listing, list_page, money_column
 from apps.core.roles import EDITORS
 from apps.core.templatetags.ui import badge
 from apps.dams.models import Dam
@@ -32,19 +31,8 @@ def _columns(outcome: Outcomes) -> list[Column]:
         Column(_("region"), "dam.region.full_name"),
         Column(_("budget year"), "year"),
         Column(_("Measure"), "measure.name"),
-        Column(
-            _("Applied for (10,000 yuan)"),
-            lambda row: fen_as_wan(row.amount_fen),
-            cell=lambda row: shown_in_wan(row.amount_fen),
-            sort="amount_fen",
-            numeric=True,
-        ),
-        Column(
-            _("Granted (10,000 yuan)"),
-            lambda row: fen_as_wan(outcome(row).granted_fen),
-            cell=lambda row: shown_in_wan(outcome(row).granted_fen),
-            numeric=True,
-        ),
+        money_column(_("Applied for (10,000 yuan)"), "amount_fen"),
+        money_column(_("Granted (10,000 yuan)"), lambda row: outcome(row).granted_fen),
         Column(
             _("Outcome"),
             lambda row: str(outcome(row).result.label),

@@ -2,11 +2,9 @@
 
 from django.http import HttpResponse
 from django.utils.translation import gettext as _
-from django_stubs_ext import StrOrPromise
 
 from apps.accounts.http import Request
-from apps.core.lists import Column, Listing, list_page
-from apps.core.money import fen_as_wan, shown_in_wan
+from apps.core.lists import Column, Listing, list_page, money_column
 from apps.core.templatetags.ui import badge
 from apps.funding import outcome
 from apps.funding.ledger import ledger_of
@@ -30,9 +28,11 @@ def project_list(request: Request) -> HttpResponse:
         Column(_("Budget year"), "line.programme.year"),
         Column(_("Measure"), "line.measure_name"),
         Column(_("Stage"), "stage", cell=stage_badge),
-        _money(_("Approved (10,000 yuan)"), "approved_fen", sort="line__amount_fen"),
-        _money(_("Arrived (10,000 yuan)"), "arrived_fen"),
-        _money(_("Paid (10,000 yuan)"), "paid_fen"),
+        money_column(
+            _("Approved (10,000 yuan)"), lambda row: ledger_of(row).total.approved_fen, sort="line__amount_fen"
+        ),
+        money_column(_("Arrived (10,000 yuan)"), lambda row: ledger_of(row).total.arrived_fen),
+        money_column(_("Paid (10,000 yuan)"), lambda row: ledger_of(row).total.paid_fen),
         Column(_("Design begun"), "design_on", on_page=False),
         Column(_("Works begun"), "works_on", on_page=False),
         Column(_("Accepted on"), "accepted_on"),
@@ -40,16 +40,6 @@ def project_list(request: Request) -> HttpResponse:
     ]
     empty = _("No projects yet. Each dam that an approved programme funds becomes a project here.")
     return list_page(Listing(request, rows, columns, ProjectFilter), title=_("Projects"), empty=empty)
-
-
-def _money(label: StrOrPromise, name: str, sort: str = "") -> Column:
-    def fen(project: Project) -> int | None:
-        amount: int | None = getattr(ledger_of(project).total, name)
-        return amount
-
-    return Column(
-        label, lambda row: fen_as_wan(fen(row)), cell=lambda row: shown_in_wan(fen(row)), numeric=True, sort=sort
-    )
 
 
 def _next_step(project: Project) -> str | None:

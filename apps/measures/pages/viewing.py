@@ -10,8 +10,7 @@ from django.utils.translation import gettext_lazy as _
 from apps.accounts.http import Request
 from apps.assessments.content.fields import SHOWN_FIGURES, mode_title
 from apps.assessments.selectors import criteria_of, explain_content
-from apps.core.lists import Column, Listing, list_page
-from apps.core.money import fen_as_wan, shown_in_wan
+from apps.core.lists import Column, Listing, list_page, money_column
 from apps.core.roles import EDITORS
 from apps.core.templatetags.ui import badge
 from apps.core.text import in_wan, number, scientific
@@ -37,16 +36,6 @@ def _state_badge(measure: Measure) -> str:
     return badge(STATES[state_of(measure)], _TONES[state_of(measure)])
 
 
-def _cost_column(field: str) -> Column:
-    return Column(
-        wording.COSTS[field],
-        lambda measure: fen_as_wan(getattr(measure, field)),
-        cell=lambda measure: shown_in_wan(getattr(measure, field)),
-        sort=field,
-        numeric=True,
-    )
-
-
 _DAM_COLUMNS = [
     Column(_("dam"), "dam.name", link=lambda measure: reverse("measures:dam", args=[measure.dam_id])),
     Column(_("code"), "dam.code"),
@@ -54,7 +43,7 @@ _DAM_COLUMNS = [
 _COLUMNS = [
     Column(_("Measure"), "name", link=Measure.get_absolute_url),
     Column(_("kind"), "kind"),
-    *map(_cost_column, wording.COSTS),
+    *(money_column(label, field) for field, label in wording.COSTS.items()),
     Column(_("assessment number"), "assessment.number", numeric=True),
     Column(_("status"), lambda measure: str(STATES[state_of(measure)]), cell=_state_badge),
 ]

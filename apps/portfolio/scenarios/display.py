@@ -9,7 +9,7 @@ from django.utils.translation import gettext_lazy as _
 from apps.assessments.labels import Zone, zone_label
 from apps.assessments.templatetags.risk import zone_badge
 from apps.core import charts
-from apps.core.lists import Column
+from apps.core.lists import Column, money_column
 from apps.core.money import fen_as_wan, shown_in_wan
 from apps.core.text import WAN, in_wan, number, rescale, scientific
 from apps.portfolio.models import Candidate, Quantity, Scenario
@@ -20,16 +20,6 @@ UNITS: dict[str, tuple[Any, Callable[[Any], str]]] = {
     Quantity.ECONOMIC_RISK: (_("Expected economic loss (10,000 yuan per year)"), in_wan),
     Quantity.RISK_INDEX: (_("Risk index R"), number),
 }
-
-
-def money_column(label: Any, name: str) -> Column:
-    return Column(
-        label,
-        lambda row: fen_as_wan(getattr(row, name)),
-        cell=lambda row: shown_in_wan(getattr(row, name)),
-        sort=name,
-        numeric=True,
-    )
 
 
 def why_url(candidate: Candidate) -> str:
