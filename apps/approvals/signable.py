@@ -28,6 +28,7 @@ class Status(models.TextChoices):
 
 PENDING = (Status.SUBMITTED, Status.REVIEWED)
 OPEN = (Status.DRAFT, *PENDING)
+SIGNED = (Status.APPROVED, Status.SUPERSEDED)
 _TONES = {Status.SUBMITTED: "info", Status.REVIEWED: "info", Status.APPROVED: "good", Status.REJECTED: "bad"}
 
 

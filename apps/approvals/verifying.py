@@ -8,7 +8,7 @@ from django.utils.translation import gettext as _
 from apps.approvals import actions
 from apps.approvals.models import Approval, Decision, Item, Step
 from apps.approvals.services import combined_fingerprint
-from apps.approvals.signable import Signable, Status, signable_models
+from apps.approvals.signable import SIGNED, Signable, Status, signable_models
 from apps.audit.models import AuditEvent
 from apps.audit.verification import record_check
 from apps.core.documents import fingerprint
@@ -85,7 +85,7 @@ def statuses_are_those_logged() -> Iterator[str]:
         )
         rows = model._default_manager.exclude(model.needs_no_approval).annotate(is_signed=Exists(approved))
         for pk, status, is_signed in rows.values_list("pk", "status", "is_signed").iterator(chunk_size=5000):
-            if status != logged.get(pk, Status.DRAFT) or is_signed != (status in (Status.APPROVED, Status.SUPERSEDED)):
+            if status != logged.get(pk, Status.DRAFT) or is_signed != (status in SIGNED):
                 yield _("The status of %(subject)s differs from the log.") % {"subject": _named(model, pk)}
 
 

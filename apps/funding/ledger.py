@@ -28,10 +28,7 @@ class Ledger:
 
 def ledger_of(project: Project) -> Ledger:
     """One source's surplus, which an amendment can leave, does not close another's gap."""
-    net = {kind: dict.fromkeys(Source.values, 0) for kind in Payment.Kind.values}
-    for payment in project.payments.all():  # lists prefetch them
-        net[payment.kind][payment.source] += payment.amount_fen
-    arrived, paid = net[Payment.Kind.RECEIPT], net[Payment.Kind.PAYMENT]
+    arrived, paid = project.net(Payment.Kind.RECEIPT), project.net(Payment.Kind.PAYMENT)
     is_cancelled = project.stage == Project.Stage.CANCELLED
     approved = {source: 0 if is_cancelled else getattr(project.line, f"{source}_fen") for source in Source.values}
     is_known = any(arrived.values())

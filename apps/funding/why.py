@@ -10,15 +10,13 @@ from django.utils.functional import cached_property
 from django.utils.translation import gettext as _
 
 from apps.approvals.models import Approval, Decision
-from apps.approvals.signable import Status, kind_of
+from apps.approvals.signable import SIGNED, Status, kind_of
 from apps.core.money import shown_in_wan
 from apps.dams.models import Dam
 from apps.funding.models import Application, Dossier, Line, Programme
 from apps.funding.sources import Source
 from apps.portfolio.models import Candidate, RankingEntry
 from apps.portfolio.scenarios import reasons
-
-SIGNED = (Status.APPROVED, Status.SUPERSEDED)
 
 
 @dataclass(frozen=True)

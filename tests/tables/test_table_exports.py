@@ -6,7 +6,7 @@ import pytest
 import xlwt
 
 from apps.core.commands import FileCommand
-from apps.core.tables import TableError, TableTooLarge, units, workbook
+from apps.core.tables import TableError, TableTooLarge, workbook
 from tests.tables.test_table_files import ods, ods_row
 
 PAGE = """<html><meta charset=gb2312><table><tr><td>导出</table><table>
@@ -75,8 +75,3 @@ def test_a_guessed_code_page_is_named(tmp_path):
     path.write_text('"Möhne"', encoding="cp1252")
     assert FileCommand(stderr=errors).read_json(path) == "Möhne"
     assert "cp1252" in errors.getvalue()
-
-
-@pytest.mark.parametrize(("unit", "square_metres"), [("亩", 10_000 / 15), ("ha", 1e4), ("km²", 1e6)])
-def test_areas(unit, square_metres):
-    assert float(units.AREA.factor(unit)) == pytest.approx(square_metres)

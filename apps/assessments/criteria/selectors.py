@@ -3,8 +3,8 @@
 from django.db.models import Q, QuerySet
 
 from apps.accounts.models import Region, User
-from apps.approvals.signable import Status
-from apps.assessments.models.criteria import SIGNED, CriteriaSet
+from apps.approvals.signable import SIGNED, Status
+from apps.assessments.models.criteria import CriteriaSet
 
 DEFAULT_KEY = "china"
 

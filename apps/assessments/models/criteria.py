@@ -11,14 +11,12 @@ from django.utils.translation import gettext_lazy as _
 
 import damrisk
 from apps.accounts.models import Region
-from apps.approvals.signable import OPEN, Signable, Status
+from apps.approvals.signable import OPEN, SIGNED, Signable, Status
 from apps.assessments.criteria import wording
 from apps.core.documents import DocumentField
 from apps.core.errors import ConflictError
 from apps.core.models import Actor, ScopedQuerySet
 from apps.core.roles import ADMINISTRATORS, READERS
-
-SIGNED = (Status.APPROVED, Status.SUPERSEDED)
 
 
 class CriteriaSetQuerySet(ScopedQuerySet["CriteriaSet"]):

@@ -97,20 +97,6 @@ LENGTH = Quantity(
     default="m",
 )
 MONEY = Quantity("元", _sizes({"1": "元 yuan cny rmb ¥ 元人民币 人民币"}), ("万元", "元", "亿元"), typical=1e7)
-AREA = Quantity(
-    "m²",
-    _sizes(
-        {
-            "1": "m2 平方米",
-            "666.6666666666666667": "亩 mu",
-            "1e4": "ha hm2 公顷",
-            "1e6": "km2 平方公里 平方千米",
-            "4046.8564224": "acre acres",
-        }
-    ),
-    ("亩", "ha", "km²", "万亩", "m²"),
-    typical=1e6,
-)
 PEOPLE = Quantity("人", _sizes({"1": "人 人数 名 people persons person deaths lives"}), ("人", "万人"), default="人")
 PROBABILITY = Quantity(
     "1",

@@ -7,7 +7,7 @@ from django.http import FileResponse
 from django.utils.translation import gettext_lazy as _
 
 from apps.accounts.models import User
-from apps.approvals.signable import Status
+from apps.approvals.signable import SIGNED
 from apps.audit import log
 from apps.audit.actions import EXPORTED, action
 from apps.core import files
@@ -38,7 +38,7 @@ def make_dossier(
     """The programme's dossier, made now if there is none. Other writers wait only while it is filed."""
     actor.require(READERS, programme.region)
     programme, made = programme.current(), Dossier.objects.filter(programme=programme)
-    if programme.status not in (Status.APPROVED, Status.SUPERSEDED):
+    if programme.status not in SIGNED:
         raise ConflictError(_("A programme has a dossier only once it has been approved."))
     if dossier := made.first():
         return dossier
