@@ -3,9 +3,8 @@
 import hashlib
 import io
 import json
-from concurrent.futures import ThreadPoolExecutor
 from datetime import UTC
-from threading import Barrier
+from functools import partial
 
 import pytest
 from django.core.exceptions import ValidationError
@@ -18,6 +17,7 @@ from apps.audit import chain, log
 from apps.audit.models import AuditEvent
 from apps.core import guards
 from apps.core.db import write_transaction
+from tests.support.threads import at_once
 from tests.support.world import PASSWORD, World
 
 TABLE = AuditEvent._meta.db_table
@@ -137,18 +137,12 @@ def test_an_anchor_stays_good_as_the_log_grows(world):
 
 def test_concurrent_writers_keep_one_chain(transactional_db):
     world, writers, each = World(), 6, 10
-    start = Barrier(writers)
 
     def write(writer):
-        try:
-            start.wait(timeout=30)
-            for number in range(each):
-                create_region(actor=world.admin, name=f"{writer}-{number}", parent=world.province)
-        finally:
-            connection.close()
+        for number in range(each):
+            create_region(actor=world.admin, name=f"{writer}-{number}", parent=world.province)
 
-    with ThreadPoolExecutor(writers) as pool:
-        list(pool.map(write, range(writers)))
+    assert at_once(*(partial(write, writer) for writer in range(writers))) == [None] * writers
     assert f"intact: {4 + writers * each} events" in verify()
 
 

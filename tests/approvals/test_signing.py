@@ -1,5 +1,4 @@
-from concurrent.futures import ThreadPoolExecutor
-from threading import Barrier
+from functools import partial
 
 import pytest
 from django.core.exceptions import PermissionDenied, ValidationError
@@ -14,6 +13,7 @@ from apps.core import guards
 from apps.core.errors import ConflictError
 from apps.dams.services import update_dam
 from tests.approvals.steps import act, draft, sign, submit
+from tests.support.threads import at_once
 from tests.support.world import World
 
 DECISIONS = (services.sign, services.return_for_changes, services.reject)
@@ -128,22 +128,13 @@ def test_nobody_signs_two_steps(world):
 
 @pytest.mark.parametrize("second_service", [services.sign, services.reject])
 def test_two_approvers_at_once_give_one_decision_and_one_conflict(transactional_db, second_service):
-    world, start = World(), Barrier(2)
+    world = World()
     approval = sign(submit(world, draft(world)), world.reviewer)
-
-    def decide(service, user):
-        try:
-            seen = approval.current()
-            start.wait(timeout=30)
-            return service(actor=user, approval=seen, version=seen.version, reason="同时")
-        except ConflictError as conflict:
-            return conflict
-        finally:
-            connection.close()
-
-    with ThreadPoolExecutor(2) as pool:
-        users = [world.approver, world.user("second", "approver")]
-        results = list(pool.map(decide, [services.sign, second_service], users))
+    seen = {"approval": approval, "version": approval.current().version, "reason": "同时"}
+    results = at_once(
+        partial(services.sign, actor=world.approver, **seen),
+        partial(second_service, actor=world.user("second", "approver"), **seen),
+    )
     [conflict] = [result for result in results if isinstance(result, ConflictError)]
     decision = approval.decisions.get(reason="同时")
     assert decision.actor_name in str(conflict)

@@ -1,12 +1,10 @@
 """Real threads, each with a connection of its own."""
 
 import random
-from concurrent.futures import ThreadPoolExecutor
 from functools import partial
-from threading import Barrier, Event
+from threading import Event
 
 import pytest
-from django.db import connection
 
 from apps.core.errors import ConflictError
 from apps.fmeca.models import Score
@@ -14,22 +12,9 @@ from apps.fmeca.services import scoring
 from apps.fmeca.tallies import outcomes
 from damrisk.fmeca import SCALES
 from tests.support.scoring_panel import Panel, levels
+from tests.support.threads import at_once
 
 pytestmark = pytest.mark.django_db(transaction=True)
-
-
-def at_once(tasks):
-    start = Barrier(len(tasks))
-
-    def run(task):
-        try:
-            start.wait(30)
-            return task()
-        finally:
-            connection.close()
-
-    with ThreadPoolExecutor(len(tasks)) as pool:
-        return list(pool.map(run, tasks))
 
 
 @pytest.mark.postgres
@@ -46,13 +31,13 @@ def test_twenty_experts_scoring_300_modes_at_once_lose_no_score(world):
                 scoring.save_scores(actor=expert, review=panel.review, round_number=1, entries=entries)
         return scoring.finish_scoring(actor=expert, review=panel.review, round_number=1).finished_round
 
-    assert at_once([partial(score, expert) for expert in panel.experts]) == [1] * 20
+    assert at_once(*[partial(score, expert) for expert in panel.experts]) == [1] * 20
     assert {(row.user_id, row.mode_id): row.levels for row in Score.objects.all()} == given
 
 
 def test_three_tabs_on_one_mode_keep_all_three_cells(world):
     panel = Panel(world)
-    at_once([partial(panel.save, **{scale: level}) for scale, level in levels(1, 2, 3).items()])
+    at_once(*[partial(panel.save, **{scale: level}) for scale, level in levels(1, 2, 3).items()])
     assert Score.objects.get().levels == (1, 2, 3)
 
 
@@ -80,7 +65,7 @@ def test_a_score_that_races_the_close_is_counted_or_refused(world):
         closed.set()
         return revealed
 
-    revealed, *results = at_once([close, *(partial(score, expert) for expert in panel.experts)])
+    revealed, *results = at_once(close, *(partial(score, expert) for expert in panel.experts))
     accepted = {pair for pairs, _ in results for pair in pairs}
     assert accepted == revealed == set(Score.objects.values_list("user", "mode"))
     assert sum(len(outcome.tally.criticalities) for outcome in outcomes(panel.review).values()) == len(accepted) > 0
