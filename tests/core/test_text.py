@@ -11,6 +11,10 @@ def test_probabilities(value, shown):
     assert text.scientific(value) == shown
 
 
+def test_a_small_number_keeps_the_digits_asked_for():
+    assert text.scientific(1.0000001e-4, 12) == "1.0000001×10⁻⁴"
+
+
 @pytest.mark.parametrize(
     ("value", "shown"), [(1234567.8, "1,234,568"), (3.52733, "3.527"), (100.0, "100"), (2e-7, "2×10⁻⁷"), (-0.5, "-0.5")]
 )

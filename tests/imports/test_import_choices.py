@@ -106,3 +106,12 @@ def test_the_command_takes_the_choices(world, tmp_path):
     path.write_bytes(csv("名称,坝高", "甲,", "乙,高"))
     call_command("import_dams", path, "--good-rows-only", "--erase-blanks", user=world.engineer.username)
     assert list(Dam.objects.values_list("name", "height_m")) == [("甲", None)]
+
+
+def test_a_web_page_saved_as_xls_erases_by_its_blanks_and_is_marked(world, pages):
+    imported(world.engineer, "名称,坝高", "甲,12")
+    page = "<table><tr><th>名称</th><th>坝高</th></tr><tr><td>甲</td><td></td></tr></table>"
+    row = services.import_ledger(actor=world.engineer, data=page.encode(), filename="a.xls", choices=ERASE)
+    assert Dam.objects.get().height_m is None
+    content = pages(world.engineer).get(reverse("imports:marked", args=[row.pk])).content
+    assert CalamineWorkbook.from_filelike(io.BytesIO(content)).get_sheet_by_index(0).to_python()[1][0] == "甲"
