@@ -1,7 +1,10 @@
 import pytest
 from django.db import DatabaseError, transaction
 
+from apps.core.models import snapshot
 from apps.portfolio.models import Scenario
+from apps.portfolio.scenarios.reasons import forced_variants
+from apps.portfolio.scenarios.services import SETTINGS, start_scenario
 from tests.support.budget import WAN, dam_with_measure, four_dams, official_run, solved
 from tests.support.world import run_jobs
 
@@ -109,6 +112,17 @@ def test_forcing_a_dam_in_shows_its_cost(world, dams, pages):
         ("fair", True, False),
         ("cheap", False, True),
     }
+
+
+def test_a_copy_that_changes_more_than_one_dam_is_not_shown_as_that_dams_cost(world, dams):
+    run, fair, cheap = official_run(world), dams["fair"].pk, dams["cheap"].pk
+    scenario = solved(world, run, 600, excluded=[cheap])
+    forced = snapshot(scenario, SETTINGS) | {"pinned": [{"dam": fair, "measure": None}]}
+    alone, *_others = (
+        start_scenario(actor=world.engineer, run=run, settings=forced | more, based_on=scenario)
+        for more in ({}, {"excluded": []}, {"first_year": 2030})
+    )
+    assert [row["variant"] for row in forced_variants(scenario, fair)] == [alone]
 
 
 def test_the_api_solves_and_a_scenario_stays_as_it_was(world, dams, api):

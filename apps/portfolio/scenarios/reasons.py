@@ -49,13 +49,16 @@ def forced_variants(scenario: Scenario, dam_id: int) -> list[dict[str, Any]]:
     """The variants that differ from the scenario in this one dam, with the reduction that each gives up."""
     found = []
     for variant in scenario.variants.select_related("job"):
-        changed = {pin["dam"] for pin in variant.pinned if pin not in scenario.pinned}
-        changed |= set(variant.excluded) - set(scenario.excluded)
+        pins = [
+            pin for pin in (*variant.pinned, *scenario.pinned) if (pin in variant.pinned) != (pin in scenario.pinned)
+        ]
+        changed = {pin["dam"] for pin in pins} | (set(variant.excluded) ^ set(scenario.excluded))
+        is_forced = dam_id in variant.excluded or any(pin["dam"] == dam_id for pin in variant.pinned)
         same = all(
             getattr(variant, name) == getattr(scenario, name)
-            for name in ("objective", "budgets_fen", "limits", "mandatory_zones")
+            for name in ("objective", "first_year", "budgets_fen", "limits", "mandatory_zones")
         )
-        if changed == {dam_id} and same:
+        if changed == {dam_id} and is_forced and same:
             lost = variant.summary and {
                 name: scenario.summary["after"]["removed"][name] - variant.summary["after"]["removed"][name]
                 for name in Quantity.values
