@@ -102,3 +102,14 @@ def test_a_result_is_a_modes_probability_with_its_link_kept(world, pages):
     assert editor.content["modes"][0]["probability_basis"] == draft.content["modes"][0]["probability_basis"]
     with pytest.raises(ValidationError, match="not one of the choices"):
         create_assessment(actor=world.engineer, dam=world.dam("another"), content=content)
+
+
+@pytest.mark.parametrize(("own", "rerun", "is_unchecked"), [("auto", "form", True), ("form", "auto", False)])
+def test_a_reruns_method_decides_whether_the_result_was_checked(world, pages, own, rerun, is_unchecked):
+    analysis = services.create_analysis(
+        actor=world.engineer, dam=world.dam(), title="滑动", model="formula", inputs=inputs(), method=own
+    )
+    run_jobs()
+    services.start_rerun(actor=world.engineer, region=world.province, method=rerun)
+    run_jobs()
+    assert pages(world.engineer).get(analysis.get_absolute_url()).context["is_unchecked"] is is_unchecked

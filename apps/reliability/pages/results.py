@@ -58,12 +58,12 @@ def detail(request: Request, analysis_id: int) -> HttpResponse:
         context["drawing"] = draw(analysis.inputs)
         context["section"] = [(label, section.get(name)) for name, label in SECTION_LABELS.items()]
     if latest:
-        result = latest.result
+        result, asked = latest.result, (latest.rerun and latest.rerun.method) or analysis.method
         names = list(result.iterations[0].point) if result.iterations else []
         iterated = names if len(names) <= _ITERATED_VARIABLES else []
         context |= {
             "result": result,
-            "is_unchecked": result.converged and result.method in ("form", "sorm") and analysis.method != "auto",
+            "is_unchecked": result.converged and result.method in ("form", "sorm") and asked != "auto",
             "verdict": verdict(result, target),
             "design_point": [
                 (item, meanings.get(item.name), result.design_point[item.name], result.importance.get(item.name))
