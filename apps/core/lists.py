@@ -1,6 +1,6 @@
 """List pages: filter, sort, page and export from one description of the columns."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
 from typing import Any
@@ -78,6 +78,16 @@ def money_column(label: StrOrPromise, fen: str | Callable[[Any], int | None], so
     )
 
 
+def sheet_of(name: str, columns: Sequence[Column], rows: Iterable[Any]) -> Sheet:
+    kept = [column for column in columns if column.in_export]
+    return Sheet(name, [column.label for column in kept], ([column.read(row) for column in kept] for row in rows))
+
+
+def cells_of(columns: Sequence[Column], rows: Iterable[Any]) -> list[list[tuple[Any, str, bool]]]:
+    """Each cell's content, its link, and whether it is a number."""
+    return [[(c.display(row), c.link(row) if c.link else "", c.numeric) for c in columns] for row in rows]
+
+
 class SearchFilter(CharFilter):
     """Every word must occur in one of the fields."""
 
@@ -116,9 +126,7 @@ class Listing:
         return bool(self.filters and self.filters.form.has_changed())
 
     def sheet(self, name: str) -> Sheet:
-        columns = [column for column in self.columns if column.in_export]
-        values = ([column.read(row) for column in columns] for row in self.rows.iterator(chunk_size=2000))
-        return Sheet(name, [column.label for column in columns], values)
+        return sheet_of(name, self.columns, self.rows.iterator(chunk_size=2000))
 
     def table(self) -> dict[str, Any]:
         paginator = Paginator(self.rows, PAGE_SIZE)
@@ -131,7 +139,7 @@ class Listing:
         return {
             "page": page,
             "headers": [self._header(column) for column in columns],
-            "rows": [[(c.display(row), c.link(row) if c.link else "", c.numeric) for c in columns] for row in page],
+            "rows": cells_of(columns, page),
         }
 
     def _header(self, column: Column) -> dict[str, Any]:

@@ -9,7 +9,7 @@ from django.http import HttpRequest, HttpResponse
 
 from apps.core.charts import Figure
 from apps.core.exports import Sheet
-from apps.core.lists import PAGE_SIZE, Column, export
+from apps.core.lists import PAGE_SIZE, Column, cells_of, export, sheet_of
 
 
 @dataclass(frozen=True)
@@ -23,13 +23,11 @@ class Table:
     figures: Sequence[Figure] = field(default_factory=list)
 
     def sheet(self) -> Sheet:
-        values = ([column.read(row) for column in self.columns] for row in self.rows)
-        return Sheet(self.title, [column.label for column in self.columns], values)
+        return sheet_of(self.title, self.columns, self.rows)
 
     def shown(self, page_number: str | None = None) -> dict[str, Any]:
         page = Paginator(self.rows, PAGE_SIZE).get_page(page_number)
-        cells = [[(c.display(row), c.link(row) if c.link else "", c.numeric) for c in self.columns] for row in page]
-        return {"table": self, "page": page, "cells": cells}
+        return {"table": self, "page": page, "cells": cells_of(self.columns, page)}
 
 
 def download(request: HttpRequest, name: str, tables: Sequence[Table]) -> HttpResponse | None:
