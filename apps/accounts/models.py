@@ -17,6 +17,11 @@ from apps.core.roles import ADMINISTRATORS, READERS, Role, Roles
 PANEL_ROLES = (Role.EXPERT, Role.ENGINEER, Role.REVIEWER)
 
 
+def own_name(full_name: str) -> str:
+    """A region's name without those above it, from the full name that a frozen row keeps."""
+    return full_name.rpartition(" / ")[2]
+
+
 class RegionQuerySet(ScopedQuerySet["Region"]):
     def under(self, region: "Region") -> Self:
         """The region and all below it."""

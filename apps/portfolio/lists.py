@@ -7,6 +7,7 @@ from django.utils.html import format_html, format_html_join
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
+from apps.accounts.models import own_name
 from apps.assessments import labels
 from apps.assessments.templatetags.risk import zone_badge
 from apps.core.exports import Sheet
@@ -95,7 +96,7 @@ def entry_columns(by: Quantity) -> list[Column]:
         rank_column(by),
         Column(_("code"), "code", on_page=False),
         Column(_("name"), "name", cell=str, link=RankingEntry.get_absolute_url),
-        Column(_("region"), "region_name", show=lambda name: name.split(" / ")[-1]),
+        Column(_("region"), "region_name", show=own_name),
         *FIGURE_COLUMNS,
         *(rank_column(quantity) for quantity in Quantity if quantity != by),
     ]

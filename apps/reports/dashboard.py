@@ -9,7 +9,7 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from apps.accounts.http import Request
-from apps.accounts.models import Region, User
+from apps.accounts.models import Region, User, own_name
 from apps.approvals.models import Approval
 from apps.approvals.signable import kind_choices
 from apps.assessments.selectors import needing_assessment
@@ -77,7 +77,7 @@ def ranking_figures(run: RankingRun, region: Region) -> dict[str, Any]:
         shown = ("pk", "name", "code", "region_name", "rank_risk_index", "failure_probability", "risk_index", "zone")
         return {
             "zones": overview.zone_counts(entries),
-            "worst": [row | {"place": row["region_name"].split(" / ")[-1]} for row in ranked.values(*shown)],
+            "worst": [row | {"place": own_name(row["region_name"])} for row in ranked.values(*shown)],
             "societal": {"figure": societal, "plotted": plotted, "merged": merged},
         }
 

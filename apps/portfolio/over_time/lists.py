@@ -11,7 +11,7 @@ from django.urls import reverse
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from apps.accounts.models import User
+from apps.accounts.models import User, own_name
 from apps.assessments.labels import zone_label
 from apps.assessments.templatetags.risk import zone_badge
 from apps.core.lists import Column, Listing
@@ -82,7 +82,7 @@ def _change_columns(quantity: Quantity) -> list[Column]:
             cell=lambda row: row.name or row.code,
             link=lambda row: reverse("portfolio:entry", args=[row.entry_id]),
         ),
-        Column(_("region"), attrgetter("region_name"), show=lambda name: name.split(" / ")[-1]),
+        Column(_("region"), attrgetter("region_name"), show=own_name),
         Column(before % {"figure": _("Rank")}, attrgetter("rank_before"), numeric=True),
         Column(after % {"figure": _("Rank")}, attrgetter("rank_after"), numeric=True),
         Column(_("Places risen"), attrgetter("places"), show=lambda n: f"{n:+,}" if n else "0", numeric=True),

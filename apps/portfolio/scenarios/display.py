@@ -6,6 +6,7 @@ from typing import Any
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
+from apps.accounts.models import own_name
 from apps.assessments.labels import Zone, zone_label
 from apps.assessments.templatetags.risk import zone_badge
 from apps.core import charts
@@ -31,7 +32,7 @@ def candidate_columns(scenario: Scenario) -> list[Column]:
         Column(_("Rank"), f"entry.rank_{scenario.objective}", numeric=True, ascending=True),
         Column(_("code"), "entry.code", on_page=False),
         Column(_("dam"), lambda row: str(row.entry), link=why_url, sort="entry__name"),
-        Column(_("region"), "entry.region_name", show=lambda name: name.split(" / ")[-1]),
+        Column(_("region"), "entry.region_name", show=own_name),
         Column(_("measure"), "name"),
         money_column(_("Cost (10,000 yuan)"), "cost_fen"),
         money_column(_YEARLY, "yearly_fen"),

@@ -6,6 +6,7 @@ from typing import Any
 from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
+from apps.accounts.models import own_name
 from apps.assessments.content import MODE_FIGURES
 from apps.core import charts
 from apps.core.exports import Sheet
@@ -39,7 +40,7 @@ def columns(study: RankStudy, funded: Collection[int] | None) -> list[Column]:
         Column(_("Rank"), "rank", numeric=True, ascending=True),
         Column(_("code"), "entry.code", on_page=False),
         Column(_("name"), "entry.name", cell=str, link=lambda row: row.entry.get_absolute_url()),
-        Column(_("region"), "entry.region_name", show=lambda name: name.split(" / ")[-1]),
+        Column(_("region"), "entry.region_name", show=own_name),
         Column(_("90% interval: from rank"), "best_rank", numeric=True, ascending=True),
         Column(_("90% interval: to rank"), "worst_rank", numeric=True, ascending=True),
         Column(_("Chance of the top %(top)d") % {"top": study.top}, "top_chance", show=chance, numeric=True),

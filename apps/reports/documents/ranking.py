@@ -3,6 +3,7 @@
 from django.db.models import F
 from django.utils.translation import gettext as _
 
+from apps.accounts.models import own_name
 from apps.assessments import labels
 from apps.core.text import in_wan, moment, number, scientific
 from apps.portfolio import overview
@@ -101,7 +102,7 @@ def _ranked(writer: Writer, entries: EntryQuerySet) -> None:
         [
             entry.rank_risk_index,
             _name(entry),
-            entry.region_name.split(" / ")[-1],
+            own_name(entry.region_name),
             labels.zone_label(entry.zone),
             scientific(entry.failure_probability),
             number(entry.risk_index),
