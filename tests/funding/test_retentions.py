@@ -82,6 +82,16 @@ def test_the_review_date_brings_it_back_until_it_is_renewed(world, dam, pages):
     assert "Kept risks due for review" not in client.get("/").text
 
 
+@pytest.mark.parametrize(("probability", "is_due"), [(1e-7, False), (2e-4, True), (5e-3, False)])
+def test_a_review_is_due_only_while_the_risk_is_tolerable(world, dam, pages, api, probability, is_due):
+    kept, client = world.approve(propose(world, dam, 30)), pages(world.engineer)
+    reassess(world, dam, probability)
+    assert ("Kept risks due for review" in client.get("/").text) == is_due
+    assert ("no longer applies" in client.get(kept.get_absolute_url()).text) != is_due
+    assert kept.current().is_due == is_due
+    assert [row["is_due"] for row in api(world.engineer).get("/api/v1/retentions/").json()["results"]] == [is_due]
+
+
 def test_author_and_signers_are_warned_of_a_worthwhile_measure(world, dam, pages):
     draft, client = propose(world, dam), pages(world.reviewer)
     assert 'id="worthwhile"' not in client.get(draft.get_absolute_url()).text

@@ -1,3 +1,5 @@
+from typing import Any
+
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 from rest_framework.request import Request
@@ -13,7 +15,9 @@ from apps.funding.services import retentions
 
 
 class RetentionSerializer(ModelSerializer):
-    is_due = serializers.BooleanField(read_only=True, help_text="Its review date is within 90 days, or past.")
+    is_due = serializers.BooleanField(
+        read_only=True, help_text="Its review date is within 90 days, or past, and the risk is still tolerable."
+    )
     is_outdated = serializers.BooleanField(read_only=True, help_text="Its assessment has been superseded.")
 
     class Meta:
@@ -34,6 +38,9 @@ class RetentionViewSet(SignableViewSet[Retention]):
     queryset = Retention.objects.select_related("assessment")
     serializer_class = RetentionSerializer
     filterset_class = RetentionFilter
+
+    def paginate_queryset(self, queryset: Any) -> Any:
+        return super().paginate_queryset(queryset.with_due())
 
     def create(self, request: Request) -> Response:
         values = self.read()

@@ -5,6 +5,7 @@ from typing import Any, Self
 from django.db import models
 from django.urls import reverse
 from django.utils import timezone
+from django.utils.functional import cached_property
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
@@ -61,8 +62,15 @@ class Application(OfDam, Versioned):
 
 class RetentionQuerySet(ScopedQuerySet["Retention"]):
     def due(self) -> Self:
-        """Decisions in force whose review date is near, or past."""
-        return self.filter(status=Status.APPROVED, review_on__lte=timezone.localdate() + REVIEW_NOTICE)
+        """Decisions in force whose review date is near, or past. One whose dam has left the zone cannot be renewed."""
+        from apps.funding.tolerating import no_longer_tolerable  # it imports the models
+
+        near = self.filter(status=Status.APPROVED, review_on__lte=timezone.localdate() + REVIEW_NOTICE)
+        return near.exclude(dam__in=no_longer_tolerable(near.values("dam")))
+
+    def with_due(self) -> Self:
+        """Fills `is_due` for a whole list at once."""
+        return self.annotate(is_due=models.Exists(self.due().filter(pk=models.OuterRef("pk"))))
 
 
 class Retention(OfDam, Signable):
@@ -120,9 +128,9 @@ class Retention(OfDam, Signable):
     def is_outdated(self) -> bool:
         return self.assessment.status != Status.APPROVED
 
-    @property
+    @cached_property
     def is_due(self) -> bool:
-        return self.status == Status.APPROVED and self.review_on <= timezone.localdate() + REVIEW_NOTICE
+        return Retention.objects.filter(pk=self.pk).due().exists()
 
 
 class Dossier(models.Model):

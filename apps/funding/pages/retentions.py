@@ -40,7 +40,7 @@ _COLUMNS = [
 
 
 def retention_list(request: Request) -> HttpResponse:
-    rows = Retention.objects.visible_to(request.user).select_related("dam__region", "assessment")
+    rows = Retention.objects.visible_to(request.user).select_related("dam__region", "assessment").with_due()
     return list_page(
         Listing(request, rows, _COLUMNS, RetentionFilter),
         title=_("Kept tolerable risks"),
