@@ -46,6 +46,11 @@ def faults(programme: Programme) -> Iterator[str]:
     if bare := [line for line in lines if line.is_mandatory and not line.measure_id and not line.interim_control]:
         yield _("These mandatory dams get no money, and need an interim control: %(dams)s.") % {"dams": _named(bare)}
     elsewhere = funded_elsewhere(programme)
+    # For a mandatory dam it is the author's own statement, which every signer acknowledges.
+    marked = [line for line in lines if line.is_funded_elsewhere and line.planned and not line.is_mandatory]
+    if bare := [line for line in marked if line.dam_id not in elsewhere]:
+        message = _("No other programme funds these dams any more. Fund them, or give a new reason: %(dams)s.")
+        yield message % {"dams": _named(bare)}
     kept = {
         project.dam_id: project
         for project in own_projects(programme).select_related("line").prefetch_related("payments")

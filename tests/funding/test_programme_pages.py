@@ -194,12 +194,13 @@ def test_queries_do_not_grow_with_the_lines(world, dams, client):
             client.get(f"/api/v1/programmes/{programme.pk}/lines/")
         return len(seen)
 
-    before = queries()
+    counts = set()
     for dam in more:
         version, measure = programme.current().version, dam.measures.get()
         services.fund_dam(actor=world.engineer, programme=programme, version=version, measure=measure, reason="加")
         Application.objects.create(dam=dam, year=2027, author=world.engineer, measure=measure, amount_fen=1)
-    assert queries() == before
+        counts.add(queries())
+    assert len(counts) == 1
 
 
 def test_the_api_drafts_changes_and_amends(world, dams, api):

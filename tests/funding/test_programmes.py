@@ -7,9 +7,12 @@ from django.db import DatabaseError, transaction
 from apps.approvals import services as approvals
 from apps.approvals.chains import create_chain
 from apps.audit.models import AuditEvent
+from apps.core import files
 from apps.core.errors import ConflictError, StaleVersionError
 from apps.funding import sources
+from apps.funding.dossier.verifying import verify
 from apps.funding.models import Project
+from apps.funding.overview import Overview
 from apps.funding.services import programmes
 from apps.portfolio.services import start_ranking
 from tests.support.budget import WAN, four_dams, solved
@@ -168,3 +171,29 @@ def test_a_dam_is_not_funded_twice_for_the_same_work(world, dams):
     assert later.lines.get(dam=dams["extreme"]).interim_control == "elsewhere"
     with pytest.raises(ConflictError, match="already in"):
         fund(world, later, dams["cheap"], reason="r")
+
+
+def test_a_dam_that_another_programme_funds_is_not_counted_as_given_up(world, dams):
+    this_year, drafted_before = drafted(world), drafted(world, first_year=2028)
+    approved(world, this_year)
+    dropped = drop(world, drafted_before, dams["cheap"], reason="r")
+    assert dropped.given_up == {"life_risk": 0, "economic_risk": 0, "freed_fen": 200 * WAN}
+
+    later = drafted(world, first_year=2029)
+    fund(world, later, dams["fair"], reason="r")
+    expected = {"life_risk": -0.018, "economic_risk": -1800, "freed_fen": (300 + 200 - 300) * WAN}
+    assert Overview(later).given_up == pytest.approx(expected)
+    approved(world, later)
+    run_jobs()
+    assert verify(files.path_of(later.dossier.sha256))["amount_fen"] == 300 * WAN
+
+
+def test_a_dam_is_given_up_after_all_if_the_other_programme_is_withdrawn(world, dams):
+    approval = submitted(world, drafted(world))
+    later = drafted(world, first_year=2028)
+    fund(world, later, dams["fair"], reason="r")
+    approvals.withdraw(actor=world.engineer, approval=approval, version=1, reason="r")
+    with pytest.raises(ValidationError, match="give a new reason: cheap"):
+        submitted(world, later)
+    assert drop(world, later, dams["cheap"], reason="r").given_up["life_risk"] == pytest.approx(0.027)
+    assert submitted(world, later).status == "pending"

@@ -93,7 +93,7 @@ def _write_programme(writer: _Writer, programme: Programme, approval: Approval, 
     departures = programme.lines.departures().select_related("planned").order_by("dam").iterator(_ROWS_AT_ONCE)
     writer.document(
         layout.DEPARTURES,
-        [{"dam": line.dam_id, "reason": line.departure_reason, **line.given_up} for line in departures],
+        [{"dam": line.dam_id, "reason": line.departure_reason, **line.short_of_plan} for line in departures],
     )
     return totals
 

@@ -147,6 +147,10 @@ class Programme(Signable):
         ]
 
 
+def _departs(planned_measure: int | None, planned_fen: int | None, measure: int | None, amount_fen: int) -> bool:
+    return (planned_measure, planned_fen or 0) != (measure, amount_fen)
+
+
 class LineQuerySet(ScopedQuerySet["Line"]):
     def funded(self) -> Self:
         return self.exclude(measure=None)
@@ -155,8 +159,8 @@ class LineQuerySet(ScopedQuerySet["Line"]):
         return self.filter(measure=None, is_mandatory=True)
 
     def departures(self) -> Self:
-        as_planned = Q(planned=None, measure=None) | Q(planned__measure=F("measure"), planned__cost_fen=F("amount_fen"))
-        return self.exclude(pk__in=self.filter(as_planned).values("pk"))
+        rows = self.values_list("pk", "planned__measure", "planned__cost_fen", "measure", "amount_fen")
+        return self.filter(pk__in=[row[0] for row in rows if _departs(*row[1:])])
 
     def outdated(self) -> Self:
         """Funded lines whose dam has had a new assessment approved since the ranking."""
@@ -220,12 +224,21 @@ class Line(Versioned):
 
     @property
     def is_departure(self) -> bool:
-        planned = (self.planned.measure_id, self.planned.cost_fen) if self.planned else (None, 0)
-        return planned != (self.measure_id, self.amount_fen)
+        planned = (self.planned.measure_id, self.planned.cost_fen) if self.planned else (None, None)
+        return _departs(*planned, self.measure_id, self.amount_fen)
+
+    @property
+    def is_funded_elsewhere(self) -> bool:
+        return self.interim_control == self.Control.FUNDED_ELSEWHERE
 
     @property
     def given_up(self) -> dict[str, Any]:
-        """What departing from the plan costs: lives and yuan a year (None if unknown), and the money that it frees."""
+        """What departing from the plan costs. Works that another programme pays for still remove their risk."""
+        return self.short_of_plan | ({"life_risk": 0.0, "economic_risk": 0.0} if self.is_funded_elsewhere else {})
+
+    @property
+    def short_of_plan(self) -> dict[str, Any]:
+        """The plan less this line: lives and yuan a year (None if unknown), and money. Part of a dossier's format."""
 
         def lost(name: str) -> float | None:
             planned = getattr(self.planned, name) if self.planned else 0.0

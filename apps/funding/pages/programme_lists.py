@@ -57,7 +57,7 @@ PROGRAMME_COLUMNS = [
 
 
 def _measure_cell(line: Line) -> Any:
-    name = line.measure_name or _("Not funded")
+    name = line.measure_name or (line.get_interim_control_display() if line.is_funded_elsewhere else _("Not funded"))
     return format_html("{} {}", name, badge(_("Departure"), "warn")) if line.is_departure else str(name)
 
 
@@ -65,6 +65,8 @@ def _edit_cell(line: Line) -> Any:
     links = [("funding:programme_fund", _("Change") if line.measure_id else _("Fund"))]
     if line.measure_id or line.is_mandatory:
         links.append(("funding:programme_drop", _("Drop") if line.measure_id else _("Interim control")))
+    elif line.planned:
+        links.append(("funding:programme_drop", _("Reason")))
     addresses = ((reverse(name, args=[line.programme_id, line.dam_id]), label) for name, label in links)
     return format_html_join(" · ", '<a class="text-nowrap" href="{}">{}</a>', addresses)
 

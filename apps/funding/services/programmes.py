@@ -85,8 +85,7 @@ def _planned_lines(programme: Programme) -> list[Line]:
         if other := elsewhere.get(entry.dam_id):
             note = checks.already_funded(entry, other)
             line.departure_reason = note if planned else ""
-            if line.is_mandatory:
-                line.interim_control, line.interim_note = Line.Control.FUNDED_ELSEWHERE, note
+            line.interim_control, line.interim_note = Line.Control.FUNDED_ELSEWHERE, note
         elif planned:
             line.measure_id = planned.measure_id
             for name, value in (_as_planned(planned) | _split(programme, entry.dam, planned.cost_fen)).items():
@@ -175,6 +174,8 @@ def leave_unfunded(
 ) -> Line:
     """Drop a dam's line, or state the interim control of a mandatory dam that has none."""
     line = _line(_draft(actor, programme, version), dam)
+    if not interim_control and (other := checks.funded_elsewhere(line.programme).get(dam.pk)):
+        interim_control, interim_note = Line.Control.FUNDED_ELSEWHERE, checks.already_funded(line, other)
     if line.is_mandatory and not (interim_control and interim_note.strip()):
         raise ValidationError(
             {"interim_note": _("A mandatory dam that gets no money needs an interim control, with its details.")}

@@ -65,6 +65,8 @@ def _priced(name: str, fen: int) -> str:
 
 
 def _decided(line: Line | None) -> str:
+    if line and line.is_funded_elsewhere:
+        return line.get_interim_control_display()
     return _priced(line.measure_name, line.amount_fen) if line and line.measure_id else _("Not funded")
 
 
