@@ -14,6 +14,7 @@ from apps.jobs.operations import Operations, Problem, QueueState, read_operation
 
 class JobSerializer(ModelSerializer):
     is_active = serializers.BooleanField(read_only=True)
+    error = serializers.CharField(source="message", read_only=True)
 
     class Meta:
         model = Job

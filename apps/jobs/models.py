@@ -6,6 +6,7 @@ from django.db import models
 from django.db.models import Count, Min, Q
 from django.urls import reverse
 from django.utils import timezone
+from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from apps.accounts.models import Region, User
@@ -81,6 +82,11 @@ class Job(models.Model):
     @property
     def label(self) -> str:
         return str(kinds[self.kind].label) if self.kind in kinds else self.kind
+
+    @property
+    def message(self) -> str:
+        """Why it failed: a fixed text in the reader's language, any other in the submitter's."""
+        return gettext(self.error)
 
     @property
     def is_active(self) -> bool:

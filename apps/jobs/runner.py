@@ -10,7 +10,7 @@ from django.db import Error as DatabaseError
 from django.db import connection, connections
 from django.http import Http404
 from django.utils import translation
-from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop
 
 from apps.core.errors import DiskFullError, RefusalError, is_disk_full
 from apps.jobs import transitions
@@ -46,20 +46,21 @@ def _attempt(job: Job) -> None:
         except ValidationError as error:
             transitions.fail(job, "\n".join(error.messages))
         except (RefusalError, PermissionDenied) as error:
-            transitions.fail(job, str(error) or _("You no longer have the right to do this."))
+            transitions.fail(job, str(error) or gettext_noop("You no longer have the right to do this."))
         except Http404:
-            transitions.fail(job, _("What this job works on is gone, or no longer within your regions."))
+            transitions.fail(job, gettext_noop("What this job works on is gone, or no longer within your regions."))
         except Exception as error:
             logger.exception("Job %s (%s) crashed in attempt %s.", job.pk, job.kind, job.attempt)
             if is_disk_full(error):
-                transitions.fail(job, str(DiskFullError()))
+                with translation.override("en"):
+                    transitions.fail(job, str(DiskFullError()))
             else:
                 transitions.abandon(job)
 
 
 def _handle(context: JobContext) -> None:
     if not context.actor.is_active:
-        raise PermissionDenied(_("The account that started this job has been deactivated."))
+        raise PermissionDenied(gettext_noop("The account that started this job has been deactivated."))
     kinds[context.job.kind].handler(context)
     if not context.is_finished:
         with context.finishing():

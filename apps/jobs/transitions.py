@@ -6,7 +6,7 @@ from typing import Any
 from django.db import transaction
 from django.db.models import F
 from django.utils import timezone, translation
-from django.utils.translation import gettext as _
+from django.utils.translation import gettext, gettext_noop
 
 from apps.audit import log
 from apps.core.db import write_transaction
@@ -53,8 +53,10 @@ def requeue(job: Job, rows: JobQuerySet, **values: Any) -> None:
 
 @write_transaction()
 def fail(job: Job, message: str) -> None:
+    """A fixed text is given in English, so that `Job.message` can translate it for each reader."""
     if end(Job.objects.held_by(job), Job.Status.FAILED, error=message):
-        log.record(actor=None, action=actions.FAILED, subject=job, reason=message)
+        with translation.override(job.language):
+            log.record(actor=None, action=actions.FAILED, subject=job, reason=gettext(message))
 
 
 @write_transaction()
@@ -63,8 +65,7 @@ def abandon(job: Job) -> None:
     if job.attempt < job.last_attempt:
         requeue(job, Job.objects.held_by(job))
         return
-    with translation.override(job.language):
-        fail(job, _("The job broke off several times and stored no result. Retry, or tell your administrator."))
+    fail(job, gettext_noop("The job broke off several times and stored no result. Retry, or tell your administrator."))
 
 
 @write_transaction()

@@ -24,7 +24,7 @@ COLUMNS = [
     Column(_("started by"), lambda job: str(job.submitted_by), sort="submitted_by__username"),
     Column(_("created"), "created_at"),
     Column(_("ended"), "finished_at"),
-    Column(_("error"), "error", on_page=False),
+    Column(_("error"), "message", on_page=False),
 ]
 
 

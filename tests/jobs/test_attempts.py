@@ -72,6 +72,17 @@ def test_every_kind_of_refusal_leaves_a_message(world, monkeypatch, error):
     assert job.error
 
 
+def test_a_fixed_message_is_read_in_the_readers_language(world):
+    with translation.override("zh-hans"):
+        job = start(world)
+    type(world.engineer).objects.filter(pk=job.submitted_by_id).update(is_active=False)
+    run(job)
+    with translation.override("en"):
+        assert job.message == "The account that started this job has been deactivated."
+    with translation.override("zh-hans"):
+        assert "停用" in job.message
+
+
 def test_a_deactivated_account_runs_nothing(world):
     job = start(world)
     world.engineer.is_active = False

@@ -41,7 +41,7 @@ class LimitSerializer(Input):
 
 class ScenarioSerializer(ModelSerializer):
     status = serializers.CharField(source="job.status", read_only=True)
-    error = serializers.CharField(source="job.error", read_only=True, help_text="What could not be met.")
+    error = serializers.CharField(source="job.message", read_only=True, help_text="What could not be met.")
     first_year = serializers.IntegerField(required=False, help_text="By default, next year.")
     budgets_fen = serializers.ListField(child=_whole())
     mandatory_zones = serializers.ListField(child=serializers.ChoiceField(services.MANDATORY_ZONES), required=False)
