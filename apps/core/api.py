@@ -27,7 +27,7 @@ def handle_exception(error: Exception, context: dict[str, Any]) -> Response | No
     if isinstance(error, StaleVersionError):
         return Response({"detail": str(error), "version": error.current.serializable_value("version")}, status=409)
     if isinstance(error, RefusalError):
-        return Response({"detail": str(error)}, status=error.status)
+        return Response({"detail": str(error)}, status=error.status, headers=error.headers)
     return exception_handler(error, context)
 
 

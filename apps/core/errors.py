@@ -8,6 +8,7 @@ from django.utils.translation import gettext as _
 
 class RefusalError(Exception):
     status: int
+    headers: dict[str, str] | None = None
 
 
 class ConflictError(RefusalError):

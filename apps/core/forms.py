@@ -110,7 +110,7 @@ def form_page(
         except ValidationError as error:
             add_errors(form, error)
         except RefusalError as error:
-            status, headers = error.status, getattr(error, "headers", None)
+            status, headers = error.status, error.headers
             form.add_error(None, str(error))
             if isinstance(error, StaleVersionError):
                 stored = forms.model_to_dict(error.current)

@@ -25,8 +25,8 @@ from apps.core.db import read_snapshot
 from damplatform import __version__
 from damplatform.disk import new_file, sha256_of
 
-# Written without their rows: a session's key is as good as a password, and the rest tell of running processes.
-EMPTIED = frozenset({"django_session", "jobs_probe", "jobs_process"})
+# Written without their rows: a session's key is as good as a password, and the rest tell only of the moment.
+EMPTIED = frozenset({"accounts_tally", "django_session", "jobs_probe", "jobs_process"})
 
 
 @dataclass(frozen=True)
