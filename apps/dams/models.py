@@ -93,6 +93,7 @@ class Dam(Versioned):
 
     class Meta:
         ordering = ("pk",)
+        indexes = (models.Index(fields=["safety_class"], name="dam_safety_class"),)
         constraints = (
             models.UniqueConstraint(fields=["province", "code"], condition=~Q(code=""), name="dam_code_once"),
             models.CheckConstraint(condition=~Q(code="", name=""), name="dam_has_code_or_name"),

@@ -88,6 +88,8 @@ class Overview:
     def reassessed(self) -> list[tuple[Line, int | None]]:
         """Funded lines whose ranked assessment is no longer the approved one, each with the id of the one that is."""
         outdated = self.programme.lines.outdated()
+        if not outdated.exists():
+            return []
         now = dict(Assessment.objects.approved().filter(dam__in=outdated.values("dam")).values_list("dam", "pk"))
         return [(line, now.get(line.dam_id)) for line in lines_of(self.programme).filter(pk__in=outdated.values("pk"))]
 

@@ -29,10 +29,11 @@ def zone_counts(entries: EntryQuerySet) -> list[dict[str, Any]]:
 def societal_chart(run: RankingRun, entries: EntryQuerySet) -> tuple[Figure, int, bool]:
     """The chart of each dam's worst point, how many dams have one, and whether close points were merged."""
     shown = entries.filter(societal_loss__gt=0, societal_probability__gt=0)
-    plotted = shown.count()
+    places = shown.order_by().values("societal_zone", x=_cell("societal_loss"), y=_cell("societal_probability"))
+    cells = dict(places.annotate(last=Max("pk"), count=Count("pk")).values_list("last", "count"))
+    plotted = sum(cells.values())
     if merged := plotted > _ALL_POINTS_UP_TO:
-        cells = shown.order_by().values("societal_zone", x=_cell("societal_loss"), y=_cell("societal_probability"))
-        shown = run.entries.filter(pk__in=list(cells.annotate(last=Max("pk")).values_list("last", flat=True)))
+        shown = run.entries.filter(pk__in=cells)
     points: list[Any] = list(
         shown.order_by("pk").values_list("societal_loss", "societal_probability", "societal_zone", "pk", "name", "code")
     )
@@ -62,4 +63,5 @@ def disagreements(run: RankingRun, entries: EntryQuerySet) -> dict[str, Any]:
     top = math.ceil(_TOP_SHARE * (run.entries.aggregate(last=Max("rank_risk_index"))["last"] or 0))
     high = Q(rank_life_risk__lte=top, life_risk__gt=0) | Q(rank_economic_risk__lte=top, economic_risk__gt=0)
     missed = entries.filter(high).exclude(rank_risk_index__lte=top)
-    return {"top": top, "count": missed.count(), "first": list(missed.ranked_by("life_risk")[:5])}
+    ids = list(missed.ranked_by("life_risk").values_list("pk", flat=True))
+    return {"top": top, "count": len(ids), "first": list(missed.filter(pk__in=ids[:5]).ranked_by("life_risk"))}

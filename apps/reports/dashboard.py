@@ -3,9 +3,10 @@
 from typing import Any
 from urllib.parse import urlencode
 
-from django.db.models import Count
+from django.db.models import Count, Q, Sum
 from django.http import Http404
 from django.urls import reverse
+from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from apps.accounts.http import Request
@@ -16,7 +17,7 @@ from apps.assessments.selectors import needing_assessment
 from apps.core.caching import remembered
 from apps.core.navigation import Task
 from apps.dams.models import Dam
-from apps.dams.schedule import Due
+from apps.dams.schedule import Due, condition
 from apps.funding.models import Project, Retention
 from apps.funding.outcome import awaiting_assessment
 from apps.portfolio import overview
@@ -84,12 +85,20 @@ def ranking_figures(run: RankingRun, region: Region) -> dict[str, Any]:
     return remembered(["dashboard", *run_key(run, region)], compute)
 
 
-def overdue(region: Region) -> list[Task]:
+def register_of(region: Region) -> dict[str, Any]:
+    """In one pass over the dams. Every change of a dam raises its version, so the sums change with the register."""
+    is_overdue = ~Q(status=Dam.Status.RETIRED) & condition(Due.OVERDUE, timezone.localdate())
+    return Dam.objects.under(region).aggregate(
+        dams=Count("pk"), overdue=Count("pk", filter=is_overdue), ids=Sum("pk"), versions=Sum("version")
+    )
+
+
+def overdue(region: Region, register: dict[str, Any]) -> list[Task]:
     dams, regions = Dam.objects.under(region), Region.objects.under(region)
     tasks = [
         Task(
             _("Dams overdue for a safety appraisal"),
-            dams.appraisal_due(Due.OVERDUE).count(),
+            register["overdue"],
             address("dams:list", region, appraisal=Due.OVERDUE),
         ),
         Task(

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
-from django.db.models import Case, Count, F, FilteredRelation, Max, Q, QuerySet, Sum, When
+from django.db.models import Case, Count, F, FilteredRelation, Max, Q, QuerySet, When
 from django.db.models.functions import Floor
 from django.urls import reverse
 from django.utils.translation import gettext as _
@@ -30,10 +30,8 @@ class DamMap:
     is_thinned: bool
 
 
-def dam_map(run: RankingRun, region: Region) -> DamMap:
+def dam_map(run: RankingRun, region: Region, register: dict[str, Any]) -> DamMap:
     """Standing dams where the register has them now, in the zones that the ranking gave them."""
-    # Every change of a dam raises its version, so these sums change with the register.
-    register = Dam.objects.under(region).aggregate(Count("pk"), ids=Sum("pk"), versions=Sum("version"))
     return remembered(["map", *run_key(run, region), register], lambda: _dam_map(run, region))
 
 

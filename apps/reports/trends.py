@@ -91,7 +91,8 @@ def waits_in(region: Region) -> list[Wait]:
         return []
     streaks = remembered(["streaks", [run_key(run, region) for run in runs]], partial(_streaks, runs, region))
     days = [timezone.localdate(run.finished_at) for run in runs]
-    dams, today = Dam.objects.under(region), timezone.localdate()
+    extreme = entries_in(runs[0], region).filter(zone=Zone.EXTREME).values("dam")
+    dams, today = Dam.objects.under(region).filter(pk__in=extreme), timezone.localdate()
     retired = set(dams.filter(status=Dam.Status.RETIRED).values_list("pk", flat=True))
     live = Project.objects.live().filter(dam__in=dams).order_by("pk")
     newest = {row[0]: row[1:] for row in live.values_list("dam", "pk", "stage", "accepted_on")}

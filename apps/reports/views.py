@@ -7,7 +7,6 @@ from django.utils.translation import gettext as _
 from apps.accounts.http import Request
 from apps.core.navigation import HOME_TASKS
 from apps.core.roles import EDITORS, READERS
-from apps.dams.models import Dam
 from apps.reports import dashboard, trends_money
 from apps.reports.dashboard_map import dam_map
 
@@ -24,14 +23,14 @@ def home(request: Request) -> HttpResponse:
         "may_edit": user.holds(EDITORS, region),
     }
     if region:
-        run = dashboard.current_run(region)
+        run, register = dashboard.current_run(region), dashboard.register_of(region)
         context |= {
-            "dams": Dam.objects.under(region).count(),
+            "dams": register["dams"],
             "run": run,
-            "overdue": dashboard.overdue(region),
+            "overdue": dashboard.overdue(region, register),
             "signatures": dashboard.awaiting_signature(user, region),
             "money": trends_money.total(trends_money.money_by_year(region)),
         }
         if run:
-            context |= {**dashboard.ranking_figures(run, region), "map": dam_map(run, region)}
+            context |= {**dashboard.ranking_figures(run, region), "map": dam_map(run, region, register)}
     return render(request, "reports/home.html", context)

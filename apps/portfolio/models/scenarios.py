@@ -101,6 +101,7 @@ class Candidate(models.Model):
 
     class Meta:
         ordering = ("pk",)
+        indexes = (models.Index(fields=["scenario"], condition=models.Q(year__isnull=False), name="candidate_funded"),)
 
     def __str__(self) -> str:
         return f"{self.entry}: {self.name}"
