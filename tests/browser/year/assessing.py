@@ -1,15 +1,30 @@
 """From the first account to approved assessments of every dam in the ledger."""
 
-from tests.browser.year.department import ADMINISTRATOR, CITIES, COLLEAGUES, LEDGER, PROVINCE, ledger_csv
+from tests.browser.year import department
+from tests.browser.year.department import ADMINISTRATOR, ASSESSED, CITIES, COLLEAGUES, LEDGER, PROVINCE, STUDIED
 from tests.support.world import PASSWORD
 
 NEW_PASSWORD = {"New password": PASSWORD, "New password again": PASSWORD}
+EXPERTS = ("expert1", "expert2")
+WORKSHEET = """风险要素,破坏模式,直接影响,后果(最终影响)
+坝基,沿建基面滑动,坝段失稳,溃坝
+溢洪道,闸门拒动致漫顶,库水位超过坝顶,坝趾冲刷后溃坝
+坝体,混凝土表面裂缝,渗水,耐久性下降
+"""
+SLIDING, OVERTOPPING = "沿建基面滑动", "闸门拒动致漫顶"
 
 
 def run(tour, link):
     found_the_department(tour, link)
     invite_colleagues(tour)
     import_the_ledger(tour)
+    convene_the_panel(tour)
+    score_and_agree(tour)
+    sign_the_review(tour)
+    analyse_sliding(tour)
+    assess(tour)
+    approve_the_assessment(tour)
+    approve_the_ledgers_figures(tour)
 
 
 def found_the_department(tour, link):
@@ -44,14 +59,150 @@ def invite_colleagues(tour):
 
 def import_the_ledger(tour):
     engineer = tour["engineer"]
-    engineer.menu("Manage", "Imports")
-    engineer.click("Upload a ledger")
-    engineer.upload("File", "水库台账.csv", ledger_csv())
+    engineer.click("Import a ledger")
+    engineer.upload("Ledger", "水库台账.csv", department.ledger_csv())
     engineer.look("ledger-upload")
-    engineer.follow(engineer.main.locator("form .btn-primary"))
+    engineer.click("Upload and preview")
     engineer.sees("This is a preview. Nothing enters the register until the import is confirmed.")
     engineer.look("ledger-preview")
     engineer.click("Confirm the import")
     engineer.click("Open the register")
     engineer.sees(*(dam.name for dam in LEDGER))
     engineer.look("register")
+
+
+def open_the_dam(person, tab):
+    person.menu("Register")
+    person.click(STUDIED.name)
+    person.click(tab)
+
+
+def open_the_review(person):
+    person.menu("FMECA")
+    person.follow(person.row(STUDIED.name).get_by_role("link").first)
+
+
+def convene_the_panel(tour):
+    engineer = tour["engineer"]
+    open_the_dam(engineer, "FMECA")
+    engineer.click("Open a review")
+    engineer.fill({"From a worksheet": True})
+    engineer.upload("Worksheet (xlsx, xls, ods or CSV)", "破坏模式.csv", WORKSHEET.encode())
+    engineer.look("fmeca-open")
+    engineer.click("Open a review")
+    engineer.sees(SLIDING, OVERTOPPING)
+    engineer.look("fmeca-tree")
+    engineer.click("Panel and progress")
+    for username in EXPERTS:
+        engineer.fill({"Expert's user name": username})
+        engineer.click("Add to the panel")
+    engineer.look("fmeca-panel")
+    engineer.click("Open the first round")
+
+
+def score_and_agree(tour):
+    # Three levels for each mode. The experts are two levels apart on the gates' likelihood.
+    for username, keys in zip(EXPERTS, ("235 334 222", "235 134 222"), strict=True):
+        expert = tour[username]
+        expert.home()
+        expert.follow(expert.main.get_by_role("link", name=STUDIED.name))
+        expert.main.get_by_label(SLIDING).first.focus()
+        expert.page.keyboard.type(keys.replace(" ", ""))
+        expert.sees("3 / 3", "Everything is saved")
+        if username == EXPERTS[0]:
+            expert.look("fmeca-scoring")
+        expert.click("Finish scoring")
+    engineer = tour["engineer"]
+    engineer.click("Panel and progress")
+    engineer.click("Close the round and reveal")
+    engineer.sees("Disputed", within=engineer.row(OVERTOPPING))
+    engineer.look("fmeca-discussion")
+    engineer.follow(engineer.main.get_by_role("button", name=tour.t("Accept the undisputed medians")))
+    engineer.click(OVERTOPPING)
+    engineer.fill({"Reason": tour.either("启闭机无备用电源。", "The hoists have no standby power.")})
+    engineer.look("fmeca-mode")
+    engineer.click("Record the consensus")
+
+
+def submit(person, label):
+    person.click(label)
+    person.fill({"Reason or opinion": person.tour.either("请审查。", "Please review.")})
+    person.click("Submit for approval")
+
+
+def sign_the_review(tour):
+    engineer = tour["engineer"]
+    engineer.click("Panel and progress")
+    submit(engineer, "Submit for the panel's signatures")
+    for username in EXPERTS:
+        tour[username].sign()
+    open_the_review(engineer)
+    engineer.click("Results")
+    # Table 6 of Sheng et al. (2008) gives 15, 16 and 6.
+    engineer.sees("16", "43.2%", within=engineer.row(OVERTOPPING))
+    engineer.sees(f"{tour.t('Total criticality')}: 37")
+    engineer.look("fmeca-results")
+
+
+def analyse_sliding(tour):
+    engineer = tour["engineer"]
+    open_the_dam(engineer, "Reliability")
+    engineer.click("Gravity dam sliding")
+    title = tour.either("设计洪水位抗滑稳定", "Sliding at the design flood")
+    engineer.fill({"Title": title, "Method": "FORM (first order)"})
+    engineer.look("reliability-form")
+    engineer.click("Run the analysis")
+    engineer.sees(str(department.BETA), "5.96×10⁻³")
+    engineer.look("reliability-result")
+
+
+def assess(tour):
+    engineer = tour["engineer"]
+    open_the_review(engineer)
+    engineer.click("Results")
+    engineer.fill({SLIDING: True, OVERTOPPING: True})
+    engineer.click("Start an assessment from the ticked modes")
+    sliding, overtopping = (engineer.card(tour.t("Mode %(number)s") % {"number": number}) for number in (1, 2))
+    probability = "Failure probability (per year)"
+    engineer.fill({f"{tour.t(probability)}: {tour.t('Method')}": "Reliability analysis"}, sliding)
+    engineer.field("Reliability analysis", sliding).select_option(index=1)
+    engineer.fill({"Annual probability of the load case": department.LOAD_PROBABILITY}, sliding)
+    engineer.fill({probability: department.OVERTOPPING}, overtopping)
+    losses = {
+        "Life loss (people)": ASSESSED.life_loss,
+        "Economic loss (10,000 yuan)": ASSESSED.economic_loss_wan,
+        "Social and environmental index": ASSESSED.social_env_index,
+    }
+    for mode in (sliding, overtopping):
+        engineer.fill(losses | {"Load": "Flood"}, mode)
+    figures = (f"{ASSESSED.probability * 1e4:.2f}×10⁻⁴", f"{ASSESSED.risk_index:.4f}")
+    engineer.sees(*figures)
+    engineer.look("assessment-editor")
+    engineer.click("Save")
+    engineer.sees(*figures)
+    engineer.look("assessment")
+
+
+def approve_the_assessment(tour):
+    engineer = tour["engineer"]
+    engineer.task("My draft assessments")
+    engineer.follow(engineer.row(STUDIED.name).get_by_role("link").first)
+    submit(engineer, "Submit for approval")
+    tour["reviewer"].sign(look="approval")
+    tour["approver"].sign()
+    engineer.menu("Register")
+    engineer.click(STUDIED.name)
+    engineer.sees("Approved", f"{ASSESSED.risk_index:.4f}", within=engineer.card("Risk assessment"))
+    engineer.look("dam")
+
+
+def approve_the_ledgers_figures(tour):
+    engineer = tour["engineer"]
+    engineer.task("Imported drafts to submit")
+    submit(engineer, "Submit imported drafts")
+    tour["reviewer"].sign(look="approval-batch")
+    tour["approver"].sign()
+    engineer.menu("Assessments")
+    for dam in LEDGER:
+        engineer.sees("Approved", within=engineer.row(dam.name))
+    engineer.look("assessments")

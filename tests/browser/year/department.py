@@ -1,5 +1,7 @@
 """The synthetic department whose year is followed: its regions, people and dams."""
 
+from math import log10
+from statistics import NormalDist
 from typing import NamedTuple
 
 PROVINCE = "示例省"
@@ -30,9 +32,23 @@ class Dam(NamedTuple):
     economic_loss_wan: float | None = None
     social_env_index: float | None = None
 
+    @property
+    def risk_index(self):
+        """Sheng et al. (2008)."""
+        life, money = (log10(self.life_loss) / 5) ** 0.1, (log10(self.economic_loss_wan / 10) / 5) ** 0.1
+        return 1000 * self.probability * (0.737 * life + 0.105 * money + 0.158 * log10(self.social_env_index) / 4)
+
 
 # The ledger has no figures for this one: the engineer assesses it.
 STUDIED = Dam("SL001", "青石岭水库", "东江市", "混凝土重力坝", 112_200, 100, 26_000)
+# Sliding, under a load that comes once in 50 years, with the β of Chen et al. (2019); and overtopping.
+BETA, LOAD_PROBABILITY, OVERTOPPING = 2.5147, 0.02, 2e-4
+ASSESSED = STUDIED._replace(
+    probability=1 - (1 - LOAD_PROBABILITY * NormalDist().cdf(-BETA)) * (1 - OVERTOPPING),
+    life_loss=120,
+    economic_loss_wan=80_000,
+    social_env_index=60,
+)
 LEDGER = (
     STUDIED,
     Dam("SL002", "白杨河水库", "东江市", "均质土坝", 860, 24.5, 3200, 4e-3, 30, 12_000, 20),

@@ -67,7 +67,7 @@ class Person:
             locator.click()
 
     def menu(self, *labels):
-        """`menu("Dams")`, or `menu("Manage", "Users")`."""
+        """`menu("Register")`, or `menu("Manage", "Users")`."""
         bar = self.page.locator("nav.navbar")
         for label in labels[:-1]:
             self.control(label, bar).click()
@@ -110,6 +110,16 @@ class Person:
     def sees(self, *texts, within=None):
         for text in texts:
             expect(within or self.main).to_contain_text(self.t(text), timeout=PATIENCE_MS, use_inner_text=True)
+
+    def sign(self, look=None):
+        """Signs the one thing that waits for this person."""
+        self.task("Waiting for my signature")
+        self.follow(self.main.get_by_role("row").get_by_role("link").last)
+        self.fill({"Reason or opinion": self.tour.either("同意。", "Agreed.")})
+        if look:
+            self.look(look)
+        self.follow(self.main.get_by_role("button", name=self.t("Sign: %(step)s") % {"step": ""}))
+        self.sees("Recorded.")
 
     def look(self, name):
         """Notes the page's faults, which fail the test at its end. With YEAR_SCREENSHOTS=FOLDER, keeps its picture."""
