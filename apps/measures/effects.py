@@ -25,10 +25,10 @@ _SCORED = ("life_loss", "economic_loss_yuan", "social_env_index")
 
 
 class EffectsError(ValidationError):
-    """`problems` holds each fault's path, such as ("modes", 0, "factor"), and its message."""
+    """The paths of its `problems` are such as ("modes", 0, "factor")."""
 
     def __init__(self, problems: list[Problem]) -> None:
-        super().__init__({"effects": [message for _path, message in problems]})
+        super().__init__({"effects": list(map(str, problems))})
         self.problems = problems
 
 
@@ -37,7 +37,7 @@ def apply(assessment: Assessment, effects: object) -> tuple[list[Effect], Conten
     modes = assessment.content["modes"]
     if not isinstance(effects, list | tuple) or len(effects) != len(modes):
         message = _("Give one effect for each of the assessment's failure modes (%(count)d), empty if it is unchanged.")
-        raise EffectsError([((), message % {"count": len(modes)})])
+        raise EffectsError([Problem((), message % {"count": len(modes)})])
     reader = Reader()
     readers = [reader.at(mode_title(mode, index), "modes", index) for index, mode in enumerate(modes)]
     stated = [_read(*each) for each in zip(readers, modes, effects, strict=True)]

@@ -153,10 +153,10 @@ def _step(table: Table, rows: list[Row], assessment: Assessment, stored: Measure
     try:
         values["effects"] = services.build_measure(assessment, values | {"effects": stated}).effects
     except effects.EffectsError as error:
-        for path, message in error.problems:
-            mode, key = (*path, None, None, None)[1:3]
+        for problem in error.problems:
+            mode, key = (*problem.path, None, None, None)[1:3]
             row = row_of_mode.get(mode, rows[0]) if isinstance(mode, int) else rows[0]
-            table.errors.append(table.problem(row.number, key if isinstance(key, str) else None, None, message))
+            table.errors.append(table.problem(row.number, key if isinstance(key, str) else None, None, str(problem)))
         return None
     except ValidationError as error:
         _refuse(table, rows[0], "measure", " ".join(error.messages))

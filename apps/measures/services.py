@@ -169,7 +169,7 @@ def _fill(measure: Measure, values: Mapping[str, Any]) -> None:
         elif name.endswith("_fen") and value is not None and type(value) is not int:
             reader.refuse(str(_("An amount is counted in whole fen (0.01 yuan).")))
         if reader.problems:
-            errors[name] = [message for _path, message in reader.problems]
+            errors[name] = list(map(str, reader.problems))
         setattr(measure, name, value)
     try:
         measure.clean_fields(exclude=_NOT_FACTS | errors.keys())

@@ -69,8 +69,8 @@ def replaced(content, path, value):
 def problems(content):
     with pytest.raises(ContentError) as caught:
         clean(content)
-    assert caught.value.message_dict == {"content": [message for _, message in caught.value.problems]}
-    return caught.value.problems
+    assert caught.value.message_dict == {"content": [str(problem) for problem in caught.value.problems]}
+    return [(problem.path, str(problem)) for problem in caught.value.problems]
 
 
 def test_a_basis_overrides_the_figure_sent():
@@ -106,7 +106,7 @@ def test_every_fault_is_reported_with_its_place():
     first = {"name": "Slide", "probability_basis": {"method": "event_tree", "tree": tree}, "deaths": 1}
     second = {"life_loss": 5, "life_loss_low": 6, "life_loss_high": 4, "social_env_index": 0}
     found = dict(problems({"modes": [first, second], "consequence_score": 2}))
-    assert found.pop(("modes", 0, "probability_basis")) == (
+    assert found.pop(("modes", 0, "probability_basis", "tree", "branches", 0)) == (
         "Mode 1 “Slide” › Failure probability (per year): The branches of “1 Overtopped” add up to 0.9, not 1."
     )
     assert found.pop(("modes", 0)) == "Mode 1 “Slide”: Unknown fields: deaths."

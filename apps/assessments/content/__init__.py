@@ -8,7 +8,7 @@ from .comparison import compare
 from .fields import MAX_MODES, MODE_FIGURES, Content
 from .figures import dam_risk, from_figures, to_figures
 from .methods import METHODS
-from .reader import ContentError
+from .reader import ContentError, Problem
 
 __all__ = [
     "MAX_MODES",
@@ -16,6 +16,7 @@ __all__ = [
     "MODE_FIGURES",
     "Content",
     "ContentError",
+    "Problem",
     "clean",
     "compare",
     "dam_risk",

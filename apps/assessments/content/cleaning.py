@@ -90,7 +90,7 @@ def _derived(reader: Reader, value: object, figure: str) -> tuple[float | None, 
     if (data := reader.mapping(value)) is None:
         return None, None
     names = [name for name, method in METHODS.items() if method.figure == figure]
-    if (name := reader.at(LABELS["method"]).choice(data.get("method"), names, required=True)) is None:
+    if (name := reader.at(LABELS["method"], "method").choice(data.get("method"), names, required=True)) is None:
         return None, None
     method = METHODS[name]
     reader.mapping(data, ("method", *method.keys))

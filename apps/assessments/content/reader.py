@@ -14,19 +14,23 @@ from apps.core.documents import UNSTORABLE
 from .fields import trail
 
 Path = tuple[str | int, ...]
-Problem = tuple[Path, str]
 
 _UNKNOWN_KEYS_NAMED = 5
 
 
+@dataclass(frozen=True)
+class Problem:
+    path: Path  # to the value at fault, such as ("modes", 0, "life_loss_basis", "warning_hours")
+    fault: str
+    place: str = ""  # the path in words
+
+    def __str__(self) -> str:
+        return _("%(place)s: %(fault)s") % {"place": self.place, "fault": self.fault} if self.place else self.fault
+
+
 class ContentError(ValidationError):
-    """`problems` holds each fault's path, such as ("modes", 0, "life_loss_basis"), and its message.
-
-    A path ends at a field of the content or of a mode; within a basis, the message names the input.
-    """
-
     def __init__(self, problems: list[Problem]) -> None:
-        super().__init__({"content": [message for _path, message in problems]})
+        super().__init__({"content": list(map(str, problems))})
         self.problems = problems
 
 
@@ -50,10 +54,8 @@ class Reader:
     def at(self, label: object, *keys: str | int) -> "Reader":
         return Reader((*self.path, *keys), (*self.words, label), self.problems, self.dam_id)
 
-    def refuse(self, message: str) -> None:
-        if place := trail(*self.words):
-            message = _("%(place)s: %(fault)s") % {"place": place, "fault": message}
-        self.problems.append((self.path, message))
+    def refuse(self, fault: str) -> None:
+        self.problems.append(Problem(self.path, fault, trail(*self.words)))
 
     def number(self, value: object, low: float, high: float, *, required: bool = False) -> float | None:
         if self._absent(value, required):

@@ -10,8 +10,9 @@ from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
 from apps.assessments.content.fields import SHOWN_FIGURES
+from apps.assessments.content.reader import Path
 from apps.assessments.editor.methods import Defaults, Factors, Land, Method, Reliability, Verbal, WarningTime
-from apps.assessments.editor.sheet import Path, Sheet, Stored
+from apps.assessments.editor.sheet import Sheet, Stored
 from apps.assessments.editor.tree import EventTree
 from apps.core import text
 from apps.core.fields import ProbabilityField, QuantityField
@@ -69,5 +70,5 @@ class Figure:
         values = self.sheet.read_all({f"{key}_low": self.low, f"{key}_high": self.high}, path)
         self.sheet.read(self.method, (*path, basis), (*path, key))
         if self.chosen:
-            return values | {basis: {"method": self.chosen.key, **self.chosen.read()}}
+            return values | {basis: {"method": self.chosen.key, **self.chosen.read((*path, basis))}}
         return values | self.sheet.read_all({key: self.value}, path)

@@ -1,6 +1,5 @@
 """The editor's form: stored content becomes fields, and typing becomes content."""
 
-import re
 from collections.abc import Iterator, Mapping
 from typing import Any
 
@@ -11,12 +10,11 @@ from django.utils.translation import gettext_lazy as _
 from apps.assessments import content as contents
 from apps.assessments import labels
 from apps.assessments.content.fields import DAM_FIGURES, LABELS, mode_title, trail
+from apps.assessments.content.reader import Path
 from apps.assessments.editor.figures import FIGURES, Figure
 from apps.assessments.editor.methods import Defaults
-from apps.assessments.editor.sheet import Path, Sheet, Stored
+from apps.assessments.editor.sheet import Sheet, Stored
 from apps.core.fields import ProbabilityField, QuantityField
-
-_PLACE = re.compile(r"^[^:\uff1a]*[:\uff1a] ?")
 
 
 def _prose(label: Any, rows: int) -> forms.CharField:
@@ -80,24 +78,9 @@ class AssessmentForm(Sheet):
         try:
             self.content = contents.clean(self.typed, self.dam_id)
         except contents.ContentError as error:
-            for path, message in error.problems:
-                name, fault = self._locate(path, message)
-                if name not in unreadable:
-                    self.add_error(name, fault)
-
-    def _locate(self, path: Path, message: str) -> tuple[str | None, str]:
-        """The field at fault, and the message without the place that it starts with."""
-        if (name := self.field_at(path)) is None:
-            return None, message
-        if path[0] == "modes":
-            position = int(path[1])
-            message = message.removeprefix(mode_title(self.typed["modes"][position], position))
-            for figure in self.modes[position].figures:
-                if figure.chosen and name == figure.method.name:
-                    if not (named := figure.chosen.field_named_in(message)):
-                        return name, message.lstrip(" ›")
-                    name = named
-        return name, _PLACE.sub("", message)
+            for problem in error.problems:
+                if (name := self.places.get(problem.path)) not in unreadable:
+                    self.add_error(name, problem.fault if name else str(problem))
 
     def problems(self) -> Iterator[tuple[str, str, str]]:
         """The field's id, its place in words, and the message."""

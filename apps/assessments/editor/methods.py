@@ -1,6 +1,6 @@
 """The fields of each method that works out a figure. The arithmetic is `content.clean`'s."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
@@ -11,14 +11,13 @@ from django_stubs_ext import StrOrPromise
 
 from apps.assessments.content.fields import trail
 from apps.assessments.content.methods import reliability
+from apps.assessments.content.reader import Path
 from apps.assessments.editor import choices
 from apps.assessments.editor.sheet import Sheet, Stored
 from apps.core.fields import ProbabilityField, QuantityField
 from apps.core.tables import units
 from apps.core.text import UNKNOWN
 from damrisk.social_index import FACTORS
-
-Landmark = tuple[str, forms.BoundField]
 
 _POPULATION = _("Population at risk (people)")
 _WITHIN_CLASS = _("Value within the class")
@@ -56,22 +55,8 @@ class Method:
     def add(self, prefix: str, fields: dict[str, forms.Field], stored: Stored) -> dict[str, forms.BoundField]:
         return {key: self.sheet.add(f"{prefix}-{key}", field, stored.get(key)) for key, field in fields.items()}
 
-    def read(self) -> dict[str, Any]:
-        return self.sheet.read_all(self.fields)
-
-    def landmarks(self) -> Iterator[Landmark]:
-        """The words by which `content.clean` names each field in a message. Labels must be the same as there."""
-        return ((step(field.label), field) for field in self.fields.values())
-
-    def field_named_in(self, message: str) -> str | None:
-        """A problem's path ends at the basis; only its message tells which input is at fault."""
-        found = [(len(words), field.name) for words, field in self.landmarks() if words in message]
-        return max(found)[1] if found else None
-
-
-def step(*words: object) -> str:
-    """The words as they stand within a longer trail."""
-    return trail("…", *words).removeprefix("…")
+    def read(self, path: Path) -> dict[str, Any]:
+        return self.sheet.read_all(self.fields, path)
 
 
 def in_cell(field: forms.Field, placeholder: StrOrPromise = "") -> forms.Field:
@@ -140,16 +125,11 @@ class Factors(Method):
             }
             self.factors[key] = self.add(f"{self.prefix}-{key}", fields, stored.get("factors", {}).get(key) or {})
 
-    def read(self) -> dict[str, Any]:
-        chosen = {key: values for key, fields in self.factors.items() if (values := self.sheet.read_all(fields))}
+    def read(self, path: Path) -> dict[str, Any]:
+        typed = {key: self.sheet.read_all(fields, (*path, "factors", key)) for key, fields in self.factors.items()}
+        chosen = {key: values for key, values in typed.items() if values}
         # The content lets a population override C₁, but here it is only prefilled, and what was chosen must count.
-        return {"factors": chosen} | ({} if "population" in chosen else super().read())
-
-    def landmarks(self) -> Iterator[Landmark]:
-        yield from super().landmarks()
-        for key, fields in self.factors.items():
-            yield step(gettext(FACTORS[key].label)), fields["class"]
-            yield step(gettext(FACTORS[key].label), _WITHIN_CLASS), fields["value"]
+        return {"factors": chosen} | ({} if "population" in chosen else super().read(path))
 
 
 class Land(Method):
@@ -173,12 +153,6 @@ class Land(Method):
             "years": in_cell(QuantityField(label=_("Years to recover")), "1"),
         }
 
-    def read(self) -> dict[str, Any]:
-        areas = [self.sheet.read_all(fields) for _prefix, fields in self.areas]
-        return {"unit_value_yuan_per_ha": self.defaults.unit_value_yuan_per_ha, "areas": areas} | super().read()
-
-    def landmarks(self) -> Iterator[Landmark]:
-        yield from super().landmarks()
-        for position, (_prefix, fields) in enumerate(self.areas, start=1):
-            title = gettext("Flooded area %(number)s") % {"number": position}
-            yield from ((step(title, field.label), field) for field in fields.values())
+    def read(self, path: Path) -> dict[str, Any]:
+        areas = [self.sheet.read_all(fields, (*path, "areas", n)) for n, (_row, fields) in enumerate(self.areas)]
+        return {"unit_value_yuan_per_ha": self.defaults.unit_value_yuan_per_ha, "areas": areas} | super().read(path)

@@ -10,7 +10,8 @@ from typing import Any
 from django import forms
 from django.core.exceptions import BadRequest
 
-Path = tuple[str | int, ...]
+from apps.assessments.content.reader import Path
+
 Stored = Mapping[str, Any]
 Typing = dict[str, str]
 
@@ -27,7 +28,7 @@ class Sheet(forms.Form):
         super().__init__(self.typing, label_suffix="")
         # Kept here, since Django drops the value of a field that gets an error later.
         self._read: dict[str, Any] = {}
-        self._places: dict[Path, str] = {}
+        self.places: dict[Path, str] = {}  # the field that each value of the content was read from
 
     def add(self, name: str, field: forms.Field, stored: Any = None, *, required: bool = False) -> forms.BoundField:
         if len(self.fields) >= MAX_FIELDS:
@@ -44,24 +45,20 @@ class Sheet(forms.Form):
         return order, [(f"{prefix}-{number}", by_number.get(number, {})) for number in _numbers(self.typing, prefix)]
 
     def read(self, field: forms.BoundField, *paths: Path) -> Any:
-        """The field's value, or None if it is blank or wrong. Problems at or below the paths will be its errors."""
-        self._places |= dict.fromkeys(paths, field.name)
+        """The field's value, or None if it is blank or wrong. Problems at the paths will be its errors."""
+        self.places |= dict.fromkeys(paths, field.name)
         value = self._read.setdefault(field.name, self.cleaned_data.get(field.name))
         return value.replace("\r\n", "\n") if isinstance(value, str) else value
 
-    def read_all(self, fields: Mapping[str, forms.BoundField], path: Path | None = None) -> dict[str, Any]:
+    def read_all(self, fields: Mapping[str, forms.BoundField], path: Path) -> dict[str, Any]:
         """The values that are given, by their keys."""
-        values = {key: self.read(field, *([] if path is None else [(*path, key)])) for key, field in fields.items()}
+        values = {key: self.read(field, (*path, key)) for key, field in fields.items()}
         return {key: value for key, value in values.items() if value not in (None, "")}
 
     def forgive_unread(self) -> None:
         """What was left in the fields of a method that is not chosen is kept, and is no error."""
         for name in self.errors.keys() - self._read.keys():
             del self.errors[name]
-
-    def field_at(self, path: Path) -> str | None:
-        """The field that the path, or the nearest path above it, was read from."""
-        return next((self._places[path[:n]] for n in range(len(path), 0, -1) if path[:n] in self._places), None)
 
 
 def _numbers(typing: Typing, prefix: str) -> list[str]:

@@ -1,6 +1,6 @@
 """An event tree as nested rows."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from functools import cached_property, partial
 from typing import Any
 
@@ -11,8 +11,9 @@ from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
 from apps.assessments import bases
-from apps.assessments.content.fields import LABELS
-from apps.assessments.editor.methods import Landmark, Method, in_cell, step
+from apps.assessments.content.methods.event_tree import node_path
+from apps.assessments.content.reader import Path
+from apps.assessments.editor.methods import Method, in_cell
 from apps.assessments.editor.sheet import Sheet, Stored
 from apps.core.fields import ProbabilityField
 from damrisk.event_tree import MAX_DEPTH, Position, node_title
@@ -44,20 +45,15 @@ class Node:
     ) -> forms.BoundField:
         return self.sheet.add(f"{self.prefix}-{key}", in_cell(field(label=f"{label} {self.number}"), hint), stored)
 
-    def read(self) -> dict[str, Any]:
-        node = self.sheet.read_all({"name": self.name} | ({"probability": self.probability} if self.position else {}))
+    def read(self, basis: Path) -> dict[str, Any]:
+        path = (*basis, *node_path(self.position))
+        self.sheet.read(self.name, path)
+        fields = {"name": self.name} | ({"probability": self.probability} if self.position else {})
+        node = self.sheet.read_all(fields, path)
         if self.branches or not self.position:
-            return node | {"branches": [branch.read() for branch in self.branches]}
-        outcome = self.sheet.read(self.outcome)
+            return node | {"branches": [branch.read(basis) for branch in self.branches]}
+        outcome = self.sheet.read(self.outcome, (*path, "fails"))
         return node | ({"fails": outcome == FAILS} if outcome else {})
-
-    def landmarks(self) -> Iterator[Landmark]:
-        title = node_title(self.sheet.read(self.name) or "", self.position)
-        lacks_probability = self.position and self.sheet.read(self.probability) is None
-        yield f"“{title}”", self.probability if lacks_probability else self.name
-        yield step(title, LABELS["name"]), self.name
-        for branch in self.branches:
-            yield from branch.landmarks()
 
 
 class EventTree(Method):
@@ -69,12 +65,9 @@ class EventTree(Method):
         blank = {"name": gettext("One year"), "branches": [{}, {}]}
         self.root = Node(self.sheet, self.prefix, stored.get("tree") or blank)
 
-    def read(self) -> dict[str, Any]:
-        return {"tree": self.root.read()}
-
-    def landmarks(self) -> Iterator[Landmark]:
-        return self.root.landmarks()
+    def read(self, path: Path) -> dict[str, Any]:
+        return {"tree": self.root.read(path)}
 
     @cached_property
     def drawing(self) -> Any:
-        return bases.tree_drawing(self.root.read())
+        return bases.tree_drawing(self.root.read(()))

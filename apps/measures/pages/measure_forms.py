@@ -100,9 +100,10 @@ class MeasureForm(forms.Form):
     def placed(self, error: EffectsError) -> ValidationError:
         """The same faults, by this form's fields."""
         by_field: dict[str, list[str]] = {}
-        for path, message in error.problems:
-            name = f"mode{path[1]}_{path[2]}".replace("probability_basis", "result") if len(path) == 3 else "effects"
-            by_field.setdefault(name, []).append(message)
+        for problem in error.problems:
+            path = problem.path
+            name = f"mode{path[1]}_{path[2]}".replace("probability_basis", "result") if len(path) >= 3 else "effects"
+            by_field.setdefault(name, []).append(str(problem))
         return ValidationError(by_field)
 
 

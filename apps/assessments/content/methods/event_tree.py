@@ -8,7 +8,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from apps.assessments.content.fields import LABELS, MAX_NAME, trail
-from apps.assessments.content.reader import Reader, without_empty
+from apps.assessments.content.reader import Path, Reader, without_empty
 from apps.core.text import translate
 from damrisk import InputError, event_tree
 from damrisk.event_tree import MAX_DEPTH, MAX_NODES, Node, Position, node_title
@@ -26,10 +26,20 @@ def _clean(reader: Reader, data: Basis) -> dict[str, Any]:
     except InputError as error:
         reader.refuse(translate(error.message))
         return {}
-    for fault in event_tree.faults(Node.from_dict(tree)):
-        if fault.message.params["node"] not in unread or "total" in fault.message.params:
-            reader.refuse(translate(fault.message))
+    root = Node.from_dict(tree)
+    by_title = {node_title(node.name, position): (position, node) for position, node in event_tree.walk(root)}
+    for fault in event_tree.faults(root):
+        title, is_of_sum = str(fault.message.params["node"]), "total" in fault.message.params
+        position, node = by_title[title]
+        if is_of_sum or title not in unread:
+            key = ("probability",) if position and node.probability is None and not is_of_sum else ()
+            reader.at(None, *node_path(position), *key).refuse(translate(fault.message))
     return {"tree": tree}
+
+
+def node_path(position: Position) -> Path:
+    """Where a node stands within its basis."""
+    return ("tree", *(key for number in position for key in ("branches", number - 1)))
 
 
 def _node(tree: Reader, value: object, position: Position, seen: Iterator[int], unread: set[str]) -> dict[str, Any]:
@@ -38,14 +48,14 @@ def _node(tree: Reader, value: object, position: Position, seen: Iterator[int], 
         raise InputError(event_tree.TOO_LARGE, nodes=MAX_NODES, depth=MAX_DEPTH)
     given_name = value.get("name") if isinstance(value, dict) else None
     title = node_title(Reader().text(given_name, MAX_NAME) or "", position)
-    reader, faults_before = tree.at(title), len(tree.problems)
+    reader, faults_before = tree.at(title, *node_path(position)), len(tree.problems)
     data = reader.mapping(value, ("name", "probability", "branches", "fails")) or {}
     node: dict[str, Any] = {
-        "name": reader.at(LABELS["name"]).text(data.get("name"), MAX_NAME),
-        "probability": reader.at(_PROBABILITY).number(data.get("probability"), 0, 1),
+        "name": reader.at(LABELS["name"], "name").text(data.get("name"), MAX_NAME),
+        "probability": reader.at(_PROBABILITY, "probability").number(data.get("probability"), 0, 1),
     }
     branches = reader.items(data.get("branches"), MAX_NODES)
-    fails = reader.at(_FAILS).flag(data.get("fails"), required=bool(data and position and not branches))
+    fails = reader.at(_FAILS, "fails").flag(data.get("fails"), required=bool(data and position and not branches))
     node["fails"] = (fails or None) if branches else fails
     if len(tree.problems) > faults_before:
         unread.add(title)

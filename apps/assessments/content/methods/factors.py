@@ -20,21 +20,23 @@ _VALUE = gettext_lazy("Value within the class")
 
 
 def _clean(reader: Reader, data: Basis) -> dict[str, Any]:
-    population = reader.at(_POPULATION).number(data.get("population"), *POPULATION_RANGE)
+    population = reader.at(_POPULATION, "population").number(data.get("population"), *POPULATION_RANGE)
     if (given := reader.mapping(data.get("factors") or {}, FACTORS)) is None:
         return {}
     needed = [key for key in FACTORS if key != "population" or is_empty(data.get("population"))]
-    factors = {key: _factor(reader.at(_(FACTORS[key].label)), given.get(key), FACTORS[key]) for key in needed}
+    factors = {
+        key: _factor(reader.at(_(FACTORS[key].label), "factors", key), given.get(key), FACTORS[key]) for key in needed
+    }
     return {"factors": factors, "population": population}
 
 
 def _factor(reader: Reader, value: object, factor: Factor) -> dict[str, Any]:
     if (data := reader.mapping({} if is_empty(value) else value, ("class", "value"))) is None:
         return {}
-    if (number := reader.at(_CLASS).choice(data.get("class"), (1, 2, 3, 4), required=True)) is None:
+    if (number := reader.at(_CLASS, "class").choice(data.get("class"), (1, 2, 3, 4), required=True)) is None:
         return {}
     chosen = factor.classes[number - 1]
-    within = reader.at(_VALUE).number(data.get("value"), chosen.low, chosen.high)
+    within = reader.at(_VALUE, "value").number(data.get("value"), chosen.low, chosen.high)
     return without_empty({"class": number, "value": within})
 
 

@@ -26,23 +26,23 @@ _NUMBERS = {
 
 
 def _clean(reader: Reader, data: Basis) -> dict[str, Any]:
-    unit = reader.at(_UNIT_LABEL).number(data.get(_UNIT), *ecosystem.UNIT_VALUE_RANGE)
+    unit = reader.at(_UNIT_LABEL, _UNIT).number(data.get(_UNIT), *ecosystem.UNIT_VALUE_RANGE)
     if unit == 0:
-        reader.at(_UNIT_LABEL).refuse(_("It must be more than 0."))
-    areas = reader.at(_("Flooded areas")).items(data.get("areas"), MAX_AREAS, required=True)
+        reader.at(_UNIT_LABEL, _UNIT).refuse(_("It must be more than 0."))
+    areas = reader.at(_("Flooded areas"), "areas").items(data.get("areas"), MAX_AREAS, required=True)
     return {
         # The default is stored, so that the figure keeps the value it was computed with.
         _UNIT: ecosystem.UNIT_VALUE_YUAN_PER_HA if unit is None else unit,
-        "areas": [_area(reader.at(_area_title(index)), area) for index, area in enumerate(areas)],
+        "areas": [_area(reader.at(_area_title(index), "areas", index), area) for index, area in enumerate(areas)],
     }
 
 
 def _area(reader: Reader, value: object) -> dict[str, Any]:
     if (data := reader.mapping(value, ("land", *_NUMBERS))) is None:
         return {}
-    area = {"land": reader.at(_LAND).choice(data.get("land"), LAND_TYPES, required=True)}
+    area = {"land": reader.at(_LAND, "land").choice(data.get("land"), LAND_TYPES, required=True)}
     for key, label in _NUMBERS.items():
-        area[key] = reader.at(label).number(data.get(key), *AREA_RANGES[key], required=key == "area_ha")
+        area[key] = reader.at(label, key).number(data.get(key), *AREA_RANGES[key], required=key == "area_ha")
     return without_empty(area)
 
 

@@ -20,8 +20,9 @@ _LABELS = {
 
 def _clean(reader: Reader, data: Basis) -> dict[str, Any]:
     ranges = {"population": POPULATION_RANGE, "warning_hours": WARNING_HOURS_RANGE}
-    numbers = {key: reader.at(_LABELS[key]).number(data.get(key), *ranges[key], required=True) for key in ranges}
-    return {**numbers, "high_force": reader.at(_LABELS["high_force"]).flag(data.get("high_force"), required=True)}
+    numbers = {key: reader.at(_LABELS[key], key).number(data.get(key), *ranges[key], required=True) for key in ranges}
+    high_force = reader.at(_LABELS["high_force"], "high_force").flag(data.get("high_force"), required=True)
+    return {**numbers, "high_force": high_force}
 
 
 def _resolve(basis: Basis) -> float:

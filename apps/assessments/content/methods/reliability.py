@@ -20,8 +20,8 @@ def _clean(reader: Reader, data: Basis) -> dict[str, Any]:
     """`analysis`, `title` and `pf` are copied from the result, which never changes, whatever was sent."""
     usable = AnalysisResult.objects.filter(analysis__dam=reader.dam_id, pf__isnull=False)
     results = {row[0]: row[1:] for row in usable.values_list("pk", "analysis", "analysis__title", "pf")}
-    chosen = reader.at(RESULT).choice(data.get("result"), results, required=True)
-    load = reader.at(LOAD_PROBABILITY).number(data.get("load_probability"), 0, 1)
+    chosen = reader.at(RESULT, "result").choice(data.get("result"), results, required=True)
+    load = reader.at(LOAD_PROBABILITY, "load_probability").number(data.get("load_probability"), 0, 1)
     copied = dict(zip(("analysis", "title", "pf"), results.get(chosen, ()), strict=False))
     return {"result": chosen, "load_probability": 1.0 if load is None else load, **copied}
 

@@ -16,10 +16,10 @@ _VALUE = gettext_lazy("Value within the band")
 
 
 def _clean(reader: Reader, data: Basis) -> dict[str, Any]:
-    key = reader.at(_BAND).choice(data.get("band"), verbal.VERBAL_BANDS, required=True)
+    key = reader.at(_BAND, "band").choice(data.get("band"), verbal.VERBAL_BANDS, required=True)
     band = verbal.VERBAL_BANDS.get(key)
     low, high = (band.low, band.high) if band else (0.0, 1.0)
-    return {"band": key, "value": reader.at(_VALUE).number(data.get("value"), low, high)}
+    return {"band": key, "value": reader.at(_VALUE, "value").number(data.get("value"), low, high)}
 
 
 def _resolve(basis: Basis) -> float:
