@@ -18,7 +18,7 @@ from django.db.models.functions import Cast
 
 ROOT = Path(__file__).parents[2]
 FIXTURE = ROOT / "tests/fixtures/backup-v1.zip"
-LEFT_OUT = {"django_session", "jobs_probe", "jobs_process"}
+LEFT_OUT = {"accounts_tally", "django_session", "jobs_probe", "jobs_process"}
 
 
 def run(*arguments):
