@@ -111,11 +111,13 @@ class Person:
         for text in texts:
             expect(within or self.main).to_contain_text(self.t(text), timeout=PATIENCE_MS, use_inner_text=True)
 
-    def sign(self, look=None):
+    def sign(self, look=None, with_password=False):
         """Signs the one thing that waits for this person."""
         self.task("Waiting for my signature")
         self.follow(self.main.get_by_role("row").get_by_role("link").last)
         self.fill({"Reason or opinion": self.tour.either("同意。", "Agreed.")})
+        if with_password:
+            self.fill({"Your password, to sign": PASSWORD})
         if look:
             self.look(look)
         self.follow(self.main.get_by_role("button", name=self.t("Sign: %(step)s") % {"step": ""}))
