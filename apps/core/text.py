@@ -8,7 +8,6 @@ from decimal import Decimal
 from django.conf import settings
 from django.utils import timezone
 from django.utils.translation import gettext, override
-from django_stubs_ext import StrOrPromise
 
 from damrisk.messages import Message
 
@@ -21,7 +20,7 @@ def translate(message: Message) -> str:
     return gettext(message.template) % message.params
 
 
-def in_every_language(label: StrOrPromise) -> list[str]:
+def in_every_language(label: object) -> list[str]:
     """A lazy label's wordings, by which a file made in any language is read."""
     wordings = []
     for language, _name in settings.LANGUAGES:

@@ -4,8 +4,8 @@ from typing import Any
 
 from django.core.management.base import CommandParser
 from django.utils.translation import gettext as _
+from django.utils.translation import pgettext
 
-from apps.assessments.labels import Band, Zone
 from apps.core.commands import TableCommand, format_table
 from apps.core.tables import Problem, Table
 from apps.core.tables.model import in_row_order
@@ -43,7 +43,14 @@ class Command(TableCommand):
         }
 
     def render(self, result: dict[str, Any]) -> str:
-        words = {**dict(Band.choices), **dict(Zone.choices), "alarp": "ALARP"}
+        words = {  # as in assessments.labels, which would load the ORM and slow the start
+            "low": pgettext("band", "Low"),
+            "alarp": "ALARP",
+            "acceptable": _("Acceptable"),
+            "tolerable": _("Tolerable"),
+            "unacceptable": _("Unacceptable"),
+            "extreme": _("Extreme"),
+        }
         headers = [_("Rank"), ledger_header("code"), ledger_header("name"), "Pf", "L", "R", _("Band")]
         headers += [_("Deaths a year"), _("10,000 yuan a year"), _("Zone")]
         rows = [
