@@ -1,6 +1,5 @@
 """Columns and filters of programmes and of their lines."""
 
-from operator import attrgetter
 from typing import Any
 
 import django_filters
@@ -13,8 +12,7 @@ from django_stubs_ext import StrOrPromise
 from apps.accounts.fields import RegionFilter
 from apps.approvals.signable import Status
 from apps.assessments.templatetags.risk import zone_badge
-from apps.core.lists import Column, SearchFilter
-from apps.core.money import fen_as_wan, shown_in_wan
+from apps.core.lists import Column, SearchFilter, money_column
 from apps.core.templatetags.ui import badge
 from apps.funding.models import Line, Programme
 from apps.funding.sources import Source
@@ -22,13 +20,6 @@ from apps.funding.sources import Source
 
 def in_wan(label: StrOrPromise) -> StrOrPromise:
     return format_lazy(_("{label} (10,000 yuan)"), label=label)
-
-
-def _money(label: StrOrPromise, field: str) -> Column:
-    fen = attrgetter(field)
-    return Column(
-        label, lambda row: fen_as_wan(fen(row)), cell=lambda row: shown_in_wan(fen(row)), sort=field, numeric=True
-    )
 
 
 class ProgrammeFilter(django_filters.FilterSet):
@@ -50,8 +41,8 @@ PROGRAMME_COLUMNS = [
     Column(_("kind"), lambda row: str(_("Amendment") if row.amends_id else _("Original programme"))),
     Column(_("status"), "status", cell=lambda row: badge(row.get_status_display(), row.status_tone)),
     Column(_("Dams funded"), "dams_funded", numeric=True),
-    _money(_("Budget (10,000 yuan)"), "budget_fen"),
-    _money(_("Committed (10,000 yuan)"), "committed_fen"),
+    money_column(_("Budget (10,000 yuan)"), "budget_fen"),
+    money_column(_("Committed (10,000 yuan)"), "committed_fen"),
     Column(_("programme number"), "number", on_page=False),
 ]
 
@@ -79,8 +70,8 @@ def line_columns(*, editable: bool) -> list[Column]:
         Column(_("Zone"), "entry.zone", cell=lambda line: zone_badge(line.entry.zone), sort="entry__zone_severity"),
         Column(_("mandatory"), "is_mandatory", on_page=False),
         Column(_("measure"), "measure_name", cell=_measure_cell),
-        _money(_("Amount (10,000 yuan)"), "amount_fen"),
-        *(_money(in_wan(source.label), f"{source}_fen") for source in Source),
+        money_column(_("Amount (10,000 yuan)"), "amount_fen"),
+        *(money_column(in_wan(source.label), f"{source}_fen") for source in Source),
         Column(_("Lives saved per year"), "life_risk", numeric=True),
         Column(_("loss avoided (yuan per year)"), "economic_risk", on_page=False),
         Column(_("Zone after"), "zone_after", on_page=False),

@@ -2,6 +2,7 @@
 
 from django.utils.translation import gettext as _
 
+from apps.accounts.models import own_name
 from apps.assessments.labels import zone_label
 from apps.core.money import shown_in_wan
 from apps.core.text import in_wan, moment, number
@@ -103,7 +104,7 @@ def _funded(writer: Writer, overview: Overview) -> None:
     rows = [
         [
             "\n".join(filter(None, (line.entry.name, line.entry.code))),
-            line.entry.region_name.split(" / ")[-1],
+            own_name(line.entry.region_name),
             line.measure_name,
             *(shown_in_wan(getattr(line, field)) for field in (*SHARE_FIELDS, "amount_fen")),
         ]
@@ -150,7 +151,7 @@ def _mandatory(writer: Writer, overview: Overview) -> None:
     rows = [
         (
             line,
-            line.entry.region_name.split(" / ")[-1],
+            own_name(line.entry.region_name),
             zone_label(line.entry.zone),
             number(line.entry.life_risk),
             _control(line) or _("Not stated"),
