@@ -1,12 +1,11 @@
 """An example of each model that a URL can name, for tests/test_leaks.py.
 
-Each app has one function, here or as `examples` in an `examples_NAME.py` beside this file.
+Each app has one function, here or as `examples` in an `examples_NAME.py` that `_MODULES` names.
 It makes its objects through the services, in `county.region` and as
 `county.user`, puts `county.marker` into every text that it can, and returns them.
 """
 
 from importlib import import_module
-from pathlib import Path
 
 from django.core.files.uploadedfile import SimpleUploadedFile
 
@@ -86,9 +85,12 @@ def _portfolio_and_jobs(county):
 
 
 MAKERS = [_accounts, _dams, _audit, _assessments, _imports, _portfolio_and_jobs]
-MAKERS += [
-    import_module(f"tests.support.{path.stem}").examples for path in sorted(Path(__file__).parent.glob("examples_*.py"))
-]
+# Each may use the examples of those before it.
+_MODULES = (
+    *("appraisals", "approvals", "assessments", "constants", "criteria", "fmeca", "fmeca_remarks", "measures"),
+    *("reliability", "scenarios", "programmes", "delivery", "outcomes", "documents", "over_time", "studies"),
+)
+MAKERS += [import_module(f"tests.support.examples_{name}").examples for name in _MODULES]
 
 
 def province_wide(world, counties):
