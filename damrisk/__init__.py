@@ -1,8 +1,16 @@
 """Dam risk methods as a pure library: no Django, no files.
 
-The papers cited in the docstrings are listed in docs/methods/risk.md. Nothing imported here may load NumPy or SciPy,
-because every command pays for that at start-up.
+    >>> from damrisk import DamRisk, FailureMode, evaluate
+    >>> print(evaluate(DamRisk([FailureMode("Overtopping", 5e-4, life_loss=100)])).zone)
+    unacceptable
+
+`fmeca`, `reliability`, `appraisal`, `allocation` and `uncertainty` hold the other methods. None means unknown, and a
+value that cannot be used raises InputError. docs/library.md is a tour, and docs/methods/risk.md lists the papers.
 """
+
+# Nothing imported here may load NumPy or SciPy, because every command pays for that at start-up.
+from importlib import import_module
+from typing import TYPE_CHECKING
 
 from . import ecosystem, event_tree, life_loss, social_index, verbal
 from .built_in import BUILT_IN
@@ -58,3 +66,10 @@ __all__ = [
     "social_index",
     "verbal",
 ]
+
+if not TYPE_CHECKING:  # or a type checker would accept any name
+
+    def __getattr__(name: str) -> object:
+        if name in ("allocation", "appraisal", "fmeca", "reliability", "uncertainty"):
+            return import_module(f"{__name__}.{name}")
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -129,7 +129,7 @@ class Criteria:
 
     key: str
     title: str
-    lines: Mapping[Kind, KindCriteria] = field(hash=False)
+    lines: Mapping[Kind, KindCriteria] = field(hash=False, repr=False)
     source: str = ""
     caveats: tuple[str, ...] = ()
     weights: tuple[float, float, float] = (0.737, 0.105, 0.158)
@@ -138,7 +138,7 @@ class Criteria:
     ecosystem_value_yuan_per_ha: float = 1482.67
     environmental_unit_yuan: float = 4e6
     environmental_exponent: float | None = None
-    province_exponents: Mapping[str, float] = field(default_factory=_province_exponents, hash=False)
+    province_exponents: Mapping[str, float] = field(default_factory=_province_exponents, hash=False, repr=False)
 
     def __post_init__(self) -> None:
         for name in ("key", "title"):

@@ -8,6 +8,8 @@ from .messages import N_, InputError
 from .tolerance import above, below
 from .validation import entry, number, set_numbers
 
+__all__ = ["LAND_TYPES", "FloodedArea", "environmental_exponent", "loss", "unit_value"]
+
 UNIT_VALUE_YUAN_PER_HA = 1482.67
 UNIT_VALUE_RANGE = (0.0, 1e7)
 AREA_RANGES = {"area_ha": (0.0, 1e9), "share": (0.0, 1.0), "years": (0.0, 1000.0)}

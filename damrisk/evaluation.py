@@ -12,6 +12,7 @@ from .messages import Message
 from .probability import Curve, carried_shares, exceedance_curve, union, weighted_mean
 from .results import Evaluation, Verdict
 from .tolerance import above
+from .validation import entry
 from .zones import apply_probability_cap, is_worse, judge_curve, judge_expected_loss, judge_point
 
 SCORE_TOLERANCE = 0.005
@@ -25,8 +26,15 @@ _LOSS_FIELDS = {
 _INDEX_INPUTS = ("failure_probability", "life_loss", "economic_loss_yuan", "social_env_index")
 
 
-def evaluate(dam: DamRisk, criteria: Criteria = BUILT_IN["china"]) -> Evaluation:
-    """Everything that follows from the dam's inputs under the criteria. What cannot be known is None, never 0."""
+def evaluate(dam: DamRisk, criteria: Criteria | str = "china") -> Evaluation:
+    """Everything that follows from the dam's inputs under the criteria. What cannot be known is None, never 0.
+
+    ``criteria`` is a set, or a key of ``BUILT_IN``.
+    """
+    if not isinstance(dam, DamRisk):
+        raise TypeError(f"Expected a DamRisk, such as DamRisk([mode]), but got {type(dam).__name__}.")
+    if not isinstance(criteria, Criteria):
+        criteria = entry(criteria, "criteria", BUILT_IN)
     warnings: list[Message] = []
     known = [mode.probability for mode in dam.modes if mode.probability is not None]
     complete = 0 < len(known) == len(dam.modes)

@@ -9,6 +9,8 @@ from .messages import N_, InputError
 from .tolerance import TOLERANCE
 from .validation import mapping, sequence, set_numbers, text
 
+__all__ = ["Node", "Path", "failure_probability", "faults", "paths"]
+
 MAX_DEPTH = 12
 MAX_NODES = 200
 TOO_LARGE = N_("An event tree may have at most %(nodes)s nodes and %(depth)s levels of branches.")
@@ -90,6 +92,7 @@ def paths(root: Node) -> list[Path]:
 
 
 def failure_probability(root: Node) -> float:
+    """The sum over the paths that end in failure."""
     return min(fsum(path.probability for path in paths(root) if path.fails), 1.0)
 
 

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from numbers import Integral
 from typing import NamedTuple
 
 from .messages import N_, InputError
@@ -51,7 +52,7 @@ class Levels(NamedTuple):
 def criticality(likelihood: int, consequence_likelihood: int, severity: int) -> int:
     """1 to 20, from the paper's table 6."""
     for scale, level in zip(SCALES, (likelihood, consequence_likelihood, severity), strict=True):
-        if isinstance(level, bool) or not isinstance(level, int) or level not in LEVELS:
+        if isinstance(level, bool) or not isinstance(level, (int, Integral)) or level not in LEVELS:
             raise InputError(N_("Expected a level from 1 to 5, but got “%(value)s”."), field=scale, value=str(level))
     return _TABLE[severity - 1][consequence_likelihood - 1][likelihood - 1]
 

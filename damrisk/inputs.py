@@ -67,6 +67,9 @@ class DamRisk:
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "modes", tuple(self.modes))
+        for mode in self.modes:
+            if not isinstance(mode, FailureMode):
+                raise TypeError(f"Expected a FailureMode, but got {type(mode).__name__}. DamRisk.from_dict reads JSON.")
         set_numbers(self, DAM_RANGES, optional=True)
         if self.province is not None:
             text(self.province, "province")

@@ -1,8 +1,10 @@
-"""Life loss from the population at risk and the warning time (DeKay & McClelland 1993, as given in Chen 2019)."""
+"""Life loss from the population at risk and the warning time (DeKay & McClelland 1993)."""
 
 from math import exp
 
 from .validation import number
+
+__all__ = ["dekay_mcclelland"]
 
 POPULATION_RANGE = (0.0, 1e10)
 WARNING_HOURS_RANGE = (0.0, 8760.0)

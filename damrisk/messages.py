@@ -20,6 +20,9 @@ class Message:
     def __str__(self) -> str:
         return self.template % self.params
 
+    def __repr__(self) -> str:
+        return f"<Message {str(self)!r}>"
+
     def to_dict(self) -> dict[str, Any]:
         return {"template": self.template, "params": dict(self.params)}
 
@@ -29,7 +32,7 @@ class Message:
 
 
 class InputError(ValueError):
-    """A value that the methods cannot use. ``field`` names the input at fault."""
+    """A value that the methods cannot use. ``field`` names the input at fault, and ``message`` the cause."""
 
     def __init__(self, template: str, *, field: str | None = None, **params: Any) -> None:
         super().__init__(template)
@@ -37,4 +40,7 @@ class InputError(ValueError):
         self.field = field
 
     def __str__(self) -> str:
-        return str(self.message)
+        return f"{self.field}: {self.message}" if self.field else str(self.message)
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}({str(self)!r})"

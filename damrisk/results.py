@@ -1,7 +1,7 @@
 """What an evaluation returns, and its JSON form."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Self
 
 from .enums import Band, Kind, Load, Statistic, Zone
@@ -88,7 +88,7 @@ class Evaluation:
 
     The four losses are means given failure; life, economic and environmental risk are expected losses per year.
     ``shares`` follows the order of the modes. ``severities`` is None unless L was computed from the consequences.
-    ``zones`` and ``curves`` have every kind as a key, ``verdicts`` only the kinds with a zone.
+    ``zones`` and ``curves`` have every kind as a key, ``verdicts`` only the kinds with a zone. Repr omits them.
     """
 
     failure_probability: float | None
@@ -105,13 +105,13 @@ class Evaluation:
     economic_risk: float | None
     environmental_risk: float | None
     individual_risk: float | None
-    zones: dict[Kind, Zone | None]
-    verdicts: dict[Kind, Verdict]
+    zones: dict[Kind, Zone | None] = field(repr=False)
+    verdicts: dict[Kind, Verdict] = field(repr=False)
     zone: Zone | None
     governing: Kind | None
     missing_kinds: tuple[Kind, ...]
     missing_inputs: tuple[str, ...]
-    curves: dict[Kind, Curve]
+    curves: dict[Kind, Curve] = field(repr=False)
     warnings: tuple[Message, ...]
 
     def to_dict(self) -> dict[str, Any]:

@@ -9,6 +9,8 @@ from .messages import N_, InputError
 from .tolerance import below
 from .validation import entry, mapping, number
 
+__all__ = ["FACTORS", "GRADES", "factor_value", "grade", "index", "population_factor"]
+
 
 @dataclass(frozen=True, slots=True)
 class FactorClass:

@@ -15,6 +15,9 @@ from .inputs import MODE_RANGES, DamRisk
 from .messages import N_, InputError
 from .ranking import TIE_TOLERANCE
 from .tolerance import TOLERANCE, above
+from .validation import entry
+
+__all__ = ["DEFAULT_FACTORS", "RankRange", "Simulation", "UncertainDam", "rank_ranges"]
 
 Floats = NDArray[np.float64]
 Range = tuple[float | None, float | None]
@@ -81,9 +84,7 @@ class Simulation:
         criteria: Criteria = BUILT_IN["china"],
         factors: Mapping[str, float] = DEFAULT_FACTORS,
     ) -> None:
-        if quantity not in LOSSES:
-            raise InputError(N_("“%(value)s” is not one of the choices."), field="quantity", value=quantity)
-        names = ("probability", *LOSSES[quantity])
+        names = ("probability", *entry(quantity, "quantity", LOSSES))
         if not all(1 <= factors.get(name, nan) < inf for name in names):
             raise InputError(N_("Each default factor must be at least 1."), field="factors")
         unknown = InputError(N_("Only dams whose risk is known can be studied."), field="dams")

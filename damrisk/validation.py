@@ -1,6 +1,6 @@
 """Checks shared by the input classes."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from enum import StrEnum
 from numbers import Real
 from typing import Any, TypeVar
@@ -39,13 +39,19 @@ def choice(value: Any, field: str, options: type[E]) -> E:
     try:
         return options(value)
     except ValueError:
-        raise InputError(N_("“%(value)s” is not one of the choices."), field=field, value=str(value)) from None
+        raise _not_a_choice(value, field, options) from None
 
 
 def entry(key: object, field: str, table: Mapping[Any, T]) -> T:
     if isinstance(key, bool) or not isinstance(key, (str, int)) or key not in table:
-        raise InputError(N_("“%(value)s” is not one of the choices."), field=field, value=str(key))
+        raise _not_a_choice(key, field, table)
     return table[key]
+
+
+def _not_a_choice(value: object, field: str, choices: Iterable[object]) -> InputError:
+    error = InputError(N_("“%(value)s” is not one of the choices."), field=field, value=str(value))
+    error.add_note(f"Choose from: {', '.join(map(str, choices))}.")  # for a traceback: pages offer their own words
+    return error
 
 
 def text(value: object, field: str) -> str:

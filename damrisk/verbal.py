@@ -6,6 +6,8 @@ from math import sqrt
 from .messages import N_
 from .validation import entry, number
 
+__all__ = ["VERBAL_BANDS", "probability"]
+
 
 @dataclass(frozen=True, slots=True)
 class VerbalBand:

@@ -22,8 +22,10 @@ class Option(NamedTuple):
 
 
 class Choice(NamedTuple):
+    """A chosen option, and the year of its budget, counted from 0."""
+
     option: Option
-    year: int  # from 0
+    year: int
 
 
 @dataclass(frozen=True)
@@ -87,7 +89,7 @@ def _check_money(amounts: Collection[int], name: str) -> None:
     for amount in amounts:
         if type(amount) is not int or amount < 0:
             raise InputError(
-                N_("Expected a whole amount of money, not negative, but got %(value)s."), field=name, value=str(amount)
+                N_("Expected a whole amount of money, not negative, but got %(value)s."), field=name, value=repr(amount)
             )
     if sum(amounts) > MAX_MONEY:
         raise InputError(N_("The amounts add up to more than can be handled exactly."), field=name)
@@ -129,3 +131,5 @@ class InfeasibleError(InputError):
             else N_("No plan that meets every constraint was found within the time limit.")
         )
         self.unmet = tuple(unmet)
+        if unmet:
+            self.add_note(f"Unmet: {self.unmet}")

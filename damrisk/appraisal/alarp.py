@@ -17,6 +17,8 @@ LAST_JUSTIFIED_GRADE = 2
 
 
 class NextStep(StrEnum):
+    """After the works: nothing more, ALARP again, or back in the queue."""
+
     DONE = "done"
     ALARP = "alarp"
     QUEUE = "queue"

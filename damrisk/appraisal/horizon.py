@@ -18,6 +18,8 @@ SUMMED = ("annualised_cost_yuan", "lives_saved", "loss_avoided_yuan", "swtp_yuan
 
 @dataclass(frozen=True, slots=True)
 class Year:
+    """One year of an outlook."""
+
     discount_factor: float
     gdp_per_capita_yuan: float
     before: Risk
@@ -27,6 +29,8 @@ class Year:
 
 @dataclass(frozen=True, slots=True)
 class Outlook:
+    """A measure appraised in each year of a horizon."""
+
     name: str
     years: tuple[Year, ...]
 

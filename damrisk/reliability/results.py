@@ -32,7 +32,7 @@ class Result:
     design_point: Mapping[str, float] = field(default_factory=dict)
     importance: Mapping[str, float] = field(default_factory=dict)
     warnings: tuple[Message, ...] = ()
-    iterations: Sequence[Iteration] = ()
+    iterations: Sequence[Iteration] = field(default=(), repr=False)
     form_beta: float | None = None
     form_pf: float | None = None
     evaluations: int = 0

@@ -22,7 +22,10 @@ def check(problem: Problem) -> None:
 
 
 def solve(problem: Problem, method: str = "auto", *, seed: int = 0, progress: Progress | None = None) -> Result:
-    """`progress` is called with the fraction done, and may raise to cancel."""
+    """Pf and β by one of `METHODS`. Check the result's `converged` and `warnings`.
+
+    `seed` fixes a simulation. `progress` is called with the fraction done, and may raise to cancel.
+    """
     entry(method, "method", dict.fromkeys(METHODS))
     if isinstance(seed, bool) or not isinstance(seed, int) or seed < 0:
         raise InputError(N_("The seed must be a whole number, 0 or more."), field="seed")

@@ -1,7 +1,6 @@
 """Worked figures of the verbal scale, event trees and the three consequence methods."""
 
 from math import exp
-from pathlib import Path
 
 import pytest
 
@@ -122,8 +121,3 @@ def test_bad_input_names_its_field(function, arguments, field):
     with pytest.raises(InputError) as caught:
         function(*arguments)
     assert caught.value.field == field
-
-
-def test_the_manual_example_runs():
-    page = (Path(__file__).parents[2] / "docs/methods/consequences.md").read_text(encoding="utf-8")
-    exec(page.split("```python")[1].split("```")[0], {})

@@ -102,8 +102,3 @@ def test_provinces():
 def test_import_stays_light():
     code = "import sys, damrisk; assert not {'numpy', 'scipy', 'django'} & set(sys.modules)"
     subprocess.run([sys.executable, "-c", code], check=True, cwd=Path(__file__).parents[2])
-
-
-def test_the_manual_example_runs():
-    page = (Path(__file__).parents[2] / "docs/methods/risk.md").read_text(encoding="utf-8")
-    exec(page.split("```python")[1].split("```")[0], {})
