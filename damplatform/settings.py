@@ -196,13 +196,17 @@ REST_FRAMEWORK = {
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
     "DEFAULT_FILTER_BACKENDS": ["django_filters.rest_framework.DjangoFilterBackend"],
     "DEFAULT_PAGINATION_CLASS": "apps.core.pagination.Pagination",
-    "DEFAULT_SCHEMA_CLASS": "drf_spectacular.openapi.AutoSchema",
+    "DEFAULT_SCHEMA_CLASS": "apps.core.schema.AutoSchema",
     "EXCEPTION_HANDLER": "apps.core.api.handle_exception",
     "TEST_REQUEST_DEFAULT_FORMAT": "json",
 }
 SPECTACULAR_SETTINGS = {
     "TITLE": "damplatform",
+    "DESCRIPTION": "POST a user name and password to /api/v1/tokens/, then send `Authorization: Bearer TOKEN`. "
+    "Quantities are SI, with the unit in the field's name; 100 fen are a yuan. Unknown is null. "
+    "docs/api.md has the conventions, and docs/api-year.md a worked year.",
     "VERSION": __version__,
+    "GET_LIB_DOC_EXCLUDES": "apps.core.schema.undescribed_classes",
     "SWAGGER_UI_DIST": "SIDECAR",
     "SWAGGER_UI_FAVICON_HREF": "SIDECAR",
     "SWAGGER_UI_SETTINGS": {"validatorUrl": None},

@@ -33,6 +33,8 @@ PUBLIC = {
     "accounts:first_account": ("GET", *WRITES),
     "accounts:set_password": ("GET", *WRITES),
     "api:tokens-list": ("POST",),
+    "api:users-first": ("GET", *WRITES),
+    "api:users-set-password": ("GET", *WRITES),
 }
 # Fields and filters that are not called after their model.
 ALIASES = {"parent": "region", "run": "rankingrun", "entry": "rankingentry"}

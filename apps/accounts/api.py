@@ -19,6 +19,13 @@ from apps.accounts.throttle import ThrottledError
 from apps.core.api import ScopedViewSet
 
 _NO_STORE = {"Cache-Control": "no-store"}
+_BY_LINK: dict[str, Any] = {
+    "detail": False,
+    "methods": ["post"],
+    "authentication_classes": (),
+    "permission_classes": (),
+}
+_LINK_ENDED = OpenApiResponse(shapes.RefusalSerializer, "The link is wrong, used or expired.")
 
 
 class TokenViewSet(ScopedViewSet[Token]):
@@ -105,7 +112,7 @@ class UserViewSet(ScopedViewSet[User]):
 
     @extend_schema(request=shapes.InvitationInput, responses={201: shapes.UserWithLinkSerializer})
     def create(self, request: Request) -> Response:
-        """Invite a user. Pass `password_link` on to them."""
+        """Invite a user. Pass `password_link` on to them: they open it, or post it to `set-password/`."""
         return self._with_link(*services.invite_user(actor=self.actor, **self.read(shapes.InvitationInput)), 201)
 
     @extend_schema(request=shapes.ProfileInput)
@@ -114,8 +121,21 @@ class UserViewSet(ScopedViewSet[User]):
         version, values = self.read_changes(shapes.ProfileInput)
         return self.show(services.update_profile(actor=self.actor, user=user, version=version, values=values))
 
+    @extend_schema(request=shapes.FirstAccountInput, responses={201: shapes.UserSerializer, 410: _LINK_ENDED})
+    @action(**_BY_LINK)
+    def first(self, request: Request) -> Response:
+        """Create the system administrator, with the link that an empty server prints. It needs no token."""
+        return self.show(services.create_first_account(**self.read(shapes.FirstAccountInput)), 201)
+
+    @extend_schema(request=shapes.PasswordByLinkInput, responses={200: shapes.UserSerializer, 410: _LINK_ENDED})
+    @action(url_path="set-password", **_BY_LINK)
+    def set_password(self, request: Request) -> Response:
+        """Set a password with a `password_link`. It needs no token, and ends the user's sessions and tokens."""
+        return self.show(services.set_password_by_link(**self.read(shapes.PasswordByLinkInput)))
+
     @action(detail=False)
     def me(self, request: Request) -> Response:
+        """The caller."""
         return self.show(self.actor)
 
     @extend_schema(request=None)
@@ -127,6 +147,7 @@ class UserViewSet(ScopedViewSet[User]):
     @extend_schema(request=None)
     @action(detail=True, methods=["post"])
     def reactivate(self, request: Request, pk: int) -> Response:
+        """Let the user log in again."""
         return self.show(services.reactivate_user(actor=self.actor, user=self.get_object()))
 
     @extend_schema(request=None)

@@ -1,5 +1,7 @@
 """The shapes of the API's requests and answers."""
 
+from drf_spectacular.types import OpenApiTypes
+from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
 from apps.accounts.models import Membership, Region, Token, User
@@ -14,6 +16,23 @@ class CredentialsInput(Input):
     code = serializers.CharField(
         max_length=40, required=False, allow_blank=True, help_text="With two-step login: a TOTP or recovery code."
     )
+
+
+@extend_schema_field(OpenApiTypes.URI)
+class LinkField(serializers.CharField):
+    """Reads a one-time link as its key. URLField would refuse an intranet's one-word host."""
+
+    def to_internal_value(self, data: str) -> str:
+        return super().to_internal_value(data).rstrip("/").rpartition("/")[2]
+
+
+class PasswordByLinkInput(Input):
+    link = LinkField(source="key", max_length=500)
+    password = serializers.CharField(trim_whitespace=False)
+
+
+class FirstAccountInput(PasswordByLinkInput):
+    username = serializers.CharField(max_length=150)
 
 
 class RefusalSerializer(Input):
@@ -53,6 +72,7 @@ class RegionChangeInput(VersionInput):
 
 
 class UserSerializer(ModelSerializer):
+    email = serializers.CharField(read_only=True, help_text="Empty if there is none.")
     has_totp = serializers.BooleanField(read_only=True)
 
     class Meta:

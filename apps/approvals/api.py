@@ -1,7 +1,8 @@
 from typing import Any, TypeVar
 
+import django_filters
 from drf_spectacular.utils import extend_schema
-from rest_framework import serializers
+from rest_framework import exceptions, serializers
 from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -60,6 +61,17 @@ class ApprovalSerializer(ModelSerializer):
         exclude = ("authors",)
 
 
+class ApprovalApiFilter(ApprovalFilter):
+    subject = django_filters.NumberFilter(
+        method="of_subject", min_value=1, max_value=2**53, decimal_places=0, help_text="An id. It needs `kind`."
+    )
+
+    def of_subject(self, rows: Any, name: str, value: int) -> Any:
+        if not self.form.cleaned_data["kind"]:
+            raise exceptions.ValidationError({"kind": [serializers.Field.default_error_messages["required"]]})
+        return rows.filter(items__subject_id=value)
+
+
 _decision = extend_schema(request=DecisionInput)
 
 
@@ -68,7 +80,7 @@ class ApprovalViewSet(ScopedViewSet[Approval]):
 
     queryset = Approval.objects.prefetch_related("steps", "decisions")
     serializer_class = ApprovalSerializer
-    filterset_class = ApprovalFilter
+    filterset_class = ApprovalApiFilter
 
     def _decide(self, service: Any, shape: type[Input] = DecisionInput) -> Response:
         return self.show(service(actor=self.actor, approval=self.get_object(), **self.read(shape)).current())
@@ -76,36 +88,43 @@ class ApprovalViewSet(ScopedViewSet[Approval]):
     @extend_schema(request=SignatureInput)
     @action(detail=True, methods=["post"])
     def sign(self, request: Request, pk: int) -> Response:
+        """Sign the step that is due. `version` is the approval's, not its subject's."""
         return self._decide(services.sign, SignatureInput)
 
     @extend_schema(request=ReassignInput)
     @action(detail=True, methods=["post"])
     def reassign(self, request: Request, pk: int) -> Response:
+        """Name a stand-in for the step at `position`."""
         return self._decide(services.reassign, ReassignInput)
 
     @_decision
     @action(detail=True, methods=["post"], url_path="return")
     def return_for_changes(self, request: Request, pk: int) -> Response:
+        """Make the subject a draft again."""
         return self._decide(services.return_for_changes)
 
     @_decision
     @action(detail=True, methods=["post"])
     def reject(self, request: Request, pk: int) -> Response:
+        """Refuse the subject for good."""
         return self._decide(services.reject)
 
     @_decision
     @action(detail=True, methods=["post"])
     def withdraw(self, request: Request, pk: int) -> Response:
+        """Take back a submission. Its subject is a draft again."""
         return self._decide(services.withdraw)
 
     @extend_schema(request=CommentInput)
     @action(detail=True, methods=["post"])
     def comment(self, request: Request, pk: int) -> Response:
+        """Add a remark. Nothing else changes."""
         return self._decide(services.comment, CommentInput)
 
     @extend_schema(responses=ItemSerializer(many=True), filters=False)
     @action(detail=True)
     def items(self, request: Request, pk: int) -> Response:
+        """What is signed: the ids of the subjects, which are of the approval's `kind`."""
         return self.show_page(self.get_object().items.order_by("pk"), ItemSerializer)
 
 
@@ -122,6 +141,7 @@ class SignableViewSet(ScopedViewSet[S]):
     @_decision
     @action(detail=True, methods=["post"])
     def discard(self, request: Request, pk: int) -> Response:
+        """Give up the draft. It stays on record."""
         return self.show(services.discard(actor=self.actor, subject=self.get_object(), **self.read(DecisionInput)))
 
 

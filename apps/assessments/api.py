@@ -1,6 +1,5 @@
-from typing import Any
+from typing import Any, get_type_hints
 
-from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework import exceptions, serializers
 from rest_framework.decorators import action
@@ -17,8 +16,10 @@ from apps.assessments.filters import AssessmentFilter
 from apps.assessments.forms import CriteriaChoice, VersionChoice
 from apps.assessments.models import Assessment
 from apps.core.api import Input, ModelSerializer, VersionInput, VisibleRelatedField
+from apps.core.schema import shape
 from apps.core.text import translate
 from apps.dams.models import Dam
+from damrisk import Evaluation
 
 _CONTENT = "Failure modes and their consequences, as docs/assessments.md describes."
 
@@ -82,7 +83,7 @@ class AssessmentViewSet(SignableViewSet[Assessment]):
         )
 
     @extend_schema(
-        responses=OpenApiTypes.OBJECT,
+        responses={200: shape(get_type_hints(Evaluation) | {"warnings": [str], "criteria": str})},
         parameters=[OpenApiParameter("criteria", int, description="A criteria set; by default the one in force.")],
     )
     @action(detail=True)
@@ -108,11 +109,13 @@ class AssessmentViewSet(SignableViewSet[Assessment]):
     @extend_schema(request=AttachInput)
     @action(detail=True, methods=["post"], parser_classes=[MultiPartParser])
     def attach(self, request: Request, pk: int) -> Response:
+        """Add a file to the draft."""
         return self.show(services.attach(actor=self.actor, assessment=self.get_object(), **self.read(AttachInput)))
 
     @extend_schema(request=DetachInput)
     @action(detail=True, methods=["post"])
     def detach(self, request: Request, pk: int) -> Response:
+        """Take a file off the draft."""
         return self.show(services.detach(actor=self.actor, assessment=self.get_object(), **self.read(DetachInput)))
 
     @extend_schema(request=BatchInput, responses={201: ApprovalSerializer(many=True)}, filters=False)

@@ -6,6 +6,7 @@ from typing import IO, Any, ClassVar, TypeVar
 
 from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
 from django.db import models
+from django.http import Http404
 from django.utils.translation import gettext as _
 from rest_framework import exceptions, mixins, parsers, serializers, viewsets
 from rest_framework.response import Response
@@ -24,6 +25,8 @@ def handle_exception(error: Exception, context: dict[str, Any]) -> Response | No
         error = exceptions.ValidationError(
             {"non_field_errors" if name == NON_FIELD_ERRORS else name: texts for name, texts in by_field.items()}
         )
+    if isinstance(error, Http404):  # Django's own words name the model, in English only
+        error = exceptions.NotFound(_("This does not exist, or is outside your regions."))
     if isinstance(error, StaleVersionError):
         return Response({"detail": str(error), "version": error.current.serializable_value("version")}, status=409)
     if isinstance(error, RefusalError):

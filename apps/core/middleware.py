@@ -4,6 +4,7 @@ from django.conf import settings
 from django.core.exceptions import SuspiciousOperation, ValidationError
 from django.http import HttpRequest, HttpResponse
 from django.utils.deprecation import MiddlewareMixin
+from django.utils.translation import gettext as _
 
 from apps.core.errors import RefusalError
 from apps.core.files import too_large
@@ -34,6 +35,9 @@ class RefusalMiddleware(MiddlewareMixin):
     def process_request(self, request: HttpRequest) -> HttpResponse | None:
         if "\0" in request.path or "%00" in request.META.get("QUERY_STRING", ""):
             raise SuspiciousOperation("NUL in the address")
+        if request.path.startswith("/api/v1/") and request.method != "GET" and not request.path.endswith("/"):
+            # Clients follow Django's redirect with a GET, and would take the list for their write's answer.
+            return refusal(request, _("The address must end with a slash. Nothing was done."), 400)
         length = str(request.META.get("CONTENT_LENGTH") or "")
         if length.isdecimal() and int(length) > settings.MAX_UPLOAD_BYTES + _FORM_OVERHEAD_BYTES:
             return refusal(request, str(too_large()), 413)

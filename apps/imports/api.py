@@ -5,12 +5,11 @@ from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import OpenApiParameter, extend_schema, extend_schema_field
 from rest_framework import serializers
 from rest_framework.decorators import action
-from rest_framework.parsers import MultiPartParser
 from rest_framework.request import Request
 from rest_framework.response import Response
 
 from apps.accounts.models import Region
-from apps.core.api import Input, JSONParser, ModelSerializer, ScopedViewSet, VisibleRelatedField
+from apps.core.api import Input, ModelSerializer, ScopedViewSet, VisibleRelatedField
 from apps.core.exports import XLSX_TYPE
 from apps.core.roles import EDITORS
 from apps.core.tables import ReadOptions
@@ -109,7 +108,6 @@ class LedgerImportViewSet(ScopedViewSet[LedgerImport]):
     queryset = LedgerImport.objects.all()
     serializer_class = LedgerImportSerializer
     filterset_class = LedgerImportFilter
-    parser_classes = (JSONParser, MultiPartParser)
 
     @extend_schema(request={"multipart/form-data": LedgerUploadInput}, responses={201: LedgerImportSerializer})
     def create(self, request: Request) -> Response:

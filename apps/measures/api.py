@@ -84,6 +84,7 @@ class MeasureViewSet(ScopedViewSet[Measure]):
     @extend_schema(request=MeasureWithdrawalSerializer)
     @action(detail=True, methods=["post"])
     def withdraw(self, request: Request, pk: int) -> Response:
+        """Leave the measure out of comparisons and new plans. It stays on record."""
         measure = self.get_object()
         values = self.read(MeasureWithdrawalSerializer)
         return self.show(services.withdraw_measure(actor=self.actor, measure=measure, **values))

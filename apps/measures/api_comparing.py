@@ -1,10 +1,9 @@
 """The API of the constants, and of the comparison of a dam's measures."""
 
 from dataclasses import asdict
-from typing import Any, ClassVar
+from typing import Any, ClassVar, get_type_hints
 
 from django.utils.translation import gettext as _
-from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers, viewsets
 from rest_framework.request import Request
@@ -12,11 +11,14 @@ from rest_framework.response import Response
 
 from apps.core.api import FiniteFloatField, ModelSerializer, ScopedViewSet, VersionInput
 from apps.core.errors import ConflictError
+from apps.core.schema import shape
 from apps.dams.models import Dam
 from apps.measures import constants, indicators
 from apps.measures.comparison import Alternative, Comparison, compare
 from apps.measures.models import ConstantSet
 from apps.measures.models.constants import FIRST_YEAR, LAST_YEAR
+from damrisk import Zone
+from damrisk.appraisal import Appraisal, Constants, NextStep, Risk
 from damrisk.appraisal.horizon import HORIZON_YEARS, PF_GROWTH_RANGE, SUMMED
 
 
@@ -66,12 +68,30 @@ class HorizonQuery(serializers.Serializer[Any]):
     )
 
 
+_RISK = get_type_hints(Risk) | {"zone": Zone | None, "zones": dict[str, Zone | None], "curves": dict[str, Any]}
+_SUMS = dict.fromkeys(SUMMED, float | None)
+_ALTERNATIVE = {"id": int, **get_type_hints(Appraisal), **_RISK, "next_step": NextStep | None, "notes": [str]}
+_COMPARISON = {
+    **dict.fromkeys(("dam", "assessment", "criteria_set"), int),
+    "population_at_risk": int | None,
+    "constants": Constants,
+    "pf_growth": float,
+    "years": [{"year": int, "constant_set": int | None}],
+    "current": _RISK,
+    "measures": [_ALTERNATIVE | {"years": [{"year": int, "discount_factor": float, **_SUMS}], "discounted": _SUMS}],
+    "recommended": str | None,
+    "residual_zone": Zone | None,
+    "advice": [str],
+    "disagreements": [str],
+}
+
+
 class ComparisonViewSet(viewsets.GenericViewSet[Dam]):
     queryset = Dam.objects.all()
     filter_backends = ()
     lookup_value_converter: ClassVar[str] = "int"
 
-    @extend_schema(parameters=[HorizonQuery], responses=OpenApiTypes.OBJECT)
+    @extend_schema(parameters=[HorizonQuery], responses={200: shape(_COMPARISON)})
     def retrieve(self, request: Request, pk: int) -> Response:
         """The current measures of the dam with this id, beside doing nothing. 409 without an approved assessment."""
         user: Any = request.user

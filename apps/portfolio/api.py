@@ -34,6 +34,9 @@ class RunSerializer(ModelSerializer):
             "job",
         )
         fields = ("id", "region", "title", "basis", "status", "years", *read_only_fields)
+        extra_kwargs = {
+            "basis": {"help_text": "By default `working`, in which drafts count. Programmes need `official`."}
+        }
 
 
 class EntrySerializer(ModelSerializer):

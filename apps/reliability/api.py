@@ -1,12 +1,13 @@
 from typing import Any
 
-from drf_spectacular.utils import extend_schema
+from drf_spectacular.utils import extend_schema, extend_schema_field
 from rest_framework import exceptions, serializers
 from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
 from apps.core.api import FiniteFloatField, Input, ModelSerializer, ScopedViewSet
+from apps.core.schema import shape
 from apps.core.text import translate
 from apps.reliability import services
 from apps.reliability.filters import AnalysisFilter
@@ -14,6 +15,14 @@ from apps.reliability.models import Analysis, AnalysisResult, Rerun, Sweep
 from damrisk import Message
 
 _STARTED = ("created_by", "created_at", "job")
+_RESULT = {
+    "id": int,
+    "method": str,
+    "converged": bool,
+    **dict.fromkeys(("beta", "pf", "cov", "form_beta", "form_pf"), float | None),
+    **dict.fromkeys(("design_point", "importance"), dict[str, float | None]),
+    "warnings": [str],
+}
 
 
 def _worded(result: dict[str, Any]) -> dict[str, Any]:
@@ -29,14 +38,15 @@ class StartedSerializer(ModelSerializer):
 
 
 class AnalysisSerializer(StartedSerializer):
-    inputs = serializers.DictField(help_text="A problem as the `reliability` command reads it, or a gravity dam.")
-    result = serializers.SerializerMethodField(help_text="The newest, with the fields of the command's results.")
+    inputs = serializers.DictField(help_text="A problem or a gravity dam, as docs/methods/reliability.md describes.")
+    result = serializers.SerializerMethodField(help_text="The newest. Assessments and measures refer to its `id`.")
 
     class Meta:
         model = Analysis
         fields = ("id", "dam", "title", "model", "inputs", "method", "seed", "based_on", "status", "result", *_STARTED)
         read_only_fields = _STARTED
 
+    @extend_schema_field(shape(_RESULT) | {"nullable": True})
     def get_result(self, analysis: Analysis) -> dict[str, Any] | None:
         return _shown(analysis.latest) if analysis.latest else None
 
@@ -83,6 +93,8 @@ class SweepSerializer(StartedSerializer):
 
 
 class SweepViewSet(ScopedViewSet[Sweep]):
+    """An analysis solved over a range of one parameter, or over years of decay."""
+
     queryset = Sweep.objects.select_related("job")
     serializer_class = SweepSerializer
 
@@ -109,6 +121,7 @@ class RerunViewSet(ScopedViewSet[Rerun]):
     @extend_schema(request=None)
     @action(detail=True, methods=["post"])
     def cancel(self, request: Request, pk: int) -> Response:
+        """Stop the rerun's unfinished jobs."""
         services.cancel_rerun(actor=self.actor, rerun=self.get_object())
         return self.show(self.get_object())
 

@@ -47,12 +47,14 @@ class Actions(ReviewActions):
     @extend_schema(request=ExpertInput)
     @action(detail=True, methods=["post"])
     def invite(self, request: Request, pk: int) -> Response:
+        """Add an expert to the panel."""
         rounds.invite(actor=self.actor, review=self.get_object(), **self.read(ExpertInput))
         return self.show(self.get_object())
 
     @extend_schema(request=ExpertRemoval)
     @action(detail=True, methods=["post"])
     def uninvite(self, request: Request, pk: int) -> Response:
+        """Take an expert off the panel."""
         review, body = self.get_object(), self.read(ExpertRemoval)
         panelist = get_object_or_404(review.panelists, user__username=body["username"])
         rounds.uninvite(actor=self.actor, panelist=panelist, reason=body["reason"])
@@ -61,6 +63,7 @@ class Actions(ReviewActions):
     @extend_schema(request=RoundOpening)
     @action(detail=True, methods=["post"], url_path="open-round")
     def open_round(self, request: Request, pk: int) -> Response:
+        """Start a round of blind scoring."""
         review, body = self.get_object(), self.read(RoundOpening)
         rounds.open_round(actor=self.actor, review=review, modes=body["modes"] if "modes" in request.data else None)
         return self.show(self.get_object())
@@ -68,5 +71,6 @@ class Actions(ReviewActions):
     @extend_schema(request=RoundClosing)
     @action(detail=True, methods=["post"], url_path="close-round")
     def close_round(self, request: Request, pk: int) -> Response:
+        """End the round with this `number`, and reveal its scores."""
         rounds.close_round(actor=self.actor, review=self.get_object(), **self.read(RoundClosing))
         return self.show(self.get_object())

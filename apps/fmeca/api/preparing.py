@@ -109,11 +109,13 @@ class NodeViewSet(ScopedViewSet[Node]):
     @extend_schema(request=ScreeningInput)
     @action(detail=True, methods=["post"], url_path="screen-out")
     def screen_out(self, request: Request, pk: int) -> Response:
+        """Leave an element out of the scoring and of every sum."""
         return self.show(preparing.screen_out(actor=self.actor, element=self.get_object(), **self.read(ScreeningInput)))
 
     @extend_schema(request=VersionInput)
     @action(detail=True, methods=["post"], url_path="bring-back")
     def bring_back(self, request: Request, pk: int) -> Response:
+        """Undo `screen-out`."""
         return self.show(preparing.bring_back(actor=self.actor, element=self.get_object(), **self.read(VersionInput)))
 
     @extend_schema(request=VersionInput, responses={204: None})

@@ -1,4 +1,5 @@
-from drf_spectacular.types import OpenApiTypes
+from typing import Any, get_type_hints
+
 from drf_spectacular.utils import extend_schema
 from rest_framework.decorators import action
 from rest_framework.request import Request
@@ -6,10 +7,22 @@ from rest_framework.response import Response
 
 from apps.assessments.api import AssessmentSerializer
 from apps.core.api import Input, VisibleRelatedField
+from apps.core.schema import shape
 from apps.fmeca.api.base import ReviewActions
 from apps.fmeca.models import Mode
 from apps.fmeca.results import Results, previous_review
 from apps.fmeca.services.using import start_assessment
+from damrisk.fmeca import SCALES, Part
+
+_PART = get_type_hints(Part) | {"name": str}
+_RESULTS = {
+    "modes": [_PART | {"id": int, "element": str} | dict.fromkeys(SCALES, int)],
+    **{name: [_PART] for name in ("elements", "modules", "subsystems")},
+    "total": int,
+    "undecided": int,
+    "previous": int | None,
+    "changes": list[dict[str, Any]] | None,
+}
 
 
 class ChosenModes(Input):
@@ -17,7 +30,7 @@ class ChosenModes(Input):
 
 
 class Actions(ReviewActions):
-    @extend_schema(responses=OpenApiTypes.OBJECT)
+    @extend_schema(responses={200: shape(_RESULTS)})
     @action(detail=True)
     def results(self, request: Request, pk: int) -> Response:
         """The consensus ranked: `modes`, `elements`, `modules`, `subsystems`, `total`, `undecided` and `changes`."""

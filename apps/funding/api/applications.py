@@ -56,6 +56,7 @@ class ApplicationViewSet(ScopedViewSet[Application]):
     @extend_schema(request=ApplicationWithdrawal)
     @action(detail=True, methods=["post"])
     def withdraw(self, request: Request, pk: int) -> Response:
+        """Take the application back. It stays on record."""
         application = self.get_object()
         values = self.read(ApplicationWithdrawal)
         return self.show(applications.withdraw_application(actor=self.actor, application=application, **values))

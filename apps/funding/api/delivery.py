@@ -112,6 +112,7 @@ class ProjectViewSet(ScopedViewSet[Project]):
     @extend_schema(request=ProjectDocumentInput)
     @action(detail=True, methods=["post"], parser_classes=[MultiPartParser])
     def attach(self, request: Request, pk: int) -> Response:
+        """File a document under a stage."""
         return self.run(delivery.attach_document, ProjectDocumentInput)
 
     @extend_schema(request=VersionInput)
@@ -165,6 +166,7 @@ class PaymentViewSet(ScopedViewSet[Payment]):
     @extend_schema(request=ReversalInput, responses={201: PaymentSerializer})
     @action(detail=True, methods=["post"])
     def reverse(self, request: Request, pk: int) -> Response:
+        """Add the payment's negative. Both stay visible."""
         payment = self.get_object()
         return self.show(delivery.reverse_payment(actor=self.actor, payment=payment, **self.read(ReversalInput)), 201)
 

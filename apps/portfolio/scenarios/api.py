@@ -1,7 +1,6 @@
 from typing import Any
 
 from django.shortcuts import get_object_or_404
-from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework import exceptions, serializers
 from rest_framework.decorators import action
@@ -10,11 +9,17 @@ from rest_framework.response import Response
 
 from apps.core.api import Input, ModelSerializer, ScopedViewSet
 from apps.core.money import MAX_FEN
+from apps.core.schema import shape
 from apps.portfolio.models import Candidate, Scenario
 from apps.portfolio.scenarios import reasons, services
 from apps.portfolio.scenarios.filters import CandidateFilter, ScenarioFilter
 
 _RESULT = ("based_on", "summary", "program_version", "created_by", "created_at", "finished_at", "job")
+_WHY = {
+    "code": str,
+    "reason": str,
+    "variants": [{"variant": int, "is_exclusion": bool, "lost": dict[str, float] | None}],
+}
 
 
 def _whole(**options: Any) -> serializers.IntegerField:
@@ -85,7 +90,7 @@ class ScenarioViewSet(ScopedViewSet[Scenario]):
             raise exceptions.ValidationError(chosen.errors)
         return self.show_page(chosen.qs, CandidateSerializer)
 
-    @extend_schema(responses=OpenApiTypes.OBJECT, parameters=[OpenApiParameter("dam", int, required=True)])
+    @extend_schema(responses={200: shape(_WHY)}, parameters=[OpenApiParameter("dam", int, required=True)])
     @action(detail=True, filter_backends=[])
     def why(self, request: Request, pk: int) -> Response:
         """Why a dam is in or out, and what each variant that forces it gives up."""
