@@ -59,7 +59,7 @@ def create_analysis(
         actor=actor, action=CREATED, subject=analysis, after=snapshot(analysis, ["model", "method", "seed", "inputs"])
     )
     jobs.submit_for(analysis, actor=actor, kind=SOLVE_JOB, region=dam.region, key="analysis")
-    return analysis  # type: ignore[no-any-return]
+    return analysis
 
 
 @write_transaction()
@@ -87,7 +87,7 @@ def create_sweep(*, actor: User, analysis: Analysis, plan: Mapping[str, Any]) ->
     sweep = Sweep.objects.create(analysis=analysis, plan=dict(plan), created_by=actor)
     log.record(actor=actor, action=SWEEP_STARTED, subject=sweep, after={"plan": sweep.plan})
     jobs.submit_for(sweep, actor=actor, kind=SWEEP_JOB, region=analysis.dam.region, key="sweep")
-    return sweep  # type: ignore[no-any-return]
+    return sweep
 
 
 @write_transaction()
@@ -113,7 +113,7 @@ def start_rerun(*, actor: User, region: Region, method: str = "") -> Rerun:
     rerun.save()
     log.record(actor=actor, action=RERUN_STARTED, subject=rerun, after={"method": method})
     jobs.submit_for(rerun, actor=actor, kind=RERUN_JOB, region=region, key="rerun")
-    return rerun  # type: ignore[no-any-return]
+    return rerun
 
 
 @write_transaction()
