@@ -51,6 +51,7 @@ def main() -> None:
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), max_tasks_per_child=1) as pool:
         seconds = {dams: pool.submit(measure, options, dams).result() for dams in sorted(set(options.dams))}
     for (few, before), (many, after) in pairwise(seconds.items()):
-        print(f"\nTime at {many:,} dams over time at {few:,}")
-        for name in filter(after.__contains__, before):
+        if names := [name for name in before if name in after]:
+            print(f"\nTime at {many:,} dams over time at {few:,}")
+        for name in names:
             report(name, after[name] / before[name], GROWTH_ALLOWED * many / few, "×", digits=1)
