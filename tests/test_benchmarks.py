@@ -14,18 +14,20 @@ import pytest
 @pytest.mark.redis
 def test_the_scale_benchmark_runs_every_part_and_drops_its_database(request):
     url = os.environ["TEST_DATABASE_URL"]
-    tiny = ["--dams", "61", "--events", "1000", "--users", "5", "--seconds", "8", "--analyses", "2"]
+    tiny = ["--dams", "301", "--events", "3000", "--users", "5", "--seconds", "8", "--analyses", "2"]
     command = [sys.executable, "-m", "benchmarks.scale", "--url", url, *tiny]
-    done = subprocess.run(command, cwd=request.config.rootpath, capture_output=True, text=True, timeout=600)
+    done = subprocess.run(
+        command, check=False, cwd=request.config.rootpath, capture_output=True, text=True, timeout=600
+    )
 
     assert done.returncode == 0, done.stderr
     for line in (
         "allocation",
-        "audit verification of 1,000 events",
+        "audit verification of 3,000 events",
         r"errors in \d+ requests +0 ",
         "saved",
         "speed-up",
     ):
         assert re.search(line, done.stdout), done.stdout
     with psycopg.connect(url) as server:
-        assert not server.execute("SELECT FROM pg_database WHERE datname LIKE 'damplatform_scale_61_%'").rowcount
+        assert not server.execute("SELECT FROM pg_database WHERE datname LIKE 'damplatform_scale_301_%'").rowcount
