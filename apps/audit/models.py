@@ -4,16 +4,21 @@ from django.db import models
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from apps.audit.actions import labels
+from apps.audit.actions import labels, regional
 from apps.core.documents import DocumentField
 from apps.core.guards import Guard
 from apps.core.models import Actor, ScopedQuerySet
-from apps.core.roles import OVERSEERS
+from apps.core.roles import OVERSEERS, READERS
 
 
 class AuditQuerySet(ScopedQuerySet["AuditEvent"]):
     def visible_to(self, user: Actor) -> Self:
         return self.all() if user.is_superuser else self.within(user, OVERSEERS)
+
+    def of_dam(self, user: Actor, dam_id: int) -> Self:
+        """For a user who may see the dam."""
+        is_open = ~models.Q(action__in=regional()) | models.Q(region_id__in=user.regions_with(READERS))
+        return self.filter(is_open, dam_id=dam_id)
 
 
 class AuditEvent(models.Model):

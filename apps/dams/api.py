@@ -63,7 +63,7 @@ class DamViewSet(ScopedViewSet[Dam]):
     @action(detail=True)
     def events(self, request: Request, pk: int) -> Response:
         """The dam's part of the audit log."""
-        return self.show_page(AuditEvent.objects.filter(dam_id=self.get_object().pk), AuditEventSerializer)
+        return self.show_page(AuditEvent.objects.of_dam(self.actor, self.get_object().pk), AuditEventSerializer)
 
 
 class AttachmentSerializer(ModelSerializer):

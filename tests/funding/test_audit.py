@@ -12,7 +12,8 @@ from apps.audit.models import AuditEvent, NightlyCheck
 from apps.core import guards
 from apps.funding.models import Project
 from apps.funding.services.delivery import record_payment
-from tests.support.budget import WAN, four_dams
+from apps.funding.services.programmes import leave_unfunded
+from tests.support.budget import WAN, four_dams, solved
 from tests.support.programme import approved, drafted
 
 
@@ -109,3 +110,21 @@ def test_auditors_filter_by_programme_and_dam(world, programme, api, pages):
     assert "dams.created" not in own
     assert "payments.recorded" in actions("dam_name=extreme") - actions("dam_name=cheap")
     assert "2027-001" in pages(world.viewer).get(f"/programmes/{programme.pk}/log/").text
+
+
+def test_the_log_shows_money_in_wan_and_no_codes(world, programme, pages):
+    solved(world, programme.scenario.run, 600, 50, limits=[{"region": world.other_county.pk, "min_fen": 7 * WAN}])
+    text = pages(world.admin).get("/audit/").text
+    for words in ("Amount: 10 × 10,000 yuan", "Budgets: 600 × 10,000 yuan; 50 × 10,000 yuan", "Minimum: 7 × 10,000"):
+        assert words in text
+    assert "_fen" not in text
+
+
+def test_a_countys_log_of_its_dam_keeps_the_provinces_draft_to_the_province(world, api, pages):
+    four_dams(world)
+    draft = drafted(world)
+    dam = draft.lines.get(dam__name="cheap").dam
+    leave_unfunded(actor=world.engineer, programme=draft, version=draft.version, dam=dam, reason="not yet decided")
+    for reader, sees in ((world.viewer, True), (world.user("county", "auditor", region=dam.region), False)):
+        for answer in (pages(reader).get(f"/dams/{dam.pk}/log/"), api(reader).get(f"/api/v1/dams/{dam.pk}/events/")):
+            assert (answer.status_code, "not yet decided" in answer.text) == (200, sees)

@@ -24,7 +24,7 @@ from apps.portfolio.scenarios.candidates import removed
 
 CREATED = action("programmes.created", _("Programme drafted"))
 CHANGED = action("programmes.changed", _("Programme changed"))
-LINE_CHANGED = action("programmes.line_changed", _("Programme line changed"))
+LINE_CHANGED = action("programmes.line_changed", _("Programme line changed"), is_regional=True)
 SETTINGS = ("title", "budget_fen", "reason")
 _EFFECT = (*Quantity.values, "zone_after", "inputs_after")
 _UNFUNDED: dict[str, Any] = {
