@@ -30,9 +30,9 @@ class Started(models.Model):
 
 class AnalysisQuerySet(ScopedQuerySet["Analysis"]):
     def with_latest(self) -> Self:
-        """Adds the newest result's `beta` and `pf`."""
+        """Adds the newest result's `beta`, `pf` and `stored`."""
         newest = AnalysisResult.objects.filter(analysis=models.OuterRef("pk"))[:1]
-        return self.annotate(beta=models.Subquery(newest.values("beta")), pf=models.Subquery(newest.values("pf")))
+        return self.annotate(**{name: models.Subquery(newest.values(name)) for name in ("beta", "pf", "stored")})
 
 
 class Analysis(Started):

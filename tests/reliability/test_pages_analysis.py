@@ -1,4 +1,3 @@
-from dataclasses import replace
 from html.parser import HTMLParser
 from statistics import NormalDist
 
@@ -7,7 +6,7 @@ from django.urls import reverse
 
 from apps.reliability import services
 from apps.reliability.models import Analysis
-from apps.reliability.pages.results import verdict
+from apps.reliability.targets import target_beta
 from damrisk.reliability import Result
 from tests.support.world import run_jobs
 
@@ -143,11 +142,14 @@ def test_no_figure_is_shown_without_convergence_and_earlier_results_stay(world, 
     assert "2.5147" in earlier
 
 
-def test_a_simulation_within_its_error_of_the_target_decides_nothing():
-    close = Result("", "monte-carlo", True, pf=1.03 * NormalDist().cdf(-3.7), cov=0.02)
-    assert verdict(close, 3.7)[1] == "warn"
-    assert verdict(replace(close, cov=0.01), 3.7)[1] == "bad"
-    assert verdict(close, None) is None
+@pytest.mark.parametrize(("cov", "verdict"), [(0.02, "Too close to the target to tell"), (0.01, "Below the target")])
+def test_a_simulation_within_its_error_of_the_target_decides_nothing(world, client, dam, cov, verdict):
+    url = submit(client, "add_gravity", dam, {}).url
+    pf = 1.03 * NormalDist().cdf(-target_beta(dam))
+    result = Result("", "monte-carlo", True, beta=-NormalDist().inv_cdf(pf), pf=pf, cov=cov)
+    services.store_result(actor=world.engineer, analysis=Analysis.objects.get(), result=result, rerun_id=None)
+    assert verdict in client.get(url).text
+    assert verdict in client.get(reverse("reliability:list")).text
 
 
 def test_a_viewer_reads_but_cannot_start(world, pages, client, dam):

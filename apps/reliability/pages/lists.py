@@ -8,6 +8,7 @@ from django.db.models import Count, OuterRef, Subquery
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import path, reverse
+from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST
 
@@ -23,13 +24,13 @@ from apps.jobs.models import Job
 from apps.reliability import labels, services
 from apps.reliability.filters import AnalysisFilter
 from apps.reliability.models import Analysis, AnalysisResult, Rerun
-from apps.reliability.targets import target_beta
+from apps.reliability.targets import target_beta, verdict
 
 
 def _against_target(analysis: Any) -> str:
-    if (target := target_beta(analysis.dam)) is None or analysis.beta is None:
-        return UNKNOWN
-    return badge(f"≥ {target}", "good") if analysis.beta >= target else badge(f"< {target}", "bad")
+    target = target_beta(analysis.dam)
+    found = analysis.stored and verdict(analysis.pf, analysis.stored["cov"], target)
+    return format_html("{} {}", target, badge(*found)) if found else UNKNOWN
 
 
 _COLUMNS = [

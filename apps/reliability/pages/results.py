@@ -1,6 +1,5 @@
 """The page of an analysis."""
 
-import math
 from typing import TYPE_CHECKING, Any
 
 from django.http import HttpResponse
@@ -16,7 +15,7 @@ from apps.reliability.models import Analysis
 from apps.reliability.pages import comparison
 from apps.reliability.pages.analysis_forms import GRAVITY_LABELS, SECTION_LABELS
 from apps.reliability.pages.drawing import draw
-from apps.reliability.targets import target_beta
+from apps.reliability.targets import target_beta, verdict
 
 if TYPE_CHECKING:
     from damrisk.reliability import Result
@@ -64,7 +63,7 @@ def detail(request: Request, analysis_id: int) -> HttpResponse:
         context |= {
             "result": result,
             "is_unchecked": result.converged and result.method in ("form", "sorm") and asked != "auto",
-            "verdict": verdict(result, target),
+            "verdict": verdict(result.pf, result.cov, target) if result.converged else None,
             "design_point": [
                 (item, meanings.get(item.name), result.design_point[item.name], result.importance.get(item.name))
                 for item in problem.variables
@@ -75,16 +74,6 @@ def detail(request: Request, analysis_id: int) -> HttpResponse:
             "iterations": [(step, [step.point[name] for name in iterated]) for step in result.iterations],
         }
     return render(request, "reliability/detail.html", context)
-
-
-def verdict(result: "Result", target: float | None) -> tuple[str, str] | None:
-    """A label and its tone. Within two standard errors of the target, a simulation decides nothing."""
-    if target is None or not result.converged or result.pf is None:
-        return None
-    allowed = math.erfc(target / math.sqrt(2)) / 2
-    if abs(result.pf - allowed) < 2 * (result.cov or 0) * result.pf:
-        return gettext("Too close to the target to tell"), "warn"
-    return (gettext("Meets the target"), "good") if result.pf <= allowed else (gettext("Below the target"), "bad")
 
 
 def _cov(mean: float, std: float) -> float | None:
