@@ -15,7 +15,6 @@ from apps.accounts.http import absolute_url
 from apps.accounts.models import Membership, Region, Token, User
 from apps.accounts.services.logins import WRONG_CREDENTIALS, origin
 from apps.accounts.services.totp import WRONG_CODE
-from apps.accounts.throttle import ThrottledError
 from apps.core.api import ScopedViewSet
 
 _NO_STORE = {"Cache-Control": "no-store"}
@@ -41,11 +40,6 @@ class TokenViewSet(ScopedViewSet[Token]):
 
     def get_permissions(self) -> Any:
         return [] if self.action == "create" else super().get_permissions()
-
-    def handle_exception(self, exc: Exception) -> Response:
-        if isinstance(exc, ThrottledError):
-            return Response({"detail": str(exc)}, status=exc.status, headers=exc.headers)
-        return super().handle_exception(exc)
 
     @extend_schema(
         request=shapes.CredentialsInput,
