@@ -35,7 +35,7 @@ class AutoSchema(openapi.AutoSchema):
         return operation
 
     def _map_basic_serializer(self, serializer: Any, direction: Any) -> Any:
-        schema = super()._map_basic_serializer(serializer, direction)
+        schema = super()._map_basic_serializer(serializer, direction)  # type: ignore[no-untyped-call]
         names = schema.get("properties", {})
         if direction == "response" and isinstance(serializer, ModelSerializer):
             schema["required"] = sorted(names)  # a field that a request may omit is still in every answer

@@ -69,7 +69,8 @@ def test_the_year_prints_what_its_page_says_and_keeps_to_the_schema(server, answ
     calls = [answer for answer in answers if "/api/v1/" in answer.url and "json" in answer.headers["Content-Type"]]
     assert len(calls) > 150
     assert not (faults := set(schema_faults(schema, calls))), "\n".join(faults)
-    assert not schema["/api/v1/dams/{id}/"]["GET"].is_valid_response(calls[0]), "The check passes anything"
+    job = next(answer for answer in calls if "/jobs/" in answer.url)
+    assert not schema["/api/v1/dams/{id}/"]["GET"].is_valid_response(job), "The check passes anything"
 
     verified = server.run("damplatform", "verify_dossier", "dossier.zip")
     assert verified.returncode == 0, verified.stdout + verified.stderr
