@@ -12,7 +12,7 @@ from apps.portfolio.models import RankingEntry, RankingSchedule
 
 
 def _latest_rank(user: User, dam: Dam) -> dict[str, Any] | None:
-    entry = RankingEntry.objects.visible_to(user).filter(dam=dam).select_related("run").order_by("-run").first()
+    entry = RankingEntry.objects.visible_to(user).filter(dam=dam).select_related("run").order_by("-run_id").first()
     return {"entry": entry} if entry else None
 
 

@@ -130,3 +130,8 @@ def test_queries_do_not_grow_with_the_dams(world, pages):
     for number in range(12):
         world.assessment(world.dam(str(number)), 1e-3, life_loss=10)
     assert queries() == few
+
+
+def test_a_dams_page_shows_its_latest_ranking(world, pages, run):
+    entry = ranked(world).entries.get(name="frail")
+    assert f'href="{entry.get_absolute_url()}"' in pages(world.viewer).get(entry.dam.get_absolute_url()).text
