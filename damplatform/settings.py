@@ -10,6 +10,7 @@ import django_stubs_ext
 import environ
 from django.core.exceptions import ImproperlyConfigured
 from django.utils.functional import lazy
+from django.utils.translation import gettext_lazy
 
 from damplatform import __version__
 from damplatform.home import data_folder, kept_secret
@@ -120,6 +121,7 @@ TEMPLATES = [
     }
 ]
 FORM_RENDERER = "apps.core.forms.BootstrapRenderer"
+FILTERS_EMPTY_CHOICE_LABEL = gettext_lazy("All")
 
 
 def sqlite_database(path: Path) -> dict[str, Any]:

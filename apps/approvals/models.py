@@ -15,6 +15,7 @@ from apps.core.guards import Guard
 from apps.core.models import Actor, ScopedQuerySet, Versioned
 from apps.core.money import shown_in_wan
 from apps.core.roles import READERS, Role
+from apps.core.text import labelled
 
 SIGNER_ROLES = (Role.REVIEWER, Role.APPROVER)
 _STEP_NAMES = {Role.REVIEWER: _("Technical review"), Role.APPROVER: _("Approval"), Role.EXPERT: _("Panel member")}
@@ -52,7 +53,7 @@ class Chain(OfKind, Versioned):
         constraints = (models.UniqueConstraint(fields=["region", "kind"], name="one_chain_per_kind"),)
 
     def __str__(self) -> str:
-        return f"{self.region}: {self.kind_label}"
+        return labelled(self.region, self.kind_label)
 
     @staticmethod
     def describe_steps(before: Any, after: Any) -> list[tuple[str, str, str]]:
@@ -137,7 +138,7 @@ class Approval(OfKind, Versioned):
     def __str__(self) -> str:
         if self.size > 1:
             return gettext("%(kind)s: a batch of %(count)d") % {"kind": self.kind_label, "count": self.size}
-        return f"{self.kind_label}: {self.subject_label}"
+        return labelled(self.kind_label, self.subject_label)
 
     def get_absolute_url(self) -> str:
         return reverse("approvals:detail", args=[self.pk])

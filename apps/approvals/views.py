@@ -83,6 +83,7 @@ def approval_detail(request: Request, approval_id: int) -> HttpResponse:
         page=Paginator(subjects.visible_to(user), PAGE_SIZE).get_page(request.GET.get("page")),
         step=step,
         barred=barred,
+        next_up=Approval.objects.visible_to(user).waiting_for(user).exclude(pk=approval.pk).last(),
         signers=notices.signers(approval),
         may_withdraw=approval.is_pending and services.may_withdraw(user, approval),
         may_comment=services.may_comment(user, approval),

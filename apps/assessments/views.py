@@ -9,6 +9,7 @@ from django.views.decorators.http import require_POST
 
 from apps.accounts.http import Request
 from apps.approvals import views as approval_views
+from apps.approvals.signable import Status
 from apps.assessments import bases, selectors, services
 from apps.assessments import content as contents
 from apps.assessments.filters import AssessmentFilter
@@ -30,11 +31,14 @@ def _in_tab(dam: Dam) -> dict[str, Any]:
 
 def assessment_list(request: Request) -> HttpResponse:
     rows = Assessment.objects.visible_to(request.user).select_related("dam__region", "author")
+    imported = Assessment.objects.within(request.user, EDITORS).filter(
+        status=Status.DRAFT, source=Assessment.Source.IMPORTED
+    )
     batch = (_("Submit imported drafts"), reverse("assessments:batch"))
     return list_page(
         Listing(request, rows, assessment_columns(), AssessmentFilter),
         title=_("Risk assessments"),
-        actions=[batch] if request.user.holds(EDITORS) else [],
+        actions=[batch] if imported.exists() else [],
         empty=_("There are no assessments yet. Start one from a dam's page, or import a ledger with risk figures."),
     )
 

@@ -29,6 +29,11 @@ def in_every_language(label: object) -> list[str]:
     return wordings
 
 
+def labelled(label: object, value: object) -> str:
+    """Joined by the language's own colon."""
+    return gettext("%(label)s: %(value)s") % {"label": label, "value": value}
+
+
 def one_line(text: str) -> str:
     """Fit for a header: line breaks and control characters become single spaces."""
     return " ".join("".join(letter if letter.isprintable() else " " for letter in text).split())

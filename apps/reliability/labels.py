@@ -19,3 +19,10 @@ DISTRIBUTIONS = {
     "pearson3": _("Pearson III"),
     "constant": _("Constant"),
 }
+GRAVITY_VARIABLES = {
+    "Hu": _("Upstream water depth (m)"),
+    "Hd": _("Tailwater depth (m)"),
+    "f": _("Friction coefficient"),
+    "c": _("Cohesion (kPa)"),
+    "alpha": _("Uplift reduction factor"),
+}

@@ -11,6 +11,9 @@ from typing import Any
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
+from apps.core.text import labelled
+from apps.reliability.labels import GRAVITY_VARIABLES
+
 MAX_STEPS = 41
 Inputs = dict[str, Any]
 _SPREADS = ("std", "cov")
@@ -19,8 +22,9 @@ _SPREADS = ("std", "cov")
 def parameters(inputs: Inputs) -> dict[str, str]:
     """What can be varied, such as "f.mean", with its words."""
     words = {"mean": _("mean"), "std": _("standard deviation"), "cov": _("coefficient of variation")}
+    meanings = GRAVITY_VARIABLES if "section" in inputs else {}
     found = {
-        f"{variable['name']}.{key}": f"{variable['name']}: {word}"
+        f"{variable['name']}.{key}": labelled(meanings.get(variable["name"], variable["name"]), word)
         for variable in inputs["variables"]
         for key, word in words.items()
         if variable.get(key) is not None

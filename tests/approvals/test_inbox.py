@@ -101,3 +101,11 @@ def test_no_notices_without_a_mail_server(world, mailoutbox):
     sign(submit(world, draft(world)), world.reviewer, world.approver)
     assert not Job.objects.exists()
     assert not mailoutbox
+
+
+def test_a_signature_leads_to_the_next_that_waits(world, pages):
+    first, second = (submit(world, world.assessment(world.dam(name), 1e-3)) for name in ("甲", "乙"))
+    form = {"verb": "sign", "version": 1, "reason": "同意"}
+    signed = pages(world.reviewer).post(first.get_absolute_url(), form, follow=True)
+    assert f'href="{second.get_absolute_url()}">Next to sign' in signed.text
+    assert "Next to sign" not in pages(world.reviewer).post(second.get_absolute_url(), form, follow=True).text

@@ -88,8 +88,9 @@ def test_a_later_page_continues_the_order(world, pages, monkeypatch):
     monkeypatch.setattr("apps.core.lists.PAGE_SIZE", 2)
     for height in (3, 5, 1, 4, 2):
         world.dam(height_m=height)
-    listing = pages(world.viewer).get("/dams/?sort=-height_m&page=2").context["listing"]
-    assert [dam.height_m for dam in listing.table()["page"]] == [3, 2]
+    page = pages(world.viewer).get("/dams/?sort=-height_m&page=2")
+    assert [dam.height_m for dam in page.context["listing"].table()["page"]] == [3, 2]
+    assert "Only rows 3 to 4 of 5 are printed here." in page.text
 
 
 def test_users_text_stays_text(world, pages):

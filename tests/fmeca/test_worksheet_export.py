@@ -65,5 +65,6 @@ def test_the_first_nine_columns_are_those_of_table_7(review):
     example = (Path(__file__).parents[2] / "examples" / "jiangsu-fmeca.csv").read_text(encoding="utf-8")
     with translation.override("zh-hans"):
         sheet = worksheet_sheet(review)
-    assert sheet.headers[:9] == example.splitlines()[0].split(",")
+    # Table 7 says 关键度 for what the paper's text and table 6 call 危害性指标.
+    assert sheet.headers[:9] == example.splitlines()[0].replace("关键度", "危害性指标").split(",")
     assert sheet.rows[0][5:9] == ["2 不可能", "3 可能", "3 严重", 11]

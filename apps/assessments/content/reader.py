@@ -10,6 +10,7 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
 from apps.core.documents import UNSTORABLE
+from apps.core.text import labelled
 
 from .fields import trail
 
@@ -25,7 +26,7 @@ class Problem:
     place: str = ""  # the path in words
 
     def __str__(self) -> str:
-        return _("%(place)s: %(fault)s") % {"place": self.place, "fault": self.fault} if self.place else self.fault
+        return labelled(self.place, self.fault) if self.place else self.fault
 
 
 class ContentError(ValidationError):

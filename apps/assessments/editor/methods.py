@@ -84,10 +84,11 @@ class Reliability(Method):
 
     def own_fields(self) -> dict[str, forms.Field]:
         hint = "" if self.defaults.analyses else _("There is none yet. Start one on the dam's Reliability tab.")
+        load_hint = _("0.01 for a 100-year flood. Leave blank for 1: a load that is met every year.")
         results = [("", UNKNOWN), *self.defaults.analyses]
         return {
             "result": forms.TypedChoiceField(label=reliability.RESULT, choices=results, coerce=int, help_text=hint),
-            "load_probability": ProbabilityField(label=reliability.LOAD_PROBABILITY, help_text=_("Leave blank for 1.")),
+            "load_probability": ProbabilityField(label=reliability.LOAD_PROBABILITY, help_text=load_hint),
         }
 
 

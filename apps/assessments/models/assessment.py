@@ -55,6 +55,7 @@ class Assessment(Signable):
     objects = AssessmentQuerySet.as_manager()
     region_path = "dam__region"
     signed_relations = ("dam__region",)
+    approval_template = "assessments/parts/for_signers.html"
 
     class Meta:
         verbose_name = _("risk assessment")

@@ -1,3 +1,5 @@
+from typing import Any
+
 from django import template
 from django.utils.safestring import SafeString
 
@@ -12,6 +14,13 @@ register.filter("inputs", labels.inputs)
 @register.filter
 def zone_badge(zone: str | None) -> SafeString:
     return badge(labels.zone_label(zone), zone or "neutral")
+
+
+@register.filter
+def explained(assessment: Any) -> Any:
+    from apps.assessments.selectors import explain  # the models import this module
+
+    return explain(assessment)
 
 
 @register.filter

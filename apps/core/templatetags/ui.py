@@ -17,6 +17,7 @@ register.filter("wan", text.in_wan)
 register.filter("fen", lambda fen: money.shown_in_wan(None if fen == "" else fen))
 register.filter("percent", text.percent)
 register.filter("moment", text.moment)
+register.filter("labelled", text.labelled)
 register.filter("message", text.translate)
 
 

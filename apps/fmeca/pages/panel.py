@@ -122,7 +122,10 @@ def panelist_remove(request: Request, panelist_id: int) -> HttpResponse:
 
     title = _("Remove %(name)s from the panel") % {"name": panelist}
     intro = _("Their scores and remarks stay on the record.")
-    return form_page(request, RemovalForm, remove, title=title, intro=intro, back=panelist.review.get_absolute_url())
+    back = panelist.review.get_absolute_url()
+    return form_page(
+        request, RemovalForm, remove, title=title, intro=intro, submit=_("Remove from the panel"), back=back
+    )
 
 
 @require_POST

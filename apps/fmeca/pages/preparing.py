@@ -147,6 +147,7 @@ def element_screen_out(request: Request, node_id: int) -> HttpResponse:
         partial(preparing.screen_out, element=node),
         _("Screen out %(name)s") % {"name": node},
         intro=_("The element and its modes stay on the record with your reason, but are neither scored nor ranked."),
+        submit=_("Screen out"),
     )
 
 

@@ -20,13 +20,6 @@ SECTION_LABELS = {
     "water_unit_weight_kn_m3": _("Unit weight of water (kN/m³)"),
     "area_m2": _("Section area (m²)"),
 }
-GRAVITY_LABELS = {
-    "Hu": _("Upstream water depth (m)"),
-    "Hd": _("Tailwater depth (m)"),
-    "f": _("Friction coefficient"),
-    "c": _("Cohesion (kPa)"),
-    "alpha": _("Uplift reduction factor"),
-}
 _EXCERPT = 40
 
 
@@ -73,7 +66,7 @@ class GravityForm(AnalysisForm):
         return [self[name] for name in SECTION_LABELS]
 
     def labelled_variables(self) -> list[tuple[Any, forms.Form]]:
-        return [(GRAVITY_LABELS.get(row["name"].value(), ""), row) for row in self.variables]
+        return [(labels.GRAVITY_VARIABLES.get(row["name"].value(), ""), row) for row in self.variables]
 
     def inputs(self) -> dict[str, Any]:
         return {"section": {name: self.cleaned_data[name] for name in SECTION_LABELS}, **super().inputs()}

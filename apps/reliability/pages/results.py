@@ -13,7 +13,7 @@ from apps.core.roles import EDITORS
 from apps.reliability import labels
 from apps.reliability.models import Analysis
 from apps.reliability.pages import comparison
-from apps.reliability.pages.analysis_forms import GRAVITY_LABELS, SECTION_LABELS
+from apps.reliability.pages.analysis_forms import SECTION_LABELS
 from apps.reliability.pages.drawing import draw
 from apps.reliability.targets import target_beta, verdict
 
@@ -32,7 +32,7 @@ def detail(request: Request, analysis_id: int) -> HttpResponse:
     latest, method = solutions[0] if solutions else (None, "")
     problem, target = analysis.problem(), target_beta(analysis.dam)
     is_gravity = analysis.model == Analysis.Model.GRAVITY
-    meanings = GRAVITY_LABELS if is_gravity else {}
+    meanings = labels.GRAVITY_VARIABLES if is_gravity else {}
     context: dict[str, Any] = {
         "title": analysis.title,
         "analysis": analysis,

@@ -14,7 +14,7 @@ from apps.core import charts
 from apps.core.fields import ProbabilityField, QuantityField
 from apps.core.forms import form_page
 from apps.core.roles import EDITORS
-from apps.core.text import translate
+from apps.core.text import labelled, translate
 from apps.reliability import labels, services, sweeps
 from apps.reliability.models import Analysis, Sweep
 from apps.reliability.targets import TARGETS, target_beta
@@ -49,7 +49,7 @@ def sweep_add(request: Request, analysis_id: int) -> HttpResponse:
         request,
         partial(SweepForm, inputs=analysis.inputs, decay=decay),
         lambda plan: services.create_sweep(actor=request.user, analysis=analysis, plan=plan),
-        title=f"{age if decay else vary}: {analysis}",
+        title=labelled(age if decay else vary, analysis),
         actions=[(vary, request.path) if decay else (age, f"{request.path}?decay")],
         submit=_("Start"),
         back=analysis.get_absolute_url(),

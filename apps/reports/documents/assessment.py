@@ -12,10 +12,10 @@ from apps.assessments.content.methods.base import Working, precise
 from apps.assessments.explanation import Explanation
 from apps.assessments.models import Assessment, CriteriaSet
 from apps.assessments.templatetags.risk import band, kind
-from apps.core.text import in_wan, moment, number, percent, scientific, translate
+from apps.core.text import in_wan, labelled, moment, number, percent, scientific, translate
 from apps.reports.documents.figures import frequency_figure
 from apps.reports.documents.signatures import was_submitted
-from apps.reports.documents.writer import Writer, labelled
+from apps.reports.documents.writer import Writer
 from damrisk import event_tree
 
 

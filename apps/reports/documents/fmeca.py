@@ -5,12 +5,12 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from apps.assessments.labels import listed
-from apps.core.text import moment, percent
+from apps.core.text import labelled, moment, percent
 from apps.fmeca.models import Mode, Review
 from apps.fmeca.results import Results
 from apps.fmeca.scales import SCALES
 from apps.reports.documents.figures import pareto_figure
-from apps.reports.documents.writer import Writer, labelled
+from apps.reports.documents.writer import Writer
 
 _DESCRIBED = ("cause", "direct_effect", "final_effect")
 

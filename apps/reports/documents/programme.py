@@ -5,11 +5,11 @@ from django.utils.translation import gettext as _
 from apps.accounts.models import own_name
 from apps.assessments.labels import zone_label
 from apps.core.money import shown_in_wan
-from apps.core.text import in_wan, moment, number
+from apps.core.text import in_wan, labelled, moment, number
 from apps.funding.models import Dossier, Line, Programme
 from apps.funding.overview import Overview
 from apps.funding.sources import SHARE_FIELDS
-from apps.reports.documents.writer import Writer, labelled
+from apps.reports.documents.writer import Writer
 
 
 def write(writer: Writer, programme: Programme) -> None:

@@ -11,7 +11,6 @@ import docx
 from django.utils import timezone
 from django.utils.text import capfirst
 from django.utils.translation import get_language, pgettext
-from django.utils.translation import gettext as _
 from docx.enum.text import WD_ALIGN_PARAGRAPH
 from docx.oxml import OxmlElement
 from docx.oxml.ns import qn
@@ -209,7 +208,3 @@ def _widths(head: Sequence[str], body: Sequence[Sequence[str]], numeric: set[int
         return [width * _TEXT_WIDTH_MM / sum(wanted) for width in wanted]
     lacking = sum(wanted) - sum(least)
     return [low + spare * (high - low) / lacking for low, high in zip(least, wanted, strict=True)]
-
-
-def labelled(label: object, value: object) -> str:
-    return _("%(label)s: %(value)s") % {"label": label, "value": value}

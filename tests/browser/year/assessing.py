@@ -6,10 +6,10 @@ from tests.support.world import PASSWORD
 
 NEW_PASSWORD = {"New password": PASSWORD, "New password again": PASSWORD}
 EXPERTS = ("expert1", "expert2")
-WORKSHEET = """风险要素,破坏模式,直接影响,后果(最终影响)
-坝基,沿建基面滑动,坝段失稳,溃坝
-溢洪道,闸门拒动致漫顶,库水位超过坝顶,坝趾冲刷后溃坝
-坝体,混凝土表面裂缝,渗水,耐久性下降
+WORKSHEET = """子系统,二级子系统,风险要素,破坏模式,直接影响,后果(最终影响)
+枢纽,挡水建筑物,坝基,沿建基面滑动,坝段失稳,溃坝
+枢纽,泄水建筑物,溢洪道,闸门拒动致漫顶,库水位超过坝顶,坝趾冲刷后溃坝
+枢纽,挡水建筑物,坝体,混凝土表面裂缝,渗水,耐久性下降
 """
 SLIDING, OVERTOPPING = "沿建基面滑动", "闸门拒动致漫顶"
 
@@ -92,7 +92,7 @@ def convene_the_panel(tour):
     engineer.click("Open a review")
     engineer.sees(SLIDING, OVERTOPPING)
     engineer.look("fmeca-tree")
-    engineer.click("Panel and progress")
+    engineer.click("Next: invite the panel")
     for username in EXPERTS:
         engineer.fill({"Expert's user name": username})
         engineer.click("Add to the panel")
@@ -137,10 +137,10 @@ def sign_the_review(tour):
     for username in EXPERTS:
         tour[username].sign()
     open_the_review(engineer)
-    engineer.click("Results")
+    engineer.click("See the results")
     # Table 6 of Sheng et al. (2008) gives 15, 16 and 6.
     engineer.sees("16", "43.2%", within=engineer.row(OVERTOPPING))
-    engineer.sees(f"{tour.t('Total criticality')}: 37")
+    engineer.sees(f"{tour.t('Total criticality')} 37")
     engineer.look("fmeca-results")
 
 
@@ -188,6 +188,7 @@ def approve_the_assessment(tour):
     engineer.task("My draft assessments")
     engineer.follow(engineer.row(STUDIED.name).get_by_role("link").first)
     submit(engineer, "Submit for approval")
+    engineer.sees(SLIDING, OVERTOPPING, "80,000", within=engineer.card("What is being signed"))
     tour["reviewer"].sign(look="approval")
     tour["approver"].sign()
     engineer.menu("Register")
