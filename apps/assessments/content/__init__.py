@@ -1,6 +1,6 @@
 """An assessment's content: its failure modes as JSON, which is what gets signed and ranked.
 
-docs/methods/consequences.md gives the format.
+docs/assessments.md gives the format.
 """
 
 from .cleaning import clean
