@@ -160,12 +160,13 @@ def test_nothing_leaks_to_an_anonymous_user(walk):
     assert not leaks, "\n".join(leaks)
 
 
+@pytest.mark.slow
 def test_nothing_leaks_to_another_county(walk):
     leaks = walk.leaks(Visitor(walk.own.user))
     assert not leaks, "\n".join(leaks)
 
 
-@pytest.mark.parametrize("language", ["en", "zh-hans"])
+@pytest.mark.parametrize("language", ["zh-hans", pytest.param("en", marks=pytest.mark.slow)])
 def test_the_same_urls_work_for_the_countys_own_user(walk, language):
     """Or the 404s above would prove nothing."""
     insider, faults = Visitor(walk.secret.user, language), []
