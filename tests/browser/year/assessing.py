@@ -8,8 +8,8 @@ NEW_PASSWORD = {"New password": PASSWORD, "New password again": PASSWORD}
 EXPERTS = ("expert1", "expert2")
 WORKSHEET = """子系统,二级子系统,风险要素,破坏模式,直接影响,后果(最终影响)
 枢纽,挡水建筑物,坝基,沿建基面滑动,坝段失稳,溃坝
-枢纽,泄水建筑物,溢洪道,闸门拒动致漫顶,库水位超过坝顶,坝趾冲刷后溃坝
 枢纽,挡水建筑物,坝体,混凝土表面裂缝,渗水,耐久性下降
+枢纽,泄水建筑物,溢洪道,闸门拒动致漫顶,库水位超过坝顶,坝趾冲刷后溃坝
 """
 SLIDING, OVERTOPPING = "沿建基面滑动", "闸门拒动致漫顶"
 
@@ -102,7 +102,7 @@ def convene_the_panel(tour):
 
 def score_and_agree(tour):
     # Three levels for each mode. The experts are two levels apart on the gates' likelihood.
-    for username, keys in zip(EXPERTS, ("235 334 222", "235 134 222"), strict=True):
+    for username, keys in zip(EXPERTS, ("235 222 334", "235 222 134"), strict=True):
         expert = tour[username]
         expert.home()
         expert.follow(expert.main.get_by_role("link", name=STUDIED.name))
@@ -138,7 +138,7 @@ def sign_the_review(tour):
         tour[username].sign()
     open_the_review(engineer)
     engineer.click("See the results")
-    # Table 6 of Sheng et al. (2008) gives 15, 16 and 6.
+    # Table 6 of Sheng et al. (2008) gives 15, 6 and 16.
     engineer.sees("16", "43.2%", within=engineer.row(OVERTOPPING))
     engineer.sees(f"{tour.t('Total criticality')} 37")
     engineer.look("fmeca-results")
