@@ -31,4 +31,4 @@ def regional() -> set[str]:
     return labels().keys() & _REGIONAL
 
 
-EXPORTED = action("audit.exported", _("List exported"))
+EXPORTED = action("audit.exported", _("Exported"))

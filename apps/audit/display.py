@@ -1,5 +1,6 @@
 """An event's changes in the reader's words."""
 
+import re
 from collections.abc import Callable
 from typing import Any
 
@@ -10,10 +11,16 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from apps.audit.models import AuditEvent
+from apps.core.money import shown_in_wan
 from apps.core.text import UNKNOWN
 
 Change = tuple[str, str, str]
-_OTHER_LABELS = {"address": gettext_lazy("Address"), "rows": gettext_lazy("Rows")}
+_OTHER_LABELS = {
+    "address": gettext_lazy("Address"),
+    "rows": gettext_lazy("Rows"),
+    "fingerprint": gettext_lazy("Fingerprint"),
+}
+_UNIT = re.compile(r"\s*[(（].*[)）]$")
 
 
 def shown(value: Any) -> str:
@@ -26,6 +33,12 @@ def shown(value: Any) -> str:
     if isinstance(value, list):
         return ", ".join(map(shown, value))
     return repr(value).removesuffix(".0") if isinstance(value, float) else str(value)
+
+
+def money(fen: int | list[int] | None) -> str:
+    if isinstance(fen, list):
+        return "; ".join(map(money, fen))
+    return UNKNOWN if fen is None else _("%(amount)s × 10,000 yuan") % {"amount": shown_in_wan(fen)}
 
 
 def changes(event: AuditEvent, related_name: Callable[[Any, Any], str] | None = None) -> list[Change]:
@@ -52,5 +65,7 @@ def changes(event: AuditEvent, related_name: Callable[[Any, Any], str] | None = 
         elif field and field.is_relation and related_name:
             pair = [value and related_name(field.related_model, value) for value in pair]
         label = field.verbose_name if field else labels.get(name, name)
+        if name.endswith("_fen"):
+            label, pair = _UNIT.sub("", str(label)), [money(fen) for fen in pair]
         rows.append((str(capfirst(label)), shown(pair[0]), shown(pair[1])))
     return [row for row in rows if row[1] != row[2]]

@@ -13,6 +13,9 @@ from apps.audit.filters import EventFilter
 from apps.audit.models import AuditEvent, NightlyCheck
 from apps.core.lists import Column, Listing, list_page
 from apps.core.roles import OVERSEERS
+from apps.core.text import labelled
+
+_LINES_OPEN = 4
 
 
 def _namer(user: Any) -> Callable[[Any, Any], str]:
@@ -28,16 +31,19 @@ def event_columns(user: Any) -> list[Column]:
 
     def lines(event: AuditEvent) -> list[str]:
         return [
-            f"{label}: {before} → {after}" if event.before else f"{label}: {after}"
+            labelled(label, f"{before} → {after}" if event.before else after)
             for label, before, after in display.changes(event, name)
         ]
 
     def summary(event: AuditEvent) -> str:
-        first, *rest = lines(event) or [""]
+        found = lines(event)
+        first, rest = (
+            format_html_join("", '<div class="user-text">{}</div>', ((line,) for line in part))
+            for part in (found[:_LINES_OPEN], found[_LINES_OPEN:])
+        )
         if not rest:
             return first
-        more = format_html_join("", "<div>{}</div>", ((line,) for line in rest))
-        return format_html("<details><summary>{} (+{})</summary>{}</details>", first, len(rest), more)
+        return format_html("{}<details><summary>+{}</summary>{}</details>", first, len(found) - _LINES_OPEN, rest)
 
     return [
         Column(_("number"), "id", link=AuditEvent.get_absolute_url if user.holds(OVERSEERS) else None),

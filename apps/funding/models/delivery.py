@@ -11,6 +11,7 @@ from apps.assessments.models import Assessment
 from apps.core.documents import DocumentField
 from apps.core.guards import Guard
 from apps.core.models import ScopedQuerySet, Versioned
+from apps.core.text import UNKNOWN
 from apps.dams.models import Dam
 from apps.funding.models.programmes import Line
 from apps.funding.sources import Source
@@ -53,6 +54,7 @@ class Project(Versioned):
 
     objects = ProjectQuerySet.as_manager()
     region_path = "dam__region"
+    audit_labels = {"amount_fen": _("amount (fen)"), "measure_name": _("measure")}
 
     class Meta:
         ordering = ("-pk",)
@@ -121,3 +123,11 @@ class Payment(models.Model):
     @property
     def audit_scope(self) -> tuple[int, int]:
         return self.project.audit_scope
+
+    @staticmethod
+    def describe_project(before: int | None, after: int | None) -> list[tuple[str, str, str]]:
+        return []  # the event's object names it
+
+    @staticmethod
+    def describe_reverses(before: int | None, after: int | None) -> list[tuple[str, str, str]]:
+        return [(str(_("Reversal")), UNKNOWN, f"#{after}")] if after else []

@@ -6,6 +6,7 @@ from apps.accounts.http import Request
 from apps.audit.filters import EventFilter
 from apps.audit.views import event_columns
 from apps.core.lists import Listing, list_page
+from apps.core.text import labelled
 from apps.funding.events import events_of
 from apps.funding.models import Programme
 
@@ -15,7 +16,7 @@ def programme_log(request: Request, programme_id: int) -> HttpResponse:
     programme = Programme.objects.get_visible(request.user, programme_id)
     listing = Listing(request, events_of(programme), event_columns(request.user), EventFilter)
     back = (_("Programme"), programme.get_absolute_url())
-    return list_page(listing, title=f"{programme}: {_('Change log')}", actions=[back])
+    return list_page(listing, title=labelled(programme, _("Audit log")), actions=[back])
 
 
 urlpatterns = [path("programmes/<int:programme_id>/log/", programme_log, name="programme_log")]

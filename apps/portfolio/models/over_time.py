@@ -80,6 +80,7 @@ class RankStudy(models.Model):
 
     objects = ScopedQuerySet.as_manager()
     region_path = "run__region"
+    audit_labels = {"dams": _("Dams")}
     guard = Guard(when="OLD.finished_at IS NOT NULL")
 
     class Meta:

@@ -63,7 +63,7 @@ class RankingRun(models.Model):
 
     objects = RunQuerySet.as_manager()
     guard = Guard(when="OLD.finished_at IS NOT NULL")
-    audit_labels = {"dams": _("Dams")}
+    audit_labels = {"dams": _("Dams"), "year": _("Year"), "run": _("Ranking")}
 
     class Meta:
         ordering = ("-pk",)

@@ -1,4 +1,4 @@
-from typing import Self
+from typing import Any, Self
 
 from django.db import models
 from django.urls import reverse
@@ -6,16 +6,22 @@ from django.utils import timezone
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from apps.accounts.models import User
+from apps.accounts.models import Region, User
 from apps.assessments.labels import Zone
+from apps.audit.display import Change, money
 from apps.core.documents import DocumentField
 from apps.core.guards import Guard
 from apps.core.models import ScopedQuerySet
 from apps.core.money import fen_field
+from apps.core.text import UNKNOWN
 from apps.dams.models import Dam
 from apps.jobs.models import Job
 from apps.measures.models import Measure
 from apps.portfolio.models.rankings import Quantity, RankingEntry, RankingRun
+
+
+def _listed_dams(label: str, dams: list[int]) -> list[Change]:
+    return [(label, UNKNOWN, ", ".join(map(str, Dam.objects.filter(pk__in=dams))))] if dams else []
 
 
 class ScenarioQuerySet(ScopedQuerySet["Scenario"]):
@@ -61,6 +67,29 @@ class Scenario(models.Model):
     @property
     def audit_scope(self) -> tuple[int, None]:
         return self.run.region_id, None
+
+    # Settings are logged once, when the scenario starts.
+    @staticmethod
+    def describe_mandatory_zones(before: None, zones: list[str]) -> list[Change]:
+        return [(gettext("Zones whose dams must each get a measure"), UNKNOWN, str(Zone(zone).label)) for zone in zones]
+
+    @staticmethod
+    def describe_limits(before: None, limits: list[dict[str, Any]]) -> list[Change]:
+        names = dict(Region.objects.filter(pk__in=[limit["region"] for limit in limits]).values_list("pk", "name"))
+        return [
+            (f"{names.get(limit['region'], UNKNOWN)} · {label}", UNKNOWN, money(limit[end]))
+            for limit in limits
+            for end, label in (("min_fen", gettext("Minimum")), ("max_fen", gettext("Maximum")))
+            if limit.get(end) is not None
+        ]
+
+    @staticmethod
+    def describe_excluded(before: None, dams: list[int]) -> list[Change]:
+        return _listed_dams(gettext("Dams that must be out"), dams)
+
+    @staticmethod
+    def describe_pinned(before: None, pins: list[dict[str, Any]]) -> list[Change]:
+        return _listed_dams(gettext("Dams that must be in"), [pin["dam"] for pin in pins])
 
     @property
     def budget_fen(self) -> int:
