@@ -84,6 +84,10 @@ class Overview:
         risks = {name: _total(lost[name] for lost in each) for name in ("life_risk", "economic_risk")}
         return risks | {"freed_fen": sum(lost["freed_fen"] for lost in each)}
 
+    @property
+    def has_dams_funded_elsewhere(self) -> bool:
+        return any(line.is_funded_elsewhere for line in self.departures)
+
     @cached_property
     def reassessed(self) -> list[tuple[Line, int | None]]:
         """Funded lines whose ranked assessment is no longer the approved one, each with the id of the one that is."""

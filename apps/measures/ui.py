@@ -13,7 +13,8 @@ from apps.measures.models import Measure
 def _outdated(user: User) -> Iterator[Task]:
     if user.holds(EDITORS):
         count = Measure.objects.within(user, EDITORS).outdated().count()
-        yield Task(_("Outdated measures to carry over"), count, f"{reverse('measures:list')}?state=outdated")
+        url = f"{reverse('measures:list')}?state=outdated"
+        yield Task(_("Outdated measures to carry over or withdraw"), count, url)
 
 
 MAIN_MENU.add(Link(_("Measures"), "measures:list", order=55))

@@ -38,3 +38,9 @@ class EntryFilter(django_filters.FilterSet):
 
     def in_zone(self, rows: EntryQuerySet, name: str, value: str) -> QuerySet[Any]:
         return rows.filter(zone="" if value == NO_ZONE else value)
+
+
+class OrderedEntryFilter(EntryFilter):
+    """For a list in the order of a scenario's objective, where "Rank by" would name another order."""
+
+    by = None  # type: ignore[assignment]

@@ -8,6 +8,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from apps.accounts.http import Request
+from apps.accounts.models import own_name
 from apps.core.forms import form_page
 from apps.core.lists import PAGE_SIZE, Column, Listing, list_page, money_column
 from apps.core.roles import EDITORS
@@ -28,7 +29,7 @@ def _columns(outcome: Outcomes) -> list[Column]:
             sort="dam__name",
             link=lambda row: reverse("funding:dam", args=[row.dam_id]),
         ),
-        Column(_("region"), "dam.region.full_name"),
+        Column(_("region"), "dam.region.full_name", show=own_name),
         Column(_("budget year"), "year"),
         Column(_("Measure"), "measure.name"),
         money_column(_("Applied for (10,000 yuan)"), "amount_fen"),

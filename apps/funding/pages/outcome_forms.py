@@ -31,7 +31,7 @@ class MeasureChoice(forms.ModelChoiceField):  # type: ignore[type-arg]
 
 class ApplicationForm(forms.Form):
     year = forms.IntegerField(label=capfirst(_("budget year")))
-    measure = MeasureChoice(Measure.objects.none(), label=_("Measure"))
+    measure = MeasureChoice(Measure.objects.none(), label=_("Measure"), widget=forms.RadioSelect)
     amount_fen = MoneyField(label=_("Applied for (10,000 yuan)"))
     grounds = _grounds(_("grounds"))
 

@@ -10,6 +10,7 @@ from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
 from apps.accounts.fields import RegionFilter
+from apps.accounts.models import own_name
 from apps.approvals.signable import Status
 from apps.assessments.templatetags.risk import zone_badge
 from apps.core.lists import Column, SearchFilter, money_column
@@ -66,7 +67,7 @@ def line_columns(*, editable: bool) -> list[Column]:
     return [
         Column(_("code"), "entry.code", on_page=False),
         Column(_("dam"), "entry.name", cell=str, link=lambda line: line.entry.get_absolute_url()),
-        Column(_("region"), "entry.region_name"),
+        Column(_("region"), "entry.region_name", show=own_name),
         Column(_("Zone"), "entry.zone", cell=lambda line: zone_badge(line.entry.zone), sort="entry__zone_severity"),
         Column(_("mandatory"), "is_mandatory", on_page=False),
         Column(_("measure"), "measure_name", cell=_measure_cell),

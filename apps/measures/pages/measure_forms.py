@@ -109,7 +109,7 @@ class MeasureForm(forms.Form):
 
 def _effect_fields(results: list[tuple[int, str]]) -> Iterator[tuple[str, forms.Field]]:
     yield "probability", ProbabilityField(label=SHOWN_FIGURES["probability"], required=False)
-    yield "factor", QuantityField(label=FACTOR, required=False)
+    yield "factor", QuantityField(label=FACTOR, required=False, help_text=_("0.1 leaves a tenth of the probability."))
     if results:
         choices = [("", "—"), *results]
         yield "result", forms.TypedChoiceField(label=RESULT, choices=choices, coerce=int, required=False)

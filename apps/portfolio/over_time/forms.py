@@ -11,7 +11,7 @@ from apps.portfolio.models import Quantity, RankingRun, RankingSchedule
 from apps.portfolio.over_time.causes import Reason
 from apps.portfolio.over_time.comparison import Change, Movement, comparable_runs, previous_run
 
-_ANY = ("", "---------")
+_ANY = ("", _("All"))
 
 
 class YearForm(forms.Form):

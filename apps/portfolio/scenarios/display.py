@@ -79,16 +79,16 @@ def curve_chart(scenario: Scenario) -> charts.Figure:
         x, y = [fen_as_wan(fen) for fen, _removed in points], [removed / unit for _fen, removed in points]
         return {"type": "scatter", "name": str(name), "x": x, "y": y, **style}
 
-    def marker(name: Any, state: dict[str, Any], colour: str, symbol: str) -> dict[str, Any]:
+    def marker(name: Any, state: dict[str, Any], colour: str, symbol: str, size: int) -> dict[str, Any]:
         point = [state["cost_fen"], state["removed"][scenario.objective]]
-        return trace(name, [point], mode="markers", marker={"color": colour, "size": 12, "symbol": symbol})
+        return trace(name, [point], mode="markers", marker={"color": colour, "size": size, "symbol": symbol})
 
     traces = [
         trace(_("Best plan for each budget"), summary["curve"], mode="lines+markers", line={"color": charts.MUTED}),
-        marker(_("This plan"), summary["after"], charts.INK, "circle"),
-        marker(_("By risk order"), summary["risk_order"], "#e06c00", "diamond"),
+        marker(_("This plan"), summary["after"], charts.INK, "circle", 17),
+        marker(_("By risk order"), summary["risk_order"], "#e06c00", "diamond", 9),
     ]
     x = charts.axis(_("Budget (10,000 yuan)"), tickformat=",")
-    return charts.figure(
-        traces, x, charts.axis(f"{_('Risk removed')}<br>{UNITS[scenario.objective][0]}", rangemode="tozero"), height=360
-    )
+    y = charts.axis(f"{_('Risk removed')}<br>{UNITS[scenario.objective][0]}", rangemode="tozero")
+    y["title"]["standoff"] = 24  # Plotly leaves room for one line
+    return charts.figure(traces, x, y, height=360)

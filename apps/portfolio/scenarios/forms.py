@@ -30,7 +30,12 @@ class ScenarioForm(forms.Form):
         label=_("Dams that must be in"), widget=forms.Textarea, required=False, help_text=_ONE_A_LINE
     )
     excluded = forms.CharField(
-        label=_("Dams that must be out"), widget=forms.Textarea, required=False, help_text=_ONE_A_LINE
+        label=_("Dams that must be out"),
+        widget=forms.Textarea,
+        required=False,
+        help_text=_(
+            "One code or name a line. List the dams that are funded already, or the plan may pay for them again."
+        ),
     )
 
     def __init__(self, *args: Any, run: RankingRun, like: Scenario | None = None) -> None:
@@ -42,7 +47,11 @@ class ScenarioForm(forms.Form):
             for year in range(MAX_YEARS)
         ]
         self.limits = [
-            (region, self._money(f"min{region.pk}", _("Minimum")), self._money(f"max{region.pk}", _("Maximum")))
+            (
+                region,
+                self._money(f"min{region.pk}", f"{region.name}: {_('Minimum')}"),
+                self._money(f"max{region.pk}", f"{region.name}: {_('Maximum')}"),
+            )
             for region in self.regions
         ]
         if like:

@@ -9,14 +9,15 @@ from django.urls import path, reverse
 from django.utils.translation import gettext_lazy as _
 
 from apps.accounts.http import Request
+from apps.accounts.models import own_name
 from apps.core.forms import form_page
 from apps.core.lists import Column, Listing, list_page
 from apps.core.money import FEN_PER_WAN, fen_as_wan
 from apps.core.roles import EDITORS
-from apps.core.text import number, percent
+from apps.core.text import labelled, number, percent
 from apps.portfolio import lists
-from apps.portfolio.filters import EntryFilter
-from apps.portfolio.models import RankingRun, Scenario
+from apps.portfolio.filters import OrderedEntryFilter
+from apps.portfolio.models import Quantity, RankingRun, Scenario
 from apps.portfolio.scenarios import display, reasons, services
 from apps.portfolio.scenarios.filters import CandidateFilter, ScenarioFilter
 from apps.portfolio.scenarios.forms import ScenarioForm
@@ -56,6 +57,7 @@ def scenario_list(request: Request) -> HttpResponse:
     return list_page(
         Listing(request, rows, _COLUMNS, ScenarioFilter),
         title=_("Budget scenarios"),
+        actions=[(_("Choose a ranking"), f"{reverse('portfolio:list')}?basis=official")],
         empty=_("There are no scenarios yet. Define measures for the dams, then open a ranking and allocate a budget."),
     )
 
@@ -116,18 +118,22 @@ def scenario_dams(request: Request, scenario_id: int) -> HttpResponse:
     if "unfunded" in request.GET:
         entries = entries.filter(is_funded=False, zone__in=scenario.mandatory_zones)
     columns = [
+        lists.rank_column(Quantity(scenario.objective)),
         Column(
             _("name"),
             "name",
             cell=str,
             link=lambda row: reverse("portfolio:scenario_dam", args=[scenario.pk, row.dam_id]),
         ),
-        Column(_("region"), "region_name"),
+        Column(_("region"), "region_name", show=own_name),
         Column(_("In the plan"), "is_funded"),
         *(column for column in lists.FIGURE_COLUMNS if column.on_page),
     ]
     title = _("Mandatory dams without a measure") if "unfunded" in request.GET else _("Why is a dam in or out?")
-    return list_page(Listing(request, entries, columns, EntryFilter), title=f"{scenario}: {title}")
+    back = (_("Back to the scenario"), scenario.get_absolute_url())
+    return list_page(
+        Listing(request, entries, columns, OrderedEntryFilter), title=labelled(scenario, title), actions=[back]
+    )
 
 
 def scenario_dam(request: Request, scenario_id: int, dam_id: int) -> HttpResponse:
@@ -149,7 +155,7 @@ def scenario_dam(request: Request, scenario_id: int, dam_id: int) -> HttpRespons
         request,
         ForceForm,
         force,
-        title=f"{scenario}: {entry}",
+        title=labelled(scenario, entry),
         template="portfolio/scenarios/dam.html",
         scenario=scenario,
         entry=entry,
