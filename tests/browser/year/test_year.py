@@ -5,7 +5,7 @@ from contextlib import closing
 
 import pytest
 
-from tests.browser.year import assessing
+from tests.browser.year import assessing, funding
 from tests.browser.year.tour import Tour
 from tests.deployment.installation import WAIT_SECONDS, Embedded
 from tests.support import chromium
@@ -27,5 +27,6 @@ def test_a_year_from_the_first_account_to_the_auditors_question(tmp_path, langua
         installation.start()
         tour = Tour(browser, installation.url, language)
         assessing.run(tour, printed_link(installation))
+        funding.run(tour, installation)
         assert not tour.problems, "\n".join(tour.problems)
         installation.assert_chain_verifies()
