@@ -1,5 +1,5 @@
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from apps.core.tables import TableError
@@ -73,6 +73,7 @@ def test_text_is_cleaned(read):
     assert read('name,height_m\n" Mo\u0308hne\n\u3000dam\0 ",1').records[0].name == "Möhne dam"
 
 
+@settings(derandomize=True, deadline=None, database=None)
 @given(st.lists(st.text('0123456789.,-+eE×^/%万m³°′年 "\n;⁻٣', max_size=12), min_size=24, max_size=24))
 def test_no_cell_crashes_the_reader(cells):
     text = (

@@ -140,7 +140,6 @@ class _Comparison:
         return {row[0]: _Standing._make(row) for row in rows}
 
     def _inputs(self, entry_ids: list[int]) -> dict[int, Inputs]:
-        # 30,000 ids a query is within every database's limit on parameters.
         found: dict[int, Inputs] = {}
         for ids in id_batches(entry_ids):
             found.update(RankingEntry.objects.filter(pk__in=ids).order_by().values_list("pk", "inputs"))
