@@ -60,7 +60,7 @@ def _edit_cell(line: Line) -> Any:
     elif line.planned:
         links.append(("funding:programme_drop", _("Reason")))
     addresses = ((reverse(name, args=[line.programme_id, line.dam_id]), label) for name, label in links)
-    return format_html_join(" · ", '<a class="text-nowrap" href="{}">{}</a>', addresses)
+    return format_html_join(" · ", '<a class="text-nowrap text-decoration-underline" href="{}">{}</a>', addresses)
 
 
 def line_columns(*, editable: bool) -> list[Column]:
