@@ -19,6 +19,7 @@ _OTHER_LABELS = {
     "address": gettext_lazy("Address"),
     "rows": gettext_lazy("Rows"),
     "fingerprint": gettext_lazy("Fingerprint"),
+    "sha256": "SHA-256",
 }
 _UNIT = re.compile(r"\s*[(（].*[)）]$")
 

@@ -38,7 +38,7 @@ def event_columns(user: Any) -> list[Column]:
     def summary(event: AuditEvent) -> str:
         found = lines(event)
         first, rest = (
-            format_html_join("", '<div class="user-text">{}</div>', ((line,) for line in part))
+            format_html_join("", '<div class="change">{}</div>', ((line,) for line in part))
             for part in (found[:_LINES_OPEN], found[_LINES_OPEN:])
         )
         if not rest:
