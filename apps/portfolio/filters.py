@@ -43,4 +43,4 @@ class EntryFilter(django_filters.FilterSet):
 class OrderedEntryFilter(EntryFilter):
     """For a list in the order of a scenario's objective, where "Rank by" would name another order."""
 
-    by = None  # type: ignore[assignment]
+    by = None

@@ -224,8 +224,8 @@ class Line(Versioned):
 
     @property
     def is_departure(self) -> bool:
-        planned = (self.planned.measure_id, self.planned.cost_fen) if self.planned else (None, None)
-        return _departs(*planned, self.measure_id, self.amount_fen)
+        measure, fen = (self.planned.measure_id, self.planned.cost_fen) if self.planned else (None, None)
+        return _departs(measure, fen, self.measure_id, self.amount_fen)
 
     @property
     def is_funded_elsewhere(self) -> bool:
