@@ -92,7 +92,7 @@ def entry_detail(request: Request, rankingentry_id: int) -> HttpResponse:
 
 def dam_rankings(request: Request, dam_id: int) -> HttpResponse:
     dam = Dam.objects.get_visible(request.user, dam_id)
-    entries = RankingEntry.objects.visible_to(request.user).filter(dam=dam).select_related("run").order_by("-run")
+    entries = RankingEntry.objects.visible_to(request.user).filter(dam=dam).select_related("run").order_by("-run_id")
     listing = Listing(request, entries, lists.DAM_ENTRY_COLUMNS)
     empty = _("This dam is in no ranking yet.")
     return list_page(listing, title=_("Rankings"), template="dams/list_tab.html", dam=dam, empty=empty)

@@ -6,6 +6,7 @@ import pytest
 from django.core.exceptions import PermissionDenied, ValidationError
 from django.db import DatabaseError, connection, transaction
 from django.test.utils import CaptureQueriesContext
+from django.urls import reverse
 
 from apps.dams.services import update_dam
 from apps.portfolio.models import RankingEntry, RankingRun
@@ -135,3 +136,5 @@ def test_queries_do_not_grow_with_the_dams(world, pages):
 def test_a_dams_page_shows_its_latest_ranking(world, pages, run):
     entry = ranked(world).entries.get(name="frail")
     assert f'href="{entry.get_absolute_url()}"' in pages(world.viewer).get(entry.dam.get_absolute_url()).text
+    tab = pages(world.viewer).get(reverse("portfolio:dam", args=[entry.dam_id]))
+    assert [row.run for row in tab.context["listing"].rows] == [entry.run, run]
