@@ -19,7 +19,7 @@ from apps.reports.models import DocumentKind
 from tests.security.story import ROOT, api_schema
 from tests.security.tour import HOSTILE, MARKER, Answer
 
-pytestmark = [pytest.mark.slow, pytest.mark.django_db]
+pytestmark = [pytest.mark.slow, pytest.mark.django_db, pytest.mark.xdist_group("hostile text")]
 
 # Columns that hold no free text: the program writes them, or they have a strict form.
 NOT_FREE_COLUMNS = {
