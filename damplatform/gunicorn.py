@@ -1,6 +1,8 @@
 """gunicorn's settings: `gunicorn -c python:damplatform.gunicorn damplatform.wsgi`."""
 
 import os
+import shutil
+import tempfile
 from typing import Any
 
 bind = os.environ.get("DAMPLATFORM_BIND", "127.0.0.1:8000")
@@ -10,6 +12,14 @@ worker_class = "gthread"
 threads = 8
 preload_app = True
 control_socket_disable = True
+
+_CACHE = "_DAMPLATFORM_CACHE_FOLDER"
+if _CACHE not in os.environ:  # a reload reads this file again
+    os.environ[_CACHE] = tempfile.mkdtemp(prefix="damplatform-cache-")
+
+
+def on_exit(server: Any) -> None:
+    shutil.rmtree(os.environ[_CACHE], ignore_errors=True)
 
 
 def when_ready(server: Any) -> None:

@@ -139,6 +139,16 @@ DATABASES = {"default": env.db_url_config(DATABASE_URL) if DATABASE_URL else sql
 DATABASES["default"] |= {"CONN_MAX_AGE": 60, "CONN_HEALTH_CHECKS": True}
 if DATABASES["default"]["ENGINE"].endswith("postgresql"):
     DATABASES["default"].setdefault("OPTIONS", {}).setdefault("connect_timeout", 10)
+# gunicorn's processes share a folder that lasts as long as they do: nothing cached may outlive a restore.
+CACHE_FOLDER = env.str("_DAMPLATFORM_CACHE_FOLDER", default="")
+_cache = "filebased.FileBasedCache" if CACHE_FOLDER else "locmem.LocMemCache"
+CACHES = {
+    "default": {
+        "BACKEND": f"django.core.cache.backends.{_cache}",
+        "LOCATION": CACHE_FOLDER,
+        "OPTIONS": {"MAX_ENTRIES": 1000},
+    }
+}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 REDIS_URL = env.str("REDIS_URL", default="")

@@ -1,8 +1,10 @@
 """The Celery app. It has no result backend: a job's state is in its row."""
 
 import os
+import sys
 
-from celery import Celery
+from celery import Celery, signals
+from django.db import close_old_connections
 
 from apps.jobs.broker import broker_url
 from apps.jobs.registry import QUEUES
@@ -11,6 +13,8 @@ from workers.schedule import SCHEDULE
 
 # Workers share the cores by job; NumPy's own threads would only get in each other's way.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+signals.task_prerun.connect(close_old_connections)
+signals.task_postrun.connect(close_old_connections)
 
 
 def create_app() -> Celery:
@@ -32,6 +36,8 @@ def create_app() -> Celery:
         # Applies to late acknowledgement, which is not used; left unset, Celery warns at each lost connection.
         worker_cancel_long_running_tasks_on_connection_loss=True,
     )
+    # Celery would connect anew for every task. As between requests, Django drops only what is old or broken.
+    celery.conf["CELERY_DB_REUSE_MAX"] = sys.maxsize
     celery.steps["worker"].add(Presence)
     return celery
 

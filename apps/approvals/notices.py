@@ -9,7 +9,7 @@ from apps.accounts.models import User
 from apps.approvals.models import Approval, Decision
 from apps.core.roles import Role
 from apps.core.text import one_line
-from apps.jobs.services import submit_follow_up
+from apps.jobs.services import Order, submit_follow_ups
 
 NOTICE_JOB = "approvals.notice"
 
@@ -36,12 +36,10 @@ def announce(actor: User, approval: Approval) -> None:
     """One job a recipient, so that a refused address holds up nobody else and a retry repeats nothing."""
     if not settings.EMAIL_HOST:
         return
-    for user in recipients(approval):
-        if user != actor:
-            params = {"approval": approval.pk, "user": user.pk, "version": approval.version}
-            submit_follow_up(
-                actor=actor, kind=NOTICE_JOB, region=approval.region, params=params, link=approval.get_absolute_url()
-            )
+    params, link = {"approval": approval.pk, "version": approval.version}, approval.get_absolute_url()
+    others = (user for user in recipients(approval) if user != actor)
+    orders = (Order(approval.region, {"user": user.pk, **params}, link) for user in others)
+    submit_follow_ups(actor=actor, kind=NOTICE_JOB, orders=orders)
 
 
 def send(approval: Approval, user: User) -> None:

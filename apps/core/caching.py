@@ -1,22 +1,43 @@
-"""Keeping what is derived from frozen rows, in each process's memory."""
+"""Keeping what is derived from frozen rows, until the server stops."""
 
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
 from typing import Any, TypeVar, cast
 from weakref import WeakValueDictionary
 
+from django.conf import settings
 from django.core.cache import cache
+from django.core.files import locks
 from django.utils.translation import get_language
 
 from apps.core.documents import fingerprint
 
 T = TypeVar("T")
 _SECONDS = 3600
-_locks: WeakValueDictionary[str, threading.Lock] = WeakValueDictionary()
+_MISSING = object()
+_thread_locks: WeakValueDictionary[str, threading.Lock] = WeakValueDictionary()
 
 
 def remembered(key_parts: Any, compute: Callable[[], T]) -> T:
     """Nothing is ever invalidated, so the key must hold all that the value depends on, such as the reader's scope."""
     key = fingerprint([get_language(), key_parts])
-    with _locks.setdefault(key, threading.Lock()):  # readers who come at once wait for the first one's result
-        return cast("T", cache.get_or_set(key, compute, _SECONDS))
+    if (value := cache.get(key, _MISSING)) is _MISSING:
+        with _alone(key):  # readers who come at once wait for the first one's result
+            if (value := cache.get(key, _MISSING)) is _MISSING:
+                value = compute()
+                with suppress(OSError):  # a full disk must not stop reading
+                    cache.set(key, value, _SECONDS)
+    return cast("T", value)
+
+
+@contextmanager
+def _alone(key: str) -> Iterator[None]:
+    with _thread_locks.setdefault(key, threading.Lock()), ExitStack() as stack:
+        if settings.CACHE_FOLDER:
+            path = Path(settings.CACHE_FOLDER, f"{key}.lock")
+            with suppress(OSError):
+                locks.lock(stack.enter_context(path.open("wb")), locks.LOCK_EX)
+                stack.callback(path.unlink, missing_ok=True)
+        yield

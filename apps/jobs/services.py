@@ -1,7 +1,7 @@
 """What users do with jobs."""
 
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Iterable, Mapping
+from typing import Any, NamedTuple
 
 from django.conf import settings
 from django.core.exceptions import PermissionDenied
@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 
 from apps.accounts.models import Region, User
 from apps.audit import log
-from apps.core.db import write_transaction
+from apps.core.db import create_rows, write_transaction
 from apps.core.errors import ConflictError, QueueFullError
 from apps.jobs import actions, transitions
 from apps.jobs.models import MAX_ATTEMPTS, Job
@@ -21,7 +21,7 @@ from apps.jobs.registry import kinds
 def submit(*, actor: User, kind: str, region: Region | None, params: Mapping[str, Any], link: str = "") -> Job:
     """Queues a job with the caller's transaction. The caller has checked the actor's right to the work."""
     require_room(actor, kinds[kind].queue)
-    return submit_follow_up(actor=actor, kind=kind, region=region, params=params, link=link)
+    return submit_follow_ups(actor=actor, kind=kind, orders=[Order(region, params, link)])[0]
 
 
 def submit_for(row: Any, *, actor: User, kind: str, region: Region | None, key: str) -> None:
@@ -36,21 +36,23 @@ def require_room(actor: User, queue: str) -> None:
         raise QueueFullError(message % {"limit": settings.JOBS_PER_USER})
 
 
+class Order(NamedTuple):
+    region: Region | None
+    params: Mapping[str, Any]
+    link: str = ""
+
+
 @write_transaction()
-def submit_follow_up(*, actor: User, kind: str, region: Region | None, params: Mapping[str, Any], link: str) -> Job:
+def submit_follow_ups(*, actor: User, kind: str, orders: Iterable[Order]) -> list[Job]:
     """For work that follows from a step already taken, such as a signature, which a full queue must not refuse."""
-    job = Job.objects.create(
-        kind=kind,
-        queue=kinds[kind].queue,
-        params=dict(params),
-        link=link,
-        region=region,
-        submitted_by=actor,
-        language=get_language() or settings.LANGUAGE_CODE,
-    )
-    log.record(actor=actor, action=actions.SUBMITTED, subject=job)
-    transitions.publish_on_commit(job)
-    return job
+    language = get_language() or settings.LANGUAGE_CODE
+    common = {"kind": kind, "queue": kinds[kind].queue, "submitted_by": actor, "language": language}
+    jobs = [Job(region=region, params=dict(params), link=link, **common) for region, params, link in orders]
+    create_rows(jobs)
+    log.record_many(actor=actor, entries=(log.Entry(actions.SUBMITTED, job) for job in jobs))
+    for job in jobs:
+        transitions.publish_on_commit(job)
+    return jobs
 
 
 @write_transaction()

@@ -119,17 +119,12 @@ def start_rerun(*, actor: User, region: Region, method: str = "") -> Rerun:
 @write_transaction()
 def spread_rerun(*, actor: User, rerun: Rerun) -> None:
     actor.require(EDITORS, rerun.region)
-    parts = [
-        jobs.submit_follow_up(
-            actor=actor,
-            kind=SOLVE_JOB,
-            region=analysis.dam.region,
-            params={"analysis": analysis.pk, "rerun": rerun.pk, "method": rerun.method},
-            link=analysis.get_absolute_url(),
-        )
+    params = {"rerun": rerun.pk, "method": rerun.method}
+    orders = (
+        jobs.Order(analysis.dam.region, {"analysis": analysis.pk, **params}, analysis.get_absolute_url())
         for analysis in analyses_under(rerun.region).select_related("dam__region").order_by("pk")
-    ]
-    rerun.parts.set(parts)
+    )
+    rerun.parts.set(jobs.submit_follow_ups(actor=actor, kind=SOLVE_JOB, orders=orders))
 
 
 @write_transaction()

@@ -46,11 +46,8 @@ def test_a_full_queue_refuses_no_signature_and_only_delays_a_schedule(world, set
 
 
 def test_a_single_job_overtakes_a_batch(world):
-    def queue(user):
-        return services.submit_follow_up(actor=user, kind="test.store", region=None, params={}, link="")
-
-    batch = [queue(world.engineer) for _ in range(4)]
-    single = queue(world.outsider)
+    batch = services.submit_follow_ups(actor=world.engineer, kind="test.store", orders=[services.Order(None, {})] * 4)
+    single = services.submit(actor=world.outsider, kind="test.store", region=None, params={})
     for job in [*batch, single, single]:  # the messages, one of them twice
         runner.answer(job.pk)
     assert list(Job.objects.order_by("finished_at")) == [single, *batch]

@@ -16,7 +16,7 @@ from apps.core.errors import ConflictError
 from apps.core.roles import READERS
 from apps.funding.dossier.writing import lost, write_dossier
 from apps.funding.models import Dossier, Programme
-from apps.jobs.services import submit_follow_up
+from apps.jobs.services import Order, submit_follow_ups
 
 DOSSIER_JOB = "funding.dossier"
 MADE = action("programmes.dossier_made", _("Dossier made"))
@@ -24,8 +24,8 @@ MADE = action("programmes.dossier_made", _("Dossier made"))
 
 def order_dossier(actor: User, programme: Programme) -> None:
     """Inside the last signature's transaction."""
-    params, link = {"programme": programme.pk}, programme.get_absolute_url()
-    submit_follow_up(actor=actor, kind=DOSSIER_JOB, region=programme.region, params=params, link=link)
+    order = Order(programme.region, {"programme": programme.pk}, programme.get_absolute_url())
+    submit_follow_ups(actor=actor, kind=DOSSIER_JOB, orders=[order])
 
 
 def make_dossier(
