@@ -18,7 +18,7 @@ install: $(VENV)/.dev-installed ## Install the program and the developers' tools
 test: install ## Run the quick tests (ARGS go to pytest)
 	$(BIN)/pytest -n 2 -m "not browser and not slow" $(ARGS)
 
-test-slow: install ## Run the tests that start whole servers, break them or fuzz them
+test-slow: install ## Run the long tests: whole servers, faults and fuzzing
 	$(BIN)/pytest -n 2 -m slow $(ARGS)
 
 test-browser: install ## Run the tests that drive Chromium

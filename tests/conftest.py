@@ -1,3 +1,4 @@
+import gc
 import os
 
 import pytest
@@ -18,6 +19,13 @@ def pytest_runtest_makereport():
     if report.skipped and os.environ.get("DAMPLATFORM_NO_SKIPS"):
         report.outcome, report.longrepr = "failed", f"Nothing may be skipped here: {report.longrepr}"
     return report
+
+
+def pytest_collection_finish():
+    """Spares every collection of garbage a walk through all the imported modules."""
+    gc.collect()
+    gc.freeze()
+    gc.set_threshold(20_000)
 
 
 def pytest_runtest_setup(item):

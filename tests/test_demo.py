@@ -1,3 +1,5 @@
+import pytest
+
 from apps.accounts.models import User
 from apps.audit.verification import verify_everything
 from apps.dams.models import Dam
@@ -5,6 +7,7 @@ from apps.portfolio.models import RankingRun
 from apps.reports import demo
 
 
+@pytest.mark.slow
 def test_the_demo_holds_the_published_case_and_marks_the_rest(db, pages):
     demo.fill("a password")
     anyang = RankingRun.objects.get(region__name="安阳市").entries.ranked_by("risk_index")

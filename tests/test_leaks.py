@@ -166,7 +166,8 @@ def test_nothing_leaks_to_another_county(walk):
     assert not leaks, "\n".join(leaks)
 
 
-@pytest.mark.parametrize("language", ["zh-hans", pytest.param("en", marks=pytest.mark.slow)])
+@pytest.mark.slow
+@pytest.mark.parametrize("language", [pytest.param("zh-hans", marks=pytest.mark.sqlite_too), "en"])
 def test_the_same_urls_work_for_the_countys_own_user(walk, language):
     """Or the 404s above would prove nothing."""
     insider, faults = Visitor(walk.secret.user, language), []
@@ -194,6 +195,7 @@ def test_a_province_wide_ranking_shows_each_county_its_own_dams(walk, pages, api
             assert other.marker not in text_of(response)
 
 
+@pytest.mark.slow
 def test_the_walk_notices_a_missing_scope_filter_or_right(walk, monkeypatch):
     monkeypatch.setattr(DamQuerySet, "visible_to", lambda rows, user: rows.all())
     monkeypatch.setattr("apps.accounts.models.User.require", lambda *args: None)
@@ -210,6 +212,7 @@ def test_the_walk_notices_a_missing_scope_filter_or_right(walk, monkeypatch):
     assert any(leak.startswith("GET /dams/: answered") for leak in walk.leaks(Visitor(), chosen))
 
 
+@pytest.mark.slow
 def test_the_walk_notices_a_missing_scope_filter_in_the_admin(walk, monkeypatch):
     monkeypatch.setattr("apps.accounts.models.UserQuerySet.visible_to", lambda rows, user: rows.all())
     monkeypatch.setattr("apps.accounts.models.User.manages", lambda *args: True)

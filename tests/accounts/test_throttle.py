@@ -73,6 +73,7 @@ def test_many_addresses_do_not_multiply_the_guesses(world):
     assert statuses == [400] * 20 + [429]
 
 
+@pytest.mark.slow
 def test_many_names_are_limited_and_leave_few_events(world, api):
     before = AuditEvent.objects.count()
     assert [ask_for_token(f"name{number}").status_code for number in range(201)] == [401] * 200 + [429]

@@ -87,6 +87,7 @@ def test_a_draft_may_be_incomplete():
     assert clean({"modes": [mode, {}], "exclusive": False, "summary": ""}) == {"modes": [{"life_loss": 0}, {}]}
 
 
+@pytest.mark.slow
 def test_junk_anywhere_is_refused_or_cleaned_for_good():
     for path, _ in places(FULL):
         for junk in [*JUNK, {"method": []}]:

@@ -82,6 +82,8 @@ def test_no_flipped_byte_gives_a_traceback_or_other_content(copy):
             assert Copy(copy.path, None) == copy
 
 
+@pytest.mark.slow
+@pytest.mark.sqlite_too
 def test_forged_rows_are_rolled_back(fresh, tmp_path):
     before = every_row()
     for edit, cause in [

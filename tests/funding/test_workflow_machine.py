@@ -3,6 +3,7 @@
 from collections import Counter
 from contextlib import suppress
 
+import pytest
 from django.core.exceptions import PermissionDenied, ValidationError
 from django.db import transaction
 from django.utils import timezone
@@ -24,6 +25,8 @@ from tests.support.programme import sign, submitted
 any_one = st.integers(0, 11)
 
 
+@pytest.mark.slow
+@pytest.mark.sqlite_too
 def test_the_money_is_sound_after_any_sequence_of_steps(world):  # noqa: C901 - it holds the machine
     dams = list(four_dams(world).values())
     scenario = solved(world, official_run(world), 600, 600)

@@ -12,6 +12,8 @@ import pytest
 
 from tests.support.processes import running, wait_until
 
+pytestmark = pytest.mark.slow
+
 SERVE = [sys.executable, "-m", "damplatform", "serve", "--port"]
 
 

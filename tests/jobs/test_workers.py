@@ -20,7 +20,7 @@ from tests.support.processes import free_port, redis_server, running, wait_until
 from workers.embedded import EmbeddedWorker
 from workers.schedule import SCHEDULE
 
-pytestmark = pytest.mark.django_db(transaction=True)
+pytestmark = [pytest.mark.slow, pytest.mark.sqlite_too, pytest.mark.django_db(transaction=True)]
 
 ROOT = Path(__file__).parents[2]
 

@@ -136,6 +136,7 @@ def test_a_far_cell_with_only_a_format_is_harmless(read, xlsx):
     assert names(read(xlsx([["name"], ["a"]], edit=edit))) == ["a"]
 
 
+@pytest.mark.slow
 def test_limits(read, xlsx, monkeypatch):
     for data in (bytes(MAX_BYTES + 1), "name\n" + "a\n" * (MAX_ROWS + 1), "name" + ",x" * 300, "name" + "," * 200_000):
         with pytest.raises(TableTooLarge):

@@ -103,6 +103,7 @@ def test_two_hundred_variables():
     assert form(standard("40 - " + " - ".join(names), names)).beta == pytest.approx(40 / math.sqrt(200))
 
 
+@pytest.mark.slow
 def test_many_cases_give_what_each_gives_alone():
     generator, problems = np.random.default_rng(0), [*DAMS]
     for index in range(60):
