@@ -57,12 +57,13 @@ def test_a_double_confirm_imports_once(world):
     assert Dam.objects.count() == 2
 
 
-def test_a_plan_that_has_changed_is_refused_until_previewed_again(world):
+def test_a_plan_that_has_changed_is_refused_until_previewed_again(world, pages):
     dam = world.dam("团结", code="A", height_m=10)
     row = previewed(world.engineer, PLACED, "A,团结,,,,11", "B,大峪,,,,12")
     update_dam(actor=world.engineer, dam=dam, version=1, values={"height_m": 15})
     row = confirmed(world.engineer, row)
     assert (row.status, row.job.status, Dam.objects.get().height_m) == ("outdated", "failed", 15)
+    assert f'href="{row.get_absolute_url()}"' in pages(world.engineer).get(row.job.get_absolute_url()).text
 
     row = settled(services.change_options(actor=world.engineer, ledger_import=row, options=row.read_options))
     assert row.preview["changed"][0]["changes"] == [["height_m", 15, 11]]
