@@ -17,7 +17,7 @@ from apps.assessments.models import Assessment
 from apps.audit import chain
 from apps.audit.models import AuditEvent
 from apps.core import files
-from apps.core.db import write_transaction
+from apps.core.db import id_batches, write_transaction
 from apps.core.documents import canonical_json, to_json
 from apps.core.errors import ConflictError
 from apps.core.models import snapshot
@@ -114,26 +114,29 @@ def _write_scenario(writer: _Writer, scenario: Scenario) -> None:
 
 
 def _write_assessments(writer: _Writer, programme: Programme) -> None:
-    assessments = Assessment.objects.filter(pk__in=programme.lines.values("entry__assessment")).order_by("pk")
-    items = Item.objects.filter(
-        approval__kind=kind_of(Assessment),
-        approval__status=Approval.Status.APPROVED,
-        subject_id__in=assessments.values("pk"),
-    )
-    prints = dict(items.values_list("subject_id", "fingerprint"))
+    # By ids: as nested subqueries, these took minutes whenever PostgreSQL's statistics were out of date.
+    batches = id_batches(set(programme.lines.values_list("entry__assessment", flat=True)) - {None})
+    approved = Item.objects.filter(approval__kind=kind_of(Assessment), approval__status=Approval.Status.APPROVED)
+    items = [item for ids in batches for item in approved.filter(subject_id__in=ids)]
+    prints = {item.subject_id: item.fingerprint for item in items}
     attached: dict[str, Row] = {}
 
     def rows() -> Iterator[Row]:
-        for row in assessments.iterator(_ROWS_AT_ONCE):
+        for row in _in_order(Assessment.objects.all(), batches):
             names = list(map(layout.attachment_name, row.attachments))
             attached.update(zip(names, row.attachments, strict=True))
             yield {"id": row.pk, "fingerprint": prints.get(row.pk), "signed": row.signed_content(), "files": names}
 
     writer.rows(layout.ASSESSMENTS, rows())
-    approvals = Approval.objects.filter(pk__in=items.values("approval")).order_by("pk")
+    approvals = _in_order(Approval.objects.all(), id_batches({item.approval_id for item in items}))
     writer.rows(layout.ASSESSMENT_APPROVALS, map(_batch, approvals))
     for name, reference in attached.items():
         _write_attachment(writer, name, reference)
+
+
+def _in_order(rows: QuerySet[Any], batches: list[list[int]]) -> Iterator[Any]:
+    for ids in batches:
+        yield from rows.filter(pk__in=ids).order_by("pk").iterator(_ROWS_AT_ONCE)
 
 
 def _batch(approval: Approval) -> Row:
