@@ -114,7 +114,7 @@ def _write_scenario(writer: _Writer, scenario: Scenario) -> None:
 
 
 def _write_assessments(writer: _Writer, programme: Programme) -> None:
-    # By ids: as nested subqueries, these took minutes whenever PostgreSQL's statistics were out of date.
+    # By ids: as nested subqueries, these take minutes if PostgreSQL's statistics call the tables empty.
     batches = id_batches(set(programme.lines.values_list("entry__assessment", flat=True)) - {None})
     approved = Item.objects.filter(approval__kind=kind_of(Assessment), approval__status=Approval.Status.APPROVED)
     items = [item for ids in batches for item in approved.filter(subject_id__in=ids)]
