@@ -13,6 +13,11 @@ document.addEventListener("click", ({ target }) => {
   if (target.matches("[data-select-all]")) target.select();
 });
 
+// The page lives on while it reloads, and a further poll would start a slow load anew.
+document.addEventListener("htmx:beforeOnLoad", ({ detail: { xhr } }) => {
+  if (xhr.getResponseHeader("HX-Refresh")) document.addEventListener("htmx:beforeRequest", (poll) => poll.preventDefault());
+});
+
 // A background request that fails must not pass unnoticed.
 function showTrouble(text) {
   const alert = document.getElementById("trouble");

@@ -19,12 +19,19 @@
     }
   }
 
-  async function watch(follow) {
-    follow(await readState());
-    setTimeout(watch, POLL_MS, follow);
+  let isReloading = false;
+
+  function reload() {
+    isReloading = true; // a further poll would start a slow load anew
+    location.reload();
   }
 
-  if (!round) return watch((state) => state?.round && location.reload());
+  async function watch(follow) {
+    follow(await readState());
+    if (!isReloading) setTimeout(watch, POLL_MS, follow);
+  }
+
+  if (!round) return watch((state) => state?.round && reload());
 
   const { words, criticality } = JSON.parse(byId("lookups").textContent);
   const scales = Object.keys(words);
@@ -215,7 +222,7 @@
     if (!isSending) byId("offline").hidden = Boolean(state);
     if (!state) return;
     if (state.round === round) return void (byId("finished").hidden = !state.finished);
-    if ((state.round || state.removed) && !unsaved().length) return location.reload();
+    if ((state.round || state.removed) && !unsaved().length) return reload();
     byId("round-closed").hidden = Boolean(state.removed);
     byId("round-opened").hidden = !state.round;
     byId("finish").disabled = true;
