@@ -78,7 +78,7 @@ def template(request: Request) -> HttpResponse:
 
 @require_safe
 def detail(request: Request, ledgerimport_id: int) -> HttpResponse:
-    return _page(request, LedgerImport.objects.get_visible(request.user, ledgerimport_id))
+    return _page(request, LedgerImport.objects.select_related("job").get_visible(request.user, ledgerimport_id))
 
 
 def _page(request: Request, row: LedgerImport, refused: OptionsForm | None = None) -> HttpResponse:

@@ -51,7 +51,7 @@ def run_start(request: Request) -> HttpResponse:
 
 
 def run_detail(request: Request, rankingrun_id: int) -> HttpResponse:
-    run = RankingRun.objects.get_visible(request.user, rankingrun_id)
+    run = RankingRun.objects.select_related("job").get_visible(request.user, rankingrun_id)
     if not run.finished_at:
         return render(request, "portfolio/pending.html", {"title": run, "job": run.job})
     by = Quantity(asked) if (asked := request.GET.get("by")) in Quantity.values else Quantity.RISK_INDEX

@@ -79,7 +79,7 @@ def scenario_start(request: Request, rankingrun_id: int | None = None, scenario_
 
 
 def scenario_detail(request: Request, scenario_id: int) -> HttpResponse:
-    scenario = Scenario.objects.get_visible(request.user, scenario_id)
+    scenario = Scenario.objects.select_related("job").get_visible(request.user, scenario_id)
     may_edit = request.user.holds(EDITORS, scenario.run.region)
     actions = [(_("Copy and change"), reverse("portfolio:scenario_copy", args=[scenario.pk]))] if may_edit else []
     if not scenario.finished_at:

@@ -64,7 +64,7 @@ def study_start(request: Request, rankingrun_id: int) -> HttpResponse:
 
 
 def study_detail(request: Request, rankstudy_id: int) -> HttpResponse:
-    study = RankStudy.objects.get_visible(request.user, rankstudy_id)
+    study = RankStudy.objects.select_related("job").get_visible(request.user, rankstudy_id)
     if not study.finished_at:
         return render(request, "portfolio/pending.html", {"title": TITLE, "job": study.job})
     scenario = _latest_scenario(study.run)

@@ -25,9 +25,7 @@ _ITERATED_VARIABLES = 8
 
 
 def detail(request: Request, analysis_id: int) -> HttpResponse:
-    analysis = Analysis.objects.get_visible(request.user, analysis_id)
-    # Read before the results: a job that ends in between must not leave a page with neither.
-    job = analysis.job
+    analysis = Analysis.objects.select_related("job").get_visible(request.user, analysis_id)
     solutions = [(row, labels.METHODS.get(row.result.method, row.result.method)) for row in analysis.results.all()]
     latest, method = solutions[0] if solutions else (None, "")
     problem, target = analysis.problem(), target_beta(analysis.dam)
@@ -39,7 +37,7 @@ def detail(request: Request, analysis_id: int) -> HttpResponse:
         "dam": analysis.dam,
         "active_tab": reverse("reliability:dam", args=[analysis.dam_id]),
         "may_edit": request.user.holds(EDITORS, analysis.dam.region),
-        "job": job,
+        "job": analysis.job,
         "latest": latest,
         "method": method,
         "earlier": solutions[1:],

@@ -77,7 +77,7 @@ def _chart(sweep: Sweep, axis_title: object) -> charts.Figure:
 
 
 def sweep_detail(request: Request, sweep_id: int) -> HttpResponse:
-    sweep = Sweep.objects.get_visible(request.user, sweep_id)
+    sweep = Sweep.objects.select_related("job").get_visible(request.user, sweep_id)
     analysis, dam = sweep.analysis, sweep.analysis.dam
     axis_title = sweeps.parameters(analysis.inputs).get(sweep.plan.get("parameter"), _("Years"))
     target = target_beta(dam)
