@@ -11,6 +11,7 @@ from django.urls import path, reverse
 from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST
+from django_htmx.http import HttpResponseClientRefresh
 
 from apps.accounts.fields import EditorRegionForm
 from apps.accounts.http import Request
@@ -105,11 +106,7 @@ def rerun_detail(request: Request, rerun_id: int) -> HttpResponse:
         "may_cancel": active and rerun.job and rerun.job.may_cancel(request.user),
     }
     if request.headers.get("HX-Request"):
-        return (
-            render(request, "reliability/rerun_progress.html", context)
-            if active
-            else HttpResponse(headers={"HX-Refresh": "true"})
-        )
+        return render(request, "reliability/rerun_progress.html", context) if active else HttpResponseClientRefresh()
     earlier = AnalysisResult.objects.filter(analysis=OuterRef("analysis"), pk__lt=OuterRef("pk")).values("beta")[:1]
     results = (
         AnalysisResult.objects.visible_to(request.user).filter(rerun=rerun).annotate(earlier_beta=Subquery(earlier))
