@@ -14,6 +14,7 @@ from apps.portfolio.studies.services import start_study
 from apps.reliability import services as reliability
 from apps.reports.documents.services import order_document
 from tests.imports.ledgers import PLACED, as_file
+from tests.support.analyses import analyse
 from tests.support.budget import WAN, dam_with_measure, official_run
 from tests.support.world import run_jobs
 
@@ -40,20 +41,13 @@ def ledger(world, dam):
     return upload_ledger(actor=world.engineer, file=as_file(PLACED, "A1,团结水库,河南省,安阳市,林州市,20"))
 
 
-def analysis(world, dam):
-    inputs = {"limit_state": "R - 1", "variables": [{"name": "R", "distribution": "normal", "mean": 4, "std": 1}]}
-    return reliability.create_analysis(
-        actor=world.engineer, dam=dam, title="抗滑", model="formula", inputs=inputs, method="form"
-    )
-
-
 def sweep(world, dam):
     plan = {"parameter": "R.mean", "start": 3, "stop": 5, "steps": 2}
-    return reliability.create_sweep(actor=world.engineer, analysis=analysis(world, dam), plan=plan)
+    return reliability.create_sweep(actor=world.engineer, analysis=analyse(world, dam), plan=plan)
 
 
 def rerun(world, dam):
-    analysis(world, dam)
+    analyse(world, dam)
     run_jobs()
     return reliability.start_rerun(actor=world.engineer, region=world.county)
 
@@ -78,7 +72,7 @@ def content_when_job_ends(client, row, *, before_query):
     return page if next(count) > before_query else None
 
 
-@pytest.mark.parametrize("start", [ranking, scenario, study, document, ledger, analysis, sweep, rerun])
+@pytest.mark.parametrize("start", [ranking, scenario, study, document, ledger, analyse, sweep, rerun])
 def test_the_page_shows_the_result_or_asks_again(world, pages, start):
     row, client = start(world, dam_with_measure(world, "红旗", 2e-2, 300)), pages(world.engineer)
     assert POLLS in content(client, row)

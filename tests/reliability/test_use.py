@@ -11,23 +11,8 @@ from apps.jobs.models import Job
 from apps.jobs.runner import run_job
 from apps.reliability import services
 from apps.reliability.models import Analysis
+from tests.support.analyses import analyse, inputs
 from tests.support.world import run_jobs
-
-
-def inputs(resistance=10.0):
-    return {
-        "limit_state": "R - S",
-        "variables": [
-            {"name": "R", "distribution": "normal", "mean": resistance, "std": 1},
-            {"name": "S", "distribution": "normal", "mean": 4, "std": 1},
-        ],
-    }
-
-
-def analyse(world, dam, **changes):
-    return services.create_analysis(
-        actor=world.engineer, dam=dam, title="滑动", model="formula", inputs=inputs(**changes), method="form"
-    )
 
 
 def test_the_api_solves_an_analysis_through_a_job(world, api):
