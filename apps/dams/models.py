@@ -15,6 +15,7 @@ from apps.core.documents import DocumentField
 from apps.core.guards import Guard
 from apps.core.models import ScopedQuerySet, Versioned
 from apps.dams import schedule
+from apps.dams.condition import QUESTIONS
 
 EARLIEST_YEAR = 1900
 
@@ -36,6 +37,19 @@ def has_happened(day: date) -> None:
         raise ValidationError(_("This date is in the future."))
     if day.year < EARLIEST_YEAR:
         raise ValidationError(_("This date is before %(year)d. Check its year.") % {"year": EARLIEST_YEAR})
+
+
+def _figure(label: Any, low: float, high: float) -> "models.FloatField[float | None, float | None]":
+    return models.FloatField(label, null=True, blank=True, validators=between(low, high))
+
+
+def _level(label: Any) -> "models.FloatField[float | None, float | None]":
+    return _figure(label, -500, 9000)
+
+
+def _answer(key: str) -> "models.CharField[str, str]":
+    question = QUESTIONS[key]
+    return models.CharField(question.label, max_length=4, blank=True, choices=list(question.answers.items()))
 
 
 class DamQuerySet(ScopedQuerySet["Dam"]):
@@ -81,13 +95,44 @@ class Dam(Versioned):
     )
     safety_class = models.PositiveSmallIntegerField(_("safety class"), null=True, blank=True, choices=SafetyClass)
     status = models.CharField(_("status"), max_length=20, choices=Status, default=Status.OPERATING)
+    # From a recorded appraisal or from a ledger, whichever is newer. `safety_class` is the class found on that day.
+    appraised_on = models.DateField(_("last safety appraisal"), null=True, blank=True, validators=[has_happened])
+    township = models.CharField(_("township"), max_length=200, blank=True)
+    crest_elevation_m = _level(_("crest elevation (m)"))
+    crest_length_m = _figure(_("crest length (m)"), 0, 1e6)
+    check_level_m = _level(_("check flood level (m)"))
+    design_level_m = _level(_("design flood level (m)"))
+    flood_high_level_m = _level(_("top level of flood control (m)"))
+    normal_level_m = _level(_("normal water level (m)"))
+    flood_limit_level_m = _level(_("flood season limit level (m)"))
+    dead_level_m = _level(_("dead water level (m)"))
+    normal_storage_m3 = _figure(_("normal storage (m³)"), 0, 1e15)
+    flood_storage_m3 = _figure(_("flood storage (m³)"), 0, 1e15)
+    active_storage_m3 = _figure(_("active storage (m³)"), 0, 1e15)
+    dead_storage_m3 = _figure(_("dead storage (m³)"), 0, 1e15)
+    catchment_km2 = _figure(_("catchment area (km²)"), 0, 1e7)
+    design_flood_years = _figure(_("design flood (years)"), 1, 1e6)
+    check_flood_years = _figure(_("check flood (years)"), 1, 1e6)
+    spillway_type = models.CharField(_("spillway type"), max_length=200, blank=True)
+    spillway_width_m = _figure(_("spillway width (m)"), 0, 1e4)
+    spillway_discharge_m3s = _figure(_("largest spillway discharge (m³/s)"), 0, 1e6)
+    farmland_ha = _figure(_("farmland at risk (ha)"), 0, 1e8)
+    warning_hours = _figure(_("warning time (hours)"), 0, 240)
+    surveyed_on = models.DateField(_("date of the site visit"), null=True, blank=True, validators=[has_happened])
+    flood_standard = _answer("flood_standard")
+    spillway = _answer("spillway")
+    gates = _answer("gates")
+    overtopped = _answer("overtopped")
+    seepage = _answer("seepage")
+    conduit = _answer("conduit")
+    burrows = _answer("burrows")
+    cracks = _answer("cracks")
+    slopes = _answer("slopes")
     extra = DocumentField(_("other columns"), default=dict, blank=True)
     created_at = models.DateTimeField(_("created"), default=timezone.now, editable=False)
     # Set by `derive`, and stored so that they can be filtered and constrained.
     province = models.ForeignKey(Region, models.PROTECT, related_name="+", editable=False, blank=True)
     size_class = models.CharField(_("size class"), max_length=10, choices=SizeClass, blank=True, editable=False)
-    # The date of the newest safety appraisal, which then also decides `safety_class`.
-    appraised_on = models.DateField(_("last safety appraisal"), null=True, blank=True, editable=False)
 
     objects = DamQuerySet.as_manager()
 

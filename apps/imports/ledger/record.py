@@ -1,6 +1,7 @@
 """One row of a ledger."""
 
 from dataclasses import dataclass, field
+from datetime import date
 from typing import Any
 
 import damrisk
@@ -13,6 +14,7 @@ RISK_FIELDS = (
     "environmental_loss_yuan",
     "consequence_score",
 )
+DATE_FIELDS = ("appraised_on", "reinforced_on", "surveyed_on")
 
 
 @dataclass(frozen=True)
@@ -36,6 +38,39 @@ class LedgerRecord:
     population_at_risk: int | None = None
     safety_class: int | None = None
     status: str | None = None
+    appraised_on: date | None = None
+    reinforced_on: date | None = None
+    township: str = ""
+    crest_elevation_m: float | None = None
+    crest_length_m: float | None = None
+    check_level_m: float | None = None
+    design_level_m: float | None = None
+    flood_high_level_m: float | None = None
+    normal_level_m: float | None = None
+    flood_limit_level_m: float | None = None
+    dead_level_m: float | None = None
+    normal_storage_m3: float | None = None
+    flood_storage_m3: float | None = None
+    active_storage_m3: float | None = None
+    dead_storage_m3: float | None = None
+    catchment_km2: float | None = None
+    design_flood_years: float | None = None
+    check_flood_years: float | None = None
+    spillway_type: str = ""
+    spillway_width_m: float | None = None
+    spillway_discharge_m3s: float | None = None
+    farmland_ha: float | None = None
+    warning_hours: float | None = None
+    surveyed_on: date | None = None
+    flood_standard: str = ""
+    spillway: str = ""
+    gates: str = ""
+    overtopped: str = ""
+    seepage: str = ""
+    conduit: str = ""
+    burrows: str = ""
+    cracks: str = ""
+    slopes: str = ""
     failure_probability: float | None = None
     life_loss: float | None = None
     economic_loss_yuan: float | None = None
@@ -71,4 +106,5 @@ class LedgerRecord:
 
     def to_dict(self) -> dict[str, Any]:
         size = self.size_class
-        return {**vars(self), "size_class": size.value if size else None, "extra": dict(self.extra)}
+        days = {name: value.isoformat() for name in DATE_FIELDS if (value := getattr(self, name))}
+        return {**vars(self), **days, "size_class": size.value if size else None, "extra": dict(self.extra)}
