@@ -4,8 +4,9 @@
     >>> print(evaluate(DamRisk([FailureMode("Overtopping", 5e-4, life_loss=100)])).zone)
     unacceptable
 
-`fmeca`, `reliability`, `appraisal`, `allocation` and `uncertainty` hold the other methods. None means unknown, and a
-value that cannot be used raises InputError. docs/library.md is a tour, and docs/methods/risk.md lists the papers.
+`screening`, `fmeca`, `reliability`, `appraisal`, `allocation` and `uncertainty` hold the other methods. None means
+unknown, and a value that cannot be used raises InputError. docs/library.md is a tour, and docs/methods/risk.md lists
+the papers.
 """
 
 # Nothing imported here may load NumPy or SciPy, because every command pays for that at start-up.
@@ -16,7 +17,7 @@ from . import ecosystem, event_tree, life_loss, social_index, verbal
 from .built_in import BUILT_IN
 from .criteria import Criteria, KindCriteria, Line
 from .ecosystem import LAND_TYPES, environmental_exponent
-from .enums import Band, Kind, Load, SizeClass, Statistic, Zone
+from .enums import Band, Evidence, Kind, Load, SizeClass, Statistic, Zone
 from .evaluation import evaluate
 from .inputs import DamRisk, FailureMode
 from .lines import criteria_lines
@@ -39,6 +40,7 @@ __all__ = [
     "Criteria",
     "DamRisk",
     "Evaluation",
+    "Evidence",
     "FailureMode",
     "InputError",
     "Kind",
@@ -70,6 +72,6 @@ __all__ = [
 if not TYPE_CHECKING:  # or a type checker would accept any name
 
     def __getattr__(name: str) -> object:
-        if name in ("allocation", "appraisal", "fmeca", "reliability", "uncertainty"):
+        if name in ("allocation", "appraisal", "fmeca", "reliability", "screening", "uncertainty"):
             return import_module(f"{__name__}.{name}")
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

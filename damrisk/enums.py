@@ -38,6 +38,20 @@ class Band(StrEnum):
     EXTREME = "extreme"
 
 
+class Evidence(StrEnum):
+    """What a dam's figures rest on, weakest first."""
+
+    REGISTER = "register"
+    SURVEYED = "surveyed"
+    ASSESSED = "assessed"
+    STUDIED = "studied"
+
+    @property
+    def strength(self) -> int:
+        """0 (register only) to 3 (a full study). Compare this: the grades themselves sort alphabetically."""
+        return list(Evidence).index(self)
+
+
 class Load(StrEnum):
     """The loading under which a failure mode develops."""
 

@@ -29,6 +29,15 @@ class Band(models.TextChoices):
     EXTREME = "extreme", _("Extreme")
 
 
+class Grade(models.TextChoices):
+    """`damrisk.Evidence`. An empty grade means that none was stated."""
+
+    REGISTER = "register", _("Register only")
+    SURVEYED = "surveyed", _("Surveyed")
+    ASSESSED = "assessed", _("Engineer's assessment")
+    STUDIED = "studied", _("Full study")
+
+
 class Load(models.TextChoices):
     NORMAL = "normal", _("Normal operation")
     FLOOD = "flood", _("Flood")
@@ -66,6 +75,19 @@ INPUTS = {
 
 def zone_label(zone: str | None) -> StrOrPromise:
     return Zone(zone).label if zone else NOT_EVALUATED
+
+
+def zone_span_label(low: str | None, high: str | None) -> str:
+    """The zones in which a screened dam may lie."""
+    if not low or not high:
+        return str(NOT_EVALUATED)
+    if low == high:
+        return str(_("Probably %(zone)s") % {"zone": str(zone_label(low)).lower()})
+    return str(_("%(low)s to %(high)s") % {"low": zone_label(low), "high": str(zone_label(high)).lower()})
+
+
+def grade_label(grade: str | None) -> StrOrPromise:
+    return Grade(grade).label if grade else _("Not stated")
 
 
 def listed(labels: Iterable[object]) -> str:

@@ -67,6 +67,11 @@ def number(value: float | None, digits: int = 4) -> str:
     return text.rstrip("0").rstrip(".") if decimals else text
 
 
+def rough(value: float | None, digits: int = 2) -> str:
+    """An estimate, rounded to `digits` significant digits before the point as well: 12,345 shows as 12,000."""
+    return UNKNOWN if value is None else number(float(f"{value:.{digits - 1}e}"), digits)
+
+
 def in_wan(value: float | None) -> str:
     """Yuan as 万元, or m³ as 万m³."""
     return number(rescale(value, divisor=WAN), 5)

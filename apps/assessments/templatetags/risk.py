@@ -17,6 +17,18 @@ def zone_badge(zone: str | None) -> SafeString:
 
 
 @register.filter
+def zone_span(low: str | None, high: str | None) -> SafeString:
+    """Never in a zone's colour, so that it is not taken for an assessed zone."""
+    return badge(labels.zone_span_label(low, high), "estimate")
+
+
+@register.filter
+def grade_badge(grade: str | None) -> SafeString:
+    tones = {"register": "estimate", "surveyed": "estimate", "assessed": "info", "studied": "good"}
+    return badge(labels.grade_label(grade), tones.get(grade or "", "neutral"))
+
+
+@register.filter
 def explained(assessment: Any) -> Any:
     from apps.assessments.selectors import explain  # the models import this module
 

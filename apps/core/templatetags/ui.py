@@ -13,6 +13,7 @@ from apps.core import money, navigation, text
 register = template.Library()
 register.filter("sci", text.scientific)
 register.filter("num", text.number)
+register.filter("rough", text.rough)
 register.filter("wan", text.in_wan)
 register.filter("fen", lambda fen: money.shown_in_wan(None if fen == "" else fen))
 register.filter("percent", text.percent)
@@ -33,7 +34,7 @@ def nearby_pages(page: Any) -> Any:
 
 @register.simple_tag
 def badge(label: Any, tone: str = "neutral") -> SafeString:
-    """Tones: neutral, info, good, warn, bad, and the four zones."""
+    """Tones: neutral, info, good, warn, bad, estimate, and the four zones."""
     return format_html('<span class="badge tone-{}">{}</span>', tone, label)
 
 
