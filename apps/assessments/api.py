@@ -27,7 +27,7 @@ _CONTENT = "Failure modes and their consequences, as docs/assessments.md describ
 class AssessmentSerializer(ModelSerializer):
     class Meta:
         model = Assessment
-        exclude = ("author_ids",)
+        exclude = ("author_ids", "as_screened")
 
 
 class NewAssessment(Input):
@@ -50,6 +50,9 @@ class DetachInput(Input):
 
 class BatchInput(CommentInput):
     region = VisibleRelatedField(queryset=Region.objects.all())
+    source = serializers.ChoiceField(
+        services.BATCH_SOURCES, default="imported", help_text="The drafts from ledgers, or the adopted screenings."
+    )
 
 
 class ChangeSerializer(Input):
@@ -121,7 +124,7 @@ class AssessmentViewSet(SignableViewSet[Assessment]):
     @extend_schema(request=BatchInput, responses={201: ApprovalSerializer(many=True)}, filters=False)
     @action(detail=False, methods=["post"], url_path="submit-imported", pagination_class=None)
     def submit_imported(self, request: Request) -> Response:
-        """Submit a region's imported drafts as a batch: one approval for each chain that applies."""
+        """Submit a region's imported or adopted drafts as a batch: one approval for each chain that applies."""
         approvals = services.submit_imported(actor=self.actor, **self.read(BatchInput))
         return Response(ApprovalSerializer(approvals, many=True).data, status=201)
 

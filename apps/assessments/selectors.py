@@ -31,9 +31,9 @@ def explain(assessment: Assessment, criteria: damrisk.Criteria | None = None) ->
     return explain_content(assessment.dam, assessment.content, criteria)
 
 
-def imported_drafts(region: Region) -> QuerySet[Assessment]:
+def batch_drafts(region: Region, source: str) -> QuerySet[Assessment]:
     dams = Dam.objects.under(region).standing()
-    return Assessment.objects.filter(dam__in=dams, status=Status.DRAFT, source=Assessment.Source.IMPORTED)
+    return Assessment.objects.filter(dam__in=dams, status=Status.DRAFT, source=source)
 
 
 def needing_assessment(dams: DamQuerySet) -> DamQuerySet:

@@ -15,7 +15,7 @@ from apps.approvals import services as approvals
 from apps.approvals.models import Approval
 from apps.assessments import content as contents
 from apps.assessments.models import Assessment
-from apps.assessments.selectors import imported_drafts
+from apps.assessments.selectors import batch_drafts
 from apps.assessments.submission import lacks
 from apps.audit import log
 from apps.audit.actions import action
@@ -28,6 +28,7 @@ from apps.dams.models import Dam
 CREATED = action("assessments.created", _("Assessment started"))
 CHANGED = action("assessments.changed", _("Assessment changed"))
 MAX_ATTACHMENTS = 100
+BATCH_SOURCES = (Assessment.Source.IMPORTED.value, Assessment.Source.SCREENED.value)
 
 
 @write_transaction()
@@ -87,10 +88,10 @@ def detach(*, actor: User, assessment: Assessment, attachment_id: int) -> Assess
 
 
 @write_transaction()
-def submit_imported(*, actor: User, region: Region, reason: str) -> list[Approval]:
-    """Submit the region's imported drafts as a batch. Those without a probability stay drafts."""
+def submit_imported(*, actor: User, region: Region, reason: str, source: str = "imported") -> list[Approval]:
+    """Submit the region's imported or adopted drafts as a batch. Those without a probability stay drafts."""
     actor.require(EDITORS, region)
-    drafts = imported_drafts(region).select_related(*Assessment.signed_relations).order_by("pk")
+    drafts = batch_drafts(region, source).select_related(*Assessment.signed_relations).order_by("pk")
     ready = [draft for draft in drafts if not lacks(draft.content)]
     return approvals.submit_batch(actor=actor, region=region, subjects=ready, reason=reason)
 

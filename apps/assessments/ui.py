@@ -30,6 +30,8 @@ def _work(user: User) -> Iterator[Task]:
     yield Task(_("My draft assessments"), own.count(), f"{listed}&source=written&author={user.pk}")
     imported = drafts.filter(source=Assessment.Source.IMPORTED)
     yield Task(_("Imported drafts to submit"), imported.count(), f"{listed}&source=imported")
+    adopted = drafts.filter(source=Assessment.Source.SCREENED)
+    yield Task(_("Adopted screenings to submit"), adopted.count(), f"{listed}&source=screened")
     unassessed = needing_assessment(Dam.objects.visible_to(user))
     yield Task(_("Class 2 and 3 dams without a current assessment"), unassessed.count(), reverse("assessments:needed"))
 

@@ -8,6 +8,7 @@ app_name = "assessments"
 urlpatterns = [
     path("assessments/", views.assessment_list, name="list"),
     path("assessments/batch/", views.submit_batch, name="batch"),
+    path("assessments/batch/screened/", views.submit_batch, {"source": "screened"}, name="batch_screened"),
     path("assessments/needed/", views.dams_to_assess, name="needed"),
     path("assessments/<int:assessment_id>/", views.assessment_detail, name="detail"),
     path("assessments/<int:assessment_id>/compare/", views.assessment_compare, name="compare"),

@@ -24,6 +24,25 @@ from apps.dams import lists as dam_lists
 from apps.dams.filters import DamFilter
 from apps.dams.models import Dam
 
+_BATCHES = {
+    "imported": (
+        "assessments:batch",
+        _("Submit imported drafts"),
+        _(
+            "All of the region's drafts that came from a ledger and have a probability are submitted, "
+            "and then signed, as one batch."
+        ),
+    ),
+    "screened": (
+        "assessments:batch_screened",
+        _("Submit adopted screenings"),
+        _(
+            "All of the region's adopted screenings that nobody has edited are submitted, and then signed, as one "
+            "batch. They keep their grade: a signature does not turn a screening into an engineer's assessment."
+        ),
+    ),
+}
+
 
 def _in_tab(dam: Dam) -> dict[str, Any]:
     return {"dam": dam, "active_tab": reverse("assessments:dam", args=[dam.pk])}
@@ -31,14 +50,15 @@ def _in_tab(dam: Dam) -> dict[str, Any]:
 
 def assessment_list(request: Request) -> HttpResponse:
     rows = Assessment.objects.visible_to(request.user).select_related("dam__region", "author")
-    imported = Assessment.objects.within(request.user, EDITORS).filter(
-        status=Status.DRAFT, source=Assessment.Source.IMPORTED
-    )
-    batch = (_("Submit imported drafts"), reverse("assessments:batch"))
+    drafts = Assessment.objects.within(request.user, EDITORS).filter(status=Status.DRAFT)
     return list_page(
         Listing(request, rows, assessment_columns(), AssessmentFilter),
         title=_("Risk assessments"),
-        actions=[batch] if imported.exists() else [],
+        actions=[
+            (title, reverse(route))
+            for source, (route, title, _intro) in _BATCHES.items()
+            if drafts.filter(source=source).exists()
+        ],
         empty=_("There are no assessments yet. Start one from a dam's page, or import a ledger with risk figures."),
     )
 
@@ -140,22 +160,20 @@ def assessment_discard(request: Request, assessment_id: int) -> HttpResponse:
     return approval_views.discard_page(request, Assessment.objects.get_visible(request.user, assessment_id))
 
 
-def submit_batch(request: Request) -> HttpResponse:
+def submit_batch(request: Request, source: str = "imported") -> HttpResponse:
     request.user.require(EDITORS)
+    _route, title, intro = _BATCHES[source]
 
     def submit(values: dict[str, Any]) -> Any:
-        first, *others = services.submit_imported(actor=request.user, **values)
+        first, *others = services.submit_imported(actor=request.user, source=source, **values)
         return f"{reverse('approvals:list')}?inbox=mine" if others else first
 
     return form_page(
         request,
         partial(BatchForm, user=request.user),
         submit,
-        title=_("Submit imported drafts"),
-        intro=_(
-            "All of the region's drafts that came from a ledger and have a probability are submitted, "
-            "and then signed, as one batch."
-        ),
+        title=title,
+        intro=intro,
         submit=_("Submit for approval"),
         done=_("Recorded."),
         back=reverse("assessments:list"),

@@ -6,7 +6,7 @@ docs/assessments.md gives the format.
 from .cleaning import clean
 from .comparison import compare
 from .fields import MAX_MODES, MODE_FIGURES, Content
-from .figures import dam_risk, from_figures, to_figures
+from .figures import best_estimates, dam_risk, from_figures, same_figures, to_figures
 from .methods import METHODS
 from .reader import ContentError, Problem
 
@@ -17,9 +17,11 @@ __all__ = [
     "Content",
     "ContentError",
     "Problem",
+    "best_estimates",
     "clean",
     "compare",
     "dam_risk",
     "from_figures",
+    "same_figures",
     "to_figures",
 ]

@@ -1,5 +1,6 @@
 """A content's figures, as `damrisk` and ledgers know them."""
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -8,6 +9,7 @@ import damrisk
 from .fields import MODE_FIGURES, Content
 
 _LEDGER_NAMES = {figure: "failure_probability" if figure == "probability" else figure for figure in MODE_FIGURES}
+_WITH_RANGES = [figure + end for figure in MODE_FIGURES for end in ("", "_low", "_high")]
 
 
 def dam_risk(
@@ -20,6 +22,27 @@ def dam_risk(
         death_probability=content.get("death_probability"),
         province=province,
         capacity_m3=capacity_m3,
+    )
+
+
+def best_estimates(content: Mapping[str, Any]) -> dict[str, list[float]]:
+    """The values that each figure takes in any mode, to six digits, which survive a form or a spreadsheet."""
+    holders = [*content["modes"], content]
+    found = {
+        name: sorted({float(f"{holder[name]:.6g}") for holder in holders if name in holder})
+        for name in (*MODE_FIGURES, "consequence_score")
+    }
+    return {name: values for name, values in found.items() if values}
+
+
+def same_figures(one: Mapping[str, Any], other: Mapping[str, Any]) -> bool:
+    """Whether two clean contents agree in every mode's figures and ranges, whatever their texts."""
+    if one["modes"] == other["modes"]:
+        return True
+    return len(one["modes"]) == len(other["modes"]) and all(
+        math.isclose(mode.get(key, -1), twin.get(key, -1), rel_tol=1e-9)
+        for mode, twin in zip(one["modes"], other["modes"], strict=True)
+        for key in _WITH_RANGES
     )
 
 

@@ -12,11 +12,12 @@ from apps.accounts.models import Region, User
 from apps.approvals.signable import OPEN, Signable, Status
 from apps.assessments import content as contents
 from apps.assessments import labels
+from apps.assessments.evidence import Statement, is_screened
 from apps.assessments.templatetags.risk import zone_badge
 from apps.core.documents import DocumentField
 from apps.core.models import ScopedQuerySet
 from apps.core.text import number, scientific
-from apps.dams.models import Dam
+from apps.dams.models import Dam, has_happened
 
 
 class AssessmentQuerySet(ScopedQuerySet["Assessment"]):
@@ -40,11 +41,17 @@ class Assessment(Signable):
     class Source(models.TextChoices):
         WRITTEN = "written", _("Written")
         IMPORTED = "imported", _("Imported from a ledger")
+        SCREENED = "screened", _("Adopted from a screening")
 
     dam = models.ForeignKey(Dam, models.PROTECT, related_name="assessments", verbose_name=_("dam"))
     number = models.PositiveIntegerField(_("assessment number"))
     source = models.CharField(_("source"), max_length=10, choices=Source, default=Source.WRITTEN)
     content = DocumentField(_("content"), default=dict)
+    grade = models.CharField(_("grade of evidence"), max_length=10, choices=labels.Grade, blank=True, default="")
+    evidence_source = models.CharField(_("source of the figures"), max_length=200, blank=True, default="")
+    evidence_date = models.DateField(_("date of the figures"), null=True, blank=True, validators=[has_happened])
+    # The grade and best estimates of the screening that was adopted. They outlast edits, to limit the grade.
+    as_screened = DocumentField(default=dict, blank=True, editable=False)
     # The id, name and hash of each attached file.
     attachments = DocumentField(_("attachments"), default=list, blank=True)
     # The criteria, the facts from the register and the result that the signers saw. Written at submission.
@@ -98,13 +105,25 @@ class Assessment(Signable):
     def approval_region(self) -> Region:
         return self.dam.region
 
+    @property
+    def evidence(self) -> Statement:
+        return Statement(self.grade, self.evidence_source, self.evidence_date)
+
+    @property
+    def is_screened(self) -> bool:
+        return is_screened(self.grade)
+
     def signed_content(self) -> dict[str, Any]:
+        # Left out where nothing is stated, so that what was signed before there were grades still verifies.
+        day = self.evidence_date and self.evidence_date.isoformat()
+        stated = {"evidence": {"grade": self.grade, "source": self.evidence_source, "date": day}}
         return {
             "dam": self.dam_id,
             "number": self.number,
             "content": self.content,
             "attachments": self.attachments,
             "as_submitted": self.as_submitted,
+            **(stated if self.evidence else {}),
         }
 
     @classmethod
