@@ -16,6 +16,7 @@ FILE_COMMANDS = {
     "appraise": "measures",
     "rank": "portfolio",
     "reliability": "reliability",
+    "screen": "screening",
     "verify_dossier": "funding",
 }
 

@@ -66,6 +66,7 @@ OWN_APPS = [
     "apps.imports",
     "apps.fmeca",
     "apps.measures",
+    "apps.screening",
     "apps.portfolio",
     "apps.funding",
     "apps.reports",

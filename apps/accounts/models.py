@@ -197,6 +197,10 @@ class User(AbstractUser, Versioned):
         subtrees: Any = Q(*(("path__startswith", path) for path in paths), _connector=Q.OR)
         return Region.objects.filter(subtrees) if paths else Region.objects.none()
 
+    def regions_above(self, roles: Roles) -> set[int]:
+        """The ids of the regions in which the user has one of the roles, and of those that they are part of."""
+        return {int(pk) for role, path in self.grants if role in roles for pk in path.split("/") if pk}
+
     def may_sit_on_panel(self, region: Region) -> bool:
         """An expert of any region may, and an engineer or reviewer of this one."""
         return self.holds((Role.EXPERT,)) or self.holds(PANEL_ROLES, region)
