@@ -32,7 +32,6 @@ class DamSerializer(ModelSerializer):
             *services.REGISTER_FIELDS,
             "region_name",
             "size_class",
-            "appraised_on",
             "appraisal_due_on",
             "version",
             "reason",
@@ -113,7 +112,7 @@ class SafetyAppraisalChange(ModelSerializer):
 
 
 class SafetyAppraisalViewSet(ScopedViewSet[SafetyAppraisal]):
-    """Safety appraisals, newest first. A dam's newest sets its `safety_class` and `appraised_on`."""
+    """Safety appraisals, newest first. The newest sets its dam's `safety_class`, unless `appraised_on` is later."""
 
     queryset = SafetyAppraisal.objects.all()
     serializer_class = SafetyAppraisalSerializer

@@ -1,4 +1,6 @@
-"""Recording and correcting safety appraisals (安全鉴定). The newest one decides the dam's safety class."""
+"""Recording and correcting safety appraisals (安全鉴定). The newest decides the class, unless a ledger's is newer."""
+
+from datetime import date
 
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext_lazy as _
@@ -40,10 +42,11 @@ def correct_appraisal(
         setattr(proposed, name, value)
     _validate(proposed)
     appraisal = appraisal.current()
+    old_date = appraisal.appraised_on
     before, after = appraisal.save_changes(values)
     if after:
         log.record(actor=actor, action=CORRECTED, subject=appraisal, before=before, after=after, reason=reason)
-        _follow_newest(actor, appraisal.dam, reason)
+        _follow_newest(actor, appraisal.dam, reason, old_date)
     return appraisal
 
 
@@ -55,7 +58,9 @@ def _validate(appraisal: SafetyAppraisal) -> None:
         raise ValidationError({"appraised_on": _("This dam already has an appraisal of this date. Correct that one.")})
 
 
-def _follow_newest(actor: User, dam: Dam, reason: str = "") -> None:
+def _follow_newest(actor: User, dam: Dam, reason: str = "", corrected_date: date | None = None) -> None:
     newest = dam.appraisals.latest("appraised_on")
+    if dam.appraised_on and dam.appraised_on > newest.appraised_on and dam.appraised_on != corrected_date:
+        return  # a ledger or the form has told of a later appraisal
     values = {"appraised_on": newest.appraised_on, "safety_class": newest.safety_class}
     update_dams(actor=actor, changes=[(dam, values)], reason=reason)

@@ -1,10 +1,18 @@
+from collections.abc import Callable, Iterable
+from typing import Any
+
 from django.utils.translation import gettext_lazy as _
 
 from apps.accounts.http import Request
+from apps.accounts.models import User
 from apps.core.lists import Column, Listing
+from apps.core.navigation import Slot
 from apps.core.text import WAN, number, rescale
 from apps.dams.filters import DamFilter
 from apps.dams.models import Dam
+
+#: Higher apps add buttons to the register's page here: each gives the labels and addresses for an editor.
+REGISTER_ACTIONS: Slot[Callable[[User], Iterable[tuple[Any, str]]]] = Slot()
 
 COLUMNS = [
     Column(_("code"), "code"),

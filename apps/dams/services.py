@@ -1,6 +1,6 @@
 """Changes to the register. A dam is never deleted: it retires."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from django.core.exceptions import ValidationError
@@ -9,19 +9,20 @@ from django.utils.translation import gettext_lazy as _
 from apps.accounts.models import User
 from apps.audit import log
 from apps.audit.actions import action
-from apps.core.db import create_rows, update_rows, write_transaction
+from apps.core.db import create_rows, id_batches, update_rows, write_transaction
 from apps.core.models import only, snapshot
 from apps.core.roles import EDITORS
-from apps.dams.models import Dam
+from apps.dams.facts import GROUPED_FIELDS
+from apps.dams.models import Dam, SafetyAppraisal
 
 CREATED = action("dams.created", _("Dam added"))
 CHANGED = action("dams.changed", _("Dam changed"))
 
-# What a ledger can set.
-EDITABLE_FIELDS = (
+BASIC_FIELDS = (
     "code",
     "name",
     "region",
+    "township",
     "river",
     "dam_type",
     "height_m",
@@ -30,12 +31,14 @@ EDITABLE_FIELDS = (
     "longitude",
     "year_completed",
     "operator",
-    "population_at_risk",
-    "safety_class",
     "status",
-    "extra",
+    "safety_class",
+    "appraised_on",
+    "reinforced_on",
 )
-REGISTER_FIELDS = (*EDITABLE_FIELDS, "reinforced_on")
+#: What the form, the API and a ledger can set.
+REGISTER_FIELDS = (*BASIC_FIELDS, *GROUPED_FIELDS, "extra")
+_APPRAISED = frozenset({"safety_class", "appraised_on"})
 
 Values = Mapping[str, Any]
 
@@ -53,8 +56,6 @@ def create_dam(*, actor: User, values: Values) -> Dam:
 def update_dam(*, actor: User, dam: Dam, version: int, values: Values, reason: str = "") -> Dam:
     actor.require(EDITORS, dam.region)
     proposed = dam.current(version)
-    if contradicts_appraisal(proposed, values):
-        raise ValidationError({"safety_class": class_is_appraised(proposed)})
     for name, value in only(values, REGISTER_FIELDS).items():
         setattr(proposed, name, value)
     _validate(proposed)
@@ -79,10 +80,12 @@ def create_dams(*, actor: User, rows: Sequence[Values], reason: str = "") -> lis
 def update_dams(*, actor: User, changes: Sequence[tuple[Dam, Values]], reason: str = "") -> None:
     """Apply validated values to dams read in this transaction. Values that are already there change nothing."""
     entries, changed, fields = [], [], {"province", "size_class", "version"}
+    appraisals = newest_appraisals(dam.pk for dam, values in changes if touches_appraisal(values))
     for dam, values in changes:
         actor.require(EDITORS, dam.region)
-        if contradicts_appraisal(dam, values):
-            raise ValidationError({"safety_class": class_is_appraised(dam)})
+        if (newest := appraisals.get(dam.pk)) and contradicts_appraisal(dam, values, newest):
+            same_class = values.get("safety_class", dam.safety_class) == dam.safety_class
+            raise ValidationError({"appraised_on" if same_class else "safety_class": class_is_appraised(newest)})
         old = snapshot(dam, values)
         for name, value in values.items():
             setattr(dam, name, value)
@@ -97,23 +100,34 @@ def update_dams(*, actor: User, changes: Sequence[tuple[Dam, Values]], reason: s
     log.record_many(actor=actor, entries=entries)
 
 
-def contradicts_appraisal(dam: Dam, values: Values) -> bool:
-    """Only an appraisal, which brings its date along, changes the class of a dam that has one."""
-    differs = values.get("safety_class", dam.safety_class) != dam.safety_class
-    return differs and dam.appraised_on is not None and "appraised_on" not in values
+def newest_appraisals(dam_ids: Iterable[int]) -> dict[int, SafetyAppraisal]:
+    """The newest recorded appraisal of each of these dams that has one."""
+    rows = SafetyAppraisal.objects.only("dam", *_APPRAISED).order_by("appraised_on")
+    return {row.dam_id: row for batch in id_batches(dam_ids) for row in rows.filter(dam__in=batch)}
 
 
-def class_is_appraised(dam: Dam) -> str:
+def touches_appraisal(values: Values) -> bool:
+    return not _APPRAISED.isdisjoint(values)
+
+
+def contradicts_appraisal(dam: Dam, values: Values, newest: SafetyAppraisal) -> bool:
+    """The newest recorded appraisal decides a dam's class and date, unless the dam is given a later date."""
+    day, found = values.get("appraised_on", dam.appraised_on), values.get("safety_class", dam.safety_class)
+    is_later = day is not None and day > newest.appraised_on
+    return not is_later and (day, found) != (newest.appraised_on, newest.safety_class)
+
+
+def class_is_appraised(appraisal: SafetyAppraisal) -> str:
     return _(
         "The safety appraisal of %(date)s found: %(class)s. To change the class, record or correct an appraisal."
     ) % {
-        "date": dam.appraised_on,
-        "class": dam.get_safety_class_display(),
+        "date": appraisal.appraised_on,
+        "class": appraisal.get_safety_class_display(),
     }
 
 
 def _known(dam: Dam) -> dict[str, Any]:
-    return {name: value for name, value in snapshot(dam, REGISTER_FIELDS).items() if value not in (None, "", {})}
+    return snapshot(dam, [name for name in REGISTER_FIELDS if getattr(dam, name) not in (None, "", {})])
 
 
 def _validate(dam: Dam) -> None:

@@ -15,17 +15,21 @@ from apps.core.forms import form_page
 from apps.core.lists import Listing, list_page
 from apps.core.roles import EDITORS
 from apps.dams import services
+from apps.dams.facts import shown_groups
 from apps.dams.forms import DamForm
-from apps.dams.lists import dam_listing
+from apps.dams.lists import REGISTER_ACTIONS, dam_listing
 from apps.dams.models import Attachment, Dam
 
 
 def dam_list(request: Request) -> HttpResponse:
-    actions = [(_("Import a ledger"), reverse("imports:upload")), (_("Add a dam"), reverse("dams:add"))]
+    actions: list[tuple[Any, str]] = []
+    if request.user.holds(EDITORS):
+        actions = [(_("Import a ledger"), reverse("imports:upload")), (_("Add a dam"), reverse("dams:add"))]
+        actions += [action for offer in REGISTER_ACTIONS.items() for action in offer(request.user)]
     return list_page(
         dam_listing(request),
         title=_("Register of dams"),
-        actions=actions if request.user.holds(EDITORS) else [],
+        actions=actions,
         export_url=reverse("imports:export"),
         has_geojson=True,
         empty=_("There are no dams yet. An engineer can import a ledger or add a dam."),
@@ -36,7 +40,8 @@ def dam_detail(request: Request, dam_id: int) -> HttpResponse:
     dam = Dam.objects.get_visible(request.user, dam_id)
     may_edit = request.user.holds(EDITORS, dam.region)
     actions = [(_("Edit"), reverse("dams:edit", args=[dam.pk]))] if may_edit else []
-    return render(request, "dams/detail.html", {"dam": dam, "actions": actions, "extra": dam.extra.items()})
+    context = {"dam": dam, "actions": actions, "groups": list(shown_groups(dam)), "extra": dam.extra.items()}
+    return render(request, "dams/detail.html", context)
 
 
 def dam_add(request: Request) -> HttpResponse:
@@ -47,6 +52,7 @@ def dam_add(request: Request) -> HttpResponse:
         lambda values: services.create_dam(actor=request.user, values=values),
         title=_("Add a dam"),
         done=_("Saved."),
+        template="dams/form.html",
         back=reverse("dams:list"),
     )
 
@@ -61,7 +67,9 @@ def dam_edit(request: Request, dam_id: int) -> HttpResponse:
 
     form = partial(DamForm, user=request.user, dam=dam)
     title = _("Edit %(name)s") % {"name": dam}
-    return form_page(request, form, save, title=title, done=_("Saved."), back=dam.get_absolute_url())
+    return form_page(
+        request, form, save, title=title, done=_("Saved."), template="dams/form.html", back=dam.get_absolute_url()
+    )
 
 
 def dam_history(request: Request, dam_id: int) -> HttpResponse:

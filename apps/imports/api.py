@@ -30,7 +30,7 @@ class AnswersField(serializers.JSONField):
             answers = texts.run_validation(super().to_internal_value(data))
         except RecursionError:
             self.fail("invalid")
-        serializers.ListField(child=serializers.CharField(max_length=100)).run_validation(list(answers))
+        serializers.ListField(child=serializers.CharField(max_length=300)).run_validation(list(answers))
         return answers
 
 
@@ -53,6 +53,18 @@ def _choices(values: dict[str, Any], before: Choices) -> Choices:
 
 class LedgerUploadInput(ReadingInput):
     file = serializers.FileField()
+
+
+class AdoptionInput(Input):
+    region = VisibleRelatedField(
+        queryset=Region.objects.all(),
+        required=False,
+        allow_null=True,
+        help_text="Default: every dam that you may edit.",
+    )
+    columns = AnswersField(required=False, help_text='By stored header, its field, or "" to leave it as text.')
+    units = AnswersField(required=False, help_text='By stored header, such as {"死库容": "万m3"}.')
+    decimal = serializers.ChoiceField([".", ","], required=False)
 
 
 class ImportStepInput(Input):
@@ -87,6 +99,7 @@ class LedgerImportSerializer(ModelSerializer):
             "version",
             "filename",
             "sha256",
+            "adopts_texts",
             "uploaded_by",
             "region",
             "scope",
@@ -123,6 +136,15 @@ class LedgerImportViewSet(ScopedViewSet[LedgerImport]):
             choices=_choices(values, NO_CHOICES),
         )
         return self.show(row, status=201)
+
+    @extend_schema(request={"application/json": AdoptionInput}, responses={201: LedgerImportSerializer})
+    @action(detail=False, methods=["post"])
+    def adopt(self, request: Request) -> Response:
+        """Preview moving the texts that earlier imports kept into the dams' fields. It goes on like an upload."""
+        self.actor.require(EDITORS)
+        values = self.read(AdoptionInput)
+        options = ReadOptions.from_dict(values)
+        return self.show(services.start_adoption(actor=self.actor, region=values.get("region"), options=options), 201)
 
     @extend_schema(request={"application/json": ImportOptionsInput})
     @action(detail=True, methods=["post"], url_path="options", url_name="options")

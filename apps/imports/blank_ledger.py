@@ -3,6 +3,8 @@
 from django.utils.translation import gettext as _
 
 from apps.core.exports import Sheet
+from apps.dams.condition import QUESTIONS
+from apps.dams.facts import STORAGE_LABELS
 from apps.dams.models import Dam
 from apps.imports.ledger import LEDGER_FIELDS, ledger_header
 
@@ -27,7 +29,23 @@ def _notes() -> dict[str, tuple[str, str]]:
     region = _("With or without its suffix. A base region, chosen on upload, fills in what is missing.")
     degrees = _("Decimal degrees, or degrees, minutes and seconds.")
     loss = _("If the dam fails; not multiplied by the probability.")
+    day = _("A date, or a year with or without its month.")
+    flood = _("A return period in years, or a frequency such as 2%.")
+    answers = {key: [str(answer) for answer in question.answers.values()] for key, question in QUESTIONS.items()}
     return {
+        **{key: (words[0], " / ".join(words)) for key, words in answers.items()},
+        **dict.fromkeys(STORAGE_LABELS, ("40", _("A part of the total capacity, in the same unit."))),
+        "appraised_on": ("2019-06-30", day),
+        "reinforced_on": ("2012", day),
+        "surveyed_on": ("2024-05-10", _("The visit on which the answers in the next nine columns rest.")),
+        "crest_elevation_m": ("312.5", _("An elevation, on the same datum as the water levels.")),
+        "design_flood_years": ("50", flood),
+        "check_flood_years": ("500", flood),
+        "farmland_ha": ("40", _("The farmland that a failure would flood, not the irrigated area. 1 ha is 15 mu.")),
+        "warning_hours": (
+            "0.5",
+            _("0 with no watch, 0.5 with a patrol or an alarm, 1 with an alarm and a drilled plan."),
+        ),
         "code": ("41050001", _("Unique within the province. Format the column as text, to keep every digit.")),
         "name": ("团结水库", _("A dam without a code is recognised by its name and region.")),
         "province": ("河南省", region),

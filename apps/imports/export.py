@@ -8,8 +8,10 @@ from django.utils.translation import gettext as _
 from apps.assessments.from_ledger import latest_assessments
 from apps.core.exports import Sheet
 from apps.core.text import rescale
+from apps.dams.condition import QUESTIONS
 from apps.dams.models import Dam, SizeClass
 from apps.imports.ledger import LEDGER_EXPORT_SCALE, LEDGER_FIELDS, ledger_header
+from apps.imports.ledger.kept_text import text_header
 from apps.imports.planning.steps import DAM_FIELDS, stored_figures
 
 _KEYS = [field.key for field in LEDGER_FIELDS]
@@ -17,6 +19,7 @@ _WORDS: dict[str, dict[Any, Any]] = {
     "status": dict(Dam.Status.choices),
     "safety_class": dict(Dam.SafetyClass.choices),
     "size_class": dict(SizeClass.choices),
+    **{key: question.answers for key, question in QUESTIONS.items()},
 }
 
 
@@ -38,4 +41,4 @@ def register_sheet(dams: QuerySet[Dam]) -> Sheet:
         values |= stored_figures(assessments.get(dam.pk))
         return [*(as_written(key, values.get(key)) for key in _KEYS), *map(dam.extra.get, others)]
 
-    return Sheet(_("Ledger"), [*map(ledger_header, _KEYS), *others], map(cells, rows))
+    return Sheet(_("Ledger"), [*map(ledger_header, _KEYS), *map(text_header, others)], map(cells, rows))

@@ -8,9 +8,16 @@ from apps.accounts.models import User
 from apps.core.forms import VersionedForm
 from apps.core.roles import EDITORS
 from apps.core.table_forms import ReadingForm
-from apps.imports.choices import Choices
+from apps.imports.choices import NO_CHOICES, Choices
 from apps.imports.ledger import LEDGER_FIELDS
+from apps.imports.ledger.kept_text import ADOPTABLE_FIELDS
 from apps.imports.models import LedgerImport
+
+
+def _adoption_region(user: User) -> forms.Field:
+    return forms.ModelChoiceField(
+        user.regions_with(EDITORS), label=_("Region"), required=False, empty_label=_("All the dams that I may edit")
+    )
 
 
 def _base_region(user: User) -> forms.Field:
@@ -33,6 +40,12 @@ class UploadForm(forms.Form):
     def __init__(self, *args: Any, user: User) -> None:
         super().__init__(*args)
         self.fields["region"] = _base_region(user)
+
+
+class AdoptionForm(forms.Form):
+    def __init__(self, *args: Any, user: User) -> None:
+        super().__init__(*args)
+        self.fields["region"] = _adoption_region(user)
 
 
 class OptionsForm(VersionedForm, ReadingForm):
@@ -61,3 +74,36 @@ class OptionsForm(VersionedForm, ReadingForm):
 
     def choices(self) -> Choices:
         return Choices(self.cleaned_data["good_rows_only"], self.cleaned_data["erase_blanks"])
+
+
+class AdoptionOptionsForm(VersionedForm, ReadingForm):
+    """How to read the stored texts. Several headers may hold one field, so the answers are by header."""
+
+    no_meaning = OptionsForm.no_meaning
+
+    def __init__(self, data: QueryDict | None = None, *, row: LedgerImport, user: User) -> None:
+        super().__init__(row.read_options, row.preview, ADOPTABLE_FIELDS, data)
+        self.initial = {**self.initial, "version": row.version, "region": row.region_id}
+        self.fields["region"] = _adoption_region(user)
+        self.general = [self["region"], self["decimal"]]
+
+    def clean(self) -> None:
+        """A field may be chosen more than once."""
+
+    def choices(self) -> Choices:
+        return NO_CHOICES
+
+    def _column_answers(self) -> dict[str, Any]:
+        columns, units = {}, {}
+        for column in self.columns:
+            header, meaning = column["header"], self.cleaned_data[f"meaning_{column['index']}"]
+            same = meaning == (column["field"] or "")
+            if not same or header in self.options.columns:
+                columns[header] = meaning
+            if same and (unit := self.cleaned_data.get(f"unit_{column['index']}")):
+                units[header] = unit
+        return {"columns": columns, "units": units}
+
+
+def options_form(row: LedgerImport, user: User, data: QueryDict | None = None) -> OptionsForm | AdoptionOptionsForm:
+    return (AdoptionOptionsForm if row.adopts_texts else OptionsForm)(data, row=row, user=user)

@@ -10,6 +10,7 @@ from apps.core.errors import ConflictError
 from apps.core.roles import EDITORS
 from apps.core.tables import TableError
 from apps.imports import actions, mappings, stages
+from apps.imports.adoption import Adoption
 from apps.imports.models import LedgerImport
 from apps.jobs.context import JobContext
 from apps.jobs.registry import job_kind
@@ -25,10 +26,14 @@ class PlanChanged(ConflictError):
 def read(context: JobContext) -> None:
     row = _awaiting(context)
     try:
-        reading = _reading(context, row)
+        reading = _source(context, row)
         applied = {}
         seeks = row.seeks_mapping and not mappings.has_answers(row.read_options)
-        if seeks and (mapping := mappings.mapping_for(context.actor, reading.ledger.table)):
+        if (
+            seeks
+            and isinstance(reading, stages.Reading)
+            and (mapping := mappings.mapping_for(context.actor, reading.ledger.table))
+        ):
             options = mappings.with_answers(row.read_options, mapping)
             if options.units:
                 row.options = replace(options, units={}).to_dict()
@@ -49,7 +54,7 @@ def read(context: JobContext) -> None:
 
 @job_kind(IMPORT, label=gettext_lazy("Importing a ledger"))
 def carry_out(context: JobContext) -> None:
-    reading = _reading(context, _awaiting(context))
+    reading = _source(context, _awaiting(context))
     try:
         with context.finishing():
             context.actor.forget_grants()
@@ -73,6 +78,10 @@ def _awaiting(context: JobContext) -> LedgerImport:
         raise ConflictError(_("This import has moved on. Open it to see where it stands."))
     context.actor.require(EDITORS, row.region)
     return row
+
+
+def _source(context: JobContext, row: LedgerImport) -> stages.Reading | Adoption:
+    return Adoption(row.read_options) if row.adopts_texts else _reading(context, row)
 
 
 def _reading(context: JobContext, row: LedgerImport) -> stages.Reading:

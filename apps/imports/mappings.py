@@ -47,6 +47,8 @@ def save_mapping(*, actor: User, ledger_import: LedgerImport, name: str, version
     if not ledger_import.may_proceed(actor):
         raise PermissionDenied(_("Only the person who uploaded a ledger can go on with it."))
     row, name = ledger_import.current(version), " ".join(name.split())
+    if row.adopts_texts:
+        raise ConflictError(_("An adoption has no file, so its choices cannot be saved as a mapping."))
     if not (columns := row.preview.get("columns")):
         raise ConflictError(_("This import has moved on. Open it to see where it stands."))
     if not 0 < len(name) <= 100 or not name.isprintable():

@@ -75,6 +75,8 @@ class LedgerImport(Versioned):
     options = DocumentField(_("reading options"), default=dict, blank=True)
     good_rows_only = models.BooleanField(_("Import the good rows only"), default=False)
     erase_blanks = models.BooleanField(_("Blank cells erase stored values"), default=False)
+    # Has no file: it reads the texts that dams hold in their other columns. See adoption.py.
+    adopts_texts = models.BooleanField(default=False)
     # The saved mapping that was applied by itself. That happens at most once, so that it can be undone.
     mapping_name = models.CharField(max_length=100, blank=True)
     seeks_mapping = models.BooleanField(default=True)
@@ -134,6 +136,8 @@ class LedgerImport(Versioned):
 
     def may_download(self, user: User) -> bool:
         """Sheets, columns and rows that were not read may concern other regions."""
+        if self.adopts_texts:
+            return False
         return (user.pk == self.uploaded_by_id or user.is_superuser) and files.path_of(self.sha256).exists()
 
     def may_discard(self, user: User) -> bool:

@@ -49,6 +49,23 @@ def upload_ledger(
 
 
 @write_transaction()
+def start_adoption(*, actor: User, region: Region | None = None, options: ReadOptions = NO_OPTIONS) -> LedgerImport:
+    """Start the job that previews which stored texts can become values. It goes on like any import."""
+    actor.require(EDITORS, region)
+    row = LedgerImport.objects.create(
+        filename=_("Values kept as text"),
+        adopts_texts=True,
+        seeks_mapping=False,
+        uploaded_by=actor,
+        region=region,
+        options=options.to_dict(),
+    )
+    log.record(actor=actor, action=actions.ADOPTION_STARTED, subject=row, after=snapshot(row, ["region"]))
+    _start(actor, row, jobs.READ, Status.READING)
+    return row
+
+
+@write_transaction()
 def change_options(
     *,
     actor: User,
@@ -65,7 +82,8 @@ def change_options(
     base = row.region if region is ... else region
     actor.require(EDITORS, base)
     before = snapshot(row, ["options", "region", *vars(row.choices)])
-    chosen = vars(choices or row.choices) | {"mapping_name": row.mapping_name if mappings.has_answers(options) else ""}
+    chosen = vars(row.choices if row.adopts_texts else choices or row.choices)
+    chosen = chosen | {"mapping_name": row.mapping_name if mappings.has_answers(options) else ""}
     # The new reading may find other rows, so nobody else sees the import until they are placed.
     stages.advance(
         row, options=options.to_dict(), region=base, scope=None, preview={}, details={}, plan_fingerprint="", **chosen

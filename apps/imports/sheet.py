@@ -7,6 +7,7 @@ from apps.core.tables import ReadOptions, Table
 from apps.core.tables.cells import Grid
 from apps.core.tables.reader import read_grid
 from apps.imports.ledger import LEDGER_FIELDS
+from apps.imports.ledger.kept_text import without_mark
 
 #: By row number, the fields whose cells are empty. One of the other columns is named "extra.HEADER".
 Blanks = dict[int, set[str]]
@@ -33,10 +34,10 @@ def blank_cells(data: bytes, options: ReadOptions, table: Table) -> Blanks:
         cells, doubts = grid.rows[row.number - 1], doubted.get(row.number, set())
         if None not in doubts:  # else the cells may stand in the wrong columns
             blanks[row.number] = {
-                column.field or f"extra.{column.header}"
+                column.field or f"extra.{without_mark(column.header)}"
                 for column in table.columns
                 if column.index < len(cells) and cells[column.index] == ""
                 if column.index not in merged.get(row.number, ()) and column.field not in doubts
-                if (row.values[column.field] if column.field else row.extra.get(column.header)) is None
+                if (row.values[column.field] if column.field else row.extra.get(without_mark(column.header))) is None
             }
     return blanks

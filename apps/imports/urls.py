@@ -6,6 +6,7 @@ app_name = "imports"
 urlpatterns = [
     path("imports/", views.import_list, name="list"),
     path("imports/upload/", views.upload, name="upload"),
+    path("imports/adopt/", views.adopt, name="adopt"),
     path("imports/template/", views.template, name="template"),
     path("imports/export/", views.export, name="export"),
     path("imports/<int:ledgerimport_id>/", views.detail, name="detail"),

@@ -15,13 +15,14 @@ from apps.core.exports import attachment, table_download
 from apps.core.forms import VersionedForm, form_page
 from apps.core.lists import Column, Listing, exported, list_page
 from apps.core.roles import EDITORS
+from apps.core.table_forms import ReadingForm
 from apps.core.text import number
 from apps.dams.lists import dam_listing
 from apps.imports import display, mappings, services
 from apps.imports.blank_ledger import template_sheets
 from apps.imports.export import register_sheet
 from apps.imports.filters import LedgerImportFilter
-from apps.imports.forms import OptionsForm, UploadForm
+from apps.imports.forms import AdoptionForm, UploadForm, options_form
 from apps.imports.geojson import located, register_geojson
 from apps.imports.ledger import LEDGER_FIELDS
 from apps.imports.marked import marked_download
@@ -71,6 +72,24 @@ def upload(request: Request) -> HttpResponse:
     )
 
 
+def adopt(request: Request) -> HttpResponse:
+    request.user.require(EDITORS)
+    return form_page(
+        request,
+        AdoptionForm,
+        lambda values: services.start_adoption(actor=request.user, **values),
+        form_options={"user": request.user},
+        title=_("Adopt values kept as text"),
+        intro=_(
+            "Earlier imports kept some columns as text, such as water levels, storages and dates. "
+            "They can be moved into the register's fields without a new upload. "
+            "You will see what would change; nothing changes until you confirm."
+        ),
+        submit=_("Show the preview"),
+        back=reverse("dams:list"),
+    )
+
+
 @require_safe
 def template(request: Request) -> HttpResponse:
     return table_download(str(_("Ledger template")), "xlsx", *template_sheets())
@@ -81,9 +100,9 @@ def detail(request: Request, ledgerimport_id: int) -> HttpResponse:
     return _page(request, LedgerImport.objects.select_related("job").get_visible(request.user, ledgerimport_id))
 
 
-def _page(request: Request, row: LedgerImport, refused: OptionsForm | None = None) -> HttpResponse:
+def _page(request: Request, row: LedgerImport, refused: ReadingForm | None = None) -> HttpResponse:
     editable = row.is_open and not row.is_busy and row.may_proceed(request.user)
-    form = refused or (OptionsForm(row=row, user=request.user) if editable else None)
+    form = refused or (options_form(row, request.user) if editable else None)
     labels = {field.key: field.label for field in LEDGER_FIELDS}
     columns = [column | {"label": labels.get(column["field"])} for column in row.preview.get("columns", [])]
     sections = display.sections(row.preview)
@@ -99,7 +118,7 @@ def _page(request: Request, row: LedgerImport, refused: OptionsForm | None = Non
         "columns": form.column_rows() if form else columns,
         "may_discard": row.is_open and row.may_discard(request.user),
         "may_download": row.may_download(request.user),
-        "may_save_mapping": bool(columns) and row.may_proceed(request.user),
+        "may_save_mapping": bool(columns) and not row.adopts_texts and row.may_proceed(request.user),
         "mappings": SavedMapping.objects.visible_to(request.user),
         "may_rank": request.user.holds(EDITORS),
     }
@@ -124,7 +143,7 @@ def _step(request: Request, row: LedgerImport, service: Any, **values: Any) -> H
 @require_POST
 def options(request: Request, ledgerimport_id: int) -> HttpResponse:
     row = LedgerImport.objects.get_visible(request.user, ledgerimport_id)
-    form = OptionsForm(request.POST, row=row, user=request.user)
+    form = options_form(row, request.user, request.POST)
     if form.is_valid():
         return _step(
             request,

@@ -154,7 +154,7 @@ class Story:
         self.post("tokens/", username=self.county.user.username, password=PASSWORD, name=self.text)
 
     def register(self):
-        texts = self.texts("name", "river", "dam_type", "operator", "reason")
+        texts = self.texts("name", "river", "dam_type", "operator", "township", "spillway_type", "reason")
         texts |= {"code": self.text[:64], "extra": {self.text: self.text}}
         figures = {"height_m": 30, "capacity_m3": 2e6, "latitude": 36, "longitude": 114, "year_completed": 1960}
         self.dam = self.post("dams/", region=self.region, population_at_risk=900, **figures, **texts)

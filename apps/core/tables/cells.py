@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from dataclasses import dataclass, field
+from decimal import Decimal
 from typing import NamedTuple
 
 Cell = str | float
@@ -19,6 +20,10 @@ UNKNOWN_FIGURES = frozenset({"na", "nan", "blank"})
 ERROR_VALUES = frozenset(
     {"#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!", "#CALC!", "#ERROR!"}
 )
+
+
+#: Stands for a cell's text where only its format is known: the number is to be shown as a percentage.
+PERCENT = "%"
 
 
 class Merge(NamedTuple):
@@ -66,6 +71,18 @@ def show(cell: Cell) -> str:
     if isinstance(cell, str):
         return str(cell)
     return str(int(cell)) if cell.is_integer() and abs(cell) < 1e15 else f"{cell:.15g}"
+
+
+def format_symbols(code: str) -> str:
+    """A spreadsheet's format for positive numbers, without its literal text."""
+    return re.sub(r'"[^"]*"|[\\_].', "", code).split(";")[0]
+
+
+def as_percent(value: float) -> str:
+    """What a cell formatted as a percentage shows, with all its digits."""
+    percent = Decimal(f"{value:.15g}").scaleb(2)
+    # A fourth decimal keeps 1.234% from being taken for thousands.
+    return f"{percent:f}0%" if percent.as_tuple().exponent == -3 else f"{percent:f}%"
 
 
 def fold(text: str) -> str:

@@ -8,7 +8,8 @@ from django.utils.translation import gettext as _
 from .cells import Cell, Grid, column_letter, fold, show, squash
 from .header import Header
 from .model import Column, Field, Problem, ReadOptions
-from .spellings import Match, Vocabulary, is_remark, looks_alike, split_notes
+from .parsers import Number
+from .spellings import TEXT_MARKS, Match, Vocabulary, is_remark, looks_alike, split_notes
 
 
 class Mapper:
@@ -81,14 +82,14 @@ class Mapper:
             elif found[0].field:
                 self.errors.append(self._problem(found[0], key, _("One column cannot hold two fields.")))
             else:
-                found[0].field = key
+                found[0].field, found[0].tolerant = key, self.fields[key].tolerant
                 if looks_alike(self.fields[key], found[0].header):
                     message = _("This column is read as “%(label)s” as you chose, but its header means something else.")
                     self.warnings.append(self._problem(found[0], key, message % {"label": self.fields[key].label}))
 
     def _recognise(self, field: Field) -> None:
         ranked = [
-            (match.rank, column)
+            (match, column)
             for column in self.columns
             if (match := self._matches[column.index]) and match.field is field and not column.field
             if not field.accepts
@@ -96,16 +97,20 @@ class Mapper:
         ]
         if not ranked:
             return
-        ranked.sort(key=lambda pair: pair[0])
+        ranked.sort(key=lambda pair: pair[0].rank)
         best, chosen = ranked[0]
-        chosen.field = field.key
-        for rank, other in ranked[1:]:
+        chosen.field, chosen.tolerant = field.key, best.tolerant
+        for match, other in ranked[1:]:
             if self._cells(other.index) in ([], self._cells(chosen.index)):
                 continue
             names = {"first": chosen.header, "second": other.header, "label": field.label, "field": field.key}
-            if rank == best:
+            if match.rank == best.rank:
                 message = _("Both “%(first)s” and “%(second)s” could be “%(label)s”. Choose one (--map %(field)s=…).")
-                self.errors.append(self._problem(other, field.key, message % names))
+                problems = self.warnings if best.tolerant else self.errors
+                problems.append(self._problem(other, field.key, message % names))
+                if best.tolerant:
+                    chosen.field, chosen.tolerant = None, False
+                    return
             else:
                 message = _("“%(label)s” is read from “%(first)s”; this column is kept as text (--map %(field)s=…).")
                 self.warnings.append(self._problem(other, field.key, message % names))
@@ -143,7 +148,17 @@ class Mapper:
             return quantity.stored
         headers = {squash(part) for other in self.header.paths for part in other}
         implied = next((unit for name, unit in field.implied_units.items() if squash(name) in headers), None)
-        return implied or self._unit_in_title(field) or quantity.default
+        in_title = self._unit_in_title(field)
+        if not column.tolerant:
+            return implied or in_title or quantity.default
+        # A title's km² is meant for the catchment, not for the farmland beside it.
+        in_title = in_title if in_title in quantity.offered else None
+        return implied or in_title or (None if self._counts_in_fractions(column, field) else quantity.default)
+
+    def _counts_in_fractions(self, column: Column, field: Field) -> bool:
+        """Beside 0.35 people, a 2 probably means 20,000 too."""
+        counts = isinstance(field.parse, Number) and field.parse.whole
+        return counts and any(re.fullmatch(r"\d*\.\d*[1-9]\d*", show(cell)) for cell in self._cells(column.index))
 
     def _unit_in_title(self, field: Field) -> str | None:
         """From a line such as 单位：万m³、万元 above the header."""
@@ -172,6 +187,7 @@ class Mapper:
         words = [word for word in map(squash, field.headers) if len(word) >= (6 if word.isascii() else 2)]
         for column in self.columns:
             free = not column.field and not self._matches[column.index] and not field.accepts
+            free = free and not column.header.endswith(TEXT_MARKS)
             if free and any(w in squash(column.header) for w in words) and not looks_alike(field, column.header):
                 return column
         return None

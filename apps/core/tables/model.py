@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, Literal, Self
 
 from django.utils.translation import gettext as _
 
+from .cells import UNKNOWN_FIGURES, Cell, is_unknown
 from .parsers import Number, Parser, Text
 from .units import Quantity
 
@@ -35,6 +36,17 @@ class Field:
     required: bool = False
     #: Given a matching header and the column's texts, says whether the column really is this field.
     accepts: Callable[[str, Sequence[str]], bool] | None = None
+    #: The column never stops a file: a cell that cannot be read, or has no unit, is kept as text with a warning.
+    tolerant: bool = False
+    #: Spellings, less trusted than `headers`, under which a column is tolerant although its field is not.
+    tolerant_headers: Sequence[str] = ()
+    #: Words that elsewhere mean unknown, such as 无, but here are a value.
+    own_words: Sequence[str] = ()
+
+    def is_unknown(self, cell: Cell) -> bool:
+        if not isinstance(cell, str) or cell.lower() in self.own_words:
+            return False
+        return is_unknown(cell) or (cell.lower() in UNKNOWN_FIGURES and not isinstance(self.parse, Text))
 
     @property
     def quantity(self) -> Quantity | None:
@@ -101,6 +113,7 @@ class Column:
     units: tuple[str, ...] = ()
     suggested_unit: str | None = None
     samples: tuple[str, ...] = ()
+    tolerant: bool = False
 
     def to_dict(self) -> dict[str, Any]:
         return {**asdict(self), "units": list(self.units), "samples": list(self.samples)}
@@ -113,6 +126,8 @@ class Row:
     number: int
     values: dict[str, Any]
     extra: dict[str, str]
+    #: By field, the cells of tolerant columns that gave a value.
+    cells: dict[str, Cell] = dataclasses.field(default_factory=dict)
 
 
 @dataclass
@@ -124,6 +139,8 @@ class Table:
     rows: list[Row]
     errors: list[Problem]
     warnings: list[Problem]
+    #: Those of the warnings that would be errors if their column were not tolerant. Each is about one cell.
+    unread: list[Problem] = dataclasses.field(default_factory=list)
 
     def column_of(self, field: str) -> Column | None:
         return next((column for column in self.columns if column.field == field), None)

@@ -24,6 +24,10 @@ _WRITTEN_WITH = {
     ",": re.compile(r"(?:[1-9]\d{0,2}(?:[. '’]\d{3})+|\d*)(?:,\d+)?"),
 }
 _LONGEST = 80
+_CHINESE_DIGITS = {letter: digit for digit, letter in enumerate("〇一二三四五六七八九")} | {"○": 0, "零": 0, "两": 2}
+_CHINESE_POWERS = {"十": 10, "百": 100, "千": 1000}
+# Not after a digit: 1万 is a number with its multiplier.
+_CHINESE_NUMBER = re.compile(rf"(?<!\d)[{''.join(_CHINESE_DIGITS)}十百千万]{{1,12}}")
 
 
 def decimal_marks(cells: Iterable[Cell]) -> set[str]:
@@ -41,6 +45,23 @@ def decimal_marks(cells: Iterable[Cell]) -> set[str]:
 
 def reads_either_way(cell: Cell, mark: str) -> bool:
     return isinstance(cell, str) and mark in cell and _EITHER_WAY.fullmatch(fold(cell)) is not None
+
+
+def in_digits(text: str) -> str:
+    """Write Chinese numerals in digits: 五十年一遇 as 50年1遇, and 二〇一九年十月 as 2019年10月."""
+    return text if text.isascii() else _CHINESE_NUMBER.sub(lambda found: str(_chinese_number(found[0])), text)
+
+
+def _chinese_number(text: str) -> int:
+    total = digits = 0
+    for letter in text:
+        if letter == "万":
+            total, digits = (total + digits or 1) * 10_000, 0
+        elif letter in _CHINESE_POWERS:
+            total, digits = total + (digits or 1) * _CHINESE_POWERS[letter], 0
+        else:
+            digits = digits * 10 + _CHINESE_DIGITS[letter]
+    return total + digits
 
 
 def ambiguous_mark() -> BadCell:

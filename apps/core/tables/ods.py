@@ -1,16 +1,16 @@
-"""Looks into an ods file for the extent of its sheets, and the merges and errors that calamine does not report."""
+"""Looks into an ods file for the extent of its sheets, and what calamine omits: merges, errors and percentages."""
 
 from xml.parsers import expat
 from zipfile import ZipFile
 
-from .cells import ERROR_VALUES, Merge
+from .cells import ERROR_VALUES, PERCENT, Merge
 from .limits import check_extent
 
 
 class _Scanner:
     def __init__(self) -> None:
         self.merges: dict[str, list[Merge]] = {}
-        self.errors: dict[str, dict[tuple[int, int], str]] = {}
+        self.texts: dict[str, dict[tuple[int, int], str]] = {}
         self.formula_columns = range(0)
         self.sheet = ""
         self.row = self.next_row = self.column = self.width = 0
@@ -32,6 +32,8 @@ class _Scanner:
             if calculated or any(name.startswith("office:") for name in attributes):
                 self.width = max(self.width, self.column)
                 check_extent(self.next_row, self.width)
+                if attributes.get("office:value-type") == "percentage":
+                    self._mark(range(left, self.column), PERCENT)
                 rows, columns = count("rows-spanned"), count("columns-spanned")
                 if rows * columns > 1:
                     merge = Merge(self.row, left, self.row + rows - 1, left + columns - 1)
@@ -40,10 +42,11 @@ class _Scanner:
     def text(self, text: str) -> None:
         """A failed formula's value is empty or 0, and only the text shown tells."""
         if self.formula_columns and (text in ERROR_VALUES or text.startswith(("Err:", "错误:"))):
-            cells = ((row, column) for row in range(self.row, self.next_row) for column in self.formula_columns)
-            self.errors.setdefault(self.sheet, {}).update(
-                dict.fromkeys(cells, text if text in ERROR_VALUES else "#N/A")
-            )
+            self._mark(self.formula_columns, text if text in ERROR_VALUES else "#N/A")
+
+    def _mark(self, columns: range, text: str) -> None:
+        cells = ((row, column) for row in range(self.row, self.next_row) for column in columns)
+        self.texts.setdefault(self.sheet, {}).update(dict.fromkeys(cells, text))
 
 
 def inspect_sheets(archive: ZipFile) -> tuple[dict[str, list[Merge]], dict[str, dict[tuple[int, int], str]]]:
@@ -54,4 +57,4 @@ def inspect_sheets(archive: ZipFile) -> tuple[dict[str, list[Merge]], dict[str, 
     parser.buffer_text = True
     with archive.open("content.xml") as stream:
         parser.ParseFile(stream)
-    return scanner.merges, scanner.errors
+    return scanner.merges, scanner.texts

@@ -166,7 +166,7 @@ def angle(cell: Cell, context: CellContext) -> float:
     raise BadCell(_("Degrees from -180 to 180 are expected, such as 114.35 or 114°21′00″."))
 
 
-_EXCEL_EPOCH = dt.date(1899, 12, 30)
+EXCEL_EPOCH = dt.date(1899, 12, 30)
 _YEARS_AHEAD = 20
 _CHINESE_DIGITS = str.maketrans("〇○零一二三四五六七八九", "000123456789")
 
@@ -179,7 +179,7 @@ def year(cell: Cell, context: CellContext) -> int | None:
     if not re.search(r"\d", text) and "年" not in text:
         raise BadCell(_("A year or a date is expected."))
     if serial := re.fullmatch(r"([1-5]\d{4})(?:\.\d+)?", text):
-        years = [(_EXCEL_EPOCH + dt.timedelta(days=int(serial[1]))).year]
+        years = [(EXCEL_EPOCH + dt.timedelta(days=int(serial[1]))).year]
     elif re.fullmatch(r"\d{4}[01]\d(?:[0-3]\d)?|[12][,. ]\d{3}", text):
         years = [int(re.sub(r"\D", "", text)[:4])]
     else:

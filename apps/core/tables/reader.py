@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from django.utils.translation import gettext as _
 
 from .body import Body
-from .cells import Grid, squash
+from .cells import Cell, Grid, clean, squash
 from .delimited import read_delimited
 from .errors import TableError, TableTooLarge
-from .header import find_header, header_score
+from .header import Header, find_header, header_score
 from .limits import check_size
 from .mapping import Mapper
 from .markup import MarkupBook, is_markup
@@ -38,11 +38,20 @@ def read_table(data: bytes, fields: Sequence[Field], options: ReadOptions = NO_O
     body = Body(grid, header, mapper.columns, mapper.fields)
     errors = mapper.errors + body.errors
     table = Table(grid.name, names, header.top + 1, mapper.columns, [], errors, warnings + mapper.warnings)
-    fill_rows(table, body, mapper.fields, grid.delimiter, options.decimal)
+    fill_rows(table, dict(zip(body.numbers, body.rows, strict=True)), mapper.fields, grid.delimiter, options.decimal)
     if not table.rows:
         table.errors.append(Problem(table.header_row, None, None, None, _("There are no data rows below the header.")))
     table.errors = in_row_order(table.errors)
     table.warnings = in_row_order(table.warnings + body.warnings)
+    return table
+
+
+def read_column(path: tuple[str, ...], texts: Sequence[str], vocabulary: Vocabulary, options: ReadOptions) -> Table:
+    """Read texts that stood under one header, given top to bottom. The rows are the texts, in order."""
+    rows: list[list[Cell]] = [[clean(text)] for text in texts]
+    mapper = Mapper(Grid([[" ".join(path)], *rows]), Header(0, 0, [path]), vocabulary, options)
+    table = Table(None, [], 1, mapper.columns, [], mapper.errors, mapper.warnings)
+    fill_rows(table, dict(enumerate(rows, 2)), mapper.fields, None, options.decimal)
     return table
 
 

@@ -12,9 +12,15 @@ from .model import Field
 
 _BRACKETS = re.compile(r"[(\[【〔]((?:[^()\[\]【】〔〕]|\([^()]*\))*)[)\]】〕]")
 # Bracketed remarks that are no unit: "required", a range such as 0-1, a symbol such as Pf.
-_REMARK = re.compile(r"必填|选填|可选|required|optional|\d+[-~–]\d+|pf?|[lihvn]|主坝|最大|-?")
+_REMARK = re.compile(
+    r"必填|选填|可选|required|optional|\d+[-~–]\d+|pf?|[lihvn]|主坝|最大|-?"
+    r"|[前主]汛期|(?:黄海|吴淞|珠基|珠江|(?:19)?85|(?:19)?56|国家)+(?:高程|基准|基面)+"
+)
 _NUMBERING = re.compile(r"^\d{1,2}[.、] ?(?=\D)")
 _LONGEST = 120
+_FIRST_HEADER_RANK = 2  # after the field's key and its label
+#: Either, after a header, says that the column holds no field however it is spelt.
+TEXT_MARKS = (" [text]", " [原文]")
 
 
 @dataclass(frozen=True)
@@ -24,6 +30,10 @@ class Match:
     field: Field
     rank: int
     notes: tuple[str, ...] = ()
+
+    @property
+    def tolerant(self) -> bool:
+        return self.field.tolerant or self.rank >= _FIRST_HEADER_RANK + len(self.field.headers)
 
 
 def split_notes(header: str) -> tuple[str, tuple[str, ...]]:
@@ -57,7 +67,7 @@ class Vocabulary:
                 for field in fields:
                     self._index.setdefault(squash(str(field.label)), (field, 1))
         for field in fields:
-            for rank, header in enumerate(field.headers, 2):
+            for rank, header in enumerate((*field.headers, *field.tolerant_headers), _FIRST_HEADER_RANK):
                 self._index.setdefault(squash(header), (field, rank))
 
     def is_unit(self, text: str) -> bool:
@@ -67,14 +77,18 @@ class Vocabulary:
         return not text.isdigit() and any(quantity.factor(text) for quantity in self._quantities)
 
     def identity(self, text: str) -> str | None:
-        """What a known header stands for, so that two spellings of one field count once."""
-        if match := self.match(text):
+        """What a known header stands for, so that two spellings of one field count once.
+
+        Tolerant columns do not count: a sheet of water levels must not be chosen over the one with the risk figures.
+        """
+        if (match := self.match(text)) and not match.tolerant:
             return match.field.key
         return text if text and squash(text) in self._named else None
 
     def match(self, text: str) -> Match | None:
         if text not in self._matches:
-            self._matches[text] = self._match(text) if len(text) <= _LONGEST else None
+            possible = len(text) <= _LONGEST and not text.endswith(TEXT_MARKS)
+            self._matches[text] = self._match(text) if possible else None
         return self._matches[text]
 
     def _match(self, text: str) -> Match | None:

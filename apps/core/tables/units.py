@@ -98,6 +98,56 @@ LENGTH = Quantity(
 )
 MONEY = Quantity("元", _sizes({"1": "元 yuan cny rmb ¥ 元人民币 人民币"}), ("万元", "元", "亿元"), typical=1e7)
 PEOPLE = Quantity("人", _sizes({"1": "人 人数 名 people persons person deaths lives"}), ("人", "万人"), default="人")
+CATCHMENT = Quantity(
+    "km²",
+    _sizes(
+        {
+            "1": "km2 平方公里 平方千米 公里2 千米2 sqkm squarekilometres squarekilometers",
+            "0.01": "ha 公顷 hm2 hectares",
+            "1e-6": "m2 平方米",
+            "2.589988110336": "mi2 sqmi sqmiles squaremiles 平方英里",
+        }
+    ),
+    ("km²", "mi²"),
+    typical=1e-9,  # below any catchment, so that the smaller unit, km², is always the one suggested
+)
+FARMLAND = Quantity(
+    "ha",
+    _sizes(
+        {
+            "1": "ha 公顷 hm2 hectare hectares",
+            str(Decimal(1) / 15): "亩 mu",
+            "100": "km2 平方公里 平方千米",
+            "0.40468564224": "acre acres 英亩",
+        }
+    ),
+    ("亩", "万亩", "ha"),
+    typical=100,
+)
+DISCHARGE = Quantity(
+    "m³/s",
+    _sizes(
+        {
+            "1": "m3/s m3s m3s1 m3/秒 立方米/秒 立方米/s 立方米每秒 米3/秒 秒立方米 cms cumecs",
+            "0.028316846592": "cfs ft3/s cubicft/second",
+        }
+    ),
+    ("m³/s", "ft³/s"),
+    default="m³/s",
+)
+DURATION = Quantity(
+    "h",
+    _sizes({"1": "h hr hrs hour hours 小时 个小时", str(Decimal(1) / 60): "min mins minute minutes 分钟"}),
+    ("h", "min"),
+    typical=0.5,
+)
+# A frequency is the inverse of a return period, so its parser must invert where the factor is below 1.
+RETURN_PERIOD = Quantity(
+    "年",
+    _sizes({"1": "年 年一遇 a yr yrs year years 重现期 重现期/年", "0.01": "% p% p=% percent"}),
+    ("年", "%"),
+    typical=0.02,
+)
 PROBABILITY = Quantity(
     "1",
     _sizes(

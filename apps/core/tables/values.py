@@ -7,31 +7,36 @@ from itertools import islice
 
 from django.utils.translation import gettext as _
 
-from .body import Body
-from .cells import ERROR_VALUES, UNKNOWN_FIGURES, Cell, is_unknown, show
+from .cells import ERROR_VALUES, Cell, show
 from .errors import BadCell, DoubtfulCell, UnitMissing
 from .model import Column, Field, Problem, Row, Table
 from .numbers import decimal_marks, read_number, reads_either_way
-from .parsers import CellContext, Number, Text
+from .parsers import CellContext, Number
 
 _SAMPLES = 3
 _LONGEST_QUOTE = 80
 
 
 def fill_rows(
-    table: Table, body: Body, fields: Mapping[str, Field], delimiter: str | None, decimal: str | None
+    table: Table,
+    rows: Mapping[int, Sequence[Cell]],
+    fields: Mapping[str, Field],
+    delimiter: str | None,
+    decimal: str | None,
 ) -> None:
-    """Set the table's rows and samples, and add the problems of its cells."""
-    cells = {column.index: [row[column.index] for row in body.rows] for column in table.columns}
+    """Set the table's rows and samples from the cells by row number, and add the cells' problems."""
+    cells = {column.index: [row[column.index] for row in rows.values()] for column in table.columns}
     marks = {
         column.index: decimal_marks(set(cells[column.index]))
         for column in table.columns
         if column.field and isinstance(fields[column.field].parse, Number)
     }
     all_marks = set().union(*marks.values())
+    # A stray comma in a tolerant column must not make another column unreadable.
+    firm_marks = set().union(*(marks.get(column.index, ()) for column in table.columns if not column.tolerant))
     chinese = any(re.search("[一-鿿]", column.header) for column in table.columns)
     blank = dict.fromkeys(fields)
-    table.rows = [Row(number, blank.copy(), {}) for number in body.numbers]
+    table.rows = [Row(number, blank.copy(), {}) for number in rows]
     for column in table.columns:
         own = cells[column.index]
         column.samples = tuple(show(cell)[:_LONGEST_QUOTE] for cell in islice((c for c in own if c != ""), _SAMPLES))
@@ -41,7 +46,8 @@ def fill_rows(
                     row.extra[column.header] = show(cell)
             continue
         field = fields[column.field]
-        mark = decimal or _decimal_mark(own, marks.get(column.index, set()), all_marks, delimiter, chinese)
+        in_table = all_marks if column.tolerant else firm_marks
+        mark = decimal or _decimal_mark(own, marks.get(column.index, set()), in_table, delimiter, chinese)
         factor = field.quantity.factor(column.unit) if field.quantity and column.unit else None
         _parse_column(table, column, field, own, CellContext(factor, mark, decimal is not None, column.header))
 
@@ -62,19 +68,21 @@ def _decimal_mark(
 def _parse_column(table: Table, column: Column, field: Field, cells: Sequence[Cell], context: CellContext) -> None:
     values: dict[Cell, object] = {}
     problems: dict[Cell, tuple[list[Problem], str]] = {}
-    unitless: list[Cell] = []
-    placeholders = () if isinstance(field.parse, Text) else UNKNOWN_FIGURES
+    unitless: set[Cell] = set()
+    bad: set[Cell] = set()
     for cell in set(cells):
-        if is_unknown(cell) or (isinstance(cell, str) and cell.lower() in placeholders):
+        if field.is_unknown(cell):
             continue
         try:
             if cell in ERROR_VALUES:
                 raise DoubtfulCell(_("The cell's formula has no result, so it is read as unknown."))
             values[cell] = field.parse(cell, context)
         except UnitMissing:
-            unitless.append(cell)
+            unitless.add(cell)
         except BadCell as error:
-            problems[cell] = (table.errors, str(error))
+            bad.add(cell)
+            kept = _("%(cause)s The cell is kept as text.") % {"cause": error}
+            problems[cell] = (table.warnings, kept) if column.tolerant else (table.errors, str(error))
         except DoubtfulCell as doubt:
             values[cell] = doubt.value
             problems[cell] = (table.warnings, str(doubt))
@@ -83,8 +91,20 @@ def _parse_column(table: Table, column: Column, field: Field, cells: Sequence[Ce
         if cell in problems:
             target, message = problems[cell]
             target.append(Problem(row.number, column.header, field.key, show(cell)[:_LONGEST_QUOTE], message))
+            if column.tolerant and cell in bad:
+                table.unread.append(target[-1])
+    if column.tolerant:
+        _keep_cells(table, column, field, cells, bad | unitless)
     if unitless:
         _ask_for_unit(table, column, field, unitless, context)
+
+
+def _keep_cells(table: Table, column: Column, field: Field, cells: Sequence[Cell], as_text: set[Cell]) -> None:
+    for row, cell in zip(table.rows, cells, strict=True):
+        if cell in as_text:
+            row.extra[column.header] = show(cell)
+        elif row.values[field.key] is not None:
+            row.cells[field.key] = cell
 
 
 def _ask_for_unit(table: Table, column: Column, field: Field, cells: Iterable[Cell], context: CellContext) -> None:
@@ -98,4 +118,7 @@ def _ask_for_unit(table: Table, column: Column, field: Field, cells: Iterable[Ce
         "The unit cannot be told; it may be %(unit)s. Put it in the header or choose it "
         "(--unit %(field)s=%(unit)s). Units: %(units)s."
     ) % {"unit": column.suggested_unit, "field": field.key, "units": ", ".join(column.units)}
-    table.errors.append(Problem(table.header_row, column.header, field.key, None, message))
+    if column.tolerant:
+        message = _("%(question)s Until then its numbers are kept as text.") % {"question": message}
+    problems = table.warnings if column.tolerant else table.errors
+    problems.append(Problem(table.header_row, column.header, field.key, None, message))

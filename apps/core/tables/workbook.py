@@ -11,7 +11,7 @@ from django.utils.translation import gettext as _
 from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
 
 from . import ods, xls, xlsx
-from .cells import Cell, Grid, Merge, clean
+from .cells import PERCENT, Cell, Grid, Merge, as_percent, clean
 from .delimited import not_a_table
 from .errors import TableError
 from .limits import check_extent, check_unpacked_size
@@ -44,13 +44,13 @@ class Workbook:
     def __init__(self, data: bytes) -> None:
         self._xlsx: ZipFile | None = None
         self._ods_merges: dict[str, list[Merge]] = {}
-        self._errors: dict[str, dict[tuple[int, int], str]] = {}
+        self._texts: dict[str, dict[tuple[int, int], str]] = {}
         with _explained():
             if data.startswith(_ZIP):
                 self._inspect(ZipFile(io.BytesIO(data)))
-            xls_errors = xls.inspect_sheets(data) if data.startswith(_COMPOUND) else []
+            xls_texts = xls.inspect_sheets(data) if data.startswith(_COMPOUND) else []
             self._book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        self._errors.update(zip(self._book.sheet_names, xls_errors, strict=False))
+        self._texts.update(zip(self._book.sheet_names, xls_texts, strict=False))
         sheets = [sheet for sheet in self._book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
         self.names = [sheet.name for sheet in sheets]
         self.visible = [sheet.name for sheet in sheets if sheet.visible == SheetVisibleEnum.Visible] or self.names
@@ -61,7 +61,7 @@ class Workbook:
         if "xl/workbook.xml" in names:
             self._xlsx = archive
         elif "content.xml" in names:
-            self._ods_merges, self._errors = ods.inspect_sheets(archive)
+            self._ods_merges, self._texts = ods.inspect_sheets(archive)
         else:
             raise not_a_table()
         # Checksums prove the declared sizes, which calamine does not hold a member to.
@@ -70,7 +70,7 @@ class Workbook:
 
     def grid(self, name: str) -> Grid:
         with _explained():
-            texts = xlsx.inspect_sheet(self._xlsx, name) if self._xlsx else self._errors.get(name, {})
+            texts = xlsx.inspect_sheet(self._xlsx, name) if self._xlsx else self._texts.get(name, {})
             sheet = self._book.get_sheet_by_name(name)
             if sheet.end:
                 check_extent(sheet.end[0] + 1, sheet.end[1] + 1)
@@ -80,7 +80,10 @@ class Workbook:
             # calamine may take an error for an empty cell, and so end the sheet before it.
             rows.extend([] for _row in range(row + 1 - len(rows)))
             rows[row].extend([""] * (column + 1 - len(rows[row])))
-            rows[row][column] = text
+            if text != PERCENT:
+                rows[row][column] = text
+            elif isinstance(value := rows[row][column], float):
+                rows[row][column] = as_percent(value)
         width = max(map(len, rows), default=0)
         for cells in rows:
             cells.extend([""] * (width - len(cells)))

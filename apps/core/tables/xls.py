@@ -1,4 +1,4 @@
-"""Looks into an xls file for the extent of its sheets and their error cells, before calamine loads them all.
+"""Looks into an xls file for the extent of its sheets, their errors and percentages, before calamine loads them.
 
 The layouts are those of Microsoft's [MS-CFB] and [MS-XLS].
 """
@@ -6,12 +6,14 @@ The layouts are those of Microsoft's [MS-CFB] and [MS-XLS].
 import struct
 from collections.abc import Iterator, Sequence
 
+from .cells import PERCENT, format_symbols
 from .limits import check_extent
 
 _LAST_SECTOR = 0xFFFFFFFA
 _SHORT_STREAM, _SHORT_SECTOR, _ENTRY = 4096, 64, 128
 _BEGIN, _END, _PASSWORD, _SHEET = 0x809, 0x0A, 0x2F, 0x85
 _FORMULA, _BOOLEAN_OR_ERROR, _NUMBERS = 0x06, 0x205, 0xBD
+_FORMAT, _STYLE = 0x41E, 0xE0
 _CELLS = frozenset({_FORMULA, _BOOLEAN_OR_ERROR, _NUMBERS, 0xD6, 0xFD, 0x203, 0x204, 0x27E})
 _ERRORS = {0x00: "#NULL!", 0x07: "#DIV/0!", 0x0F: "#VALUE!", 0x17: "#REF!", 0x1D: "#NAME?", 0x24: "#NUM!"}
 
@@ -61,8 +63,19 @@ def _records(stream: bytes, offset: int) -> Iterator[tuple[int, bytes]]:
         offset += 4 + length
 
 
-def _inspect_sheet(stream: bytes, offset: int) -> dict[tuple[int, int], str]:
-    errors = {}
+def _percent_styles(stream: bytes) -> set[int]:
+    formats, styles = {9: True, 10: True}, []
+    for kind, body in _records(stream, 0):
+        if kind == _FORMAT:
+            code = body[5:].decode("utf-16-le" if body[4:5] == b"\x01" else "latin-1", "replace")
+            formats[int.from_bytes(body[:2], "little")] = "%" in format_symbols(code)
+        elif kind == _STYLE:
+            styles.append(int.from_bytes(body[2:4], "little"))
+    return {style for style, number in enumerate(styles) if formats.get(number)}
+
+
+def _inspect_sheet(stream: bytes, offset: int, percent_styles: set[int]) -> dict[tuple[int, int], str]:
+    texts = {}
     height = width = 0
     for kind, body in _records(stream, offset):
         if kind not in _CELLS:
@@ -70,16 +83,20 @@ def _inspect_sheet(stream: bytes, offset: int) -> dict[tuple[int, int], str]:
         row, column = struct.unpack_from("<HH", body)
         last = int.from_bytes(body[-2:], "little") if kind == _NUMBERS else column
         height, width = max(height, row + 1), max(width, last + 1)
+        for index in range(last - column + 1 if percent_styles else 0):  # in a run, each number has its own style
+            if int.from_bytes(body[4 + 6 * index : 6 + 6 * index], "little") in percent_styles:
+                texts[row, column + index] = PERCENT
         if kind == _BOOLEAN_OR_ERROR and body[7]:
-            errors[row, column] = _ERRORS.get(body[6], "#N/A")
+            texts[row, column] = _ERRORS.get(body[6], "#N/A")
         elif kind == _FORMULA and body[6] == 2 and body[12:14] == b"\xff\xff":
-            errors[row, column] = _ERRORS.get(body[8], "#N/A")
+            texts[row, column] = _ERRORS.get(body[8], "#N/A")
     check_extent(height, width)
-    return errors
+    return texts
 
 
 def inspect_sheets(data: bytes) -> list[dict[tuple[int, int], str]]:
-    """Check the extents, and return each sheet's error values by zero-based row and column."""
+    """Check the extents, and return each sheet's error values and `PERCENT` marks by zero-based row and column."""
     stream = _workbook_stream(data)
     offsets = [_integers(body)[0] for kind, body in _records(stream, 0) if kind == _SHEET]
-    return [_inspect_sheet(stream, offset) for offset in offsets]
+    percent_styles = _percent_styles(stream)
+    return [_inspect_sheet(stream, offset, percent_styles) for offset in offsets]

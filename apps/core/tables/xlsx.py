@@ -6,11 +6,10 @@ calamine allocates the whole rectangle between the outermost cells, so the exten
 import posixpath
 import re
 from collections.abc import Iterator
-from decimal import Decimal
 from xml.etree import ElementTree as ET
 from zipfile import ZipFile
 
-from .cells import column_index
+from .cells import as_percent, column_index, format_symbols
 from .limits import MEGABYTE, check_extent
 
 _CELL = rb"<(?:\w+:)?c"
@@ -67,7 +66,7 @@ def _meaningful_formats(archive: ZipFile) -> dict[bytes, str]:
     styles = next((list(element) for element in elements if _tag(element) == "cellXfs"), [])
     formats = {}
     for number, style in enumerate(styles):
-        code = re.sub(r'"[^"]*"|[\\_].', "", codes.get(style.get("numFmtId", ""), "")).split(";")[0]
+        code = format_symbols(codes.get(style.get("numFmtId", ""), ""))
         if "%" in code or re.fullmatch("0{2,64}", code):
             formats[b"%d" % number] = code
     return formats
@@ -143,7 +142,5 @@ def _shown_text(attributes: bytes, body: bytes, formats: dict[bytes, str]) -> st
     if code is None:
         return None
     if "%" in code:
-        # A fourth decimal keeps 1.234% from being taken for thousands.
-        percent = Decimal(f"{float(value[1]):.15g}").scaleb(2)
-        return f"{percent:f}0%" if percent.as_tuple().exponent == -3 else f"{percent:f}%"
+        return as_percent(float(value[1]))
     return value[1].decode().zfill(len(code)) if value[1].isdigit() else None

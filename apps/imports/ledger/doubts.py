@@ -1,5 +1,8 @@
 """Checks across the cells of one row. They add to the table's problems, and mend only what has one reading."""
 
+from datetime import date
+from typing import Any
+
 from django.utils.translation import gettext as _
 
 import damrisk
@@ -14,11 +17,15 @@ _LARGEST_M3 = 2.1e11
 _LEANEST, _FULLEST = 0.25, 5e5
 _LARGE_DAM_M = 15
 _LARGE_RESERVOIR_M3 = 1e9
+_STORAGES = ("normal_storage_m3", "flood_storage_m3", "active_storage_m3", "dead_storage_m3")
+_ROUNDING = 1.01
 
 
 def check_row(table: Table, row: Row) -> None:
     _check_size(table, row)
     _check_coordinates(table, row)
+    if row.cells:
+        _check_facts(table, row)
     values = row.values
     if values["failure_probability"] == 0:
         _warn(table, row, "failure_probability", _("A probability of 0 means no risk at all. If unknown, leave blank."))
@@ -51,6 +58,31 @@ def _check_size(table: Table, row: Row) -> None:
         return
     figures = {"capacity": in_wan(capacity), "height": f"{height or 0:.4g}"}
     table.warnings.append(table.problem(row.number, "capacity_m3", None, message % figures))
+
+
+def _check_facts(table: Table, row: Row) -> None:
+    values = row.values
+    for key in _STORAGES:
+        if doubt := storage_doubt(key, values[key], values["capacity_m3"]):
+            table.warnings.append(table.problem(row.number, key, show(row.cells[key]), doubt))
+    crest, normal = values["crest_elevation_m"], values["normal_level_m"]
+    if crest is not None and normal is not None and normal > crest:
+        _warn(table, row, "crest_elevation_m", _("The crest lies below the normal water level. Check both."))
+    if doubt := reinforcement_doubt(values["reinforced_on"], values["year_completed"]):
+        table.warnings.append(table.problem(row.number, "reinforced_on", show(row.cells["reinforced_on"]), doubt))
+        values["reinforced_on"] = None
+
+
+def storage_doubt(key: str, value: Any, capacity: float | None) -> str:
+    if key in _STORAGES and value and capacity and value > capacity * _ROUNDING:
+        return _("This storage exceeds the total capacity. Check the unit.")
+    return ""
+
+
+def reinforcement_doubt(day: date | None, year_completed: int | None) -> str:
+    if day and year_completed is not None and day.year < year_completed:
+        return _("This is before the year in which the dam was completed, so it is not taken.")
+    return ""
 
 
 def _check_coordinates(table: Table, row: Row) -> None:

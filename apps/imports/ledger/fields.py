@@ -6,11 +6,9 @@ from django.utils.translation import gettext_lazy, pgettext_lazy
 from apps.core.tables import Code, Field, Number, Text, angle, units, year
 
 from . import words
-from .words import spellings
+from .facts import FACT_FIELDS, FACT_UNITS
+from .words import NID_HEADERS, OTHER_STRUCTURES, spellings
 
-# The US National Inventory of Dams states no units in its older extracts.
-_NID = spellings("NIDID|NID_Height|NID_Storage|NID_STOR|MAX_STOR|NORM_STOR|Federal ID")
-_OTHER_STRUCTURES = spellings("副坝|溢洪道|泄洪|输水|放水|电站|测站|saddle|spillway")
 _OTHER_BODIES = spellings("单位|部门|责任人|联系人|河流|乡镇|owner|operator")
 _MONEY = Number(units.MONEY)
 
@@ -35,7 +33,7 @@ LEDGER_FIELDS: tuple[Field, ...] = (
             "水库名称|水库名|工程名称|大坝名称|水库大坝名称|水库工程名称|库名|坝名|Reservoir name|Name of dam|RES_NAME|"
             "名称|水库|大坝|Dam|Reservoir"
         ),
-        look_alikes=(*_OTHER_BODIES, *_OTHER_STRUCTURES, *spellings("曾用|别名|other|former")),
+        look_alikes=(*_OTHER_BODIES, *OTHER_STRUCTURES, *spellings("曾用|别名|other|former")),
         identifies=True,
     ),
     Field(
@@ -73,7 +71,7 @@ LEDGER_FIELDS: tuple[Field, ...] = (
         spellings(
             "主坝坝型|坝型|坝形|主坝坝形|主坝类型|大坝类型|大坝坝型|挡水主坝类型|Primary dam type|Type of dam|Dam types"
         ),
-        look_alikes=_OTHER_STRUCTURES,
+        look_alikes=OTHER_STRUCTURES,
     ),
     Field(
         "height_m",
@@ -82,8 +80,8 @@ LEDGER_FIELDS: tuple[Field, ...] = (
             "最大坝高|主坝最大坝高|主坝坝高|主坝高|坝高|大坝高度|NID height|Max height|Maximum height|Dam height|Height"
         ),
         Number(units.LENGTH, zero_is_unknown=True),
-        look_alikes=(*_OTHER_STRUCTURES, *spellings("高程|水位|elevation|hydraulic|structural|category")),
-        implied_units=dict.fromkeys(_NID, "ft"),
+        look_alikes=(*OTHER_STRUCTURES, *spellings("高程|水位|elevation|hydraulic|structural|category")),
+        implied_units=dict.fromkeys(NID_HEADERS, "ft"),
         fill_down="never",
     ),
     Field(
@@ -97,7 +95,7 @@ LEDGER_FIELDS: tuple[Field, ...] = (
         look_alikes=spellings(
             "兴利|死|防洪|调洪|调节|有效|正常|淤积|汛限|相应|坝体|方量|normal|dead|active|live|flood|spillway|installed"
         ),
-        implied_units=dict.fromkeys(_NID, "acre-ft"),
+        implied_units=dict.fromkeys(NID_HEADERS, "acre-ft"),
         fill_down="never",
     ),
     Field(
@@ -105,7 +103,7 @@ LEDGER_FIELDS: tuple[Field, ...] = (
         pgettext_lazy("ledger column", "Size class"),
         spellings("工程规模|水库规模|水库型别|规模|型别"),
         words.stated_sizes,
-        look_alikes=_OTHER_STRUCTURES,
+        look_alikes=OTHER_STRUCTURES,
     ),
     Field(
         "latitude",
@@ -128,7 +126,7 @@ LEDGER_FIELDS: tuple[Field, ...] = (
             "YR_COMPL|Year of completion|Completion year|Year built|Completed"
         ),
         year,
-        look_alikes=(*_OTHER_STRUCTURES, *spellings("加固|改建|扩建|modified|range")),
+        look_alikes=(*OTHER_STRUCTURES, *spellings("加固|改建|扩建|modified|range")),
     ),
     Field(
         "operator",
@@ -144,6 +142,10 @@ LEDGER_FIELDS: tuple[Field, ...] = (
         pgettext_lazy("ledger column", "Population at risk"),
         spellings("风险人口|下游风险人口|下游影响人口|影响人口|受威胁人口|下游人口|PAR|Downstream population"),
         Number(units.PEOPLE, maximum=2e9, whole=True),
+        tolerant_headers=spellings(
+            "水库下游影响人口|溃坝影响人口|威胁人口|下游受威胁人口|淹没区人口|影响人数|下游保护人口|保护人口|防洪保护人口|"
+            "防洪保护总人口|保护下游人口|保护人数|People at risk|Protected population|Population protected"
+        ),
         fill_down="never",
     ),
     Field(
@@ -151,6 +153,7 @@ LEDGER_FIELDS: tuple[Field, ...] = (
         pgettext_lazy("ledger column", "Safety class"),
         spellings("安全类别|大坝安全类别|安全鉴定结论|大坝安全鉴定结论|安全鉴定类别|安全鉴定结果|鉴定结论|鉴定类别"),
         words.safety_class,
+        tolerant_headers=spellings("最近一次安全鉴定结论|最近一次安全鉴定鉴定结论|当前工程安全类别|工程安全类别"),
     ),
     Field(
         "status",
@@ -159,6 +162,7 @@ LEDGER_FIELDS: tuple[Field, ...] = (
         words.status,
         look_alikes=spellings("鉴定|审核|审批|加固|注册|评估|assessment|approval"),
     ),
+    *FACT_FIELDS,
     Field(
         "failure_probability",
         pgettext_lazy("ledger column", "Annual failure probability"),
@@ -224,10 +228,11 @@ _EXPORT_UNITS = {
     "life_loss": _PEOPLE_UNIT,
     "economic_loss_yuan": _MONEY_UNIT,
     "environmental_loss_yuan": _MONEY_UNIT,
+    **FACT_UNITS,
 }
 
 #: Divide a stored value by this to write it under `ledger_header`. Other fields are written as they are.
-LEDGER_EXPORT_SCALE = {"capacity_m3": 10_000, "economic_loss_yuan": 10_000, "environmental_loss_yuan": 10_000}
+LEDGER_EXPORT_SCALE = {key: 10_000 for key in _EXPORT_UNITS if key.endswith(("_m3", "_yuan"))}
 
 
 def ledger_header(field_key: str) -> str:

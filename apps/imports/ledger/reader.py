@@ -6,9 +6,11 @@ from apps.core.tables import Problem, ReadOptions, Row, Table, read_table
 from apps.core.tables.model import in_row_order
 from apps.imports.problem_column import drop_problem_column
 
+from .answers import ANSWER_KEYS
 from .doubts import check_row
 from .fields import LEDGER_FIELDS
 from .identity import check_identities
+from .kept_text import drop_text_marks
 from .record import LedgerRecord
 from .regions import fill_ditto_marks, fill_grouped_regions
 
@@ -22,12 +24,18 @@ class Ledger:
     errors: list[Problem]
     warnings: list[Problem]
 
+    @property
+    def unread_answers(self) -> list[Problem]:
+        """The warnings about answers to the nine questions, or about the warning time, that could not be read."""
+        return in_row_order([problem for problem in self.table.unread if problem.field in ANSWER_KEYS])
+
 
 def read_ledger(data: bytes, options: ReadOptions | None = None) -> Ledger:
     """Raises TableError for a file that cannot be read at all."""
     table = read_table(data, LEDGER_FIELDS, options or ReadOptions())
     fill_ditto_marks(table)
     drop_problem_column(table)
+    drop_text_marks(table)
     fill_grouped_regions(table)
     for row in table.rows:
         check_row(table, row)
@@ -42,4 +50,4 @@ def read_ledger(data: bytes, options: ReadOptions | None = None) -> Ledger:
 def _record(row: Row) -> LedgerRecord:
     # A stated size class only checks the capacity, from which the class follows.
     known = {key: value for key, value in row.values.items() if value is not None and key != "size_class"}
-    return LedgerRecord(row=row.number, extra=row.extra, **known)
+    return LedgerRecord(row=row.number, extra=row.extra, cells=row.cells, **known)

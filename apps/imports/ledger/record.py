@@ -5,6 +5,7 @@ from datetime import date
 from typing import Any
 
 import damrisk
+from apps.core.tables.cells import Cell
 
 RISK_FIELDS = (
     "failure_probability",
@@ -78,6 +79,8 @@ class LedgerRecord:
     environmental_loss_yuan: float | None = None
     consequence_score: float | None = None
     extra: dict[str, str] = field(default_factory=dict, hash=False)
+    #: By field, the cells that earlier releases kept as text. They tell which stored dam the row is.
+    cells: dict[str, Cell] = field(default_factory=dict, compare=False)
 
     @property
     def size_class(self) -> damrisk.SizeClass | None:
@@ -107,4 +110,6 @@ class LedgerRecord:
     def to_dict(self) -> dict[str, Any]:
         size = self.size_class
         days = {name: value.isoformat() for name in DATE_FIELDS if (value := getattr(self, name))}
-        return {**vars(self), **days, "size_class": size.value if size else None, "extra": dict(self.extra)}
+        values = {**vars(self), **days, "size_class": size.value if size else None, "extra": dict(self.extra)}
+        del values["cells"]
+        return values

@@ -5,7 +5,7 @@ from django.utils.translation import gettext as _
 from apps.core.tables import Row, Table
 
 _LEVELS = ("province", "city", "county")
-_DITTO_FIELDS = (*_LEVELS, "river", "dam_type", "operator")
+_DITTO_FIELDS = (*_LEVELS, "river", "dam_type", "operator", "township", "spillway_type")
 _DITTO_MARKS = frozenset({"同上", "〃", "″", '"', "ditto"})
 
 

@@ -14,6 +14,10 @@ def spellings(text: str) -> tuple[str, ...]:
     return tuple(word.strip() for word in text.split("|"))
 
 
+# The US National Inventory of Dams states no units in its older extracts.
+NID_HEADERS = spellings("NIDID|NID_Height|NID_Storage|NID_STOR|MAX_STOR|NORM_STOR|Federal ID")
+OTHER_STRUCTURES = spellings("副坝|溢洪道|泄洪|输水|放水|电站|测站|saddle|spillway")
+
 _STATUS = Choice(
     {
         "operating": spellings(
@@ -68,9 +72,13 @@ def status(cell: Cell, context: CellContext) -> object:
 
 
 def safety_class(cell: Cell, context: CellContext) -> object:
-    named = set(re.findall("[一二三]类坝", show(cell)))
-    # A sentence such as 2019年鉴定为三类坝, or a class with its gloss in brackets.
-    return _SAFETY_CLASS(named.pop() if len(named) == 1 else re.sub(r"(?<=.)[(（].*[)）]$", "", show(cell)), context)
+    """Also a class with a gloss in brackets, such as 二类（原三类坝）, and a sentence: 2019年鉴定为三类坝."""
+    try:
+        return _SAFETY_CLASS(re.sub(r"(?<=.)[(（].*[)）]$", "", show(cell)), context)
+    except BadCell:
+        if len(named := set(re.findall("[一二三]类坝", show(cell)))) != 1:
+            raise
+        return _SAFETY_CLASS(named.pop(), context)
 
 
 def stated_sizes(cell: Cell, context: CellContext) -> object:

@@ -7,11 +7,11 @@ from django.utils.translation import gettext as _
 
 from apps.assessments.from_ledger import Outcome
 from apps.core.tables import Problem, Table
-from apps.core.tables.cells import clean
+from apps.core.tables.cells import clean, show
 from apps.imports.ledger.record import RISK_FIELDS
 
 from .places import Place
-from .steps import Known, Step, differences, draft_for, given, stored_figures
+from .steps import Known, Step, differences, draft_for, given, is_same, stored_figures
 
 # Keeps thousands of dams of one name from taking quadratic time. Rows past it are refused, never guessed.
 _MOST_COMPARED = 200
@@ -24,6 +24,7 @@ class Matcher:
         self.table = table
         self.errors: list[Problem] = []
         self.warnings: list[Problem] = []
+        self._headers = {column.field: column.header for column in table.columns}
         self._taken: set[Known] = set()
         self._by_code = {(known.place.lineage[0], known.dam.code): known for known in register if known.dam.code}
         self._within: dict[tuple[Place, str], list[Known]] = defaultdict(list)
@@ -102,11 +103,22 @@ class Matcher:
         """
         free.sort(key=_facts_of_dam)
         for step in sorted(group, key=_facts_of_row, reverse=True):
-            fitting = [known for known in free[:_MOST_COMPARED] if _fits(step, known)]
+            fitting = [known for known in free[:_MOST_COMPARED] if self._fits(step, known)]
             # Which dam gets a code must not be left to chance.
             if len(fitting) == 1 or (fitting and not step.record.code):
                 self._take(step, fitting[0])
                 free.remove(fitting[0])
+
+    def _fits(self, step: Step, known: Known) -> bool:
+        record, dam = step.record, known.dam
+        if record.code and dam.code:
+            return False
+        for name in differences(record, dam).keys() - {"code"}:
+            # An earlier import may have kept this very cell as text.
+            if name not in record.cells or not is_same(dam.extra.get(self._headers[name]), show(record.cells[name])):
+                return False
+        draft = draft_for(record, known.assessment)
+        return draft is None or draft.outcome in (Outcome.UNCHANGED, Outcome.KEPT)
 
     def _warn_of_namesakes(self, group: list[Step], place: Place, name: str) -> None:
         new = [step for step in group if not step.known and not step.refused]
@@ -128,13 +140,6 @@ class Matcher:
                 # The reader has already warned of rows that spell their region alike.
                 message = _("Row %(row)s has the same name and place. Both are kept; check that they are two dams.")
                 self._warn(step, message % {"row": first.row})
-
-
-def _fits(step: Step, known: Known) -> bool:
-    if (step.record.code and known.dam.code) or differences(step.record, known.dam).keys() - {"code"}:
-        return False
-    draft = draft_for(step.record, known.assessment)
-    return draft is None or draft.outcome in (Outcome.UNCHANGED, Outcome.KEPT)
 
 
 def _facts_of_row(step: Step) -> int:

@@ -14,9 +14,11 @@ from apps.core.tables import Problem, Table
 from apps.core.tables.cells import show
 from apps.core.tables.model import in_row_order
 from apps.dams.models import Dam
-from apps.dams.services import class_is_appraised, contradicts_appraisal
+from apps.dams.services import newest_appraisals, touches_appraisal
 from apps.imports.ledger import Ledger
+from apps.imports.ledger.kept_text import ADOPTABLE_FIELDS, spelling_of
 
+from .dates import settle_dates
 from .leaving_out import entangled, only_rows_are_faulty
 from .matching import Matcher
 from .places import Atlas, Place, Unplaced
@@ -101,13 +103,11 @@ def make_plan(
     steps = [step for step in steps if not step.refused]
     for step in steps:
         step.settle(blanks.get(step.record.row, ()) if blanks else ())
-        if step.known and contradicts_appraisal(step.known.dam, step.values):
-            stated = step.values.pop("safety_class")
-            warnings.append(table.problem(step.record.row, "safety_class", stated, class_is_appraised(step.known.dam)))
         errors += _beyond_limits(table, step)
         if step.draft and step.draft.outcome == Outcome.KEPT:
             message = _("This dam has an assessment that an import does not overwrite. The risk figures are ignored.")
             warnings.append(table.problem(step.record.row, None, None, message))
+    warnings += _reconcile(table, steps)
     errors += matcher.errors
     left_out = 0
     if good_rows_only and errors and only_rows_are_faulty(table, errors):
@@ -116,6 +116,20 @@ def make_plan(
         steps = [step for step in steps if step.record.row not in faulty]
         left_out = len(faulty) if steps else 0
     return Plan(table, steps, in_row_order(errors), in_row_order(warnings + matcher.warnings), left_out)
+
+
+def _reconcile(table: Table, steps: Sequence[Step]) -> Iterator[Problem]:
+    """Fit the rows of known dams to the dates and the texts that those dams hold."""
+    known = [(step, step.known.dam) for step in steps if step.known]
+    appraisals = newest_appraisals(dam.pk for step, dam in known if touches_appraisal(step.values))
+    columns = [table.column_of(field.key) for field in ADOPTABLE_FIELDS]
+    spellings = {spelling_of(column.header): column.field for column in columns if column and column.field}
+    for step, dam in known:
+        if step.values:
+            for field, value, message in settle_dates(step, appraisals.get(dam.pk)):
+                yield table.problem(step.record.row, field, value, message)
+        if spellings and dam.extra:
+            step.drop_old_texts(spellings)
 
 
 def _register(atlas: Atlas, steps: Sequence[Step], *, erasing: bool) -> list[Known]:

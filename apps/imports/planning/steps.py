@@ -3,20 +3,23 @@
 import math
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
+from datetime import date
 from typing import Any
 
 from apps.assessments.content import to_figures
 from apps.assessments.from_ledger import DraftPlan, plan_draft
 from apps.assessments.models import Assessment
 from apps.core.tables.cells import clean
+from apps.core.tables.dates import covers
 from apps.dams.models import Dam
-from apps.dams.services import EDITABLE_FIELDS
+from apps.dams.services import REGISTER_FIELDS
 from apps.imports.ledger import LedgerRecord
+from apps.imports.ledger.kept_text import spelling_of
 from apps.imports.ledger.record import RISK_FIELDS
 
 from .places import Place, Placement
 
-DAM_FIELDS = tuple(name for name in EDITABLE_FIELDS if name not in ("region", "extra"))
+DAM_FIELDS = tuple(name for name in REGISTER_FIELDS if name not in ("region", "extra"))
 _ERASABLE = tuple(name for name in DAM_FIELDS if name not in ("name", "code", "status"))
 
 
@@ -59,9 +62,27 @@ class Step:
         if known and blank:
             self._erase(known.dam, blank)
 
+    def drop_old_texts(self, spellings: Mapping[object, str]) -> None:
+        """Remove the texts that an earlier import kept of cells that are now read. `spellings` gives their fields."""
+        assert self.known
+        record, extra = self.record, self.values.get("extra", self.known.dam.extra)
+        kept = {
+            header: text
+            for header, text in extra.items()
+            if header in record.extra or not self._holds(spellings.get(spelling_of(header)))
+        }
+        if kept != extra:
+            self.values["extra"] = kept
+
+    def _holds(self, name: str | None) -> bool:
+        """Whether the row gives this field, and the dam will have that value."""
+        if not name or not self.known or (read := getattr(self.record, name)) in (None, ""):
+            return False
+        return name in self.values or is_same(getattr(self.known.dam, name), read)
+
     def _erase(self, dam: Dam, blank: Collection[str]) -> None:
         for name, stored in given(dam).items():
-            if name in blank and name in _ERASABLE and not (name == "safety_class" and dam.appraised_on):
+            if name in blank and name in _ERASABLE:
                 self.values[name] = "" if isinstance(stored, str) else None
         extra = self.values.get("extra", dam.extra)
         kept = {header: text for header, text in extra.items() if f"extra.{header}" not in blank}
@@ -74,11 +95,16 @@ def given(record: LedgerRecord | Dam) -> dict[str, Any]:
 
 
 def is_same(stored: Any, read: Any) -> bool:
-    """Equal, but for what a spreadsheet does: rounding to 15 digits, folding spaces, guarding a formula sign."""
+    """Equal, but for what a spreadsheet does: rounding to 15 digits, folding spaces, guarding a formula sign.
+
+    A year or a month is the same as any day in it.
+    """
     if stored == read:
         return True
     if isinstance(stored, str):
         return read in (clean(stored), f"'{clean(stored)}")
+    if isinstance(stored, date):
+        return covers(read, stored)
     return isinstance(stored, float) and math.isclose(stored, read, rel_tol=1e-13)
 
 

@@ -1,0 +1,212 @@
+"""The columns that describe a dam's works, its floods and what lies below it.
+
+All are tolerant. Earlier releases kept them as text, and a file that imported then must import now.
+"""
+
+from dataclasses import replace
+from datetime import date
+from functools import partial
+from typing import Any
+
+from django.utils.translation import gettext_lazy, pgettext_lazy
+
+from apps.core.tables import CellContext, Field, Number, Text, units
+from apps.core.tables.cells import Cell
+from apps.core.tables.dates import past_date
+
+from .answers import ANSWER_FIELDS, WARNING_FIELD
+from .floods import ReturnPeriod
+from .words import NID_HEADERS, OTHER_STRUCTURES, spellings
+
+_NOT_YET = frozenset(spellings("未鉴定|待鉴定|尚未鉴定|未加固|未除险加固|未实施|未开展|未完工|在建|未调查|否|never"))
+_OTHER_OUTLETS = spellings("输水|放水|引水|灌溉|发电|涵|非常|outlet|conduit")
+
+
+def _date(cell: Cell, context: CellContext) -> date | None:
+    return None if cell in _NOT_YET else past_date(cell, context)
+
+
+def _fact(key: str, label: Any, headers: str, parse: Any, *, look_alikes: str = "", **more: Any) -> Field:
+    others = (*more.pop("others", ()), *(spellings(look_alikes) if look_alikes else ()))
+    return Field(key, label, spellings(headers), parse, others, tolerant=True, **more)
+
+
+def _figure(key: str, label: Any, headers: str, parse: Number, us_unit: str = "", **more: Any) -> Field:
+    implied = dict.fromkeys(NID_HEADERS, us_unit) if us_unit else {}
+    return _fact(key, label, headers, parse, implied_units=implied, fill_down="never", **more)
+
+
+def _storage(key: str, label: Any, headers: str, typical_m3: float) -> Field:
+    parse = Number(replace(units.VOLUME, typical=typical_m3), maximum=1e15)
+    return _figure(key, label, headers, parse, "acre-ft")
+
+
+_level = partial(
+    _figure,
+    parse=Number(units.LENGTH, minimum=-500, maximum=9000),
+    us_unit="ft",
+    others=OTHER_STRUCTURES,
+    look_alikes="库容|面积|流量|泄量|下游|尾水|后汛|storage|tailwater",
+)
+_flood = partial(
+    _figure, parse=ReturnPeriod(units.RETURN_PERIOD, minimum=1, maximum=1e6), look_alikes="流量|泄量|水位|消能"
+)
+
+FACT_FIELDS: tuple[Field, ...] = (
+    _fact(
+        "appraised_on",
+        pgettext_lazy("ledger column", "Last safety appraisal"),
+        "最近一次安全鉴定时间|最近一次安全鉴定日期|最近一次安全鉴定鉴定时间|最近安全鉴定时间|上次安全鉴定时间|安全鉴定时间|"
+        "安全鉴定日期|大坝安全鉴定时间|安全鉴定年份|安全鉴定年月|鉴定时间|鉴定日期|鉴定年份|"
+        "Last appraisal|Appraisal date|Date of appraisal|Safety appraisal date",
+        _date,
+        look_alikes="下次|下一次|计划|首次|蓄水|到期|next|due",
+    ),
+    _fact(
+        "reinforced_on",
+        pgettext_lazy("ledger column", "Reinforcement completed"),
+        "除险加固完工时间|除险加固完工日期|除险加固完成时间|除险加固完成日期|最近一次除险加固完工时间|"
+        "最近一次除险加固情况完工时间|除险加固情况完工时间|加固完工时间|加固完成时间|除险加固竣工时间|除险加固竣工验收时间|"
+        "最近一次加固改造竣工验收时间|除险加固完成年份|最近一次除险加固时间|除险加固时间|除险加固日期|除险加固年份|加固时间|"
+        "加固年份|Last reinforcement|Reinforcement date|Year reinforced",
+        _date,
+        look_alikes="开工|计划|拟|批复|start|planned",
+    ),
+    _fact(
+        "township",
+        pgettext_lazy("ledger column", "Township"),
+        "所在乡镇|所属乡镇|所在乡镇街道|所在镇|所属镇|所在乡|所属街道|所在街道|乡镇|乡镇名称|乡镇街道|镇街|乡|镇",
+        Text(),
+        look_alikes="下游|影响|保护|责任|代码|编码|个|数|downstream",
+    ),
+    _level(
+        "crest_elevation_m",
+        pgettext_lazy("ledger column", "Crest elevation"),
+        "主坝坝顶高程|坝顶高程|大坝坝顶高程|堤坝高程|Dam crest elevation|Crest level",
+    ),
+    _figure(
+        "crest_length_m",
+        pgettext_lazy("ledger column", "Crest length"),
+        "主坝坝顶长度|主坝坝长|主坝尺寸坝长|坝顶长度|坝顶长|坝顶轴长|坝轴线长|坝长|大坝长度|Dam length",
+        Number(units.LENGTH, maximum=1e6, zero_is_unknown=True),
+        "ft",
+        others=OTHER_STRUCTURES,
+    ),
+    _level("check_level_m", pgettext_lazy("ledger column", "Check flood level"), "校核洪水位|校核水位|校核蓄水位"),
+    _level("design_level_m", pgettext_lazy("ledger column", "Design flood level"), "设计洪水位|设计水位"),
+    _level(
+        "flood_high_level_m",
+        pgettext_lazy("ledger column", "Top level of flood control"),
+        "防洪高水位|Flood high level|Flood control high level",
+    ),
+    _level(
+        "normal_level_m",
+        pgettext_lazy("ledger column", "Normal water level"),
+        "正常蓄水位|正常水位|正常高水位|兴利水位|Normal level|Normal pool level|Full supply level",
+    ),
+    _level(
+        "flood_limit_level_m",
+        pgettext_lazy("ledger column", "Flood season limit level"),
+        "防洪限制水位|汛期限制水位|汛限水位|汛限控制水位|主汛期汛限水位|主汛期限制水位|汛期限制水位主汛期|汛限水位主汛期|"
+        "前汛期汛限水位|汛限水位前汛期|防限水位|防汛水位|Flood limit level|Flood limited water level",
+    ),
+    _level("dead_level_m", pgettext_lazy("ledger column", "Dead water level"), "死水位|Dead level|Dead storage level"),
+    _storage(
+        "normal_storage_m3",
+        pgettext_lazy("ledger column", "Normal storage"),
+        "正常库容|正常蓄水位相应库容|正常蓄水位库容|正常水位相应库容|正常蓄水库容|NORMAL_STO|NORM_STOR",
+        1e6,
+    ),
+    _storage(
+        "flood_storage_m3",
+        pgettext_lazy("ledger column", "Flood storage"),
+        "调洪库容|防洪库容|Flood control storage",
+        5e5,
+    ),
+    _storage(
+        "active_storage_m3",
+        pgettext_lazy("ledger column", "Active storage"),
+        "兴利库容|调节库容|有效库容|Live storage",
+        1e6,
+    ),
+    _storage("dead_storage_m3", pgettext_lazy("ledger column", "Dead storage"), "死库容|垫底库容", 5e4),
+    _figure(
+        "catchment_km2",
+        pgettext_lazy("ledger column", "Catchment area"),
+        "集水面积|集雨面积|控制集雨面积|控制集水面积|控制流域面积|坝址控制流域面积|坝址以上控制流域面积|坝址以上流域面积|"
+        "坝址以上集雨面积|汇水面积|流域面积|Catchment|Drainage area|DRAIN_AREA",
+        Number(units.CATCHMENT, maximum=1e7, zero_is_unknown=True),
+        "mi²",
+        look_alikes="河流|引水|外引|river",
+    ),
+    _flood(
+        "design_flood_years",
+        pgettext_lazy("ledger column", "Design flood"),
+        "设计洪水标准|洪水标准设计|设计防洪标准|防洪标准设计|设计洪水重现期|设计洪水标准重现期|设计洪水频率|设计标准|"
+        "Design flood standard|Design flood return period|Design flood frequency",
+    ),
+    _flood(
+        "check_flood_years",
+        pgettext_lazy("ledger column", "Check flood"),
+        "校核洪水标准|洪水标准校核|校核防洪标准|防洪标准校核|校核洪水重现期|校核洪水标准重现期|校核洪水频率|校核标准|"
+        "Check flood standard|Check flood return period|Check flood frequency",
+    ),
+    _fact(
+        "spillway_type",
+        pgettext_lazy("ledger column", "Spillway type"),
+        "溢洪道型式|溢洪道形式|溢洪道类型|主要泄洪建筑物型式|泄洪建筑物型式|泄洪建筑物类型|泄洪建筑物形式|泄洪设施型式|"
+        "泄洪设施形式|SPILL_TYPE",
+        Text(),
+        others=_OTHER_OUTLETS,
+        own_words=("无", "none"),
+    ),
+    _figure(
+        "spillway_width_m",
+        pgettext_lazy("ledger column", "Spillway width"),
+        "溢洪道净宽|溢洪道宽度|溢洪道宽|溢洪道堰顶净宽|溢洪道堰顶宽度|溢流堰净宽|堰顶净宽|泄洪设施宽度",
+        Number(units.LENGTH, maximum=1e4),
+        "ft",
+        others=_OTHER_OUTLETS,
+    ),
+    _figure(
+        "spillway_discharge_m3s",
+        pgettext_lazy("ledger column", "Largest spillway discharge"),
+        "溢洪道最大泄量|溢洪道最大泄洪流量|溢洪道最大下泄流量|校核洪水频率溢洪道最大泄量|校核洪水位时最大下泄流量|最大泄洪流量|"
+        "最大下泄流量|最大下泄量|最大泄量|设计标准最大下泄量|Spillway discharge|Spillway capacity|Max discharge|"
+        "Maximum discharge",
+        Number(units.DISCHARGE, maximum=1e6),
+        "ft³/s",
+        others=_OTHER_OUTLETS,
+        look_alikes="历史",
+    ),
+    _figure(
+        "farmland_ha",
+        pgettext_lazy("ledger column", "Farmland at risk"),
+        "下游影响耕地|水库下游影响耕地|影响耕地|影响耕地面积|受威胁耕地|下游耕地|保护耕地|保护耕地面积|防洪保护耕地|"
+        "下游保护耕地|保护农田|影响农田|Farmland|Protected farmland|Affected farmland",
+        Number(units.FARMLAND, maximum=1e8),
+        look_alikes="灌溉|灌区|库区|irrigat",
+    ),
+    WARNING_FIELD,
+    _fact(
+        "surveyed_on",
+        pgettext_lazy("ledger column", "Date of the site visit"),
+        "现场调查日期|现场调查时间|现场检查日期|现场检查时间|调查日期|调查时间|Survey date|Site visit",
+        _date,
+        look_alikes="下次|计划|淤积|next",
+    ),
+    *ANSWER_FIELDS,
+)
+
+_YEARS = pgettext_lazy("unit", "years")
+_UNIT_BY_SUFFIX = {
+    "m": "m",
+    "m3": gettext_lazy("10,000 m³"),
+    "km2": "km²",
+    "years": _YEARS,
+    "m3s": "m³/s",
+    "ha": pgettext_lazy("unit", "ha"),
+    "hours": pgettext_lazy("unit", "hours"),
+}
+#: The units in which an export writes the figures.
+FACT_UNITS = {field.key: _UNIT_BY_SUFFIX[field.key.rpartition("_")[2]] for field in FACT_FIELDS if field.quantity}

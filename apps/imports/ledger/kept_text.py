@@ -1,0 +1,60 @@
+"""The headers of a dam's other columns, some of which name a field: they were kept as text by an earlier import."""
+
+from dataclasses import replace
+from functools import cache, lru_cache
+
+from django.utils.translation import get_language
+
+from apps.core.tables import Table
+from apps.core.tables.spellings import TEXT_MARKS, Match, Vocabulary
+
+from .fields import LEDGER_FIELDS
+
+#: The fields whose values a dam may hold as text. Reading a stored text must never end in an error.
+ADOPTABLE_FIELDS = tuple(
+    replace(field, tolerant=True) for field in LEDGER_FIELDS if field.tolerant or field.tolerant_headers
+)
+
+
+@cache
+def vocabulary() -> Vocabulary:
+    return Vocabulary(ADOPTABLE_FIELDS)
+
+
+def path_of(header: str) -> tuple[str, ...]:
+    """A header of several rows was stored as one line, with spaces between its parts."""
+    return (
+        (header,)
+        if header.isascii() or " " not in header.strip() or vocabulary().match(header)
+        else tuple(header.split())
+    )
+
+
+@lru_cache(maxsize=4096)
+def match_of(header: str) -> Match | None:
+    return vocabulary().match_path(path_of(header))
+
+
+def spelling_of(header: str) -> object:
+    """Equal for headers that differ only in their unit or punctuation."""
+    match = match_of(header)
+    return (match.field.key, match.rank) if match else header
+
+
+def text_header(header: str) -> str:
+    """The header for an export, marked where the column would otherwise claim a field."""
+    english, chinese = TEXT_MARKS
+    mark = chinese if get_language().startswith("zh") else english
+    return header + mark if match_of(header) or header.endswith(TEXT_MARKS) else header
+
+
+def without_mark(header: str) -> str:
+    return next((header.removesuffix(mark) for mark in TEXT_MARKS if header.endswith(mark)), header)
+
+
+def drop_text_marks(table: Table) -> None:
+    for column in table.columns:
+        if (header := without_mark(column.header)) != column.header:
+            for row in table.rows:
+                if column.header in row.extra:
+                    row.extra.setdefault(header, row.extra.pop(column.header))
