@@ -35,7 +35,8 @@ def test_an_official_form(read, xlsx):
         (8, "", "乙", "河南省", "安阳市", 15e6, 31),
         (13, "", "丙", "河南省", "", 1e6, 12),
     ]
-    assert ledger.records[0].extra == {"序号": "1", "库容（万m³） 兴利": "800", "副坝 坝高": "5"}
+    assert ledger.records[0].extra == {"序号": "1", "副坝 坝高": "5"}
+    assert ledger.records[0].active_storage_m3 == 8e6
     assert [warning.row for warning in ledger.warnings] == [6]
 
 
@@ -75,7 +76,7 @@ def test_look_alikes_are_not_taken(read):
     ledger = read(
         "名称,坝顶高程(m),兴利库容(万m³),库容(死),坝体方量(m³),坝高(副坝),经度,,\n,,,,,,度,分,秒\n甲,1,2,3,4,5,114,21,0"
     )
-    assert fields(ledger) == {"name": "A"}
+    assert fields(ledger) == {"name": "A", "crest_elevation_m": "B", "active_storage_m3": "C"}
 
 
 def test_a_missing_unit_is_asked_for_once(read):
