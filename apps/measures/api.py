@@ -42,7 +42,10 @@ class MeasureSerializer(MeasureChangeSerializer):
 
     class Meta:
         model = Measure
-        read_only_fields = ("assessment", "content_after", "is_withdrawn", "author", "created_at", "version")
+        read_only_fields = (
+            *("assessment", "content_after", "standard_work", "cost_is_estimate"),
+            *("is_withdrawn", "author", "created_at", "version"),
+        )
         fields = ("id", "dam", *services.FIELDS, "treatment", "is_outdated", *read_only_fields)
 
 

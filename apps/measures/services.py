@@ -67,15 +67,7 @@ def create_measures(
     *, actor: User, rows: Sequence[tuple[Assessment, Mapping[str, Any]]], reason: str = ""
 ) -> list[Measure]:
     """All or none; raises `RowsError`. Load the assessments with `select_related("dam")`."""
-    regions = {assessment.dam.region_id for assessment, _values in rows}
-    for ids in id_batches(regions):
-        for region in Region.objects.filter(pk__in=ids):
-            actor.require(EDITORS, region)
-    taken: set[tuple[int, str]] = set()
-    for ids in id_batches({assessment.pk for assessment, _values in rows}):
-        if Assessment.objects.approved().filter(pk__in=ids).count() != len(ids):
-            raise ConflictError(_("An assessment is not, or no longer, its dam's approved one. Nothing was saved."))
-        taken.update(Measure.objects.live().filter(assessment__in=ids).values_list("assessment", "name"))
+    taken = _names_taken(actor, [assessment for assessment, _values in rows])
     measures, faults = [], {}
     for index, (assessment, values) in enumerate(rows):
         try:
@@ -86,10 +78,35 @@ def create_measures(
         if (assessment.pk, measure.name) in taken:
             faults[index] = ValidationError({"name": _NAME_TAKEN})
         taken.add((assessment.pk, measure.name))
-        measure.author = actor
         measures.append(measure)
     if faults:
         raise RowsError(faults)
+    return _store(actor, measures, reason)
+
+
+@write_transaction()
+def add_missing_measures(*, actor: User, measures: Sequence[Measure], reason: str = "") -> list[Measure]:
+    """Save those of `build_measure` whose names are still free. Building many is slow, so it is done beforehand."""
+    taken = _names_taken(actor, [measure.assessment for measure in measures])
+    return _store(actor, [row for row in measures if (row.assessment_id, row.name) not in taken], reason)
+
+
+def _names_taken(actor: User, assessments: Sequence[Assessment]) -> set[tuple[int, str]]:
+    """Assessment and name of their live measures. Refuses assessments that are not the actor's, or not approved."""
+    for ids in id_batches({assessment.dam.region_id for assessment in assessments}):
+        for region in Region.objects.filter(pk__in=ids):
+            actor.require(EDITORS, region)
+    taken: set[tuple[int, str]] = set()
+    for ids in id_batches({assessment.pk for assessment in assessments}):
+        if Assessment.objects.approved().filter(pk__in=ids).count() != len(ids):
+            raise ConflictError(_("An assessment is not, or no longer, its dam's approved one. Nothing was saved."))
+        taken.update(Measure.objects.live().filter(assessment__in=ids).values_list("assessment", "name"))
+    return taken
+
+
+def _store(actor: User, measures: list[Measure], reason: str) -> list[Measure]:
+    for measure in measures:
+        measure.author = actor
     create_rows(measures)
     log.record_many(actor=actor, entries=(_creation(measure, reason=reason) for measure in measures))
     return measures
@@ -103,7 +120,9 @@ def update_measure(*, actor: User, measure: Measure, version: int, values: Mappi
     changed = measure.current()
     _fill(changed, values)
     _require_free_name(changed)
-    before, after = measure.save_changes({name: getattr(changed, name) for name in (*FIELDS, "content_after")})
+    _keep_origin(measure, changed)
+    saved = (*FIELDS, "content_after", "cost_is_estimate")
+    before, after = measure.save_changes({name: getattr(changed, name) for name in saved})
     if after:
         for side in (before, after):
             side.pop("content_after", None)
@@ -130,10 +149,17 @@ def carry_over(
     new = _new(actor, old.dam, {**snapshot(old, FACTS), **values}, assessment_id)
     if new.kind == Measure.Kind.PARTIAL and "review" not in values:
         new.review, new.elements = old.review, old.elements
+    _keep_origin(old, new)
     new.save()
     withdraw_measure(actor=actor, measure=old)
     log.record_many(actor=actor, entries=[_creation(new, CARRIED_OVER)])
     return new
+
+
+def _keep_origin(old: Measure, new: Measure) -> None:
+    """Any other cost, such as a design's, replaces the catalogue's estimate."""
+    new.standard_work = old.standard_work
+    new.cost_is_estimate = old.cost_is_estimate and new.capital_cost_fen == old.capital_cost_fen
 
 
 def _new(actor: User, dam: Dam, values: Mapping[str, Any], assessment_id: int | None) -> Measure:
@@ -202,4 +228,5 @@ def _fill_elements(measure: Measure, values: Mapping[str, Any]) -> None:
 
 
 def _creation(measure: Measure, code: str = CREATED, reason: str = "") -> log.Entry:
-    return log.Entry(code, measure, after=snapshot(measure, ("assessment", *FIELDS)), reason=reason)
+    estimated = ["cost_is_estimate"] if measure.cost_is_estimate else []
+    return log.Entry(code, measure, after=snapshot(measure, ("assessment", *FIELDS, *estimated)), reason=reason)

@@ -5,21 +5,24 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from django.db.models import Count, Sum
+from django.db.models import Count, QuerySet, Sum
 from django.utils.translation import gettext as _
 
 import damrisk
 from apps.accounts.models import Region
 from apps.assessments import content as contents
 from apps.assessments.criteria.selectors import CriteriaInForce
+from apps.assessments.evidence import SCREENED_GRADES
+from apps.assessments.models import Assessment
 from apps.core.navigation import Slot
 from apps.dams.models import Dam, DamQuerySet
 from apps.screening import wording
 from apps.screening.models import Screening, ScreeningSet
-from damrisk.screening import Constants, Facts, Screened, fitted_people_rate, screen
+from damrisk.screening import Constants, Facts, Offer, Screened, fitted_people_rate, screen
 
-#: Each gives the ids of dams whose works are funded and not yet accepted. Higher apps fill it from their `ui.py`.
-WORKS_UNDER_WAY: Slot[Callable[[], Iterable[int]]] = Slot()
+#: Each lists funded works: the dam's id, the work's key in the catalogue or "", and whether it has been accepted.
+#: Higher apps fill it from their `ui.py`.
+FUNDED_WORKS: Slot[Callable[[], Iterable[tuple[int, str, bool]]]] = Slot()
 
 _LOADS = {"flood": "flood", "seepage": "normal", "structure": "normal"}
 _LOSSES = ("life_loss", "economic_loss_yuan", "social_env_index")
@@ -36,10 +39,6 @@ class SetsInForce:
 
     def constants(self, province_id: int) -> Constants:
         return row.constants if (row := self.row(province_id)) else Constants()
-
-
-def facts_of(dam: Dam) -> Facts:
-    return Facts(*(getattr(dam, name) for name in Facts._fields))
 
 
 def facts_by_province(dams: DamQuerySet, *fields: str) -> dict[int, list[tuple[Any, ...]]]:
@@ -68,10 +67,22 @@ def has_old_basis(screening: Screening) -> bool:
     return bool(screening.basis != basis_today(screening.region, map(int, screening.basis)))
 
 
-def has_old_facts(screening: Screening) -> bool:
-    """Whether a dam of its region has been added, changed or retired since."""
+def why_outdated(screening: Screening) -> str:
+    """What has changed since, if anything."""
+    if has_old_basis(screening):
+        return _("Other constants or criteria have come into force since this screening.")
     state = screening.dams_today().aggregate(dams=Count("pk"), versions=Sum("version"))
-    return bool(screening.register_state != [state["dams"], state["versions"] or 0])
+    is_same = screening.register_state == [state["dams"], state["versions"] or 0]
+    return "" if is_same else _("The register has changed since this screening.")
+
+
+def better_assessments() -> QuerySet[Assessment]:
+    """The approved assessments that rest on more than a screening."""
+    return Assessment.objects.approved().exclude(grade__in=SCREENED_GRADES)
+
+
+def better_evidence(dam: Dam) -> Assessment | None:
+    return better_assessments().filter(dam=dam).first()
 
 
 def fitted_rate(province: Region) -> tuple[float, int] | None:
@@ -81,10 +92,19 @@ def fitted_rate(province: Region) -> tuple[float, int] | None:
     return fitted_people_rate([Facts(capacity_m3=capacity, population_at_risk=people) for capacity, people in pairs])
 
 
-def closed_to_works(dams: DamQuerySet) -> set[int]:
-    """The dams that get no standard works: retired, still being built, or with funded works under way."""
-    idle = dams.filter(status__in=(Dam.Status.RETIRED, Dam.Status.UNDER_CONSTRUCTION)).values_list("pk", flat=True)
-    return {*idle, *(dam for under_way in WORKS_UNDER_WAY.items() for dam in under_way())}
+class Taken:
+    """What must not be proposed, as of now."""
+
+    def __init__(self) -> None:
+        funded = [work for source in FUNDED_WORKS.items() for work in source()]
+        idle = Dam.objects.filter(status__in=(Dam.Status.RETIRED, Dam.Status.UNDER_CONSTRUCTION))
+        #: The dams that are retired, are still being built, or have funded works under way.
+        self.dams = {*idle.values_list("pk", flat=True), *(dam for dam, _key, is_done in funded if not is_done)}
+        self._built = {(dam, key) for dam, key, _is_done in funded}
+
+    def without_built(self, dam_id: int, offers: Iterable[Offer]) -> list[Offer]:
+        """The register may not yet say that a work has been done."""
+        return [offer for offer in offers if (dam_id, offer.work.key) not in self._built]
 
 
 @dataclass(frozen=True, slots=True)
@@ -104,7 +124,8 @@ class Estimate:
 
 def estimates(dams: DamQuerySet, criteria: damrisk.Criteria) -> dict[int, Estimate]:
     """Screen the dams now. One with neither a capacity nor a count of people is left out."""
-    sets, found = SetsInForce(), {}
+    sets = SetsInForce()
+    found: dict[int, Estimate] = {}
     for province, rows in facts_by_province(dams).items():
         screened = screen([facts for facts, _pk in rows], sets.constants(province), criteria)
         found |= {pk: one for (_facts, pk), one in zip(rows, as_estimates(screened), strict=True) if one}
@@ -112,10 +133,7 @@ def estimates(dams: DamQuerySet, criteria: damrisk.Criteria) -> dict[int, Estima
 
 
 def as_estimates(screened: Screened) -> Iterator[Estimate | None]:
-    heads = [
-        {"name": _("%(mode)s (screened)") % {"mode": label}, "load": _LOADS[mode]}
-        for mode, label in wording.MODES.items()
-    ]
+    heads = [{"name": str(name), "load": _LOADS[mode]} for mode, name in wording.MODE_NAMES.items()]
     keys = [name + end for name in _LOSSES for end in ("", "_low", "_high")]
     for row, probabilities in zip(screened.rows(), screened.mode_probabilities.T.tolist(), strict=True):
         if row["life_risk"] is None:

@@ -1,5 +1,7 @@
 """A screening's figures and facts in the reader's words. It imports no model, so that the command starts quickly."""
 
+from typing import Any
+
 from django.utils.translation import gettext, pgettext_lazy
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
@@ -12,6 +14,12 @@ MODES = {
     "flood": pgettext_lazy("screened mode", "Flood"),
     "seepage": pgettext_lazy("screened mode", "Seepage"),
     "structure": pgettext_lazy("screened mode", "Structure"),
+}
+# What the modes are called in an assessment made from a screening.
+MODE_NAMES = {
+    "flood": _("Flood (screened)"),
+    "seepage": _("Seepage (screened)"),
+    "structure": _("Structure (screened)"),
 }
 FAMILIES = {
     "homogeneous": _("Homogeneous earth"),
@@ -39,6 +47,11 @@ PLAN_CAUTION = _(
     "This plan is indicative. It rests on screened figures and on the catalogue's costs, which are judgement. "
     "It commits no money, and each work needs a site visit and a design."
 )
+UNSCREENED = _(
+    "This dam cannot be screened without its capacity or a count of the people downstream. Its risk is unknown, not "
+    "small."
+)
+EMPTY_PLAN = _("No standard work that would lower the expected deaths fits this budget.")
 _STANDARD_NAMES = {work.name for work in CATALOGUE}
 
 
@@ -53,6 +66,12 @@ def figure(value: float | None, digits: int = 2) -> str:
 
 def span(low: float | None, high: float | None) -> str:
     return UNKNOWN if low is None else f"{figure(low, 1)} – {figure(high, 1)}"
+
+
+def ranged(row: Any, name: str) -> str:
+    """One of a row's figures, with its range in brackets."""
+    best, low, high = (getattr(row, name + end) for end in ("", "_low", "_high"))
+    return UNKNOWN if best is None else f"{figure(best)} ({span(low, high)})"
 
 
 def notes(facts: Facts) -> list[str]:

@@ -15,7 +15,6 @@ from damrisk.index import INDEX_SCALE
 from damrisk.index_arrays import consequence_scores
 from damrisk.sizes import LOWER_BOUNDS_M3
 
-
 from .constants import Constants
 from .dam_types import FAMILIES
 from .facts import ANSWERS, MODES, QUESTIONS, Columns, Facts, Flags, Floats
@@ -95,6 +94,12 @@ class Screened:
             "farmland_ha": np.isnan(dams.farmland_ha),
         }
 
+    @property
+    def is_bare(self) -> Flags:
+        """The dams whose life risk rests on type, height and capacity alone."""
+        telling = ("population_at_risk", "safety_class", *QUESTIONS, "warning_hours")
+        return np.array(np.logical_and.reduce([self.unknown[name] for name in telling]))
+
     @cached_property
     def next_facts(self) -> list[str]:
         """For each dam the unknown fact that would narrow the range of its life risk most, or "" if none is unknown.
@@ -114,7 +119,9 @@ class Screened:
         worth = {
             "population_at_risk": by_count,
             **{name: by_one + 1e-9 * np.log(swing) for name, swing in swings.items()},
-            **{"warning_hours": -1.0, "height_m": -2.0, "dam_type": -3.0},
+            "warning_hours": -1.0,
+            "height_m": -2.0,
+            "dam_type": -3.0,
         }
         scores = [np.full_like(pf, -9.0), *(np.where(unknown[name], value, -np.inf) for name, value in worth.items())]
         names = np.array(["", *worth])[np.argmax(scores, axis=0)]
@@ -132,6 +139,7 @@ class Screened:
             **{name: np.where(np.isnan(values), None, values).tolist() for name, values in figures.items()},  # type: ignore[call-overload]
             **dict(zip(("zone_low", "zone_high"), self.zone_spans, strict=True)),
             "grade": self.grades,
+            "is_bare": self.is_bare.tolist(),
             "assumed": [assumed[bits] for bits in patterns],
             "next_fact": self.next_facts,
         }
@@ -191,7 +199,8 @@ def _mode_probabilities(dams: Columns, constants: Constants) -> Floats:
     modes = modes * classes[dams.safety_class]
     for name, mode, answers in zip(QUESTIONS, _MODE_OF_QUESTION, dams.answers, strict=True):
         modes[mode] *= np.array([1.0, *constants.row(f"answer.{name}", ANSWERS)])[answers]
-    return np.minimum(modes, constants["largest_probability"], dtype=float)
+    capped: Floats = np.minimum(modes, constants["largest_probability"])
+    return capped
 
 
 def _unknown_conditions(dams: Columns) -> Floats:

@@ -63,6 +63,11 @@ class Facts(NamedTuple):
     cracks: str | None = None
     slopes: str | None = None
 
+    @classmethod
+    def of(cls, dam: object) -> Self:
+        """Return the facts of any object that has an attribute for each."""
+        return cls(*(getattr(dam, name) for name in cls._fields))
+
     @property
     def has_old_class(self) -> bool:
         """Whether the safety class was found before the last reinforcement, and so counts as unknown."""
@@ -81,7 +86,7 @@ class Facts(NamedTuple):
         if self.reinforced_on is None:
             return self
         outdated = [*(["safety_class"] if self.has_old_class else []), *(MENDABLE if self.has_old_answers else [])]
-        return self._replace(**dict.fromkeys(outdated))  # type: ignore[arg-type]
+        return self._replace(**dict.fromkeys(outdated))
 
     def to_dict(self) -> dict[str, Any]:
         """Return the known facts, fit for JSON."""

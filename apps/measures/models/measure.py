@@ -67,6 +67,11 @@ class Measure(Versioned):
         Review, models.PROTECT, null=True, blank=True, related_name="+", verbose_name=_("FMECA review")
     )
     elements = DocumentField(_("Elements"), default=list, blank=True)
+    # For a measure made from the catalogue of standard works: its key there, and whether its cost is still that one.
+    standard_work = models.CharField(_("standard work"), max_length=100, blank=True, editable=False, db_default="")
+    cost_is_estimate = models.BooleanField(
+        _("cost is the catalogue's estimate"), default=False, editable=False, db_default=False
+    )
     is_withdrawn = models.BooleanField(_("Withdrawn"), default=False)
     author = models.ForeignKey(User, models.PROTECT, related_name="+", verbose_name=_("author"))
     created_at = models.DateTimeField(_("created"), default=timezone.now)

@@ -10,6 +10,7 @@ from django.utils.translation import gettext_lazy as _
 from apps.accounts.http import Request
 from apps.assessments.content.fields import SHOWN_FIGURES, mode_title
 from apps.assessments.selectors import criteria_of, explain_content
+from apps.assessments.templatetags.risk import grade_badge
 from apps.core.lists import Column, Listing, list_page, money_column
 from apps.core.roles import EDITORS
 from apps.core.templatetags.ui import badge
@@ -44,7 +45,9 @@ _COLUMNS = [
     Column(_("Measure"), "name", link=Measure.get_absolute_url),
     Column(_("kind"), "kind"),
     *(money_column(label, field) for field, label in wording.COSTS.items()),
+    Column(_("cost is the catalogue's estimate"), "cost_is_estimate"),
     Column(_("assessment number"), "assessment.number", numeric=True),
+    Column(_("Grade of evidence"), "assessment.grade", cell=lambda measure: grade_badge(measure.assessment.grade)),
     Column(_("status"), lambda measure: str(STATES[state_of(measure)]), cell=_state_badge),
 ]
 

@@ -1,7 +1,6 @@
 """`damplatform allocate FILE --budget YUAN`: chooses at most one measure a dam, without a database."""
 
 from collections.abc import Hashable
-from decimal import Decimal
 from typing import Any
 
 from django.core.management.base import CommandParser
@@ -10,9 +9,10 @@ from django.utils.translation import pgettext
 
 from apps.core.commands import BadInput, TableCommand, format_table
 from apps.core.money import shown_in_wan, to_fen
-from apps.core.tables import BadCell, CellContext, Problem
+from apps.core.tables import Problem
 from apps.core.text import number, percent, translate
-from apps.measures.allocation_file import AllocationFile, Fen, read_allocation_file
+from apps.measures.allocation_file import AllocationFile, read_allocation_file
+from apps.measures.management.arguments import as_typed, fen_argument
 from apps.measures.unmet import describe_unmet
 from damrisk.allocation import InfeasibleError, Option, Plan, Portfolio, allocate
 
@@ -37,7 +37,7 @@ class Command(TableCommand):
         )
 
     def run(self, options: dict[str, Any]) -> dict[str, Any]:
-        budget = _fen("--budget", _as_typed(str(options["budget"])))
+        budget = fen_argument("--budget", str(options["budget"]))
         if not 0 < options["time_limit"] <= _LONGEST_SECONDS:
             raise BadInput("--time-limit: " + _("Give a number of seconds above 0, and at most a day."))
         file = read_allocation_file(self.read_bytes(options["file"]), self.read_options(options))
@@ -101,21 +101,9 @@ class Command(TableCommand):
         return "\n".join(lines)
 
 
-def _as_typed(argument: str) -> str:
-    """In an ASCII locale, an argument's Chinese arrives as escaped bytes."""
-    return argument.encode(errors="surrogateescape").decode(errors="replace")
-
-
-def _fen(flag: str, text: str) -> int:
-    try:
-        return Fen()(text.strip(), CellContext(factor=Decimal(1)))
-    except BadCell as error:
-        raise BadInput(f"{flag} “{text}”: {error}") from None
-
-
 def _limits(flag: str, pairs: list[str] | None, file: AllocationFile) -> dict[Hashable, int]:
     limits: dict[Hashable, int] = {}
-    for pair in map(_as_typed, pairs or ()):
+    for pair in map(as_typed, pairs or ()):
         region, equals, amount = (part.strip() for part in pair.replace("＝", "=").rpartition("="))
         if not equals or not region:
             cause = _("Write a region and an amount, as REGION=YUAN.")
@@ -127,7 +115,7 @@ def _limits(flag: str, pairs: list[str] | None, file: AllocationFile) -> dict[Ha
         elif region in limits:
             cause = _("This region is given twice.")
         else:
-            limits[region] = _fen(f"{flag} {region}", amount)
+            limits[region] = fen_argument(f"{flag} {region}", amount)
             continue
         raise BadInput(f"{flag} “{pair}”: {cause}")
     return limits

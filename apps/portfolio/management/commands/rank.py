@@ -18,6 +18,12 @@ _NEEDS = {"life_risk": "life_loss", "economic_risk": "economic_loss_yuan"}
 
 class Command(TableCommand):
     help = "Evaluate the dams in a CSV, xlsx, xls or ods file and rank them by risk."
+    advice = ""
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        super().handle(*args, **options)
+        if self.advice and options["format"] != "json":  # again, since it has scrolled away with the warnings
+            self.stderr.write(self.advice, style_func=self.style.NOTICE)
 
     def add_arguments(self, parser: CommandParser) -> None:
         super().add_arguments(parser)
@@ -35,6 +41,12 @@ class Command(TableCommand):
         warnings = list(ledger.warnings)
         for record, evaluation in zip(records, evaluations, strict=True):
             warnings += _warnings(ledger.table, record, evaluation, by)
+        if records and not any(ranks):
+            self.advice = _(
+                "No dam in this file has the figures to rank it by. “damplatform screen FILE” estimates them from "
+                "type, height and capacity."
+            )
+            warnings.append(Problem(None, None, None, None, self.advice))
         return {
             "criteria": options["criteria"],
             "by": by,

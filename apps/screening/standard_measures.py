@@ -1,0 +1,83 @@
+"""The catalogue's works as measures on dams' approved assessments."""
+
+from collections.abc import Callable, Collection, Iterator
+from typing import Any
+
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from apps.accounts.models import Region
+from apps.assessments.models import Assessment
+from apps.core.text import in_every_language
+from apps.dams.models import Dam
+from apps.measures.models import Measure
+from apps.measures.services import build_measure
+from apps.screening import wording
+from apps.screening.selectors import SetsInForce, Taken, facts_by_province
+from damrisk.life_loss import dekay_mcclelland
+from damrisk.screening import MODES, Offer, Work, offers, screen
+
+# The screened modes that stand for an assessed mode of each load.
+_MODES_OF_LOAD = {"flood": ("flood",), "normal": ("seepage", "structure"), "earthquake": ("structure",)}
+
+
+def missing_measures(region: Region, works: Collection[str], progress: Callable[[float], None]) -> Iterator[Measure]:
+    """Unsaved measures, for each work that would lower a dam's risk and that the dam has not had, even withdrawn."""
+    dams = Dam.objects.under(region)
+    approved = Assessment.objects.approved().filter(dam__in=dams)
+    assessments = {row.dam_id: row for row in approved.select_related("dam").defer("as_submitted")}
+    had = set(Measure.objects.filter(assessment__in=approved).values_list("assessment", "standard_work"))
+    taken, constants = Taken(), SetsInForce().constants(region.lineage[0])
+    listed = facts_by_province(dams)[region.lineage[0]]
+    rows = [(facts, assessments[pk]) for facts, pk in listed if pk in assessments and pk not in taken.dams]
+    facts = [row[0] for row in rows]
+    probabilities = screen(facts, constants).mode_probabilities.T.tolist()
+    adopted = {name: (mode,) for mode, label in wording.MODE_NAMES.items() for name in in_every_language(label)}
+    for done, offered in enumerate(offers(facts, constants, works=works, today=timezone.localdate())):
+        progress(0.8 * done / len(rows))
+        assessment, weights = rows[done][1], dict(zip(MODES, probabilities[done], strict=True))
+        for offer in taken.without_built(assessment.dam_id, offered):
+            if (assessment.pk, offer.work.key) in had:
+                continue
+            effects = [_effect(mode, offer, weights, adopted) for mode in assessment.content["modes"]]
+            if any(effects):
+                yield _measure(assessment, offer, effects)
+
+
+def _effect(
+    mode: dict[str, Any], offer: Offer, weights: dict[str, float], adopted: dict[str, tuple[str]]
+) -> dict[str, float]:
+    """An assessed mode falls by the factor by which the screened modes of its kind do."""
+    kinds = adopted.get(mode.get("name", "")) or _MODES_OF_LOAD.get(mode.get("load", ""), MODES)
+    factors = dict(zip(MODES, offer.mode_factors, strict=True))
+    factor = sum(weights[kind] * factors[kind] for kind in kinds) / sum(weights[kind] for kind in kinds)
+    effect = {"factor": factor} if factor < 1 and mode.get("probability") else {}
+    if offer.work.warning_hours and (deaths := mode.get("life_loss")):
+        left = deaths * offer.life_loss_factor
+        if "warning_hours" in (basis := mode.get("life_loss_basis", {})):
+            # The engineer's own warning time is better evidence than the register's.
+            hours = max(basis["warning_hours"], offer.work.warning_hours)
+            left = dekay_mcclelland(basis["population"], hours, basis["high_force"])
+        effect |= {"life_loss": left} if left < deaths else {}
+    return effect
+
+
+def _kind(work: Work) -> str:
+    if work.removes_dam:
+        return Measure.Kind.DECOMMISSION
+    if work.restores_class:
+        return Measure.Kind.REINFORCE
+    return Measure.Kind.PARTIAL if work.mends else Measure.Kind.WARNING
+
+
+def _measure(assessment: Assessment, offer: Offer, effects: list[dict[str, float]]) -> Measure:
+    values = {
+        "name": wording.work_name(offer.work.name),
+        "kind": str(_kind(offer.work)),
+        "description": _("Made from the catalogue of standard works, whose costs and effects are judgement."),
+        "capital_cost_fen": offer.cost_yuan * 100,
+        "effects": effects,
+    }
+    measure = build_measure(assessment, values)
+    measure.standard_work, measure.cost_is_estimate = offer.work.key, True
+    return measure
