@@ -62,4 +62,5 @@ def _shown(dam: Dam, name: str) -> tuple[Any, Any]:
         return label, QUESTIONS[name].answers.get(value, _("Not known"))
     if name in STORAGE_LABELS:
         label, value = STORAGE_LABELS[name], rescale(value, divisor=WAN)
-    return label, number(value, 7) if isinstance(value, int | float) else value and str(value)
+    digits = 4 if name == "farmland_ha" else 7  # 500 mu is 33.333… ha
+    return label, number(value, digits) if isinstance(value, int | float) else value and str(value)

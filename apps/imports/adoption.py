@@ -91,12 +91,16 @@ class Adoption:
         )
         table = read_column(path_of(header), texts, vocabulary(), options)
         own = [replace(problem, column=header) for problem in (*table.errors, *table.warnings) if problem.field == key]
+        general = [replace(problem, row=None) for problem in own if problem.row == 1]
+        if (likely := table.columns[0].suggested_unit) and not unit:
+            message = _("These numbers have no unit; it may be %(unit)s. Choose it, or they stay as text.")
+            general = [Problem(None, header, key, None, message % {"unit": likely})]
         return _Texts(
             replace(table.columns[0], **place),  # type: ignore[arg-type]
             match.rank if match and not chosen else -1,
             {text: row.values[key] for text, row in zip(texts, table.rows, strict=True)},
             {texts[problem.row - 2]: problem.message for problem in own if problem.row and problem.row > 1},
-            [replace(problem, row=None) for problem in own if problem.row == 1],
+            general,
         )
 
     def _unknown_names(self, read: dict[str, _Texts]) -> list[Problem]:

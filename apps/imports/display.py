@@ -84,7 +84,7 @@ def _rows(key: str, entries: list[Document]) -> Iterator[list[Any]]:
 
 def _label(name: str) -> str:
     if name.startswith("extra."):
-        return name.removeprefix("extra.")
+        return _("%(header)s, kept as text") % {"header": name.removeprefix("extra.")}
     return _("Region") if name == "region" else ledger_header(name)
 
 

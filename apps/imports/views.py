@@ -106,11 +106,12 @@ def _page(request: Request, row: LedgerImport, refused: ReadingForm | None = Non
     labels = {field.key: field.label for field in LEDGER_FIELDS}
     columns = [column | {"label": labels.get(column["field"])} for column in row.preview.get("columns", [])]
     sections = display.sections(row.preview)
+    counted = row.counts.keys() - ({"new", "drafts", "regions"} if row.adopts_texts else set())
     context = {
         "title": row.filename,
         "row": row,
         "status": display.status_badge(row),
-        "tiles": [(key, label, row.counts[key]) for key, label in COUNT_LABELS.items() if key in row.counts],
+        "tiles": [(key, label, row.counts[key]) for key, label in COUNT_LABELS.items() if key in counted],
         "errors": [section for section in sections if section.key == "errors"],
         "sections": [section for section in sections if section.key != "errors"],
         "changes_nothing": not any(row.counts.get(key) for key in ("new", "changed", "drafts")),

@@ -64,7 +64,7 @@ def test_the_form_changes_only_what_was_typed(world, pages):
     assert client.post(f"/dams/{dam.pk}/edit/", filled_form(client, dam) | typed).status_code == 302
     changed = {"dead_storage_m3": 45_000, "farmland_ha": 20, "warning_hours": 0.5, "seepage": ""}
     assert Dam.objects.values(*FACTS).get() == FACTS | changed
-    log = client.get(f"/dams/{dam.pk}/history/").text
+    log = client.get(f"/dams/{dam.pk}/log/").text
     assert all(text in log for text in ("Farmland at risk (ha)", "Seepage", "Wet patches, or rising"))
 
 

@@ -62,6 +62,13 @@ def test_an_old_file_again_moves_its_texts_into_the_fields(world):
     assert dam.extra == {"校核水位": "待测", "防洪库容(万m3)": "9"}
 
 
+def test_an_old_file_does_not_bring_back_a_text_that_was_adopted(world):
+    dam = world.dam(code="A1", dead_storage_m3=40_000)
+    assert outcome(ledger(world, "死库容", "4")) == (0, 0, 1)
+    ledger(world, "死库容", "5")
+    assert (dam.current().dead_storage_m3, dam.current().extra) == (40_000, {"死库容": "5"})
+
+
 def test_namesakes_are_still_told_apart_by_their_old_texts(world):
     east, west = (world.dam(extra={"所在乡镇": township}) for township in ("东镇", "西镇"))
     row = imported(world.engineer, "名称,所在乡镇", "团结水库,西镇", "团结水库,东镇", region=world.county)

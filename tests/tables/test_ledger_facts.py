@@ -88,8 +88,8 @@ def test_no_spelling_belongs_to_two_fields():
 
 
 def test_headers_in_two_rows(read):
-    text = "名称,水位(m),,除险加固,,溢洪道,,副坝\n,校核,死,开工时间,完工时间,型式,净宽,坝顶高程\n甲,311,290,2010,2012,宽顶堰,12,9"
-    record = read(text).records[0]
+    header = "名称,水位(m),,除险加固,,溢洪道,,副坝\n,校核,死,开工时间,完工时间,型式,净宽,坝顶高程"
+    record = read(f"{header}\n甲,311,290,2010,2012,宽顶堰,12,9").records[0]
     assert (record.check_level_m, record.dead_level_m, record.reinforced_on) == (311, 290, date(2012, 1, 1))
     assert (record.spillway_type, record.spillway, record.spillway_width_m) == ("宽顶堰", "", 12)
     assert (record.crest_elevation_m, record.year_completed) == (None, None)
@@ -240,3 +240,8 @@ def test_the_us_inventory_is_in_its_own_units(read):
     record = read("NIDID,DAM_NAME,NORMAL_STO,DRAIN_AREA,DAM_LENGTH\nX1,A,100,10,1000").records[0]
     found = (record.normal_storage_m3, record.catchment_km2, record.crest_length_m)
     assert found == pytest.approx((100 * 43_560 * 0.3048**3, 10 * 1.609344**2, 304.8))
+
+
+def test_a_cell_with_two_safety_classes_is_unknown(read):
+    ledger = one(read, "最近一次安全鉴定结论", "2008年三类坝，2021年鉴定为一类")
+    assert (ledger.records[0].safety_class, len(ledger.warnings)) == (None, 1)

@@ -97,7 +97,9 @@ LENGTH = Quantity(
     default="m",
 )
 MONEY = Quantity("元", _sizes({"1": "元 yuan cny rmb ¥ 元人民币 人民币"}), ("万元", "元", "亿元"), typical=1e7)
-PEOPLE = Quantity("人", _sizes({"1": "人 人数 名 people persons person deaths lives"}), ("人", "万人"), default="人")
+PEOPLE = Quantity(
+    "人", _sizes({"1": "人 人数 名 people persons person deaths lives"}), ("人", "万人"), default="人", typical=1000
+)
 CATCHMENT = Quantity(
     "km²",
     _sizes(

@@ -57,7 +57,7 @@ FACT_FIELDS: tuple[Field, ...] = (
         "appraised_on",
         pgettext_lazy("ledger column", "Last safety appraisal"),
         "最近一次安全鉴定时间|最近一次安全鉴定日期|最近一次安全鉴定鉴定时间|最近安全鉴定时间|上次安全鉴定时间|安全鉴定时间|"
-        "安全鉴定日期|大坝安全鉴定时间|安全鉴定年份|安全鉴定年月|鉴定时间|鉴定日期|鉴定年份|"
+        "最近鉴定日期|安全鉴定日期|大坝安全鉴定时间|安全鉴定年份|安全鉴定年月|鉴定时间|鉴定日期|鉴定年份|"
         "Last appraisal|Appraisal date|Date of appraisal|Safety appraisal date",
         _date,
         look_alikes="下次|下一次|计划|首次|蓄水|到期|next|due",

@@ -1,11 +1,13 @@
 """The headers of a dam's other columns, some of which name a field: they were kept as text by an earlier import."""
 
+from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from functools import cache, lru_cache
 
 from django.utils.translation import get_language
 
-from apps.core.tables import Table
+from apps.core.tables import BadCell, CellContext, DoubtfulCell, Table
 from apps.core.tables.spellings import TEXT_MARKS, Match, Vocabulary
 
 from .fields import LEDGER_FIELDS
@@ -39,6 +41,14 @@ def spelling_of(header: str) -> object:
     """Equal for headers that differ only in their unit or punctuation."""
     match = match_of(header)
     return (match.field.key, match.rank) if match else header
+
+
+def readings(match: Match, text: str) -> Iterator[object]:
+    """The values that a text could stand for, one for each unit that its field offers."""
+    quantity = match.field.quantity
+    for factor in map(quantity.factor, quantity.offered) if quantity else [None]:
+        with suppress(BadCell, DoubtfulCell):
+            yield match.field.parse(text, CellContext(factor))
 
 
 def text_header(header: str) -> str:

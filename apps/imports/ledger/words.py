@@ -78,6 +78,8 @@ def safety_class(cell: Cell, context: CellContext) -> object:
     except BadCell:
         if len(named := set(re.findall("[一二三]类坝", show(cell)))) != 1:
             raise
+        if len(set(re.findall("[一二三]类", show(cell)))) > 1:
+            raise DoubtfulCell(_("The cell names several classes, so it is read as unknown.")) from None
         return _SAFETY_CLASS(named.pop(), context)
 
 

@@ -14,7 +14,7 @@ from apps.core.tables.dates import covers
 from apps.dams.models import Dam
 from apps.dams.services import REGISTER_FIELDS
 from apps.imports.ledger import LedgerRecord
-from apps.imports.ledger.kept_text import spelling_of
+from apps.imports.ledger.kept_text import match_of, readings, spelling_of
 from apps.imports.ledger.record import RISK_FIELDS
 
 from .places import Place, Placement
@@ -110,9 +110,22 @@ def is_same(stored: Any, read: Any) -> bool:
 
 def differences(record: LedgerRecord, dam: Dam) -> dict[str, Any]:
     values = {name: value for name, value in given(record).items() if not is_same(getattr(dam, name), value)}
-    if extra := {header: text for header, text in record.extra.items() if not is_same(dam.extra.get(header), text)}:
+    if extra := {header: text for header, text in record.extra.items() if not _has_text(dam, header, text)}:
         values["extra"] = dam.extra | extra
     return values
+
+
+def _has_text(dam: Dam, header: str, text: str) -> bool:
+    """As text, or as the value that it became when someone chose its unit."""
+    if is_same(dam.extra.get(header), text):
+        return True
+    if (
+        header in dam.extra
+        or not (match := match_of(header))
+        or (stored := getattr(dam, match.field.key)) in (None, "")
+    ):
+        return False
+    return any(value is not None and is_same(stored, value) for value in readings(match, text))
 
 
 def stored_figures(assessment: Assessment | None) -> Mapping[str, float]:
