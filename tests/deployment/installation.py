@@ -92,6 +92,14 @@ class Installation:
         self.use_token("admin")
         self.region = self.get("regions/")["results"][0]["id"]
 
+    def printed_link(self):
+        """The link to the first account, as `serve` prints it."""
+
+        def find():
+            return re.search(r"http://\S+/\S{20,}", (self.folder / "serve.log").read_text(encoding="utf-8"))
+
+        return wait_until(find, "the link to the first account", WAIT_SECONDS)[0]
+
     def preview(self, ledger):
         """Uploads a CSV file, and gives the import's path."""
         path = f"imports/{self.post('imports/', files={'file': ('ledger.csv', ledger)}, region=self.region)['id']}/"

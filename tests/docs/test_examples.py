@@ -48,7 +48,14 @@ def test_a_command_on_an_example_file_succeeds(command, checkout):
 
 
 def test_each_file_command_is_shown():
-    assert {command.split()[0] for command in commands()} >= {"rank", "fmeca", "reliability", "appraise", "allocate"}
+    assert {command.split()[0] for command in commands()} >= {
+        "rank",
+        "screen",
+        "fmeca",
+        "reliability",
+        "appraise",
+        "allocate",
+    }
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if page.startswith("docs/methods/")])

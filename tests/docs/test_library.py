@@ -15,7 +15,7 @@ from tests.docs.manual import ROOT
 # Promised to keep working: add to these, and never take one away.
 PUBLIC = {
     "damrisk": """
-        BUILT_IN FACTORS LAND_TYPES N_ PROVINCES VERBAL_BANDS Band Criteria DamRisk Evaluation FailureMode
+        BUILT_IN FACTORS LAND_TYPES N_ PROVINCES VERBAL_BANDS Band Criteria DamRisk Evaluation Evidence FailureMode
         InputError Kind KindCriteria Line Load Message SizeClass Statistic Verdict Zone competition_ranks
         criteria_lines ecosystem environmental_exponent evaluate event_tree full_province_name life_loss
         province_code province_group province_name rank_order size_class social_index verbal
@@ -33,6 +33,10 @@ PUBLIC = {
     "damrisk.life_loss": "dekay_mcclelland",
     "damrisk.reliability": """
         DISTRIBUTIONS METHODS GravityDam Iteration Problem Result Section Variable check solve solve_many
+    """,
+    "damrisk.screening": """
+        ANSWERS CATALOGUE FAMILIES METHOD_VERSION MODES QUESTIONS Constants Facts Offer Range Screened Work WorksPlan
+        family fitted_people_rate offers plan_works product_range screen zone_spans
     """,
     "damrisk.social_index": "FACTORS GRADES factor_value grade index population_factor",
     "damrisk.uncertainty": "DEFAULT_FACTORS RankRange Simulation UncertainDam rank_ranges",

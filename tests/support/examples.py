@@ -17,6 +17,7 @@ from apps.core.roles import Role
 from apps.dams.services import create_dam
 from apps.imports.services import upload_ledger
 from apps.portfolio.services import start_ranking
+from apps.screening.services.screenings import start_screening
 from tests.support.world import run_jobs
 
 # Values for the URL parameters that name no object.
@@ -89,6 +90,7 @@ MAKERS = [_accounts, _dams, _audit, _assessments, _imports, _portfolio_and_jobs]
 _MODULES = (
     *("appraisals", "approvals", "assessments", "constants", "criteria", "fmeca", "fmeca_remarks", "measures"),
     *("reliability", "scenarios", "programmes", "delivery", "outcomes", "documents", "over_time", "studies"),
+    "screenings",
 )
 MAKERS += [import_module(f"tests.support.examples_{name}").examples for name in _MODULES]
 
@@ -99,5 +101,6 @@ def province_wide(world, counties):
     ledger = SimpleUploadedFile("all.csv", f"name,county\n{rows}".encode())
     upload = upload_ledger(actor=world.engineer, file=ledger, region=world.city)
     run = start_ranking(actor=world.engineer, region=world.province)
+    screening = start_screening(actor=world.engineer, region=world.province)
     run_jobs()
-    return by_model_name([upload, run])
+    return by_model_name([upload, run, screening])

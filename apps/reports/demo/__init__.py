@@ -17,6 +17,7 @@ from apps.reports.demo import (
     register,
     reliability,
     scenarios,
+    screening,
 )
 
 _QUICK_HASHER = "django.contrib.auth.hashers.MD5PasswordHasher"
@@ -37,5 +38,6 @@ def _add_everything(password: str) -> None:
         register.add(cast)
         assessments.approve_ledger(cast)
         funding.add_chain(cast)
-    for part in (history, appraisals, assessments, fmeca, reliability, measures, rankings, funding, scenarios):
+    parts = (history, appraisals, assessments, fmeca, reliability, measures, rankings, funding, scenarios, screening)
+    for part in parts:
         part.add(cast)

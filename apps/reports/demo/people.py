@@ -7,7 +7,7 @@ from django.contrib.auth.hashers import make_password
 from apps.accounts import services
 from apps.accounts.models import Region, User
 from apps.core.roles import Role
-from apps.reports.demo.synthetic import CITIES, COUNTIES, PROVINCE
+from apps.reports.demo.synthetic import CITIES, COUNTIES, NEW_PROVINCE, PROVINCE
 
 ACCOUNTS = {
     "admin": ("演示管理员", Role.ADMINISTRATOR),
@@ -20,6 +20,7 @@ ACCOUNTS = {
     "auditor": ("演示审计员", Role.AUDITOR),
     "county": ("演示县工程师", Role.ENGINEER),
 }
+_PROVINCES = {PROVINCE: "", "河南省": "410000", "江苏省": "320000", "文献案例（位置不详）": "", NEW_PROVINCE: ""}
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,7 @@ class Cast:
     henan: Region
     jiangsu: Region
     unplaced: Region  # for a published case that names no place
+    newcomer: Region  # has only a register
 
     def __getitem__(self, username: str) -> User:
         return self.users[username]
@@ -37,10 +39,7 @@ class Cast:
 
 def create(password: str) -> Cast:
     admin = User.objects.create_superuser("admin", name=ACCOUNTS["admin"][0])
-    provinces = [
-        services.create_region(actor=admin, name=name, code=code)
-        for name, code in ((PROVINCE, ""), ("河南省", "410000"), ("江苏省", "320000"), ("文献案例（位置不详）", ""))
-    ]
+    provinces = [services.create_region(actor=admin, name=name, code=code) for name, code in _PROVINCES.items()]
     city = services.create_region(actor=admin, name=CITIES[0], parent=provinces[0])
     county = services.create_region(actor=admin, name=COUNTIES[CITIES[0]][0], parent=city)
     for username, (name, role) in ACCOUNTS.items():

@@ -1,13 +1,16 @@
-"""A seeded ledger of a fictional province, for the demo and the benchmarks. No figure in it is real."""
+"""Seeded ledgers of fictional provinces, for the demo and the benchmarks. No figure in them is real."""
 
 import math
 import random
 from collections.abc import Iterator
+from datetime import date
 from typing import Any
 
 from apps.core.exports import Sheet
+from apps.dams.condition import QUESTIONS
 
 PROVINCE = "示例省（虚构）"
+NEW_PROVINCE = "初筛示例省（虚构）"
 CITIES = ("甲市", "乙市", "丙市", "丁市")
 COUNTIES = {city: tuple(f"{city[0]}{side}县" for side in "东西南") for city in CITIES}
 HEADERS = (
@@ -36,6 +39,30 @@ _UNASSESSED_EVERY = 25
 
 def ledger(dams: int, seed: int = 1) -> Sheet:
     return Sheet("台账", HEADERS, list(_rows(dams, random.Random(seed))))  # noqa: S311
+
+
+def register(dams: int, seed: int = 2) -> Sheet:
+    """A register as agencies have them: no risk figures, and only some dams counted, appraised or visited."""
+    rng, size = random.Random(seed), HEADERS.index("风险人口(人)")  # noqa: S311
+    rows = []
+    for number, row in enumerate(_rows(dams, rng), start=1):
+        is_visited, safety_class = rng.random() < 0.15, rng.choices((1, 2, 3), (5, 3, 2))[0]
+        odds = {1: (30, 2, 0), 2: (12, 3, 0.3), 3: (6, 3, 1)}[safety_class]
+        answers = [str(rng.choices(list(question.answers.values()), odds)[0]) for question in QUESTIONS.values()]
+        visit = [date(2025, 4, rng.randint(1, 30)), rng.choice((0, 0.5, 1)), *answers]
+        rows.append(
+            [
+                *(f"REG-{number:04d}", f"初筛{number:03d}号水库", NEW_PROVINCE, *row[3 : size - 3]),
+                *(round(row[size - 3] + 3, 4), *row[size - 2 : size]),
+                row[size] if is_visited or rng.random() < 0.3 else None,
+                f"{'一二三'[safety_class - 1]}类坝" if is_visited or rng.random() < 0.5 else None,
+                *(visit if is_visited else [None] * len(visit)),
+                row[-1],
+            ]
+        )
+    questions = [str(question.label) for question in QUESTIONS.values()]
+    further = ["下游影响人口(人)", "大坝安全类别", "现场调查日期", "预警时间(小时)", *questions, HEADERS[-1]]
+    return Sheet("台账", [*HEADERS[:size], *further], rows)
 
 
 def _rounded(value: float) -> float:

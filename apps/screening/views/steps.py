@@ -48,17 +48,22 @@ def plan_detail(request: Request, indicativeplan_id: int) -> HttpResponse:
     lines = tables.with_assessments(plan.lines.select_related("entry").defer("entry__facts"), "entry__dam")
     listing = Listing(request, lines, tables.line_columns(), LineFilter)
     again = [(_("Try another budget"), reverse("screening:plan_start", args=[screening.pk]))]
+    may_plan = screening.is_wholly_in(request.user, EDITORS)
+    # Warning is cheap and often wins, but much money may only be spent on building works.
+    building = [key for key in plan.works if not catalogue[key].warning_hours]
     return list_page(
         listing,
         title=str(plan),
         template="screening/plan.html",
         sheets=lambda: [listing.sheet(gettext("Indicative plan")), tables.about_sheet(screening, plan)],
         actions=[
-            *(again if screening.is_wholly_in(request.user, EDITORS) else []),
+            *(again if may_plan else []),
             (_("Back to the priority list"), screening.get_absolute_url()),
         ],
         empty=wording.EMPTY_PLAN,
         plan=plan,
+        may_plan=may_plan,
+        building_works=may_plan and plan.lines.exclude(work__in=building).exists() and building,
         screening=screening,
         considered=listed(wording.work_name(catalogue[key].name) for key in plan.works),
         totals=partial(overview.plan_totals, plan),

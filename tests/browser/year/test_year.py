@@ -1,22 +1,13 @@
 """A department's year on an empty installation, by links, buttons and labels alone."""
 
-import re
 from contextlib import closing
 
 import pytest
 
 from tests.browser.year import assessing, funding
 from tests.browser.year.tour import Tour
-from tests.deployment.installation import WAIT_SECONDS, Embedded
+from tests.deployment.installation import Embedded
 from tests.support import chromium
-from tests.support.processes import wait_until
-
-
-def printed_link(installation):
-    def find():
-        return re.search(r"http://\S+/\S{20,}", (installation.folder / "serve.log").read_text(encoding="utf-8"))
-
-    return wait_until(find, "the link to the first account", WAIT_SECONDS)[0]
 
 
 @pytest.mark.slow
@@ -26,7 +17,7 @@ def test_a_year_from_the_first_account_to_the_auditors_question(tmp_path, langua
         del installation.env["DAMPLATFORM_LEASE_SECONDS"]
         installation.start()
         tour = Tour(browser, installation.url, language)
-        assessing.run(tour, printed_link(installation))
+        assessing.run(tour, installation.printed_link())
         funding.run(tour, installation)
         assert not tour.problems, "\n".join(tour.problems)
         installation.assert_chain_verifies()

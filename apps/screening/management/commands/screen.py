@@ -97,8 +97,11 @@ class Command(TableCommand):
 def _advice(facts: Sequence[Facts], rows: Sequence[dict[str, Any]], constants: Constants) -> list[Problem]:
     texts = []
     if bare := sum(row["is_bare"] and row["life_risk"] is not None for row in rows):
-        said = _("Dams of which nothing is known beyond type, height and capacity: %(count)s.")
-        advice = _("Their order is nearly that of their capacity. Counting the people downstream would help most.")
+        said = _("Dams screened from type, height and capacity alone: %(count)s.")
+        advice = _(
+            "Their order is largely that of their capacity and height, and says nothing about their condition. "
+            "Counting the people downstream would help most."
+        )
         texts.append(f"{said % {'count': number(bare)}} {advice}")
     if (fitted := fitted_people_rate(facts)) and any("population_at_risk" in row["assumed"] for row in rows):
         message = _(
