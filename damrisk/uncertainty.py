@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from math import inf, isnan, nan
+from math import exp, hypot, inf, isnan, log, nan
 from statistics import NormalDist
 
 import numpy as np
@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from .built_in import BUILT_IN
 from .criteria import Criteria
+from .enums import Evidence
 from .index import INDEX_SCALE
 from .inputs import MODE_RANGES, DamRisk
 from .messages import N_, InputError
@@ -17,13 +18,23 @@ from .ranking import TIE_TOLERANCE
 from .tolerance import TOLERANCE, above
 from .validation import entry
 
-__all__ = ["DEFAULT_FACTORS", "RankRange", "Simulation", "UncertainDam", "rank_ranges"]
+__all__ = ["DEFAULT_FACTORS", "GRADE_FACTORS", "RankRange", "Simulation", "UncertainDam", "rank_ranges"]
 
 Floats = NDArray[np.float64]
 Range = tuple[float | None, float | None]
 
 # A missing end is the best estimate divided or multiplied by this. Our choice: no paper gives these.
 DEFAULT_FACTORS = {"probability": 3.0, "life_loss": 3.0, "economic_loss_yuan": 2.0, "social_env_index": 2.0}
+# The same for the other grades of evidence, and judgement too. The first two follow the screening, whose deaths are
+# unsure by the people at risk (9 if estimated, 1.5 if counted) and by the deaths among them (5), in quadrature.
+GRADE_FACTORS = {
+    grade: dict(zip(DEFAULT_FACTORS, factors, strict=True))
+    for grade, factors in {
+        Evidence.REGISTER: (10.0, exp(hypot(log(9), log(5))), 9.0, 3.0),
+        Evidence.SURVEYED: (5.0, exp(hypot(log(1.5), log(5))), 2.0, 2.0),
+        Evidence.STUDIED: (2.0, 2.0, 1.5, 1.5),
+    }.items()
+}
 LOSSES = {
     "risk_index": ("life_loss", "economic_loss_yuan", "social_env_index"),
     "life_risk": ("life_loss",),
@@ -35,10 +46,14 @@ _BLOCK_CELLS = 50_000  # small enough to stay in the processor's cache
 
 @dataclass(frozen=True, slots=True)
 class UncertainDam:
-    """``ranges`` holds the (low, high) estimates by (index of the mode, name of the figure). Either may be None."""
+    """``ranges`` holds the (low, high) estimates by (index of the mode, name of the figure). Either may be None.
+
+    A missing end comes from ``GRADE_FACTORS`` if the ``grade`` is in it, and otherwise from the simulation's factors.
+    """
 
     risk: DamRisk
     ranges: Mapping[tuple[int, str], Range] = field(default_factory=dict)
+    grade: Evidence | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -54,7 +69,7 @@ class RankRange:
 class _Figure:
     """One figure of every mode: a two-piece lognormal, or half a normal on a side that starts or ends at 0."""
 
-    def __init__(self, name: str, estimates: Floats, factor: float) -> None:
+    def __init__(self, name: str, estimates: Floats, factor: Floats) -> None:
         self.limits = MODE_RANGES[name]
         self.best, low, high = (np.ascontiguousarray(column) for column in estimates.T)
         low = np.minimum(np.where(np.isnan(low), self.best / factor, low), self.best)
@@ -102,7 +117,11 @@ class Simulation:
         lacks_loss = np.isnan(estimates[1:, :, 0]).any(axis=0)
         # A mode that was ruled out and has no losses stays ruled out: nothing says what it would cost.
         estimates[0, lacks_loss & np.isnan(self.given_score)[self.owner], 1:] = nan
-        self.figures = [_Figure(name, rows, factors[name]) for name, rows in zip(names, estimates, strict=True)]
+        by_dam = [GRADE_FACTORS.get(dam.grade, factors) if dam.grade else factors for dam in dams]
+        self.figures = [
+            _Figure(name, rows, np.array([own[name] for own in by_dam])[self.owner])
+            for name, rows in zip(names, estimates, strict=True)
+        ]
         if np.isnan(estimates[0, :, 0]).any() or np.isnan(self._combine([f.best[None] for f in self.figures])).any():
             raise unknown
         ranged = ~np.isnan(estimates[:, :, 1:]).all(axis=2)

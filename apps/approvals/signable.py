@@ -112,6 +112,11 @@ class Signable(Versioned):
         """Labels and values that a signer sees without opening the subject."""
         return []
 
+    @classmethod
+    def batch_facts(cls, subjects: models.QuerySet[Self]) -> list[tuple[Any, Any]]:
+        """Labels and counts that a signer sees of a whole batch, of which a page shows only a part."""
+        return []
+
     @property
     def is_draft(self) -> bool:
         return self.status == Status.DRAFT

@@ -81,6 +81,7 @@ def approval_detail(request: Request, approval_id: int) -> HttpResponse:
         template="approvals/detail.html",
         approval=approval,
         page=Paginator(subjects.visible_to(user), PAGE_SIZE).get_page(request.GET.get("page")),
+        batch_facts=approval.subject_model.batch_facts(subjects.visible_to(user)) if approval.size > 1 else [],
         step=step,
         barred=barred,
         next_up=Approval.objects.visible_to(user).waiting_for(user).exclude(pk=approval.pk).last(),

@@ -14,7 +14,9 @@ from apps.assessments import selectors, services
 from apps.assessments.criteria import api as criteria
 from apps.assessments.filters import AssessmentFilter
 from apps.assessments.forms import CriteriaChoice, VersionChoice
+from apps.assessments.labels import Grade
 from apps.assessments.models import Assessment
+from apps.assessments.policy.api import RiskPolicyViewSet
 from apps.core.api import Input, ModelSerializer, VersionInput, VisibleRelatedField
 from apps.core.schema import shape
 from apps.core.text import translate
@@ -22,6 +24,7 @@ from apps.dams.models import Dam
 from damrisk import Evaluation
 
 _CONTENT = "Failure modes and their consequences, as docs/assessments.md describes."
+_EVIDENCE = {"grade": str, "zone_low": str | None, "zone_high": str | None, "ranges": dict[str, list[float]]}
 
 
 class AssessmentSerializer(ModelSerializer):
@@ -30,14 +33,20 @@ class AssessmentSerializer(ModelSerializer):
         exclude = ("author_ids", "as_screened")
 
 
-class NewAssessment(Input):
+class EvidenceInput(Input):
+    grade = serializers.ChoiceField(Grade.values, required=False, allow_blank=True, help_text="Blank: not stated.")
+    evidence_source = serializers.CharField(required=False, allow_blank=True, max_length=200)
+    evidence_date = serializers.DateField(required=False, allow_null=True)
+
+
+class NewAssessment(EvidenceInput):
     dam = VisibleRelatedField(queryset=Dam.objects.all())
     content = serializers.JSONField(required=False, help_text=_CONTENT)
     from_last = serializers.BooleanField(default=False, help_text="Start from the dam's last version.")
 
 
-class AssessmentChange(VersionInput):
-    content = serializers.JSONField(help_text=_CONTENT)
+class AssessmentChange(VersionInput, EvidenceInput):
+    content = serializers.JSONField(required=False, help_text=_CONTENT)
 
 
 class AttachInput(Input):
@@ -50,7 +59,7 @@ class DetachInput(Input):
 
 class BatchInput(CommentInput):
     region = VisibleRelatedField(queryset=Region.objects.all())
-    source = serializers.ChoiceField(
+    source = serializers.ChoiceField(  # type: ignore[assignment]
         services.BATCH_SOURCES, default="imported", help_text="The drafts from ledgers, or the adopted screenings."
     )
 
@@ -86,17 +95,18 @@ class AssessmentViewSet(SignableViewSet[Assessment]):
         )
 
     @extend_schema(
-        responses={200: shape(get_type_hints(Evaluation) | {"warnings": [str], "criteria": str})},
+        responses={200: shape(get_type_hints(Evaluation) | {"warnings": [str], "criteria": str} | _EVIDENCE)},
         parameters=[OpenApiParameter("criteria", int, description="A criteria set; by default the one in force.")],
     )
     @action(detail=True)
     def evaluation(self, request: Request, pk: int) -> Response:
-        """Pf, L, R, zones and curves: the fields of `damrisk.Evaluation`."""
+        """Pf, L, R, zones and curves: the fields of `damrisk.Evaluation`. Screened figures get a span for a zone."""
         assessment = self.get_object()
         chosen = _chosen(CriteriaChoice(request.query_params, user=self.actor), "criteria")
         explanation = selectors.explain(assessment, chosen and chosen.criteria)
         warnings = [translate(warning) for warning in explanation.result.warnings]
-        return Response(explanation.result.to_dict() | {"warnings": warnings, "criteria": explanation.criteria.key})
+        added = {"warnings": warnings, "criteria": explanation.criteria.key, **explanation.summary.to_dict()}
+        return Response(explanation.result.to_dict() | added)
 
     @extend_schema(
         responses=ChangeSerializer(many=True), filters=False, parameters=[OpenApiParameter("other", int, required=True)]
@@ -106,7 +116,7 @@ class AssessmentViewSet(SignableViewSet[Assessment]):
         """The fields in which this version differs from another of the same dam."""
         assessment = self.get_object()
         other = _chosen(VersionChoice(request.query_params, assessment=assessment), "other")
-        changes = contents.compare(other.content, assessment.content)
+        changes = other.evidence.changes_to(assessment.evidence) + contents.compare(other.content, assessment.content)
         return Response([dict(zip(("field", "before", "after"), change, strict=True)) for change in changes])
 
     @extend_schema(request=AttachInput)
@@ -129,4 +139,4 @@ class AssessmentViewSet(SignableViewSet[Assessment]):
         return Response(ApprovalSerializer(approvals, many=True).data, status=201)
 
 
-routes = [("assessments", AssessmentViewSet), *criteria.routes]
+routes = [("assessments", AssessmentViewSet), ("risk-policies", RiskPolicyViewSet), *criteria.routes]

@@ -10,7 +10,7 @@ from apps.assessments.content.fields import SHOWN_FIGURES, is_money, mode_title
 from apps.assessments.content.methods import METHODS
 from apps.assessments.content.methods.base import Working, precise
 from apps.assessments.drawing import Drawing, tree_drawing
-from apps.core.text import WAN, rescale
+from apps.core.text import WAN, rescale, rough
 from damrisk import social_index
 
 __all__ = ["describe", "tree_drawing"]
@@ -35,27 +35,28 @@ class ModeBasis:
     figures: list[FigureBasis]
 
 
-def describe(content: Mapping[str, Any]) -> list[ModeBasis]:
+def describe(content: Mapping[str, Any], *, screened: bool = False) -> list[ModeBasis]:
     """Each mode of a clean content, with the figures of which anything is known."""
     modes = [
         ModeBasis(
             mode_title(mode, index),
             mode.get("evidence", ""),
-            [shown for figure in SHOWN_FIGURES if (shown := _figure(mode, figure))],
+            [shown for figure in SHOWN_FIGURES if (shown := _figure(mode, figure, screened))],
         )
         for index, mode in enumerate(content.get("modes", ()))
     ]
     return [mode for mode in modes if mode.evidence or mode.figures]
 
 
-def _figure(mode: Mapping[str, Any], figure: str) -> FigureBasis | None:
+def _figure(mode: Mapping[str, Any], figure: str, screened: bool) -> FigureBasis | None:
     numbers = [mode.get(figure + suffix) for suffix in ("", "_low", "_high")]
     if all(number is None for number in numbers):
         return None
-    value, low, high = (precise(rescale(number, divisor=WAN if is_money(figure) else 1)) for number in numbers)
+    show = rough if screened else precise
+    value, low, high = (show(rescale(number, divisor=WAN if is_money(figure) else 1)) for number in numbers)
     graded = figure == "social_env_index" and numbers[0] is not None
     grade = _(social_index.GRADES[social_index.grade(mode[figure])]) if graded else ""
-    source, working = _("Given directly"), None
+    source, working = _("Estimated") if screened else _("Given directly"), None
     if basis := mode.get(f"{figure}_basis"):
         method = METHODS[basis["method"]]
         source, working = str(method.label), method.describe(basis)

@@ -27,7 +27,8 @@ class Draft:
 
 def write_drafts(actor: User, drafts: Sequence[Draft], source: str, reason: str) -> None:
     """Store the drafts and their audit events. The caller holds the write transaction and has checked the right."""
-    _validate({draft.evidence for draft in drafts})
+    for statement in {draft.evidence for draft in drafts}:
+        Assessment.validate_evidence(statement.fields())
     earlier = Assessment.objects.filter(dam__province__in={draft.dam.province_id for draft in drafts})
     numbers = dict(earlier.order_by().values_list("dam").annotate(Max("number")))
     new, changed, entries = [], [], []
@@ -50,12 +51,6 @@ def write_drafts(actor: User, drafts: Sequence[Draft], source: str, reason: str)
     create_rows(new)
     entries += [log.Entry(CREATED, row, after=_created(row), reason=reason) for row in new]
     log.record_many(actor=actor, entries=entries)
-
-
-def _validate(statements: set[evidence.Statement]) -> None:
-    others = [field.name for field in Assessment._meta.fields if field.name not in evidence.FIELDS]
-    for statement in statements:
-        Assessment(**statement.fields()).clean_fields(exclude=others)
 
 
 def _created(row: Assessment) -> dict[str, Any]:

@@ -4,8 +4,10 @@ from dataclasses import dataclass
 from datetime import date as Date  # noqa: N812 - `date` is a field below
 from typing import Any, Self
 
+from django.utils.translation import gettext as _
+
 import damrisk
-from apps.assessments.labels import Grade
+from apps.assessments.labels import Grade, grade_label
 
 # Figures of these grades are estimates from a dam's facts, and are never shown as assessed ones.
 SCREENED_GRADES = (Grade.REGISTER.value, Grade.SURVEYED.value)
@@ -33,9 +35,20 @@ class Statement:
     def __bool__(self) -> bool:
         return bool(self.grade or self.source or self.date)
 
+    def __str__(self) -> str:
+        return " · ".join(str(part) for part in (grade_label(self.grade), self.source, self.date) if part)
+
     def over(self, earlier: "Statement") -> Self:
         """This statement, with its gaps filled from an earlier one."""
         return type(self)(self.grade or earlier.grade, self.source or earlier.source, self.date or earlier.date)
+
+    def changes_to(self, later: "Statement") -> list[tuple[str, str, str]]:
+        """As a row of a comparison, if the two differ."""
+        return [] if self == later else [(_("Grade of evidence"), str(self), str(later))]
+
+    def to_dict(self) -> dict[str, Any]:
+        """As it is signed and ranked. Part of the stored format."""
+        return {"grade": self.grade, "source": self.source, "date": self.date and self.date.isoformat()}
 
     def fields(self) -> dict[str, Any]:
         """As an assessment's fields."""

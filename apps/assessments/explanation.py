@@ -1,13 +1,17 @@
 """An evaluation's formulas with its numbers filled in, for `assessments/parts/explanation.html`."""
 
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, Self
 
 from django.utils.translation import gettext as _
 
 import damrisk
 from apps.assessments import charts, labels
-from apps.core.text import WAN, in_wan, number, scientific
+from apps.assessments.evidence import is_screened
+from apps.assessments.spread import Screened, spreads
+from apps.assessments.summary import FIGURE_LABELS, RiskSummary, without_verdicts
+from apps.core.text import WAN, in_wan, number, percent, rescale, rough, scientific
 from damrisk import Kind, Statistic
 
 _PRECISE = 5
@@ -18,6 +22,31 @@ class Explanation:
     risk: damrisk.DamRisk
     result: damrisk.Evaluation
     criteria: damrisk.Criteria
+    grade: str = ""
+    spread: Mapping[str, Any] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, content: Mapping[str, Any], risk: damrisk.DamRisk, criteria: damrisk.Criteria, grade: str) -> Self:
+        """A screened content gets its ranges and a span of zones, in place of the verdicts."""
+        result = damrisk.evaluate(risk, criteria)
+        if not is_screened(grade):
+            return cls(risk, result, criteria, grade)
+        [spread] = spreads([Screened(content, grade, risk.capacity_m3, result)], criteria)
+        return cls(risk, without_verdicts(result), criteria, grade, spread)
+
+    @property
+    def is_screened(self) -> bool:
+        return is_screened(self.grade)
+
+    @property
+    def zone(self) -> str | None:
+        """As it is stored and compared."""
+        return labels.SCREENED if self.is_screened else self.result.zone
+
+    @property
+    def summary(self) -> RiskSummary:
+        values = {name: getattr(self.result, name) for name in FIGURE_LABELS}
+        return RiskSummary(values, self.zone, self.grade, self.spread)
 
     @property
     def action(self) -> Any:
@@ -32,13 +61,28 @@ class Explanation:
         return _(self.criteria.title)
 
     def modes(self) -> list[dict[str, Any]]:
-        pf = self.result.failure_probability
+        pf, rows = self.result.failure_probability, []
+        for mode, carried in zip(self.risk.modes, self.result.shares, strict=True):
+            share = carried / pf if pf and carried else carried
+            load = labels.Load(mode.load).label
+            rows.append({"mode": mode, "load": load, "share": share, "cells": self._cells(mode, share)})
+        return rows
+
+    def _cells(self, mode: damrisk.FailureMode, share: float | None) -> list[str]:
+        """The mode's probability, its share of Pf and its four losses, as they are shown."""
+        count, money = (rough, _rough_wan) if self.is_screened else (number, in_wan)
         return [
-            {"mode": mode, "load": labels.Load(mode.load).label, "share": carried / pf if pf and carried else carried}
-            for mode, carried in zip(self.risk.modes, self.result.shares, strict=True)
+            scientific(mode.probability, 2 if self.is_screened else 3),
+            percent(round(share, 2) if share and self.is_screened else share),
+            count(mode.life_loss),
+            money(mode.economic_loss_yuan),
+            count(mode.social_env_index),
+            money(mode.environmental_loss_yuan),
         ]
 
     def formulas(self) -> list[str]:
+        if self.is_screened:  # their five digits would claim too much
+            return []
         return [*self._probability(), *self._score(), *self._index(), *self._expected_losses()]
 
     def _probability(self) -> list[str]:
@@ -114,6 +158,7 @@ class Explanation:
         ]
 
     def charts(self) -> list[tuple[Any, dict[str, Any]]]:
+        """None for a screened dam: one curve against the lines would place it in one zone."""
         return [
             (
                 title,
@@ -122,8 +167,12 @@ class Explanation:
                 ),
             )
             for kind, title in charts.TITLES.items()
-            if (curve := self.result.curves[kind])
+            if (curve := self.result.curves[kind]) and not self.is_screened
         ]
+
+
+def _rough_wan(yuan: float | None) -> str:
+    return rough(rescale(yuan, divisor=WAN))
 
 
 def _point(kind: Kind, verdict: damrisk.Verdict) -> str:

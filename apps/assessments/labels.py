@@ -7,6 +7,8 @@ from django.utils.translation import gettext_lazy as _
 from django.utils.translation import pgettext_lazy
 from django_stubs_ext import StrOrPromise
 
+from apps.core.charts import MUTED
+
 
 class Zone(models.TextChoices):
     ACCEPTABLE = "acceptable", _("Acceptable")
@@ -38,6 +40,14 @@ class Grade(models.TextChoices):
     STUDIED = "studied", _("Full study")
 
 
+class Quantity(models.TextChoices):
+    """What dams are ranked by."""
+
+    RISK_INDEX = "risk_index", _("Risk index")
+    LIFE_RISK = "life_risk", _("Expected life loss")
+    ECONOMIC_RISK = "economic_risk", _("Expected economic loss")
+
+
 class Load(models.TextChoices):
     NORMAL = "normal", _("Normal operation")
     FLOOD = "flood", _("Flood")
@@ -45,14 +55,19 @@ class Load(models.TextChoices):
     OTHER = "other", _("Other or mixed")
 
 
-KIND_LETTERS = {
-    Kind.INDIVIDUAL: pgettext_lazy("individual life risk", "In"),
-    Kind.SOCIETAL: pgettext_lazy("societal life risk", "So"),
-    Kind.ECONOMIC: pgettext_lazy("economic risk", "Ec"),
-    Kind.SOCIO_ENVIRONMENTAL: pgettext_lazy("social and environmental risk", "SE"),
-    Kind.ENVIRONMENTAL: pgettext_lazy("ecosystem risk", "Es"),
-}
 NOT_EVALUATED = _("Not evaluated")
+# Stored in place of a screened dam's zone, so that nothing can count or show it as an assessed one.
+SCREENED = "screened"
+ZONE_CHOICES = [*Zone.choices, (SCREENED, pgettext_lazy("in place of a zone", "Screened only"))]
+COUNTED_ZONES = (*reversed(Zone.values), SCREENED, "")
+_ZONE_LABELS = dict(ZONE_CHOICES)
+NOT_STATED = "none"  # in a filter
+GRADE_FILTER_CHOICES = [*Grade.choices, (NOT_STATED, _("Not stated"))]
+SCREENED_WARNING = _(
+    "These figures are screened, not assessed: they are rough estimates that show where to look first. "
+    "Each range is meant to hold the true value nine times in ten, and rests on judgement."
+)
+SCREENED_COLOUR = "#8f7fb8"
 ZONE_COLOURS = {"acceptable": "#2e8b57", "tolerable": "#c99700", "unacceptable": "#e06c00", "extreme": "#b3202c"}
 ZONE_ACTIONS = {
     "acceptable": _("No action is needed."),
@@ -74,7 +89,7 @@ INPUTS = {
 
 
 def zone_label(zone: str | None) -> StrOrPromise:
-    return Zone(zone).label if zone else NOT_EVALUATED
+    return _ZONE_LABELS[zone] if zone else NOT_EVALUATED
 
 
 def zone_span_label(low: str | None, high: str | None) -> str:
@@ -88,6 +103,10 @@ def zone_span_label(low: str | None, high: str | None) -> str:
 
 def grade_label(grade: str | None) -> StrOrPromise:
     return Grade(grade).label if grade else _("Not stated")
+
+
+def zone_colour(zone: str) -> str:
+    return SCREENED_COLOUR if zone == SCREENED else ZONE_COLOURS.get(zone, MUTED)
 
 
 def listed(labels: Iterable[object]) -> str:

@@ -8,6 +8,7 @@ from apps.accounts.models import Region
 from apps.approvals.signable import Status
 from apps.assessments import content as contents
 from apps.assessments.criteria.selectors import in_force
+from apps.assessments.evidence import SCREENED_GRADES, strength
 from apps.assessments.explanation import Explanation
 from apps.assessments.models import Assessment
 from apps.dams.models import Dam, DamQuerySet
@@ -21,14 +22,28 @@ def risk_of(dam: Dam, content: Mapping[str, Any]) -> damrisk.DamRisk:
     return contents.dam_risk(content, province=dam.region.names[0], capacity_m3=dam.capacity_m3)
 
 
-def explain_content(dam: Dam, content: Mapping[str, Any], criteria: damrisk.Criteria | None = None) -> Explanation:
-    risk, criteria = risk_of(dam, content), criteria or criteria_of(dam)
-    return Explanation(risk, damrisk.evaluate(risk, criteria), criteria)
+def explain_content(
+    dam: Dam, content: Mapping[str, Any], criteria: damrisk.Criteria | None = None, grade: str = ""
+) -> Explanation:
+    return Explanation.of(content, risk_of(dam, content), criteria or criteria_of(dam), grade)
 
 
 def explain(assessment: Assessment, criteria: damrisk.Criteria | None = None) -> Explanation:
     """Under the criteria in force today, unless others are given."""
-    return explain_content(assessment.dam, assessment.content, criteria)
+    return explain_content(assessment.dam, assessment.content, criteria, assessment.grade)
+
+
+def adoption_behind(dam: Dam, content: Mapping[str, Any]) -> Assessment | None:
+    """The dam's adopted screening of the highest grade that already has every one of the content's figures."""
+    if not (figures := contents.best_estimates(content)):
+        return None
+    adoptions = [
+        row
+        for row in dam.assessments.defer("content", "as_submitted")
+        if (own := row.as_screened.get("figures"))
+        and all(set(values) <= set(own.get(name, ())) for name, values in figures.items())
+    ]
+    return max(adoptions, key=lambda row: strength(row.as_screened["grade"]), default=None)
 
 
 def batch_drafts(region: Region, source: str) -> QuerySet[Assessment]:
@@ -37,8 +52,11 @@ def batch_drafts(region: Region, source: str) -> QuerySet[Assessment]:
 
 
 def needing_assessment(dams: DamQuerySet) -> DamQuerySet:
-    """Class 2 and 3 dams with no approved assessment, or only one begun before their latest safety appraisal."""
-    approved = Assessment.objects.approved().filter(dam=OuterRef("pk"))
+    """Class 2 and 3 dams with no approved assessment, or only one begun before their latest safety appraisal.
+
+    An adopted screening is no assessment.
+    """
+    approved = Assessment.objects.approved().filter(dam=OuterRef("pk")).exclude(grade__in=SCREENED_GRADES)
     current = Exists(approved.filter(created_at__date__gte=OuterRef("appraised_on")))
     unsafe = dams.standing().filter(safety_class__in=(Dam.SafetyClass.DEFECTIVE, Dam.SafetyClass.DANGEROUS))
     return unsafe.exclude(current | Q(Exists(approved), appraised_on=None))

@@ -1,5 +1,6 @@
 """What is checked and fixed when assessments are submitted."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 
 from django.core.exceptions import ValidationError
@@ -8,8 +9,10 @@ from django.utils.translation import gettext as _
 import damrisk
 from apps.assessments.content import Content
 from apps.assessments.criteria.selectors import CriteriaInForce
+from apps.assessments.labels import SCREENED
 from apps.assessments.models import Assessment
 from apps.assessments.selectors import risk_of
+from apps.assessments.spread import Screened, spreads
 from apps.core.db import update_rows
 
 _FIGURES = ("failure_probability", "consequence_score", "risk_index", "life_risk", "economic_risk")
@@ -29,6 +32,7 @@ def lacks(content: Content) -> str:
 def prepare(assessments: Sequence[Assessment]) -> None:
     """Record the result as the signers see it, since the register and the criteria can change later."""
     in_force = CriteriaInForce()
+    screened = defaultdict(list)
     for assessment in assessments:
         if fault := lacks(assessment.content):
             raise ValidationError(fault)
@@ -41,4 +45,13 @@ def prepare(assessments: Sequence[Assessment]) -> None:
             **{name: getattr(result, name) for name in _FIGURES},
             "zone": result.zone and str(result.zone),
         }
+        if assessment.is_screened:
+            screened[criteria_set].append((assessment, result))
+    for criteria_set, rows in screened.items():
+        found = spreads(
+            [Screened(row.content, row.grade, row.dam.capacity_m3, result) for row, result in rows],
+            criteria_set.criteria,
+        )
+        for (row, _result), spread in zip(rows, found, strict=True):
+            row.as_submitted |= {"zone": SCREENED, "spread": spread}
     update_rows(assessments, ["as_submitted"])

@@ -7,9 +7,10 @@ from django.utils.translation import gettext_lazy as _
 from apps.accounts.models import User
 from apps.approvals.signable import Status
 from apps.assessments.models import Assessment
+from apps.assessments.policy.selectors import lead_in
 from apps.assessments.selectors import explain, needing_assessment
 from apps.core.navigation import ADMIN_MENU, DAM_PANELS, DAM_TABS, HOME_TASKS, MAIN_MENU, Link, Panel, Task
-from apps.core.roles import EDITORS
+from apps.core.roles import ADMINISTRATORS, EDITORS
 from apps.dams.models import Dam
 
 
@@ -17,7 +18,12 @@ def _risk(user: User, dam: Dam) -> dict[str, Any]:
     """The approved assessment, or for want of one the open one."""
     opened = dam.assessments.open().first()
     shown = dam.assessments.approved().first() or opened
-    return {"assessment": shown, "result": shown and explain(shown).result, "newer": opened != shown and opened}
+    return {
+        "assessment": shown,
+        "explanation": shown and explain(shown),
+        "newer": opened != shown and opened,
+        "lead": shown and lead_in(dam.region),
+    }
 
 
 @HOME_TASKS.add
@@ -40,3 +46,4 @@ MAIN_MENU.add(Link(_("Assessments"), "assessments:list", order=30))
 DAM_TABS.add(Link(_("Assessments"), "assessments:dam", order=30))
 DAM_PANELS.add(Panel("assessments/panel.html", _risk, order=10))
 ADMIN_MENU.add(Link(_("Criteria sets"), "assessments:criteria_list", order=35))
+ADMIN_MENU.add(Link(_("Evidence and priorities"), "assessments:policies", order=37, roles=ADMINISTRATORS))

@@ -3,6 +3,7 @@ from django.urls import path
 from apps.assessments import views
 from apps.assessments.criteria import urls as criteria
 from apps.assessments.editor import urls as editor
+from apps.assessments.policy import views as policy
 
 app_name = "assessments"
 urlpatterns = [
@@ -20,4 +21,5 @@ urlpatterns = [
     path("dams/<int:dam_id>/assessments/start/", views.assessment_start, name="start"),
     *editor.urlpatterns,
     *criteria.urlpatterns,
+    *policy.urlpatterns,
 ]

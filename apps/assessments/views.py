@@ -14,9 +14,12 @@ from apps.assessments import bases, selectors, services
 from apps.assessments import content as contents
 from apps.assessments.filters import AssessmentFilter
 from apps.assessments.forms import AttachForm, BatchForm, CriteriaChoice, VersionChoice
+from apps.assessments.labels import Grade
 from apps.assessments.lists import assessment_columns
 from apps.assessments.models import Assessment
+from apps.assessments.policy.selectors import lead_for, lead_in
 from apps.assessments.submission import lacks
+from apps.assessments.summary import FIGURE_LABELS, in_order
 from apps.core.forms import form_page
 from apps.core.lists import Listing, list_page
 from apps.core.roles import EDITORS
@@ -52,7 +55,7 @@ def assessment_list(request: Request) -> HttpResponse:
     rows = Assessment.objects.visible_to(request.user).select_related("dam__region", "author")
     drafts = Assessment.objects.within(request.user, EDITORS).filter(status=Status.DRAFT)
     return list_page(
-        Listing(request, rows, assessment_columns(), AssessmentFilter),
+        Listing(request, rows, assessment_columns(lead_for(request.user)), AssessmentFilter),
         title=_("Risk assessments"),
         actions=[
             (title, reverse(route))
@@ -68,14 +71,18 @@ def dams_to_assess(request: Request) -> HttpResponse:
     return list_page(
         Listing(request, dams, dam_lists.COLUMNS, DamFilter),
         title=_("Class 2 and 3 dams without a current assessment"),
-        intro=_("An assessment is current if it is approved, and was begun after the dam's latest safety appraisal."),
+        intro=_(
+            "An assessment is current if it is approved, and was begun after the dam's latest safety appraisal. "
+            "An adopted screening does not count."
+        ),
     )
 
 
 def dam_assessments(request: Request, dam_id: int) -> HttpResponse:
     dam = Dam.objects.get_visible(request.user, dam_id)
+    columns = assessment_columns(lead_in(dam.region), of_one_dam=True)
     return list_page(
-        Listing(request, dam.assessments.select_related("dam__region", "author"), assessment_columns(of_one_dam=True)),
+        Listing(request, dam.assessments.select_related("dam__region", "author"), columns),
         title=_("Risk assessments"),
         template="assessments/dam.html",
         dam=dam,
@@ -89,7 +96,8 @@ def dam_assessments(request: Request, dam_id: int) -> HttpResponse:
 @require_POST
 def assessment_start(request: Request, dam_id: int) -> HttpResponse:
     dam = Dam.objects.get_visible(request.user, dam_id)
-    draft = services.create_assessment(actor=request.user, dam=dam, from_last="from_last" in request.POST)
+    start: dict[str, Any] = {"from_last": True} if "from_last" in request.POST else {"grade": Grade.ASSESSED.value}
+    draft = services.create_assessment(actor=request.user, dam=dam, **start)
     return redirect("assessments:edit", draft.pk)
 
 
@@ -98,13 +106,17 @@ def assessment_detail(request: Request, assessment_id: int) -> HttpResponse:
     choice = CriteriaChoice(request.GET, user=request.user)
     chosen = choice.cleaned_data["criteria"] if choice.is_valid() else None
     explanation = selectors.explain(assessment, chosen and chosen.criteria)
-    seen, result = assessment.as_submitted, explanation.result
-    differs = seen and (seen["zone"], seen["risk_index"]) != (result.zone, result.risk_index)
+    seen, today = assessment.submitted_summary, explanation.summary
+    differs = seen.values and (seen.zone_label, seen.values["risk_index"]) != (
+        today.zone_label,
+        today.values["risk_index"],
+    )
     context = {
         "title": assessment,
         "assessment": assessment,
         "explanation": explanation,
-        "bases": bases.describe(assessment.content),
+        "bases": bases.describe(assessment.content, screened=assessment.is_screened),
+        "lead": lead_in(assessment.dam.region),
         "choice": choice,
         "chosen": chosen,
         "differs_from_signed": differs and not assessment.is_draft,
@@ -127,8 +139,13 @@ def assessment_compare(request: Request, assessment_id: int) -> HttpResponse:
     context = {
         "title": _("Compare versions"),
         "choice": choice,
-        "versions": [(version, selectors.explain(version).result) for version in (old, new)],
-        "changes": [*contents.compare(old.content, new.content), *(row for row in files if row[1] != row[2])],
+        "versions": [(version, selectors.explain(version)) for version in (old, new)],
+        "figures": [(name, FIGURE_LABELS[name]) for name in in_order(lead_in(assessment.dam.region))],
+        "changes": [
+            *old.evidence.changes_to(new.evidence),
+            *contents.compare(old.content, new.content),
+            *(row for row in files if row[1] != row[2]),
+        ],
     }
     return render(request, "assessments/compare.html", context | _in_tab(assessment.dam))
 

@@ -7,6 +7,8 @@ from django.db.models import Q, QuerySet
 from django.utils.translation import gettext as _
 
 from apps.approvals.signable import PENDING, Status
+from apps.assessments.labels import grade_label
+from apps.assessments.policy.selectors import Policies
 from apps.core.money import shown_in_wan
 from apps.funding.models import Line, Payment, Programme, Project
 from apps.funding.sources import Source
@@ -34,6 +36,21 @@ def funded_elsewhere(programme: Programme) -> dict[int, Programme]:
     return {line.dam_id: line.programme for line in lines.select_related("programme__region").only("dam", "programme")}
 
 
+def grades_lacking(programme: Programme) -> dict[int, str]:
+    """By dam id, the grade that a funded line's amount needs under today's rules, where the ranked one is lower.
+
+    A line that an amendment takes over, with the same measure and no more money, has been approved already.
+    """
+    policies, lacking = Policies(), {}
+    earlier = Line.objects.funded().filter(programme=programme.amends_id or 0)
+    approved = dict(earlier.order_by().values_list("measure", "amount_fen"))
+    rows = programme.lines.funded().values_list("dam", "measure", "amount_fen", "entry__grade", "dam__region")
+    for dam, measure, fen, grade, place in rows:
+        if fen > approved.get(measure, -1) and (needed := policies.grade_lacking(grade, fen, programme.region, place)):
+            lacking[dam] = needed
+    return lacking
+
+
 def faults(programme: Programme) -> Iterator[str]:
     lines = list(programme.lines.select_related("entry", "planned").defer("entry__inputs", "entry__evaluation"))
     funded = [line for line in lines if line.measure_id]
@@ -45,6 +62,11 @@ def faults(programme: Programme) -> Iterator[str]:
         yield _("These departures from the plan need a reason: %(dams)s.") % {"dams": _named(bare)}
     if bare := [line for line in lines if line.is_mandatory and not line.measure_id and not line.interim_control]:
         yield _("These mandatory dams get no money, and need an interim control: %(dams)s.") % {"dams": _named(bare)}
+    lacking = grades_lacking(programme)
+    for grade in dict.fromkeys(lacking.values()):
+        short = [line for line in funded if lacking.get(line.dam_id) == grade]
+        message = _("For their amounts, these dams need evidence of the grade “%(grade)s” or better: %(dams)s.")
+        yield message % {"grade": grade_label(grade), "dams": _named(short)}
     elsewhere = funded_elsewhere(programme)
     # For a mandatory dam it is the author's own statement, which every signer acknowledges.
     marked = [line for line in lines if line.is_funded_elsewhere and line.planned and not line.is_mandatory]

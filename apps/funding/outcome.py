@@ -90,6 +90,8 @@ def obstacle(project: Project) -> str:
         or timezone.localdate(assessment.created_at) < project.accepted_on
     ):
         return str(_("The dam needs an approved assessment that was begun after the works were accepted."))
+    if assessment.is_screened:
+        return str(_("A screening cannot show what the works achieved. The dam needs an engineer's assessment."))
     later = Project.objects.filter(dam=project.dam_id, pk__gt=project.pk)
     if later.filter(accepted_on__lte=timezone.localdate(assessment.created_at)).exists():
         return str(_("The dam's approved assessment also covers later works, so it cannot show what these achieved."))

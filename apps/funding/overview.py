@@ -1,5 +1,6 @@
 """What a programme's page and its signers are shown, in a fixed number of queries."""
 
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
 from math import fsum
@@ -8,7 +9,13 @@ from typing import Any
 from django.db.models import F, QuerySet
 from django.utils.functional import cached_property
 
+from apps.approvals.signable import OPEN
+from apps.assessments.evidence import is_screened
+from apps.assessments.labels import Grade
 from apps.assessments.models import Assessment
+from apps.assessments.summary import shown
+from apps.core.text import number, rough
+from apps.funding.checks import grades_lacking
 from apps.funding.models import Line, Programme
 from apps.funding.sources import SHARE_FIELDS, Source
 
@@ -51,7 +58,7 @@ class Overview:
         # Totals come from bare values: a long programme's page shows only a few of its lines in full.
         self.programme = programme
         self._funded: list[Any] = list(
-            programme.lines.funded().values("life_risk", "economic_risk", "amount_fen", *SHARE_FIELDS)
+            programme.lines.funded().values("life_risk", "economic_risk", "amount_fen", *SHARE_FIELDS, "entry__grade")
         )
         self.funded_count = len(self._funded)
         self.departures = list(lines_of(programme).filter(pk__in=programme.lines.departures().values("pk")))
@@ -96,6 +103,30 @@ class Overview:
             return []
         now = dict(Assessment.objects.approved().filter(dam__in=outdated.values("dam")).values_list("dam", "pk"))
         return [(line, now.get(line.dam_id)) for line in lines_of(self.programme).filter(pk__in=outdated.values("pk"))]
+
+    @cached_property
+    def grades(self) -> list[tuple[str, int]]:
+        """The number of funded dams of each grade of evidence."""
+        counts = Counter(line["entry__grade"] for line in self._funded)
+        return [(grade, counts[grade]) for grade in (*Grade.values, "") if grade in counts]
+
+    @property
+    def has_screened(self) -> bool:
+        return any(is_screened(grade) for grade, _count in self.grades)
+
+    @property
+    def lives_saved(self) -> str:
+        return rough(self.life_risk) if self.has_screened else number(self.life_risk)
+
+    @property
+    def loss_avoided(self) -> str:
+        return shown("economic_risk", self.economic_risk, screened=self.has_screened)
+
+    @cached_property
+    def short_of_evidence(self) -> list[tuple[Line, str]]:
+        """The lines that keep an open programme from being approved, each with the grade that it needs."""
+        lacking = grades_lacking(self.programme) if self.programme.status in OPEN else {}
+        return [(line, lacking[line.dam_id]) for line in self.lines if line.dam_id in lacking] if lacking else []
 
     @cached_property
     def changes(self) -> list[Change]:

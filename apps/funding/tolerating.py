@@ -10,6 +10,7 @@ from django.utils.translation import gettext as _
 import damrisk
 from apps.assessments import labels, selectors
 from apps.assessments.criteria.selectors import CriteriaInForce
+from apps.assessments.evidence import SCREENED_GRADES
 from apps.assessments.models import Assessment
 from apps.dams.models import Dam
 from apps.funding.models import Retention
@@ -27,7 +28,8 @@ def evaluation(assessment: Assessment) -> damrisk.Evaluation:
 
 def no_longer_tolerable(dams: Any) -> list[int]:
     """Of a subquery of dams' ids, those whose approved assessment is in another zone under today's criteria."""
-    rows = list(Assessment.objects.approved().filter(dam__in=dams).select_related("dam__region"))
+    assessed = Assessment.objects.approved().filter(dam__in=dams).exclude(grade__in=SCREENED_GRADES)
+    rows = list(assessed.select_related("dam__region"))
     if not rows:
         return []
     sets = CriteriaInForce()
@@ -43,6 +45,8 @@ def tolerable_assessment(dam: Dam) -> Assessment:
     assessment = Assessment.objects.approved().filter(dam=dam).first()
     if assessment is None:
         raise ValidationError(_("A risk can be kept only on an approved assessment, and this dam has none."))
+    if assessment.is_screened:
+        raise ValidationError(_("A screening cannot show that a risk is tolerable. Have the dam assessed first."))
     if (zone := evaluation(assessment).zone) != damrisk.Zone.TOLERABLE:
         raise ValidationError(
             _("Only a tolerable risk is kept by a decision. This dam's zone is: %(zone)s.")

@@ -15,6 +15,22 @@ from apps.portfolio.scenarios.api import ScenarioViewSet
 from apps.portfolio.studies.api import RankStudyViewSet
 
 
+class ScreenedFields(ModelSerializer):
+    """What an entry says of its evidence."""
+
+    NAMES = ("grade", "evidence_source", "evidence_date", "zone_low", "zone_high", "ranges")
+
+    evidence_source = serializers.CharField(source="evidence.source", default="")
+    evidence_date = serializers.DateField(source="evidence.date", default=None, allow_null=True)
+    zone_low = serializers.CharField(source="summary.zone_low", allow_null=True, help_text="Of a screened dam.")
+    zone_high = serializers.CharField(source="summary.zone_high", allow_null=True)
+    ranges = serializers.DictField(
+        source="summary.ranges",
+        child=serializers.ListField(child=serializers.FloatField()),
+        help_text="The low and high ends of a screened dam's figures.",
+    )
+
+
 class RunSerializer(ModelSerializer):
     status = serializers.CharField(source="job.status", read_only=True, help_text="The status of the run's job.")
     years: Any = serializers.SlugRelatedField(
@@ -39,7 +55,7 @@ class RunSerializer(ModelSerializer):
         }
 
 
-class EntrySerializer(ModelSerializer):
+class EntrySerializer(ScreenedFields):
     rank = serializers.SerializerMethodField(help_text="By the quantity in `by`; null if that is unknown.")
     index_band = serializers.CharField(source="result.index_band", allow_null=True)
     zone = serializers.CharField(source="result.zone", allow_null=True)
@@ -68,6 +84,7 @@ class EntrySerializer(ModelSerializer):
             "zones",
             "governing",
             "missing",
+            *ScreenedFields.NAMES,
             "inputs",
         )
 
@@ -92,7 +109,7 @@ class RunViewSet(RunsOverTime):
         parameters=[
             OpenApiParameter("by", enum=Quantity.values),
             OpenApiParameter("region", int),
-            *map(OpenApiParameter, ("search", "zone", "index_band", "assessed")),
+            *map(OpenApiParameter, ("search", "zone", "grade", "index_band", "assessed", "lacks")),
         ],
     )
     @action(detail=True, filter_backends=[])

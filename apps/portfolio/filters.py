@@ -1,11 +1,12 @@
 from typing import Any
 
 import django_filters
+from django import forms
 from django.db.models import QuerySet
 from django.utils.translation import gettext_lazy as _
 
 from apps.accounts.fields import RegionFilter
-from apps.assessments.labels import NOT_EVALUATED, Band, Zone
+from apps.assessments.labels import GRADE_FILTER_CHOICES, NOT_EVALUATED, NOT_STATED, ZONE_CHOICES, Band
 from apps.core.lists import SearchFilter
 from apps.portfolio.models import EntryQuerySet, Quantity, RankingRun
 
@@ -23,12 +24,30 @@ class EntryFilter(django_filters.FilterSet):
     search = SearchFilter("code", "name")
     region = RegionFilter()
     zone = django_filters.ChoiceFilter(
-        choices=[*Zone.choices, (NO_ZONE, NOT_EVALUATED)], method="in_zone", label=_("Risk zone")
+        choices=[*ZONE_CHOICES, (NO_ZONE, NOT_EVALUATED)], method="in_zone", label=_("Risk zone")
     )
-    index_band = django_filters.ChoiceFilter(choices=Band.choices, label=_("Index band"))
+    grade = django_filters.ChoiceFilter(choices=GRADE_FILTER_CHOICES, method="of_grade", label=_("Grade of evidence"))
+    index_band = django_filters.ChoiceFilter(choices=Band.choices, widget=forms.HiddenInput())
+    lacks = django_filters.ChoiceFilter(choices=Quantity.choices, method="lacking", widget=forms.HiddenInput())
+    incomplete = django_filters.BooleanFilter("has_incomplete_assessment", widget=forms.HiddenInput())
     assessed = django_filters.ChoiceFilter(
         choices=[("yes", _("Yes")), ("no", _("No"))], method="has_assessment", label=_("Has an assessment")
     )
+
+    def __init__(self, data: Any = None, *args: Any, usual_order: str = "", **options: Any) -> None:
+        """`usual_order` is the quantity that "Rank by" shows until another is chosen."""
+        if usual_order and not data.get("by"):
+            data = data.copy()
+            data["by"] = usual_order
+        super().__init__(data, *args, **options)
+        if usual_order:
+            self.form.initial["by"] = usual_order
+
+    def of_grade(self, rows: EntryQuerySet, name: str, value: str) -> QuerySet[Any]:
+        return rows.filter(grade="", assessment__isnull=False) if value == NOT_STATED else rows.filter(grade=value)
+
+    def lacking(self, rows: EntryQuerySet, name: str, value: str) -> QuerySet[Any]:
+        return rows.lacking(value)
 
     def has_assessment(self, rows: EntryQuerySet, name: str, value: str) -> QuerySet[Any]:
         return rows.filter(assessment__isnull=value == "no")

@@ -12,6 +12,9 @@ class RankingForm(EditorRegionForm):
         widget=forms.RadioSelect,
         choices=[
             (RankingRun.Basis.OFFICIAL, _("Official: approved assessments only")),
-            (RankingRun.Basis.WORKING, _("Working: drafts too, where a dam has one")),
+            (
+                RankingRun.Basis.WORKING,
+                _("Working: the best evidence for each dam, drafts and today's screening included"),
+            ),
         ],
     )

@@ -1,6 +1,8 @@
 """The columns of runs and of their entries."""
 
+from dataclasses import replace
 from functools import partial
+from operator import attrgetter
 from typing import Any
 
 from django.utils.html import format_html, format_html_join
@@ -8,12 +10,12 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from apps.accounts.models import own_name
-from apps.assessments import labels
-from apps.assessments.templatetags.risk import zone_badge
+from apps.assessments import columns, labels
+from apps.assessments.summary import ZONE_LABEL, in_order
 from apps.core.exports import Sheet
 from apps.core.lists import Column
 from apps.core.templatetags.ui import badge
-from apps.core.text import WAN, moment, number, rescale, scientific
+from apps.core.text import moment
 from apps.portfolio.models import Quantity, RankingEntry, RankingRun
 
 RUN_COLUMNS = [
@@ -37,9 +39,12 @@ RANK_LABELS = {
 }
 
 
+_SUMMARY = attrgetter("summary")
+
+
 def _zone_cell(entry: RankingEntry) -> str:
     return format_html(
-        '{} <small class="text-body-secondary">{}</small>', zone_badge(entry.zone), entry.get_governing_display()
+        '{} <small class="text-body-secondary">{}</small>', entry.summary.zone_badge, entry.get_governing_display()
     )
 
 
@@ -47,21 +52,11 @@ def _index_cell(entry: RankingEntry) -> str:
     if entry.risk_index is None:
         missing = gettext("Missing: %(inputs)s") % {"inputs": labels.inputs(entry.missing)}
         return format_html('<small class="text-body-secondary text-wrap">{}</small>', missing)
-    return format_html("<b>{}</b>", number(entry.risk_index))
+    return entry.summary.cell("risk_index")
 
 
 def _kind_zone(kind: str, entry: RankingEntry) -> Any:
-    return labels.zone_label(entry.evaluation["zones"][kind])
-
-
-def _kind_marks(entry: RankingEntry) -> str:
-
-    marks = (
-        (zone or "neutral", f"{labels.Kind(kind).label}: {labels.zone_label(zone)}", labels.KIND_LETTERS[kind])
-        for kind, zone in entry.evaluation["zones"].items()
-    )
-    letters = format_html_join("", '<abbr class="badge kind-mark tone-{}" title="{}">{}</abbr>', marks)
-    return format_html('<span class="text-nowrap">{}</span>', letters)
+    return labels.zone_label(labels.SCREENED if entry.is_screened else entry.evaluation["zones"][kind])
 
 
 def rank_column(quantity: Quantity) -> Column:
@@ -69,25 +64,36 @@ def rank_column(quantity: Quantity) -> Column:
     return Column(RANK_LABELS[quantity], name, numeric=True, ascending=True)
 
 
-FIGURE_COLUMNS = [
-    Column(_("Failure probability (per year)"), "failure_probability", show=scientific, numeric=True),
-    Column(_("Consequence score L"), "consequence_score", numeric=True),
-    Column(_("Risk index R"), "risk_index", cell=_index_cell, numeric=True),
-    Column(_("Index band"), "index_band", sort="risk_index"),
-    Column(_("Expected life loss (people per year)"), "life_risk", show=scientific, numeric=True),
-    Column(
-        _("Expected economic loss (10,000 yuan per year)"),
-        lambda entry: rescale(entry.economic_risk, divisor=WAN),
-        sort="economic_risk",
-        numeric=True,
-    ),
-    Column(_("Risk zone"), lambda entry: labels.zone_label(entry.zone), cell=_zone_cell, sort="zone_severity"),
-    Column(_("Zone by kind"), _kind_marks, in_export=False),
-    Column(_("Governing kind"), "governing", on_page=False),
-    *(Column(kind.label, partial(_kind_zone, kind), on_page=False) for kind in labels.Kind),
-    Column(_("Missing for the risk index"), lambda entry: labels.inputs(entry.missing), on_page=False),
-    Column(_("Assessment status"), "assessment_status", on_page=False),
-]
+def standing_columns(path: str = "", label: Any = ZONE_LABEL) -> list[Column]:
+    """The zone and the grade, of an entry or of the one at `path`, such as "entry."."""
+    field = path.replace(".", "__")
+    return [
+        columns.zone_column(attrgetter(f"{path}summary"), label, sort=f"{field}zone_severity"),
+        columns.grade_column(attrgetter(f"{path}shown_grade")),
+    ]
+
+
+def figure_columns(lead: str) -> list[Column]:
+    """The leading figure, one zone and the grade, then the other figures. Secondary ones are only exported."""
+    figures = {name: columns.figure_column(name, _SUMMARY, sort=name) for name in in_order(lead)}
+    figures["risk_index"] = replace(figures["risk_index"], cell=_index_cell)
+    first, *others = figures.values()
+    zone, grade = standing_columns()
+    return [
+        first,
+        replace(zone, cell=_zone_cell),
+        grade,
+        *others,
+        Column(_("Consequence score L"), "consequence_score", on_page=False),
+        Column(_("Index band"), "index_band", on_page=False),
+        Column(_("Governing kind"), "governing", on_page=False),
+        *(Column(kind.label, partial(_kind_zone, kind), on_page=False) for kind in labels.Kind),
+        Column(_("Missing for the risk index"), lambda entry: labels.inputs(entry.missing), on_page=False),
+        Column(_("Assessment status"), "assessment_status", on_page=False),
+        Column(_("source of the figures"), lambda entry: entry.evidence.get("source"), on_page=False),
+        Column(_("date of the figures"), lambda entry: entry.evidence.get("date"), on_page=False),
+        *columns.range_columns(_SUMMARY),
+    ]
 
 
 def entry_columns(by: Quantity) -> list[Column]:
@@ -97,18 +103,26 @@ def entry_columns(by: Quantity) -> list[Column]:
         Column(_("code"), "code", on_page=False),
         Column(_("name"), "name", cell=str, link=RankingEntry.get_absolute_url),
         Column(_("region"), "region_name", show=own_name),
-        *FIGURE_COLUMNS,
+        *figure_columns(by),
         *(rank_column(quantity) for quantity in Quantity if quantity != by),
     ]
 
 
-DAM_ENTRY_COLUMNS = [
-    Column(_("Ranking"), lambda entry: str(entry.run), link=RankingEntry.get_absolute_url, sort="run"),
-    Column(_("basis"), "run.basis"),
-    Column(_("finished"), "run.finished_at"),
-    *map(rank_column, Quantity),
-    *FIGURE_COLUMNS,
-]
+def dam_entry_columns(lead: Quantity) -> list[Column]:
+    return [
+        Column(_("Ranking"), lambda entry: str(entry.run), link=RankingEntry.get_absolute_url, sort="run"),
+        Column(_("basis"), "run.basis"),
+        Column(_("finished"), "run.finished_at"),
+        rank_column(lead),
+        *figure_columns(lead),
+        *(rank_column(quantity) for quantity in Quantity if quantity != lead),
+    ]
+
+
+def rank_tiles(entry: RankingEntry, lead: Quantity) -> list[tuple[str, Any, int | None]]:
+    """Each quantity with its label and the dam's rank, the leading one first."""
+    quantities = sorted(Quantity, key=lambda quantity: quantity != lead)
+    return [(quantity.value, RANK_LABELS[quantity], getattr(entry, f"rank_{quantity}")) for quantity in quantities]
 
 
 def about_sheet(run: RankingRun) -> Sheet:

@@ -1,29 +1,70 @@
-"""What a run's entries add up to: dams per zone, the F–N chart, and where the three orders disagree."""
+"""What a run's entries add up to: the leading figure, dams per zone, the F–N chart, and where orders disagree."""
 
 import math
+from dataclasses import dataclass
 from typing import Any
 
 from django.db.models import Count, Max, Q
 from django.db.models.functions import Floor, Ln
 from django.urls import reverse
+from django.utils.translation import gettext as _
 
 import damrisk
 from apps.assessments.charts import frequency_chart
-from apps.assessments.labels import ZONE_COLOURS, Zone, zone_label
+from apps.assessments.labels import COUNTED_ZONES, SCREENED, Quantity, Zone, zone_colour, zone_label
 from apps.core.charts import Figure, plain
+from apps.core.text import number
 from apps.portfolio.filters import NO_ZONE
 from apps.portfolio.models import EntryQuerySet, RankingRun
 
 _ALL_POINTS_UP_TO = 1500
 _CELLS_PER_DECADE = 12
 _TOP_SHARE = 0.1
+_ROUGH_POINT = "%{text}<br>N ≈ %{x:,.2~r}; F ≈ %{y:.1e}"
+
+
+@dataclass(frozen=True)
+class Lead:
+    """The quantity that orders some entries, and how many assessed dams lack the one that the region prefers."""
+
+    quantity: Quantity
+    preferred: Quantity
+    lacking: int
+
+    @property
+    def is_fallback(self) -> bool:
+        return self.quantity != self.preferred
+
+    @property
+    def notice(self) -> str:
+        words = {"figure": str(self.preferred.label).lower(), "count": number(self.lacking)}
+        if self.is_fallback:
+            return _("No dam here has a figure for %(figure)s, so the risk index R leads instead.") % words
+        if self.lacking and self.preferred != Quantity.RISK_INDEX:
+            return (
+                _(
+                    "Assessed dams with no figure for %(figure)s: %(count)s. They have no rank by it, "
+                    "which does not mean that their risk is low."
+                )
+                % words
+            )
+        return ""
+
+
+def lead_of(entries: EntryQuerySet, preferred: Quantity) -> Lead:
+    counts = entries.aggregate(
+        known=Count(f"rank_{preferred}"),
+        indexed=Count("rank_risk_index"),
+        lacking=Count("assessment", filter=Q(**{f"rank_{preferred}": None})),
+    )
+    quantity = Quantity.RISK_INDEX if counts["indexed"] and not counts["known"] else preferred
+    return Lead(quantity, preferred, counts["lacking"])
 
 
 def zone_counts(entries: EntryQuerySet) -> list[dict[str, Any]]:
     counts = dict(entries.order_by().values_list("zone").annotate(Count("pk")))
-    return [
-        {"zone": zone, "filter": zone or NO_ZONE, "count": counts.get(zone, 0)} for zone in (*reversed(Zone.values), "")
-    ]
+    zones = [zone for zone in COUNTED_ZONES if zone != SCREENED or zone in counts]
+    return [{"zone": zone, "filter": zone or NO_ZONE, "count": counts.get(zone, 0)} for zone in zones]
 
 
 def societal_chart(run: RankingRun, entries: EntryQuerySet) -> tuple[Figure, int, bool]:
@@ -39,19 +80,29 @@ def societal_chart(run: RankingRun, entries: EntryQuerySet) -> tuple[Figure, int
     )
     address = reverse("portfolio:entry", args=[0]).replace("/0/", "/{}/")
     series = []
-    for zone in Zone.values:
+    for zone in (SCREENED, *Zone.values):
         if own := [point for point in points if point[2] == zone]:
             trace = {
                 "name": str(zone_label(zone)),
                 "mode": "markers",
-                "marker": {"color": ZONE_COLOURS[zone], "size": 6, "opacity": 0.75},
+                "marker": marker(zone),
                 "text": [plain(point[4] or point[5]) for point in own],
                 "customdata": [address.format(point[3]) for point in own],
-                "hovertemplate": "%{text}<br>N = %{x:,.3~r}; F = %{y:.2e}",
-                "showlegend": False,
+                "hovertemplate": _ROUGH_POINT if zone == SCREENED else "%{text}<br>N = %{x:,.3~r}; F = %{y:.2e}",
+                "showlegend": zone == SCREENED,
             }
             series.append(([point[:2] for point in own], trace))
     return frequency_chart(damrisk.Kind.SOCIETAL, run.criteria_used, series, height=310), plotted, merged
+
+
+def marker(zone: str) -> dict[str, Any]:
+    """A screened dam's is hollow, and in no zone's colour."""
+    return {
+        "color": zone_colour(zone),
+        "size": 6,
+        "opacity": 0.8,
+        "symbol": "circle-open" if zone == SCREENED else "circle",
+    }
 
 
 def _cell(field: str) -> Floor:

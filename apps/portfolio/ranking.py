@@ -1,19 +1,22 @@
 """Evaluating and ranking a run's dams into rows ready to store."""
 
-from collections.abc import Callable
+import gc
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
 import damrisk
-from apps.assessments import content as contents
-from apps.assessments.models import Assessment
+from apps.assessments.evidence import is_screened
+from apps.assessments.labels import SCREENED
+from apps.assessments.spread import Screened, spreads
 from apps.core.documents import to_json
 from apps.dams.models import Dam
+from apps.portfolio.best_evidence import figures_for
 from apps.portfolio.fingerprints import RankingDigest
 from apps.portfolio.models import Quantity, RankingRun
 
 _FIGURES = ("failure_probability", "consequence_score", *Quantity.values)
-_UNASSESSED: Any = (None, "", {"modes": []})
 
 
 @dataclass(frozen=True)
@@ -22,32 +25,54 @@ class Ranking:
     fingerprint: str
 
 
+@contextmanager
+def _without_collecting() -> Iterator[None]:
+    """A ranking holds a million objects and makes no cycles. Searching them for garbage takes a third of its time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+@_without_collecting()
 def rank_dams(run: RankingRun, progress: Callable[[float], None]) -> Ranking:
-    dams = Dam.objects.under(run.region).standing()
-    every = Assessment.objects.filter(dam__in=dams).order_by()
-    used = every.approved() if run.basis == RankingRun.Basis.OFFICIAL else every.working()
-    assessments = {dam_id: found for dam_id, *found in used.values_list("dam", "pk", "status", "content")}
+    dams, criteria = Dam.objects.under(run.region).standing(), run.criteria_used
     listed = sorted(dams.values_list("code", "name", "pk", "region", "region__full_name", "capacity_m3"))
-    rows = []
+    sites = {pk: (place.split(" / ")[0], capacity) for _code, _name, pk, _region, place, capacity in listed}
+    chosen = figures_for(run, dams, sites, lambda share: progress(0.4 * share))
+    rows, screened = [], {}
     for done, (code, name, dam_id, region_id, region_name, capacity) in enumerate(listed):
         if done % 500 == 0:
-            progress(0.9 * done / len(listed))
-        assessment_id, status, content = assessments.get(dam_id, _UNASSESSED)
-        risk = contents.dam_risk(content, province=region_name.split(" / ")[0], capacity_m3=capacity)
+            progress(0.4 + 0.5 * done / len(listed))
+        figures = chosen.pop(dam_id)
+        (risk, result), grade = figures.evaluated(criteria), figures.stated.grade
+        if is_screened(grade):
+            screened[done] = Screened(figures.content, grade, capacity, result)
         rows.append(
             {
                 "run_id": run.pk,
                 "dam_id": dam_id,
                 "region_id": region_id,
-                "assessment_id": assessment_id,
-                "assessment_status": status,
+                "assessment_id": figures.assessment_id,
+                "assessment_status": figures.status,
+                "has_incomplete_assessment": figures.replaces_incomplete,
                 "code": code,
                 "name": name,
                 "region_name": region_name,
                 "inputs": to_json(risk.to_dict()),
-                **_result_columns(damrisk.evaluate(risk, run.criteria_used)),
+                "grade": grade,
+                "evidence": figures.stated.to_dict() if figures.stated else {},
+                **_result_columns(result),
+                **(_in_place_of_zones(result) if is_screened(grade) else {}),
             }
         )
+    for position, spread in zip(screened, spreads(list(screened.values()), criteria), strict=True):
+        rows[position]["evidence"] |= spread
+    for row in rows:
+        row["evidence"] = to_json(row["evidence"])
     for quantity in Quantity.values:
         for row, rank in zip(rows, damrisk.competition_ranks([row[quantity] for row in rows]), strict=True):
             row[f"rank_{quantity}"] = rank
@@ -60,6 +85,7 @@ def _result_columns(result: damrisk.Evaluation) -> dict[str, Any]:
         **{name: getattr(result, name) for name in _FIGURES},
         "index_band": str(result.index_band or ""),
         "zone": str(result.zone or ""),
+        "best_zone": "",
         "zone_severity": result.zone.severity if result.zone else None,
         "governing": str(result.governing or ""),
         "societal_zone": str(societal.zone) if societal else "",
@@ -69,9 +95,18 @@ def _result_columns(result: damrisk.Evaluation) -> dict[str, Any]:
     }
 
 
+def _in_place_of_zones(result: damrisk.Evaluation) -> dict[str, Any]:
+    return {
+        **dict.fromkeys(("zone", "societal_zone"), SCREENED),
+        **dict.fromkeys(("index_band", "governing"), ""),
+        "best_zone": str(result.zone or ""),
+        "zone_severity": None,
+    }
+
+
 def _fingerprint(run: RankingRun, rows: list[dict[str, Any]]) -> str:
     digest = RankingDigest(run.criteria)
     for row in rows:
         ranks = [row[f"rank_{quantity}"] for quantity in Quantity.values]
-        digest.add(row["dam_id"], ranks, row["inputs"], row["evaluation"])
+        digest.add(row["dam_id"], ranks, row["inputs"], row["evaluation"], row["evidence"])
     return digest.fingerprint

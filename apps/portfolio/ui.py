@@ -5,15 +5,17 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from apps.accounts.models import User
+from apps.assessments.policy.selectors import lead_in
 from apps.core.navigation import DAM_PANELS, DAM_TABS, HOME_TASKS, MAIN_MENU, Link, Panel, Task
 from apps.core.roles import EDITORS
 from apps.dams.models import Dam
+from apps.portfolio.lists import rank_tiles
 from apps.portfolio.models import RankingEntry, RankingSchedule
 
 
 def _latest_rank(user: User, dam: Dam) -> dict[str, Any] | None:
     entry = RankingEntry.objects.visible_to(user).filter(dam=dam).select_related("run").order_by("-run_id").first()
-    return {"entry": entry} if entry else None
+    return {"entry": entry, "ranks": rank_tiles(entry, lead_in(dam.region))} if entry else None
 
 
 @HOME_TASKS.add

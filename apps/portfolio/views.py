@@ -11,8 +11,8 @@ from django.utils.translation import gettext_lazy as _
 import damrisk
 from apps.accounts.http import Request
 from apps.assessments.explanation import Explanation
-from apps.assessments.labels import KIND_LETTERS
 from apps.assessments.models import Assessment
+from apps.assessments.policy.selectors import lead_in
 from apps.core.caching import remembered
 from apps.core.forms import form_page
 from apps.core.lists import Listing, list_page
@@ -31,7 +31,7 @@ def run_list(request: Request) -> HttpResponse:
         Listing(request, runs, lists.RUN_COLUMNS, RunFilter),
         title=_("Rankings"),
         actions=[*start, (_("Ranking schedules"), reverse("portfolio:schedules"))],
-        empty=_("There are no rankings yet. Once dams have probabilities and consequences, an engineer can start one."),
+        empty=_("There are no rankings yet. Once the register has dams, an engineer can start one."),
     )
 
 
@@ -54,18 +54,23 @@ def run_detail(request: Request, rankingrun_id: int) -> HttpResponse:
     run = RankingRun.objects.select_related("job").get_visible(request.user, rankingrun_id)
     if not run.finished_at:
         return render(request, "portfolio/pending.html", {"title": run, "job": run.job})
-    by = Quantity(asked) if (asked := request.GET.get("by")) in Quantity.values else Quantity.RISK_INDEX
     entries = RankingEntry.objects.visible_to(request.user).filter(run=run)
 
     def kept(part: str, compute: Callable[[], Any]) -> Callable[[], Any]:
         return partial(remembered, ["run", part, run.pk, run.fingerprint, request.user.scope_key], compute)
 
+    usual = lead_in(run.region)
+    lead = kept(f"lead {usual}", partial(overview.lead_of, entries, usual))()
+    by = Quantity(asked) if (asked := request.GET.get("by")) in Quantity.values else lead.quantity
+    # The notice is about the order that is shown.
+    shown = lead if by == lead.quantity else kept(f"lead {by}", partial(overview.lead_of, entries, by))()
+    filters: Any = partial(EntryFilter, usual_order=lead.quantity.value)
     allocate = (_("Allocate a budget"), reverse("portfolio:scenario_start", args=[run.pk]))
     edits = [allocate]
     if run.basis == RankingRun.Basis.OFFICIAL:
         edits.append((_("Mark as the ranking of a year"), reverse("portfolio:mark_year", args=[run.pk])))
     compare = (_("Compare with another ranking"), reverse("portfolio:compare", args=[run.pk]))
-    listing = Listing(request, entries.ranked_by(by).defer("inputs"), lists.entry_columns(by), EntryFilter)
+    listing = Listing(request, entries.ranked_by(by).defer("inputs"), lists.entry_columns(by), filters)
     return list_page(
         listing,
         title=str(run),
@@ -73,11 +78,12 @@ def run_detail(request: Request, rankingrun_id: int) -> HttpResponse:
         sheets=lambda: [listing.sheet(gettext("Ranking")), lists.about_sheet(run)],
         run=run,
         actions=[*edits, compare] if request.user.holds(EDITORS, run.region) else [compare],
-        kind_letters=[(letter, kind.label) for kind, letter in KIND_LETTERS.items()],
+        lead=shown if shown.quantity == by else overview.Lead(by, by, shown.lacking),
         criteria_title=gettext(run.criteria["title"]),
         is_partial=not request.user.holds(READERS, run.region),
         # Callables, so that an export does not compute them.
         unassessed=kept("unassessed", entries.filter(assessment=None).count),
+        incomplete=kept("incomplete", entries.filter(has_incomplete_assessment=True).count),
         zones=kept("zones", partial(overview.zone_counts, entries)),
         societal=kept("societal", partial(overview.societal_chart, run, entries)),
         disagreements=kept("disagreements", partial(overview.disagreements, run, entries)),
@@ -86,13 +92,20 @@ def run_detail(request: Request, rankingrun_id: int) -> HttpResponse:
 
 def entry_detail(request: Request, rankingentry_id: int) -> HttpResponse:
     entry = RankingEntry.objects.get_visible(request.user, rankingentry_id)
-    explanation = Explanation(damrisk.DamRisk.from_dict(entry.inputs), entry.result, entry.run.criteria_used)
-    return render(request, "portfolio/entry.html", {"title": entry, "entry": entry, "explanation": explanation})
+    risk, lead = damrisk.DamRisk.from_dict(entry.inputs), lead_in(entry.run.region)
+    context = {
+        "title": entry,
+        "entry": entry,
+        "explanation": Explanation(risk, entry.result, entry.run.criteria_used, entry.grade, entry.evidence),
+        "lead": lead,
+        "ranks": lists.rank_tiles(entry, lead),
+    }
+    return render(request, "portfolio/entry.html", context)
 
 
 def dam_rankings(request: Request, dam_id: int) -> HttpResponse:
     dam = Dam.objects.get_visible(request.user, dam_id)
     entries = RankingEntry.objects.visible_to(request.user).filter(dam=dam).select_related("run").order_by("-run_id")
-    listing = Listing(request, entries, lists.DAM_ENTRY_COLUMNS)
+    listing = Listing(request, entries, lists.dam_entry_columns(lead_in(dam.region)))
     empty = _("This dam is in no ranking yet.")
     return list_page(listing, title=_("Rankings"), template="dams/list_tab.html", dam=dam, empty=empty)

@@ -8,12 +8,15 @@ from django.http import Http404
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
 
 from apps.accounts.http import Request
 from apps.accounts.models import Region, User, own_name
 from apps.approvals.models import Approval
 from apps.approvals.signable import kind_choices
+from apps.assessments.policy.selectors import lead_in
 from apps.assessments.selectors import needing_assessment
+from apps.assessments.summary import FIGURE_LABELS
 from apps.core.caching import remembered
 from apps.core.navigation import Task
 from apps.dams.models import Dam
@@ -26,6 +29,11 @@ from apps.portfolio.models.rankings import RunQuerySet
 
 CHART_HEIGHT = 240
 _WORST = 10
+_WORST_TITLES = {
+    Quantity.LIFE_RISK: gettext_lazy("Most expected deaths"),
+    Quantity.RISK_INDEX: gettext_lazy("Highest risk index"),
+    Quantity.ECONOMIC_RISK: gettext_lazy("Highest expected economic loss"),
+}
 
 
 def chosen_region(request: Request) -> tuple[Region | None, list[Region]]:
@@ -68,21 +76,28 @@ def run_key(run: RankingRun, region: Region) -> list[Any]:
 
 
 def ranking_figures(run: RankingRun, region: Region) -> dict[str, Any]:
+    preferred = lead_in(region)
+
     def compute() -> dict[str, Any]:
         entries = entries_in(run, region)
         societal, plotted, merged = overview.societal_chart(run, entries)
         societal["layout"] |= {"height": CHART_HEIGHT, "margin": {"l": 50, "r": 10, "t": 24, "b": 36}}
         societal["layout"]["font"]["size"] = 10
-        first = entries.exclude(rank_risk_index=None).ranked_by(Quantity.RISK_INDEX).values("pk")[:_WORST]
-        ranked = RankingEntry.objects.filter(pk__in=first).ranked_by(Quantity.RISK_INDEX)
-        shown = ("pk", "name", "code", "region_name", "rank_risk_index", "failure_probability", "risk_index", "zone")
+        lead = overview.lead_of(entries, preferred)
+        first = entries.exclude(**{f"rank_{lead.quantity}": None}).ranked_by(lead.quantity).values("pk")[:_WORST]
+        ranked = RankingEntry.objects.filter(pk__in=first).ranked_by(lead.quantity).defer("inputs", "evaluation")
+        beside = Quantity.LIFE_RISK if lead.quantity == Quantity.RISK_INDEX else Quantity.RISK_INDEX
         return {
+            "lead": lead,
+            "worst_title": str(_WORST_TITLES[lead.quantity]),
+            "figures": [(name.value, str(FIGURE_LABELS[name])) for name in (lead.quantity, beside)],
+            "incomplete": entries.filter(has_incomplete_assessment=True).count(),
             "zones": overview.zone_counts(entries),
-            "worst": [row | {"place": own_name(row["region_name"])} for row in ranked.values(*shown)],
+            "worst": [(getattr(row, f"rank_{lead.quantity}"), own_name(row.region_name), row) for row in ranked],
             "societal": {"figure": societal, "plotted": plotted, "merged": merged},
         }
 
-    return remembered(["dashboard", *run_key(run, region)], compute)
+    return remembered(["dashboard", *run_key(run, region), preferred], compute)
 
 
 def register_of(region: Region) -> dict[str, Any]:

@@ -4,23 +4,22 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
-from django.db.models import Case, Count, F, FilteredRelation, Max, Q, QuerySet, When
-from django.db.models.functions import Floor
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from apps.accounts.models import Region
-from apps.assessments.labels import ZONE_COLOURS, Zone, zone_label
+from apps.assessments.labels import SCREENED, Zone, zone_label
 from apps.core import charts
 from apps.core.caching import remembered
 from apps.dams.models import Dam
 from apps.portfolio.models import RankingRun
-from apps.reports.dashboard import CHART_HEIGHT, run_key
+from apps.portfolio.overview import marker
+from apps.reports.dashboard import CHART_HEIGHT, entries_in, run_key
 
 ALL_POINTS_UP_TO = 1500
 _CELLS_ACROSS = 40
-_MILDEST_FIRST = ("", *Zone.values)
-_ABOVE_ANY_ID = 2**48
+# A screened dam may be in any zone, so it shows before those that are known to be safe enough.
+_MILDEST_FIRST = ("", *Zone.values[:2], SCREENED, *Zone.values[2:])
 
 
 @dataclass(frozen=True)
@@ -36,30 +35,27 @@ def dam_map(run: RankingRun, region: Region, register: dict[str, Any]) -> DamMap
 
 
 def _dam_map(run: RankingRun, region: Region) -> DamMap:
-    standing = Dam.objects.under(region).standing().order_by()
-    has_place = Q(longitude__isnull=False, latitude__isnull=False)
-    counts = standing.aggregate(placed=Count("pk", filter=has_place), unplaced=Count("pk", filter=~has_place))
-    in_run = Q(ranking_entries__run=run, ranking_entries__region__in=list(Region.objects.under(region)))
-    dams = standing.filter(has_place).alias(entry=FilteredRelation("ranking_entries", condition=in_run))
-    if is_thinned := counts["placed"] > ALL_POINTS_UP_TO:
-        dams = dams.filter(pk__in=_worst_of_each_cell(dams, counts["placed"]))
-    points = list(dams.order_by("pk").values_list("pk", "longitude", "latitude", "name", "code", "entry__zone"))
-    return DamMap(_figure(points) if points else None, counts["unplaced"], is_thinned)
+    # Joined here: a database without statistics scans the ranking's entries once for every dam.
+    zones = dict(entries_in(run, region).order_by().values_list("dam", "zone"))
+    dams = Dam.objects.under(region).standing().order_by().values_list("pk", "longitude", "latitude", "name", "code")
+    points = sorted((*dam, zones.get(dam[0], "")) for dam in dams if None not in dam[1:3])
+    unplaced = len(dams) - len(points)
+    if is_thinned := len(points) > ALL_POINTS_UP_TO:
+        points = _worst_of_each_cell(points)
+    return DamMap(_figure(points) if points else None, unplaced, is_thinned)
 
 
-def _worst_of_each_cell(dams: QuerySet[Any], count: int) -> list[int]:
-    """One dam for each cell of a grid: that in the worst zone, so that thinning hides no danger."""
-    tail = count // 100  # a few mistyped coordinates must not coarsen the grid
+def _worst_of_each_cell(points: list[Any]) -> list[Any]:
+    """One dam for each cell of a grid: that in the worst zone, so that thinning hides no known danger."""
+    tail = len(points) // 100  # a few mistyped coordinates must not coarsen the grid
 
-    def extent(field: str) -> Any:
-        values = dams.values_list(field, flat=True)
-        return values.order_by(f"-{field}")[tail] - values.order_by(field)[tail]
+    def extent(axis: int) -> float:
+        values: list[float] = sorted(point[axis] for point in points)
+        return values[-1 - tail] - values[tail]
 
-    size = max(extent("longitude"), extent("latitude")) / _CELLS_ACROSS or 1
-    zones = (When(entry__zone=zone, then=order * _ABOVE_ANY_ID) for order, zone in enumerate(_MILDEST_FIRST))
-    cells = dams.values(x=Floor(F("longitude") / size), y=Floor(F("latitude") / size))
-    worst = cells.annotate(worst=Max(Case(*zones, default=0) + F("pk"))).values_list("worst", flat=True)
-    return [zone_and_id % _ABOVE_ANY_ID for zone_and_id in worst]
+    size = max(extent(1), extent(2)) / _CELLS_ACROSS or 1
+    in_order = sorted(points, key=lambda point: _MILDEST_FIRST.index(point[5]))
+    return sorted({(point[1] // size, point[2] // size): point for point in in_order}.values())
 
 
 def _figure(points: list[Any]) -> charts.Figure:
@@ -74,11 +70,11 @@ def _figure(points: list[Any]) -> charts.Figure:
             "y": [point[2] for point in own],
             "text": [charts.plain(point[3] or point[4]) for point in own],
             "customdata": [address.format(point[0]) for point in own],
-            "marker": {"color": ZONE_COLOURS.get(zone, charts.MUTED), "size": 6, "opacity": 0.8},
+            "marker": marker(zone),
             "hovertemplate": "%{text}",
         }
         for zone in _MILDEST_FIRST
-        if (own := [point for point in points if (point[5] or "") == zone])
+        if (own := [point for point in points if point[5] == zone])
     ]
     # A degree of longitude is cos(latitude) times as long as one of latitude.
     latitude = sum(point[2] for point in points) / len(points)

@@ -7,16 +7,18 @@ from datetime import date
 from django.db import models
 from django.urls import reverse
 from django.utils import timezone
-from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from apps.accounts.models import User
 from apps.approvals.signable import Status
-from apps.assessments.labels import zone_label
-from apps.core.text import UNKNOWN, number
+from apps.assessments.labels import Quantity, grade_label
+from apps.assessments.policy.selectors import lead_in
+from apps.assessments.summary import FIGURE_LABELS
+from apps.core.text import UNKNOWN, labelled
 from apps.dams.models import Dam
 from apps.funding import why
 from apps.funding.models import Project, Retention
+from apps.portfolio.lists import RANK_LABELS
 from apps.portfolio.models import RankingEntry, RankingRun
 
 
@@ -45,19 +47,26 @@ def ranked(user: User, dam: Dam) -> list[RankingEntry]:
     return [entry for entry in entries if entry.run.basis == RankingRun.Basis.OFFICIAL] or entries
 
 
-def standing(entry: RankingEntry) -> str:
-    return gettext("%(ranking)s: rank %(rank)s, risk index %(index)s, %(zone)s") % {
-        "ranking": entry.run,
-        "rank": entry.rank_risk_index or UNKNOWN,
-        "index": number(entry.risk_index),
-        "zone": zone_label(entry.zone),
-    }
+def standing(entry: RankingEntry, lead: Quantity) -> str:
+    parts = [
+        labelled(RANK_LABELS[lead], getattr(entry, f"rank_{lead}") or UNKNOWN),
+        labelled(FIGURE_LABELS[lead], entry.summary.text(lead)),
+        entry.summary.zone_label,
+        *([str(grade_label(entry.grade))] if entry.grade else []),
+    ]
+    return " · ".join([str(entry.run), *parts])
 
 
-def events_of(dam: Dam, entries: list[RankingEntry]) -> list[Event]:
+def lead_over(dam: Dam, entries: list[RankingEntry]) -> Quantity:
+    """The region's leading figure, or R if no entry has it."""
+    lead = lead_in(dam.region)
+    return lead if any(getattr(entry, lead) is not None for entry in entries) else Quantity.RISK_INDEX
+
+
+def events_of(dam: Dam, entries: list[RankingEntry], lead: Quantity) -> list[Event]:
     """Newest first. Within a day, in reverse of the usual course of things."""
     rankings = (
-        Event(timezone.localdate(entry.run.finished_at), Lane.RANKING, standing(entry), entry.get_absolute_url())
+        Event(timezone.localdate(entry.run.finished_at), Lane.RANKING, standing(entry, lead), entry.get_absolute_url())
         for entry in entries
     )
     return sorted([*_studies(dam), *rankings, *_decisions(dam), *_works(dam)], key=lambda event: event.day)[::-1]

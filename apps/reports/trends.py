@@ -9,7 +9,7 @@ from django.db.models import Count, Q, Sum
 from django.utils import timezone
 
 from apps.accounts.models import Region
-from apps.assessments.labels import Zone
+from apps.assessments.labels import SCREENED, Zone
 from apps.core.caching import remembered
 from apps.dams.models import Dam
 from apps.funding.models import Project
@@ -29,6 +29,7 @@ class Year:
     unacceptable: int
     tolerable: int
     acceptable: int
+    screened: int
     not_evaluated: int
     life_loss: float | None
     life_unknown: int
@@ -75,7 +76,7 @@ def years_of(region: Region) -> list[Year]:
 def _totals(run: RankingRun, region: Region) -> dict[str, Any]:
     return entries_in(run, region).aggregate(
         dams=Count("pk"),
-        **{zone: Count("pk", filter=Q(zone=zone)) for zone in Zone.values},
+        **{zone: Count("pk", filter=Q(zone=zone)) for zone in (*Zone.values, SCREENED)},
         not_evaluated=Count("pk", filter=Q(zone="")),
         life_loss=Sum("life_risk"),
         life_unknown=Count("pk", filter=Q(life_risk=None)),

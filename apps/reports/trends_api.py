@@ -17,6 +17,7 @@ class TrendYearSerializer(serializers.Serializer[Any]):
     unacceptable = serializers.IntegerField()
     tolerable = serializers.IntegerField()
     acceptable = serializers.IntegerField()
+    screened = serializers.IntegerField(help_text="Dams with screened figures: in no zone, but in the sums.")
     not_evaluated = serializers.IntegerField()
     life_risk = serializers.FloatField(source="life_loss", allow_null=True, help_text="Lives a year, where known.")
     life_unknown = serializers.IntegerField(help_text="Dams left out of life_risk.")

@@ -9,7 +9,7 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from apps.accounts.http import Request
-from apps.assessments.labels import ZONE_COLOURS, Zone, zone_label
+from apps.assessments.labels import COUNTED_ZONES, SCREENED, ZONE_COLOURS, Zone, zone_colour, zone_label
 from apps.core import charts
 from apps.core.lists import Column, money_column
 from apps.core.roles import READERS
@@ -68,13 +68,17 @@ def _no_years() -> str:
     return _("No year has its ranking yet. Open an official ranking and mark it as the ranking of its year.")
 
 
+def _has_screened(found: Trends) -> bool:
+    return any(year.screened for year in found.years)
+
+
 def _zones(found: Trends) -> Table:
     def count(zone: str) -> Column:
         chosen = f"&zone={zone or NO_ZONE}"
         name = zone or "not_evaluated"
         return Column(zone_label(zone), name, numeric=True, link=lambda row: _ranking_list(found, row, chosen))
 
-    counts = {zone: count(zone) for zone in (*reversed(Zone.values), "")}
+    counts = {zone: count(zone) for zone in COUNTED_ZONES if zone != SCREENED or _has_screened(found)}
     columns = [
         Column(_("year"), "year"),
         Column(_("Ranking"), lambda row: str(row.run), link=lambda row: _ranking_list(found, row)),
@@ -82,7 +86,7 @@ def _zones(found: Trends) -> Table:
         Column(_("Dams"), "dams", numeric=True, link=lambda row: _ranking_list(found, row)),
         *counts.values(),
     ]
-    series = [(column.label, column, ZONE_COLOURS.get(zone, charts.MUTED)) for zone, column in counts.items()]
+    series = [(column.label, column, zone_colour(zone)) for zone, column in counts.items()]
     figure = _bars(found.years, _("Dams"), *series, barmode="stack")
     note = _("Each year is judged by the criteria of its own ranking.")
     return Table("zones", _("Dams per zone"), columns, found.years, _no_years(), note, [figure])
@@ -103,6 +107,8 @@ def _losses(found: Trends) -> Table:
         for unit, column in ((_("people per year"), life), (_("10,000 yuan per year"), economic))
     ]
     note = _("The totals leave out dams whose loss is unknown, so they can rise merely because more dams are assessed.")
+    if _has_screened(found):
+        note += " " + _("They include the screened dams, whose figures are rough.")
     return Table("losses", _("Total expected loss"), columns, found.years, _no_years(), note, figures)
 
 

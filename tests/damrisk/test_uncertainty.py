@@ -97,3 +97,15 @@ def test_a_ruled_out_mode_without_losses_stays_out():
 def test_unknown_risks_and_impossible_ranges_are_refused(dam):
     with pytest.raises(InputError):
         certain_losses(dam)
+
+
+@pytest.mark.parametrize(
+    ("grade", "factors"),
+    [(None, [3, 3]), ("assessed", [3, 3]), ("register", [10, 9, 5]), ("surveyed", [5, 1.5, 5]), ("studied", [2, 2])],
+)
+def test_the_grade_sets_the_range_that_a_figure_lacks(grade, factors):
+    graded = UncertainDam(DamRisk([mode(1e-5, 100)]), grade=grade and damrisk.Evidence(grade))
+    ranged = replace(graded, ranges={(0, "probability"): (1e-5, 1e-5), (0, "life_loss"): (50, 200)})
+    draws = np.concatenate(list(Simulation([graded, ranged], "life_risk").blocks(40_000, 1)))
+    expected = [hypot(*map(log, factors)) / Z95, log(2) / Z95]
+    assert np.log(draws).std(axis=0).tolist() == pytest.approx(expected, rel=0.02)

@@ -27,8 +27,8 @@ FINGERPRINT = "3aea3de831f68019f901c43c70f74ae25357a3857edd1054b47520046a62bfd8"
 class Copy(dict):
     """The fixture's files by name, to be edited and zipped again."""
 
-    def __init__(self, path):
-        with ZipFile(FIXTURE) as zipped:
+    def __init__(self, path, original=FIXTURE):
+        with ZipFile(original) as zipped:
             super().__init__({name: zipped.read(name) for name in zipped.namelist()})
         self.path = path
 
@@ -199,8 +199,8 @@ def test_another_machines_last_digits_are_tolerated(monkeypatch):
 
 
 def test_a_newer_format_is_refused_by_name(copy):
-    copy["manifest.json"] = b'{"format_version": 2}'
-    with pytest.raises(Unreadable, match="format version 2"):
+    copy["manifest.json"] = b'{"format_version": 3}'
+    with pytest.raises(Unreadable, match="format version 3"):
         verify(copy.zipped(mend=False))
 
 

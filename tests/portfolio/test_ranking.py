@@ -96,8 +96,9 @@ def test_the_export_has_numbers_as_numbers_and_says_what_it_is(world, pages, run
     ranking, about = openpyxl.load_workbook(io.BytesIO(content)).worksheets
     headers, first, *others = ranking.values
     row = dict(zip(headers, first, strict=True))
-    assert row["Expected economic loss (10,000 yuan per year)"] == pytest.approx(10)
-    assert (row["Rank by risk index"], row["Societal life risk"], len(others)) == (1, "Unacceptable", 3)
+    assert row["Expected economic loss (10,000 yuan per year)"] == pytest.approx(1e-4 * 10)
+    assert (row["Rank by life loss"], row["Rank by risk index"], len(others)) == (1, 2, 3)
+    assert (row["Societal life risk"], row["Grade of evidence"]) == ("Extreme", "Not stated")
     assert dict(about.values)["Basis"] == "Working ranking"
 
 

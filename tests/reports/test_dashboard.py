@@ -78,7 +78,7 @@ def test_the_ranking_is_official_if_one_covers_the_region(world, pages):
     run_jobs()
     assert pages(world.viewer).get("/").context["run"] == working
     county = pages(world.outsider).get("/").context
-    assert (county["run"], [row["name"] for row in county["worst"]]) == (official, ["cheap"])
+    assert (county["run"], [entry.name for *_, entry in county["worst"]]) == (official, ["cheap"])
 
 
 def test_regions_keep_to_scope(world, pages, api):

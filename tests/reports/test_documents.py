@@ -119,7 +119,7 @@ def test_a_ranking_report_says_what_it_leaves_out(world, monkeypatch):
     monkeypatch.setattr(ranking, "MOST_ROWS", 2)
     read = made(world.viewer, "ranking", run)
     assert read.paragraphs[2].startswith("This is a working ranking")
-    assert [row[:2] for row in read.rows if len(row) == 8][1:] == [["1", "高"], ["2", "中"]]
+    assert [row[:2] for row in read.rows if len(row) == 9][1:] == [["1", "高"], ["2", "中"]]
     assert "the first 2 of 3 dams" in read.text
     assert read.row("未评")[-1] == "assessment"
     run.refresh_from_db()

@@ -263,7 +263,7 @@ class Story:
             "result": AnalysisResult.objects.filter(analysis=self.analysis).first().pk,
         }
         content["modes"].append(content["modes"][0] | {"name": f"{self.text}2", "probability_basis": basis})
-        self.patch(path, content=content)
+        self.patch(path, content=content, grade="assessed", evidence_source=self.text, evidence_date="2020-05-01")
         self.post(f"{path}attach/", file=self.file("pdf"))
         self.post(f"{path}detach/", attachment_id=self.get(path)["attachments"][0]["id"])
         self.post(f"{path}attach/", file=self.file())
@@ -301,6 +301,8 @@ class Story:
         self.post("measure-imports/", file=self.file("xlsx", table), dry_run=True)
 
     def portfolio(self):
+        self.patch(f"risk-policies/{self.county['riskpolicy'].pk}/", lead="life_risk", assessed_above_fen=10**8)
+        self.post("risk-policies/", "admin", region=self.county.region.parent_id, surveyed_above_fen=0)
         for basis in ("working", "official"):
             self.run = self.post("ranking-runs/", region=self.region, title=self.text, basis=basis)
         self.post(f"ranking-runs/{self.run}/mark-year/", year=self.today.year, **self.why)

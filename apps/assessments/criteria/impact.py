@@ -9,6 +9,7 @@ import damrisk
 from apps.accounts.models import Region, User
 from apps.assessments import content as contents
 from apps.assessments.criteria.selectors import CriteriaInForce
+from apps.assessments.evidence import SCREENED_GRADES
 from apps.assessments.models import Assessment, CriteriaSet
 from apps.core.errors import ConflictError
 from apps.dams.models import Dam
@@ -47,7 +48,7 @@ class Impact:
 
 
 def impact_of(criteria_set: CriteriaSet, user: User) -> Impact:
-    """Over the standing dams that the user sees, by their working assessments."""
+    """Over the standing dams that the user sees, by their working assessments. A screened dam has no one zone."""
     if not criteria_set.is_open:
         raise ConflictError(_("The impact is shown only for a set that is a draft or is being signed."))
     region, sets = criteria_set.approval_region, CriteriaInForce()
@@ -55,7 +56,8 @@ def impact_of(criteria_set: CriteriaSet, user: User) -> Impact:
     # A region below that has approved a set of its own keeps it.
     reached = {place.pk: place for place in Region.objects.under(region) if sets.at(place) == current}
     dams = Dam.objects.visible_to(user).under(region).standing()
-    working = dict(Assessment.objects.filter(dam__in=dams).working().order_by().values_list("dam", "content"))
+    assessed = Assessment.objects.filter(dam__in=dams).working().exclude(grade__in=SCREENED_GRADES)
+    working = dict(assessed.order_by().values_list("dam", "content"))
     old, new = current.criteria, criteria_set.criteria
     counts: Counter[tuple[Zone | None, Zone | None]] = Counter()
     moves, unassessed, under_own_set = [], 0, 0

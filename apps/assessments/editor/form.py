@@ -5,6 +5,7 @@ from typing import Any
 
 from django import forms
 from django.core.exceptions import NON_FIELD_ERRORS
+from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 
 from apps.assessments import content as contents
@@ -14,11 +15,31 @@ from apps.assessments.content.reader import Path
 from apps.assessments.editor.figures import FIGURES, Figure
 from apps.assessments.editor.methods import Defaults
 from apps.assessments.editor.sheet import Sheet, Stored
+from apps.assessments.evidence import Statement
 from apps.core.fields import ProbabilityField, QuantityField
+from apps.core.forms import DateInput
+from apps.dams.models import has_happened
 
 
 def _prose(label: Any, rows: int) -> forms.CharField:
     return forms.CharField(label=label, widget=forms.Textarea(attrs={"rows": rows}))
+
+
+def _evidence_fields(stored: Statement) -> dict[str, forms.Field]:
+    unstated = [] if stored.grade else [("", labels.grade_label(""))]
+    return {
+        "grade": forms.ChoiceField(
+            label=_("Grade of evidence"),
+            choices=[*unstated, *labels.Grade.choices],
+            help_text=_("The first two are screenings, which are shown roughly and get no single zone."),
+        ),
+        "evidence_source": forms.CharField(
+            label=capfirst(_("source of the figures")), max_length=200, help_text=_("Such as a report's title.")
+        ),
+        "evidence_date": forms.DateField(
+            label=capfirst(_("date of the figures")), widget=DateInput, validators=[has_happened]
+        ),
+    }
 
 
 class Mode:
@@ -41,9 +62,14 @@ class Mode:
 
 
 class AssessmentForm(Sheet):
-    """After validation, `typed` is the content as typed; if it is valid, `content` has the derived figures too."""
+    """After validation, `typed` is the content as typed; if it is valid, `content` has the derived figures too.
 
-    def __init__(self, typing: Mapping[str, str], defaults: Defaults, stored: Stored | None = None) -> None:
+    `stated` holds the fields of the evidence.
+    """
+
+    def __init__(
+        self, typing: Mapping[str, str], defaults: Defaults, evidence: Statement, stored: Stored | None = None
+    ) -> None:
         self.dam_id = defaults.dam_id
         super().__init__(typing)
         stored = stored or {}
@@ -66,6 +92,10 @@ class AssessmentForm(Sheet):
             "summary": _prose(_("Summary"), 3),
         }
         self.whole = {key: self.add(key, field, stored.get(key)) for key, field in fields.items()}
+        self.evidence = {
+            key: self.add(key, field, evidence.fields()[key]) for key, field in _evidence_fields(evidence).items()
+        }
+        self.stated: dict[str, Any] = {}
         self.typed: contents.Content = {}
         self.content: contents.Content = {}
 
@@ -73,6 +103,7 @@ class AssessmentForm(Sheet):
         self.read(self.version)
         modes = [mode.read(("modes", position)) for position, mode in enumerate(self.modes)]
         self.typed = {"modes": modes, **self.read_all(self.whole, ())}
+        self.stated = {key: self.read(field) for key, field in self.evidence.items()}
         self.forgive_unread()
         unreadable = set(self.errors)
         try:

@@ -13,7 +13,9 @@ from apps.assessments import selectors, services
 from apps.assessments.editor.form import AssessmentForm
 from apps.assessments.editor.methods import Defaults
 from apps.assessments.editor.sheet import Typing, restructure
+from apps.assessments.evidence import Statement, strength
 from apps.assessments.models import Assessment
+from apps.assessments.policy.selectors import lead_in
 from apps.core.errors import RefusalError, StaleVersionError
 from apps.core.roles import EDITORS
 from apps.reliability.selectors import result_choices
@@ -27,17 +29,17 @@ def edit(request: Request, assessment_id: int) -> HttpResponse:
     typing = _typing(request)
     if command := typing.pop("command", None):
         focus = restructure(typing, command)
-        form = AssessmentForm(typing, _defaults(assessment))
+        form = _form(assessment, typing)
         if request.headers.get("HX-Request"):
             return render(request, "assessments/editor/modes.html", {"form": _quiet(form), "focus": focus})
         return _page(request, assessment, form, unsaved=True)
-    return _save(request, assessment, AssessmentForm(typing, _defaults(assessment)))
+    return _save(request, assessment, _form(assessment, typing))
 
 
 @require_POST
 def preview(request: Request, assessment_id: int) -> HttpResponse:
     assessment = _editable(request, assessment_id)
-    form = AssessmentForm(_typing(request), _defaults(assessment))
+    form = _form(assessment, _typing(request))
     return render(request, "assessments/editor/live.html", _live(assessment, form))
 
 
@@ -51,16 +53,17 @@ def _typing(request: Request) -> Typing:
     return {name: str(text) for name, text in request.POST.items()}
 
 
-def _defaults(assessment: Assessment) -> Defaults:
+def _form(assessment: Assessment, typing: Typing, stored: contents.Content | None = None) -> AssessmentForm:
     dam = assessment.dam
-    return Defaults(
+    defaults = Defaults(
         dam.population_at_risk, selectors.criteria_of(dam).ecosystem_value_yuan_per_ha, dam.pk, result_choices(dam)
     )
+    return AssessmentForm(typing, defaults, assessment.evidence, stored)
 
 
 def _stored_form(assessment: Assessment) -> AssessmentForm:
     content = assessment.content | {"modes": assessment.content.get("modes") or [{}]}
-    return AssessmentForm({"version": str(assessment.version)}, _defaults(assessment), content)
+    return _form(assessment, {"version": str(assessment.version)}, content)
 
 
 def _quiet(form: AssessmentForm) -> AssessmentForm:
@@ -74,17 +77,21 @@ def _save(request: Request, assessment: Assessment, form: AssessmentForm) -> Htt
         return _page(request, assessment, form, status=400, unsaved=True)
     version, stored = form.cleaned_data["version"], _stored_form(assessment)
     # Saving would fill in the defaults of imported content, and make the user one of its authors.
-    if assessment.is_draft and version == assessment.version and stored.is_valid() and stored.typed == form.typed:
+    is_same = stored.is_valid() and (stored.typed, stored.stated) == (form.typed, form.stated)
+    if assessment.is_draft and version == assessment.version and is_same:
         messages.info(request, _("Nothing was changed."))
         return redirect(assessment)
     try:
-        services.update_assessment(actor=request.user, assessment=assessment, version=version, content=form.content)
+        services.update_assessment(
+            actor=request.user, assessment=assessment, version=version, content=form.content, **form.stated
+        )
     except ValidationError as error:
         return _page(request, assessment, form, status=400, unsaved=True, refusal=" ".join(error.messages))
     except RefusalError as error:
         conflicts = []
         if isinstance(error, StaleVersionError) and isinstance(error.current, Assessment) and error.current.is_draft:
-            conflicts = contents.compare(error.current.content, form.content)
+            conflicts = error.current.evidence.changes_to(Statement(*form.stated.values()))
+            conflicts += contents.compare(error.current.content, form.content)
             # Now that both sides are shown, saving again is a deliberate overwrite.
             form.typing["version"] = str(error.current.version)
         return _page(
@@ -95,8 +102,14 @@ def _save(request: Request, assessment: Assessment, form: AssessmentForm) -> Htt
 
 
 def _live(assessment: Assessment, form: AssessmentForm) -> dict[str, Any]:
-    explanation = selectors.explain_content(assessment.dam, form.content) if form.is_valid() else None
+    explanation = None
+    if form.is_valid():
+        grade = form.stated["grade"]
+        if adoption := selectors.adoption_behind(assessment.dam, form.content):  # a higher grade would not be saved
+            grade = min(adoption.as_screened["grade"], grade, key=strength)
+        explanation = selectors.explain_content(assessment.dam, form.content, grade=grade)
     return {
+        "lead": lead_in(assessment.dam.region),
         "form": form,
         "explanation": explanation,
         "derived": [(figure, figure.kind.show(value)) for figure, value in form.derived()],

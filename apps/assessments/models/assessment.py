@@ -1,4 +1,4 @@
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, Self
 
 from django.db import models
@@ -13,10 +13,11 @@ from apps.approvals.signable import OPEN, Signable, Status
 from apps.assessments import content as contents
 from apps.assessments import labels
 from apps.assessments.evidence import Statement, is_screened
-from apps.assessments.templatetags.risk import zone_badge
+from apps.assessments.summary import FIGURE_LABELS, GRADE_LABEL, RiskSummary
+from apps.assessments.templatetags.risk import grade_badge
 from apps.core.documents import DocumentField
 from apps.core.models import ScopedQuerySet
-from apps.core.text import number, scientific
+from apps.core.text import number
 from apps.dams.models import Dam, has_happened
 
 
@@ -113,17 +114,20 @@ class Assessment(Signable):
     def is_screened(self) -> bool:
         return is_screened(self.grade)
 
+    @classmethod
+    def validate_evidence(cls, values: Mapping[str, Any]) -> None:
+        cls(**values).clean_fields(exclude=[field.name for field in cls._meta.fields if field.name not in values])
+
     def signed_content(self) -> dict[str, Any]:
         # Left out where nothing is stated, so that what was signed before there were grades still verifies.
-        day = self.evidence_date and self.evidence_date.isoformat()
-        stated = {"evidence": {"grade": self.grade, "source": self.evidence_source, "date": day}}
+        stated = {"evidence": self.evidence.to_dict()} if self.evidence else {}
         return {
             "dam": self.dam_id,
             "number": self.number,
             "content": self.content,
             "attachments": self.attachments,
             "as_submitted": self.as_submitted,
-            **(stated if self.evidence else {}),
+            **stated,
         }
 
     @classmethod
@@ -139,11 +143,18 @@ class Assessment(Signable):
         nearby = cls.objects.approved().filter(dam__gte=min(dams), dam__lte=max(dams)).select_related("dam")
         return [row for row in nearby.defer("content") if row.dam_id in dams]  # type: ignore[misc]
 
-    def approval_facts(self) -> list[tuple[Any, Any]]:
+    @property
+    def submitted_summary(self) -> RiskSummary:
+        """The figures that the signers saw."""
         seen = self.as_submitted
-        return [
-            (_("Failure probability (per year)"), scientific(seen.get("failure_probability"))),
-            (_("Risk index R"), number(seen.get("risk_index"))),
-            (_("Expected life loss (people per year)"), scientific(seen.get("life_risk"))),
-            (_("Risk zone"), zone_badge(seen.get("zone"))),
-        ]
+        return RiskSummary(seen, seen.get("zone"), self.grade, seen.get("spread", {}))
+
+    def approval_facts(self) -> list[tuple[Any, Any]]:
+        seen = self.submitted_summary
+        first, *others = ((label, seen.cell(name)) for name, label in FIGURE_LABELS.items())
+        return [first, (_("Risk zone"), seen.zone_badge), (GRADE_LABEL, grade_badge(self.grade)), *others]
+
+    @classmethod
+    def batch_facts(cls, subjects: models.QuerySet[Self]) -> list[tuple[Any, Any]]:
+        counts = dict(subjects.order_by().values_list("grade").annotate(models.Count("pk")))
+        return [(grade_badge(grade), number(counts[grade])) for grade in (*labels.Grade.values, "") if grade in counts]

@@ -45,6 +45,7 @@ class GivenUpSerializer(Input):
 class LineSerializer(ModelSerializer):
     is_departure = serializers.BooleanField()
     given_up = GivenUpSerializer()
+    grade = serializers.CharField(source="entry.grade", help_text="The grade of the dam's evidence; blank: not stated.")
 
     class Meta:
         model = Line

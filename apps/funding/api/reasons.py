@@ -14,6 +14,7 @@ from apps.funding.api.applications import ApplicationSerializer
 from apps.funding.models import Line
 from apps.funding.outcomes import Outcomes
 from apps.funding.sources import SHARE_FIELDS
+from apps.portfolio.api import ScreenedFields
 from apps.portfolio.models import Candidate, Quantity, RankingEntry
 
 
@@ -21,10 +22,17 @@ class YearQuery(serializers.Serializer[Any]):
     year = serializers.IntegerField(min_value=1900, max_value=2200)
 
 
-class StandingSerializer(ModelSerializer):
+class StandingSerializer(ScreenedFields):
     class Meta:
         model = RankingEntry
-        fields = ("run", "zone", "failure_probability", *Quantity.values, *(f"rank_{q}" for q in Quantity.values))
+        fields = (
+            "run",
+            "zone",
+            "failure_probability",
+            *Quantity.values,
+            *(f"rank_{q}" for q in Quantity.values),
+            *ScreenedFields.NAMES,
+        )
 
 
 class SeenMeasureSerializer(ModelSerializer):

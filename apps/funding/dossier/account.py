@@ -18,7 +18,7 @@ def render_account(programme: Programme, approval: Approval, totals: dict[str, i
         {
             "line": line,
             "rank": getattr(line.entry, f"rank_{scenario.objective}"),
-            "zones": (zone_label(line.entry.zone), zone_label(line.zone_after)),
+            "zone_after": zone_label(line.zone_after),
             "amounts": [(f"{line.dam_id}.{name}", getattr(line, name)) for name in layout.AMOUNTS],
         }
         for line in lines
@@ -38,6 +38,7 @@ def render_account(programme: Programme, approval: Approval, totals: dict[str, i
         "departures": [line for line in lines if line.is_departure],
         "unfunded": [line for line in lines if line.is_mandatory and not line.measure_id],
         "decisions": decisions,
+        "has_screened": any(line.entry.is_screened for line in lines),
     }
     with translation.override(language):
         return render_to_string("funding/dossier/account.html", context)

@@ -114,7 +114,8 @@ def _check_version(version: int) -> None:
             "The dossier has format version %(found)s, and this release reads up to %(known)s. Use a newer one."
         )
         raise Unreadable(message % {"found": version, "known": layout.FORMAT_VERSION})
-    expect(f"{layout.MANIFEST}: format_version", version, layout.FORMAT_VERSION)
+    if version not in range(1, layout.FORMAT_VERSION):
+        expect(f"{layout.MANIFEST}: format_version", version, layout.FORMAT_VERSION)
 
 
 def _bounded(text: bytes) -> bytes:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # 2 gave each dam its evidence
 
 MANIFEST = "manifest.json"
 ACCOUNTS = {"zh-hans": "account.zh.html", "en": "account.en.html"}
@@ -28,6 +28,9 @@ REQUIRED = (
     *(ASSESSMENTS, ASSESSMENT_APPROVALS, EVENTS),
 )
 
+REGISTER_GRADE = "register"
+SCREENED_GRADES = (REGISTER_GRADE, "surveyed")
+SCREENED_ZONE = "screened"
 QUANTITIES = ("risk_index", "life_risk", "economic_risk")
 RANKS = tuple(f"rank_{quantity}" for quantity in QUANTITIES)
 SHARES = ("central_fen", "provincial_fen", "city_fen", "county_fen")

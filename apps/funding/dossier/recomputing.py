@@ -31,11 +31,15 @@ class Ranking:
             # A later release may word its warnings differently, or add results.
             compared = dict.fromkeys((*QUANTITIES, "zone", *stored))
             expect_fields(place, stored, **{name: computed[name] for name in compared if name != "warnings"})
-            digest.add(row["dam"], [row[name] for name in RANKS], to_json(inputs), to_json(stored))
+            evidence = row.get("evidence", {})
+            grade = evidence.get("grade", "")
+            digest.add(row["dam"], [row[name] for name in RANKS], to_json(inputs), to_json(stored), to_json(evidence))
             self.dams[row["dam"]] = {
                 **{name: row[name] for name in ("id", "dam", "assessment", *RANKS)},
                 **{name: stored[name] for name in QUANTITIES},
-                "zone": stored["zone"] or "",
+                "zone": layout.SCREENED_ZONE if grade in layout.SCREENED_GRADES else stored["zone"] or "",
+                "binding_zone": None if grade == layout.REGISTER_GRADE else stored["zone"],
+                "evidence": {name: evidence[name] for name in ("grade", "source", "date") if evidence},
                 "site": {name: inputs[name] for name in ("province", "capacity_m3")},
                 "inputs": fingerprint(inputs),
             }
@@ -58,10 +62,12 @@ class Ranking:
             reduction = None if before is None or left is None else before - left
             # A small difference of two large figures is only as exact as they are.
             expect(f"{place} {name}", row[name], reduction, scale=before or 0.0)
-        expect_fields(place, row, zone_after=str(after.zone or ""))
+        is_screened = dam["zone"] == layout.SCREENED_ZONE
+        expect_fields(place, row, zone_after=layout.SCREENED_ZONE if is_screened else str(after.zone or ""))
 
     def in_zones(self, zones: list[str]) -> set[int]:
-        return {pk for pk, dam in self.dams.items() if dam["zone"] in zones}
+        """The dams that these zones make mandatory, which none is on the register alone."""
+        return {pk for pk, dam in self.dams.items() if dam["binding_zone"] in zones}
 
 
 def check_candidates(archive: Archive, ranking: Ranking) -> list[Row]:

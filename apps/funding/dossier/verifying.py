@@ -101,6 +101,7 @@ def _check_assessments(archive: Archive, signed: Row, ranking: Ranking) -> None:
         inputs = damrisk.DamRisk.from_dict(content["content"] | dam["site"]).to_dict()
         is_ranked = (row["id"], fingerprint(inputs)) == (dam["assessment"], dam["inputs"])
         require(is_ranked, place, _("It is not the assessment that was ranked."))
+        expect(f"{place} evidence", content.get("evidence", {}), dam["evidence"])
         for reference, name in zip(content["attachments"], row["files"], strict=True):
             expect(f"{place} attachments.sha256", archive.hashes.get(name), reference["sha256"])
             unclaimed.discard(name)

@@ -31,7 +31,18 @@ from damplatform import __version__
 
 Row = dict[str, Any]
 _ROWS_AT_ONCE = 500
-_DAM_FIELDS = ("id", "dam", "code", "name", "region_name", "assessment", *layout.RANKS, "inputs", "evaluation")
+_DAM_FIELDS = (
+    "id",
+    "dam",
+    "code",
+    "name",
+    "region_name",
+    "assessment",
+    *layout.RANKS,
+    "inputs",
+    "evaluation",
+    "evidence",
+)
 _CANDIDATE_FIELDS = (
     *("id", "entry", "dam", "measure", "name", "kind", "cost_fen", "yearly_fen", *layout.QUANTITIES),
     *("zone_after", "inputs_after", "barred", "year", "risk_order_year"),

@@ -10,7 +10,7 @@ from django.utils.translation import gettext_lazy as _
 
 from apps.accounts.models import Region, User
 from apps.approvals.signable import OPEN, Signable, Status
-from apps.assessments.labels import Zone
+from apps.assessments.labels import SCREENED, ZONE_CHOICES
 from apps.core.documents import DocumentField
 from apps.core.guards import Guard
 from apps.core.models import ScopedQuerySet, Versioned
@@ -190,7 +190,7 @@ class Line(Versioned):
     life_risk = models.FloatField(_("Lives saved per year"), null=True, blank=True)
     economic_risk = models.FloatField(_("loss avoided (yuan per year)"), null=True, blank=True)
     risk_index = models.FloatField(_("Fall in R"), null=True, blank=True)
-    zone_after = models.CharField(_("Zone after"), max_length=12, choices=Zone, blank=True)
+    zone_after = models.CharField(_("Zone after"), max_length=12, choices=ZONE_CHOICES, blank=True)
     inputs_after = DocumentField(default=dict, blank=True)
     amount_fen = fen_field(_("amount (fen)"), default=0)
     central_fen = fen_field(_("central share (fen)"), default=0)
@@ -226,6 +226,10 @@ class Line(Versioned):
     def is_departure(self) -> bool:
         measure, fen = (self.planned.measure_id, self.planned.cost_fen) if self.planned else (None, None)
         return _departs(measure, fen, self.measure_id, self.amount_fen)
+
+    @property
+    def is_screened(self) -> bool:
+        return self.zone_after == SCREENED
 
     @property
     def is_funded_elsewhere(self) -> bool:

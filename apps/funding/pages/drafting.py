@@ -14,7 +14,6 @@ from django_filters import FilterSet
 from apps.accounts.fields import RegionFilter
 from apps.accounts.http import Request
 from apps.approvals.views import discard_page, submit_page
-from apps.assessments.templatetags.risk import zone_badge
 from apps.core.forms import form_page
 from apps.core.lists import Column, Listing, SearchFilter, list_page
 from apps.core.models import snapshot
@@ -24,7 +23,7 @@ from apps.funding.pages.programme_forms import AmendForm, DropForm, FundForm, Se
 from apps.funding.services import programmes as services
 from apps.funding.sources import Source
 from apps.measures.models import Measure
-from apps.portfolio.lists import rank_column
+from apps.portfolio.lists import rank_column, standing_columns
 from apps.portfolio.models import Quantity, Scenario
 
 
@@ -99,7 +98,7 @@ def choose_dam(request: Request, programme_id: int) -> HttpResponse:
         ),
         Column(_("code"), "code"),
         Column(_("region"), "region_name"),
-        Column(_("Zone"), "zone", cell=lambda row: zone_badge(row.zone), sort="zone_severity"),
+        *standing_columns(label=_("Zone")),
         Column(_("Has a measure"), "has_measure"),
     ]
     return list_page(

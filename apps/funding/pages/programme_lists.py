@@ -12,11 +12,13 @@ from django_stubs_ext import StrOrPromise
 from apps.accounts.fields import RegionFilter
 from apps.accounts.models import own_name
 from apps.approvals.signable import Status
-from apps.assessments.templatetags.risk import zone_badge
+from apps.assessments.labels import GRADE_FILTER_CHOICES, NOT_STATED
 from apps.core.lists import Column, SearchFilter, money_column
 from apps.core.templatetags.ui import badge
 from apps.funding.models import Line, Programme
 from apps.funding.sources import Source
+from apps.portfolio.lists import standing_columns
+from apps.portfolio.scenarios.display import reduction_column
 
 
 def in_wan(label: StrOrPromise) -> StrOrPromise:
@@ -33,6 +35,10 @@ class ProgrammeFilter(django_filters.FilterSet):
 class LineFilter(django_filters.FilterSet):
     search = SearchFilter("entry__code", "entry__name", "measure_name")
     region = RegionFilter("entry__region")
+    grade = django_filters.ChoiceFilter(label=_("Funded on"), choices=GRADE_FILTER_CHOICES, method="funded_on")
+
+    def funded_on(self, rows: Any, name: str, value: str) -> Any:
+        return rows.funded().filter(entry__grade="" if value == NOT_STATED else value)
 
 
 PROGRAMME_COLUMNS = [
@@ -68,12 +74,12 @@ def line_columns(*, editable: bool) -> list[Column]:
         Column(_("code"), "entry.code", on_page=False),
         Column(_("dam"), "entry.name", cell=str, link=lambda line: line.entry.get_absolute_url()),
         Column(_("region"), "entry.region_name", show=own_name),
-        Column(_("Zone"), "entry.zone", cell=lambda line: zone_badge(line.entry.zone), sort="entry__zone_severity"),
+        *standing_columns("entry.", _("Zone")),
         Column(_("mandatory"), "is_mandatory", on_page=False),
         Column(_("measure"), "measure_name", cell=_measure_cell),
         money_column(_("Amount (10,000 yuan)"), "amount_fen"),
         *(money_column(in_wan(source.label), f"{source}_fen") for source in Source),
-        Column(_("Lives saved per year"), "life_risk", numeric=True),
+        reduction_column(_("Lives saved per year"), "life_risk"),
         Column(_("loss avoided (yuan per year)"), "economic_risk", on_page=False),
         Column(_("Zone after"), "zone_after", on_page=False),
         Column(_("Computed plan"), "planned.name", on_page=False),

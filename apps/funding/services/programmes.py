@@ -71,16 +71,15 @@ def _planned_lines(programme: Programme) -> list[Line]:
     chosen: dict[int, Candidate] = {row.dam_id: row for row in scenario.candidates.filter(year=programme.year)}
     entries = scenario.run.entries.ranked_by(scenario.objective).select_related("dam").defer("inputs", "evaluation")
     lines = []
-    for entry in entries.filter(dam__in=scenario.candidates.filter(year=programme.year).values("dam")) | entries.filter(
-        zone__in=scenario.mandatory_zones
-    ):
+    in_plan = entries.filter(dam__in=scenario.candidates.filter(year=programme.year).values("dam"))
+    for entry in in_plan | entries.mandatory(scenario.mandatory_zones):
         planned = chosen.get(entry.dam_id)
         line = Line(
             programme=programme,
             dam_id=entry.dam_id,
             entry=entry,
             planned=planned,
-            is_mandatory=entry.zone in scenario.mandatory_zones,
+            is_mandatory=entry.is_mandatory(scenario.mandatory_zones),
         )
         if other := elsewhere.get(entry.dam_id):
             note = checks.already_funded(entry, other)

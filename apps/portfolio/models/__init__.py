@@ -1,5 +1,6 @@
+from apps.assessments.labels import Quantity
 from apps.portfolio.models.over_time import RankingSchedule, RankInterval, RankStudy, YearRanking
-from apps.portfolio.models.rankings import EntryQuerySet, Quantity, RankingEntry, RankingRun, RunQuerySet
+from apps.portfolio.models.rankings import EntryQuerySet, RankingEntry, RankingRun, RunQuerySet
 from apps.portfolio.models.scenarios import Candidate, Scenario
 
 __all__ = [

@@ -1,3 +1,4 @@
+from collections.abc import Collection
 from datetime import datetime
 from typing import Any, Self
 
@@ -12,8 +13,10 @@ from django.utils.translation import gettext_lazy as _
 import damrisk
 from apps.accounts.models import Region, User
 from apps.approvals.signable import Status
-from apps.assessments.labels import Band, Kind, Zone
+from apps.assessments.evidence import is_screened
+from apps.assessments.labels import ZONE_CHOICES, Band, Grade, Kind, Zone
 from apps.assessments.models import Assessment
+from apps.assessments.summary import FIGURE_LABELS, RiskSummary, without_verdicts
 from apps.core.documents import DocumentField
 from apps.core.errors import ConflictError
 from apps.core.guards import Guard
@@ -21,14 +24,6 @@ from apps.core.models import ScopedQuerySet
 from apps.core.roles import READERS
 from apps.dams.models import Dam
 from apps.jobs.models import Job
-
-
-class Quantity(models.TextChoices):
-    """What dams are ranked by."""
-
-    RISK_INDEX = "risk_index", _("Risk index")
-    LIFE_RISK = "life_risk", _("Expected life loss")
-    ECONOMIC_RISK = "economic_risk", _("Expected economic loss")
 
 
 class RunQuerySet(ScopedQuerySet["RankingRun"]):
@@ -93,6 +88,14 @@ class EntryQuerySet(ScopedQuerySet["RankingEntry"]):
         """Unranked dams come last. Entries are stored by code, then name, which is the order of equals."""
         return self.order_by(F(f"rank_{quantity}").asc(nulls_last=True), "pk")
 
+    def mandatory(self, zones: Collection[str]) -> Self:
+        """As `RankingEntry.is_mandatory`."""
+        return self.filter(Q(zone__in=zones) | Q(grade=Grade.SURVEYED, best_zone__in=zones))
+
+    def lacking(self, quantity: str) -> Self:
+        """The dams whose assessment gives no such figure."""
+        return self.filter(assessment__isnull=False, **{f"rank_{quantity}": None})
+
 
 class RankingEntry(models.Model):
     """One dam in a run, with its name, region and inputs as they stood."""
@@ -115,14 +118,21 @@ class RankingEntry(models.Model):
     life_risk = models.FloatField(null=True)
     economic_risk = models.FloatField(null=True)
     index_band = models.CharField(max_length=10, choices=Band, blank=True)
-    zone = models.CharField(max_length=12, choices=Zone, blank=True)
+    zone = models.CharField(max_length=12, choices=ZONE_CHOICES, blank=True)
     zone_severity = models.PositiveSmallIntegerField(null=True)
     governing = models.CharField(max_length=20, choices=Kind, blank=True)
-    societal_zone = models.CharField(max_length=12, choices=Zone, blank=True)
+    societal_zone = models.CharField(max_length=12, choices=ZONE_CHOICES, blank=True)
     societal_probability = models.FloatField(null=True)
     societal_loss = models.FloatField(null=True)
     inputs = DocumentField()
     evaluation = DocumentField()
+    grade = models.CharField(_("grade of evidence"), max_length=10, choices=Grade, blank=True, default="")
+    # The grade, source and date, and a screened dam's `ranges` and span of `zones`. Empty if nothing was stated.
+    evidence = DocumentField(default=dict)
+    # Where a screened dam's best estimate lies. It serves the rules of a scenario, and is never shown as its zone.
+    best_zone = models.CharField(max_length=12, choices=Zone, blank=True, default="")
+    # It is ranked by its screening because its assessment gives none of the ranked figures.
+    has_incomplete_assessment = models.BooleanField(default=False)
 
     objects = EntryQuerySet.as_manager()
     guard = Guard()
@@ -136,7 +146,7 @@ class RankingEntry(models.Model):
                 fields=(
                     *("run", "region", "zone", "id", "dam", "assessment"),
                     *("rank_risk_index", "rank_life_risk", "rank_economic_risk", "life_risk", "economic_risk"),
-                    *("societal_zone", "societal_probability", "societal_loss"),
+                    *("societal_zone", "societal_probability", "societal_loss", "grade", "has_incomplete_assessment"),
                 ),
             ),
         )
@@ -149,9 +159,31 @@ class RankingEntry(models.Model):
 
     @cached_property
     def result(self) -> damrisk.Evaluation:
-        return damrisk.Evaluation.from_dict(self.evaluation)
+        result = damrisk.Evaluation.from_dict(self.evaluation)
+        return without_verdicts(result) if self.is_screened else result
+
+    @cached_property
+    def summary(self) -> RiskSummary:
+        return RiskSummary({name: getattr(self, name) for name in FIGURE_LABELS}, self.zone, self.grade, self.evidence)
+
+    @property
+    def is_screened(self) -> bool:
+        return is_screened(self.grade)
+
+    @property
+    def has_figures(self) -> bool:
+        return bool(self.assessment_id or self.grade)
+
+    @property
+    def shown_grade(self) -> str | None:
+        """None, rather than "not stated", for a dam without figures."""
+        return self.grade if self.has_figures else None
+
+    def is_mandatory(self, zones: Collection[str]) -> bool:
+        """A surveyed dam goes by its best estimate. On the register alone a dam is never mandatory."""
+        return (self.best_zone if self.grade == Grade.SURVEYED else self.zone) in zones
 
     @property
     def missing(self) -> list[str]:
         """What the risk index lacks."""
-        return list(self.evaluation["missing_inputs"]) if self.assessment_id else ["assessment"]
+        return list(self.evaluation["missing_inputs"]) if self.has_figures else ["assessment"]

@@ -7,7 +7,7 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from apps.accounts.models import Region, User
-from apps.assessments.labels import Zone
+from apps.assessments.labels import SCREENED, ZONE_CHOICES, Quantity, Zone
 from apps.audit.display import Change, money
 from apps.core.documents import DocumentField
 from apps.core.guards import Guard
@@ -17,7 +17,7 @@ from apps.core.text import UNKNOWN
 from apps.dams.models import Dam
 from apps.jobs.models import Job
 from apps.measures.models import Measure
-from apps.portfolio.models.rankings import Quantity, RankingEntry, RankingRun
+from apps.portfolio.models.rankings import RankingEntry, RankingRun
 
 
 def _listed_dams(label: str, dams: list[int]) -> list[Change]:
@@ -102,6 +102,7 @@ class Candidate(models.Model):
     class Bar(models.TextChoices):
         ACCEPTABLE = "acceptable", _("The dam's risk is acceptable")
         NOT_WORTHWHILE = "not_worthwhile", _("The risk is tolerable, and the cost is out of proportion")
+        SCREENED_LOW = "screened_low", _("By the screening, the cost is out of proportion to the risk")
         NO_ZONE = "no_zone", _("The dam's zone is unknown")
         UNKNOWN = "unknown", _("Its effect on the objective is unknown")
         RAISES_RISK = "raises_risk", _("It raises the risk")
@@ -118,7 +119,7 @@ class Candidate(models.Model):
     life_risk = models.FloatField(null=True)
     economic_risk = models.FloatField(null=True)
     risk_index = models.FloatField(null=True)
-    zone_after = models.CharField(max_length=12, choices=Zone, blank=True)
+    zone_after = models.CharField(max_length=12, choices=ZONE_CHOICES, blank=True)
     inputs_after = DocumentField()
     barred = models.CharField(max_length=15, choices=Bar, blank=True)
     year = models.PositiveSmallIntegerField(_("year"), null=True)
@@ -134,3 +135,7 @@ class Candidate(models.Model):
 
     def __str__(self) -> str:
         return f"{self.entry}: {self.name}"
+
+    @property
+    def is_screened(self) -> bool:
+        return self.zone_after == SCREENED

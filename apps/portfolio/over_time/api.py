@@ -7,6 +7,7 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from apps.assessments.labels import SCREENED
 from apps.core.api import Input, ModelSerializer, ScopedViewSet
 from apps.portfolio.models import Quantity, RankingRun, RankingSchedule
 from apps.portfolio.over_time import comparison, schedules, services
@@ -32,14 +33,26 @@ class RankChangeSerializer(serializers.Serializer[Any]):
     value_after = serializers.FloatField(allow_null=True)
     zone_before = serializers.SerializerMethodField()
     zone_after = serializers.SerializerMethodField()
+    grade_before = serializers.SerializerMethodField()
+    grade_after = serializers.SerializerMethodField()
     movement = serializers.ChoiceField(comparison.Movement.values)
     reasons = serializers.ListField(child=serializers.CharField(), help_text=", ".join(Reason.values))
 
     def get_zone_before(self, change: comparison.Change) -> str | None:
-        return change.zone_before or None
+        return _assessed(change.zone_before)
 
     def get_zone_after(self, change: comparison.Change) -> str | None:
-        return change.zone_after or None
+        return _assessed(change.zone_after)
+
+    def get_grade_before(self, change: comparison.Change) -> str | None:
+        return change.grade("before")
+
+    def get_grade_after(self, change: comparison.Change) -> str | None:
+        return change.grade("after")
+
+
+def _assessed(zone: str) -> str | None:
+    return None if zone in ("", SCREENED) else zone
 
 
 class RunsOverTime(ScopedViewSet[RankingRun]):

@@ -23,6 +23,7 @@ class Reason(models.TextChoices):
     PROBABILITY = "probability", _("Own probability changed")
     CONSEQUENCES = "consequences", _("Own consequences changed")
     CRITERIA = "criteria", _("Criteria changed")
+    EVIDENCE = "evidence", _("Grade of evidence changed")
     WORKS = "works", _("Works completed")
     OTHERS = "others", _("Only others moved")
     OUTPACED = "outpaced", _("Others moved further")
@@ -32,6 +33,8 @@ class Reason(models.TextChoices):
     ARRIVED = "arrived", _("Moved here or back in service")
     ASSESSED = "assessed", _("Newly assessed")
     UNASSESSED = "unassessed", _("No longer assessed")
+    SCREENED = "screened", _("Newly ranked by a screening")
+    UNSCREENED = "unscreened", _("Its screening is no longer used")
     GONE = "gone", _("Retired or moved")
 
 

@@ -1,6 +1,6 @@
 """Two runs compared: who rose, fell, entered or left, and why."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from datetime import datetime
 from typing import Any, NamedTuple
 
@@ -11,6 +11,8 @@ from django.utils.translation import gettext_lazy as _
 
 import damrisk
 from apps.accounts.models import User
+from apps.assessments.labels import SCREENED
+from apps.assessments.summary import RiskSummary
 from apps.core.caching import remembered
 from apps.core.db import id_batches
 from apps.dams.models import Dam
@@ -48,6 +50,17 @@ class Change(NamedTuple):
     zone_after: str
     movement: str
     reasons: tuple[str, ...]
+    evidence_before: Mapping[str, Any]  # as an entry's
+    evidence_after: Mapping[str, Any]
+
+    def summary(self, side: str, quantity: str) -> RiskSummary:
+        """`side` is "before" or "after"."""
+        evidence, values = getattr(self, f"evidence_{side}"), {quantity: getattr(self, f"value_{side}")}
+        return RiskSummary(values, getattr(self, f"zone_{side}"), evidence.get("grade", ""), evidence)
+
+    def grade(self, side: str) -> str | None:
+        """None in a ranking that did not rank the dam."""
+        return getattr(self, f"evidence_{side}").get("grade", "") if getattr(self, f"rank_{side}") else None
 
     @property
     def places(self) -> int | None:
@@ -65,9 +78,16 @@ class _Standing(NamedTuple):
     value: Any
     zone: str
     probability: float | None
+    best_zone: str
+    evidence: Mapping[str, Any]
+
+    @property
+    def judged(self) -> str:
+        """The zone that its inputs give, whatever their grade."""
+        return self.best_zone if self.zone == SCREENED else self.zone
 
 
-_ABSENT = _Standing(0, 0, "", "", "", None, None, "", None)
+_ABSENT = _Standing(0, 0, "", "", "", None, None, "", None, "", {})
 
 
 def comparable_runs(run: RankingRun, user: User) -> QuerySet[RankingRun]:
@@ -131,11 +151,12 @@ class _Comparison:
         for old, new in pairs:
             named = old if new is _ABSENT else new
             outcome = _explained(old, new, causes.get(new.dam_id, []), is_new=new.dam_id in registered)
-            rows.append((*named[:5], old.rank, new.rank, old.value, new.value, old.zone, new.zone, *outcome))
+            sides = (old.rank, new.rank, old.value, new.value, old.zone, new.zone)
+            rows.append((*named[:5], *sides, *outcome, old.evidence, new.evidence))
         return rows
 
     def _standings(self, run: RankingRun) -> dict[int, _Standing]:
-        figures = (f"rank_{self.quantity}", self.quantity.value, "zone", "failure_probability")
+        figures = (f"rank_{self.quantity}", self.quantity.value, "zone", "failure_probability", "best_zone", "evidence")
         rows = self.entries.filter(run=run).values_list("dam", "pk", "code", "name", "region_name", *figures)
         return {row[0]: _Standing._make(row) for row in rows}
 
@@ -150,28 +171,32 @@ class _Comparison:
         if was == now:
             return [Reason.CRITERIA.value if self.criteria_differ else Reason.PROGRAM.value]
         # The dam as it is now under the earlier criteria separates its own change from theirs.
-        value, zone = new.value, new.zone
+        value, zone = new.value, new.judged
         if self.criteria_differ:
             result = damrisk.evaluate(damrisk.DamRisk.from_dict(now), self.earlier.criteria_used)
             value, zone = getattr(result, self.quantity), str(result.zone or "")
         causes = []
-        if differs(old.value, value) or old.zone != zone or differs(old.probability, new.probability):
-            causes = own_causes(was, now, self.quantity, zone_changed=old.zone != zone)
-        if differs(value, new.value) or zone != new.zone:
+        if differs(old.value, value) or old.judged != zone or differs(old.probability, new.probability):
+            causes = own_causes(was, now, self.quantity, zone_changed=old.judged != zone)
+        if differs(value, new.value) or zone != new.judged:
             causes.append(Reason.CRITERIA.value)
         return causes
 
 
 def _is_altered(old: _Standing, new: _Standing) -> bool:
-    return old.zone != new.zone or differs(old.value, new.value)
+    return old.judged != new.judged or differs(old.value, new.value)
 
 
 def _explained(old: _Standing, new: _Standing, causes: list[str], *, is_new: bool) -> tuple[str, tuple[str, ...]]:
     if not old.rank:
         arrival = Reason.NEW if is_new else Reason.ARRIVED
-        return Movement.ENTERED.value, ((arrival if old is _ABSENT else Reason.ASSESSED).value,)
+        gained = Reason.SCREENED if new.zone == SCREENED else Reason.ASSESSED
+        return Movement.ENTERED.value, ((arrival if old is _ABSENT else gained).value,)
     if not new.rank:
-        return Movement.LEFT.value, ((Reason.GONE if new is _ABSENT else Reason.UNASSESSED).value,)
+        lost = Reason.UNSCREENED if old.zone == SCREENED else Reason.UNASSESSED
+        return Movement.LEFT.value, ((Reason.GONE if new is _ABSENT else lost).value,)
+    if old.evidence.get("grade", "") != new.evidence.get("grade", ""):
+        causes = [*causes, Reason.EVIDENCE.value]
     if old.rank == new.rank:
         return Movement.HELD.value, tuple(causes)
     rose = new.rank < old.rank

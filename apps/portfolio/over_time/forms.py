@@ -53,11 +53,11 @@ class ComparisonForm(forms.Form):
     reason = forms.ChoiceField(label=_("Why it changed"), choices=[_ANY, *Reason.choices], required=False)
     search = forms.CharField(label=_("Search"), required=False, max_length=200)
 
-    def __init__(self, query: Any, *, run: RankingRun, user: User) -> None:
+    def __init__(self, query: Any, *, run: RankingRun, user: User, usual_order: str = Quantity.RISK_INDEX) -> None:
         query = query.copy()
         if not query.get("other") and (previous := previous_run(run, user)):
             query["other"] = str(previous.pk)
-        query["by"] = query.get("by") or Quantity.RISK_INDEX.value
+        query["by"] = query.get("by") or str(usual_order)
         super().__init__(query, initial={"other": query.get("other"), "by": query["by"]})
         self.others = comparable_runs(run, user)
         self.fields["other"].queryset = self.others  # type: ignore[attr-defined]

@@ -1,6 +1,8 @@
 """The columns of schedules and of a comparison."""
 
 from collections.abc import Iterator
+from dataclasses import replace
+from itertools import chain
 from operator import attrgetter
 from types import SimpleNamespace
 from typing import Any
@@ -12,20 +14,13 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from apps.accounts.models import User, own_name
-from apps.assessments.labels import zone_label
-from apps.assessments.templatetags.risk import zone_badge
+from apps.assessments.columns import figure_column, grade_column, zone_column
+from apps.assessments.summary import RiskSummary
 from apps.core.lists import Column, Listing
 from apps.core.roles import EDITORS
-from apps.core.text import WAN, number, rescale, scientific
 from apps.portfolio.models import Quantity, RankingSchedule
 from apps.portfolio.over_time.causes import Reason
 from apps.portfolio.over_time.comparison import Change, Movement
-
-_FIGURES = {
-    Quantity.RISK_INDEX: (_("Risk index R"), 1, number),
-    Quantity.LIFE_RISK: (_("Expected life loss (people per year)"), 1, scientific),
-    Quantity.ECONOMIC_RISK: (_("Expected economic loss (10,000 yuan per year)"), WAN, number),
-}
 
 
 def schedule_columns(user: User) -> list[Column]:
@@ -61,17 +56,14 @@ def change_listing(request: HttpRequest, changes: list[Change], quantity: Quanti
 
 
 def _change_columns(quantity: Quantity) -> list[Column]:
-    label, unit, show = _FIGURES[quantity]
     movements, reasons = ({key: str(text) for key, text in kind.choices} for kind in (Movement, Reason))
 
-    def figure(wording: str, name: str) -> Column:
-        heading = wording % {"figure": label}
-        return Column(heading, lambda row: rescale(getattr(row, name), divisor=unit), show=show, numeric=True)
+    def of_side(wording: str, side: str) -> list[Column]:
+        def summary(row: Change) -> RiskSummary:
+            return row.summary(side, quantity.value)
 
-    def zone(wording: str, name: str) -> Column:
-        read = attrgetter(name)
-        heading = wording % {"figure": _("Risk zone")}
-        return Column(heading, lambda row: zone_label(read(row)), cell=lambda row: zone_badge(read(row)))
+        own = [figure_column(quantity.value, summary), zone_column(summary), grade_column(lambda row: row.grade(side))]
+        return [replace(column, label=wording % {"figure": column.label}) for column in own]
 
     before, after = gettext("%(figure)s, earlier"), gettext("%(figure)s, later")
     return [
@@ -88,8 +80,5 @@ def _change_columns(quantity: Quantity) -> list[Column]:
         Column(_("Places risen"), attrgetter("places"), show=lambda n: f"{n:+,}" if n else "0", numeric=True),
         Column(_("Change of rank"), lambda row: movements[row.movement]),
         Column(_("Why it changed"), lambda row: " · ".join(reasons[reason] for reason in row.reasons)),
-        figure(before, "value_before"),
-        figure(after, "value_after"),
-        zone(before, "zone_before"),
-        zone(after, "zone_after"),
+        *chain(*zip(of_side(before, "before"), of_side(after, "after"), strict=True)),
     ]

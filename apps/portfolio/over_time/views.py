@@ -12,13 +12,15 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from apps.accounts.http import Request
+from apps.assessments.policy.selectors import lead_in
 from apps.core.forms import form_page
 from apps.core.lists import Listing, list_page
 from apps.core.roles import EDITORS, READERS
 from apps.portfolio.lists import about_sheet
-from apps.portfolio.models import Quantity, RankingRun, RankingSchedule
+from apps.portfolio.models import Quantity, RankingEntry, RankingRun, RankingSchedule
 from apps.portfolio.over_time import comparison, forms, lists, schedules, services
 from apps.portfolio.over_time.causes import Reason
+from apps.portfolio.overview import lead_of
 
 
 def mark_year(request: Request, rankingrun_id: int) -> HttpResponse:
@@ -81,7 +83,8 @@ def compare(request: Request, rankingrun_id: int) -> HttpResponse:
     run = RankingRun.objects.get_visible(request.user, rankingrun_id)
     if not run.finished_at:
         return redirect(run)
-    form = forms.ComparisonForm(request.GET, run=run, user=request.user)
+    lead = lead_of(RankingEntry.objects.visible_to(request.user).filter(run=run), lead_in(run.region))
+    form = forms.ComparisonForm(request.GET, run=run, user=request.user, usual_order=lead.quantity)
     page = partial(list_page, title=_("Two rankings compared"), template="portfolio/over_time/compare.html", run=run)
     if not form.is_valid() or not form.cleaned_data["other"]:
         empty = _("This region has no earlier ranking. Choose a later one above, or start another ranking.")
@@ -100,6 +103,7 @@ def compare(request: Request, rankingrun_id: int) -> HttpResponse:
             replace(about_sheet(later), name=gettext("Later ranking")),
         ],
         earlier=earlier,
+        lead=lead if quantity == lead.quantity else None,
         later=later,
         movements=[(key, label, movements[key]) for key, label in comparison.Movement.choices],
         reasons=[(key, label, reasons[key]) for key, label in Reason.choices if reasons[key]],

@@ -61,9 +61,16 @@ class ScenarioSerializer(ModelSerializer):
 
 
 class CandidateSerializer(ModelSerializer):
+    grade = serializers.CharField(source="entry.grade", help_text="The grade of the dam's evidence; blank: not stated.")
+    grade_needed = serializers.SerializerMethodField(help_text="Set if a chosen work could not yet be approved.")
+
     class Meta:
         model = Candidate
         exclude = ("scenario", "inputs_after")
+
+    def get_grade_needed(self, candidate: Candidate) -> str | None:
+        needed: str | None = self.context["lacking"].get(candidate.pk)
+        return needed
 
 
 class ScenarioViewSet(ScopedViewSet[Scenario]):
@@ -80,15 +87,19 @@ class ScenarioViewSet(ScopedViewSet[Scenario]):
     @extend_schema(
         responses=CandidateSerializer(many=True),
         filters=False,
-        parameters=[OpenApiParameter("show", enum=["plan", "risk_order", "out", "all"])],
+        parameters=[OpenApiParameter("show", enum=["plan", "risk_order", "out", "all", "short"])],
     )
     @action(detail=True, filter_backends=[])
     def measures(self, request: Request, pk: int) -> Response:
         """By default the chosen ones. `life_risk`, `economic_risk` and `risk_index` are reductions."""
-        chosen = CandidateFilter(request.query_params, self.get_object().candidates.all(), request=request)
+        scenario = self.get_object()
+        lacking = reasons.grades_lacking(scenario)
+        rows = scenario.candidates.select_related("entry").defer("entry__inputs", "entry__evaluation")
+        chosen = CandidateFilter(request.query_params, rows, request=request, short_of_evidence=lacking)
         if not chosen.is_valid():
             raise exceptions.ValidationError(chosen.errors)
-        return self.show_page(chosen.qs, CandidateSerializer)
+        page = CandidateSerializer(self.paginate_queryset(chosen.qs), many=True, context={"lacking": lacking})
+        return self.get_paginated_response(page.data)
 
     @extend_schema(responses={200: shape(_WHY)}, parameters=[OpenApiParameter("dam", int, required=True)])
     @action(detail=True, filter_backends=[])

@@ -7,6 +7,7 @@ import damrisk
 from apps.accounts.models import Region
 from apps.approvals.signable import Status
 from apps.assessments import content as contents
+from apps.assessments.labels import SCREENED
 from apps.measures.constants import ConstantsInForce
 from apps.measures.models import Measure
 from apps.portfolio.models import Candidate, Quantity, RankingEntry, Scenario
@@ -21,7 +22,8 @@ def removed(entry: RankingEntry, content_after: Any, criteria: damrisk.Criteria)
     after = damrisk.evaluate(risk, criteria)
     pairs = {name: (getattr(entry, name), getattr(after, name)) for name in Quantity.values}
     reductions = {name: None if None in pair else pair[0] - pair[1] for name, pair in pairs.items()}
-    return {**reductions, "zone_after": str(after.zone or ""), "inputs_after": risk.to_dict()}
+    zone = SCREENED if entry.is_screened else str(after.zone or "")
+    return {**reductions, "zone_after": zone, "inputs_after": risk.to_dict()}
 
 
 def candidates_of(
@@ -63,10 +65,13 @@ def candidates_of(
 
 
 def _bar(scenario: Scenario, candidate: Candidate, constants: appraisal.Constants) -> str:
-    zone, reduction = candidate.entry.zone, getattr(candidate, scenario.objective)
+    entry, reduction = candidate.entry, getattr(candidate, scenario.objective)
+    zone = entry.zone
+    if entry.is_screened:  # too unsure to be called acceptable: a low estimate only calls for the test of proportion
+        zone = damrisk.Zone.TOLERABLE if entry.best_zone == damrisk.Zone.ACCEPTABLE else entry.best_zone
     if reduction is not None and reduction < 0:
         return Bar.RAISES_RISK
-    if zone in scenario.mandatory_zones:
+    if entry.is_mandatory(scenario.mandatory_zones):
         return ""  # it must get something, even where the benefit cannot be counted
     if zone in ("", damrisk.Zone.ACCEPTABLE):
         return Bar.ACCEPTABLE if zone else Bar.NO_ZONE
@@ -75,5 +80,5 @@ def _bar(scenario: Scenario, candidate: Candidate, constants: appraisal.Constant
     if zone == damrisk.Zone.TOLERABLE:
         yearly = appraisal.annual_cost(candidate.cost_fen / 100, candidate.yearly_fen / 100, constants.discount_rate)
         if not appraisal.is_worthwhile(yearly, candidate.life_risk, candidate.economic_risk, constants):
-            return Bar.NOT_WORTHWHILE
+            return Bar.SCREENED_LOW if entry.is_screened else Bar.NOT_WORTHWHILE
     return ""

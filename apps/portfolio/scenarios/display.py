@@ -1,18 +1,20 @@
 """A scenario's figures as its pages show them."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from apps.accounts.models import own_name
-from apps.assessments.labels import Zone, zone_label
-from apps.assessments.templatetags.risk import zone_badge
+from apps.assessments.columns import grade_column
+from apps.assessments.labels import COUNTED_ZONES, SCREENED, zone_label
+from apps.assessments.templatetags.risk import reduction, zone_badge
 from apps.core import charts
 from apps.core.lists import Column, money_column
 from apps.core.money import fen_as_wan, shown_in_wan
 from apps.core.text import WAN, in_wan, number, rescale, scientific
+from apps.portfolio.lists import standing_columns
 from apps.portfolio.models import Candidate, Quantity, Scenario
 
 _YEARLY = _("Yearly cost outside the budget (10,000 yuan)")
@@ -27,7 +29,20 @@ def why_url(candidate: Candidate) -> str:
     return reverse("portfolio:scenario_dam", args=[candidate.scenario_id, candidate.dam_id])
 
 
-def candidate_columns(scenario: Scenario) -> list[Column]:
+def reduction_column(label: Any, name: str) -> Column:
+    """Of a candidate or a line."""
+    unit = WAN if name == Quantity.ECONOMIC_RISK else 1
+    return Column(
+        label,
+        lambda row: rescale(getattr(row, name), divisor=unit),
+        cell=lambda row: reduction(row, name),
+        sort=name,
+        numeric=True,
+    )
+
+
+def candidate_columns(scenario: Scenario, lacking: Mapping[int, str]) -> list[Column]:
+    """`lacking` is as `grades_lacking` gives it."""
     return [
         Column(_("Rank"), f"entry.rank_{scenario.objective}", numeric=True, ascending=True),
         Column(_("code"), "entry.code", on_page=False),
@@ -36,20 +51,11 @@ def candidate_columns(scenario: Scenario) -> list[Column]:
         Column(_("measure"), "name"),
         money_column(_("Cost (10,000 yuan)"), "cost_fen"),
         money_column(_YEARLY, "yearly_fen"),
-        Column(_("Lives saved per year"), "life_risk", show=scientific, numeric=True),
-        Column(
-            _("Loss avoided (10,000 yuan per year)"),
-            lambda row: rescale(row.economic_risk, divisor=WAN),
-            sort="economic_risk",
-            numeric=True,
-        ),
-        Column(_("Fall in R"), "risk_index", numeric=True),
-        Column(
-            _("Zone before"),
-            lambda row: zone_label(row.entry.zone),
-            cell=lambda row: zone_badge(row.entry.zone),
-            sort="entry__zone_severity",
-        ),
+        reduction_column(_("Lives saved per year"), "life_risk"),
+        reduction_column(_("Loss avoided (10,000 yuan per year)"), "economic_risk"),
+        reduction_column(_("Fall in R"), "risk_index"),
+        *standing_columns("entry.", _("Zone before")),
+        grade_column(lambda row: lacking.get(row.pk), _("Evidence still needed"), on_page=bool(lacking)),
         Column(_("Zone after"), lambda row: zone_label(row.zone_after), cell=lambda row: zone_badge(row.zone_after)),
         Column(_("Year in the plan"), "year", numeric=True),
         Column(_("Year by risk order"), "risk_order_year", numeric=True),
@@ -67,7 +73,8 @@ def state_rows(states: Sequence[dict[str, Any]]) -> list[tuple[Any, list[str]]]:
     rows += [(label, [show(state["left"][name]) for state in states]) for name, (label, show) in UNITS.items()]
     rows += [
         (zone_badge(zone), [number(state["zones"].get(zone, 0)) for state in states])
-        for zone in (*reversed(Zone.values), "")
+        for zone in COUNTED_ZONES
+        if zone != SCREENED or any(zone in state["zones"] for state in states)
     ]
     return [*rows, (_("Mandatory dams without a measure"), [number(state["mandatory_unfunded"]) for state in states])]
 

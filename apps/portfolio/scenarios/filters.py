@@ -1,3 +1,4 @@
+from collections.abc import Collection
 from typing import Any
 
 import django_filters
@@ -31,13 +32,18 @@ class CandidateFilter(django_filters.FilterSet):
             ("risk_order", _("By risk order")),
             ("out", _("Measures left out")),
             ("all", _("All measures")),
+            ("short", _("In the plan, but short of evidence")),
         ],
     )
     search = SearchFilter("entry__code", "entry__name", "name")
     region = RegionFilter("entry__region")
 
+    def __init__(self, *args: Any, short_of_evidence: Collection[int], **options: Any) -> None:
+        super().__init__(*args, **options)
+        self._shown = _SHOWN | {"short": {"pk__in": list(short_of_evidence)}}
+
     def shown(self, rows: Any, name: str, value: str) -> Any:
-        return rows.filter(**_SHOWN[value])
+        return rows.filter(**self._shown[value])
 
     def filter_queryset(self, queryset: Any) -> Any:
         rows = super().filter_queryset(queryset)

@@ -4,22 +4,29 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
+from apps.assessments.policy.selectors import Policies
 from apps.core.money import FEN_PER_WAN, shown_in_wan
 from apps.portfolio.models import Candidate, Quantity, RankingEntry, Scenario
 
 
 def why(scenario: Scenario, entry: RankingEntry, candidates: list[Candidate]) -> tuple[str, str]:
     """A code, and a sentence."""
-    is_mandatory = entry.zone in scenario.mandatory_zones
+    is_mandatory = entry.is_mandatory(scenario.mandatory_zones)
     if any(candidate.year for candidate in candidates):
         if any(pin["dam"] == entry.dam_id for pin in scenario.pinned):
             return "pinned", _("It is in the plan because it was pinned.")
+        if is_mandatory and entry.is_screened:
+            return "mandatory", _("It is in the plan because the survey's best estimate lies in a mandatory zone.")
         if is_mandatory:
             return "mandatory", _("It is in the plan because its zone is mandatory.")
         return "best_use", _("It is in the plan because its measure is part of the best use of the budget.")
     eligible = [candidate for candidate in candidates if not candidate.barred]
     if entry.dam_id in scenario.excluded:
         return "excluded", _("It is out because it was excluded.")
+    if entry.assessment_id is None and entry.is_screened:
+        return "screened", _(
+            "It is out because it was ranked by its screening, and measures need an approved assessment."
+        )
     if entry.assessment_id is None:
         return "not_assessed", _("It is out because it had no assessment that the ranking could use.")
     if not candidates:
@@ -37,6 +44,17 @@ def why(scenario: Scenario, entry: RankingEntry, candidates: list[Candidate]) ->
     if min(candidate.cost_fen for candidate in eligible) > max(scenario.budgets_fen):
         return "too_dear", _("It is out because each of its measures costs more than a year's budget.")
     return "outranked", _("It is out because, within the constraints, the same money removes more risk at other dams.")
+
+
+def grades_lacking(scenario: Scenario) -> dict[int, str]:
+    """By candidate id, the grade that each chosen work needs under today's rules, where its dam's is lower."""
+    policies, region = Policies(), scenario.run.region
+    rows = (
+        scenario.candidates.exclude(year=None).order_by().values_list("pk", "entry__grade", "cost_fen", "dam__region")
+    )
+    return {
+        pk: needed for pk, grade, fen, place in rows if (needed := policies.grade_lacking(grade, fen, region, place))
+    }
 
 
 def per_wan(scenario: Scenario, candidate: Candidate) -> float | None:

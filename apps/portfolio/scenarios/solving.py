@@ -25,12 +25,12 @@ _PLAN_FIGURES = ("cost", "reduction", "value", "bound", "gap", "shortfall", "pri
 def solve(scenario: Scenario, progress: Callable[[float], None]) -> tuple[list[Candidate], dict[str, Any]]:
     top = scenario.run.region
     regions = Region.objects.under(top).in_bulk()
-    entries = list(scenario.run.entries.ranked_by(scenario.objective).defer("evaluation"))
+    entries = list(scenario.run.entries.ranked_by(scenario.objective).defer("evaluation", "evidence"))
     candidates = list(candidates_of(scenario, entries, regions, lambda share: progress(0.3 * share)))
     # A dam counts towards the limits of the region directly below the ranked one.
     part_of = {pk: region.lineage[min(top.level, region.level - 1)] for pk, region in regions.items()}
     constants = ConstantsInForce().at(top, scenario.first_year)
-    mandatory = {entry.dam_id for entry in entries if entry.zone in scenario.mandatory_zones}
+    mandatory = {entry.dam_id for entry in entries if entry.is_mandatory(scenario.mandatory_zones)}
     portfolio = _portfolio(scenario, candidates, mandatory, part_of, constants.discount_rate)
     try:
         plan = allocation.allocate(

@@ -10,6 +10,7 @@ from django.utils.translation import gettext_lazy as _
 
 from apps.accounts.http import Request
 from apps.accounts.models import own_name
+from apps.assessments.labels import SCREENED
 from apps.core.forms import form_page
 from apps.core.lists import Column, Listing, list_page
 from apps.core.money import FEN_PER_WAN, fen_as_wan
@@ -87,9 +88,11 @@ def scenario_detail(request: Request, scenario_id: int) -> HttpResponse:
     summary, show = scenario.summary, display.UNITS[scenario.objective][1]
     rows = scenario.candidates.select_related("entry").defer("inputs_after", "entry__inputs", "entry__evaluation")
     rows = rows.order_by(F(f"entry__rank_{scenario.objective}").asc(nulls_last=True), "pk")
+    lacking = reasons.grades_lacking(scenario)
+    filters: Any = partial(CandidateFilter, short_of_evidence=lacking)
     limits = {limit["region"]: limit for limit in scenario.limits}
     return list_page(
-        Listing(request, rows, display.candidate_columns(scenario), CandidateFilter),
+        Listing(request, rows, display.candidate_columns(scenario, lacking), filters),
         title=str(scenario),
         template="portfolio/scenarios/detail.html",
         scenario=scenario,
@@ -98,6 +101,8 @@ def scenario_detail(request: Request, scenario_id: int) -> HttpResponse:
         unit=display.UNITS[scenario.objective][0],
         shown={name: show(summary["plan"][name]) for name in ("reduction", "value", "bound")},
         is_proven=summary["plan"]["gap"] <= _PROVEN,
+        short_of_evidence=len(lacking),
+        screened=summary["before"]["zones"].get(SCREENED),
         unknown=summary["unknown"][scenario.objective],
         states=display.state_rows([summary[name] for name in ("before", "after", "risk_order")]),
         curve=display.curve_chart(scenario),
@@ -116,7 +121,7 @@ def scenario_dams(request: Request, scenario_id: int) -> HttpResponse:
     funded = Q(dam__in=scenario.candidates.exclude(year=None).values("dam"))
     entries = scenario.run.entries.ranked_by(scenario.objective).annotate(is_funded=funded).defer("inputs")
     if "unfunded" in request.GET:
-        entries = entries.filter(is_funded=False, zone__in=scenario.mandatory_zones)
+        entries = entries.mandatory(scenario.mandatory_zones).filter(is_funded=False)
     columns = [
         lists.rank_column(Quantity(scenario.objective)),
         Column(
@@ -127,7 +132,7 @@ def scenario_dams(request: Request, scenario_id: int) -> HttpResponse:
         ),
         Column(_("region"), "region_name", show=own_name),
         Column(_("In the plan"), "is_funded"),
-        *(column for column in lists.FIGURE_COLUMNS if column.on_page),
+        *(column for column in lists.figure_columns(scenario.objective) if column.on_page),
     ]
     title = _("Mandatory dams without a measure") if "unfunded" in request.GET else _("Why is a dam in or out?")
     back = (_("Back to the scenario"), scenario.get_absolute_url())
@@ -160,6 +165,7 @@ def scenario_dam(request: Request, scenario_id: int, dam_id: int) -> HttpRespons
         scenario=scenario,
         entry=entry,
         why=reasons.why(scenario, entry, candidates)[1],
+        needed=next(filter(None, map(reasons.grades_lacking(scenario).get, (row.pk for row in candidates))), ""),
         is_funded=any(candidate.year for candidate in candidates),
         candidates=[(candidate, show(reasons.per_wan(scenario, candidate))) for candidate in candidates],
         unit=unit,

@@ -26,10 +26,22 @@ class RankIntervalSerializer(ModelSerializer):
     dam = serializers.IntegerField(source="entry.dam_id")
     code = serializers.CharField(source="entry.code")
     name = serializers.CharField(source="entry.name")
+    grade = serializers.CharField(source="entry.grade")
 
     class Meta:
         model = RankInterval
-        fields = ("entry", "dam", "code", "name", "rank", "best_rank", "worst_rank", "top_chance", "has_own_range")
+        fields = (
+            "entry",
+            "dam",
+            "code",
+            "name",
+            "grade",
+            "rank",
+            "best_rank",
+            "worst_rank",
+            "top_chance",
+            "has_own_range",
+        )
 
 
 class RankStudyViewSet(ScopedViewSet[RankStudy]):

@@ -1,13 +1,16 @@
 """A study's list, chart and export."""
 
 from collections.abc import Collection
+from operator import attrgetter
 from typing import Any
 
 from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
 from apps.accounts.models import own_name
+from apps.assessments.columns import grade_column
 from apps.assessments.content import MODE_FIGURES
+from apps.assessments.labels import grade_label
 from apps.core import charts
 from apps.core.exports import Sheet
 from apps.core.lists import Column
@@ -19,7 +22,7 @@ _CHARTED = 60
 
 def intervals_of(study: RankStudy) -> QuerySet[RankInterval]:
     shown = ("study", "rank", "best_rank", "worst_rank", "top_chance", "has_own_range")
-    of_entry = ("entry__dam", "entry__code", "entry__name", "entry__region_name")
+    of_entry = ("entry__dam", "entry__code", "entry__name", "entry__region_name", "entry__grade")
     return study.intervals.select_related("entry").only(*shown, *of_entry)
 
 
@@ -41,6 +44,7 @@ def columns(study: RankStudy, funded: Collection[int] | None) -> list[Column]:
         Column(_("code"), "entry.code", on_page=False),
         Column(_("name"), "entry.name", cell=str, link=lambda row: row.entry.get_absolute_url()),
         Column(_("region"), "entry.region_name", show=own_name),
+        grade_column(attrgetter("entry.grade")),
         Column(_("90% interval: from rank"), "best_rank", numeric=True, ascending=True),
         Column(_("90% interval: to rank"), "worst_rank", numeric=True, ascending=True),
         Column(_("Chance of the top %(top)d") % {"top": study.top}, "top_chance", show=chance, numeric=True),
@@ -49,15 +53,22 @@ def columns(study: RankStudy, funded: Collection[int] | None) -> list[Column]:
     ]
 
 
-def default_factors(study: RankStudy) -> list[tuple[Any, float]]:
+def default_factors(study: RankStudy) -> list[tuple[Any, list[tuple[Any, float]]]]:
+    """For the usual grade, then for each other grade that a studied dam has."""
     labels = {
         "probability": MODE_FIGURES["probability"],
         "life_loss": _("Life loss"),
         "economic_loss_yuan": _("Economic loss"),
         "social_env_index": MODE_FIGURES["social_env_index"],
     }
-    factors = study.summary["default_factors"]
-    return [(label, factors[name]) for name, label in labels.items() if name in factors]
+    by_grade = [
+        (_("Engineer's assessment, or not stated"), study.summary["default_factors"]),
+        *((grade_label(grade), factors) for grade, factors in study.summary.get("grade_factors", {}).items()),
+    ]
+    return [
+        (grade, [(label, factors[name]) for name, label in labels.items() if name in factors])
+        for grade, factors in by_grade
+    ]
 
 
 def about_sheet(study: RankStudy, scenario: Scenario | None) -> Sheet:
@@ -69,7 +80,11 @@ def about_sheet(study: RankStudy, scenario: Scenario | None) -> Sheet:
         (_("draws"), study.draws),
         (_("seed"), study.seed),
         (_("Latest scenario"), scenario and str(scenario)),
-        *((_("Default factor: %(figure)s") % {"figure": label}, factor) for label, factor in default_factors(study)),
+        *(
+            (_("Default factor (judgement): %(figure)s; %(grade)s") % {"figure": label, "grade": grade}, factor)
+            for grade, factors in default_factors(study)
+            for label, factor in factors
+        ),
         (_("Program version"), study.program_version),
     ]
     return Sheet(_("About"), [_("Field"), _("Value")], facts)

@@ -5,17 +5,18 @@ from typing import Any
 
 from apps.assessments.content import Content, dam_risk
 from apps.portfolio.models import RankStudy
-from damrisk.uncertainty import DEFAULT_FACTORS, LOSSES, Simulation, UncertainDam, rank_ranges
+from damrisk import Evidence
+from damrisk.uncertainty import DEFAULT_FACTORS, GRADE_FACTORS, LOSSES, Simulation, UncertainDam, rank_ranges
 
 
-def _uncertain(content: Content) -> UncertainDam:
+def _uncertain(content: Content, grade: str) -> UncertainDam:
     ranges = {
         (position, name): ends
         for position, mode in enumerate(content["modes"])
         for name in DEFAULT_FACTORS
         if (ends := (mode.get(f"{name}_low"), mode.get(f"{name}_high"))) != (None, None)
     }
-    return UncertainDam(dam_risk(content), ranges)
+    return UncertainDam(dam_risk(content), ranges, Evidence(grade) if grade else None)
 
 
 def simulate(study: RankStudy, progress: Callable[[float], None]) -> tuple[list[tuple[Any, ...]], dict[str, Any]]:
@@ -23,9 +24,9 @@ def simulate(study: RankStudy, progress: Callable[[float], None]) -> tuple[list[
     rank = f"rank_{study.quantity}"
     rows = study.run.entries.filter(**{f"{rank}__isnull": False}).order_by("pk")
     entries, dams = [], []
-    for entry_id, place, content in rows.values_list("pk", rank, "assessment__content"):
+    for entry_id, place, content, grade in rows.values_list("pk", rank, "assessment__content", "grade"):
         entries.append((entry_id, place))
-        dams.append(_uncertain(content))
+        dams.append(_uncertain(content, grade))
         progress(0)
     simulation = Simulation(dams, study.quantity, study.run.criteria_used)
     found = rank_ranges(simulation, top=study.top, draws=study.draws, seed=study.seed, progress=progress)
@@ -33,9 +34,15 @@ def simulate(study: RankStudy, progress: Callable[[float], None]) -> tuple[list[
         (*entry, result.best_rank, result.worst_rank, result.top_chance, result.has_own_range)
         for entry, result in zip(entries, found, strict=True)
     ]
+    names, grades = ("probability", *LOSSES[study.quantity]), {dam.grade for dam in dams}
     return intervals, {
         "dams": len(found),
         "unranked": study.run.entries.count() - len(found),
         "default_only": sum(not result.has_own_range for result in found),
-        "default_factors": {name: DEFAULT_FACTORS[name] for name in ("probability", *LOSSES[study.quantity])},
+        "default_factors": {name: DEFAULT_FACTORS[name] for name in names},
+        "grade_factors": {
+            str(grade): {name: factors[name] for name in names}
+            for grade, factors in GRADE_FACTORS.items()
+            if grade in grades
+        },
     }

@@ -12,10 +12,12 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from apps.accounts.http import Request
+from apps.assessments.policy.selectors import lead_in
 from apps.core.forms import form_page
 from apps.core.lists import Listing, list_page
 from apps.core.roles import EDITORS, READERS
 from apps.portfolio.models import Quantity, RankingRun, RankStudy, Scenario
+from apps.portfolio.overview import lead_of
 from apps.portfolio.studies import display, services
 from apps.portfolio.studies.filters import NEAR_THE_LINE, IntervalFilter
 
@@ -44,7 +46,9 @@ def _latest_scenario(run: RankingRun) -> Scenario | None:
 def _suggested(run: RankingRun) -> dict[str, Any]:
     if (scenario := _latest_scenario(run)) and (funded := display.funded_entries(scenario)):
         return {"top": len(funded), "quantity": scenario.objective}
-    return {"top": min(_USUAL_TOP, run.entries.exclude(rank_risk_index=None).count()) or None}
+    quantity = lead_of(run.entries.all(), lead_in(run.region)).quantity
+    ranked = run.entries.exclude(**{f"rank_{quantity}": None}).count()
+    return {"top": min(_USUAL_TOP, ranked) or None, "quantity": quantity}
 
 
 def study_start(request: Request, rankingrun_id: int) -> HttpResponse:

@@ -23,9 +23,9 @@ class RecordAdmin(ScopedAdmin):
 
 class AssessmentAdmin(RecordAdmin):
     names = (_("risk assessment"), _("Risk assessments"))
-    list_display = ("dam", "number", "status", "source", "author", "created_at")
+    list_display = ("dam", "number", "status", "grade", "source", "author", "created_at")
     list_select_related = ("dam", "author")
-    list_filter = ("status", "source", RegionFilter)
+    list_filter = ("status", "grade", "source", RegionFilter)
     search_fields = ("dam__name", "dam__code")
 
     def get_queryset(self, request: Any) -> QuerySet[Assessment]:

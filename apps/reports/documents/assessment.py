@@ -4,15 +4,16 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
-import damrisk
 from apps.assessments import bases, labels, selectors
 from apps.assessments.content import dam_risk
 from apps.assessments.content.fields import SHOWN_FIGURES
 from apps.assessments.content.methods.base import Working, precise
 from apps.assessments.explanation import Explanation
 from apps.assessments.models import Assessment, CriteriaSet
+from apps.assessments.policy.selectors import lead_in
+from apps.assessments.summary import FIGURE_LABELS, GRADE_LABEL
 from apps.assessments.templatetags.risk import band, kind
-from apps.core.text import in_wan, labelled, moment, number, percent, scientific, translate
+from apps.core.text import in_wan, labelled, moment, number, scientific, translate
 from apps.reports.documents.figures import frequency_figure
 from apps.reports.documents.signatures import was_submitted
 from apps.reports.documents.writer import Writer
@@ -23,17 +24,21 @@ def write(writer: Writer, assessment: Assessment) -> None:
     seen = assessment.as_submitted if was_submitted(assessment) else {}
     explanation = _as_submitted(assessment) if seen else selectors.explain(assessment)
     if seen and (seen["zone"], number(seen["risk_index"])) != (
-        explanation.result.zone,
+        explanation.zone,
         number(explanation.result.risk_index),
     ):
         differs = _("This version of the program calculates another result. The signers saw: %(zone)s, R = %(index)s.")
-        writer.warning(differs % {"zone": labels.zone_label(seen["zone"]), "index": number(seen["risk_index"])})
+        signed = assessment.submitted_summary
+        writer.warning(differs % {"zone": signed.zone_label, "index": signed.best("risk_index")})
+    if assessment.is_screened:
+        writer.warning(labels.SCREENED_WARNING)
     dam = assessment.dam
     writer.facts(
         [
             (_("dam"), f"{dam.name} {dam.code or ''}".strip()),
             (_("Region"), dam.region.full_name),
             (_("Capacity (10,000 m³)"), in_wan(explanation.risk.capacity_m3)),
+            (GRADE_LABEL, assessment.evidence),
             (_("Criteria"), explanation.criteria_title),
             (_("author"), f"{assessment.author} · {moment(assessment.created_at)}"),
             (_("Status"), assessment.get_status_display()),
@@ -42,7 +47,8 @@ def write(writer: Writer, assessment: Assessment) -> None:
     if seen:
         writer.note(_("The figures use the criteria, province and capacity that held when this was submitted."))
     _summary(writer, assessment, explanation)
-    _zones(writer, explanation)
+    if not assessment.is_screened:
+        _zones(writer, explanation)
     _modes(writer, explanation)
     _bases(writer, assessment)
     if assessment.attachments:
@@ -55,23 +61,23 @@ def _as_submitted(assessment: Assessment) -> Explanation:
     seen = assessment.as_submitted
     risk = dam_risk(assessment.content, province=seen["province"], capacity_m3=seen["capacity_m3"])
     criteria = CriteriaSet.objects.get(pk=seen["criteria_set"]).criteria
-    return Explanation(risk, damrisk.evaluate(risk, criteria), criteria)
+    return Explanation.of(assessment.content, risk, criteria, assessment.grade)
 
 
 def _summary(writer: Writer, assessment: Assessment, explanation: Explanation) -> None:
     result = explanation.result
     writer.heading(_("Summary"))
     writer.text(assessment.content.get("summary"))
-    figures = [
-        (_("Risk zone"), labels.zone_label(result.zone)),
-        (_("Governing kind"), kind(result.governing)),
-        (_("Failure probability (per year)"), scientific(result.failure_probability)),
-        (_("Consequence score L"), number(result.consequence_score)),
-        (_("Risk index R"), number(result.risk_index)),
-        (_("Index band"), band(result.index_band)),
-        (_("Expected life loss (people per year)"), scientific(result.life_risk)),
-        (_("Expected economic loss (10,000 yuan per year)"), in_wan(result.economic_risk)),
-    ]
+    summary = explanation.summary
+    names = summary.names_led_by(lead_in(assessment.dam.region))
+    first, *others = ((FIGURE_LABELS[name], summary.text(name)) for name in names)
+    figures: list[tuple[Any, Any]] = [first, (_("Risk zone"), summary.zone_label), *others]
+    if not summary.is_screened:
+        figures += [
+            (_("Governing kind"), kind(result.governing)),
+            (_("Consequence score L"), number(result.consequence_score)),
+            (_("Index band"), band(result.index_band)),
+        ]
     writer.table(_("Results"), [_("Field"), _("Value")], figures)
     writer.text(explanation.action)
     if result.missing_inputs:
@@ -105,19 +111,7 @@ def _zones(writer: Writer, explanation: Explanation) -> None:
 def _modes(writer: Writer, explanation: Explanation) -> None:
     writer.heading(_("Failure modes"))
     probability, *losses = SHOWN_FIGURES.values()
-    rows = [
-        [
-            (mode := row["mode"]).name or _("The dam as a whole"),
-            row["load"],
-            scientific(mode.probability),
-            percent(row["share"]),
-            number(mode.life_loss),
-            in_wan(mode.economic_loss_yuan),
-            number(mode.social_env_index),
-            in_wan(mode.environmental_loss_yuan),
-        ]
-        for row in explanation.modes()
-    ]
+    rows = [[row["mode"].name or _("The dam as a whole"), row["load"], *row["cells"]] for row in explanation.modes()]
     headings = [_("Failure mode"), _("Load"), probability, _("Share of Pf"), *losses]
     writer.table(_("Failure modes"), headings, rows, range(2, 8))
     if not rows:
@@ -135,7 +129,7 @@ def _modes(writer: Writer, explanation: Explanation) -> None:
 
 
 def _bases(writer: Writer, assessment: Assessment) -> None:
-    if modes := bases.describe(assessment.content):
+    if modes := bases.describe(assessment.content, screened=assessment.is_screened):
         writer.heading(_("What the figures rest on"))
     headings = [_("Field"), _("Low estimate"), _("Best estimate"), _("High estimate"), _("Method")]
     for mode in modes:

@@ -38,7 +38,8 @@ def frequency_figure(writer: Writer, caption: object, chart: charts.Figure, mark
     for trace in chart["data"]:
         x, y, line = trace["x"], trace["y"], trace.get("line")
         if not line:
-            axes.plot(x, y, "o", color=trace["marker"]["color"], markersize=3, alpha=0.75)
+            fill = "none" if trace["marker"].get("symbol") == "circle-open" else "full"
+            axes.plot(x, y, "o", color=trace["marker"]["color"], markersize=3, alpha=0.75, fillstyle=fill)
         elif "dash" in line:
             axes.plot(x, y, _DASHES[line["dash"]], color=line["color"])
             lines.append(_("%(line)s: %(look)s.") % {"line": trace["name"], "look": dashes[line["dash"]]})

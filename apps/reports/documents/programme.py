@@ -3,7 +3,7 @@
 from django.utils.translation import gettext as _
 
 from apps.accounts.models import own_name
-from apps.assessments.labels import zone_label
+from apps.assessments.labels import grade_label
 from apps.core.money import shown_in_wan
 from apps.core.text import in_wan, labelled, moment, number
 from apps.funding.models import Dossier, Line, Programme
@@ -48,14 +48,18 @@ def _totals(writer: Writer, overview: Overview) -> None:
         (_("Committed (10,000 yuan)"), shown_in_wan(overview.amount_fen)),
         (_("Not yet committed (10,000 yuan)"), shown_in_wan(overview.left_fen)),
         (_("Dams funded"), number(len(overview.funded))),
-        (_("Lives saved per year"), number(overview.life_risk)),
-        (_("Loss avoided (10,000 yuan per year)"), in_wan(overview.economic_risk)),
+        (_("Lives saved per year"), overview.lives_saved),
+        (_("Loss avoided (10,000 yuan per year)"), overview.loss_avoided),
     ]
     if programme.budget_fen != overview.planned_budget_fen:
         totals.insert(0, (_("The scenario's budget (10,000 yuan)"), shown_in_wan(overview.planned_budget_fen)))
     writer.table(_("Summary"), [_("Field"), _("Value")], totals, [1])
     if None in (overview.life_risk, overview.economic_risk):
         writer.note(f"— {_('Unknown for at least one line.')}")
+    if overview.has_screened:
+        writer.text(
+            _("Some of these dams are screened, not assessed, so the lives saved and the loss avoided are rough.")
+        )
     labels, amounts = zip(*overview.by_source, (_("Total"), overview.amount_fen), strict=True)
     row = [_("Amount (10,000 yuan)"), *map(shown_in_wan, amounts)]
     writer.table(_("By source of money"), ["", *labels], [row], range(1, len(row)))
@@ -105,14 +109,15 @@ def _funded(writer: Writer, overview: Overview) -> None:
         [
             "\n".join(filter(None, (line.entry.name, line.entry.code))),
             own_name(line.entry.region_name),
+            grade_label(line.entry.grade),
             line.measure_name,
             *(shown_in_wan(getattr(line, field)) for field in (*SHARE_FIELDS, "amount_fen")),
         ]
         for line in overview.funded
     ]
-    rows.append([_("Total"), " ", " ", *map(shown_in_wan, amounts)])
+    rows.append([_("Total"), " ", " ", " ", *map(shown_in_wan, amounts)])
     caption = _("{label} (10,000 yuan)").format(label=_("Funded works"))
-    writer.table(caption, [_("dam"), _("region"), _("Measure"), *labels], rows, range(3, 8))
+    writer.table(caption, [_("dam"), _("region"), _("Grade of evidence"), _("Measure"), *labels], rows, range(4, 9))
 
 
 def _departures(writer: Writer, overview: Overview) -> None:
@@ -152,8 +157,8 @@ def _mandatory(writer: Writer, overview: Overview) -> None:
         (
             line,
             own_name(line.entry.region_name),
-            zone_label(line.entry.zone),
-            number(line.entry.life_risk),
+            f"{line.entry.summary.zone_label}\n{grade_label(line.entry.grade)}",
+            line.entry.summary.text("life_risk", "\n"),
             _control(line) or _("Not stated"),
         )
         for line in overview.unfunded_mandatory

@@ -2,10 +2,13 @@
 
 from django.db.models import F
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
 
 from apps.accounts.models import own_name
 from apps.assessments import labels
-from apps.core.text import in_wan, moment, number, scientific
+from apps.assessments.policy.selectors import lead_in
+from apps.assessments.summary import FIGURE_LABELS, GRADE_LABEL, in_order
+from apps.core.text import moment, number
 from apps.portfolio import overview
 from apps.portfolio.lists import RANK_LABELS
 from apps.portfolio.models import EntryQuerySet, Quantity, RankingEntry, RankingRun
@@ -13,6 +16,11 @@ from apps.reports.documents.figures import frequency_figure
 from apps.reports.documents.writer import Writer
 
 MOST_ROWS = 200
+_RANKED_BY = {
+    Quantity.LIFE_RISK: gettext_lazy("Dams ranked by expected deaths"),
+    Quantity.RISK_INDEX: gettext_lazy("Dams ranked by the risk index"),
+    Quantity.ECONOMIC_RISK: gettext_lazy("Dams ranked by expected economic loss"),
+}
 
 
 def write(writer: Writer, run: RankingRun) -> None:
@@ -20,7 +28,7 @@ def write(writer: Writer, run: RankingRun) -> None:
     if run.basis == RankingRun.Basis.WORKING:
         writer.warning(
             _(
-                "This is a working ranking: it includes draft assessments that nobody has approved. "
+                "This is a working ranking: it can include draft assessments and screenings that nobody has approved. "
                 "Do not base a decision on it."
             )
         )
@@ -36,19 +44,21 @@ def write(writer: Writer, run: RankingRun) -> None:
             (_("Finished"), moment(run.finished_at)),
         ]
     )
+    lead = overview.lead_of(entries, lead_in(run.region))
+    _ranked(writer, entries, lead)
+    _unranked(writer, entries, lead.quantity)
+    _zones(writer, run, entries)
+    _disagreements(writer, run, entries)
     writer.heading(_("Criteria"))
     for text in (criteria.title, criteria.source, *criteria.caveats):
         writer.text(text and _(text))
-    _zones(writer, run, entries)
-    _disagreements(writer, run, entries)
-    _ranked(writer, entries.exclude(rank_risk_index=None).ranked_by(Quantity.RISK_INDEX))
-    _unranked(writer, entries.filter(rank_risk_index=None))
 
 
 def _zones(writer: Writer, run: RankingRun, entries: EntryQuerySet) -> None:
     writer.heading(_("Risk zones"))
+    actions = labels.ZONE_ACTIONS | {labels.SCREENED: _("Counted in no zone. Look first at those that rank highest.")}
     rows = [
-        (labels.zone_label(row["zone"]), number(row["count"]), labels.ZONE_ACTIONS.get(row["zone"]))
+        (labels.zone_label(row["zone"]), number(row["count"]), actions.get(row["zone"]))
         for row in overview.zone_counts(entries)
     ]
     writer.table(_("Dams in each zone"), [_("Risk zone"), _("Dams"), _("What the zone calls for")], rows, [1])
@@ -56,6 +66,7 @@ def _zones(writer: Writer, run: RankingRun, entries: EntryQuerySet) -> None:
     marks = [
         _("Each point is a dam's worst point, coloured by its zone of societal life risk."),
         _("Dams with a life loss to plot: %(count)s.") % {"count": number(plotted)},
+        *([_("Hollow points are screened dams.")] if entries.filter(zone=labels.SCREENED).exists() else []),
         *([_("Close points share a marker.")] if merged else []),
     ]
     frequency_figure(writer, _("F–N: life loss"), chart, " ".join(marks))
@@ -86,48 +97,68 @@ def _disagreements(writer: Writer, run: RankingRun, entries: EntryQuerySet) -> N
     writer.table(_("Where the orders disagree"), [_("dam"), *RANK_LABELS.values()], rows, (1, 2, 3))
 
 
-def _ranked(writer: Writer, entries: EntryQuerySet) -> None:
-    writer.heading(_("Dams ranked by the risk index"))
-    headings = [
-        _("Rank"),
-        _("dam"),
-        _("region"),
-        _("Risk zone"),
-        _("Failure probability (per year)"),
-        _("Risk index R"),
-        _("Expected life loss (people per year)"),
-        _("Expected economic loss (10,000 yuan per year)"),
-    ]
+def _figure(entry: RankingEntry, name: str) -> str:
+    return entry.summary.text(name, "\n")
+
+
+def _standing(entry: RankingEntry) -> str:
+    """The zone, over the grade."""
+    return f"{entry.summary.zone_label}\n{labels.grade_label(entry.grade) if entry.has_figures else ''}".strip()
+
+
+def _ranked(writer: Writer, entries: EntryQuerySet, lead: overview.Lead) -> None:
+    title, by = _RANKED_BY[lead.quantity], lead.quantity
+    writer.heading(title)
+    writer.text(lead.notice)
+    if screened := entries.filter(zone=labels.SCREENED).count():
+        writer.text(
+            _("Dams whose figures are screened, not assessed: %(count)s.") % {"count": number(screened)}
+            + " "
+            + _("Their figures are rough, with the range in brackets, and they have a span of zones.")
+        )
+    if incomplete := entries.filter(has_incomplete_assessment=True).count():
+        passed_over = _(
+            "Dams ranked by their screening, because their assessment lacks a probability or the consequences: "
+            "%(count)s."
+        )
+        writer.text(passed_over % {"count": number(incomplete)})
+    ranked = entries.exclude(**{f"rank_{by}": None}).ranked_by(by)
+    first, *others = in_order(by)
+    # With ranges, four figures do not fit across the page.
+    others = others[:1] if screened else others
+    headings = [_("Rank"), _("dam"), _("region"), FIGURE_LABELS[first], _("Risk zone"), GRADE_LABEL]
     rows = [
         [
-            entry.rank_risk_index,
+            getattr(entry, f"rank_{by}"),
             _name(entry),
             own_name(entry.region_name),
-            labels.zone_label(entry.zone),
-            scientific(entry.failure_probability),
-            number(entry.risk_index),
-            scientific(entry.life_risk),
-            in_wan(entry.economic_risk),
+            _figure(entry, first),
+            entry.summary.zone_label,
+            labels.grade_label(entry.grade),
+            *(_figure(entry, name) for name in others),
         ]
-        for entry in entries[:MOST_ROWS]
+        for entry in ranked[:MOST_ROWS]
     ]
     if not rows:
         writer.text(_("There are none."))
-    _say_if_cut(writer, len(rows), entries.count())
-    writer.table(_("Dams ranked by the risk index"), headings, rows, (0, 4, 5, 6, 7))
+    _say_if_cut(writer, len(rows), ranked.count())
+    writer.table(title, [*headings, *map(FIGURE_LABELS.get, others)], rows, (0, 3, *range(6, 6 + len(others))))
 
 
-def _unranked(writer: Writer, entries: EntryQuerySet) -> None:
-    writer.heading(_("Dams without a risk index"))
-    if not (count := entries.count()):
+def _unranked(writer: Writer, entries: EntryQuerySet, by: Quantity) -> None:
+    """In the order of R, for those that have it."""
+    title, unranked = _("Dams without this rank"), entries.filter(**{f"rank_{by}": None})
+    writer.heading(title)
+    if not (count := unranked.count()):
         writer.text(_("There are none."))
         return
     unknown = _("Dams that lack the data for a rank: %(count)s. This does not mean that their risk is low.")
     writer.text(unknown % {"count": number(count)})
+    order = (F("rank_risk_index").asc(nulls_last=True), F("zone_severity").desc(nulls_last=True), "pk")
     rows = [
-        (_name(entry), entry.region_name, labels.zone_label(entry.zone), labels.inputs(entry.missing))
-        for entry in entries.order_by(F("zone_severity").desc(nulls_last=True), "pk")[:MOST_ROWS]
+        (_name(entry), entry.region_name, _standing(entry), _figure(entry, "risk_index"), labels.inputs(entry.missing))
+        for entry in unranked.order_by(*order)[:MOST_ROWS]
     ]
     _say_if_cut(writer, len(rows), count)
-    headings = [_("dam"), _("region"), _("Risk zone"), _("Missing for the risk index")]
-    writer.table(_("Dams without a risk index"), headings, rows)
+    headings = [_("dam"), _("region"), _("Risk zone"), _("Risk index R"), _("Missing for the risk index")]
+    writer.table(title, headings, rows, [3])

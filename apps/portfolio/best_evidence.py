@@ -1,0 +1,84 @@
+"""Which figures a ranking takes for each dam."""
+
+from collections import defaultdict
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+
+import damrisk
+from apps.approvals.signable import OPEN, Status
+from apps.assessments import content as contents
+from apps.assessments import evidence
+from apps.assessments.labels import Quantity
+from apps.assessments.models import Assessment
+from apps.core.db import id_batches
+from apps.dams.models import Dam, DamQuerySet
+from apps.portfolio.models import RankingRun
+from apps.screening.selectors import estimates
+
+Site = tuple[str, float | None]  # a dam's province and capacity
+_QUANTITIES = tuple(Quantity.values)
+
+
+@dataclass(slots=True)
+class Figures:
+    """A content with its evidence: an assessment's, today's screening, or nothing."""
+
+    content: contents.Content
+    site: Site
+    stated: evidence.Statement
+    assessment_id: int | None = None
+    status: str = ""
+    is_adoption: bool = False
+    replaces_incomplete: bool = False
+    _evaluated: tuple[damrisk.DamRisk, damrisk.Evaluation] | None = None
+
+    def evaluated(self, criteria: damrisk.Criteria) -> tuple[damrisk.DamRisk, damrisk.Evaluation]:
+        if self._evaluated is None:
+            risk = contents.dam_risk(self.content, province=self.site[0], capacity_m3=self.site[1])
+            self._evaluated = risk, damrisk.evaluate(risk, criteria)
+        return self._evaluated
+
+    def can_rank(self, criteria: damrisk.Criteria) -> bool:
+        # An adoption always can, and need not be evaluated if today's screening takes its place.
+        return self.is_adoption or any(getattr(self.evaluated(criteria)[1], name) is not None for name in _QUANTITIES)
+
+
+def figures_for(
+    run: RankingRun, dams: DamQuerySet, sites: Mapping[int, Site], progress: Callable[[float], None]
+) -> dict[int, Figures]:
+    """By dam id. An official ranking takes the approved assessment, and a working one the best evidence."""
+    is_official, criteria = run.basis == RankingRun.Basis.OFFICIAL, run.criteria_used
+    stored = _assessments(dams, sites, (Status.APPROVED,) if is_official else (*OPEN, Status.APPROVED))
+    chosen, weak = {}, {}
+    for done, (dam, site) in enumerate(sites.items()):
+        if done % 500 == 0:
+            progress(done / len(sites))
+        own = stored.get(dam) or [Figures({"modes": []}, site, evidence.Statement())]
+        usable = [figures for figures in own if figures.assessment_id and figures.can_rank(criteria)]
+        chosen[dam] = best = max(usable, key=lambda figures: evidence.strength(figures.stated.grade), default=own[0])
+        if not is_official and (not usable or evidence.is_screened(best.stated.grade)):
+            weak[dam] = bool(usable)
+    for ids in id_batches(weak):
+        for dam, estimate in estimates(Dam.objects.filter(pk__in=ids), criteria).items():
+            best, is_usable = chosen[dam], weak[dam]
+            if (
+                not is_usable
+                or evidence.strength(estimate.grade) > evidence.strength(best.stated.grade)
+                or (best.is_adoption and not estimate.same_figures(best.content))
+            ):
+                is_incomplete = bool(best.assessment_id and not is_usable)
+                statement = evidence.Statement(estimate.grade)
+                chosen[dam] = Figures(estimate.content, best.site, statement, replaces_incomplete=is_incomplete)
+    return chosen
+
+
+def _assessments(dams: DamQuerySet, sites: Mapping[int, Site], statuses: tuple[str, ...]) -> dict[int, list[Figures]]:
+    """Each dam's, newest first, which puts an open one before the approved one."""
+    rows = Assessment.objects.filter(dam__in=dams, status__in=statuses).order_by()
+    found = defaultdict(list)
+    values = rows.values_list("pk", "dam", "status", "source", "content", *evidence.FIELDS)
+    for pk, dam, status, source, content, *stated in sorted(values, key=lambda row: -row[0]):
+        if dam in sites:  # unless it was registered a moment ago
+            is_adoption = source == Assessment.Source.SCREENED
+            found[dam].append(Figures(content, sites[dam], evidence.Statement(*stated), pk, status, is_adoption))
+    return found

@@ -1,0 +1,5 @@
+from apps.assessments.policy.services import create_policy
+
+
+def examples(county):
+    return [create_policy(actor=county.user, region=county.region, values={"studied_above_fen": 10**13})]
