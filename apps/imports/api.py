@@ -55,7 +55,7 @@ class LedgerUploadInput(ReadingInput):
     file = serializers.FileField()
 
 
-class AdoptionInput(Input):
+class TextAdoptionInput(Input):
     region = VisibleRelatedField(
         queryset=Region.objects.all(),
         required=False,
@@ -137,12 +137,12 @@ class LedgerImportViewSet(ScopedViewSet[LedgerImport]):
         )
         return self.show(row, status=201)
 
-    @extend_schema(request={"application/json": AdoptionInput}, responses={201: LedgerImportSerializer})
+    @extend_schema(request={"application/json": TextAdoptionInput}, responses={201: LedgerImportSerializer})
     @action(detail=False, methods=["post"])
     def adopt(self, request: Request) -> Response:
         """Preview moving the texts that earlier imports kept into the dams' fields. It goes on like an upload."""
         self.actor.require(EDITORS)
-        values = self.read(AdoptionInput)
+        values = self.read(TextAdoptionInput)
         options = ReadOptions.from_dict(values)
         return self.show(services.start_adoption(actor=self.actor, region=values.get("region"), options=options), 201)
 
