@@ -61,8 +61,9 @@ SCREENED = "screened"
 ZONE_CHOICES = [*Zone.choices, (SCREENED, pgettext_lazy("in place of a zone", "Screened only"))]
 COUNTED_ZONES = (*reversed(Zone.values), SCREENED, "")
 _ZONE_LABELS = dict(ZONE_CHOICES)
+_UNSTATED = pgettext_lazy("grade of evidence", "Not stated")
 NOT_STATED = "none"  # in a filter
-GRADE_FILTER_CHOICES = [*Grade.choices, (NOT_STATED, _("Not stated"))]
+GRADE_FILTER_CHOICES = [*Grade.choices, (NOT_STATED, _UNSTATED)]
 SCREENED_WARNING = _(
     "These figures are screened, not assessed: they are rough estimates that show where to look first. "
     "Each range is meant to hold the true value nine times in ten, and rests on judgement."
@@ -102,7 +103,7 @@ def zone_span_label(low: str | None, high: str | None) -> str:
 
 
 def grade_label(grade: str | None) -> StrOrPromise:
-    return Grade(grade).label if grade else _("Not stated")
+    return Grade(grade).label if grade else _UNSTATED
 
 
 def zone_colour(zone: str) -> str:

@@ -39,7 +39,7 @@ PUBLIC = {
         family fitted_people_rate offers plan_works product_range screen zone_spans
     """,
     "damrisk.social_index": "FACTORS GRADES factor_value grade index population_factor",
-    "damrisk.uncertainty": "DEFAULT_FACTORS RankRange Simulation UncertainDam rank_ranges",
+    "damrisk.uncertainty": "DEFAULT_FACTORS GRADE_FACTORS RankRange Simulation UncertainDam rank_ranges",
     "damrisk.verbal": "VERBAL_BANDS probability",
 }
 

@@ -10,6 +10,7 @@ from typing import Any
 from django.forms import Form
 from django.http import HttpRequest
 from django.urls import reverse
+from django.utils.html import format_html
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
@@ -62,7 +63,14 @@ def _change_columns(quantity: Quantity) -> list[Column]:
         def summary(row: Change) -> RiskSummary:
             return row.summary(side, quantity.value)
 
-        own = [figure_column(quantity.value, summary), zone_column(summary), grade_column(lambda row: row.grade(side))]
+        grade = grade_column(lambda row: row.grade(side), on_page=False)
+
+        def zone_over_grade(row: Change) -> str:
+            return format_html(
+                "{}<br>{}", summary(row).zone_badge, "" if row.grade(side) is None else grade.display(row)
+            )
+
+        own = [figure_column(quantity.value, summary), replace(zone_column(summary), cell=zone_over_grade), grade]
         return [replace(column, label=wording % {"figure": column.label}) for column in own]
 
     before, after = gettext("%(figure)s, earlier"), gettext("%(figure)s, later")
