@@ -6,10 +6,16 @@ from typing import Any
 
 from django.db import connection, connections, models, transaction
 from django.db.backends.base.base import BaseDatabaseWrapper
+from django.db.models.expressions import DatabaseDefault
 
 _WRITE_LOCK = 0x64616D73
 MANY_ROWS = 1000
 _IDS_PER_QUERY = 10_000  # SQLite takes 32,766 parameters
+_READY_TYPES: dict[type, type] = {
+    **dict.fromkeys((models.CharField, models.TextField), str),
+    **dict.fromkeys((models.ForeignKey, models.IntegerField, models.PositiveIntegerField, models.BigIntegerField), int),
+    models.FloatField: float,
+}
 _NEVER_ANALYSED = """
     SELECT relname FROM pg_class WHERE relnamespace = current_schema()::regnamespace
     AND relkind = 'r' AND reltuples <= 0 AND pg_relation_size(oid) > 0
@@ -79,21 +85,42 @@ def insert_rows(model: type[models.Model], fields: Sequence[str], rows: Iterable
 
 
 def create_rows(rows: Sequence[models.Model]) -> None:
-    """Save new rows of one model and give them their ids, like bulk_create but faster on PostgreSQL."""
+    """Save new rows of one model and give them their ids, like bulk_create but faster."""
     if not rows:
         return
     model, database = type(rows[0]), connections["default"]
-    if connection.vendor != "postgresql" or len(rows) < MANY_ROWS:
-        model._default_manager.bulk_create(rows, batch_size=MANY_ROWS)
+    if connection.vendor == "postgresql" and len(rows) < MANY_ROWS:
+        model._default_manager.bulk_create(rows)
         return
-    with connection.cursor() as cursor:
-        sequence = "(SELECT pg_get_serial_sequence(%s, 'id')::regclass)"
-        cursor.execute(f"SELECT nextval({sequence}) FROM generate_series(1, %s)", [model._meta.db_table, len(rows)])  # noqa: S608
-        for row, (pk,) in zip(rows, cursor.fetchall(), strict=True):
-            row.pk, row._state.adding, row._state.db = pk, False, database.alias
-    fields = model._meta.concrete_fields
-    values = ([f.get_db_prep_save(getattr(row, f.attname), database) for f in fields] for row in rows)
-    insert_rows(model, [field.attname for field in fields], values)
+    fields = [field for field in model._meta.concrete_fields if not field.primary_key]
+    names, values = [field.attname for field in fields], _database_values(rows, fields)
+    if connection.vendor == "postgresql":
+        with connection.cursor() as cursor:
+            sequence = "(SELECT pg_get_serial_sequence(%s, 'id')::regclass)"
+            cursor.execute(f"SELECT nextval({sequence}) FROM generate_series(1, %s)", [model._meta.db_table, len(rows)])  # noqa: S608
+            ids = [pk for (pk,) in cursor.fetchall()]
+        insert_rows(model, ["id", *names], ([pk, *own] for pk, own in zip(ids, values, strict=True)))
+    else:
+        with transaction.atomic(savepoint=False):  # SQLite has one writer, so the newest ids are these rows'
+            insert_rows(model, names, values)
+            ids = sorted(model._base_manager.order_by("-pk").values_list("pk", flat=True)[: len(rows)])
+    for row, pk in zip(rows, ids, strict=True):
+        row.pk, row._state.adding, row._state.db = pk, False, database.alias
+
+
+def _database_values(rows: Sequence[models.Model], fields: Sequence["models.Field[Any, Any]"]) -> Iterator[list[Any]]:
+    """Most values are None or already of their column's type, and Django is slow to find that out."""
+    database = connections["default"]
+    columns = [(field, field.attname, _READY_TYPES.get(type(field))) for field in fields]
+
+    def prepared(field: "models.Field[Any, Any]", value: Any) -> Any:
+        return field.get_db_prep_save(field.db_default if isinstance(value, DatabaseDefault) else value, database)
+
+    for row in rows:
+        yield [
+            value if (value := getattr(row, name)) is None or type(value) is ready else prepared(field, value)
+            for field, name, ready in columns
+        ]
 
 
 def _vacuum_on_commit(model: type[models.Model]) -> None:

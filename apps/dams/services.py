@@ -1,17 +1,15 @@
 """Changes to the register. A dam is never deleted: it retires."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from operator import itemgetter
 from typing import Any
 
 from django.core.exceptions import ValidationError
-from django.db import connections
 from django.utils.translation import gettext_lazy as _
 
 from apps.accounts.models import User
 from apps.audit import log
 from apps.audit.actions import action
-from apps.core.db import id_batches, insert_rows, update_rows, write_transaction
+from apps.core.db import create_rows, id_batches, update_rows, write_transaction
 from apps.core.models import only, snapshot
 from apps.core.roles import EDITORS
 from apps.dams.facts import GROUPED_FIELDS
@@ -43,7 +41,6 @@ REGISTER_FIELDS = (*BASIC_FIELDS, *GROUPED_FIELDS, "extra")
 _APPRAISED = frozenset({"safety_class", "appraised_on"})
 # Django is slow to find the default of each field that is left out.
 _UNKNOWN_FACTS = {name: getattr(Dam, name).field.get_default() for name in GROUPED_FIELDS}
-_PLAIN_TYPES = frozenset({type(None), str, int, float})
 
 Values = Mapping[str, Any]
 
@@ -76,7 +73,7 @@ def create_dams(*, actor: User, rows: Sequence[Values], reason: str = "") -> lis
     for dam in dams:
         actor.require(EDITORS, dam.region)
         dam.derive()
-    _insert(dams)
+    create_rows(dams)
     log.record_many(actor=actor, entries=(log.Entry(CREATED, dam, after=_known(dam), reason=reason) for dam in dams))
     return dams
 
@@ -129,27 +126,6 @@ def class_is_appraised(appraisal: SafetyAppraisal) -> str:
         "date": appraisal.appraised_on,
         "class": appraisal.get_safety_class_display(),
     }
-
-
-def _insert(dams: Sequence[Dam]) -> None:
-    """A dam has nearly sixty columns, most of them empty. `create_rows` is slow over so many."""
-    if not dams:
-        return
-    database, fields = connections["default"], [field for field in Dam._meta.concrete_fields if not field.primary_key]
-    names = [field.attname for field in fields]
-    rows = (
-        [
-            value if type(value) in _PLAIN_TYPES else field.get_db_prep_save(value, database)
-            for field, value in zip(fields, values, strict=True)
-        ]
-        for values in map(itemgetter(*names), map(vars, dams))
-    )
-    insert_rows(Dam, names, rows)
-    # Under the write lock, the newest ids are those of these dams.
-    for dam, pk in zip(
-        reversed(dams), Dam.objects.order_by("-pk").values_list("pk", flat=True)[: len(dams)], strict=True
-    ):
-        dam.pk, dam._state.adding, dam._state.db = pk, False, database.alias
 
 
 def _known(dam: Dam) -> dict[str, Any]:
