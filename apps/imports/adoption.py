@@ -22,6 +22,7 @@ from apps.dams.models import Dam
 from apps.imports.ledger import LedgerRecord
 from apps.imports.ledger.doubts import reinforcement_doubt, storage_doubt
 from apps.imports.ledger.kept_text import ADOPTABLE_FIELDS, match_of, path_of, vocabulary
+from apps.imports.ledger.repairs import vague_header_doubt
 from apps.imports.planning import Plan, Step
 from apps.imports.planning.places import Atlas, Placement
 from apps.imports.planning.steps import Known, is_same
@@ -95,6 +96,8 @@ class Adoption:
         if (likely := table.columns[0].suggested_unit) and not unit:
             message = _("These numbers have no unit; it may be %(unit)s. Choose it, or they stay as text.")
             general = [Problem(None, header, key, None, message % {"unit": likely})]
+        if not chosen and (doubt := vague_header_doubt(header)):
+            general.append(Problem(None, header, key, None, doubt))
         return _Texts(
             replace(table.columns[0], **place),  # type: ignore[arg-type]
             match.rank if match and not chosen else -1,

@@ -9,6 +9,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from apps.accounts.models import Region
+from apps.assessments.labels import Grade
 from apps.core.api import Input, ModelSerializer, ScopedViewSet, VisibleRelatedField
 from apps.core.exports import XLSX_TYPE
 from apps.core.roles import EDITORS
@@ -35,6 +36,13 @@ class AnswersField(serializers.JSONField):
 
 
 class ReadingInput(Input):
+    grade = serializers.ChoiceField(
+        Grade.choices, required=False, allow_blank=True, help_text="Of the risk figures, where a row states none."
+    )
+    evidence_source = serializers.CharField(
+        required=False, allow_blank=True, max_length=200, help_text="Default, with a grade: the file's name."
+    )
+    evidence_date = serializers.DateField(required=False, allow_null=True)
     region = VisibleRelatedField(
         queryset=Region.objects.all(), required=False, allow_null=True, help_text="Completes the rows' regions."
     )
@@ -106,6 +114,9 @@ class LedgerImportSerializer(ModelSerializer):
             "options",
             "good_rows_only",
             "erase_blanks",
+            "grade",
+            "evidence_source",
+            "evidence_date",
             "mapping_name",
             "status",
             "job",

@@ -7,6 +7,7 @@ from apps.dams.condition import QUESTIONS
 from apps.dams.facts import STORAGE_LABELS
 from apps.dams.models import Dam
 from apps.imports.ledger import LEDGER_FIELDS, ledger_header
+from apps.imports.ledger.evidence import GRADES
 
 
 def template_sheets() -> list[Sheet]:
@@ -65,4 +66,7 @@ def _notes() -> dict[str, tuple[str, str]]:
         "social_env_index": ("8", _("From 1 to 10,000.")),
         "environmental_loss_yuan": ("200", loss),
         "consequence_score": ("0.799", _("From 0 to 1, where it is already known. Otherwise give the losses.")),
+        "grade": (str(GRADES["assessed"]), " / ".join(map(str, GRADES.values()))),
+        "evidence_source": ("", _("The report or study that the risk figures come from.")),
+        "evidence_date": ("2024-05-10", day),
     }

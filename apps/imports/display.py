@@ -51,6 +51,14 @@ def sections(preview: Document) -> list[Section]:
     ]
 
 
+def evidence(preview: Document) -> Document | None:
+    """What the drafts carry, if the file has figures. A preview from before there were grades states none."""
+    drafts = preview.get("counts", {}).get("drafts")
+    if not (found := preview.get("evidence", drafts and {"grades": [{"grade": "", "drafts": drafts}]})):
+        return None
+    return {"grades": found["grades"], "lacks_grade": any(not each["grade"] for each in found["grades"])}
+
+
 def sheets(details: Document) -> list[Sheet]:
     keys = [key for key in LISTS if details.get(key)] or ["errors"]
     return [Sheet(str(COUNT_LABELS[key]), _headers(key), _rows(key, details.get(key, []))) for key in keys]

@@ -11,7 +11,9 @@ from apps.core.text import rescale
 from apps.dams.condition import QUESTIONS
 from apps.dams.models import Dam, SizeClass
 from apps.imports.ledger import LEDGER_EXPORT_SCALE, LEDGER_FIELDS, ledger_header
+from apps.imports.ledger.evidence import GRADES
 from apps.imports.ledger.kept_text import text_header
+from apps.imports.planning.evidence import stored_evidence
 from apps.imports.planning.steps import DAM_FIELDS, stored_figures
 
 _KEYS = [field.key for field in LEDGER_FIELDS]
@@ -19,6 +21,7 @@ _WORDS: dict[str, dict[Any, Any]] = {
     "status": dict(Dam.Status.choices),
     "safety_class": dict(Dam.SafetyClass.choices),
     "size_class": dict(SizeClass.choices),
+    "grade": GRADES,
     **{key: question.answers for key, question in QUESTIONS.items()},
 }
 
@@ -39,6 +42,7 @@ def register_sheet(dams: QuerySet[Dam]) -> Sheet:
         values: dict[str, Any] = {name: getattr(dam, name) for name in (*DAM_FIELDS, "size_class")}
         values |= zip(("province", "city", "county"), dam.region.names, strict=False)
         values |= stored_figures(assessments.get(dam.pk))
+        values |= {name: value for name, value in stored_evidence(assessments.get(dam.pk)).fields().items() if value}
         return [*(as_written(key, values.get(key)) for key in _KEYS), *map(dam.extra.get, others)]
 
     return Sheet(_("Ledger"), [*map(ledger_header, _KEYS), *map(text_header, others)], map(cells, rows))

@@ -3,11 +3,15 @@ from typing import Any
 from django import forms
 from django.http import QueryDict
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
 
 from apps.accounts.models import User
-from apps.core.forms import VersionedForm
+from apps.assessments.evidence import Statement
+from apps.assessments.labels import Grade, grade_label
+from apps.core.forms import DateInput, VersionedForm
 from apps.core.roles import EDITORS
 from apps.core.table_forms import ReadingForm
+from apps.dams.models import has_happened
 from apps.imports.choices import NO_CHOICES, Choices
 from apps.imports.ledger import LEDGER_FIELDS
 from apps.imports.ledger.kept_text import ADOPTABLE_FIELDS
@@ -48,6 +52,29 @@ class AdoptionForm(forms.Form):
         self.fields["region"] = _adoption_region(user)
 
 
+class EvidenceForm(forms.Form):
+    """What the importer states for the whole file. It is sent with the confirmation."""
+
+    grade = forms.ChoiceField(
+        label=_("Grade of evidence"), required=False, choices=[("", grade_label("")), *Grade.choices]
+    )
+    evidence_source = forms.CharField(
+        label=pgettext_lazy("ledger column", "Source of the figures"),
+        required=False,
+        max_length=200,
+        help_text=_("With a grade, blank means the file's name."),
+    )
+    evidence_date = forms.DateField(
+        label=pgettext_lazy("ledger column", "Date of the figures"),
+        required=False,
+        widget=DateInput,
+        validators=[has_happened],
+    )
+
+    def statement(self) -> Statement:
+        return Statement(*(self.cleaned_data[name] for name in self.fields))
+
+
 class OptionsForm(VersionedForm, ReadingForm):
     """How to read a ledger, its base region, and what its import may do."""
 
@@ -60,6 +87,7 @@ class OptionsForm(VersionedForm, ReadingForm):
         super().__init__(row.read_options, layout, LEDGER_FIELDS, data)
         self.initial = {**self.initial, "version": row.version, "region": row.region_id, **vars(row.choices)}
         self.fields["region"] = _base_region(user)
+        self.evidence = row.choices.evidence
         self.fields["good_rows_only"] = forms.BooleanField(
             label=_("Import the good rows only"),
             help_text=_("Rows with errors are left out. An error of a column or of the file still stops the import."),
@@ -73,7 +101,7 @@ class OptionsForm(VersionedForm, ReadingForm):
         self.general = [self["region"], *self.general, self["good_rows_only"], self["erase_blanks"]]
 
     def choices(self) -> Choices:
-        return Choices(self.cleaned_data["good_rows_only"], self.cleaned_data["erase_blanks"])
+        return Choices(self.cleaned_data["good_rows_only"], self.cleaned_data["erase_blanks"]).stating(self.evidence)
 
 
 class AdoptionOptionsForm(VersionedForm, ReadingForm):

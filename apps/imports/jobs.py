@@ -1,8 +1,10 @@
 from dataclasses import replace
+from datetime import date
 
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
+from apps.assessments.evidence import Statement
 from apps.audit import log
 from apps.core import files
 from apps.core.db import write_transaction
@@ -11,6 +13,7 @@ from apps.core.roles import EDITORS
 from apps.core.tables import TableError
 from apps.imports import actions, mappings, stages
 from apps.imports.adoption import Adoption
+from apps.imports.choices import Choices
 from apps.imports.models import LedgerImport
 from apps.jobs.context import JobContext
 from apps.jobs.registry import job_kind
@@ -54,7 +57,8 @@ def read(context: JobContext) -> None:
 
 @job_kind(IMPORT, label=gettext_lazy("Importing a ledger"))
 def carry_out(context: JobContext) -> None:
-    reading = _source(context, _awaiting(context))
+    row = _awaiting(context)
+    reading, choices = _source(context, row), _confirmed_choices(context, row)
     try:
         with context.finishing():
             context.actor.forget_grants()
@@ -62,13 +66,24 @@ def carry_out(context: JobContext) -> None:
             plan = reading.plan(context.actor, row.region)
             if plan.is_blocked or plan.fingerprint() != row.plan_fingerprint:
                 raise PlanChanged(_("The register has changed since the preview, so nothing was imported."))
+            if choices != row.choices and isinstance(reading, stages.Reading):
+                plan = replace(reading, choices=choices).plan(context.actor, row.region)
+                stages.advance(row, **stages.previewed(plan), **vars(choices))
             stages.complete(actor=context.actor, row=row, plan=plan)
     except PlanChanged:
         with write_transaction():
             row = _awaiting(context)
-            stages.advance(row, status=LedgerImport.Status.OUTDATED)
+            stages.advance(row, status=LedgerImport.Status.OUTDATED, **vars(choices))
             log.record(actor=None, action=actions.OUTDATED, subject=row)
         raise
+
+
+def _confirmed_choices(context: JobContext, row: LedgerImport) -> Choices:
+    """Those of the preview, with the evidence that was stated on confirming."""
+    if not (stated := context.params.get("evidence")):
+        return row.choices
+    day = date.fromisoformat(stated["date"]) if stated["date"] else None
+    return row.choices.stating(Statement(stated["grade"], stated["source"], day))
 
 
 def _awaiting(context: JobContext) -> LedgerImport:
@@ -90,6 +105,6 @@ def _reading(context: JobContext, row: LedgerImport) -> stages.Reading:
         data = files.path_of(row.sha256).read_bytes()
     except FileNotFoundError:
         raise ConflictError(_("The uploaded file is missing from the data folder. Upload it again.")) from None
-    reading = stages.read(data, row.read_options, row.choices)
+    reading = stages.read(data, row.read_options, row.choices, row.filename)
     context.progress(0.4)
     return reading

@@ -7,6 +7,7 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from apps.accounts.models import Region, User
+from apps.assessments.labels import Grade
 from apps.core import files
 from apps.core.documents import DocumentField
 from apps.core.models import Actor, ScopedQuerySet, Versioned
@@ -75,6 +76,9 @@ class LedgerImport(Versioned):
     options = DocumentField(_("reading options"), default=dict, blank=True)
     good_rows_only = models.BooleanField(_("Import the good rows only"), default=False)
     erase_blanks = models.BooleanField(_("Blank cells erase stored values"), default=False)
+    grade = models.CharField(_("grade of evidence"), max_length=10, choices=Grade, blank=True, default="")
+    evidence_source = models.CharField(_("source of the figures"), max_length=200, blank=True, default="")
+    evidence_date = models.DateField(_("date of the figures"), null=True, blank=True)
     # Has no file: it reads the texts that dams hold in their other columns. See adoption.py.
     adopts_texts = models.BooleanField(default=False)
     # The saved mapping that was applied by itself. That happens at most once, so that it can be undone.
@@ -112,11 +116,16 @@ class LedgerImport(Versioned):
 
     @property
     def choices(self) -> Choices:
-        return Choices(self.good_rows_only, self.erase_blanks)
+        return Choices(self.good_rows_only, self.erase_blanks, self.grade, self.evidence_source, self.evidence_date)
 
     @property
     def counts(self) -> dict[str, Any]:
         return dict(self.preview.get("counts", {}))
+
+    @property
+    def revises_imports(self) -> bool:
+        """Whether some rows' dams have an imported assessment, which another statement of evidence could change."""
+        return bool(self.preview.get("evidence", {}).get("revises_imports", True))
 
     @property
     def is_open(self) -> bool:

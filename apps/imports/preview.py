@@ -1,14 +1,18 @@
 """A plan as two JSON documents: `details` has every list in full, `preview` the counts, columns and first entries."""
 
+from collections import defaultdict
 from typing import Any
 
 from apps.assessments.content import to_figures
+from apps.assessments.evidence import Statement
 from apps.assessments.from_ledger import Outcome
 from apps.core.tables import Problem
 from apps.imports.planning import Plan, Step
+from apps.imports.planning.evidence import stored_evidence
 from apps.imports.planning.steps import stored_figures
 
 SHOWN = 100
+_SOURCES_SHOWN = 3
 LISTS = ("errors", "warnings", "new", "changed", "unchanged", "drafts", "regions")
 
 Document = dict[str, Any]
@@ -28,8 +32,9 @@ def describe(plan: Plan) -> tuple[Document, Document]:
             details["changed"].append(entry | {"changes": changes})
         else:
             details["unchanged"].append(entry)
-        if step.draft and step.draft.outcome in (Outcome.NEW, Outcome.CHANGED):
-            old, new = stored_figures(step.draft.latest), to_figures(step.draft.content)
+        if step.draft and step.writes_draft:
+            old = {**stored_figures(step.draft.latest), **_stated(stored_evidence(step.draft.latest))}
+            new = {**to_figures(step.draft.content), **_stated(step.draft.evidence)}
             changes = [
                 [name, old.get(name), new.get(name)] for name in {**new, **old} if new.get(name) != old.get(name)
             ]
@@ -39,12 +44,35 @@ def describe(plan: Plan) -> tuple[Document, Document]:
     summary = _abridged(details, len(table.rows))
     if plan.left_out:
         summary["counts"]["left_out"] = plan.left_out
+    if evidence := _evidence(plan):
+        summary["evidence"] = evidence
     return summary | layout | {"header_row": table.header_row}, details
 
 
 def describe_unreadable(message: str) -> tuple[Document, Document]:
     details: Document = {name: [] for name in LISTS} | {"errors": [Problem(None, None, None, None, message).to_dict()]}
     return _abridged(details, 0) | {"sheet": None, "sheets": [], "columns": [], "header_row": None}, details
+
+
+def _stated(evidence: Statement) -> Document:
+    return {name: str(value) for name, value in evidence.fields().items() if value}
+
+
+def _evidence(plan: Plan) -> Document:
+    """By grade, the drafts with their first sources and their span of dates. Empty if no row could make a draft."""
+    drafts = [step.draft for step in plan.steps if step.draft and step.draft.outcome != Outcome.KEPT]
+    by_grade = defaultdict(list)
+    for draft in drafts:
+        if draft.outcome != Outcome.UNCHANGED:
+            by_grade[draft.evidence.grade].append(draft.evidence)
+    grades = []
+    for grade, statements in by_grade.items():
+        sources = list(dict.fromkeys(each.source for each in statements if each.source))
+        days = sorted({str(each.date) for each in statements if each.date})
+        shown = {"sources": sources[:_SOURCES_SHOWN], "more_sources": len(sources) > _SOURCES_SHOWN}
+        grades.append({"grade": grade, "drafts": len(statements), **shown, "dates": days[:1] + days[1:][-1:]})
+    revises = any(stored_figures(draft.latest) for draft in drafts)
+    return {"grades": grades, "revises_imports": revises} if drafts else {}
 
 
 def _abridged(details: Document, rows: int) -> Document:

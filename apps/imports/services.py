@@ -8,6 +8,8 @@ from django.core.files.base import ContentFile, File
 from django.utils.translation import gettext as _
 
 from apps.accounts.models import Region, User
+from apps.assessments.evidence import Statement
+from apps.assessments.models import Assessment
 from apps.audit import log
 from apps.core import files
 from apps.core.db import write_transaction
@@ -41,6 +43,7 @@ def upload_ledger(
 ) -> LedgerImport:
     """Keep the file and start the job that makes its preview."""
     actor.require(EDITORS, region)
+    _validate(choices.evidence)
     sha256 = files.store(file)  # slow, so not while other writers wait
     with write_transaction():
         row = _create(actor, file.name or "", sha256, region, options, choices)
@@ -81,6 +84,7 @@ def change_options(
         raise _wrong_state(row)
     base = row.region if region is ... else region
     actor.require(EDITORS, base)
+    _validate((choices or row.choices).evidence)
     before = snapshot(row, ["options", "region", *vars(row.choices)])
     chosen = vars(row.choices if row.adopts_texts else choices or row.choices)
     chosen = chosen | {"mapping_name": row.mapping_name if mappings.has_answers(options) else ""}
@@ -100,13 +104,26 @@ def undo_mapping(*, actor: User, ledger_import: LedgerImport, version: int | Non
 
 
 @write_transaction()
-def confirm_import(*, actor: User, ledger_import: LedgerImport, version: int | None = None) -> LedgerImport:
-    """Start the job that imports exactly what the preview shows, or nothing."""
+def confirm_import(
+    *, actor: User, ledger_import: LedgerImport, version: int | None = None, evidence: Statement | None = None
+) -> LedgerImport:
+    """Start the job that imports exactly what the preview shows, or nothing.
+
+    `evidence` replaces the statement for the file. Where that could change an earlier import's assessment, which the
+    preview has not shown, a new preview is made instead.
+    """
     row = _own(actor, ledger_import, version)
     if row.status != Status.READY:
         raise _wrong_state(row)
+    restated = {}
+    if evidence is not None and evidence != row.choices.evidence and not row.adopts_texts:
+        _validate(evidence)
+        if row.revises_imports:
+            choices = row.choices.stating(evidence)
+            return change_options(actor=actor, ledger_import=row, options=row.read_options, choices=choices)
+        restated = {"evidence": evidence.to_dict()}
     log.record(actor=actor, action=actions.CONFIRMED, subject=row)
-    _start(actor, row, jobs.IMPORT, Status.IMPORTING)
+    _start(actor, row, jobs.IMPORT, Status.IMPORTING, **restated)
     return row
 
 
@@ -135,8 +152,9 @@ def import_ledger(
 ) -> LedgerImport:
     """Import at once, without a job or a confirmation. A ledger with errors raises FaultyLedger and leaves no trace."""
     actor.require(EDITORS, region)
+    _validate(choices.evidence)
     try:
-        reading = stages.read(data, options, choices)
+        reading = stages.read(data, options, choices, _printable(filename))
     except TableTooLarge as error:
         raise TooLargeError(str(error)) from None
     except TableError as error:
@@ -151,20 +169,32 @@ def import_ledger(
     return row
 
 
+def _validate(evidence: Statement) -> None:
+    Assessment.validate_evidence(evidence.fields())
+
+
+def _printable(filename: str) -> str:
+    return "".join(filter(str.isprintable, filename))[-255:] or "ledger"
+
+
 def _create(
     actor: User, filename: str, sha256: str, region: Region | None, options: ReadOptions, choices: Choices
 ) -> LedgerImport:
-    filename = "".join(filter(str.isprintable, filename))[-255:] or "ledger"
     row = LedgerImport.objects.create(
-        filename=filename, sha256=sha256, uploaded_by=actor, region=region, options=options.to_dict(), **vars(choices)
+        filename=_printable(filename),
+        sha256=sha256,
+        uploaded_by=actor,
+        region=region,
+        options=options.to_dict(),
+        **vars(choices),
     )
     log.record(actor=actor, action=actions.UPLOADED, subject=row, after=snapshot(row, ["filename", "sha256", "region"]))
     return row
 
 
-def _start(actor: User, row: LedgerImport, kind: str, status: str) -> None:
+def _start(actor: User, row: LedgerImport, kind: str, status: str, **params: object) -> None:
     link = row.get_absolute_url()
-    job = job_services.submit(actor=actor, kind=kind, region=row.scope, params={"import": row.pk}, link=link)
+    job = job_services.submit(actor=actor, kind=kind, region=row.scope, params={"import": row.pk, **params}, link=link)
     stages.advance(row, status=status, job=job)
 
 

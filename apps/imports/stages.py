@@ -13,6 +13,7 @@ from apps.imports.choices import Choices
 from apps.imports.ledger import Ledger, read_ledger
 from apps.imports.models import LedgerImport
 from apps.imports.planning import Plan, make_plan
+from apps.imports.planning.evidence import FileEvidence
 from apps.imports.sheet import Blanks, blank_cells
 from apps.imports.storing import store_plan
 
@@ -24,16 +25,22 @@ class Reading:
     ledger: Ledger
     choices: Choices
     blanks: Blanks
+    filename: str
 
     def plan(self, actor: User, base: Region | None) -> Plan:
         return make_plan(
-            self.ledger, actor=actor, base=base, good_rows_only=self.choices.good_rows_only, blanks=self.blanks
+            self.ledger,
+            actor=actor,
+            base=base,
+            good_rows_only=self.choices.good_rows_only,
+            blanks=self.blanks,
+            evidence=FileEvidence(self.choices.evidence, self.filename),
         )
 
 
-def read(data: bytes, options: ReadOptions, choices: Choices) -> Reading:
+def read(data: bytes, options: ReadOptions, choices: Choices, filename: str) -> Reading:
     ledger = read_ledger(data, options)
-    return Reading(ledger, choices, blank_cells(data, options, ledger.table) if choices.erase_blanks else {})
+    return Reading(ledger, choices, blank_cells(data, options, ledger.table) if choices.erase_blanks else {}, filename)
 
 
 def advance(row: LedgerImport, **values: Any) -> None:
@@ -67,5 +74,5 @@ def complete(*, actor: User, row: LedgerImport, plan: Plan) -> None:
     store_plan(actor=actor, plan=plan, reason=f"{row.filename} (#{row.pk})")
     advance(row, status=LedgerImport.Status.IMPORTED, scope=plan.scope, imported_at=timezone.now())
     counts = {name: count for name, count in row.counts.items() if name != "errors"}
-    chosen = {name: True for name, value in vars(row.choices).items() if value}
+    chosen = {name: value for name, value in vars(row.choices).items() if value}
     log.record(actor=actor, action=actions.IMPORTED, subject=row, after={"sha256": row.sha256, **counts, **chosen})

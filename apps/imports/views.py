@@ -22,13 +22,17 @@ from apps.imports import display, mappings, services
 from apps.imports.blank_ledger import template_sheets
 from apps.imports.export import register_sheet
 from apps.imports.filters import LedgerImportFilter
-from apps.imports.forms import AdoptionForm, UploadForm, options_form
+from apps.imports.forms import AdoptionForm, EvidenceForm, UploadForm, options_form
 from apps.imports.geojson import located, register_geojson
 from apps.imports.ledger import LEDGER_FIELDS
 from apps.imports.marked import marked_download
 from apps.imports.models import COUNT_LABELS, LedgerImport, SavedMapping
 
 _MOVED_ON = _("This import has moved on. Here is where it stands.")
+_RESTATED = _(
+    "Nothing has been imported yet. Your statement of evidence can change assessments from an earlier import, "
+    "so check this new preview and confirm it."
+)
 
 
 def _count(name: str) -> Column:
@@ -100,7 +104,9 @@ def detail(request: Request, ledgerimport_id: int) -> HttpResponse:
     return _page(request, LedgerImport.objects.select_related("job").get_visible(request.user, ledgerimport_id))
 
 
-def _page(request: Request, row: LedgerImport, refused: ReadingForm | None = None) -> HttpResponse:
+def _page(
+    request: Request, row: LedgerImport, refused: ReadingForm | None = None, stated: EvidenceForm | None = None
+) -> HttpResponse:
     editable = row.is_open and not row.is_busy and row.may_proceed(request.user)
     form = refused or (options_form(row, request.user) if editable else None)
     labels = {field.key: field.label for field in LEDGER_FIELDS}
@@ -116,6 +122,8 @@ def _page(request: Request, row: LedgerImport, refused: ReadingForm | None = Non
         "sections": [section for section in sections if section.key != "errors"],
         "changes_nothing": not any(row.counts.get(key) for key in ("new", "changed", "drafts")),
         "form": form,
+        "evidence": display.evidence(row.preview),
+        "evidence_form": stated or EvidenceForm(initial=row.choices.evidence.fields()),
         "columns": form.column_rows() if form else columns,
         "may_discard": row.is_open and row.may_discard(request.user),
         "may_download": row.may_download(request.user),
@@ -123,7 +131,7 @@ def _page(request: Request, row: LedgerImport, refused: ReadingForm | None = Non
         "mappings": SavedMapping.objects.visible_to(request.user),
         "may_rank": request.user.holds(EDITORS),
     }
-    return render(request, "imports/detail.html", context, status=400 if refused else 200)
+    return render(request, "imports/detail.html", context, status=400 if refused or stated else 200)
 
 
 def _step(request: Request, row: LedgerImport, service: Any, **values: Any) -> HttpResponse:
@@ -201,7 +209,18 @@ def marked(request: Request, ledgerimport_id: int) -> HttpResponse:
 
 @require_POST
 def confirm(request: Request, ledgerimport_id: int) -> HttpResponse:
-    return _step(request, LedgerImport.objects.get_visible(request.user, ledgerimport_id), services.confirm_import)
+    row = LedgerImport.objects.get_visible(request.user, ledgerimport_id)
+    if "grade" not in request.POST:
+        return _step(request, row, services.confirm_import)
+    form = EvidenceForm(request.POST)
+    if not form.is_valid():
+        return _page(request, row, stated=form)
+
+    def confirm_stating(**values: Any) -> None:
+        if services.confirm_import(**values).status == LedgerImport.Status.READING:
+            messages.warning(request, str(_RESTATED))
+
+    return _step(request, row, confirm_stating, evidence=form.statement())
 
 
 @require_POST

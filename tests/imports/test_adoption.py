@@ -89,3 +89,12 @@ def test_the_api(world, api):
     assert ["dead_storage_m3", None, 40_000] in settled(row).preview["changed"][0]["changes"]
     client.post(f"{url}confirm/", {}, "json")
     assert (settled(row).status, dam.current().dead_storage_m3) == ("imported", 40_000)
+
+
+def test_the_page_speaks_of_texts_and_doubts_a_vague_header(world, pages):
+    world.dam(extra={"除险加固时间": "2015"})
+    client, row = pages(world.engineer), settled(services.start_adoption(actor=world.engineer))
+    assert "reinforcement was completed" in messages(row, "warnings")
+    assert "Confirm the adoption" in client.get(row.get_absolute_url()).text
+    settled(services.confirm_import(actor=world.engineer, ledger_import=row))
+    assert "The texts have been adopted as values." in client.get(row.get_absolute_url()).text

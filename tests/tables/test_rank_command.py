@@ -72,3 +72,9 @@ def test_bad_json(tmp_path, text):
 
 def test_chinese_takes_two_places():
     assert format_table(["n", "v"], [["水库", 1], ["a", None]], right=[1]).splitlines()[2:] == ["水库  1", "a     —"]
+
+
+def test_a_stated_grade_is_shown(tmp_path):
+    (path := tmp_path / "a.csv").write_text("name,Pf,consequence_score,grade\nA,0.01,0.5,register\nB,0.001,0.5,")
+    assert [dam["grade"] for dam in json.loads(rank(path, "--format", "json"))["dams"]] == ["register", None]
+    assert "Register only" in rank(path)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 
 from django.utils.translation import gettext as _
 
@@ -30,6 +31,7 @@ _COUNT = re.compile(r"共?\d+ ?[座个]?")
 _PERHAPS_A_NAME = re.compile(r".*[^省市州县区旗乡镇型库坝页类域\s)）](?:[合小总共]计|汇总)")
 
 
+@lru_cache(maxsize=64)  # a row asks twice about its name
 def _is_label(text: str) -> bool:
     return bool(_TOTAL.fullmatch(text) or _NOTE.match(text))
 
@@ -64,9 +66,12 @@ class Body:
             filled = tuple([cell for cell in row if cell != ""])
             if other_header and filled in headers:
                 other_header = None
-            if not filled or filled in repeats or self._is_aside(index, row, filled):
+            if not filled or filled in repeats:
                 continue
-            if self._is_another_header(row, filled):
+            headed = self._has_name_header(row)
+            if self._is_aside(index, row, filled, headed=headed):
+                continue
+            if headed and self._is_another_header(filled):
                 other_header = index + 1
             if other_header:
                 message = _("Row %(row)s starts a table with other columns or units. Put it on a sheet of its own.")
@@ -80,7 +85,7 @@ class Body:
             self.numbers.append(index + 1)
             self.rows.append(row if len(row) == width else (row + [""] * width)[:width])
 
-    def _is_aside(self, index: int, row: list[Cell], filled: tuple[Cell, ...]) -> bool:
+    def _is_aside(self, index: int, row: list[Cell], filled: tuple[Cell, ...], *, headed: bool) -> bool:
         first = filled[0]
         if all(map(is_unknown, filled)) or (not self.rows and len(filled) > 2 and self._numbers_the_columns(filled)):
             return True
@@ -93,7 +98,7 @@ class Body:
         if len(names) == 1 and len(filled) > 1 and self._heads_a_group(show(names[0]), labels):
             self._note_skipped(index, names[0])
             return True
-        if len(filled) > 1 and self._repeats_the_header(row):
+        if headed and len(filled) > 1 and self._repeats_the_header(row):
             return True
         # Further along in a named row, "Total" is an owner or a remark.
         if first not in labels and (len(filled) > 1 or self._stands_alone(index, row.index(first), show(first))):
@@ -113,16 +118,14 @@ class Body:
     def _has_name_header(self, row: list[Cell]) -> bool:
         return any(i < len(row) and squash(show(row[i])) in texts for i, texts in self._spellings.items())
 
-    def _is_another_header(self, row: list[Cell], filled: tuple[Cell, ...]) -> bool:
-        if not all(isinstance(cell, str) for cell in filled) or not self._has_name_header(row):
+    def _is_another_header(self, filled: tuple[Cell, ...]) -> bool:
+        if not all(isinstance(cell, str) for cell in filled):
             return False
         known = {squash(split_notes(part)[0]) for path in self._header.paths for part in path}
         return len(known & {squash(split_notes(show(cell))[0]) for cell in filled}) > 1
 
     def _repeats_the_header(self, row: list[Cell]) -> bool:
         """A header typed again on a later page may differ in its spaces and brackets."""
-        if not self._has_name_header(row):
-            return False
         pairs = zip(row, self._header.paths, strict=False)
         return all(cell == "" or squash(show(cell)) in map(squash, path) for cell, path in pairs)
 

@@ -11,6 +11,7 @@ Cell = str | float
 _INVISIBLE = re.compile(r"\x1b\[[0-9;]*m|_x00[01][0-9A-F]_|[\x00-\x08\x0e-\x1b\x7f\u200b\u200e\u200f\u2060\ufeff]")
 _POWER = re.compile(r"(?<=10)[⁻⁺]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+")
 _SEPARATORS = re.compile(r"[\s_\-.,:;*()\[\]【】〔〕、/\\'\"“”]+")
+_DASHES = "-—–―－/／\\.?？_ "
 _UNKNOWN_WORDS = frozenset(
     {"n/a", "n.a.", "null", "none", "unknown", "not applicable", "not available", "tbd"}
     | {"无", "暂无", "未知", "不详", "不明", "缺", "缺失", "空", "待定", "待查", "未填", "无资料", "无数据"}
@@ -98,8 +99,13 @@ def squash(text: str) -> str:
     return _SEPARATORS.sub("", fold(text))
 
 
+def is_dash(text: str) -> bool:
+    """Blank, or only a mark that stands for nothing."""
+    return not text.strip(_DASHES)
+
+
 def is_unknown(cell: Cell) -> bool:
-    return isinstance(cell, str) and (not cell.strip("-—–―－/／\\.?？_ ") or cell.lower() in _UNKNOWN_WORDS)
+    return isinstance(cell, str) and (not cell.strip(_DASHES) or cell.lower() in _UNKNOWN_WORDS)
 
 
 def column_letter(index: int) -> str:

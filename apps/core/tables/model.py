@@ -128,6 +128,8 @@ class Row:
     extra: dict[str, str]
     #: By field, the cells of tolerant columns that gave a value.
     cells: dict[str, Cell] = dataclasses.field(default_factory=dict)
+    #: By identifying field, a word such as 无 that was read as unknown.
+    unknown_words: dict[str, str] = dataclasses.field(default_factory=dict)
 
 
 @dataclass

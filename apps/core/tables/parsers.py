@@ -9,11 +9,14 @@ from decimal import Decimal
 from functools import cached_property
 
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
 
 from .cells import Cell, Reflowed, fold, show, squash
 from .errors import BadCell, DoubtfulCell, UnitMissing
 from .numbers import ambiguous_mark, read_number, reads_either_way
 from .units import PROBABILITY, Quantity
+
+ZERO_IS_UNKNOWN = gettext_lazy("Zero is read as unknown.")
 
 
 @dataclass(frozen=True)
@@ -75,7 +78,7 @@ class Number:
         if not math.isfinite(value) or abs(value) > 1e18:
             raise BadCell(_("The number is too large."))
         if value == 0 and self.zero_is_unknown:
-            raise DoubtfulCell(_("Zero is read as unknown."))
+            raise DoubtfulCell(str(ZERO_IS_UNKNOWN))
         self._check_range(value)
         if not self.whole:
             return value

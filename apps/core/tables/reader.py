@@ -14,7 +14,7 @@ from .mapping import Mapper
 from .markup import MarkupBook, is_markup
 from .model import Field, Problem, ReadOptions, Table, in_row_order
 from .spellings import Vocabulary
-from .values import fill_rows
+from .values import fill_rows, gather_zeros
 from .workbook import Workbook, is_workbook
 
 NO_OPTIONS = ReadOptions()
@@ -39,6 +39,7 @@ def read_table(data: bytes, fields: Sequence[Field], options: ReadOptions = NO_O
     errors = mapper.errors + body.errors
     table = Table(grid.name, names, header.top + 1, mapper.columns, [], errors, warnings + mapper.warnings)
     fill_rows(table, dict(zip(body.numbers, body.rows, strict=True)), mapper.fields, grid.delimiter, options.decimal)
+    gather_zeros(table)
     if not table.rows:
         table.errors.append(Problem(table.header_row, None, None, None, _("There are no data rows below the header.")))
     table.errors = in_row_order(table.errors)

@@ -1,19 +1,22 @@
 """Parses the data rows, column by column. Each distinct cell of a column is parsed once."""
 
 import re
+from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from itertools import islice
 
 from django.utils.translation import gettext as _
 
-from .cells import ERROR_VALUES, Cell, show
+from .cells import ERROR_VALUES, Cell, is_dash, show
 from .errors import BadCell, DoubtfulCell, UnitMissing
 from .model import Column, Field, Problem, Row, Table
 from .numbers import decimal_marks, read_number, reads_either_way
-from .parsers import CellContext, Number
+from .parsers import ZERO_IS_UNKNOWN, CellContext, Number
 
 _SAMPLES = 3
+_ROWS_NAMED = 5
 _LONGEST_QUOTE = 80
 
 
@@ -50,6 +53,24 @@ def fill_rows(
         mark = decimal or _decimal_mark(own, marks.get(column.index, set()), in_table, delimiter, chinese)
         factor = field.quantity.factor(column.unit) if field.quantity and column.unit else None
         _parse_column(table, column, field, own, CellContext(factor, mark, decimal is not None, column.header))
+        if field.identifies:
+            _note_unknown_words(table, field, own)
+
+
+def gather_zeros(table: Table) -> None:
+    """Some registers write 0 for every unknown figure. In a tolerant column one warning stands for them all."""
+    tolerant, zero = {column.field for column in table.columns if column.tolerant}, str(ZERO_IS_UNKNOWN)
+    zeros: dict[str | None, list[Problem]] = defaultdict(list)
+    others: list[Problem] = []
+    for problem in table.warnings:
+        (zeros[problem.field] if problem.field in tolerant and problem.message == zero else others).append(problem)
+    for first, *more in zeros.values():
+        message = _("Zero is read as unknown in %(count)s rows, starting with rows %(rows)s.") % {
+            "count": f"{len(more) + 1:,}",
+            "rows": ", ".join(str(problem.row) for problem in (first, *more)[:_ROWS_NAMED]),
+        }
+        others.append(replace(first, row=table.header_row, message=message) if more else first)
+    table.warnings = others
 
 
 def _decimal_mark(
@@ -97,6 +118,12 @@ def _parse_column(table: Table, column: Column, field: Field, cells: Sequence[Ce
         _keep_cells(table, column, field, cells, bad | unitless)
     if unitless:
         _ask_for_unit(table, column, field, unitless, context)
+
+
+def _note_unknown_words(table: Table, field: Field, cells: Sequence[Cell]) -> None:
+    for row, cell in zip(table.rows, cells, strict=True):
+        if row.values[field.key] is None and field.is_unknown(cell) and not is_dash(show(cell)):
+            row.unknown_words[field.key] = show(cell)
 
 
 def _keep_cells(table: Table, column: Column, field: Field, cells: Sequence[Cell], as_text: set[Cell]) -> None:

@@ -19,6 +19,11 @@ from .floods import ReturnPeriod
 from .words import NID_HEADERS, OTHER_STRUCTURES, spellings
 
 _NOT_YET = frozenset(spellings("未鉴定|待鉴定|尚未鉴定|未加固|未除险加固|未实施|未开展|未完工|在建|未调查|否|never"))
+#: These do not say whether the works began or ended then.
+VAGUE_REINFORCEMENT = (
+    "最近一次除险加固时间|除险加固时间|除险加固日期|除险加固年份|加固时间|加固年份|"
+    "Last reinforcement|Reinforcement date|Year reinforced"
+)
 _OTHER_OUTLETS = spellings("输水|放水|引水|灌溉|发电|涵|非常|outlet|conduit")
 
 
@@ -67,8 +72,7 @@ FACT_FIELDS: tuple[Field, ...] = (
         pgettext_lazy("ledger column", "Reinforcement completed"),
         "除险加固完工时间|除险加固完工日期|除险加固完成时间|除险加固完成日期|最近一次除险加固完工时间|"
         "最近一次除险加固情况完工时间|除险加固情况完工时间|加固完工时间|加固完成时间|除险加固竣工时间|除险加固竣工验收时间|"
-        "最近一次加固改造竣工验收时间|除险加固完成年份|最近一次除险加固时间|除险加固时间|除险加固日期|除险加固年份|加固时间|"
-        "加固年份|Last reinforcement|Reinforcement date|Year reinforced",
+        "最近一次加固改造竣工验收时间|除险加固完成年份|" + VAGUE_REINFORCEMENT,
         _date,
         look_alikes="开工|计划|拟|批复|start|planned",
     ),

@@ -6,6 +6,7 @@ from django.utils.translation import gettext_lazy, pgettext_lazy
 from apps.core.tables import Code, Field, Number, Text, angle, units, year
 
 from . import words
+from .evidence import EVIDENCE_FIELDS
 from .facts import FACT_FIELDS, FACT_UNITS
 from .words import NID_HEADERS, OTHER_STRUCTURES, spellings
 
@@ -216,6 +217,7 @@ LEDGER_FIELDS: tuple[Field, ...] = (
         Number(maximum=1),
         fill_down="never",
     ),
+    *EVIDENCE_FIELDS,
 )
 
 _LABELS = {field.key: field.label for field in LEDGER_FIELDS}

@@ -21,11 +21,20 @@ def check_identities(table: Table) -> None:
         if row.values["code"]:
             by_code[row.values["code"]].append(row)
         elif not row.values["name"] and row.number not in faulty:
-            table.errors.append(table.problem(row.number, "name", None, _("A dam needs a name or a code.")))
+            _name_by_word(table, row)
     for code, rows in by_code.items():
         if len(rows) > 1:
             _separate(table, code, rows)
     _warn_of_namesakes(table)
+
+
+def _name_by_word(table: Table, row: Row) -> None:
+    if word := row.unknown_words.get("name"):
+        row.values["name"] = word
+        message = _("This word usually means unknown. The row has no code, so it is taken as the dam's name.")
+        table.warnings.append(table.problem(row.number, "name", word, message))
+    else:
+        table.errors.append(table.problem(row.number, "name", None, _("A dam needs a name or a code.")))
 
 
 def _name_and_place(row: Row) -> Hashable:

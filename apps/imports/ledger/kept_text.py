@@ -10,17 +10,25 @@ from django.utils.translation import get_language
 from apps.core.tables import BadCell, CellContext, DoubtfulCell, Table
 from apps.core.tables.spellings import TEXT_MARKS, Match, Vocabulary
 
+from .evidence import EVIDENCE_FIELDS
 from .fields import LEDGER_FIELDS
 
 #: The fields whose values a dam may hold as text. Reading a stored text must never end in an error.
 ADOPTABLE_FIELDS = tuple(
-    replace(field, tolerant=True) for field in LEDGER_FIELDS if field.tolerant or field.tolerant_headers
+    replace(field, tolerant=True)
+    for field in LEDGER_FIELDS
+    if (field.tolerant or field.tolerant_headers) and field not in EVIDENCE_FIELDS
 )
 
 
 @cache
 def vocabulary() -> Vocabulary:
     return Vocabulary(ADOPTABLE_FIELDS)
+
+
+@cache
+def _evidence_vocabulary() -> Vocabulary:
+    return Vocabulary(EVIDENCE_FIELDS)
 
 
 def path_of(header: str) -> tuple[str, ...]:
@@ -55,7 +63,8 @@ def text_header(header: str) -> str:
     """The header for an export, marked where the column would otherwise claim a field."""
     english, chinese = TEXT_MARKS
     mark = chinese if get_language().startswith("zh") else english
-    return header + mark if match_of(header) or header.endswith(TEXT_MARKS) else header
+    claims = match_of(header) or _evidence_vocabulary().match(header)
+    return header + mark if claims or header.endswith(TEXT_MARKS) else header
 
 
 def without_mark(header: str) -> str:

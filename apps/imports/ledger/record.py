@@ -1,8 +1,8 @@
 """One row of a ledger."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from datetime import date
-from typing import Any
+from typing import Any, Self
 
 import damrisk
 from apps.core.tables.cells import Cell
@@ -15,7 +15,7 @@ RISK_FIELDS = (
     "environmental_loss_yuan",
     "consequence_score",
 )
-DATE_FIELDS = ("appraised_on", "reinforced_on", "surveyed_on")
+DATE_FIELDS = ("appraised_on", "reinforced_on", "surveyed_on", "evidence_date")
 
 
 @dataclass(frozen=True)
@@ -78,9 +78,19 @@ class LedgerRecord:
     social_env_index: float | None = None
     environmental_loss_yuan: float | None = None
     consequence_score: float | None = None
+    grade: str = ""
+    evidence_source: str = ""
+    evidence_date: date | None = None
     extra: dict[str, str] = field(default_factory=dict, hash=False)
     #: By field, the cells that earlier releases kept as text. They tell which stored dam the row is.
     cells: dict[str, Cell] = field(default_factory=dict, compare=False)
+
+    @classmethod
+    def of(cls, values: dict[str, Any]) -> Self:
+        """From the known values, `extra` and `cells`. The constructor is slow to set some sixty unknown ones."""
+        record = object.__new__(cls)
+        vars(record).update(values)
+        return record
 
     @property
     def size_class(self) -> damrisk.SizeClass | None:
@@ -110,6 +120,8 @@ class LedgerRecord:
     def to_dict(self) -> dict[str, Any]:
         size = self.size_class
         days = {name: value.isoformat() for name in DATE_FIELDS if (value := getattr(self, name))}
-        values = {**vars(self), **days, "size_class": size.value if size else None, "extra": dict(self.extra)}
-        del values["cells"]
-        return values
+        values = {name: getattr(self, name) for name in _SHOWN}
+        return {**values, **days, "size_class": size.value if size else None, "extra": dict(self.extra)}
+
+
+_SHOWN = tuple(each.name for each in fields(LedgerRecord) if each.name != "cells")

@@ -10,8 +10,9 @@ _DITTO_MARKS = frozenset({"同上", "〃", "″", '"', "ditto"})
 
 
 def fill_ditto_marks(table: Table) -> None:
+    keys = [key for key in _DITTO_FIELDS if table.column_of(key)]
     for above, row in zip(table.rows, table.rows[1:], strict=False):
-        for key in _DITTO_FIELDS:
+        for key in keys:
             if row.values[key] in _DITTO_MARKS:
                 row.values[key] = above.values[key]
 

@@ -19,6 +19,7 @@ from apps.imports.ledger import Ledger
 from apps.imports.ledger.kept_text import ADOPTABLE_FIELDS, spelling_of
 
 from .dates import settle_dates
+from .evidence import NO_EVIDENCE, FileEvidence, stored_evidence
 from .leaving_out import entangled, only_rows_are_faulty
 from .matching import Matcher
 from .places import Atlas, Place, Unplaced
@@ -68,6 +69,8 @@ def _effect(step: Step) -> list[object]:
         effect += [known.dam.pk, known.dam.region_id, {name: getattr(known.dam, name) for name in step.values}]
     if step.draft and step.draft.latest and step.draft.outcome == Outcome.CHANGED:
         effect.append(step.draft.latest.content)
+    if step.writes_draft and step.draft and step.draft.evidence:  # else as in previews that knew no grades
+        effect += [step.draft.evidence.to_dict(), stored_evidence(step.draft.latest).to_dict()]
     return effect
 
 
@@ -78,6 +81,7 @@ def make_plan(
     base: Region | None,
     good_rows_only: bool = False,
     blanks: Mapping[int, Collection[str]] | None = None,
+    evidence: FileEvidence = NO_EVIDENCE,
 ) -> Plan:
     """`blanks` are the cells, by row, that erase what is stored."""
     table, atlas = ledger.table, Atlas(actor, base)
@@ -102,7 +106,7 @@ def make_plan(
     matcher.match(steps)
     steps = [step for step in steps if not step.refused]
     for step in steps:
-        step.settle(blanks.get(step.record.row, ()) if blanks else ())
+        step.settle(blanks.get(step.record.row, ()) if blanks else (), evidence)
         errors += _beyond_limits(table, step)
         if step.draft and step.draft.outcome == Outcome.KEPT:
             message = _("This dam has an assessment that an import does not overwrite. The risk figures are ignored.")

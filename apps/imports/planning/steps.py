@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import Any
 
 from apps.assessments.content import to_figures
-from apps.assessments.from_ledger import DraftPlan, plan_draft
+from apps.assessments.evidence import Statement
+from apps.assessments.from_ledger import DraftPlan, Outcome, plan_draft
 from apps.assessments.models import Assessment
 from apps.core.tables.cells import clean
 from apps.core.tables.dates import covers
@@ -17,6 +18,7 @@ from apps.imports.ledger import LedgerRecord
 from apps.imports.ledger.kept_text import match_of, readings, spelling_of
 from apps.imports.ledger.record import RISK_FIELDS
 
+from .evidence import NO_EVIDENCE, FileEvidence, stored_evidence
 from .places import Place, Placement
 
 DAM_FIELDS = tuple(name for name in REGISTER_FIELDS if name not in ("region", "extra"))
@@ -54,11 +56,15 @@ class Step:
     def moves(self) -> bool:
         return self.known is not None and self.place is not self.known.place
 
-    def settle(self, blank: Collection[str] = ()) -> None:
+    @property
+    def writes_draft(self) -> bool:
+        return self.draft is not None and self.draft.outcome in (Outcome.NEW, Outcome.CHANGED)
+
+    def settle(self, blank: Collection[str] = (), evidence: FileEvidence = NO_EVIDENCE) -> None:
         """`blank` names the cells that erase what is stored."""
         record, known = self.record, self.known
         self.values = differences(record, known.dam) if known else {**given(record), "extra": record.extra}
-        self.draft = draft_for(record, known.assessment if known else None, blank)
+        self.draft = draft_for(record, known.assessment if known else None, blank, evidence)
         if known and blank:
             self._erase(known.dam, blank)
 
@@ -133,7 +139,10 @@ def stored_figures(assessment: Assessment | None) -> Mapping[str, float]:
     return to_figures(assessment.content) if assessment and assessment.source == Assessment.Source.IMPORTED else {}
 
 
-def draft_for(record: LedgerRecord, latest: Assessment | None, blank: Collection[str] = ()) -> DraftPlan | None:
+def draft_for(
+    record: LedgerRecord, latest: Assessment | None, blank: Collection[str] = (), evidence: FileEvidence | None = None
+) -> DraftPlan | None:
+    """Without `evidence`, only the figures are compared."""
     figures = {name: value for name in RISK_FIELDS if (value := getattr(record, name)) is not None}
     if not figures and not blank:
         return None
@@ -141,6 +150,12 @@ def draft_for(record: LedgerRecord, latest: Assessment | None, blank: Collection
     erased = [name for name in stored if name in blank]
     if not figures and not erased:
         return None
-    return plan_draft(
-        latest, {name: value for name, value in figures.items() if not is_same(stored.get(name), value)}, erased
-    )
+    changed = {name: value for name, value in figures.items() if not is_same(stored.get(name), value)}
+    if not evidence or not figures or not (stated := evidence.of(record)):
+        return plan_draft(latest, changed, erased)
+    earlier = stored_evidence(latest)
+    # The same figures under another file name keep their source.
+    if stated.grade and not stated.source and (changed or (stated.grade != earlier.grade and not earlier.source)):
+        stated = replace(stated, source=evidence.default_source)
+    news = {name: new for name, new in vars(stated).items() if new and not is_same(getattr(earlier, name), new)}
+    return plan_draft(latest, changed, erased, Statement(**news))

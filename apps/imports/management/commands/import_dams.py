@@ -9,12 +9,17 @@ from django.db.migrations.executor import MigrationExecutor
 from django.utils.translation import gettext as _
 
 from apps.accounts.models import Region, User
+from apps.assessments.evidence import Statement
 from apps.core.commands import BadInput, TableCommand, format_table
 from apps.core.errors import RefusalError
+from apps.core.tables import BadCell, CellContext, DoubtfulCell, Text
+from apps.core.tables.cells import clean
+from apps.core.tables.dates import past_date
 from apps.core.text import in_wan, number
 from apps.imports.choices import Choices
 from apps.imports.export import as_written
 from apps.imports.ledger import ledger_header, read_ledger
+from apps.imports.ledger.evidence import GRADES
 from apps.imports.models import COUNT_LABELS
 from apps.imports.services import FaultyLedger, import_ledger
 
@@ -33,11 +38,14 @@ class Command(TableCommand):
             "--good-rows-only", action="store_true", help="leave out rows with errors; not in a dry run"
         )
         parser.add_argument("--erase-blanks", action="store_true", help="blank cells erase stored values")
+        parser.add_argument("--grade", choices=list(GRADES), default="", help="of risk figures whose row states none")
+        parser.add_argument("--source", default="", help="of those figures; default, with a grade: the file's name")
+        parser.add_argument("--dated", metavar="DATE", help="of those figures, such as 2024-05-10")
 
     def run(self, options: dict[str, Any]) -> dict[str, Any]:
         data, read_options = self.read_bytes(options["file"]), self.read_options(options)
         ledger = read_ledger(data, read_options)
-        choices = Choices(options["good_rows_only"], options["erase_blanks"])
+        choices = Choices(options["good_rows_only"], options["erase_blanks"]).stating(_statement(options))
         if options["dry_run"] or not choices.good_rows_only:
             self.refuse(ledger.errors)
         dams = [record.to_dict() for record in ledger.records]
@@ -84,6 +92,18 @@ class Command(TableCommand):
         ]
         headers = [_("Row"), *map(ledger_header, (*_TEXTS, "height_m", "capacity_m3", "size_class"))]
         return format_table(headers, rows, right=(0, 6, 7))
+
+
+def _statement(options: dict[str, Any]) -> Statement:
+    try:
+        day = past_date(options["dated"], CellContext()) if options["dated"] else None
+    except (BadCell, DoubtfulCell) as error:
+        cause = error if isinstance(error, BadCell) else _("A date is expected, such as 2019-06-30, 2019-06 or 2019.")
+        raise BadInput(f"--dated: {cause}") from None
+    try:
+        return Statement(options["grade"], Text()(clean(options["source"]), CellContext()), day)
+    except BadCell as error:
+        raise BadInput(f"--source: {error}") from None
 
 
 def _require_database() -> None:

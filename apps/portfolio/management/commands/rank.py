@@ -11,6 +11,7 @@ from apps.core.tables import Problem, Table
 from apps.core.tables.model import in_row_order
 from apps.core.text import in_wan, number, scientific, translate
 from apps.imports.ledger import LedgerRecord, ledger_header, read_ledger
+from apps.imports.ledger.evidence import GRADES
 from damrisk import BUILT_IN, Evaluation, competition_ranks, evaluate, rank_order
 
 _NEEDS = {"life_risk": "life_loss", "economic_risk": "economic_loss_yuan"}
@@ -65,6 +66,8 @@ class Command(TableCommand):
         }
         headers = [_("Rank"), ledger_header("code"), ledger_header("name"), "Pf", "L", "R", _("Band")]
         headers += [_("Deaths a year"), _("10,000 yuan a year"), _("Zone")]
+        graded = any(dam["grade"] for dam in result["dams"])
+        headers += [ledger_header("grade")] if graded else []
         rows = [
             (
                 dam["rank"],
@@ -77,6 +80,7 @@ class Command(TableCommand):
                 scientific(dam["life_risk"]),
                 in_wan(dam["economic_risk"]),
                 words.get(dam["zone"]),
+                *([GRADES.get(dam["grade"])] if graded else []),
             )
             for dam in result["dams"]
         ]
@@ -89,6 +93,7 @@ def _entry(record: LedgerRecord, evaluation: Evaluation, rank: int | None) -> di
         "code": record.code,
         "name": record.name,
         "rank": rank,
+        "grade": record.grade or None,
         **{name: getattr(evaluation, name) for name in (*figures, "zone", "zones", "governing")},
     }
 
