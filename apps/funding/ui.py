@@ -1,4 +1,4 @@
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
@@ -8,10 +8,17 @@ from apps.core.navigation import DAM_TABS, HOME_TASKS, MAIN_MENU, Link, Task
 from apps.core.roles import EDITORS
 from apps.funding import outcome
 from apps.funding.models import Project, Retention
+from apps.screening.selectors import FUNDED_WORKS
 
 MAIN_MENU.add(Link(_("Programmes"), "funding:programmes", order=80))
 MAIN_MENU.add(Link(_("Projects"), "funding:projects", order=85))
 DAM_TABS.add(Link(_("Funding"), "funding:dam", order=80))
+
+
+@FUNDED_WORKS.add
+def _funded_works() -> Iterable[tuple[int, str, bool]]:
+    projects = Project.objects.live().values_list("dam", "line__measure__standard_work", "stage")
+    return [(dam, work or "", stage == Project.Stage.ACCEPTED) for dam, work, stage in projects]
 
 
 @HOME_TASKS.add

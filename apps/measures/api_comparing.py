@@ -73,6 +73,7 @@ _SUMS = dict.fromkeys(SUMMED, float | None)
 _ALTERNATIVE = {"id": int, **get_type_hints(Appraisal), **_RISK, "next_step": NextStep | None, "notes": [str]}
 _COMPARISON = {
     **dict.fromkeys(("dam", "assessment", "criteria_set"), int),
+    "grade": str,
     "population_at_risk": int | None,
     "constants": Constants,
     "pf_growth": float,
@@ -114,6 +115,7 @@ def _comparison_data(comparison: Comparison) -> dict[str, Any]:
     return {
         "dam": comparison.dam.pk,
         "assessment": comparison.assessment.pk,
+        "grade": comparison.assessment.grade,
         "criteria_set": comparison.criteria_set.pk,
         "population_at_risk": comparison.dam.population_at_risk,
         "constants": asdict(comparison.constants),

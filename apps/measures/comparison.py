@@ -6,8 +6,10 @@ from django.utils import timezone
 
 import damrisk
 from apps.assessments import selectors
+from apps.assessments.content import Content
 from apps.assessments.criteria.selectors import in_force
 from apps.assessments.models import Assessment, CriteriaSet
+from apps.assessments.summary import without_verdicts
 from apps.dams.models import Dam
 from apps.measures.constants import ConstantsInForce
 from apps.measures.models import ConstantSet, Measure
@@ -47,7 +49,10 @@ class Comparison:
 def compare(
     dam: Dam, *, first_year: int | None = None, years: int | None = None, pf_growth: float | None = None
 ) -> Comparison | None:
-    """None without an approved assessment. By default ten years from this one, with a steady Pf."""
+    """None without an approved assessment. By default ten years from this one, with a steady Pf.
+
+    Screened figures are too rough for a zone or a recommendation, and get neither.
+    """
     assessment = Assessment.objects.approved().filter(dam=dam).first()
     if assessment is None:
         return None
@@ -56,10 +61,15 @@ def compare(
     criteria_set, stored = in_force(dam.region), ConstantsInForce()
     constants = [stored.at(dam.region, year) for year in span]
     risk = selectors.risk_of(dam, assessment.content)
-    before = damrisk.evaluate(risk, criteria_set.criteria)
+
+    def evaluated(content: Content) -> damrisk.Evaluation:
+        result = damrisk.evaluate(selectors.risk_of(dam, content), criteria_set.criteria)
+        return without_verdicts(result) if assessment.is_screened else result
+
+    before = evaluated(assessment.content)
 
     def alternative(measure: Measure) -> Alternative:
-        result = damrisk.evaluate(selectors.risk_of(dam, measure.content_after), criteria_set.criteria)
+        result = evaluated(measure.content_after)
         option = Option(measure.name, Risk.of(result), measure.capital_cost_fen / 100, measure.yearly_fen / 100)
         ahead = outlook(Risk.of(before), option, dam.population_at_risk, constants, pf_growth)
         return Alternative(measure, option, result, ahead)
@@ -78,5 +88,5 @@ def compare(
         constants=constants[0],
         constant_sets=[stored.row_at(dam.region, year) for year in span],
         alternatives=found,
-        advice=advise(appraisals, before, after, outlooks) if found else None,
+        advice=advise(appraisals, before, after, outlooks) if found and not assessment.is_screened else None,
     )

@@ -4,16 +4,21 @@ import math
 
 import pytest
 from django.core.exceptions import ValidationError
+from django.urls import reverse
+from django.utils import timezone
 
 import damrisk
 from apps.assessments import content as contents
 from apps.assessments.models import Assessment
 from apps.assessments.services import create_assessment
 from apps.dams.services import update_dam
+from apps.funding.models import Project
+from apps.funding.services.delivery import advance_project
 from apps.measures.models import Measure
 from apps.measures.services import update_measure, withdraw_measure
 from apps.screening.services import batches
 from apps.screening.services.plans import start_plan
+from tests.support.programme import approved, drafted
 from tests.support.world import run_jobs
 
 
@@ -110,3 +115,35 @@ def test_a_designs_cost_replaces_the_estimate_and_a_second_batch_undoes_nothing(
 
     [left] = add_works(world, "full", "warning").values()
     assert (left.pk, left.capital_cost_fen, left.cost_is_estimate) == (full.pk, 412 * 10**6, False)
+
+
+def test_measures_on_a_screening_get_a_span_and_no_recommendation(world, dams, screened, pages, api):
+    adopt(world, screened(), first=1)
+    world.approve(Assessment.objects.get())
+    measure = add_works(world, "full")["full"]
+    for url in (measure.get_absolute_url(), reverse("measures:compare", args=[dams[0].pk])):
+        page = pages(world.viewer).get(url, headers={"Accept-Language": "en"}).text
+        assert "Tolerable to extreme" in page
+        assert "Register only" in page
+        assert "tone-tolerable" not in page
+        assert "tone-unacceptable" not in page
+    compared = api(world.viewer).get(f"/api/v1/measure-comparisons/{dams[0].pk}/").json()
+    assert (compared["grade"], compared["recommended"], compared["current"]["zone"]) == ("register", None, None)
+
+
+def test_funded_works_are_not_proposed_again(world, dams, screened):
+    def proposed(*works):
+        plan = start_plan(actor=world.engineer, screening=screened(), budget_fen=10**12, works=works)
+        run_jobs()
+        return [line.work for line in plan.lines.filter(entry__dam=dams[0])]
+
+    world.approve(world.assessment(dams[0], 2e-2, life_loss=10))
+    add_works(world, "warning")
+    approved(world, drafted(world))
+    assert proposed("warning", "full") == []
+
+    project = Project.objects.get()
+    for stage in Project.Stage.values[1 : Project.Stage.values.index("accepted") + 1]:
+        version = project.current().version
+        advance_project(actor=world.engineer, project=project, version=version, stage=stage, on=timezone.localdate())
+    assert (proposed("warning"), proposed("full")) == ([], ["full"])

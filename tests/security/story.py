@@ -94,6 +94,7 @@ class Story:
         self.delivery()
         self.retention()
         self.documents()
+        self.screening()
         return self
 
     def get(self, path):
@@ -353,6 +354,19 @@ class Story:
         path = f"retentions/{self.post('retentions/', dam=draft.dam_id, **values)}/"
         self.patch(path, **values)
         self.post(f"{self.submit(path)}return/", "a", version=..., **self.why)
+
+    def screening(self):
+        constants = self.county["screeningset"]
+        path = f"screening-constants/{constants.pk}/"
+        work = {"key": "own", "name": self.text[:100], "costs_yuan": [1e5] * 5, "mends": ["seepage"]}
+        self.patch(path, note=self.text, values={"class.3": 5}, works=[work])
+        self.post(f"{path}discard/", version=..., **self.why)
+        self.submit(f"screening-constants/{self.post('screening-constants/', region=constants.region_id)}/")
+        screening = self.post("screenings/", region=self.region)
+        self.post("indicative-plans/", screening=screening, budget_fen=10**10, works=["full"])
+        for step in ("preview-adoption", "adopt"):
+            self.post(f"screenings/{screening}/{step}/", region=self.region, first=5)
+        self.post("screening-constants/add-measures/", region=self.region, works=["warning"])
 
     def documents(self):
         subjects = {"assessment": self.assessment_id, "fmeca": self.review_id}

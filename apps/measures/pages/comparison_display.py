@@ -8,10 +8,13 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from apps.assessments.charts import TITLES, curve_series, frequency_chart
+from apps.assessments.selectors import explain, explain_content
+from apps.assessments.summary import RiskSummary
 from apps.core import charts
 from apps.core.text import in_wan, number, percent, scientific
 from apps.measures import indicators
 from apps.measures.comparison import Alternative, Comparison
+from apps.measures.models import Measure
 from damrisk import Evaluation, Kind
 from damrisk.appraisal import Risk
 from damrisk.appraisal.horizon import SUMMED
@@ -21,6 +24,11 @@ _COLOURS = (charts.INK, "#7b3fa0", "#0f8b8d", "#c2478d", "#6b4f2a", "#3d8fe0")
 
 def display(comparison: Comparison) -> dict[str, Any]:
     alternatives = comparison.alternatives
+    if comparison.assessment.is_screened:
+        return {
+            "rough": [(each.measure, summary_after(each.measure)) for each in alternatives],
+            "before": explain(comparison.assessment).summary,
+        }
     results = [comparison.before, *(each.result for each in alternatives)]
     columns = [row for row in indicators.INDICATORS if row.field in SUMMED]
     return {
@@ -37,6 +45,10 @@ def display(comparison: Comparison) -> dict[str, Any]:
         "constants": _constants(comparison),
         "sources": _sources(comparison),
     }
+
+
+def summary_after(measure: Measure) -> RiskSummary:
+    return explain_content(measure.dam, measure.content_after, grade=measure.assessment.grade).summary
 
 
 def _judged(results: list[Evaluation]) -> list[Kind]:

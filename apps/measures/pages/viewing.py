@@ -9,7 +9,9 @@ from django.utils.translation import gettext_lazy as _
 
 from apps.accounts.http import Request
 from apps.assessments.content.fields import SHOWN_FIGURES, mode_title
+from apps.assessments.explanation import Explanation
 from apps.assessments.selectors import criteria_of, explain_content
+from apps.assessments.summary import FIGURE_LABELS
 from apps.assessments.templatetags.risk import grade_badge
 from apps.core.lists import Column, Listing, list_page, money_column
 from apps.core.roles import EDITORS
@@ -20,14 +22,13 @@ from apps.measures import wording
 from apps.measures.export import measures_sheet, state_of
 from apps.measures.filters import STATES, MeasureFilter
 from apps.measures.models import Measure
-from damrisk import Evaluation
 from damrisk.tolerance import above
 
 _TONES = {"current": "good", "outdated": "warn", "withdrawn": "neutral"}
 _RISKS: dict[str, tuple[Any, Any]] = {
-    "failure_probability": (_("Failure probability (per year)"), scientific),
-    "risk_index": (_("Risk index R"), number),
     "life_risk": (_("Expected life loss (people per year)"), scientific),
+    "risk_index": (_("Risk index R"), number),
+    "failure_probability": (_("Failure probability (per year)"), scientific),
     "economic_risk": (_("Expected economic loss (10,000 yuan per year)"), in_wan),
     "environmental_risk": (_("Expected ecosystem loss (10,000 yuan per year)"), in_wan),
 }
@@ -93,7 +94,7 @@ def measure_detail(request: Request, measure_id: int) -> HttpResponse:
     measure = Measure.objects.get_visible(request.user, measure_id)
     dam, criteria = measure.dam, criteria_of(measure.dam)
     before, after = (
-        explain_content(dam, content, criteria).result
+        explain_content(dam, content, criteria, measure.assessment.grade)
         for content in (measure.assessment.content, measure.content_after)
     )
     context = {
@@ -110,13 +111,17 @@ def measure_detail(request: Request, measure_id: int) -> HttpResponse:
     return render(request, "measures/editing/detail.html", context)
 
 
-def _outcome(before: Evaluation, after: Evaluation) -> dict[str, Any]:
-    pairs = {name: (getattr(before, name), getattr(after, name)) for name in _RISKS}
+def _outcome(before: Explanation, after: Explanation) -> dict[str, Any]:
+    pairs = {name: (getattr(before.result, name), getattr(after.result, name)) for name in _RISKS}
     known = {name: (old, new) for name, (old, new) in pairs.items() if old is not None and new is not None}
+    risks = [(label, *map(show, pairs[name])) for name, (label, show) in _RISKS.items()]
+    if before.is_screened:
+        risks = [(label, before.summary.cell(name), after.summary.cell(name)) for name, label in FIGURE_LABELS.items()]
     return {
-        "before": before,
-        "after": after,
-        "risks": [(label, *map(show, pairs[name])) for name, (label, show) in _RISKS.items()],
+        "before": before.summary,
+        "after": after.summary,
+        "missing_kinds": after.result.zone and after.result.missing_kinds,
+        "risks": risks,
         "raised": [_RISKS[name][0] for name, (old, new) in known.items() if above(new, old)],
         "lives_unknown": "life_risk" not in known,
         "saves_no_life": "life_risk" in known and not above(*known["life_risk"]),
@@ -124,6 +129,10 @@ def _outcome(before: Evaluation, after: Evaluation) -> dict[str, Any]:
 
 
 def _modes(measure: Measure) -> list[dict[str, Any]]:
+    def shown(key: str, value: float | None) -> str:
+        is_rough = value is not None and measure.assessment.is_screened
+        return wording.shown(key, float(f"{value:.1e}") if is_rough else value)
+
     modes = []
     sides = zip(measure.assessment.content["modes"], measure.content_after["modes"], measure.effects, strict=True)
     for index, (old, new, effect) in enumerate(sides):
@@ -131,8 +140,8 @@ def _modes(measure: Measure) -> list[dict[str, Any]]:
             {
                 "key": key,
                 "label": label,
-                "before": wording.shown(key, old.get(key)),
-                "after": wording.shown(key, new[key]),
+                "before": shown(key, old.get(key)),
+                "after": shown(key, new[key]),
                 "changed": old.get(key) != new[key],
             }
             for key, label in SHOWN_FIGURES.items()
