@@ -50,7 +50,8 @@ def read_with_repairs(read: Callable[[ReadOptions], Table], options: ReadOptions
 def _ends_follow(starts: Table, ends: Table) -> bool:
     started = {row.number: row.values[_KEY] for row in starts.rows}
     pairs = [(started.get(row.number), row.values[_KEY]) for row in ends.rows if row.values[_KEY]]
-    return 2 * sum(start is not None and start.year <= end.year for start, end in pairs) >= len(pairs)
+    following = [end for start, end in pairs if start and start.year <= end.year]
+    return 2 * len(following) >= len(pairs)
 
 
 def _keep_as_start(table: Table, start: Column) -> None:
