@@ -276,7 +276,8 @@ class Story:
         self.patch(path, steps=steps)
         self.write("DELETE", path)
         self.post("approval-chains/", region=self.region, kind="assessments.assessment", steps=steps)
-        draft = f"assessments/{self.post('assessments/', dam=self.dam, content=self.content(2e-3))}/"
+        values = {"content": self.content(2e-3), "evidence_source": self.text}
+        draft = f"assessments/{self.post('assessments/', dam=self.dam, **values)}/"
         approval = self.submit(draft)
         self.post(f"{approval}comment/", "a", **self.why)
         self.post(f"{approval}reassign/", version=..., position=1, username="story-a", **self.why)

@@ -25,7 +25,7 @@ pytestmark = [pytest.mark.slow, pytest.mark.django_db, pytest.mark.xdist_group("
 NOT_FREE_COLUMNS = {
     "*": "sha256 fingerprint program_version author_ids",
     "Approval": "kind",
-    "Assessment": "as_submitted",
+    "Assessment": "as_submitted as_screened",
     "AuditEvent": "action object_type previous_hash hash",
     "Chain": "kind",
     "CriteriaSet": "key exponent_basis",
