@@ -92,7 +92,7 @@ def rank_for(tour, year, dams, look):
     engineer.fill({"Year": year})
     engineer.click("Save")
     rows = engineer.main.locator("#list tbody tr")
-    for place, dam in enumerate(sorted(dams, key=lambda dam: -dam.risk_index)):
+    for place, dam in enumerate(sorted(dams, key=lambda dam: -dam.probability * dam.life_loss)):
         engineer.sees(dam.name, f"{dam.risk_index:.4g}", within=rows.nth(place))
     engineer.look(look)
 
