@@ -12,10 +12,11 @@ from .built_in import BUILT_IN
 from .criteria import Criteria
 from .enums import Evidence
 from .index import INDEX_SCALE
+from .index_arrays import consequence_scores
 from .inputs import MODE_RANGES, DamRisk
 from .messages import N_, InputError
 from .ranking import TIE_TOLERANCE
-from .tolerance import TOLERANCE, above
+from .tolerance import above
 from .validation import entry
 
 __all__ = ["DEFAULT_FACTORS", "GRADE_FACTORS", "RankRange", "Simulation", "UncertainDam", "rank_ranges"]
@@ -155,14 +156,8 @@ class Simulation:
         return np.where(pf == 0, 0.0, pf * mean)
 
     def _score(self, life: Floats, economy: Floats, society: Floats) -> Floats:
-        severities = (_base(life, 5) ** 0.1, _base(economy / 1e5, 5) ** self.criteria.b, _base(society, 4))
-        score = sum(weight * severity for weight, severity in zip(self.criteria.weights, severities, strict=True))
-        return np.where(np.isnan(life + economy + society), self.given_score, np.minimum(score, 1.0))
-
-
-def _base(ratio: Floats, decades: int) -> Floats:
-    base: Floats = np.minimum(np.log10(np.fmax(ratio, 1)) / decades, 1) * (ratio > 1 + TOLERANCE)
-    return base
+        score = consequence_scores(life, economy, society, self.criteria)
+        return np.where(np.isnan(score), self.given_score, score)
 
 
 def _estimates(dam: UncertainDam, name: str) -> Iterator[tuple[float | None, float | None, float | None]]:

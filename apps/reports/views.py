@@ -9,6 +9,7 @@ from apps.core.navigation import HOME_TASKS
 from apps.core.roles import EDITORS, READERS
 from apps.reports import dashboard, trends_money
 from apps.reports.dashboard_map import dam_map
+from apps.screening.overview import latest_in
 
 
 def home(request: Request) -> HttpResponse:
@@ -33,4 +34,6 @@ def home(request: Request) -> HttpResponse:
         }
         if run:
             context |= {**dashboard.ranking_figures(run, region), "map": dam_map(run, region, register)}
+        else:
+            context["latest"] = latest_in(user, region)
     return render(request, "reports/home.html", context)

@@ -7,9 +7,10 @@ from typing import Any
 from django.db.models import Count, F, Min, Q, QuerySet, Sum
 from django.utils.translation import gettext as _
 
+from apps.accounts.models import Region, User
 from apps.core import charts
 from apps.screening import wording
-from apps.screening.models import IndicativePlan, ScreeningEntry
+from apps.screening.models import IndicativePlan, Screening, ScreeningEntry
 from damrisk.screening.constants import NATIONAL_RATE
 
 CHARTED = 15
@@ -66,6 +67,18 @@ def range_chart(entries: QuerySet[ScreeningEntry]) -> charts.Figure | None:
         height=max(200, 80 + 20 * len(first)),
         margin={"l": 10, "r": 16, "t": 10, "b": 48},
     )
+
+
+def latest_in(user: User, region: Region) -> dict[str, Any] | None:
+    """For the home page: the newest screening of the whole region, its first dams there, and its newest plan."""
+    covering = Screening.objects.visible_to(user).finished().filter(Q(region=None) | Q(region__in=region.lineage))
+    if (screening := covering.first()) is None:
+        return None
+    entries = screening.entries.filter(region__in=Region.objects.under(region)).exclude(rank=None)
+    # By ids, so that the database need not sort the wide rows.
+    first = screening.entries.filter(pk__in=sorted(entries.order_by().values_list("pk", flat=True))[:5])
+    plans = IndicativePlan.objects.visible_to(user).filter(screening=screening).exclude(finished_at=None)
+    return {"screening": screening, "first": list(first), "plan": plans.first()} if first else None
 
 
 def plan_totals(plan: IndicativePlan) -> dict[str, Any]:

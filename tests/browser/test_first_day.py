@@ -79,6 +79,7 @@ def test_a_register_goes_in_and_a_priority_list_and_a_plan_come_out(tmp_path, la
         admin.click("Save")
         admin.sees("4 → 5")
         admin.home()
+        admin.sees("Where to look first")
         admin.look("home-after-screening")
 
         assert not tour.problems, "\n".join(tour.problems)

@@ -74,9 +74,15 @@ def test_a_dam_known_only_by_type_height_and_capacity():
         0.737 * (math.log10(loss) / 5) ** 0.1 + 0.105 * (math.log10(600) / 5) ** 0.1 + 0.158 * math.log10(social) / 4
     )
     expected = {
-        **{"failure_probability": pf, "failure_probability_low": pf / 10, "failure_probability_high": pf * 10},
-        **{"population_at_risk": 1200, "population_at_risk_low": 1200 / 9, "population_at_risk_high": 10_800},
-        **{"life_risk": pf * loss, "life_risk_low": pf * loss / spread, "life_risk_high": pf * loss * spread},
+        "failure_probability": pf,
+        "failure_probability_low": pf / 10,
+        "failure_probability_high": pf * 10,
+        "population_at_risk": 1200,
+        "population_at_risk_low": 1200 / 9,
+        "population_at_risk_high": 10_800,
+        "life_risk": pf * loss,
+        "life_risk_low": pf * loss / spread,
+        "life_risk_high": pf * loss * spread,
         "life_loss_high": loss * math.exp(math.hypot(math.log(9), math.log(5))),
         "economic_risk": pf * 6e7,
         "risk_index": 1000 * pf * score,

@@ -104,6 +104,13 @@ def test_a_county_sees_only_its_own_dams_and_no_plan(world, dams, screened, page
     assert client.post(f"{screening.get_absolute_url()}plan/", {"budget_fen": "1"}).status_code == 403
 
 
+def test_the_home_page_shows_a_countys_first_dams_until_there_is_a_ranking(world, dams, screened, pages):
+    assert pages(world.outsider).get("/").context["latest"] is None
+    screened()
+    assert [entry.dam for entry in pages(world.outsider).get("/").context["latest"]["first"]] == [dams[1]]
+    assert [entry.dam for entry in pages(world.viewer).get("/").context["latest"]["first"]] == dams[:3]
+
+
 def test_only_a_superuser_screens_every_province_at_once(world, dams, screened, api):
     other = create_region(actor=world.admin, name="湖南省")
     create_dam(actor=world.admin, values={"name": "湘水库", "region": other, "capacity_m3": 1e9})

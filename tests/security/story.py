@@ -171,6 +171,7 @@ class Story:
         rows = [["L1", f"{text}L", 12, 0.001, 20, text], ["L2", f"{text}M", text, None, None, text]]
         book = xlsx_bytes(Sheet(name, ["code", "name", tall, "failure_probability", "life_loss", text], rows))
         options = {"region": self.region, "sheet": name, "columns": {"height_m": tall}, "units": {"height_m": "m"}}
+        options |= {"grade": "assessed", "evidence_source": text}
         file = self.file("xlsx", book)
         ledger, spare = (f"imports/{self.post('imports/', file=file, **options)}/" for _ in range(2))
         self.post(f"{spare}undo-mapping/", version=...)
@@ -357,17 +358,25 @@ class Story:
         self.post(f"{self.submit(path)}return/", "a", version=..., **self.why)
 
     def screening(self):
-        constants = self.county["screeningset"]
-        path = f"screening-constants/{constants.pk}/"
-        work = {"key": "own", "name": self.text[:100], "costs_yuan": [1e5] * 5, "mends": ["seepage"]}
+        """In the province of the county's example, since only a province has a catalogue of its own."""
+        draft, works = self.county["screeningset"], [self.text[:100]]
+        path, region = f"screening-constants/{draft.pk}/", draft.region_id
+        for signer in "ab":
+            for role in ("reviewer", "approver"):
+                self.users[signer].memberships.create(role=role, region_id=region)
+        work = {"key": works[0], "name": works[0], "costs_yuan": [1e5] * 5, "mends": ["seepage"]}
         self.patch(path, note=self.text, values={"class.3": 5}, works=[work])
-        self.post(f"{path}discard/", version=..., **self.why)
-        self.submit(f"screening-constants/{self.post('screening-constants/', region=constants.region_id)}/")
-        screening = self.post("screenings/", region=self.region)
-        self.post("indicative-plans/", screening=screening, budget_fen=10**10, works=["full"])
+        self.approve(path)
+        spare = self.post("screening-constants/", region=region)
+        self.post(f"screening-constants/{spare}/discard/", version=..., **self.why)
+        self.post("screening-constants/", region=region)
+        dam = self.post("dams/", region=region, name=self.text, dam_type=self.text, capacity_m3=1e6)
+        screening = self.post("screenings/", region=region)
+        self.post("indicative-plans/", screening=screening, budget_fen=10**10, works=works)
         for step in ("preview-adoption", "adopt"):
-            self.post(f"screenings/{screening}/{step}/", region=self.region, first=5)
-        self.post("screening-constants/add-measures/", region=self.region, works=["warning"])
+            self.post(f"screenings/{screening}/{step}/", region=region, first=5)
+        self.approve(f"assessments/{self.get(f'assessments/?dam={dam}')['results'][0]['id']}/")
+        self.post("screening-constants/add-measures/", region=region, works=works)
 
     def documents(self):
         subjects = {"assessment": self.assessment_id, "fmeca": self.review_id}

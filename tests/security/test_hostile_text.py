@@ -30,6 +30,7 @@ NOT_FREE_COLUMNS = {
     "Chain": "kind",
     "CriteriaSet": "key exponent_basis",
     "Decision": "audit_head",
+    "IndicativePlan": "summary",
     "Job": "kind queue params link language error",
     "LedgerImport": "plan_fingerprint",
     "Measure": "elements",
@@ -44,6 +45,8 @@ NOT_FREE_COLUMNS = {
     "RankStudy": "summary",
     "Region": "code path",
     "Scenario": "budgets_fen mandatory_zones pinned excluded limits",
+    "Screening": "register_state",
+    "ScreeningEntry": "next_fact",
     "SecondFactor": "secret recovery_hashes",
     "Sweep": "plan points",
     "Tally": "limit account address",
@@ -52,7 +55,7 @@ NOT_FREE_COLUMNS = {
 # The same for the fields of forms and API requests. The tour types the text into the forms' ones all the same.
 NOT_FREE_INPUTS = {
     *("password", "old_password", "password_again"),  # never shown
-    *("search", "person", "dam_name"),  # never stored
+    *("search", "person", "dam_name", "work"),  # never stored
     *("username", "email", "code", "role", "kind", "stage", "encoding", "rows", "pinned", "excluded"),
     *("limit_state", "parameter", "variables", "first", "second"),  # made of variables' names, which are identifiers
     "sheet",  # the story's has as much of the text as Excel allows
@@ -205,8 +208,9 @@ def test_it_stays_text_in_every_answer(inspection):
 ARRIVALS = {
     "page": "dams:detail assessments:edit fmeca:score funding:programme audit:event admin:accounts_user_change",
     "chart": "fmeca:results measures:compare portfolio:run portfolio:study reports:home reports:timeline"
-    " reports:trends",
-    "xlsx": "dams:list fmeca:worksheet fmeca:score_sheet imports:marked portfolio:run funding:programme",
+    " reports:trends screening:detail",
+    "xlsx": "dams:list fmeca:worksheet fmeca:score_sheet imports:marked portfolio:run funding:programme"
+    " screening:detail screening:plan",
     "csv": "dams:list portfolio:run funding:programme",
     "application/geo+json": "imports:export",
     "application/json": "api:dams-list api:assessments-list",

@@ -34,6 +34,8 @@ def start_assessment(*, actor: User, review: Review, modes: Sequence[Mode]) -> A
     if draft.source == Assessment.Source.IMPORTED:
         # Its one mode stands for the whole dam, so further modes would count the risk twice.
         raise ConflictError(_("The dam's open assessment came from a ledger. Have it signed, or discard it, first."))
+    if draft.source == Assessment.Source.SCREENED:  # likewise
+        raise ConflictError(_("The dam's open assessment is an adopted screening. Discard it first."))
     present = {mode.get("name") for mode in draft.content["modes"]}
     content = draft.content | {
         "modes": [*draft.content["modes"], *(mode for mode in added if mode["name"] not in present)]

@@ -30,8 +30,7 @@ class RunQuerySet(ScopedQuerySet["RankingRun"]):
     def visible_to(self, user: Any) -> Self:
         """A county also sees the finished rankings above it, though only its own dams in them."""
         own = user.regions_with(READERS)
-        above = {int(pk) for role, path in user.grants if role in READERS for pk in path.split("/") if pk}
-        return self.filter(Q(region__in=own) | Q(region__in=above, finished_at__isnull=False))
+        return self.filter(Q(region__in=own) | Q(region__in=user.regions_above(READERS), finished_at__isnull=False))
 
     def finished(self) -> Self:
         return self.exclude(finished_at=None)

@@ -49,7 +49,7 @@ def register(dams: int, seed: int = 2) -> Sheet:
         is_visited, safety_class = rng.random() < 0.15, rng.choices((1, 2, 3), (5, 3, 2))[0]
         odds = {1: (30, 2, 0), 2: (12, 3, 0.3), 3: (6, 3, 1)}[safety_class]
         answers = [str(rng.choices(list(question.answers.values()), odds)[0]) for question in QUESTIONS.values()]
-        visit = [date(2025, 4, rng.randint(1, 30)), rng.choice((0, 0.5, 1)), *answers]
+        visit: list[Any] = [date(2025, 4, rng.randint(1, 30)), rng.choice((0, 0.5, 1)), *answers]
         rows.append(
             [
                 *(f"REG-{number:04d}", f"初筛{number:03d}号水库", NEW_PROVINCE, *row[3 : size - 3]),
