@@ -121,5 +121,6 @@ def test_a_ranking(world, dams, export, tmp_path):
         assert [dam[key] for dam in result["dams"]] == pytest.approx(expected, rel=1e-14, abs=0)
     # No expected loss is taken for a loss, nor offered as one.
     read = {column.field for column in read_ledger(data).table.columns}
-    assert read == {None, "code", "name", "failure_probability", "consequence_score"}
+    evidence = {"grade", "evidence_source", "evidence_date"}
+    assert read == {None, "code", "name", "failure_probability", "consequence_score", *evidence}
     assert [w for w in result["warnings"] if w["field"] in ("life_loss", "economic_loss_yuan")] == []

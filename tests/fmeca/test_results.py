@@ -4,6 +4,7 @@ import pytest
 from django.core.exceptions import ValidationError
 
 from apps.approvals import services as approvals
+from apps.assessments.from_screening import Adoption, adopt
 from apps.assessments.models import Assessment
 from apps.core.errors import ConflictError
 from apps.fmeca.results import Results
@@ -82,6 +83,14 @@ def test_chosen_modes_of_a_signed_review_start_an_assessment(world, expert, page
     assert [mode["name"] for mode in modes] == ["均质坝体填土: 管涌", "均质坝体填土: 动物洞穴引起破坏"]
     assert "01020304" in modes[0]["evidence"]
     assert "probability" not in modes[0]
+
+
+def test_modes_are_not_added_to_an_adopted_screening_which_already_stands_for_the_dam(world, expert):
+    review = opened(world, world.dam())
+    signed(world, expert, review)
+    adopt(actor=world.engineer, drafts=[Adoption(review.dam, {"modes": [{"probability": 1e-4}]}, "register")])
+    with pytest.raises(ConflictError, match="adopted screening"):
+        start_assessment(actor=world.engineer, review=review, modes=list(review.modes.all()[:1]))
 
 
 def test_the_facilitator_sees_progress_and_the_expert_their_task(world, expert, api, pages):

@@ -371,6 +371,7 @@ class Story:
         self.post(f"screening-constants/{spare}/discard/", version=..., **self.why)
         self.post("screening-constants/", region=region)
         dam = self.post("dams/", region=region, name=self.text, dam_type=self.text, capacity_m3=1e6)
+        self.post("screenings/", region=self.region)
         screening = self.post("screenings/", region=region)
         self.post("indicative-plans/", screening=screening, budget_fen=10**10, works=works)
         for step in ("preview-adoption", "adopt"):
