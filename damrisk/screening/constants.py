@@ -1,4 +1,8 @@
-"""Every number on which a screening depends. All but the `SOURCED` ones are judgement."""
+"""Every number on which a screening depends.
+
+All are judgement but three: `base_rate` comes from `NATIONAL_RATE`, `people_per_wan_m3` is the geometric mean of the
+ten dams in Sheng et al. (2008), and `range.people_estimated` is their scatter.
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -14,8 +18,6 @@ from .works import CATALOGUE, Work
 
 #: 84 failures in 2000–2018 (Li et al. 2023) among 98,822 reservoirs.
 NATIONAL_RATE = 4.5e-5
-#: The second is the geometric mean of the ten dams in Sheng et al. (2008), and the third their scatter.
-SOURCED = ("base_rate", "people_per_wan_m3", "range.people_estimated")
 MAX_WORKS = 20
 
 _FACTOR, _SPREAD = (1e-3, 1e3), (1.0, 1e3)
