@@ -14,6 +14,7 @@ from apps.core.models import only, snapshot
 from apps.core.roles import EDITORS
 from apps.dams.facts import GROUPED_FIELDS
 from apps.dams.models import Dam, SafetyAppraisal
+from damrisk.screening.facts import MENDABLE, Facts
 
 CREATED = action("dams.created", _("Dam added"))
 CHANGED = action("dams.changed", _("Dam changed"))
@@ -39,6 +40,10 @@ BASIC_FIELDS = (
 #: What the form, the API and a ledger can set.
 REGISTER_FIELDS = (*BASIC_FIELDS, *GROUPED_FIELDS, "extra")
 _APPRAISED = frozenset({"safety_class", "appraised_on"})
+_DATE_HIDES_FINDING = _(
+    "This date is before the last reinforcement, so a screening would ignore what you have changed. "
+    "Give the date of the new finding, or leave it blank."
+)
 # Django is slow to find the default of each field that is left out.
 _UNKNOWN_FACTS = {name: getattr(Dam, name).field.get_default() for name in GROUPED_FIELDS}
 
@@ -62,6 +67,9 @@ def update_dam(*, actor: User, dam: Dam, version: int, values: Values, reason: s
         setattr(proposed, name, value)
     _validate(proposed)
     dam = dam.current()
+    for name in dates_hiding_findings(dam, values):
+        if name != "appraised_on" or dam.appraised_on not in dam.appraisals.values_list("appraised_on", flat=True):
+            raise ValidationError({name: _DATE_HIDES_FINDING})
     update_dams(actor=actor, changes=[(dam, values)], reason=reason)
     return dam
 
@@ -117,6 +125,24 @@ def contradicts_appraisal(dam: Dam, values: Values, newest: SafetyAppraisal) -> 
     day, found = values.get("appraised_on", dam.appraised_on), values.get("safety_class", dam.safety_class)
     is_later = day is not None and day > newest.appraised_on
     return not is_later and (day, found) != (newest.appraised_on, newest.safety_class)
+
+
+def dates_hiding_findings(dam: Dam, values: Values) -> list[str]:
+    """The unchanged dates that would make a changed class or answer seem older than the last reinforcement."""
+    if not values.get("reinforced_on", dam.reinforced_on):
+        return []
+    before = Facts.of(dam)
+    after = before._replace(**{name: values[name] for name in Facts._fields if name in values})
+    findings = {
+        "appraised_on": ("safety_class",) if after.has_old_class else (),
+        "surveyed_on": MENDABLE if after.has_old_answers else (),
+    }
+    return [
+        day
+        for day, names in findings.items()
+        if getattr(after, day) == getattr(before, day)
+        and any(getattr(after, name) not in (None, "", getattr(before, name)) for name in names)
+    ]
 
 
 def class_is_appraised(appraisal: SafetyAppraisal) -> str:

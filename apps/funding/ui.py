@@ -8,7 +8,7 @@ from apps.core.navigation import DAM_TABS, HOME_TASKS, MAIN_MENU, Link, Task
 from apps.core.roles import EDITORS
 from apps.funding import outcome
 from apps.funding.models import Project, Retention
-from apps.screening.selectors import FUNDED_WORKS
+from apps.screening.funded import FUNDED_WORKS, FundedWork
 
 MAIN_MENU.add(Link(_("Programmes"), "funding:programmes", order=80))
 MAIN_MENU.add(Link(_("Projects"), "funding:projects", order=85))
@@ -16,9 +16,9 @@ DAM_TABS.add(Link(_("Funding"), "funding:dam", order=80))
 
 
 @FUNDED_WORKS.add
-def _funded_works() -> Iterable[tuple[int, str, bool]]:
-    projects = Project.objects.live().values_list("dam", "line__measure__standard_work", "stage")
-    return [(dam, work or "", stage == Project.Stage.ACCEPTED) for dam, work, stage in projects]
+def _funded_works() -> Iterable[FundedWork]:
+    fields = ("dam", "line__measure__standard_work", "line__measure_kind", "works_on", "accepted_on")
+    return map(FundedWork._make, Project.objects.live().values_list(*fields))
 
 
 @HOME_TASKS.add

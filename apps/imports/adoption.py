@@ -20,9 +20,9 @@ from apps.core.tables.cells import column_letter
 from apps.core.tables.reader import NO_OPTIONS, read_column
 from apps.dams.models import Dam
 from apps.imports.ledger import LedgerRecord
-from apps.imports.ledger.doubts import reinforcement_doubt, storage_doubt
+from apps.imports.ledger.doubts import capacity_doubt, reinforcement_doubt
 from apps.imports.ledger.kept_text import ADOPTABLE_FIELDS, match_of, path_of, vocabulary
-from apps.imports.ledger.repairs import vague_header_doubt
+from apps.imports.ledger.repairs import is_end, vague_header_doubt
 from apps.imports.planning import Plan, Step
 from apps.imports.planning.places import Atlas, Placement
 from apps.imports.planning.steps import Known, is_same
@@ -73,20 +73,24 @@ class Adoption:
             for header, text in dam.extra.items():
                 stored[header][text] = None
         headers = sorted(stored, key=lambda header: match_of(header) is None)
-        return {header: self._read_column(index, header, list(stored[header])) for index, header in enumerate(headers)}
+        end = next(filter(is_end, headers), "")
+        return {header: self._read_column(at, header, list(stored[header]), end) for at, header in enumerate(headers)}
 
-    def _read_column(self, index: int, header: str, texts: list[str]) -> _Texts:
+    def _read_column(self, index: int, header: str, texts: list[str], end: str) -> _Texts:
+        """`end` is a stored header that may give the end of a reinforcement."""
         match, place = match_of(header), {"index": index, "letter": column_letter(index), "header": header}
         key = self.options.columns.get(header, match.field.key if match else "")
-        if key not in _FIELDS:
-            return _Texts(
-                Column(index, column_letter(index), header, samples=tuple(text[:80] for text in texts[:3])),
-                0,
-                {},
-                {},
-                [],
-            )
         chosen, unit = header in self.options.columns, self.options.units.get(header)
+        general = []
+        if end and not chosen and vague_header_doubt(header):
+            message = _(
+                "Beside “%(header)s”, this may be the start of the reinforcement, so it stays as text. "
+                "Choose the column that gives its completion."
+            )
+            key, general = "", [Problem(None, header, key, None, message % {"header": end})]
+        if key not in _FIELDS:
+            samples = tuple(text[:80] for text in texts[:3])
+            return _Texts(Column(index, column_letter(index), header, samples=samples), 0, {}, {}, general)
         options = ReadOptions(
             None, {key: "A"} if chosen else {}, {key: unit} if unit else {}, None, self.options.decimal
         )
@@ -143,7 +147,7 @@ def _adopt(dam: Dam, candidates: dict[str, list[_Texts]]) -> tuple[dict[str, Any
                 doubts.append((first.column, objection))
                 continue
             stored = values[key] = value
-            if doubt := storage_doubt(key, value, dam.capacity_m3):
+            if doubt := capacity_doubt(key, value, dam.capacity_m3):
                 doubts.append((first.column, doubt))
         for texts, value in offers:
             if is_same(stored, value):

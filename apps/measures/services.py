@@ -11,7 +11,7 @@ from apps.assessments.content.reader import Reader
 from apps.assessments.models import Assessment
 from apps.audit import log
 from apps.audit.actions import action
-from apps.core.db import create_rows, id_batches, write_transaction
+from apps.core.db import create_rows, id_batches, update_rows, write_transaction
 from apps.core.errors import ConflictError
 from apps.core.models import only, snapshot
 from apps.core.roles import EDITORS
@@ -86,9 +86,21 @@ def create_measures(
 
 @write_transaction()
 def add_missing_measures(*, actor: User, measures: Sequence[Measure], reason: str = "") -> list[Measure]:
-    """Save those of `build_measure` whose names are still free. Building many is slow, so it is done beforehand."""
+    """Save those of `build_measure` whose names are still free. Building many is slow, so it is done beforehand.
+
+    A standard work replaces its outdated forerunner, if nobody has edited that.
+    """
     taken = _names_taken(actor, [measure.assessment for measure in measures])
-    return _store(actor, [row for row in measures if (row.assessment_id, row.name) not in taken], reason)
+    new = [row for row in measures if (row.assessment_id, row.name) not in taken]
+    works = {(row.dam_id, row.standard_work) for row in new}
+    unedited = Measure.objects.outdated().filter(version=1, cost_is_estimate=True).select_related("dam")
+    old = [row for row in unedited if (row.dam_id, row.standard_work) in works]
+    for row in old:
+        row.is_withdrawn, row.version = True, row.version + 1
+    update_rows(old, ["is_withdrawn", "version"])
+    change = {"is_withdrawn": False}, {"is_withdrawn": True}
+    log.record_many(actor=actor, entries=(log.Entry(WITHDRAWN, row, *change, reason) for row in old))
+    return _store(actor, new, reason)
 
 
 def _names_taken(actor: User, assessments: Sequence[Assessment]) -> set[tuple[int, str]]:

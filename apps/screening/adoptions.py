@@ -8,6 +8,7 @@ from django.utils import timezone
 from apps.accounts.models import Region
 from apps.assessments.from_screening import Adoption, Outcome
 from apps.dams.models import Dam
+from apps.screening.funded import Funded
 from apps.screening.models import Screening
 from apps.screening.selectors import as_estimates
 from damrisk.screening import Facts, screen
@@ -23,13 +24,16 @@ def adoptions(screening: Screening, region: Region | None, first: int | None) ->
     then = {dam: rest for dam, *rest in entries.values_list("dam", "province", "region", "facts")[:first]}
     regions = Region.objects.in_bulk()
     by_province: dict[int, list[Dam]] = {}
-    for dam in screening.dams_today().defer("extra"):
-        if dam.pk in then and then[dam.pk] == [dam.province_id, dam.region_id, Facts.of(dam).to_dict()]:
+    today = list(screening.dams_today().defer("extra"))
+    facts = Funded().corrected({dam.pk: Facts.of(dam) for dam in today})
+    for dam in today:
+        if dam.pk in then and then[dam.pk] == [dam.province_id, dam.region_id, facts[dam.pk].to_dict()]:
             dam.region = regions[dam.region_id]
             by_province.setdefault(dam.province_id, []).append(dam)
     source, day, drafts = str(screening)[:200], timezone.localdate(screening.finished_at), []
     for province, dams in by_province.items():
-        screened = screen(list(map(Facts.of, dams)), screening.constants_of(province), screening.criteria_of(province))
+        own = [facts[dam.pk] for dam in dams]
+        screened = screen(own, screening.constants_of(province), screening.criteria_of(province))
         found = zip(dams, as_estimates(screened), strict=True)
         drafts += [Adoption(dam, one.content, one.grade, source, day) for dam, one in found if one]
     return drafts, len(then) - len(drafts)

@@ -13,6 +13,7 @@ from apps.core.text import in_wan, number, rough, scientific
 from apps.dams.condition import QUESTIONS
 from apps.dams.models import Dam
 from apps.screening import constant_tables, wording
+from apps.screening.funded import facts_of
 from apps.screening.selectors import SetsInForce
 from damrisk import screening
 from damrisk.screening import Constants, Facts
@@ -146,4 +147,4 @@ class Explanation:
 
 
 def explain_today(dam: Dam) -> Explanation:
-    return Explanation(Facts.of(dam), SetsInForce().constants(dam.province_id), criteria_of(dam))
+    return Explanation(facts_of(dam), SetsInForce().constants(dam.province_id), criteria_of(dam))

@@ -11,6 +11,7 @@ from apps.accounts.models import Region, User
 from apps.core import charts
 from apps.screening import wording
 from apps.screening.models import IndicativePlan, Screening, ScreeningEntry
+from apps.screening.selectors import why_outdated
 from damrisk.screening.constants import NATIONAL_RATE
 
 CHARTED = 15
@@ -78,7 +79,9 @@ def latest_in(user: User, region: Region) -> dict[str, Any] | None:
     # By ids, so that the database need not sort the wide rows.
     first = screening.entries.filter(pk__in=sorted(entries.order_by().values_list("pk", flat=True))[:5])
     plans = IndicativePlan.objects.visible_to(user).filter(screening=screening).exclude(finished_at=None)
-    return {"screening": screening, "first": list(first), "plan": plans.first()} if first else None
+    if not first:
+        return None
+    return {"screening": screening, "first": list(first), "plan": plans.first(), "outdated": why_outdated(screening)}
 
 
 def plan_totals(plan: IndicativePlan) -> dict[str, Any]:

@@ -7,8 +7,8 @@ from typing import Any
 
 from django.utils import timezone
 
+from apps.screening.funded import Funded
 from apps.screening.models import IndicativePlan, PlanLine, Screening
-from apps.screening.selectors import Taken
 from damrisk.screening import Facts, Offer, Work, offers, plan_works
 
 
@@ -19,17 +19,20 @@ def catalogue_of(screening: Screening) -> dict[str, Work]:
 
 def work_out(plan: IndicativePlan, progress: Callable[[float], None]) -> tuple[list[PlanLine], dict[str, Any]]:
     screening, today = plan.screening, timezone.localdate(plan.created_at)
-    taken = Taken()
+    funded = Funded()
+    closed = funded.closed_dams()
     rows = list(screening.entries.exclude(rank=None).values_list("pk", "dam", "province", "facts", "life_risk"))
     by_province: dict[int, dict[tuple[int, int], Facts]] = defaultdict(dict)
     for pk, dam, province, facts, _risk in rows:
-        if dam not in taken.dams:
+        if dam not in closed:
             by_province[province][pk, dam] = Facts.from_dict(facts)
     offered: dict[Hashable, list[Offer]] = {}
     for province, dams in by_province.items():
         progress(0.2)
-        found = offers(list(dams.values()), screening.constants_of(province), works=plan.works, today=today)
-        offered |= {pk: taken.without_built(dam, own) for (pk, dam), own in zip(dams, found, strict=True)}
+        constants = screening.constants_of(province)
+        found = offers(list(dams.values()), constants, works=plan.works, today=today)
+        for (pk, dam), own in zip(dams, found, strict=True):
+            offered[pk] = funded.without_built(dam, dams[pk, dam], own, constants.works)
     best = plan_works(offered, plan.budget_fen // 100, progress=lambda share: progress(0.5 + 0.4 * share))
     lines = [_line(plan, pk, best.chosen[pk]) for pk, *_rest in rows if pk in best.chosen]
     return lines, {

@@ -1,7 +1,7 @@
 """Today's screening of any dams, from the register and the constants in force."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,15 +14,11 @@ from apps.assessments import content as contents
 from apps.assessments.criteria.selectors import CriteriaInForce
 from apps.assessments.evidence import SCREENED_GRADES
 from apps.assessments.models import Assessment
-from apps.core.navigation import Slot
 from apps.dams.models import Dam, DamQuerySet
 from apps.screening import wording
+from apps.screening.funded import Funded
 from apps.screening.models import Screening, ScreeningSet
-from damrisk.screening import Constants, Facts, Offer, Screened, fitted_people_rate, screen
-
-#: Each lists funded works: the dam's id, the work's key in the catalogue or "", and whether it has been accepted.
-#: Higher apps fill it from their `ui.py`.
-FUNDED_WORKS: Slot[Callable[[], Iterable[tuple[int, str, bool]]]] = Slot()
+from damrisk.screening import Constants, Facts, Screened, fitted_people_rate, screen
 
 _LOADS = {"flood": "flood", "seepage": "normal", "structure": "normal"}
 _LOSSES = ("life_loss", "economic_loss_yuan", "social_env_index")
@@ -44,8 +40,10 @@ class SetsInForce:
 def facts_by_province(dams: DamQuerySet, *fields: str) -> dict[int, list[tuple[Any, ...]]]:
     """For each dam its `Facts`, then its id, then these other fields."""
     size, found = len(Facts._fields), defaultdict(list)
-    for province, *row in dams.order_by("pk").values_list("province", *Facts._fields, "pk", *fields):
-        found[province].append((Facts(*row[:size]), *row[size:]))
+    rows = list(dams.order_by("pk").values_list(*Facts._fields, "province", "pk", *fields))
+    facts = Funded().corrected({row[size + 1]: Facts(*row[:size]) for row in rows})
+    for row in rows:
+        found[row[size]].append((facts[row[size + 1]], *row[size + 1 :]))
     return found
 
 
@@ -90,21 +88,6 @@ def fitted_rate(province: Region) -> tuple[float, int] | None:
     counted = Dam.objects.filter(province=province, population_at_risk__gt=0).standing()
     pairs = counted.values_list("capacity_m3", "population_at_risk")
     return fitted_people_rate([Facts(capacity_m3=capacity, population_at_risk=people) for capacity, people in pairs])
-
-
-class Taken:
-    """What must not be proposed, as of now."""
-
-    def __init__(self) -> None:
-        funded = [work for source in FUNDED_WORKS.items() for work in source()]
-        idle = Dam.objects.filter(status__in=(Dam.Status.RETIRED, Dam.Status.UNDER_CONSTRUCTION))
-        #: The dams that are retired, are still being built, or have funded works under way.
-        self.dams = {*idle.values_list("pk", flat=True), *(dam for dam, _key, is_done in funded if not is_done)}
-        self._built = {(dam, key) for dam, key, _is_done in funded}
-
-    def without_built(self, dam_id: int, offers: Iterable[Offer]) -> list[Offer]:
-        """The register may not yet say that a work has been done."""
-        return [offer for offer in offers if (dam_id, offer.work.key) not in self._built]
 
 
 @dataclass(frozen=True, slots=True)

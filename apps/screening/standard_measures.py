@@ -13,7 +13,8 @@ from apps.dams.models import Dam
 from apps.measures.models import Measure
 from apps.measures.services import build_measure
 from apps.screening import wording
-from apps.screening.selectors import SetsInForce, Taken, facts_by_province
+from apps.screening.funded import Funded
+from apps.screening.selectors import SetsInForce, as_estimates, facts_by_province
 from damrisk.life_loss import dekay_mcclelland
 from damrisk.screening import MODES, Offer, Work, offers, screen
 
@@ -22,22 +23,31 @@ _MODES_OF_LOAD = {"flood": ("flood",), "normal": ("seepage", "structure"), "eart
 
 
 def missing_measures(region: Region, works: Collection[str], progress: Callable[[float], None]) -> Iterator[Measure]:
-    """Unsaved measures, for each work that would lower a dam's risk and that the dam has not had, even withdrawn."""
+    """Unsaved measures, for each work that the dam's facts call for and that it has not had, even withdrawn."""
     dams = Dam.objects.under(region)
     approved = Assessment.objects.approved().filter(dam__in=dams)
     assessments = {row.dam_id: row for row in approved.select_related("dam").defer("as_submitted")}
-    had = set(Measure.objects.filter(assessment__in=approved).values_list("assessment", "standard_work"))
-    taken, constants = Taken(), SetsInForce().constants(region.lineage[0])
-    listed = facts_by_province(dams)[region.lineage[0]]
-    rows = [(facts, assessments[pk]) for facts, pk in listed if pk in assessments and pk not in taken.dams]
+    # An edited measure may hold a design's cost, so it waits to be carried over.
+    edited = Measure.objects.outdated().filter(dam__in=dams).exclude(version=1, cost_is_estimate=True)
+    had = {
+        *Measure.objects.filter(assessment__in=approved).values_list("dam", "standard_work"),
+        *edited.values_list("dam", "standard_work"),
+    }
+    funded, constants = Funded(), SetsInForce().constants(region.lineage[0])
+    listed, closed = facts_by_province(dams)[region.lineage[0]], funded.closed_dams()
+    rows = [(facts, assessments[pk]) for facts, pk in listed if pk in assessments and pk not in closed]
     facts = [row[0] for row in rows]
-    probabilities = screen(facts, constants).mode_probabilities.T.tolist()
+    screened = screen(facts, constants)
+    probabilities, estimates = screened.mode_probabilities.T.tolist(), list(as_estimates(screened))
     adopted = {name: (mode,) for mode, label in wording.MODE_NAMES.items() for name in in_every_language(label)}
     for done, offered in enumerate(offers(facts, constants, works=works, today=timezone.localdate())):
         progress(0.8 * done / len(rows))
         assessment, weights = rows[done][1], dict(zip(MODES, probabilities[done], strict=True))
-        for offer in taken.without_built(assessment.dam_id, offered):
-            if (assessment.pk, offer.work.key) in had:
+        is_adopted, today = assessment.source == Assessment.Source.SCREENED, estimates[done]
+        if is_adopted and not (today and today.same_figures(assessment.content)):
+            continue  # today's factors would not fit the figures of an earlier screening
+        for offer in funded.without_built(assessment.dam_id, facts[done], offered, constants.works):
+            if (assessment.dam_id, offer.work.key) in had:
                 continue
             effects = [_effect(mode, offer, weights, adopted) for mode in assessment.content["modes"]]
             if any(effects):

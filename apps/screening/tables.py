@@ -101,7 +101,7 @@ def entry_columns() -> list[Column]:
             on_page=False,
         ),
         Column(_("Grade of evidence"), "grade", cell=lambda entry: _evidence_cell(entry, entry)),
-        Column(_("Has an approved assessment today"), "is_assessed", on_page=False),
+        Column(_("Has better evidence today"), "is_assessed", on_page=False),
         Column(_("Find out first"), lambda entry: str(wording.FACTS.get(entry.next_fact, "")), sort="next_fact"),
     ]
 
@@ -121,7 +121,7 @@ def line_columns() -> list[Column]:
         ),
         Column(_("Need is in the register"), "is_confirmed"),
         Column(_("Grade of evidence"), "entry.grade", cell=lambda line: _evidence_cell(line.entry, line)),
-        Column(_("Has an approved assessment today"), "is_assessed", on_page=False),
+        Column(_("Has better evidence today"), "is_assessed", on_page=False),
     ]
 
 

@@ -1,5 +1,6 @@
 """A screening's figures and facts in the reader's words. It imports no model, so that the command starts quickly."""
 
+from datetime import date
 from typing import Any
 
 from django.utils.translation import gettext, pgettext_lazy
@@ -61,7 +62,8 @@ def work_name(name: str) -> str:
 
 
 def figure(value: float | None, digits: int = 2) -> str:
-    return scientific(value, digits) if value and value < 0.01 else rough(value, digits)
+    is_small = value and float(f"{value:.{digits - 1}e}") < 0.01
+    return scientific(value, digits) if value and is_small else rough(value, digits)
 
 
 def span(low: float | None, high: float | None) -> str:
@@ -79,16 +81,18 @@ def notes(facts: Facts) -> list[str]:
     found = []
     if facts.has_old_class:
         found.append(gettext("The safety class is older than the last reinforcement, so it counts as unknown."))
-    elif facts.reinforced_on and not facts.appraised_on and facts.safety_class:
-        found.append(gettext("The safety class has no date. It is used, but may be older than the last reinforcement."))
+    elif facts.safety_class and facts.reinforced_on and (facts.appraised_on or date.min) < facts.reinforced_on:
+        found.append(
+            gettext("The safety class has no exact date. It is used, but may be older than the last reinforcement.")
+        )
     if any(getattr(facts, name) for name in QUESTIONS):
         if facts.has_old_answers:
             found.append(
                 gettext("The site visit is older than the last reinforcement, so its defects count as unknown.")
             )
-        elif facts.reinforced_on and not facts.surveyed_on:
+        elif facts.reinforced_on and (facts.surveyed_on or date.min) < facts.reinforced_on:
             found.append(
-                gettext("The answers have no date. They are used, but may be older than the last reinforcement.")
+                gettext("The answers have no exact date. They are used, but may be older than the last reinforcement.")
             )
     if facts.population_at_risk == 0:
         found.append(gettext("The register counts nobody downstream. If the number is not known, leave it blank."))

@@ -6,7 +6,9 @@ ten dams in Sheng et al. (2008), and `range.people_estimated` is their scatter.
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import permutations
 from math import fsum, isclose, prod
+from operator import lt
 from typing import Any, Self
 
 from damrisk.messages import N_, InputError
@@ -105,6 +107,11 @@ class Constants:
         if not (0 < len(self.works) <= MAX_WORKS and len(keys) == len(titles) == len(self.works)):
             template = N_("The catalogue needs 1 to %(most)d works, each with a key and a name of its own.")
             raise InputError(template, field="works", most=MAX_WORKS)
+        # A plan would buy the larger work in place of the smaller, whose cost would then count for nothing.
+        for whole, part in permutations(self.works, 2):
+            if whole.includes(part) and not part.includes(whole) and any(map(lt, whole.costs_yuan, part.costs_yuan)):
+                template = N_("“%(whole)s” does all that “%(part)s” does and more, so it cannot cost less.")
+                raise InputError(template, field="works", whole=whole.name, part=part.name)
 
     def __getitem__(self, key: str) -> float:
         return self.values[key]

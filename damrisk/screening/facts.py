@@ -79,7 +79,11 @@ class Facts(NamedTuple):
         return self._was_reinforced_after(self.surveyed_on)
 
     def _was_reinforced_after(self, day: date | None) -> bool:
-        return day is not None and self.reinforced_on is not None and day < self.reinforced_on
+        """Ledgers give a year or a month as its first day, so such a date may mean any day in it."""
+        if day is None or self.reinforced_on is None:
+            return False
+        known = 3 if day.day > 1 else 2 if day.month > 1 else 1
+        return day.timetuple()[:known] < self.reinforced_on.timetuple()[:known]
 
     def current(self) -> Self:
         """Return the facts without those that a reinforcement has outdated."""

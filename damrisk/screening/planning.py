@@ -74,9 +74,7 @@ def offers(
         reduction = before.life_risk.best - remains * after.life_risk.best
         has_defect = (columns.answers[slice(None) if work.removes_dam else work.mended_rows] > 1).any(axis=0)
         has_defect |= is_unsafe & (work.restores_class or work.removes_dam)
-        is_confirmed = has_defect | (not work.is_structural)
-        if work.warning_hours:
-            is_confirmed &= ~np.isnan(columns.warning_hours)
+        is_confirmed = has_defect if work.is_structural else ~np.isnan(columns.warning_hours)
         cost = work.cost_yuan(columns.capacity_m3)
         helps = (factors < 1).any(axis=0) | (deaths < 1)
         at = np.flatnonzero(helps & ~np.isnan(cost) & ~(is_resting & work.is_structural & ~has_defect))

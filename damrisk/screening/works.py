@@ -55,6 +55,15 @@ class Work:
     def is_structural(self) -> bool:
         return bool(self.mends or self.restores_class or self.removes_dam)
 
+    def includes(self, other: "Work") -> bool:
+        """Whether this work does all that the other does, and keeps the dam."""
+        return (
+            not (self.removes_dam or other.removes_dam)
+            and set(self.mends) >= set(other.mends)
+            and self.restores_class >= other.restores_class
+            and (self.warning_hours or 0) >= (other.warning_hours or 0)
+        )
+
     def cost_yuan(self, capacity_m3: Floats) -> Floats:
         """Return the cost to three digits: interpolated on logarithms, and level beyond the first and last capacity.
 

@@ -170,6 +170,20 @@ def test_what_was_found_before_a_reinforcement_counts_as_unknown():
         assert one(dam._replace(appraised_on=day, surveyed_on=day)) == one(dam._replace(reinforced_on=None))
 
 
+@pytest.mark.parametrize(
+    ("appraised_on", "is_old"),
+    [((2024, 1, 1), False), ((2024, 3, 1), False), ((2024, 2, 1), True), ((2024, 3, 9), True), ((2023, 1, 1), True)],
+)
+def test_a_year_or_month_that_holds_the_reinforcement_is_not_known_to_be_before_it(appraised_on, is_old):
+    facts = Facts(safety_class=3, appraised_on=date(*appraised_on), reinforced_on=date(2024, 3, 10))
+    assert facts.has_old_class is is_old
+
+
+def test_a_reported_defect_confirms_a_combined_work_though_the_warning_time_is_unknown():
+    [found] = offers([Facts(capacity_m3=1e6, seepage="bad")], works=["warning", "full_and_warning"])
+    assert {offer.work.key: offer.is_confirmed for offer in found} == {"warning": False, "full_and_warning": True}
+
+
 def test_a_dam_is_surveyed_only_with_a_dated_visit_and_most_answers():
     day, five = date(2025, 4, 1), dict.fromkeys(list(QUESTIONS)[:5], "good")
     dams = [

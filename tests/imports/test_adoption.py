@@ -41,6 +41,12 @@ def test_rival_texts(world):
     assert (dam.current().dead_level_m, dam.current().flood_storage_m3, len(dam.current().extra)) == (None, 7, 3)
 
 
+def test_the_start_of_unfinished_works_is_not_taken_for_their_end(world):
+    dam = world.dam(extra={"除险加固时间": "2024", "完工时间": "未完工", "死水位": "230"})
+    assert "may be the start of the reinforcement" in messages(adopted(world.engineer), "warnings")
+    assert (dam.current().reinforced_on, dam.current().extra["除险加固时间"]) == (None, "2024")
+
+
 def test_only_dams_that_the_user_may_edit(world):
     ours, theirs = (world.dam(region=r, extra={"死水位": "230"}) for r in (world.other_county, world.county))
     for actor, region in ((world.viewer, None), (world.outsider, world.county)):

@@ -104,3 +104,22 @@ def test_a_ledger_does_not_undo_a_later_reinforcement(world):
     dam = world.dam(code="A1", reinforced_on=date(2024, 9, 1))
     assert "2024-09-01, which stays" in messages(ledger(world, "加固完成时间", "2005"), "warnings")
     assert dam.current().reinforced_on == date(2024, 9, 1)
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        ("名称,省,监测设施,", ",,渗流,裂缝", "甲,河南,有,有"),
+        ("名称,省,渗流（监测）,白蚁（是否防治）,溢洪道（非常）", "甲,河南,有,是,无"),
+    ],
+)
+def test_instruments_and_treatments_are_no_defects(world, lines):
+    imported(world.engineer, *lines)
+    assert Dam.objects.values_list("seepage", "cracks", "burrows", "spillway").get() == ("",) * 4
+
+
+def test_a_handful_of_people_below_a_large_reservoir_is_doubted(world):
+    row = imported(
+        world.engineer, "名称,省,总库容(万m3),保护人口", "甲,河南,100000,120", "乙,河南,10,3", "丙,河南,5000,900"
+    )
+    assert [warning["row"] for warning in row.details["warnings"] if "万人" in warning["message"]] == [2]

@@ -5,20 +5,16 @@ import math
 import pytest
 from django.core.exceptions import ValidationError
 from django.urls import reverse
-from django.utils import timezone
 
 import damrisk
 from apps.assessments import content as contents
 from apps.assessments.models import Assessment
 from apps.assessments.services import create_assessment
 from apps.dams.services import update_dam
-from apps.funding.models import Project
-from apps.funding.services.delivery import advance_project
 from apps.measures.models import Measure
-from apps.measures.services import update_measure, withdraw_measure
+from apps.measures.services import carry_over, update_measure, withdraw_measure
 from apps.screening.services import batches
 from apps.screening.services.plans import start_plan
-from tests.support.programme import approved, drafted
 from tests.support.world import run_jobs
 
 
@@ -131,19 +127,26 @@ def test_measures_on_a_screening_get_a_span_and_no_recommendation(world, dams, s
     assert (compared["grade"], compared["recommended"], compared["current"]["zone"]) == ("register", None, None)
 
 
-def test_funded_works_are_not_proposed_again(world, dams, screened):
-    def proposed(*works):
-        plan = start_plan(actor=world.engineer, screening=screened(), budget_fen=10**12, works=works)
-        run_jobs()
-        return [line.work for line in plan.lines.filter(entry__dam=dams[0])]
+def test_next_years_batch_replaces_untouched_measures_and_leaves_a_designs_cost_to_be_carried_over(world, dams):
+    world.approve(world.assessment(dams[0], life_loss=10))
+    old = add_works(world, "full", "warning")
+    full = update_measure(
+        actor=world.engineer, measure=old["full"], version=1, values={"capital_cost_fen": 912 * 10**6}
+    )
+    world.approve(world.assessment(dams[0], life_loss=20))
 
-    world.approve(world.assessment(dams[0], 2e-2, life_loss=10))
-    add_works(world, "warning")
-    approved(world, drafted(world))
-    assert proposed("warning", "full") == []
+    new = add_works(world, "full", "warning")
+    assert (new["full"].pk, new["warning"].is_outdated) == (full.pk, False)
+    assert old["warning"].current().is_withdrawn
+    assert Measure.objects.live().count() == 2
+    carried = carry_over(actor=world.engineer, measure=new["full"], version=2, values={"effects": full.effects})
+    assert (carried.capital_cost_fen, carried.cost_is_estimate) == (912 * 10**6, False)
 
-    project = Project.objects.get()
-    for stage in Project.Stage.values[1 : Project.Stage.values.index("accepted") + 1]:
-        version = project.current().version
-        advance_project(actor=world.engineer, project=project, version=version, stage=stage, on=timezone.localdate())
-    assert (proposed("warning"), proposed("full")) == ([], ["full"])
+
+def test_an_adoption_whose_facts_have_changed_gets_no_measures(world, dams, screened):
+    adopt(world, screened(), first=2)
+    for draft in Assessment.objects.all():
+        world.approve(draft)
+    update_dam(actor=world.engineer, dam=dams[0], version=1, values={"seepage": "good"})
+    add_works(world, "full")
+    assert [measure.dam for measure in Measure.objects.all()] == [dams[1]]

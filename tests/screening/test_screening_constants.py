@@ -63,17 +63,25 @@ def test_the_form_saves_what_is_shown(world, pages):
 
     new_work = {"own-1:name": "坝基灌浆", "own-1:mends": ["seepage"]} | {f"own-1:cost{at}": "20" for at in range(5)}
     assert (
-        client.post(url, typed | new_work | {"termites:name": "", "full:cost0": "180", "class.3": "5"}).status_code
+        client.post(url, typed | new_work | {"termites:name": "", "full:cost0": "160", "class.3": "5"}).status_code
         == 302
     )
     constants = row.current().constants
     works = {work.key: work for work in constants.works}
-    assert (constants["class.3"], works["full"].costs_yuan[0], works["own-1"].costs_yuan[0]) == (5, 1.8e6, 2e5)
+    assert (constants["class.3"], works["full"].costs_yuan[0], works["own-1"].costs_yuan[0]) == (5, 1.6e6, 2e5)
     assert "termites" not in works
 
     stale = client.post(url, typed | {"class.3": "6"}, headers={"Accept-Language": "en"})
     assert stale.status_code == 409
     assert ("Factor for safety class 3", "5", "6") in stale.context["clashes"]
+
+
+def test_a_work_cannot_cost_less_than_a_part_of_it(world, pages):
+    row, client = start_set(actor=world.admin, region=world.province), pages(world.admin)
+    typed = as_shown(client, row) | {"full:cost0": "180"}
+    page = client.post(f"{row.get_absolute_url()}edit/", typed, headers={"Accept-Language": "zh-hans"})
+    assert page.status_code == 400
+    assert "“全面除险加固并建预警设施”包含“全面除险加固”" in page.text
 
 
 @pytest.mark.parametrize(

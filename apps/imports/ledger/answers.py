@@ -81,6 +81,8 @@ _WORDS = {
 }
 # Under these a ledger more often gives a type, a gradient such as 1:2.5, or a return period.
 _VAGUE_HEADERS = frozenset(spellings("防洪标准|防洪能力|溢洪道|闸门|输水涵管|放水涵管|坝下涵管|涵管|坝坡"))
+# Under these, 有 and 无 speak of an instrument, a treatment or a second spillway, and not of a defect.
+_NOT_FINDINGS = spellings("监测|观测|防治|治理|处理|非常|备用|monitor|instrument|treated|treatment|emergency")
 
 
 @dataclass(frozen=True)
@@ -146,7 +148,14 @@ def _question(key: str) -> Field:
     answer = Answer(key)
     own_words = _NONE if "无" in spellings("|".join(words)) else ()
     return Field(
-        key, QUESTIONS[key].label, spellings(headers), answer, accepts=answer.fits, tolerant=True, own_words=own_words
+        key,
+        QUESTIONS[key].label,
+        spellings(headers),
+        answer,
+        look_alikes=_NOT_FINDINGS,
+        accepts=answer.fits,
+        tolerant=True,
+        own_words=own_words,
     )
 
 

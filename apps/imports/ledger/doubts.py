@@ -17,6 +17,8 @@ _LARGEST_M3 = 2.1e11
 _LEANEST, _FULLEST = 0.25, 5e5
 _LARGE_DAM_M = 15
 _LARGE_RESERVOIR_M3 = 1e9
+# Judgement: 800 times emptier than a screening assumes.
+_MEDIUM_RESERVOIR_M3, _MOST_M3_A_PERSON = 1e7, 1e6
 _STORAGES = ("normal_storage_m3", "flood_storage_m3", "active_storage_m3", "dead_storage_m3")
 _ROUNDING = 1.01
 
@@ -24,6 +26,8 @@ _ROUNDING = 1.01
 def check_row(table: Table, row: Row) -> None:
     _check_size(table, row)
     _check_coordinates(table, row)
+    if doubt := capacity_doubt("population_at_risk", row.values["population_at_risk"], row.values["capacity_m3"]):
+        _warn(table, row, "population_at_risk", doubt)
     if row.cells:
         _check_facts(table, row)
     values = row.values
@@ -63,7 +67,7 @@ def _check_size(table: Table, row: Row) -> None:
 def _check_facts(table: Table, row: Row) -> None:
     values = row.values
     for key in _STORAGES:
-        if doubt := storage_doubt(key, values[key], values["capacity_m3"]):
+        if doubt := capacity_doubt(key, values[key], values["capacity_m3"]):
             table.warnings.append(table.problem(row.number, key, show(row.cells[key]), doubt))
     crest, normal = values["crest_elevation_m"], values["normal_level_m"]
     if crest is not None and normal is not None and normal > crest:
@@ -73,7 +77,11 @@ def _check_facts(table: Table, row: Row) -> None:
         values["reinforced_on"] = None
 
 
-def storage_doubt(key: str, value: Any, capacity: float | None) -> str:
+def capacity_doubt(key: str, value: Any, capacity: float | None) -> str:
+    """Whether a storage or a count of people fits the reservoir's capacity."""
+    is_counted = key == "population_at_risk" and value is not None
+    if is_counted and capacity and capacity >= _MEDIUM_RESERVOIR_M3 and value * _MOST_M3_A_PERSON < capacity:
+        return _("So few people below so large a reservoir are unusual. Is the unit 万人? If unknown, leave blank.")
     if key in _STORAGES and value and capacity and value > capacity * _ROUNDING:
         return _("This storage exceeds the total capacity. Check the unit.")
     return ""

@@ -21,6 +21,11 @@ _ENDS = frozenset(
 )
 
 
+def is_end(header: str) -> bool:
+    """Whether the header names a completion, without saying of what."""
+    return squash(split_notes(header)[0]) in _ENDS
+
+
 def vague_header_doubt(header: str) -> str:
     if spelling_of(header) not in map(spelling_of, spellings(VAGUE_REINFORCEMENT)):
         return ""
@@ -37,7 +42,7 @@ def read_with_repairs(read: Callable[[ReadOptions], Table], options: ReadOptions
     if not vague or _KEY in options.columns or not (doubt := vague_header_doubt(vague.header)):
         return table
     end = next((column for column in table.columns if column.index == vague.index + 1), None)
-    if end and end.field not in options.columns and squash(split_notes(end.header)[0]) in _ENDS:
+    if end and end.field not in options.columns and is_end(end.header):
         other = read(replace(options, columns={**options.columns, _KEY: end.header}))
         if _ends_follow(table, other):
             _keep_as_start(other, vague)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from django.utils.translation import gettext as _
 
 from apps.dams.models import SafetyAppraisal
-from apps.dams.services import class_is_appraised, contradicts_appraisal
+from apps.dams.services import class_is_appraised, contradicts_appraisal, dates_hiding_findings
 from apps.imports.ledger.doubts import reinforcement_doubt
 
 from .steps import Step
@@ -34,6 +34,19 @@ def settle_dates(step: Step, appraisal: SafetyAppraisal | None) -> Iterator[tupl
         yield name, day, message % {"date": stored}
     if doubt := reinforcement_doubt(values.get("reinforced_on"), values.get("year_completed", dam.year_completed)):
         yield "reinforced_on", values.pop("reinforced_on"), doubt
+    for name in dates_hiding_findings(dam, values):
+        if getattr(step.record, name):
+            message = _(
+                "The findings have changed, but this date is before the last reinforcement, "
+                "so a screening ignores them. Check it."
+            )
+        else:
+            message = _(
+                "The findings have changed, and the row gives no date. The stored date, %(date)s, is before the last "
+                "reinforcement. It is removed, so that a screening uses them."
+            ) % {"date": getattr(dam, name)}
+            values[name] = None
+        yield name, getattr(dam, name), message
     if values.get("appraised_on") and dam.appraised_on and dam.safety_class and not step.record.safety_class:
         message = _("The row gives no safety class for this appraisal. Check that the stored class still holds.")
         yield "appraised_on", values["appraised_on"], message

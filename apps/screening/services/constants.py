@@ -1,6 +1,7 @@
 """Drafting a province's screening constants. `apps.approvals.services` submits, signs and discards them."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from django.core.exceptions import ValidationError
@@ -19,6 +20,7 @@ from apps.core.roles import ADMINISTRATORS
 from apps.core.text import translate
 from apps.screening.models import ScreeningSet
 from apps.screening.selectors import SetsInForce
+from apps.screening.wording import work_name
 from damrisk.screening import Constants
 
 CREATED = action("screening_constants.created", _("Screening constants drafted"))
@@ -67,4 +69,6 @@ def merged(stored: Mapping[str, Any], changes: Mapping[str, Any]) -> Constants:
         return Constants.from_dict({"values": values, "works": changes.get("works", stored["works"])})
     except damrisk.InputError as error:
         field = error.field if error.field in (*stored["values"], "values") else "works"
-        raise ValidationError({str(field): translate(error.message)}) from error
+        names = {key: work_name(name) for key, name in error.message.params.items() if key in ("whole", "part")}
+        message = replace(error.message, params={**error.message.params, **names})
+        raise ValidationError({str(field): translate(message)}) from error

@@ -20,6 +20,7 @@ from apps.screening import overview, selectors, tables
 from apps.screening.explanation import Explanation, explain_today
 from apps.screening.filters import EntryFilter, ScreeningFilter
 from apps.screening.forms.steps import PlanForm, ScreeningForm
+from apps.screening.funded import facts_of
 from apps.screening.models import Screening, ScreeningEntry, ScreeningSet
 from apps.screening.planning import catalogue_of
 from apps.screening.services.screenings import start_screening
@@ -103,7 +104,7 @@ def entry_detail(request: Request, screeningentry_id: int) -> HttpResponse:
         "dam": entry.dam,
         "explanation": explanation,
         "offers": explanation.offers(timezone.localdate(screening.finished_at)),
-        "has_changed": Facts.of(entry.dam).to_dict() != entry.facts,
+        "has_changed": facts_of(entry.dam).to_dict() != entry.facts,
     }
     return render(request, "screening/entry.html", context | _about(request, entry.dam))
 

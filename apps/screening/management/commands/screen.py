@@ -1,6 +1,7 @@
 """`damplatform screen FILE [--budget YUAN]`: estimates and ranks a register's dams, without a database."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import UTC, datetime
 from math import fsum
 from pathlib import Path
@@ -44,7 +45,7 @@ class Command(TableCommand):
         if options["work"] and (budget is None or set(options["work"]) - set(keys)):
             raise BadInput(_("--work needs --budget, and one of: %(keys)s.") % {"keys": ", ".join(keys)})
         ledger = read_ledger(self.read_bytes(options["file"]), self.read_options(options))
-        self.refuse([*ledger.errors, *ledger.unread_answers])
+        self.refuse([*ledger.errors, *map(_with_way_out, ledger.unread_answers)])
 
         records = ledger.records
         facts = [Facts() if record.status == "retired" else Facts.of(record) for record in records]
@@ -112,6 +113,11 @@ def _advice(facts: Sequence[Facts], rows: Sequence[dict[str, Any]], constants: C
             message % {"count": fitted[1], "rate": rough(fitted[0]), "used": number(constants["people_per_wan_m3"])}
         )
     return [Problem(None, None, None, None, text) for text in texts]
+
+
+def _with_way_out(problem: Problem) -> Problem:
+    hint = _("Correct it, or leave the column out (--map %(field)s=).") % {"field": problem.field}
+    return replace(problem, message=f"{problem.message} {hint}")
 
 
 def _notes(table: Table, record: LedgerRecord, facts: Facts, rank: int | None) -> list[Problem]:
