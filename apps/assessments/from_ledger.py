@@ -10,7 +10,7 @@ from apps.accounts.models import User
 from apps.approvals.signable import PENDING
 from apps.assessments import content as contents
 from apps.assessments.bulk import Draft, write_drafts
-from apps.assessments.evidence import Statement
+from apps.assessments.evidence import Statement, is_screened
 from apps.assessments.models import Assessment
 from apps.core.db import write_transaction
 from apps.core.roles import EDITORS
@@ -47,7 +47,8 @@ def plan_draft(
 ) -> DraftPlan:
     """What a row's known figures (named as the ledger's fields) would do. Only the `erased` ones are removed.
 
-    What `evidence` leaves unstated stays as an earlier ledger stated it. An untouched adopted screening gives way.
+    What `evidence` leaves unstated stays as an earlier ledger stated it, unless that ledger's figures change.
+    An untouched adopted screening gives way.
     """
     if latest is None:
         return DraftPlan(Outcome.NEW, contents.from_figures(figures), None, evidence)
@@ -55,7 +56,11 @@ def plan_draft(
     if latest.source == Assessment.Source.IMPORTED:
         stored = contents.to_figures(latest.content)
         figures = {name: value for name, value in stored.items() if name not in erased} | dict(figures)
-        evidence = evidence.over(latest.evidence)
+        earlier = latest.evidence
+        if any(figures.get(name, value) != value for name, value in stored.items()):
+            # "Not stated" would be a step up from a screened grade.
+            earlier = Statement(earlier.grade if is_screened(earlier.grade) else "")
+        evidence = evidence.over(earlier)
         if (figures, evidence) == (stored, latest.evidence):
             return replace(kept, outcome=Outcome.UNCHANGED)
     elif latest.source != Assessment.Source.SCREENED or not figures:

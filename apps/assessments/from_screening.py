@@ -10,11 +10,12 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
 from apps.accounts.models import User
-from apps.approvals.signable import PENDING
+from apps.approvals.signable import PENDING, Status
 from apps.assessments import content as contents
 from apps.assessments.bulk import Draft, write_drafts
 from apps.assessments.evidence import Statement, is_screened
 from apps.assessments.models import Assessment
+from apps.assessments.selectors import repeats_screening
 from apps.core.db import id_batches, write_transaction
 from apps.core.roles import EDITORS
 from apps.dams.models import Dam
@@ -75,7 +76,9 @@ def _plan(actor: User, drafts: Sequence[Adoption]) -> list[tuple[Outcome, Assess
 def _outcome(draft: Adoption, latest: Assessment | None) -> Outcome:
     if latest is None:
         return Outcome.NEW
-    if latest.source != Assessment.Source.SCREENED or latest.status in PENDING:
+    # An edited draft may hold somebody's notes. An approved one loses nothing by a new draft beside it.
+    is_copy = latest.status == Status.APPROVED and repeats_screening(latest.content, latest.as_screened)
+    if not (is_copy or latest.source == Assessment.Source.SCREENED) or latest.status in PENDING:
         return Outcome.KEPT
     if latest.grade == draft.grade and contents.same_figures(latest.content, draft.content):
         return Outcome.UNCHANGED

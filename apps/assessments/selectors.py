@@ -33,15 +33,22 @@ def explain(assessment: Assessment, criteria: damrisk.Criteria | None = None) ->
     return explain_content(assessment.dam, assessment.content, criteria, assessment.grade)
 
 
+def repeats_screening(content: Mapping[str, Any], as_screened: Mapping[str, Any]) -> bool:
+    """Whether an assessment's figures are still those that were adopted, whatever has become of its texts."""
+    return bool(as_screened) and as_screened["figures"] == contents.best_estimates(content)
+
+
 def adoption_behind(dam: Dam, content: Mapping[str, Any]) -> Assessment | None:
-    """The dam's adopted screening of the highest grade that already has every one of the content's figures."""
-    if not (figures := contents.best_estimates(content)):
+    """The dam's adopted screening of the highest grade that already has the content's probabilities and deaths."""
+    found = contents.best_estimates(content)
+    figures = {name: set(found.get(name, ())) - {0} for name in ("probability", "life_loss")}
+    if not any(figures.values()):
         return None
     adoptions = [
         row
         for row in dam.assessments.defer("content", "as_submitted")
         if (own := row.as_screened.get("figures"))
-        and all(set(values) <= set(own.get(name, ())) for name, values in figures.items())
+        and all(values <= set(own.get(name, ())) for name, values in figures.items())
     ]
     return max(adoptions, key=lambda row: strength(row.as_screened["grade"]), default=None)
 

@@ -59,6 +59,7 @@ def create_assessment(
         number=(dam.assessments.aggregate(last=Max("number"))["last"] or 0) + 1,
         content=cleaned,
         attachments=last.attachments if last else [],
+        as_screened=last.as_screened if last else {},
         author=actor,
         # Work that was never approved is still its authors' own.
         author_ids=last.with_author(actor) if last and last.status != "approved" else [actor.pk],
@@ -98,8 +99,8 @@ def _checked_evidence(
     adoption = adoption_behind(dam, content)
     if adoption and evidence.strength(values["grade"]) > evidence.strength(limit := adoption.as_screened["grade"]):
         message = _(
-            "These figures are still those of the screening, so their grade cannot be above “%(grade)s”. "
-            "Enter the figures that you have assessed, or keep the grade."
+            "The probabilities and deaths are still those of the screening, so the grade cannot be above "
+            "“%(grade)s”. Enter the figures that you have assessed, or keep the grade."
         )
         raise ValidationError({"grade": message % {"grade": grade_label(limit)}})
     return values

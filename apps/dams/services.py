@@ -68,7 +68,7 @@ def update_dam(*, actor: User, dam: Dam, version: int, values: Values, reason: s
     _validate(proposed)
     dam = dam.current()
     for name in dates_hiding_findings(dam, values):
-        if name != "appraised_on" or dam.appraised_on not in dam.appraisals.values_list("appraised_on", flat=True):
+        if name != "appraised_on" or all(row.appraised_on != dam.appraised_on for row in dam.appraisals.all()):
             raise ValidationError({name: _DATE_HIDES_FINDING})
     update_dams(actor=actor, changes=[(dam, values)], reason=reason)
     return dam

@@ -10,6 +10,7 @@ from apps.assessments import content as contents
 from apps.assessments import evidence
 from apps.assessments.labels import Quantity
 from apps.assessments.models import Assessment
+from apps.assessments.selectors import repeats_screening
 from apps.core.db import id_batches
 from apps.dams.models import Dam, DamQuerySet
 from apps.portfolio.models import RankingRun
@@ -29,7 +30,8 @@ class Figures:
     assessment_id: int | None = None
     status: str = ""
     is_adoption: bool = False
-    replaces_incomplete: bool = False
+    #: A screening stands in for figures that somebody entered.
+    passes_over: bool = False
     _evaluated: tuple[damrisk.DamRisk, damrisk.Evaluation] | None = None
 
     def evaluated(self, criteria: damrisk.Criteria) -> tuple[damrisk.DamRisk, damrisk.Evaluation]:
@@ -61,14 +63,14 @@ def figures_for(
     for ids in id_batches(weak):
         for dam, estimate in estimates(Dam.objects.filter(pk__in=ids), criteria).items():
             best, is_usable = chosen[dam], weak[dam]
-            if (
-                not is_usable
-                or evidence.strength(estimate.grade) > evidence.strength(best.stated.grade)
-                or (best.is_adoption and not estimate.same_figures(best.content))
-            ):
-                is_incomplete = bool(best.assessment_id and not is_usable)
-                statement = evidence.Statement(estimate.grade)
-                chosen[dam] = Figures(estimate.content, best.site, statement, replaces_incomplete=is_incomplete)
+            if best.is_adoption:
+                is_better = not estimate.same_figures(best.content)
+            else:
+                is_better = not is_usable or best.evaluated(criteria)[1].life_risk is None
+            if is_better or evidence.strength(estimate.grade) > evidence.strength(best.stated.grade):
+                best = chosen[dam] = Figures(estimate.content, best.site, evidence.Statement(estimate.grade))
+            if best.is_adoption or not best.assessment_id:
+                best.passes_over = any(not own.is_adoption for own in stored.get(dam, ()))
     return chosen
 
 
@@ -76,9 +78,9 @@ def _assessments(dams: DamQuerySet, sites: Mapping[int, Site], statuses: tuple[s
     """Each dam's, newest first, which puts an open one before the approved one."""
     rows = Assessment.objects.filter(dam__in=dams, status__in=statuses).order_by()
     found = defaultdict(list)
-    values = rows.values_list("pk", "dam", "status", "source", "content", *evidence.FIELDS)
-    for pk, dam, status, source, content, *stated in sorted(values, key=lambda row: -row[0]):
+    values = rows.values_list("pk", "dam", "status", "source", "as_screened", "content", *evidence.FIELDS)
+    for pk, dam, status, source, as_screened, content, *stated in sorted(values, key=lambda row: -row[0]):
         if dam in sites:  # unless it was registered a moment ago
-            is_adoption = source == Assessment.Source.SCREENED
+            is_adoption = source == Assessment.Source.SCREENED or repeats_screening(content, as_screened)
             found[dam].append(Figures(content, sites[dam], evidence.Statement(*stated), pk, status, is_adoption))
     return found

@@ -29,7 +29,7 @@ class EntryFilter(django_filters.FilterSet):
     grade = django_filters.ChoiceFilter(choices=GRADE_FILTER_CHOICES, method="of_grade", label=_("Grade of evidence"))
     index_band = django_filters.ChoiceFilter(choices=Band.choices, widget=forms.HiddenInput())
     lacks = django_filters.ChoiceFilter(choices=Quantity.choices, method="lacking", widget=forms.HiddenInput())
-    incomplete = django_filters.BooleanFilter("has_incomplete_assessment", widget=forms.HiddenInput())
+    unused = django_filters.BooleanFilter("has_unused_assessment", widget=forms.HiddenInput())
     assessed = django_filters.ChoiceFilter(
         choices=[("yes", _("Yes")), ("no", _("No"))], method="has_assessment", label=_("Has an assessment")
     )

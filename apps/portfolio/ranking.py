@@ -58,7 +58,7 @@ def rank_dams(run: RankingRun, progress: Callable[[float], None]) -> Ranking:
                 "region_id": region_id,
                 "assessment_id": figures.assessment_id,
                 "assessment_status": figures.status,
-                "has_incomplete_assessment": figures.replaces_incomplete,
+                "has_unused_assessment": figures.passes_over,
                 "code": code,
                 "name": name,
                 "region_name": region_name,

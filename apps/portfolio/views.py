@@ -83,7 +83,7 @@ def run_detail(request: Request, rankingrun_id: int) -> HttpResponse:
         is_partial=not request.user.holds(READERS, run.region),
         # Callables, so that an export does not compute them.
         unassessed=kept("unassessed", entries.filter(assessment=None).count),
-        incomplete=kept("incomplete", entries.filter(has_incomplete_assessment=True).count),
+        unused=kept("unused", entries.filter(has_unused_assessment=True).count),
         zones=kept("zones", partial(overview.zone_counts, entries)),
         societal=kept("societal", partial(overview.societal_chart, run, entries)),
         disagreements=kept("disagreements", partial(overview.disagreements, run, entries)),

@@ -91,7 +91,7 @@ def ranking_figures(run: RankingRun, region: Region) -> dict[str, Any]:
             "lead": lead,
             "worst_title": str(_WORST_TITLES[lead.quantity]),
             "figures": [(name.value, str(FIGURE_LABELS[name])) for name in (lead.quantity, beside)],
-            "incomplete": entries.filter(has_incomplete_assessment=True).count(),
+            "unused": entries.filter(has_unused_assessment=True).count(),
             "zones": overview.zone_counts(entries),
             "worst": [(getattr(row, f"rank_{lead.quantity}"), own_name(row.region_name), row) for row in ranked],
             "societal": {"figure": societal, "plotted": plotted, "merged": merged},

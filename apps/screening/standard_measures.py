@@ -8,6 +8,7 @@ from django.utils.translation import gettext as _
 
 from apps.accounts.models import Region
 from apps.assessments.models import Assessment
+from apps.assessments.selectors import repeats_screening
 from apps.core.text import in_every_language
 from apps.dams.models import Dam
 from apps.measures.models import Measure
@@ -43,8 +44,8 @@ def missing_measures(region: Region, works: Collection[str], progress: Callable[
     for done, offered in enumerate(offers(facts, constants, works=works, today=timezone.localdate())):
         progress(0.8 * done / len(rows))
         assessment, weights = rows[done][1], dict(zip(MODES, probabilities[done], strict=True))
-        is_adopted, today = assessment.source == Assessment.Source.SCREENED, estimates[done]
-        if is_adopted and not (today and today.same_figures(assessment.content)):
+        today, then = estimates[done], assessment.as_screened
+        if repeats_screening(assessment.content, then) and not (today and repeats_screening(today.content, then)):
             continue  # today's factors would not fit the figures of an earlier screening
         for offer in funded.without_built(assessment.dam_id, facts[done], offered, constants.works):
             if (assessment.dam_id, offer.work.key) in had:

@@ -99,6 +99,13 @@ def test_a_screenings_own_figures_cannot_be_given_a_higher_grade(world):
         change(world, copy, content=draft.content)
 
 
+@pytest.mark.parametrize(("changed", "added"), [({"environmental_loss_yuan": 0}, []), ({}, [{"probability": 0}])])
+def test_a_figure_that_leaves_the_deaths_as_screened_raises_no_grade(world, changed, added):
+    draft = adopted(world, world.dam())
+    with pytest.raises(ValidationError, match="still those of the screening"):
+        change(world, draft, content={"modes": [draft.content["modes"][0] | changed, *added]}, grade="studied")
+
+
 def test_the_editor_states_the_evidence_and_previews_no_grade_that_it_would_refuse(world, pages):
     draft = adopted(world, world.dam())
     editor = Editor(pages(world.engineer), draft)

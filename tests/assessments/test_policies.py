@@ -43,12 +43,12 @@ def test_a_lower_region_can_only_be_stricter(world, api):
     client, body = api(world.admin), {"region": world.county.pk, "lead": "risk_index"}
     above = create_policy(actor=world.admin, region=world.province, values={"assessed_above_fen": 500 * WAN})
     assert client.post(API, body | {"assessed_above_fen": 501 * WAN}).json().keys() == {"assessed_above_fen"}
-    assert client.post(API, body | {"assessed_above_fen": 300 * WAN, "surveyed_above_fen": 50 * WAN}).status_code == 201
+    assert client.post(API, body | {"surveyed_above_fen": 50 * WAN}).json().keys() == {"surveyed_above_fen"}
+    assert client.post(API, body | {"assessed_above_fen": 300 * WAN}).status_code == 201
     assert client.post(API, body).json().keys() == {"region"}
     assert lacking(world, "surveyed", 400, world.province) == "assessed"
     assert lacking(world, "surveyed", 400, world.province, world.other_county) == ""
-    # The county has eased the default for its own money only.
-    assert [lacking(world, "register", 40, funder) for funder in (world.county, world.province)] == ["", "surveyed"]
+    assert lacking(world, "register", 40, world.county) == "surveyed"
     update_policy(actor=world.admin, policy=above, version=1, values={"assessed_above_fen": 100 * WAN})
     assert lacking(world, "surveyed", 200) == "assessed"
     assert [Policies().lead(region) for region in (world.county, world.other_county)] == ["risk_index", "life_risk"]

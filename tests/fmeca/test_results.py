@@ -6,6 +6,7 @@ from django.core.exceptions import ValidationError
 from apps.approvals import services as approvals
 from apps.assessments.from_screening import Adoption, adopt
 from apps.assessments.models import Assessment
+from apps.assessments.services import update_assessment
 from apps.core.errors import ConflictError
 from apps.fmeca.results import Results
 from apps.fmeca.services import preparing, rounds, scoring
@@ -89,6 +90,7 @@ def test_modes_are_not_added_to_an_adopted_screening_which_already_stands_for_th
     review = opened(world, world.dam())
     signed(world, expert, review)
     adopt(actor=world.engineer, drafts=[Adoption(review.dam, {"modes": [{"probability": 1e-4}]}, "register")])
+    update_assessment(actor=world.engineer, assessment=Assessment.objects.get(), version=1, evidence_source="台账")
     with pytest.raises(ConflictError, match="adopted screening"):
         start_assessment(actor=world.engineer, review=review, modes=list(review.modes.all()[:1]))
 

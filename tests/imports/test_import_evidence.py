@@ -53,6 +53,25 @@ def test_no_grade_no_default_source(world):
     assert stated() == {"甲": STUDY, "乙": ("", "", None)}
 
 
+@pytest.mark.parametrize(
+    ("first", "second", "expected"),
+    [
+        (MIXED, ("名称,年溃坝概率", "甲,0.00001"), ("", "", None)),
+        (MIXED, ("名称,生命损失", "甲,3"), STUDY),
+        (MIXED, (MIXED[0], MIXED[1].replace("0.001", "0.002")), STUDY),
+        (
+            (MIXED[0], MIXED[1].replace("专题研究", "register")),
+            ("名称,年溃坝概率", "甲,0.00001"),
+            ("register", "", None),
+        ),
+    ],
+)
+def test_other_figures_are_not_credited_to_an_earlier_study(world, first, second, expected):
+    imported(world.engineer, *first)
+    imported(world.engineer, *second)
+    assert stated()["甲"] == expected
+
+
 def test_a_changed_statement_is_a_change_and_another_file_name_is_none(world):
     imported(world.engineer, *PLAIN, choices=Choices(grade="assessed"))
     again = {"actor": world.engineer, "data": csv(*PLAIN), "filename": "copy.csv"}

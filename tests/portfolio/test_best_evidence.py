@@ -124,8 +124,39 @@ def test_an_assessment_that_a_screening_stands_in_for_is_not_passed_over_silentl
     world.dam("bare", capacity_m3=2e6)
     run, client = ranked(world), pages(world.viewer)
     for address in ("/", run.get_absolute_url()):
-        assert "lacks a probability or the consequences: 1." in client.get(address).text
-    assert names(client, f"{run.get_absolute_url()}?incomplete=true") == ["only a probability"]
+        assert "is incomplete or of a lower grade: 1." in client.get(address).text
+    assert names(client, f"{run.get_absolute_url()}?unused=true") == ["only a probability"]
+
+
+def test_every_entered_figure_that_a_screening_stands_in_for_is_counted(world):
+    def dam(name, **facts):
+        return world.dam(name, capacity_m3=2e6, **facts)
+
+    graded(world, dam("surveyed since", surveyed_on=timezone.localdate(), **ANSWERS), "register", 0.02)
+    content = {"modes": [{"probability": 1e-4}], "consequence_score": 0.5}
+    create_assessment(actor=world.engineer, dam=dam("screened, with no deaths"), content=content, grade="register")
+    for name in ("adopted", "adopted, and begun"):
+        adopt(actor=world.engineer, drafts=[Adoption(one := dam(name), today(one).content, "register")])
+        world.approve(one.assessments.get())
+    world.assessment(one, 0.05)
+    entries = ranked(world).entries.exclude(life_risk=None)
+    assert dict(entries.values_list("name", "has_unused_assessment")) == {
+        "surveyed since": True,
+        "screened, with no deaths": True,
+        "adopted": False,
+        "adopted, and begun": True,
+    }
+
+
+@pytest.mark.parametrize("is_copy", [False, True])
+def test_an_adoption_with_only_new_texts_still_gives_way_to_todays_facts(world, is_copy):
+    draft = adopted(world, dam := world.dam(capacity_m3=2e6), 1e-6)
+    if is_copy:
+        world.approve(draft)
+        draft = create_assessment(actor=world.engineer, dam=dam, from_last=True)
+    world.approve(update_assessment(actor=world.engineer, assessment=draft, version=1, evidence_source="台账"))
+    assert ranked(world).entries.get().failure_probability == pytest.approx(4.5e-5, rel=1e-3)
+    assert adopt(actor=world.engineer, drafts=[Adoption(dam, today(dam).content, "register")]) == {"new": 1}
 
 
 def test_the_evidence_is_in_the_fingerprint_and_explains_a_change(world):

@@ -29,15 +29,18 @@ class Policies:
         chosen = [policy.lead for policy in self._along(region.lineage) if policy.lead]
         return Quantity(chosen[-1]) if chosen else Quantity.LIFE_RISK
 
-    def set_along(self, lineage: list[int]) -> dict[str, int]:
-        """By grade, the lowest amount that any of these regions has set."""
-        policies = self._along(lineage)
-        amounts = {grade: [getattr(row, field) for row in policies] for grade, field in THRESHOLDS.items()}
-        return {grade: min(known) for grade, own in amounts.items() if (known := set(own) - {None})}
+    def in_force(self, lineage: list[int]) -> dict[str, int]:
+        """By grade, the lowest amount that any of these regions has set. Only the top one can relax a default."""
+        found = dict(_DEFAULT_THRESHOLDS) if lineage else {}
+        for policy in self._along(lineage):
+            own = {grade: fen for grade, field in THRESHOLDS.items() if (fen := getattr(policy, field)) is not None}
+            is_top = policy.region_id == lineage[0]
+            found |= {grade: fen if is_top else min(fen, found.get(grade, fen)) for grade, fen in own.items()}
+        return found
 
     def thresholds(self, region: Region) -> dict[str, int]:
         """By grade, the amount above which works in the region need it."""
-        return _DEFAULT_THRESHOLDS | self.set_along(region.lineage)
+        return self.in_force(region.lineage)
 
     def grade_lacking(self, grade: str, amount_fen: int, funder: Region, dam_region_id: int) -> str:
         """The grade that works need, if theirs is lower, else "". The funder's rule and the dam's region's hold."""

@@ -43,10 +43,10 @@ def update_policy(*, actor: User, policy: RiskPolicy, version: int, values: Mapp
 
 
 def _require_no_laxer(region: Region, values: Mapping[str, Any]) -> None:
-    message = _("A region above has set %(amount)s × 10,000 yuan. Give that amount or less, or leave this blank.")
+    message = _("%(amount)s × 10,000 yuan applies in the region above. Give that amount or less, or leave this blank.")
     faults = {
         THRESHOLDS[grade]: message % {"amount": shown_in_wan(above)}
-        for grade, above in Policies().set_along(region.lineage[:-1]).items()
+        for grade, above in Policies().in_force(region.lineage[:-1]).items()
         if (values.get(THRESHOLDS[grade]) or 0) > above
     }
     if faults:

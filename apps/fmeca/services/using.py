@@ -8,6 +8,7 @@ from django.utils.translation import gettext as _
 from apps.accounts.models import User
 from apps.approvals.signable import Status
 from apps.assessments import services as assessments
+from apps.assessments.evidence import is_screened
 from apps.assessments.models import Assessment
 from apps.core.db import write_transaction
 from apps.core.errors import ConflictError
@@ -34,7 +35,7 @@ def start_assessment(*, actor: User, review: Review, modes: Sequence[Mode]) -> A
     if draft.source == Assessment.Source.IMPORTED:
         # Its one mode stands for the whole dam, so further modes would count the risk twice.
         raise ConflictError(_("The dam's open assessment came from a ledger. Have it signed, or discard it, first."))
-    if draft.source == Assessment.Source.SCREENED:  # likewise
+    if draft.as_screened and is_screened(draft.grade):  # likewise, edited or not
         raise ConflictError(_("The dam's open assessment is an adopted screening. Discard it first."))
     present = {mode.get("name") for mode in draft.content["modes"]}
     content = draft.content | {

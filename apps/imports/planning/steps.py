@@ -157,5 +157,7 @@ def draft_for(
     # The same figures under another file name keep their source.
     if stated.grade and not stated.source and (changed or (stated.grade != earlier.grade and not earlier.source)):
         stated = replace(stated, source=evidence.default_source)
+    if changed.keys() & stored.keys():  # the earlier statement does not cover these figures
+        return plan_draft(latest, changed, erased, stated)
     news = {name: new for name, new in vars(stated).items() if new and not is_same(getattr(earlier, name), new)}
     return plan_draft(latest, changed, erased, Statement(**news))

@@ -56,7 +56,7 @@ class Migration(migrations.Migration):
         ),
         migrations.AddField(
             model_name="rankingentry",
-            name="has_incomplete_assessment",
+            name="has_unused_assessment",
             field=models.BooleanField(default=False),
         ),
         migrations.AlterField(
@@ -140,7 +140,7 @@ class Migration(migrations.Migration):
                     "societal_probability",
                     "societal_loss",
                     "grade",
-                    "has_incomplete_assessment",
+                    "has_unused_assessment",
                 ],
                 name="entry_overview",
             ),

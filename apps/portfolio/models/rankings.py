@@ -131,7 +131,7 @@ class RankingEntry(models.Model):
     # Where a screened dam's best estimate lies. It serves the rules of a scenario, and is never shown as its zone.
     best_zone = models.CharField(max_length=12, choices=Zone, blank=True, default="")
     # It is ranked by its screening because its assessment gives none of the ranked figures.
-    has_incomplete_assessment = models.BooleanField(default=False)
+    has_unused_assessment = models.BooleanField(default=False)
 
     objects = EntryQuerySet.as_manager()
     guard = Guard()
@@ -145,7 +145,7 @@ class RankingEntry(models.Model):
                 fields=(
                     *("run", "region", "zone", "id", "dam", "assessment"),
                     *("rank_risk_index", "rank_life_risk", "rank_economic_risk", "life_risk", "economic_risk"),
-                    *("societal_zone", "societal_probability", "societal_loss", "grade", "has_incomplete_assessment"),
+                    *("societal_zone", "societal_probability", "societal_loss", "grade", "has_unused_assessment"),
                 ),
             ),
         )

@@ -1,6 +1,6 @@
 """A scenario's figures as its pages show them."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from django.urls import reverse
@@ -9,19 +9,20 @@ from django.utils.translation import gettext_lazy as _
 from apps.accounts.models import own_name
 from apps.assessments.columns import grade_column
 from apps.assessments.labels import COUNTED_ZONES, SCREENED, zone_label
+from apps.assessments.summary import shown
 from apps.assessments.templatetags.risk import reduction, zone_badge
 from apps.core import charts
 from apps.core.lists import Column, money_column
 from apps.core.money import fen_as_wan, shown_in_wan
-from apps.core.text import WAN, in_wan, number, rescale, scientific
+from apps.core.text import WAN, number, rescale
 from apps.portfolio.lists import standing_columns
 from apps.portfolio.models import Candidate, Quantity, Scenario
 
 _YEARLY = _("Yearly cost outside the budget (10,000 yuan)")
-UNITS: dict[str, tuple[Any, Callable[[Any], str]]] = {
-    Quantity.LIFE_RISK: (_("Expected life loss (people per year)"), scientific),
-    Quantity.ECONOMIC_RISK: (_("Expected economic loss (10,000 yuan per year)"), in_wan),
-    Quantity.RISK_INDEX: (_("Risk index R"), number),
+UNITS: dict[str, Any] = {
+    Quantity.LIFE_RISK: _("Expected life loss (people per year)"),
+    Quantity.ECONOMIC_RISK: _("Expected economic loss (10,000 yuan per year)"),
+    Quantity.RISK_INDEX: _("Risk index R"),
 }
 
 
@@ -70,7 +71,9 @@ def state_rows(states: Sequence[dict[str, Any]]) -> list[tuple[Any, list[str]]]:
         (_("Cost (10,000 yuan)"), [shown_in_wan(state["cost_fen"]) for state in states]),
         (_YEARLY, [shown_in_wan(state["yearly_fen"]) for state in states]),
     ]
-    rows += [(label, [show(state["left"][name]) for state in states]) for name, (label, show) in UNITS.items()]
+    is_rough = any(state["zones"].get(SCREENED) for state in states)
+    for name, label in UNITS.items():
+        rows.append((label, [shown(name, state["left"][name], screened=is_rough) for state in states]))
     rows += [
         (zone_badge(zone), [number(state["zones"].get(zone, 0)) for state in states])
         for zone in COUNTED_ZONES
@@ -96,6 +99,6 @@ def curve_chart(scenario: Scenario) -> charts.Figure:
         marker(_("By risk order"), summary["risk_order"], "#e06c00", "diamond", 9),
     ]
     x = charts.axis(_("Budget (10,000 yuan)"), tickformat=",")
-    y = charts.axis(f"{_('Risk removed')}<br>{UNITS[scenario.objective][0]}", rangemode="tozero")
+    y = charts.axis(f"{_('Risk removed')}<br>{UNITS[scenario.objective]}", rangemode="tozero")
     y["title"]["standoff"] = 24  # Plotly leaves room for one line
     return charts.figure(traces, x, y, height=360)

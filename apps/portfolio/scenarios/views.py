@@ -11,6 +11,7 @@ from django.utils.translation import gettext_lazy as _
 from apps.accounts.http import Request
 from apps.accounts.models import own_name
 from apps.assessments.labels import SCREENED
+from apps.assessments.summary import shown
 from apps.core.forms import form_page
 from apps.core.lists import Column, Listing, list_page
 from apps.core.money import FEN_PER_WAN, fen_as_wan
@@ -85,7 +86,9 @@ def scenario_detail(request: Request, scenario_id: int) -> HttpResponse:
     actions = [(_("Copy and change"), reverse("portfolio:scenario_copy", args=[scenario.pk]))] if may_edit else []
     if not scenario.finished_at:
         return render(request, "portfolio/pending.html", {"title": scenario, "job": scenario.job, "actions": actions})
-    summary, show = scenario.summary, display.UNITS[scenario.objective][1]
+    summary = scenario.summary
+    screened = summary["before"]["zones"].get(SCREENED)
+    show = partial(shown, scenario.objective, screened=bool(screened))
     rows = scenario.candidates.select_related("entry").defer("inputs_after", "entry__inputs", "entry__evaluation")
     rows = rows.order_by(F(f"entry__rank_{scenario.objective}").asc(nulls_last=True), "pk")
     lacking = reasons.grades_lacking(scenario)
@@ -98,11 +101,11 @@ def scenario_detail(request: Request, scenario_id: int) -> HttpResponse:
         scenario=scenario,
         actions=actions,
         may_edit=may_edit,
-        unit=display.UNITS[scenario.objective][0],
+        unit=display.UNITS[scenario.objective],
         shown={name: show(summary["plan"][name]) for name in ("reduction", "value", "bound")},
         is_proven=summary["plan"]["gap"] <= _PROVEN,
         short_of_evidence=len(lacking),
-        screened=summary["before"]["zones"].get(SCREENED),
+        screened=screened,
         unknown=summary["unknown"][scenario.objective],
         states=display.state_rows([summary[name] for name in ("before", "after", "risk_order")]),
         curve=display.curve_chart(scenario),
@@ -144,7 +147,8 @@ def scenario_dams(request: Request, scenario_id: int) -> HttpResponse:
 def scenario_dam(request: Request, scenario_id: int, dam_id: int) -> HttpResponse:
     scenario = _finished(request, scenario_id)
     entry = get_object_or_404(scenario.run.entries, dam=dam_id)
-    candidates, (unit, show) = list(scenario.candidates.filter(dam=dam_id)), display.UNITS[scenario.objective]
+    candidates, unit = list(scenario.candidates.filter(dam=dam_id)), display.UNITS[scenario.objective]
+    show = partial(shown, scenario.objective, screened=entry.is_screened)
 
     def force(values: dict[str, Any]) -> str:
         services.vary_for_dam(

@@ -116,12 +116,11 @@ def _ranked(writer: Writer, entries: EntryQuerySet, lead: overview.Lead) -> None
             + " "
             + _("Their figures are rough, with the range in brackets, and they have a span of zones.")
         )
-    if incomplete := entries.filter(has_incomplete_assessment=True).count():
+    if unused := entries.filter(has_unused_assessment=True).count():
         passed_over = _(
-            "Dams ranked by their screening, because their assessment lacks a probability or the consequences: "
-            "%(count)s."
+            "Dams ranked by their screening, because their assessment is incomplete or of a lower grade: %(count)s."
         )
-        writer.text(passed_over % {"count": number(incomplete)})
+        writer.text(passed_over % {"count": number(unused)})
     ranked = entries.exclude(**{f"rank_{by}": None}).ranked_by(by)
     first, *others = in_order(by)
     # With ranges, four figures do not fit across the page.
