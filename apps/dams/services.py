@@ -40,8 +40,9 @@ BASIC_FIELDS = (
 #: What the form, the API and a ledger can set.
 REGISTER_FIELDS = (*BASIC_FIELDS, *GROUPED_FIELDS, "extra")
 _APPRAISED = frozenset({"safety_class", "appraised_on"})
+_DEFECTS = frozenset({2, 3, "poor", "bad"})  # of the class and of the answers
 _DATE_HIDES_FINDING = _(
-    "This date is before the last reinforcement, so a screening would ignore what you have changed. "
+    "This date is before the last reinforcement, so a screening may take the new defect for mended. "
     "Give the date of the new finding, or leave it blank."
 )
 # Django is slow to find the default of each field that is left out.
@@ -128,7 +129,7 @@ def contradicts_appraisal(dam: Dam, values: Values, newest: SafetyAppraisal) -> 
 
 
 def dates_hiding_findings(dam: Dam, values: Values) -> list[str]:
-    """The unchanged dates that would make a changed class or answer seem older than the last reinforcement."""
+    """The unchanged dates that would make a newly found defect seem older than the last reinforcement."""
     if not values.get("reinforced_on", dam.reinforced_on):
         return []
     before = Facts.of(dam)
@@ -141,7 +142,7 @@ def dates_hiding_findings(dam: Dam, values: Values) -> list[str]:
         day
         for day, names in findings.items()
         if getattr(after, day) == getattr(before, day)
-        and any(getattr(after, name) not in (None, "", getattr(before, name)) for name in names)
+        and any(getattr(after, name) in _DEFECTS - {getattr(before, name)} for name in names)
     ]
 
 

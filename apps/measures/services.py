@@ -162,6 +162,8 @@ def carry_over(
     if new.kind == Measure.Kind.PARTIAL and "review" not in values:
         new.review, new.elements = old.review, old.elements
     _keep_origin(old, new)
+    if new.standard_work:  # its effects are now somebody's own, and `add_missing_measures` replaces only version 1
+        new.version = 2
     new.save()
     withdraw_measure(actor=actor, measure=old)
     log.record_many(actor=actor, entries=[_creation(new, CARRIED_OVER)])

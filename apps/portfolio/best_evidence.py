@@ -30,6 +30,7 @@ class Figures:
     assessment_id: int | None = None
     status: str = ""
     is_adoption: bool = False
+    is_edited: bool = False
     #: A screening stands in for figures that somebody entered.
     passes_over: bool = False
     _evaluated: tuple[damrisk.DamRisk, damrisk.Evaluation] | None = None
@@ -63,7 +64,9 @@ def figures_for(
     for ids in id_batches(weak):
         for dam, estimate in estimates(Dam.objects.filter(pk__in=ids), criteria).items():
             best, is_usable = chosen[dam], weak[dam]
-            if best.is_adoption:
+            if best.is_adoption and best.is_edited:  # its ranges may be an engineer's
+                is_better = contents.best_estimates(estimate.content) != contents.best_estimates(best.content)
+            elif best.is_adoption:
                 is_better = not estimate.same_figures(best.content)
             else:
                 is_better = not is_usable or best.evaluated(criteria)[1].life_risk is None
@@ -81,6 +84,8 @@ def _assessments(dams: DamQuerySet, sites: Mapping[int, Site], statuses: tuple[s
     values = rows.values_list("pk", "dam", "status", "source", "as_screened", "content", *evidence.FIELDS)
     for pk, dam, status, source, as_screened, content, *stated in sorted(values, key=lambda row: -row[0]):
         if dam in sites:  # unless it was registered a moment ago
-            is_adoption = source == Assessment.Source.SCREENED or repeats_screening(content, as_screened)
-            found[dam].append(Figures(content, sites[dam], evidence.Statement(*stated), pk, status, is_adoption))
+            is_edited = source != Assessment.Source.SCREENED
+            is_adoption = not is_edited or repeats_screening(content, as_screened)
+            statement = evidence.Statement(*stated)
+            found[dam].append(Figures(content, sites[dam], statement, pk, status, is_adoption, is_edited))
     return found

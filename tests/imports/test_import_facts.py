@@ -118,6 +118,12 @@ def test_instruments_and_treatments_are_no_defects(world, lines):
     assert Dam.objects.values_list("seepage", "cracks", "burrows", "spillway").get() == ("",) * 4
 
 
+@pytest.mark.parametrize("group", ["存在问题及处理情况", "现场检查观测结果"])
+def test_findings_are_read_under_a_heading_that_mentions_treatment(world, group):
+    imported(world.engineer, f"名称,省,{group},", ",,渗漏情况,裂缝（一般/严重/非常严重）", "甲,河南,管涌,严重")
+    assert Dam.objects.values_list("seepage", "cracks").get() == ("bad", "bad")
+
+
 def test_a_handful_of_people_below_a_large_reservoir_is_doubted(world):
     row = imported(
         world.engineer, "名称,省,总库容(万m3),保护人口", "甲,河南,100000,120", "乙,河南,10,3", "丙,河南,5000,900"

@@ -159,6 +159,14 @@ def test_an_adoption_with_only_new_texts_still_gives_way_to_todays_facts(world, 
     assert adopt(actor=world.engineer, drafts=[Adoption(dam, today(dam).content, "register")]) == {"new": 1}
 
 
+def test_an_engineers_ranges_on_an_adoption_are_kept_while_the_facts_stay(world):
+    dam = world.dam(capacity_m3=2e6)
+    adopt(actor=world.engineer, drafts=[Adoption(dam, today(dam).content, "register")])
+    content = {"modes": [mode | {"life_loss_high": 5000} for mode in today(dam).content["modes"]]}
+    draft = update_assessment(actor=world.engineer, assessment=dam.assessments.get(), version=1, content=content)
+    assert ranked(world).entries.get().assessment == draft
+
+
 def test_the_evidence_is_in_the_fingerprint_and_explains_a_change(world):
     draft = graded(world, world.dam("regraded"), "surveyed")
     world.dam("bare", capacity_m3=2e6)

@@ -12,6 +12,7 @@ from apps.funding.models import Project
 from apps.funding.services.delivery import advance_project
 from apps.screening.services import batches
 from apps.screening.services.plans import start_plan
+from tests.dams.test_appraisals import appraise
 from tests.imports.ledgers import imported, messages
 from tests.screening.test_batches import add_works
 from tests.support.programme import approved, drafted
@@ -114,8 +115,24 @@ def test_a_ledgers_new_findings_do_not_inherit_an_old_date(world, screened):
 def test_new_findings_beside_the_old_date_are_taken_with_a_warning(world):
     imported(world.engineer, *OLD_LEDGER)
     row = imported(world.engineer, OLD_LEDGER[0], OLD_LEDGER[1].replace("二类坝", "三类坝"))
-    assert "a screening ignores them" in messages(row, "warnings")
+    assert "may take it for mended" in messages(row, "warnings")
     assert Dam.objects.values_list("safety_class", "appraised_on").get() == (3, date(2012, 5, 2))
+
+
+def test_good_news_without_a_date_revives_no_mended_defect(world, screened):
+    imported(world.engineer, OLD_LEDGER[0], OLD_LEDGER[1].replace(",无", ",管涌"))
+    imported(world.engineer, "编码,名称,省,白蚁危害", "A1,甲,河南,无")
+    change(world, Dam.objects.get(), cracks="good")
+    assert screened().entries.get().failure_probability == pytest.approx(RATE * (0.5 + 0.35 * 1.3 + 0.15), rel=1e-3)
+
+
+def test_a_recorded_appraisal_keeps_the_date_and_does_not_stop_the_import(world):
+    dam = world.dam("甲", code="A1", reinforced_on=date(2015, 6, 2))
+    appraise(world, dam, date(2003, 5, 2))
+    change(world, dam, appraised_on=date(2012, 5, 2))
+    row = imported(world.engineer, "编码,名称,省,安全类别", "A1,甲,河南,三类坝")
+    assert "may take it for mended" in messages(row, "warnings")
+    assert (dam.current().safety_class, dam.current().appraised_on) == (3, date(2012, 5, 2))
 
 
 @pytest.mark.parametrize(

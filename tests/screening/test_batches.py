@@ -143,6 +143,15 @@ def test_next_years_batch_replaces_untouched_measures_and_leaves_a_designs_cost_
     assert (carried.capital_cost_fen, carried.cost_is_estimate) == (912 * 10**6, False)
 
 
+def test_a_carried_over_work_is_not_replaced_a_year_later(world, dams):
+    world.approve(world.assessment(dams[0], life_loss=10))
+    first = add_works(world, "full")["full"]
+    world.approve(world.assessment(dams[0], life_loss=20))
+    carry_over(actor=world.engineer, measure=first, version=1, values={"effects": [{"factor": 0.77}]})
+    world.approve(world.assessment(dams[0], life_loss=30))
+    assert add_works(world, "full")["full"].effects == [{"factor": 0.77}]
+
+
 def test_an_adoption_whose_facts_have_changed_gets_no_measures(world, dams, screened):
     adopt(world, screened(), first=2)
     for draft in Assessment.objects.all():

@@ -81,8 +81,9 @@ _WORDS = {
 }
 # Under these a ledger more often gives a type, a gradient such as 1:2.5, or a return period.
 _VAGUE_HEADERS = frozenset(spellings("防洪标准|防洪能力|溢洪道|闸门|输水涵管|放水涵管|坝下涵管|涵管|坝坡"))
-# Under these, 有 and 无 speak of an instrument, a treatment or a second spillway, and not of a defect.
-_NOT_FINDINGS = spellings("监测|观测|防治|治理|处理|非常|备用|monitor|instrument|treated|treatment|emergency")
+# Under these, 有 and 无 speak of an instrument or a treatment, and not of a defect.
+_NOT_FINDINGS = "监测|观测设|防治|是否治理|是否处理|是否已处理|monitoring|instrument|treatment"
+_SECOND_SPILLWAY = "|非常|备用|emergency"
 
 
 @dataclass(frozen=True)
@@ -152,7 +153,7 @@ def _question(key: str) -> Field:
         QUESTIONS[key].label,
         spellings(headers),
         answer,
-        look_alikes=_NOT_FINDINGS,
+        look_alikes=spellings(_NOT_FINDINGS + (_SECOND_SPILLWAY if key == "spillway" else "")),
         accepts=answer.fits,
         tolerant=True,
         own_words=own_words,

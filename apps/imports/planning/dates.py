@@ -35,15 +35,15 @@ def settle_dates(step: Step, appraisal: SafetyAppraisal | None) -> Iterator[tupl
     if doubt := reinforcement_doubt(values.get("reinforced_on"), values.get("year_completed", dam.year_completed)):
         yield "reinforced_on", values.pop("reinforced_on"), doubt
     for name in dates_hiding_findings(dam, values):
-        if getattr(step.record, name):
+        if getattr(step.record, name) or (appraisal and name == "appraised_on"):
             message = _(
-                "The findings have changed, but this date is before the last reinforcement, "
-                "so a screening ignores them. Check it."
+                "The row has a new defect, but this date is before the last reinforcement, "
+                "so a screening may take it for mended. Check the date."
             )
         else:
             message = _(
-                "The findings have changed, and the row gives no date. The stored date, %(date)s, is before the last "
-                "reinforcement. It is removed, so that a screening uses them."
+                "The row has a new defect and no date. The stored date, %(date)s, is before the last reinforcement "
+                "and is removed. A screening then uses all stored findings, so check that the older ones still hold."
             ) % {"date": getattr(dam, name)}
             values[name] = None
         yield name, getattr(dam, name), message

@@ -64,6 +64,11 @@ def candidate_columns(scenario: Scenario, lacking: Mapping[int, str]) -> list[Co
     ]
 
 
+def is_mostly_screened(state: Mapping[str, Any]) -> bool:
+    """Then the totals have two digits. A few screened dams must not round away what a plan does for the others."""
+    return bool(2 * state["zones"].get(SCREENED, 0) > sum(state["zones"].values()))
+
+
 def state_rows(states: Sequence[dict[str, Any]]) -> list[tuple[Any, list[str]]]:
     """A row for each figure, with a cell for each state of the portfolio."""
     rows: list[tuple[Any, list[str]]] = [
@@ -71,7 +76,7 @@ def state_rows(states: Sequence[dict[str, Any]]) -> list[tuple[Any, list[str]]]:
         (_("Cost (10,000 yuan)"), [shown_in_wan(state["cost_fen"]) for state in states]),
         (_YEARLY, [shown_in_wan(state["yearly_fen"]) for state in states]),
     ]
-    is_rough = any(state["zones"].get(SCREENED) for state in states)
+    is_rough = all(map(is_mostly_screened, states))
     for name, label in UNITS.items():
         rows.append((label, [shown(name, state["left"][name], screened=is_rough) for state in states]))
     rows += [

@@ -87,8 +87,7 @@ def scenario_detail(request: Request, scenario_id: int) -> HttpResponse:
     if not scenario.finished_at:
         return render(request, "portfolio/pending.html", {"title": scenario, "job": scenario.job, "actions": actions})
     summary = scenario.summary
-    screened = summary["before"]["zones"].get(SCREENED)
-    show = partial(shown, scenario.objective, screened=bool(screened))
+    show = partial(shown, scenario.objective, screened=display.is_mostly_screened(summary["before"]))
     rows = scenario.candidates.select_related("entry").defer("inputs_after", "entry__inputs", "entry__evaluation")
     rows = rows.order_by(F(f"entry__rank_{scenario.objective}").asc(nulls_last=True), "pk")
     lacking = reasons.grades_lacking(scenario)
@@ -105,7 +104,7 @@ def scenario_detail(request: Request, scenario_id: int) -> HttpResponse:
         shown={name: show(summary["plan"][name]) for name in ("reduction", "value", "bound")},
         is_proven=summary["plan"]["gap"] <= _PROVEN,
         short_of_evidence=len(lacking),
-        screened=screened,
+        screened=summary["before"]["zones"].get(SCREENED),
         unknown=summary["unknown"][scenario.objective],
         states=display.state_rows([summary[name] for name in ("before", "after", "risk_order")]),
         curve=display.curve_chart(scenario),
