@@ -97,6 +97,7 @@ class SavedMappingSerializer(ModelSerializer):
 
 
 class LedgerImportSerializer(ModelSerializer):
+    grade = serializers.CharField(read_only=True, help_text="As stated for the whole file, or blank.")
     options = serializers.DictField(read_only=True)
     preview = serializers.DictField(read_only=True, help_text="Counts, columns, and the first 100 of each list.")
 
