@@ -10,10 +10,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from django.db.models import Q, QuerySet
+from django.db.models import Count, Q, QuerySet, Sum
 from django.utils.translation import gettext as _
 
 from apps.accounts.models import Region, User
+from apps.core.caching import remembered
 from apps.core.roles import EDITORS
 from apps.core.tables import Column, Problem, ReadOptions, Row, Table
 from apps.core.tables.cells import column_letter
@@ -168,7 +169,14 @@ def _objection(dam: Dam, key: str, offers: list[tuple[_Texts, Any]]) -> str:
 
 def has_texts_to_adopt(user: User) -> bool:
     """Whether an adoption would fill a field of one of the user's dams, at once or once a unit is chosen."""
-    for dams in _dams_with_texts_for_empty_fields(Dam.objects.within(user, EDITORS)):
+    editable = Dam.objects.within(user, EDITORS)
+    # The register's page asks every time. Every change of a dam raises its version, so the sums change with it.
+    state = editable.aggregate(dams=Count("pk"), ids=Sum("pk"), versions=Sum("version"))
+    return remembered(["texts to adopt", user.pk, state], lambda: _would_fill_a_field(editable))
+
+
+def _would_fill_a_field(editable: QuerySet[Dam]) -> bool:
+    for dams in _dams_with_texts_for_empty_fields(editable):
         read = Adoption().read(dams)
         for dam in dams:
             found = _candidates(dam, read)
@@ -179,7 +187,7 @@ def has_texts_to_adopt(user: User) -> bool:
 
 
 def _dams_with_texts_for_empty_fields(dams: QuerySet[Dam]) -> Iterator[list[Dam]]:
-    """In batches. The register's page asks every time, so whole dams are loaded only where a header names a field."""
+    """In batches. Whole dams are loaded only where a header names a field."""
     last = 0
     while batch := list(dams.filter(pk__gt=last).values_list("pk", "extra")[:_DAMS_AT_ONCE]):
         last, ids = batch[-1][0], defaultdict(list)
