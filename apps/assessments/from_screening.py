@@ -37,8 +37,8 @@ class Adoption:
     evidence_date: date | None = None
 
 
-def plan_adoption(*, actor: User, drafts: Sequence[Adoption], reason: str = "") -> Counter[Outcome]:
-    """Count what `adopt` would do with the same arguments. Writes nothing."""
+def plan_adoption(*, actor: User, drafts: Sequence[Adoption]) -> Counter[Outcome]:
+    """Count what `adopt` would do with these drafts. Writes nothing."""
     return Counter(outcome for outcome, _latest in _plan(actor, drafts))
 
 

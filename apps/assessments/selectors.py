@@ -8,7 +8,7 @@ from apps.accounts.models import Region
 from apps.approvals.signable import Status
 from apps.assessments import content as contents
 from apps.assessments.criteria.selectors import in_force
-from apps.assessments.evidence import SCREENED_GRADES, strength
+from apps.assessments.evidence import strength
 from apps.assessments.explanation import Explanation
 from apps.assessments.models import Assessment
 from apps.dams.models import Dam, DamQuerySet
@@ -63,7 +63,7 @@ def needing_assessment(dams: DamQuerySet) -> DamQuerySet:
 
     An adopted screening is no assessment.
     """
-    approved = Assessment.objects.approved().filter(dam=OuterRef("pk")).exclude(grade__in=SCREENED_GRADES)
+    approved = Assessment.objects.approved().assessed().filter(dam=OuterRef("pk"))
     current = Exists(approved.filter(created_at__date__gte=OuterRef("appraised_on")))
     unsafe = dams.standing().filter(safety_class__in=(Dam.SafetyClass.DEFECTIVE, Dam.SafetyClass.DANGEROUS))
     return unsafe.exclude(current | Q(Exists(approved), appraised_on=None))

@@ -4,9 +4,13 @@ from collections.abc import Mapping, Sequence
 from math import isnan, nan
 from typing import Any, NamedTuple
 
+import numpy as np
+
 import damrisk
 from damrisk.inputs import MODE_RANGES
+from damrisk.screening import Range, product_range, zone_spans
 from damrisk.sizes import LOWER_BOUNDS_M3
+from damrisk.uncertainty import GRADE_FACTORS
 
 Spread = dict[str, Any]
 _LOSSES = ("life_loss", "economic_loss_yuan", "social_env_index")
@@ -28,12 +32,6 @@ def spreads(dams: Sequence[Screened], criteria: damrisk.Criteria) -> list[Spread
     """
     if not dams:
         return []
-    # Here, so that commands and pages without a screened dam do not load NumPy.
-    import numpy as np
-
-    from damrisk.screening import Range, product_range, zone_spans
-    from damrisk.uncertainty import GRADE_FACTORS
-
     table = [_whole_dam(dam, GRADE_FACTORS[damrisk.Evidence(dam.grade)]) for dam in dams]
     probability, life, economy, society = (Range(*ends) for ends in np.array(table).transpose(1, 2, 0))
     figures = {

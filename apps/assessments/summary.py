@@ -12,7 +12,7 @@ import damrisk
 from apps.assessments import labels
 from apps.assessments.evidence import is_screened
 from apps.assessments.templatetags.risk import zone_badge, zone_span
-from apps.core.text import UNKNOWN, WAN, in_wan, number, rough, scientific
+from apps.core.text import UNKNOWN, WAN, in_wan, number, rough, scientific, significant
 
 FIGURE_LABELS = {
     "life_risk": _("Expected life loss (people per year)"),
@@ -33,7 +33,7 @@ def shown(name: str, value: float | None, *, screened: bool = False) -> str:
         return rough(value / WAN) if screened else in_wan(value)
     if name == "risk_index":
         return rough(value) if screened else number(value)
-    return scientific(float(f"{value:.1e}"), 2) if screened else scientific(value)
+    return scientific(significant(value, 2), 2) if screened else scientific(value)
 
 
 def in_order(lead: str) -> list[str]:

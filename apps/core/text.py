@@ -67,9 +67,14 @@ def number(value: float | None, digits: int = 4) -> str:
     return text.rstrip("0").rstrip(".") if decimals else text
 
 
+def significant(value: float, digits: int) -> float:
+    """Rounded to so many significant digits."""
+    return float(f"{value:.{digits - 1}e}")
+
+
 def rough(value: float | None, digits: int = 2) -> str:
     """An estimate, rounded to `digits` significant digits before the point as well: 12,345 shows as 12,000."""
-    return UNKNOWN if value is None else number(float(f"{value:.{digits - 1}e}"), digits)
+    return UNKNOWN if value is None else number(significant(value, digits), digits)
 
 
 def in_wan(value: float | None) -> str:

@@ -10,7 +10,6 @@ from django.utils.translation import gettext as _
 import damrisk
 from apps.assessments import labels, selectors
 from apps.assessments.criteria.selectors import CriteriaInForce
-from apps.assessments.evidence import SCREENED_GRADES
 from apps.assessments.models import Assessment
 from apps.dams.models import Dam
 from apps.funding.models import Retention
@@ -28,8 +27,7 @@ def evaluation(assessment: Assessment) -> damrisk.Evaluation:
 
 def no_longer_tolerable(dams: Any) -> list[int]:
     """Of a subquery of dams' ids, those whose approved assessment is in another zone under today's criteria."""
-    assessed = Assessment.objects.approved().filter(dam__in=dams).exclude(grade__in=SCREENED_GRADES)
-    rows = list(assessed.select_related("dam__region"))
+    rows = list(Assessment.objects.approved().assessed().filter(dam__in=dams).select_related("dam__region"))
     if not rows:
         return []
     sets = CriteriaInForce()

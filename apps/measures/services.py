@@ -18,6 +18,7 @@ from apps.core.roles import EDITORS
 from apps.dams.models import Dam
 from apps.measures import effects, partial
 from apps.measures.models import Measure
+from apps.measures.models.measure import AS_CATALOGUED
 
 CREATED = action("measures.created", _("Measure added"))
 CHANGED = action("measures.changed", _("Measure changed"))
@@ -93,7 +94,7 @@ def add_missing_measures(*, actor: User, measures: Sequence[Measure], reason: st
     taken = _names_taken(actor, [measure.assessment for measure in measures])
     new = [row for row in measures if (row.assessment_id, row.name) not in taken]
     works = {(row.dam_id, row.standard_work) for row in new}
-    unedited = Measure.objects.outdated().filter(version=1, cost_is_estimate=True).select_related("dam")
+    unedited = Measure.objects.outdated().filter(AS_CATALOGUED).select_related("dam")
     old = [row for row in unedited if (row.dam_id, row.standard_work) in works]
     for row in old:
         row.is_withdrawn, row.version = True, row.version + 1
@@ -162,7 +163,7 @@ def carry_over(
     if new.kind == Measure.Kind.PARTIAL and "review" not in values:
         new.review, new.elements = old.review, old.elements
     _keep_origin(old, new)
-    if new.standard_work:  # its effects are now somebody's own, and `add_missing_measures` replaces only version 1
+    if new.standard_work:  # its effects are now somebody's own, so it must not count as `AS_CATALOGUED`
         new.version = 2
     new.save()
     withdraw_measure(actor=actor, measure=old)

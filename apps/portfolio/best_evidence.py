@@ -67,7 +67,7 @@ def figures_for(
             if best.is_adoption and best.is_edited:  # its ranges may be an engineer's
                 is_better = contents.best_estimates(estimate.content) != contents.best_estimates(best.content)
             elif best.is_adoption:
-                is_better = not estimate.same_figures(best.content)
+                is_better = not contents.same_figures(estimate.content, best.content)
             else:
                 is_better = not is_usable or best.evaluated(criteria)[1].life_risk is None
             if is_better or evidence.strength(estimate.grade) > evidence.strength(best.stated.grade):

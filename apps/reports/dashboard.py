@@ -84,7 +84,7 @@ def ranking_figures(run: RankingRun, region: Region) -> dict[str, Any]:
         societal["layout"] |= {"height": CHART_HEIGHT, "margin": {"l": 50, "r": 10, "t": 24, "b": 36}}
         societal["layout"]["font"]["size"] = 10
         lead = overview.lead_of(entries, preferred)
-        first = entries.exclude(**{f"rank_{lead.quantity}": None}).ranked_by(lead.quantity).values("pk")[:_WORST]
+        first = entries.with_rank(lead.quantity).ranked_by(lead.quantity).values("pk")[:_WORST]
         ranked = RankingEntry.objects.filter(pk__in=first).ranked_by(lead.quantity).defer("inputs", "evaluation")
         beside = Quantity.LIFE_RISK if lead.quantity == Quantity.RISK_INDEX else Quantity.RISK_INDEX
         return {

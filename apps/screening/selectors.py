@@ -1,18 +1,17 @@
 """Today's screening of any dams, from the register and the constants in force."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from django.db.models import Count, QuerySet, Sum
+from django.db.models import Count, Sum
 from django.utils.translation import gettext as _
 
 import damrisk
 from apps.accounts.models import Region
 from apps.assessments import content as contents
 from apps.assessments.criteria.selectors import CriteriaInForce
-from apps.assessments.evidence import SCREENED_GRADES
 from apps.assessments.models import Assessment
 from apps.dams.models import Dam, DamQuerySet
 from apps.screening import wording
@@ -74,13 +73,8 @@ def why_outdated(screening: Screening) -> str:
     return "" if is_same else _("The register has changed since this screening.")
 
 
-def better_assessments() -> QuerySet[Assessment]:
-    """The approved assessments that rest on more than a screening."""
-    return Assessment.objects.approved().exclude(grade__in=SCREENED_GRADES)
-
-
 def better_evidence(dam: Dam) -> Assessment | None:
-    return better_assessments().filter(dam=dam).first()
+    return Assessment.objects.approved().assessed().filter(dam=dam).first()
 
 
 def fitted_rate(province: Region) -> tuple[float, int] | None:
@@ -100,9 +94,6 @@ class Estimate:
     life_risk_high: float
     zone_low: str
     zone_high: str
-
-    def same_figures(self, content: Mapping[str, Any]) -> bool:
-        return contents.same_figures(self.content, content)
 
 
 def estimates(dams: DamQuerySet, criteria: damrisk.Criteria) -> dict[int, Estimate]:

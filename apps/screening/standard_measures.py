@@ -12,6 +12,7 @@ from apps.assessments.selectors import repeats_screening
 from apps.core.text import in_every_language
 from apps.dams.models import Dam
 from apps.measures.models import Measure
+from apps.measures.models.measure import AS_CATALOGUED
 from apps.measures.services import build_measure
 from apps.screening import wording
 from apps.screening.funded import Funded
@@ -29,7 +30,7 @@ def missing_measures(region: Region, works: Collection[str], progress: Callable[
     approved = Assessment.objects.approved().filter(dam__in=dams)
     assessments = {row.dam_id: row for row in approved.select_related("dam").defer("as_submitted")}
     # An edited measure may hold a design's cost, so it waits to be carried over.
-    edited = Measure.objects.outdated().filter(dam__in=dams).exclude(version=1, cost_is_estimate=True)
+    edited = Measure.objects.outdated().filter(dam__in=dams).exclude(AS_CATALOGUED)
     had = {
         *Measure.objects.filter(assessment__in=approved).values_list("dam", "standard_work"),
         *edited.values_list("dam", "standard_work"),

@@ -13,13 +13,13 @@ from django.utils.translation import gettext_lazy as _
 
 from apps.accounts.models import own_name
 from apps.assessments import labels
+from apps.assessments.models import Assessment
 from apps.assessments.templatetags.risk import grade_badge, zone_span
 from apps.core.exports import Sheet
 from apps.core.lists import Column, money_column
-from apps.core.text import UNKNOWN, WAN, moment, rescale
+from apps.core.text import UNKNOWN, WAN, moment, rescale, significant
 from apps.screening import wording
 from apps.screening.models import IndicativePlan, PlanLine, Screening, ScreeningEntry
-from apps.screening.selectors import better_assessments
 
 SCREENING_COLUMNS = [
     Column(_("Screening"), str, link=Screening.get_absolute_url, sort="pk"),
@@ -31,7 +31,7 @@ SCREENING_COLUMNS = [
 
 def with_assessments(rows: QuerySet[Any], dam: str = "dam") -> Any:
     """Marks the dams that today have better evidence than a screening."""
-    return rows.annotate(is_assessed=Exists(better_assessments().filter(dam=OuterRef(dam))))
+    return rows.annotate(is_assessed=Exists(Assessment.objects.approved().assessed().filter(dam=OuterRef(dam))))
 
 
 def _evidence_cell(entry: ScreeningEntry, row: Any) -> str:
@@ -44,7 +44,7 @@ def _evidence_cell(entry: ScreeningEntry, row: Any) -> str:
 
 def _rounded(value: float | None) -> float | None:
     """A spreadsheet shows every digit that it is given."""
-    return None if value is None else float(f"{value:.1e}")
+    return None if value is None else significant(value, 2)
 
 
 def _figure(path: str, row: Any) -> float | None:

@@ -7,7 +7,7 @@ from django.utils.translation import gettext, pgettext_lazy
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
-from apps.core.text import UNKNOWN, rough, scientific
+from apps.core.text import UNKNOWN, rough, scientific, significant
 from apps.dams.condition import QUESTIONS
 from damrisk.screening import CATALOGUE, Facts
 
@@ -62,7 +62,7 @@ def work_name(name: str) -> str:
 
 
 def figure(value: float | None, digits: int = 2) -> str:
-    is_small = value and float(f"{value:.{digits - 1}e}") < 0.01
+    is_small = value and significant(value, digits) < 0.01
     return scientific(value, digits) if value and is_small else rough(value, digits)
 
 

@@ -9,7 +9,6 @@ import damrisk
 from apps.accounts.models import Region, User
 from apps.assessments import content as contents
 from apps.assessments.criteria.selectors import CriteriaInForce
-from apps.assessments.evidence import SCREENED_GRADES
 from apps.assessments.models import Assessment, CriteriaSet
 from apps.core.errors import ConflictError
 from apps.dams.models import Dam
@@ -56,7 +55,7 @@ def impact_of(criteria_set: CriteriaSet, user: User) -> Impact:
     # A region below that has approved a set of its own keeps it.
     reached = {place.pk: place for place in Region.objects.under(region) if sets.at(place) == current}
     dams = Dam.objects.visible_to(user).under(region).standing()
-    assessed = Assessment.objects.filter(dam__in=dams).working().exclude(grade__in=SCREENED_GRADES)
+    assessed = Assessment.objects.filter(dam__in=dams).working().assessed()
     working = dict(assessed.order_by().values_list("dam", "content"))
     old, new = current.criteria, criteria_set.criteria
     counts: Counter[tuple[Zone | None, Zone | None]] = Counter()

@@ -12,7 +12,7 @@ from apps.accounts.models import Region, User
 from apps.approvals.signable import OPEN, Signable, Status
 from apps.assessments import content as contents
 from apps.assessments import labels
-from apps.assessments.evidence import Statement, is_screened
+from apps.assessments.evidence import SCREENED_GRADES, Statement, is_screened
 from apps.assessments.summary import FIGURE_LABELS, GRADE_LABEL, RiskSummary
 from apps.assessments.templatetags.risk import grade_badge
 from apps.core.documents import DocumentField
@@ -34,6 +34,10 @@ class AssessmentQuerySet(ScopedQuerySet["Assessment"]):
         """Each dam's open assessment or, if it has none, its approved one."""
         opened = Assessment.objects.open().filter(dam=models.OuterRef("dam"))
         return self.filter(Q(status__in=OPEN) | Q(~models.Exists(opened), status=Status.APPROVED))
+
+    def assessed(self) -> Self:
+        """Those that rest on more than a screening."""
+        return self.exclude(grade__in=SCREENED_GRADES)
 
 
 class Assessment(Signable):

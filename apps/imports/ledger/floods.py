@@ -9,6 +9,7 @@ from apps.core.tables import BadCell, CellContext, Number, units
 from apps.core.tables.cells import Cell, fold, show
 from apps.core.tables.errors import UnitMissing
 from apps.core.tables.numbers import in_digits, read_number
+from apps.core.text import significant
 
 _ONCE_IN = re.compile(r"1 ?(?:/|:|in) ?(.+)")
 _SAYS_YEARS = re.compile(r"重现期|return period", re.IGNORECASE)
@@ -54,5 +55,5 @@ class ReturnPeriod(Number):
             raise BadCell(show(cell))
         # 3.33% and 0.33% are how 30 and 300 years are written.
         years = 1 / value
-        round_years = float(f"{years:.1g}")
-        return round_years if abs(years - round_years) <= 0.025 * round_years else float(f"{years:.4g}")
+        round_years = significant(years, 1)
+        return round_years if abs(years - round_years) <= 0.025 * round_years else significant(years, 4)

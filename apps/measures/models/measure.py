@@ -15,6 +15,9 @@ from apps.dams.models import Dam
 from apps.fmeca.models import Review
 from apps.measures import wording
 
+#: Made from the catalogue and never edited, so that replacing it loses nobody's work.
+AS_CATALOGUED = models.Q(version=1, cost_is_estimate=True)
+
 
 class MeasureQuerySet(ScopedQuerySet["Measure"]):
     def live(self) -> Self:

@@ -16,7 +16,7 @@ from apps.assessments.templatetags.risk import grade_badge
 from apps.core.lists import Column, Listing, list_page, money_column
 from apps.core.roles import EDITORS
 from apps.core.templatetags.ui import badge
-from apps.core.text import in_wan, number, scientific
+from apps.core.text import in_wan, number, scientific, significant
 from apps.dams.models import Dam
 from apps.measures import wording
 from apps.measures.export import measures_sheet, state_of
@@ -130,8 +130,7 @@ def _outcome(before: Explanation, after: Explanation) -> dict[str, Any]:
 
 def _modes(measure: Measure) -> list[dict[str, Any]]:
     def shown(key: str, value: float | None) -> str:
-        is_rough = value is not None and measure.assessment.is_screened
-        return wording.shown(key, float(f"{value:.1e}") if is_rough else value)
+        return wording.shown(key, significant(value, 2) if value and measure.assessment.is_screened else value)
 
     modes = []
     sides = zip(measure.assessment.content["modes"], measure.content_after["modes"], measure.effects, strict=True)

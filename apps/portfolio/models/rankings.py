@@ -87,6 +87,9 @@ class EntryQuerySet(ScopedQuerySet["RankingEntry"]):
         """Unranked dams come last. Entries are stored by code, then name, which is the order of equals."""
         return self.order_by(F(f"rank_{quantity}").asc(nulls_last=True), "pk")
 
+    def with_rank(self, quantity: str) -> Self:
+        return self.filter(**{f"rank_{quantity}__isnull": False})
+
     def mandatory(self, zones: Collection[str]) -> Self:
         """As `RankingEntry.is_mandatory`."""
         return self.filter(Q(zone__in=zones) | Q(grade=Grade.SURVEYED, best_zone__in=zones))

@@ -9,7 +9,7 @@ from django.utils.translation import gettext_lazy as _
 from apps.accounts.models import own_name
 from apps.assessments.columns import grade_column
 from apps.assessments.labels import COUNTED_ZONES, SCREENED, zone_label
-from apps.assessments.summary import shown
+from apps.assessments.summary import FIGURE_LABELS, shown
 from apps.assessments.templatetags.risk import reduction, zone_badge
 from apps.core import charts
 from apps.core.lists import Column, money_column
@@ -19,11 +19,6 @@ from apps.portfolio.lists import standing_columns
 from apps.portfolio.models import Candidate, Quantity, Scenario
 
 _YEARLY = _("Yearly cost outside the budget (10,000 yuan)")
-UNITS: dict[str, Any] = {
-    Quantity.LIFE_RISK: _("Expected life loss (people per year)"),
-    Quantity.ECONOMIC_RISK: _("Expected economic loss (10,000 yuan per year)"),
-    Quantity.RISK_INDEX: _("Risk index R"),
-}
 
 
 def why_url(candidate: Candidate) -> str:
@@ -77,8 +72,10 @@ def state_rows(states: Sequence[dict[str, Any]]) -> list[tuple[Any, list[str]]]:
         (_YEARLY, [shown_in_wan(state["yearly_fen"]) for state in states]),
     ]
     is_rough = all(map(is_mostly_screened, states))
-    for name, label in UNITS.items():
-        rows.append((label, [shown(name, state["left"][name], screened=is_rough) for state in states]))
+    rows += [
+        (FIGURE_LABELS[name], [shown(name, state["left"][name], screened=is_rough) for state in states])
+        for name in (Quantity.LIFE_RISK, Quantity.ECONOMIC_RISK, Quantity.RISK_INDEX)
+    ]
     rows += [
         (zone_badge(zone), [number(state["zones"].get(zone, 0)) for state in states])
         for zone in COUNTED_ZONES
@@ -104,6 +101,6 @@ def curve_chart(scenario: Scenario) -> charts.Figure:
         marker(_("By risk order"), summary["risk_order"], "#e06c00", "diamond", 9),
     ]
     x = charts.axis(_("Budget (10,000 yuan)"), tickformat=",")
-    y = charts.axis(f"{_('Risk removed')}<br>{UNITS[scenario.objective]}", rangemode="tozero")
+    y = charts.axis(f"{_('Risk removed')}<br>{FIGURE_LABELS[scenario.objective]}", rangemode="tozero")
     y["title"]["standoff"] = 24  # Plotly leaves room for one line
     return charts.figure(traces, x, y, height=360)

@@ -11,7 +11,7 @@ from django.utils.translation import gettext_lazy as _
 from apps.accounts.http import Request
 from apps.accounts.models import own_name
 from apps.assessments.labels import SCREENED
-from apps.assessments.summary import shown
+from apps.assessments.summary import FIGURE_LABELS, shown
 from apps.core.forms import form_page
 from apps.core.lists import Column, Listing, list_page
 from apps.core.money import FEN_PER_WAN, fen_as_wan
@@ -100,7 +100,7 @@ def scenario_detail(request: Request, scenario_id: int) -> HttpResponse:
         scenario=scenario,
         actions=actions,
         may_edit=may_edit,
-        unit=display.UNITS[scenario.objective],
+        unit=FIGURE_LABELS[scenario.objective],
         shown={name: show(summary["plan"][name]) for name in ("reduction", "value", "bound")},
         is_proven=summary["plan"]["gap"] <= _PROVEN,
         short_of_evidence=len(lacking),
@@ -146,7 +146,7 @@ def scenario_dams(request: Request, scenario_id: int) -> HttpResponse:
 def scenario_dam(request: Request, scenario_id: int, dam_id: int) -> HttpResponse:
     scenario = _finished(request, scenario_id)
     entry = get_object_or_404(scenario.run.entries, dam=dam_id)
-    candidates, unit = list(scenario.candidates.filter(dam=dam_id)), display.UNITS[scenario.objective]
+    candidates, unit = list(scenario.candidates.filter(dam=dam_id)), FIGURE_LABELS[scenario.objective]
     show = partial(shown, scenario.objective, screened=entry.is_screened)
 
     def force(values: dict[str, Any]) -> str:

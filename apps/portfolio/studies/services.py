@@ -45,7 +45,7 @@ def start_study(
 
 
 def _check_size(study: RankStudy) -> None:
-    ranked = study.run.entries.filter(**{f"rank_{study.quantity}__isnull": False}).count()
+    ranked = study.run.entries.with_rank(study.quantity).count()
     if not ranked:
         raise ValidationError({"quantity": _("No dam of this ranking is ranked by this quantity.")})
     if study.top > ranked:

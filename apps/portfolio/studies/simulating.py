@@ -22,7 +22,7 @@ def _uncertain(content: Content, grade: str) -> UncertainDam:
 def simulate(study: RankStudy, progress: Callable[[float], None]) -> tuple[list[tuple[Any, ...]], dict[str, Any]]:
     """The intervals and the summary, as `store_study` takes them."""
     rank = f"rank_{study.quantity}"
-    rows = study.run.entries.filter(**{f"{rank}__isnull": False}).order_by("pk")
+    rows = study.run.entries.with_rank(study.quantity).order_by("pk")
     entries, dams = [], []
     for entry_id, place, content, grade in rows.values_list("pk", rank, "assessment__content", "grade"):
         entries.append((entry_id, place))

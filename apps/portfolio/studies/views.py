@@ -47,7 +47,7 @@ def _suggested(run: RankingRun) -> dict[str, Any]:
     if (scenario := _latest_scenario(run)) and (funded := display.funded_entries(scenario)):
         return {"top": len(funded), "quantity": scenario.objective}
     quantity = lead_of(run.entries.all(), lead_in(run.region)).quantity
-    ranked = run.entries.exclude(**{f"rank_{quantity}": None}).count()
+    ranked = run.entries.with_rank(quantity).count()
     return {"top": min(_USUAL_TOP, ranked) or None, "quantity": quantity}
 
 

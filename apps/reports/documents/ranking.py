@@ -121,7 +121,7 @@ def _ranked(writer: Writer, entries: EntryQuerySet, lead: overview.Lead) -> None
             "Dams ranked by their screening, because their assessment is incomplete or of a lower grade: %(count)s."
         )
         writer.text(passed_over % {"count": number(unused)})
-    ranked = entries.exclude(**{f"rank_{by}": None}).ranked_by(by)
+    ranked = entries.with_rank(by).ranked_by(by)
     first, *others = in_order(by)
     # With ranges, four figures do not fit across the page.
     others = others[:1] if screened else others

@@ -10,7 +10,7 @@ import damrisk
 from apps.core.fields import QuantityField
 from apps.core.forms import VersionedForm
 from apps.core.tables import units
-from apps.core.text import WAN, in_wan, rough, translate
+from apps.core.text import WAN, in_wan, rough, significant, translate
 from apps.dams.condition import QUESTIONS
 from apps.screening import constant_tables, wording
 from apps.screening.models import ScreeningSet
@@ -98,7 +98,7 @@ class ConstantsForm(VersionedForm):
             return typed
         values = {key: typed[key] for key in TABLE}
         if self.fitted and typed["use_fitted"]:
-            values["people_per_wan_m3"] = float(f"{self.fitted[0]:.1e}")
+            values["people_per_wan_m3"] = significant(self.fitted[0], 2)
         works = [work.to_dict() for key in self.works if (work := self._work(key))]
         return {
             "version": typed["version"],
