@@ -18,7 +18,8 @@ from .built_in import BUILT_IN
 from .criteria import Criteria, KindCriteria, Line
 from .ecosystem import LAND_TYPES, environmental_exponent
 from .enums import Band, Evidence, Kind, Load, SizeClass, Statistic, Zone
-from .evaluation import evaluate
+from .evaluation import METHOD_VERSION, evaluate
+from .expected import Reduction, reductions
 from .inputs import DamRisk, FailureMode
 from .lines import criteria_lines
 from .messages import N_, InputError, Message
@@ -33,6 +34,7 @@ __all__ = [
     "BUILT_IN",
     "FACTORS",
     "LAND_TYPES",
+    "METHOD_VERSION",
     "N_",
     "PROVINCES",
     "VERBAL_BANDS",
@@ -48,6 +50,7 @@ __all__ = [
     "Line",
     "Load",
     "Message",
+    "Reduction",
     "SizeClass",
     "Statistic",
     "Verdict",
@@ -64,6 +67,7 @@ __all__ = [
     "province_group",
     "province_name",
     "rank_order",
+    "reductions",
     "size_class",
     "social_index",
     "verbal",

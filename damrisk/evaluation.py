@@ -1,20 +1,24 @@
 """Evaluating one dam: risk index (Sheng 2008) and zones (Peng 2014b, Li 2023)."""
 
 from dataclasses import replace
+from math import fsum
+from typing import NamedTuple
 
-from . import index, notices
+from . import expected, index, notices
 from .built_in import BUILT_IN
 from .criteria import Criteria
 from .enums import Kind, Load, Statistic, Zone
 from .inputs import DamRisk
 from .lines import rule_for
-from .messages import Message
+from .messages import N_, InputError, Message
 from .probability import Curve, carried_shares, exceedance_curve, union, weighted_mean
 from .results import Evaluation, Verdict
 from .tolerance import above
 from .validation import entry
 from .zones import apply_probability_cap, is_worse, judge_curve, judge_expected_loss, judge_point
 
+#: The version of the formulas. A stored result records the one that made it, and is verified with that one.
+METHOD_VERSION = 2
 SCORE_TOLERANCE = 0.005
 _KINDS = tuple(Kind)
 _LOSS_FIELDS = {
@@ -26,11 +30,27 @@ _LOSS_FIELDS = {
 _INDEX_INPUTS = ("failure_probability", "life_loss", "economic_loss_yuan", "social_env_index")
 
 
-def evaluate(dam: DamRisk, criteria: Criteria | str = "china") -> Evaluation:
+class _Figures(NamedTuple):
+    """`means` are the losses given failure and `risks` the expected ones, both in the order of `_LOSS_FIELDS`."""
+
+    means: list[float | None]
+    risks: list[float | None]
+    severities: index.Severities | None
+    score: float | None
+    risk_index: float | None
+    at_least: tuple[str, ...] = ()
+
+
+def evaluate(dam: DamRisk, criteria: Criteria | str = "china", *, method: int = METHOD_VERSION) -> Evaluation:
     """Everything that follows from the dam's inputs under the criteria. What cannot be known is None, never 0.
 
-    ``criteria`` is a set, or a key of ``BUILT_IN``.
+    ``criteria`` is a set, or a key of ``BUILT_IN``. ``method=1`` serves only to verify results that were stored with
+    it: it averages the modes' losses before scoring them, by which an improvement can raise a risk.
     """
+    if method not in range(1, METHOD_VERSION + 1):
+        raise InputError(
+            N_("This release does not know version %(value)s of the method."), field="method", value=method
+        )
     if not isinstance(dam, DamRisk):
         raise TypeError(f"Expected a DamRisk, such as DamRisk([mode]), but got {type(dam).__name__}.")
     if not isinstance(criteria, Criteria):
@@ -40,14 +60,16 @@ def evaluate(dam: DamRisk, criteria: Criteria | str = "china") -> Evaluation:
     complete = 0 < len(known) == len(dam.modes)
     known_pf = union(known, dam.exclusive)
     pf = known_pf if complete else None
-    individual_risk = _individual_risk(dam)
+    individual_risk = _individual_risk(dam, method)
 
-    life, economy, society, environment = (
-        weighted_mean([getattr(mode, field) for mode in dam.modes], known if complete else None)
-        for field in _LOSS_FIELDS.values()
-    )
-    factors, score = _score(dam, criteria, life, economy, society, warnings)
-    risk_index = _expected(pf, None if score is None else index.INDEX_SCALE * score)
+    if method > 1 and pf and len(known) > 1:
+        figures = _over_modes(dam, criteria, pf)
+    else:
+        figures = _from_means(dam, criteria, pf, known if complete else None)
+    (life, economy, society, environment), score, risk_index = figures.means, figures.score, figures.risk_index
+    given = dam.consequence_score
+    if figures.severities and given is not None and score is not None and above(abs(given - score), SCORE_TOLERANCE):
+        warnings.append(notices.score_differs(given, score))
     missing_inputs: tuple[str, ...] = ()
     if risk_index is None:
         needed = (pf, life, economy, society) if score is None else (pf,)
@@ -88,13 +110,13 @@ def evaluate(dam: DamRisk, criteria: Criteria | str = "china") -> Evaluation:
         economic_loss_yuan=economy,
         social_env_index=society,
         environmental_loss_yuan=environment,
-        severities=factors,
+        severities=figures.severities,
         consequence_score=score,
         risk_index=risk_index,
         index_band=None if risk_index is None else index.index_band(risk_index, criteria),
-        life_risk=_expected(pf, life),
-        economic_risk=_expected(pf, economy),
-        environmental_risk=_expected(pf, environment),
+        life_risk=figures.risks[0],
+        economic_risk=figures.risks[1],
+        environmental_risk=figures.risks[3],
         individual_risk=individual_risk if complete else None,
         zones={kind: verdicts[kind].zone if kind in verdicts else None for kind in _KINDS},
         verdicts=verdicts,
@@ -104,7 +126,58 @@ def evaluate(dam: DamRisk, criteria: Criteria | str = "china") -> Evaluation:
         missing_inputs=missing_inputs,
         curves=curves,
         warnings=tuple(warnings),
+        at_least=figures.at_least,
     )
+
+
+def _over_modes(dam: DamRisk, criteria: Criteria, pf: float) -> _Figures:
+    """Each mode keeps its own losses and L. Where some modes lack one, the others give a lower bound."""
+    at_least = []
+
+    def over(losses: list[float | None], *names: str) -> tuple[float | None, bool]:
+        total = expected.expected_loss(dam, losses)
+        is_whole = all(loss is not None or not mode.probability for mode, loss in zip(dam.modes, losses, strict=True))
+        if total and not is_whole:
+            at_least.extend(names)
+        return (total if total or is_whole else None), is_whole  # "at least 0" says nothing
+
+    names = (["life_risk"], ["economic_risk"], [], ["environmental_risk"])
+    risks = [
+        over([getattr(mode, field) for mode in dam.modes], *name)
+        for field, name in zip(_LOSS_FIELDS.values(), names, strict=True)
+    ]
+    scores = expected.mode_scores(dam, criteria)
+    scored, _is_whole = over(scores, "consequence_score", "risk_index")
+    return _Figures(
+        means=[risk / pf if risk is not None and is_whole else None for risk, is_whole in risks],
+        risks=[risk for risk, _is_whole in risks],
+        severities=_mean_severities(dam, criteria, pf),
+        score=None if scored is None else min(scored / pf, 1.0),
+        risk_index=None if scored is None else index.INDEX_SCALE * scored,
+        at_least=tuple(at_least),
+    )
+
+
+def _mean_severities(dam: DamRisk, criteria: Criteria, pf: float) -> index.Severities | None:
+    """F₁, F₂ and F₃ of the worst mode that fails, given a failure. Weighted, they add up to the dam's L."""
+    each = [expected.mode_severities(mode, criteria) for mode in dam.modes]
+    if any(factors is None and mode.probability for mode, factors in zip(dam.modes, each, strict=True)):
+        return None
+    order = [(index.consequence_score(factors, criteria), *factors) if factors else None for factors in each]
+    weighted = [pair for pair in zip(expected.chances_of_worst(dam, order), each, strict=True) if pair[0]]
+    life, economy, society = (fsum(chance * f[at] for chance, f in weighted if f) / pf for at in range(3))
+    return life, economy, society
+
+
+def _from_means(dam: DamRisk, criteria: Criteria, pf: float | None, weights: list[float] | None) -> _Figures:
+    """For one mode, and for a dam whose Pf is 0 or unknown. Version 1 of the method treats every dam so."""
+    means = [weighted_mean([getattr(mode, field) for mode in dam.modes], weights) for field in _LOSS_FIELDS.values()]
+    (life, economy, society, _environment), factors, score = means, None, dam.consequence_score
+    if life is not None and economy is not None and society is not None:  # they win over a given score
+        factors = index.severities(life, economy, society, criteria.b)
+        score = index.consequence_score(factors, criteria)
+    risk_index = _expected(pf, None if score is None else index.INDEX_SCALE * score)
+    return _Figures(means, [_expected(pf, mean) for mean in means], factors, score, risk_index)
 
 
 def _expected(pf: float | None, mean: float | None) -> float | None:
@@ -114,35 +187,17 @@ def _expected(pf: float | None, mean: float | None) -> float | None:
     return None if pf is None or mean is None else pf * mean
 
 
-def _individual_risk(dam: DamRisk) -> float:
+def _individual_risk(dam: DamRisk, method: int) -> float:
     """The union of p·P(death | mode) over the modes whose probability is known."""
-    risks = []
+    risks, typed = [], dam.death_probability
     for mode in dam.modes:
         if mode.probability:
-            death = dam.death_probability
-            if death is None:
-                death = 1.0 if mode.life_loss is None else min(mode.life_loss, 1.0)
+            death = 1.0 if typed is None else typed
+            # One person's chance of dying cannot exceed the deaths expected among all.
+            if mode.life_loss is not None and (typed is None or method > 1):
+                death = min(death, mode.life_loss)
             risks.append(mode.probability * death)
     return union(risks, dam.exclusive)
-
-
-def _score(
-    dam: DamRisk,
-    criteria: Criteria,
-    life: float | None,
-    economy: float | None,
-    society: float | None,
-    warnings: list[Message],
-) -> tuple[index.Severities | None, float | None]:
-    """The severities and L. The three consequences win over a given score."""
-    given = dam.consequence_score
-    if life is None or economy is None or society is None:
-        return None, given
-    factors = index.severities(life, economy, society, criteria.b)
-    score = index.consequence_score(factors, criteria)
-    if given is not None and above(abs(given - score), SCORE_TOLERANCE):
-        warnings.append(notices.score_differs(given, score))
-    return factors, score
 
 
 def _missing_inputs(dam: DamRisk, values: tuple[float | None, ...]) -> tuple[str, ...]:

@@ -89,6 +89,7 @@ class Evaluation:
     The four losses are means given failure; life, economic and environmental risk are expected losses per year.
     ``shares`` follows the order of the modes. ``severities`` is None unless L was computed from the consequences.
     ``zones`` and ``curves`` have every kind as a key, ``verdicts`` only the kinds with a zone. Repr omits them.
+    ``at_least`` names the figures that are lower bounds, because some modes' losses are unknown.
     """
 
     failure_probability: float | None
@@ -113,6 +114,7 @@ class Evaluation:
     missing_inputs: tuple[str, ...]
     curves: dict[Kind, Curve] = field(repr=False)
     warnings: tuple[Message, ...]
+    at_least: tuple[str, ...] = ()
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -128,6 +130,8 @@ class Evaluation:
             "missing_inputs": list(self.missing_inputs),
             "curves": {str(kind): [[x, f] for x, f in curve] for kind, curve in self.curves.items()},
             "warnings": [warning.to_dict() for warning in self.warnings],
+            # Only where there are any, so that other dams' results keep their fingerprints.
+            **({"at_least": list(self.at_least)} if self.at_least else {}),
         }
 
     @classmethod
@@ -147,6 +151,7 @@ class Evaluation:
             missing_inputs=tuple(data["missing_inputs"]),
             curves={kind: tuple([(x, f) for x, f in curves[code]]) for code, kind in _KINDS.items()},
             warnings=tuple([Message.from_dict(warning) for warning in data["warnings"]]),
+            at_least=tuple(data.get("at_least", ())),
         )
 
 

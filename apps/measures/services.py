@@ -163,6 +163,7 @@ def carry_over(
     if new.kind == Measure.Kind.PARTIAL and "review" not in values:
         new.review, new.elements = old.review, old.elements
     _keep_origin(old, new)
+    new.origin_id = old.origin_id or old.pk
     if new.standard_work:  # its effects are now somebody's own, so it must not count as `AS_CATALOGUED`
         new.version = 2
     new.save()

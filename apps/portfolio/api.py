@@ -43,6 +43,7 @@ class RunSerializer(ModelSerializer):
             "region_name",
             "criteria",
             "program_version",
+            "method_version",
             "fingerprint",
             "created_by",
             "created_at",

@@ -13,6 +13,7 @@ from apps.jobs.services import submit_for
 from apps.portfolio.models import RankingEntry, RankingRun
 from apps.portfolio.ranking import Ranking
 from damplatform import __version__
+from damrisk import METHOD_VERSION
 
 STARTED = action("rankings.started", _("Ranking started"))
 FINISHED = action("rankings.finished", _("Ranking finished"))
@@ -41,6 +42,7 @@ def store_ranking(*, actor: User, run: RankingRun, ranking: Ranking) -> None:
     if ranking.rows:
         insert_rows(RankingEntry, list(ranking.rows[0]), (list(row.values()) for row in ranking.rows))
     run.fingerprint, run.program_version, run.finished_at = ranking.fingerprint, __version__, timezone.now()
-    run.save(update_fields=["fingerprint", "program_version", "finished_at"])
-    after = {"dams": len(ranking.rows), "fingerprint": run.fingerprint}
+    run.method_version = METHOD_VERSION
+    run.save(update_fields=["fingerprint", "program_version", "method_version", "finished_at"])
+    after = {"dams": len(ranking.rows), "fingerprint": run.fingerprint, "method_version": run.method_version}
     log.record(actor=actor, action=FINISHED, subject=run, after=after)

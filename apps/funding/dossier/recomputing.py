@@ -20,8 +20,8 @@ Row = dict[str, Any]
 class Ranking:
     """Checked as it is read. A few figures of each dam stay in memory, by the dam's id."""
 
-    def __init__(self, archive: Archive, criteria: Row) -> None:
-        self.criteria = damrisk.Criteria.from_dict(criteria)
+    def __init__(self, archive: Archive, criteria: Row, method: int) -> None:
+        self.criteria, self.method = damrisk.Criteria.from_dict(criteria), method
         self.dams: dict[int, Row] = {}
         digest = RankingDigest(criteria)
         for row in archive.rows(layout.DAMS):
@@ -51,7 +51,7 @@ class Ranking:
                 expect(f"{_place(layout.DAMS, dam)} {name}", dam[name], rank)
 
     def _evaluate(self, inputs: Row) -> damrisk.Evaluation:
-        return damrisk.evaluate(damrisk.DamRisk.from_dict(inputs), self.criteria)
+        return damrisk.evaluate(damrisk.DamRisk.from_dict(inputs), self.criteria, method=self.method)
 
     def check_reduction(self, place: str, row: Row) -> None:
         """Of a candidate or a line."""

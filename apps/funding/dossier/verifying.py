@@ -26,8 +26,10 @@ def verify(path: Path, expected_fingerprint: str = "") -> dict[str, Any]:
         programme, signed = archive.document(layout.PROGRAMME), archive.document(layout.SIGNED)
         with reading(layout.EVENTS):
             events = Events(archive)
+        with reading(layout.RANKING):
+            method = archive.document(layout.RANKING).get("method_version", 1)
         with reading(f"{layout.DAMS} / {layout.CRITERIA}"):
-            ranking = Ranking(archive, archive.document(layout.CRITERIA))
+            ranking = Ranking(archive, archive.document(layout.CRITERIA), method)
         _check_decision(archive, signed, ranking, events)
         with reading(layout.PROGRAMME):
             expect_fields(

@@ -47,6 +47,7 @@ _CANDIDATE_FIELDS = (
     *("id", "entry", "dam", "measure", "name", "kind", "cost_fen", "yearly_fen", *layout.QUANTITIES),
     *("zone_after", "inputs_after", "barred", "year", "risk_order_year"),
 )
+_VERSIONS = ("program_version", "method_version")
 _DECISION_FIELDS = ("verb", "step", "actor_id", "actor_name", "reason", "detail", "at", "audit_head")
 
 
@@ -110,7 +111,7 @@ def _write_programme(writer: _Writer, programme: Programme, approval: Approval, 
 
 
 def _write_ranking(writer: _Writer, run: RankingRun) -> None:
-    about = snapshot(run, ["id", "title", "region_name", "basis", "program_version", "finished_at", "fingerprint"])
+    about = snapshot(run, ["id", "title", "region_name", "basis", *_VERSIONS, "finished_at", "fingerprint"])
     writer.document(layout.RANKING, about | {"dams": run.entries.count()})
     writer.document(layout.CRITERIA, run.criteria)
     writer.rows(layout.DAMS, run.entries.order_by("pk").values(*_DAM_FIELDS).iterator(_ROWS_AT_ONCE))

@@ -192,6 +192,11 @@ class Line(Versioned):
     risk_index = models.FloatField(_("Fall in R"), null=True, blank=True)
     zone_after = models.CharField(_("Zone after"), max_length=12, choices=ZONE_CHOICES, blank=True)
     inputs_after = DocumentField(default=dict, blank=True)
+    at_least = DocumentField(default=list, blank=True)  # the reductions that are lower bounds
+    # A mandatory dam that the funded works are not shown to take out of the mandatory zones.
+    leaves_unresolved = models.BooleanField(_("stays in a mandatory zone"), default=False, db_default=False)
+    # What the amount lacks of the measure's cost. Such a line claims no reduction.
+    short_fen = fen_field(_("short of the measure's cost (fen)"), default=0, db_default=0)
     amount_fen = fen_field(_("amount (fen)"), default=0)
     central_fen = fen_field(_("central share (fen)"), default=0)
     provincial_fen = fen_field(_("provincial share (fen)"), default=0)

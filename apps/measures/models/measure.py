@@ -75,6 +75,8 @@ class Measure(Versioned):
     cost_is_estimate = models.BooleanField(
         _("cost is the catalogue's estimate"), default=False, editable=False, db_default=False
     )
+    # The first of the measures from which it was carried over: all of these are the same works.
+    origin = models.ForeignKey("self", models.PROTECT, null=True, blank=True, editable=False, related_name="+")
     is_withdrawn = models.BooleanField(_("Withdrawn"), default=False)
     author = models.ForeignKey(User, models.PROTECT, related_name="+", verbose_name=_("author"))
     created_at = models.DateTimeField(_("created"), default=timezone.now)

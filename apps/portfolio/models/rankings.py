@@ -49,6 +49,7 @@ class RankingRun(models.Model):
     basis = models.CharField(_("basis"), max_length=10, choices=Basis, default=Basis.WORKING)
     criteria = DocumentField(_("criteria"))
     program_version = models.CharField(_("program version"), max_length=30, blank=True)
+    method_version = models.PositiveSmallIntegerField(_("version of the method"), default=1, db_default=1)
     fingerprint = models.CharField(_("fingerprint"), max_length=64, blank=True)
     created_by = models.ForeignKey(User, models.PROTECT, related_name="+", verbose_name=_("started by"))
     created_at = models.DateTimeField(_("created"), default=timezone.now)
@@ -76,6 +77,10 @@ class RankingRun(models.Model):
         if not self.finished_at:
             raise ConflictError(gettext("This ranking has not finished."))
         return self.finished_at
+
+    @property
+    def has_earlier_method(self) -> bool:
+        return bool(self.finished_at) and self.method_version < damrisk.METHOD_VERSION
 
     @cached_property
     def criteria_used(self) -> damrisk.Criteria:

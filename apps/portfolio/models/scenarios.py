@@ -40,11 +40,14 @@ class Scenario(models.Model):
     mandatory_zones = DocumentField(_("mandatory zones"), default=list, blank=True)
     pinned = DocumentField(_("pinned dams"), default=list, blank=True)  # [{"dam": id, "measure": id or null}]
     excluded = DocumentField(_("excluded dams"), default=list, blank=True)
+    reasons = DocumentField(_("reasons for pins and exclusions"), default=list, blank=True)  # [{"dam", "reason"}]
+    reserves_money = models.BooleanField(_("money is reserved for mandatory dams"), default=False, db_default=False)
     limits = DocumentField(_("regional limits"), default=list, blank=True)  # [{"region", "min_fen", "max_fen"}]
     time_limit_s = models.PositiveSmallIntegerField(_("time limit (s)"), default=30)
     based_on = models.ForeignKey("self", models.PROTECT, null=True, blank=True, related_name="variants")
     summary = DocumentField(default=dict, blank=True)
     program_version = models.CharField(_("program version"), max_length=30, blank=True)
+    method_version = models.PositiveSmallIntegerField(_("version of the method"), default=1, db_default=1)
     created_by = models.ForeignKey(User, models.PROTECT, related_name="+", verbose_name=_("started by"))
     created_at = models.DateTimeField(_("created"), default=timezone.now)
     finished_at = models.DateTimeField(_("finished"), null=True, blank=True)
@@ -107,6 +110,11 @@ class Candidate(models.Model):
         UNKNOWN = "unknown", _("Its effect on the objective is unknown")
         RAISES_RISK = "raises_risk", _("It raises the risk")
         OUTDATED = "outdated", _("Its assessment has been superseded")
+        WORSENS_ZONE = "worsens_zone", _("It takes the dam into a worse zone")
+        NO_EFFECT = "no_effect", _("It lowers no probability and no loss")
+        COMMITTED = "committed", _("The dam's works are already in a programme")
+        BUILT = "built", _("It has been built already")
+        RETIRED = "retired", _("The dam has been retired")
 
     scenario = models.ForeignKey(Scenario, models.PROTECT, related_name="candidates")
     entry = models.ForeignKey(RankingEntry, models.PROTECT, related_name="candidates", db_index=False)
@@ -121,9 +129,13 @@ class Candidate(models.Model):
     risk_index = models.FloatField(null=True)
     zone_after = models.CharField(max_length=12, choices=ZONE_CHOICES, blank=True)
     inputs_after = DocumentField()
+    at_least = DocumentField(default=list, blank=True)  # the reductions that are lower bounds
+    leaves_unresolved = models.BooleanField(default=False, db_default=False)  # its dam stays in a mandatory zone
     barred = models.CharField(max_length=15, choices=Bar, blank=True)
     year = models.PositiveSmallIntegerField(_("year"), null=True)
     risk_order_year = models.PositiveSmallIntegerField(null=True)
+    # What decided for or against its dam, if more than the best use of the money did. See `scenarios/causes.py`.
+    cause = models.CharField(max_length=15, blank=True, db_default="")
 
     objects = ScopedQuerySet.as_manager()
     region_path = "scenario__run__region"

@@ -1,0 +1,105 @@
+"""Expected losses and the risk index over a dam's failure modes, and how far a change to the modes lowers them."""
+
+from collections.abc import Sequence
+from math import fsum
+from typing import NamedTuple
+
+from . import index
+from .built_in import BUILT_IN
+from .criteria import Criteria
+from .inputs import DamRisk, FailureMode
+from .messages import N_, InputError
+from .validation import entry
+
+QUANTITIES = ("risk_index", "life_risk", "economic_risk")
+_LOSS_OF = {"life_risk": "life_loss", "economic_risk": "economic_loss_yuan"}
+# Two figures this close differ only by rounding.
+_SAME = 1e-12
+
+
+class Reduction(NamedTuple):
+    """How far a risk falls. ``value`` is None if that is unknown, and a lower bound if ``is_at_least``."""
+
+    value: float | None
+    is_at_least: bool = False
+
+
+def chances_of_worst(dam: DamRisk, losses: Sequence[float | tuple[float, ...] | None]) -> list[float]:
+    """Return for each mode the probability that it fails and none with a larger loss does.
+
+    Modes that fail together cause the largest of their losses, so these weights give the area under the exceedance
+    curve. A mode whose loss is unknown gets 0.
+    """
+    known = [(loss, mode.probability, at) for at, (mode, loss) in enumerate(zip(dam.modes, losses, strict=True))]
+    chances, none_yet = [0.0] * len(known), 1.0
+    for _loss, probability, at in sorted((row for row in known if row[0] is not None and row[1]), reverse=True):
+        assert probability
+        chances[at] = none_yet * probability
+        none_yet *= 1.0 if dam.exclusive else 1 - probability
+    return chances
+
+
+def expected_loss(dam: DamRisk, losses: Sequence[float | None]) -> float:
+    """Return the expected loss a year over the modes whose loss and probability are known."""
+    return fsum(chance * loss for chance, loss in zip(chances_of_worst(dam, losses), losses, strict=True) if loss)
+
+
+def mode_severities(mode: FailureMode, criteria: Criteria) -> index.Severities | None:
+    life, economy, society = mode.life_loss, mode.economic_loss_yuan, mode.social_env_index
+    if life is None or economy is None or society is None:
+        return None
+    return index.severities(life, economy, society, criteria.b)
+
+
+def mode_scores(dam: DamRisk, criteria: Criteria) -> list[float | None]:
+    """Return each mode's own L. One that lacks a consequence takes the dam's given L, if there is one."""
+    each = (mode_severities(mode, criteria) for mode in dam.modes)
+    return [index.consequence_score(factors, criteria) if factors else dam.consequence_score for factors in each]
+
+
+def _losses(dam: DamRisk, quantity: str, criteria: Criteria) -> list[float | None]:
+    if quantity in _LOSS_OF:
+        return [getattr(mode, _LOSS_OF[quantity]) for mode in dam.modes]
+    return [None if score is None else index.INDEX_SCALE * score for score in mode_scores(dam, criteria)]
+
+
+def reductions(before: DamRisk, after: DamRisk, criteria: Criteria | str = "china") -> dict[str, Reduction]:
+    """Return how far ``risk_index``, ``life_risk`` and ``economic_risk`` fall from one state of a dam to another.
+
+    Both states have the same modes in the same order. A reduction is known if every mode that changes is known. If a
+    mode with an unknown loss improves too, the others give a lower bound.
+
+    >>> from damrisk import DamRisk, FailureMode
+    >>> def dam(p):
+    ...     return DamRisk([FailureMode("Overtopping", p, life_loss=100), FailureMode("Earthquake", 1e-6)])
+    >>> round(reductions(dam(2e-2), dam(2e-5))["life_risk"].value, 6)
+    1.998
+    """
+    if len(before.modes) != len(after.modes):
+        raise InputError(N_("Both states of the dam need the same failure modes."), field="modes")
+    if not isinstance(criteria, Criteria):
+        criteria = entry(criteria, "criteria", BUILT_IN)
+    return {quantity: _reduction(before, after, quantity, criteria) for quantity in QUANTITIES}
+
+
+def _reduction(before: DamRisk, after: DamRisk, quantity: str, criteria: Criteria) -> Reduction:
+    old_losses, new_losses = _losses(before, quantity, criteria), _losses(after, quantity, criteria)
+    is_exact = any(loss is not None for loss in old_losses)
+    for old, new, old_loss, new_loss in zip(before.modes, after.modes, old_losses, new_losses, strict=True):
+        if old.probability is None or new.probability is None:
+            return Reduction(None)
+        if new.probability and new_loss is None:
+            if old_loss is not None or new.probability > old.probability:
+                return Reduction(None)
+            is_exact &= new.probability == old.probability and (quantity in _LOSS_OF or _scored(old) == _scored(new))
+        elif old.probability and old_loss is None:
+            is_exact = False
+    was, left = expected_loss(before, old_losses), expected_loss(after, new_losses)
+    fall = 0.0 if abs(was - left) <= _SAME * was else was - left
+    if is_exact:
+        return Reduction(fall)
+    return Reduction(fall, is_at_least=True) if fall > 0 else Reduction(None)
+
+
+def _scored(mode: FailureMode) -> tuple[float | None, ...]:
+    return mode.life_loss, mode.economic_loss_yuan, mode.social_env_index
