@@ -5,6 +5,7 @@ The shares are 90, 120, 45 and 45 万元.
 
 import re
 from datetime import date, timedelta
+from functools import partial
 
 import pytest
 from django.core.exceptions import PermissionDenied, ValidationError
@@ -17,12 +18,13 @@ from apps.core.errors import ConflictError, StaleVersionError
 from apps.dams.services import update_dam
 from apps.funding import outcome
 from apps.funding.ledger import ledger_of
-from apps.funding.models import Line, Project
+from apps.funding.models import Line, Payment, Project
 from apps.funding.services import delivery, programmes
+from apps.reports.demo import clock
 from tests.support.budget import WAN, dam_with_measure
 from tests.support.programme import approved, drafted
 
-DAY = date(2024, 3, 1)
+APPROVED_ON, DAY = date(2024, 2, 1), date(2024, 3, 1)
 ENGLISH = {"HTTP_ACCEPT_LANGUAGE": "en"}
 
 
@@ -34,7 +36,8 @@ def draft(world):
 
 @pytest.fixture
 def project(world, draft):
-    approved(world, draft)
+    with clock.on(APPROVED_ON):
+        approved(world, draft)
     return Project.objects.get()
 
 
@@ -77,13 +80,49 @@ def test_stages_and_their_dates_go_in_order(world, project):
         advance(world, project, "accepted")
 
 
+@pytest.mark.parametrize("day", [date(2014, 2, 1), date(2024, 1, 31)])
+def test_nothing_is_dated_before_the_approval(world, project, day):
+    refused = partial(pytest.raises, ValidationError, match=r"before the project was approved \(2024-02-01\)")
+    for kind in ("payment", "receipt"):
+        with refused():
+            pay(world, project, 1, kind=kind, made_on=day)
+    for stage in ("design", "works", "accepted"):
+        with refused():
+            advance(world, project, stage, day)
+        project = advance(world, project, stage, APPROVED_ON)
+    with refused():
+        delivery.correct_date(
+            actor=world.engineer, project=project, version=project.version, stage="design", on=day, reason="笔误"
+        )
+
+
+def test_an_amendment_does_not_move_the_day_of_approval(world, project):
+    amendment = programmes.amend_programme(actor=world.engineer, programme=project.line.programme, reason="调整")
+    approved(world, amendment)
+    assert project.current().line.programme == amendment
+    assert pay(world, project, 1, made_on=APPROVED_ON).made_on == APPROVED_ON
+
+
+def test_dates_stored_before_the_approval_are_flagged_and_can_be_mended(world, project, pages):
+    early = date(2014, 3, 1)
+    Project.objects.update(stage="accepted", design_on=early, works_on=early, accepted_on=early)
+    values = {"source": "central", "amount_fen": 1, "made_on": early, "key": "a", "recorded_by": world.engineer}
+    payment = Payment.objects.create(project=project, **values)
+    assert pages(world.viewer).get(project.get_absolute_url(), **ENGLISH).text.count("Before the approval") == 4
+    assert pay(world, project, 1, made_on=early) == payment  # a retry still gets its answer
+    delivery.reverse_payment(actor=world.engineer, payment=payment, reason="笔误")
+    for stage in ("accepted", "works", "design"):
+        version = project.current().version
+        delivery.correct_date(actor=world.engineer, project=project, version=version, stage=stage, on=DAY, reason="误")
+
+
 @pytest.mark.parametrize(
     ("kind", "status"), [("downgrade", "downgraded"), ("decommission", "retired"), ("warning", "operating")]
 )
 def test_other_works_are_no_reinforcement(world, draft, kind, status):
     Line.objects.update(measure_kind=kind)
     approved(world, draft)
-    dam = accept(world, Project.objects.get()).dam.current()
+    dam = accept(world, Project.objects.get(), timezone.localdate()).dam.current()
     assert (dam.status, dam.reinforced_on) == (status, None)
     assert outcome.awaiting_assessment(Project.objects.all()).exists() == (status != "retired")
 

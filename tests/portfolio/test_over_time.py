@@ -15,6 +15,8 @@ from tests.support.world import World, run_jobs
 from workers import tasks
 from workers.schedule import SCHEDULE
 
+YEAR = timezone.localdate().year
+
 
 def started(world, basis="official"):
     return start_ranking(actor=world.engineer, region=world.province, basis=basis)
@@ -36,6 +38,8 @@ def test_only_an_editor_marks_and_only_a_finished_official_run(world):
         mark_year(actor=world.outsider, run=run, year=2025)
     with pytest.raises(ValidationError, match="year"):
         mark_year(actor=world.engineer, run=run, year=25)
+    with pytest.raises(ValidationError, match=f"made in {YEAR} cannot be the ranking of {YEAR + 45}"):
+        mark_year(actor=world.engineer, run=run, year=YEAR + 45)
 
 
 def test_replacing_a_years_ranking_needs_a_reason(world, pages, api):
@@ -50,6 +54,44 @@ def test_replacing_a_years_ranking_needs_a_reason(world, pages, api):
     assert YearRanking.objects.get().run == second
     assert AuditEvent.objects.filter(action="rankings.year_marked", reason="更正").count() == 1
     assert ">2025</span>" in client.get("/rankings/").text
+
+
+def test_the_page_asks_before_it_takes_a_distant_year(world, pages):
+    world.dam()
+    run = started(world)
+    run_jobs()
+    client, address = pages(world.engineer), f"/rankings/{run.pk}/year/"
+    assert f"was made in {YEAR}" in client.post(address, {"year": YEAR - 20}).text
+    assert client.post(address, {"year": YEAR + 1}).status_code == 302
+    assert client.post(address, {"year": YEAR - 20, "reason": "补录"}).status_code == 302
+
+
+def test_a_stored_wrong_mark_is_shown_moved_and_taken_off(world, pages, api):
+    world.dam()
+    run, other = started(world), started(world)
+    run_jobs()
+    YearRanking.objects.create(region=world.province, year=YEAR + 45, run=run)
+    mark_year(actor=world.engineer, run=other, year=YEAR)
+    client, move = pages(world.engineer), f"/rankings/{run.pk}/year/move/"
+    assert f"{move}?year={YEAR + 45}" in client.get(run.get_absolute_url()).text
+    seen = pages(world.viewer).get(run.get_absolute_url()).text
+    assert (f"made in {YEAR}" in seen, move in seen) == (True, False)
+    values = {"year": YEAR + 45, "to_year": YEAR + 1, "reason": "笔误"}
+    for name, wrong in (("to_year", YEAR), ("to_year", YEAR + 46), ("to_year", 10**30), ("reason", " ")):
+        assert list(client.post(move, values | {name: wrong}).context["form"].errors) == [name]
+    assert [client.post(move, values).status_code for _click in "12"] == [302, 409]
+    event = AuditEvent.objects.get(action="rankings.year_moved")
+    assert (event.before, event.after, event.reason) == ({"year": YEAR + 45}, {"year": YEAR + 1}, "笔误")
+
+    address, values = f"/api/v1/ranking-runs/{run.pk}/", {"year": YEAR + 1, "reason": "误标"}
+    assert api(world.viewer).post(f"{address}unmark-year/", values, format="json").status_code == 403
+    moved = api(world.engineer).post(f"{address}move-year/", values | {"to_year": YEAR - 1}, format="json")
+    assert moved.json()["years"] == [YEAR - 1]
+    gone = api(world.engineer).post(f"{address}unmark-year/", values | {"year": YEAR - 1}, format="json")
+    assert gone.json()["years"] == []
+    assert client.post(f"/rankings/{other.pk}/year/unmark/", {"year": YEAR, "reason": "误标"}).status_code == 302
+    assert api(world.viewer).get(f"/api/v1/trends/{world.province.pk}/").json()["years"] == []
+    assert AuditEvent.objects.filter(action="rankings.year_unmarked", reason="误标").count() == 2
 
 
 @pytest.mark.parametrize(

@@ -18,6 +18,7 @@ from apps.funding.outcome import Reduction
 from apps.funding.services import delivery
 from apps.portfolio.models import YearRanking
 from apps.portfolio.services import start_ranking
+from apps.reports.demo import clock
 from apps.reports.trends_money import like_for_like
 from tests.support.budget import WAN, dam_with_measure, four_dams, official_run
 from tests.support.programme import approved, drafted
@@ -43,7 +44,9 @@ def listed(client, url):
 def delivered(world):
     """`extreme` (300 万元) and `cheap` (200) are funded. The first is paid 80, and falls from Pf 2e-2 to 4e-3."""
     dams = four_dams(world)
-    approved(world, drafted(world))
+    draft = drafted(world)
+    with clock.on(DAY):
+        approved(world, draft)
     project = Project.objects.get(dam=dams["extreme"])
     for kind, wan in (("receipt", 90), ("payment", 80)):
         values = {"kind": kind, "key": kind, "source": "central", "amount_fen": wan * WAN, "made_on": DAY}
@@ -153,7 +156,7 @@ def test_a_county_can_follow_every_link_of_a_timeline(world, delivered, pages):
     client = pages(world.user("local", "viewer", region=world.county))
     url = reverse("reports:timeline", args=[delivered["extreme"].pk])
     events = client.get(url).context["section"]["table"].rows
-    assert [event.lane for event in events] == ["decision", "ranking", *["assessment"] * 2, *["works"] * 3]
+    assert [event.lane for event in events] == ["ranking", *["assessment"] * 2, *["works"] * 3, "decision"]
     assert {client.get(event.url).status_code for event in events} == {200}
     assert pages(world.outsider).get(url).status_code == 404
 

@@ -10,6 +10,7 @@ from apps.dams.models import Dam
 from apps.dams.services import update_dam
 from apps.funding.models import Project
 from apps.funding.services.delivery import advance_project
+from apps.reports.demo import clock
 from apps.screening.services import batches
 from apps.screening.services.plans import start_plan
 from tests.dams.test_appraisals import appraise
@@ -30,7 +31,9 @@ def change(world, dam, **values):
 def fund(world, dam, work):
     world.approve(world.assessment(dam, 2e-2, life_loss=10))
     add_works(world, work)
-    approved(world, drafted(world))
+    draft = drafted(world)
+    with clock.on(timezone.localdate() - timedelta(days=1)):
+        approved(world, draft)
 
 
 def accept(world):

@@ -19,6 +19,7 @@ from apps.accounts.services import create_token
 from apps.assessments.models import CriteriaSet
 from apps.core.exports import Sheet, xlsx_bytes
 from apps.core.roles import Role
+from apps.funding.models import Project
 from apps.measures.import_table import column_titles
 from apps.reliability.models import AnalysisResult
 from tests.support.examples import County
@@ -309,6 +310,10 @@ class Story:
         for basis in ("working", "official"):
             self.run = self.post("ranking-runs/", region=self.region, title=self.text, basis=basis)
         self.post(f"ranking-runs/{self.run}/mark-year/", year=self.today.year, **self.why)
+        self.post(f"ranking-runs/{self.run}/mark-year/", year=self.today.year - 1, **self.why)
+        years = {"year": self.today.year - 1, "to_year": self.today.year + 1}
+        self.post(f"ranking-runs/{self.run}/move-year/", **years, **self.why)
+        self.post(f"ranking-runs/{self.run}/unmark-year/", year=self.today.year + 1, **self.why)
         self.post("rank-studies/", run=self.run, top=1, draws=100, seed=1)
         later = str(self.today + timedelta(days=40))
         self.patch(f"ranking-schedules/{self.county['rankingschedule'].pk}/", next_on=later, months=12)
@@ -342,7 +347,8 @@ class Story:
         self.post(f"{path}attach/", file=self.file(), stage="design")
         for stage in ("design", "works", "accepted"):
             self.post(f"{path}advance/", version=..., stage=stage, on=today)
-        self.post(f"{path}correct/", version=..., stage="design", on=str(self.today - timedelta(days=1)), **self.why)
+        Project.objects.filter(pk=project).update(design_on=self.today - timedelta(days=1))  # a date to correct
+        self.post(f"{path}correct/", version=..., stage="design", on=today, **self.why)
         self.approve(f"assessments/{self.post('assessments/', dam=self.dam, content=self.content(1e-4))}/")
         self.post(f"{path}outcome/", version=...)
         values = self.measure_values | {"name": f"{self.text}3", "effects": [{"factor": 0.5}]}

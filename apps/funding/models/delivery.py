@@ -1,3 +1,4 @@
+from datetime import date
 from typing import Self
 
 from django.db import models
@@ -7,6 +8,7 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from apps.accounts.models import User
+from apps.approvals.models import Approval
 from apps.assessments.models import Assessment
 from apps.core.documents import DocumentField
 from apps.core.guards import Guard
@@ -73,6 +75,15 @@ class Project(Versioned):
     @property
     def audit_scope(self) -> tuple[int, int]:
         return self.dam.audit_scope
+
+    @property
+    def approved_on(self) -> date:
+        """The day of the last signature on the programme that first funded it. Amendments do not move it."""
+        programme = self.line.programme
+        while programme.amends and programme.amends.lines.funded().filter(dam=self.dam_id).exists():
+            programme = programme.amends
+        signed = Approval.objects.of(programme).filter(status=Approval.Status.APPROVED)
+        return timezone.localdate(signed.values_list("closed_at", flat=True).first() or programme.created_at)
 
     def net(self, kind: str) -> dict[str, int]:
         """Fen paid, or received, from each source, after reversals."""

@@ -39,6 +39,7 @@ def project_detail(request: Request, project_id: int) -> HttpResponse:
         "title": project,
         "project": project,
         "dam": project.dam,
+        "approved_on": project.approved_on,
         "badge": stage_badge(project),
         "programme": Programme.objects.visible_to(request.user).filter(pk=project.line.programme_id).first(),
         "may_reverse": may_edit,

@@ -16,7 +16,7 @@ from apps.core.models import snapshot
 from apps.core.money import MAX_FEN, shown_in_wan
 from apps.core.roles import EDITORS
 from apps.funding.models import Payment, Project
-from apps.funding.services.projects import require_happened, require_live, require_reason
+from apps.funding.services.projects import require_live, require_possible, require_reason
 from apps.funding.sources import Source
 
 RECORDED = action("payments.recorded", _("Payment recorded"))
@@ -48,7 +48,7 @@ def record_payment(
             raise ConflictError(_("Another payment has been recorded with this key. This one has not been recorded."))
         return first
     require_live(project)
-    require_happened(payment.made_on, "made_on")
+    require_possible(project, payment.made_on, "made_on")
     _require_room(project, payment)
     return _append(actor, payment, RECORDED)
 

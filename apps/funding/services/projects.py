@@ -98,7 +98,11 @@ def require_live(project: Project) -> None:
         raise ConflictError(_("An amendment has cancelled this project."))
 
 
-def require_happened(day: date, field: str) -> None:
+def require_possible(project: Project, day: date, field: str) -> None:
+    """Refuse a date in the future, or before the project was approved."""
+    if day < (approved_on := project.approved_on):
+        message = _("This date is before the project was approved (%(date)s). Check its year and month.")
+        raise ValidationError({field: message % {"date": approved_on.isoformat()}})
     try:
         has_happened(day)
     except ValidationError as error:
@@ -119,7 +123,7 @@ def _editable(actor: User, project: Project, version: int | None = None) -> Proj
 
 
 def _require_in_order(project: Project, stage: str, on: date) -> None:
-    require_happened(on, "on")
+    require_possible(project, on, "on")
     stages = list(STAGE_DATES)
     for other, field in STAGE_DATES.items():
         day, is_earlier = getattr(project, field), stages.index(other) < stages.index(stage)

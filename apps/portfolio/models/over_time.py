@@ -36,6 +36,15 @@ class YearRanking(models.Model):
     def __str__(self) -> str:
         return f"{self.region} {self.year}"
 
+    @property
+    def made_in(self) -> int:
+        return timezone.localdate(self.run.finished_at).year
+
+    @property
+    def is_doubtful(self) -> bool:
+        """A ranking is usually made in its year, or in the one before or after."""
+        return abs(self.year - self.made_in) > 1
+
 
 class RankingSchedule(Versioned):
     """Ranks a region at regular intervals, in its owner's name."""

@@ -22,6 +22,15 @@ class YearInput(Input):
     )
 
 
+class UnmarkYearInput(Input):
+    year = serializers.IntegerField(min_value=0, max_value=9999, help_text="The year that is marked now.")
+    reason = serializers.CharField(max_length=2000)
+
+
+class MoveYearInput(UnmarkYearInput):
+    to_year = serializers.IntegerField()
+
+
 class RankChangeSerializer(serializers.Serializer[Any]):
     dam = serializers.IntegerField(source="dam_id")
     code = serializers.CharField()
@@ -61,6 +70,20 @@ class RunsOverTime(ScopedViewSet[RankingRun]):
     def mark_year(self, request: Request, pk: int) -> Response:
         """Make this finished official run its region's ranking of a year."""
         return self.show(services.mark_year(actor=self.actor, run=self.get_object(), **self.read(YearInput)).run)
+
+    @extend_schema(request=MoveYearInput)
+    @action(detail=True, methods=["post"], url_path="move-year")
+    def move_year(self, request: Request, pk: int) -> Response:
+        """Move the run's mark to a year that has no ranking yet."""
+        services.move_year(actor=self.actor, run=self.get_object(), **self.read(MoveYearInput))
+        return self.show(self.get_object())
+
+    @extend_schema(request=UnmarkYearInput)
+    @action(detail=True, methods=["post"], url_path="unmark-year")
+    def unmark_year(self, request: Request, pk: int) -> Response:
+        """Take a year's mark off the run."""
+        services.unmark_year(actor=self.actor, run=self.get_object(), **self.read(UnmarkYearInput))
+        return self.show(self.get_object())
 
     @extend_schema(
         responses=RankChangeSerializer(many=True),

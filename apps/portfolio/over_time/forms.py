@@ -7,7 +7,7 @@ from django.utils.translation import gettext_lazy as _
 from apps.accounts.fields import EditorRegionForm
 from apps.accounts.models import User
 from apps.core.forms import DateInput, VersionedForm
-from apps.portfolio.models import Quantity, RankingRun, RankingSchedule
+from apps.portfolio.models import Quantity, RankingRun, RankingSchedule, YearRanking
 from apps.portfolio.over_time.causes import Reason
 from apps.portfolio.over_time.comparison import Change, Movement, comparable_runs, previous_run
 
@@ -23,6 +23,27 @@ class YearForm(forms.Form):
         max_length=2000,
         widget=forms.Textarea,
     )
+
+    def __init__(self, *args: Any, run: RankingRun) -> None:
+        super().__init__(*args, initial={"year": timezone.localdate(run.created_at).year})
+        self.run = run
+
+    def clean(self) -> None:
+        if (year := self.cleaned_data.get("year")) is not None and not self.cleaned_data.get("reason"):
+            mark = YearRanking(run=self.run, year=year)
+            if mark.is_doubtful:
+                message = _("This ranking was made in %(made)d. Check the year; if %(year)d is right, give a reason.")
+                self.add_error("year", message % {"made": mark.made_in, "year": year})
+
+
+class UnmarkForm(forms.Form):
+    year = forms.IntegerField(widget=forms.HiddenInput, min_value=0, max_value=9999)
+    reason = forms.CharField(label=_("Reason"), max_length=2000, widget=forms.Textarea)
+
+
+class MoveYearForm(UnmarkForm):
+    to_year = forms.IntegerField(label=_("The right year"))
+    field_order = ("to_year", "reason")
 
 
 class _Timing(forms.Form):

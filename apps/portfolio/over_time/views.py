@@ -1,4 +1,5 @@
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -7,7 +8,6 @@ from django.forms import model_to_dict
 from django.http import HttpResponse
 from django.shortcuts import redirect
 from django.urls import path, reverse
-from django.utils import timezone
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
@@ -28,13 +28,42 @@ def mark_year(request: Request, rankingrun_id: int) -> HttpResponse:
     request.user.require(EDITORS, run.region)
     return form_page(
         request,
-        partial(forms.YearForm, initial={"year": timezone.localdate(run.created_at).year}),
+        partial(forms.YearForm, run=run),
         lambda values: services.mark_year(actor=request.user, run=run, **values).run,
         title=_("Mark as the ranking of a year"),
         intro=_("“%(run)s” will stand for its region in that year's trends and reports.") % {"run": run},
         done=_("Marked as the ranking of a year"),
         back=run.get_absolute_url(),
     )
+
+
+def move_year(request: Request, rankingrun_id: int) -> HttpResponse:
+    title, done = _("Change the year"), _("The year has been changed.")
+    return _change_mark(request, rankingrun_id, forms.MoveYearForm, services.move_year, title=title, done=done)
+
+
+def unmark_year(request: Request, rankingrun_id: int) -> HttpResponse:
+    title, done = _("Take the mark off"), _("The mark has been taken off.")
+    return _change_mark(
+        request, rankingrun_id, forms.UnmarkForm, services.unmark_year, title=title, done=done, submit=title
+    )
+
+
+def _change_mark(request: Request, run_id: int, form: Any, service: Callable[..., None], **page: Any) -> HttpResponse:
+    run = RankingRun.objects.get_visible(request.user, run_id)
+    request.user.require(EDITORS, run.region)
+    asked = request.POST.get("year") or request.GET.get("year")
+    year = next((mark.year for mark in run.years.all() if asked in (None, str(mark.year))), None)
+    if year is None and request.method != "POST":
+        return redirect(run)
+
+    def action(values: dict[str, Any]) -> RankingRun:
+        service(actor=request.user, run=run, **values)
+        return run
+
+    intro = year and _("“%(run)s” now stands for %(year)d in trends and reports.") % {"run": run, "year": year}
+    back = run.get_absolute_url()
+    return form_page(request, partial(form, initial={"year": year}), action, intro=intro, back=back, **page)
 
 
 def schedule_list(request: Request) -> HttpResponse:
@@ -115,6 +144,8 @@ def compare(request: Request, rankingrun_id: int) -> HttpResponse:
 
 urlpatterns = [
     path("rankings/<int:rankingrun_id>/year/", mark_year, name="mark_year"),
+    path("rankings/<int:rankingrun_id>/year/move/", move_year, name="move_year"),
+    path("rankings/<int:rankingrun_id>/year/unmark/", unmark_year, name="unmark_year"),
     path("rankings/<int:rankingrun_id>/compare/", compare, name="compare"),
     path("rankings/schedules/", schedule_list, name="schedules"),
     path("rankings/schedules/add/", schedule_add, name="schedule_add"),
