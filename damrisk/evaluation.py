@@ -7,7 +7,7 @@ from typing import NamedTuple
 from . import expected, index, notices
 from .built_in import BUILT_IN
 from .criteria import Criteria
-from .enums import Kind, Load, Statistic, Zone
+from .enums import Band, Kind, Load, Statistic, Zone
 from .inputs import DamRisk
 from .lines import rule_for
 from .messages import N_, InputError, Message
@@ -27,6 +27,7 @@ _LOSS_FIELDS = {
     Kind.SOCIO_ENVIRONMENTAL: "social_env_index",
     Kind.ENVIRONMENTAL: "environmental_loss_yuan",
 }
+_RISK_NAMES = ("life_risk", "economic_risk", None, "environmental_risk")
 _INDEX_INPUTS = ("failure_probability", "life_loss", "economic_loss_yuan", "social_env_index")
 
 
@@ -55,7 +56,6 @@ def evaluate(dam: DamRisk, criteria: Criteria | str = "china", *, method: int = 
         raise TypeError(f"Expected a DamRisk, such as DamRisk([mode]), but got {type(dam).__name__}.")
     if not isinstance(criteria, Criteria):
         criteria = entry(criteria, "criteria", BUILT_IN)
-    warnings: list[Message] = []
     known = [mode.probability for mode in dam.modes if mode.probability is not None]
     complete = 0 < len(known) == len(dam.modes)
     known_pf = union(known, dam.exclusive)
@@ -67,22 +67,59 @@ def evaluate(dam: DamRisk, criteria: Criteria | str = "china", *, method: int = 
     else:
         figures = _from_means(dam, criteria, pf, known if complete else None)
     (life, economy, society, environment), score, risk_index = figures.means, figures.score, figures.risk_index
+    warnings: list[Message] = []
     given = dam.consequence_score
     if figures.severities and given is not None and score is not None and above(abs(given - score), SCORE_TOLERANCE):
         warnings.append(notices.score_differs(given, score))
+    band = None if risk_index is None else index.index_band(risk_index, criteria)
     missing_inputs: tuple[str, ...] = ()
-    if risk_index is None:
-        needed = (pf, life, economy, society) if score is None else (pf,)
-        missing_inputs = _missing_inputs(dam, needed)
+    if "risk_index" in figures.at_least:
+        missing_inputs = _missing_inputs(dam, (pf, life, economy, society))
+        band = band if band is Band.EXTREME else None  # the true R may lie in any higher band
+    elif risk_index is None:
+        missing_inputs = _missing_inputs(dam, (pf, life, economy, society) if score is None else (pf,))
+    verdicts, curves, governing = _zones(dam, criteria, known_pf, individual_risk, warnings)
 
+    return Evaluation(
+        failure_probability=pf,
+        shares=carried_shares(known, known_pf) if complete else (None,) * len(dam.modes),
+        life_loss=life,
+        economic_loss_yuan=economy,
+        social_env_index=society,
+        environmental_loss_yuan=environment,
+        severities=figures.severities,
+        consequence_score=score,
+        risk_index=risk_index,
+        index_band=band,
+        life_risk=figures.risks[0],
+        economic_risk=figures.risks[1],
+        environmental_risk=figures.risks[3],
+        individual_risk=individual_risk if complete else None,
+        zones={kind: verdicts[kind].zone if kind in verdicts else None for kind in _KINDS},
+        verdicts=verdicts,
+        zone=verdicts[governing].zone if governing else None,
+        governing=governing,
+        missing_kinds=tuple([kind for kind in _KINDS if kind not in verdicts and kind in criteria.lines]),
+        missing_inputs=missing_inputs,
+        curves=curves,
+        warnings=tuple(warnings),
+        at_least=figures.at_least,
+    )
+
+
+def _zones(
+    dam: DamRisk, criteria: Criteria, known_pf: float, individual_risk: float, warnings: list[Message]
+) -> tuple[dict[Kind, Verdict], dict[Kind, Curve], Kind | None]:
+    """Return the verdicts, the curves and the governing kind, and add to ``warnings``."""
     verdicts: dict[Kind, Verdict] = {}
     curves: dict[Kind, Curve] = dict.fromkeys(_KINDS, ())
     withheld_severity = 0
-    for kind in _KINDS if known else ():
+    has_probability = [mode.probability is not None for mode in dam.modes]
+    for kind in _KINDS if any(has_probability) else ():
         curve, coverage = ((), True) if kind is Kind.INDIVIDUAL else _curve(dam, _LOSS_FIELDS[kind])
         if coverage is None:
             continue
-        if whole := complete and coverage:
+        if whole := coverage and all(has_probability):
             curves[kind] = curve
         if kind not in criteria.lines:
             continue
@@ -102,70 +139,47 @@ def evaluate(dam: DamRisk, criteria: Criteria | str = "china", *, method: int = 
     if governing and verdicts[governing].zone.severity < withheld_severity:
         governing = None
         warnings.append(notices.ZONE_WITHHELD)
-
-    return Evaluation(
-        failure_probability=pf,
-        shares=carried_shares(known, known_pf) if complete else (None,) * len(dam.modes),
-        life_loss=life,
-        economic_loss_yuan=economy,
-        social_env_index=society,
-        environmental_loss_yuan=environment,
-        severities=figures.severities,
-        consequence_score=score,
-        risk_index=risk_index,
-        index_band=None if risk_index is None else index.index_band(risk_index, criteria),
-        life_risk=figures.risks[0],
-        economic_risk=figures.risks[1],
-        environmental_risk=figures.risks[3],
-        individual_risk=individual_risk if complete else None,
-        zones={kind: verdicts[kind].zone if kind in verdicts else None for kind in _KINDS},
-        verdicts=verdicts,
-        zone=verdicts[governing].zone if governing else None,
-        governing=governing,
-        missing_kinds=tuple([kind for kind in _KINDS if kind not in verdicts and kind in criteria.lines]),
-        missing_inputs=missing_inputs,
-        curves=curves,
-        warnings=tuple(warnings),
-        at_least=figures.at_least,
-    )
+    return verdicts, curves, governing
 
 
 def _over_modes(dam: DamRisk, criteria: Criteria, pf: float) -> _Figures:
     """Each mode keeps its own losses and L. Where some modes lack one, the others give a lower bound."""
-    at_least = []
-
-    def over(losses: list[float | None], *names: str) -> tuple[float | None, bool]:
-        total = expected.expected_loss(dam, losses)
-        is_whole = all(loss is not None or not mode.probability for mode, loss in zip(dam.modes, losses, strict=True))
-        if total and not is_whole:
-            at_least.extend(names)
-        return (total if total or is_whole else None), is_whole  # "at least 0" says nothing
-
-    names = (["life_risk"], ["economic_risk"], [], ["environmental_risk"])
-    risks = [
-        over([getattr(mode, field) for mode in dam.modes], *name)
-        for field, name in zip(_LOSS_FIELDS.values(), names, strict=True)
+    losses = [[getattr(mode, field) for mode in dam.modes] for field in _LOSS_FIELDS.values()]
+    each = [expected.mode_severities(mode, criteria) for mode in dam.modes]
+    scores = [index.consequence_score(factors, criteria) if factors else dam.consequence_score for factors in each]
+    risks = [_total(dam, values) for values in losses]
+    scored, is_scored = _total(dam, scores)
+    at_least = [
+        name for name, (risk, is_whole) in zip(_RISK_NAMES, risks, strict=True) if name and risk and not is_whole
     ]
-    scores = expected.mode_scores(dam, criteria)
-    scored, _is_whole = over(scores, "consequence_score", "risk_index")
     return _Figures(
         means=[risk / pf if risk is not None and is_whole else None for risk, is_whole in risks],
         risks=[risk for risk, _is_whole in risks],
-        severities=_mean_severities(dam, criteria, pf),
+        severities=_mean_severities(dam, each, scores, pf),
         score=None if scored is None else min(scored / pf, 1.0),
         risk_index=None if scored is None else index.INDEX_SCALE * scored,
-        at_least=tuple(at_least),
+        at_least=(*at_least, *(("consequence_score", "risk_index") if scored and not is_scored else ())),
     )
 
 
-def _mean_severities(dam: DamRisk, criteria: Criteria, pf: float) -> index.Severities | None:
+def _total(dam: DamRisk, losses: list[float | None]) -> tuple[float | None, bool]:
+    """The expected loss, and whether every mode that can occur is in it. "At least 0" says nothing, and is None."""
+    is_whole = None not in losses or not any(
+        loss is None and mode.probability for mode, loss in zip(dam.modes, losses, strict=True)
+    )
+    total = expected.expected_loss(dam, losses) if any(losses) else 0.0
+    return (total if total or is_whole else None), is_whole
+
+
+def _mean_severities(
+    dam: DamRisk, each: list[index.Severities | None], scores: list[float | None], pf: float
+) -> index.Severities | None:
     """F₁, F₂ and F₃ of the worst mode that fails, given a failure. Weighted, they add up to the dam's L."""
-    each = [expected.mode_severities(mode, criteria) for mode in dam.modes]
     if any(factors is None and mode.probability for mode, factors in zip(dam.modes, each, strict=True)):
         return None
-    order = [(index.consequence_score(factors, criteria), *factors) if factors else None for factors in each]
-    weighted = [pair for pair in zip(expected.chances_of_worst(dam, order), each, strict=True) if pair[0]]
-    life, economy, society = (fsum(chance * f[at] for chance, f in weighted if f) / pf for at in range(3))
+    order = [(score or 0.0, *factors) if factors else None for score, factors in zip(scores, each, strict=True)]
+    weighted = list(zip(expected.chances_of_worst(dam, order), each, strict=True))
+    life, economy, society = (fsum([chance * f[at] for chance, f in weighted if f]) / pf for at in range(3))
     return life, economy, society
 
 

@@ -9,10 +9,12 @@ from .built_in import BUILT_IN
 from .criteria import Criteria
 from .inputs import DamRisk, FailureMode
 from .messages import N_, InputError
+from .probability import union
 from .validation import entry
 
 QUANTITIES = ("risk_index", "life_risk", "economic_risk")
 _LOSS_OF = {"life_risk": "life_loss", "economic_risk": "economic_loss_yuan"}
+_SCORED = ("life_loss", "economic_loss_yuan", "social_env_index")
 # Two figures this close differ only by rounding.
 _SAME = 1e-12
 
@@ -30,10 +32,13 @@ def chances_of_worst(dam: DamRisk, losses: Sequence[float | tuple[float, ...] | 
     Modes that fail together cause the largest of their losses, so these weights give the area under the exceedance
     curve. A mode whose loss is unknown gets 0.
     """
-    known = [(loss, mode.probability, at) for at, (mode, loss) in enumerate(zip(dam.modes, losses, strict=True))]
-    chances, none_yet = [0.0] * len(known), 1.0
-    for _loss, probability, at in sorted((row for row in known if row[0] is not None and row[1]), reverse=True):
-        assert probability
+    known = [
+        (loss, mode.probability, at)
+        for at, (mode, loss) in enumerate(zip(dam.modes, losses, strict=True))
+        if loss is not None and mode.probability
+    ]
+    chances, none_yet = [0.0] * len(losses), 1.0
+    for _loss, probability, at in sorted(known, reverse=True):
         chances[at] = none_yet * probability
         none_yet *= 1.0 if dam.exclusive else 1 - probability
     return chances
@@ -66,8 +71,9 @@ def _losses(dam: DamRisk, quantity: str, criteria: Criteria) -> list[float | Non
 def reductions(before: DamRisk, after: DamRisk, criteria: Criteria | str = "china") -> dict[str, Reduction]:
     """Return how far ``risk_index``, ``life_risk`` and ``economic_risk`` fall from one state of a dam to another.
 
-    Both states have the same modes in the same order. A reduction is known if every mode that changes is known. If a
-    mode with an unknown loss improves too, the others give a lower bound.
+    Both states have the same modes in the same order. A reduction is known if every mode that changes is known: the
+    chance that it fails together with an unknown one is neglected. If a mode with an unknown loss improves too, the
+    others give a lower bound.
 
     >>> from damrisk import DamRisk, FailureMode
     >>> def dam(p):
@@ -84,22 +90,30 @@ def reductions(before: DamRisk, after: DamRisk, criteria: Criteria | str = "chin
 
 def _reduction(before: DamRisk, after: DamRisk, quantity: str, criteria: Criteria) -> Reduction:
     old_losses, new_losses = _losses(before, quantity, criteria), _losses(after, quantity, criteria)
-    is_exact = any(loss is not None for loss in old_losses)
+    parts = ("probability", *([_LOSS_OF[quantity]] if quantity in _LOSS_OF else _SCORED))
+    is_exact, only_falls, unknown = any(loss is not None for loss in old_losses), True, []
     for old, new, old_loss, new_loss in zip(before.modes, after.modes, old_losses, new_losses, strict=True):
         if old.probability is None or new.probability is None:
             return Reduction(None)
         if new.probability and new_loss is None:
-            if old_loss is not None or new.probability > old.probability:
+            pairs = [(getattr(old, part), getattr(new, part)) for part in parts]
+            if old_loss is not None or not all(_is_no_worse(*pair) for pair in pairs):
                 return Reduction(None)
-            is_exact &= new.probability == old.probability and (quantity in _LOSS_OF or _scored(old) == _scored(new))
-        elif old.probability and old_loss is None:
-            is_exact = False
+            is_exact &= all(was == left for was, left in pairs)
+            unknown.append(new.probability)
+        else:
+            is_exact &= old_loss is not None or not old.probability
+            only_falls &= not new.probability or (
+                new.probability <= old.probability and _is_no_worse(old_loss, new_loss)
+            )
     was, left = expected_loss(before, old_losses), expected_loss(after, new_losses)
     fall = 0.0 if abs(was - left) <= _SAME * was else was - left
     if is_exact:
         return Reduction(fall)
+    if not after.exclusive:  # in a year in which an unknown mode fails too, the gain may come to nothing
+        fall -= union(unknown, exclusive=False) * (fall if only_falls else was)
     return Reduction(fall, is_at_least=True) if fall > 0 else Reduction(None)
 
 
-def _scored(mode: FailureMode) -> tuple[float | None, ...]:
-    return mode.life_loss, mode.economic_loss_yuan, mode.social_env_index
+def _is_no_worse(old: float | None, new: float | None) -> bool:
+    return old == new or (old is not None and new is not None and new <= old)

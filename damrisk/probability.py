@@ -19,7 +19,7 @@ def union(probabilities: Sequence[float], exclusive: bool) -> float:
 
 
 def carried_shares(probabilities: Sequence[float], failure_probability: float) -> tuple[float, ...]:
-    """Pf divided among the modes in proportion to their probabilities."""
+    """Pf divided among the modes in proportion to their probabilities. For display only."""
     total = fsum(probabilities)
     scale = failure_probability / total if total else 0.0
     return tuple([p * scale for p in probabilities])

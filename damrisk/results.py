@@ -89,7 +89,8 @@ class Evaluation:
     The four losses are means given failure; life, economic and environmental risk are expected losses per year.
     ``shares`` follows the order of the modes. ``severities`` is None unless L was computed from the consequences.
     ``zones`` and ``curves`` have every kind as a key, ``verdicts`` only the kinds with a zone. Repr omits them.
-    ``at_least`` names the figures that are lower bounds, because some modes' losses are unknown.
+    ``at_least`` names the figures that are lower bounds, because some modes' losses are unknown. Such a risk index
+    has ``missing_inputs``, and no band unless it is already extreme.
     """
 
     failure_probability: float | None

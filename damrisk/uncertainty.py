@@ -17,9 +17,9 @@ from .inputs import MODE_RANGES, DamRisk
 from .messages import N_, InputError
 from .ranking import TIE_TOLERANCE
 from .tolerance import above
-from .validation import entry
+from .validation import entry, number
 
-__all__ = ["DEFAULT_FACTORS", "GRADE_FACTORS", "RankRange", "Simulation", "UncertainDam", "rank_ranges"]
+__all__ = ["DEFAULT_FACTORS", "GRADE_FACTORS", "SHARED_ERROR", "RankRange", "Simulation", "UncertainDam", "rank_ranges"]
 
 Floats = NDArray[np.float64]
 Range = tuple[float | None, float | None]
@@ -36,6 +36,10 @@ GRADE_FACTORS = {
         Evidence.STUDIED: (2.0, 2.0, 1.5, 1.5),
     }.items()
 }
+#: The share of a figure's variance that a dam's modes have in common: the same people judged them from the same data.
+#: Judgement. Without it, errors cancel in a dam of many modes, and its skewed draws add up to more than its estimate.
+SHARED_ERROR = 0.9
+_SCREENED = (Evidence.REGISTER, Evidence.SURVEYED)
 LOSSES = {
     "risk_index": ("life_loss", "economic_loss_yuan", "social_env_index"),
     "life_risk": ("life_loss",),
@@ -91,7 +95,10 @@ class _Figure:
 
 
 class Simulation:
-    """Draws of a quantity for independent dams. The quantity must be known for each of them."""
+    """Draws of a quantity for independent dams. For each, the quantity or a lower bound of it must be known.
+
+    ``shared_error`` is the correlation between a dam's modes in each figure. A screened dam's modes err as one.
+    """
 
     def __init__(
         self,
@@ -99,6 +106,7 @@ class Simulation:
         quantity: str = "risk_index",
         criteria: Criteria = BUILT_IN["china"],
         factors: Mapping[str, float] = DEFAULT_FACTORS,
+        shared_error: float = SHARED_ERROR,
     ) -> None:
         names = ("probability", *entry(quantity, "quantity", LOSSES))
         if not all(1 <= factors.get(name, nan) < inf for name in names):
@@ -110,54 +118,73 @@ class Simulation:
         counts = [len(dam.risk.modes) for dam in dams]
         self.owner = np.repeat(np.arange(len(dams)), counts)
         self.starts = np.cumsum([0, *counts[:-1]])
-        self.exclusive = np.array([dam.risk.exclusive for dam in dams])
+        self.can_coincide = np.array([not dam.risk.exclusive for dam in dams])[self.owner]
         scores = [dam.risk.consequence_score if quantity == "risk_index" else None for dam in dams]
-        self.given_score = np.array(scores, dtype=float)
+        self.given_score = np.array(scores, dtype=float)[self.owner]
+        shared_error = number(shared_error, "shared_error", 0, 1)
+        shared = np.array([1.0 if dam.grade in _SCREENED else shared_error for dam in dams])[self.owner]
+        self.shared_part, self.own_part = np.sqrt(shared), np.sqrt(1 - shared)
+        # For each number of modes: the dams that have so many, and their modes' columns, a row for each mode.
+        groups = [(count, np.flatnonzero(np.equal(counts, count))) for count in set(counts)]
+        self.groups = [(members, self.starts[members] + np.arange(count)[:, None]) for count, members in groups]
 
         estimates = np.array([[row for dam in dams for row in _estimates(dam, name)] for name in names], dtype=float)
         lacks_loss = np.isnan(estimates[1:, :, 0]).any(axis=0)
-        # A mode that was ruled out and has no losses stays ruled out: nothing says what it would cost.
-        estimates[0, lacks_loss & np.isnan(self.given_score)[self.owner], 1:] = nan
+        # Nothing says what such a mode would cost, so it adds nothing, as in the lower bound of `evaluate`.
+        left_out = lacks_loss & np.isnan(self.given_score)
+        estimates[0, left_out, 1:] = nan
         by_dam = [GRADE_FACTORS.get(dam.grade, factors) if dam.grade else factors for dam in dams]
         self.figures = [
             _Figure(name, rows, np.array([own[name] for own in by_dam])[self.owner])
             for name, rows in zip(names, estimates, strict=True)
         ]
-        if np.isnan(estimates[0, :, 0]).any() or np.isnan(self._combine([f.best[None] for f in self.figures])).any():
+        is_bound = np.logical_or.reduceat(left_out & (estimates[0, :, 0] > 0), self.starts)
+        [best] = self._combine([figure.best[None] for figure in self.figures])
+        if np.isnan(best).any() or (is_bound & (best == 0)).any():
             raise unknown
         ranged = ~np.isnan(estimates[:, :, 1:]).all(axis=2)
-        uses_losses = ~np.logical_or.reduceat(lacks_loss & (estimates[0, :, 0] > 0), self.starts)
-        counted = ranged[0] | (ranged[1:].any(axis=0) & ~lacks_loss & uses_losses[self.owner])
-        self.has_own_range = np.logical_or.reduceat(counted, self.starts)
+        self.has_own_range = np.logical_or.reduceat(ranged[0] | (ranged[1:].any(axis=0) & ~lacks_loss), self.starts)
 
     def blocks(self, draws: int, seed: int) -> Iterator[Floats]:
-        """Arrays of draws by dams. Each figure has its own stream, so the size of a block changes nothing."""
-        seeds = np.random.SeedSequence(seed).spawn(len(self.figures))
-        streams = [np.random.Generator(np.random.SFC64(child)) for child in seeds]
+        """Arrays of draws by dams. Each error has its own stream, so the size of a block changes nothing."""
+        count = len(self.figures)
+        streams = [
+            np.random.Generator(np.random.SFC64(child)) for child in np.random.SeedSequence(seed).spawn(2 * count)
+        ]
         size = max(1, _BLOCK_CELLS // len(self.owner))
         for done in range(0, draws, size):
-            shape = (min(size, draws - done), len(self.owner))
-            yield self._combine([f.at(s.standard_normal(shape)) for f, s in zip(self.figures, streams, strict=True)])
+            errors = (self._errors(min(size, draws - done), *streams[at::count]) for at in range(count))
+            yield self._combine([figure.at(z) for figure, z in zip(self.figures, errors, strict=True)])
 
-    def _by_dam(self, values: Floats) -> Floats:
+    def _errors(self, draws: int, of_dams: np.random.Generator, of_modes: np.random.Generator) -> Floats:
+        """A standard normal for each draw and mode."""
+        shared = of_dams.standard_normal((draws, len(self.starts)))
         if len(self.starts) == len(self.owner):
-            return values
-        return np.array([np.bincount(self.owner, row) for row in values], dtype=float)
+            return shared
+        own = of_modes.standard_normal((draws, len(self.owner)))
+        return shared.take(self.owner, axis=1) * self.shared_part + own * self.own_part
 
     def _combine(self, figures: Sequence[Floats]) -> Floats:
-        """`evaluate`, on arrays, with NaN for unknown."""
-        p, *losses = figures
-        total = self._by_dam(p)
-        with np.errstate(divide="ignore", invalid="ignore"):
-            pf = np.where(self.exclusive, np.minimum(total, 1), -np.expm1(self._by_dam(np.log1p(-p))))
-            impossible = p == 0
-            means = [self._by_dam(np.where(impossible, 0, p * loss)) / total for loss in losses]
-        mean = INDEX_SCALE * self._score(*means) if self.quantity == "risk_index" else means[0]
-        return np.where(pf == 0, 0.0, pf * mean)
-
-    def _score(self, life: Floats, economy: Floats, society: Floats) -> Floats:
-        score = consequence_scores(life, economy, society, self.criteria)
-        return np.where(np.isnan(score), self.given_score, score)
+        """`expected.expected_loss`, on arrays."""
+        p, loss, *others = figures
+        if self.quantity == "risk_index":
+            score = consequence_scores(loss, others[0], others[1], self.criteria)
+            loss = INDEX_SCALE * np.where(np.isnan(score), self.given_score, score)
+        loss = np.fmax(loss, 0)  # unknown adds nothing
+        totals = np.empty((len(p), len(self.starts)))
+        for members, columns in self.groups:
+            own_p, own_loss = p.take(columns, axis=1), loss.take(columns, axis=1)
+            can_coincide = self.can_coincide[columns[0]]
+            if not can_coincide.all():  # drawn probabilities of exclusive modes can add up to more than 1
+                own_p /= np.where(can_coincide, 1, np.maximum(own_p.sum(axis=1, keepdims=True), 1))
+            terms = own_p * own_loss
+            for at in range(len(columns)):
+                # A mode counts only if none with a larger loss fails. Of equal losses, the first is the larger.
+                rival, chance = own_loss[:, at, None], own_p[:, at, None] * can_coincide
+                terms[:, :at] *= 1 - chance * (rival > own_loss[:, :at])
+                terms[:, at + 1 :] *= 1 - chance * (rival >= own_loss[:, at + 1 :])
+            totals[:, members] = terms.sum(axis=1)
+        return totals
 
 
 def _estimates(dam: UncertainDam, name: str) -> Iterator[tuple[float | None, float | None, float | None]]:

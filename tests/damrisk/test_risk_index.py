@@ -56,8 +56,9 @@ def test_extreme_probabilities():
 
 def test_means_and_expected_losses():
     result = run(mode(0.1, 10, 1e6), mode(0.3, 50, 5e6))
-    assert (result.life_loss, result.economic_loss_yuan) == approx((40, 4e6))
-    assert (result.life_risk, result.economic_risk) == approx((0.37 * 40, 0.37 * 4e6))
+    # The milder mode counts only in the 70% of years in which the worse one holds: 0.3 × 50 + 0.7 × 0.1 × 10.
+    assert (result.life_risk, result.economic_risk) == approx((15.7, 1.57e6))
+    assert (result.life_loss, result.economic_loss_yuan) == approx((15.7 / 0.37, 1.57e6 / 0.37))
 
 
 @pytest.mark.parametrize(
@@ -107,7 +108,7 @@ def test_consequences_win_over_a_given_score(given, warnings):
     ("modes", "missing"),
     [
         ([mode(1e-3, 5)], ("economic_loss_yuan", "social_env_index")),
-        ([mode(1e-3, 5, 1, 1), mode(1e-4, None, 1, 1)], ("life_loss",)),
+        ([mode(1e-3, 0, 1, 1), mode(1e-4, None, 1, 1)], ("life_loss",)),
         ([mode(1e-3, 5, 1, 1), mode(None, 5, 1, 1)], ("failure_probability",)),
         ([], ("failure_probability", "life_loss", "economic_loss_yuan", "social_env_index")),
     ],

@@ -73,5 +73,5 @@ def test_inputs_and_results_survive_json(dam, key):
     assert DamRisk.from_dict(json.loads(json.dumps(dam.to_dict(), allow_nan=False))) == dam
     assert Evaluation.from_dict(json.loads(json.dumps(result.to_dict(), allow_nan=False))) == result
     assert list(result.zones) == list(Kind)
-    assert (result.risk_index is None) == bool(result.missing_inputs)
+    assert (result.risk_index is None or "risk_index" in result.at_least) == bool(result.missing_inputs)
     assert all(str(warning) for warning in result.warnings)

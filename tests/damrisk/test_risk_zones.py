@@ -94,7 +94,8 @@ def test_a_kind_that_is_not_judged_is_not_missing():
 
 def test_probability_of_death():
     assert run(mode(1e-3, 0.2)).individual_risk == approx(2e-4)
-    assert run(mode(1e-3, 0.2), death_probability=0.5).individual_risk == approx(5e-4)
+    assert run(mode(1e-3, 8), death_probability=0.5).individual_risk == approx(5e-4)
+    assert run(mode(1e-3, 0.2), death_probability=0.5).individual_risk == approx(2e-4)
     assert run(mode(0.2, 0.5), mode(0.3, 8)).individual_risk == approx(1 - 0.9 * 0.7)
     assert run(mode(1e-3, 0), key="usbr").zones[Kind.INDIVIDUAL] == U
 
@@ -123,8 +124,9 @@ def test_a_likelier_harmless_mode_does_not_dilute_a_deadly_one():
 @pytest.mark.parametrize("gap", [mode(1e-6), mode(None, 5)])
 def test_partial_data_gives_only_a_damning_zone(gap):
     mild, grave = run(mode(1e-4, 10), gap), run(mode(1e-4, 500), gap)
-    assert (mild.zones[Kind.SOCIETAL], mild.life_risk, mild.curves[Kind.SOCIETAL]) == (None, None, ())
-    assert (grave.zone, grave.life_risk, grave.verdicts[Kind.SOCIETAL].lower_bound) == (U, None, True)
+    assert (mild.zones[Kind.SOCIETAL], mild.curves[Kind.SOCIETAL]) == (None, ())
+    assert (grave.zone, grave.verdicts[Kind.SOCIETAL].lower_bound) == (U, True)
+    assert grave.life_risk == (approx(0.05) if gap.probability else None)
     assert "societal risk may be worse" in str(grave.warnings[0])
 
 

@@ -1,6 +1,6 @@
 import random
 from dataclasses import replace
-from math import hypot, log
+from math import exp, expm1, hypot, log
 from statistics import NormalDist
 
 import numpy as np
@@ -109,3 +109,23 @@ def test_the_grade_sets_the_range_that_a_figure_lacks(grade, factors):
     draws = np.concatenate(list(Simulation([graded, ranged], "life_risk").blocks(40_000, 1)))
     expected = [hypot(*map(log, factors)) / Z95, log(2) / Z95]
     assert np.log(draws).std(axis=0).tolist() == pytest.approx(expected, rel=0.02)
+
+
+@pytest.mark.parametrize("grade", [None, "register", "studied"])
+@pytest.mark.parametrize("quantity", LOSSES)
+def test_splitting_a_risk_into_modes_does_not_lift_it_past_a_larger_one(quantity, grade):
+    dams = [
+        UncertainDam(DamRisk([mode(p, 10, 1e7, 10)] * count), grade=grade and damrisk.Evidence(grade))
+        for p, count in ((1e-3 / 6, 6), (1.2e-3, 1))
+    ]
+    six, _one = rank_ranges(Simulation(dams, quantity), top=1, draws=20_000)
+    assert six.top_chance < 0.49
+
+
+@pytest.mark.parametrize("shared", [0, 0.5, 0.9, 1])
+def test_the_shared_error_gives_the_variance_of_a_sum_of_correlated_lognormals(shared):
+    dam = UncertainDam(DamRisk([mode(1e-4, 1)] * 6, exclusive=True))
+    simulation = Simulation([dam], "life_risk", factors=NO_SPREAD | {"probability": 2}, shared_error=shared)
+    s2 = (log(2) / Z95) ** 2
+    variance = 1e-8 * exp(s2) * (6 * expm1(s2) + 30 * expm1(shared * s2))
+    assert np.concatenate(list(simulation.blocks(100_000, 1))).var() == pytest.approx(variance, rel=0.03)
