@@ -1,4 +1,4 @@
-"""What a comparison of two rankings asks of funding."""
+"""Finding the dams whose works were accepted between two rankings."""
 
 from collections.abc import Iterable
 from datetime import datetime

@@ -1,8 +1,8 @@
 """What accepted works achieved beside what they promised, and what follows (Peng 2014a, §4)."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from django.db.models import Exists, OuterRef, QuerySet
+from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
@@ -11,10 +11,16 @@ from apps.assessments.content import dam_risk
 from apps.assessments.models import Assessment
 from apps.core.caching import remembered
 from apps.dams.models import Dam
+from apps.funding import attribution
+from apps.funding.attribution import Reduction
 from apps.funding.models import Project
+from apps.measures.models import Measure
+from apps.portfolio.over_time.causes import differs
+from apps.portfolio.over_time.modes import partners, with_later_probabilities
 from damrisk.appraisal import NextStep, after_works
-from damrisk.appraisal.alarp import difference
 
+_RISKS = ("life_risk", "economic_risk", "risk_index")
+_ON_CONSEQUENCES = (Measure.Kind.WARNING, Measure.Kind.RELOCATION)
 NEXT_STEPS = {
     NextStep.DONE: _("Done"),
     NextStep.ALARP: _("ALARP again"),
@@ -23,60 +29,91 @@ NEXT_STEPS = {
 
 
 @dataclass(frozen=True)
-class Reduction:
-    """One risk before and after the works, and the fall in it that was promised. None is unknown."""
-
-    before: float | None
-    after: float | None
-    promised: float | None
-
-    @property
-    def achieved(self) -> float | None:
-        return None if self.before is None or self.after is None else difference(self.before, self.after)
-
-    @property
-    def share_of_promise(self) -> float | None:
-        if self.achieved is None or self.promised is None or self.promised <= 0:
-            return None
-        return self.achieved / self.promised
-
-
-@dataclass(frozen=True)
 class Outcome:
-    assessment: Assessment
+    assessment: Assessment | None  # None for a dam that the works decommissioned
     life_risk: Reduction  # lives a year
     economic_risk: Reduction  # yuan a year
     risk_index: Reduction
     zone_before: str | None
     zone_promised: str | None
     zone_achieved: str | None
+    next_step: NextStep | None
+    has_blanks: bool = False  # the zone takes the ranked losses for those that the assessment leaves blank
+    has_other_modes: bool = False
+    is_restated: bool = False  # today's method gives other figures than those that were signed
 
     @property
-    def next_step(self) -> NextStep | None:
-        return after_works(self.zone_achieved)
+    def reductions(self) -> dict[str, Reduction]:
+        return {name: getattr(self, name) for name in _RISKS}
+
+    @property
+    def lacks_losses(self) -> bool:
+        return self.has_blanks or any(
+            risk.after is None or "after" in risk.at_least for risk in self.reductions.values()
+        )
+
+    @property
+    def is_re_estimated(self) -> bool:
+        return any(risk.re_estimated for risk in self.reductions.values())
 
 
 def outcome_of(project: Project) -> Outcome | None:
-    """None until it has been recorded. Both sides are judged by the criteria of the programme's ranking."""
-    if (assessment := project.assessment_after) is None:
+    """None until it has been recorded, or the dam decommissioned.
+
+    Both sides are judged by the criteria of the programme's ranking, and by today's method.
+    """
+    line, assessment = project.line, project.assessment_after
+    if assessment is None and not _has_removed_dam(project):
         return None
-    line, entry = project.line, project.line.entry
-    signed = assessment.as_submitted  # so that a later change to the register does not move the outcome
-    risk = dam_risk(assessment.content, province=signed["province"], capacity_m3=signed["capacity_m3"])
-    result = damrisk.evaluate(risk, entry.run.criteria_used)
-
-    def reduction(name: str) -> Reduction:
-        return Reduction(getattr(entry, name), getattr(result, name), getattr(line, name))
-
-    return Outcome(
-        assessment,
-        life_risk=reduction("life_risk"),
-        economic_risk=reduction("economic_risk"),
-        risk_index=reduction("risk_index"),
-        zone_before=entry.zone or None,
-        zone_promised=line.zone_after or None,
-        zone_achieved=str(result.zone) if result.zone else None,
+    entry, criteria = line.entry, line.entry.run.criteria_used
+    before = damrisk.DamRisk.from_dict(entry.inputs)
+    planned = damrisk.DamRisk.from_dict(line.inputs_after) if line.inputs_after else None
+    promised = {name: damrisk.Reduction(getattr(line, name), name in line.at_least) for name in _RISKS}
+    if planned and entry.run.has_earlier_method and len(before.modes) == len(planned.modes) > 1:
+        promised = damrisk.reductions(before, planned, criteria)
+    zones = (entry.zone or None, line.zone_after or None)
+    if assessment is None:
+        gone = replace(before, modes=[replace(mode, probability=0.0) for mode in before.modes])
+        found = attribution.reductions(before, gone, gone, promised, criteria)
+        outcome = Outcome(None, *(found[name] for name in _RISKS), *zones, None, NextStep.DONE)
+    else:
+        signed = assessment.as_submitted  # so that a later change to the register does not move the outcome
+        after = dam_risk(assessment.content, province=signed["province"], capacity_m3=signed["capacity_m3"])
+        # Works without a promise are taken to act on the probability, unless their kind says otherwise.
+        aim = planned or (None if line.measure_kind in _ON_CONSEQUENCES else with_later_probabilities(before, after))
+        found = attribution.reductions(before, aim, after, promised, criteria)
+        filled = attribution.with_blanks_filled(before, after)
+        zone = _worst_zone({after, filled}, criteria)
+        # A dam leaves the queue only on evidence.
+        was_queued = after_works(entry.best_zone or entry.zone or None) == NextStep.QUEUE
+        step = after_works(zone) or (NextStep.QUEUE if was_queued else None)
+        has_other_modes = len(partners(before, after)) < len(after.modes)
+        outcome = Outcome(
+            assessment, *(found[name] for name in _RISKS), *zones, zone, step, filled != after, has_other_modes
+        )
+    is_restated = any(
+        differs(one.before, getattr(entry, name)) or differs(one.promised, getattr(line, name))
+        for name, one in found.items()
     )
+    return replace(outcome, is_restated=is_restated)
+
+
+def _worst_zone(states: set[damrisk.DamRisk], criteria: damrisk.Criteria) -> str | None:
+    zones = [zone for state in states if (zone := damrisk.evaluate(state, criteria).zone)]
+    return str(max(zones, key=lambda zone: zone.severity)) if zones else None
+
+
+def _has_removed_dam(project: Project) -> bool:
+    is_done = project.stage == Project.Stage.ACCEPTED and project.line.measure_kind == Measure.Kind.DECOMMISSION
+    return is_done and project.dam.status == Dam.Status.RETIRED
+
+
+def with_outcome(projects: QuerySet[Project]) -> QuerySet[Project]:
+    """Those for which `outcome_of` gives one."""
+    removed = Q(
+        stage=Project.Stage.ACCEPTED, line__measure_kind=Measure.Kind.DECOMMISSION, dam__status=Dam.Status.RETIRED
+    )
+    return projects.filter(removed | Q(assessment_after__isnull=False))
 
 
 def obstacle(project: Project) -> str:
@@ -87,7 +124,7 @@ def obstacle(project: Project) -> str:
     if (
         assessment is None
         or assessment.pk == project.line.entry.assessment_id
-        or timezone.localdate(assessment.created_at) < project.accepted_on
+        or timezone.localdate(assessment.created_at) < max(project.accepted_on, project.approved_on)
     ):
         return str(_("The dam needs an approved assessment that was begun after the works were accepted."))
     if assessment.is_screened:
@@ -121,5 +158,5 @@ def back_in_queue(projects: QuerySet[Project]) -> QuerySet[Project]:
 
 def with_figures(projects: QuerySet[Project]) -> QuerySet[Project]:
     """Loads what `outcome_of` reads. Projects of one ranking share its row, so its criteria are parsed once."""
-    rows = projects.select_related("line__entry", "assessment_after")
+    rows = projects.select_related("dam", "line__entry", "assessment_after")
     return rows.prefetch_related("line__entry__run")

@@ -53,6 +53,7 @@ def standing(entry: RankingEntry, lead: Quantity) -> str:
         labelled(FIGURE_LABELS[lead], entry.summary.text(lead)),
         entry.summary.zone_label,
         *([str(grade_label(entry.grade))] if entry.grade else []),
+        *([str(_("Earlier method of calculation"))] if entry.run.has_earlier_method else []),
     ]
     return " · ".join([str(entry.run), *parts])
 

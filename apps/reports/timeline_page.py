@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from datetime import timedelta
-from itertools import cycle
+from itertools import cycle, groupby
 from typing import Any
 
 from django.http import HttpResponse
@@ -41,6 +41,10 @@ def timeline(request: Request, dam_id: int) -> HttpResponse:
     ]
     empty = _("Nothing has been recorded for this dam yet. Begin with a safety appraisal or an assessment.")
     note = _("Assessments, reviews and kept risks stand at the day they were begun, with their present status.")
+    if len({entry.run.method_version for entry in entries}) > 1:
+        note += " " + _(
+            "Where the line of risk breaks, the method was corrected. A step there may be no change in risk."
+        )
     figures = [_figure(entries, events, lead)] if events else []
     table = Table("events", _("Timeline"), columns, events, empty, note, figures)
     context = {
@@ -66,7 +70,11 @@ def _points(entries: list[RankingEntry], field: str, lead: Quantity, **options: 
 
 
 def _ranking_traces(entries: list[RankingEntry], lead: Quantity) -> list[dict[str, Any]]:
-    traces = [_points(entries, lead, lead, yaxis="y3", mode="lines", line={"color": charts.MUTED}, showlegend=False)]
+    # No line joins two versions of the method, since a step between them need be no change in risk.
+    traces = [
+        _points(list(own), lead, lead, yaxis="y3", mode="lines", line={"color": charts.MUTED}, showlegend=False)
+        for _method, own in groupby(entries, lambda entry: entry.run.method_version)
+    ]
     for zone in (*Zone.values, SCREENED, ""):
         if own := [entry for entry in entries if entry.zone == zone]:
             marker = overview.marker(zone) | {"size": 12, "opacity": 1}

@@ -3,24 +3,23 @@
 from dataclasses import dataclass
 from datetime import date
 from functools import partial
-from typing import Any
 
-from django.db.models import Count, Q, Sum
 from django.utils import timezone
 
 from apps.accounts.models import Region
-from apps.assessments.labels import SCREENED, Zone
+from apps.assessments.labels import Zone
 from apps.core.caching import remembered
 from apps.dams.models import Dam
 from apps.funding.models import Project
 from apps.portfolio.models import Quantity, RankingEntry, RankingRun, YearRanking
 from apps.reports import trends_money
 from apps.reports.dashboard import covering_runs, entries_in, run_key
+from apps.reports.trends_totals import totals
 
 
 @dataclass(frozen=True)
 class Year:
-    """The expected losses are sums over the dams whose loss is known: lives a year, and yuan a year."""
+    """The expected losses are sums of all that is known, by today's method: lives a year, and yuan a year."""
 
     year: int
     run: RankingRun
@@ -35,6 +34,18 @@ class Year:
     life_unknown: int
     economic_loss: float | None
     economic_unknown: int
+    life_partial: int  # dams of which only some modes are in the sum
+    economic_partial: int
+    rezoned: int  # dams that today's method puts in another zone
+
+    @property
+    def at_least(self) -> list[str]:
+        """The sums that are lower bounds."""
+        sums = {
+            "life_risk": (self.life_loss, self.life_unknown + self.life_partial),
+            "economic_risk": (self.economic_loss, self.economic_unknown + self.economic_partial),
+        }
+        return [name for name, (total, lacking) in sums.items() if total is not None and lacking]
 
 
 @dataclass(frozen=True)
@@ -68,21 +79,9 @@ def years_of(region: Region) -> list[Year]:
     marks = YearRanking.objects.filter(region__in=region.lineage).select_related("run")
     runs = {mark.year: mark.run for mark in marks.order_by("year", "region__level")}
     return [
-        Year(year, run, **remembered(["totals", *run_key(run, region)], partial(_totals, run, region)))
+        Year(year, run, **remembered(["totals", *run_key(run, region)], partial(totals, run, entries_in(run, region))))
         for year, run in runs.items()
     ]
-
-
-def _totals(run: RankingRun, region: Region) -> dict[str, Any]:
-    return entries_in(run, region).aggregate(
-        dams=Count("pk"),
-        **{zone: Count("pk", filter=Q(zone=zone)) for zone in (*Zone.values, SCREENED)},
-        not_evaluated=Count("pk", filter=Q(zone="")),
-        life_loss=Sum("life_risk"),
-        life_unknown=Count("pk", filter=Q(life_risk=None)),
-        economic_loss=Sum("economic_risk"),
-        economic_unknown=Count("pk", filter=Q(economic_risk=None)),
-    )
 
 
 def waits_in(region: Region) -> list[Wait]:

@@ -23,6 +23,13 @@ class TrendYearSerializer(serializers.Serializer[Any]):
     life_unknown = serializers.IntegerField(help_text="Dams left out of life_risk.")
     economic_risk = serializers.FloatField(source="economic_loss", allow_null=True, help_text="Yuan a year.")
     economic_unknown = serializers.IntegerField(help_text="Dams left out of economic_risk.")
+    life_partial = serializers.IntegerField(help_text="Dams of which only some failure modes are in life_risk.")
+    economic_partial = serializers.IntegerField()
+    at_least = serializers.ListField(child=serializers.CharField(), help_text="The sums that are lower bounds.")
+    method_version = serializers.IntegerField(
+        source="run.method_version", help_text="That of the counts per zone. The sums are always by the newest."
+    )
+    rezoned = serializers.IntegerField(help_text="Dams that the newest method puts in another zone.")
 
 
 class TrendMoneySerializer(serializers.Serializer[Any]):
@@ -36,7 +43,7 @@ class TrendMoneySerializer(serializers.Serializer[Any]):
 
 class TrendDeliveredSerializer(serializers.Serializer[Any]):
     year = serializers.IntegerField(help_text="The budget year.")
-    projects = serializers.IntegerField(help_text="Those with a recorded outcome.")
+    projects = serializers.IntegerField(help_text="Those with a recorded outcome, or that decommissioned their dam.")
     paid_fen = serializers.IntegerField()
     life_promised = serializers.FloatField(allow_null=True, help_text="Lives a year.")
     life_achieved = serializers.FloatField(allow_null=True)
@@ -44,6 +51,10 @@ class TrendDeliveredSerializer(serializers.Serializer[Any]):
     economic_promised = serializers.FloatField(allow_null=True, help_text="Yuan a year.")
     economic_achieved = serializers.FloatField(allow_null=True)
     economic_unknown = serializers.IntegerField()
+    decommissioned = serializers.IntegerField()
+    life_re_estimated = serializers.FloatField(allow_null=True, help_text="A further fall, through new estimates.")
+    economic_re_estimated = serializers.FloatField(allow_null=True)
+    at_least = serializers.ListField(child=serializers.CharField(), help_text="The sums that are lower bounds.")
 
 
 class TrendWaitSerializer(serializers.Serializer[Any]):

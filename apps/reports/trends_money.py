@@ -3,13 +3,15 @@
 from collections import defaultdict
 from dataclasses import dataclass
 from math import fsum
+from typing import Any
 
 from django.db.models import Count, Q, QuerySet, Sum
 
 from apps.accounts.models import Region
 from apps.core.caching import remembered
+from apps.funding.attribution import Reduction
 from apps.funding.models import Payment, Project
-from apps.funding.outcome import Reduction, outcome_of, with_figures
+from apps.funding.outcome import Outcome, outcome_of, with_figures, with_outcome
 
 
 @dataclass(frozen=True)
@@ -26,7 +28,7 @@ class Money:
 
 @dataclass(frozen=True)
 class Delivered:
-    """The projects whose outcome is recorded. Each risk is summed over those with both its figures known."""
+    """The projects that have an outcome. Each risk is summed over those with both its figures known."""
 
     year: int
     projects: int
@@ -37,6 +39,10 @@ class Delivered:
     economic_promised: float | None
     economic_achieved: float | None
     economic_unknown: int
+    decommissioned: int  # of the projects
+    life_re_estimated: float | None
+    economic_re_estimated: float | None
+    at_least: list[str]  # the sums that are lower bounds
 
 
 def _projects(region: Region) -> QuerySet[Project]:
@@ -79,28 +85,32 @@ def total(years: list[Money]) -> Money:
 
 
 def delivered_by_year(region: Region) -> list[Delivered]:
-    assessed = _projects(region).exclude(assessment_after=None)
+    assessed = with_outcome(_projects(region))
 
-    def compute() -> dict[int, list[tuple[Reduction, Reduction]]]:
+    def compute() -> dict[int, dict[str, Any]]:
         found = defaultdict(list)
         for project in with_figures(assessed).select_related("line__programme"):
             if outcome := outcome_of(project):
-                found[project.line.programme.year].append((outcome.life_risk, outcome.economic_risk))
-        return dict(found)
+                found[project.line.programme.year].append(outcome)
+        return {year: _sums(outcomes) for year, outcomes in found.items()}
 
     # An outcome follows from a signed line and a signed assessment, both frozen.
     sources = list(assessed.order_by("pk").values_list("line", "assessment_after"))
-    outcomes, paid = remembered(["outcomes", sources], compute), _paid_by_year(assessed)
-    return [
-        Delivered(
-            year,
-            len(pairs),
-            paid.get(year, 0),
-            *like_for_like([life for life, _economic in pairs]),
-            *like_for_like([economic for _life, economic in pairs]),
-        )
-        for year, pairs in sorted(outcomes.items())
-    ]
+    years, paid = remembered(["outcomes", sources], compute), _paid_by_year(assessed)
+    return [Delivered(year=year, paid_fen=paid.get(year, 0), **sums) for year, sums in sorted(years.items())]
+
+
+def _sums(outcomes: list[Outcome]) -> dict[str, Any]:
+    decommissioned = sum(outcome.assessment is None for outcome in outcomes)
+    sums: dict[str, Any] = {"projects": len(outcomes), "decommissioned": decommissioned, "at_least": []}
+    for kind in ("life", "economic"):
+        risks = [outcome.reductions[f"{kind}_risk"] for outcome in outcomes]
+        sums[f"{kind}_promised"], sums[f"{kind}_achieved"], sums[f"{kind}_unknown"] = like_for_like(risks)
+        counted = [risk for risk in risks if risk.promised is not None and risk.achieved is not None]
+        sums[f"{kind}_re_estimated"] = fsum(risk.re_estimated or 0 for risk in counted) if counted else None
+        bounds = {name for risk in counted for name in risk.at_least}
+        sums["at_least"] += [f"{kind}_{name}" for name in ("promised", "achieved") if name in bounds]
+    return sums
 
 
 def like_for_like(reductions: list[Reduction]) -> tuple[float | None, float | None, int]:

@@ -1,6 +1,7 @@
 """The trends page: each of its tables with the charts drawn from the same columns."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 from django.http import HttpResponse
@@ -9,7 +10,8 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from apps.accounts.http import Request
-from apps.assessments.labels import COUNTED_ZONES, SCREENED, ZONE_COLOURS, Zone, zone_colour, zone_label
+from apps.assessments.labels import COUNTED_ZONES, SCREENED, ZONE_COLOURS, Zone, listed, zone_colour, zone_label
+from apps.assessments.summary import AT_LEAST_LABEL, bounded
 from apps.core import charts
 from apps.core.lists import Column, money_column
 from apps.core.roles import READERS
@@ -43,6 +45,18 @@ def _in_wan(label: str, name: str) -> Column:
     return Column(label, lambda row: rescale(getattr(row, name), divisor=WAN), numeric=True)
 
 
+def _bounded(columns: dict[str, Column]) -> tuple[list[Column], Column]:
+    """The columns with "at least" wherever a row's `at_least` has their key, and a column that says so in exports."""
+
+    def marked(name: str, column: Column) -> Column:
+        return replace(column, cell=lambda row: bounded(column.display(row), name in row.at_least))
+
+    named = Column(
+        AT_LEAST_LABEL, lambda row: "; ".join(str(columns[name].label) for name in row.at_least), on_page=False
+    )
+    return [marked(*pair) for pair in columns.items()], named
+
+
 def _bars(rows: Sequence[Any], unit: object, *series: tuple[object, Column, str], **layout: Any) -> charts.Figure:
     """By year. Each series is a name, a column and a colour."""
     traces = [
@@ -52,6 +66,7 @@ def _bars(rows: Sequence[Any], unit: object, *series: tuple[object, Column, str]
             "x": [str(row.year) for row in rows],
             "y": [column.read(row) for row in rows],
             "marker": {"color": colour},
+            **({"hovertext": [column.display(row) for row in rows], "hoverinfo": "x+text"} if column.cell else {}),
             **({"customdata": [column.link(row) for row in rows]} if column.link else {}),
         }
         for name, column, colour in series
@@ -86,29 +101,48 @@ def _zones(found: Trends) -> Table:
         Column(_("Dams"), "dams", numeric=True, link=lambda row: _ranking_list(found, row)),
         *counts.values(),
     ]
+    note = _("Each year is judged by the criteria of its own ranking.")
+    if any(year.rezoned for year in found.years):
+        columns.append(Column(_("In another zone by today's method"), "rezoned", numeric=True))
+        note += " " + _("The method has been corrected. For the dams in the last column that alone changes the zone.")
     series = [(column.label, column, zone_colour(zone)) for zone, column in counts.items()]
     figure = _bars(found.years, _("Dams"), *series, barmode="stack")
-    note = _("Each year is judged by the criteria of its own ranking.")
     return Table("zones", _("Dams per zone"), columns, found.years, _no_years(), note, [figure])
 
 
 def _losses(found: Trends) -> Table:
-    life = Column(_("Expected life loss (people per year)"), "life_loss", numeric=True)
-    economic = _in_wan(_("Expected economic loss (10,000 yuan per year)"), "economic_loss")
+    (life, economic), bounds = _bounded(
+        {
+            "life_risk": Column(_("Expected life loss (people per year)"), "life_loss", numeric=True),
+            "economic_risk": _in_wan(_("Expected economic loss (10,000 yuan per year)"), "economic_loss"),
+        }
+    )
+    is_partial = any(year.life_partial or year.economic_partial for year in found.years)
     columns = [
         Column(_("year"), "year", link=lambda row: _ranking_list(found, row)),
         life,
         Column(_("Dams with unknown life loss"), "life_unknown", numeric=True),
         economic,
         Column(_("Dams with unknown economic loss"), "economic_unknown", numeric=True),
+        Column(_("Dams with partly known life loss"), "life_partial", numeric=True, on_page=is_partial),
+        Column(_("Dams with partly known economic loss"), "economic_partial", numeric=True, on_page=is_partial),
+        bounds,
     ]
     figures = [
         _bars(found.years, unit, (column.label, column, charts.INK), showlegend=True)
         for unit, column in ((_("people per year"), life), (_("10,000 yuan per year"), economic))
     ]
-    note = _("The totals leave out dams whose loss is unknown, so they can rise merely because more dams are assessed.")
+    note = _(
+        "A total marked “at least” leaves out the dams and failure modes whose loss is unknown, "
+        "so it can rise merely because more is assessed."
+    )
+    if earlier := [str(year.year) for year in found.years if year.run.has_earlier_method]:
+        note += " " + _(
+            "The rankings of %(years)s were made by an earlier method. Their totals are recalculated by today's, "
+            "so that the years can be compared."
+        ) % {"years": listed(earlier)}
     if _has_screened(found):
-        note += " " + _("They include the screened dams, whose figures are rough.")
+        note += " " + _("The totals include the screened dams, whose figures are rough.")
     return Table("losses", _("Total expected loss"), columns, found.years, _no_years(), note, figures)
 
 
@@ -137,29 +171,42 @@ def _spending(found: Trends) -> Table:
 
 def _delivered(found: Trends) -> Table:
     rows, paid = found.delivered, money_column(_("Paid (10,000 yuan)"), "paid_fen")
-    life = (
-        Column(_("Promised (lives per year)"), "life_promised", numeric=True),
-        Column(_("Achieved (lives per year)"), "life_achieved", numeric=True),
+    sums, bounds = _bounded(
+        {
+            "life_promised": Column(_("Promised (lives per year)"), "life_promised", numeric=True),
+            "life_achieved": Column(_("Achieved (lives per year)"), "life_achieved", numeric=True),
+            "economic_promised": _in_wan(_("Promised (10,000 yuan per year)"), "economic_promised"),
+            "economic_achieved": _in_wan(_("Achieved (10,000 yuan per year)"), "economic_achieved"),
+        }
     )
-    economic = (
-        _in_wan(_("Promised (10,000 yuan per year)"), "economic_promised"),
-        _in_wan(_("Achieved (10,000 yuan per year)"), "economic_achieved"),
-    )
+    life, economic = sums[:2], sums[2:]
+    re_estimated = [
+        Column(_("Fall through new estimates (lives per year)"), "life_re_estimated", numeric=True),
+        _in_wan(_("Fall through new estimates (10,000 yuan per year)"), "economic_re_estimated"),
+    ]
     columns = [
         Column(_("Budget year"), "year", link=lambda row: address("funding:projects", found.region, year=row.year)),
         Column(_("Projects with an outcome"), "projects", numeric=True),
         paid,
         *life,
-        Column(_("Projects with unknown life loss"), "life_unknown", numeric=True),
+        Column(_("Projects left out of the lives"), "life_unknown", numeric=True),
         *economic,
-        Column(_("Projects with unknown economic loss"), "economic_unknown", numeric=True),
+        Column(_("Projects left out of the economic loss"), "economic_unknown", numeric=True),
+        *(
+            replace(column, on_page=any(map(column.read, rows)))
+            for column in (Column(_("Dams decommissioned"), "decommissioned", numeric=True), *re_estimated)
+        ),
+        bounds,
     ]
     figures = [_bars(rows, _("10,000 yuan"), (paid.label, paid, "#6fa3d0"), showlegend=True)] + [
         _bars(rows, unit, (_("Promised"), promised, charts.MUTED), (_("Achieved"), achieved, charts.INK))
         for unit, (promised, achieved) in ((_("people per year"), life), (_("10,000 yuan per year"), economic))
     ]
     empty = _("No outcome has been recorded yet. After works are accepted, assess the dam again and record it.")
-    note = _("Only projects with a recorded outcome count. Promised and achieved are falls in expected loss.")
+    note = _(
+        "Projects count once their outcome is recorded or their dam is decommissioned. Promised and achieved are falls "
+        "in expected loss, over the projects for which both are known. A new estimate is not counted as achieved."
+    )
     return Table("delivered", _("Money spent and risk removed"), columns, rows, empty, note, figures)
 
 

@@ -27,7 +27,8 @@ class Table:
 
     def shown(self, page_number: str | None = None) -> dict[str, Any]:
         page = Paginator(self.rows, PAGE_SIZE).get_page(page_number)
-        return {"table": self, "page": page, "cells": cells_of(self.columns, page)}
+        columns = [column for column in self.columns if column.on_page]
+        return {"table": self, "page": page, "columns": columns, "cells": cells_of(columns, page)}
 
 
 def download(request: HttpRequest, name: str, tables: Sequence[Table]) -> HttpResponse | None:

@@ -1,6 +1,9 @@
 import io
+import random
 import re
 from datetime import timedelta
+from itertools import pairwise
+from math import log10
 
 import openpyxl
 import pytest
@@ -21,6 +24,7 @@ from apps.portfolio.over_time.comparison import compare_runs
 from apps.portfolio.services import start_ranking
 from tests.support import programme
 from tests.support.budget import four_dams
+from tests.support.earlier_method import earlier_method
 from tests.support.world import run_jobs
 
 LOSSES = {"life_loss": 10, "economic_loss_yuan": 1e7, "social_env_index": 10}
@@ -119,6 +123,83 @@ def test_criteria_are_a_reason_only_where_they_altered_the_figure(world, drafts)
         "c": ("held",),
     }
     assert since(world, earlier, "life_risk") == {"a": ("held", "probability"), "b": ("held",)}
+
+
+def test_a_tiny_change_of_its_own_is_not_blamed_for_a_fall(world, pages, api, drafts):
+    reassess(world, drafts["a"], mode(5e-3))
+    drafts["d"] = world.assessment(world.dam("d"), 1e-3, **LOSSES)
+    ranked(world)
+    for name, chance in {"a": 4.99e-3, "b": 8e-3, "c": 7e-3, "d": 6e-3}.items():
+        reassess(world, drafts[name], mode(chance))
+    address = f"/{ranked(world).pk}/compare/?movement=fell"
+    [row] = api(world.viewer).get(f"/api/v1/ranking-runs{address}").json()["results"]
+    assert (row["places"], row["places_by_cause"], row["reasons"]) == (-3, {"others": -3}, ["probability", "others"])
+    page = pages(world.viewer).get(f"/rankings{address}").text
+    assert page.index("figures changed: down 3 places") < page.index("Own probability changed: no effect on its rank")
+
+
+def test_a_change_of_method_is_no_change_of_the_dam(world, drafts):
+    """Lives a year. Method 1 shares Pf = 0.75 equally between 100 and 0 deaths: 37.5. The right figure is 50."""
+    reassess(world, drafts["a"], mode(0.5, life_loss=100), mode(0.5, "管涌", life_loss=0))
+    reassess(world, drafts["b"], mode(0.4, life_loss=100))
+    reassess(world, drafts["c"], mode(0.6, life_loss=100), mode(1e-6, "地震", life_loss=None))
+    with earlier_method():
+        earlier = ranked(world)
+    changes = compare_runs(earlier, ranked(world), world.viewer, "life_risk")
+    assert [(one.name, one.movement, one.reasons, one.places_by_cause) for one in changes] == [
+        ("c", "entered", ("method",), {}),
+        ("a", "held", ("method",), {}),
+        ("b", "fell", ("method",), {"method": -2}),
+    ]
+    assert changes[0].summary("after", "life_risk").best("life_risk") == "at least 60"
+
+
+def index_of(chance, deaths, weights):
+    """Sheng 2008, with 1,000 万元 and I = 10."""
+    return 1000 * chance * (weights[0] * (log10(deaths) / 5) ** 0.1 + weights[1] * 0.4**0.1 + weights[2] / 4)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_the_places_are_those_of_ranking_again_after_each_cause(world, seed):
+    rng, names = random.Random(seed), [f"dam {number}" for number in range(14)]
+    chances, deaths = [1e-4 * 1.13**step for step in range(9)], (2, 7, 30, 400, 90_000)  # few, so that dams tie
+    old = {name: (rng.choice(chances), rng.choice(deaths)) for name in names[:11]}
+    new = {name: (rng.choice(chances), rng.choice(deaths)) for name in names[2:]}
+    new |= {name: tuple(map(rng.choice, zip(old[name], new[name], strict=True))) for name in names[2:11]}
+    regions = (world.county, world.other_county)
+    drafts = {name: world.assessment(world.dam(name, region=rng.choice(regions)), None) for name in names}
+    first, last = (0.737, 0.105, 0.158), (0.1, 0.1, 0.8) if seed % 2 else (0.737, 0.105, 0.158)
+    runs = []
+    for state in (old, new):
+        for name, draft in drafts.items():
+            chance, dead = state.get(name, (None, None))
+            reassess(world, draft, mode(chance, life_loss=dead))
+        if state is new and last != first:
+            adopt_criteria(world, weights=list(last))
+        runs.append(ranked(world))
+
+    def expected(name):
+        stayed = {each: new[each] for each in old if each in new}
+        states = {
+            "": (old, first),
+            "probability": (old | {name: (new[name][0], old[name][1])}, first),
+            "consequences": (old | {name: new[name]}, first),
+            "others": (old | stayed, first),
+            "others_left": (stayed, first),
+            "others_entered": (new, first),
+            "criteria": (new, last),
+        }
+        ranks = [
+            1 + sum(index_of(*other, weights) > index_of(*dams[name], weights) for other in dams.values())
+            for dams, weights in states.values()
+        ]
+        return {cause: a - b for cause, (a, b) in zip(list(states)[1:], pairwise(ranks), strict=True) if a != b}
+
+    for user in (world.outsider, world.viewer):
+        moves = [change for change in compare_runs(*runs, user) if change.places is not None]
+        assert {one.name: one.places_by_cause for one in moves} == {one.name: expected(one.name) for one in moves}
+        assert all(sum(one.places_by_cause.values()) == one.places for one in moves)
+    assert len(moves) == 9
 
 
 def test_entering_and_leaving(world, drafts):

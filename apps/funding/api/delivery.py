@@ -37,7 +37,11 @@ class ProjectReductionSerializer(serializers.Serializer[Any]):
     before = serializers.FloatField(allow_null=True)
     after = serializers.FloatField(allow_null=True)
     promised = serializers.FloatField(allow_null=True)
-    achieved = serializers.FloatField(allow_null=True)
+    achieved = serializers.FloatField(allow_null=True, help_text="The fall through what the works were to change.")
+    re_estimated = serializers.FloatField(allow_null=True, help_text="before - after - achieved.")
+    from_probability = serializers.FloatField(allow_null=True, help_text="The fall with the consequences as ranked.")
+    from_consequences = serializers.FloatField(allow_null=True, help_text="before - after - from_probability.")
+    at_least = serializers.ListField(child=serializers.CharField(), help_text="The figures that are lower bounds.")
 
 
 class ProjectOutcomeSerializer(serializers.Serializer[Any]):
@@ -48,6 +52,7 @@ class ProjectOutcomeSerializer(serializers.Serializer[Any]):
     zone_promised = serializers.CharField(allow_null=True)
     zone_achieved = serializers.CharField(allow_null=True)
     next_step = serializers.CharField(allow_null=True, help_text="done, alarp or queue.")
+    has_blanks = serializers.BooleanField(help_text="zone_achieved takes the ranked losses for those left blank.")
 
 
 class ProjectSerializer(ModelSerializer):

@@ -11,12 +11,15 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from apps.accounts.http import Request
+from apps.assessments.labels import SCREENED
+from apps.assessments.summary import FIGURE_LABELS, bounded, shown
 from apps.core.errors import ConflictError
 from apps.core.forms import VersionedForm, form_page
 from apps.core.money import shown_in_wan
 from apps.core.roles import EDITORS
 from apps.dams.models import Dam
 from apps.funding import outcome
+from apps.funding.attribution import Reduction
 from apps.funding.ledger import ledger_of
 from apps.funding.models import Payment, Programme, Project
 from apps.funding.pages import delivery_forms as forms
@@ -63,10 +66,20 @@ def _after_the_works(project: Project) -> dict[str, Any]:
     approved = project.dam.assessments.approved().first()
     return {
         "outcome": found,
+        "risks": found and [_risk_row(name, risk, found) for name, risk in found.reductions.items()],
         "obstacle": obstacle,
         "candidate": approved if not obstacle and approved != project.assessment_after else None,
         "is_retired": project.dam.status == Dam.Status.RETIRED,
     }
+
+
+def _risk_row(name: str, risk: Reduction, found: outcome.Outcome) -> dict[str, Any]:
+    def text(figure: str) -> str:
+        is_rough = found.zone_before == SCREENED and figure != "after"
+        return bounded(shown(name, getattr(risk, figure), screened=is_rough), figure in risk.at_least)
+
+    figures = ("before", "after", "promised", "achieved", "from_probability", "from_consequences")
+    return {"label": FIGURE_LABELS[name], "share": risk.share_of_promise, **{each: text(each) for each in figures}}
 
 
 def advance(request: Request, project_id: int) -> HttpResponse:

@@ -13,6 +13,7 @@ from apps.portfolio.models import Quantity, RankingRun, RankingSchedule
 from apps.portfolio.over_time import comparison, schedules, services
 from apps.portfolio.over_time.causes import Reason
 from apps.portfolio.over_time.forms import ComparisonForm
+from apps.portfolio.over_time.places import Cause
 
 
 class YearInput(Input):
@@ -40,12 +41,18 @@ class RankChangeSerializer(serializers.Serializer[Any]):
     rank_after = serializers.IntegerField(allow_null=True)
     value_before = serializers.FloatField(allow_null=True, help_text="Of the quantity in `by`; money in yuan.")
     value_after = serializers.FloatField(allow_null=True)
+    is_at_least_before = serializers.BooleanField(help_text="The value leaves out modes whose loss is unknown.")
+    is_at_least_after = serializers.BooleanField()
     zone_before = serializers.SerializerMethodField()
     zone_after = serializers.SerializerMethodField()
     grade_before = serializers.SerializerMethodField()
     grade_after = serializers.SerializerMethodField()
     movement = serializers.ChoiceField(comparison.Movement.values)
     reasons = serializers.ListField(child=serializers.CharField(), help_text=", ".join(Reason.values))
+    places = serializers.IntegerField(allow_null=True, help_text="Places risen; negative for a fall.")
+    places_by_cause = serializers.DictField(
+        child=serializers.IntegerField(), help_text=f"They add up to `places`. Keys: {', '.join(Cause.values)}."
+    )
 
     def get_zone_before(self, change: comparison.Change) -> str | None:
         return _assessed(change.zone_before)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from datetime import datetime
+from functools import partial
 from typing import Any, NamedTuple
 
 from django.core.exceptions import ValidationError
@@ -9,20 +10,19 @@ from django.db import models
 from django.db.models import Q, QuerySet
 from django.utils.translation import gettext_lazy as _
 
-import damrisk
 from apps.accounts.models import User
 from apps.assessments.labels import SCREENED
 from apps.assessments.summary import RiskSummary
 from apps.core.caching import remembered
-from apps.core.db import id_batches
 from apps.dams.models import Dam
 from apps.portfolio.models import Quantity, RankingEntry, RankingRun
-from apps.portfolio.over_time.causes import Inputs, Reason, differs, own_causes
+from apps.portfolio.over_time.causes import Reason, differs
+from apps.portfolio.over_time.places import BY_OTHERS
+from apps.portfolio.over_time.tracing import Tracer, Traces
 
 # Filled by the apps above: each gives the ids of the dams whose works were accepted between two moments.
 WORKS_PROVIDERS: list[Callable[[datetime, datetime], Iterable[int]]] = []
 
-_WORDING = ("key", "title", "source", "caveats")
 _OWN = frozenset({Reason.PROBABILITY.value, Reason.CONSEQUENCES.value})
 
 
@@ -52,11 +52,15 @@ class Change(NamedTuple):
     reasons: tuple[str, ...]
     evidence_before: Mapping[str, Any]  # as an entry's
     evidence_after: Mapping[str, Any]
+    places_by_cause: Mapping[str, int]  # they add up to `places`; a cause that moved it by none is left out
+    is_at_least_before: bool
+    is_at_least_after: bool
 
     def summary(self, side: str, quantity: str) -> RiskSummary:
         """`side` is "before" or "after"."""
         evidence, values = getattr(self, f"evidence_{side}"), {quantity: getattr(self, f"value_{side}")}
-        return RiskSummary(values, getattr(self, f"zone_{side}"), evidence.get("grade", ""), evidence)
+        at_least = [quantity] * getattr(self, f"is_at_least_{side}")
+        return RiskSummary(values, getattr(self, f"zone_{side}"), evidence.get("grade", ""), evidence, at_least)
 
     def grade(self, side: str) -> str | None:
         """None in a ranking that did not rank the dam."""
@@ -77,17 +81,11 @@ class _Standing(NamedTuple):
     rank: Any
     value: Any
     zone: str
-    probability: float | None
-    best_zone: str
     evidence: Mapping[str, Any]
-
-    @property
-    def judged(self) -> str:
-        """The zone that its inputs give, whatever their grade."""
-        return self.best_zone if self.zone == SCREENED else self.zone
+    lower_bounds: str
 
 
-_ABSENT = _Standing(0, 0, "", "", "", None, None, "", None, "", {})
+_ABSENT = _Standing(0, 0, "", "", "", None, None, "", {}, "")
 
 
 def comparable_runs(run: RankingRun, user: User) -> QuerySet[RankingRun]:
@@ -107,11 +105,6 @@ def in_order(*runs: RankingRun) -> list[RankingRun]:
     return sorted(runs, key=lambda run: (run.finished_at, run.pk))
 
 
-def criteria_differ(earlier: RankingRun, later: RankingRun) -> bool:
-    names = (earlier.criteria.keys() | later.criteria.keys()).difference(_WORDING)
-    return any(earlier.criteria.get(name) != later.criteria.get(name) for name in names)
-
-
 def compare_runs(
     earlier: RankingRun, later: RankingRun, user: User, quantity: str = Quantity.RISK_INDEX
 ) -> list[Change]:
@@ -119,8 +112,10 @@ def compare_runs(
     start, end = earlier.require_finished(), later.require_finished()
     if earlier.region_id != later.region_id:
         raise ValidationError({"other": _("Only rankings of the same region can be compared.")})
-    key = ["compare", [(run.pk, run.fingerprint) for run in (earlier, later)], str(quantity), user.scope_key]
-    rows = remembered(key, lambda: _Comparison(earlier, later, user, Quantity(quantity)).rows())
+    quantity = Quantity(quantity).value
+    key = ["compare", [(run.pk, run.fingerprint) for run in (earlier, later)], quantity]
+    traces = partial(remembered, key, Tracer(earlier, later, quantity).traces)
+    rows = remembered([*key, user.scope_key], lambda: _rows(earlier, later, user, quantity, traces()))
     # Not remembered, since an acceptance can be recorded after the event.
     works = {dam for provider in WORKS_PROVIDERS for dam in provider(start, end)}
     return [
@@ -131,77 +126,53 @@ def compare_runs(
     ]
 
 
-class _Comparison:
-    def __init__(self, earlier: RankingRun, later: RankingRun, user: User, quantity: Quantity) -> None:
-        self.earlier, self.later, self.quantity = earlier, later, quantity
-        self.entries = RankingEntry.objects.visible_to(user).order_by()
-        self.criteria_differ = criteria_differ(earlier, later)
-
-    def rows(self) -> list[tuple[Any, ...]]:
-        """The fields of each `Change`, as plain tuples, which the cache reads back several times faster."""
-        before, after = self._standings(self.earlier), self._standings(self.later)
-        pairs = [(before.get(dam, _ABSENT), after.get(dam, _ABSENT)) for dam in after | before]
-        pairs = [(old, new) for old, new in pairs if old.rank or new.rank]
-        pairs.sort(key=lambda pair: (not pair[1].rank, pair[1].rank or pair[0].rank, pair[1].entry_id))
-        altered = [(old, new) for old, new in pairs if old.rank and new.rank and _is_altered(old, new)]
-        inputs = self._inputs([side.entry_id for pair in altered for side in pair])
-        causes = {new.dam_id: self._causes(old, new, inputs) for old, new in altered}
-        registered = set(Dam.objects.filter(created_at__gte=self.earlier.created_at).values_list("pk", flat=True))
-        rows = []
-        for old, new in pairs:
-            named = old if new is _ABSENT else new
-            outcome = _explained(old, new, causes.get(new.dam_id, []), is_new=new.dam_id in registered)
-            sides = (old.rank, new.rank, old.value, new.value, old.zone, new.zone)
-            rows.append((*named[:5], *sides, *outcome, old.evidence, new.evidence))
-        return rows
-
-    def _standings(self, run: RankingRun) -> dict[int, _Standing]:
-        figures = (f"rank_{self.quantity}", self.quantity.value, "zone", "failure_probability", "best_zone", "evidence")
-        rows = self.entries.filter(run=run).values_list("dam", "pk", "code", "name", "region_name", *figures)
-        return {row[0]: _Standing._make(row) for row in rows}
-
-    def _inputs(self, entry_ids: list[int]) -> dict[int, Inputs]:
-        found: dict[int, Inputs] = {}
-        for ids in id_batches(entry_ids):
-            found.update(RankingEntry.objects.filter(pk__in=ids).order_by().values_list("pk", "inputs"))
-        return found
-
-    def _causes(self, old: _Standing, new: _Standing, inputs: dict[int, Inputs]) -> list[str]:
-        was, now = inputs[old.entry_id], inputs[new.entry_id]
-        if was == now:
-            return [Reason.CRITERIA.value if self.criteria_differ else Reason.PROGRAM.value]
-        # The dam as it is now under the earlier criteria separates its own change from theirs.
-        value, zone = new.value, new.judged
-        if self.criteria_differ:
-            result = damrisk.evaluate(damrisk.DamRisk.from_dict(now), self.earlier.criteria_used)
-            value, zone = getattr(result, self.quantity), str(result.zone or "")
-        causes = []
-        if differs(old.value, value) or old.judged != zone or differs(old.probability, new.probability):
-            causes = own_causes(was, now, self.quantity, zone_changed=old.judged != zone)
-        if differs(value, new.value) or zone != new.judged:
-            causes.append(Reason.CRITERIA.value)
-        return causes
+def _rows(earlier: RankingRun, later: RankingRun, user: User, quantity: str, traces: Traces) -> list[tuple[Any, ...]]:
+    """The fields of each `Change`, as plain tuples, which the cache reads back several times faster."""
+    before, after = (_standings(run, user, quantity) for run in (earlier, later))
+    pairs = [(before.get(dam, _ABSENT), after.get(dam, _ABSENT)) for dam in after | before]
+    pairs = [(old, new) for old, new in pairs if old.rank or new.rank]
+    pairs.sort(key=lambda pair: (not pair[1].rank, pair[1].rank or pair[0].rank, pair[1].entry_id))
+    registered = set(Dam.objects.filter(created_at__gte=earlier.created_at).values_list("pk", flat=True))
+    rows = []
+    for old, new in pairs:
+        named, own = old if new is _ABSENT else new, traces.reasons.get(new.dam_id, [])
+        if old.rank and new.rank:
+            places = traces.places.get(new.dam_id, {})
+            outcome = _moved(old, new, own, places)
+        else:
+            places, outcome = {}, _came_or_went(old, new, own, is_new=new.dam_id in registered)
+        sides = (old.rank, new.rank, old.value, new.value, old.zone, new.zone)
+        bounds = (quantity in old.lower_bounds, quantity in new.lower_bounds)
+        rows.append((*named[:5], *sides, *outcome, old.evidence, new.evidence, places, *bounds))
+    return rows
 
 
-def _is_altered(old: _Standing, new: _Standing) -> bool:
-    return old.judged != new.judged or differs(old.value, new.value)
+def _standings(run: RankingRun, user: User, quantity: str) -> dict[int, _Standing]:
+    entries = RankingEntry.objects.visible_to(user).filter(run=run).order_by()
+    figures = (f"rank_{quantity}", quantity, "zone", "evidence", "lower_bounds")
+    rows = entries.values_list("dam", "pk", "code", "name", "region_name", *figures)
+    return {row[0]: _Standing._make(row) for row in rows}
 
 
-def _explained(old: _Standing, new: _Standing, causes: list[str], *, is_new: bool) -> tuple[str, tuple[str, ...]]:
-    if not old.rank:
-        arrival = Reason.NEW if is_new else Reason.ARRIVED
-        gained = Reason.SCREENED if new.zone == SCREENED else Reason.ASSESSED
-        return Movement.ENTERED.value, ((arrival if old is _ABSENT else gained).value,)
-    if not new.rank:
+def _came_or_went(old: _Standing, new: _Standing, own: list[str], *, is_new: bool) -> tuple[str, tuple[str, ...]]:
+    if old.rank:
         lost = Reason.UNSCREENED if old.zone == SCREENED else Reason.UNASSESSED
         return Movement.LEFT.value, ((Reason.GONE if new is _ABSENT else lost).value,)
+    if old is _ABSENT:
+        reason = Reason.NEW if is_new else Reason.ARRIVED
+    elif Reason.METHOD in own:  # the later method ranks its earlier inputs too
+        reason = Reason.METHOD
+    else:
+        reason = Reason.SCREENED if new.zone == SCREENED else Reason.ASSESSED
+    return Movement.ENTERED.value, (reason.value,)
+
+
+def _moved(old: _Standing, new: _Standing, own: list[str], places: Mapping[str, int]) -> tuple[str, tuple[str, ...]]:
+    reasons = [*own, *(cause for cause in places if cause not in own and cause not in BY_OTHERS)]
     if old.evidence.get("grade", "") != new.evidence.get("grade", ""):
-        causes = [*causes, Reason.EVIDENCE.value]
-    if old.rank == new.rank:
-        return Movement.HELD.value, tuple(causes)
-    rose = new.rank < old.rank
-    if not differs(old.value, new.value):
-        causes = [*causes, Reason.OTHERS.value]
-    elif rose != (new.value > old.value):
-        causes = [*causes, Reason.OUTPACED.value]
-    return (Movement.ROSE if rose else Movement.FELL).value, tuple(causes)
+        reasons.append(Reason.EVIDENCE.value)
+    movement = Movement.HELD if old.rank == new.rank else Movement.ROSE if new.rank < old.rank else Movement.FELL
+    if any(cause in places for cause in BY_OTHERS):
+        is_outpaced = differs(old.value, new.value) and (new.rank - old.rank) * (new.value - old.value) > 0
+        reasons.append((Reason.OUTPACED if is_outpaced else Reason.OTHERS).value)
+    return movement.value, tuple(reasons)

@@ -20,6 +20,7 @@ from apps.portfolio.lists import about_sheet
 from apps.portfolio.models import Quantity, RankingEntry, RankingRun, RankingSchedule
 from apps.portfolio.over_time import comparison, forms, lists, schedules, services
 from apps.portfolio.over_time.causes import Reason
+from apps.portfolio.over_time.tracing import criteria_differ
 from apps.portfolio.overview import lead_of
 
 
@@ -136,7 +137,7 @@ def compare(request: Request, rankingrun_id: int) -> HttpResponse:
         later=later,
         movements=[(key, label, movements[key]) for key, label in comparison.Movement.choices],
         reasons=[(key, label, reasons[key]) for key, label in Reason.choices if reasons[key]],
-        criteria_differ=comparison.criteria_differ(earlier, later),
+        criteria_differ=criteria_differ(earlier, later),
         is_partial=not request.user.holds(READERS, run.region),
         empty=_("Neither ranking has a ranked dam of yours. Assess the dams, then rank them again."),
     )
