@@ -1,18 +1,19 @@
 """A dam's main figures as every page and document shows them: exactly if assessed, roughly if screened."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
 from django.utils.html import format_html
 from django.utils.safestring import SafeString
+from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 import damrisk
 from apps.assessments import labels
 from apps.assessments.evidence import is_screened
 from apps.assessments.templatetags.risk import zone_badge, zone_span
-from apps.core.text import UNKNOWN, WAN, in_wan, number, rough, scientific, significant
+from apps.core.text import UNKNOWN, WAN, in_wan, labelled, number, rough, scientific, significant
 
 FIGURE_LABELS = {
     "life_risk": _("Expected life loss (people per year)"),
@@ -22,7 +23,13 @@ FIGURE_LABELS = {
 }
 GRADE_LABEL = _("Grade of evidence")
 ZONE_LABEL = _("Risk zone")
+AT_LEAST_LABEL = _("Figures that are lower bounds (at least)")
 _NO_ENDS = (None, None)
+
+
+def bounded(text: str, is_at_least: bool) -> str:
+    """Return a figure's text, with "at least" before it if the figure is a lower bound."""
+    return gettext("at least %(figure)s") % {"figure": text} if is_at_least and text != UNKNOWN else text
 
 
 def shown(name: str, value: float | None, *, screened: bool = False) -> str:
@@ -48,12 +55,16 @@ def without_verdicts(result: damrisk.Evaluation) -> damrisk.Evaluation:
 
 @dataclass(frozen=True)
 class RiskSummary:
-    """`values` holds the figures by name. A screened dam's `spread` has their `ranges` and its span of `zones`."""
+    """`values` holds the figures by name. A screened dam's `spread` has their `ranges` and its span of `zones`.
+
+    `at_least` names the figures that are lower bounds.
+    """
 
     values: Mapping[str, Any]
     zone: str | None
     grade: str
     spread: Mapping[str, Any]
+    at_least: Collection[str] = ()
 
     @property
     def is_screened(self) -> bool:
@@ -86,7 +97,7 @@ class RiskSummary:
         return low, high
 
     def best(self, name: str) -> str:
-        return shown(name, self.values.get(name), screened=self.is_screened)
+        return bounded(shown(name, self.values.get(name), screened=self.is_screened), name in self.at_least)
 
     def range(self, name: str) -> str:
         if None in (ends := self.ends(name)):
@@ -102,6 +113,14 @@ class RiskSummary:
             return format_html('{} <small class="d-block text-body-secondary">{}</small>', self.best(name), span)
         return format_html("{}", self.best(name))
 
+    def agrees_with(self, other: "RiskSummary") -> bool:
+        """Whether a reader would see the same zone and figures in both."""
+        return self.in_a_line() == other.in_a_line()
+
+    def in_a_line(self) -> str:
+        figures = [labelled(label, self.best(name)) for name, label in FIGURE_LABELS.items()]
+        return " · ".join([self.zone_label, *figures])
+
     def names_led_by(self, lead: str) -> list[str]:
         """The figures in the order of showing. R leads if it is known and the leading figure is not."""
         lacks_lead = self.values.get(lead) is None and self.values.get("risk_index") is not None
@@ -114,4 +133,5 @@ class RiskSummary:
 
     def to_dict(self) -> dict[str, Any]:
         """What the API adds to a dam's figures."""
-        return {name: getattr(self, name) for name in ("grade", "zone_low", "zone_high", "ranges")}
+        added = {name: getattr(self, name) for name in ("grade", "zone_low", "zone_high", "ranges")}
+        return added | {"at_least": list(self.at_least)}

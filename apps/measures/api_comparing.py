@@ -69,6 +69,7 @@ class HorizonQuery(serializers.Serializer[Any]):
 
 
 _RISK = get_type_hints(Risk) | {"zone": Zone | None, "zones": dict[str, Zone | None], "curves": dict[str, Any]}
+_RISK["at_least"] = [str]
 _SUMS = dict.fromkeys(SUMMED, float | None)
 _ALTERNATIVE = {"id": int, **get_type_hints(Appraisal), **_RISK, "next_step": NextStep | None, "notes": [str]}
 _COMPARISON = {
@@ -81,6 +82,7 @@ _COMPARISON = {
     "current": _RISK,
     "measures": [_ALTERNATIVE | {"years": [{"year": int, "discount_factor": float, **_SUMS}], "discounted": _SUMS}],
     "recommended": str | None,
+    "cheapest_within_limit": str | None,
     "residual_zone": Zone | None,
     "advice": [str],
     "disagreements": [str],
@@ -108,6 +110,7 @@ class ComparisonViewSet(viewsets.GenericViewSet[Dam]):
 def _comparison_data(comparison: Comparison) -> dict[str, Any]:
     without_measures: dict[str, Any] = {
         "recommended": None,
+        "cheapest_within_limit": None,
         "residual_zone": comparison.before.zone,
         "advice": [],
         "disagreements": [],

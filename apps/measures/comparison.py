@@ -70,7 +70,8 @@ def compare(
 
     def alternative(measure: Measure) -> Alternative:
         result = evaluated(measure.content_after)
-        option = Option(measure.name, Risk.of(result), measure.capital_cost_fen / 100, measure.yearly_fen / 100)
+        falls = damrisk.reductions(risk, selectors.risk_of(dam, measure.content_after), criteria_set.criteria)
+        option = Option(measure.name, Risk.of(result), measure.capital_cost_fen / 100, measure.yearly_fen / 100, falls)
         ahead = outlook(Risk.of(before), option, dam.population_at_risk, constants, pf_growth)
         return Alternative(measure, option, result, ahead)
 

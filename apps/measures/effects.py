@@ -47,14 +47,20 @@ def apply(assessment: Assessment, effects: object) -> tuple[list[Effect], Conten
         raise EffectsError(reader.problems + error.problems) from None
     if reader.problems:
         raise EffectsError(reader.problems)
-    pairs = zip(modes, after["modes"], strict=True)
-    if any(old.get(figure) != new.get(figure) for old, new in pairs for figure in _SCORED):
+    if _outdates_score(modes, after["modes"]):
         after.pop("consequence_score", None)
     cleaned = [
         {key: effect[key] if key == "factor" else mode[key] for key in effect}
         for effect, mode in zip(stated, after["modes"], strict=True)
     ]
     return cleaned, after
+
+
+def _outdates_score(before: Sequence[Content], after: Sequence[Content]) -> bool:
+    """A given L stands for the modes that lack a consequence, and holds for as long as their losses stay."""
+    pairs = list(zip(before, after, strict=True))
+    relying = [(old, new) for old, new in pairs if not all(figure in old for figure in _SCORED)]
+    return any(old.get(figure) != new.get(figure) for old, new in relying or pairs for figure in _SCORED)
 
 
 def _read(reader: Reader, mode: Content, value: object) -> Effect:

@@ -8,6 +8,7 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
+from apps.assessments.summary import bounded
 from apps.core.text import UNKNOWN, in_wan, number, scientific, translate
 from damrisk import Evaluation
 from damrisk.appraisal import GRADES, Advice, Appraisal, Constants, Option, Risk, after_works
@@ -18,6 +19,15 @@ class Indicator:
     field: str
     label: StrOrPromise
     show: Callable[[Any], str]
+
+    def of(self, appraisal: Appraisal) -> str:
+        return self.marked(getattr(appraisal, self.field), appraisal)
+
+    def marked(self, value: Any, appraisal: Appraisal) -> str:
+        """A value of this indicator, in words that say if the appraisal has only a bound of it."""
+        if self.field in appraisal.at_most:
+            return gettext("at most %(figure)s") % {"figure": self.show(value)}
+        return bounded(self.show(value), self.field in appraisal.at_least)
 
 
 def _grade(grade: int | None) -> str:
@@ -57,8 +67,6 @@ def formulas(before: Risk, option: Option, found: Appraisal, population: float |
     rate = number(given.discount_rate)
     steps = [
         ("c₁ = r·K + A", f"{rate} × {in_wan(option.capital_cost_yuan)} + {in_wan(option.annual_cost_yuan)}", cost),
-        ("ΔLives", f"{number(before.life_risk)} − {number(after.life_risk)}", number(found.lives_saved)),
-        ("ΔEcon", f"{in_wan(before.economic_risk)} − {in_wan(after.economic_risk)}", in_wan(found.loss_avoided_yuan)),
         (
             "R_L = max(0, c₁ − V·ΔLives) / ΔLives",
             f"max(0, {cost} − {value} × {lives}) / {lives}",
@@ -81,9 +89,26 @@ def formulas(before: Risk, option: Option, found: Appraisal, population: float |
             in_wan(found.ewacsls_yuan),
         ),
     ]
-    return [
+    lines = [
         f"{name}: {UNKNOWN}" if result == UNKNOWN else f"{name} = {filled} = {result}" for name, filled, result in steps
     ]
+    lines[1:1] = [
+        _fall("ΔLives", before, option, "life_risk", number),
+        _fall("ΔEcon", before, option, "economic_risk", in_wan),
+    ]
+    if found.at_least:
+        lines.insert(3, gettext("The lines below take these lower bounds as they stand."))
+    return lines
+
+
+def _fall(symbol: str, before: Risk, option: Option, name: str, show: Callable[[float | None], str]) -> str:
+    value, is_at_least = option.reduction(before, name)
+    if value is None:
+        return f"{symbol}: {UNKNOWN}"
+    if is_at_least:
+        return f"{symbol} ≥ {show(value)}"
+    # Where the reduction is known, a side without a figure has no loss in its known modes.
+    return f"{symbol} = {show(getattr(before, name) or 0)} − {show(getattr(option.after, name) or 0)} = {show(value)}"
 
 
 def _term(value: float | None) -> str:
@@ -95,17 +120,22 @@ def _money(yuan: float | None) -> str:
 
 
 def risk_data(result: Evaluation) -> dict[str, Any]:
-    return asdict(Risk.of(result)) | {"zone": result.zone, "zones": dict(result.zones)}
+    risks = asdict(Risk.of(result))
+    at_least = [name for name in result.at_least if name in risks]
+    return risks | {"at_least": at_least, "zone": result.zone, "zones": dict(result.zones)}
 
 
 def measure_data(found: Appraisal, after: Evaluation) -> dict[str, Any]:
     notes = [translate(note) for note in found.notes]
-    return found.to_dict() | risk_data(after) | {"next_step": after_works(after.zone), "notes": notes}
+    left = risk_data(after)
+    at_least = [*found.at_least, *left["at_least"]]
+    return found.to_dict() | left | {"at_least": at_least, "next_step": after_works(after.zone), "notes": notes}
 
 
 def advice_data(advice: Advice) -> dict[str, Any]:
     return {
         "recommended": advice.recommended,
+        "cheapest_within_limit": advice.cheapest_within_limit,
         "residual_zone": advice.zone,
         "advice": [translate(statement) for statement in advice.statements],
         "disagreements": [translate(statement) for statement in advice.disagreements],

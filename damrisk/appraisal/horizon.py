@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from math import fsum
 
+from damrisk.expected import Reduction
 from damrisk.messages import N_, InputError
 from damrisk.validation import number
 
@@ -14,6 +15,7 @@ from .indicators import Appraisal, Option, Risk, appraise
 HORIZON_YEARS = range(6, 11)
 PF_GROWTH_RANGE = (0.0, 1.0)
 SUMMED = ("annualised_cost_yuan", "lives_saved", "loss_avoided_yuan", "swtp_yuan", "lqi_change")
+_FALLING = ("life_risk", "economic_risk")
 
 
 @dataclass(frozen=True, slots=True)
@@ -58,14 +60,28 @@ def outlook(
     for elapsed, of_year in enumerate(constants):
         growth = (1 + pf_growth) ** elapsed
         without, left = _grown(before, growth), _grown(option.after, growth)
-        appraisal = appraise(without, replace(option, after=left), population, of_year.at_rate(rate))
+        falls = {name: _grown_fall(before, option, name, growth) for name in _FALLING if name in option.reductions}
+        appraisal = appraise(without, replace(option, after=left, reductions=falls), population, of_year.at_rate(rate))
         years.append(Year((1 + rate) ** -elapsed, of_year.gdp_per_capita_yuan, without, left, appraisal))
     return Outlook(option.name, tuple(years))
 
 
-def _grown(risk: Risk, growth: float) -> Risk:
+def _factor(risk: Risk, growth: float) -> float:
     pf = risk.failure_probability
-    factor = min(growth, 1 / pf) if pf else growth
+    return min(growth, 1 / pf) if pf else growth
+
+
+def _grown_fall(before: Risk, option: Option, name: str, growth: float) -> Reduction:
+    """The two sides grow alike until the Pf of one reaches 1."""
+    fall, without, left = option.reductions[name], _factor(before, growth), _factor(option.after, growth)
+    if fall.value is None:
+        return fall
+    value = difference(fall.value * without, (getattr(option.after, name) or 0.0) * (left - without))
+    return Reduction(None) if fall.is_at_least and value <= 0 else fall._replace(value=value)
+
+
+def _grown(risk: Risk, growth: float) -> Risk:
+    pf, factor = risk.failure_probability, _factor(risk, growth)
 
     def scaled(value: float | None, most: float = float("inf")) -> float | None:
         return None if value is None else min(value * factor, most)

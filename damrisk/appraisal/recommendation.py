@@ -35,6 +35,11 @@ _NOT_NEEDED = N_("The present risk is already acceptable, so the risk criteria c
 _PARTLY_JUDGED = N_("Some kinds of risk lack data, so the true zone may be worse.")
 _RAISES = N_("Take care: “%(name)s” raises the risk to life or the economic risk.")
 _BELOW_LIMIT = N_("“%(name)s” would bring the dam within the limit line.")
+_CHEAPEST_WITHIN = N_(
+    "Of the measures that bring the dam within the limit line, “%(name)s” has the lowest whole-life cost."
+)
+_WITHIN_IN_PART = N_("After “%(name)s” some kinds of risk lack data, so the dam may still be above the limit line.")
+_BOUNDED = N_("The dL/L of “%(name)s” is only a lower bound, so it may prove the largest.")
 _NONE_BELOW_LIMIT = N_("No measure here is shown to bring the dam within the limit line: combine them or add others.")
 _MILDER = N_("“%(name)s” would leave a milder zone.")
 _CHEAPER = N_("“%(name)s” has the lowest cost per life.")
@@ -48,13 +53,17 @@ _HORIZON_NONE = N_("Over the horizon, no measure reaches a discounted dL/L ≥ 0
 
 @dataclass(frozen=True, slots=True)
 class Advice:
-    """``zone`` is what the recommended measure leaves, or the present zone if there is none."""
+    """``zone`` is what the recommended measure leaves, or the present zone if there is none.
+
+    For a dam above the limit, ``cheapest_within_limit`` is the measure of least whole-life cost that brings it below.
+    """
 
     recommended: str | None
     zone: Zone | None
     next_step: NextStep | None
     statements: tuple[Message, ...]
     disagreements: tuple[Message, ...]
+    cheapest_within_limit: str | None = None
 
 
 def best(lqi_changes: Mapping[str, float | None]) -> str | None:
@@ -81,13 +90,18 @@ def advise(
         verdict = _NONE_KNOWN if len(unknown) == len(appraisals) else _NONE_PASSES
         said = [Message(verdict), Message(_UNCHANGED[left.zone])]
     step = after_works(left.zone)
+    within = [each for each in appraisals if after_works(after[each.name].zone) in (NextStep.DONE, NextStep.ALARP)]
+    cheapest = _cheapest(within) if after_works(before.zone) is NextStep.QUEUE else None
     if step is NextStep.QUEUE:
         said.append(Message(_ABOVE_LIMIT))
-        within = [each for each in appraisals if after_works(after[each.name].zone) in (NextStep.DONE, NextStep.ALARP)]
         said += [_about(_BELOW_LIMIT, each) for each in within] or [Message(_NONE_BELOW_LIMIT)]
-    partly = left.missing_kinds or any(verdict.lower_bound for verdict in left.verdicts.values())
-    if partly and left.zone not in (None, Zone.EXTREME):
+    if _is_partly_judged(left):
         said.append(Message(_PARTLY_JUDGED))
+    if cheapest:
+        said.append(_about(_CHEAPEST_WITHIN, cheapest))
+        if cheapest is not chosen and _is_partly_judged(after[cheapest.name]):
+            said.append(_about(_WITHIN_IN_PART, cheapest))
+    said += [_about(_BOUNDED, each) for each in appraisals if each is not chosen and "lqi_change" in each.at_least]
     if len(unknown) < len(appraisals):
         said += [_about(_LEFT_OUT, each) for each in unknown]
 
@@ -99,7 +113,22 @@ def advise(
         doubts += [Message(_NOT_NEEDED)] if before.zone is Zone.ACCEPTABLE else []
     if outlooks and (later := best({each.name: each.discounted("lqi_change") for each in outlooks})) != name:
         doubts.append(Message(_HORIZON_NONE) if later is None else Message(_HORIZON_OTHER, {"name": later}))
-    return Advice(name, left.zone, step, tuple(said), tuple(doubts))
+    return Advice(name, left.zone, step, tuple(said), tuple(doubts), cheapest.name if cheapest else None)
+
+
+def _cheapest(appraisals: Sequence[Appraisal]) -> Appraisal | None:
+    """The whole-life cost is K + A/r = c₁/r, so c₁ gives its order. K decides at r = 0, and then the lives saved."""
+    if not appraisals or any(each.annualised_cost_yuan is None for each in appraisals):
+        return None
+    return min(
+        appraisals,
+        key=lambda each: (each.annualised_cost_yuan, each.capital_cost_yuan or 0, -(each.lives_saved or 0), each.name),
+    )
+
+
+def _is_partly_judged(result: Evaluation) -> bool:
+    partly = result.missing_kinds or any(verdict.lower_bound for verdict in result.verdicts.values())
+    return bool(partly) and result.zone not in (None, Zone.EXTREME)
 
 
 def _doubts(chosen: Appraisal, appraisals: Sequence[Appraisal], after: Mapping[str, Evaluation]) -> list[Message]:
@@ -111,7 +140,13 @@ def _doubts(chosen: Appraisal, appraisals: Sequence[Appraisal], after: Mapping[s
     doubts = [_about(template, chosen) for template, holds in checks.items() if holds]
     costs = {each.name: each.cost_per_life_yuan for each in appraisals if each.cost_per_life_yuan is not None}
     cheapest = min(costs, key=costs.__getitem__, default=None)
-    if cheapest is not None and (chosen.name not in costs or difference(costs[chosen.name], costs[cheapest])):
+    # With a cost per life that is only an upper bound, another measure may be the cheapest.
+    is_sure = all(each.name == cheapest or "cost_per_life_yuan" not in each.at_most for each in appraisals)
+    if (
+        cheapest is not None
+        and is_sure
+        and (chosen.name not in costs or difference(costs[chosen.name], costs[cheapest]))
+    ):
         doubts.append(Message(_CHEAPER, {"name": cheapest}))
     if left := after[chosen.name].zone:
         zones = [(each, after[each.name].zone) for each in appraisals]

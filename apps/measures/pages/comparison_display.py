@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 
 from apps.assessments.charts import TITLES, curve_series, frequency_chart
 from apps.assessments.selectors import explain, explain_content
-from apps.assessments.summary import RiskSummary
+from apps.assessments.summary import RiskSummary, bounded
 from apps.core import charts
 from apps.core.text import in_wan, number, percent, scientific
 from apps.measures import indicators
@@ -35,10 +35,7 @@ def display(comparison: Comparison) -> dict[str, Any]:
         "zones": [(kind, [result.verdicts.get(kind) for result in results]) for kind in _judged(results)],
         "results": results,
         "figures": [*_risk_rows(results), *_cost_rows(alternatives)],
-        "indicators": [
-            (row.label, [row.show(getattr(each.appraisal, row.field)) for each in alternatives])
-            for row in indicators.INDICATORS
-        ],
+        "indicators": [(row.label, [row.of(each.appraisal) for each in alternatives]) for row in indicators.INDICATORS],
         "charts": [*_frequency_charts(comparison), *_horizon_charts(comparison)],
         "yearly_labels": [row.label for row in columns],
         "details": [_detail(comparison, each, columns) for each in alternatives],
@@ -62,7 +59,10 @@ def _risk_rows(results: list[Evaluation]) -> list[tuple[str, list[str]]]:
         (_("Expected life loss (people per year)"), "life_risk", number),
         (_("Expected economic loss (10,000 yuan per year)"), "economic_risk", in_wan),
     ]
-    return [(label, [show(getattr(result, field)) for result in results]) for label, field, show in rows]
+    return [
+        (label, [bounded(show(getattr(result, field)), field in result.at_least) for result in results])
+        for label, field, show in rows
+    ]
 
 
 def _cost_rows(alternatives: list[Alternative]) -> list[tuple[str, list[str]]]:
@@ -80,10 +80,10 @@ def _detail(comparison: Comparison, alternative: Alternative, columns: list[indi
         "measure": alternative.measure,
         "formulas": indicators.formulas(before, option, alternative.appraisal, population, comparison.constants),
         "years": [
-            (label, year, [row.show(getattr(year.appraisal, row.field)) for row in columns])
+            (label, year, [row.of(year.appraisal) for row in columns])
             for label, year in zip(comparison.years, ahead.years, strict=True)
         ],
-        "sums": [row.show(ahead.discounted(row.field)) for row in columns],
+        "sums": [row.marked(ahead.discounted(row.field), alternative.appraisal) for row in columns],
     }
 
 
@@ -107,7 +107,7 @@ def _horizon_charts(comparison: Comparison) -> Iterator[tuple[Any, charts.Figure
         {
             "type": "scatter",
             "mode": "lines+markers",
-            "name": charts.plain(each.option.name),
+            "name": charts.plain(each.option.name) + (" (≥)" if "lqi_change" in each.appraisal.at_least else ""),
             "x": years,
             "y": [each.outlook.discounted("lqi_change", count) for count in range(1, len(years) + 1)],
             "line": {"color": colour},

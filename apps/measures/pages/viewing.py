@@ -11,7 +11,7 @@ from apps.accounts.http import Request
 from apps.assessments.content.fields import SHOWN_FIGURES, mode_title
 from apps.assessments.explanation import Explanation
 from apps.assessments.selectors import criteria_of, explain_content
-from apps.assessments.summary import FIGURE_LABELS
+from apps.assessments.summary import FIGURE_LABELS, bounded
 from apps.assessments.templatetags.risk import grade_badge
 from apps.core.lists import Column, Listing, list_page, money_column
 from apps.core.roles import EDITORS
@@ -22,6 +22,7 @@ from apps.measures import wording
 from apps.measures.export import measures_sheet, state_of
 from apps.measures.filters import STATES, MeasureFilter
 from apps.measures.models import Measure
+from damrisk import Evaluation, Reduction, reductions
 from damrisk.tolerance import above
 
 _TONES = {"current": "good", "outdated": "warn", "withdrawn": "neutral"}
@@ -112,9 +113,11 @@ def measure_detail(request: Request, measure_id: int) -> HttpResponse:
 
 
 def _outcome(before: Explanation, after: Explanation) -> dict[str, Any]:
-    pairs = {name: (getattr(before.result, name), getattr(after.result, name)) for name in _RISKS}
-    known = {name: (old, new) for name, (old, new) in pairs.items() if old is not None and new is not None}
-    risks = [(label, *map(show, pairs[name])) for name, (label, show) in _RISKS.items()]
+    sides, falls = (before.result, after.result), reductions(before.risk, after.risk, before.criteria)
+    risks = [
+        (label, *(bounded(show(getattr(side, name)), name in side.at_least) for side in sides))
+        for name, (label, show) in _RISKS.items()
+    ]
     if before.is_screened:
         risks = [(label, before.summary.cell(name), after.summary.cell(name)) for name, label in FIGURE_LABELS.items()]
     return {
@@ -122,10 +125,17 @@ def _outcome(before: Explanation, after: Explanation) -> dict[str, Any]:
         "after": after.summary,
         "missing_kinds": after.result.zone and after.result.missing_kinds,
         "risks": risks,
-        "raised": [_RISKS[name][0] for name, (old, new) in known.items() if above(new, old)],
-        "lives_unknown": "life_risk" not in known,
-        "saves_no_life": "life_risk" in known and not above(*known["life_risk"]),
+        "raised": [label for name, (label, _show) in _RISKS.items() if _rises(name, *sides, falls)],
+        "lives_unknown": (lives := falls["life_risk"].value) is None,
+        "saves_no_life": lives is not None and lives <= 0,
     }
+
+
+def _rises(name: str, before: Evaluation, after: Evaluation, falls: dict[str, Reduction]) -> bool:
+    if name in falls and (fall := falls[name].value) is not None:
+        return fall < 0
+    old, new = getattr(before, name), getattr(after, name)
+    return old is not None and new is not None and name not in before.at_least and above(new, old)
 
 
 def _modes(measure: Measure) -> list[dict[str, Any]]:
