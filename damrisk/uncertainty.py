@@ -22,6 +22,7 @@ from .validation import entry, number
 __all__ = ["DEFAULT_FACTORS", "GRADE_FACTORS", "SHARED_ERROR", "RankRange", "Simulation", "UncertainDam", "rank_ranges"]
 
 Floats = NDArray[np.float64]
+Errors = NDArray[np.float32]  # single precision is ample for a random error, and much faster
 Range = tuple[float | None, float | None]
 
 # A missing end is the best estimate divided or multiplied by this. Our choice: no paper gives these.
@@ -80,16 +81,16 @@ class _Figure:
         low = np.minimum(np.where(np.isnan(low), self.best / factor, low), self.best)
         high = np.maximum(np.where(np.isnan(high), self.best * factor, high), self.best)
         with np.errstate(divide="ignore", invalid="ignore"):
-            self.down = np.where(low > 0, np.log(self.best) - np.log(low), 0) / _Z95
-            self.up = np.where(self.best > 0, np.log(high) - np.log(self.best), 0) / _Z95
+            self.down = (np.where(low > 0, np.log(self.best) - np.log(low), 0) / _Z95).astype(np.float32)
+            self.up = (np.where(self.best > 0, np.log(high) - np.log(self.best), 0) / _Z95).astype(np.float32)
         self.linear = np.flatnonzero((low == 0) & (high > 0))
         self.slope_down = self.best[self.linear] / _Z95
         self.slope_up = np.where(self.best == 0, high, 0)[self.linear] / _Z95
 
-    def at(self, z: Floats) -> Floats:
+    def at(self, z: Errors) -> Floats:
         negative, positive = np.minimum(z, 0), np.maximum(z, 0)
         # The cap keeps an absurdly wide range from overflowing.
-        values: Floats = self.best * np.exp(np.minimum(negative * self.down + positive * self.up, 600))
+        values: Floats = self.best * np.exp(np.minimum(negative * self.down + positive * self.up, 80))
         values[:, self.linear] += negative[:, self.linear] * self.slope_down + positive[:, self.linear] * self.slope_up
         return np.clip(values, *self.limits, out=values)
 
@@ -123,7 +124,7 @@ class Simulation:
         self.given_score = np.array(scores, dtype=float)[self.owner]
         shared_error = number(shared_error, "shared_error", 0, 1)
         shared = np.array([1.0 if dam.grade in _SCREENED else shared_error for dam in dams])[self.owner]
-        self.shared_part, self.own_part = np.sqrt(shared), np.sqrt(1 - shared)
+        self.shared_part, self.own_part = np.sqrt([shared, 1 - shared]).astype(np.float32)
         # For each number of modes: the dams that have so many, and their modes' columns, a row for each mode.
         groups = [(count, np.flatnonzero(np.equal(counts, count))) for count in set(counts)]
         self.groups = [(members, self.starts[members] + np.arange(count)[:, None]) for count, members in groups]
@@ -156,12 +157,12 @@ class Simulation:
             errors = (self._errors(min(size, draws - done), *streams[at::count]) for at in range(count))
             yield self._combine([figure.at(z) for figure, z in zip(self.figures, errors, strict=True)])
 
-    def _errors(self, draws: int, of_dams: np.random.Generator, of_modes: np.random.Generator) -> Floats:
+    def _errors(self, draws: int, of_dams: np.random.Generator, of_modes: np.random.Generator) -> Errors:
         """A standard normal for each draw and mode."""
-        shared = of_dams.standard_normal((draws, len(self.starts)))
+        shared = of_dams.standard_normal((draws, len(self.starts)), np.float32)
         if len(self.starts) == len(self.owner):
             return shared
-        own = of_modes.standard_normal((draws, len(self.owner)))
+        own = of_modes.standard_normal((draws, len(self.owner)), np.float32)
         return shared.take(self.owner, axis=1) * self.shared_part + own * self.own_part
 
     def _combine(self, figures: Sequence[Floats]) -> Floats:

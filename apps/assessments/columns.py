@@ -6,7 +6,7 @@ from typing import Any
 from django.utils.translation import gettext
 
 from apps.assessments import labels
-from apps.assessments.summary import FIGURE_LABELS, GRADE_LABEL, ZONE_LABEL, RiskSummary
+from apps.assessments.summary import AT_LEAST_LABEL, FIGURE_LABELS, GRADE_LABEL, ZONE_LABEL, RiskSummary
 from apps.assessments.templatetags.risk import grade_badge
 from apps.core.lists import Column
 from apps.core.text import UNKNOWN, WAN, rescale
@@ -37,6 +37,16 @@ def range_columns(of: SummaryOf) -> list[Column]:
 
     wordings = (gettext("%(figure)s, low"), gettext("%(figure)s, high"))
     return [column(name, *end) for name in FIGURE_LABELS if name != "risk_index" for end in enumerate(wordings)]
+
+
+def at_least_column(of: SummaryOf) -> Column:
+    """For exports, whose figures stay numbers."""
+    names = {**FIGURE_LABELS, "consequence_score": gettext("Consequence score L")}
+    return Column(
+        AT_LEAST_LABEL,
+        lambda row: labels.listed(str(label) for name, label in names.items() if name in of(row).at_least),
+        on_page=False,
+    )
 
 
 def zone_column(of: SummaryOf, label: Any = ZONE_LABEL, **options: Any) -> Column:

@@ -1,4 +1,4 @@
-"""An evaluation's formulas with its numbers filled in, for `assessments/parts/explanation.html`."""
+"""An evaluation as it is shown, for `assessments/parts/explanation.html`."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -9,12 +9,11 @@ from django.utils.translation import gettext as _
 import damrisk
 from apps.assessments import charts, labels
 from apps.assessments.evidence import is_screened
+from apps.assessments.formulas import Formulas
 from apps.assessments.spread import Screened, spreads
-from apps.assessments.summary import FIGURE_LABELS, RiskSummary, without_verdicts
+from apps.assessments.summary import FIGURE_LABELS, RiskSummary, bounded, without_verdicts
 from apps.core.text import WAN, in_wan, number, percent, rescale, rough, scientific
 from damrisk import Kind, Statistic
-
-_PRECISE = 5
 
 
 @dataclass(frozen=True)
@@ -24,15 +23,23 @@ class Explanation:
     criteria: damrisk.Criteria
     grade: str = ""
     spread: Mapping[str, Any] = field(default_factory=dict)
+    method: int = damrisk.METHOD_VERSION
 
     @classmethod
-    def of(cls, content: Mapping[str, Any], risk: damrisk.DamRisk, criteria: damrisk.Criteria, grade: str) -> Self:
+    def of(
+        cls,
+        content: Mapping[str, Any],
+        risk: damrisk.DamRisk,
+        criteria: damrisk.Criteria,
+        grade: str,
+        method: int = damrisk.METHOD_VERSION,
+    ) -> Self:
         """A screened content gets its ranges and a span of zones, in place of the verdicts."""
-        result = damrisk.evaluate(risk, criteria)
+        result = damrisk.evaluate(risk, criteria, method=method)
         if not is_screened(grade):
-            return cls(risk, result, criteria, grade)
+            return cls(risk, result, criteria, grade, method=method)
         [spread] = spreads([Screened(content, grade, risk.capacity_m3, result)], criteria)
-        return cls(risk, without_verdicts(result), criteria, grade, spread)
+        return cls(risk, without_verdicts(result), criteria, grade, spread, method)
 
     @property
     def is_screened(self) -> bool:
@@ -46,7 +53,30 @@ class Explanation:
     @property
     def summary(self) -> RiskSummary:
         values = {name: getattr(self.result, name) for name in FIGURE_LABELS}
-        return RiskSummary(values, self.zone, self.grade, self.spread)
+        return RiskSummary(values, self.zone, self.grade, self.spread, self.result.at_least)
+
+    @property
+    def score(self) -> str:
+        return bounded(number(self.result.consequence_score), "consequence_score" in self.result.at_least)
+
+    @property
+    def gaps(self) -> list[str]:
+        """What the missing inputs do to the figures."""
+        result, said = self.result, []
+        if result.at_least:
+            said.append(
+                _(
+                    "A figure marked “at least” leaves out the failure modes whose loss is unknown. "
+                    "It may be far higher."
+                )
+            )
+        if result.missing_inputs:
+            unknown = _("The risk index is unknown. Missing: %(missing)s.")
+            partial = _("For the whole risk index, some failure modes lack: %(missing)s.")
+            said.append(
+                (unknown if result.risk_index is None else partial) % {"missing": labels.inputs(result.missing_inputs)}
+            )
+        return said
 
     @property
     def action(self) -> Any:
@@ -80,71 +110,12 @@ class Explanation:
             money(mode.environmental_loss_yuan),
         ]
 
+    @property
+    def working(self) -> Formulas:
+        return Formulas(self.risk, self.result, self.criteria, self.method)
+
     def formulas(self) -> list[str]:
-        if self.is_screened:  # their five digits would claim too much
-            return []
-        return [*self._probability(), *self._score(), *self._index(), *self._expected_losses()]
-
-    def _probability(self) -> list[str]:
-        if self.result.failure_probability is None:
-            return []
-        pf = scientific(self.result.failure_probability, _PRECISE)
-        terms = [scientific(mode.probability, _PRECISE) for mode in self.risk.modes]
-        if len(terms) == 1:
-            return [f"Pf = {pf}"]
-        if self.risk.exclusive:
-            return [f"Pf = Σp = {' + '.join(terms)} = {pf}"]
-        return [f"Pf = 1 − Π(1 − p) = 1 − {''.join(f'(1 − {term})' for term in terms)} = {pf}"]
-
-    def _score(self) -> list[str]:
-        result = self.result
-        score = number(result.consequence_score, _PRECISE)
-        if result.severities is None:
-            return [] if result.consequence_score is None else [_("L = %(score)s, as given") % {"score": score}]
-        life, economy, society = (number(factor, _PRECISE) for factor in result.severities)
-        deaths, money = result.life_loss or 0, (result.economic_loss_yuan or 0) / WAN
-        held = _(" (the base is held between 0 and 1)")
-        weighted = " + ".join(
-            f"{w:g} × {f}" for w, f in zip(self.criteria.weights, (life, economy, society), strict=True)
-        )
-        return [
-            f"F₁ = (lg {number(deaths, _PRECISE)} / 5)^0.1 = {life}{'' if 1 <= deaths <= 1e5 else held}",
-            f"F₂ = (lg({number(money, _PRECISE)} / 10) / 5)^{self.criteria.b:g} = {economy}"
-            + ("" if 10 <= money <= 1e6 else held),
-            f"F₃ = lg {number(result.social_env_index, _PRECISE)} / 4 = {society}",
-            f"L = {weighted} = {score}",
-        ]
-
-    def _index(self) -> list[str]:
-        result = self.result
-        if result.risk_index is None:
-            return []
-        pf, score = scientific(result.failure_probability, _PRECISE), number(result.consequence_score, _PRECISE)
-        return [f"R = 1000 × Pf × L = 1000 × {pf} × {score} = {number(result.risk_index)}"]
-
-    def _expected_losses(self) -> list[str]:
-        result = self.result
-        losses = (
-            (_("Expected life loss = %(sum)s people per year"), result.life_loss, result.life_risk, number),
-            (
-                _("Expected economic loss = %(sum)s (10,000 yuan per year)"),
-                result.economic_loss_yuan,
-                result.economic_risk,
-                in_wan,
-            ),
-            (
-                _("Expected ecosystem loss = %(sum)s (10,000 yuan per year)"),
-                result.environmental_loss_yuan,
-                result.environmental_risk,
-                in_wan,
-            ),
-        )
-        pf = scientific(result.failure_probability, _PRECISE)
-        return [
-            sentence % {"sum": f"{pf} × {show(loss)} = {show(expected)}"}
-            for sentence, loss, expected, show in losses
-            if loss is not None and expected is not None
-        ]
+        return [] if self.is_screened else self.working.lines()  # five digits would claim too much of a screening
 
     def kinds(self) -> list[dict[str, Any]]:
         return [

@@ -36,4 +36,5 @@ def assessment_columns(lead: str, *, of_one_dam: bool = False) -> list[Column]:
         Column(_("source of the figures"), "evidence_source", on_page=False),
         Column(_("date of the figures"), "evidence_date", on_page=False),
         *columns.range_columns(figures),
+        columns.at_least_column(figures),
     ]

@@ -2,6 +2,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from django.db.models import Exists, OuterRef, Q, QuerySet
+from django.utils.translation import gettext as _
 
 import damrisk
 from apps.accounts.models import Region
@@ -31,6 +32,25 @@ def explain_content(
 def explain(assessment: Assessment, criteria: damrisk.Criteria | None = None) -> Explanation:
     """Under the criteria in force today, unless others are given."""
     return explain_content(assessment.dam, assessment.content, criteria, assessment.grade)
+
+
+def since_submission(assessment: Assessment, today: Explanation) -> str:
+    """Say why today's result is not the one that was submitted, and what that was. Empty if they agree."""
+    seen = assessment.submitted_summary
+    if assessment.is_draft or not seen.values or seen.agrees_with(today.summary):
+        return ""
+    method = assessment.submitted_method
+    earlier = Explanation.of(assessment.content, today.risk, today.criteria, assessment.grade, method).summary
+    causes = []
+    if not earlier.agrees_with(today.summary):
+        causes.append(_("The method of calculation has been corrected since this was submitted."))
+    if not earlier.agrees_with(seen):
+        causes.append(_("The criteria or the register have changed since this was submitted."))
+    sides = _("As submitted: %(seen)s. Today: %(today)s.") % {
+        "seen": seen.in_a_line(),
+        "today": today.summary.in_a_line(),
+    }
+    return " ".join([*causes, sides])
 
 
 def repeats_screening(content: Mapping[str, Any], as_screened: Mapping[str, Any]) -> bool:

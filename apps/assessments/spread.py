@@ -7,7 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 import damrisk
+from apps.assessments.content.figures import ends
 from damrisk.inputs import MODE_RANGES
+from damrisk.probability import area_under, exceedance_curve
 from damrisk.screening import Range, product_range, zone_spans
 from damrisk.sizes import LOWER_BOUNDS_M3
 from damrisk.uncertainty import GRADE_FACTORS
@@ -33,18 +35,18 @@ def spreads(dams: Sequence[Screened], criteria: damrisk.Criteria) -> list[Spread
     if not dams:
         return []
     table = [_whole_dam(dam, GRADE_FACTORS[damrisk.Evidence(dam.grade)]) for dam in dams]
-    probability, life, economy, society = (Range(*ends) for ends in np.array(table).transpose(1, 2, 0))
+    probability, life, economy, society = (Range(*three) for three in np.array(table).transpose(1, 2, 0))
     figures = {
         "failure_probability": probability,
         "life_risk": product_range(probability, life),
         "economic_risk": product_range(probability, economy),
     }
-    ends = {name: list(zip(found.low.tolist(), found.high.tolist(), strict=True)) for name, found in figures.items()}
+    ranges = {name: list(zip(found.low.tolist(), found.high.tolist(), strict=True)) for name, found in figures.items()}
     is_small = np.array([dam.capacity_m3 for dam in dams], dtype=float) < LOWER_BOUNDS_M3[damrisk.SizeClass.MEDIUM]
     spans = zip(*zone_spans(criteria, probability, life, economy, society, is_small), strict=True)
     return [
         {
-            "ranges": {name: list(pairs[index]) for name, pairs in ends.items() if not isnan(sum(pairs[index]))},
+            "ranges": {name: list(pairs[index]) for name, pairs in ranges.items() if not isnan(sum(pairs[index]))},
             "zones": _around(span, dam.result.zone),
         }
         for index, (span, dam) in enumerate(zip(spans, dams, strict=True))
@@ -56,19 +58,31 @@ def _whole_dam(dam: Screened, factors: Mapping[str, float]) -> list[tuple[float,
     if not (pf := dam.result.failure_probability):
         return [_UNKNOWN] * 4
     modes = [mode for mode in dam.content["modes"] if mode["probability"]]
-    total, rows = sum(mode["probability"] for mode in modes), []
+    chances, rows = [mode["probability"] for mode in modes], []
     for name in ("probability", *_LOSSES):
         if (best := pf if name == "probability" else getattr(dam.result, name)) is None:
             rows.append(_UNKNOWN)
             continue
-        low = high = 0.0
-        for mode in modes:
-            weight = (pf if name == "probability" else mode["probability"]) / total
-            low += weight * mode.get(f"{name}_low", mode[name] / factors[name])
-            high += weight * mode.get(f"{name}_high", mode[name] * factors[name])
+        sides = zip(*(_ends(mode, name, factors[name]) for mode in modes), strict=True)
+        if name == "probability":
+            low, high = (pf * sum(side) / sum(chances) for side in sides)
+        else:
+            low, high = (_mean(side, chances, pf, dam.content.get("exclusive", False)) for side in sides)
         least, most = MODE_RANGES[name]
         rows.append((best, min(max(low, least), best), max(min(high, most), best)))
     return rows
+
+
+def _ends(mode: Mapping[str, Any], name: str, factor: float) -> tuple[float, float]:
+    low, high = ends(mode, name)
+    return mode[name] / factor if low is None else low, mode[name] * factor if high is None else high
+
+
+def _mean(losses: Sequence[float], chances: Sequence[float], pf: float, exclusive: bool) -> float:
+    """The loss given a failure, as `damrisk.evaluate` has it. An adopted screening's modes all have the same."""
+    if len(set(losses)) == 1:
+        return losses[0]
+    return area_under(exceedance_curve(list(zip(losses, chances, strict=True)), exclusive)) / pf
 
 
 def _around(span: tuple[str, str], best: str | None) -> list[str]:

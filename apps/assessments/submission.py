@@ -43,6 +43,8 @@ def prepare(assessments: Sequence[Assessment]) -> None:
             "province": risk.province,
             "capacity_m3": risk.capacity_m3,
             **{name: getattr(result, name) for name in _FIGURES},
+            "method_version": damrisk.METHOD_VERSION,
+            "at_least": list(result.at_least),
             "zone": result.zone and str(result.zone),
         }
         if assessment.is_screened:

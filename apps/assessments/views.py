@@ -106,11 +106,6 @@ def assessment_detail(request: Request, assessment_id: int) -> HttpResponse:
     choice = CriteriaChoice(request.GET, user=request.user)
     chosen = choice.cleaned_data["criteria"] if choice.is_valid() else None
     explanation = selectors.explain(assessment, chosen and chosen.criteria)
-    seen, today = assessment.submitted_summary, explanation.summary
-    differs = seen.values and (seen.zone_label, seen.values["risk_index"]) != (
-        today.zone_label,
-        today.values["risk_index"],
-    )
     context = {
         "title": assessment,
         "assessment": assessment,
@@ -119,7 +114,7 @@ def assessment_detail(request: Request, assessment_id: int) -> HttpResponse:
         "lead": lead_in(assessment.dam.region),
         "choice": choice,
         "chosen": chosen,
-        "differs_from_signed": differs and not assessment.is_draft,
+        "differs_from_signed": not chosen and selectors.since_submission(assessment, explanation),
         "has_others": assessment.dam.assessments.count() > 1,
         "may_edit": assessment.is_draft and request.user.holds(EDITORS, assessment.dam.region),
         "lacks": assessment.is_draft and lacks(assessment.content),

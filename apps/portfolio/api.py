@@ -18,7 +18,7 @@ from apps.portfolio.studies.api import RankStudyViewSet
 class ScreenedFields(ModelSerializer):
     """What an entry says of its evidence."""
 
-    NAMES = ("grade", "evidence_source", "evidence_date", "zone_low", "zone_high", "ranges")
+    NAMES = ("grade", "evidence_source", "evidence_date", "zone_low", "zone_high", "ranges", "at_least")
 
     evidence_source = serializers.CharField(source="evidence.source", default="")
     evidence_date = serializers.DateField(source="evidence.date", default=None, allow_null=True)
@@ -28,6 +28,9 @@ class ScreenedFields(ModelSerializer):
         source="summary.ranges",
         child=serializers.ListField(child=serializers.FloatField()),
         help_text="The low and high ends of a screened dam's figures.",
+    )
+    at_least = serializers.ListField(
+        source="summary.at_least", child=serializers.CharField(), help_text="The figures that are lower bounds."
     )
 
 
@@ -110,7 +113,7 @@ class RunViewSet(RunsOverTime):
         parameters=[
             OpenApiParameter("by", enum=Quantity.values),
             OpenApiParameter("region", int),
-            *map(OpenApiParameter, ("search", "zone", "grade", "index_band", "assessed", "lacks")),
+            *map(OpenApiParameter, ("search", "zone", "grade", "index_band", "assessed", "lacks", "at_least")),
         ],
     )
     @action(detail=True, filter_backends=[])

@@ -29,6 +29,7 @@ class EntryFilter(django_filters.FilterSet):
     grade = django_filters.ChoiceFilter(choices=GRADE_FILTER_CHOICES, method="of_grade", label=_("Grade of evidence"))
     index_band = django_filters.ChoiceFilter(choices=Band.choices, widget=forms.HiddenInput())
     lacks = django_filters.ChoiceFilter(choices=Quantity.choices, method="lacking", widget=forms.HiddenInput())
+    at_least = django_filters.ChoiceFilter(choices=Quantity.choices, method="bounded", widget=forms.HiddenInput())
     unused = django_filters.BooleanFilter("has_unused_assessment", widget=forms.HiddenInput())
     assessed = django_filters.ChoiceFilter(
         choices=[("yes", _("Yes")), ("no", _("No"))], method="has_assessment", label=_("Has an assessment")
@@ -48,6 +49,9 @@ class EntryFilter(django_filters.FilterSet):
 
     def lacking(self, rows: EntryQuerySet, name: str, value: str) -> QuerySet[Any]:
         return rows.lacking(value)
+
+    def bounded(self, rows: EntryQuerySet, name: str, value: str) -> QuerySet[Any]:
+        return rows.with_lower_bound(value)
 
     def has_assessment(self, rows: EntryQuerySet, name: str, value: str) -> QuerySet[Any]:
         return rows.filter(assessment__isnull=value == "no")

@@ -6,6 +6,7 @@ from operator import attrgetter
 from typing import Any
 
 from django.utils.html import format_html, format_html_join
+from django.utils.text import capfirst
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
@@ -93,6 +94,7 @@ def figure_columns(lead: str) -> list[Column]:
         Column(_("source of the figures"), lambda entry: entry.evidence.get("source"), on_page=False),
         Column(_("date of the figures"), lambda entry: entry.evidence.get("date"), on_page=False),
         *columns.range_columns(_SUMMARY),
+        columns.at_least_column(_SUMMARY),
     ]
 
 
@@ -134,6 +136,7 @@ def about_sheet(run: RankingRun) -> Sheet:
         (_("Criteria"), gettext(run.criteria["title"])),
         (_("Finished"), moment(run.finished_at)),
         (_("Program version"), run.program_version),
+        (capfirst(_("version of the method")), f"{run.method_version} {run.method_notice}".strip()),
         (_("Fingerprint"), run.fingerprint),
     ]
     return Sheet(gettext("About"), [_("Field"), _("Value")], facts)

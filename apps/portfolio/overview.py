@@ -25,11 +25,23 @@ _ROUGH_POINT = "%{text}<br>N ≈ %{x:,.2~r}; F ≈ %{y:.1e}"
 
 @dataclass(frozen=True)
 class Lead:
-    """The quantity that orders some entries, and how many assessed dams lack the one that the region prefers."""
+    """The quantity that orders some entries, and how many assessed dams lack the one that the region prefers.
+
+    `bounded` counts the dams that are ranked by a lower bound of it.
+    """
 
     quantity: Quantity
     preferred: Quantity
     lacking: int
+    bounded: int = 0
+
+    @property
+    def bounds_notice(self) -> str:
+        notice = _(
+            "Dams ranked by a figure marked “at least”: %(count)s. Some of their losses are unknown, "
+            "so they may belong higher."
+        )
+        return notice % {"count": number(self.bounded)} if self.bounded else ""
 
     @property
     def is_fallback(self) -> bool:
@@ -58,7 +70,7 @@ def lead_of(entries: EntryQuerySet, preferred: Quantity) -> Lead:
         lacking=Count("assessment", filter=Q(**{f"rank_{preferred}": None})),
     )
     quantity = Quantity.RISK_INDEX if counts["indexed"] and not counts["known"] else preferred
-    return Lead(quantity, preferred, counts["lacking"])
+    return Lead(quantity, preferred, counts["lacking"], entries.with_lower_bound(quantity).count())
 
 
 def zone_counts(entries: EntryQuerySet) -> list[dict[str, Any]]:

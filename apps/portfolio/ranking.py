@@ -83,6 +83,7 @@ def _result_columns(result: damrisk.Evaluation) -> dict[str, Any]:
     societal = result.verdicts.get(damrisk.Kind.SOCIETAL)
     return {
         **{name: getattr(result, name) for name in _FIGURES},
+        "lower_bounds": " ".join(result.at_least),
         "index_band": str(result.index_band or ""),
         "zone": str(result.zone or ""),
         "best_zone": "",

@@ -92,11 +92,14 @@ def run_detail(request: Request, rankingrun_id: int) -> HttpResponse:
 
 def entry_detail(request: Request, rankingentry_id: int) -> HttpResponse:
     entry = RankingEntry.objects.get_visible(request.user, rankingentry_id)
-    risk, lead = damrisk.DamRisk.from_dict(entry.inputs), lead_in(entry.run.region)
+    run = entry.run
+    risk, lead = damrisk.DamRisk.from_dict(entry.inputs), lead_in(run.region)
     context = {
         "title": entry,
         "entry": entry,
-        "explanation": Explanation(risk, entry.result, entry.run.criteria_used, entry.grade, entry.evidence),
+        "explanation": Explanation(
+            risk, entry.result, run.criteria_used, entry.grade, entry.evidence, run.method_version
+        ),
         "lead": lead,
         "ranks": lists.rank_tiles(entry, lead),
     }

@@ -18,7 +18,8 @@ PUBLIC = {
         BUILT_IN FACTORS LAND_TYPES N_ PROVINCES VERBAL_BANDS Band Criteria DamRisk Evaluation Evidence FailureMode
         InputError Kind KindCriteria Line Load Message SizeClass Statistic Verdict Zone competition_ranks
         criteria_lines ecosystem environmental_exponent evaluate event_tree full_province_name life_loss
-        province_code province_group province_name rank_order size_class social_index verbal
+        province_code province_group province_name rank_order size_class social_index verbal METHOD_VERSION Reduction
+        reductions
     """,
     "damrisk.allocation": """
         Choice InfeasibleError Option Plan Portfolio Unmet allocate budget_curve risk_order_plan
@@ -39,7 +40,7 @@ PUBLIC = {
         family fitted_people_rate offers plan_works product_range screen zone_spans
     """,
     "damrisk.social_index": "FACTORS GRADES factor_value grade index population_factor",
-    "damrisk.uncertainty": "DEFAULT_FACTORS GRADE_FACTORS RankRange Simulation UncertainDam rank_ranges",
+    "damrisk.uncertainty": "DEFAULT_FACTORS GRADE_FACTORS SHARED_ERROR RankRange Simulation UncertainDam rank_ranges",
     "damrisk.verbal": "VERBAL_BANDS probability",
 }
 

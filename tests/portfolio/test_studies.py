@@ -80,3 +80,17 @@ def test_queries_do_not_grow_with_the_dams(world, run, pages):
     for number in range(3):
         dam_with_measure(world, f"more {number}", 4e-3, 100)
     assert queries(official_run(world)) == few
+
+
+def test_a_verbal_band_is_drawn_over_its_whole_width(world, api, pages):
+    fixed = {"life_loss": 1, "life_loss_low": 1, "life_loss_high": 1}
+    picked = {"method": "verbal", "band": "very_unlikely"}  # 1e-4 to 1e-2
+    world.approve(world.assessment(world.dam("in words"), None, probability_basis=picked, **fixed))
+    world.approve(world.assessment(world.dam("sure"), 5e-3, probability_low=5e-3, probability_high=5e-3, **fixed))
+    study = start_study(actor=world.engineer, run=official_run(world), top=1, quantity="life_risk", draws=5000)
+    run_jobs()
+    # It leads when z > 1.645 · ln 5 / ln 10, which has the chance 0.125. The default factor of 3 would give 0.008.
+    assert study.intervals.get(entry__name="in words").top_chance == pytest.approx(0.125, abs=0.015)
+    assert api(world.viewer).get(f"/api/v1/rank-studies/{study.pk}/").data["method_version"] == 2
+    page = pages(world.viewer).get(study.get_absolute_url(), HTTP_ACCEPT_LANGUAGE="en")
+    assert "that share is judgement" in page.text

@@ -25,6 +25,13 @@ def dam_risk(
     )
 
 
+def ends(mode: Mapping[str, Any], figure: str) -> tuple[float | None, float | None]:
+    """A figure's low and high estimates. Where none is typed, a probability picked in words has its band's."""
+    basis = mode.get(f"{figure}_basis", {})
+    band = damrisk.VERBAL_BANDS[basis["band"]] if basis.get("method") == "verbal" else None
+    return mode.get(f"{figure}_low", band and band.low), mode.get(f"{figure}_high", band and band.high)
+
+
 def best_estimates(content: Mapping[str, Any]) -> dict[str, list[float]]:
     """The values that each figure takes in any mode, to six digits, which survive a form or a spreadsheet."""
     holders = [*content["modes"], content]

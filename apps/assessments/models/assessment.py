@@ -151,7 +151,12 @@ class Assessment(Signable):
     def submitted_summary(self) -> RiskSummary:
         """The figures that the signers saw."""
         seen = self.as_submitted
-        return RiskSummary(seen, seen.get("zone"), self.grade, seen.get("spread", {}))
+        return RiskSummary(seen, seen.get("zone"), self.grade, seen.get("spread", {}), seen.get("at_least", ()))
+
+    @property
+    def submitted_method(self) -> int:
+        """The version of the method that gave those figures. Version 1 did not record itself."""
+        return int(self.as_submitted.get("method_version", 1))
 
     def approval_facts(self) -> list[tuple[Any, Any]]:
         seen = self.submitted_summary

@@ -45,9 +45,9 @@ def figure_text(summary: Any, name: str) -> str:
 @register.filter
 def reduction(row: Any, name: str) -> str:
     """What a candidate's or a line's measure removes of a figure."""
-    from apps.assessments.summary import shown  # it imports this module
+    from apps.assessments.summary import bounded, shown  # it imports this module
 
-    return shown(name, getattr(row, name), screened=row.is_screened)
+    return bounded(shown(name, getattr(row, name), screened=row.is_screened), name in getattr(row, "at_least", ()))
 
 
 @register.filter
@@ -65,6 +65,13 @@ def explained(assessment: Any) -> Any:
     from apps.assessments.selectors import explain  # the models import this module
 
     return explain(assessment)
+
+
+@register.filter
+def since_submission(assessment: Any, today: Any) -> str:
+    from apps.assessments import selectors  # the models import this module
+
+    return selectors.since_submission(assessment, today)
 
 
 @register.filter

@@ -82,6 +82,15 @@ class RankingRun(models.Model):
     def has_earlier_method(self) -> bool:
         return bool(self.finished_at) and self.method_version < damrisk.METHOD_VERSION
 
+    @property
+    def method_notice(self) -> str:
+        if not self.has_earlier_method:
+            return ""
+        return gettext(
+            "The method of calculation has been corrected since this ranking was made. The ranking is kept as it was. "
+            "A dam with several failure modes, or a typed probability of death, may have other figures in a new one."
+        )
+
     @cached_property
     def criteria_used(self) -> damrisk.Criteria:
         return damrisk.Criteria.from_dict(self.criteria)
@@ -98,6 +107,9 @@ class EntryQuerySet(ScopedQuerySet["RankingEntry"]):
     def mandatory(self, zones: Collection[str]) -> Self:
         """As `RankingEntry.is_mandatory`."""
         return self.filter(Q(zone__in=zones) | Q(grade=Grade.SURVEYED, best_zone__in=zones))
+
+    def with_lower_bound(self, quantity: str) -> Self:
+        return self.filter(lower_bounds__contains=quantity)
 
     def lacking(self, quantity: str) -> Self:
         """The dams whose assessment gives no such figure."""
@@ -124,6 +136,7 @@ class RankingEntry(models.Model):
     risk_index = models.FloatField(null=True)
     life_risk = models.FloatField(null=True)
     economic_risk = models.FloatField(null=True)
+    lower_bounds = models.CharField(max_length=100, blank=True, db_default="")  # its `at_least`, parted by spaces
     index_band = models.CharField(max_length=10, choices=Band, blank=True)
     zone = models.CharField(max_length=12, choices=ZONE_CHOICES, blank=True)
     zone_severity = models.PositiveSmallIntegerField(null=True)
@@ -171,7 +184,13 @@ class RankingEntry(models.Model):
 
     @cached_property
     def summary(self) -> RiskSummary:
-        return RiskSummary({name: getattr(self, name) for name in FIGURE_LABELS}, self.zone, self.grade, self.evidence)
+        values = {name: getattr(self, name) for name in FIGURE_LABELS}
+        return RiskSummary(values, self.zone, self.grade, self.evidence, self.at_least)
+
+    @property
+    def at_least(self) -> list[str]:
+        """The figures that are lower bounds."""
+        return self.lower_bounds.split()
 
     @property
     def is_screened(self) -> bool:

@@ -9,17 +9,21 @@ from apps.core.api import ModelSerializer, ScopedViewSet
 from apps.core.errors import ConflictError
 from apps.portfolio.models import RankInterval, RankStudy
 from apps.portfolio.studies import services
-from apps.portfolio.studies.display import intervals_of
+from apps.portfolio.studies.display import intervals_of, method_version
 from apps.portfolio.studies.filters import IntervalFilter, StudyFilter
 
 
 class RankStudySerializer(ModelSerializer):
     status = serializers.CharField(source="job.status", read_only=True, help_text="The status of the study's job.")
+    method_version = serializers.SerializerMethodField(help_text="Null until it has finished.")
 
     class Meta:
         model = RankStudy
         read_only_fields = ("summary", "program_version", "created_by", "created_at", "finished_at", "job")
-        fields = ("id", "run", "quantity", "top", "draws", "seed", "status", *read_only_fields)
+        fields = ("id", "run", "quantity", "top", "draws", "seed", "status", "method_version", *read_only_fields)
+
+    def get_method_version(self, study: RankStudy) -> int | None:
+        return method_version(study) if study.finished_at else None
 
 
 class RankIntervalSerializer(ModelSerializer):

@@ -5,6 +5,7 @@ from operator import attrgetter
 from typing import Any
 
 from django.db.models import QuerySet
+from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
 from apps.accounts.models import own_name
@@ -15,7 +16,9 @@ from apps.core import charts
 from apps.core.exports import Sheet
 from apps.core.lists import Column
 from apps.core.text import percent
-from apps.portfolio.models import RankInterval, RankStudy, Scenario
+from apps.portfolio.models import Quantity, RankInterval, RankStudy, Scenario
+from apps.portfolio.overview import Lead
+from damrisk import METHOD_VERSION
 
 _CHARTED = 60
 
@@ -71,6 +74,46 @@ def default_factors(study: RankStudy) -> list[tuple[Any, list[tuple[Any, float]]
     ]
 
 
+def method_version(study: RankStudy) -> int:
+    """Version 1 did not record itself."""
+    return int(study.summary.get("method_version", 1))
+
+
+def assumptions(study: RankStudy) -> str:
+    """How the errors were drawn, by the method that made the study."""
+    if method_version(study) == 1:
+        return _(
+            "Dams, modes and figures are drawn independently, so an error that they share is not shown. "
+            "A given consequence score L is not varied."
+        )
+    return _(
+        "A probability picked in words ranges over its band. A dam's failure modes share %(share)s of each figure's "
+        "error (variance), and a screened dam's all of it: that share is judgement too. An error that several dams "
+        "share is not shown. A given consequence score L is not varied."
+    ) % {"share": percent(study.summary["shared_error"])}
+
+
+def warnings(study: RankStudy) -> list[str]:
+    said = []
+    if method_version(study) < METHOD_VERSION:
+        said.append(
+            _(
+                "The method has been corrected since this study was made: it placed dams with several failure modes "
+                "too high, and drew probabilities picked in words too narrowly. Start a new ranking and study it."
+            )
+        )
+    elif study.run.has_earlier_method:
+        said.append(
+            _(
+                "The ranks are those of an earlier version of the method, and the intervals those of the corrected "
+                "one. Start a new ranking and study it."
+            )
+        )
+    if bounded := study.summary.get("at_least"):
+        said.append(Lead(Quantity(study.quantity), Quantity(study.quantity), 0, bounded).bounds_notice)
+    return said
+
+
 def about_sheet(study: RankStudy, scenario: Scenario | None) -> Sheet:
     facts = [
         (_("Ranking"), str(study.run)),
@@ -85,6 +128,8 @@ def about_sheet(study: RankStudy, scenario: Scenario | None) -> Sheet:
             for grade, factors in default_factors(study)
             for label, factor in factors
         ),
+        (_("Method"), " ".join([*warnings(study), assumptions(study)])),
+        (capfirst(_("version of the method")), method_version(study)),
         (_("Program version"), study.program_version),
     ]
     return Sheet(_("About"), [_("Field"), _("Value")], facts)

@@ -4,17 +4,26 @@ from collections.abc import Callable
 from typing import Any
 
 from apps.assessments.content import Content, dam_risk
+from apps.assessments.content.figures import ends
 from apps.portfolio.models import RankStudy
-from damrisk import Evidence
-from damrisk.uncertainty import DEFAULT_FACTORS, GRADE_FACTORS, LOSSES, Simulation, UncertainDam, rank_ranges
+from damrisk import METHOD_VERSION, Evidence
+from damrisk.uncertainty import (
+    DEFAULT_FACTORS,
+    GRADE_FACTORS,
+    LOSSES,
+    SHARED_ERROR,
+    Simulation,
+    UncertainDam,
+    rank_ranges,
+)
 
 
 def _uncertain(content: Content, grade: str) -> UncertainDam:
     ranges = {
-        (position, name): ends
+        (position, name): own
         for position, mode in enumerate(content["modes"])
         for name in DEFAULT_FACTORS
-        if (ends := (mode.get(f"{name}_low"), mode.get(f"{name}_high"))) != (None, None)
+        if (own := ends(mode, name)) != (None, None)
     }
     return UncertainDam(dam_risk(content), ranges, Evidence(grade) if grade else None)
 
@@ -39,6 +48,9 @@ def simulate(study: RankStudy, progress: Callable[[float], None]) -> tuple[list[
         "dams": len(found),
         "unranked": study.run.entries.count() - len(found),
         "default_only": sum(not result.has_own_range for result in found),
+        "at_least": rows.with_lower_bound(study.quantity).count(),
+        "method_version": METHOD_VERSION,
+        "shared_error": SHARED_ERROR,
         "default_factors": {name: DEFAULT_FACTORS[name] for name in names},
         "grade_factors": {
             str(grade): {name: factors[name] for name in names}

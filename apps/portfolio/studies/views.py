@@ -89,6 +89,8 @@ def study_detail(request: Request, rankstudy_id: int) -> HttpResponse:
         near_count=near.count(),
         nearest=nearest,
         factors=display.default_factors(study),
+        assumptions=display.assumptions(study),
+        warnings=display.warnings(study),
         plot=partial(display.interval_chart, study),
     )
 

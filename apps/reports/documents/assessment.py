@@ -13,7 +13,7 @@ from apps.assessments.models import Assessment, CriteriaSet
 from apps.assessments.policy.selectors import lead_in
 from apps.assessments.summary import FIGURE_LABELS, GRADE_LABEL
 from apps.assessments.templatetags.risk import band, kind
-from apps.core.text import in_wan, labelled, moment, number, scientific, translate
+from apps.core.text import in_wan, labelled, moment, scientific, translate
 from apps.reports.documents.figures import frequency_figure
 from apps.reports.documents.signatures import was_submitted
 from apps.reports.documents.writer import Writer
@@ -23,13 +23,8 @@ from damrisk import event_tree
 def write(writer: Writer, assessment: Assessment) -> None:
     seen = assessment.as_submitted if was_submitted(assessment) else {}
     explanation = _as_submitted(assessment) if seen else selectors.explain(assessment)
-    if seen and (seen["zone"], number(seen["risk_index"])) != (
-        explanation.zone,
-        number(explanation.result.risk_index),
-    ):
-        differs = _("This version of the program calculates another result. The signers saw: %(zone)s, R = %(index)s.")
-        signed = assessment.submitted_summary
-        writer.warning(differs % {"zone": signed.zone_label, "index": signed.best("risk_index")})
+    if seen:
+        _say_if_otherwise(writer, assessment, explanation)
     if assessment.is_screened:
         writer.warning(labels.SCREENED_WARNING)
     dam = assessment.dam
@@ -61,7 +56,21 @@ def _as_submitted(assessment: Assessment) -> Explanation:
     seen = assessment.as_submitted
     risk = dam_risk(assessment.content, province=seen["province"], capacity_m3=seen["capacity_m3"])
     criteria = CriteriaSet.objects.get(pk=seen["criteria_set"]).criteria
-    return Explanation.of(assessment.content, risk, criteria, assessment.grade)
+    return Explanation.of(assessment.content, risk, criteria, assessment.grade, assessment.submitted_method)
+
+
+def _say_if_otherwise(writer: Writer, assessment: Assessment, shown: Explanation) -> None:
+    signed = assessment.submitted_summary
+    if (signed.zone, signed.best("risk_index")) != (shown.zone, shown.summary.best("risk_index")):
+        differs = _("This version of the program calculates another result. The signers saw: %(zone)s, R = %(index)s.")
+        writer.warning(differs % {"zone": signed.zone_label, "index": signed.best("risk_index")})
+    today = Explanation.of(assessment.content, shown.risk, shown.criteria, assessment.grade).summary
+    if not today.agrees_with(shown.summary):
+        corrected = _(
+            "This report shows the figures as they were submitted. The method of calculation has since been "
+            "corrected, and now gives: %(today)s."
+        )
+        writer.warning(corrected % {"today": today.in_a_line()})
 
 
 def _summary(writer: Writer, assessment: Assessment, explanation: Explanation) -> None:
@@ -75,14 +84,13 @@ def _summary(writer: Writer, assessment: Assessment, explanation: Explanation) -
     if not summary.is_screened:
         figures += [
             (_("Governing kind"), kind(result.governing)),
-            (_("Consequence score L"), number(result.consequence_score)),
+            (_("Consequence score L"), explanation.score),
             (_("Index band"), band(result.index_band)),
         ]
     writer.table(_("Results"), [_("Field"), _("Value")], figures)
     writer.text(explanation.action)
-    if result.missing_inputs:
-        missing = labels.inputs(result.missing_inputs)
-        writer.text(_("The risk index is unknown. Missing: %(missing)s.") % {"missing": missing})
+    for gap in explanation.gaps:
+        writer.text(gap)
     if result.zone and result.missing_kinds:
         lacking = _("Not evaluated for lack of data, so the true zone may be worse: %(missing)s.")
         writer.text(lacking % {"missing": labels.kinds(result.missing_kinds)})
@@ -120,12 +128,7 @@ def _modes(writer: Writer, explanation: Explanation) -> None:
         writer.heading(_("How it is calculated"))
         for formula in formulas:
             writer.text(formula)
-        writer.note(
-            _(
-                "Risk index after Sheng et al. (2008). F₁ takes deaths and F₂ the loss in 10,000 yuan; "
-                "with several modes, each loss is their probability-weighted mean."
-            )
-        )
+        writer.note(explanation.working.note)
 
 
 def _bases(writer: Writer, assessment: Assessment) -> None:

@@ -34,6 +34,8 @@ def write(writer: Writer, run: RankingRun) -> None:
         )
     else:
         writer.text(_("This ranking is calculated from approved assessments. The ranking itself is not signed."))
+    if run.has_earlier_method:
+        writer.warning(run.method_notice)
     criteria = run.criteria_used
     writer.facts(
         [
@@ -110,6 +112,7 @@ def _ranked(writer: Writer, entries: EntryQuerySet, lead: overview.Lead) -> None
     title, by = _RANKED_BY[lead.quantity], lead.quantity
     writer.heading(title)
     writer.text(lead.notice)
+    writer.text(lead.bounds_notice)
     if screened := entries.filter(zone=labels.SCREENED).count():
         writer.text(
             _("Dams whose figures are screened, not assessed: %(count)s.") % {"count": number(screened)}
