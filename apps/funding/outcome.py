@@ -1,5 +1,6 @@
 """What accepted works achieved beside what they promised, and what follows (Peng 2014a, §4)."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from django.db.models import Exists, OuterRef, Q, QuerySet
@@ -8,6 +9,7 @@ from django.utils.translation import gettext_lazy as _
 
 import damrisk
 from apps.assessments.content import dam_risk
+from apps.assessments.labels import Zone
 from apps.assessments.models import Assessment
 from apps.core.caching import remembered
 from apps.dams.models import Dam
@@ -146,14 +148,25 @@ def back_in_queue(projects: QuerySet[Project]) -> QuerySet[Project]:
     """Those that left their dam worse than tolerable, until it is funded again or retires."""
     later = Project.objects.live().filter(dam=OuterRef("dam"), pk__gt=OuterRef("pk"))
     assessed = projects.filter(~Exists(later), assessment_after__isnull=False).exclude(dam__status=Dam.Status.RETIRED)
+    return projects.filter(
+        pk__in=_those(assessed, "back in the queue", lambda found: found.next_step == NextStep.QUEUE)
+    )
 
-    def queued() -> list[int]:
-        outcomes = {project.pk: outcome_of(project) for project in with_figures(assessed)}
-        return [pk for pk, found in outcomes.items() if found and found.next_step == NextStep.QUEUE]
+
+def extreme_despite_blanks(projects: QuerySet[Project]) -> QuerySet[Project]:
+    """Those whose dam is still extreme if the losses left blank are taken as ranked. A ranking may miss that."""
+    assessed = projects.filter(line__entry__zone=Zone.EXTREME, assessment_after__isnull=False)
+    held = _those(assessed, "still extreme", lambda found: found.has_blanks and found.zone_achieved == Zone.EXTREME)
+    return projects.filter(pk__in=held)
+
+
+def _those(assessed: QuerySet[Project], key: str, holds: Callable[[Outcome], bool]) -> list[int]:
+    def compute() -> list[int]:
+        return [project.pk for project in with_figures(assessed) if (found := outcome_of(project)) and holds(found)]
 
     # An outcome follows from a signed line and a signed assessment, both frozen.
     sources = list(assessed.values_list("pk", "line", "assessment_after"))
-    return projects.filter(pk__in=remembered(["back in the queue", sources], queued) if sources else [])
+    return remembered([key, sources], compute) if sources else []
 
 
 def with_figures(projects: QuerySet[Project]) -> QuerySet[Project]:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from datetime import date
 from functools import partial
 
+from django.db.models import Q
 from django.utils import timezone
 
 from apps.accounts.models import Region
@@ -11,6 +12,7 @@ from apps.assessments.labels import Zone
 from apps.core.caching import remembered
 from apps.dams.models import Dam
 from apps.funding.models import Project
+from apps.funding.outcome import extreme_despite_blanks
 from apps.portfolio.models import Quantity, RankingEntry, RankingRun, YearRanking
 from apps.reports import trends_money
 from apps.reports.dashboard import covering_runs, entries_in, run_key
@@ -85,13 +87,20 @@ def years_of(region: Region) -> list[Year]:
 
 
 def waits_in(region: Region) -> list[Wait]:
-    """The standing dams that the newest official ranking calls extreme, longest wait first."""
+    """The standing dams that the newest official ranking calls extreme, longest wait first.
+
+    Leaving a loss blank after the works does not end a wait.
+    """
     runs = list(covering_runs(region).filter(basis=RankingRun.Basis.OFFICIAL).defer("criteria"))
     if not runs:
         return []
-    streaks = remembered(["streaks", [run_key(run, region) for run in runs]], partial(_streaks, runs, region))
+    held = extreme_despite_blanks(Project.objects.filter(dam__in=Dam.objects.under(region)))
+    blank = list(held.values_list("assessment_after", flat=True))
+    is_extreme = Q(zone=Zone.EXTREME) | Q(assessment__in=blank)
+    key = ["streaks", [run_key(run, region) for run in runs], blank]
+    streaks = remembered(key, partial(_streaks, runs, region, is_extreme))
     days = [timezone.localdate(run.finished_at) for run in runs]
-    extreme = entries_in(runs[0], region).filter(zone=Zone.EXTREME).values("dam")
+    extreme = entries_in(runs[0], region).filter(is_extreme).values("dam")
     dams, today = Dam.objects.under(region).filter(pk__in=extreme), timezone.localdate()
     retired = set(dams.filter(status=Dam.Status.RETIRED).values_list("pk", flat=True))
     live = Project.objects.live().filter(dam__in=dams).order_by("pk")
@@ -107,10 +116,10 @@ def waits_in(region: Region) -> list[Wait]:
     return sorted(waits, key=lambda wait: wait.since)
 
 
-def _streaks(runs: list[RankingRun], region: Region) -> list[tuple[int, str, str, int]]:
+def _streaks(runs: list[RankingRun], region: Region, is_extreme: Q) -> list[tuple[int, str, str, int]]:
     """Each dam that is extreme in the first of `runs`, with the number of them in which it is so without a break."""
-    latest = entries_in(runs[0], region).filter(zone=Zone.EXTREME)
-    every = RankingEntry.objects.filter(run__in=runs, dam__in=latest.values("dam"), zone=Zone.EXTREME)
+    latest = entries_in(runs[0], region).filter(is_extreme)
+    every = RankingEntry.objects.filter(is_extreme, run__in=runs, dam__in=latest.values("dam"))
     extreme = set(every.order_by().values_list("dam", "run"))
 
     def length(dam: int) -> int:

@@ -91,12 +91,14 @@ def test_the_page_does_not_call_a_new_estimate_achieved(world, pages):
 @pytest.mark.parametrize(
     "after", [[("a", 5e-4, None)], [("a", 5e-4, None), ("b", 1e-6, 3)], [("x", 4e-4, None), ("y", 1e-4, None)]]
 )
-def test_a_blank_loss_does_not_take_a_dam_off_the_queue(world, pages, after):
+def test_a_blank_loss_does_not_take_a_dam_off_the_queue(world, pages, api, after):
     """F·N = 0.5 is extreme. Without the deaths, the individual risk of 5e-4 would be only tolerable."""
     project = built(world, [("a", 5e-4, 1000)], [TENTH], after)
     found = outcome.outcome_of(project)
     assert (found.zone_achieved, found.next_step, found.life_risk.achieved) == ("extreme", "queue", None)
     assert list(outcome.back_in_queue(Project.objects.all())) == [project]
+    official_run(world)
+    assert [(wait["dam"], wait["rankings"]) for wait in trends(world, api)["waiting"]] == [(project.dam_id, 2)]
     assert "taken as it was ranked" in pages(world.viewer).get(project.get_absolute_url(), **ENGLISH).text
 
 
@@ -110,6 +112,13 @@ def test_an_unknown_mode_that_stays_hides_nothing(world, pages):
         ("before", "after"),
     )
     assert "at least 2<" in pages(world.viewer).get(project.get_absolute_url(), **ENGLISH).text
+
+
+def test_a_dam_stays_in_the_queue_until_a_zone_shows_otherwise(world):
+    project = built(world, [("a", 2e-2, 100)], [TENTH], [("a", 1e-6, 100)])
+    project.assessment_after.content["modes"][0]["probability"] = None
+    found = outcome.outcome_of(project)
+    assert (found.zone_achieved, found.next_step, found.life_risk.achieved) == (None, "queue", None)
 
 
 def test_a_line_short_of_its_cost_promises_nothing(world):

@@ -45,6 +45,11 @@ def differs(first: float | None, second: float | None) -> bool:
     return not isclose(first, second, rel_tol=1e-9)
 
 
+def depends_on_method(inputs: Inputs) -> bool:
+    """The versions of the method agree on a dam with one mode and no typed probability of death."""
+    return len(inputs["modes"]) > 1 or inputs["death_probability"] is not None
+
+
 def own_causes(old: Inputs, new: Inputs, quantity: str, *, zone_changed: bool) -> list[str]:
     """The dam's own inputs that changed, of those that its figure, or its changed zone, depends on.
 

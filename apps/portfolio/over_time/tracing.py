@@ -6,10 +6,12 @@ from typing import Any, NamedTuple
 import damrisk
 from apps.assessments.labels import SCREENED
 from apps.core.db import id_batches
-from apps.portfolio.models import RankingEntry, RankingRun
-from apps.portfolio.over_time.causes import Inputs, Reason, differs, own_causes
+from apps.portfolio.models import Quantity, RankingEntry, RankingRun
+from apps.portfolio.over_time.causes import Inputs, Reason, depends_on_method, differs, own_causes
 from apps.portfolio.over_time.modes import with_later_probabilities
 from apps.portfolio.over_time.places import Cause, Course, places_by_cause
+from damrisk.expected import expected_loss, mode_scores
+from damrisk.index import INDEX_SCALE
 
 _WORDING = ("key", "title", "source", "caveats")
 
@@ -42,6 +44,14 @@ _ABSENT = _Side(0, None, None, _State(None, ""))
 def criteria_differ(earlier: RankingRun, later: RankingRun) -> bool:
     names = (earlier.criteria.keys() | later.criteria.keys()).difference(_WORDING)
     return any(earlier.criteria.get(name) != later.criteria.get(name) for name in names)
+
+
+def _half_way(was: Inputs, now: Inputs) -> damrisk.DamRisk:
+    """The earlier consequences with the later probabilities."""
+    if [mode["name"] for mode in was["modes"]] != [mode["name"] for mode in now["modes"]]:
+        return with_later_probabilities(damrisk.DamRisk.from_dict(was), damrisk.DamRisk.from_dict(now))
+    modes = [old | {"probability": new["probability"]} for old, new in zip(was["modes"], now["modes"], strict=True)]
+    return damrisk.DamRisk.from_dict({**was, "modes": modes, "exclusive": now["exclusive"]})
 
 
 class Tracer:
@@ -89,12 +99,22 @@ class Tracer:
         value = getattr(result, self.quantity)
         return otherwise if value is None else _State(value, str(result.zone or ""))
 
+    def _figure(self, risk: damrisk.DamRisk) -> float | None:
+        """The ranked quantity alone, which is several times faster than judging the zones too."""
+        criteria = self.earlier.criteria_used
+        if self.later.has_earlier_method:
+            return self._judge(risk, _ABSENT.state).value  # type: ignore[no-any-return]
+        if self.quantity == Quantity.RISK_INDEX:
+            return INDEX_SCALE * expected_loss(risk, mode_scores(risk, criteria))
+        is_life = self.quantity == Quantity.LIFE_RISK
+        return expected_loss(risk, [mode.life_loss if is_life else mode.economic_loss_yuan for mode in risk.modes])
+
     def _follow(self, old: _Side, new: _Side, was: Inputs, now: Inputs) -> tuple[Course, list[str]]:
         read = damrisk.DamRisk.from_dict
         start, end = old.state, new.state
         if was == now and not self.criteria_differ:
             start = end if new.rank else start
-        elif was and self.methods_differ:
+        elif was and self.methods_differ and depends_on_method(was):
             start = self._judge(read(was), start)
         if self.criteria_differ and new.rank:
             end = start if was == now else self._judge(read(now), end)
@@ -103,12 +123,12 @@ class Tracer:
             own = own_causes(was, now, self.quantity, zone_changed=start.zone != end.zone)
             if set(own) <= {Reason.SITE.value} and differs(start.value, end.value):  # no input accounts for it
                 start = end
-        middle = start if Reason.CONSEQUENCES in own else end
+        middle = (start if Reason.CONSEQUENCES in own else end).value
         if Reason.PROBABILITY in own and Reason.CONSEQUENCES in own:
-            middle = self._judge(with_later_probabilities(read(was), read(now)), start)
+            middle = self._figure(_half_way(was, now))
         reasons = [
             *own,
             *[Reason.CRITERIA.value] * end.differs_from(new.state),
             *[self.recalculation] * start.differs_from(old.state),
         ]
-        return Course(start.value, middle.value, end.value), reasons
+        return Course(start.value, middle, end.value), reasons
