@@ -163,7 +163,8 @@ class Simulation:
         if len(self.starts) == len(self.owner):
             return shared
         own = of_modes.standard_normal((draws, len(self.owner)), np.float32)
-        return shared.take(self.owner, axis=1) * self.shared_part + own * self.own_part
+        errors: Errors = shared.take(self.owner, axis=1) * self.shared_part + own * self.own_part
+        return errors
 
     def _combine(self, figures: Sequence[Floats]) -> Floats:
         """`expected.expected_loss`, on arrays."""

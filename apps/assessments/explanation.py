@@ -8,6 +8,7 @@ from django.utils.translation import gettext as _
 
 import damrisk
 from apps.assessments import charts, labels
+from apps.assessments.content.fields import mode_title
 from apps.assessments.evidence import is_screened
 from apps.assessments.formulas import Formulas
 from apps.assessments.spread import Screened, spreads
@@ -92,10 +93,11 @@ class Explanation:
 
     def modes(self) -> list[dict[str, Any]]:
         pf, rows = self.result.failure_probability, []
-        for mode, carried in zip(self.risk.modes, self.result.shares, strict=True):
+        for at, (mode, carried) in enumerate(zip(self.risk.modes, self.result.shares, strict=True)):
             share = carried / pf if pf and carried else carried
             load = labels.Load(mode.load).label
-            rows.append({"mode": mode, "load": load, "share": share, "cells": self._cells(mode, share)})
+            title = mode.name or (mode_title({}, at) if self.risk.modes[1:] else _("The dam as a whole"))
+            rows.append({"mode": mode, "title": title, "load": load, "share": share, "cells": self._cells(mode, share)})
         return rows
 
     def _cells(self, mode: damrisk.FailureMode, share: float | None) -> list[str]:

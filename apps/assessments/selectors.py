@@ -37,20 +37,16 @@ def explain(assessment: Assessment, criteria: damrisk.Criteria | None = None) ->
 def since_submission(assessment: Assessment, today: Explanation) -> str:
     """Say why today's result is not the one that was submitted, and what that was. Empty if they agree."""
     seen = assessment.submitted_summary
-    if assessment.is_draft or not seen.values or seen.agrees_with(today.summary):
+    if assessment.is_draft or not seen.values or not (changes := seen.changes_to(today.summary)):
         return ""
     method = assessment.submitted_method
     earlier = Explanation.of(assessment.content, today.risk, today.criteria, assessment.grade, method).summary
     causes = []
-    if not earlier.agrees_with(today.summary):
+    if earlier.changes_to(today.summary):
         causes.append(_("The method of calculation has been corrected since this was submitted."))
-    if not earlier.agrees_with(seen):
+    if earlier.changes_to(seen):
         causes.append(_("The criteria or the register have changed since this was submitted."))
-    sides = _("As submitted: %(seen)s. Today: %(today)s.") % {
-        "seen": seen.in_a_line(),
-        "today": today.summary.in_a_line(),
-    }
-    return " ".join([*causes, sides])
+    return " ".join([*causes, _("From then to today: %(changes)s.") % {"changes": changes}])
 
 
 def repeats_screening(content: Mapping[str, Any], as_screened: Mapping[str, Any]) -> bool:

@@ -113,13 +113,11 @@ class RiskSummary:
             return format_html('{} <small class="d-block text-body-secondary">{}</small>', self.best(name), span)
         return format_html("{}", self.best(name))
 
-    def agrees_with(self, other: "RiskSummary") -> bool:
-        """Whether a reader would see the same zone and figures in both."""
-        return self.in_a_line() == other.in_a_line()
-
-    def in_a_line(self) -> str:
-        figures = [labelled(label, self.best(name)) for name, label in FIGURE_LABELS.items()]
-        return " · ".join([self.zone_label, *figures])
+    def changes_to(self, other: "RiskSummary") -> str:
+        """List the zone and the figures that a reader would see differ. Empty if there are none."""
+        rows = [(ZONE_LABEL, self.zone_label, other.zone_label)]
+        rows += [(label, self.best(name), other.best(name)) for name, label in FIGURE_LABELS.items()]
+        return " · ".join(labelled(label, f"{old} → {new}") for label, old, new in rows if old != new)
 
     def names_led_by(self, lead: str) -> list[str]:
         """The figures in the order of showing. R leads if it is known and the leading figure is not."""

@@ -54,7 +54,8 @@ def read_case(document: object, criteria: Criteria) -> Case:
             after[name] = _evaluate(values, criteria)
             # One cost alone says that there is no other. Neither says nothing.
             absent = 0.0 if values.keys() & _COSTS else None
-            options.append(Option(name, Risk.of(after[name]), *(values.get(cost, absent) for cost in _COSTS)))
+            capital, yearly = (values.get(cost, absent) for cost in _COSTS)
+            options.append(Option(name, Risk.of(after[name]), capital, yearly))
     return Case(population, constants, before, tuple(options), after)
 
 

@@ -6,6 +6,7 @@ from functools import partial
 import pytest
 
 import damrisk
+from apps.assessments.selectors import explain_content
 from apps.assessments.services import create_assessment
 from apps.measures.services import create_measure
 from tests.support.budget import official_run
@@ -80,6 +81,7 @@ def test_what_version_1_stored_is_explained_by_it_and_says_so(world, pages, monk
     assert "F₁ = (lg 2 / 5)" in today
     assert "method of calculation has been corrected" in today
     assert "The criteria or the register" not in today
+    assert "Risk index R: 0.6757 → 1.789" in today
     report, ranking = documents(world, client, assessment, run)
     assert "F₁ = (lg 0.86 / 5)" in report
     assert "has since been corrected" in report
@@ -130,6 +132,16 @@ def test_relocation_removes_the_individual_risk_that_was_typed(world, api):
         approx(0.016),
         0,
     )
+
+
+def test_the_range_of_a_screened_dam_combines_its_modes_as_the_best_estimate_does(world):
+    modes = [
+        {"probability": p, "probability_low": p, "probability_high": p}
+        | {"life_loss": deaths, "life_loss_low": deaths / 2, "life_loss_high": deaths * 2}
+        for p, deaths in ((0.1, 10), (0.3, 50))
+    ]
+    summary = explain_content(world.dam(), {"modes": modes}, grade="surveyed").summary
+    assert summary.ends("life_risk") == approx((15.7 / 2, 15.7 * 2))  # 0.3 × 50 + 0.7 × 0.1 × 10
 
 
 def test_a_given_score_stays_with_the_mode_that_a_measure_leaves_alone(world):

@@ -65,12 +65,12 @@ def _say_if_otherwise(writer: Writer, assessment: Assessment, shown: Explanation
         differs = _("This version of the program calculates another result. The signers saw: %(zone)s, R = %(index)s.")
         writer.warning(differs % {"zone": signed.zone_label, "index": signed.best("risk_index")})
     today = Explanation.of(assessment.content, shown.risk, shown.criteria, assessment.grade).summary
-    if not today.agrees_with(shown.summary):
+    if changes := shown.summary.changes_to(today):
         corrected = _(
             "This report shows the figures as they were submitted. The method of calculation has since been "
-            "corrected, and now gives: %(today)s."
+            "corrected, which changes these: %(changes)s."
         )
-        writer.warning(corrected % {"today": today.in_a_line()})
+        writer.warning(corrected % {"changes": changes})
 
 
 def _summary(writer: Writer, assessment: Assessment, explanation: Explanation) -> None:
@@ -119,7 +119,7 @@ def _zones(writer: Writer, explanation: Explanation) -> None:
 def _modes(writer: Writer, explanation: Explanation) -> None:
     writer.heading(_("Failure modes"))
     probability, *losses = SHOWN_FIGURES.values()
-    rows = [[row["mode"].name or _("The dam as a whole"), row["load"], *row["cells"]] for row in explanation.modes()]
+    rows = [[row["title"], row["load"], *row["cells"]] for row in explanation.modes()]
     headings = [_("Failure mode"), _("Load"), probability, _("Share of Pf"), *losses]
     writer.table(_("Failure modes"), headings, rows, range(2, 8))
     if not rows:
