@@ -26,7 +26,9 @@ class DecisionInput(CommentInput, VersionInput):
 
 class SignatureInput(DecisionInput):
     password = serializers.CharField(default="", trim_whitespace=False, help_text="Needed to sign a programme.")
-    acknowledged = serializers.BooleanField(default=False, help_text="Needed where mandatory dams are left unfunded.")
+    acknowledged = serializers.BooleanField(
+        default=False, help_text="Needed where mandatory dams have interim controls."
+    )
 
 
 class ReassignInput(DecisionInput):

@@ -106,7 +106,7 @@ def approval_reassign(request: Request, approval_id: int) -> HttpResponse:
     )
 
 
-def submit_page(request: Request, subject: Signable) -> HttpResponse:
+def submit_page(request: Request, subject: Signable, service: Any = services.submit) -> HttpResponse:
     """The page that submits a draft. Each signable app routes to it with a subject that the user may see."""
     request.user.require(subject.submitter_roles, subject.approval_region)
     steps = [asdict(step) for step in chains.Chains(type(subject)).steps(subject.approval_region, subject.amount_fen)]
@@ -114,7 +114,7 @@ def submit_page(request: Request, subject: Signable) -> HttpResponse:
     return _reason_page(
         request,
         subject,
-        services.submit,
+        service,
         title=_("Submit for approval: %(subject)s") % {"subject": subject},
         intro=_("It cannot be changed while it is being signed. It goes to: %(route)s.") % {"route": "; ".join(route)},
         submit=_("Submit for approval"),

@@ -1,19 +1,20 @@
 """What must hold of a programme when it is submitted, and again at its last signature."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from django.core.exceptions import ValidationError
-from django.db.models import Q, QuerySet
+from django.db.models import F, QuerySet
 from django.utils.translation import gettext as _
 
-from apps.approvals.signable import PENDING, Status
 from apps.assessments.labels import grade_label
 from apps.assessments.policy.selectors import Policies
 from apps.core.money import shown_in_wan
 from apps.funding.models import Line, Payment, Programme, Project
 from apps.funding.sources import Source
+from apps.funding.works import OtherWorks
 
 _NAMED = 5
+BULKY = ("inputs_after", "entry__inputs", "entry__evaluation", "planned__inputs_after")
 
 
 def own_projects(programme: Programme) -> QuerySet[Project]:
@@ -23,17 +24,10 @@ def own_projects(programme: Programme) -> QuerySet[Project]:
     )
 
 
-def funded_elsewhere(programme: Programme) -> dict[int, Programme]:
-    """By dam id, the other programme that has the same work: one under way, or any on the assessment ranked here."""
-    same_work = Q(entry__assessment__in=programme.scenario.run.entries.exclude(assessment=None).values("assessment"))
-    under_way = Q(project__in=Project.objects.under_way())
-    taken = Q(programme__status__in=PENDING) | Q(programme__status=Status.APPROVED) & (same_work | under_way)
-    lines = (
-        Line.objects.funded()
-        .filter(taken)
-        .exclude(programme__region=programme.region_id, programme__year=programme.year)
-    )
-    return {line.dam_id: line.programme for line in lines.select_related("programme__region").only("dam", "programme")}
+def _approved_amounts(programme: Programme) -> dict[int, int]:
+    """By measure id, the amounts of the programme that this one amends."""
+    earlier = Line.objects.funded().filter(programme=programme.amends_id or 0)
+    return dict(earlier.order_by().values_list("measure", "amount_fen"))
 
 
 def grades_lacking(programme: Programme) -> dict[int, str]:
@@ -41,9 +35,7 @@ def grades_lacking(programme: Programme) -> dict[int, str]:
 
     A line that an amendment takes over, with the same measure and no more money, has been approved already.
     """
-    policies, lacking = Policies(), {}
-    earlier = Line.objects.funded().filter(programme=programme.amends_id or 0)
-    approved = dict(earlier.order_by().values_list("measure", "amount_fen"))
+    policies, lacking, approved = Policies(), {}, _approved_amounts(programme)
     rows = programme.lines.funded().values_list("dam", "measure", "amount_fen", "entry__grade", "dam__region")
     for dam, measure, fen, grade, place in rows:
         if fen > approved.get(measure, -1) and (needed := policies.grade_lacking(grade, fen, programme.region, place)):
@@ -52,39 +44,57 @@ def grades_lacking(programme: Programme) -> dict[int, str]:
 
 
 def faults(programme: Programme) -> Iterator[str]:
-    lines = list(programme.lines.select_related("entry", "planned").defer("entry__inputs", "entry__evaluation"))
+    lines = list(programme.lines.select_related("entry", "planned").defer(*BULKY))
     funded = [line for line in lines if line.measure_id]
     if not funded and not programme.amends_id:
         yield _("The programme funds no dam.")
     if (over := sum(line.amount_fen for line in lines) - programme.budget_fen) > 0:
         yield over_budget(over)
     if bare := [line for line in lines if line.is_departure and not line.departure_reason]:
-        yield _("These departures from the plan need a reason: %(dams)s.") % {"dams": _named(bare)}
+        yield _("These departures from the plan need a reason: %(dams)s.") % {"dams": named(bare)}
     if bare := [line for line in lines if line.is_mandatory and not line.measure_id and not line.interim_control]:
-        yield _("These mandatory dams get no money, and need an interim control: %(dams)s.") % {"dams": _named(bare)}
+        yield _("These mandatory dams get no money, and need an interim control: %(dams)s.") % {"dams": named(bare)}
     lacking = grades_lacking(programme)
     for grade in dict.fromkeys(lacking.values()):
         short = [line for line in funded if lacking.get(line.dam_id) == grade]
         message = _("For their amounts, these dams need evidence of the grade “%(grade)s” or better: %(dams)s.")
-        yield message % {"grade": grade_label(grade), "dams": _named(short)}
-    elsewhere = funded_elsewhere(programme)
+        yield message % {"grade": grade_label(grade), "dams": named(short)}
+    yield from _overtaken(programme, lines)
+
+
+def _overtaken(programme: Programme, lines: list[Line]) -> Iterator[str]:
+    """What has happened outside the programme since its lines were drafted."""
+    others, approved = OtherWorks(programme), _approved_amounts(programme)
     # For a mandatory dam it is the author's own statement, which every signer acknowledges.
     marked = [line for line in lines if line.is_funded_elsewhere and line.planned and not line.is_mandatory]
-    if bare := [line for line in marked if line.dam_id not in elsewhere]:
+    if bare := [line for line in marked if line.dam_id not in others.elsewhere]:
         message = _("No other programme funds these dams any more. Fund them, or give a new reason: %(dams)s.")
-        yield message % {"dams": _named(bare)}
-    kept = {
-        project.dam_id: project
-        for project in own_projects(programme).select_related("line").prefetch_related("payments")
-    }
-    for line in funded:
-        # Once its works are accepted, a dam may rightly be in a later programme too.
-        is_done = line.dam_id in kept and kept[line.dam_id].stage == Project.Stage.ACCEPTED
-        if line.dam_id in elsewhere and not is_done:
-            yield already_funded(line, elsewhere[line.dam_id])
+        yield message % {"dams": named(bare)}
+    funded = programme.lines.funded()
+    obstacles = others.against(funded.values_list("measure", flat=True))
+    underpaid = set(
+        funded.filter(short_fen=0, amount_fen__lt=F("measure__capital_cost_fen")).values_list("pk", flat=True)
+    )
+    projects = own_projects(programme).select_related("line").prefetch_related("payments")
+    kept = {project.dam_id: project for project in projects}
     for line in lines:
-        if project := kept.get(line.dam_id):
+        project = kept.get(line.dam_id)
+        # What was approved before stays, whatever has happened since. Signers are told of it.
+        if line.dam_id in obstacles and line.measure_id not in approved:
+            yield obstacles[line.dam_id].sentence(line)
+        is_settled = approved.get(line.measure_id or 0) == line.amount_fen or is_accepted(project)
+        if line.pk in underpaid and not (is_settled or line.covers_planned_cost):
+            message = _(
+                "%(dam)s: the amount is below the measure's cost, but the line claims its full effect. "
+                "Open the line and save it again."
+            )
+            yield message % {"dam": line}
+        if project:
             yield from project_faults(line, project)
+
+
+def is_accepted(project: Project | None) -> bool:
+    return project is not None and project.stage == Project.Stage.ACCEPTED
 
 
 def project_faults(line: Line, project: Project) -> Iterator[str]:
@@ -95,7 +105,7 @@ def project_faults(line: Line, project: Project) -> Iterator[str]:
             yield (
                 _("%(dam)s: the %(source)s share cannot be less than the %(paid)s × 10,000 yuan already paid.") % words
             )
-    if project.stage == Project.Stage.ACCEPTED and line.measure_id != project.line.measure_id:
+    if is_accepted(project) and line.measure_id != project.line.measure_id:
         yield _("%(dam)s: the works have been accepted, so their measure cannot change.") % {"dam": line}
 
 
@@ -103,16 +113,10 @@ def over_budget(fen: int) -> str:
     return _("That is %(amount)s × 10,000 yuan over the budget.") % {"amount": shown_in_wan(fen)}
 
 
-def already_funded(dam: object, other: Programme) -> str:
-    # The other programme may be a higher region's, whose title the reader is not to see.
-    words = {"dam": dam, "region": other.region.name, "year": other.year}
-    return _("%(dam)s is already in the programme of %(region)s for %(year)d.") % words
-
-
 def require_sound(programme: Programme) -> None:
     if found := list(faults(programme)):
         raise ValidationError(found)
 
 
-def _named(lines: list[Line]) -> str:
+def named(lines: Sequence[object]) -> str:
     return ", ".join(map(str, lines[:_NAMED])) + (f" (+{len(lines) - _NAMED})" if len(lines) > _NAMED else "")

@@ -13,13 +13,13 @@ from apps.approvals.signable import OPEN
 from apps.assessments.evidence import is_screened
 from apps.assessments.labels import Grade
 from apps.assessments.models import Assessment
-from apps.assessments.summary import shown
+from apps.assessments.summary import bounded, shown
 from apps.core.text import number, rough
-from apps.funding.checks import grades_lacking
+from apps.funding import checks, notices, omissions
 from apps.funding.models import Line, Programme
 from apps.funding.sources import SHARE_FIELDS, Source
+from apps.portfolio.scenarios.overrides import Override
 
-_BULKY = ("inputs_after", "entry__inputs", "entry__evaluation", "planned__inputs_after")
 _DECIDED = ("measure_id", "amount_fen", *SHARE_FIELDS, "interim_control", "interim_note", "departure_reason")
 
 
@@ -27,7 +27,7 @@ def lines_of(programme: Programme) -> QuerySet[Line]:
     """In the order of the ranking. A dam that was added and dropped again is left out."""
     rank = F(f"entry__rank_{programme.scenario.objective}")
     lines = programme.lines.exclude(measure=None, planned=None, is_mandatory=False)
-    return lines.select_related("entry", "planned").defer(*_BULKY).order_by(rank.asc(nulls_last=True), "pk")
+    return lines.select_related("entry", "planned").defer(*checks.BULKY).order_by(rank.asc(nulls_last=True), "pk")
 
 
 def _total(values: Iterable[float | None]) -> float | None:
@@ -58,15 +58,39 @@ class Overview:
         # Totals come from bare values: a long programme's page shows only a few of its lines in full.
         self.programme = programme
         self._funded: list[Any] = list(
-            programme.lines.funded().values("life_risk", "economic_risk", "amount_fen", *SHARE_FIELDS, "entry__grade")
+            programme.lines.funded().values(
+                "life_risk", "economic_risk", "at_least", "short_fen", "amount_fen", *SHARE_FIELDS, "entry__grade"
+            )
         )
         self.funded_count = len(self._funded)
         self.departures = list(lines_of(programme).filter(pk__in=programme.lines.departures().values("pk")))
         self.unfunded_mandatory = list(lines_of(programme).filter(measure=None, is_mandatory=True))
         self.amount_fen = sum(line["amount_fen"] for line in self._funded)
         self.left_fen = programme.budget_fen - self.amount_fen
-        self.life_risk = _total(line["life_risk"] for line in self._funded)
-        self.economic_risk = _total(line["economic_risk"] for line in self._funded)
+        self.life_risk = _total(line["life_risk"] for line in self._funded if not line["short_fen"])
+        self.economic_risk = _total(line["economic_risk"] for line in self._funded if not line["short_fen"])
+        self.has_short_lines = any(line["short_fen"] for line in self._funded)
+
+    @cached_property
+    def faults(self) -> list[str]:
+        return list(checks.faults(self.programme)) if self.programme.status in OPEN else []
+
+    @cached_property
+    def omissions(self) -> list[str]:
+        return omissions.omissions(self.programme)
+
+    @cached_property
+    def notices(self) -> list[str]:
+        return list(notices.notices(self.programme, self.lines)) if self.programme.status in OPEN else []
+
+    @cached_property
+    def overrides(self) -> list[Override]:
+        return omissions.overrides(self.programme)
+
+    @cached_property
+    def unresolved(self) -> list[Line]:
+        """The funded dams that stay in a mandatory zone."""
+        return list(lines_of(self.programme).filter(pk__in=self.programme.unresolved_lines().funded().values("pk")))
 
     @cached_property
     def lines(self) -> list[Line]:
@@ -116,16 +140,19 @@ class Overview:
 
     @property
     def lives_saved(self) -> str:
-        return rough(self.life_risk) if self.has_screened else number(self.life_risk)
+        return self._bounded("life_risk", rough(self.life_risk) if self.has_screened else number(self.life_risk))
 
     @property
     def loss_avoided(self) -> str:
-        return shown("economic_risk", self.economic_risk, screened=self.has_screened)
+        return self._bounded("economic_risk", shown("economic_risk", self.economic_risk, screened=self.has_screened))
+
+    def _bounded(self, name: str, text: str) -> str:
+        return bounded(text, self.has_short_lines or any(name in line["at_least"] for line in self._funded))
 
     @cached_property
     def short_of_evidence(self) -> list[tuple[Line, str]]:
         """The lines that keep an open programme from being approved, each with the grade that it needs."""
-        lacking = grades_lacking(self.programme) if self.programme.status in OPEN else {}
+        lacking = checks.grades_lacking(self.programme) if self.programme.status in OPEN else {}
         return [(line, lacking[line.dam_id]) for line in self.lines if line.dam_id in lacking] if lacking else []
 
     @cached_property

@@ -6,13 +6,16 @@ from django.utils.translation import gettext_lazy as _
 from apps.accounts.models import User
 from apps.core.navigation import DAM_TABS, HOME_TASKS, MAIN_MENU, Link, Task
 from apps.core.roles import EDITORS
-from apps.funding import outcome
-from apps.funding.models import Project, Retention
+from apps.funding import omissions, outcome
+from apps.funding.models import Programme, Project, Retention
+from apps.funding.works import works_under
+from apps.portfolio.scenarios.commitments import WORKS
 from apps.screening.funded import FUNDED_WORKS, FundedWork
 
 MAIN_MENU.add(Link(_("Programmes"), "funding:programmes", order=80))
 MAIN_MENU.add(Link(_("Projects"), "funding:projects", order=85))
 DAM_TABS.add(Link(_("Funding"), "funding:dam", order=80))
+WORKS.add(works_under)
 
 
 @FUNDED_WORKS.add
@@ -29,6 +32,13 @@ def _after_the_works(user: User) -> Iterator[Task]:
         yield Task(_("Accepted works that need a new assessment"), count, f"{url}?waiting=assessment")
         count = outcome.back_in_queue(projects).count()
         yield Task(_("Dams back in the queue after their works"), count, f"{url}?waiting=queue")
+
+
+@HOME_TASKS.add
+def _incomplete_programmes(user: User) -> Iterator[Task]:
+    if user.holds(EDITORS):
+        count = len(omissions.incomplete(Programme.objects.within(user, EDITORS)))
+        yield Task(omissions.LABEL, count, f"{reverse('funding:programmes')}?incomplete=true")
 
 
 @HOME_TASKS.add

@@ -12,6 +12,7 @@ from django.utils.translation import gettext as _
 from apps.approvals.models import Approval, Decision
 from apps.approvals.signable import SIGNED, Status, kind_of
 from apps.core.money import shown_in_wan
+from apps.core.text import labelled
 from apps.dams.models import Dam
 from apps.funding.models import Application, Dossier, Line, Programme
 from apps.funding.sources import Source
@@ -28,6 +29,7 @@ class Verdict:
     entry: RankingEntry
     candidates: list[Candidate]
     line: Line | None
+    was_funded: bool = False  # by a version of the programme that this one amends
 
     @property
     def in_force(self) -> bool:
@@ -55,7 +57,8 @@ class Verdict:
         if self.planned and self.planned.year != self.programme.year:
             years = {"planned": self.planned.year, "year": self.programme.year}
             return "other_year", _("The computed plan puts it in %(planned)d, not in %(year)d.") % years
-        return reasons.why(self.programme.scenario, self.entry, self.candidates)
+        stated = self.line.departure_reason if self.line and not self.line.is_departure else ""
+        return reasons.why(self.programme.scenario, self.entry, self.candidates, stated)
 
     @property
     def departure(self) -> dict[str, Any] | None:
@@ -65,9 +68,26 @@ class Verdict:
 
     @property
     def reason(self) -> str:
-        if departure := self.departure:
-            return _("The programme departs from the computed plan: %(reason)s") % departure
-        return self.plan_reason[1]
+        return self.own_reason or self.plan_reason[1]
+
+    @property
+    def own_reason(self) -> str:
+        """Why the programme decided so, where that is not simply the computed plan's reason."""
+        line = self.line
+        if line is None:
+            return ""
+        words = {"reason": line.departure_reason}
+        if self.was_funded and not self.is_funded:
+            if line.departure_reason:
+                return _("An amendment took its money away: %(reason)s") % words
+            return _("An amendment took its money away. The reason is in the amendment.")
+        if line.is_departure:
+            return _("The programme departs from the computed plan: %(reason)s") % words
+        if self.is_funded or self.plan_reason[0] in ("excluded", "committed"):
+            return ""
+        if line.departure_reason and line.dam_id not in self.programme.scenario.unexplained_dams:
+            return _("The programme's author left it out: %(reason)s") % words
+        return labelled(line.get_interim_control_display(), line.interim_note) if line.is_funded_elsewhere else ""
 
     @property
     def summary(self) -> str:
@@ -117,11 +137,15 @@ def verdicts(dams: Any, years: Any = None) -> dict[tuple[int, int], list[Verdict
         candidates[candidate.scenario_id, candidate.dam_id].append(candidate)
     rows = Line.objects.filter(programme__in=programmes, dam__in=dams).select_related("planned")
     lines = {(line.programme_id, line.dam_id): line for line in rows.defer("inputs_after", "planned__inputs_after")}
-    found = defaultdict(list)
+    found: dict[tuple[int, int], list[Verdict]] = defaultdict(list)
     for entry in RankingEntry.objects.filter(run__in=list(by_run), dam__in=dams).defer("inputs", "evaluation"):
-        for programme in by_run[entry.run_id]:
+        funded = set()
+        for programme in reversed(by_run[entry.run_id]):
             measures, line = candidates[programme.scenario_id, entry.dam_id], lines.get((programme.pk, entry.dam_id))
-            found[entry.dam_id, programme.year].append(Verdict(programme, programme.approved_at, entry, measures, line))
+            verdict = Verdict(programme, programme.approved_at, entry, measures, line, programme.amends_id in funded)
+            if verdict.is_funded or verdict.was_funded:
+                funded.add(programme.pk)
+            found[entry.dam_id, programme.year].insert(0, verdict)
     return {key: sorted(group, key=lambda each: each.approved_at, reverse=True) for key, group in found.items()}
 
 

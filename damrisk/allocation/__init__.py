@@ -4,12 +4,13 @@ Money is in whole units of the caller's choice, such as fen, and every plan is c
 """
 
 from .planning import allocate, budget_curve
-from .portfolio import Choice, InfeasibleError, Option, Plan, Portfolio, Unmet
+from .portfolio import Choice, InfeasibleError, Mandate, Option, Plan, Portfolio, Unmet
 from .risk_order import risk_order_plan
 
 __all__ = [
     "Choice",
     "InfeasibleError",
+    "Mandate",
     "Option",
     "Plan",
     "Portfolio",

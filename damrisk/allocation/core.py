@@ -2,7 +2,7 @@
 
 import time
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from scipy import sparse
@@ -29,11 +29,17 @@ class Core:
         replaced = base[matrix.dam[columns]]
         self.gain: Floats = matrix.value[columns] - matrix.value[replaced]
         change = matrix.use[:, columns] - matrix.use[:, replaced]
-        self.money = max(1.0, float(abs(change).max()) / _LARGEST_ENTRY) if len(columns) else 1.0
-        self.change, self.slack = change / self.money, matrix.slack(base) / self.money
+        largest = abs(change).max(axis=1).toarray().ravel() if len(columns) else np.zeros(len(matrix.room))
+        self.units = np.maximum(1.0, largest / _LARGEST_ENTRY)
+        self.change, self.slack = sparse.diags_array(1 / self.units) @ change, matrix.slack(base) / self.units
         _dams, row, sizes = np.unique(matrix.dam[columns], return_inverse=True, return_counts=True)
         each = sparse.csr_array((np.ones(len(columns)), (row, np.arange(len(columns)))), (len(sizes), len(columns)))
         self.one_each = each[sizes > 1]
+
+    @classmethod
+    def around(cls, matrix: Matrix, base: Ints) -> Self:
+        """With every column."""
+        return cls(matrix, base, np.setdiff1d(np.arange(len(matrix.cost)), base))
 
     def solve(self, size: float, gap: float, deadline: float) -> Outcome:
         """``size`` is the order of a plan's value. HiGHS may overshoot a budget by its tolerance, hence the retries."""
@@ -61,11 +67,11 @@ class Core:
                 margin = 0.01 * 4.0 ** (attempt - _EXACT_RETRIES)
         return Outcome(None, bound)
 
-    def least_violation(self, deadline: float) -> Ints:
-        """The plan that misses the constraints by the least money."""
+    def least_violation(self, deadline: float, loose: int | None = None) -> Ints:
+        """The plan that misses the constraints by the least money. It may miss the first ``loose``, by default all."""
         rows, columns = self.change.shape
-        objective = np.append(np.zeros(columns), np.ones(rows))
-        bounds = Bounds(0, np.append(np.ones(columns), np.full(rows, np.inf)))
+        objective = np.append(np.zeros(columns), self.units / self.units.max())
+        bounds = Bounds(0, np.append(np.ones(columns), np.where(np.arange(rows) < (loose or rows), np.inf, 0)))
         stretched = sparse.hstack([self.change, -sparse.eye_array(rows)])
         solved = _milp(objective, bounds, [(stretched, self.slack), (self.one_each, 1)], 1e-9, deadline, columns)
         return self.base if solved.x is None else self._picks(solved.x[:columns] > 0.5)

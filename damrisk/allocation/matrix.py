@@ -1,7 +1,8 @@
 """A portfolio as arrays: one column for each measure and year, and for each dam's doing nothing."""
 
 from collections.abc import Collection, Hashable, Sequence
-from typing import Any
+from copy import copy
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,6 +12,7 @@ from .portfolio import Choice, Option, Portfolio, Unmet
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
+Flags = NDArray[np.bool_]
 NOTHING = -1
 
 
@@ -25,7 +27,6 @@ class Matrix:
         numbers: dict[Hashable, int] = {}
         dam_of = np.array([numbers.setdefault(option.dam, len(numbers)) for option in options], np.int64)
         costs = np.array([option.cost for option in options], np.int64)
-        reductions = np.array([option.reduction for option in options], np.float64)
         self.unit = int(np.gcd.reduce(costs)) or 1
         optional = np.array([dam not in required for dam in numbers], bool)
 
@@ -42,9 +43,28 @@ class Matrix:
         self.starts: Ints = np.searchsorted(self.dam, np.arange(len(numbers)))
         acts = self.option != NOTHING
         self.cost: Ints = np.where(acts, costs[self.option] // self.unit, 0)
-        weights = np.array([portfolio.weight(year) for year in range(years)])
-        self.value: Floats = np.where(acts, reductions[self.option] * weights[self.year], 0.0)
+        self.value = self.discounted([option.reduction for option in options], portfolio.discount_rate)
         self._constrain(portfolio)
+
+    def discounted(self, amounts: Sequence[float], rate: float) -> Floats:
+        """Return a score for each column, from an amount for each option."""
+        scores = np.array(amounts, np.float64)[self.option] * (1.0 + rate) ** -self.year
+        return np.where(self.option != NOTHING, scores, 0.0)
+
+    def part(self, columns: Ints, picks: Ints, value: Floats) -> Self:
+        """Return the problem of choosing among these columns, while all other dams keep their `picks`."""
+        part = copy(self)
+        dams, part.starts, part.dam = np.unique(self.dam[columns], return_index=True, return_inverse=True)
+        part.option, part.year, part.cost = self.option[columns], self.year[columns], self.cost[columns]
+        part.value, part.use, part.room = value[columns], self.use[:, columns], self.slack(np.delete(picks, dams))
+        return part
+
+    def with_floor(self, scores: Ints, least: int) -> Self:
+        """Return the same problem with one more constraint: the scores must add up to at least so much."""
+        held = copy(self)
+        held.use = sparse.vstack([self.use, sparse.csc_array(-scores[None])], format="csc")
+        held.room = np.append(self.room, -least)
+        return held
 
     def _constrain(self, portfolio: Portfolio) -> None:
         self.limits = [Unmet("budget", year, amount) for year, amount in enumerate(portfolio.budgets)]
@@ -54,8 +74,9 @@ class Matrix:
         for kind, sign, amounts in regional:
             if not amounts:
                 continue
-            row_of = {region: len(self.limits) + number for number, region in enumerate(amounts)}
-            self.limits += [Unmet(kind, region, sign * amount) for region, amount in amounts.items()]
+            regions = sorted(amounts, key=repr)
+            row_of = {region: len(self.limits) + number for number, region in enumerate(regions)}
+            self.limits += [Unmet(kind, region, sign * amounts[region]) for region in regions]
             row = np.array([row_of.get(option.region, -1) for option in self.options])[self.option]
             held = np.flatnonzero((row >= 0) & (self.option != NOTHING))
             rows.append(row[held])

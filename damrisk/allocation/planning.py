@@ -1,19 +1,20 @@
-"""From a portfolio to a plan: mandatory dams, shortfalls, and naming what cannot be met."""
+"""From a portfolio to a plan: mandatory dams first, then the most reduction, then the least cost."""
 
 import time
 from collections import Counter
 from collections.abc import Callable, Collection, Hashable, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from math import fsum
 
 import numpy as np
 
-from .core import Core
 from .matrix import Matrix
-from .portfolio import Choice, InfeasibleError, Option, Plan, Portfolio, Unmet
-from .search import search
+from .portfolio import Choice, InfeasibleError, Option, Plan, Portfolio, in_fixed_order
+from .shortfall import least_by_region, money_missing, plainly_unmet
+from .stages import Stages
 
-_DIAGNOSIS_SECONDS = 10.0
+_LEAST_HASTE = 0.01  # a mandate is better met early even where nothing else is discounted
+_TIDYING_SECONDS, _TIDYING_GAP = 1.0, 1e-9
 
 
 def allocate(
@@ -25,60 +26,122 @@ def allocate(
 ) -> Plan:
     """The best plan found within ``gap`` of the bound or, at the time limit, the best so far with its honest gap.
 
+    Of equally good plans it is the cheapest, and the order of the options decides nothing.
     Raises InfeasibleError if pins or regional limits cannot be met.
     """
     start = time.monotonic()
 
-    def solve(options: Sequence[Option], required: Collection[Hashable]) -> Plan:
-        def tick() -> None:
-            if progress:
-                progress(min((time.monotonic() - start) / time_limit, 1.0))
+    def tick() -> None:
+        if progress:
+            progress(min((time.monotonic() - start) / time_limit, 1.0))
 
-        return _solve(portfolio, options, required, gap, time.monotonic() + time_limit, tick)
-
-    options = portfolio.usable()
-    required = {*portfolio.mandatory, *portfolio.pinned}
-    urgent = [option for option in options if option.dam in required]
-    shortfall = sum(_least_by_region(urgent).values()) - sum(portfolio.budgets)
-    if shortfall <= 0:
-        try:
-            return solve(options, required)
-        except InfeasibleError as error:
-            # The years' sum may cover the mandatory dams although no division among the years does.
-            if portfolio.minimums or not error.unmet or any(unmet.kind != "budget" for unmet in error.unmet):
-                raise
-            shortfall = sum(unmet.amount for unmet in error.unmet)
-    return replace(solve(urgent, portfolio.pinned), shortfall=shortfall)
+    plan = _Planner(portfolio, gap, time_limit, tick).plan()
+    years = dict(plan.chosen)
+    return replace(plan, chosen=tuple(Choice(one, years[one]) for one in portfolio.options if one in years))
 
 
 def budget_curve(portfolio: Portfolio, budgets: Sequence[int], *, time_limit: float = 2.0) -> list[Plan]:
     """The plan for each amount as one year's budget, within 0.1%, without pins or regional limits."""
     plain = replace(portfolio, pinned={}, minimums={}, maximums={})
-    return [allocate(replace(plain, budgets=[budget]), gap=1e-3, time_limit=time_limit) for budget in budgets]
+    return [
+        _Planner(replace(plain, budgets=[budget]), 1e-3, time_limit, lambda: None, breaks_ties=False).plan()
+        for budget in budgets
+    ]
 
 
-def _solve(
-    portfolio: Portfolio,
-    options: Sequence[Option],
-    required: Collection[Hashable],
-    gap: float,
-    deadline: float,
-    tick: Callable[[], None],
-) -> Plan:
-    if unmet := _plainly_unmet(portfolio, options, required):
-        raise InfeasibleError(unmet)
-    if not options:
-        return make_plan(portfolio, [], bound=0.0)
-    matrix = Matrix(portfolio, options, required)
-    found = search(matrix, gap, deadline, tick)
-    if found.picks is None:
-        cheapest = matrix.best_of_each_dam(-matrix.cost.astype(float))
-        others = np.setdiff1d(np.arange(len(matrix.cost)), cheapest)
-        nearest = Core(matrix, cheapest, others).least_violation(time.monotonic() + _DIAGNOSIS_SECONDS)
-        found.offer(matrix, nearest)
-        if found.picks is None:
-            raise InfeasibleError(matrix.unmet(nearest) if found.bound == -np.inf else ())
-    return replace(make_plan(portfolio, matrix.choices(found.picks), found.bound), price=found.price)
+@dataclass(frozen=True)
+class _Planner:
+    portfolio: Portfolio
+    gap: float
+    seconds: float
+    tick: Callable[[], None]
+    breaks_ties: bool = True
+
+    def plan(self) -> Plan:
+        options = in_fixed_order(self.portfolio.usable())
+        return self._with_mandates(options) if self.portfolio.mandates else self._with_mandatory(options)
+
+    def _with_mandatory(self, options: Sequence[Option]) -> Plan:
+        portfolio = self.portfolio
+        required = {*portfolio.mandatory, *portfolio.pinned}
+        urgent = [option for option in options if option.dam in required]
+        shortfall = sum(least_by_region(urgent).values()) - sum(portfolio.budgets)
+        if shortfall <= 0:
+            try:
+                return self._solve(options, required)
+            except InfeasibleError as error:
+                # The years' sum may cover the mandatory dams although no division among the years does.
+                if portfolio.minimums or not error.unmet or any(unmet.kind != "budget" for unmet in error.unmet):
+                    raise
+                shortfall = sum(unmet.amount for unmet in error.unmet)
+        return replace(self._solve(urgent, portfolio.pinned), shortfall=shortfall)
+
+    def _with_mandates(self, options: Sequence[Option]) -> Plan:
+        portfolio, mandates = self.portfolio, {mandate.dam: mandate for mandate in self.portfolio.mandates}
+        worth = {one: mandates[one.dam].worth.get(one.measure, 0.0) for one in options if one.dam in mandates}
+        needed = {option.dam: amount for option, amount in sorted(worth.items(), key=lambda pair: pair[1]) if amount}
+        turns = [
+            {dam for dam in needed if mandates[dam].turn == turn}
+            for turn in sorted({mandates[dam].turn for dam in needed})
+        ]
+
+        def meeting(count: int) -> tuple[list[Option], set[Hashable]]:
+            """The options and required dams of the plans that give the first turns all that they need."""
+            met = set[Hashable]().union(*turns[:count])
+            allowed = [one for one in options if one.dam not in met or worth[one] == needed[one.dam]]
+            return allowed, met.union(portfolio.pinned)
+
+        count, timed_out = len(turns), False
+        while True:
+            allowed, required = meeting(count)
+            aims = [[worth[one] if one.dam in dams else 0.0 for one in allowed] for dams in turns]
+            try:
+                plan = self._solve(allowed, required, aims)
+                break
+            except InfeasibleError as error:
+                if not count:
+                    raise
+                count, timed_out = count - 1, timed_out or not error.unmet
+        if count == len(turns):
+            return plan
+        everything = meeting(len(turns))
+        return replace(
+            plan,
+            shortfall=money_missing(portfolio, *everything),
+            capped=tuple(unmet for unmet in plainly_unmet(portfolio, *everything) if unmet.kind == "maximum"),
+            timed_out=plan.timed_out or timed_out,
+        )
+
+    def _solve(
+        self, options: Sequence[Option], required: Collection[Hashable], aims: Sequence[Sequence[float]] = ()
+    ) -> Plan:
+        """Each of the ``aims`` has an amount for each option, and comes before the reduction."""
+        portfolio, deadline = self.portfolio, time.monotonic() + self.seconds
+        if unmet := plainly_unmet(portfolio, options, required):
+            raise InfeasibleError(unmet)
+        if not options:
+            return make_plan(portfolio, [], bound=0.0)
+        matrix = Matrix(portfolio, options, required)
+        stages = Stages(matrix, self.tick)
+        for amounts in aims:
+            score = matrix.discounted(amounts, max(portfolio.discount_rate, _LEAST_HASTE))
+            stages.hold(score, stages.maximise(score, self.gap, self.seconds / 2 / len(aims)).prices)
+        found = stages.maximise(matrix.value, self.gap, max(deadline - time.monotonic(), self.seconds / 2))
+        timed_out, tied = not stages.is_proven, np.zeros(len(matrix.starts), bool)
+        if self.breaks_ties:
+            tied = stages.hold(matrix.value, found.prices)
+            thrift = -matrix.cost.astype(float)
+            cheapest = stages.maximise(thrift, _TIDYING_GAP, _TIDYING_SECONDS)
+            if len(portfolio.budgets) > 1:
+                stages.hold(thrift, cheapest.prices)
+                stages.maximise(-matrix.year.astype(float), _TIDYING_GAP, _TIDYING_SECONDS)
+        dams = list(dict.fromkeys(option.dam for option in options))
+        return replace(
+            make_plan(portfolio, matrix.choices(stages.picks), found.bound),
+            price=float(found.prices[0]) / matrix.unit,
+            tied=frozenset(dams[number] for number in np.flatnonzero(tied)),
+            timed_out=timed_out,
+        )
 
 
 def make_plan(portfolio: Portfolio, chosen: Sequence[Choice], bound: float) -> Plan:
@@ -96,27 +159,3 @@ def make_plan(portfolio: Portfolio, chosen: Sequence[Choice], bound: float) -> P
     return Plan(
         tuple(chosen), sum(spent.values()), fsum(option.reduction for option, _year in chosen), value, bound, gap
     )
-
-
-def _least_by_region(options: Sequence[Option], pick: Callable[[int, int], int] = min) -> Counter[Hashable]:
-    """The cost of giving every dam its cheapest measure (or with ``max``, its dearest)."""
-    costs: dict[tuple[Hashable, Hashable], int] = {}
-    for option in options:
-        key = option.region, option.dam
-        costs[key] = pick(costs.get(key, option.cost), option.cost)
-    sums: Counter[Hashable] = Counter()
-    for (region, _dam), cost in costs.items():
-        sums[region] += cost
-    return sums
-
-
-def _plainly_unmet(portfolio: Portfolio, options: Sequence[Option], required: Collection[Hashable]) -> list[Unmet]:
-    """What sums alone rule out."""
-    least = _least_by_region([option for option in options if option.dam in required])
-    most = _least_by_region(options, max) if portfolio.minimums else Counter()
-    unmet = [Unmet("minimum", region, amount - most[region]) for region, amount in portfolio.minimums.items()]
-    least |= Counter(portfolio.minimums)
-    unmet += [Unmet("maximum", region, least[region] - amount) for region, amount in portfolio.maximums.items()]
-    if not (unmet := [one for one in unmet if one.amount > 0]) and (over := least.total() - sum(portfolio.budgets)) > 0:
-        return [Unmet("budget", None, over)]
-    return unmet

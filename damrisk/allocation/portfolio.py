@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
-from math import isfinite
+from math import inf, isfinite
 from typing import Literal, NamedTuple
 
 from damrisk.messages import N_, InputError
@@ -28,12 +28,26 @@ class Choice(NamedTuple):
     year: int
 
 
+class Mandate(NamedTuple):
+    """A dam that comes before the others. Those of a lower ``turn`` come first.
+
+    ``worth`` says by measure how much it does for the dam. The measures that are worth most are what the dam needs.
+    """
+
+    dam: Hashable
+    worth: Mapping[Hashable, float]
+    turn: int = 0
+
+
 @dataclass(frozen=True)
 class Portfolio:
     """``budgets`` has one amount a year; money is not carried over, and year t's reduction counts 1/(1 + rate)ᵗ.
 
     ``mandatory`` dams each get a measure if the budget allows. ``pinned`` dams must: the one named, or any for None.
     A regional minimum or maximum is the money spent there over all years.
+
+    ``mandates`` take the place of ``mandatory`` where not every measure will do. Turn by turn, their dams all get what
+    they need if the money allows, and as early as it allows. Money that they cannot use goes to the other dams.
     """
 
     options: Sequence[Option]
@@ -44,6 +58,7 @@ class Portfolio:
     minimums: Mapping[Hashable, int] = field(default_factory=dict)
     maximums: Mapping[Hashable, int] = field(default_factory=dict)
     discount_rate: float = 0.08
+    mandates: Sequence[Mandate] = ()
 
     def __post_init__(self) -> None:
         if not 1 <= len(self.budgets) <= MAX_YEARS:
@@ -65,10 +80,17 @@ class Portfolio:
             if regions.setdefault(dam, region) != region:
                 raise InputError(N_("Dam %(dam)s is given in two regions."), dam=str(dam))
             seen.add((dam, measure))
+        self._check_named_dams(seen, regions.keys())
+
+    def _check_named_dams(self, seen: Collection[tuple[Hashable, Hashable]], dams: Collection[Hashable]) -> None:
+        if self.mandates and self.mandatory:
+            raise InputError(N_("Give either mandatory dams or mandates, not both."), field="mandates")
+        if not all(0 <= worth < inf for mandate in self.mandates for worth in mandate.worth.values()):
+            raise InputError(N_("A measure's worth must be a number, and not negative."), field="mandates")
         for dam, measure in self.pinned.items():
             if dam in self.excluded:
                 raise InputError(N_("Dam %(dam)s is both pinned and excluded."), field="pinned", dam=str(dam))
-            if dam not in regions or (measure is not None and (dam, measure) not in seen):
+            if dam not in dams or (measure is not None and (dam, measure) not in seen):
                 raise InputError(N_("Dam %(dam)s is pinned, but has no such measure."), field="pinned", dam=str(dam))
 
     def usable(self) -> list[Option]:
@@ -83,6 +105,14 @@ class Portfolio:
 
     def weight(self, year: int) -> float:
         return (1 + self.discount_rate) ** -year
+
+
+def in_fixed_order(options: Sequence[Option]) -> list[Option]:
+    """Sort by dam and measure, so that the order in which options were entered decides no tie."""
+    try:
+        return sorted(options)
+    except TypeError:  # keys of mixed types
+        return sorted(options, key=repr)
 
 
 def _check_money(amounts: Collection[int], name: str) -> None:
@@ -100,7 +130,10 @@ class Plan:
     """``value`` is the discounted ``reduction``, and no plan can exceed ``bound``. ``gap`` is (bound − value) / bound.
 
     With a ``shortfall``, the budget cannot cover every mandatory dam, and goes to mandatory and pinned dams alone.
+    Under mandates it is the money missing for all that their dams need, and ``capped`` names the regional maximums
+    that are too low for it. The bound is then on the plans that serve the mandates as well as this one.
     ``price`` is the value that a further unit of money would buy in the first year, if plans could be fractional.
+    ``tied`` has dams that an equally good plan was found to treat otherwise.
     """
 
     chosen: tuple[Choice, ...]
@@ -111,6 +144,9 @@ class Plan:
     gap: float
     shortfall: int = 0
     price: float = 0.0
+    capped: tuple["Unmet", ...] = ()
+    tied: frozenset[Hashable] = frozenset()
+    timed_out: bool = False
 
 
 class Unmet(NamedTuple):

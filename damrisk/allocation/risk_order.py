@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterable
 
 from .planning import make_plan
-from .portfolio import Choice, Option, Plan, Portfolio
+from .portfolio import Choice, Option, Plan, Portfolio, in_fixed_order
 
 
 def risk_order_plan(portfolio: Portfolio, ranking: Iterable[Hashable], bound: float = 0.0) -> Plan:
@@ -13,7 +13,7 @@ def risk_order_plan(portfolio: Portfolio, ranking: Iterable[Hashable], bound: fl
     Exclusions and regional maximums hold. The rule knows nothing of minimums or of mandatory and pinned dams.
     """
     by_dam: dict[Hashable, list[Option]] = defaultdict(list)
-    for option in sorted(portfolio.usable(), key=lambda option: (-option.reduction, option.cost)):
+    for option in sorted(in_fixed_order(portfolio.usable()), key=lambda option: (-option.reduction, option.cost)):
         if option.reduction > 0:
             by_dam[option.dam].append(option)
     left, chosen = list(portfolio.budgets), []

@@ -8,12 +8,13 @@ import numpy as np
 
 from .core import Core
 from .knapsack import solve_knapsack
-from .matrix import Ints, Matrix
+from .matrix import Floats, Ints, Matrix
 from .relaxation import Relaxation, relax
 
 _FIRST_CORE = 60
 _GROWTH = 3
 _FILL_STEPS = 2000
+_ROUNDING = 1e-13
 
 
 @dataclass
@@ -21,7 +22,15 @@ class Found:
     picks: Ints | None
     value: float
     bound: float
-    price: float
+    prices: Floats
+
+    def is_within(self, gap: float) -> bool:
+        return not self.bound - self.value > gap * abs(self.bound)
+
+    def tighten(self, matrix: Matrix, bound: float) -> None:
+        self.bound = min(self.bound, bound)
+        if self.bound - self.value <= _ROUNDING * np.abs(matrix.value).max() + 1e-290:
+            self.bound = min(self.bound, self.value)
 
     def offer(self, matrix: Matrix, picks: Ints | None) -> None:
         if picks is not None and matrix.is_feasible(picks):
@@ -30,23 +39,29 @@ class Found:
                 self.picks, self.value = picks, value
 
 
-def search(matrix: Matrix, gap: float, deadline: float, tick: Callable[[], None]) -> Found:
+def search(matrix: Matrix, gap: float, deadline: float, tick: Callable[[], None], known: Ints | None = None) -> Found:
+    """``known`` is a feasible plan to fall back on."""
     relaxed = relax(matrix, deadline - time.monotonic())
-    found = Found(None, -np.inf, relaxed.bound, float(relaxed.prices[0]) / matrix.unit)
+    found = Found(None, -np.inf, relaxed.bound, relaxed.prices)
     found.offer(matrix, relaxed.base)
     if found.picks is None:
         found.offer(matrix, _repaired(matrix, relaxed))
+    if known is not None and matrix.value[known].sum() >= found.value:
+        found.value = -np.inf
+        found.offer(matrix, known)
     others = np.setdiff1d(np.arange(len(matrix.value)), relaxed.base, assume_unique=True)
     others = others[np.argsort(relaxed.loss[others], kind="stable")]
     losses = relaxed.loss[others]
-    size = abs(relaxed.bound) or float(np.abs(matrix.value).max()) or 1.0
-    if len(matrix.room) == 1 and found.bound - found.value > gap * abs(found.bound):
+    largest = float(np.abs(matrix.value).max()) or 1.0
+    size = abs(relaxed.bound) if abs(relaxed.bound) > _ROUNDING * largest else largest
+    found.tighten(matrix, relaxed.bound)
+    if len(matrix.room) == 1 and not found.is_within(gap):
         halfway = (time.monotonic() + deadline) / 2
         outcome = solve_knapsack(matrix, relaxed, found.value, gap * abs(found.value) / 2, halfway)
         found.offer(matrix, outcome.picks)
-        found.bound = min(found.bound, outcome.bound)
+        found.tighten(matrix, outcome.bound)
     count = _FIRST_CORE + 10 * len(matrix.room)
-    while found.bound - found.value > gap * abs(found.bound) and (left := deadline - time.monotonic()) > 0:
+    while not found.is_within(gap) and (left := deadline - time.monotonic()) > 0:
         tick()
         # A column that loses more than the incumbent does cannot be in a better plan.
         useful = int(np.searchsorted(losses, relaxed.bound - found.value, side="right"))
@@ -56,7 +71,7 @@ def search(matrix: Matrix, gap: float, deadline: float, tick: Callable[[], None]
         outcome = Core(matrix, relaxed.base, others[:count]).solve(size, gap / 2, stop)
         found.offer(matrix, outcome.picks)
         outside = relaxed.bound - losses[count] if count < len(losses) else -np.inf
-        found.bound = min(found.bound, max(outcome.bound, outside))
+        found.tighten(matrix, max(outcome.bound, outside))
         if is_last or found.bound == -np.inf:
             break
         count *= _GROWTH

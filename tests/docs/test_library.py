@@ -22,7 +22,7 @@ PUBLIC = {
         reductions
     """,
     "damrisk.allocation": """
-        Choice InfeasibleError Option Plan Portfolio Unmet allocate budget_curve risk_order_plan
+        Choice InfeasibleError Mandate Option Plan Portfolio Unmet allocate budget_curve risk_order_plan
     """,
     "damrisk.appraisal": """
         GRADES HORIZON_YEARS Advice Appraisal Constants NextStep Option Outlook Risk Year advise after_works

@@ -199,8 +199,8 @@ def test_another_machines_last_digits_are_tolerated(monkeypatch):
 
 
 def test_a_newer_format_is_refused_by_name(copy):
-    copy["manifest.json"] = b'{"format_version": 3}'
-    with pytest.raises(Unreadable, match="format version 3"):
+    copy["manifest.json"] = b'{"format_version": 99}'
+    with pytest.raises(Unreadable, match="format version 99"):
         verify(copy.zipped(mend=False))
 
 

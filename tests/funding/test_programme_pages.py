@@ -139,7 +139,13 @@ def test_a_mandatory_dam_without_money_blocks_until_it_has_a_control(world, dams
     assert dam.name in part(client.get(url("", programme)), "faults")
     assert post(client, "submit", programme, reason="报审").status_code == 400
     post(client, "drop", programme, dam, interim_control="lower_level", interim_note="降低两米")
+    # Its best measure takes the extreme dam only as far as the unacceptable zone, which is mandatory here.
+    assert "despite their works" in post(client, "submit", programme, reason="报审").text
+    funding = {"measure": dams["extreme"].measures.get().pk, "interim_control": "warning"}
+    assert "Give an interim control" in post(client, "fund", programme, dams["extreme"], **funding).text
+    post(client, "fund", programme, dams["extreme"], interim_note="加密巡查", **funding)
     approval = post(client, "submit", programme, reason="报审")
+    assert "Warning and emergency plan · 加密巡查" in part(client.get(approval.url), "unresolved")
     assert "Lower the level · 降低两米" in part(client.get(approval.url), "mandatory")
 
 

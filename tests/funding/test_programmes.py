@@ -15,30 +15,14 @@ from apps.funding.models import Project
 from apps.funding.overview import Overview
 from apps.funding.services import programmes
 from apps.portfolio.services import start_ranking
-from tests.support.budget import WAN, four_dams, solved
-from tests.support.programme import approved, drafted, sign, submitted
+from tests.support.budget import WAN, four_dams, official_run, solved
+from tests.support.programme import approved, drafted, drop, fund, sign, submitted
 from tests.support.world import PASSWORD, run_jobs
 
 
 @pytest.fixture
 def dams(world):
     return four_dams(world)
-
-
-def fund(world, programme, dam, **values):
-    return programmes.fund_dam(
-        actor=world.engineer,
-        programme=programme,
-        version=programme.current().version,
-        measure=dam.measures.get(),
-        **values,
-    )
-
-
-def drop(world, programme, dam, **values):
-    return programmes.leave_unfunded(
-        actor=world.engineer, programme=programme, version=programme.current().version, dam=dam, **values
-    )
 
 
 def test_shares_add_up_to_the_fen():
@@ -162,11 +146,12 @@ def test_an_approved_programme_is_numbered_frozen_and_changed_by_amendment(world
 
 
 def test_a_dam_is_not_funded_twice_for_the_same_work(world, dams):
+    stale = solved(world, official_run(world), 600, first_year=2029)
     this_year, next_year = drafted(world), drafted(world, first_year=2028)
     approved(world, this_year)
     with pytest.raises(ValidationError, match="extreme is already in the programme of 安阳市 for 2027"):
         submitted(world, next_year)
-    later = drafted(world, first_year=2029)
+    later = programmes.create_programme(actor=world.engineer, scenario=stale)
     assert not later.lines.funded()
     assert later.lines.get(dam=dams["extreme"]).interim_control == "elsewhere"
     with pytest.raises(ConflictError, match="already in"):
@@ -174,12 +159,13 @@ def test_a_dam_is_not_funded_twice_for_the_same_work(world, dams):
 
 
 def test_a_dam_that_another_programme_funds_is_not_counted_as_given_up(world, dams):
+    stale = solved(world, official_run(world), 600, first_year=2029)
     this_year, drafted_before = drafted(world), drafted(world, first_year=2028)
     approved(world, this_year)
     dropped = drop(world, drafted_before, dams["cheap"], reason="r")
     assert dropped.given_up == {"life_risk": 0, "economic_risk": 0, "freed_fen": 200 * WAN}
 
-    later = drafted(world, first_year=2029)
+    later = programmes.create_programme(actor=world.engineer, scenario=stale)
     fund(world, later, dams["fair"], reason="r")
     expected = {"life_risk": -0.018, "economic_risk": -1800, "freed_fen": (300 + 200 - 300) * WAN}
     assert Overview(later).given_up == pytest.approx(expected)
@@ -189,8 +175,9 @@ def test_a_dam_that_another_programme_funds_is_not_counted_as_given_up(world, da
 
 
 def test_a_dam_is_given_up_after_all_if_the_other_programme_is_withdrawn(world, dams):
+    stale = solved(world, official_run(world), 600, first_year=2028)
     approval = submitted(world, drafted(world))
-    later = drafted(world, first_year=2028)
+    later = programmes.create_programme(actor=world.engineer, scenario=stale)
     fund(world, later, dams["fair"], reason="r")
     approvals.withdraw(actor=world.engineer, approval=approval, version=1, reason="r")
     with pytest.raises(ValidationError, match="give a new reason: cheap"):

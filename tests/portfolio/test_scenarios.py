@@ -66,7 +66,7 @@ def test_zones_decide_what_may_be_funded(world, api):
 
 def test_a_shortfall_is_reported(world, dams, pages):
     scenario = solved(world, official_run(world), 250)
-    assert (plan(scenario), scenario.summary["plan"]["shortfall"]) == ({}, 50 * WAN)
+    assert (plan(scenario), scenario.summary["plan"]["shortfall"]) == ({"cheap": 2027}, 50 * WAN)
     assert "50 × 10,000 yuan short" in pages(world.viewer).get(scenario.get_absolute_url()).text
     unfunded = pages(world.viewer).get(f"/scenarios/{scenario.pk}/dams/?unfunded").context["listing"].rows
     assert [entry.name for entry in unfunded] == ["extreme"]
@@ -88,22 +88,29 @@ def test_the_form_takes_wan_pins_and_limits(world, dams, pages):
         "first_year": 2027,
         "time_limit_s": 5,
         "budget0": "0.1亿元",
-        "pinned": "fair",
+        "pinned": "fair：下游有学校",
         "excluded": "nobody",
     }
     assert "“nobody” is not in the ranking" in pages(world.engineer).post(address, typed).text
-    pages(world.engineer).post(address, typed | {"excluded": "extreme", f"max{world.other_county.pk}": "199.999999"})
+    assert "the reason after “extreme”" in pages(world.engineer).post(address, typed | {"excluded": "extreme:"}).text
+    pages(world.engineer).post(
+        address, typed | {"excluded": "extreme: 拟报废: 已批复", f"max{world.other_county.pk}": "199.999999"}
+    )
     run_jobs()
     scenario = Scenario.objects.get()
     assert (scenario.budgets_fen, plan(scenario).keys()) == ([1000 * WAN], {"fair", "dear"})
-    assert 'value="199.999999"' in pages(world.engineer).get(f"/scenarios/{scenario.pk}/copy/").text
+    assert scenario.reason_by_dam == {dams["fair"].pk: "下游有学校", dams["extreme"].pk: "拟报废: 已批复"}
+    copy = pages(world.engineer).get(f"/scenarios/{scenario.pk}/copy/").text
+    assert 'value="199.999999"' in copy
+    assert "fair: 下游有学校" in copy
 
 
 def test_forcing_a_dam_in_shows_its_cost(world, dams, pages):
     scenario, client = solved(world, official_run(world), 600), pages(world.engineer)
     address = f"/scenarios/{scenario.pk}/dams/{dams['fair'].pk}/"
     assert "removes more risk at other dams" in client.get(address).text
-    client.post(address, {"measure": dams["fair"].measures.get().pk})
+    assert client.post(address, {"measure": dams["fair"].measures.get().pk}).status_code == 400
+    client.post(address, {"measure": dams["fair"].measures.get().pk, "reason": "下游有学校"})
     run_jobs()
     [row] = client.get(address).context["variants"]
     assert row["lost"]["life_risk"] == pytest.approx(0.027 - 0.018)

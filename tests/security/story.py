@@ -324,8 +324,9 @@ class Story:
         self.post("applications/", grounds=self.text, **application)
         settings = {"budgets_fen": [10**9], "first_year": self.today.year + 2, "time_limit_s": 5, "excluded": []}
         settings |= {"limits": [], "pinned": [{"dam": self.dam, "measure": self.measure}]}
+        settings["reasons"] = [{"dam": self.dam, "reason": self.text}]
         self.scenario = self.post("scenarios/", run=self.run, title=self.text, **settings)
-        self.post(f"scenarios/{self.scenario}/force/", dam=self.dam, measure=self.measure)
+        self.post(f"scenarios/{self.scenario}/force/", dam=self.dam, measure=self.measure, **self.why)
 
     def programme(self):
         self.programme_id = self.post("programmes/", scenario=self.scenario, title=self.text, year=self.today.year + 2)

@@ -7,7 +7,9 @@ cheap    3e-3  10      unacceptable  ×0.1     200          0.027   (in the othe
 fair     2e-3  10      unacceptable  ×0.1     300          0.018
 """
 
+from apps.assessments.services import create_assessment
 from apps.measures.services import create_measure
+from apps.portfolio.scenarios.reasons import why
 from apps.portfolio.scenarios.services import start_scenario
 from apps.portfolio.services import start_ranking
 from tests.support.world import run_jobs
@@ -21,6 +23,33 @@ def dam_with_measure(world, name, probability, cost_wan, *, region=None, factor=
     values = {"name": "加固", "kind": "reinforce", "capital_cost_fen": cost_wan * WAN, "effects": [{"factor": factor}]}
     create_measure(actor=world.engineer, dam=dam, values=values)
     return dam
+
+
+def assess(world, dam, *modes):
+    """Each mode is its probability and deaths, and optionally its loss in yuan."""
+    names = ("probability", "life_loss", "economic_loss_yuan")
+    content = {"modes": [{"name": f"模式{n}", **dict(zip(names, mode, strict=False))} for n, mode in enumerate(modes)]}
+    world.approve(create_assessment(actor=world.engineer, dam=dam, content=content))
+    return dam
+
+
+def add_measure(world, dam, name, cost_wan, *effects, kind="reinforce"):
+    """An effect is a factor on its mode's probability, or a dictionary."""
+    stated = [effect if isinstance(effect, dict) else {"factor": effect} for effect in effects]
+    values = {"name": name, "kind": kind, "capital_cost_fen": cost_wan * WAN, "effects": stated}
+    return create_measure(actor=world.engineer, dam=dam, values=values)
+
+
+def planned(scenario):
+    """By dam, the chosen measure and its year."""
+    return {
+        dam: (name, year)
+        for dam, name, year in scenario.candidates.exclude(year=None).values_list("entry__name", "name", "year")
+    }
+
+
+def reason_for(scenario, dam):
+    return why(scenario, scenario.run.entries.get(dam=dam), list(scenario.candidates.filter(dam=dam)))
 
 
 def four_dams(world):

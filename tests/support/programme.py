@@ -1,7 +1,10 @@
 """A programme on the four dams of `budget.py`. With 600 万元 the plan is `extreme` (300) and `cheap` (200)."""
 
+from django.utils import timezone
+
 from apps.approvals import services as approvals
-from apps.funding.services.programmes import create_programme
+from apps.funding.services.programmes import create_programme, fund_dam, leave_unfunded
+from apps.funding.services.projects import advance_project
 from tests.support.budget import official_run, solved
 from tests.support.world import PASSWORD
 
@@ -30,3 +33,23 @@ def approved(world, programme):
     for signer in (world.reviewer, world.approver):
         sign(signer, approval)
     return programme.current()
+
+
+def fund(world, programme, dam, **values):
+    values = {"measure": dam.measures.live().first(), **values}
+    return fund_dam(actor=world.engineer, programme=programme, version=programme.current().version, **values)
+
+
+def drop(world, programme, dam, **values):
+    version = programme.current().version
+    return leave_unfunded(actor=world.engineer, programme=programme, version=version, dam=dam, **values)
+
+
+def accepted(world, dam):
+    """Take the dam's works through every stage today."""
+    project = dam.projects.under_way().get()
+    for stage in ("design", "works", "accepted"):
+        project = advance_project(
+            actor=world.engineer, project=project, version=project.version, stage=stage, on=timezone.localdate()
+        )
+    return project

@@ -10,14 +10,20 @@ from rest_framework.response import Response
 from apps.approvals.api import CommentInput, SignableViewSet
 from apps.core.api import Input, ModelSerializer, VersionInput, VisibleRelatedField
 from apps.core.money import MAX_FEN
+from apps.core.schema import shape
 from apps.dams.models import Dam
 from apps.funding.api.dossiers import DossierActions
 from apps.funding.models import Line, Programme
-from apps.funding.overview import lines_of
+from apps.funding.overview import Overview, lines_of
 from apps.funding.pages.programme_lists import ProgrammeFilter
 from apps.funding.services import programmes as services
 from apps.measures.models import Measure
 from apps.portfolio.models import Scenario
+
+_REVIEW = {
+    **dict.fromkeys(("faults", "missing", "notices"), list[str]),
+    "overrides": [{"dam": int, "is_pin": bool, "reason": str, "price": dict[str, float | None] | None}],
+}
 
 
 def _fen(**options: Any) -> serializers.IntegerField:
@@ -82,16 +88,24 @@ class LineInput(VersionInput):
     )
 
 
-class FundInput(LineInput):
+class ControlInput(LineInput):
+    interim_control = serializers.ChoiceField(Line.Control.choices, required=False)
+    interim_note = serializers.CharField(max_length=2000, allow_blank=True, required=False)
+
+
+class FundInput(ControlInput):
     measure = VisibleRelatedField(queryset=Measure.objects.all())
     amount_fen = _fen(required=False, help_text="By default the measure's cost, or the line's amount if it has it.")
     shares = SharesInput(required=False)
 
 
-class UnfundedInput(LineInput):
+class UnfundedInput(ControlInput):
     dam = VisibleRelatedField(queryset=Dam.objects.all())
-    interim_control = serializers.ChoiceField(Line.Control.choices, required=False)
-    interim_note = serializers.CharField(max_length=2000, allow_blank=True, required=False)
+
+
+class OverrideInput(VersionInput):
+    dam = VisibleRelatedField(queryset=Dam.objects.all())
+    reason = serializers.CharField(max_length=2000)
 
 
 class ProgrammeViewSet(DossierActions, SignableViewSet[Programme]):
@@ -138,6 +152,27 @@ class ProgrammeViewSet(DossierActions, SignableViewSet[Programme]):
         programme = self.get_object()
         services.leave_unfunded(actor=self.actor, programme=programme, **self.read(UnfundedInput))
         return self.show(programme.current())
+
+    @extend_schema(request=OverrideInput)
+    @action(detail=True, methods=["post"])
+    def explain(self, request: Request, pk: int) -> Response:
+        """Give the reason for a pin or an exclusion that the scenario lacks."""
+        programme = self.get_object()
+        services.explain_override(actor=self.actor, programme=programme, **self.read(OverrideInput))
+        return self.show(programme.current())
+
+    @extend_schema(responses={200: shape(_REVIEW)})
+    @action(detail=True, filter_backends=[])
+    def review(self, request: Request, pk: int) -> Response:
+        """What signers are told. Only `faults` block the approval. `overrides` are the pins and exclusions."""
+        overview = Overview(self.get_object())
+        overrides = [
+            {"dam": row.entry.dam_id, "is_pin": row.is_pin, "reason": row.reason, "price": row.price or None}
+            for row in overview.overrides
+            if row.entry
+        ]
+        told = {"faults": overview.faults, "missing": overview.omissions, "notices": overview.notices}
+        return Response(told | {"overrides": overrides})
 
     @extend_schema(request=CommentInput, responses={201: ProgrammeSerializer})
     @action(detail=True, methods=["post"])

@@ -38,7 +38,17 @@ class StandingSerializer(ScreenedFields):
 class SeenMeasureSerializer(ModelSerializer):
     class Meta:
         model = Candidate
-        fields = ("measure", "name", "cost_fen", "yearly_fen", *Quantity.values, "zone_after", "barred", "year")
+        fields = (
+            "measure",
+            "name",
+            "cost_fen",
+            "yearly_fen",
+            *Quantity.values,
+            "at_least",
+            "zone_after",
+            "barred",
+            "year",
+        )
 
 
 class DecidedLineSerializer(ModelSerializer):
@@ -46,7 +56,7 @@ class DecidedLineSerializer(ModelSerializer):
         model = Line
         fields = (
             *("measure", "measure_name", "amount_fen", *SHARE_FIELDS, *Quantity.values),
-            *("zone_after", "is_mandatory", "interim_control", "interim_note"),
+            *("at_least", "short_fen", "zone_after", "is_mandatory", "interim_control", "interim_note"),
         )
 
 
@@ -73,6 +83,7 @@ class VerdictSerializer(serializers.Serializer[Any]):
     criteria = serializers.JSONField(source="programme.scenario.run.criteria")
     objective = serializers.CharField(source="programme.scenario.objective")
     measures = SeenMeasureSerializer(source="candidates", many=True)
+    reason = serializers.CharField(help_text="Why this programme decided so. `plan_reason` is the computed plan's.")
     plan_reason = serializers.SerializerMethodField()
     departure = DepartureCostSerializer(allow_null=True)
     line = DecidedLineSerializer(allow_null=True)

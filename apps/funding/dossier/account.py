@@ -5,6 +5,8 @@ from django.utils import timezone, translation
 
 from apps.approvals.models import Approval, Decision
 from apps.assessments.labels import zone_label
+from apps.funding import omissions
+from apps.funding.checks import BULKY
 from apps.funding.dossier import layout
 from apps.funding.models import Programme
 from apps.funding.sources import Source
@@ -12,8 +14,7 @@ from apps.funding.sources import Source
 
 def render_account(programme: Programme, approval: Approval, totals: dict[str, int], language: str) -> str:
     scenario = programme.scenario
-    unused = ("inputs_after", "entry__inputs", "entry__evaluation", "planned__inputs_after")
-    lines = list(programme.lines.select_related("entry", "planned").defer(*unused))
+    lines = list(programme.lines.select_related("entry", "planned").defer(*BULKY))
     funded = [
         {
             "line": line,
@@ -37,8 +38,9 @@ def render_account(programme: Programme, approval: Approval, totals: dict[str, i
         "funded": funded,
         "departures": [line for line in lines if line.is_departure],
         "unfunded": [line for line in lines if line.is_mandatory and not line.measure_id],
+        "unresolved": list(programme.unresolved_lines().funded().select_related("entry")),
         "decisions": decisions,
         "has_screened": any(line.entry.is_screened for line in lines),
     }
     with translation.override(language):
-        return render_to_string("funding/dossier/account.html", context)
+        return render_to_string("funding/dossier/account.html", context | {"overrides": omissions.overrides(programme)})

@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
-FORMAT_VERSION = 2  # 2 gave each dam its evidence
+FORMAT_VERSION = 3  # 2 gave each dam its evidence, and 3 the ranking and the scenario their method's version
 
 MANIFEST = "manifest.json"
 ACCOUNTS = {"zh-hans": "account.zh.html", "en": "account.en.html"}

@@ -18,16 +18,21 @@ Row = dict[str, Any]
 
 
 class Ranking:
-    """Checked as it is read. A few figures of each dam stay in memory, by the dam's id."""
+    """Checked as it is read. A few figures of each dam stay in memory, by the dam's id.
 
-    def __init__(self, archive: Archive, criteria: Row, method: int) -> None:
-        self.criteria, self.method = damrisk.Criteria.from_dict(criteria), method
+    A scenario may have been solved by a later version of the method than its ranking.
+    """
+
+    def __init__(self, archive: Archive, criteria: Row, method: int, plan_method: int) -> None:
+        self.criteria, self.plan_method = damrisk.Criteria.from_dict(criteria), plan_method
         self.dams: dict[int, Row] = {}
         digest = RankingDigest(criteria)
         for row in archive.rows(layout.DAMS):
             place, stored, inputs = _place(layout.DAMS, row), row["evaluation"], row["inputs"]
             require(row["dam"] not in self.dams, place, _("The dam is listed twice."))
-            computed = as_stored(self._evaluate(inputs).to_dict())
+            risk = damrisk.DamRisk.from_dict(inputs)
+            computed = as_stored(damrisk.evaluate(risk, self.criteria, method=method).to_dict())
+            planned = stored if plan_method == method else self._evaluate(risk).to_dict()
             # A later release may word its warnings differently, or add results.
             compared = dict.fromkeys((*QUANTITIES, "zone", *stored))
             expect_fields(place, stored, **{name: computed[name] for name in compared if name != "warnings"})
@@ -37,6 +42,8 @@ class Ranking:
             self.dams[row["dam"]] = {
                 **{name: row[name] for name in ("id", "dam", "assessment", *RANKS)},
                 **{name: stored[name] for name in QUANTITIES},
+                "planned_from": {name: planned[name] for name in QUANTITIES},
+                "risk": risk if row["assessment"] else None,
                 "zone": layout.SCREENED_ZONE if grade in layout.SCREENED_GRADES else stored["zone"] or "",
                 "binding_zone": None if grade == layout.REGISTER_GRADE else stored["zone"],
                 "evidence": {name: evidence[name] for name in ("grade", "source", "date") if evidence},
@@ -50,18 +57,20 @@ class Ranking:
             for dam, rank in zip(self.dams.values(), ranks, strict=True):
                 expect(f"{_place(layout.DAMS, dam)} {name}", dam[name], rank)
 
-    def _evaluate(self, inputs: Row) -> damrisk.Evaluation:
-        return damrisk.evaluate(damrisk.DamRisk.from_dict(inputs), self.criteria, method=self.method)
+    def _evaluate(self, risk: damrisk.DamRisk) -> damrisk.Evaluation:
+        return damrisk.evaluate(risk, self.criteria, method=self.plan_method)
 
     def check_reduction(self, place: str, row: Row) -> None:
         """Of a candidate or a line."""
-        dam, after = self.dams[row["dam"]], self._evaluate(row["inputs_after"])
+        dam, risk = self.dams[row["dam"]], damrisk.DamRisk.from_dict(row["inputs_after"])
         expect_fields(f"{place} inputs_after", row["inputs_after"], **dam["site"])
+        after = self._evaluate(risk)
+        falls = damrisk.reductions(dam["risk"], risk, self.criteria) if self.plan_method > 1 else {}
         for name in QUANTITIES:
-            before, left = dam[name], getattr(after, name)
-            reduction = None if before is None or left is None else before - left
+            before, left = dam["planned_from"][name], getattr(after, name)
+            difference = None if before is None or left is None else before - left
             # A small difference of two large figures is only as exact as they are.
-            expect(f"{place} {name}", row[name], reduction, scale=before or 0.0)
+            expect(f"{place} {name}", row[name], falls[name].value if falls else difference, scale=before or 0.0)
         is_screened = dam["zone"] == layout.SCREENED_ZONE
         expect_fields(place, row, zone_after=layout.SCREENED_ZONE if is_screened else str(after.zone or ""))
 
@@ -112,8 +121,9 @@ def _check_state(place: str, state: Row, done: list[Row], ranking: Ranking, mand
         zones=dict(Counter(zones.values())),
         mandatory_unfunded=len(mandatory - {row["dam"] for row in done}),
     )
+    figures = [dam["planned_from"] for dam in ranking.dams.values()]
     for name in QUANTITIES:
-        whole, removed = (fsum(row[name] or 0 for row in rows) for rows in (ranking.dams.values(), done))
+        whole, removed = (fsum(row[name] or 0 for row in rows) for rows in (figures, done))
         expect(f"{place} removed.{name}", state["removed"][name], removed, scale=whole)
         expect(f"{place} left.{name}", state["left"][name], max(0.0, whole - removed), scale=whole)
 
@@ -133,7 +143,9 @@ def check_lines(signed: Row, scenario: Row, chosen: list[Row], ranking: Ranking)
         shares = [line[name] for name in SHARES]
         adds_up = all(type(fen) is int and fen >= 0 for fen in shares) and sum(shares) == line["amount_fen"]
         require(adds_up, place, _("The four shares must add up to the amount, to the fen."))
-        if line["measure"]:
+        if line["measure"] and line["inputs_after"] == {}:  # short of its measure's cost
+            expect_fields(place, line, zone_after="", **dict.fromkeys(QUANTITIES))
+        elif line["measure"]:
             ranking.check_reduction(place, line)
         else:
             expect_fields(place, line, amount_fen=0, **dict.fromkeys(QUANTITIES))

@@ -28,8 +28,10 @@ def verify(path: Path, expected_fingerprint: str = "") -> dict[str, Any]:
             events = Events(archive)
         with reading(layout.RANKING):
             method = archive.document(layout.RANKING).get("method_version", 1)
+        with reading(layout.SCENARIO):
+            plan_method = archive.document(layout.SCENARIO).get("method_version", 1)
         with reading(f"{layout.DAMS} / {layout.CRITERIA}"):
-            ranking = Ranking(archive, archive.document(layout.CRITERIA), method)
+            ranking = Ranking(archive, archive.document(layout.CRITERIA), method, plan_method)
         _check_decision(archive, signed, ranking, events)
         with reading(layout.PROGRAMME):
             expect_fields(

@@ -45,7 +45,7 @@ _DAM_FIELDS = (
 )
 _CANDIDATE_FIELDS = (
     *("id", "entry", "dam", "measure", "name", "kind", "cost_fen", "yearly_fen", *layout.QUANTITIES),
-    *("zone_after", "inputs_after", "barred", "year", "risk_order_year"),
+    *("zone_after", "inputs_after", "at_least", "leaves_unresolved", "barred", "cause", "year", "risk_order_year"),
 )
 _VERSIONS = ("program_version", "method_version")
 _DECISION_FIELDS = ("verb", "step", "actor_id", "actor_name", "reason", "detail", "at", "audit_head")
@@ -118,7 +118,7 @@ def _write_ranking(writer: _Writer, run: RankingRun) -> None:
 
 
 def _write_scenario(writer: _Writer, scenario: Scenario) -> None:
-    about = snapshot(scenario, ["id", "program_version", "finished_at", "summary"])
+    about = snapshot(scenario, ["id", *_VERSIONS, "finished_at", "summary"])
     writer.document(layout.SCENARIO, about | {"settings": snapshot(scenario, SETTINGS)})
     candidates = scenario.candidates.order_by("pk")
     writer.rows(layout.CANDIDATES, candidates.values(*_CANDIDATE_FIELDS).iterator(_ROWS_AT_ONCE))

@@ -115,11 +115,21 @@ class Programme(Signable):
         }
 
     def acknowledgement(self) -> str:
-        if count := self.lines.unfunded_mandatory().count():
-            return gettext(
+        counts = {
+            gettext(
                 "I acknowledge the mandatory dams left unfunded (%(count)d), and their interim controls."
-            ) % {"count": count}
-        return ""
+            ): self.lines.unfunded_mandatory().count(),
+            gettext(
+                "I acknowledge the interim controls of the funded dams that stay in a mandatory zone (%(count)d)."
+            ): self.unresolved_lines().funded().exclude(interim_control="").count(),
+        }
+        return " ".join(statement % {"count": count} for statement, count in counts.items() if count)
+
+    def unresolved_lines(self) -> "LineQuerySet":
+        """The mandatory dams whose works, here or in another programme, leave them in a mandatory zone."""
+        # Lines of the first release have no flag, and are told by their zone.
+        by_zone = Q(is_mandatory=True, zone_after__in=self.scenario.mandatory_zones)
+        return self.lines.filter(Q(leaves_unresolved=True) | by_zone)
 
     @classmethod
     def prepare_submission(cls, subjects: Sequence[Self]) -> None:
@@ -157,6 +167,10 @@ class LineQuerySet(ScopedQuerySet["Line"]):
 
     def unfunded_mandatory(self) -> Self:
         return self.filter(measure=None, is_mandatory=True)
+
+    def uncontrolled(self) -> Self:
+        """Of unresolved lines, those that name nothing to be done beside the works."""
+        return self.filter(interim_control__in=("", Line.Control.FUNDED_ELSEWHERE))
 
     def departures(self) -> Self:
         rows = self.values_list("pk", "planned__measure", "planned__cost_fen", "measure", "amount_fen")
@@ -233,6 +247,11 @@ class Line(Versioned):
         return _departs(measure, fen, self.measure_id, self.amount_fen)
 
     @property
+    def covers_planned_cost(self) -> bool:
+        planned = self.planned
+        return planned is not None and planned.measure_id == self.measure_id and self.amount_fen >= planned.cost_fen
+
+    @property
     def is_screened(self) -> bool:
         return self.zone_after == SCREENED
 
@@ -242,8 +261,14 @@ class Line(Versioned):
 
     @property
     def given_up(self) -> dict[str, Any]:
-        """What departing from the plan costs. Works that another programme pays for still remove their risk."""
-        return self.short_of_plan | ({"life_risk": 0.0, "economic_risk": 0.0} if self.is_funded_elsewhere else {})
+        """What departing from the plan costs. Works that another programme pays for still remove their risk.
+
+        A line that is short of its measure's cost claims no reduction, so it gives up at most all that was planned.
+        """
+        lost, risks = self.short_of_plan, ("life_risk", "economic_risk")
+        if self.short_fen:
+            return lost | {name: getattr(self.planned, name, 0.0) for name in risks}
+        return lost | (dict.fromkeys(risks, 0.0) if self.is_funded_elsewhere else {})
 
     @property
     def short_of_plan(self) -> dict[str, Any]:

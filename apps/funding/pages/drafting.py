@@ -4,6 +4,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
+from django.core.exceptions import ValidationError
 from django.db.models import Exists, OuterRef
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404
@@ -13,13 +14,15 @@ from django_filters import FilterSet
 
 from apps.accounts.fields import RegionFilter
 from apps.accounts.http import Request
+from apps.approvals import services as approvals
 from apps.approvals.views import discard_page, submit_page
 from apps.core.forms import form_page
 from apps.core.lists import Column, Listing, SearchFilter, list_page
 from apps.core.models import snapshot
 from apps.core.roles import EDITORS
+from apps.funding import checks, omissions
 from apps.funding.models import Line, Programme
-from apps.funding.pages.programme_forms import AmendForm, DropForm, FundForm, SettingsForm, StartForm
+from apps.funding.pages.programme_forms import AmendForm, DropForm, FundForm, OverrideForm, SettingsForm, StartForm
 from apps.funding.services import programmes as services
 from apps.funding.sources import Source
 from apps.measures.models import Measure
@@ -132,7 +135,8 @@ def _line_page(request: Request, line: Line, form: Any, service: Callable[..., L
 def fund(request: Request, programme_id: int, dam_id: int) -> HttpResponse:
     line = _line(request, programme_id, dam_id)
     title = _("Fund %(dam)s") % {"dam": line}
-    return _line_page(request, line, FundForm, services.fund_dam, title=title, template="funding/programmes/fund.html")
+    service = partial(services.fund_dam, require_control=True)
+    return _line_page(request, line, FundForm, service, title=title, template="funding/programmes/fund.html")
 
 
 def drop(request: Request, programme_id: int, dam_id: int) -> HttpResponse:
@@ -142,8 +146,21 @@ def drop(request: Request, programme_id: int, dam_id: int) -> HttpResponse:
     return _line_page(request, line, DropForm, service, title=title, template="funding/programmes/line.html")
 
 
+def explain(request: Request, programme_id: int, dam_id: int) -> HttpResponse:
+    line = _line(request, programme_id, dam_id)
+    service = partial(services.explain_override, dam=line.dam)
+    title = _("Why was %(dam)s pinned or excluded?") % {"dam": line}
+    return _line_page(request, line, OverrideForm, service, title=title, template="funding/programmes/line.html")
+
+
 def submit(request: Request, programme_id: int) -> HttpResponse:
-    return submit_page(request, Programme.objects.get_visible(request.user, programme_id))
+    def submit_if_complete(*, subject: Programme, **values: Any) -> Any:
+        """The API goes on without these, as released programs rely on that."""
+        if subject.is_draft and (missing := omissions.omissions(subject)):
+            raise ValidationError([*checks.faults(subject), *missing])
+        return approvals.submit(subject=subject, **values)
+
+    return submit_page(request, Programme.objects.get_visible(request.user, programme_id), submit_if_complete)
 
 
 def discard(request: Request, programme_id: int) -> HttpResponse:
@@ -170,6 +187,7 @@ urlpatterns = [
     path("programmes/<int:programme_id>/dams/", choose_dam, name="programme_add"),
     path("programmes/<int:programme_id>/dams/<int:dam_id>/fund/", fund, name="programme_fund"),
     path("programmes/<int:programme_id>/dams/<int:dam_id>/drop/", drop, name="programme_drop"),
+    path("programmes/<int:programme_id>/dams/<int:dam_id>/explain/", explain, name="programme_explain"),
     path("programmes/<int:programme_id>/submit/", submit, name="programme_submit"),
     path("programmes/<int:programme_id>/discard/", discard, name="programme_discard"),
     path("programmes/<int:programme_id>/amend/", amend, name="programme_amend"),

@@ -69,12 +69,33 @@ def _departure_reason() -> forms.CharField:
     )
 
 
+def _add_control(form: forms.Form, line: Line, *, beside_works: bool) -> None:
+    """Works that leave a dam in a mandatory zone cannot be its interim control."""
+    choices = [pair for pair in Line.Control.choices if not (beside_works and pair[0] == Line.Control.FUNDED_ELSEWHERE)]
+    form.fields["interim_control"] = forms.ChoiceField(label=_("Interim control"), choices=[("", "—"), *choices])
+    form.fields["interim_note"] = forms.CharField(
+        label=_("Details of the interim control"), widget=forms.Textarea, max_length=2000
+    )
+    if not (beside_works and line.is_funded_elsewhere):
+        form.initial = {**form.initial, **snapshot(line, ["interim_control", "interim_note"])}
+
+
+class OverrideForm(VersionedForm):
+    reason = forms.CharField(label=_("Reason"), widget=forms.Textarea, max_length=2000)
+
+    def __init__(self, *args: Any, line: Line) -> None:
+        super().__init__(*args)
+        self.initial = {"version": line.programme.version, "reason": line.departure_reason}
+
+
 class FundForm(VersionedForm):
     """An amount or shares that are the default ones start blank, so that they follow a change of measure."""
 
     measure = forms.ModelChoiceField(Measure.objects.none(), label=_("Measure"), widget=forms.RadioSelect)
     amount_fen = MoneyField(
-        label=_("Amount (10,000 yuan)"), required=False, help_text=_("Leave it blank for the measure's cost.")
+        label=_("Amount (10,000 yuan)"),
+        required=False,
+        help_text=_("Leave it blank for the measure's cost. With less, the line counts no reduction of risk."),
     )
     reason = _departure_reason()
 
@@ -95,6 +116,12 @@ class FundForm(VersionedForm):
                 self.initial["amount_fen"] = line.amount_fen
             if (shares := snapshot(line, SHARE_FIELDS)) != sources.split(line.amount_fen, self.percents):
                 self.initial |= shares
+        if line.is_mandatory:
+            _add_control(self, line, beside_works=True)
+            self.fields["interim_control"].required = self.fields["interim_note"].required = False
+            self.fields["interim_control"].help_text = _(
+                "Needed if the dam stays in a mandatory zone, or if the amount is below the measure's cost."
+            )
 
     def _cost(self, measure: Measure) -> int:
         planned = self.line.planned
@@ -126,13 +153,14 @@ class FundForm(VersionedForm):
 
 class DropForm(VersionedForm):
     reason = _departure_reason()
-    interim_control = forms.ChoiceField(label=_("Interim control"), choices=[("", "—"), *Line.Control.choices])
-    interim_note = forms.CharField(label=_("Details of the interim control"), widget=forms.Textarea, max_length=2000)
 
     def __init__(self, *args: Any, line: Line) -> None:
         super().__init__(*args)
-        self.initial = snapshot(line, ["interim_control", "interim_note"]) | {"version": line.programme.version}
-        self.initial["reason"] = "" if line.measure_id else line.departure_reason
+        self.initial = {"version": line.programme.version, "reason": "" if line.measure_id else line.departure_reason}
         self.fields["reason"].required = line.planned is not None
-        if not line.is_mandatory:
-            del self.fields["interim_control"], self.fields["interim_note"]
+        amended = Line.objects.funded().filter(programme=line.programme.amends_id or 0, dam=line.dam_id)
+        if amended.exists():
+            self.fields["reason"].required = True
+            self.fields["reason"].help_text = _("The dam's county will read why its money is taken away.")
+        if line.is_mandatory:
+            _add_control(self, line, beside_works=line.leaves_unresolved and not line.measure_id)

@@ -3,6 +3,7 @@
 from typing import Any
 
 import django_filters
+from django import forms
 from django.urls import reverse
 from django.utils.html import format_html, format_html_join
 from django.utils.text import format_lazy
@@ -14,7 +15,10 @@ from apps.accounts.models import own_name
 from apps.approvals.signable import Status
 from apps.assessments.labels import GRADE_FILTER_CHOICES, NOT_STATED
 from apps.core.lists import Column, SearchFilter, money_column
+from apps.core.money import fen_as_wan
+from apps.core.roles import EDITORS
 from apps.core.templatetags.ui import badge
+from apps.funding import omissions
 from apps.funding.models import Line, Programme
 from apps.funding.sources import Source
 from apps.portfolio.lists import standing_columns
@@ -30,6 +34,13 @@ class ProgrammeFilter(django_filters.FilterSet):
     region = RegionFilter("region")
     year = django_filters.NumberFilter(label=_("Budget year"), min_value=0, max_value=9999, decimal_places=0)
     status = django_filters.ChoiceFilter(label=_("Status"), choices=Status.choices)
+    incomplete = django_filters.BooleanFilter(
+        label=omissions.LABEL, method="with_omissions", widget=forms.HiddenInput()
+    )
+
+    def with_omissions(self, rows: Any, name: str, value: bool) -> Any:
+        own = Programme.objects.within(self.request.user, EDITORS)
+        return rows.filter(pk__in=omissions.incomplete(own)) if value else rows
 
 
 class LineFilter(django_filters.FilterSet):
@@ -82,6 +93,7 @@ def line_columns(*, editable: bool) -> list[Column]:
         reduction_column(_("Lives saved per year"), "life_risk"),
         Column(_("loss avoided (yuan per year)"), "economic_risk", on_page=False),
         Column(_("Zone after"), "zone_after", on_page=False),
+        Column(_("Short of the measure's cost (10,000 yuan)"), lambda line: fen_as_wan(line.short_fen), on_page=False),
         Column(_("Computed plan"), "planned.name", on_page=False),
         Column(_("reason for departing from the plan"), "departure_reason", on_page=False),
         Column(_("interim control"), "interim_control", on_page=False),

@@ -14,7 +14,6 @@ from apps.approvals.models import Approval
 from apps.approvals.signable import OPEN, Status
 from apps.core.lists import Listing, list_page
 from apps.core.roles import EDITORS, OVERSEERS
-from apps.funding import checks
 from apps.funding.models import Application, Dossier, Programme
 from apps.funding.overview import Overview, lines_of
 from apps.funding.pages import drafting
@@ -57,7 +56,6 @@ def programme_detail(request: Request, programme_id: int) -> HttpResponse:
         template="funding/programmes/detail.html",
         programme=programme,
         overview=SimpleLazyObject(lambda: Overview(programme)),
-        faults=list(checks.faults(programme)) if programme.is_draft else [],
         may_edit=may_edit,
         may_audit=user.holds(OVERSEERS, programme.region),
         may_amend=is_editor and programme.status == Status.APPROVED and not is_being_amended,

@@ -15,25 +15,17 @@ from apps.core.errors import ConflictError
 from apps.core.models import only, snapshot
 from apps.core.roles import EDITORS
 from apps.dams.models import Dam
-from apps.funding import checks, sources
+from apps.funding import checks, lines, sources
 from apps.funding.models import Line, Programme
 from apps.funding.sources import SHARE_FIELDS
+from apps.funding.works import OtherWorks
 from apps.measures.models import Measure
-from apps.portfolio.models import Candidate, Quantity, RankingRun, Scenario
-from apps.portfolio.scenarios.candidates import removed
+from apps.portfolio.models import RankingRun, Scenario
 
 CREATED = action("programmes.created", _("Programme drafted"))
 CHANGED = action("programmes.changed", _("Programme changed"))
 LINE_CHANGED = action("programmes.line_changed", _("Programme line changed"), is_regional=True)
 SETTINGS = ("title", "budget_fen", "reason")
-_EFFECT = (*Quantity.values, "zone_after", "inputs_after")
-_UNFUNDED: dict[str, Any] = {
-    "measure": None,
-    **dict.fromkeys(("measure_name", "measure_kind", "zone_after"), ""),
-    **dict.fromkeys(Quantity.values),
-    **dict.fromkeys(("amount_fen", *SHARE_FIELDS), 0),
-    "inputs_after": {},
-}
 
 
 @write_transaction()
@@ -62,35 +54,8 @@ def create_programme(
         region=region, year=year, title=title, scenario=scenario, budget_fen=budget, default_shares=shares
     )
     _begin(actor, programme)
-    create_rows(_planned_lines(programme))
+    create_rows(lines.as_planned(programme))
     return programme
-
-
-def _planned_lines(programme: Programme) -> list[Line]:
-    scenario, elsewhere = programme.scenario, checks.funded_elsewhere(programme)
-    chosen: dict[int, Candidate] = {row.dam_id: row for row in scenario.candidates.filter(year=programme.year)}
-    entries = scenario.run.entries.ranked_by(scenario.objective).select_related("dam").defer("inputs", "evaluation")
-    lines = []
-    in_plan = entries.filter(dam__in=scenario.candidates.filter(year=programme.year).values("dam"))
-    for entry in in_plan | entries.mandatory(scenario.mandatory_zones):
-        planned = chosen.get(entry.dam_id)
-        line = Line(
-            programme=programme,
-            dam_id=entry.dam_id,
-            entry=entry,
-            planned=planned,
-            is_mandatory=entry.is_mandatory(scenario.mandatory_zones),
-        )
-        if other := elsewhere.get(entry.dam_id):
-            note = checks.already_funded(entry, other)
-            line.departure_reason = note if planned else ""
-            line.interim_control, line.interim_note = Line.Control.FUNDED_ELSEWHERE, note
-        elif planned:
-            line.measure_id = planned.measure_id
-            for name, value in (_as_planned(planned) | _split(programme, entry.dam, planned.cost_fen)).items():
-                setattr(line, name, value)
-        lines.append(line)
-    return lines
 
 
 @write_transaction()
@@ -108,10 +73,10 @@ def amend_programme(*, actor: User, programme: Programme, reason: str) -> Progra
     }
     amendment = Programme(amends=original, reason=reason.strip(), **kept)
     _begin(actor, amendment)
-    lines = list(original.lines.all())
-    for line in lines:
+    copies = list(original.lines.all())
+    for line in copies:
         line.pk, line.programme, line.version = None, amendment, 1
-    Line.objects.bulk_create(lines, batch_size=500)
+    Line.objects.bulk_create(copies, batch_size=500)
     return amendment
 
 
@@ -139,25 +104,36 @@ def fund_dam(
     amount_fen: int | None = None,
     shares: Mapping[str, int] | None = None,
     reason: str = "",
+    interim_control: str | None = None,
+    interim_note: str = "",
+    require_control: bool = False,
 ) -> Line:
-    """Add or change a dam's line. The amount defaults to the measure's cost, and the shares to the programme's."""
+    """Add or change a dam's line. The amount defaults to the measure's cost, and the shares to the programme's.
+
+    The interim control is for a dam that the works leave in a mandatory zone. By default it keeps the one it has.
+    """
     programme = _draft(actor, programme, version)
-    line = _line(programme, measure.dam)
-    if measure.pk == line.measure_id:
-        values = {"amount_fen": line.amount_fen}  # it keeps the figures on which it was decided
-    elif line.planned and measure.pk == line.planned.measure_id:
-        values = _as_planned(line.planned)
-    else:
-        values = _as_measured(line, measure.current())
-    if measure.pk != line.measure_id and (other := checks.funded_elsewhere(programme).get(line.dam_id)):
-        raise ConflictError(checks.already_funded(line, other))
-    amount = values["amount_fen"] if amount_fen is None else amount_fen
+    line, measure = _line(programme, measure.dam), measure.current()
+    values = lines.funding(line, measure, amount_fen)
+    if measure.pk != line.measure_id and (obstacle := OtherWorks(programme).against([measure.pk]).get(line.dam_id)):
+        raise ConflictError(obstacle.sentence(line))
+    amount = values["amount_fen"]
     if shares is None:
-        shares = snapshot(line, SHARE_FIELDS) if amount == line.amount_fen else _split(programme, line.dam, amount)
+        shares = snapshot(line, SHARE_FIELDS) if amount == line.amount_fen else lines.split(programme, line.dam, amount)
     if shares.keys() != set(SHARE_FIELDS) or sum(shares.values()) != amount:
         raise ValidationError({"amount_fen": _("The four shares must add up to the amount, to the fen.")})
-    controls = {"interim_control": "", "interim_note": ""}
-    return _decide(actor, line, {**values, "measure": measure, "amount_fen": amount, **shares, **controls}, reason)
+    if interim_control is None:
+        interim_control, interim_note = line.interim_control, line.interim_note
+    if not values["leaves_unresolved"] or interim_control in ("", Line.Control.FUNDED_ELSEWHERE):
+        interim_control = interim_note = ""
+    if values["leaves_unresolved"] and (require_control or interim_control) and not interim_note.strip():
+        message = _(
+            "These works are not shown to take the dam out of the mandatory zones. "
+            "Give an interim control, with its details."
+        )
+        raise ValidationError({"interim_note": message})
+    controls = {"interim_control": interim_control, "interim_note": interim_note.strip()}
+    return _decide(actor, line, {**values, "measure": measure, **shares, **controls}, reason)
 
 
 @write_transaction()
@@ -173,15 +149,25 @@ def leave_unfunded(
 ) -> Line:
     """Drop a dam's line, or state the interim control of a mandatory dam that has none."""
     line = _line(_draft(actor, programme, version), dam)
-    if not interim_control and (other := checks.funded_elsewhere(line.programme).get(dam.pk)):
-        interim_control, interim_note = Line.Control.FUNDED_ELSEWHERE, checks.already_funded(line, other)
-    if line.is_mandatory and not (interim_control and interim_note.strip()):
+    values = lines.UNFUNDED | lines.dealt_with(line, OtherWorks(line.programme))
+    if interim_control:
+        values |= {"interim_control": interim_control, "interim_note": interim_note.strip()}
+    if line.is_mandatory and not (values["interim_control"] and values["interim_note"]):
         raise ValidationError(
             {"interim_note": _("A mandatory dam that gets no money needs an interim control, with its details.")}
         )
-    return _decide(
-        actor, line, _UNFUNDED | {"interim_control": interim_control, "interim_note": interim_note.strip()}, reason
-    )
+    return _decide(actor, line, values, reason)
+
+
+@write_transaction()
+def explain_override(*, actor: User, programme: Programme, version: int, dam: Dam, reason: str) -> Line:
+    """Give the reason for a pin or an exclusion that has none in the scenario, which can no longer change."""
+    line = _line(_draft(actor, programme, version), dam)
+    if dam.pk not in programme.scenario.unexplained_dams:
+        raise ValidationError(_("The scenario does not pin or exclude this dam without a reason."))
+    if not reason.strip():
+        raise ValidationError({"reason": _("Give the reason.")})
+    return _decide(actor, line, {}, reason)
 
 
 def _decide(actor: User, line: Line, values: dict[str, Any], reason: str) -> Line:
@@ -222,29 +208,6 @@ def _line(programme: Programme, dam: Dam) -> Line:
     if entry is None:
         raise ValidationError(_("This dam is not in the ranking on which the programme rests."))
     return programme.lines.get_or_create(dam=dam, defaults={"entry": entry})[0]
-
-
-def _as_planned(planned: Candidate) -> dict[str, Any]:
-    names = {"measure_name": planned.name, "measure_kind": planned.kind, "amount_fen": planned.cost_fen}
-    return names | {name: getattr(planned, name) for name in _EFFECT}
-
-
-def _as_measured(line: Line, measure: Measure) -> dict[str, Any]:
-    if measure.is_withdrawn or measure.assessment_id != line.entry.assessment_id:
-        raise ValidationError(
-            {"measure": _("The measure must be a live one, stated against the assessment that was ranked.")}
-        )
-    effect = removed(line.entry, measure.content_after, line.programme.scenario.run.criteria_used)
-    return {
-        "measure_name": measure.name,
-        "measure_kind": measure.kind,
-        "amount_fen": measure.capital_cost_fen,
-        **effect,
-    }
-
-
-def _split(programme: Programme, dam: Dam, amount_fen: int) -> dict[str, int]:
-    return sources.split(amount_fen, programme.default_shares[sources.size_group(dam.size_class)])
 
 
 def _checked_shares(shares: Mapping[str, list[int]]) -> dict[str, list[int]]:

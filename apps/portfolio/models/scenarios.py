@@ -3,9 +3,11 @@ from typing import Any, Self
 from django.db import models
 from django.urls import reverse
 from django.utils import timezone
+from django.utils.functional import cached_property
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
+import damrisk
 from apps.accounts.models import Region, User
 from apps.assessments.labels import SCREENED, ZONE_CHOICES, Quantity, Zone
 from apps.audit.display import Change, money
@@ -74,7 +76,7 @@ class Scenario(models.Model):
     # Settings are logged once, when the scenario starts.
     @staticmethod
     def describe_mandatory_zones(before: None, zones: list[str]) -> list[Change]:
-        return [(gettext("Zones whose dams must each get a measure"), UNKNOWN, str(Zone(zone).label)) for zone in zones]
+        return [(gettext("Zones whose dams come first"), UNKNOWN, str(Zone(zone).label)) for zone in zones]
 
     @staticmethod
     def describe_limits(before: None, limits: list[dict[str, Any]]) -> list[Change]:
@@ -93,6 +95,24 @@ class Scenario(models.Model):
     @staticmethod
     def describe_pinned(before: None, pins: list[dict[str, Any]]) -> list[Change]:
         return _listed_dams(gettext("Dams that must be in"), [pin["dam"] for pin in pins])
+
+    @staticmethod
+    def describe_reasons(before: None, reasons: list[dict[str, Any]]) -> list[Change]:
+        dams = Dam.objects.in_bulk([row["dam"] for row in reasons])
+        return [(f"{dams.get(row['dam'], UNKNOWN)} · {gettext('Reason')}", UNKNOWN, row["reason"]) for row in reasons]
+
+    @property
+    def has_earlier_method(self) -> bool:
+        return self.method_version < damrisk.METHOD_VERSION
+
+    @cached_property
+    def reason_by_dam(self) -> dict[int, str]:
+        return {row["dam"]: row["reason"] for row in self.reasons}
+
+    @property
+    def unexplained_dams(self) -> set[int]:
+        """The ids of the pinned and excluded dams that have no reason."""
+        return {*(pin["dam"] for pin in self.pinned), *self.excluded} - self.reason_by_dam.keys()
 
     @property
     def budget_fen(self) -> int:
@@ -147,6 +167,10 @@ class Candidate(models.Model):
 
     def __str__(self) -> str:
         return f"{self.entry}: {self.name}"
+
+    @property
+    def may_be_pinned(self) -> bool:
+        return self.barred not in (self.Bar.OUTDATED, self.Bar.COMMITTED, self.Bar.BUILT, self.Bar.RETIRED)
 
     @property
     def is_screened(self) -> bool:

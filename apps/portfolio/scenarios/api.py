@@ -14,7 +14,7 @@ from apps.portfolio.models import Candidate, Scenario
 from apps.portfolio.scenarios import reasons, services
 from apps.portfolio.scenarios.filters import CandidateFilter, ScenarioFilter
 
-_RESULT = ("based_on", "summary", "program_version", "created_by", "created_at", "finished_at", "job")
+_RESULT = ("based_on", "summary", "program_version", "method_version", "created_by", "created_at", "finished_at", "job")
 _WHY = {
     "code": str,
     "reason": str,
@@ -34,7 +34,13 @@ class PinSerializer(DamInput):
     measure = _whole(allow_null=True, default=None, help_text="By default, whichever is best.")
 
 
-class ForceInput(PinSerializer):
+class ReasonSerializer(DamInput):
+    reason = serializers.CharField(
+        max_length=services.MAX_REASON, allow_blank=True, default="", help_text="Signers are shown if it is missing."
+    )
+
+
+class ForceInput(PinSerializer, ReasonSerializer):
     exclude = serializers.BooleanField(default=False)
 
 
@@ -52,6 +58,7 @@ class ScenarioSerializer(ModelSerializer):
     mandatory_zones = serializers.ListField(child=serializers.ChoiceField(services.MANDATORY_ZONES), required=False)
     pinned = serializers.ListField(child=PinSerializer(), required=False, max_length=5000)
     excluded = serializers.ListField(child=_whole(), required=False, max_length=5000)
+    reasons = serializers.ListField(child=ReasonSerializer(), required=False, max_length=10_000)
     limits = serializers.ListField(child=LimitSerializer(), required=False, max_length=500)
 
     class Meta:
@@ -118,6 +125,11 @@ class ScenarioViewSet(ScopedViewSet[Scenario]):
         """Start the same scenario with one dam forced in, or with `exclude` out."""
         scenario, body = self.get_object(), self.read(ForceInput)
         variant = services.vary_for_dam(
-            actor=self.actor, scenario=scenario, dam_id=body["dam"], measure_id=body["measure"], exclude=body["exclude"]
+            actor=self.actor,
+            scenario=scenario,
+            dam_id=body["dam"],
+            measure_id=body["measure"],
+            exclude=body["exclude"],
+            reason=body["reason"],
         )
         return self.show(variant, 201)

@@ -1,6 +1,6 @@
 """A scenario's figures as its pages show them."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from django.urls import reverse
@@ -9,7 +9,7 @@ from django.utils.translation import gettext_lazy as _
 from apps.accounts.models import own_name
 from apps.assessments.columns import grade_column
 from apps.assessments.labels import COUNTED_ZONES, SCREENED, zone_label
-from apps.assessments.summary import FIGURE_LABELS, shown
+from apps.assessments.summary import FIGURE_LABELS, bounded, shown
 from apps.assessments.templatetags.risk import reduction, zone_badge
 from apps.core import charts
 from apps.core.lists import Column, money_column
@@ -17,7 +17,9 @@ from apps.core.money import fen_as_wan, shown_in_wan
 from apps.core.text import WAN, number, rescale
 from apps.portfolio.lists import standing_columns
 from apps.portfolio.models import Candidate, Quantity, Scenario
+from apps.portfolio.scenarios.rules import Rule
 
+UNRESOLVED = _("Dams left in a mandatory zone")
 _YEARLY = _("Yearly cost outside the budget (10,000 yuan)")
 
 
@@ -73,7 +75,13 @@ def state_rows(states: Sequence[dict[str, Any]]) -> list[tuple[Any, list[str]]]:
     ]
     is_rough = all(map(is_mostly_screened, states))
     rows += [
-        (FIGURE_LABELS[name], [shown(name, state["left"][name], screened=is_rough) for state in states])
+        (
+            FIGURE_LABELS[name],
+            [
+                bounded(shown(name, state["left"][name], screened=is_rough), name in state.get("left_at_least", ()))
+                for state in states
+            ],
+        )
         for name in (Quantity.LIFE_RISK, Quantity.ECONOMIC_RISK, Quantity.RISK_INDEX)
     ]
     rows += [
@@ -81,7 +89,19 @@ def state_rows(states: Sequence[dict[str, Any]]) -> list[tuple[Any, list[str]]]:
         for zone in COUNTED_ZONES
         if zone != SCREENED or any(zone in state["zones"] for state in states)
     ]
+    if all("mandatory_unresolved" in state for state in states):
+        return [*rows, (UNRESOLVED, [number(state["mandatory_unresolved"]) for state in states])]
     return [*rows, (_("Mandatory dams without a measure"), [number(state["mandatory_unfunded"]) for state in states])]
+
+
+def rule_rows(scenario: Scenario, show: Callable[[float | None], str]) -> list[tuple[Any, str]]:
+    """Each rule in force, with the reduction that the plan gives up for it."""
+    prices, rows = scenario.summary.get("rules", {}), []
+    for rule in Rule:
+        if (price := prices.get(rule)) is not None:
+            cost = show(price.get("value"))
+            rows.append((rule.label, _("about %(figure)s") % {"figure": cost} if price.get("is_rough") else cost))
+    return rows
 
 
 def curve_chart(scenario: Scenario) -> charts.Figure:

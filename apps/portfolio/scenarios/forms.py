@@ -1,3 +1,4 @@
+import re
 from typing import Any
 
 from django import forms
@@ -8,10 +9,13 @@ from django.utils.translation import gettext_lazy as _
 
 from apps.assessments.labels import Zone
 from apps.core.money import MoneyField
+from apps.core.text import one_line
 from apps.portfolio.models import Quantity, RankingRun, Scenario
-from apps.portfolio.scenarios.services import MANDATORY_ZONES, MAX_YEARS
+from apps.portfolio.scenarios.services import MANDATORY_ZONES, MAX_REASON, MAX_YEARS
 
-_ONE_A_LINE = _("One code or name a line.")
+_ONE_A_LINE = _("One dam a line: its code or name, a colon, and the reason. Signers will read the reason.")
+_LONGEST_NAME = 202
+_SEPARATOR = re.compile("[:：\t]")
 
 
 class ScenarioForm(forms.Form):
@@ -20,11 +24,16 @@ class ScenarioForm(forms.Form):
     first_year = forms.IntegerField(label=_("First budget year"), initial=lambda: timezone.localdate().year + 1)
     time_limit_s = forms.IntegerField(label=_("Time limit (s)"), initial=30)
     mandatory_zones = forms.MultipleChoiceField(
-        label=_("Zones whose dams must each get a measure"),
+        label=_("Zones whose dams come first"),
         choices=[(zone, Zone(zone).label) for zone in MANDATORY_ZONES],
         widget=forms.CheckboxSelectMultiple,
         initial=["extreme"],
         required=False,
+    )
+    reserves_money = forms.BooleanField(
+        label=_("Keep the rest of the money while a mandatory dam stays in its zone"),
+        required=False,
+        help_text=_("Otherwise, money that no mandatory dam can use goes to other dams."),
     )
     pinned = forms.CharField(
         label=_("Dams that must be in"), widget=forms.Textarea, required=False, help_text=_ONE_A_LINE
@@ -33,14 +42,13 @@ class ScenarioForm(forms.Form):
         label=_("Dams that must be out"),
         widget=forms.Textarea,
         required=False,
-        help_text=_(
-            "One code or name a line. List the dams that are funded already, or the plan may pay for them again."
-        ),
+        help_text=_("In the same form. Dams that a programme funds already are left out without being listed."),
     )
 
     def __init__(self, *args: Any, run: RankingRun, like: Scenario | None = None) -> None:
         super().__init__(*args)
         self.run, self.like, self.regions = run, like, list(run.region.children.all())
+        self.reasons: dict[int, str] = {}
         self.general = [self[name] for name in self.fields]
         self.budgets = [
             self._money(f"budget{year}", _("Year %(number)d") % {"number": year + 1}, required=not year)
@@ -63,28 +71,36 @@ class ScenarioForm(forms.Form):
         return self[name]
 
     def _copy(self, like: Scenario) -> None:
-        self.initial = {
-            name: getattr(like, name) for name in ("objective", "first_year", "time_limit_s", "mandatory_zones")
-        }
+        copied = ("objective", "first_year", "time_limit_s", "mandatory_zones", "reserves_money")
+        self.initial = {name: getattr(like, name) for name in copied}
         self.initial |= {f"budget{year}": fen for year, fen in enumerate(like.budgets_fen)}
         for limit in like.limits:
             self.initial |= {f"{end}{limit['region']}": limit.get(f"{end}_fen") for end in ("min", "max")}
         for name, dams in (("pinned", [pin["dam"] for pin in like.pinned]), ("excluded", like.excluded)):
-            self.initial[name] = "\n".join(entry.code or entry.name for entry in self.run.entries.filter(dam__in=dams))
+            self.initial[name] = "\n".join(
+                f"{entry.code or entry.name}: {one_line(like.reason_by_dam.get(entry.dam_id, ''))}"
+                for entry in self.run.entries.filter(dam__in=dams)
+            )
 
     def _dams(self, name: str) -> list[int]:
-        dams = []
-        for word in dict.fromkeys(filter(None, map(str.strip, self.cleaned_data[name].splitlines()))):
-            found = list(self.run.entries.filter(Q(code=word) | Q(name=word)).values_list("dam", flat=True)[:2])
-            if len(found) != 1:
-                fault = (
-                    _("Several dams are called “%(name)s”. Give the code.")
-                    if found
-                    else _("“%(name)s” is not in the ranking.")
-                )
-                raise ValidationError(fault % {"name": word})
-            dams += found
-        return dams
+        listed = dict(map(self._read, filter(None, map(str.strip, self.cleaned_data[name].splitlines()))))
+        self.reasons |= listed
+        return list(listed)
+
+    def _read(self, line: str) -> tuple[int, str]:
+        """A name may hold a colon too, so each one is tried as its end."""
+        ends = [*(match.start() for match in _SEPARATOR.finditer(line[:_LONGEST_NAME])), len(line)]
+        for end in ends:
+            word, reason = line[:end].strip(), line[end + 1 :].strip()
+            named = self.run.entries.filter(Q(code=word) | Q(name=word)) if word else self.run.entries.none()
+            found = list(named.values_list("dam", flat=True)[:2])
+            if len(found) > 1:
+                raise ValidationError(_("Several dams are called “%(name)s”. Give the code.") % {"name": word})
+            if found and not reason:
+                raise ValidationError(_("Add a colon and the reason after “%(name)s”.") % {"name": word})
+            if found:
+                return found[0], reason
+        raise ValidationError(_("“%(name)s” is not in the ranking.") % {"name": line[: ends[0]].strip()})
 
     def clean_pinned(self) -> list[dict[str, Any]]:
         measures = {pin["dam"]: pin.get("measure") for pin in self.like.pinned} if self.like else {}
@@ -105,4 +121,15 @@ class ScenarioForm(forms.Form):
             for region, low, high in self.limits
         ]
         given = [limit for limit in limits if (limit["min_fen"], limit["max_fen"]) != (None, None)]
-        return values | {"budgets_fen": budgets, "limits": given}
+        reasons = [{"dam": dam, "reason": reason} for dam, reason in self.reasons.items()]
+        return values | {"budgets_fen": budgets, "limits": given, "reasons": reasons}
+
+
+class ForceForm(forms.Form):
+    measure = forms.IntegerField(required=False)
+    exclude = forms.BooleanField(required=False)
+    reason = forms.CharField(
+        label=_("Reason for forcing it in or out"),
+        max_length=MAX_REASON,
+        help_text=_("Signers will read it if the new scenario becomes a programme."),
+    )

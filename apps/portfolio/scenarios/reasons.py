@@ -6,21 +6,53 @@ from django.utils.translation import gettext as _
 
 from apps.assessments.policy.selectors import Policies
 from apps.core.money import FEN_PER_WAN, shown_in_wan
+from apps.core.text import labelled
 from apps.portfolio.models import Candidate, Quantity, RankingEntry, Scenario
+from apps.portfolio.scenarios.commitments import ACCEPTED, PENDING, UNDER_WAY
+from apps.portfolio.scenarios.rules import OWN_MAXIMUM, OWN_MINIMUM, TIE, Rule
+
+_PROVEN = 1e-6
+Reason = tuple[str, str]  # a code, and a sentence
 
 
-def why(scenario: Scenario, entry: RankingEntry, candidates: list[Candidate]) -> tuple[str, str]:
-    """A code, and a sentence."""
-    is_mandatory = entry.is_mandatory(scenario.mandatory_zones)
-    if any(candidate.year for candidate in candidates):
-        if any(pin["dam"] == entry.dam_id for pin in scenario.pinned):
-            return "pinned", _("It is in the plan because it was pinned.")
-        if is_mandatory and entry.is_screened:
+def why(scenario: Scenario, entry: RankingEntry, candidates: list[Candidate], stated: str = "") -> Reason:
+    """`stated` is a reason for a pin or an exclusion that was given after the scenario was made."""
+    if chosen := next((candidate for candidate in candidates if candidate.year), None):
+        code, sentence = _why_in(scenario, entry, chosen)
+    else:
+        code, sentence = _never_considered(scenario, entry, candidates) or _why_out(scenario, entry, candidates)
+    if code in ("pinned", "excluded") and (reason := scenario.reason_by_dam.get(entry.dam_id, stated)):
+        return code, f"{sentence} {labelled(_('Reason'), reason)}"
+    return code, sentence
+
+
+def _why_in(scenario: Scenario, entry: RankingEntry, chosen: Candidate) -> Reason:
+    if any(pin["dam"] == entry.dam_id for pin in scenario.pinned):
+        return "pinned", _("It is in the plan because it was pinned.")
+    if chosen.cause == OWN_MINIMUM:
+        return "minimum", _("It is in the plan because a minimum must be spent in its region.")
+    if entry.is_mandatory(scenario.mandatory_zones):
+        if entry.is_screened:
             return "mandatory", _("It is in the plan because the survey's best estimate lies in a mandatory zone.")
-        if is_mandatory:
-            return "mandatory", _("It is in the plan because its zone is mandatory.")
-        return "best_use", _("It is in the plan because its measure is part of the best use of the budget.")
-    eligible = [candidate for candidate in candidates if not candidate.barred]
+        return "mandatory", _("It is in the plan because its zone is mandatory.")
+    if scenario.has_earlier_method and scenario.limits:
+        return "best_use", _("It is in the plan that made the best use of the budget within the regional limits.")
+    return "best_use", _("It is in the plan because its measure is part of the best use of the budget.")
+
+
+def _never_considered(scenario: Scenario, entry: RankingEntry, candidates: list[Candidate]) -> Reason | None:
+    if work := scenario.summary.get("committed", {}).get(str(entry.dam_id)):
+        sentences = {
+            PENDING: _("It is out because the programme of %(region)s for %(year)d, which was being signed, had it."),
+            UNDER_WAY: _("It is out because the programme of %(region)s for %(year)d had funded it already."),
+            ACCEPTED: _(
+                "It is out because its works under the programme of %(region)s for %(year)d were finished, "
+                "and the ranking still had its risk from before them."
+            ),
+        }
+        return "committed", sentences[work["stage"]] % work
+    if entry.dam_id in scenario.summary.get("retired", ()):
+        return "retired", _("It is out because it had been retired.")
     if entry.dam_id in scenario.excluded:
         return "excluded", _("It is out because it was excluded.")
     if entry.assessment_id is None and entry.is_screened:
@@ -31,19 +63,91 @@ def why(scenario: Scenario, entry: RankingEntry, candidates: list[Candidate]) ->
         return "not_assessed", _("It is out because it had no assessment that the ranking could use.")
     if not candidates:
         return "no_measure", _("It is out because no measure was defined for the assessment that was ranked.")
-    if not eligible:
+    if all(candidate.barred for candidate in candidates):
         causes = "; ".join(dict.fromkeys(str(candidate.get_barred_display()) for candidate in candidates))
         return "not_eligible", _("It is out because none of its measures may be funded: %(causes)s.") % {
             "causes": causes
         }
-    if shortfall := scenario.summary["plan"]["shortfall"]:
+    return None
+
+
+def _why_out(scenario: Scenario, entry: RankingEntry, candidates: list[Candidate]) -> Reason:
+    plan, cause = scenario.summary["plan"], candidates[0].cause
+    is_mandatory, eligible = entry.is_mandatory(scenario.mandatory_zones), [c for c in candidates if not c.barred]
+    useful = [candidate for candidate in eligible if getattr(candidate, scenario.objective)]
+    is_short = plan["shortfall"] and (is_mandatory or scenario.has_earlier_method)
+    if is_short and cause not in (OWN_MAXIMUM, Rule.MINIMUMS, Rule.PINS):
         sentence = _(
             "It is out because the budget is %(amount)s × 10,000 yuan short of covering even the mandatory dams."
         )
-        return "shortfall", sentence % {"amount": shown_in_wan(shortfall)}
-    if min(candidate.cost_fen for candidate in eligible) > max(scenario.budgets_fen):
-        return "too_dear", _("It is out because each of its measures costs more than a year's budget.")
-    return "outranked", _("It is out because, within the constraints, the same money removes more risk at other dams.")
+        return "shortfall", sentence % {"amount": shown_in_wan(plan["shortfall"])}
+    if not useful and not cause:
+        return "no_gain", {
+            Quantity.LIFE_RISK: _(
+                "It is out because the plan aims to save lives, and its measures that may be funded save none."
+            ),
+            Quantity.ECONOMIC_RISK: _(
+                "It is out because the plan aims to avoid economic loss, "
+                "and its measures that may be funded avoid none."
+            ),
+            Quantity.RISK_INDEX: _(
+                "It is out because the plan aims to lower the risk index, "
+                "and its measures that may be funded do not lower it."
+            ),
+        }[Quantity(scenario.objective)]
+    if min(candidate.cost_fen for candidate in useful or eligible) > max(scenario.budgets_fen):
+        if len(useful) == len(candidates):
+            return "too_dear", _("It is out because each of its measures costs more than a year's budget.")
+        return "too_dear", _(
+            "It is out because each measure that helps, and may be funded, costs more than a year's budget."
+        )
+    return _by_cause(cause) if cause else ("outranked", _outranked(scenario))
+
+
+def _by_cause(cause: str) -> Reason:
+    reasons: dict[str, Reason] = {
+        OWN_MAXIMUM: ("maximum", _("It is out because of the maximum that may be spent in its region.")),
+        TIE: (
+            "tie",
+            _(
+                "It is out although an equally good plan has it. "
+                "Of equally good plans, the cheapest is taken, and then a fixed order decides."
+            ),
+        ),
+        Rule.MINIMUMS: (
+            "minimums",
+            _("It is out because the money went to meet the minimum that must be spent in a region."),
+        ),
+        Rule.PINS: ("pins", _("It is out because the money went to dams that were pinned.")),
+        Rule.RESERVE: ("reserve", _("It is out because the money was kept back for mandatory dams.")),
+        Rule.MANDATORY: ("mandatory_first", _("It is out because mandatory dams come first.")),
+        Rule.ALL: (
+            "rules",
+            _("It is out because of several of the scenario's rules together. Without them it would be in."),
+        ),
+    }
+    if cause in reasons:
+        return reasons[cause]
+    return "rule", _("It is out because of this rule, without which it would be in: %(rule)s.") % {
+        "rule": Rule(cause).label
+    }
+
+
+def _outranked(scenario: Scenario) -> str:
+    summary = scenario.summary
+    if scenario.has_earlier_method and (scenario.limits or scenario.pinned or summary["before"]["mandatory_unfunded"]):
+        return _(
+            "It is out because the plan had no money left for it. This scenario did not record whether "
+            "a regional limit, a pinned dam, a mandatory dam or a better use of the money decided that."
+        )
+    if not is_proven(scenario) or any(price.get("is_rough", True) for price in summary.get("rules", {}).values()):
+        return _("It is out because the best plan that was found in the time allowed spends the money at other dams.")
+    return _("It is out because, within the constraints, the same money removes more risk at other dams.")
+
+
+def is_proven(scenario: Scenario) -> bool:
+    plan = scenario.summary["plan"]
+    return not plan.get("timed_out", plan["gap"] > _PROVEN)
 
 
 def grades_lacking(scenario: Scenario) -> dict[int, str]:
@@ -74,15 +178,23 @@ def forced_variants(scenario: Scenario, dam_id: int) -> list[dict[str, Any]]:
         is_forced = dam_id in variant.excluded or any(pin["dam"] == dam_id for pin in variant.pinned)
         same = all(
             getattr(variant, name) == getattr(scenario, name)
-            for name in ("objective", "first_year", "budgets_fen", "limits", "mandatory_zones")
+            for name in ("objective", "first_year", "budgets_fen", "limits", "mandatory_zones", "reserves_money")
         )
         if changed == {dam_id} and is_forced and same:
             lost = variant.summary and {
                 name: scenario.summary["after"]["removed"][name] - variant.summary["after"]["removed"][name]
                 for name in Quantity.values
             }
+            # Made by a later method, or after more works were funded, it differs in more than this dam.
+            if variant.summary and _basis(variant) != _basis(scenario):
+                price = variant.summary.get("prices", {}).get(str(dam_id), {})
+                lost = {name: price[name] for name in Quantity.values if price.get(name) is not None}
             found.append({"variant": variant, "is_exclusion": dam_id in variant.excluded, "lost": lost})
     return found
+
+
+def _basis(scenario: Scenario) -> list[Any]:
+    return [scenario.method_version, *(scenario.summary.get(name) for name in ("committed", "retired"))]
 
 
 def differences(first: Scenario, second: Scenario) -> list[tuple[RankingEntry, Candidate | None, Candidate | None]]:

@@ -15,11 +15,12 @@ from apps.core.roles import EDITORS
 from apps.jobs.services import submit_for
 from apps.portfolio.models import Candidate, RankingRun, Scenario
 from damplatform import __version__
+from damrisk import METHOD_VERSION
 
 STARTED = action("scenarios.started", _("Allocation started"))
 FINISHED = action("scenarios.finished", _("Allocation finished"))
 ALLOCATE_JOB = "portfolio.allocate"
-MAX_YEARS, MAX_SECONDS = 5, 600
+MAX_YEARS, MAX_SECONDS, MAX_REASON = 5, 600, 2000
 SETTINGS = (
     "title",
     "objective",
@@ -28,6 +29,8 @@ SETTINGS = (
     "mandatory_zones",
     "pinned",
     "excluded",
+    "reasons",
+    "reserves_money",
     "limits",
     "time_limit_s",
 )
@@ -41,7 +44,9 @@ def start_scenario(
     actor.require(EDITORS, run.region)
     run.require_finished()
     values = {"first_year": timezone.localdate().year + 1, "mandatory_zones": ["extreme"], **only(settings, SETTINGS)}
-    scenario = Scenario(run=run, created_by=actor, based_on=based_on, **values)
+    scenario = Scenario(run=run, created_by=actor, based_on=based_on, method_version=METHOD_VERSION, **values)
+    given = ({"dam": row["dam"], "reason": row["reason"].strip()} for row in scenario.reasons)
+    scenario.reasons = [row for row in given if row["reason"]]
     _validate(scenario)
     scenario.save()
     submit_for(scenario, actor=actor, kind=ALLOCATE_JOB, region=run.region, key="scenario")
@@ -50,12 +55,20 @@ def start_scenario(
 
 
 def vary_for_dam(
-    *, actor: User, scenario: Scenario, dam_id: int, measure_id: int | None = None, exclude: bool = False
+    *,
+    actor: User,
+    scenario: Scenario,
+    dam_id: int,
+    measure_id: int | None = None,
+    exclude: bool = False,
+    reason: str = "",
 ) -> Scenario:
     """The same scenario with one dam forced in, or left out, to learn what that costs."""
     settings = snapshot(scenario, SETTINGS) | {"title": ""}
     settings["pinned"] = [pin for pin in scenario.pinned if pin["dam"] != dam_id]
     settings["excluded"] = [dam for dam in scenario.excluded if dam != dam_id]
+    settings["reasons"] = [row for row in scenario.reasons if row["dam"] != dam_id]
+    settings["reasons"].append({"dam": dam_id, "reason": reason})
     if exclude:
         settings["excluded"].append(dam_id)
     else:
@@ -67,8 +80,8 @@ def vary_for_dam(
 def store_plan(*, actor: User, scenario: Scenario, candidates: Sequence[Candidate], summary: dict[str, Any]) -> None:
     create_rows(candidates)
     scenario.summary, scenario.program_version, scenario.finished_at = summary, __version__, timezone.now()
-    scenario.save(update_fields=["summary", "program_version", "finished_at"])
-    after = {name: summary["after"][name] for name in ("dams", "cost_fen")}
+    scenario.save(update_fields=["summary", "program_version", "method_version", "finished_at"])
+    after = {name: summary["after"][name] for name in ("dams", "cost_fen")} | snapshot(scenario, ["method_version"])
     log.record(actor=actor, action=FINISHED, subject=scenario, after=after)
 
 
@@ -100,6 +113,16 @@ def _validate(scenario: Scenario) -> None:
             "pinned",
             run.entries.filter(dam__in=named).count() == len(named),
             _("Every pinned or excluded dam must be in the ranking."),
+        ),
+        (
+            "reasons",
+            len(named & scenario.reason_by_dam.keys()) == len(scenario.reasons),
+            _("A reason is for a pinned or excluded dam, and each has at most one."),
+        ),
+        (
+            "reasons",
+            all(len(reason) <= MAX_REASON for reason in scenario.reason_by_dam.values()),
+            _("A reason can have at most 2,000 characters."),
         ),
         (
             "limits",

@@ -11,7 +11,7 @@ from django.utils.translation import gettext_lazy as _
 from apps.accounts.http import Request
 from apps.accounts.models import own_name
 from apps.assessments.labels import SCREENED
-from apps.assessments.summary import FIGURE_LABELS, shown
+from apps.assessments.summary import FIGURE_LABELS, bounded, shown
 from apps.core.forms import form_page
 from apps.core.lists import Column, Listing, list_page
 from apps.core.money import FEN_PER_WAN, fen_as_wan
@@ -20,11 +20,12 @@ from apps.core.text import labelled, number, percent
 from apps.portfolio import lists
 from apps.portfolio.filters import OrderedEntryFilter
 from apps.portfolio.models import Quantity, RankingRun, Scenario
-from apps.portfolio.scenarios import display, reasons, services
+from apps.portfolio.scenarios import display, notices, reasons, services
 from apps.portfolio.scenarios.filters import CandidateFilter, ScenarioFilter
-from apps.portfolio.scenarios.forms import ScenarioForm
+from apps.portfolio.scenarios.forms import ForceForm, ScenarioForm
+from apps.portfolio.scenarios.overrides import overrides_of
 
-_PROVEN = 1e-6
+_NOTICEABLE = 1.0001
 _COLUMNS = [
     Column(_("Scenario"), str, link=Scenario.get_absolute_url, sort="pk"),
     Column(_("Ranking"), lambda row: str(row.run), sort="run"),
@@ -43,11 +44,6 @@ _COLUMNS = [
     Column(_("status"), "job.status"),
     Column(_("created"), "created_at"),
 ]
-
-
-class ForceForm(forms.Form):
-    measure = forms.IntegerField(required=False)
-    exclude = forms.BooleanField(required=False)
 
 
 def _finished(request: Request, scenario_id: int) -> Scenario:
@@ -101,8 +97,16 @@ def scenario_detail(request: Request, scenario_id: int) -> HttpResponse:
         actions=actions,
         may_edit=may_edit,
         unit=FIGURE_LABELS[scenario.objective],
-        shown={name: show(summary["plan"][name]) for name in ("reduction", "value", "bound")},
-        is_proven=summary["plan"]["gap"] <= _PROVEN,
+        shown={name: show(summary["plan"][name]) for name in ("value", "bound")},
+        removed=bounded(
+            show(summary["plan"]["reduction"]), scenario.objective in summary["after"].get("removed_at_least", ())
+        ),
+        is_proven=reasons.is_proven(scenario),
+        rules=display.rule_rows(scenario, show),
+        overrides=overrides_of(scenario),
+        **notices.notices_of(scenario),
+        loses_to_risk_order=summary["risk_order"]["removed"][scenario.objective]
+        > summary["plan"]["reduction"] * _NOTICEABLE,
         short_of_evidence=len(lacking),
         screened=summary["before"]["zones"].get(SCREENED),
         unknown=summary["unknown"][scenario.objective],
@@ -122,8 +126,15 @@ def scenario_dams(request: Request, scenario_id: int) -> HttpResponse:
     scenario = _finished(request, scenario_id)
     funded = Q(dam__in=scenario.candidates.exclude(year=None).values("dam"))
     entries = scenario.run.entries.ranked_by(scenario.objective).annotate(is_funded=funded).defer("inputs")
+    title = _("Why is a dam in or out?")
     if "unfunded" in request.GET:
+        title = _("Mandatory dams without a measure")
         entries = entries.mandatory(scenario.mandatory_zones).filter(is_funded=False)
+    elif "unresolved" in request.GET:
+        title, entries = display.UNRESOLVED, entries.filter(dam__in=scenario.summary.get("unresolved", ()))
+    elif "committed" in request.GET:
+        title = _("Dams that a programme funds already")
+        entries = entries.filter(dam__in=list(scenario.summary.get("committed", ())))
     columns = [
         lists.rank_column(Quantity(scenario.objective)),
         Column(
@@ -136,7 +147,6 @@ def scenario_dams(request: Request, scenario_id: int) -> HttpResponse:
         Column(_("In the plan"), "is_funded"),
         *(column for column in lists.figure_columns(scenario.objective) if column.on_page),
     ]
-    title = _("Mandatory dams without a measure") if "unfunded" in request.GET else _("Why is a dam in or out?")
     back = (_("Back to the scenario"), scenario.get_absolute_url())
     return list_page(
         Listing(request, entries, columns, OrderedEntryFilter), title=labelled(scenario, title), actions=[back]
@@ -156,6 +166,7 @@ def scenario_dam(request: Request, scenario_id: int, dam_id: int) -> HttpRespons
             dam_id=dam_id,
             measure_id=values["measure"],
             exclude=values["exclude"],
+            reason=values["reason"],
         )
         return request.path
 
@@ -172,6 +183,7 @@ def scenario_dam(request: Request, scenario_id: int, dam_id: int) -> HttpRespons
         is_funded=any(candidate.year for candidate in candidates),
         candidates=[(candidate, show(reasons.per_wan(scenario, candidate))) for candidate in candidates],
         unit=unit,
+        is_unresolved=dam_id in scenario.summary.get("unresolved", ()),
         price=show(scenario.summary["plan"]["price"] * FEN_PER_WAN),
         variants=reasons.forced_variants(scenario, dam_id),
         may_edit=request.user.holds(EDITORS, scenario.run.region),

@@ -1,6 +1,7 @@
 """The steps of a funding year in the fictional province. All of it is synthetic."""
 
 from datetime import timedelta
+from typing import Any
 
 from django.utils import timezone
 
@@ -51,12 +52,10 @@ def plan(cast: Cast, year: int, budget_wan: int) -> Scenario:
         actor=engineer, region=cast.fictional, title=f"示例省 {year} 年度排序（合成数据）", basis="official"
     )
     finish(run.job)
-    under_way = list(Project.objects.under_way().values_list("dam", flat=True))
     settings = {
         "title": f"{year} 年方案（合成数据）",
         "first_year": year,
         "budgets_fen": [budget_wan * FEN_PER_WAN],
-        "excluded": under_way,
     }
     scenario = start_scenario(actor=engineer, run=RankingRun.objects.get(pk=run.pk), settings=settings)
     finish(scenario.job)
@@ -69,18 +68,19 @@ def draft(cast: Cast, scenario: Scenario) -> Programme:
         actor=cast["engineer"], scenario=scenario, title=f"示例省 {scenario.first_year} 年除险加固计划（合成数据）"
     )
     dropped = programme.lines.funded().filter(is_mandatory=False).reverse()[:1]
-    for line in [*dropped, *programme.lines.unfunded_mandatory().filter(interim_control="")]:
-        control = (
-            {"interim_control": "lower_level", "interim_note": "汛期限制蓄水（合成）"} if line.is_mandatory else {}
-        )
-        programmes.leave_unfunded(
-            actor=cast["engineer"],
-            programme=programme,
-            version=programme.current().version,
-            dam=line.dam,
-            reason="前期工作尚未完成（合成）" if line.planned_id else "",
-            **control,
-        )
+    control = {"interim_control": "lower_level", "interim_note": "汛期限制蓄水（合成）"}
+    uncontrolled = programme.lines.unfunded_mandatory().filter(interim_control="")
+    for line in [*dropped, *uncontrolled | programme.unresolved_lines().uncontrolled()]:
+        values: dict[str, Any] = {
+            "actor": cast["engineer"],
+            "programme": programme,
+            **(control if line.is_mandatory else {}),
+        }
+        if line.measure and line.is_mandatory:
+            programmes.fund_dam(version=programme.current().version, measure=line.measure, **values)
+        else:
+            reason = "前期工作尚未完成（合成）" if line.planned_id else ""
+            programmes.leave_unfunded(version=programme.current().version, dam=line.dam, reason=reason, **values)
     return programme
 
 

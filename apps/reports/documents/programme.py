@@ -1,5 +1,7 @@
 """A programme as its funding decision."""
 
+from typing import Any
+
 from django.utils.translation import gettext as _
 
 from apps.accounts.models import own_name
@@ -31,12 +33,17 @@ def write(writer: Writer, programme: Programme) -> None:
             (_("Dossier's fingerprint"), dossier.fingerprint if dossier else _("The dossier has not been made yet."))
         )
     writer.facts(facts)
+    for warning in (*overview.faults, *overview.omissions, *overview.notices):
+        writer.text(warning)
     _totals(writer, overview)
     if programme.amends:
         _changes(writer, overview)
     _funded(writer, overview)
     _departures(writer, overview)
-    _mandatory(writer, overview)
+    _overrides(writer, overview)
+    _mandatory(writer, _("Mandatory dams left unfunded"), overview.unfunded_mandatory)
+    if overview.unresolved:
+        _mandatory(writer, _("Funded dams that stay in a mandatory zone"), overview.unresolved)
 
 
 def _totals(writer: Writer, overview: Overview) -> None:
@@ -72,7 +79,10 @@ def _priced(name: str, fen: int) -> str:
 def _decided(line: Line | None) -> str:
     if line and line.is_funded_elsewhere:
         return line.get_interim_control_display()
-    return _priced(line.measure_name, line.amount_fen) if line and line.measure_id else _("Not funded")
+    if line is None or not line.measure_id:
+        return _("Not funded")
+    short = _("(%(amount)s × 10,000 yuan short of its cost)") % {"amount": shown_in_wan(line.short_fen)}
+    return _priced(line.measure_name, line.amount_fen) + (f" {short}" if line.short_fen else "")
 
 
 def _control(line: Line) -> str:
@@ -123,27 +133,56 @@ def _funded(writer: Writer, overview: Overview) -> None:
 def _departures(writer: Writer, overview: Overview) -> None:
     writer.heading(_("Departures from the computed plan"))
     if not overview.departures:
-        writer.text(_("Every line is as computed."))
+        steered = _("The lines follow the plan, but the plan itself was steered by hand, as listed below.")
+        writer.text(steered if overview.overrides else _("Every line is as computed."))
         return
+    entries = [(str(line), _departure(line), line.given_up) for line in overview.departures]
+    subject = f"{_('Computed plan')} → {_('This programme')}"
+    _prices(writer, _("Departures from the computed plan"), subject, [*entries, (_("Total"), " ", overview.given_up)])
+    writer.note(_("A negative figure is risk removed, or money spent, beyond the plan."))
+    if overview.has_short_lines:
+        writer.note(
+            _("A line with less than its measure's cost counts no reduction, so it gives up at most the figure shown.")
+        )
+
+
+def _prices(writer: Writer, caption: str, subject: str, entries: list[tuple[str, str, dict[str, Any]]]) -> None:
     headings = [
         _("dam"),
-        f"{_('Computed plan')} → {_('This programme')}",
+        subject,
         _("Lives given up per year"),
         _("Avoided loss given up (10,000 yuan per year)"),
         _("Money freed (10,000 yuan)"),
     ]
-    entries = [(str(line), _departure(line), line.given_up) for line in overview.departures]
     rows = [
         (name, text, number(lost["life_risk"]), in_wan(lost["economic_risk"]), shown_in_wan(lost["freed_fen"]))
-        for name, text, lost in (*entries, (_("Total"), " ", overview.given_up))
+        if lost
+        else (name, text, *[_("Not computed")] * 3)
+        for name, text, lost in entries
     ]
-    writer.table(_("Departures from the computed plan"), headings, rows, (2, 3, 4))
-    writer.note(
-        _(
-            "A negative figure is risk removed, or money spent, beyond the plan. "
-            "Another amount for the same measure is taken to leave its effect unchanged."
+    writer.table(caption, headings, rows, (2, 3, 4))
+
+
+def _overrides(writer: Writer, overview: Overview) -> None:
+    entries = [
+        (
+            labelled(_("Pinned") if row.is_pin else _("Excluded"), row.entry),
+            row.reason or _("No reason given"),
+            row.price,
         )
-    )
+        if row.entry
+        else (_("All pins together") if row.is_pin else _("All exclusions together"), " ", row.price)
+        for row in overview.overrides
+    ]
+    if entries:
+        writer.heading(_("Dams pinned or excluded by hand"))
+        _prices(writer, _("Dams pinned or excluded by hand"), _("Reason"), entries)
+        writer.note(
+            _(
+                "Each price compares the plan, over all its years, with the best plan without that pin or exclusion. "
+                "A negative figure is risk removed, or money spent, beyond that plan."
+            )
+        )
 
 
 def _departure(line: Line) -> str:
@@ -151,8 +190,8 @@ def _departure(line: Line) -> str:
     return f"{planned} → {_decided(line)}\n{labelled(_('Reason'), line.departure_reason or _('No reason given'))}"
 
 
-def _mandatory(writer: Writer, overview: Overview) -> None:
-    writer.heading(_("Mandatory dams left unfunded"))
+def _mandatory(writer: Writer, caption: str, lines: list[Line]) -> None:
+    writer.heading(caption)
     rows = [
         (
             line,
@@ -161,9 +200,9 @@ def _mandatory(writer: Writer, overview: Overview) -> None:
             line.entry.summary.text("life_risk", "\n"),
             _control(line) or _("Not stated"),
         )
-        for line in overview.unfunded_mandatory
+        for line in lines
     ]
     if not rows:
         writer.text(_("There are none."))
     headings = [_("dam"), _("region"), _("Zone"), _("Expected deaths per year"), _("Interim control")]
-    writer.table(_("Mandatory dams left unfunded"), headings, rows, [3])
+    writer.table(caption, headings, rows, [3])

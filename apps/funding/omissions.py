@@ -1,0 +1,44 @@
+"""What a programme should state and does not. Its pages insist on it. The API goes on, and signers are shown it."""
+
+from django.db.models import Exists, OuterRef, QuerySet
+from django.utils import timezone
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
+
+from apps.approvals.signable import OPEN, Status
+from apps.funding.checks import BULKY, named
+from apps.funding.models import Programme
+from apps.portfolio.scenarios.overrides import Override, overrides_of
+
+LABEL = gettext_lazy("Programmes that lack a reason or an interim control")
+
+
+def overrides(programme: Programme) -> list[Override]:
+    """The scenario's pins and exclusions. A reason that it lacks may be given on the dam's line."""
+    lines = programme.lines.filter(dam__in=programme.scenario.unexplained_dams).exclude(departure_reason="")
+    departs = _("The programme departs from the computed plan: %(reason)s")
+    stated = {
+        line.dam_id: departs % {"reason": line.departure_reason} if line.is_departure else line.departure_reason
+        for line in lines.select_related("planned")
+    }
+    return overrides_of(programme.scenario, stated)
+
+
+def omissions(programme: Programme) -> list[str]:
+    found = []
+    if programme.scenario.unexplained_dams and (
+        bare := [row.entry for row in overrides(programme) if row.entry and not row.reason]
+    ):
+        found.append(_("These dams were pinned or excluded without a reason: %(dams)s.") % {"dams": named(bare)})
+    if lines := list(programme.unresolved_lines().uncontrolled().select_related("entry", "planned").defer(*BULKY)):
+        message = _("These dams stay in a mandatory zone despite their works, and have no interim control: %(dams)s.")
+        found.append(message % {"dams": named(lines)})
+    return found
+
+
+def incomplete(programmes: QuerySet[Programme]) -> list[int]:
+    """Return the ids of those with omissions that can still be made good: none of a past year, or being amended."""
+    amendments = Programme.objects.filter(amends=OuterRef("pk"), status__in=OPEN)
+    current = programmes.filter(~Exists(amendments), status=Status.APPROVED, year__gte=timezone.localdate().year)
+    rows = (current | programmes.filter(status__in=OPEN)).select_related("scenario").defer("scenario__summary")
+    return [programme.pk for programme in rows if omissions(programme)]

@@ -1,0 +1,127 @@
+"""What each rule costs, and which rule decided for each dam. Both come from solving again without the rule."""
+
+from collections import Counter
+from collections.abc import Callable, Hashable, Iterator
+from math import fsum
+from typing import Any
+
+from apps.portfolio.models import Quantity
+from apps.portfolio.scenarios.candidates import Offer
+from apps.portfolio.scenarios.problem import LIFTABLE, Problem
+from apps.portfolio.scenarios.rules import OWN_MAXIMUM, OWN_MINIMUM, TIE, Rule
+from damrisk import allocation
+
+Chosen = dict[int, tuple[Offer, int]]
+MOST_PRICED = 20  # pins and exclusions that get a price each
+_LEAST_SECONDS, _GAP = 2.0, 1e-6
+
+
+class Trials:
+    def __init__(self, problem: Problem, plan: allocation.Plan, progress: Callable[[float], None]) -> None:
+        self.problem, self.plan, self.chosen = problem, plan, problem.chosen(plan)
+        self.rules = list(self._rules_in_force())
+        scenario = problem.scenario
+        groups = {Rule.PINS: [pin["dam"] for pin in scenario.pinned], Rule.EXCLUSIONS: scenario.excluded}
+        self.named = {dam: rule for rule, dams in groups.items() for dam in dams}
+        alone = [dam for dam, rule in self.named.items() if len(groups[rule]) > 1 and len(self.named) <= MOST_PRICED]
+        trials: list[Any] = [*self.rules, *([Rule.ALL] if len(self.rules) > 1 else []), *alone]
+        self._seconds = max(_LEAST_SECONDS, scenario.time_limit_s / max(len(trials), 1))
+        self.plans: dict[Hashable, allocation.Plan | None] = {}
+        for done, trial in enumerate(trials):
+            progress(done / len(trials))
+            self.plans[trial] = self._without(trial)
+        self.plans |= {dam: self.plans[rule] for dam, rule in self.named.items() if len(groups[rule]) == 1}
+
+    def _rules_in_force(self) -> Iterator[str]:
+        problem, scenario = self.problem, self.problem.scenario
+        bars = {bar for offer in problem.offers for bar in offer.bars}
+        in_force: dict[str, Any] = {
+            Rule.MAXIMUMS: problem.limits("max_fen"),
+            Rule.MINIMUMS: any(problem.limits("min_fen").values()),
+            Rule.PINS: scenario.pinned,
+            Rule.RESERVE: scenario.reserves_money and problem.waiting,
+            Rule.MANDATORY: problem.waiting,
+            Rule.EXCLUSIONS: scenario.excluded,
+            **{rule: bars & lifted for rule, lifted in LIFTABLE.items()},
+        }
+        return (rule for rule in Rule if in_force.get(rule))
+
+    def _without(self, trial: Any) -> allocation.Plan | None:
+        """The best plan without a rule, or without one dam's pin or exclusion. None if none was found."""
+        freed, lifted = (trial, []) if trial in self.named else (None, self.rules if trial == Rule.ALL else [trial])
+        try:
+            other = self.problem.solve(lifted, freed, time_limit=self._seconds, gap=max(_GAP, self.plan.gap))
+        except allocation.InfeasibleError:
+            return None
+        # A plan that keeps the rule unasked differs from ours only by the solver's tolerance, or by a tie.
+        chosen, dams = self.problem.chosen(other), self.named if freed is None else [freed]
+        return other if any(self._breaks(rule, chosen, dams) for rule in lifted or [self.named[trial]]) else self.plan
+
+    def _breaks(self, rule: str, chosen: Chosen, dams: Any) -> bool:
+        problem, spent = self.problem, Counter[Hashable]()
+        for offer, _year in chosen.values():
+            spent[problem.part_of[offer.candidate.entry.region_id]] += offer.candidate.cost_fen
+        measures = {dam: offer.candidate.measure_id for dam, (offer, _year) in chosen.items()}
+        pins = [pin for pin in problem.scenario.pinned if pin["dam"] in dams]
+        tests: dict[str, Iterator[bool]] = {
+            Rule.MAXIMUMS: (spent[region] > fen for region, fen in problem.limits("max_fen").items()),
+            Rule.MINIMUMS: (spent[region] < fen for region, fen in problem.limits("min_fen").items()),
+            Rule.PINS: (
+                pin["dam"] not in chosen or pin.get("measure") not in (None, measures[pin["dam"]]) for pin in pins
+            ),
+            Rule.RESERVE: (dam not in self.chosen for dam in chosen),
+            Rule.MANDATORY: (
+                chosen.get(dam) != self.chosen.get(dam)
+                for dam in (*problem.mandatory, *(chosen if problem.scenario.reserves_money else ()))
+            ),
+            Rule.EXCLUSIONS: (dam in chosen for dam in problem.scenario.excluded if dam in dams),
+        }
+        unusual = (offer for dam, (offer, _year) in chosen.items() if offer != self.chosen.get(dam, (None,))[0])
+        return any(tests.get(rule) or (not LIFTABLE[rule].isdisjoint(offer.bars) for offer in unusual))
+
+    def price(self, trial: Hashable) -> dict[str, Any]:
+        """The plan without it, less ours. `value` is in the objective, discounted. Empty if it is not known."""
+        if (other := self.plans.get(trial)) is None:
+            return {}
+        ours, theirs = ({offer for offer, _year in self.problem.chosen(plan).values()} for plan in (self.plan, other))
+
+        def lost(name: str) -> float | None:
+            gained, dropped = (
+                [getattr(one.candidate, name) for one in side] for side in (theirs - ours, ours - theirs)
+            )
+            return None if None in gained + dropped else fsum(gained) - fsum(dropped)
+
+        return {
+            "value": other.value - self.plan.value,
+            **{name: lost(name) for name in Quantity.values},
+            "freed_fen": other.cost - self.plan.cost,
+            "is_rough": self.plan.timed_out or other.timed_out,
+        }
+
+    def causes(self) -> dict[int, str]:
+        """By dam id, what decided its outcome, where that was more than the best use of the money."""
+        problem = self.problem
+        others = {rule: problem.chosen(plan) for rule in Rule if (plan := self.plans.get(rule))}
+        maximums, minimums = problem.limits("max_fen"), problem.limits("min_fen")
+        twins = {self._likeness(offer) for dam, (offer, _year) in self.chosen.items() if dam not in self.named}
+        causes = {}
+        for dam, offers in problem.by_dam.items():
+            entry = offers[0].candidate.entry
+            region, usable = problem.part_of[entry.region_id], [offer for offer in offers if not offer.bars]
+            useful = [offer for offer in usable if problem.reduction(offer) > 0 or dam in problem.mandatory]
+            if dam in self.chosen:
+                if minimums.get(region) and dam not in others.get(Rule.MINIMUMS, self.chosen):
+                    causes[dam] = OWN_MINIMUM
+            elif useful and min(offer.candidate.cost_fen for offer in useful) > maximums.get(region, float("inf")):
+                causes[dam] = OWN_MAXIMUM
+            elif entry.pk in self.plan.tied or any(self._likeness(offer) in twins for offer in useful):
+                causes[dam] = TIE
+            elif rule := next((rule for rule, chosen in others.items() if dam in chosen), None):
+                causes[dam] = OWN_MAXIMUM if rule == Rule.MAXIMUMS and region in maximums else rule
+        return causes
+
+    def _likeness(self, offer: Offer) -> Hashable:
+        """Dams that are alike in this can change places. The solver looks for ties only in small cases."""
+        problem, candidate = self.problem, offer.candidate
+        region = problem.part_of[candidate.entry.region_id] if problem.scenario.limits else None
+        return candidate.cost_fen, problem.reduction(offer), region, candidate.dam_id in problem.mandatory
