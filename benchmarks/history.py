@@ -57,7 +57,7 @@ def measure(dams: int) -> None:
             raise RuntimeError("The places do not add up.")
     for run in (first, old):
         with timed(f"a year's totals, stored by method {run.method_version}"):
-            totals(run, run.entries.all())  # type: ignore[arg-type]
+            totals(run, run.entries.all())
 
 
 if __name__ == "__main__":

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from math import fsum
+from typing import Any
 
 import damrisk
 from apps.portfolio.over_time.modes import partners, with_later_probabilities
@@ -111,7 +112,9 @@ def _credited(before: DamRisk, aim: DamRisk, middle: DamRisk, after: DamRisk) ->
     modes = []
     for at, (mode, aimed) in enumerate(zip(base.modes, aim.modes, strict=True)):
         later = [after.modes[paired[at]]] if at in paired else unmatched or [mode]
-        losses = {name: _towards(getattr(mode, name), getattr(aimed, name), _mean(later, name)) for name in _LOSSES}
+        losses: dict[str, Any] = {
+            name: _towards(getattr(mode, name), getattr(aimed, name), _mean(later, name)) for name in _LOSSES
+        }
         modes.append(replace(mode, **losses))
     score = _towards(before.consequence_score, aim.consequence_score, after.consequence_score)
     return replace(base, modes=modes, consequence_score=score)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import Any
 
 from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.utils import timezone
@@ -17,6 +18,7 @@ from apps.funding import attribution
 from apps.funding.attribution import Reduction
 from apps.funding.models import Project
 from apps.measures.models import Measure
+from apps.portfolio.models import RankingEntry
 from apps.portfolio.over_time.causes import differs
 from apps.portfolio.over_time.modes import partners, with_later_probabilities
 from damrisk.appraisal import NextStep, after_works
@@ -73,36 +75,44 @@ def outcome_of(project: Project) -> Outcome | None:
     promised = {name: damrisk.Reduction(getattr(line, name), name in line.at_least) for name in _RISKS}
     if planned and entry.run.has_earlier_method and len(before.modes) == len(planned.modes) > 1:
         promised = damrisk.reductions(before, planned, criteria)
-    zones = (entry.zone or None, line.zone_after or None)
     if assessment is None:
         gone = replace(before, modes=[replace(mode, probability=0.0) for mode in before.modes])
         found = attribution.reductions(before, gone, gone, promised, criteria)
-        outcome = Outcome(None, *(found[name] for name in _RISKS), *zones, None, NextStep.DONE)
+        residual: dict[str, Any] = {"zone_achieved": None, "next_step": NextStep.DONE}
     else:
         signed = assessment.as_submitted  # so that a later change to the register does not move the outcome
         after = dam_risk(assessment.content, province=signed["province"], capacity_m3=signed["capacity_m3"])
         # Works without a promise are taken to act on the probability, unless their kind says otherwise.
         aim = planned or (None if line.measure_kind in _ON_CONSEQUENCES else with_later_probabilities(before, after))
         found = attribution.reductions(before, aim, after, promised, criteria)
-        filled = attribution.with_blanks_filled(before, after)
-        zone = _worst_zone({after, filled}, criteria)
-        # A dam leaves the queue only on evidence.
-        was_queued = after_works(entry.best_zone or entry.zone or None) == NextStep.QUEUE
-        step = after_works(zone) or (NextStep.QUEUE if was_queued else None)
-        has_other_modes = len(partners(before, after)) < len(after.modes)
-        outcome = Outcome(
-            assessment, *(found[name] for name in _RISKS), *zones, zone, step, filled != after, has_other_modes
-        )
-    is_restated = any(
-        differs(one.before, getattr(entry, name)) or differs(one.promised, getattr(line, name))
-        for name, one in found.items()
+        residual = _residual(entry, before, after)
+    return Outcome(
+        assessment,
+        life_risk=found["life_risk"],
+        economic_risk=found["economic_risk"],
+        risk_index=found["risk_index"],
+        zone_before=entry.zone or None,
+        zone_promised=line.zone_after or None,
+        is_restated=any(
+            differs(one.before, getattr(entry, name)) or differs(one.promised, getattr(line, name))
+            for name, one in found.items()
+        ),
+        **residual,
     )
-    return replace(outcome, is_restated=is_restated)
 
 
-def _worst_zone(states: set[damrisk.DamRisk], criteria: damrisk.Criteria) -> str | None:
-    zones = [zone for state in states if (zone := damrisk.evaluate(state, criteria).zone)]
-    return str(max(zones, key=lambda zone: zone.severity)) if zones else None
+def _residual(entry: RankingEntry, before: damrisk.DamRisk, after: damrisk.DamRisk) -> dict[str, Any]:
+    """The zone that is left, and what follows. A dam leaves the queue only on evidence, never through a blank."""
+    filled = attribution.with_blanks_filled(before, after)
+    zones = filter(None, (damrisk.evaluate(state, entry.run.criteria_used).zone for state in {after, filled}))
+    zone = max(zones, key=lambda zone: zone.severity, default=None)
+    was_queued = after_works(entry.best_zone or entry.zone or None) == NextStep.QUEUE
+    return {
+        "zone_achieved": str(zone) if zone else None,
+        "next_step": after_works(zone) or (NextStep.QUEUE if was_queued else None),
+        "has_blanks": filled != after,
+        "has_other_modes": len(partners(before, after)) < len(after.modes),
+    }
 
 
 def _has_removed_dam(project: Project) -> bool:

@@ -18,7 +18,7 @@ _Known = tuple[float | None, bool]
 
 def totals(run: RankingRun, entries: EntryQuerySet) -> dict[str, Any]:
     """Return the fields of a `trends.Year`. The counts per zone are the stored ones, as in the ranking's list."""
-    rows = list(entries.order_by().values_list("pk", "zone", "lower_bounds", "life_risk", "economic_risk"))
+    rows: list[Any] = list(entries.order_by().values_list("pk", "zone", "lower_bounds", "life_risk", "economic_risk"))
     known: dict[str, dict[int, _Known]] = {
         kind: {row[0]: (row[3 + at], f"{kind}_risk" in row[2]) for row in rows} for at, kind in enumerate(_LOSSES)
     }

@@ -25,7 +25,8 @@ class YearForm(forms.Form):
     )
 
     def __init__(self, *args: Any, run: RankingRun) -> None:
-        super().__init__(*args, initial={"year": timezone.localdate(run.created_at).year})
+        super().__init__(*args)
+        self.fields["year"].initial = timezone.localdate(run.created_at).year
         self.run = run
 
     def clean(self) -> None:
