@@ -4,6 +4,7 @@ import resource
 import sys
 import time
 from collections.abc import Callable
+from dataclasses import replace
 from importlib import import_module
 from importlib.util import find_spec
 
@@ -11,7 +12,7 @@ import numpy as np
 from scipy.optimize import Bounds, LinearConstraint, milp
 from scipy.sparse import csr_array
 
-from damrisk.allocation import Option, Portfolio, allocate
+from damrisk.allocation import Mandate, Option, Portfolio, allocate
 from damrisk.allocation.matrix import Matrix
 
 RIVALS_SECONDS = 30.0
@@ -33,8 +34,16 @@ def portfolio(dams: int, *, constrained: bool = False) -> Portfolio:
     )
 
 
+def with_mandates(problem: Portfolio, share_of_need: float) -> Portfolio:
+    """Every fiftieth dam needs its dearest measure, and the budget is this share of what they need."""
+    dams = [problem.options[first : first + 3] for first in range(0, len(problem.options), 150)]
+    mandates = [Mandate(three[0].dam, {option.measure: option.reduction for option in three}) for three in dams]
+    budget, years = int(share_of_need * sum(three[2].cost for three in dams)), len(problem.budgets)
+    return replace(problem, mandates=mandates, budgets=[budget // years] * years)
+
+
 def ours(problem: Portfolio) -> tuple[float, float]:
-    plan = allocate(problem, gap=1e-3 if problem.minimums else 1e-6)
+    plan = allocate(problem, gap=1e-3 if len(problem.budgets) > 1 else 1e-6)
     return plan.value, plan.bound
 
 
@@ -84,6 +93,9 @@ def main() -> None:
     for solve in [ours, *([] if "--alone" in sys.argv else rivals)]:
         for name, problem in cases.items():
             measure(f"{solve.__name__}: {name}", solve, problem)
+    for years, share in ((1, 0.5), (3, 2)):
+        problem = with_mandates(replace(cases["15,000 dams"], budgets=[0] * years), share)
+        measure(f"ours: 15,000 dams, 300 mandatory, years: {years}", ours, problem)
 
 
 if __name__ == "__main__":

@@ -2,6 +2,7 @@
 
 import math
 import unicodedata
+from collections.abc import Sequence
 from datetime import datetime
 from decimal import Decimal
 
@@ -32,6 +33,11 @@ def in_every_language(label: object) -> list[str]:
 def labelled(label: object, value: object) -> str:
     """Joined by the language's own colon."""
     return gettext("%(label)s: %(value)s") % {"label": label, "value": value}
+
+
+def named(things: Sequence[object], most: int = 5) -> str:
+    """Return the first few names, and the number of the rest."""
+    return ", ".join(map(str, things[:most])) + (f" (+{len(things) - most})" if len(things) > most else "")
 
 
 def one_line(text: str) -> str:

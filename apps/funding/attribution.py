@@ -103,7 +103,7 @@ def with_blanks_filled(before: DamRisk, after: DamRisk, *, guessing: bool = True
 def _credited(before: DamRisk, aim: DamRisk, middle: DamRisk, after: DamRisk) -> DamRisk:
     """The dam with only those changes that the works were to make.
 
-    The later probabilities count if the works were to change any. A loss counts no further than it was to change,
+    A mode's later probability counts if the works were to change it. A loss counts no further than it was to change,
     since beyond that it is a new estimate of the flood, which would have come without them.
     """
     moves_probability = any(a.probability != b.probability for a, b in zip(before.modes, aim.modes, strict=True))
@@ -115,9 +115,11 @@ def _credited(before: DamRisk, aim: DamRisk, middle: DamRisk, after: DamRisk) ->
         losses: dict[str, Any] = {
             name: _towards(getattr(mode, name), getattr(aimed, name), _mean(later, name)) for name in _LOSSES
         }
-        modes.append(replace(mode, **losses))
+        is_untouched = at in paired and aimed.probability == before.modes[at].probability
+        modes.append(replace(before.modes[at] if is_untouched else mode, **losses))
     score = _towards(before.consequence_score, aim.consequence_score, after.consequence_score)
-    return replace(base, modes=modes, consequence_score=score)
+    exclusive = base.exclusive and fsum(mode.probability or 0 for mode in modes) <= 1
+    return replace(base, modes=modes, consequence_score=score, exclusive=exclusive)
 
 
 def _towards(old: float | None, aim: float | None, new: float | None) -> float | None:

@@ -1,19 +1,19 @@
 """What must hold of a programme when it is submitted, and again at its last signature."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 from django.core.exceptions import ValidationError
-from django.db.models import F, QuerySet
+from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
 from apps.assessments.labels import grade_label
 from apps.assessments.policy.selectors import Policies
 from apps.core.money import shown_in_wan
+from apps.core.text import named
 from apps.funding.models import Line, Payment, Programme, Project
 from apps.funding.sources import Source
-from apps.funding.works import OtherWorks
+from apps.funding.works import other_works
 
-_NAMED = 5
 BULKY = ("inputs_after", "entry__inputs", "entry__evaluation", "planned__inputs_after")
 
 
@@ -64,26 +64,21 @@ def faults(programme: Programme) -> Iterator[str]:
 
 def _overtaken(programme: Programme, lines: list[Line]) -> Iterator[str]:
     """What has happened outside the programme since its lines were drafted."""
-    others, approved = OtherWorks(programme), _approved_amounts(programme)
-    # For a mandatory dam it is the author's own statement, which every signer acknowledges.
+    others, approved = other_works(programme), _approved_amounts(programme)
     marked = [line for line in lines if line.is_funded_elsewhere and line.planned and not line.is_mandatory]
-    if bare := [line for line in marked if line.dam_id not in others.elsewhere]:
+    if bare := [line for line in marked if line.dam_id not in others.holding]:
         message = _("No other programme funds these dams any more. Fund them, or give a new reason: %(dams)s.")
         yield message % {"dams": named(bare)}
-    funded = programme.lines.funded()
-    obstacles = others.against(funded.values_list("measure", flat=True))
-    underpaid = set(
-        funded.filter(short_fen=0, amount_fen__lt=F("measure__capital_cost_fen")).values_list("pk", flat=True)
-    )
+    obstacles = others.obstacles(programme.lines.funded().values_list("measure", flat=True))
+    underpaid = set(programme.lines.underpaid().values_list("pk", flat=True))
     projects = own_projects(programme).select_related("line").prefetch_related("payments")
     kept = {project.dam_id: project for project in projects}
     for line in lines:
-        project = kept.get(line.dam_id)
+        project, before = kept.get(line.dam_id), approved.get(line.measure_id or 0, -1)
         # What was approved before stays, whatever has happened since. Signers are told of it.
-        if line.dam_id in obstacles and line.measure_id not in approved:
+        if line.dam_id in obstacles and line.amount_fen > before and not is_accepted(project):
             yield obstacles[line.dam_id].sentence(line)
-        is_settled = approved.get(line.measure_id or 0) == line.amount_fen or is_accepted(project)
-        if line.pk in underpaid and not (is_settled or line.covers_planned_cost):
+        if line.pk in underpaid and line.amount_fen != before:
             message = _(
                 "%(dam)s: the amount is below the measure's cost, but the line claims its full effect. "
                 "Open the line and save it again."
@@ -116,7 +111,3 @@ def over_budget(fen: int) -> str:
 def require_sound(programme: Programme) -> None:
     if found := list(faults(programme)):
         raise ValidationError(found)
-
-
-def named(lines: Sequence[object]) -> str:
-    return ", ".join(map(str, lines[:_NAMED])) + (f" (+{len(lines) - _NAMED})" if len(lines) > _NAMED else "")

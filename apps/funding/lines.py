@@ -8,11 +8,11 @@ from django.utils.translation import gettext as _
 from apps.dams.models import Dam
 from apps.funding import checks, sources
 from apps.funding.models import Line, Programme
-from apps.funding.works import OtherWorks
+from apps.funding.works import other_works
 from apps.measures.models import Measure
 from apps.portfolio.models import Candidate, Quantity
 from apps.portfolio.scenarios.candidates import Standing
-from apps.portfolio.scenarios.commitments import Obstacle
+from apps.portfolio.scenarios.commitments import Commitments, Obstacle
 
 Values = dict[str, Any]
 _NO_EFFECT: Values = {**dict.fromkeys(Quantity.values), "at_least": [], "zone_after": "", "inputs_after": {}}
@@ -27,9 +27,12 @@ UNFUNDED: Values = {
 
 def as_planned(programme: Programme) -> list[Line]:
     """Return a line for each of the year's works and each mandatory dam. Works that have been overtaken get nothing."""
-    scenario, others = programme.scenario, OtherWorks(programme)
+    scenario, others = programme.scenario, other_works(programme)
     of_year = scenario.candidates.filter(year=programme.year)
-    chosen, obstacles = {row.dam_id: row for row in of_year}, others.against(of_year.values_list("measure", flat=True))
+    chosen, obstacles = (
+        {row.dam_id: row for row in of_year},
+        others.obstacles(of_year.values_list("measure", flat=True)),
+    )
     entries = scenario.run.entries.ranked_by(scenario.objective).select_related("dam").defer("inputs", "evaluation")
     lines = []
     for entry in entries.filter(dam__in=of_year.values("dam")) | entries.mandatory(scenario.mandatory_zones):
@@ -47,13 +50,13 @@ def as_planned(programme: Programme) -> list[Line]:
     return lines
 
 
-def dealt_with(line: Line, others: OtherWorks) -> Values:
+def dealt_with(line: Line, others: Commitments) -> Values:
     """Return the interim control that an unfunded dam has by itself: works in another programme, or its retirement."""
-    if work := others.elsewhere.get(line.dam_id):
+    if work := others.holding.get(line.dam_id):
         return {
             "interim_control": Line.Control.FUNDED_ELSEWHERE,
             "interim_note": Obstacle(Candidate.Bar.COMMITTED, work).sentence(line),
-            "leaves_unresolved": line.is_mandatory and not work.resolves(line.programme.scenario.mandatory_zones),
+            "leaves_unresolved": line.is_mandatory and not work.resolves(line.programme.scenario, line.entry),
         }
     if line.is_mandatory and line.dam_id in others.retired:
         return {"interim_control": Line.Control.OTHER, "interim_note": Obstacle(Candidate.Bar.RETIRED).sentence(line)}
@@ -61,37 +64,25 @@ def dealt_with(line: Line, others: OtherWorks) -> Values:
 
 
 def funding(line: Line, measure: Measure, amount_fen: int | None) -> Values:
-    """Return the line's values if it gives this amount, by default the usual one, for the measure."""
-    planned = line.planned if line.planned and line.planned.measure_id == measure.pk else None
+    """Return the line's values if it gives this amount, by default the usual one, for the measure as it is today."""
     is_same, cost = measure.pk == line.measure_id, measure.capital_cost_fen
-    if not (is_same or planned) and (measure.is_withdrawn or measure.assessment_id != line.entry.assessment_id):
+    is_known = is_same or (line.planned and line.planned.measure_id == measure.pk)
+    if not is_known and (measure.is_withdrawn or measure.assessment_id != line.entry.assessment_id):
         raise ValidationError(
             {"measure": _("The measure must be a live one, stated against the assessment that was ranked.")}
         )
-    usual = line.amount_fen if is_same else planned.cost_fen if planned else cost
-    amount = usual if amount_fen is None else amount_fen
-    names = {"measure_name": measure.name, "measure_kind": measure.kind, "short_fen": 0}
-    if planned and amount >= planned.cost_fen:
-        values = _of_candidate(line, planned)
-    elif cost and not amount:
-        raise ValidationError(
-            {"amount_fen": _("These works cannot be done for nothing. To give no money, drop the dam.")}
-        )
-    elif is_same and _keeps_its_figures(line, amount, cost):
-        values = {"leaves_unresolved": _stays(line, line)}
-    elif amount < cost:
-        values = names | _NO_EFFECT | {"short_fen": cost - amount, "leaves_unresolved": line.is_mandatory}
-    else:
-        values = names | Standing(line.programme.scenario, line.entry).effect(measure.content_after)[0]
-    return values | {"amount_fen": amount}
-
-
-def _keeps_its_figures(line: Line, amount: int, cost: int) -> bool:
-    """Accepted works are whole, whatever they came to. Nor does more money change the figures that were decided on."""
-    is_finished = checks.is_accepted(checks.own_projects(line.programme).filter(dam=line.dam_id).first())
-    if line.short_fen:
-        return is_finished and amount == line.amount_fen
-    return is_finished or amount >= max(line.amount_fen, cost)
+    amount = (line.amount_fen if is_same else cost) if amount_fen is None else amount_fen
+    if cost and not amount:
+        message = _("These works cannot be done for nothing. To give no money, drop the dam.")
+        raise ValidationError({"amount_fen": message})
+    values: Values = {"amount_fen": amount}
+    project = checks.own_projects(line.programme).filter(dam=line.dam_id).first()
+    if is_same and checks.is_accepted(project) and not line.short_fen:  # whole, whatever they came to
+        return values | {"leaves_unresolved": _stays(line, line)}
+    values |= {"measure_name": measure.name, "measure_kind": measure.kind, "short_fen": max(cost - amount, 0)}
+    if amount < cost:
+        return values | _NO_EFFECT | {"leaves_unresolved": line.is_mandatory}
+    return values | Standing(line.programme.scenario, line.entry).effect(measure.content_after)[0]
 
 
 def _stays(line: Line, figures: Line | Candidate) -> bool:
@@ -101,7 +92,7 @@ def _stays(line: Line, figures: Line | Candidate) -> bool:
 
 
 def _of_candidate(line: Line, planned: Candidate) -> Values:
-    names = {"measure_name": planned.name, "measure_kind": planned.kind, "short_fen": 0}
+    names = {"measure_name": planned.name, "measure_kind": planned.kind}
     return names | {name: getattr(planned, name) for name in _NO_EFFECT} | {"leaves_unresolved": _stays(line, planned)}
 
 

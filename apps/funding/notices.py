@@ -1,51 +1,103 @@
 """What the author and signers of an open programme should know, although it does not block the approval."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from django.utils.translation import gettext as _
 
 from apps.audit.models import AuditEvent
-from apps.funding.checks import named
+from apps.core.documents import as_stored
+from apps.core.text import named
 from apps.funding.models import Line, Programme
-from apps.funding.works import OtherWorks
+from apps.funding.works import other_works
 from apps.measures.services import CHANGED
-from apps.portfolio.scenarios.commitments import ACCEPTED
+from apps.portfolio.models import Candidate
+from apps.portfolio.scenarios.candidates import Standing
+from apps.portfolio.scenarios.commitments import ACCEPTED, Commitments
+from apps.portfolio.scenarios.notices import entries_of, overlooked
 from damrisk import Zone
 
 _SEVERITY = {str(zone): zone.severity for zone in Zone}
 
 
 def notices(programme: Programme, lines: list[Line]) -> Iterator[str]:
-    scenario, others = programme.scenario, OtherWorks(programme)
-    funded, measures = [line for line in lines if line.measure_id], programme.lines.funded().values("measure")
+    scenario, others = programme.scenario, other_works(programme)
+    funded = [line for line in lines if line.measure_id]
     if scenario.has_earlier_method and not programme.amends_id:
         yield _("Its plan was computed by rules that have since been corrected. A new scenario may give a better one.")
-    edits = AuditEvent.objects.filter(
-        action=CHANGED, object_type="measures.measure", object_id__in=measures, at__gt=scenario.created_at
-    )
-    edited = set(edits.values_list("object_id", flat=True))
     reworked = {dam for dam, works in others.works.items() if any(work.stage == ACCEPTED for work in works)}
-    groups = {
-        _("By their own figures, the works at these dams add deaths or worsen the zone: %(dams)s."): [
-            line for line in funded if _does_harm(line)
-        ],
-        _("The measures of these dams were edited after the scenario was made. Check their lines: %(dams)s."): [
-            line for line in funded if line.measure_id in edited
-        ],
+    elsewhere = [line for line in lines if line.is_mandatory and line.is_funded_elsewhere]
+    earlier = set(scenario.candidates.filter(year__lt=programme.year).values_list("dam", flat=True))
+    dealt_with = {*others.holding, *others.retired, *(line.dam_id for line in funded)}
+    groups: dict[str, Sequence[object]] = {
+        _("By their own figures, the works at these dams add deaths or worsen the zone: %(dams)s."): _harmful(
+            programme, funded
+        ),
+        _(
+            "The measures of these dams were edited after their lines were drafted. "
+            "To take the new figures, open each line and save it: %(dams)s."
+        ): _edited(programme),
         _("These dams have had works under another programme. Check that nothing is paid for twice: %(dams)s."): [
             line for line in funded if line.dam_id in reworked
         ],
         _("These dams are said to be funded elsewhere, but no programme on this platform funds them: %(dams)s."): [
-            line for line in lines if line.is_mandatory and line.is_funded_elsewhere and line.dam_id not in others.works
+            line
+            for line in elsewhere
+            if line.dam_id not in others.holding and (line.version > 1 or programme.amends_id)
         ],
+        _(
+            "The works that another programme funds at these dams "
+            "are not shown to take them out of the mandatory zones: %(dams)s."
+        ): [line for line in elsewhere if _is_unflagged(line, others)],
+        _("The plan has these dams in an earlier year, but no programme funds them: %(dams)s."): entries_of(
+            scenario, earlier - dealt_with
+        ),
     }
     yield from (message % {"dams": named(group)} for message, group in groups.items() if group)
-    kept = Line.objects.filter(programme=programme.amends_id or 0, measure__in=measures)
-    unfinished = kept.exclude(project__stage="accepted").values_list("measure", flat=True)
-    obstacles = others.against(unfinished) if programme.amends_id else {}
-    yield from (obstacles[line.dam_id].sentence(line) for line in funded if line.dam_id in obstacles)
+    yield from overlooked(scenario, others, dealt_with)
+    if programme.amends:
+        yield from _of_kept_lines(programme.amends, funded, others)
 
 
-def _does_harm(line: Line) -> bool:
-    is_worse = _SEVERITY.get(line.zone_after, 0) > _SEVERITY.get(line.entry.zone, len(Zone))
-    return is_worse or (line.life_risk or 0) < 0
+def _of_kept_lines(amended: Programme, funded: list[Line], others: Commitments) -> Iterator[str]:
+    unfinished = amended.lines.funded().exclude(project__stage="accepted")
+    approved = dict(unfinished.values_list("measure", "amount_fen"))
+    kept = [line for line in funded if line.amount_fen <= approved.get(line.measure_id or 0, -1)]
+    obstacles = others.obstacles(unfinished.values_list("measure", flat=True))
+    yield from (obstacles[line.dam_id].sentence(line) for line in kept if line.dam_id in obstacles)
+    underpaid = set(unfinished.underpaid().values_list("measure", "amount_fen"))
+    if short := [line for line in kept if (line.measure_id, line.amount_fen) in underpaid and not line.short_fen]:
+        message = _("These lines claim the full effect of a measure that costs more than their amount: %(dams)s.")
+        yield message % {"dams": named(short)}
+
+
+def _is_unflagged(line: Line, others: Commitments) -> bool:
+    """The other works have changed since the line was drafted, or it is of the first release."""
+    work = None if line.leaves_unresolved else others.holding.get(line.dam_id)
+    return work is not None and not work.resolves(line.programme.scenario, line.entry)
+
+
+def _harmful(programme: Programme, funded: list[Line]) -> list[Line]:
+    barred = programme.scenario.candidates.filter(barred=Candidate.Bar.RAISES_RISK, life_risk=None)
+    suspect = set(barred.values_list("measure", flat=True))
+    return [
+        line
+        for line in funded
+        if _SEVERITY.get(line.zone_after, 0) > _SEVERITY.get(line.entry.zone, len(Zone))
+        or (line.measure_id in suspect if line.life_risk is None else line.life_risk < 0)
+    ]
+
+
+def _edited(programme: Programme) -> list[Line]:
+    """The lines whose effect is no longer that of their measure. The log narrows the search."""
+    scenario = programme.scenario
+    edits = AuditEvent.objects.filter(action=CHANGED, object_type="measures.measure", at__gt=scenario.created_at)
+    lines = programme.lines.filter(short_fen=0, measure__in=edits.values("object_id")).select_related(
+        "entry", "measure"
+    )
+    return [
+        line
+        for line in lines
+        if line.measure
+        and line.inputs_after
+        != as_stored(Standing(scenario, line.entry).effect(line.measure.content_after)[0]["inputs_after"])
+    ]

@@ -6,8 +6,10 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from apps.approvals.signable import OPEN, Status
-from apps.funding.checks import BULKY, named
-from apps.funding.models import Programme
+from apps.core.text import named
+from apps.funding.checks import BULKY
+from apps.funding.models import Line, Programme
+from apps.funding.works import other_works
 from apps.portfolio.scenarios.overrides import Override, overrides_of
 
 LABEL = gettext_lazy("Programmes that lack a reason or an interim control")
@@ -33,6 +35,16 @@ def omissions(programme: Programme) -> list[str]:
     if lines := list(programme.unresolved_lines().uncontrolled().select_related("entry", "planned").defer(*BULKY)):
         message = _("These dams stay in a mandatory zone despite their works, and have no interim control: %(dams)s.")
         found.append(message % {"dams": named(lines)})
+    if programme.status in OPEN and not programme.amends_id:
+        # Once the author has changed such a line it is their own statement, which signers acknowledge.
+        filled_in = programme.lines.filter(is_mandatory=True, interim_control=Line.Control.FUNDED_ELSEWHERE, version=1)
+        held = other_works(programme).holding if filled_in else {}
+        if lapsed := [line for line in filled_in if line.dam_id not in held]:
+            message = _(
+                "No other programme funds these mandatory dams any more. "
+                "Fund them, or give an interim control: %(dams)s."
+            )
+            found.append(message % {"dams": named(lapsed)})
     return found
 
 

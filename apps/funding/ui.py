@@ -8,14 +8,15 @@ from apps.core.navigation import DAM_TABS, HOME_TASKS, MAIN_MENU, Link, Task
 from apps.core.roles import EDITORS
 from apps.funding import omissions, outcome
 from apps.funding.models import Programme, Project, Retention
-from apps.funding.works import works_under
-from apps.portfolio.scenarios.commitments import WORKS
+from apps.funding.works import extreme_but_for_blanks, works_at
+from apps.portfolio.scenarios.commitments import EXTREME_BUT_FOR_BLANKS, WORKS
 from apps.screening.funded import FUNDED_WORKS, FundedWork
 
 MAIN_MENU.add(Link(_("Programmes"), "funding:programmes", order=80))
 MAIN_MENU.add(Link(_("Projects"), "funding:projects", order=85))
 DAM_TABS.add(Link(_("Funding"), "funding:dam", order=80))
-WORKS.add(works_under)
+WORKS.add(works_at)
+EXTREME_BUT_FOR_BLANKS.add(extreme_but_for_blanks)
 
 
 @FUNDED_WORKS.add

@@ -58,7 +58,12 @@ class Verdict:
             years = {"planned": self.planned.year, "year": self.programme.year}
             return "other_year", _("The computed plan puts it in %(planned)d, not in %(year)d.") % years
         stated = self.line.departure_reason if self.line and not self.line.is_departure else ""
-        return reasons.why(self.programme.scenario, self.entry, self.candidates, stated)
+        scenario = self.programme.scenario
+        code, sentence = reasons.why(scenario, self.entry, self.candidates, stated)
+        planned_fen = scenario.budgets_fen[self.programme.year - scenario.first_year]
+        if code in reasons.WANT_OF_MONEY and self.programme.budget_fen > planned_fen and not self.is_funded:
+            sentence += " " + _("The programme had a larger budget than that plan, but did not add this dam.")
+        return code, sentence
 
     @property
     def departure(self) -> dict[str, Any] | None:
@@ -87,7 +92,8 @@ class Verdict:
             return ""
         if line.departure_reason and line.dam_id not in self.programme.scenario.unexplained_dams:
             return _("The programme's author left it out: %(reason)s") % words
-        return labelled(line.get_interim_control_display(), line.interim_note) if line.is_funded_elsewhere else ""
+        is_elsewhere = line.interim_control == Line.Control.FUNDED_ELSEWHERE
+        return labelled(line.get_interim_control_display(), line.interim_note) if is_elsewhere else ""
 
     @property
     def summary(self) -> str:

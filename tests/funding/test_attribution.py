@@ -48,3 +48,12 @@ def test_new_estimates_of_the_losses_never_change_what_reinforcing_achieved():
             assert first.achieved == pytest.approx(second.achieved, abs=1e-5)
             assert first.achieved <= first.before + 1e-9
     assert compared > 100
+
+
+def test_a_new_estimate_of_a_mode_that_the_works_left_alone_is_not_their_achievement():
+    def dam(first, second):
+        modes = [damrisk.FailureMode(name, p, life_loss=10) for name, p in (("a", first), ("b", second))]
+        return damrisk.DamRisk(modes, exclusive=True)
+
+    found = reductions(dam(5e-3, 5e-3), dam(5e-4, 5e-3), dam(5e-3, 5e-4), PROMISED, CHINA)["life_risk"]
+    assert (found.achieved, found.re_estimated) == (0, pytest.approx(0.045))

@@ -10,7 +10,7 @@ from apps.core import files
 from apps.funding import checks, why
 from apps.funding.dossier.verifying import verify
 from apps.funding.overview import Overview
-from apps.funding.services.programmes import amend_programme, create_programme
+from apps.funding.services.programmes import amend_programme, create_programme, explain_override, update_programme
 from apps.measures.services import update_measure
 from tests.support.budget import WAN, dam_with_measure, four_dams, official_run, solved
 from tests.support.programme import accepted, approved, drafted, drop, fund, submitted
@@ -55,7 +55,7 @@ def test_a_measure_that_has_been_costed_again_is_whole_at_its_new_cost(world, da
     programme, measure = drafted(world), dams["cheap"].measures.get()
     smaller = {"capital_cost_fen": 150 * WAN, "effects": [{"factor": 0.5}]}
     update_measure(actor=world.engineer, measure=measure, version=measure.version, values=smaller)
-    assert "edited after the scenario was made. Check their lines: cheap" in Overview(programme).notices[0]
+    assert "open each line and save it: cheap" in Overview(programme).notices[0]
     line = fund(world, programme, dams["cheap"], amount_fen=150 * WAN, reason="设计优化")
     assert (line.life_risk, line.short_fen) == (pytest.approx(0.015), 0)
     assert verified(approved(world, programme))["amount_fen"] == 450 * WAN
@@ -156,6 +156,53 @@ def test_the_county_reads_that_an_amendment_took_the_money_away(world, dams, api
     summary = api(world.outsider).get(f"/api/v1/funding-reasons/{dams['cheap'].pk}/?year=2027").json()["summary"]
     assert summary.startswith("Not funded. An amendment took its money away")
     assert typed in summary
+
+
+def test_a_measure_that_has_become_dearer_is_short_until_the_line_is_saved_again(world, dams):
+    programme, measure = drafted(world), dams["extreme"].measures.get()
+    update_measure(actor=world.engineer, measure=measure, version=1, values={"capital_cost_fen": 5000 * WAN})
+    assert "claims its full effect" in " ".join(checks.faults(programme))
+    line = fund(world, programme, dams["extreme"])
+    assert (line.short_fen, line.life_risk, line.leaves_unresolved) == (4700 * WAN, None, True)
+    assert verified(approved(world, programme))["amount_fen"] == 500 * WAN
+
+
+def test_an_approved_line_of_no_money_from_the_first_release_resolves_nothing(world, dams, monkeypatch):
+    programme = drafted(world)
+    nothing = dict.fromkeys(("amount_fen", "central_fen", "provincial_fen", "city_fen", "county_fen"), 0)
+    programme.lines.filter(dam=dams["extreme"]).update(departure_reason="r", **nothing)
+    with monkeypatch.context() as released:
+        released.setattr(checks, "faults", lambda programme: [])
+        approved(world, programme)
+    assert solved(world, official_run(world), 600, first_year=2028).summary["unresolved"] == [dams["extreme"].pk]
+    overview = Overview(amended(world, programme))
+    assert "costs more than their amount: extreme" in overview.notices[0]
+    assert "have no interim control: extreme" in overview.omissions[0]
+
+
+def test_an_interim_control_beside_works_elsewhere_gives_up_nothing(world):
+    dam = dam_with_measure(world, "stubborn", 2e-2, 100, factor=0.8)
+    stale = solved(world, official_run(world), 100, first_year=2028)
+    approved(world, drafted(world))
+    programme = create_programme(actor=world.engineer, scenario=stale)
+    line = drop(world, programme, dam, reason="r", interim_control="warning", interim_note="巡查")
+    assert (line.given_up["life_risk"], Overview(programme).omissions) == (0, [])
+
+
+def test_the_reason_for_a_pin_outlasts_a_change_of_shares(world, dams):
+    programme = drafted(world, pinned=[{"dam": dams["fair"].pk}])
+    explain_override(actor=world.engineer, programme=programme, version=1, dam=dams["fair"], reason="学校")
+    shares = {"central_fen": 300 * WAN, "provincial_fen": 0, "city_fen": 0, "county_fen": 0}
+    assert fund(world, programme, dams["fair"], shares=shares).departure_reason == "学校"
+
+
+def test_want_of_money_is_not_the_whole_reason_once_the_budget_has_been_raised(world, dams):
+    programme = drafted(world, 300)
+    update_programme(
+        actor=world.engineer, programme=programme, version=1, values={"budget_fen": 5000 * WAN, "reason": "r"}
+    )
+    approved(world, programme)
+    assert why.explain(dams["dear"], 2027).summary.endswith("a larger budget than that plan, but did not add this dam.")
 
 
 def test_a_dossier_of_format_version_3_verifies():

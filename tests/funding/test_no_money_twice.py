@@ -5,12 +5,14 @@ from django.core.exceptions import ValidationError
 
 from apps.approvals import services as approvals
 from apps.core.errors import ConflictError
+from apps.dams.models import Dam
 from apps.dams.services import update_dam
-from apps.funding import why
+from apps.funding import checks, why
 from apps.funding.overview import Overview
 from apps.funding.services.programmes import amend_programme, create_programme
+from apps.funding.services.projects import record_outcome
 from apps.measures.services import carry_over, withdraw_measure
-from tests.support.budget import add_measure, assess, four_dams, official_run, planned, reason_for, solved
+from tests.support.budget import WAN, add_measure, assess, four_dams, official_run, planned, reason_for, solved
 from tests.support.programme import accepted, approved, drafted, drop, fund, sign, submitted
 
 
@@ -47,7 +49,7 @@ def test_next_years_money_goes_to_other_dams(world, dams, stage, words, pages):
         0,
         [],
     )
-    assert "funds them already: 2" in pages(world.viewer).get(scenario.get_absolute_url()).text
+    assert "had funded them already: 2" in pages(world.viewer).get(scenario.get_absolute_url()).text
     programme = approved(world, create_programme(actor=world.engineer, scenario=scenario))
     assert [line.dam for line in programme.lines.funded()] == [dams["dear"]]
     summary = why.explain(dams["cheap"], 2028).summary
@@ -154,3 +156,85 @@ def test_a_measure_that_was_only_carried_over_is_still_funded(world, dams):
     programme = drafted(world)
     carried_over(world, assess(world, dams["cheap"], (4e-3, 10)))
     assert approved(world, programme).lines.funded().count() == 2
+
+
+def test_an_older_namesake_does_not_stand_in_for_a_withdrawn_measure(world, dams):
+    newer = add_measure(world, assess(world, dams["cheap"], (3e-3, 10)), "加固", 200, 0.1)
+    programme = drafted(world)
+    withdraw_measure(actor=world.engineer, measure=newer)
+    assert list(checks.faults(programme)) == ["cheap: the measure has been withdrawn."]
+
+
+def test_an_amendment_gives_a_retired_dam_no_more_money(world, dams):
+    amendment = amend_programme(actor=world.engineer, programme=approved(world, drafted(world)), reason="调整")
+    retire(world, dams["cheap"])
+    fund(world, amendment, dams["cheap"], amount_fen=300 * WAN, reason="r")
+    assert list(checks.faults(amendment)) == ["cheap has been retired."]
+
+
+def test_a_dam_that_has_moved_to_another_city_is_not_funded_twice(world, dams):
+    later = drafted(world, first_year=2028)
+    approved(world, drafted(world))
+    Dam.objects.filter(pk=dams["cheap"].pk).update(region=world.province)
+    assert "cheap is already in the programme of 安阳市 for 2027." in checks.faults(later)
+
+
+def test_works_resolve_only_the_risk_against_which_they_were_funded(world, dams):
+    approved(world, drafted(world))
+    assess(world, dams["cheap"], (0.2, 100))
+    programme = create_programme(actor=world.engineer, scenario=next_year(world))
+    assert programme.scenario.summary["unresolved"] == [dams["cheap"].pk]
+    assert "have no interim control: cheap" in Overview(programme).omissions[0]
+
+
+def test_works_whose_outcome_is_still_extreme_resolve_nothing(world, dams):
+    run = approved(world, drafted(world)).scenario.run
+    project = accepted(world, dams["extreme"])
+    assess(world, dams["extreme"], (1.9e-2, 10))
+    record_outcome(actor=world.engineer, project=project, version=project.version)
+    assert solved(world, run, 600, first_year=2028).summary["unresolved"] == [dams["extreme"].pk]
+
+
+def test_a_blank_loss_after_the_works_is_pointed_out_to_planners_and_signers(world, pages):
+    dam = assess(world, world.dam("blank"), (5e-3, 100))
+    add_measure(world, dam, "加固", 100, 0.01)
+    approved(world, drafted(world))
+    project = accepted(world, dam)
+    assess(world, dam, (4e-3,))
+    record_outcome(actor=world.engineer, project=project, version=project.version)
+    programme = create_programme(actor=world.engineer, scenario=next_year(world))
+    for page in (programme, programme.scenario):
+        assert "rank again: blank" in pages(world.viewer).get(page.get_absolute_url()).text
+
+
+def test_what_a_part_payment_left_undone_can_be_funded(world, dams):
+    programme = drafted(world)
+    fund(world, programme, dams["cheap"], amount_fen=50 * WAN, reason="一期")
+    approved(world, programme)
+    assess(world, accepted(world, dams["cheap"]).dam, (3e-3, 10))
+    carried_over(world, dams["cheap"], name="二期", capital_cost_fen=150 * WAN)
+    add_measure(world, dams["cheap"], "加固", 200, 0.1)
+    seen = next_year(world).candidates.filter(dam=dams["cheap"])
+    assert dict(seen.values_list("name", "barred")) == {"二期": "", "加固": "built"}
+
+
+def test_a_commitment_that_has_lapsed_is_no_longer_relied_on(world, dams, pages):
+    approval = submitted(world, drafted(world))
+    programme = create_programme(actor=world.engineer, scenario=next_year(world))
+    approvals.withdraw(actor=world.engineer, approval=approval, version=approval.version, reason="r")
+    assert (
+        "Plan again to consider them: cheap, extreme"
+        in pages(world.viewer).get(programme.scenario.get_absolute_url()).text
+    )
+    assert Overview(programme).omissions[0].endswith("Fund them, or give an interim control: extreme.")
+
+
+def test_works_dropped_from_one_year_are_pointed_out_in_the_next(world, dams):
+    scenario = solved(world, official_run(world), 600, 500)
+    first = create_programme(actor=world.engineer, scenario=scenario)
+    drop(world, first, dams["cheap"], reason="r")
+    approved(world, first)
+    second = create_programme(actor=world.engineer, scenario=scenario, year=2028)
+    assert Overview(second).notices == [
+        "The plan has these dams in an earlier year, but no programme funds them: cheap."
+    ]

@@ -100,7 +100,10 @@ def mandate(scenario, entry, rows):
     relief = {row: 1 - excess(row.inputs_after) / excess(entry.inputs) for row in rows}
     share = {row: cut[row] / risk if cut[row] else max(0, relief[row]) for row in rows}
     needed, top = [row for row in rows if row.zone_after not in scenario.mandatory_zones], 1
-    if rows and not needed:
+    if needed:
+        least = min(row.cost_fen for row in needed)
+        share = {row: part if part * least >= row.cost_fen else 0 for row, part in share.items()}
+    elif rows:
         standing = {row: (-SEVERITY[row.zone_after], cut[row], relief[row]) for row in rows}
         needed, top = [row for row in rows if standing[row] == max(standing.values())], max(share.values())
     worth = {row.name: (risk or 1) * (top if row in needed else min(share[row], 0.99 * top)) for row in rows}

@@ -174,3 +174,29 @@ def test_of_two_like_dams_the_one_left_out_is_told_of_the_tie(world):
     scenario = solved(world, official_run(world), 100)
     [left_out] = [dam for dam in (second, _first) if dam.name not in planned(scenario)]
     assert reason_for(scenario, left_out)[0] == "tie"
+
+
+def test_a_dear_stopgap_does_not_take_the_money_from_the_other_dams(world):
+    add_measure(world, dam_with_measure(world, "extreme", 2e-2, 1200), "token", 900, 0.999)
+    for name in "abcd":
+        dam_with_measure(world, name, 9e-3, 200)
+    assert solved(world, official_run(world), 1000).summary["plan"]["reduction"] == pytest.approx(0.324)
+
+
+def test_a_rise_in_the_known_deaths_bars_a_measure_whose_whole_effect_is_unknown(world):
+    dam = assess(world, world.dam("trade"), (2e-3, 1, 1e8), (1e-6,))
+    add_measure(world, dam, "diverts", 10, {"factor": 0.9, "life_loss": 30}, 0.9)
+    assert bars(solved(world, official_run(world), 100, objective="economic_risk")) == {"diverts": "raises_risk"}
+
+
+def test_a_maximum_is_named_before_a_tie(world):
+    dams = [dam_with_measure(world, name, 5e-3, 200) for name in "ab"]
+    scenario = solved(world, official_run(world), 1000, limits=[{"region": world.county.pk, "max_fen": 300 * WAN}])
+    assert sorted(reason_for(scenario, dam)[0] for dam in dams) == ["best_use", "maximum"]
+
+
+def test_a_shortfall_is_not_blamed_for_a_dam_that_more_money_would_not_help(world):
+    dam_with_measure(world, "dear", 2e-2, 5000)
+    dam = assess(world, world.dam("extreme"), (2e-2, 100, 1e4))
+    add_measure(world, dam, "saves money only", 100, {"economic_loss_yuan": 1e3})
+    assert reason_for(solved(world, official_run(world), 600), dam)[0] == "no_gain"

@@ -23,10 +23,11 @@ pytestmark = [pytest.mark.slow, pytest.mark.django_db, pytest.mark.xdist_group("
 
 # Columns that hold no free text: the program writes them, or they have a strict form.
 NOT_FREE_COLUMNS = {
-    "*": "sha256 fingerprint program_version author_ids",
+    "*": "sha256 fingerprint program_version author_ids at_least",
     "Approval": "kind",
     "Assessment": "as_submitted as_screened",
     "AuditEvent": "action object_type previous_hash hash",
+    "Candidate": "cause",
     "Chain": "kind",
     "CriteriaSet": "key exponent_basis",
     "Decision": "audit_head",
@@ -40,7 +41,7 @@ NOT_FREE_COLUMNS = {
     "Probe": "marker answered_by",
     "Process": "name queues version",
     "Programme": "default_shares number",
-    "RankingEntry": "evaluation",
+    "RankingEntry": "evaluation lower_bounds",
     "RankingSchedule": "last_fault",
     "RankStudy": "summary",
     "Region": "code path",

@@ -127,9 +127,10 @@ class Programme(Signable):
 
     def unresolved_lines(self) -> "LineQuerySet":
         """The mandatory dams whose works, here or in another programme, leave them in a mandatory zone."""
-        # Lines of the first release have no flag, and are told by their zone.
+        # Lines of the first release have no flag, and are told by their zone and amount.
         by_zone = Q(is_mandatory=True, zone_after__in=self.scenario.mandatory_zones)
-        return self.lines.filter(Q(leaves_unresolved=True) | by_zone)
+        by_amount = Q(is_mandatory=True, pk__in=self.lines.overclaiming().values("pk"))
+        return self.lines.filter(Q(leaves_unresolved=True) | by_zone | by_amount)
 
     @classmethod
     def prepare_submission(cls, subjects: Sequence[Self]) -> None:
@@ -167,6 +168,16 @@ class LineQuerySet(ScopedQuerySet["Line"]):
 
     def unfunded_mandatory(self) -> Self:
         return self.filter(measure=None, is_mandatory=True)
+
+    def underpaid(self) -> Self:
+        """Lines that claim a measure's full effect for less than it costs today, unless the works were accepted."""
+        finished = Line.objects.filter(project__stage="accepted", amount_fen__gt=0).values("measure")
+        return self.filter(short_fen=0, amount_fen__lt=F("measure__capital_cost_fen")).exclude(measure__in=finished)
+
+    def overclaiming(self) -> Self:
+        """Underpaid lines that did not cover the planned cost either, as the first release allowed."""
+        covered = self.filter(planned__measure=F("measure"), amount_fen__gte=F("planned__cost_fen"))
+        return self.underpaid().exclude(pk__in=covered.values("pk"))
 
     def uncontrolled(self) -> Self:
         """Of unresolved lines, those that name nothing to be done beside the works."""
@@ -247,17 +258,13 @@ class Line(Versioned):
         return _departs(measure, fen, self.measure_id, self.amount_fen)
 
     @property
-    def covers_planned_cost(self) -> bool:
-        planned = self.planned
-        return planned is not None and planned.measure_id == self.measure_id and self.amount_fen >= planned.cost_fen
-
-    @property
     def is_screened(self) -> bool:
         return self.zone_after == SCREENED
 
     @property
     def is_funded_elsewhere(self) -> bool:
-        return self.interim_control == self.Control.FUNDED_ELSEWHERE
+        """If those works leave the dam in a mandatory zone, the line may name another interim control."""
+        return self.interim_control == self.Control.FUNDED_ELSEWHERE or (self.leaves_unresolved and not self.measure_id)
 
     @property
     def given_up(self) -> dict[str, Any]:

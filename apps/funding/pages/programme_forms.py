@@ -76,7 +76,7 @@ def _add_control(form: forms.Form, line: Line, *, beside_works: bool) -> None:
     form.fields["interim_note"] = forms.CharField(
         label=_("Details of the interim control"), widget=forms.Textarea, max_length=2000
     )
-    if not (beside_works and line.is_funded_elsewhere):
+    if not (beside_works and line.interim_control == Line.Control.FUNDED_ELSEWHERE):
         form.initial = {**form.initial, **snapshot(line, ["interim_control", "interim_note"])}
 
 
@@ -101,7 +101,6 @@ class FundForm(VersionedForm):
 
     def __init__(self, *args: Any, line: Line) -> None:
         super().__init__(*args)
-        self.line = line
         self.percents = line.programme.default_shares[sources.size_group(line.dam.size_class)]
         known = [line.measure_id, line.planned.measure_id if line.planned else None]
         usable = Q(assessment=line.entry.assessment_id, is_withdrawn=False) | Q(pk__in=known)
@@ -112,7 +111,7 @@ class FundForm(VersionedForm):
         self.initial = {"version": line.programme.version, "reason": line.departure_reason}
         self.initial["measure"] = next(filter(None, known), None)
         if line.measure:
-            if line.amount_fen != self._cost(line.measure):
+            if line.amount_fen != line.measure.capital_cost_fen:
                 self.initial["amount_fen"] = line.amount_fen
             if (shares := snapshot(line, SHARE_FIELDS)) != sources.split(line.amount_fen, self.percents):
                 self.initial |= shares
@@ -123,12 +122,8 @@ class FundForm(VersionedForm):
                 "Needed if the dam stays in a mandatory zone, or if the amount is below the measure's cost."
             )
 
-    def _cost(self, measure: Measure) -> int:
-        planned = self.line.planned
-        return planned.cost_fen if planned and planned.measure_id == measure.pk else measure.capital_cost_fen
-
     def _label(self, measure: Measure) -> str:
-        words = {"name": measure.name, "amount": shown_in_wan(self._cost(measure))}
+        words = {"name": measure.name, "amount": shown_in_wan(measure.capital_cost_fen)}
         return gettext("%(name)s: %(amount)s × 10,000 yuan") % words
 
     def share_fields(self) -> list[forms.BoundField]:
@@ -143,7 +138,7 @@ class FundForm(VersionedForm):
             return values
         shares = {name: values.pop(name) for name in SHARE_FIELDS}
         if values["amount_fen"] is None:
-            values["amount_fen"] = self._cost(values["measure"])
+            values["amount_fen"] = values["measure"].capital_cost_fen
         if all(fen is None for fen in shares.values()):
             shares = sources.split(values["amount_fen"], self.percents)
         elif None in shares.values():

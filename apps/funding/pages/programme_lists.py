@@ -66,7 +66,9 @@ PROGRAMME_COLUMNS = [
 
 
 def _measure_cell(line: Line) -> Any:
-    name = line.measure_name or (line.get_interim_control_display() if line.is_funded_elsewhere else _("Not funded"))
+    name = line.measure_name or (Line.Control.FUNDED_ELSEWHERE.label if line.is_funded_elsewhere else _("Not funded"))
+    if line.short_fen:
+        return format_html("{} {}", name, badge(_("Short of its cost"), "bad"))
     return format_html("{} {}", name, badge(_("Departure"), "warn")) if line.is_departure else str(name)
 
 

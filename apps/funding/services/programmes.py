@@ -18,7 +18,7 @@ from apps.dams.models import Dam
 from apps.funding import checks, lines, sources
 from apps.funding.models import Line, Programme
 from apps.funding.sources import SHARE_FIELDS
-from apps.funding.works import OtherWorks
+from apps.funding.works import other_works
 from apps.measures.models import Measure
 from apps.portfolio.models import RankingRun, Scenario
 
@@ -115,7 +115,7 @@ def fund_dam(
     programme = _draft(actor, programme, version)
     line, measure = _line(programme, measure.dam), measure.current()
     values = lines.funding(line, measure, amount_fen)
-    if measure.pk != line.measure_id and (obstacle := OtherWorks(programme).against([measure.pk]).get(line.dam_id)):
+    if measure.pk != line.measure_id and (obstacle := other_works(programme).obstacles([measure.pk]).get(line.dam_id)):
         raise ConflictError(obstacle.sentence(line))
     amount = values["amount_fen"]
     if shares is None:
@@ -149,7 +149,7 @@ def leave_unfunded(
 ) -> Line:
     """Drop a dam's line, or state the interim control of a mandatory dam that has none."""
     line = _line(_draft(actor, programme, version), dam)
-    values = lines.UNFUNDED | lines.dealt_with(line, OtherWorks(line.programme))
+    values = lines.UNFUNDED | lines.dealt_with(line, other_works(line.programme))
     if interim_control:
         values |= {"interim_control": interim_control, "interim_note": interim_note.strip()}
     if line.is_mandatory and not (values["interim_control"] and values["interim_note"]):
@@ -171,7 +171,11 @@ def explain_override(*, actor: User, programme: Programme, version: int, dam: Da
 
 
 def _decide(actor: User, line: Line, values: dict[str, Any], reason: str) -> Line:
-    before, after = line.save_changes({**values, "departure_reason": reason.strip()})
+    # The reason for a pin or an exclusion outlasts a change that does not depart from the plan.
+    is_override = line.dam_id in line.programme.scenario.unexplained_dams and not line.is_departure
+    is_same = all(values.get(name, getattr(line, name)) == getattr(line, name) for name in ("measure", "amount_fen"))
+    kept = line.departure_reason if is_override and is_same else ""
+    before, after = line.save_changes({**values, "departure_reason": reason.strip() or kept})
     if line.is_departure and not line.departure_reason:
         raise ValidationError({"reason": _("This departs from the computed plan. Give the reason.")})
     if (over := line.programme.amount_fen - line.programme.budget_fen) > 0:

@@ -143,6 +143,8 @@ def _update_register(actor: User, project: Project, on: date) -> None:
         project.line.measure_kind,
         str(_("Works accepted: %(measure)s")) % {"measure": project.line.measure_name},
     )
+    if project.dam.status == Dam.Status.RETIRED:
+        return
     if kind in _STATUS_AFTER:
         _change_dam(actor, project, {"status": str(_STATUS_AFTER[kind])}, reason)
     elif kind in _REINFORCING:

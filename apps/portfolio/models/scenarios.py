@@ -110,6 +110,10 @@ class Scenario(models.Model):
         return {row["dam"]: row["reason"] for row in self.reasons}
 
     @property
+    def has_minimums(self) -> bool:
+        return any(limit.get("min_fen") for limit in self.limits)
+
+    @property
     def unexplained_dams(self) -> set[int]:
         """The ids of the pinned and excluded dams that have no reason."""
         return {*(pin["dam"] for pin in self.pinned), *self.excluded} - self.reason_by_dam.keys()

@@ -1,6 +1,6 @@
 """Each measure of a ranking's dams: what it removes, and whether the rules let it be funded."""
 
-from collections.abc import Callable, Collection, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
@@ -15,6 +15,7 @@ from apps.measures.models import Measure
 from apps.portfolio.models import Candidate, Quantity, RankingEntry, Scenario
 from apps.portfolio.scenarios.commitments import Commitments, Identity
 from damrisk import appraisal
+from damrisk.tolerance import above
 
 Bar = Candidate.Bar
 
@@ -62,7 +63,6 @@ def offers_of(
     entries: list[RankingEntry],
     regions: dict[int, Region],
     commitments: Commitments,
-    committed: Collection[int],
     progress: Callable[[float], None],
 ) -> Iterator[Offer]:
     """Only a measure stated against the very assessment that was ranked can be set against the ranking."""
@@ -92,7 +92,7 @@ def offers_of(
         applies: dict[str, Any] = {
             Bar.RETIRED: entry.dam_id in commitments.retired,
             Bar.BUILT: commitments.built(entry.dam_id, measure),
-            Bar.COMMITTED: entry.dam_id in committed,
+            Bar.COMMITTED: entry.dam_id in commitments.holding,
             Bar.OUTDATED: status != Status.APPROVED,
             _harm(scenario, candidate, before, after): True,
             _zone_bar(scenario, candidate, constants.at(regions[entry.region_id], scenario.first_year)): True,
@@ -117,8 +117,9 @@ def _harm(scenario: Scenario, candidate: Candidate, before: damrisk.Evaluation, 
         return Bar.RAISES_RISK
     if before.zone and _severity(after) > _severity(before):
         return Bar.WORSENS_ZONE
-    is_likelier = (after.failure_probability or 0) > (before.failure_probability or 0)
-    if is_likelier if candidate.life_risk is None else candidate.life_risk < 0:
+    known = [(getattr(before, name), getattr(after, name)) for name in ("failure_probability", "life_risk")]
+    looks_worse = any(None not in pair and above(pair[1], pair[0]) for pair in known)
+    if looks_worse if candidate.life_risk is None else candidate.life_risk < 0:
         return Bar.RAISES_RISK
     same = ("failure_probability", "risk_index", "curves")
     return Bar.NO_EFFECT if all(getattr(before, name) == getattr(after, name) for name in same) else ""

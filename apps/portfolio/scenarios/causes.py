@@ -8,7 +8,7 @@ from typing import Any
 from apps.portfolio.models import Quantity
 from apps.portfolio.scenarios.candidates import Offer
 from apps.portfolio.scenarios.problem import LIFTABLE, Problem
-from apps.portfolio.scenarios.rules import OWN_MAXIMUM, OWN_MINIMUM, TIE, Rule
+from apps.portfolio.scenarios.rules import NO_GAIN, OWN_MAXIMUM, OWN_MINIMUM, TIE, Rule
 from damrisk import allocation
 
 Chosen = dict[int, tuple[Offer, int]]
@@ -37,7 +37,7 @@ class Trials:
         bars = {bar for offer in problem.offers for bar in offer.bars}
         in_force: dict[str, Any] = {
             Rule.MAXIMUMS: problem.limits("max_fen"),
-            Rule.MINIMUMS: any(problem.limits("min_fen").values()),
+            Rule.MINIMUMS: scenario.has_minimums,
             Rule.PINS: scenario.pinned,
             Rule.RESERVE: scenario.reserves_money and problem.waiting,
             Rule.MANDATORY: problem.waiting,
@@ -108,17 +108,23 @@ class Trials:
         for dam, offers in problem.by_dam.items():
             entry = offers[0].candidate.entry
             region, usable = problem.part_of[entry.region_id], [offer for offer in offers if not offer.bars]
-            useful = [offer for offer in usable if problem.reduction(offer) > 0 or dam in problem.mandatory]
+            useful = [offer for offer in usable if self._helps(offer)]
             if dam in self.chosen:
                 if minimums.get(region) and dam not in others.get(Rule.MINIMUMS, self.chosen):
                     causes[dam] = OWN_MINIMUM
             elif useful and min(offer.candidate.cost_fen for offer in useful) > maximums.get(region, float("inf")):
                 causes[dam] = OWN_MAXIMUM
-            elif entry.pk in self.plan.tied or any(self._likeness(offer) in twins for offer in useful):
-                causes[dam] = TIE
             elif rule := next((rule for rule, chosen in others.items() if dam in chosen), None):
                 causes[dam] = OWN_MAXIMUM if rule == Rule.MAXIMUMS and region in maximums else rule
+            elif not useful:
+                causes[dam] = NO_GAIN
+            elif entry.pk in self.plan.tied or any(self._likeness(offer) in twins for offer in useful):
+                causes[dam] = TIE
         return causes
+
+    def _helps(self, offer: Offer) -> bool:
+        relieves = offer.relief > 0 or not offer.candidate.leaves_unresolved
+        return self.problem.reduction(offer) > 0 or (offer.candidate.dam_id in self.problem.mandatory and relieves)
 
     def _likeness(self, offer: Offer) -> Hashable:
         """Dams that are alike in this can change places. The solver looks for ties only in small cases."""

@@ -6,18 +6,22 @@ from collections.abc import Callable, Iterable
 from datetime import date, datetime
 from typing import Any, NamedTuple
 
-from django.db.models import QuerySet
 from django.utils import timezone
+from django.utils.functional import cached_property
 from django.utils.translation import gettext as _
 
-from apps.accounts.models import Region
+import damrisk
+from apps.assessments import content as contents
+from apps.assessments.models import Assessment
+from apps.core.db import id_batches
 from apps.core.navigation import Slot
 from apps.dams.models import Dam
 from apps.measures.models import Measure
-from apps.portfolio.models import Candidate
+from apps.portfolio.models import Candidate, RankingEntry, RankingRun, Scenario
 
 Bar = Candidate.Bar
 PENDING, UNDER_WAY, ACCEPTED = "pending", "under_way", "accepted"
+WITHDRAWN = "withdrawn"
 
 
 class Identity(NamedTuple):
@@ -57,6 +61,7 @@ class Work(NamedTuple):
     assessment: int | None  # the one against which it was funded
     assessment_after: int | None
     begun_on: date | None
+    short_fen: int  # what its amount lacks of the measure's cost
 
     def hides(self, assessment: int | None, written: datetime | None) -> bool:
         """Whether this assessment still shows the risk that the works remove."""
@@ -66,12 +71,27 @@ class Work(NamedTuple):
             return False
         return assessment == self.assessment or bool(self.begun_on and timezone.localdate(written) < self.begun_on)
 
-    def resolves(self, mandatory_zones: Iterable[str]) -> bool:
-        return not self.leaves_unresolved and self.zone_after not in mandatory_zones
+    def resolves(self, scenario: Scenario, entry: RankingEntry) -> bool:
+        """Whether the works are shown to take the dam out of the mandatory zones."""
+        if self.assessment_after:
+            content = Assessment.objects.get(pk=self.assessment_after).content
+            site = {name: entry.inputs[name] for name in ("province", "capacity_m3")}
+            after = damrisk.evaluate(contents.dam_risk(content, **site), scenario.run.criteria_used)
+            return after.zone not in scenario.mandatory_zones
+        # A promise holds only for the assessment against which it was made.
+        is_promised = self.assessment == entry.assessment_id and not self.short_fen
+        return is_promised and not self.leaves_unresolved and self.zone_after not in scenario.mandatory_zones
+
+    def has_built(self, measure: Identity) -> bool:
+        """What a part payment left undone can still be funded."""
+        is_the_rest = 0 < measure.capital_cost_fen <= self.short_fen
+        return self.stage == ACCEPTED and measure.copies(self.measure) and not is_the_rest
 
 
-#: Gives the works at a region's dams. The funding app fills it from its `ui.py`.
-WORKS: Slot[Callable[[Region], Iterable[Work]]] = Slot()
+#: The funding app fills these from its `ui.py`. The first gives the works at the dams with the given ids.
+WORKS: Slot[Callable[[Any], Iterable[Work]]] = Slot()
+#: Gives the ids of a ranking's dams that would still be extreme after their works, but for a loss left blank.
+EXTREME_BUT_FOR_BLANKS: Slot[Callable[[RankingRun], Iterable[int]]] = Slot()
 
 
 class Obstacle(NamedTuple):
@@ -90,30 +110,29 @@ class Obstacle(NamedTuple):
         return sentences[self.bar] % words
 
 
-WITHDRAWN = "withdrawn"
-
-
 class Commitments:
-    """The works and retirements in a region as they stand, read once. `ignoring` picks works that do not count."""
+    """The works and retirements at a ranking's dams today, read once. `ignoring` picks works that do not count."""
 
-    def __init__(self, region: Region, ignoring: Callable[[Work], bool]) -> None:
+    def __init__(self, run: RankingRun, ignoring: Callable[[Work], bool] = lambda work: False) -> None:
+        self.run, dams = run, run.entries.values("dam")
         self.works: dict[int, list[Work]] = defaultdict(list)
-        for work in (work for provide in WORKS.items() for work in provide(region) if not ignoring(work)):
+        for work in (work for provide in WORKS.items() for work in provide(dams) if not ignoring(work)):
             self.works[work.dam].append(work)
         self.retired = set(Dam.objects.filter(status=Dam.Status.RETIRED).values_list("pk", flat=True))
 
-    def holding(self, entries: QuerySet[Any]) -> dict[int, Work]:
+    @cached_property
+    def holding(self) -> dict[int, Work]:
         """By dam id, the works that keep a ranked dam from being funded again."""
-        rows = entries.order_by().values_list("dam", "assessment", "assessment__created_at") if self.works else []
+        entries, fields = self.run.entries.order_by(), ("dam", "assessment", "assessment__created_at")
+        rows = (row for ids in id_batches(self.works) for row in entries.filter(dam__in=ids).values_list(*fields))
         return {dam: work for dam, *ranked in rows for work in self.works.get(dam, ()) if work.hides(*ranked)}
 
     def built(self, dam: int, measure: Identity) -> Work | None:
-        works = self.works.get(dam, ())
-        return next((work for work in works if work.stage == ACCEPTED and measure.copies(work.measure)), None)
+        return next((work for work in self.works.get(dam, ()) if work.has_built(measure)), None)
 
-    def obstacles(self, entries: QuerySet[Any], measures: QuerySet[Measure]) -> dict[int, Obstacle]:
+    def obstacles(self, measure_ids: Iterable[int | None]) -> dict[int, Obstacle]:
         """By dam id, what keeps these measures, one a dam, from being funded on this ranking."""
-        found, holding = {}, self.holding(entries.filter(dam__in=measures.values("dam")))
+        found, holding, measures = {}, self.holding, Measure.objects.filter(pk__in=measure_ids)
         successors = defaultdict(list)
         later = Measure.objects.live().filter(dam__in=measures.filter(is_withdrawn=True).values("dam"))
         for dam, assessment, *facts in later.values_list("dam", "assessment", *Identity._fields):
@@ -128,6 +147,6 @@ class Commitments:
             elif dam in self.retired:
                 found[dam] = Obstacle(Bar.RETIRED)
             # Carrying a measure over withdraws it too, but those works are still wanted.
-            elif is_withdrawn and not any(on != assessment and measure.continues(new) for on, new in successors[dam]):
+            elif is_withdrawn and not any(on > assessment and measure.continues(new) for on, new in successors[dam]):
                 found[dam] = Obstacle(WITHDRAWN)
         return found

@@ -1,31 +1,54 @@
-"""What has happened since a scenario was solved that its reader must know."""
+"""What has happened since a scenario was solved, and what its ranking missed, that its reader must know."""
 
+from collections.abc import Collection, Iterator, Sequence
 from typing import Any
 
-from apps.measures.models import Measure
-from apps.portfolio.models import Scenario
-from apps.portfolio.scenarios.commitments import PENDING, Commitments
+from django.utils.translation import gettext as _
+
+from apps.core.text import named
+from apps.portfolio.models import RankingEntry, Scenario
+from apps.portfolio.scenarios.commitments import EXTREME_BUT_FOR_BLANKS, PENDING, Commitments
 
 
 def notices_of(scenario: Scenario) -> dict[str, Any]:
-    """Return a sentence for each chosen work that can no longer be funded, and the years that have a programme."""
-    run, chosen = scenario.run, scenario.candidates.exclude(year=None)
-    commitments = Commitments(run.region, lambda work: False)
+    """Return a sentence for each chosen work that can no longer be funded, and the other notices."""
+    run, chosen, commitments = scenario.run, scenario.candidates.exclude(year=None), Commitments(scenario.run)
     works = [work for group in commitments.works.values() for work in group]
-    own = {work.dam for work in works if work.scenario == scenario.pk}
-    obstacles = commitments.obstacles(run.entries.all(), Measure.objects.filter(pk__in=chosen.values("measure")))
-    names = chosen.values_list("dam", "entry__name", "entry__code") if obstacles.keys() - own else []
-    before = scenario.summary.get("committed", {})
-    approved = {
+    obstacles = commitments.obstacles(chosen.values_list("measure", flat=True))
+    overtaken = obstacles.keys() - {work.dam for work in works if work.scenario == scenario.pk}
+    taken_years = {
         work.year
         for work in works
-        if work.programme_region == run.region_id and work.stage != PENDING and str(work.dam) in before
+        if work.programme_region == run.region_id
+        and work.stage != PENDING
+        and str(work.dam) in scenario.summary.get("committed", ())
+        and 0 <= work.year - scenario.first_year < len(scenario.budgets_fen)
     }
+    taken = _(
+        "This region already has an approved programme for %(year)s. This plan is for money beyond that programme's."
+    )
     return {
-        "overtaken": [
-            obstacles[dam].sentence(name or code) for dam, name, code in names if dam in obstacles and dam not in own
-        ],
-        "taken_years": [
-            *sorted(year for year in approved if 0 <= year - scenario.first_year < len(scenario.budgets_fen))
-        ],
+        "overtaken": [obstacles[entry.dam_id].sentence(entry) for entry in entries_of(scenario, overtaken)],
+        "notices": [*(taken % {"year": year} for year in sorted(taken_years)), *overlooked(scenario, commitments)],
     }
+
+
+def overlooked(scenario: Scenario, commitments: Commitments, funded: Collection[int] = ()) -> Iterator[str]:
+    """Name the dams that the plan passed over on grounds that do not hold, apart from those that are `funded`."""
+    blank = {dam for provide in EXTREME_BUT_FOR_BLANKS.items() for dam in provide(scenario.run)}
+    groups = {
+        _(
+            "These dams were left out for a programme that no longer funds them. Plan again to consider them: %(dams)s."
+        ): {*map(int, scenario.summary.get("committed", ()))},
+        _(
+            "These dams were ranked with a loss left blank after their works. With the earlier loss they are still "
+            "extreme. Complete their assessments and rank again: %(dams)s."
+        ): blank,
+    }
+    for message, dams in groups.items():
+        if entries := entries_of(scenario, dams - {*commitments.holding, *funded}):
+            yield message % {"dams": named(entries)}
+
+
+def entries_of(scenario: Scenario, dams: Collection[int]) -> Sequence[RankingEntry]:
+    return list(scenario.run.entries.filter(dam__in=dams).only("run", "dam", "name", "code"))

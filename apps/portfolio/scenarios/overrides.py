@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from apps.portfolio.models import RankingEntry, Scenario
+from apps.portfolio.scenarios.notices import entries_of
 from apps.portfolio.scenarios.rules import Rule
 
 
@@ -22,7 +23,7 @@ def overrides_of(scenario: Scenario, stated: Mapping[int, str] | None = None) ->
     prices, totals = scenario.summary.get("prices", {}), scenario.summary.get("rules", {})
     for rule, dams in ((Rule.PINS, [pin["dam"] for pin in scenario.pinned]), (Rule.EXCLUSIONS, scenario.excluded)):
         is_pin = rule == Rule.PINS
-        entries = scenario.run.entries.filter(dam__in=dams).only("run", "dam", "name", "code")
+        entries = entries_of(scenario, dams)
         rows += [Override(one, is_pin, reasons.get(one.dam_id, ""), prices.get(str(one.dam_id), {})) for one in entries]
         if len(dams) > 1:
             rows.append(Override(None, is_pin, "", totals.get(rule, {})))

@@ -134,7 +134,10 @@ class Problem:
         return 2 * (not is_extreme) + (not getattr(entry, self.scenario.objective))
 
     def _worth(self, entry: RankingEntry, offers: Sequence[Offer]) -> dict[Hashable, float]:
-        """A measure that resolves the dam is worth its whole risk, and any other the share that it removes."""
+        """A measure that resolves the dam is worth its whole risk, and any other the share that it removes.
+
+        A stopgap that does less for its money than the cheapest resolving measure gets no precedence.
+        """
         risk = getattr(entry, self.scenario.objective) or 0.0
         shares = {
             offer: self.reduction(offer) / risk if risk and self.reduction(offer) > 0 else max(offer.relief, 0.0)
@@ -142,7 +145,10 @@ class Problem:
             if LIFTABLE[Rule.HARM].isdisjoint(offer.bars) and Bar.NO_EFFECT not in offer.bars
         }
         needed, top = [offer for offer in shares if not offer.candidate.leaves_unresolved], 1.0
-        if shares and not needed:
+        if needed:
+            least = min(offer.candidate.cost_fen for offer in needed)
+            shares = {one: share * (share * least >= one.candidate.cost_fen) for one, share in shares.items()}
+        elif shares:
             standing = {offer: (-offer.severity_after, self.reduction(offer), offer.relief) for offer in shares}
             needed, top = [offer for offer in shares if standing[offer] == max(standing.values())], max(shares.values())
         return {

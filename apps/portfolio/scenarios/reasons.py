@@ -9,9 +9,10 @@ from apps.core.money import FEN_PER_WAN, shown_in_wan
 from apps.core.text import labelled
 from apps.portfolio.models import Candidate, Quantity, RankingEntry, Scenario
 from apps.portfolio.scenarios.commitments import ACCEPTED, PENDING, UNDER_WAY
-from apps.portfolio.scenarios.rules import OWN_MAXIMUM, OWN_MINIMUM, TIE, Rule
+from apps.portfolio.scenarios.rules import NO_GAIN, OWN_MAXIMUM, OWN_MINIMUM, TIE, Rule
 
 _PROVEN = 1e-6
+WANT_OF_MONEY = ("shortfall", "too_dear", "outranked", "tie", "mandatory_first", "pins", "minimums")
 Reason = tuple[str, str]  # a code, and a sentence
 
 
@@ -35,7 +36,7 @@ def _why_in(scenario: Scenario, entry: RankingEntry, chosen: Candidate) -> Reaso
         if entry.is_screened:
             return "mandatory", _("It is in the plan because the survey's best estimate lies in a mandatory zone.")
         return "mandatory", _("It is in the plan because its zone is mandatory.")
-    if scenario.has_earlier_method and scenario.limits:
+    if scenario.limits:
         return "best_use", _("It is in the plan that made the best use of the budget within the regional limits.")
     return "best_use", _("It is in the plan because its measure is part of the best use of the budget.")
 
@@ -76,12 +77,12 @@ def _why_out(scenario: Scenario, entry: RankingEntry, candidates: list[Candidate
     is_mandatory, eligible = entry.is_mandatory(scenario.mandatory_zones), [c for c in candidates if not c.barred]
     useful = [candidate for candidate in eligible if getattr(candidate, scenario.objective)]
     is_short = plan["shortfall"] and (is_mandatory or scenario.has_earlier_method)
-    if is_short and cause not in (OWN_MAXIMUM, Rule.MINIMUMS, Rule.PINS):
+    if is_short and cause not in (NO_GAIN, OWN_MAXIMUM, Rule.MINIMUMS, Rule.PINS):
         sentence = _(
             "It is out because the budget is %(amount)s × 10,000 yuan short of covering even the mandatory dams."
         )
         return "shortfall", sentence % {"amount": shown_in_wan(plan["shortfall"])}
-    if not useful and not cause:
+    if not useful and cause in ("", NO_GAIN):
         return "no_gain", {
             Quantity.LIFE_RISK: _(
                 "It is out because the plan aims to save lives, and its measures that may be funded save none."

@@ -19,4 +19,4 @@ class Rule(models.TextChoices):
 
 
 # The other values of `Candidate.cause`.
-OWN_MAXIMUM, OWN_MINIMUM, TIE = "own_maximum", "own_minimum", "tie"
+NO_GAIN, OWN_MAXIMUM, OWN_MINIMUM, TIE = "no_gain", "own_maximum", "own_minimum", "tie"

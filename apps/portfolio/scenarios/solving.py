@@ -33,12 +33,13 @@ def solve(scenario: Scenario, progress: Callable[[float], None]) -> tuple[list[C
     regions, entries = Region.objects.under(top).in_bulk(), _entries(scenario)
     # The same year's programme that is being signed would have to give way before this plan became one.
     rival = (PENDING, top.pk, scenario.first_year)
-    commitments = Commitments(top, lambda work: (work.stage, work.programme_region, work.year) == rival)
-    committed = commitments.holding(scenario.run.entries.all())
-    offers = list(offers_of(scenario, entries, regions, commitments, committed, lambda share: progress(0.3 * share)))
+    commitments = Commitments(scenario.run, lambda work: (work.stage, work.programme_region, work.year) == rival)
+    committed = commitments.holding
+    offers = list(offers_of(scenario, entries, regions, commitments, lambda share: progress(0.3 * share)))
     constants = ConstantsInForce().at(top, scenario.first_year)
     mandatory = {entry.dam_id for entry in entries if entry.is_mandatory(scenario.mandatory_zones)}
-    resolving = {dam for dam, work in committed.items() if work.resolves(scenario.mandatory_zones)}
+    under_way = (entry for entry in entries if entry.dam_id in mandatory and entry.dam_id in committed)
+    resolving = {entry.dam_id for entry in under_way if committed[entry.dam_id].resolves(scenario, entry)}
     unresolved = mandatory - resolving - commitments.retired
     # A dam counts towards the limits of the region directly below the ranked one.
     part_of = {pk: region.lineage[min(top.level, region.level - 1)] for pk, region in regions.items()}

@@ -78,7 +78,7 @@ def _priced(name: str, fen: int) -> str:
 
 def _decided(line: Line | None) -> str:
     if line and line.is_funded_elsewhere:
-        return line.get_interim_control_display()
+        return str(Line.Control.FUNDED_ELSEWHERE.label)
     if line is None or not line.measure_id:
         return _("Not funded")
     short = _("(%(amount)s × 10,000 yuan short of its cost)") % {"amount": shown_in_wan(line.short_fen)}

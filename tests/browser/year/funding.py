@@ -142,7 +142,7 @@ def allocate_the_budget(tour):
     engineer.click("Start")
     plan = best_plan()
     assert set(plan) == {WALL, CORE, CULVERT}
-    engineer.sees("The plan is the best one.", *(tour.either(*measure.names) for measure in plan))
+    engineer.sees("The plan is the best one under its rules.", *(tour.either(*measure.names) for measure in plan))
     engineer.sees("4,700", within=tile(engineer, "Cost (10,000 yuan)"))
     engineer.sees(f"{sum(measure.lives_saved for measure in plan):.3g}", within=tile(engineer, "Risk removed"))
     engineer.look("budget")
