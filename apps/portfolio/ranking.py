@@ -1,8 +1,6 @@
 """Evaluating and ranking a run's dams into rows ready to store."""
 
-import gc
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,6 +12,7 @@ from apps.core.documents import to_json
 from apps.dams.models import Dam
 from apps.portfolio.best_evidence import figures_for
 from apps.portfolio.fingerprints import RankingDigest
+from apps.portfolio.garbage import without_collecting
 from apps.portfolio.models import Quantity, RankingRun
 
 _FIGURES = ("failure_probability", "consequence_score", *Quantity.values)
@@ -25,19 +24,7 @@ class Ranking:
     fingerprint: str
 
 
-@contextmanager
-def _without_collecting() -> Iterator[None]:
-    """A ranking holds a million objects and makes no cycles. Searching them for garbage takes a third of its time."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
-
-
-@_without_collecting()
+@without_collecting()
 def rank_dams(run: RankingRun, progress: Callable[[float], None]) -> Ranking:
     dams, criteria = Dam.objects.under(run.region).standing(), run.criteria_used
     listed = sorted(dams.values_list("code", "name", "pk", "region", "region__full_name", "capacity_m3"))

@@ -187,10 +187,11 @@ def test_works_resolve_only_the_risk_against_which_they_were_funded(world, dams)
     assert "have no interim control: cheap" in Overview(programme).omissions[0]
 
 
-def test_works_whose_outcome_is_still_extreme_resolve_nothing(world, dams):
+@pytest.mark.parametrize("after", [(1.9e-2, 10, 1e6), (9e-3,)])
+def test_works_whose_outcome_is_still_extreme_or_left_blank_resolve_nothing(world, dams, after):
     run = approved(world, drafted(world)).scenario.run
     project = accepted(world, dams["extreme"])
-    assess(world, dams["extreme"], (1.9e-2, 10))
+    assess(world, dams["extreme"], after)
     record_outcome(actor=world.engineer, project=project, version=project.version)
     assert solved(world, run, 600, first_year=2028).summary["unresolved"] == [dams["extreme"].pk]
 
@@ -238,3 +239,11 @@ def test_works_dropped_from_one_year_are_pointed_out_in_the_next(world, dams):
     assert Overview(second).notices == [
         "The plan has these dams in an earlier year, but no programme funds them: cheap."
     ]
+
+
+def test_accepting_a_downgrade_does_not_bring_a_retired_dam_back(world):
+    dam = assess(world, world.dam("small"), (5e-3, 10))
+    add_measure(world, dam, "降等", 10, 0.1, kind="downgrade")
+    approved(world, drafted(world))
+    retire(world, dam)
+    assert accepted(world, dam).dam.status == "retired"

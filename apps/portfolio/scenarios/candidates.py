@@ -48,7 +48,7 @@ class Standing:
         }, after
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, slots=True)
 class Offer:
     """A candidate with what only the solver needs of it."""
 
@@ -70,11 +70,12 @@ def offers_of(
     standing_of = lru_cache(maxsize=1)(lambda assessment: Standing(scenario, by_assessment[assessment]))
     measures = Measure.objects.live().filter(assessment__in=scenario.run.entries.values("assessment"))
     fields = ("assessment", "assessment__status", "annual_cost_fen", "lost_benefit_fen", "content_after")
-    rows = list(measures.order_by("assessment", "pk").values_list(*fields, *Identity._fields))
-    constants = ConstantsInForce()
-    for done, (assessment, status, annual, lost, content, *facts) in enumerate(rows):
-        if done % 500 == 0:
-            progress(done / len(rows))
+    rows = list(measures.order_by("-assessment", "-pk").values_list(*fields, *Identity._fields))
+    constants, count = ConstantsInForce(), len(rows)
+    while rows:
+        if len(rows) % 500 == 0:
+            progress(1 - len(rows) / count)
+        assessment, status, annual, lost, content, *facts = rows.pop()  # so that its memory serves the candidates
         standing, measure = standing_of(assessment), Identity(*facts)
         entry, before = standing.entry, standing.result
         effect, after = standing.effect(content)

@@ -77,7 +77,8 @@ class Work(NamedTuple):
             content = Assessment.objects.get(pk=self.assessment_after).content
             site = {name: entry.inputs[name] for name in ("province", "capacity_m3")}
             after = damrisk.evaluate(contents.dam_risk(content, **site), scenario.run.criteria_used)
-            return after.zone not in scenario.mandatory_zones
+            has_blanks = set(after.missing_kinds) - set(entry.evaluation["missing_kinds"])
+            return after.zone not in scenario.mandatory_zones and not has_blanks
         # A promise holds only for the assessment against which it was made.
         is_promised = self.assessment == entry.assessment_id and not self.short_fen
         return is_promised and not self.leaves_unresolved and self.zone_after not in scenario.mandatory_zones

@@ -14,6 +14,7 @@ from apps.accounts.models import Region
 from apps.core.text import translate
 from apps.measures.constants import ConstantsInForce
 from apps.measures.unmet import describe_unmet
+from apps.portfolio.garbage import without_collecting
 from apps.portfolio.models import Candidate, Quantity, RankingEntry, Scenario
 from apps.portfolio.scenarios.candidates import Standing, offers_of
 from apps.portfolio.scenarios.causes import Trials
@@ -35,7 +36,8 @@ def solve(scenario: Scenario, progress: Callable[[float], None]) -> tuple[list[C
     rival = (PENDING, top.pk, scenario.first_year)
     commitments = Commitments(scenario.run, lambda work: (work.stage, work.programme_region, work.year) == rival)
     committed = commitments.holding
-    offers = list(offers_of(scenario, entries, regions, commitments, lambda share: progress(0.3 * share)))
+    with without_collecting():
+        offers = list(offers_of(scenario, entries, regions, commitments, lambda share: progress(0.3 * share)))
     constants = ConstantsInForce().at(top, scenario.first_year)
     mandatory = {entry.dam_id for entry in entries if entry.is_mandatory(scenario.mandatory_zones)}
     under_way = (entry for entry in entries if entry.dam_id in mandatory and entry.dam_id in committed)
@@ -75,6 +77,7 @@ def solve(scenario: Scenario, progress: Callable[[float], None]) -> tuple[list[C
     }
 
 
+@without_collecting()
 def _entries(scenario: Scenario) -> list[RankingEntry]:
     """In the order of the ranking, with figures by today's method, from which the reductions are taken."""
     entries = list(scenario.run.entries.ranked_by(scenario.objective).defer("evaluation", "evidence"))
