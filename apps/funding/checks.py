@@ -1,6 +1,6 @@
 """What must hold of a programme when it is submitted, and again at its last signature."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 from django.core.exceptions import ValidationError
 from django.db.models import QuerySet
@@ -13,6 +13,7 @@ from apps.core.text import named
 from apps.funding.models import Line, Payment, Programme, Project
 from apps.funding.sources import Source
 from apps.funding.works import other_works
+from apps.portfolio.scenarios.commitments import costs_today
 
 BULKY = ("inputs_after", "entry__inputs", "entry__evaluation", "planned__inputs_after")
 
@@ -70,15 +71,16 @@ def _overtaken(programme: Programme, lines: list[Line]) -> Iterator[str]:
         message = _("No other programme funds these dams any more. Fund them, or give a new reason: %(dams)s.")
         yield message % {"dams": named(bare)}
     obstacles = others.obstacles(programme.lines.funded().values_list("measure", flat=True))
-    underpaid = set(programme.lines.underpaid().values_list("pk", flat=True))
+    costs = costs_today(programme.lines.funded().values_list("measure", flat=True))
     projects = own_projects(programme).select_related("line").prefetch_related("payments")
     kept = {project.dam_id: project for project in projects}
     for line in lines:
         project, before = kept.get(line.dam_id), approved.get(line.measure_id or 0, -1)
         # What was approved before stays, whatever has happened since. Signers are told of it.
-        if line.dam_id in obstacles and line.amount_fen > before and not is_accepted(project):
+        is_whole = project is not None and is_accepted(project) and not project.line.short_fen
+        if line.dam_id in obstacles and line.amount_fen > before and not is_whole:
             yield obstacles[line.dam_id].sentence(line)
-        if line.pk in underpaid and line.amount_fen != before:
+        if is_underpaid(line, costs) and line.amount_fen != before and not is_whole:
             message = _(
                 "%(dam)s: the amount is below the measure's cost, but the line claims its full effect. "
                 "Open the line and save it again."
@@ -86,6 +88,11 @@ def _overtaken(programme: Programme, lines: list[Line]) -> Iterator[str]:
             yield message % {"dam": line}
         if project:
             yield from project_faults(line, project)
+
+
+def is_underpaid(line: Line, costs: Mapping[int, int]) -> bool:
+    """Whether it claims its measure's full effect for less than that costs."""
+    return not line.short_fen and line.amount_fen < costs.get(line.measure_id or 0, 0)
 
 
 def is_accepted(project: Project | None) -> bool:

@@ -5,6 +5,7 @@ from typing import Any
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
+from apps.core.documents import as_stored
 from apps.dams.models import Dam
 from apps.funding import checks, sources
 from apps.funding.models import Line, Programme
@@ -12,7 +13,7 @@ from apps.funding.works import other_works
 from apps.measures.models import Measure
 from apps.portfolio.models import Candidate, Quantity
 from apps.portfolio.scenarios.candidates import Standing
-from apps.portfolio.scenarios.commitments import Commitments, Obstacle
+from apps.portfolio.scenarios.commitments import Commitments, Obstacle, costs_today
 
 Values = dict[str, Any]
 _NO_EFFECT: Values = {**dict.fromkeys(Quantity.values), "at_least": [], "zone_after": "", "inputs_after": {}}
@@ -65,9 +66,10 @@ def dealt_with(line: Line, others: Commitments) -> Values:
 
 def funding(line: Line, measure: Measure, amount_fen: int | None) -> Values:
     """Return the line's values if it gives this amount, by default the usual one, for the measure as it is today."""
-    is_same, cost = measure.pk == line.measure_id, measure.capital_cost_fen
-    is_known = is_same or (line.planned and line.planned.measure_id == measure.pk)
-    if not is_known and (measure.is_withdrawn or measure.assessment_id != line.entry.assessment_id):
+    is_same, cost = measure.pk == line.measure_id, costs_today([measure.pk])[measure.pk]
+    if measure.pk not in known_measures(line) and (
+        measure.is_withdrawn or measure.assessment_id != line.entry.assessment_id
+    ):
         raise ValidationError(
             {"measure": _("The measure must be a live one, stated against the assessment that was ranked.")}
         )
@@ -82,7 +84,19 @@ def funding(line: Line, measure: Measure, amount_fen: int | None) -> Values:
     values |= {"measure_name": measure.name, "measure_kind": measure.kind, "short_fen": max(cost - amount, 0)}
     if amount < cost:
         return values | _NO_EFFECT | {"leaves_unresolved": line.is_mandatory}
-    return values | Standing(line.programme.scenario, line.entry).effect(measure.content_after)[0]
+    effect = Standing(line.programme.scenario, line.entry).effect(measure.content_after)[0]
+    # The same inputs keep their stored figures, so that a last digit on another machine makes no departure.
+    for stored in (line.planned, line):
+        if stored and stored.inputs_after == as_stored(effect["inputs_after"]):
+            return values | effect | {name: getattr(stored, name) for name in Quantity.values}
+    return values | effect
+
+
+def known_measures(line: Line) -> list[int]:
+    """The ids of the line's measure, the one that it amends and the planned one. They stay on offer if carried over."""
+    amended = Line.objects.filter(programme=line.programme.amends_id or 0, dam=line.dam_id)
+    found = (line.measure_id, *amended.values_list("measure", flat=True), line.planned and line.planned.measure_id)
+    return [pk for pk in found if pk]
 
 
 def _stays(line: Line, figures: Line | Candidate) -> bool:

@@ -2,20 +2,23 @@
 
 from collections.abc import Iterator, Sequence
 
+from django.db.models import Q
 from django.utils.translation import gettext as _
 
 from apps.audit.models import AuditEvent
-from apps.core.documents import as_stored
 from apps.core.text import named
+from apps.funding.checks import is_underpaid
+from apps.funding.lines import funding
 from apps.funding.models import Line, Programme
 from apps.funding.works import other_works
+from apps.measures.models import Measure
 from apps.measures.services import CHANGED
 from apps.portfolio.models import Candidate
-from apps.portfolio.scenarios.candidates import Standing
-from apps.portfolio.scenarios.commitments import ACCEPTED, Commitments
+from apps.portfolio.scenarios.commitments import ACCEPTED, Commitments, costs_today
 from apps.portfolio.scenarios.notices import entries_of, overlooked
 from damrisk import Zone
 
+_COMPARED = {"measure_kind", "short_fen", "life_risk", "economic_risk", "risk_index", "zone_after"}
 _SEVERITY = {str(zone): zone.severity for zone in Zone}
 
 
@@ -24,6 +27,7 @@ def notices(programme: Programme, lines: list[Line]) -> Iterator[str]:
     funded = [line for line in lines if line.measure_id]
     if scenario.has_earlier_method and not programme.amends_id:
         yield _("Its plan was computed by rules that have since been corrected. A new scenario may give a better one.")
+    costs = costs_today(programme.lines.funded().values_list("measure", flat=True))
     reworked = {dam for dam, works in others.works.items() if any(work.stage == ACCEPTED for work in works)}
     elsewhere = [line for line in lines if line.is_mandatory and line.is_funded_elsewhere]
     earlier = set(scenario.candidates.filter(year__lt=programme.year).values_list("dam", flat=True))
@@ -36,6 +40,9 @@ def notices(programme: Programme, lines: list[Line]) -> Iterator[str]:
             "The measures of these dams were edited after their lines were drafted. "
             "To take the new figures, open each line and save it: %(dams)s."
         ): _edited(programme),
+        _("The measures of these dams now cost less than the planned amount that their lines give: %(dams)s."): [
+            line for line in funded if line.amount_fen > costs[line.measure_id or 0] and not line.is_departure
+        ],
         _("These dams have had works under another programme. Check that nothing is paid for twice: %(dams)s."): [
             line for line in funded if line.dam_id in reworked
         ],
@@ -55,17 +62,16 @@ def notices(programme: Programme, lines: list[Line]) -> Iterator[str]:
     yield from (message % {"dams": named(group)} for message, group in groups.items() if group)
     yield from overlooked(scenario, others, dealt_with)
     if programme.amends:
-        yield from _of_kept_lines(programme.amends, funded, others)
+        yield from _of_kept_lines(programme.amends, funded, others, costs)
 
 
-def _of_kept_lines(amended: Programme, funded: list[Line], others: Commitments) -> Iterator[str]:
+def _of_kept_lines(amended: Programme, funded: list[Line], others: Commitments, costs: dict[int, int]) -> Iterator[str]:
     unfinished = amended.lines.funded().exclude(project__stage="accepted")
     approved = dict(unfinished.values_list("measure", "amount_fen"))
     kept = [line for line in funded if line.amount_fen <= approved.get(line.measure_id or 0, -1)]
     obstacles = others.obstacles(unfinished.values_list("measure", flat=True))
     yield from (obstacles[line.dam_id].sentence(line) for line in kept if line.dam_id in obstacles)
-    underpaid = set(unfinished.underpaid().values_list("measure", "amount_fen"))
-    if short := [line for line in kept if (line.measure_id, line.amount_fen) in underpaid and not line.short_fen]:
+    if short := [line for line in kept if is_underpaid(line, costs)]:
         message = _("These lines claim the full effect of a measure that costs more than their amount: %(dams)s.")
         yield message % {"dams": named(short)}
 
@@ -88,16 +94,15 @@ def _harmful(programme: Programme, funded: list[Line]) -> list[Line]:
 
 
 def _edited(programme: Programme) -> list[Line]:
-    """The lines whose effect is no longer that of their measure. The log narrows the search."""
-    scenario = programme.scenario
-    edits = AuditEvent.objects.filter(action=CHANGED, object_type="measures.measure", at__gt=scenario.created_at)
-    lines = programme.lines.filter(short_fen=0, measure__in=edits.values("object_id")).select_related(
-        "entry", "measure"
-    )
+    """The lines that would change if they were saved again. The log narrows the search."""
+    since = programme.scenario.created_at
+    edits = AuditEvent.objects.filter(action=CHANGED, object_type="measures.measure", at__gt=since)
+    lines = programme.lines.filter(Q(measure__in=edits.values("object_id")) | Q(short_fen__gt=0), amount_fen__gt=0)
+
+    def would_change(line: Line, measure: Measure) -> bool:
+        values = funding(line, measure, None)
+        return any(values[name] != getattr(line, name) for name in values.keys() & _COMPARED)
+
     return [
-        line
-        for line in lines
-        if line.measure
-        and line.inputs_after
-        != as_stored(Standing(scenario, line.entry).effect(line.measure.content_after)[0]["inputs_after"])
+        line for line in lines.select_related("entry", "measure") if line.measure and would_change(line, line.measure)
     ]

@@ -20,7 +20,20 @@ from apps.funding.models import Line, Programme
 from apps.funding.sources import SHARE_FIELDS, Source
 from apps.portfolio.scenarios.overrides import Override
 
-_DECIDED = ("measure_id", "amount_fen", *SHARE_FIELDS, "interim_control", "interim_note", "departure_reason")
+_DECIDED = (
+    "measure_id",
+    "measure_name",
+    "measure_kind",
+    "life_risk",
+    "economic_risk",
+    "risk_index",
+    "short_fen",
+    "amount_fen",
+    *SHARE_FIELDS,
+    "interim_control",
+    "interim_note",
+    "departure_reason",
+)
 
 
 def lines_of(programme: Programme) -> QuerySet[Line]:

@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 from django.core.exceptions import ValidationError
 
+import damrisk
 from apps.approvals import services as approvals
 from apps.core import files
 from apps.funding import checks, why
@@ -12,7 +13,7 @@ from apps.funding.dossier.verifying import verify
 from apps.funding.overview import Overview
 from apps.funding.services.programmes import amend_programme, create_programme, explain_override, update_programme
 from apps.measures.services import update_measure
-from tests.support.budget import WAN, dam_with_measure, four_dams, official_run, solved
+from tests.support.budget import WAN, add_measure, dam_with_measure, four_dams, official_run, solved
 from tests.support.programme import accepted, approved, drafted, drop, fund, submitted
 from tests.support.world import PASSWORD, run_jobs
 
@@ -162,13 +163,15 @@ def test_a_measure_that_has_become_dearer_is_short_until_the_line_is_saved_again
     programme, measure = drafted(world), dams["extreme"].measures.get()
     update_measure(actor=world.engineer, measure=measure, version=1, values={"capital_cost_fen": 5000 * WAN})
     assert "claims its full effect" in " ".join(checks.faults(programme))
-    line = fund(world, programme, dams["extreme"])
+    line = fund(world, programme, dams["extreme"], reason="r")
     assert (line.short_fen, line.life_risk, line.leaves_unresolved) == (4700 * WAN, None, True)
     assert verified(approved(world, programme))["amount_fen"] == 500 * WAN
 
 
 def test_an_approved_line_of_no_money_from_the_first_release_resolves_nothing(world, dams, monkeypatch):
-    programme = drafted(world)
+    with monkeypatch.context() as released:
+        released.setattr(damrisk, "METHOD_VERSION", 1)
+        programme = drafted(world)
     nothing = dict.fromkeys(("amount_fen", "central_fen", "provincial_fen", "city_fen", "county_fen"), 0)
     programme.lines.filter(dam=dams["extreme"]).update(departure_reason="r", **nothing)
     with monkeypatch.context() as released:
@@ -203,6 +206,37 @@ def test_want_of_money_is_not_the_whole_reason_once_the_budget_has_been_raised(w
     )
     approved(world, programme)
     assert why.explain(dams["dear"], 2027).summary.endswith("a larger budget than that plan, but did not add this dam.")
+
+
+def edit(world, measure, **values):
+    update_measure(actor=world.engineer, measure=measure, version=measure.current().version, values=values)
+
+
+@pytest.mark.parametrize(
+    "change", [{"kind": "decommission"}, {"effects": [{"factor": 0.99}]}, {"capital_cost_fen": 260 * WAN}]
+)
+def test_a_line_that_takes_an_edited_measure_is_a_departure_and_a_change(world, dams, change):
+    amendment = amended(world, approved(world, drafted(world)))
+    edit(world, dams["cheap"].measures.get(), **change)
+    assert "open each line and save it: cheap" in Overview(amendment).notices[0]
+    with pytest.raises(ValidationError, match="Give the reason"):
+        fund(world, amendment, dams["cheap"])
+    line, overview = fund(world, amendment, dams["cheap"], reason="r"), Overview(amendment)
+    assert (overview.departures, [one.after for one in overview.changes], overview.notices) == ([line], [line], [])
+    assert verified(approved(world, amendment))["number"] == "2027-001-A1"
+
+
+def test_a_cheaper_measure_is_pointed_out_and_a_later_edit_does_not_change_what_was_approved(world, dams):
+    programme, other = drafted(world), add_measure(world, dams["extreme"], "大修", 350, 0.01)
+    fund(world, programme, dams["extreme"], measure=other, reason="r")
+    edit(world, dams["cheap"].measures.get(), capital_cost_fen=20 * WAN)
+    assert Overview(programme).notices == [
+        "The measures of these dams now cost less than the planned amount that their lines give: cheap."
+    ]
+    approved(world, programme)
+    edit(world, other, capital_cost_fen=351 * WAN)
+    assert Overview(programme.current()).omissions == []
+    assert solved(world, official_run(world), 600, first_year=2028).summary["unresolved"] == []
 
 
 def test_a_dossier_of_format_version_3_verifies():

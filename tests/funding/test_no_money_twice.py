@@ -1,5 +1,7 @@
 """What has been funded, built, retired or withdrawn is not funded (again). The dams are those of `budget.py`."""
 
+from itertools import product
+
 import pytest
 from django.core.exceptions import ValidationError
 
@@ -247,3 +249,44 @@ def test_accepting_a_downgrade_does_not_bring_a_retired_dam_back(world):
     approved(world, drafted(world))
     retire(world, dam)
     assert accepted(world, dam).dam.status == "retired"
+
+
+def test_a_part_payment_is_not_topped_up_once_another_programme_funds_the_rest(world, dams):
+    programme = drafted(world)
+    first = fund(world, programme, dams["cheap"], amount_fen=50 * WAN, reason="一期").measure
+    approved(world, programme)
+    assess(world, accepted(world, dams["cheap"]).dam, (3e-3, 10))
+    carried_over(world, dams["cheap"], name="二期", capital_cost_fen=150 * WAN)
+    approved(world, create_programme(actor=world.engineer, scenario=next_year(world, 150)))
+    amendment = amend_programme(actor=world.engineer, programme=programme, reason="调整")
+    fund(world, amendment, dams["cheap"], measure=first, amount_fen=200 * WAN)
+    assert list(checks.faults(amendment)) == ["cheap is already in the programme of 安阳市 for 2028."]
+
+
+@pytest.mark.parametrize(("cost", "short"), [(280, 0), (900, 620)])
+def test_a_measure_that_was_carried_over_costs_what_its_successor_does(world, dams, cost, short):
+    programme, old = drafted(world), dams["extreme"].measures.get()
+    carried_over(world, assess(world, dams["extreme"], (2e-2, 10)), capital_cost_fen=cost * WAN)
+    assert bool(list(checks.faults(programme))) == bool(short)
+    line = fund(world, programme, dams["extreme"], measure=old, amount_fen=280 * WAN, reason="招标")
+    assert (line.short_fen, list(checks.faults(programme))) == (short * WAN, [])
+
+
+def test_the_forms_do_not_offer_a_reason_that_has_lapsed(world, dams, pages):
+    stale = next_year(world)
+    approval = submitted(world, drafted(world))
+    programme = create_programme(actor=world.engineer, scenario=stale)
+    approvals.withdraw(actor=world.engineer, approval=approval, version=approval.version, reason="r")
+    for name, page in product(("cheap", "extreme"), ("drop", "fund")):
+        form = pages(world.engineer).get(f"/programmes/{programme.pk}/dams/{dams[name].pk}/{page}/").context["form"]
+        assert "already in" not in str(form)
+
+
+def test_an_amendment_can_restore_a_line_that_it_dropped_after_its_measure_was_carried_over(world, dams):
+    programme = drafted(world, 900)
+    drop(world, programme, dams["dear"], reason="r")
+    old = fund(world, programme, dams["fair"], reason="r").measure
+    amendment = amend_programme(actor=world.engineer, programme=approved(world, programme), reason="调整")
+    carried_over(world, assess(world, dams["fair"], (2e-3, 10)))
+    drop(world, amendment, dams["fair"])
+    assert fund(world, amendment, dams["fair"], measure=old, reason="r").amount_fen == 300 * WAN

@@ -110,6 +110,20 @@ def mandate(scenario, entry, rows):
     return Mandate(entry.name, worth, (entry.zone != "extreme", not risk))
 
 
+def outdoes(scenario, row, other):
+    left, others_left = (
+        getattr(damrisk.evaluate(damrisk.DamRisk.from_dict(one.inputs_after)), scenario.objective) or 0
+        for one in (row, other)
+    )
+    return (
+        scenario.objective in set(row.at_least) - set(other.at_least)
+        and row.cost_fen < other.cost_fen
+        and not scenario.has_minimums
+        and left <= others_left
+        and SEVERITY[row.zone_after] <= SEVERITY[other.zone_after]
+    )
+
+
 def as_stated(scenario, settings):
     options, mandates = [], []
     for entry in scenario.run.entries.all():
@@ -118,6 +132,7 @@ def as_stated(scenario, settings):
         if entry.name in settings["pinned"]:
             harmless = [row for row in rows if row.barred not in ("raises_risk", "worsens_zone")]
             usable = [row for row in harmless if row.barred != "no_effect"] or harmless
+        usable = [row for row in usable if not any(outdoes(scenario, other, row) for other in usable)]
         cuts = {row: getattr(row, scenario.objective) or 0 for row in usable}
         options += [Option(entry.name, row.name, row.cost_fen, cut, entry.region_id) for row, cut in cuts.items()]
         if entry.zone in scenario.mandatory_zones:

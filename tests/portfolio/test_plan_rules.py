@@ -200,3 +200,15 @@ def test_a_shortfall_is_not_blamed_for_a_dam_that_more_money_would_not_help(worl
     dam = assess(world, world.dam("extreme"), (2e-2, 100, 1e4))
     add_measure(world, dam, "saves money only", 100, {"economic_loss_yuan": 1e3})
     assert reason_for(solved(world, official_run(world), 600), dam)[0] == "no_gain"
+
+
+def test_a_measure_that_also_treats_the_unknown_mode_does_not_lose_and_unknown_totals_are_not_zero(world, pages):
+    dam = extreme_dam(world, (5e-4,))
+    add_measure(world, dam, "first", 100, 0.001, {})
+    add_measure(world, dam, "both", 100, 0.001, 0.001)
+    scenario = solved(world, official_run(world), 100)
+    assert planned(scenario) == {"extreme": ("both", 2027)}
+    life, economy, index = (
+        cells[0] for _label, cells in pages(world.viewer).get(scenario.get_absolute_url()).context["states"][3:6]
+    )
+    assert (life, economy, index) == ("at least 2", "—", "—")

@@ -151,11 +151,20 @@ def check_lines(signed: Row, scenario: Row, chosen: list[Row], ranking: Ranking)
             expect_fields(place, line, amount_fen=0, **dict.fromkeys(QUANTITIES))
             is_controlled = line["interim_control"] or dam not in mandatory
             require(is_controlled, place, _("A mandatory dam that gets no money has no interim control."))
-        if (line["measure"], line["amount_fen"]) != ((plan["measure"], plan["cost_fen"]) if plan else (None, 0)):
+        if _departs(line, plan):
             require(line["departure_reason"], place, _("A departure from the plan has no reason."))
             departures.append(_departure(line, plan))
     _check_budget(layout.SIGNED, layout.totals(signed["lines"])["amount_fen"], signed["budget_fen"])
     return departures
+
+
+def _departs(line: Row, plan: Row | None) -> bool:
+    if plan is None:
+        return bool(line["measure"] or line["amount_fen"])
+    pairs = {"amount_fen": "cost_fen", "measure_kind": "kind"} | {
+        name: name for name in ("measure", *QUANTITIES, "zone_after")
+    }
+    return any(line[own] != plan[planned] for own, planned in pairs.items())
 
 
 def _departure(line: Row, plan: Row | None) -> Row:

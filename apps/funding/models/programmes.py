@@ -158,8 +158,17 @@ class Programme(Signable):
         ]
 
 
-def _departs(planned_measure: int | None, planned_fen: int | None, measure: int | None, amount_fen: int) -> bool:
-    return (planned_measure, planned_fen or 0) != (measure, amount_fen)
+# A line follows the plan if each of these fields has the value of the planned measure's.
+_AS_PLANNED = {
+    "measure_id": "measure_id",
+    "amount_fen": "cost_fen",
+    "measure_kind": "kind",
+    **{name: name for name in ("life_risk", "economic_risk", "risk_index", "zone_after")},
+}
+
+
+def _departs(decided: Sequence[Any], planned: Sequence[Any]) -> bool:
+    return decided[0] != planned[0] or (planned[0] is not None and decided != planned)
 
 
 class LineQuerySet(ScopedQuerySet["Line"]):
@@ -169,23 +178,25 @@ class LineQuerySet(ScopedQuerySet["Line"]):
     def unfunded_mandatory(self) -> Self:
         return self.filter(measure=None, is_mandatory=True)
 
-    def underpaid(self) -> Self:
-        """Lines that claim a measure's full effect for less than it costs today, unless the works were accepted."""
-        finished = Line.objects.filter(project__stage="accepted", amount_fen__gt=0).values("measure")
-        return self.filter(short_fen=0, amount_fen__lt=F("measure__capital_cost_fen")).exclude(measure__in=finished)
-
     def overclaiming(self) -> Self:
-        """Underpaid lines that did not cover the planned cost either, as the first release allowed."""
-        covered = self.filter(planned__measure=F("measure"), amount_fen__gte=F("planned__cost_fen"))
-        return self.underpaid().exclude(pk__in=covered.values("pk"))
+        """Lines of the first release that claim a measure's full effect for less than it cost then."""
+        finished = Line.objects.filter(project__stage="accepted", amount_fen__gt=0).values("measure")
+        below_plan = Q(planned__measure=F("measure"), amount_fen__lt=F("planned__cost_fen"))
+        return self.filter(
+            below_plan | Q(amount_fen=0) | Q(measure__version=1),
+            programme__scenario__method_version=1,
+            short_fen=0,
+            amount_fen__lt=F("measure__capital_cost_fen"),
+        ).exclude(measure__in=finished)
 
     def uncontrolled(self) -> Self:
         """Of unresolved lines, those that name nothing to be done beside the works."""
         return self.filter(interim_control__in=("", Line.Control.FUNDED_ELSEWHERE))
 
     def departures(self) -> Self:
-        rows = self.values_list("pk", "planned__measure", "planned__cost_fen", "measure", "amount_fen")
-        return self.filter(pk__in=[row[0] for row in rows if _departs(*row[1:])])
+        rows = self.values_list("pk", *_AS_PLANNED, *(f"planned__{name}" for name in _AS_PLANNED.values()))
+        count = len(_AS_PLANNED)
+        return self.filter(pk__in=[pk for pk, *row in rows if _departs(row[:count], row[count:])])
 
     def outdated(self) -> Self:
         """Funded lines whose dam has had a new assessment approved since the ranking."""
@@ -254,8 +265,8 @@ class Line(Versioned):
 
     @property
     def is_departure(self) -> bool:
-        measure, fen = (self.planned.measure_id, self.planned.cost_fen) if self.planned else (None, None)
-        return _departs(measure, fen, self.measure_id, self.amount_fen)
+        planned = [getattr(self.planned, name, None) for name in _AS_PLANNED.values()]
+        return _departs([getattr(self, name) for name in _AS_PLANNED], planned)
 
     @property
     def is_screened(self) -> bool:

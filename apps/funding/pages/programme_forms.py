@@ -10,11 +10,14 @@ from apps.core.forms import VersionedForm
 from apps.core.models import snapshot
 from apps.core.money import MoneyField, shown_in_wan
 from apps.funding import sources
+from apps.funding.lines import known_measures
 from apps.funding.models import Line
 from apps.funding.pages.programme_lists import in_wan
 from apps.funding.sources import SHARE_FIELDS, SIZE_GROUPS, Source
+from apps.funding.works import other_works
 from apps.measures.models import Measure
 from apps.portfolio.models import Scenario
+from apps.portfolio.scenarios.commitments import costs_today
 
 
 class StartForm(forms.Form):
@@ -65,7 +68,7 @@ def _departure_reason() -> forms.CharField:
         widget=forms.Textarea,
         max_length=2000,
         required=False,
-        help_text=_("Needed where the measure or the amount is not that of the computed plan."),
+        help_text=_("Needed where the measure, its effect or the amount is not that of the computed plan."),
     )
 
 
@@ -102,16 +105,17 @@ class FundForm(VersionedForm):
     def __init__(self, *args: Any, line: Line) -> None:
         super().__init__(*args)
         self.percents = line.programme.default_shares[sources.size_group(line.dam.size_class)]
-        known = [line.measure_id, line.planned.measure_id if line.planned else None]
+        known = known_measures(line)
+        self.costs = costs_today(Measure.objects.filter(dam=line.dam_id).values_list("pk", flat=True))
         usable = Q(assessment=line.entry.assessment_id, is_withdrawn=False) | Q(pk__in=known)
         choice: Any = self.fields["measure"]
         choice.queryset, choice.label_from_instance = Measure.objects.filter(usable, dam=line.dam_id), self._label
         for source in Source:
             self.fields[f"{source}_fen"] = MoneyField(label=in_wan(source.label), required=False)
-        self.initial = {"version": line.programme.version, "reason": line.departure_reason}
-        self.initial["measure"] = next(filter(None, known), None)
+        self.initial = {"version": line.programme.version, "reason": line.departure_reason if line.measure_id else ""}
+        self.initial["measure"] = next(iter(known), None)
         if line.measure:
-            if line.amount_fen != line.measure.capital_cost_fen:
+            if line.amount_fen != self.costs[line.measure.pk]:
                 self.initial["amount_fen"] = line.amount_fen
             if (shares := snapshot(line, SHARE_FIELDS)) != sources.split(line.amount_fen, self.percents):
                 self.initial |= shares
@@ -123,7 +127,7 @@ class FundForm(VersionedForm):
             )
 
     def _label(self, measure: Measure) -> str:
-        words = {"name": measure.name, "amount": shown_in_wan(measure.capital_cost_fen)}
+        words = {"name": measure.name, "amount": shown_in_wan(self.costs[measure.pk])}
         return gettext("%(name)s: %(amount)s × 10,000 yuan") % words
 
     def share_fields(self) -> list[forms.BoundField]:
@@ -138,7 +142,7 @@ class FundForm(VersionedForm):
             return values
         shares = {name: values.pop(name) for name in SHARE_FIELDS}
         if values["amount_fen"] is None:
-            values["amount_fen"] = values["measure"].capital_cost_fen
+            values["amount_fen"] = self.costs[values["measure"].pk]
         if all(fen is None for fen in shares.values()):
             shares = sources.split(values["amount_fen"], self.percents)
         elif None in shares.values():
@@ -159,3 +163,5 @@ class DropForm(VersionedForm):
             self.fields["reason"].help_text = _("The dam's county will read why its money is taken away.")
         if line.is_mandatory:
             _add_control(self, line, beside_works=line.leaves_unresolved and not line.measure_id)
+        if line.is_funded_elsewhere and line.version == 1 and line.dam_id not in other_works(line.programme).holding:
+            self.initial = {"version": line.programme.version}  # what the platform filled in is no longer true

@@ -56,6 +56,7 @@ class Offer:
     bars: tuple[str, ...]  # all that apply, the weightiest first
     severity_after: int  # of the zone; for a screened dam, that of its best estimate
     relief: float  # the share by which the dam's worst multiple of a limit falls
+    known_fall: float  # in the objective, over the modes whose loss is known
 
 
 def offers_of(
@@ -101,7 +102,8 @@ def offers_of(
         bars = tuple(bar for bar, holds in applies.items() if bar and holds)
         candidate.barred = bars[0] if bars else ""
         relief = 1 - _excess(after.verdicts) / excess if (excess := _excess(before.verdicts)) else 0.0
-        yield Offer(candidate, bars, _severity(after), relief)
+        was, left = (getattr(result, scenario.objective) or 0.0 for result in (before, after))
+        yield Offer(candidate, bars, _severity(after), relief, was - left)
 
 
 def _severity(result: damrisk.Evaluation) -> int:

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable
 from datetime import date, datetime
 from typing import Any, NamedTuple
 
+from django.db.models import QuerySet
 from django.utils import timezone
 from django.utils.functional import cached_property
 from django.utils.translation import gettext as _
@@ -44,6 +45,27 @@ class Identity(NamedTuple):
 
 def _plain(name: str) -> str:
     return "".join(filter(str.isalnum, unicodedata.normalize("NFKC", name).casefold())) or name
+
+
+def successors(measures: QuerySet[Measure]) -> dict[int, Identity]:
+    """By the id of each of these that was carried over to a later assessment, the live measure that it became."""
+    withdrawn, fields = measures.filter(is_withdrawn=True), ("dam", "assessment", *Identity._fields)
+    live = defaultdict(list)
+    for dam, assessment, *facts in Measure.objects.live().filter(dam__in=withdrawn.values("dam")).values_list(*fields):
+        live[dam].append((assessment, Identity(*facts)))
+    return {
+        facts[0]: new
+        for dam, assessment, *facts in withdrawn.values_list(*fields)
+        for later, new in live[dam]
+        if later > assessment and new.continues(Identity(*facts))
+    }
+
+
+def costs_today(measure_ids: Iterable[int | None]) -> dict[int, int]:
+    """By measure id, the capital cost in fen. That of a measure which was carried over is its successor's."""
+    measures = Measure.objects.filter(pk__in=measure_ids)
+    carried = {pk: new.capital_cost_fen for pk, new in successors(measures).items()}
+    return dict(measures.values_list("pk", "capital_cost_fen")) | carried
 
 
 class Work(NamedTuple):
@@ -134,12 +156,8 @@ class Commitments:
     def obstacles(self, measure_ids: Iterable[int | None]) -> dict[int, Obstacle]:
         """By dam id, what keeps these measures, one a dam, from being funded on this ranking."""
         found, holding, measures = {}, self.holding, Measure.objects.filter(pk__in=measure_ids)
-        successors = defaultdict(list)
-        later = Measure.objects.live().filter(dam__in=measures.filter(is_withdrawn=True).values("dam"))
-        for dam, assessment, *facts in later.values_list("dam", "assessment", *Identity._fields):
-            successors[dam].append((assessment, Identity(*facts)))
-        rows = measures.values_list("dam", "assessment", "is_withdrawn", *Identity._fields)
-        for dam, assessment, is_withdrawn, *facts in rows:
+        carried = successors(measures)
+        for dam, is_withdrawn, *facts in measures.values_list("dam", "is_withdrawn", *Identity._fields):
             measure = Identity(*facts)
             if dam in holding:
                 found[dam] = Obstacle(Bar.COMMITTED, holding[dam])
@@ -148,6 +166,6 @@ class Commitments:
             elif dam in self.retired:
                 found[dam] = Obstacle(Bar.RETIRED)
             # Carrying a measure over withdraws it too, but those works are still wanted.
-            elif is_withdrawn and not any(on > assessment and measure.continues(new) for on, new in successors[dam]):
+            elif is_withdrawn and measure.id not in carried:
                 found[dam] = Obstacle(WITHDRAWN)
         return found

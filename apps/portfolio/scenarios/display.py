@@ -74,14 +74,13 @@ def state_rows(states: Sequence[dict[str, Any]]) -> list[tuple[Any, list[str]]]:
         (_YEARLY, [shown_in_wan(state["yearly_fen"]) for state in states]),
     ]
     is_rough = all(map(is_mostly_screened, states))
+
+    def left(name: str, state: dict[str, Any]) -> str:
+        value, is_bound = state["left"][name], name in state.get("left_at_least", ())
+        return bounded(shown(name, None if is_bound and not value else value, screened=is_rough), is_bound)
+
     rows += [
-        (
-            FIGURE_LABELS[name],
-            [
-                bounded(shown(name, state["left"][name], screened=is_rough), name in state.get("left_at_least", ()))
-                for state in states
-            ],
-        )
+        (FIGURE_LABELS[name], [left(name, state) for state in states])
         for name in (Quantity.LIFE_RISK, Quantity.ECONOMIC_RISK, Quantity.RISK_INDEX)
     ]
     rows += [

@@ -84,6 +84,7 @@ class Problem:
                 offers = self._pinned(dam, pins[dam], allowed)
             elif not (offers := [offer for offer in self.by_dam[dam] if allowed.issuperset(offer.bars)]):
                 continue
+            offers = [offer for offer in offers if not any(self._outdoes(other, offer) for other in offers)]
             entry, worth = offers[0].candidate.entry, {}
             if dam in self.mandatory and Rule.MANDATORY not in lifted:
                 worth = self._worth(entry, offers)
@@ -104,6 +105,14 @@ class Problem:
 
     def reduction(self, offer: Offer) -> float:
         return getattr(offer.candidate, self.scenario.objective) or 0.0
+
+    def _outdoes(self, offer: Offer, other: Offer) -> bool:
+        """A measure that also treats a mode of unknown loss has a cautious figure, by which it must not lose."""
+        one, two, objective = offer.candidate, other.candidate, self.scenario.objective
+        if objective not in one.at_least or objective in two.at_least:
+            return False
+        is_no_dearer = one.cost_fen == two.cost_fen or (one.cost_fen < two.cost_fen and not self.scenario.has_minimums)
+        return is_no_dearer and offer.known_fall >= other.known_fall and offer.severity_after <= other.severity_after
 
     def _excluded(self, lifted: Collection[str], freed: int | None) -> set[int]:
         return set() if Rule.EXCLUSIONS in lifted else set(self.scenario.excluded) - {freed}

@@ -138,7 +138,9 @@ def _state(
             name: max(0.0, fsum(getattr(entry, name) or 0 for entry in entries) - removed[name]) for name in removed
         },
         "removed_at_least": [name for name in removed if any(name in candidate.at_least for candidate in funded)],
-        "left_at_least": [name for name in removed if any(name in entry.lower_bounds for entry in entries)],
+        "left_at_least": [
+            name for name in removed if any(name in one.lower_bounds or getattr(one, name) is None for one in entries)
+        ],
         "zones": Counter(zones.values()),
         "mandatory_unfunded": len(mandatory - {candidate.dam_id for candidate in funded}),
         "mandatory_unresolved": len(problem.unresolved(funded)),

@@ -93,7 +93,9 @@ def _in_full(line: Line | None) -> str:
     if line is None:
         return _decided(line)
     shares = " / ".join(shown_in_wan(getattr(line, field)) for field in SHARE_FIELDS) if line.measure_id else ""
-    return "\n".join(filter(None, (_decided(line), shares, _control(line), line.departure_reason)))
+    saved = labelled(_("Lives saved per year"), number(line.life_risk))
+    effect = f"{line.get_measure_kind_display()} · {saved}" if line.measure_id else ""
+    return "\n".join(filter(None, (_decided(line), effect, shares, _control(line), line.departure_reason)))
 
 
 def _changes(writer: Writer, overview: Overview) -> None:
