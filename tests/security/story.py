@@ -324,7 +324,7 @@ class Story:
         self.post("applications/", grounds=self.text, **application)
         settings = {"budgets_fen": [10**9], "first_year": self.today.year + 2, "time_limit_s": 5, "excluded": []}
         settings |= {"limits": [], "pinned": [{"dam": self.dam, "measure": self.measure}]}
-        settings["reasons"] = [{"dam": self.dam, "reason": self.text}]
+        self.post("scenarios/", run=self.run, reasons=[{"dam": self.dam, "reason": self.text}], **settings)
         self.scenario = self.post("scenarios/", run=self.run, title=self.text, **settings)
         self.post(f"scenarios/{self.scenario}/force/", dam=self.dam, measure=self.measure, **self.why)
 
@@ -333,8 +333,9 @@ class Story:
         path = f"programmes/{self.programme_id}/"
         self.patch(path, title=self.text, budget_fen=2 * 10**9, **self.why)
         unfunded = {"interim_control": "other", "interim_note": self.text, **self.why}
+        self.post(f"{path}explain/", version=..., dam=self.dam, **self.why)
         self.post(f"{path}leave-unfunded/", version=..., dam=self.dam, **unfunded)
-        self.post(f"{path}fund/", version=..., measure=self.measure, amount_fen=10**8 + 100, **self.why)
+        self.post(f"{path}fund/", version=..., measure=self.measure, amount_fen=10**8 + 100, **unfunded)
         self.approve(path)
         self.post(f"programmes/{self.post(f'{path}amend/', **self.why)}/discard/", version=..., **self.why)
         amendment = self.post(f"{path}amend/", **self.why)
