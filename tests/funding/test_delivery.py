@@ -120,7 +120,7 @@ def test_dates_stored_before_the_approval_are_flagged_and_can_be_mended(world, p
     ("kind", "status"), [("downgrade", "downgraded"), ("decommission", "retired"), ("warning", "operating")]
 )
 def test_other_works_are_no_reinforcement(world, draft, kind, status):
-    Line.objects.update(measure_kind=kind)
+    Line.objects.update(measure_kind=kind, departure_reason="改变措施")
     approved(world, draft)
     dam = accept(world, Project.objects.get(), timezone.localdate()).dam.current()
     assert (dam.status, dam.reinforced_on) == (status, None)
