@@ -219,7 +219,9 @@ def assess_the_works(tour):
     open_the_accepted_works(engineer)
     engineer.click("Record the outcome")
     share = (BAIYANG.probability - PROBABILITY_AFTER) * BAIYANG.life_loss / WALL.lives_saved
-    engineer.sees("2.4×10⁻³", f"{100 * share:.3g}%", within=engineer.row("Expected life loss (people per year)"))
+    table = engineer.row("Expected life loss (people per year)").locator("xpath=ancestor::table")
+    lives = "\n".join(table.locator("tbody tr > :nth-child(2)").all_inner_texts())
+    assert ("2.4×10⁻³" in lives, f"{100 * share:.3g}%" in lives) == (True, True), lives
     engineer.look("project-outcome")
 
 
