@@ -34,13 +34,12 @@ def _load_ahead() -> None:
     """What each process would otherwise load during its first requests: templates, catalogues and addresses."""
     from django.conf import settings
     from django.template.loader import get_template
-    from django.template.utils import get_app_template_dirs
     from django.urls import reverse
     from django.utils import translation
 
-    for folder in get_app_template_dirs("templates"):
-        for path in folder.rglob("*.html") if folder.parent.parent.name == "apps" else ():
-            get_template(path.relative_to(folder).as_posix())
+    folder = settings.RESOURCES / "templates"
+    for path in folder.rglob("*.html"):
+        get_template(path.relative_to(folder).as_posix())
     for language, _name in settings.LANGUAGES:
         with translation.override(language):
             reverse(settings.LOGIN_URL)

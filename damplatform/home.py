@@ -6,7 +6,7 @@ from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
-from damplatform.disk import new_file
+from apps.core.disk import new_file
 
 
 def data_folder() -> Path:

@@ -18,6 +18,11 @@ from damplatform.home import data_folder, kept_secret
 django_stubs_ext.monkeypatch()
 env = environ.Env()
 
+PROGRAM_VERSION = __version__
+# Where `templates/` and `examples/` are: inside this package in a wheel, and beside it in a checkout.
+_PACKAGE = Path(__file__).parent
+RESOURCES = _PACKAGE if (_PACKAGE / "templates").is_dir() else _PACKAGE.parent
+
 HOME = data_folder()
 with suppress(OSError):  # the file commands work without a data folder
     HOME.mkdir(mode=0o700, parents=True, exist_ok=True)
@@ -108,6 +113,7 @@ WSGI_APPLICATION = "damplatform.wsgi.application"
 TEMPLATES = [
     {
         "BACKEND": "django.template.backends.django.DjangoTemplates",
+        "DIRS": [RESOURCES / "templates"],
         "APP_DIRS": True,
         "OPTIONS": {
             "builtins": ["django.templatetags.i18n", "django.templatetags.static", "apps.core.templatetags.ui"],

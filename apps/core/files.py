@@ -14,8 +14,8 @@ from django.core.files.base import File
 from django.http import FileResponse
 from django.utils.translation import gettext as _
 
+from apps.core.disk import sha256_of, sync_folder
 from apps.core.errors import DiskFullError, TooLargeError, is_disk_full
-from damplatform.disk import sha256_of, sync_folder
 
 _DRAFT = ".part"
 _DRAFT_SECONDS = 86400

@@ -13,7 +13,6 @@ from django.utils.module_loading import autodiscover_modules
 from django_stubs_ext import StrOrPromise
 
 from apps.core.roles import READERS, Roles
-from damplatform import __version__
 
 T = TypeVar("T")
 
@@ -87,5 +86,5 @@ def site(request: HttpRequest) -> dict[str, Any]:
         "main_menu": lambda: links(MAIN_MENU, request),
         "admin_menu": lambda: links(ADMIN_MENU, request),
         "is_demo": settings.IS_DEMO,
-        "program_version": __version__,
+        "program_version": settings.PROGRAM_VERSION,
     }

@@ -14,7 +14,7 @@ from django.core.management import CommandError
 from django.utils.translation import gettext as _
 
 from apps.core.commands import BadInput
-from damplatform.disk import sha256_of
+from apps.core.disk import sha256_of
 
 FORMAT = "damplatform-backup"
 FORMAT_VERSION = 1

@@ -22,8 +22,8 @@ from apps.audit.models import AuditEvent
 from apps.core import files
 from apps.core.commands import BadInput
 from apps.core.db import read_snapshot
+from apps.core.disk import new_file, sha256_of
 from damplatform import __version__
-from damplatform.disk import new_file, sha256_of
 
 # Written without their rows: a session's key is as good as a password, and the rest tell only of the moment.
 EMPTIED = frozenset({"accounts_tally", "django_session", "jobs_probe", "jobs_process"})

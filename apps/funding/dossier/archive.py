@@ -11,9 +11,9 @@ from zipfile import ZIP_DEFLATED, ZIP_STORED, BadZipFile, ZipFile
 
 from django.utils.translation import gettext as _
 
+from apps.core.disk import sha256_of
 from apps.funding.dossier import layout
 from apps.funding.dossier.differences import Difference, Unreadable, expect, quoted, reading
-from damplatform.disk import sha256_of
 
 MAX_FILES = 200_000
 MAX_TEXT_BYTES = 128 * 2**20  # of one JSON document, or of one line

@@ -1,6 +1,5 @@
-from pathlib import Path
+from django.conf import settings
 
-import damplatform
 from apps.core.exports import csv_bytes
 from apps.imports.services import import_ledger
 from apps.reports.demo import synthetic
@@ -10,10 +9,7 @@ SYNTHETIC_DAMS = 300
 
 
 def example(name: str) -> bytes:
-    """A file of `examples/`, which a wheel holds inside the package."""
-    package = Path(damplatform.__file__).parent
-    folder = package / "examples" if (package / "examples").is_dir() else package.parent / "examples"
-    return (folder / name).read_bytes()
+    return (settings.RESOURCES / "examples" / name).read_bytes()
 
 
 def add(cast: Cast) -> None:
