@@ -14,14 +14,15 @@ def measure(dams: int) -> None:
     from django.core.cache import cache
 
     from apps.core.exports import csv_bytes
+    from apps.demo import synthetic
+    from apps.demo.data import people
+    from apps.demo.data.jobs import finish
     from apps.imports.services import import_ledger
     from apps.portfolio.best_evidence import Figures
     from apps.portfolio.models import RankingRun
     from apps.portfolio.over_time.comparison import compare_runs
     from apps.portfolio.services import start_ranking
-    from apps.reports.demo import people, synthetic
-    from apps.reports.demo.jobs import finish
-    from apps.reports.trends_totals import totals
+    from apps.reports.trends.totals import totals
     from damplatform.server import settle_memory
 
     cast = people.create("benchmark")
@@ -41,7 +42,10 @@ def measure(dams: int) -> None:
             risk = replace(risk, modes=modes)
             return risk, damrisk.evaluate(risk, criteria, method=method)
 
-        with patch.object(Figures, "evaluated", evaluated), patch("apps.portfolio.services.METHOD_VERSION", method):
+        with (
+            patch.object(Figures, "evaluated", evaluated),
+            patch("apps.portfolio.services.rankings.METHOD_VERSION", method),
+        ):
             run = start_ranking(actor=engineer, region=cast.fictional)
             finish(run.job)
         return RankingRun.objects.get(pk=run.pk)

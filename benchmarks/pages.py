@@ -22,11 +22,12 @@ def fill(dams: int, runs: int) -> Any:
 
     from apps.core.db import write_transaction
     from apps.core.exports import csv_bytes
+    from apps.demo import synthetic
+    from apps.demo.data import assessments, funding, measures, people
+    from apps.demo.data.jobs import finish
     from apps.imports.services import import_ledger
-    from apps.portfolio.over_time.services import mark_year
     from apps.portfolio.services import start_ranking
-    from apps.reports.demo import assessments, funding, measures, people, synthetic
-    from apps.reports.demo.jobs import finish
+    from apps.portfolio.services.years import mark_year
 
     cast = people.create("benchmark")
     engineer = cast["engineer"]

@@ -26,10 +26,10 @@ def main(dams: int) -> None:
 
     from apps.accounts.models import Region, User
     from apps.core.exports import xlsx_bytes
+    from apps.demo import synthetic
     from apps.imports import services as imports
     from apps.imports.models import LedgerImport
     from apps.portfolio.models import RankingEntry
-    from apps.reports.demo import synthetic
     from workers.embedded import EmbeddedWorker
 
     admin, client = User.objects.create_superuser("admin"), Client()

@@ -36,9 +36,9 @@ def platform(dams: int) -> None:
     from apps.approvals.services import sign
     from apps.assessments.services import submit_imported
     from apps.core.exports import xlsx_bytes
+    from apps.demo import synthetic
     from apps.imports import services as imports
     from apps.measures.models import Measure
-    from apps.reports.demo import synthetic
     from apps.screening.models import IndicativePlan, ScreeningEntry
     from workers.embedded import EmbeddedWorker
 

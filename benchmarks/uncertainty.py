@@ -47,7 +47,7 @@ def main(dams: int = 15_000, modes: int = 3) -> None:
 
     from apps.accounts.models import User
     from apps.jobs.runner import run_job
-    from apps.portfolio.studies.services import start_study
+    from apps.portfolio.services.studies import start_study
 
     admin, client = User.objects.create_superuser("admin"), Client()
     client.force_login(admin)

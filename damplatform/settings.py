@@ -62,6 +62,7 @@ SILENCED_SYSTEM_CHECKS = ["security.W021"]
 OWN_APPS = [
     "apps.core",
     "apps.audit",
+    "apps.backups",
     "apps.accounts",
     "apps.jobs",
     "apps.approvals",
@@ -75,6 +76,8 @@ OWN_APPS = [
     "apps.portfolio",
     "apps.funding",
     "apps.reports",
+    "apps.admin_site",
+    "apps.demo",
 ]
 INSTALLED_APPS = [
     *OWN_APPS,

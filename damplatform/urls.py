@@ -27,7 +27,6 @@ urlpatterns: list[URLPattern | URLResolver] = [
     path("api/schema/", SpectacularAPIView.as_view(), name="schema"),
     path("api/docs/", SpectacularSwaggerSplitView.as_view(url_name="schema"), name="api_docs"),
     path("api/v1/", include((router.urls, "api"))),
-    path("admin/", include("apps.reports.admin_site.urls")),
     *pages,
 ]
 

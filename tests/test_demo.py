@@ -3,13 +3,13 @@ import pytest
 from apps.accounts.models import User
 from apps.audit.verification import verify_everything
 from apps.dams.models import Dam
+from apps.demo import data
 from apps.portfolio.models import RankingRun
-from apps.reports import demo
 
 
 @pytest.mark.slow
 def test_the_demo_holds_the_published_case_and_marks_the_rest(db, pages):
-    demo.fill("a password")
+    data.fill("a password")
     anyang = RankingRun.objects.get(region__name="安阳市").entries.ranked_by("risk_index")
     # Sheng 2008, table 2
     assert [entry.name.removesuffix("水库") for entry in anyang] == [

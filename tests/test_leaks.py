@@ -14,8 +14,8 @@ from django.utils.translation import gettext
 
 from apps.accounts.services import create_token
 from apps.core.models import ScopedQuerySet
-from apps.dams import views as dam_views
 from apps.dams.models import DamQuerySet
+from apps.dams.views import dams as dam_views
 from tests.support.examples import County, ledger_file, province_wide
 from tests.support.walk import routes, text_of, undone
 

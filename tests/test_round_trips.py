@@ -15,9 +15,9 @@ from apps.fmeca.models import Mode, Node, Review
 from apps.fmeca.worksheet import worksheet_sheet
 from apps.imports.ledger import read_ledger
 from apps.imports.services import upload_ledger
-from apps.measures.importing import import_measures, plan_import
 from apps.measures.models import Measure
 from apps.measures.services import create_measure
+from apps.measures.services.imports import import_measures, plan_import
 from apps.portfolio.services import start_ranking
 from tests.support.world import run_jobs
 

@@ -7,7 +7,7 @@ from apps.audit import verification
 from apps.core import files
 from apps.jobs import presence, probes, runner, sweeper
 from apps.jobs.broker import PROBE_TASK, RUN_TASK
-from apps.portfolio.over_time import schedules
+from apps.portfolio.services import schedules
 from workers.schedule import RANKINGS_TASK, SWEEP_TASK, TIDY_TASK, VERIFY_TASK
 
 run_job = shared_task(name=RUN_TASK)(runner.answer)

@@ -7,9 +7,10 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from apps.approvals import chains, services
+from apps.approvals import services
 from apps.approvals.filters import ApprovalFilter
 from apps.approvals.models import Approval, Chain, Decision, Item, Step
+from apps.approvals.services import chains
 from apps.approvals.signable import Signable
 from apps.core.api import Input, ModelSerializer, ScopedViewSet, VersionInput
 

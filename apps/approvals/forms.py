@@ -4,9 +4,9 @@ from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from apps.accounts.models import Region, User
-from apps.approvals.chains import MAX_STEPS
 from apps.approvals.models import SIGNER_ROLES, Approval, Chain
 from apps.approvals.services import MAX_REASON, stand_ins
+from apps.approvals.services.chains import MAX_STEPS
 from apps.approvals.signable import kind_choices
 from apps.core.forms import VersionedForm
 from apps.core.money import MoneyField

@@ -10,11 +10,11 @@ from django.utils.translation import gettext_lazy as _
 
 from apps.accounts.models import Region, User
 from apps.approvals.signable import ChainStep, Signable, kind_of, signable_models
-from apps.core.documents import DocumentField
 from apps.core.guards import Guard
 from apps.core.models import Actor, ScopedQuerySet, Versioned
 from apps.core.money import shown_in_wan
 from apps.core.roles import READERS, Role
+from apps.core.stored_json import DocumentField
 from apps.core.text import labelled
 
 SIGNER_ROLES = (Role.REVIEWER, Role.APPROVER)

@@ -9,11 +9,11 @@ from django.db import models
 from django.utils.translation import gettext_lazy as _
 
 from apps.accounts.models import Region, User
-from apps.core.documents import DocumentField
 from apps.core.errors import ConflictError
 from apps.core.guards import Guard
 from apps.core.models import Versioned
 from apps.core.roles import EDITORS, Role, Roles
+from apps.core.stored_json import DocumentField
 
 
 class Status(models.TextChoices):

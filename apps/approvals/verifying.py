@@ -11,7 +11,7 @@ from apps.approvals.services import combined_fingerprint
 from apps.approvals.signable import SIGNED, Signable, Status, signable_models
 from apps.audit.models import AuditEvent
 from apps.audit.verification import record_check
-from apps.core.documents import fingerprint
+from apps.core.stored_json import fingerprint
 
 
 @record_check

@@ -12,10 +12,11 @@ from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST
 
 from apps.accounts.http import Request
-from apps.approvals import chains, notices, services
+from apps.approvals import notices, services
 from apps.approvals.filters import ApprovalFilter
 from apps.approvals.forms import ChainForm, DecisionForm, ReasonForm, ReassignForm
 from apps.approvals.models import Approval, Chain, describe_chain
+from apps.approvals.services import chains
 from apps.approvals.signable import Signable
 from apps.core.forms import form_page
 from apps.core.lists import PAGE_SIZE, Column, Listing, list_page

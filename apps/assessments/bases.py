@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 from apps.assessments.content.fields import SHOWN_FIGURES, is_money, mode_title
 from apps.assessments.content.methods import METHODS
 from apps.assessments.content.methods.base import Working, precise
-from apps.assessments.drawing import Drawing, tree_drawing
+from apps.assessments.tree_drawing import Drawing, tree_drawing
 from apps.core.text import WAN, rescale, rough
 from damrisk import social_index
 

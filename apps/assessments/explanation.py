@@ -11,7 +11,7 @@ from apps.assessments import charts, labels
 from apps.assessments.content.fields import mode_title
 from apps.assessments.evidence import is_screened
 from apps.assessments.formulas import Formulas
-from apps.assessments.spread import Screened, spreads
+from apps.assessments.screened_ranges import Screened, spreads
 from apps.assessments.summary import FIGURE_LABELS, RiskSummary, bounded, without_verdicts
 from apps.core.text import WAN, in_wan, number, percent, rescale, rough, scientific
 from damrisk import Kind, Statistic

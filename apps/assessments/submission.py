@@ -8,11 +8,11 @@ from django.utils.translation import gettext as _
 
 import damrisk
 from apps.assessments.content import Content
-from apps.assessments.criteria.selectors import CriteriaInForce
 from apps.assessments.labels import SCREENED
 from apps.assessments.models import Assessment
+from apps.assessments.screened_ranges import Screened, spreads
 from apps.assessments.selectors import risk_of
-from apps.assessments.spread import Screened, spreads
+from apps.assessments.selectors.criteria import CriteriaInForce
 from apps.core.db import update_rows
 
 _FIGURES = ("failure_probability", "consequence_score", "risk_index", "life_risk", "economic_risk")

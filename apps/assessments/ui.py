@@ -7,8 +7,8 @@ from django.utils.translation import gettext_lazy as _
 from apps.accounts.models import User
 from apps.approvals.signable import Status
 from apps.assessments.models import Assessment
-from apps.assessments.policy.selectors import lead_in
 from apps.assessments.selectors import explain, needing_assessment
+from apps.assessments.selectors.policies import lead_in
 from apps.core.navigation import ADMIN_MENU, DAM_PANELS, DAM_TABS, HOME_TASKS, MAIN_MENU, Link, Panel, Task
 from apps.core.roles import ADMINISTRATORS, EDITORS
 from apps.dams.models import Dam

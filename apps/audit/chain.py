@@ -11,7 +11,7 @@ from django.db.models.functions import Cast
 from django.utils.translation import gettext as _
 
 from apps.audit.models import AuditEvent
-from apps.core.documents import to_json
+from apps.core.stored_json import to_json
 
 GENESIS = "0" * 64
 # Part of the stored format. `at` is ISO 8601 in UTC; `before` and `after` are their stored JSON text.

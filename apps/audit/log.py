@@ -12,8 +12,8 @@ from apps.audit import chain
 from apps.audit.actions import EXPORTED
 from apps.audit.models import AuditEvent
 from apps.core.db import insert_rows, write_transaction
-from apps.core.documents import to_json
 from apps.core.models import Actor
+from apps.core.stored_json import to_json
 
 
 @dataclass(frozen=True, slots=True)

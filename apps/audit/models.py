@@ -5,10 +5,10 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from apps.audit.actions import labels, regional
-from apps.core.documents import DocumentField
 from apps.core.guards import Guard
 from apps.core.models import Actor, ScopedQuerySet
 from apps.core.roles import OVERSEERS, READERS
+from apps.core.stored_json import DocumentField
 
 
 class AuditQuerySet(ScopedQuerySet["AuditEvent"]):

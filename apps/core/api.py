@@ -12,8 +12,8 @@ from rest_framework import exceptions, mixins, parsers, serializers, viewsets
 from rest_framework.response import Response
 from rest_framework.views import exception_handler
 
-from apps.core.documents import UNSTORABLE
 from apps.core.errors import RefusalError, StaleVersionError
+from apps.core.stored_json import UNSTORABLE
 
 M = TypeVar("M", bound=models.Model)
 _MAX_DEPTH = 100

@@ -12,7 +12,7 @@ from django.core.cache import cache
 from django.core.files import locks
 from django.utils.translation import get_language
 
-from apps.core.documents import fingerprint
+from apps.core.stored_json import fingerprint
 
 T = TypeVar("T")
 _SECONDS = 3600

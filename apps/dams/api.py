@@ -11,10 +11,11 @@ from apps.audit.api import AuditEventSerializer
 from apps.audit.models import AuditEvent
 from apps.core import files
 from apps.core.api import Input, ModelSerializer, ScopedViewSet, VisibleRelatedField
-from apps.dams import appraisals, services
-from apps.dams.attachments import store_attachment
+from apps.dams import services
 from apps.dams.filters import DamFilter, OfDamFilter
 from apps.dams.models import Attachment, Dam, SafetyAppraisal, SizeClass
+from apps.dams.services import appraisals
+from apps.dams.services.attachments import store_attachment
 
 
 class DamSerializer(ModelSerializer):

@@ -10,11 +10,11 @@ from apps.core.forms import DateInput
 from apps.core.roles import EDITORS
 from apps.core.tables import units
 from apps.core.text import WAN
-from apps.dams.appraisals import APPRAISAL_FIELDS
 from apps.dams.condition import QUESTIONS
 from apps.dams.facts import GROUPED_FIELDS, GROUPS, STORAGE_LABELS
 from apps.dams.models import Dam, SafetyAppraisal
 from apps.dams.services import BASIC_FIELDS, class_is_appraised
+from apps.dams.services.appraisals import APPRAISAL_FIELDS
 
 _EXTRA = "extra-"
 _TYPED_WITH_UNITS = {

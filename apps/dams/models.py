@@ -11,9 +11,9 @@ from django.utils.translation import gettext_lazy as _
 
 import damrisk
 from apps.accounts.models import Region, User
-from apps.core.documents import DocumentField
 from apps.core.guards import Guard
 from apps.core.models import ScopedQuerySet, Versioned
+from apps.core.stored_json import DocumentField
 from apps.dams import schedule
 from apps.dams.condition import QUESTIONS
 

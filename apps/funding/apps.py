@@ -7,7 +7,7 @@ class FundingConfig(AppConfig):
     def ready(self) -> None:
         from apps.audit.filters import add_filter
         from apps.funding.accepted import dams_accepted_between
-        from apps.funding.events import ProgrammeFilter
+        from apps.funding.audit_trail import ProgrammeFilter
         from apps.portfolio.over_time.comparison import WORKS_PROVIDERS
 
         add_filter("programme", ProgrammeFilter())

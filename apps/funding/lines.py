@@ -5,11 +5,11 @@ from typing import Any
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
-from apps.core.documents import as_stored
+from apps.core.stored_json import as_stored
 from apps.dams.models import Dam
-from apps.funding import checks, sources
+from apps.funding import cost_shares, programme_checks
 from apps.funding.models import Line, Programme
-from apps.funding.works import other_works
+from apps.funding.selectors import other_works
 from apps.measures.models import Measure
 from apps.portfolio.models import Candidate, Quantity
 from apps.portfolio.scenarios.candidates import Standing
@@ -20,7 +20,7 @@ _NO_EFFECT: Values = {**dict.fromkeys(Quantity.values), "at_least": [], "zone_af
 UNFUNDED: Values = {
     **_NO_EFFECT,
     **dict.fromkeys(("measure_name", "measure_kind", "interim_control", "interim_note"), ""),
-    **dict.fromkeys(("amount_fen", "short_fen", *sources.SHARE_FIELDS), 0),
+    **dict.fromkeys(("amount_fen", "short_fen", *cost_shares.SHARE_FIELDS), 0),
     "measure": None,
     "leaves_unresolved": False,
 }
@@ -78,8 +78,8 @@ def funding(line: Line, measure: Measure, amount_fen: int | None) -> Values:
         message = _("These works cannot be done for nothing. To give no money, drop the dam.")
         raise ValidationError({"amount_fen": message})
     values: Values = {"amount_fen": amount}
-    project = checks.own_projects(line.programme).filter(dam=line.dam_id).first()
-    if is_same and checks.is_accepted(project) and not line.short_fen:  # whole, whatever they came to
+    project = programme_checks.own_projects(line.programme).filter(dam=line.dam_id).first()
+    if is_same and programme_checks.is_accepted(project) and not line.short_fen:  # whole, whatever they came to
         return values | {"leaves_unresolved": _stays(line, line)}
     values |= {"measure_name": measure.name, "measure_kind": measure.kind, "short_fen": max(cost - amount, 0)}
     if amount < cost:
@@ -111,4 +111,4 @@ def _of_candidate(line: Line, planned: Candidate) -> Values:
 
 
 def split(programme: Programme, dam: Dam, amount_fen: int) -> dict[str, int]:
-    return sources.split(amount_fen, programme.default_shares[sources.size_group(dam.size_class)])
+    return cost_shares.split(amount_fen, programme.default_shares[cost_shares.size_group(dam.size_class)])

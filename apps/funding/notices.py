@@ -7,10 +7,10 @@ from django.utils.translation import gettext as _
 
 from apps.audit.models import AuditEvent
 from apps.core.text import named
-from apps.funding.checks import is_underpaid
 from apps.funding.lines import funding
 from apps.funding.models import Line, Programme
-from apps.funding.works import other_works
+from apps.funding.programme_checks import is_underpaid
+from apps.funding.selectors import other_works
 from apps.measures.models import Measure
 from apps.measures.services import CHANGED
 from apps.portfolio.models import Candidate

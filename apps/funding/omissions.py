@@ -7,9 +7,9 @@ from django.utils.translation import gettext_lazy
 
 from apps.approvals.signable import OPEN, Status
 from apps.core.text import named
-from apps.funding.checks import BULKY
 from apps.funding.models import Line, Programme
-from apps.funding.works import other_works
+from apps.funding.programme_checks import BULKY
+from apps.funding.selectors import other_works
 from apps.portfolio.scenarios.overrides import Override, overrides_of
 
 LABEL = gettext_lazy("Programmes that lack a reason or an interim control")

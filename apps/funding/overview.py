@@ -15,9 +15,9 @@ from apps.assessments.labels import Grade
 from apps.assessments.models import Assessment
 from apps.assessments.summary import bounded, shown
 from apps.core.text import number, rough
-from apps.funding import checks, notices, omissions
+from apps.funding import notices, omissions, programme_checks
+from apps.funding.cost_shares import SHARE_FIELDS, Source
 from apps.funding.models import Line, Programme
-from apps.funding.sources import SHARE_FIELDS, Source
 from apps.portfolio.scenarios.overrides import Override
 
 _DECIDED = (
@@ -40,7 +40,11 @@ def lines_of(programme: Programme) -> QuerySet[Line]:
     """In the order of the ranking. A dam that was added and dropped again is left out."""
     rank = F(f"entry__rank_{programme.scenario.objective}")
     lines = programme.lines.exclude(measure=None, planned=None, is_mandatory=False)
-    return lines.select_related("entry", "planned").defer(*checks.BULKY).order_by(rank.asc(nulls_last=True), "pk")
+    return (
+        lines.select_related("entry", "planned")
+        .defer(*programme_checks.BULKY)
+        .order_by(rank.asc(nulls_last=True), "pk")
+    )
 
 
 def _total(values: Iterable[float | None]) -> float | None:
@@ -86,7 +90,7 @@ class Overview:
 
     @cached_property
     def faults(self) -> list[str]:
-        return list(checks.faults(self.programme)) if self.programme.status in OPEN else []
+        return list(programme_checks.faults(self.programme)) if self.programme.status in OPEN else []
 
     @cached_property
     def omissions(self) -> list[str]:
@@ -165,7 +169,7 @@ class Overview:
     @cached_property
     def short_of_evidence(self) -> list[tuple[Line, str]]:
         """The lines that keep an open programme from being approved, each with the grade that it needs."""
-        lacking = checks.grades_lacking(self.programme) if self.programme.status in OPEN else {}
+        lacking = programme_checks.grades_lacking(self.programme) if self.programme.status in OPEN else {}
         return [(line, lacking[line.dam_id]) for line in self.lines if line.dam_id in lacking] if lacking else []
 
     @cached_property

@@ -6,9 +6,9 @@ from django.utils.translation import gettext_lazy as _
 from apps.accounts.models import User
 from apps.core.navigation import DAM_TABS, HOME_TASKS, MAIN_MENU, Link, Task
 from apps.core.roles import EDITORS
-from apps.funding import omissions, outcome
+from apps.funding import omissions, project_outcomes
 from apps.funding.models import Programme, Project, Retention
-from apps.funding.works import extreme_but_for_blanks, works_at
+from apps.funding.selectors import extreme_but_for_blanks, works_at
 from apps.portfolio.scenarios.commitments import EXTREME_BUT_FOR_BLANKS, WORKS
 from apps.screening.funded import FUNDED_WORKS, FundedWork
 
@@ -29,9 +29,9 @@ def _funded_works() -> Iterable[FundedWork]:
 def _after_the_works(user: User) -> Iterator[Task]:
     if user.holds(EDITORS):
         projects, url = Project.objects.visible_to(user), reverse("funding:projects")
-        count = outcome.awaiting_assessment(projects).count()
+        count = project_outcomes.awaiting_assessment(projects).count()
         yield Task(_("Accepted works that need a new assessment"), count, f"{url}?waiting=assessment")
-        count = outcome.back_in_queue(projects).count()
+        count = project_outcomes.back_in_queue(projects).count()
         yield Task(_("Dams back in the queue after their works"), count, f"{url}?waiting=queue")
 
 

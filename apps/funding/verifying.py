@@ -8,8 +8,8 @@ from django.utils.translation import gettext as _
 from apps.approvals.signable import Status
 from apps.audit.models import AuditEvent
 from apps.audit.verification import record_check
-from apps.core.documents import as_stored
 from apps.core.models import snapshot
+from apps.core.stored_json import as_stored
 from apps.funding.models import Payment, Programme, Project
 from apps.funding.services.enacting import NUMBERED
 

@@ -14,8 +14,8 @@ from apps.approvals.signable import SIGNED, Status, kind_of
 from apps.core.money import shown_in_wan
 from apps.core.text import labelled
 from apps.dams.models import Dam
+from apps.funding.cost_shares import Source
 from apps.funding.models import Application, Dossier, Line, Programme
-from apps.funding.sources import Source
 from apps.portfolio.models import Candidate, RankingEntry
 from apps.portfolio.scenarios import reasons
 

@@ -14,11 +14,12 @@ from apps.core.api import Input, ModelSerializer, ScopedViewSet, VisibleRelatedF
 from apps.core.exports import XLSX_TYPE
 from apps.core.roles import EDITORS
 from apps.core.tables import ReadOptions
-from apps.imports import mappings, services
+from apps.imports import services
 from apps.imports.choices import NO_CHOICES, Choices
 from apps.imports.filters import LedgerImportFilter
-from apps.imports.marked import marked_download
+from apps.imports.marked_sheet import marked_download
 from apps.imports.models import LedgerImport, SavedMapping
+from apps.imports.services import mappings
 
 
 @extend_schema_field({"type": "object", "additionalProperties": {"type": "string"}})

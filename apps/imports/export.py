@@ -5,7 +5,7 @@ from typing import Any
 from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
-from apps.assessments.from_ledger import latest_assessments
+from apps.assessments.services.ledger_drafts import latest_assessments
 from apps.core.exports import Sheet
 from apps.core.text import rescale
 from apps.dams.condition import QUESTIONS

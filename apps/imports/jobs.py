@@ -11,10 +11,11 @@ from apps.core.db import write_transaction
 from apps.core.errors import ConflictError
 from apps.core.roles import EDITORS
 from apps.core.tables import TableError
-from apps.imports import actions, mappings, stages
+from apps.imports import actions
 from apps.imports.adoption import Adoption
 from apps.imports.choices import Choices
 from apps.imports.models import LedgerImport
+from apps.imports.services import mappings, stages
 from apps.jobs.context import JobContext
 from apps.jobs.registry import job_kind
 

@@ -9,9 +9,9 @@ from django.utils.translation import gettext_lazy as _
 from apps.accounts.models import Region, User
 from apps.assessments.labels import Grade
 from apps.core import files
-from apps.core.documents import DocumentField
 from apps.core.models import Actor, ScopedQuerySet, Versioned
 from apps.core.roles import ADMINISTRATORS, EDITORS, READERS
+from apps.core.stored_json import DocumentField
 from apps.core.tables import ReadOptions
 from apps.imports.choices import Choices
 from apps.jobs.models import Job

@@ -5,7 +5,7 @@ from typing import Any
 
 from apps.assessments.content import to_figures
 from apps.assessments.evidence import Statement
-from apps.assessments.from_ledger import Outcome
+from apps.assessments.services.ledger_drafts import Outcome
 from apps.core.tables import Problem
 from apps.imports.planning import Plan, Step
 from apps.imports.planning.evidence import stored_evidence

@@ -7,7 +7,7 @@ from django.utils.translation import gettext_lazy as _
 from apps.accounts.models import User
 from apps.core.navigation import ADMIN_MENU, HOME_TASKS, Link, Task
 from apps.core.roles import EDITORS
-from apps.dams.lists import REGISTER_ACTIONS
+from apps.dams.tables import REGISTER_ACTIONS
 from apps.imports.adoption import has_texts_to_adopt
 from apps.imports.models import LedgerImport
 

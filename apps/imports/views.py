@@ -17,16 +17,17 @@ from apps.core.lists import Column, Listing, exported, list_page
 from apps.core.roles import EDITORS
 from apps.core.table_forms import ReadingForm
 from apps.core.text import number
-from apps.dams.lists import dam_listing
-from apps.imports import display, mappings, services
+from apps.dams.tables import dam_listing
+from apps.imports import display, services
 from apps.imports.blank_ledger import template_sheets
 from apps.imports.export import register_sheet
 from apps.imports.filters import LedgerImportFilter
 from apps.imports.forms import AdoptionForm, EvidenceForm, UploadForm, options_form
 from apps.imports.geojson import located, register_geojson
 from apps.imports.ledger import LEDGER_FIELDS
-from apps.imports.marked import marked_download
+from apps.imports.marked_sheet import marked_download
 from apps.imports.models import COUNT_LABELS, LedgerImport, SavedMapping
+from apps.imports.services import mappings
 
 _MOVED_ON = _("This import has moved on. Here is where it stands.")
 _RESTATED = _(

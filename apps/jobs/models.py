@@ -10,9 +10,9 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from apps.accounts.models import Region, User
-from apps.core.documents import DocumentField
 from apps.core.models import Actor, ScopedQuerySet
 from apps.core.roles import ADMINISTRATORS, READERS
+from apps.core.stored_json import DocumentField
 from apps.jobs.registry import kinds
 
 MAX_ATTEMPTS = 3

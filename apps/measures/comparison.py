@@ -7,12 +7,12 @@ from django.utils import timezone
 import damrisk
 from apps.assessments import selectors
 from apps.assessments.content import Content
-from apps.assessments.criteria.selectors import in_force
 from apps.assessments.models import Assessment, CriteriaSet
+from apps.assessments.selectors.criteria import in_force
 from apps.assessments.summary import without_verdicts
 from apps.dams.models import Dam
-from apps.measures.constants import ConstantsInForce
 from apps.measures.models import ConstantSet, Measure
+from apps.measures.services.constants import ConstantsInForce
 from damrisk.appraisal import HORIZON_YEARS, Advice, Appraisal, Constants, Option, Outlook, Risk, advise, outlook
 
 

@@ -4,7 +4,7 @@ import hashlib
 from collections.abc import Sequence
 from typing import Any
 
-from apps.core.documents import canonical_json, to_json
+from apps.core.stored_json import canonical_json, to_json
 
 
 class RankingDigest:

@@ -6,8 +6,7 @@ from apps.jobs.registry import job_kind
 from apps.portfolio import services
 from apps.portfolio.models import RankingRun, RankStudy, Scenario
 from apps.portfolio.ranking import rank_dams
-from apps.portfolio.scenarios import services as scenarios
-from apps.portfolio.studies import services as studies
+from apps.portfolio.services import scenarios, studies
 
 
 @job_kind(services.RANK_JOB, label=_("Ranking"))

@@ -7,12 +7,12 @@ from typing import Any
 import damrisk
 from apps.assessments.evidence import is_screened
 from apps.assessments.labels import SCREENED
-from apps.assessments.spread import Screened, spreads
-from apps.core.documents import to_json
+from apps.assessments.screened_ranges import Screened, spreads
+from apps.core.garbage import without_collecting
+from apps.core.stored_json import to_json
 from apps.dams.models import Dam
 from apps.portfolio.best_evidence import figures_for
 from apps.portfolio.fingerprints import RankingDigest
-from apps.portfolio.garbage import without_collecting
 from apps.portfolio.models import Quantity, RankingRun
 
 _FIGURES = ("failure_probability", "consequence_score", *Quantity.values)

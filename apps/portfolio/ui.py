@@ -5,12 +5,12 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from apps.accounts.models import User
-from apps.assessments.policy.selectors import lead_in
+from apps.assessments.selectors.policies import lead_in
 from apps.core.navigation import DAM_PANELS, DAM_TABS, HOME_TASKS, MAIN_MENU, Link, Panel, Task
 from apps.core.roles import EDITORS
 from apps.dams.models import Dam
-from apps.portfolio.lists import rank_tiles
 from apps.portfolio.models import RankingEntry, RankingSchedule
+from apps.portfolio.tables.rankings import rank_tiles
 
 
 def _latest_rank(user: User, dam: Dam) -> dict[str, Any] | None:

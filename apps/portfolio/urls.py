@@ -1,18 +1,28 @@
 from django.urls import path
 
-from apps.portfolio import views
-from apps.portfolio.over_time import views as over_time
-from apps.portfolio.scenarios import views as scenarios
-from apps.portfolio.studies import views as studies
+from apps.portfolio.views import over_time, rankings, scenarios, studies
 
 app_name = "portfolio"
 urlpatterns = [
-    path("rankings/", views.run_list, name="list"),
-    path("rankings/start/", views.run_start, name="start"),
-    path("rankings/<int:rankingrun_id>/", views.run_detail, name="run"),
-    path("rankings/entries/<int:rankingentry_id>/", views.entry_detail, name="entry"),
-    path("dams/<int:dam_id>/rankings/", views.dam_rankings, name="dam"),
-    *over_time.urlpatterns,
-    *scenarios.urlpatterns,
-    *studies.urlpatterns,
+    path("rankings/", rankings.run_list, name="list"),
+    path("rankings/start/", rankings.run_start, name="start"),
+    path("rankings/<int:rankingrun_id>/", rankings.run_detail, name="run"),
+    path("rankings/entries/<int:rankingentry_id>/", rankings.entry_detail, name="entry"),
+    path("dams/<int:dam_id>/rankings/", rankings.dam_rankings, name="dam"),
+    path("rankings/<int:rankingrun_id>/year/", over_time.mark_year, name="mark_year"),
+    path("rankings/<int:rankingrun_id>/year/move/", over_time.move_year, name="move_year"),
+    path("rankings/<int:rankingrun_id>/year/unmark/", over_time.unmark_year, name="unmark_year"),
+    path("rankings/<int:rankingrun_id>/compare/", over_time.compare, name="compare"),
+    path("rankings/schedules/", over_time.schedule_list, name="schedules"),
+    path("rankings/schedules/add/", over_time.schedule_add, name="schedule_add"),
+    path("rankings/schedules/<int:rankingschedule_id>/", over_time.schedule_edit, name="schedule_edit"),
+    path("scenarios/", scenarios.scenario_list, name="scenarios"),
+    path("rankings/<int:rankingrun_id>/allocate/", scenarios.scenario_start, name="scenario_start"),
+    path("scenarios/<int:scenario_id>/", scenarios.scenario_detail, name="scenario"),
+    path("scenarios/<int:scenario_id>/copy/", scenarios.scenario_start, name="scenario_copy"),
+    path("scenarios/<int:scenario_id>/compare/", scenarios.scenario_compare, name="scenario_compare"),
+    path("scenarios/<int:scenario_id>/dams/", scenarios.scenario_dams, name="scenario_dams"),
+    path("scenarios/<int:scenario_id>/dams/<int:dam_id>/", scenarios.scenario_dam, name="scenario_dam"),
+    path("rankings/<int:rankingrun_id>/studies/", studies.study_start, name="study_start"),
+    path("rankings/studies/<int:rankstudy_id>/", studies.study_detail, name="study"),
 ]

@@ -8,9 +8,9 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from apps.accounts.models import Region, User
-from apps.core.documents import DocumentField
 from apps.core.guards import Guard
 from apps.core.models import ScopedQuerySet
+from apps.core.stored_json import DocumentField
 from apps.dams.models import Dam
 from apps.jobs.models import Job
 from apps.reliability import labels, problems

@@ -9,9 +9,9 @@ from apps.accounts.models import Region, User
 from apps.audit import log
 from apps.audit.actions import action
 from apps.core.db import write_transaction
-from apps.core.documents import as_stored
 from apps.core.models import snapshot
 from apps.core.roles import EDITORS
+from apps.core.stored_json import as_stored
 from apps.core.text import number
 from apps.dams.models import Dam
 from apps.jobs import services as jobs

@@ -14,15 +14,15 @@ from apps.accounts.http import Request
 from apps.accounts.models import Region, User, own_name
 from apps.approvals.models import Approval
 from apps.approvals.signable import kind_choices
-from apps.assessments.policy.selectors import lead_in
 from apps.assessments.selectors import needing_assessment
+from apps.assessments.selectors.policies import lead_in
 from apps.assessments.summary import FIGURE_LABELS
 from apps.core.caching import remembered
 from apps.core.navigation import Task
 from apps.dams.models import Dam
 from apps.dams.schedule import Due, condition
 from apps.funding.models import Project, Retention
-from apps.funding.outcome import awaiting_assessment
+from apps.funding.project_outcomes import awaiting_assessment
 from apps.portfolio import overview
 from apps.portfolio.models import EntryQuerySet, Quantity, RankingEntry, RankingRun
 from apps.portfolio.models.rankings import RunQuerySet

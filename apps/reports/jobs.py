@@ -2,7 +2,7 @@ from django.utils.translation import gettext_lazy as _
 
 from apps.jobs.context import JobContext
 from apps.jobs.registry import job_kind
-from apps.reports.documents import services
+from apps.reports import services
 from apps.reports.models import Document
 
 

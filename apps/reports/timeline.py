@@ -12,14 +12,14 @@ from django.utils.translation import gettext_lazy as _
 from apps.accounts.models import User
 from apps.approvals.signable import Status
 from apps.assessments.labels import Quantity, grade_label
-from apps.assessments.policy.selectors import lead_in
+from apps.assessments.selectors.policies import lead_in
 from apps.assessments.summary import FIGURE_LABELS
 from apps.core.text import UNKNOWN, labelled
 from apps.dams.models import Dam
 from apps.funding import why
 from apps.funding.models import Project, Retention
-from apps.portfolio.lists import RANK_LABELS
 from apps.portfolio.models import RankingEntry, RankingRun
+from apps.portfolio.tables.rankings import RANK_LABELS
 
 
 class Lane(models.TextChoices):

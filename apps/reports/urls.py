@@ -1,12 +1,24 @@
 from django.urls import path
 
-from apps.reports import timeline_page, trends_page, views
-from apps.reports.documents import pages as documents
+from apps.reports.models import DocumentKind
+from apps.reports.views import documents, home, timeline, trends
 
 app_name = "reports"
 urlpatterns = [
-    path("", views.home, name="home"),
-    path("trends/", trends_page.trends, name="trends"),
-    path("dams/<int:dam_id>/timeline/", timeline_page.timeline, name="timeline"),
-    *documents.urlpatterns,
+    path("", home.home, name="home"),
+    path("trends/", trends.trends, name="trends"),
+    path("dams/<int:dam_id>/timeline/", timeline.timeline, name="timeline"),
+    path(
+        "assessments/<int:assessment_id>/report/",
+        documents.order,
+        {"kind": DocumentKind.ASSESSMENT},
+        "assessment_report",
+    ),
+    path("fmeca/<int:review_id>/report/", documents.order, {"kind": DocumentKind.FMECA}, "fmeca_report"),
+    path("rankings/<int:rankingrun_id>/report/", documents.order, {"kind": DocumentKind.RANKING}, "ranking_report"),
+    path(
+        "programmes/<int:programme_id>/report/", documents.order, {"kind": DocumentKind.PROGRAMME}, "programme_report"
+    ),
+    path("documents/<int:document_id>/", documents.watch, name="document"),
+    path("documents/<int:document_id>/content/", documents.download, name="document_content"),
 ]

@@ -6,7 +6,7 @@ from typing import Any
 from django.utils import timezone
 
 from apps.accounts.models import Region
-from apps.assessments.from_screening import Adoption, Outcome
+from apps.assessments.services.screened_drafts import Adoption, Outcome
 from apps.dams.models import Dam
 from apps.screening.funded import Funded
 from apps.screening.models import Screening

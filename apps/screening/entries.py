@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import damrisk
-from apps.core.documents import canonical_json, to_json
+from apps.core.stored_json import canonical_json, to_json
 from apps.screening.models import Screening
 from apps.screening.selectors import basis_today, facts_by_province
 from damrisk.screening import screen

@@ -11,8 +11,8 @@ from django.utils.translation import gettext as _
 import damrisk
 from apps.accounts.models import Region
 from apps.assessments import content as contents
-from apps.assessments.criteria.selectors import CriteriaInForce
 from apps.assessments.models import Assessment
+from apps.assessments.selectors.criteria import CriteriaInForce
 from apps.dams.models import Dam, DamQuerySet
 from apps.screening import wording
 from apps.screening.funded import Funded

@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 
 from apps.audit.models import AuditEvent
 from apps.audit.verification import record_check
-from apps.core.documents import to_json
+from apps.core.stored_json import to_json
 from apps.screening.entries import FIELDS, RESULTS, fingerprint_of, results_of
 from apps.screening.models import Screening
 from apps.screening.services.screenings import FINISHED

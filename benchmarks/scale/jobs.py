@@ -18,11 +18,12 @@ from apps.core.db import write_transaction
 from apps.core.exports import xlsx_bytes
 from apps.core.money import FEN_PER_WAN
 from apps.dams.models import Dam
+from apps.demo import synthetic
+from apps.demo.data import assessments, funding, measures, people, signing
 from apps.imports import services as imports
-from apps.portfolio.over_time.services import mark_year
-from apps.portfolio.scenarios.services import start_scenario
 from apps.portfolio.services import start_ranking
-from apps.reports.demo import assessments, funding, measures, people, signing, synthetic
+from apps.portfolio.services.scenarios import start_scenario
+from apps.portfolio.services.years import mark_year
 from benchmarks.harness import report, timed, wait_for_jobs
 from benchmarks.scale.servers import PeakMemory, worker
 

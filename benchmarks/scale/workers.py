@@ -4,7 +4,7 @@ import time
 from contextlib import ExitStack
 
 from apps.accounts.models import Region, User
-from apps.core.documents import as_stored
+from apps.core.stored_json import as_stored
 from apps.dams.models import Dam
 from apps.reliability.models import Analysis
 from apps.reliability.services import start_rerun

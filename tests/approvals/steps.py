@@ -1,7 +1,7 @@
 """Short ways to move an assessment through its approval."""
 
 from apps.approvals import services
-from apps.approvals.chains import create_chain
+from apps.approvals.services.chains import create_chain
 
 KIND = "assessments.assessment"
 

@@ -1,8 +1,9 @@
 import pytest
 from django.core.exceptions import PermissionDenied, ValidationError
 
-from apps.approvals import chains, services
+from apps.approvals import services
 from apps.approvals.models import Chain
+from apps.approvals.services import chains
 from apps.assessments.models import Assessment
 from apps.core.errors import ConflictError
 from tests.approvals.steps import KIND, draft, roles_of, set_chain, sign, submit

@@ -70,7 +70,7 @@ def test_what_version_1_stored_is_explained_by_it_and_says_so(world, pages, monk
     with monkeypatch.context() as released:
         released.setattr(damrisk, "evaluate", partial(damrisk.evaluate, method=1))
         released.setattr(damrisk, "METHOD_VERSION", 1)
-        released.setattr("apps.portfolio.services.METHOD_VERSION", 1)
+        released.setattr("apps.portfolio.services.rankings.METHOD_VERSION", 1)
         assessment, run = assessed(world, MILD), official_run(world)
     client = pages(world.engineer)
     entry = read(client, run.entries.get().get_absolute_url())

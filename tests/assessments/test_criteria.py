@@ -5,9 +5,9 @@ from django.db import IntegrityError, connection, transaction
 import damrisk
 from apps.approvals import services as approvals
 from apps.assessments.criteria import built_in
-from apps.assessments.criteria.selectors import CriteriaInForce, in_force, usable_sets
-from apps.assessments.criteria.services import copy_set, update_set
 from apps.assessments.models import CriteriaSet
+from apps.assessments.selectors.criteria import CriteriaInForce, in_force, usable_sets
+from apps.assessments.services.criteria import copy_set, update_set
 from apps.audit.display import changes
 from apps.audit.models import AuditEvent
 

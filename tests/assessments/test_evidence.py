@@ -9,10 +9,11 @@ from django.urls import reverse
 from django.utils import timezone
 
 from apps.approvals import services as approvals
-from apps.assessments import from_ledger, selectors, services
+from apps.assessments import selectors, services
 from apps.assessments.evidence import Statement
-from apps.assessments.from_screening import adopt, plan_adoption
 from apps.assessments.models import Assessment
+from apps.assessments.services import ledger_drafts
+from apps.assessments.services.screened_drafts import adopt, plan_adoption
 from apps.audit.verification import verify_everything
 from apps.dams.models import Dam
 from tests.assessments.test_editor import Editor
@@ -126,9 +127,9 @@ def test_a_ledger_states_its_evidence_and_replaces_an_untouched_adoption(world):
     draft = adopted(world, world.dam())
 
     def load(evidence=Statement()):  # noqa: B008
-        latest = from_ledger.latest_assessments(Dam.objects.all())[draft.dam_id]
-        plan = from_ledger.plan_draft(latest, {"failure_probability": 0.01}, evidence=evidence)
-        from_ledger.store_drafts(actor=world.engineer, plans=[(draft.dam, plan)])
+        latest = ledger_drafts.latest_assessments(Dam.objects.all())[draft.dam_id]
+        plan = ledger_drafts.plan_draft(latest, {"failure_probability": 0.01}, evidence=evidence)
+        ledger_drafts.store_drafts(actor=world.engineer, plans=[(draft.dam, plan)])
         return plan.outcome
 
     assert (load(), draft.current().source, draft.current().evidence) == ("changed", "imported", Statement())

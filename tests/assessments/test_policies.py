@@ -3,8 +3,8 @@
 import pytest
 from django.urls import reverse
 
-from apps.assessments.policy.selectors import Policies
-from apps.assessments.policy.services import create_policy, update_policy
+from apps.assessments.selectors.policies import Policies
+from apps.assessments.services.policies import create_policy, update_policy
 from apps.audit.models import AuditEvent
 from tests.support.budget import WAN
 

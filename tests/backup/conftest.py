@@ -6,7 +6,7 @@ import psycopg
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
-from apps.dams.attachments import store_attachment
+from apps.dams.services.attachments import store_attachment
 from tests.backup.helpers import Installation
 from tests.support.world import World
 

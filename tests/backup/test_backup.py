@@ -11,11 +11,11 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.db import connection
 
 from apps.accounts.services import create_token
-from apps.audit.backup import rows
 from apps.audit.models import AuditEvent
+from apps.backups import rows
 from apps.core import files
-from apps.dams.attachments import store_attachment
 from apps.dams.models import Attachment, Dam
+from apps.dams.services.attachments import store_attachment
 from tests.backup.helpers import FIXTURE, Copy, run, succeed, wipe
 from tests.support.threads import at_once
 

@@ -16,15 +16,15 @@ from django.test.utils import isolate_apps
 from django.utils import timezone
 
 from apps.accounts.models import User
-from apps.audit.backup import rows
 from apps.audit.models import AuditEvent, NightlyCheck
-from apps.dams.attachments import store_attachment
+from apps.backups import rows
 from apps.dams.models import Dam
+from apps.dams.services.attachments import store_attachment
+from apps.demo import data
 from apps.jobs import transitions
 from apps.jobs.models import Job
 from apps.jobs.sweeper import sweep
 from apps.portfolio.services import start_ranking
-from apps.reports import demo
 from tests.backup.helpers import FIXTURE, every_row, run, stored_files, succeed, wipe
 from tests.support.processes import running, wait_until
 from tests.support.world import run_jobs
@@ -148,7 +148,7 @@ def test_a_backup_of_an_older_schema_is_migrated_forward(site, tmp_path):
 def test_the_demo_goes_from_sqlite_to_postgresql_and_back(on_sqlite, on_postgresql, tmp_path):
     first, last = on_sqlite("first"), on_sqlite("last")
     first.succeed("migrate")
-    first.succeed("shell", "-c", f"import {demo.__name__} as demo; demo.fill('a password')")
+    first.succeed("shell", "-c", f"import {data.__name__} as demo; demo.fill('a password')")
     first.succeed("backup", tmp_path / "a.zip")
     on_postgresql.succeed("restore", tmp_path / "a.zip")
     on_postgresql.succeed("backup", tmp_path / "b.zip")

@@ -1,7 +1,7 @@
 import pytest
 
 from apps.core.tables import ReadOptions
-from apps.imports.mappings import save_mapping
+from apps.imports.services.mappings import save_mapping
 from tests.imports.ledgers import previewed
 
 

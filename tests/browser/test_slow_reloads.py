@@ -47,7 +47,7 @@ def test_the_next_round_of_scoring_is_asked_for_once(world, visit, slow_down):
     panel.save(**levels(4, 3, 5))
     page = visit("expert0", "en")
     page.goto(reverse("fmeca:score", args=[panel.review.pk]))
-    loads = slow_down("apps.fmeca.pages.scoring", "fmeca/scoring/grid.html")
+    loads = slow_down("apps.fmeca.views.scoring", "fmeca/scoring/grid.html")
     panel.close()
     panel.open(panel.modes[:1])
     expect(page.locator(".earlier").first).to_be_visible(timeout=30_000)

@@ -12,10 +12,10 @@ from django.utils import timezone
 from apps.audit.models import AuditEvent
 from apps.core.errors import StaleVersionError
 from apps.dams import schedule
-from apps.dams.appraisals import correct_appraisal, record_appraisal
-from apps.dams.attachments import store_attachment
 from apps.dams.models import Attachment, Dam
 from apps.dams.services import update_dam
+from apps.dams.services.appraisals import correct_appraisal, record_appraisal
+from apps.dams.services.attachments import store_attachment
 from apps.imports.services import import_ledger
 
 

@@ -4,8 +4,8 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.db import IntegrityError, transaction
 
 from apps.audit.models import AuditEvent
-from apps.dams.attachments import clean_name, store_attachment
 from apps.dams.models import Attachment
+from apps.dams.services.attachments import clean_name, store_attachment
 
 SHA256_OF_ABC = "ba7816bf8f01cfea414140de5dae2223b00361a396177a9cb410ff61f20015ad"  # FIPS 180-2, appendix B.1
 

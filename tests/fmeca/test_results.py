@@ -4,13 +4,13 @@ import pytest
 from django.core.exceptions import ValidationError
 
 from apps.approvals import services as approvals
-from apps.assessments.from_screening import Adoption, adopt
 from apps.assessments.models import Assessment
 from apps.assessments.services import update_assessment
+from apps.assessments.services.screened_drafts import Adoption, adopt
 from apps.core.errors import ConflictError
 from apps.fmeca.results import Results
 from apps.fmeca.services import preparing, rounds, scoring
-from apps.fmeca.services.using import start_assessment
+from apps.fmeca.services.assessment_drafts import start_assessment
 from apps.fmeca.worksheet import read_worksheet
 
 JIANGSU = (Path(__file__).parents[2] / "examples" / "jiangsu-fmeca.csv").read_bytes()

@@ -5,8 +5,8 @@ from django.test.utils import CaptureQueriesContext
 from django.utils import timezone
 
 from apps.core.errors import ConflictError
+from apps.funding.application_results import Outcomes
 from apps.funding.models import Application
-from apps.funding.outcomes import Outcomes
 from apps.funding.services.applications import apply_for_funding, withdraw_application
 from apps.measures.services import create_measure
 from tests.support.budget import WAN, four_dams

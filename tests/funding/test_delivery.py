@@ -16,11 +16,11 @@ from django.utils import timezone
 from apps.audit.models import AuditEvent
 from apps.core.errors import ConflictError, StaleVersionError
 from apps.dams.services import update_dam
-from apps.funding import outcome
-from apps.funding.ledger import ledger_of
+from apps.demo import clock
+from apps.funding import project_outcomes
+from apps.funding.balances import ledger_of
 from apps.funding.models import Line, Payment, Project
 from apps.funding.services import delivery, programmes
-from apps.reports.demo import clock
 from tests.support.budget import WAN, dam_with_measure
 from tests.support.programme import approved, drafted
 
@@ -124,7 +124,7 @@ def test_other_works_are_no_reinforcement(world, draft, kind, status):
     approved(world, draft)
     dam = accept(world, Project.objects.get(), timezone.localdate()).dam.current()
     assert (dam.status, dam.reinforced_on) == (status, None)
-    assert outcome.awaiting_assessment(Project.objects.all()).exists() == (status != "retired")
+    assert project_outcomes.awaiting_assessment(Project.objects.all()).exists() == (status != "retired")
 
 
 def test_a_corrected_date_needs_a_reason_and_reaches_the_register(world, project):
@@ -193,17 +193,17 @@ def test_the_outcome_sets_achieved_beside_promised(world, project, pages, probab
     assert "?waiting=assessment" in client.get("/").text
     reassess(world, project, probability)
     client.post(reverse("funding:project_outcome", args=[project.pk]), {"version": project.current().version})
-    found = outcome.outcome_of(project.current())
+    found = project_outcomes.outcome_of(project.current())
     assert (found.life_risk.promised, found.life_risk.achieved) == pytest.approx((0.18, 0.2 - 10 * probability))
     assert found.economic_risk.achieved == pytest.approx(2e4 - 1e6 * probability)
     assert found.risk_index.share_of_promise == pytest.approx((2e-2 - probability) / 1.8e-2)
     assert found.next_step == step
-    assert str(outcome.NEXT_STEPS[step]) in client.get(project.get_absolute_url(), **ENGLISH).text
+    assert str(project_outcomes.NEXT_STEPS[step]) in client.get(project.get_absolute_url(), **ENGLISH).text
     home = client.get("/").text
     assert ("?waiting=assessment" in home, "?waiting=queue" in home) == (False, step == "queue")
     dam = project.dam.current()
     update_dam(actor=world.engineer, dam=dam, version=dam.version, values={"capacity_m3": 5e8})
-    assert outcome.outcome_of(project.current()) == found
+    assert project_outcomes.outcome_of(project.current()) == found
 
 
 def test_the_outcome_needs_an_assessment_begun_after_acceptance(world, project):
@@ -221,7 +221,7 @@ def test_the_outcome_needs_an_assessment_begun_after_acceptance(world, project):
 def test_unknown_consequences_give_an_unknown_reduction(world, project, pages):
     accept(world, project)
     world.approve(world.assessment(project.dam, 1e-5))
-    found = outcome.outcome_of(link(world, project))
+    found = project_outcomes.outcome_of(link(world, project))
     assert (found.life_risk.achieved, found.life_risk.share_of_promise) == (None, None)
     assert "may understate" in pages(world.viewer).get(project.get_absolute_url(), **ENGLISH).text
 

@@ -8,7 +8,7 @@ from django.core.exceptions import ValidationError
 import damrisk
 from apps.approvals import services as approvals
 from apps.core import files
-from apps.funding import checks, why
+from apps.funding import programme_checks, why
 from apps.funding.dossier.verifying import verify
 from apps.funding.overview import Overview
 from apps.funding.services.programmes import amend_programme, create_programme, explain_override, update_programme
@@ -74,9 +74,9 @@ def test_a_draft_of_the_first_release_cannot_claim_the_whole_for_a_part(world, d
     programme = drafted(world)
     shares = {"central_fen": WAN, "provincial_fen": 0, "city_fen": 0, "county_fen": 0}
     programme.lines.filter(dam=dams["cheap"]).update(amount_fen=WAN, departure_reason="r", **shares)
-    assert "claims its full effect" in " ".join(checks.faults(programme))
+    assert "claims its full effect" in " ".join(programme_checks.faults(programme))
     fund(world, programme, dams["cheap"], reason="r")
-    assert not list(checks.faults(programme))
+    assert not list(programme_checks.faults(programme))
 
 
 def test_a_dam_that_stays_extreme_passes_the_api_but_signers_see_it_and_a_task_opens(world, pages):
@@ -162,7 +162,7 @@ def test_the_county_reads_that_an_amendment_took_the_money_away(world, dams, api
 def test_a_measure_that_has_become_dearer_is_short_until_the_line_is_saved_again(world, dams):
     programme, measure = drafted(world), dams["extreme"].measures.get()
     update_measure(actor=world.engineer, measure=measure, version=1, values={"capital_cost_fen": 5000 * WAN})
-    assert "claims its full effect" in " ".join(checks.faults(programme))
+    assert "claims its full effect" in " ".join(programme_checks.faults(programme))
     line = fund(world, programme, dams["extreme"], reason="r")
     assert (line.short_fen, line.life_risk, line.leaves_unresolved) == (4700 * WAN, None, True)
     assert verified(approved(world, programme))["amount_fen"] == 500 * WAN
@@ -175,7 +175,7 @@ def test_an_approved_line_of_no_money_from_the_first_release_resolves_nothing(wo
     nothing = dict.fromkeys(("amount_fen", "central_fen", "provincial_fen", "city_fen", "county_fen"), 0)
     programme.lines.filter(dam=dams["extreme"]).update(departure_reason="r", **nothing)
     with monkeypatch.context() as released:
-        released.setattr(checks, "faults", lambda programme: [])
+        released.setattr(programme_checks, "faults", lambda programme: [])
         approved(world, programme)
     assert solved(world, official_run(world), 600, first_year=2028).summary["unresolved"] == [dams["extreme"].pk]
     overview = Overview(amended(world, programme))

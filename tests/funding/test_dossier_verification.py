@@ -14,7 +14,7 @@ from django.core.management import CommandError, call_command
 
 import damrisk
 from apps.audit.chain import HASHED_FIELDS, event_hash
-from apps.core.documents import canonical_json, to_json
+from apps.core.stored_json import canonical_json, to_json
 from apps.funding.dossier import layout
 from apps.funding.dossier.differences import Difference, Unreadable
 from apps.funding.dossier.verifying import verify

@@ -16,11 +16,11 @@ from apps.audit import chain
 from apps.audit.models import AuditEvent
 from apps.core import files
 from apps.core.errors import ConflictError
+from apps.funding.cost_shares import SHARE_FIELDS
 from apps.funding.dossier import layout
 from apps.funding.dossier.verifying import verify
 from apps.funding.models import Dossier
 from apps.funding.services import dossiers, programmes
-from apps.funding.sources import SHARE_FIELDS
 from apps.jobs.models import Job
 from apps.measures.services import create_measure
 from apps.portfolio.models import Quantity

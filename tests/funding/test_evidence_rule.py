@@ -9,10 +9,10 @@ from django.core.exceptions import ValidationError
 from django.urls import reverse
 from django.utils import timezone
 
-from apps.assessments.policy.services import create_policy
+from apps.assessments.services.policies import create_policy
 from apps.core import files
 from apps.core.errors import ConflictError
-from apps.funding import checks
+from apps.funding import programme_checks
 from apps.funding.dossier.differences import Difference
 from apps.funding.dossier.verifying import verify
 from apps.funding.models import Dossier
@@ -94,7 +94,7 @@ def test_an_amendment_is_blocked_only_by_what_it_raises(world, dams):
     for wan in (100, 90, 101):
         values = {"measure": line.measure, "amount_fen": wan * WAN, "reason": "概算"}
         programmes.fund_dam(actor=world.engineer, programme=amendment, version=amendment.current().version, **values)
-        found.append(checks.grades_lacking(amendment))
+        found.append(programme_checks.grades_lacking(amendment))
     assert found == [{}, {}, {line.dam_id: "assessed"}]
 
 

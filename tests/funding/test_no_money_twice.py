@@ -9,7 +9,7 @@ from apps.approvals import services as approvals
 from apps.core.errors import ConflictError
 from apps.dams.models import Dam
 from apps.dams.services import update_dam
-from apps.funding import checks, why
+from apps.funding import programme_checks, why
 from apps.funding.overview import Overview
 from apps.funding.services.programmes import amend_programme, create_programme
 from apps.funding.services.projects import record_outcome
@@ -164,21 +164,21 @@ def test_an_older_namesake_does_not_stand_in_for_a_withdrawn_measure(world, dams
     newer = add_measure(world, assess(world, dams["cheap"], (3e-3, 10)), "加固", 200, 0.1)
     programme = drafted(world)
     withdraw_measure(actor=world.engineer, measure=newer)
-    assert list(checks.faults(programme)) == ["cheap: the measure has been withdrawn."]
+    assert list(programme_checks.faults(programme)) == ["cheap: the measure has been withdrawn."]
 
 
 def test_an_amendment_gives_a_retired_dam_no_more_money(world, dams):
     amendment = amend_programme(actor=world.engineer, programme=approved(world, drafted(world)), reason="调整")
     retire(world, dams["cheap"])
     fund(world, amendment, dams["cheap"], amount_fen=300 * WAN, reason="r")
-    assert list(checks.faults(amendment)) == ["cheap has been retired."]
+    assert list(programme_checks.faults(amendment)) == ["cheap has been retired."]
 
 
 def test_a_dam_that_has_moved_to_another_city_is_not_funded_twice(world, dams):
     later = drafted(world, first_year=2028)
     approved(world, drafted(world))
     Dam.objects.filter(pk=dams["cheap"].pk).update(region=world.province)
-    assert "cheap is already in the programme of 安阳市 for 2027." in checks.faults(later)
+    assert "cheap is already in the programme of 安阳市 for 2027." in programme_checks.faults(later)
 
 
 def test_works_resolve_only_the_risk_against_which_they_were_funded(world, dams):
@@ -260,16 +260,16 @@ def test_a_part_payment_is_not_topped_up_once_another_programme_funds_the_rest(w
     approved(world, create_programme(actor=world.engineer, scenario=next_year(world, 150)))
     amendment = amend_programme(actor=world.engineer, programme=programme, reason="调整")
     fund(world, amendment, dams["cheap"], measure=first, amount_fen=200 * WAN)
-    assert list(checks.faults(amendment)) == ["cheap is already in the programme of 安阳市 for 2028."]
+    assert list(programme_checks.faults(amendment)) == ["cheap is already in the programme of 安阳市 for 2028."]
 
 
 @pytest.mark.parametrize(("cost", "short"), [(280, 0), (900, 620)])
 def test_a_measure_that_was_carried_over_costs_what_its_successor_does(world, dams, cost, short):
     programme, old = drafted(world), dams["extreme"].measures.get()
     carried_over(world, assess(world, dams["extreme"], (2e-2, 10)), capital_cost_fen=cost * WAN)
-    assert bool(list(checks.faults(programme))) == bool(short)
+    assert bool(list(programme_checks.faults(programme))) == bool(short)
     line = fund(world, programme, dams["extreme"], measure=old, amount_fen=280 * WAN, reason="招标")
-    assert (line.short_fen, list(checks.faults(programme))) == (short * WAN, [])
+    assert (line.short_fen, list(programme_checks.faults(programme))) == (short * WAN, [])
 
 
 def test_the_forms_do_not_offer_a_reason_that_has_lapsed(world, dams, pages):

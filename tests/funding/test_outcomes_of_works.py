@@ -7,7 +7,7 @@ from django.utils import timezone
 from apps.assessments.services import create_assessment
 from apps.dams.models import Dam
 from apps.dams.services import update_dam
-from apps.funding import outcome
+from apps.funding import project_outcomes
 from apps.funding.models import Line, Project
 from apps.funding.services import delivery
 from apps.funding.services.programmes import create_programme
@@ -94,9 +94,9 @@ def test_the_page_does_not_call_a_new_estimate_achieved(world, pages):
 def test_a_blank_loss_does_not_take_a_dam_off_the_queue(world, pages, api, after):
     """F·N = 0.5 is extreme. Without the deaths, the individual risk of 5e-4 would be only tolerable."""
     project = built(world, [("a", 5e-4, 1000)], [TENTH], after)
-    found = outcome.outcome_of(project)
+    found = project_outcomes.outcome_of(project)
     assert (found.zone_achieved, found.next_step, found.life_risk.achieved) == ("extreme", "queue", None)
-    assert list(outcome.back_in_queue(Project.objects.all())) == [project]
+    assert list(project_outcomes.back_in_queue(Project.objects.all())) == [project]
     official_run(world)
     assert [(wait["dam"], wait["rankings"]) for wait in trends(world, api)["waiting"]] == [(project.dam_id, 2)]
     assert "taken as it was ranked" in pages(world.viewer).get(project.get_absolute_url(), **ENGLISH).text
@@ -105,7 +105,7 @@ def test_a_blank_loss_does_not_take_a_dam_off_the_queue(world, pages, api, after
 def test_an_unknown_mode_that_stays_hides_nothing(world, pages):
     rare = ("rare", 1e-6, None)
     project = built(world, [("a", 2e-2, 100), rare], [{"factor": 0.001}, {}], [("a", 2e-5, 100), rare])
-    life = outcome.outcome_of(project).life_risk
+    life = project_outcomes.outcome_of(project).life_risk
     assert (life.achieved, life.share_of_promise, life.at_least) == (
         pytest.approx(1.998),
         pytest.approx(1),
@@ -117,7 +117,7 @@ def test_an_unknown_mode_that_stays_hides_nothing(world, pages):
 def test_a_dam_stays_in_the_queue_until_a_zone_shows_otherwise(world):
     project = built(world, [("a", 2e-2, 100)], [TENTH], [("a", 1e-6, 100)])
     project.assessment_after.content["modes"][0]["probability"] = None
-    found = outcome.outcome_of(project)
+    found = project_outcomes.outcome_of(project)
     assert (found.zone_achieved, found.next_step, found.life_risk.achieved) == (None, "queue", None)
 
 
@@ -127,7 +127,7 @@ def test_a_line_short_of_its_cost_promises_nothing(world):
     project = accepted(world, dam, ("a", 1e-2, 10))
     nothing = {"life_risk": None, "economic_risk": None, "risk_index": None, "zone_after": "", "inputs_after": {}}
     project.line = Line(entry=project.line.entry, measure_kind="reinforce", short_fen=1, **nothing)
-    found = outcome.outcome_of(project)
+    found = project_outcomes.outcome_of(project)
     assert (found.life_risk.achieved, found.life_risk.share_of_promise) == (pytest.approx(1), None)
     assert (found.zone_promised, found.next_step, found.is_restated) == (None, "queue", False)
 
@@ -153,7 +153,7 @@ def test_a_change_of_method_is_not_achieved(world):
     with earlier_method():
         run = official_run(world)
     approved(world, create_programme(actor=world.engineer, scenario=solved(world, run, 600)))
-    found = outcome.outcome_of(accepted(world, dam, *modes))
+    found = project_outcomes.outcome_of(accepted(world, dam, *modes))
     life = found.life_risk
     assert (life.before, life.promised, life.achieved, found.is_restated) == (50, pytest.approx(45), 0, True)
 

@@ -10,10 +10,10 @@ from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 from django.utils.html import strip_tags
 
+from apps.funding.cost_shares import SHARE_FIELDS
 from apps.funding.models import Application, Dossier, Programme
 from apps.funding.overview import Overview
 from apps.funding.services import programmes as services
-from apps.funding.sources import SHARE_FIELDS
 from apps.measures.services import create_measure
 from apps.portfolio.services import start_ranking
 from tests.support.budget import WAN, dam_with_measure, four_dams, official_run, solved

@@ -5,11 +5,11 @@ from django.core.exceptions import PermissionDenied, ValidationError
 from django.db import DatabaseError, transaction
 
 from apps.approvals import services as approvals
-from apps.approvals.chains import create_chain
+from apps.approvals.services.chains import create_chain
 from apps.audit.models import AuditEvent
 from apps.core import files
 from apps.core.errors import ConflictError, StaleVersionError
-from apps.funding import sources
+from apps.funding import cost_shares
 from apps.funding.dossier.verifying import verify
 from apps.funding.models import Project
 from apps.funding.overview import Overview
@@ -26,10 +26,10 @@ def dams(world):
 
 
 def test_shares_add_up_to_the_fen():
-    assert list(sources.split(101, [30, 40, 15, 15]).values()) == [30, 41, 15, 15]
+    assert list(cost_shares.split(101, [30, 40, 15, 15]).values()) == [30, 41, 15, 15]
     rng = random.Random(1)
     for amount in (rng.randrange(10**12) for _ in range(200)):
-        shares = list(sources.split(amount, [33, 33, 34, 0]).values())
+        shares = list(cost_shares.split(amount, [33, 33, 34, 0]).values())
         assert (sum(shares), shares[3]) == (amount, 0)
         assert abs(100 * shares[0] - 33 * amount) < 100
 
@@ -66,7 +66,7 @@ def test_a_departure_needs_a_reason_and_shows_its_cost(world, dams):
     assert added.given_up == pytest.approx({"life_risk": -0.018, "economic_risk": -1800, "freed_fen": -300 * WAN})
     assert set(programme.lines.departures()) == {dropped, added}
     with pytest.raises(ValidationError, match="add up"):
-        fund(world, programme, dams["fair"], reason="r", shares=dict.fromkeys(sources.SHARE_FIELDS, 1))
+        fund(world, programme, dams["fair"], reason="r", shares=dict.fromkeys(cost_shares.SHARE_FIELDS, 1))
     with pytest.raises(StaleVersionError):
         programmes.leave_unfunded(actor=world.engineer, programme=programme, version=1, dam=dams["fair"])
 

@@ -16,9 +16,9 @@ from apps.approvals.models import Approval
 from apps.audit.models import AuditEvent
 from apps.audit.verification import verify_everything
 from apps.core.errors import ConflictError
+from apps.funding.cost_shares import SHARE_FIELDS, Source
 from apps.funding.models import Payment, Programme, Project
 from apps.funding.services import delivery, programmes
-from apps.funding.sources import SHARE_FIELDS, Source
 from tests.support.budget import WAN, four_dams, official_run, solved
 from tests.support.programme import sign, submitted
 

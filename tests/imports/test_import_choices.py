@@ -12,9 +12,10 @@ from apps.assessments.models import Assessment
 from apps.core.exports import Sheet, xlsx_bytes
 from apps.core.tables import ReadOptions
 from apps.dams.models import Dam
-from apps.imports import mappings, services
+from apps.imports import services
 from apps.imports.choices import Choices
 from apps.imports.models import SavedMapping
+from apps.imports.services import mappings
 from tests.imports.ledgers import csv, imported, previewed, settled
 
 GOOD, ERASE = Choices(good_rows_only=True), Choices(erase_blanks=True)

@@ -11,8 +11,8 @@ from django.utils import translation
 
 from apps.assessments.labels import Grade
 from apps.assessments.models import Assessment
-from apps.core.documents import fingerprint
 from apps.core.exports import csv_bytes, xlsx_bytes
+from apps.core.stored_json import fingerprint
 from apps.dams.models import Dam
 from apps.imports import services
 from apps.imports.choices import Choices

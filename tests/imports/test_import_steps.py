@@ -75,7 +75,7 @@ def test_a_failure_half_way_stores_nothing(world, monkeypatch):
     def refuse(**_):
         raise ConflictError("no")
 
-    monkeypatch.setattr("apps.imports.storing.store_drafts", refuse)
+    monkeypatch.setattr("apps.imports.services.register.store_drafts", refuse)
     row = confirmed(world.engineer, previewed(world.engineer, *RISKY))
     assert (row.job.status, Dam.objects.count(), Region.objects.count()) == ("failed", 0, 4)
 

@@ -8,11 +8,11 @@ from django.db import connection, transaction
 
 from apps.imports.services import upload_ledger
 from apps.jobs.runner import run_job
-from apps.portfolio.scenarios.services import start_scenario
 from apps.portfolio.services import start_ranking
-from apps.portfolio.studies.services import start_study
+from apps.portfolio.services.scenarios import start_scenario
+from apps.portfolio.services.studies import start_study
 from apps.reliability import services as reliability
-from apps.reports.documents.services import order_document
+from apps.reports.services import order_document
 from tests.imports.ledgers import PLACED, as_file
 from tests.support.analyses import analyse
 from tests.support.budget import WAN, dam_with_measure, official_run

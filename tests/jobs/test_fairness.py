@@ -7,7 +7,7 @@ from apps.approvals.models import Approval
 from apps.core.errors import QueueFullError
 from apps.jobs import broker, runner, services, sweeper
 from apps.jobs.models import Job
-from apps.portfolio.over_time import schedules
+from apps.portfolio.services import schedules
 from tests.jobs.kinds import start
 from tests.support.world import run_jobs
 

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 from django.core.management import CommandError, call_command
 
-from apps.measures.unmet import describe_unmet
+from apps.measures.unmet_constraints import describe_unmet
 from damrisk.allocation import Unmet
 
 EXAMPLE = Path(__file__).parents[2] / "examples" / "measures.csv"

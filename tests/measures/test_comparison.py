@@ -1,7 +1,7 @@
 import pytest
 
-from apps.measures.constants import create_constants
 from apps.measures.services import create_measure
+from apps.measures.services.constants import create_constants
 
 
 def add(world, dam, name, effect, **costs):

@@ -15,7 +15,7 @@ from apps.audit.models import AuditEvent
 from apps.core.errors import ConflictError
 from apps.fmeca.services import preparing, rounds
 from apps.fmeca.worksheet import read_worksheet
-from apps.measures import effects, partial, services
+from apps.measures import effects, partial_reinforcement, services
 from apps.measures.models import Measure
 from apps.reliability.services import create_analysis
 from tests.support.world import run_jobs
@@ -187,20 +187,20 @@ def test_carrying_over_matches_names_and_says_what_is_lost(world, pages, assessm
 
 
 def test_the_proposal_agrees_with_brute_force(review):
-    rng, elements = random.Random(1), partial.elements_of(review)[:9]
+    rng, elements = random.Random(1), partial_reinforcement.elements_of(review)[:9]
     subsets = [subset for size in range(len(elements) + 1) for subset in combinations(elements, size)]
     for money in (0, 60, 150, 300):
         costs = {element["code"]: rng.randint(10, 90) for element in elements}
         affordable = [subset for subset in subsets if sum(costs[each["code"]] for each in subset) <= money]
-        chosen, gap = partial.propose(review, costs, money)
-        totals = partial.totals(review, chosen)
+        chosen, gap = partial_reinforcement.propose(review, costs, money)
+        totals = partial_reinforcement.totals(review, chosen)
         assert totals["criticality"] == max(sum(each["criticality"] for each in subset) for subset in affordable)
         assert (totals["cost_fen"] <= money, gap) == (True, 0)
 
 
 def test_the_partial_page_proposes_and_saves_the_engineers_ticks(world, pages, review):
     client, url = pages(world.engineer), reverse("measures:partial", args=[review.dam_id])
-    first, second = (element["code"] for element in partial.elements_of(review)[:2])
+    first, second = (element["code"] for element in partial_reinforcement.elements_of(review)[:2])
     data = typed(client.get(url, {"money_fen": 50 * 10**6}), name="Part", mode0_factor="0.5")
     data |= {f"cost_{first}": "60", f"cost_{second}": "40"}
     data = typed(client.post(url, data | {"step": "propose"}))
@@ -221,7 +221,7 @@ def test_a_dam_without_an_assessment_says_what_to_do(world, pages):
 
 def test_api(world, api, review):
     client, url = api(world.engineer), reverse("api:measures-list")
-    elements = [{"code": partial.elements_of(review)[0]["code"], "cost_fen": 5}]
+    elements = [{"code": partial_reinforcement.elements_of(review)[0]["code"], "cost_fen": 5}]
     source = {"review": review.pk, "elements": elements}
     proposal = client.post(f"{url}propose-partial/", source | {"money_fen": 5}, format="json").json()
     assert proposal["cost_fen"] == 5

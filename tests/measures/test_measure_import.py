@@ -10,9 +10,9 @@ from apps.audit.models import AuditEvent
 from apps.core.exports import Sheet, xlsx_bytes
 from apps.core.tables import read_table
 from apps.measures import services
-from apps.measures.import_table import column_titles, measure_fields
-from apps.measures.importing import import_measures, plan_import
 from apps.measures.models import Measure
+from apps.measures.services.imports import import_measures, plan_import
+from apps.measures.sheet.reader import column_titles, measure_fields
 
 HEADER = "水库编码,水库名称,地区,措施名称,措施类型,投资(万元),年费用(元),溃坝模式,措施后溃坝概率,概率系数,生命损失"
 GOOD = "001,,,灌浆,部分加固,120.5,3000,,1e-4,,"

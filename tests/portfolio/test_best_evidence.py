@@ -7,14 +7,14 @@ from django.urls import reverse
 from django.utils import timezone
 
 import damrisk
-from apps.assessments.from_screening import Adoption, adopt
-from apps.assessments.policy.services import create_policy
 from apps.assessments.services import create_assessment, update_assessment
+from apps.assessments.services.policies import create_policy
+from apps.assessments.services.screened_drafts import Adoption, adopt
 from apps.dams.models import Dam
 from apps.portfolio.over_time.comparison import compare_runs
-from apps.portfolio.over_time.services import mark_year
 from apps.portfolio.services import start_ranking
-from apps.portfolio.studies.services import start_study
+from apps.portfolio.services.studies import start_study
+from apps.portfolio.services.years import mark_year
 from apps.screening.selectors import estimates
 from tests.support.evidence import ANSWERS, adopted, screened_content, screened_dam
 from tests.support.world import run_jobs

@@ -15,9 +15,9 @@ from django.utils import timezone
 
 from apps.accounts.services import update_region
 from apps.approvals import services as approvals
-from apps.assessments.criteria.services import copy_set, update_set
 from apps.assessments.models import CriteriaSet
 from apps.assessments.services import update_assessment
+from apps.assessments.services.criteria import copy_set, update_set
 from apps.dams.services import update_dam
 from apps.funding.models import Project
 from apps.portfolio.over_time.comparison import compare_runs

@@ -7,9 +7,9 @@ from django.utils import timezone
 from apps.audit.models import AuditEvent
 from apps.core.errors import ConflictError
 from apps.portfolio.models import RankingRun, RankingSchedule, YearRanking
-from apps.portfolio.over_time.schedules import NO_DAMS, NO_RIGHT, create_schedule, following, start_due, start_if_due
-from apps.portfolio.over_time.services import mark_year
 from apps.portfolio.services import start_ranking
+from apps.portfolio.services.schedules import NO_DAMS, NO_RIGHT, create_schedule, following, start_due, start_if_due
+from apps.portfolio.services.years import mark_year
 from tests.support.threads import at_once
 from tests.support.world import World, run_jobs
 from workers import tasks

@@ -4,7 +4,7 @@ from django.db import DatabaseError, transaction
 from apps.core.models import snapshot
 from apps.portfolio.models import Scenario
 from apps.portfolio.scenarios.reasons import forced_variants
-from apps.portfolio.scenarios.services import SETTINGS, start_scenario
+from apps.portfolio.services.scenarios import SETTINGS, start_scenario
 from tests.support.budget import WAN, dam_with_measure, four_dams, official_run, solved
 from tests.support.world import run_jobs
 

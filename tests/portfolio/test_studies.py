@@ -5,7 +5,7 @@ from django.test.utils import CaptureQueriesContext
 
 from apps.portfolio.models import RankStudy
 from apps.portfolio.services import start_ranking
-from apps.portfolio.studies.services import start_study
+from apps.portfolio.services.studies import start_study
 from tests.support.budget import dam_with_measure, four_dams, official_run, solved
 from tests.support.world import run_jobs
 

@@ -11,11 +11,11 @@ from django.test.utils import CaptureQueriesContext
 
 from apps.accounts.models import Membership, Region
 from apps.accounts.services import update_region
-from apps.approvals.chains import create_chain
+from apps.admin_site.urls import site
+from apps.approvals.services.chains import create_chain
 from apps.audit.models import AuditEvent
 from apps.measures.models import ConstantSet
 from apps.portfolio.services import start_ranking
-from apps.reports.admin_site.urls import site
 from tests.support.examples import County
 from tests.support.walk import undone
 

@@ -13,13 +13,13 @@ from django.urls import reverse
 from django.utils import timezone
 
 from apps.approvals import services as approvals
+from apps.demo import clock
 from apps.funding.models import Project
-from apps.funding.outcome import Reduction
+from apps.funding.project_outcomes import Reduction
 from apps.funding.services import delivery
 from apps.portfolio.models import YearRanking
 from apps.portfolio.services import start_ranking
-from apps.reports.demo import clock
-from apps.reports.trends_money import like_for_like
+from apps.reports.trends.money import like_for_like
 from tests.support.budget import WAN, dam_with_measure, four_dams, official_run
 from tests.support.programme import approved, drafted
 from tests.support.world import run_jobs

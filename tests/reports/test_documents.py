@@ -15,8 +15,8 @@ from apps.core import files
 from apps.dams.models import Dam
 from apps.portfolio.services import start_ranking
 from apps.reports.documents import ranking
-from apps.reports.documents.services import order_document
 from apps.reports.documents.writer import Writer
+from apps.reports.services import order_document
 from damrisk.fmeca import Levels
 from tests.support import programme as programmes
 from tests.support.budget import four_dams, official_run
@@ -66,7 +66,9 @@ def test_the_writer_numbers_repeats_headers_sets_fonts_and_keeps_text():
 def test_an_approved_assessment_is_reported_as_it_was_signed(world, monkeypatch):
     assessment = world.approve(world.assessment(world.dam(capacity_m3=2e6), **LOSSES))
     Dam.objects.update(capacity_m3=9e8)
-    monkeypatch.setattr("apps.assessments.selectors.in_force", lambda region: pytest.fail("today's criteria"))
+    monkeypatch.setattr(
+        "apps.assessments.selectors.assessments.in_force", lambda region: pytest.fail("today's criteria")
+    )
     read = made(world.viewer, "assessment", assessment)
     assert read.row("Capacity") == ["200"]
     assert read.row("Expected life loss") == ["2×10⁻²"]  # 0.001 × 20

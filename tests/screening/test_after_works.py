@@ -8,9 +8,9 @@ from django.utils import timezone
 
 from apps.dams.models import Dam
 from apps.dams.services import update_dam
+from apps.demo import clock
 from apps.funding.models import Project
 from apps.funding.services.delivery import advance_project
-from apps.reports.demo import clock
 from apps.screening.services import batches
 from apps.screening.services.plans import start_plan
 from tests.dams.test_appraisals import appraise

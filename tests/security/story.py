@@ -20,7 +20,7 @@ from apps.assessments.models import CriteriaSet
 from apps.core.exports import Sheet, xlsx_bytes
 from apps.core.roles import Role
 from apps.funding.models import Project
-from apps.measures.import_table import column_titles
+from apps.measures.sheet.reader import column_titles
 from apps.reliability.models import AnalysisResult
 from tests.support.examples import County
 from tests.support.world import PASSWORD, run_jobs

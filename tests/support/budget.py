@@ -10,8 +10,8 @@ fair     2e-3  10      unacceptable  ×0.1     300          0.018
 from apps.assessments.services import create_assessment
 from apps.measures.services import create_measure
 from apps.portfolio.scenarios.reasons import why
-from apps.portfolio.scenarios.services import start_scenario
 from apps.portfolio.services import start_ranking
+from apps.portfolio.services.scenarios import start_scenario
 from tests.support.world import run_jobs
 
 WAN = 1_000_000  # fen

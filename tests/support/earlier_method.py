@@ -10,6 +10,6 @@ import damrisk
 def earlier_method():
     with (
         patch.dict(damrisk.evaluate.__kwdefaults__, method=1),
-        patch("apps.portfolio.services.METHOD_VERSION", 1),
+        patch("apps.portfolio.services.rankings.METHOD_VERSION", 1),
     ):
         yield

@@ -1,7 +1,7 @@
 """Screened figures whose ranges can be worked out by hand: Pf is unsure by 10 each way, and the deaths are certain."""
 
 from apps.assessments.content import clean
-from apps.assessments.from_screening import Adoption, adopt
+from apps.assessments.services.screened_drafts import Adoption, adopt
 from apps.measures.services import create_measure
 from tests.support.budget import WAN
 

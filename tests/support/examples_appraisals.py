@@ -2,8 +2,8 @@ from datetime import date
 
 from django.core.files.uploadedfile import SimpleUploadedFile
 
-from apps.dams.appraisals import record_appraisal
-from apps.dams.attachments import store_attachment
+from apps.dams.services.appraisals import record_appraisal
+from apps.dams.services.attachments import store_attachment
 
 
 def examples(county):

@@ -1,5 +1,5 @@
-from apps.approvals.chains import create_chain
 from apps.approvals.services import submit
+from apps.approvals.services.chains import create_chain
 from apps.assessments.services import create_assessment
 from apps.dams.services import create_dam
 

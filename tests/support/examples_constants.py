@@ -1,4 +1,4 @@
-from apps.measures.constants import create_constants
+from apps.measures.services.constants import create_constants
 
 
 def examples(county):

@@ -1,5 +1,5 @@
-from apps.assessments.criteria.services import copy_set
 from apps.assessments.models import CriteriaSet
+from apps.assessments.services.criteria import copy_set
 
 
 def examples(county):

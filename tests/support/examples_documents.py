@@ -1,4 +1,4 @@
-from apps.reports.documents.services import order_document
+from apps.reports.services import order_document
 from tests.support.world import run_jobs
 
 

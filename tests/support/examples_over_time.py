@@ -2,7 +2,7 @@ from datetime import timedelta
 
 from django.utils import timezone
 
-from apps.portfolio.over_time.schedules import create_schedule
+from apps.portfolio.services.schedules import create_schedule
 
 
 def examples(county):

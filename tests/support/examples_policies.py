@@ -1,4 +1,4 @@
-from apps.assessments.policy.services import create_policy
+from apps.assessments.services.policies import create_policy
 
 
 def examples(county):

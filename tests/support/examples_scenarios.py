@@ -1,5 +1,5 @@
-from apps.portfolio.scenarios.services import start_scenario
 from apps.portfolio.services import start_ranking
+from apps.portfolio.services.scenarios import start_scenario
 from tests.support.world import run_jobs
 
 

@@ -1,5 +1,5 @@
 from apps.portfolio.models import RankingRun
-from apps.portfolio.studies.services import start_study
+from apps.portfolio.services.studies import start_study
 from tests.support.world import run_jobs
 
 

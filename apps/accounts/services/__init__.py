@@ -10,37 +10,3 @@ from apps.accounts.services.shell import reset_totp_on_server, set_password_on_s
 from apps.accounts.services.tokens import create_token, revoke_token
 from apps.accounts.services.totp import check_code, reset_totp, set_up_totp, turn_off_totp
 from apps.accounts.services.users import deactivate_user, invite_user, reactivate_user, update_profile
-
-__all__ = [
-    "change_password",
-    "check_code",
-    "check_credentials",
-    "confirm_email",
-    "confirm_password",
-    "create_first_account",
-    "create_region",
-    "create_token",
-    "deactivate_user",
-    "delete_region",
-    "first_account_path",
-    "grant_role",
-    "invite_user",
-    "log_in",
-    "log_out",
-    "may_add_region",
-    "new_password_link",
-    "reactivate_user",
-    "request_password_link",
-    "reset_totp",
-    "reset_totp_on_server",
-    "revoke_role",
-    "revoke_token",
-    "set_password_by_link",
-    "set_password_on_server",
-    "set_up_totp",
-    "turn_off_totp",
-    "unlock_user",
-    "update_profile",
-    "update_region",
-    "user_named",
-]

@@ -9,7 +9,7 @@ from typing import Any
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
-from apps.core.documents import UNSTORABLE
+from apps.core.stored_json import UNSTORABLE
 from apps.core.text import labelled
 
 from .fields import trail

@@ -8,8 +8,8 @@ from django.utils.translation import gettext as _
 import damrisk
 from apps.accounts.models import Region, User
 from apps.assessments import content as contents
-from apps.assessments.criteria.selectors import CriteriaInForce
 from apps.assessments.models import Assessment, CriteriaSet
+from apps.assessments.selectors.criteria import CriteriaInForce
 from apps.core.errors import ConflictError
 from apps.dams.models import Dam
 from damrisk import Zone

@@ -15,8 +15,8 @@ from apps.assessments import labels
 from apps.assessments.evidence import SCREENED_GRADES, Statement, is_screened
 from apps.assessments.summary import FIGURE_LABELS, GRADE_LABEL, RiskSummary
 from apps.assessments.templatetags.risk import grade_badge
-from apps.core.documents import DocumentField
 from apps.core.models import ScopedQuerySet
+from apps.core.stored_json import DocumentField
 from apps.core.text import number
 from apps.dams.models import Dam, has_happened
 

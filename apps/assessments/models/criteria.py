@@ -13,10 +13,10 @@ import damrisk
 from apps.accounts.models import Region
 from apps.approvals.signable import OPEN, SIGNED, Signable, Status
 from apps.assessments.criteria import wording
-from apps.core.documents import DocumentField
 from apps.core.errors import ConflictError
 from apps.core.models import Actor, ScopedQuerySet
 from apps.core.roles import ADMINISTRATORS, READERS
+from apps.core.stored_json import DocumentField
 
 
 class CriteriaSetQuerySet(ScopedQuerySet["CriteriaSet"]):

@@ -9,4 +9,9 @@ class ReviewViewSet(
     """FMECA reviews: prepare, score, reveal, agree, then `submit` for the panel's signatures."""
 
 
-routes = [("fmeca-sessions", ReviewViewSet), *preparing.routes, *agreeing.routes]
+routes = [
+    ("fmeca-sessions", ReviewViewSet),
+    ("fmeca-nodes", preparing.NodeViewSet),
+    ("fmeca-modes", preparing.ModeViewSet),
+    ("fmeca-remarks", agreeing.RemarkViewSet),
+]

@@ -106,6 +106,3 @@ class RemarkViewSet(ScopedViewSet[Remark]):
 
     def create(self, request: Request) -> Response:
         return self.show(agreeing.add_remark(actor=self.actor, **self.read()), 201)
-
-
-routes = [("fmeca-remarks", RemarkViewSet)]

@@ -170,6 +170,3 @@ class ModeViewSet(ScopedViewSet[Mode]):
         """Delete it, unless a round has held it."""
         preparing.delete_mode(actor=self.actor, mode=self.get_object(), **self.read(VersionInput))
         return Response(status=204)
-
-
-routes = [("fmeca-nodes", NodeViewSet), ("fmeca-modes", ModeViewSet)]

@@ -5,13 +5,13 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from apps.assessments.api import AssessmentSerializer
+from apps.assessments.api.assessments import AssessmentSerializer
 from apps.core.api import Input, VisibleRelatedField
 from apps.core.schema import shape
 from apps.fmeca.api.base import ReviewActions
 from apps.fmeca.models import Mode
 from apps.fmeca.results import Results, previous_review
-from apps.fmeca.services.using import start_assessment
+from apps.fmeca.services.assessment_drafts import start_assessment
 from damrisk.fmeca import SCALES, Part
 
 _PART = get_type_hints(Part) | {"name": str}

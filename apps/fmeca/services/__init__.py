@@ -1,5 +1,3 @@
 """Every change to a review, by the stage in which it is made."""
 
-from apps.fmeca.services import agreeing, preparing, rounds, scoring
-
-__all__ = ["agreeing", "preparing", "rounds", "scoring"]
+from apps.fmeca.services import agreeing, assessment_drafts, preparing, rounds, scoring

@@ -1,3 +1,10 @@
-from apps.funding.api import delivery, outcomes, programmes
+from apps.funding.api import applications, delivery, programmes, reasons, retentions
 
-routes = [*programmes.routes, *outcomes.routes, *delivery.routes]
+routes = [
+    ("programmes", programmes.ProgrammeViewSet),
+    ("applications", applications.ApplicationViewSet),
+    ("retentions", retentions.RetentionViewSet),
+    ("funding-reasons", reasons.FundingReasonViewSet),
+    ("projects", delivery.ProjectViewSet),
+    ("payments", delivery.PaymentViewSet),
+]

@@ -7,9 +7,9 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from apps.core.api import ModelSerializer, ScopedViewSet, VersionInput
+from apps.funding.application_results import Outcomes, Result
+from apps.funding.forms.decisions import ApplicationFilter
 from apps.funding.models import Application
-from apps.funding.outcomes import Outcomes, Result
-from apps.funding.pages.outcome_forms import ApplicationFilter
 from apps.funding.services import applications
 
 

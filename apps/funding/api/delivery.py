@@ -11,12 +11,12 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from apps.core.api import Input, ModelSerializer, ScopedViewSet, VersionInput, VisibleRelatedField
-from apps.funding.ledger import ledger_of
+from apps.funding.balances import ledger_of
+from apps.funding.cost_shares import Source
+from apps.funding.forms.delivery import ProjectApiFilter
 from apps.funding.models import Payment, Project
-from apps.funding.outcome import outcome_of, with_figures
-from apps.funding.pages.delivery_forms import ProjectApiFilter
+from apps.funding.project_outcomes import outcome_of, with_figures
 from apps.funding.services import delivery
-from apps.funding.sources import Source
 
 KEY_HEADER = "Idempotency-Key"
 
@@ -174,6 +174,3 @@ class PaymentViewSet(ScopedViewSet[Payment]):
         """Add the payment's negative. Both stay visible."""
         payment = self.get_object()
         return self.show(delivery.reverse_payment(actor=self.actor, payment=payment, **self.read(ReversalInput)), 201)
-
-
-routes = [("projects", ProjectViewSet), ("payments", PaymentViewSet)]

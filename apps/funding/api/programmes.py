@@ -15,8 +15,8 @@ from apps.dams.models import Dam
 from apps.funding.api.dossiers import DossierActions
 from apps.funding.models import Line, Programme
 from apps.funding.overview import Overview, lines_of
-from apps.funding.pages.programme_lists import ProgrammeFilter
 from apps.funding.services import programmes as services
+from apps.funding.tables.programmes import ProgrammeFilter
 from apps.measures.models import Measure
 from apps.portfolio.models import Scenario
 
@@ -182,6 +182,3 @@ class ProgrammeViewSet(DossierActions, SignableViewSet[Programme]):
         return self.show(
             services.amend_programme(actor=self.actor, programme=programme, **self.read(CommentInput)), 201
         )
-
-
-routes = [("programmes", ProgrammeViewSet)]

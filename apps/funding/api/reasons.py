@@ -11,10 +11,10 @@ from apps.core.api import ModelSerializer
 from apps.dams.models import Dam
 from apps.funding import why
 from apps.funding.api.applications import ApplicationSerializer
+from apps.funding.application_results import Outcomes
+from apps.funding.cost_shares import SHARE_FIELDS
 from apps.funding.models import Line
-from apps.funding.outcomes import Outcomes
-from apps.funding.sources import SHARE_FIELDS
-from apps.portfolio.api import ScreenedFields
+from apps.portfolio.api.rankings import ScreenedFields
 from apps.portfolio.models import Candidate, Quantity, RankingEntry
 
 

@@ -6,10 +6,10 @@ from django.utils import timezone, translation
 from apps.approvals.models import Approval, Decision
 from apps.assessments.labels import zone_label
 from apps.funding import omissions
-from apps.funding.checks import BULKY
+from apps.funding.cost_shares import Source
 from apps.funding.dossier import layout
 from apps.funding.models import Programme
-from apps.funding.sources import Source
+from apps.funding.programme_checks import BULKY
 
 
 def render_account(programme: Programme, approval: Approval, totals: dict[str, int], language: str) -> str:

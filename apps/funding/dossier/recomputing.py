@@ -7,7 +7,7 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 import damrisk
-from apps.core.documents import as_stored, fingerprint, to_json
+from apps.core.stored_json import as_stored, fingerprint, to_json
 from apps.funding.dossier import layout
 from apps.funding.dossier.archive import Archive
 from apps.funding.dossier.differences import expect, expect_fields, require

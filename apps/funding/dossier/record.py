@@ -8,7 +8,7 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
-from apps.core.documents import to_json
+from apps.core.stored_json import to_json
 from apps.funding.dossier.archive import Archive
 from apps.funding.dossier.differences import Difference, expect, expect_fields, require
 from apps.funding.dossier.layout import APPROVALS, EVENT_FIELDS, EVENTS, PROGRAMME

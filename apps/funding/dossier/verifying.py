@@ -8,7 +8,7 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 import damrisk
-from apps.core.documents import fingerprint
+from apps.core.stored_json import fingerprint
 from apps.funding.dossier import layout, recomputing
 from apps.funding.dossier.archive import Archive, extra, opened
 from apps.funding.dossier.differences import expect, expect_fields, reading, require

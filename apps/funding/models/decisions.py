@@ -63,7 +63,7 @@ class Application(OfDam, Versioned):
 class RetentionQuerySet(ScopedQuerySet["Retention"]):
     def due(self) -> Self:
         """Decisions in force whose review date is near, or past. One whose dam has left the zone cannot be renewed."""
-        from apps.funding.tolerating import no_longer_tolerable  # it imports the models
+        from apps.funding.retention_rules import no_longer_tolerable  # it imports the models
 
         near = self.filter(status=Status.APPROVED, review_on__lte=timezone.localdate() + REVIEW_NOTICE)
         return near.exclude(dam__in=no_longer_tolerable(near.values("dam")))
@@ -112,7 +112,7 @@ class Retention(OfDam, Signable):
 
     @classmethod
     def prepare_submission(cls, subjects: Sequence[Self]) -> None:
-        from apps.funding.tolerating import require_keepable  # it imports the models
+        from apps.funding.retention_rules import require_keepable  # it imports the models
 
         for retention in subjects:
             require_keepable(retention)

@@ -10,13 +10,13 @@ from django.utils.translation import gettext_lazy as _
 from apps.accounts.models import User
 from apps.approvals.models import Approval
 from apps.assessments.models import Assessment
-from apps.core.documents import DocumentField
 from apps.core.guards import Guard
 from apps.core.models import ScopedQuerySet, Versioned
+from apps.core.stored_json import DocumentField
 from apps.core.text import UNKNOWN
 from apps.dams.models import Dam
+from apps.funding.cost_shares import Source
 from apps.funding.models.programmes import Line
-from apps.funding.sources import Source
 
 
 class ProjectQuerySet(ScopedQuerySet["Project"]):

@@ -11,12 +11,12 @@ from django.utils.translation import gettext_lazy as _
 from apps.accounts.models import Region, User
 from apps.approvals.signable import OPEN, Signable, Status
 from apps.assessments.labels import SCREENED, ZONE_CHOICES
-from apps.core.documents import DocumentField
 from apps.core.guards import Guard
 from apps.core.models import ScopedQuerySet, Versioned
 from apps.core.money import fen_field, shown_in_wan
+from apps.core.stored_json import DocumentField
 from apps.dams.models import Dam
-from apps.funding.sources import SHARE_FIELDS
+from apps.funding.cost_shares import SHARE_FIELDS
 from apps.measures.models import Measure
 from apps.portfolio.models import Candidate, RankingEntry, Scenario
 
@@ -134,7 +134,7 @@ class Programme(Signable):
 
     @classmethod
     def prepare_submission(cls, subjects: Sequence[Self]) -> None:
-        from apps.funding.checks import require_sound  # it imports the models
+        from apps.funding.programme_checks import require_sound  # it imports the models
 
         for programme in subjects:
             require_sound(programme)

@@ -1,5 +1,3 @@
 """Every change to programmes and their delivery."""
 
 from apps.funding.services import applications, delivery, dossiers, enacting, programmes, retentions
-
-__all__ = ["applications", "delivery", "dossiers", "enacting", "programmes", "retentions"]

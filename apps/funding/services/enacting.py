@@ -7,7 +7,7 @@ from apps.audit import log
 from apps.audit.actions import action
 from apps.core.db import create_rows
 from apps.core.errors import ConflictError
-from apps.funding import checks
+from apps.funding import programme_checks
 from apps.funding.models import Programme, Project
 from apps.funding.services.dossiers import order_dossier
 
@@ -18,12 +18,14 @@ AMENDED = action("projects.amended", _("Project amended"))
 
 def enact(actor: User, programme: Programme) -> None:
     """Inside the signature's transaction. It is checked again, as payments may have been made meanwhile."""
-    if faults := list(checks.faults(programme)):
+    if faults := list(programme_checks.faults(programme)):
         raise ConflictError(" ".join(faults))
     programme.number = _next_number(programme)
     Programme.objects.filter(pk=programme.pk).update(number=programme.number)
     entries = [log.Entry(NUMBERED, programme, after={"number": programme.number})]
-    projects = {project.dam_id: project for project in checks.own_projects(programme).select_related("line", "dam")}
+    projects = {
+        project.dam_id: project for project in programme_checks.own_projects(programme).select_related("line", "dam")
+    }
     new = []
     for line in programme.lines.select_related("dam"):
         if project := projects.get(line.dam_id):

@@ -15,9 +15,9 @@ from apps.core.errors import ConflictError
 from apps.core.models import snapshot
 from apps.core.money import MAX_FEN, shown_in_wan
 from apps.core.roles import EDITORS
+from apps.funding.cost_shares import Source
 from apps.funding.models import Payment, Project
 from apps.funding.services.projects import require_live, require_possible, require_reason
-from apps.funding.sources import Source
 
 RECORDED = action("payments.recorded", _("Payment recorded"))
 REVERSED = action("payments.reversed", _("Payment reversed"))

@@ -15,10 +15,10 @@ from apps.core.errors import ConflictError
 from apps.core.models import only, snapshot
 from apps.core.roles import EDITORS
 from apps.dams.models import Dam
-from apps.funding import checks, lines, sources
+from apps.funding import cost_shares, lines, programme_checks
+from apps.funding.cost_shares import SHARE_FIELDS
 from apps.funding.models import Line, Programme
-from apps.funding.sources import SHARE_FIELDS
-from apps.funding.works import other_works
+from apps.funding.selectors import other_works
 from apps.measures.models import Measure
 from apps.portfolio.models import RankingRun, Scenario
 
@@ -48,7 +48,7 @@ def create_programme(
         raise ConflictError(_("This region already has a programme for that year. Change or amend that one."))
     budget, shares = (
         scenario.budgets_fen[year - scenario.first_year],
-        _checked_shares(default_shares or sources.DEFAULT_SHARES),
+        _checked_shares(default_shares or cost_shares.DEFAULT_SHARES),
     )
     programme = Programme(
         region=region, year=year, title=title, scenario=scenario, budget_fen=budget, default_shares=shares
@@ -85,7 +85,7 @@ def update_programme(*, actor: User, programme: Programme, version: int, values:
     programme = _draft(actor, programme, version)
     before, after = programme.save_changes(only(values, SETTINGS))
     if (over := programme.amount_fen - programme.budget_fen) > 0:
-        raise ValidationError({"budget_fen": checks.over_budget(over)})
+        raise ValidationError({"budget_fen": programme_checks.over_budget(over)})
     planned = programme.scenario.budgets_fen[programme.year - programme.scenario.first_year]
     if not programme.reason.strip() and (programme.amends_id or programme.budget_fen != planned):
         raise ValidationError({"reason": _("An amendment, or a budget other than the scenario's, needs a reason.")})
@@ -179,9 +179,9 @@ def _decide(actor: User, line: Line, values: dict[str, Any], reason: str) -> Lin
     if line.is_departure and not line.departure_reason:
         raise ValidationError({"reason": _("This departs from the computed plan. Give the reason.")})
     if (over := line.programme.amount_fen - line.programme.budget_fen) > 0:
-        raise ValidationError({"amount_fen": checks.over_budget(over)})
-    project = checks.own_projects(line.programme).filter(dam=line.dam_id).first()
-    if project and (faults := list(checks.project_faults(line, project))):
+        raise ValidationError({"amount_fen": programme_checks.over_budget(over)})
+    project = programme_checks.own_projects(line.programme).filter(dam=line.dam_id).first()
+    if project and (faults := list(programme_checks.project_faults(line, project))):
         raise ValidationError(faults)
     for side in (before, after):
         side.pop("inputs_after", None)
@@ -215,7 +215,7 @@ def _line(programme: Programme, dam: Dam) -> Line:
 
 
 def _checked_shares(shares: Mapping[str, list[int]]) -> dict[str, list[int]]:
-    complete = shares.keys() == sources.SIZE_GROUPS.keys()
+    complete = shares.keys() == cost_shares.SIZE_GROUPS.keys()
     if not complete or any(len(row) != len(SHARE_FIELDS) or min(row) < 0 or sum(row) != 100 for row in shares.values()):
         raise ValidationError({"default_shares": _("For each size, give four whole percentages that add up to 100.")})
     return dict(shares)

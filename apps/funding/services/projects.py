@@ -14,10 +14,10 @@ from apps.audit.actions import action
 from apps.core.db import write_transaction
 from apps.core.errors import ConflictError
 from apps.core.roles import EDITORS
-from apps.dams.attachments import store_attachment
 from apps.dams.models import Dam, has_happened
 from apps.dams.services import update_dam
-from apps.funding import outcome
+from apps.dams.services.attachments import store_attachment
+from apps.funding import project_outcomes
 from apps.funding.models import Project
 from apps.measures.models import Measure
 
@@ -87,7 +87,7 @@ def attach_document(*, actor: User, project: Project, file: File[bytes], stage: 
 def record_outcome(*, actor: User, project: Project, version: int) -> Project:
     """Link the dam's approved assessment. One that corrects it later can take its place."""
     project = _editable(actor, project, version)
-    if obstacle := outcome.obstacle(project):
+    if obstacle := project_outcomes.obstacle(project):
         raise ConflictError(obstacle)
     _save(actor, project, ASSESSED, {"assessment_after": project.dam.assessments.approved().get()})
     return project

@@ -15,7 +15,7 @@ from apps.core.errors import ConflictError
 from apps.core.models import only, snapshot
 from apps.core.roles import EDITORS
 from apps.dams.models import Dam
-from apps.funding import tolerating
+from apps.funding import retention_rules
 from apps.funding.models import Retention
 
 PROPOSED = action("retentions.created", _("Keeping a tolerable risk proposed"))
@@ -27,7 +27,7 @@ MAX_TEXT = 4000
 def propose_retention(*, actor: User, dam: Dam, values: Mapping[str, Any]) -> Retention:
     dam = dam.current()
     actor.require(EDITORS, dam.region)
-    assessment = tolerating.tolerable_assessment(dam)
+    assessment = retention_rules.tolerable_assessment(dam)
     if Retention.objects.filter(dam=dam, status__in=OPEN).exists():
         raise ConflictError(_("This dam already has an open proposal to keep its risk. Finish or discard that one."))
     retention = Retention.objects.create(
@@ -44,7 +44,7 @@ def update_retention(*, actor: User, retention: Retention, version: int, values:
     actor.require(EDITORS, retention.dam.region)
     retention.current().require_draft()
     retention = retention.current(version)
-    assessment = tolerating.tolerable_assessment(retention.dam)
+    assessment = retention_rules.tolerable_assessment(retention.dam)
     before, after = retention.save_changes({**_checked(retention, values), "assessment": assessment})
     if after:
         retention.author_ids = retention.with_author(actor)
@@ -60,7 +60,7 @@ def _checked(stored: Retention, values: Mapping[str, Any]) -> dict[str, Any]:
         grounds[name] = (grounds[name] or "").strip()
         if not 0 < len(grounds[name]) <= MAX_TEXT:
             errors[name] = _("Give the grounds, in at most 4,000 characters.")
-    if fault := tolerating.review_fault(grounds["review_on"]):
+    if fault := retention_rules.review_fault(grounds["review_on"]):
         errors["review_on"] = fault
     if errors:
         raise ValidationError(errors)

@@ -5,7 +5,7 @@ from django import template
 import damrisk
 from apps.approvals.signable import OPEN, Status
 from apps.assessments.models import Assessment
-from apps.funding import tolerating
+from apps.funding import retention_rules
 from apps.funding.models import Retention
 
 register = template.Library()
@@ -17,9 +17,9 @@ def retention_today(retention: Retention) -> dict[str, Any]:
     assessment = Assessment.objects.approved().filter(dam=retention.dam_id).first()
     if assessment is None or retention.status not in (*OPEN, Status.APPROVED):
         return {}
-    result = tolerating.evaluation(assessment)
+    result = retention_rules.evaluation(assessment)
     return {
         "result": result,
         "zone_has_changed": result.zone != damrisk.Zone.TOLERABLE,
-        "worthwhile": tolerating.worthwhile_measures(retention.dam),
+        "worthwhile": retention_rules.worthwhile_measures(retention.dam),
     }

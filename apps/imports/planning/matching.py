@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from django.utils.translation import gettext as _
 
-from apps.assessments.from_ledger import Outcome
+from apps.assessments.services.ledger_drafts import Outcome
 from apps.core.tables import Problem, Table
 from apps.core.tables.cells import clean, show
 from apps.imports.ledger.record import RISK_FIELDS

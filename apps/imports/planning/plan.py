@@ -8,8 +8,8 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
 from apps.accounts.models import Region, User
-from apps.assessments.from_ledger import Outcome, latest_assessments
-from apps.core.documents import fingerprint
+from apps.assessments.services.ledger_drafts import Outcome, latest_assessments
+from apps.core.stored_json import fingerprint
 from apps.core.tables import Problem, Table
 from apps.core.tables.cells import show
 from apps.core.tables.model import in_row_order

@@ -8,8 +8,8 @@ from typing import Any
 
 from apps.assessments.content import to_figures
 from apps.assessments.evidence import Statement
-from apps.assessments.from_ledger import DraftPlan, Outcome, plan_draft
 from apps.assessments.models import Assessment
+from apps.assessments.services.ledger_drafts import DraftPlan, Outcome, plan_draft
 from apps.core.tables.cells import clean
 from apps.core.tables.dates import covers
 from apps.dams.models import Dam

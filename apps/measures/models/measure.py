@@ -8,9 +8,9 @@ from django.utils.translation import gettext_lazy as _
 from apps.accounts.models import User
 from apps.approvals.signable import Status
 from apps.assessments.models import Assessment
-from apps.core.documents import DocumentField
 from apps.core.models import ScopedQuerySet, Versioned
 from apps.core.money import fen_field
+from apps.core.stored_json import DocumentField
 from apps.dams.models import Dam
 from apps.fmeca.models import Review
 from apps.measures import wording

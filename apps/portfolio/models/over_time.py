@@ -7,9 +7,9 @@ from django.utils.translation import gettext_lazy as _
 
 from apps.accounts.models import Region, User
 from apps.assessments.labels import Quantity
-from apps.core.documents import DocumentField
 from apps.core.guards import Guard
 from apps.core.models import ScopedQuerySet, Versioned
+from apps.core.stored_json import DocumentField
 from apps.jobs.models import Job
 from apps.portfolio.models.rankings import RankingEntry, RankingRun, RunQuerySet
 

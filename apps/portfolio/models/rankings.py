@@ -17,11 +17,11 @@ from apps.assessments.evidence import is_screened
 from apps.assessments.labels import ZONE_CHOICES, Band, Grade, Kind, Zone
 from apps.assessments.models import Assessment
 from apps.assessments.summary import FIGURE_LABELS, RiskSummary, without_verdicts
-from apps.core.documents import DocumentField
 from apps.core.errors import ConflictError
 from apps.core.guards import Guard
 from apps.core.models import ScopedQuerySet
 from apps.core.roles import READERS
+from apps.core.stored_json import DocumentField
 from apps.dams.models import Dam
 from apps.jobs.models import Job
 

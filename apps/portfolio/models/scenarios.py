@@ -11,10 +11,10 @@ import damrisk
 from apps.accounts.models import Region, User
 from apps.assessments.labels import SCREENED, ZONE_CHOICES, Quantity, Zone
 from apps.audit.display import Change, money
-from apps.core.documents import DocumentField
 from apps.core.guards import Guard
 from apps.core.models import ScopedQuerySet
 from apps.core.money import fen_field
+from apps.core.stored_json import DocumentField
 from apps.core.text import UNKNOWN
 from apps.dams.models import Dam
 from apps.jobs.models import Job

@@ -7,17 +7,17 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from apps.accounts.models import own_name
-from apps.assessments.columns import grade_column
 from apps.assessments.labels import COUNTED_ZONES, SCREENED, zone_label
 from apps.assessments.summary import FIGURE_LABELS, bounded, shown
+from apps.assessments.tables import grade_column
 from apps.assessments.templatetags.risk import reduction, zone_badge
 from apps.core import charts
 from apps.core.lists import Column, money_column
 from apps.core.money import fen_as_wan, shown_in_wan
 from apps.core.text import WAN, number, rescale
-from apps.portfolio.lists import standing_columns
 from apps.portfolio.models import Candidate, Quantity, Scenario
 from apps.portfolio.scenarios.rules import Rule
+from apps.portfolio.tables.rankings import standing_columns
 
 UNRESOLVED = _("Dams left in a mandatory zone")
 _YEARLY = _("Yearly cost outside the budget (10,000 yuan)")

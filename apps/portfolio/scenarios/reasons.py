@@ -4,7 +4,7 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
-from apps.assessments.policy.selectors import Policies
+from apps.assessments.selectors.policies import Policies
 from apps.core.money import FEN_PER_WAN, shown_in_wan
 from apps.core.text import labelled
 from apps.portfolio.models import Candidate, Quantity, RankingEntry, Scenario

@@ -9,9 +9,9 @@ from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
 from apps.accounts.models import own_name
-from apps.assessments.columns import grade_column
 from apps.assessments.content import MODE_FIGURES
 from apps.assessments.labels import grade_label
+from apps.assessments.tables import grade_column
 from apps.core import charts
 from apps.core.exports import Sheet
 from apps.core.lists import Column

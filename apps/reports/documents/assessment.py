@@ -10,7 +10,7 @@ from apps.assessments.content.fields import SHOWN_FIGURES
 from apps.assessments.content.methods.base import Working, precise
 from apps.assessments.explanation import Explanation
 from apps.assessments.models import Assessment, CriteriaSet
-from apps.assessments.policy.selectors import lead_in
+from apps.assessments.selectors.policies import lead_in
 from apps.assessments.summary import FIGURE_LABELS, GRADE_LABEL
 from apps.assessments.templatetags.risk import band, kind
 from apps.core.text import in_wan, labelled, moment, scientific, translate

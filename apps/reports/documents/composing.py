@@ -8,8 +8,8 @@ from django.utils.translation import gettext as _
 
 from apps.approvals.signable import Signable
 from apps.audit import chain
-from apps.core.documents import fingerprint
 from apps.core.errors import ConflictError
+from apps.core.stored_json import fingerprint
 from apps.core.text import moment
 from apps.reports.documents import assessment, fmeca, programme, ranking
 from apps.reports.documents.signatures import write_signatures, write_standing

@@ -8,9 +8,9 @@ from apps.accounts.models import own_name
 from apps.assessments.labels import grade_label
 from apps.core.money import shown_in_wan
 from apps.core.text import in_wan, labelled, moment, number
+from apps.funding.cost_shares import SHARE_FIELDS
 from apps.funding.models import Dossier, Line, Programme
 from apps.funding.overview import Overview
-from apps.funding.sources import SHARE_FIELDS
 from apps.reports.documents.writer import Writer
 
 

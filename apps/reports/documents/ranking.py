@@ -6,12 +6,12 @@ from django.utils.translation import gettext_lazy
 
 from apps.accounts.models import own_name
 from apps.assessments import labels
-from apps.assessments.policy.selectors import lead_in
+from apps.assessments.selectors.policies import lead_in
 from apps.assessments.summary import FIGURE_LABELS, GRADE_LABEL, in_order
 from apps.core.text import moment, number
 from apps.portfolio import overview
-from apps.portfolio.lists import RANK_LABELS
 from apps.portfolio.models import EntryQuerySet, Quantity, RankingEntry, RankingRun
+from apps.portfolio.tables.rankings import RANK_LABELS
 from apps.reports.documents.figures import frequency_figure
 from apps.reports.documents.writer import Writer
 

@@ -1,9 +1,7 @@
-from apps.screening.api.constants import ScreeningSetViewSet
-from apps.screening.api.plans import IndicativePlanViewSet
-from apps.screening.api.screenings import ScreeningViewSet
+from apps.screening.api import constants, plans, screenings
 
 routes = [
-    ("screenings", ScreeningViewSet),
-    ("indicative-plans", IndicativePlanViewSet),
-    ("screening-constants", ScreeningSetViewSet),
+    ("screenings", screenings.ScreeningViewSet),
+    ("indicative-plans", plans.IndicativePlanViewSet),
+    ("screening-constants", constants.ScreeningSetViewSet),
 ]

@@ -11,9 +11,9 @@ from django.utils.translation import gettext_lazy as _
 
 from apps.accounts.models import Region
 from apps.approvals.signable import OPEN, SIGNED, Signable, Status
-from apps.core.documents import DocumentField
 from apps.core.models import ScopedQuerySet
 from apps.core.roles import ADMINISTRATORS, READERS
+from apps.core.stored_json import DocumentField
 from apps.screening import constant_tables
 from damrisk.screening import Constants
 

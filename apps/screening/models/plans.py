@@ -5,10 +5,10 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from apps.accounts.models import User
-from apps.core.documents import DocumentField
 from apps.core.guards import Guard
 from apps.core.models import ScopedQuerySet
 from apps.core.money import fen_field, shown_in_wan
+from apps.core.stored_json import DocumentField
 from apps.jobs.models import Job
 from apps.screening import wording
 from apps.screening.models.screenings import Screening, ScreeningEntry

@@ -10,11 +10,11 @@ from django.utils.translation import gettext_lazy as _
 import damrisk
 from apps.accounts.models import Region, User
 from apps.assessments.labels import Grade, Zone
-from apps.core.documents import DocumentField
 from apps.core.errors import ConflictError
 from apps.core.guards import Guard
 from apps.core.models import ScopedQuerySet
 from apps.core.roles import READERS, Roles
+from apps.core.stored_json import DocumentField
 from apps.dams.models import Dam, DamQuerySet
 from apps.jobs.models import Job
 from damrisk.screening import Constants

@@ -1,5 +1,3 @@
 """Every write of the app. Importing the modules declares their audit actions."""
 
 from apps.screening.services import batches, constants, plans, screenings
-
-__all__ = ["batches", "constants", "plans", "screenings"]

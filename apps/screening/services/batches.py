@@ -9,8 +9,8 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from apps.accounts.models import Region, User
-from apps.assessments import from_screening
 from apps.assessments.models import Assessment
+from apps.assessments.services import screened_drafts
 from apps.audit import log
 from apps.audit.actions import action
 from apps.core.db import write_transaction
@@ -34,12 +34,12 @@ def preview_adoption(
 ) -> dict[str, int]:
     """Count what adopting would do now. Writes nothing."""
     drafts, outdated = drafts_to_adopt(actor=actor, screening=screening, region=region, first=first)
-    return counted(from_screening.plan_adoption(actor=actor, drafts=drafts), outdated)
+    return counted(screened_drafts.plan_adoption(actor=actor, drafts=drafts), outdated)
 
 
 def drafts_to_adopt(
     *, actor: User, screening: Screening, region: Region | None, first: int | None
-) -> tuple[list[from_screening.Adoption], int]:
+) -> tuple[list[screened_drafts.Adoption], int]:
     _require_adoptable(actor, screening, region)
     return adoptions(screening, region, first)
 
@@ -55,9 +55,9 @@ def start_adoption(*, actor: User, screening: Screening, region: Region | None =
 
 @write_transaction()
 def store_adoption(
-    *, actor: User, screening: Screening, drafts: Sequence[from_screening.Adoption], outdated: int
+    *, actor: User, screening: Screening, drafts: Sequence[screened_drafts.Adoption], outdated: int
 ) -> None:
-    outcomes = from_screening.adopt(actor=actor, drafts=drafts, reason=str(screening))
+    outcomes = screened_drafts.adopt(actor=actor, drafts=drafts, reason=str(screening))
     log.record(actor=actor, action=ADOPTED, subject=screening, after=counted(outcomes, outdated))
 
 

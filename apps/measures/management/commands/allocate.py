@@ -13,7 +13,7 @@ from apps.core.tables import Problem
 from apps.core.text import number, percent, translate
 from apps.measures.allocation_file import AllocationFile, read_allocation_file
 from apps.measures.management.arguments import as_typed, fen_argument
-from apps.measures.unmet import describe_unmet
+from apps.measures.unmet_constraints import describe_unmet
 from damrisk.allocation import InfeasibleError, Option, Plan, Portfolio, allocate
 
 _GAP = 1e-9

@@ -1,0 +1,21 @@
+"""Every write of the app. Importing the modules declares their audit actions."""
+
+from apps.approvals.services import chains
+from apps.approvals.services.signing import (
+    MAX_REASON,
+    acknowledgement,
+    combined_fingerprint,
+    comment,
+    discard,
+    may_comment,
+    may_withdraw,
+    reassign,
+    reject,
+    return_for_changes,
+    sign,
+    stand_ins,
+    step_for,
+    submit,
+    submit_batch,
+    withdraw,
+)

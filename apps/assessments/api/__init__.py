@@ -1,0 +1,7 @@
+from apps.assessments.api import assessments, criteria, policies
+
+routes = [
+    ("assessments", assessments.AssessmentViewSet),
+    ("risk-policies", policies.RiskPolicyViewSet),
+    ("criteria-sets", criteria.CriteriaSetViewSet),
+]

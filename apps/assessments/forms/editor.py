@@ -1,0 +1,135 @@
+"""The editor's form: stored content becomes fields, and typing becomes content."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from django import forms
+from django.core.exceptions import NON_FIELD_ERRORS
+from django.utils.text import capfirst
+from django.utils.translation import gettext_lazy as _
+
+from apps.assessments import content as contents
+from apps.assessments import labels
+from apps.assessments.content.fields import DAM_FIGURES, LABELS, mode_title, trail
+from apps.assessments.content.reader import Path
+from apps.assessments.evidence import Statement
+from apps.assessments.forms.figures import FIGURES, Figure
+from apps.assessments.forms.methods import Defaults
+from apps.assessments.forms.sheet import Sheet, Stored
+from apps.core.fields import ProbabilityField, QuantityField
+from apps.core.forms import DateInput
+from apps.dams.models import has_happened
+
+
+def _prose(label: Any, rows: int) -> forms.CharField:
+    return forms.CharField(label=label, widget=forms.Textarea(attrs={"rows": rows}))
+
+
+def _evidence_fields(stored: Statement) -> dict[str, forms.Field]:
+    unstated = [] if stored.grade else [("", labels.grade_label(""))]
+    return {
+        "grade": forms.ChoiceField(
+            label=_("Grade of evidence"),
+            choices=[*unstated, *labels.Grade.choices],
+            help_text=_("The first two are screenings, which are shown roughly and get no single zone."),
+        ),
+        "evidence_source": forms.CharField(
+            label=capfirst(_("source of the figures")), max_length=200, help_text=_("Such as a report's title.")
+        ),
+        "evidence_date": forms.DateField(
+            label=capfirst(_("date of the figures")), widget=DateInput, validators=[has_happened]
+        ),
+    }
+
+
+class Mode:
+    def __init__(self, sheet: Sheet, prefix: str, stored: Stored, defaults: Defaults) -> None:
+        self.sheet, self.prefix = sheet, prefix
+        load = forms.ChoiceField(label=_("Load"), choices=labels.Load.choices)
+        self.fields = {
+            "name": sheet.add(f"{prefix}-name", forms.CharField(label=_("Failure mode")), stored.get("name")),
+            "load": sheet.add(f"{prefix}-load", load, stored.get("load") or labels.Load.OTHER.value),
+            "evidence": sheet.add(f"{prefix}-evidence", _prose(_("Evidence"), 2), stored.get("evidence")),
+        }
+        self.figures = [Figure(sheet, f"{prefix}-{kind.key}", kind, stored, defaults) for kind in FIGURES]
+
+    def read(self, path: Path) -> dict[str, Any]:
+        self.sheet.read(self.fields["name"], path)
+        mode = self.sheet.read_all(self.fields, path)
+        for figure in self.figures:
+            mode |= figure.read(path)
+        return mode
+
+
+class AssessmentForm(Sheet):
+    """After validation, `typed` is the content as typed; if it is valid, `content` has the derived figures too.
+
+    `stated` holds the fields of the evidence.
+    """
+
+    def __init__(
+        self, typing: Mapping[str, str], defaults: Defaults, evidence: Statement, stored: Stored | None = None
+    ) -> None:
+        self.dam_id = defaults.dam_id
+        super().__init__(typing)
+        stored = stored or {}
+        self.version = self.add("version", forms.IntegerField(widget=forms.HiddenInput), required=True)
+        self.order, rows = self.rows("m", stored.get("modes", ()))
+        self.modes = [Mode(self, prefix, mode, defaults) for prefix, mode in rows]
+        fields = {
+            "exclusive": forms.BooleanField(
+                label=LABELS["exclusive"],
+                help_text=_("Their probabilities are then added. Otherwise they are taken as independent."),
+            ),
+            "death_probability": ProbabilityField(
+                label=DAM_FIGURES["death_probability"],
+                help_text=_("For the most exposed person; used for individual life risk."),
+            ),
+            "consequence_score": QuantityField(
+                label=DAM_FIGURES["consequence_score"],
+                help_text=_("From 0 to 1. Used only when a consequence is missing."),
+            ),
+            "summary": _prose(_("Summary"), 3),
+        }
+        self.whole = {key: self.add(key, field, stored.get(key)) for key, field in fields.items()}
+        self.evidence = {
+            key: self.add(key, field, evidence.fields()[key]) for key, field in _evidence_fields(evidence).items()
+        }
+        self.stated: dict[str, Any] = {}
+        self.typed: contents.Content = {}
+        self.content: contents.Content = {}
+
+    def clean(self) -> None:
+        self.read(self.version)
+        modes = [mode.read(("modes", position)) for position, mode in enumerate(self.modes)]
+        self.typed = {"modes": modes, **self.read_all(self.whole, ())}
+        self.stated = {key: self.read(field) for key, field in self.evidence.items()}
+        self.forgive_unread()
+        unreadable = set(self.errors)
+        try:
+            self.content = contents.clean(self.typed, self.dam_id)
+        except contents.ContentError as error:
+            for problem in error.problems:
+                if (name := self.places.get(problem.path)) not in unreadable:
+                    self.add_error(name, problem.fault if name else str(problem))
+
+    def problems(self) -> Iterator[tuple[str, str, str]]:
+        """The field's id, its place in words, and the message."""
+        for name, messages in self.errors.items():
+            at_field = name not in (NON_FIELD_ERRORS, "version")
+            for message in messages:
+                yield (self[name].auto_id, self._place(name), str(message)) if at_field else ("", "", str(message))
+
+    def _place(self, name: str) -> str:
+        words = []
+        for position, mode in enumerate(self.modes):
+            if name.startswith(f"{mode.prefix}-"):
+                words.append(mode_title({"name": mode.fields["name"].value()}, position))
+                words += [str(figure.kind.label) for figure in mode.figures if name.startswith(f"{figure.prefix}-")]
+        return trail(*dict.fromkeys([*words, str(self[name].label)]))
+
+    def derived(self) -> Iterator[tuple[Figure, float | None]]:
+        """Each figure that a method works out, with its value. While anything is wrong, no value is known."""
+        modes = self.content["modes"] if self.is_valid() else [{}] * len(self.modes)
+        for mode, values in zip(self.modes, modes, strict=True):
+            yield from ((figure, values.get(figure.kind.key)) for figure in mode.figures if figure.chosen)

@@ -1,0 +1,13 @@
+"""Reads that the pages, the API and other apps share."""
+
+from apps.assessments.selectors.assessments import (
+    adoption_behind,
+    batch_drafts,
+    criteria_of,
+    explain,
+    explain_content,
+    needing_assessment,
+    repeats_screening,
+    risk_of,
+    since_submission,
+)

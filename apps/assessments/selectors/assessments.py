@@ -1,0 +1,85 @@
+from collections.abc import Mapping
+from typing import Any
+
+from django.db.models import Exists, OuterRef, Q, QuerySet
+from django.utils.translation import gettext as _
+
+import damrisk
+from apps.accounts.models import Region
+from apps.approvals.signable import Status
+from apps.assessments import content as contents
+from apps.assessments.evidence import strength
+from apps.assessments.explanation import Explanation
+from apps.assessments.models import Assessment
+from apps.assessments.selectors.criteria import in_force
+from apps.dams.models import Dam, DamQuerySet
+
+
+def criteria_of(dam: Dam) -> damrisk.Criteria:
+    return in_force(dam.region).criteria
+
+
+def risk_of(dam: Dam, content: Mapping[str, Any]) -> damrisk.DamRisk:
+    return contents.dam_risk(content, province=dam.region.names[0], capacity_m3=dam.capacity_m3)
+
+
+def explain_content(
+    dam: Dam, content: Mapping[str, Any], criteria: damrisk.Criteria | None = None, grade: str = ""
+) -> Explanation:
+    return Explanation.of(content, risk_of(dam, content), criteria or criteria_of(dam), grade)
+
+
+def explain(assessment: Assessment, criteria: damrisk.Criteria | None = None) -> Explanation:
+    """Under the criteria in force today, unless others are given."""
+    return explain_content(assessment.dam, assessment.content, criteria, assessment.grade)
+
+
+def since_submission(assessment: Assessment, today: Explanation) -> str:
+    """Say why today's result is not the one that was submitted, and what that was. Empty if they agree."""
+    seen = assessment.submitted_summary
+    if assessment.is_draft or not seen.values or not (changes := seen.changes_to(today.summary)):
+        return ""
+    method = assessment.submitted_method
+    earlier = Explanation.of(assessment.content, today.risk, today.criteria, assessment.grade, method).summary
+    causes = []
+    if earlier.changes_to(today.summary):
+        causes.append(_("The method of calculation has been corrected since this was submitted."))
+    if earlier.changes_to(seen):
+        causes.append(_("The criteria or the register have changed since this was submitted."))
+    return " ".join([*causes, _("From then to today: %(changes)s.") % {"changes": changes}])
+
+
+def repeats_screening(content: Mapping[str, Any], as_screened: Mapping[str, Any]) -> bool:
+    """Whether an assessment's figures are still those that were adopted, whatever has become of its texts."""
+    return bool(as_screened) and as_screened["figures"] == contents.best_estimates(content)
+
+
+def adoption_behind(dam: Dam, content: Mapping[str, Any]) -> Assessment | None:
+    """The dam's adopted screening of the highest grade that already has the content's probabilities and deaths."""
+    found = contents.best_estimates(content)
+    figures = {name: set(found.get(name, ())) - {0} for name in ("probability", "life_loss")}
+    if not any(figures.values()):
+        return None
+    adoptions = [
+        row
+        for row in dam.assessments.defer("content", "as_submitted")
+        if (own := row.as_screened.get("figures"))
+        and all(values <= set(own.get(name, ())) for name, values in figures.items())
+    ]
+    return max(adoptions, key=lambda row: strength(row.as_screened["grade"]), default=None)
+
+
+def batch_drafts(region: Region, source: str) -> QuerySet[Assessment]:
+    dams = Dam.objects.under(region).standing()
+    return Assessment.objects.filter(dam__in=dams, status=Status.DRAFT, source=source)
+
+
+def needing_assessment(dams: DamQuerySet) -> DamQuerySet:
+    """Class 2 and 3 dams with no approved assessment, or only one begun before their latest safety appraisal.
+
+    An adopted screening is no assessment.
+    """
+    approved = Assessment.objects.approved().assessed().filter(dam=OuterRef("pk"))
+    current = Exists(approved.filter(created_at__date__gte=OuterRef("appraised_on")))
+    unsafe = dams.standing().filter(safety_class__in=(Dam.SafetyClass.DEFECTIVE, Dam.SafetyClass.DANGEROUS))
+    return unsafe.exclude(current | Q(Exists(approved), appraised_on=None))

@@ -1,0 +1,12 @@
+"""Every write of the app. Importing the modules declares their audit actions."""
+
+from apps.assessments.services import bulk_drafts, criteria, ledger_drafts, policies, screened_drafts
+from apps.assessments.services.assessments import (
+    BATCH_SOURCES,
+    attach,
+    create_assessment,
+    detach,
+    last_version,
+    submit_imported,
+    update_assessment,
+)

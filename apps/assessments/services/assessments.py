@@ -1,0 +1,145 @@
+"""Writing assessments. Submitting and signing them is `apps.approvals`."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.core.files.base import File
+from django.db.models import Max
+from django.http import Http404
+from django.utils.translation import gettext_lazy as _
+
+from apps.accounts.models import Region, User
+from apps.approvals import services as approvals
+from apps.approvals.models import Approval
+from apps.assessments import content as contents
+from apps.assessments import evidence
+from apps.assessments.labels import grade_label
+from apps.assessments.models import Assessment
+from apps.assessments.selectors import adoption_behind, batch_drafts
+from apps.assessments.submission import lacks
+from apps.audit import log
+from apps.audit.actions import action
+from apps.core.db import write_transaction
+from apps.core.errors import ConflictError
+from apps.core.models import only
+from apps.core.roles import EDITORS
+from apps.dams.models import Dam
+from apps.dams.services.attachments import store_attachment
+
+CREATED = action("assessments.created", _("Assessment started"))
+CHANGED = action("assessments.changed", _("Assessment changed"))
+MAX_ATTACHMENTS = 100
+BATCH_SOURCES = (Assessment.Source.IMPORTED.value, Assessment.Source.SCREENED.value)
+
+
+@write_transaction()
+def create_assessment(
+    *, actor: User, dam: Dam, content: Mapping[str, Any] | None = None, from_last: bool = False, **stated: Any
+) -> Assessment:
+    """A draft: with the content given, from the dam's last version with its attachments and evidence, or blank.
+
+    `stated` may hold `grade`, `evidence_source` and `evidence_date`.
+    """
+    actor.require(EDITORS, dam.region)
+    if dam.assessments.open().exists():
+        raise ConflictError(_("This dam already has an open assessment. Finish or withdraw that one first."))
+    last = last_version(dam) if from_last else None
+    if from_last and (last is None or content is not None):
+        raise ValidationError({"from_last": _("This needs an earlier version, and takes no content of its own.")})
+    cleaned = contents.clean(last.content if last else {"modes": []} if content is None else content, dam.pk)
+    earlier = last.evidence if last else evidence.Statement()
+    if not last and (adoption := adoption_behind(dam, cleaned)):  # a copy of a screening is still a screening
+        earlier = evidence.Statement(adoption.as_screened["grade"])
+    values = _checked_evidence(dam, cleaned, earlier, stated)
+    assessment = Assessment.objects.create(
+        dam=dam,
+        number=(dam.assessments.aggregate(last=Max("number"))["last"] or 0) + 1,
+        content=cleaned,
+        attachments=last.attachments if last else [],
+        as_screened=last.as_screened if last else {},
+        author=actor,
+        # Work that was never approved is still its authors' own.
+        author_ids=last.with_author(actor) if last and last.status != "approved" else [actor.pk],
+        **values,
+    )
+    after = {"content": assessment.content, "attachments": assessment.attachments}
+    after |= {name: value for name, value in values.items() if value}
+    log.record(actor=actor, action=CREATED, subject=assessment, after=after)
+    return assessment
+
+
+def last_version(dam: Dam) -> Assessment | None:
+    return dam.assessments.approved().first() or dam.assessments.first()
+
+
+@write_transaction()
+def update_assessment(
+    *, actor: User, assessment: Assessment, version: int, content: Mapping[str, Any] | None = None, **stated: Any
+) -> Assessment:
+    """Change the content, or what `create_assessment` takes as `stated`. What is not named stays."""
+    assessment = _draft(actor, assessment, version)
+    cleaned = assessment.content if content is None else contents.clean(content, assessment.dam_id)
+    values = _checked_evidence(assessment.dam, cleaned, assessment.evidence, stated)
+    if (cleaned, values) == (assessment.content, assessment.evidence.fields()):
+        return assessment
+    # From here on neither an import nor a screening may overwrite it.
+    return _change(actor, assessment, {"content": cleaned, "source": Assessment.Source.WRITTEN, **values})
+
+
+def _checked_evidence(
+    dam: Dam, content: Mapping[str, Any], earlier: evidence.Statement, stated: Mapping[str, Any]
+) -> dict[str, Any]:
+    values = earlier.fields() | dict(only(stated, evidence.FIELDS))
+    Assessment.validate_evidence(values)
+    if earlier.grade and not values["grade"]:
+        raise ValidationError({"grade": _("A grade that has been stated cannot be taken back. Choose one.")})
+    adoption = adoption_behind(dam, content)
+    if adoption and evidence.strength(values["grade"]) > evidence.strength(limit := adoption.as_screened["grade"]):
+        message = _(
+            "The probabilities and deaths are still those of the screening, so the grade cannot be above "
+            "“%(grade)s”. Enter the figures that you have assessed, or keep the grade."
+        )
+        raise ValidationError({"grade": message % {"grade": grade_label(limit)}})
+    return values
+
+
+@write_transaction()
+def attach(*, actor: User, assessment: Assessment, file: File[bytes]) -> Assessment:
+    assessment = _draft(actor, assessment)
+    if len(assessment.attachments) >= MAX_ATTACHMENTS:
+        raise ValidationError({"file": _("An assessment holds at most %(most)d files.") % {"most": MAX_ATTACHMENTS}})
+    stored = store_attachment(actor=actor, dam=assessment.dam, file=file)
+    return _change(actor, assessment, {"attachments": [*assessment.attachments, stored.reference()]})
+
+
+@write_transaction()
+def detach(*, actor: User, assessment: Assessment, attachment_id: int) -> Assessment:
+    assessment = _draft(actor, assessment)
+    kept = [file for file in assessment.attachments if file["id"] != attachment_id]
+    if kept == assessment.attachments:
+        raise Http404
+    return _change(actor, assessment, {"attachments": kept})
+
+
+@write_transaction()
+def submit_imported(*, actor: User, region: Region, reason: str, source: str = "imported") -> list[Approval]:
+    """Submit the region's imported or adopted drafts as a batch. Those without a probability stay drafts."""
+    actor.require(EDITORS, region)
+    drafts = batch_drafts(region, source).select_related(*Assessment.signed_relations).order_by("pk")
+    ready = [draft for draft in drafts if not lacks(draft.content)]
+    return approvals.submit_batch(actor=actor, region=region, subjects=ready, reason=reason)
+
+
+def _draft(actor: User, assessment: Assessment, version: int | None = None) -> Assessment:
+    actor.require(EDITORS, assessment.dam.region)
+    assessment.current().require_draft()
+    return assessment.current(version)
+
+
+def _change(actor: User, assessment: Assessment, values: dict[str, Any]) -> Assessment:
+    before, after = assessment.save_changes({**values, "author_ids": assessment.with_author(actor)})
+    for side in (before, after):
+        side.pop("author_ids", None)
+    log.record(actor=actor, action=CHANGED, subject=assessment, before=before, after=after)
+    return assessment

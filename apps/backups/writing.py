@@ -1,0 +1,134 @@
+"""Taking a backup."""
+
+import hashlib
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import IO
+from zipfile import ZIP_DEFLATED, ZipFile
+
+import orjson
+from django.conf import settings
+from django.core.exceptions import ValidationError
+from django.db import models
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from apps.audit import chain
+from apps.audit.models import AuditEvent
+from apps.backups import archive, rows, schema
+from apps.core import files
+from apps.core.commands import BadInput
+from apps.core.db import read_snapshot
+from apps.core.disk import new_file, sha256_of
+from damplatform import __version__
+
+# Written without their rows: a session's key is as good as a password, and the rest tell only of the moment.
+EMPTIED = frozenset({"accounts_tally", "django_session", "jobs_probe", "jobs_process"})
+
+
+@dataclass(frozen=True)
+class Backup:
+    manifest: archive.Manifest
+    losses: list[str]
+    foreign_tables: list[str]
+
+
+def write(path: Path) -> Backup:
+    """A lost file does not stop it: that is when a backup of the rest is needed most."""
+    with _new_file(path) as file, ZipFile(file, "w", ZIP_DEFLATED, compresslevel=3) as zipped:
+        with read_snapshot():
+            migrations, now = schema.applied_migrations(), timezone.now()
+            own = _own_tables(migrations)
+            events, head = chain.head()
+            tables = {name: _write_table(zipped, own[name]) for name in sorted(own)}
+            users, foreign = _file_users(own), schema.foreign_tables(own)
+        # A file is stored before the row that names it, and never changes, so no snapshot is needed.
+        kept, lost = _write_files(zipped, users)
+        manifest = archive.Manifest(
+            created_at=now.isoformat(timespec="seconds"),
+            program_version=__version__,
+            migrations=migrations,
+            audit_events=events,
+            audit_head=head,
+            tables=tables,
+            files=kept,
+            lost_files=list(lost),
+        )
+        content = {"format": archive.FORMAT, "format_version": archive.FORMAT_VERSION, **asdict(manifest)}
+        zipped.writestr(archive.MANIFEST, orjson.dumps(content, option=orjson.OPT_INDENT_2))
+    return Backup(manifest, list(lost.values()), foreign)
+
+
+def _own_tables(migrations: list[schema.Migration]) -> schema.Models:
+    if unknown := schema.unknown_among(migrations):
+        message = _("The database has a migration that this release lacks (%(name)s). Use the release that runs it.")
+        raise BadInput(message % {"name": unknown[0]})
+    own = schema.models_at(migrations)
+    if AuditEvent._meta.db_table not in own:
+        raise BadInput(_("There is no installation here. Check DAMPLATFORM_HOME or DATABASE_URL."))
+    return own
+
+
+def _write_table(zipped: ZipFile, model: type[models.Model]) -> archive.Table:
+    name, fields = model._meta.db_table, rows.fields_of(model)
+    digest, count = hashlib.sha256(), 0
+    with zipped.open(archive.table_member(name), "w", force_zip64=True) as member:
+        try:
+            for batch in rows.batches(() if name in EMPTIED else rows.dump(model, list(fields.values()))):
+                text = b"\n".join([*batch, b""])
+                digest.update(text)
+                member.write(text)
+                count += len(batch)
+        except (TypeError, ValidationError, ValueError) as error:
+            message = _("The table %(table)s holds a value that cannot be read: %(cause)s")
+            raise BadInput(message % {"table": name, "cause": error}) from None
+    return archive.Table(list(fields), count, schema.last_id(model), digest.hexdigest())
+
+
+def _file_users(own: schema.Models) -> dict[str, str]:
+    """A row for each file that is in use. Rows name a file in a `sha256` column; those of accounts hash secrets."""
+    return {
+        sha256: f"{name} {pk}"
+        for name, model in own.items()
+        if "sha256" in rows.fields_of(model) and model._meta.app_label != "accounts"
+        for pk, sha256 in model._base_manager.values_list("pk", "sha256").iterator()
+        if archive.SHA256.fullmatch(sha256 or "")
+    }
+
+
+def _write_files(zipped: ZipFile, users: dict[str, str]) -> tuple[list[str], dict[str, str]]:
+    """Every stored file, named by a row or not. Returns those written, and what is wrong with each of the others."""
+    present = {path.name for path in Path(settings.FILES_ROOT).glob("*/*") if archive.SHA256.fullmatch(path.name)}
+    kept, lost = [], {}
+    for sha256 in sorted(present | users.keys()):
+        path = files.path_of(sha256)
+        if not (fault := _fault_of(path)):
+            with path.open("rb") as file, zipped.open(archive.file_member(sha256), "w", force_zip64=True) as member:
+                shutil.copyfileobj(file, member)
+            kept.append(sha256)
+        elif sha256 in users:
+            lost[sha256] = f"{path} ({users[sha256]}): {fault}"
+    return kept, lost
+
+
+def _fault_of(path: Path) -> str:
+    try:
+        with path.open("rb") as file:
+            return "" if sha256_of(file) == path.name else _("its content has changed")
+    except OSError as error:
+        return str(error.strerror)
+
+
+@contextmanager
+def _new_file(path: Path) -> Iterator[IO[bytes]]:
+    try:
+        with new_file(path) as file:
+            yield file
+    except FileExistsError:
+        raise BadInput(_("%(path)s exists already. Give the backup a new file name.") % {"path": path}) from None
+    except OSError as error:
+        message = _("Cannot write %(path)s: %(cause)s. No backup was made.")
+        raise BadInput(message % {"path": path, "cause": error.strerror}) from None

@@ -1,0 +1,38 @@
+"""JSON that is stored exactly, and its fingerprint."""
+
+import hashlib
+import json
+import re
+from typing import Any
+
+from django.core.serializers.json import DjangoJSONEncoder
+from django.db import models
+from django.db.backends.base.base import BaseDatabaseWrapper
+
+UNSTORABLE = re.compile("[\0\ud800-\udfff]")
+
+to_json = DjangoJSONEncoder(ensure_ascii=False, allow_nan=False, separators=(",", ":")).encode
+canonical_json = DjangoJSONEncoder(ensure_ascii=False, allow_nan=False, separators=(",", ":"), sort_keys=True).encode
+
+
+def fingerprint(content: Any) -> str:
+    """SHA-256 of the content as UTF-8 JSON with sorted keys and no spaces."""
+    return hashlib.sha256(canonical_json(content).encode()).hexdigest()
+
+
+def as_stored(content: Any) -> Any:
+    """The content as it will read back: dates as text, tuples as lists."""
+    return json.loads(to_json(content))
+
+
+class DocumentField(models.JSONField[Any, Any]):
+    """JSON kept as text. PostgreSQL's jsonb reorders keys and rewrites numbers, which breaks fingerprints."""
+
+    def db_type(self, connection: BaseDatabaseWrapper) -> str:
+        return "text"
+
+    def db_check(self, connection: BaseDatabaseWrapper) -> None:
+        return None
+
+    def get_db_prep_value(self, value: Any, connection: BaseDatabaseWrapper, prepared: bool = False) -> str:
+        return to_json(value)

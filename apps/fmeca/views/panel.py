@@ -1,0 +1,150 @@
+"""The lists of reviews, and a review's own page: its panel, rounds and signatures."""
+
+from django import forms
+from django.http import HttpResponse
+from django.shortcuts import redirect, render
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+from django.views.decorators.http import require_POST
+
+from apps.accounts.http import Request
+from apps.accounts.models import PANEL_ROLES, User
+from apps.approvals import views as approval_views
+from apps.core.forms import form_page
+from apps.core.lists import Column, Listing, list_page
+from apps.core.roles import EDITORS
+from apps.core.stored_json import fingerprint
+from apps.dams.models import Dam
+from apps.fmeca import access, record
+from apps.fmeca.filters import ReviewFilter
+from apps.fmeca.models import Panelist, Review
+from apps.fmeca.progress import panel_progress
+from apps.fmeca.services import rounds
+
+_COLUMNS = [
+    Column(_("FMECA review"), str, link=Review.get_absolute_url, sort="title"),
+    Column(_("dam"), lambda review: str(review.dam), sort="dam__name"),
+    Column(
+        _("status"),
+        lambda review: review.stage.label if review.is_draft else review.get_status_display(),
+        sort="status",
+    ),
+    Column(_("facilitator"), lambda review: str(review.facilitator)),
+    Column(_("created"), "created_at"),
+]
+
+
+class InviteForm(forms.Form):
+    username = forms.CharField(
+        label=_("Expert's user name"),
+        max_length=150,
+        widget=forms.TextInput({"list": "experts", "autocomplete": "off"}),
+    )
+
+
+class RemovalForm(forms.Form):
+    reason = forms.CharField(label=_("Reason or opinion"), max_length=2000, widget=forms.Textarea)
+
+
+class RoundForm(forms.Form):
+    number = forms.IntegerField()
+
+
+def _listing(request: Request, **narrowed: Dam) -> Listing:
+    reviews = Review.objects.visible_to(request.user).filter(**narrowed)
+    rows = reviews.select_related("dam", "facilitator").prefetch_related("rounds")
+    return Listing(request, rows, _COLUMNS, None if narrowed else ReviewFilter)
+
+
+def review_list(request: Request) -> HttpResponse:
+    empty = _(
+        "There are no reviews that you can see. An engineer opens one on a dam's FMECA tab and invites its experts."
+    )
+    return list_page(_listing(request), title=_("FMECA reviews"), empty=empty)
+
+
+def dam_reviews(request: Request, dam_id: int) -> HttpResponse:
+    dam = Dam.objects.get_visible(request.user, dam_id)
+    may_open = request.user.holds(EDITORS, dam.region)
+    return list_page(
+        _listing(request, dam=dam),
+        title=_("FMECA reviews"),
+        template="dams/list_tab.html",
+        dam=dam,
+        actions=[(_("Open a review"), reverse("fmeca:open", args=[dam.pk]))] if may_open else [],
+        empty=_(
+            "This dam has no FMECA review yet. "
+            "In one, a panel scores its failure modes to find the parts that matter most."
+        ),
+    )
+
+
+def review_page(request: Request, review_id: int) -> HttpResponse:
+    review = Review.objects.get_visible(request.user, review_id)
+    progress = panel_progress(review)
+    state = fingerprint([review.version, progress])[:16]
+    if request.GET.get("state") == state:
+        return HttpResponse(status=204)
+    context = access.page_context(request.user, review) | {
+        "progress": progress,
+        "state": state,
+        "unfinished": sum(not row["finished"] for row in progress),
+        "mode_count": review.modes.considered().count(),
+        "lacks": review.is_draft and record.lacks(review),
+    }
+    if "state" in request.GET:
+        return render(request, "fmeca/panel/live.html", context)
+
+    def invite(values: dict[str, str]) -> Review:
+        rounds.invite(actor=request.user, review=review, **values)
+        return review
+
+    candidates = User.objects.holding(PANEL_ROLES, review.dam.region).exclude(pk__in=review.author_ids)
+    return form_page(
+        request,
+        InviteForm,
+        invite,
+        title="",
+        template="fmeca/panel/review.html",
+        tab="review",
+        candidates=candidates,
+        **context,
+    )
+
+
+def panelist_remove(request: Request, panelist_id: int) -> HttpResponse:
+    panelist = Panelist.objects.get_visible(request.user, panelist_id)
+    access.require_facilitator(request.user, panelist.review)
+
+    def remove(values: dict[str, str]) -> Review:
+        rounds.uninvite(actor=request.user, panelist=panelist, **values)
+        return panelist.review
+
+    title = _("Remove %(name)s from the panel") % {"name": panelist}
+    intro = _("Their scores and remarks stay on the record.")
+    back = panelist.review.get_absolute_url()
+    return form_page(
+        request, RemovalForm, remove, title=title, intro=intro, submit=_("Remove from the panel"), back=back
+    )
+
+
+@require_POST
+def round_open(request: Request, review_id: int) -> HttpResponse:
+    review = Review.objects.get_visible(request.user, review_id)
+    rounds.open_round(actor=request.user, review=review)
+    return redirect(review)
+
+
+@require_POST
+def round_close(request: Request, review_id: int) -> HttpResponse:
+    review, form = Review.objects.get_visible(request.user, review_id), RoundForm(request.POST)
+    rounds.close_round(actor=request.user, review=review, number=form.cleaned_data["number"] if form.is_valid() else 0)
+    return redirect("fmeca:discussion", review.pk)
+
+
+def review_submit(request: Request, review_id: int) -> HttpResponse:
+    return approval_views.submit_page(request, Review.objects.get_visible(request.user, review_id))
+
+
+def review_discard(request: Request, review_id: int) -> HttpResponse:
+    return approval_views.discard_page(request, Review.objects.get_visible(request.user, review_id))

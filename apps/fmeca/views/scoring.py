@@ -1,0 +1,147 @@
+"""The grid in which an expert scores alone. Its script saves through the API."""
+
+from itertools import product
+from typing import Any
+
+from django import forms
+from django.contrib import messages
+from django.core.exceptions import ValidationError
+from django.http import HttpResponse, JsonResponse
+from django.middleware.csrf import get_token
+from django.shortcuts import redirect, render
+from django.urls import reverse
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+from django.views.decorators.cache import never_cache
+from django.views.decorators.http import require_POST
+
+from apps.accounts.http import Request
+from apps.accounts.models import User
+from apps.core.errors import ConflictError
+from apps.core.forms import form_page
+from apps.core.lists import export
+from apps.core.text import UNKNOWN
+from apps.fmeca import offline
+from apps.fmeca.access import page_context, panelist_of
+from apps.fmeca.models import Panelist, Review, Round, Score
+from apps.fmeca.scales import SCALES
+from apps.fmeca.services import scoring
+from apps.fmeca.tallies import outcomes
+from damrisk.fmeca import LEVELS, criticality
+
+
+class RoundForm(forms.Form):
+    round = forms.IntegerField(min_value=1, widget=forms.HiddenInput)
+
+
+class SheetForm(RoundForm):
+    file = forms.FileField(label=_("Your filled-in sheet"))
+
+
+def _seat(request: Request, review_id: int) -> tuple[Review, Panelist]:
+    review = Review.objects.prefetch_related("rounds").get_visible(request.user, review_id)
+    return review, panelist_of(request.user, review)
+
+
+def _open_round(review: Review) -> Round:
+    if held := review.open_round():
+        return held
+    raise ConflictError(_("No round is open for scoring."))
+
+
+def _rows(user: User, held: Round) -> list[dict[str, Any]]:
+    """Plain texts, since the template would translate and localise each of several thousand values."""
+    own = Score.objects.filter(round__review=held.review, user=user)
+    scores = {
+        (number, mode_id): (abstained, levels)
+        for number, mode_id, *levels, abstained in own.values_list("round__number", "mode", *scoring.FIELDS)
+    }
+    blank, labels = (False, [None] * len(SCALES)), [(scale.key, str(scale.label)) for scale in SCALES]
+    note, abstention = gettext("Under each cell: your score and the median in round %(number)s."), gettext("abstained")
+    earlier, rows = outcomes(held.review), []
+    for mode in held.modes.select_related("element"):
+        abstained, levels = scores.get((held.number, mode.pk), blank)
+        cells = [
+            {"scale": key, "label": label, "level": str(level or ""), "median": ""}
+            for (key, label), level in zip(labels, levels, strict=True)
+        ]
+        row = {"mode": mode, "abstained": abstained, "cells": cells, "note": ""}
+        if outcome := earlier.get(mode.pk):
+            abstained, levels = scores.get((outcome.round_number, mode.pk), blank)
+            row["note"] = note % {"number": outcome.round_number}
+            for cell, mine, median in zip(cells, levels, outcome.tally.median, strict=True):
+                cell |= {"mine": abstention if abstained else str(mine or UNKNOWN), "median": str(median or UNKNOWN)}
+        rows.append(row)
+    return rows
+
+
+def _lookups() -> dict[str, Any]:
+    return {
+        "words": {scale.key: [str(level.word) for level in scale.levels] for scale in SCALES},
+        "criticality": {"".join(map(str, levels)): criticality(*levels) for levels in product(LEVELS, LEVELS, LEVELS)},
+    }
+
+
+@never_cache
+def score(request: Request, review_id: int) -> HttpResponse:
+    review, _panelist = _seat(request, review_id)
+    context = page_context(request.user, review) | {"tab": "score", "title": _("My scores"), "scales": SCALES}
+    if held := context["open_round"]:
+        context |= {"rows": _rows(request.user, held), "lookups": _lookups()}
+    return render(request, "fmeca/scoring/grid.html", context)
+
+
+@never_cache
+def state(request: Request, review_id: int) -> HttpResponse:
+    """What the grid polls. The token lets it go on saving after the expert has logged in again in another tab."""
+    review, panelist = _seat(request, review_id)
+    number = held.number if (held := review.open_round()) else None
+    return JsonResponse({"round": number, "finished": panelist.finished_round == number, "token": get_token(request)})
+
+
+@require_POST
+def finish(request: Request, review_id: int) -> HttpResponse:
+    review, form = _seat(request, review_id)[0], RoundForm(request.POST)
+    if not form.is_valid():
+        raise ValidationError(_("No round is open for scoring."))
+    try:
+        scoring.finish_scoring(actor=request.user, review=review, round_number=form.cleaned_data["round"])
+    except ValidationError as error:
+        messages.error(request, " ".join(error.messages))
+    except ConflictError as error:
+        messages.error(request, str(error))
+    else:
+        messages.success(request, _("You have finished. You can still change your scores until the round closes."))
+    return redirect("fmeca:score", review.pk)
+
+
+@never_cache
+def sheet(request: Request, review_id: int) -> HttpResponse:
+    held = _open_round(_seat(request, review_id)[0])
+    title = f"{held.review} {held} {request.user.username}"
+    return export(request, title, "xlsx", *offline.own_sheets(request.user, held), rows=held.modes.count())
+
+
+def upload(request: Request, review_id: int) -> HttpResponse:
+    review = _seat(request, review_id)[0]
+    grid = reverse("fmeca:score", args=[review.pk])
+
+    def store(values: dict[str, Any]) -> str:
+        count, warnings = offline.upload_sheet(
+            actor=request.user, review=review, round_number=values["round"], data=values["file"].read()
+        )
+        messages.success(request, _("Modes scored from your sheet: %(count)d.") % {"count": count})
+        for warning in warnings:
+            messages.warning(request, str(warning))
+        return grid
+
+    return form_page(
+        request,
+        SheetForm,
+        store,
+        title=_("Upload my sheet"),
+        intro=_("The levels in the sheet replace those that you have saved. A blank cell changes nothing."),
+        form_options=None if request.method == "POST" else {"initial": {"round": _open_round(review).number}},
+        submit=_("Upload"),
+        back=grid,
+    )

@@ -1,0 +1,106 @@
+from functools import partial
+from typing import Any
+
+from django.core.paginator import Paginator
+from django.http import HttpResponse
+from django.urls import reverse
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from apps.accounts.http import Request
+from apps.accounts.models import own_name
+from apps.core.forms import form_page
+from apps.core.lists import PAGE_SIZE, Column, Listing, list_page, money_column
+from apps.core.roles import EDITORS
+from apps.core.templatetags.ui import badge
+from apps.dams.models import Dam
+from apps.funding.application_results import Outcomes
+from apps.funding.forms.decisions import ApplicationFilter, ApplicationForm, WithdrawalForm
+from apps.funding.models import Application
+from apps.funding.services import applications
+from apps.measures.models import Measure
+
+
+def _columns(outcome: Outcomes) -> list[Column]:
+    return [
+        Column(
+            _("dam"),
+            lambda row: str(row.dam),
+            sort="dam__name",
+            link=lambda row: reverse("funding:dam", args=[row.dam_id]),
+        ),
+        Column(_("region"), "dam.region.full_name", show=own_name),
+        Column(_("budget year"), "year"),
+        Column(_("Measure"), "measure.name"),
+        money_column(_("Applied for (10,000 yuan)"), "amount_fen"),
+        money_column(_("Granted (10,000 yuan)"), lambda row: outcome(row).granted_fen),
+        Column(
+            _("Outcome"),
+            lambda row: str(outcome(row).result.label),
+            cell=lambda row: badge(outcome(row).result.label, outcome(row).tone),
+        ),
+        Column(
+            _("reason"),
+            lambda row: outcome(row).reason,
+            link=lambda row: f"{reverse('funding:why', args=[row.dam_id])}?year={row.year}",
+        ),
+        Column(_("grounds"), "grounds", on_page=False),
+    ]
+
+
+def application_list(request: Request) -> HttpResponse:
+    rows = Application.objects.visible_to(request.user).select_related("dam__region", "measure")
+    listing = Listing(request, rows, _columns(Outcomes([])), ApplicationFilter)
+    # Outcomes are read only for the rows that will be shown, which the listing has to choose first.
+    shown: Any = listing.rows
+    if "export" not in request.GET:
+        shown = list(Paginator(shown, PAGE_SIZE).get_page(request.GET.get("page")))
+    listing.columns = _columns(Outcomes(shown))
+    return list_page(
+        listing,
+        title=_("Applications for funding"),
+        empty=_("Nobody has applied yet. Apply from a dam's Funding tab."),
+    )
+
+
+def application_add(request: Request, dam_id: int) -> HttpResponse:
+    dam = Dam.objects.get_visible(request.user, dam_id)
+    request.user.require(EDITORS, dam.region)
+    back = reverse("funding:dam", args=[dam.pk])
+
+    def save(values: dict[str, Any]) -> str:
+        applications.apply_for_funding(actor=request.user, dam=dam, **values)
+        return back
+
+    has_measure = Measure.objects.current().filter(dam=dam).exists()
+    return form_page(
+        request,
+        partial(ApplicationForm, dam=dam, initial={"year": timezone.localdate().year + 1}),
+        save,
+        title=_("Apply for funding: %(dam)s") % {"dam": dam},
+        intro="" if has_measure else _("This dam has no current measure. Add one on its Measures tab first."),
+        submit=_("Apply for funding"),
+        done=_("Recorded."),
+        back=back,
+    )
+
+
+def application_withdraw(request: Request, application_id: int) -> HttpResponse:
+    application = Application.objects.get_visible(request.user, application_id)
+    request.user.require(EDITORS, application.dam.region)
+    back = reverse("funding:dam", args=[application.dam_id])
+
+    def withdraw(values: dict[str, Any]) -> str:
+        applications.withdraw_application(actor=request.user, application=application, **values)
+        return back
+
+    return form_page(
+        request,
+        partial(WithdrawalForm, initial={"version": application.version}),
+        withdraw,
+        title=_("Withdraw the application: %(application)s") % {"application": application},
+        intro=_("It stays on the record. Withdrawing it changes no programme."),
+        submit=_("Withdraw"),
+        done=_("Recorded."),
+        back=back,
+    )

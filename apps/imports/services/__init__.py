@@ -1,0 +1,13 @@
+"""Every write of the app. Importing the modules declares their audit actions."""
+
+from apps.imports.services import mappings, register, stages
+from apps.imports.services.imports import (
+    FaultyLedger,
+    change_options,
+    confirm_import,
+    discard,
+    import_ledger,
+    start_adoption,
+    undo_mapping,
+    upload_ledger,
+)

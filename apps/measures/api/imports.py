@@ -1,0 +1,68 @@
+"""Importing measures through the API."""
+
+from typing import Any
+
+from django.conf import settings
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers, viewsets
+from rest_framework.parsers import MultiPartParser
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from apps.core import files
+from apps.core.api import Input
+from apps.core.roles import EDITORS
+from apps.core.tables import ReadOptions, units
+from apps.measures.services.imports import OUTCOMES, import_measures, plan_import
+
+
+class MeasureImportInput(Input):
+    file = serializers.FileField()
+    dry_run = serializers.BooleanField(default=False, help_text="Only report what would be done.")
+    sheet = serializers.CharField(required=False, max_length=200)
+    money_unit = serializers.ChoiceField(units.MONEY.offered, required=False, help_text="For columns that state none.")
+
+
+class MeasureImportProblem(serializers.Serializer[Any]):
+    row = serializers.IntegerField(allow_null=True)
+    column = serializers.CharField(allow_null=True)
+    field = serializers.CharField(allow_null=True)
+    value = serializers.CharField(allow_null=True)
+    message = serializers.CharField()
+
+
+class MeasureImportStep(serializers.Serializer[Any]):
+    rows = serializers.ListField(child=serializers.IntegerField())
+    dam = serializers.IntegerField(source="assessment.dam_id")
+    outcome = serializers.ChoiceField(OUTCOMES)
+    before = serializers.DictField(allow_null=True)
+    after = serializers.DictField(source="values")
+
+
+class MeasureImportReport(serializers.Serializer[Any]):
+    counts = serializers.DictField(child=serializers.IntegerField(), help_text="added, changed and unchanged")
+    measures = MeasureImportStep(many=True, source="steps")
+    errors = MeasureImportProblem(many=True)  # type: ignore[assignment]
+    warnings = MeasureImportProblem(many=True)
+
+
+class MeasureImportViewSet(viewsets.ViewSet):
+    parser_classes = (MultiPartParser,)
+
+    @extend_schema(request={"multipart/form-data": MeasureImportInput}, responses=MeasureImportReport)
+    def create(self, request: Request) -> Response:
+        """Add and update measures from a table, all or none. A dry run lists its errors; otherwise they answer 400."""
+        actor: Any = request.user
+        actor.require(EDITORS)
+        body = MeasureImportInput(data=request.data)
+        body.is_valid(raise_exception=True)
+        options = dict(body.validated_data)
+        file, dry_run = options.pop("file"), options.pop("dry_run")
+        options["options"] = ReadOptions(sheet=options.pop("sheet", None))
+        if file.size > settings.MAX_UPLOAD_BYTES:
+            raise files.too_large()
+        if dry_run:
+            plan = plan_import(actor=actor, data=file.read(), **options)
+        else:
+            plan = import_measures(actor=actor, data=file.read(), filename=file.name, **options)
+        return Response(MeasureImportReport(plan).data)

@@ -1,0 +1,167 @@
+"""The forms of a measure, and of a partial reinforcement's elements."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+from django import forms
+from django.core.exceptions import ValidationError
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+
+from apps.assessments.content.fields import SHOWN_FIGURES, is_money, mode_title, trail
+from apps.assessments.content.methods.reliability import LOAD_PROBABILITY, RESULT
+from apps.assessments.content.reader import without_empty
+from apps.assessments.models import Assessment
+from apps.core.fields import ProbabilityField, QuantityField
+from apps.core.models import snapshot
+from apps.core.money import MoneyField, shown_in_wan
+from apps.core.tables import units
+from apps.core.text import WAN
+from apps.measures import partial_reinforcement, services, wording
+from apps.measures.effects import CONSEQUENCES, FACTOR, Effect, EffectsError
+from apps.measures.models import Measure
+from apps.reliability.selectors import result_choices
+
+_TYPED = ("probability", "factor", *CONSEQUENCES)
+
+
+def _name(index: int, key: str) -> str:
+    return f"mode{index}_{key}"
+
+
+def initial_of(measure: Measure, effects: Sequence[Effect]) -> dict[str, Any]:
+    initial = snapshot(measure, (*services.FACTS, "version"))
+    for index, effect in enumerate(effects):
+        initial |= {_name(index, key): value for key, value in (effect | effect.get("probability_basis", {})).items()}
+    return initial
+
+
+class MeasureForm(forms.Form):
+    """A measure's facts, and a group of fields for each of the assessment's modes."""
+
+    name = forms.CharField(label=_("Name"), max_length=200)
+    kind = forms.ChoiceField(label=_("Kind"), choices=Measure.Kind.choices)
+    capital_cost_fen = MoneyField(label=wording.COSTS["capital_cost_fen"])
+    annual_cost_fen = MoneyField(label=wording.COSTS["annual_cost_fen"], initial=0)
+    lost_benefit_fen = MoneyField(
+        label=wording.COSTS["lost_benefit_fen"],
+        initial=0,
+        help_text=_("Such as power or water that is no longer sold."),
+    )
+    description = forms.CharField(label=_("Description"), max_length=4000, required=False, widget=forms.Textarea)
+    assessment_id = forms.IntegerField(widget=forms.HiddenInput)
+    version = forms.IntegerField(widget=forms.HiddenInput, initial=1)
+
+    def __init__(self, *data: Any, assessment: Assessment, without: Sequence[str] = (), **options: Any) -> None:
+        super().__init__(*data, **options)
+        self.assessment, self.modes = assessment, assessment.content["modes"]
+        self.fields["assessment_id"].initial = assessment.pk
+        for name in without:
+            del self.fields[name]
+        results = result_choices(assessment.dam)
+        for index in range(len(self.modes)):
+            self.fields |= {_name(index, key): field for key, field in _effect_fields(results)}
+
+    def facts(self) -> list[forms.BoundField]:
+        return [self[name] for name in self.fields if name in services.FACTS]
+
+    def groups(self) -> Iterator[dict[str, Any]]:
+        """For each mode, its figures' present values and their fields."""
+        for index, mode in enumerate(self.modes):
+            ways = [_name(index, key) for key in ("factor", "result", "load_probability")]
+            yield {
+                "title": mode_title(mode, index),
+                "figures": [(wording.shown(key, mode.get(key)), self[_name(index, key)]) for key in SHOWN_FIGURES],
+                "other_ways": [self[name] for name in ways if name in self.fields],
+            }
+
+    def clean(self) -> None:
+        for index in range(len(self.modes)):
+            result, load = _name(index, "result"), _name(index, "load_probability")
+            chosen, typed = self.cleaned_data.get(result), self.cleaned_data.get(load)
+            if chosen and typed is None and load not in self.errors:
+                self.add_error(load, _("State how likely the load case is in a year: 1 if it occurs every year."))
+            elif typed is not None and not chosen:
+                self.add_error(result, _("Choose the analysis that this load case belongs to."))
+
+    def values(self) -> dict[str, Any]:
+        """What the services take."""
+        facts = {name: value for name, value in self.cleaned_data.items() if name in services.FACTS}
+        return facts | {"effects": [self._effect(index) for index in range(len(self.modes))]}
+
+    def _effect(self, index: int) -> Effect:
+        data = self.cleaned_data
+        effect = without_empty({key: data[_name(index, key)] for key in _TYPED})
+        if result := data.get(_name(index, "result")):
+            load = data[_name(index, "load_probability")]
+            effect["probability_basis"] = {"method": "reliability", "result": result, "load_probability": load}
+        return effect
+
+    def placed(self, error: EffectsError) -> ValidationError:
+        """The same faults, by this form's fields."""
+        by_field: dict[str, list[str]] = {}
+        for problem in error.problems:
+            path = problem.path
+            name = f"mode{path[1]}_{path[2]}".replace("probability_basis", "result") if len(path) >= 3 else "effects"
+            by_field.setdefault(name, []).append(str(problem))
+        return ValidationError(by_field)
+
+
+def _effect_fields(results: list[tuple[int, str]]) -> Iterator[tuple[str, forms.Field]]:
+    yield "probability", ProbabilityField(label=SHOWN_FIGURES["probability"], required=False)
+    yield "factor", QuantityField(label=FACTOR, required=False, help_text=_("0.1 leaves a tenth of the probability."))
+    if results:
+        choices = [("", "—"), *results]
+        yield "result", forms.TypedChoiceField(label=RESULT, choices=choices, coerce=int, required=False)
+        yield "load_probability", ProbabilityField(label=LOAD_PROBABILITY, required=False)
+    for key in CONSEQUENCES:
+        unit: dict[str, Any] = {"quantity": units.MONEY, "scale": WAN} if is_money(key) else {}
+        yield key, QuantityField(label=SHOWN_FIGURES[key], required=False, **unit)
+
+
+class WithdrawalForm(forms.Form):
+    reason = forms.CharField(label=_("Reason"), max_length=2000, required=False, widget=forms.Textarea)
+    version = forms.IntegerField(widget=forms.HiddenInput)
+
+
+class ElementsForm(forms.Form):
+    """The money at hand, and a cost and a tick for each element."""
+
+    money_fen = MoneyField(label=_("Money at hand (10,000 yuan)"), required=False)
+    review_id = forms.IntegerField(widget=forms.HiddenInput)
+
+    def __init__(self, *data: Any, elements: list[partial_reinforcement.Element], **options: Any) -> None:
+        super().__init__(*data, **options)
+        self.elements = elements
+        for element in elements:
+            code, title = element["code"], f"{element['code']} {element['name']}"
+            self.fields[f"cost_{code}"] = cost = MoneyField(required=False)
+            self.fields[f"take_{code}"] = tick = forms.BooleanField(required=False)
+            cost.widget.attrs["aria-label"] = trail(title, wording.ELEMENT_COST)
+            tick.widget.attrs["aria-label"] = title
+
+    def rows(self) -> list[tuple[partial_reinforcement.Element, forms.BoundField, forms.BoundField]]:
+        return [(each, self[f"cost_{each['code']}"], self[f"take_{each['code']}"]) for each in self.elements]
+
+    def costs(self) -> dict[str, int]:
+        typed = {each["code"]: self.cleaned_data[f"cost_{each['code']}"] for each in self.elements}
+        return {code: cost for code, cost in typed.items() if cost is not None}
+
+    def ticked(self) -> dict[str, int]:
+        costs = self.costs()
+        codes = [each["code"] for each in self.elements if self.cleaned_data[f"take_{each['code']}"]]
+        if lacking := [code for code in codes if code not in costs]:
+            raise ValidationError({f"cost_{code}": _("A ticked element needs a cost.") for code in lacking})
+        if not codes:
+            raise ValidationError(_("Tick at least one element."))
+        return {code: costs[code] for code in codes}
+
+    def require_money_for(self, costs: Mapping[str, int]) -> None:
+        money = self.cleaned_data["money_fen"]
+        if money is not None and (over := sum(costs.values()) - money) > 0:
+            message = gettext("The ticked elements cost %(over)s × 10,000 yuan more than the money at hand.")
+            raise ValidationError({"money_fen": message % {"over": shown_in_wan(over)}})
+
+    def tick(self, elements: list[partial_reinforcement.Element]) -> None:
+        untouched = {name: self.data[name] for name in self.data if not name.startswith("take_")}
+        self.data = untouched | {f"take_{element['code']}": "on" for element in elements}

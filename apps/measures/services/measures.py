@@ -1,0 +1,248 @@
+"""Defining, changing and withdrawing measures."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.utils.translation import gettext_lazy as _
+
+from apps.accounts.models import Region, User
+from apps.assessments.content.reader import Reader
+from apps.assessments.models import Assessment
+from apps.audit import log
+from apps.audit.actions import action
+from apps.core.db import create_rows, id_batches, update_rows, write_transaction
+from apps.core.errors import ConflictError
+from apps.core.models import only, snapshot
+from apps.core.roles import EDITORS
+from apps.dams.models import Dam
+from apps.measures import effects, partial_reinforcement
+from apps.measures.models import Measure
+from apps.measures.models.measure import AS_CATALOGUED
+
+CREATED = action("measures.created", _("Measure added"))
+CHANGED = action("measures.changed", _("Measure changed"))
+WITHDRAWN = action("measures.withdrawn", _("Measure withdrawn"))
+CARRIED_OVER = action("measures.carried_over", _("Measure carried over to a new assessment"))
+
+FACTS = ("name", "kind", "description", "capital_cost_fen", "annual_cost_fen", "lost_benefit_fen")
+FIELDS = (*FACTS, "effects", "review", "elements")
+_NOT_FACTS = {field.name for field in Measure._meta.concrete_fields} - set(FACTS)
+_NAME_TAKEN = _("This dam already has a measure of this name.")
+
+
+class RowsError(ValidationError):
+    """`rows` holds the fault of each refused row, by its index from 0."""
+
+    def __init__(self, rows: dict[int, ValidationError]) -> None:
+        line = _("Row %(row)d: %(fault)s")
+        super().__init__([line % {"row": at + 1, "fault": " ".join(error.messages)} for at, error in rows.items()])
+        self.rows = rows
+
+
+def approved_assessment(dam: Dam) -> Assessment:
+    if (assessment := dam.assessments.approved().first()) is None:
+        raise ConflictError(_("This dam has no approved assessment. Have one approved before defining measures."))
+    return assessment
+
+
+def build_measure(assessment: Assessment, values: Mapping[str, Any]) -> Measure:
+    """An unsaved measure, checked in everything but rights and repeated names."""
+    measure = Measure(dam=assessment.dam, assessment=assessment)
+    _fill(measure, values)
+    return measure
+
+
+@write_transaction()
+def create_measure(*, actor: User, dam: Dam, values: Mapping[str, Any], assessment_id: int | None = None) -> Measure:
+    """`assessment_id` names the assessment that the caller saw, lest the effects land on another's modes."""
+    actor.require(EDITORS, dam.region)
+    measure = _new(actor, dam, values, assessment_id)
+    measure.save()
+    log.record_many(actor=actor, entries=[_creation(measure)])
+    return measure
+
+
+@write_transaction()
+def create_measures(
+    *, actor: User, rows: Sequence[tuple[Assessment, Mapping[str, Any]]], reason: str = ""
+) -> list[Measure]:
+    """All or none; raises `RowsError`. Load the assessments with `select_related("dam")`."""
+    taken = _names_taken(actor, [assessment for assessment, _values in rows])
+    measures, faults = [], {}
+    for index, (assessment, values) in enumerate(rows):
+        try:
+            measure = build_measure(assessment, values)
+        except ValidationError as error:
+            faults[index] = error
+            continue
+        if (assessment.pk, measure.name) in taken:
+            faults[index] = ValidationError({"name": _NAME_TAKEN})
+        taken.add((assessment.pk, measure.name))
+        measures.append(measure)
+    if faults:
+        raise RowsError(faults)
+    return _store(actor, measures, reason)
+
+
+@write_transaction()
+def add_missing_measures(*, actor: User, measures: Sequence[Measure], reason: str = "") -> list[Measure]:
+    """Save those of `build_measure` whose names are still free. Building many is slow, so it is done beforehand.
+
+    A standard work replaces its outdated forerunner, if nobody has edited that.
+    """
+    taken = _names_taken(actor, [measure.assessment for measure in measures])
+    new = [row for row in measures if (row.assessment_id, row.name) not in taken]
+    works = {(row.dam_id, row.standard_work) for row in new}
+    unedited = Measure.objects.outdated().filter(AS_CATALOGUED).select_related("dam")
+    old = [row for row in unedited if (row.dam_id, row.standard_work) in works]
+    for row in old:
+        row.is_withdrawn, row.version = True, row.version + 1
+    update_rows(old, ["is_withdrawn", "version"])
+    change = {"is_withdrawn": False}, {"is_withdrawn": True}
+    log.record_many(actor=actor, entries=(log.Entry(WITHDRAWN, row, *change, reason) for row in old))
+    return _store(actor, new, reason)
+
+
+def _names_taken(actor: User, assessments: Sequence[Assessment]) -> set[tuple[int, str]]:
+    """Assessment and name of their live measures. Refuses assessments that are not the actor's, or not approved."""
+    for ids in id_batches({assessment.dam.region_id for assessment in assessments}):
+        for region in Region.objects.filter(pk__in=ids):
+            actor.require(EDITORS, region)
+    taken: set[tuple[int, str]] = set()
+    for ids in id_batches({assessment.pk for assessment in assessments}):
+        if Assessment.objects.approved().filter(pk__in=ids).count() != len(ids):
+            raise ConflictError(_("An assessment is not, or no longer, its dam's approved one. Nothing was saved."))
+        taken.update(Measure.objects.live().filter(assessment__in=ids).values_list("assessment", "name"))
+    return taken
+
+
+def _store(actor: User, measures: list[Measure], reason: str) -> list[Measure]:
+    for measure in measures:
+        measure.author = actor
+    create_rows(measures)
+    log.record_many(actor=actor, entries=(_creation(measure, reason=reason) for measure in measures))
+    return measures
+
+
+@write_transaction()
+def update_measure(*, actor: User, measure: Measure, version: int, values: Mapping[str, Any]) -> Measure:
+    measure = _live(actor, measure, version)
+    if measure.is_outdated:
+        raise ConflictError(_("This measure's assessment has been superseded. Carry it over to the new one."))
+    changed = measure.current()
+    _fill(changed, values)
+    _require_free_name(changed)
+    _keep_origin(measure, changed)
+    saved = (*FIELDS, "content_after", "cost_is_estimate")
+    before, after = measure.save_changes({name: getattr(changed, name) for name in saved})
+    if after:
+        for side in (before, after):
+            side.pop("content_after", None)
+        log.record(actor=actor, action=CHANGED, subject=measure, before=before, after=after)
+    return measure
+
+
+@write_transaction()
+def withdraw_measure(*, actor: User, measure: Measure, version: int | None = None, reason: str = "") -> Measure:
+    measure = _live(actor, measure, version)
+    before, after = measure.save_changes({"is_withdrawn": True})
+    log.record(actor=actor, action=WITHDRAWN, subject=measure, before=before, after=after, reason=reason)
+    return measure
+
+
+@write_transaction()
+def carry_over(
+    *, actor: User, measure: Measure, version: int, values: Mapping[str, Any], assessment_id: int | None = None
+) -> Measure:
+    """A new measure on the dam's approved assessment, which replaces the outdated one. `effects` must be stated."""
+    old = _live(actor, measure, version)
+    if not old.is_outdated:
+        raise ConflictError(_("This measure already rests on the dam's approved assessment."))
+    new = _new(actor, old.dam, {**snapshot(old, FACTS), **values}, assessment_id)
+    if new.kind == Measure.Kind.PARTIAL and "review" not in values:
+        new.review, new.elements = old.review, old.elements
+    _keep_origin(old, new)
+    new.origin_id = old.origin_id or old.pk
+    if new.standard_work:  # its effects are now somebody's own, so it must not count as `AS_CATALOGUED`
+        new.version = 2
+    new.save()
+    withdraw_measure(actor=actor, measure=old)
+    log.record_many(actor=actor, entries=[_creation(new, CARRIED_OVER)])
+    return new
+
+
+def _keep_origin(old: Measure, new: Measure) -> None:
+    """Any other cost, such as a design's, replaces the catalogue's estimate."""
+    new.standard_work = old.standard_work
+    new.cost_is_estimate = old.cost_is_estimate and new.capital_cost_fen == old.capital_cost_fen
+
+
+def _new(actor: User, dam: Dam, values: Mapping[str, Any], assessment_id: int | None) -> Measure:
+    assessment = approved_assessment(dam)
+    if assessment_id not in (None, assessment.pk):
+        raise ConflictError(_("Another assessment has been approved meanwhile. Open the form again for its modes."))
+    measure = build_measure(assessment, values)
+    measure.author = actor
+    _require_free_name(measure)
+    return measure
+
+
+def _live(actor: User, measure: Measure, version: int | None) -> Measure:
+    actor.require(EDITORS, measure.dam.region)
+    if measure.current().is_withdrawn:
+        raise ConflictError(_("This measure has been withdrawn."))
+    return measure.current(version)
+
+
+def _require_free_name(measure: Measure) -> None:
+    others = Measure.objects.live().filter(assessment=measure.assessment_id).exclude(pk=measure.pk)
+    if others.filter(name=measure.name).exists():
+        raise ValidationError({"name": _NAME_TAKEN})
+
+
+def _fill(measure: Measure, values: Mapping[str, Any]) -> None:
+    """Set and check the values, reporting the faults of all fields together."""
+    errors: dict[str, Any] = {}
+    for name in only(values, FIELDS).keys() & set(FACTS):
+        value, reader = values[name], Reader()
+        if name in ("name", "description"):
+            value = reader.text(value, getattr(Measure, name).field.max_length) or ""
+        elif name.endswith("_fen") and value is not None and type(value) is not int:
+            reader.refuse(str(_("An amount is counted in whole fen (0.01 yuan).")))
+        if reader.problems:
+            errors[name] = list(map(str, reader.problems))
+        setattr(measure, name, value)
+    try:
+        measure.clean_fields(exclude=_NOT_FACTS | errors.keys())
+    except ValidationError as error:
+        error.update_error_dict(errors)
+    try:
+        if "effects" in values or measure.pk is None:
+            measure.effects, measure.content_after = effects.apply(measure.assessment, values.get("effects"))
+    except ValidationError as error:
+        if not errors:
+            raise
+        error.update_error_dict(errors)
+    if errors:
+        raise ValidationError(errors)
+    _fill_elements(measure, values)
+
+
+def _fill_elements(measure: Measure, values: Mapping[str, Any]) -> None:
+    """Only code and cost are taken from the caller; name and criticality are the review's."""
+    if "review" in values or "elements" in values:
+        review, given = values.get("review", measure.review), values.get("elements") or []
+        if review is not None and review.dam_id != measure.dam_id:
+            raise ValidationError({"review": _("This review is of another dam.")})
+        costs = {str(element.get("code")): element.get("cost_fen") for element in given}
+        if (review is None) != (not given) or len(costs) != len(given):
+            raise ValidationError({"elements": _("Give a review together with at least one element, each once.")})
+        measure.review, measure.elements = review, partial_reinforcement.costed(review, costs) if review else []
+    if measure.elements and measure.kind != Measure.Kind.PARTIAL:
+        raise ValidationError({"kind": _("A measure made of FMECA elements is a partial reinforcement.")})
+
+
+def _creation(measure: Measure, code: str = CREATED, reason: str = "") -> log.Entry:
+    estimated = ["cost_is_estimate"] if measure.cost_is_estimate else []
+    return log.Entry(code, measure, after=snapshot(measure, ("assessment", *FIELDS, *estimated)), reason=reason)

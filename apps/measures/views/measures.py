@@ -1,0 +1,160 @@
+"""Lists of measures, and one measure before and after."""
+
+from typing import Any
+
+from django.http import HttpResponse
+from django.shortcuts import render
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+from apps.accounts.http import Request
+from apps.assessments.content.fields import SHOWN_FIGURES, mode_title
+from apps.assessments.explanation import Explanation
+from apps.assessments.selectors import criteria_of, explain_content
+from apps.assessments.summary import FIGURE_LABELS, bounded
+from apps.assessments.templatetags.risk import grade_badge
+from apps.core.lists import Column, Listing, list_page, money_column
+from apps.core.roles import EDITORS
+from apps.core.templatetags.ui import badge
+from apps.core.text import in_wan, number, scientific, significant
+from apps.dams.models import Dam
+from apps.measures import wording
+from apps.measures.filters import STATES, MeasureFilter
+from apps.measures.models import Measure
+from apps.measures.sheet.writer import measures_sheet, state_of
+from damrisk import Evaluation, Reduction, reductions
+from damrisk.tolerance import above
+
+_TONES = {"current": "good", "outdated": "warn", "withdrawn": "neutral"}
+_RISKS: dict[str, tuple[Any, Any]] = {
+    "life_risk": (_("Expected life loss (people per year)"), scientific),
+    "risk_index": (_("Risk index R"), number),
+    "failure_probability": (_("Failure probability (per year)"), scientific),
+    "economic_risk": (_("Expected economic loss (10,000 yuan per year)"), in_wan),
+    "environmental_risk": (_("Expected ecosystem loss (10,000 yuan per year)"), in_wan),
+}
+
+
+def _state_badge(measure: Measure) -> str:
+    return badge(STATES[state_of(measure)], _TONES[state_of(measure)])
+
+
+_DAM_COLUMNS = [
+    Column(_("dam"), "dam.name", link=lambda measure: reverse("measures:dam", args=[measure.dam_id])),
+    Column(_("code"), "dam.code"),
+]
+_COLUMNS = [
+    Column(_("Measure"), "name", link=Measure.get_absolute_url),
+    Column(_("kind"), "kind"),
+    *(money_column(label, field) for field, label in wording.COSTS.items()),
+    Column(_("cost is the catalogue's estimate"), "cost_is_estimate"),
+    Column(_("assessment number"), "assessment.number", numeric=True),
+    Column(_("Grade of evidence"), "assessment.grade", cell=lambda measure: grade_badge(measure.assessment.grade)),
+    Column(_("status"), lambda measure: str(STATES[state_of(measure)]), cell=_state_badge),
+]
+
+
+def _measures(request: Request) -> Any:
+    rows = Measure.objects.visible_to(request.user).select_related("dam", "assessment")
+    return rows.defer("content_after", "effects", "assessment__content", "assessment__as_submitted")
+
+
+def measure_list(request: Request) -> HttpResponse:
+    rows = _measures(request)
+    listing = Listing(
+        request, rows if request.GET.get("state") else rows.live(), _DAM_COLUMNS + _COLUMNS, MeasureFilter
+    )
+    return list_page(
+        listing,
+        sheets=lambda: [measures_sheet(listing.rows)],
+        title=_("Measures"),
+        template="measures/editing/list.html",
+        may_edit=request.user.holds(EDITORS),
+        empty=_("There are no measures yet. An engineer adds them on a dam's Measures tab, or imports a table."),
+    )
+
+
+def dam_measures(request: Request, dam_id: int) -> HttpResponse:
+    dam = Dam.objects.get_visible(request.user, dam_id)
+    listing = Listing(request, _measures(request).filter(dam=dam).order_by("is_withdrawn", "pk"), _COLUMNS)
+    return list_page(
+        listing,
+        sheets=lambda: [measures_sheet(listing.rows)],
+        title=_("Measures"),
+        template="measures/editing/dam.html",
+        dam=dam,
+        assessment=dam.assessments.approved().first(),
+        has_current=Measure.objects.filter(dam=dam).current().exists(),
+        has_outdated=Measure.objects.filter(dam=dam).outdated().exists(),
+        may_edit=request.user.holds(EDITORS, dam.region),
+        empty=_("This dam has no measures yet. An engineer adds the alternatives here, to compare them."),
+    )
+
+
+def measure_detail(request: Request, measure_id: int) -> HttpResponse:
+    measure = Measure.objects.get_visible(request.user, measure_id)
+    dam, criteria = measure.dam, criteria_of(measure.dam)
+    before, after = (
+        explain_content(dam, content, criteria, measure.assessment.grade)
+        for content in (measure.assessment.content, measure.content_after)
+    )
+    context = {
+        "title": measure.name,
+        "dam": dam,
+        "measure": measure,
+        "state": _state_badge(measure),
+        "active_tab": reverse("measures:dam", args=[dam.pk]),
+        "may_edit": request.user.holds(EDITORS, dam.region) and not measure.is_withdrawn,
+        "costs": [(label, getattr(measure, field)) for field, label in wording.COSTS.items()],
+        "modes": _modes(measure),
+        **_outcome(before, after),
+    }
+    return render(request, "measures/editing/detail.html", context)
+
+
+def _outcome(before: Explanation, after: Explanation) -> dict[str, Any]:
+    sides, falls = (before.result, after.result), reductions(before.risk, after.risk, before.criteria)
+    risks = [
+        (label, *(bounded(show(getattr(side, name)), name in side.at_least) for side in sides))
+        for name, (label, show) in _RISKS.items()
+    ]
+    if before.is_screened:
+        risks = [(label, before.summary.cell(name), after.summary.cell(name)) for name, label in FIGURE_LABELS.items()]
+    return {
+        "before": before.summary,
+        "after": after.summary,
+        "missing_kinds": after.result.zone and after.result.missing_kinds,
+        "risks": risks,
+        "raised": [label for name, (label, _show) in _RISKS.items() if _rises(name, *sides, falls)],
+        "lives_unknown": (lives := falls["life_risk"].value) is None,
+        "saves_no_life": lives is not None and lives <= 0,
+    }
+
+
+def _rises(name: str, before: Evaluation, after: Evaluation, falls: dict[str, Reduction]) -> bool:
+    if name in falls and (fall := falls[name].value) is not None:
+        return fall < 0
+    old, new = getattr(before, name), getattr(after, name)
+    return old is not None and new is not None and name not in before.at_least and above(new, old)
+
+
+def _modes(measure: Measure) -> list[dict[str, Any]]:
+    def shown(key: str, value: float | None) -> str:
+        return wording.shown(key, significant(value, 2) if value and measure.assessment.is_screened else value)
+
+    modes = []
+    sides = zip(measure.assessment.content["modes"], measure.content_after["modes"], measure.effects, strict=True)
+    for index, (old, new, effect) in enumerate(sides):
+        rows = [
+            {
+                "key": key,
+                "label": label,
+                "before": shown(key, old.get(key)),
+                "after": shown(key, new[key]),
+                "changed": old.get(key) != new[key],
+            }
+            for key, label in SHOWN_FIGURES.items()
+            if key in new
+        ]
+        modes.append({"title": mode_title(old, index), "rows": rows, "effect": effect})
+    return modes

@@ -1,0 +1,48 @@
+from django.core.exceptions import ValidationError
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from apps.accounts.models import Region, User
+from apps.assessments.selectors.criteria import in_force
+from apps.audit import log
+from apps.audit.actions import action
+from apps.core.db import insert_rows, write_transaction
+from apps.core.roles import EDITORS
+from apps.dams.models import Dam
+from apps.jobs.services import submit_for
+from apps.portfolio.models import RankingEntry, RankingRun
+from apps.portfolio.ranking import Ranking
+from damplatform import __version__
+from damrisk import METHOD_VERSION
+
+STARTED = action("rankings.started", _("Ranking started"))
+FINISHED = action("rankings.finished", _("Ranking finished"))
+RANK_JOB = "portfolio.rank"
+
+
+@write_transaction()
+def start_ranking(*, actor: User, region: Region, title: str = "", basis: str = RankingRun.Basis.WORKING) -> RankingRun:
+    """All the dams are judged by the criteria in force in `region` itself, so that they can be compared."""
+    actor.require(EDITORS, region)
+    if not Dam.objects.under(region).standing().exists():
+        raise ValidationError({"region": _("This region has no dams to rank. Import a ledger first.")})
+    criteria = in_force(region).criteria.to_dict()
+    run = RankingRun(
+        region=region, region_name=region.full_name, title=title, basis=basis, criteria=criteria, created_by=actor
+    )
+    run.clean_fields(exclude=["job", "finished_at"])
+    run.save()
+    submit_for(run, actor=actor, kind=RANK_JOB, region=region, key="run")
+    log.record(actor=actor, action=STARTED, subject=run, after={"region": region.pk, "basis": run.basis})
+    return run
+
+
+@write_transaction()
+def store_ranking(*, actor: User, run: RankingRun, ranking: Ranking) -> None:
+    if ranking.rows:
+        insert_rows(RankingEntry, list(ranking.rows[0]), (list(row.values()) for row in ranking.rows))
+    run.fingerprint, run.program_version, run.finished_at = ranking.fingerprint, __version__, timezone.now()
+    run.method_version = METHOD_VERSION
+    run.save(update_fields=["fingerprint", "program_version", "method_version", "finished_at"])
+    after = {"dams": len(ranking.rows), "fingerprint": run.fingerprint, "method_version": run.method_version}
+    log.record(actor=actor, action=FINISHED, subject=run, after=after)

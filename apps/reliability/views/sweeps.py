@@ -1,0 +1,102 @@
+"""Planning a sweep, and its chart of β against the targets."""
+
+from functools import partial
+from typing import Any
+
+from django import forms
+from django.http import HttpResponse
+from django.shortcuts import render
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+from apps.accounts.http import Request
+from apps.core import charts
+from apps.core.fields import ProbabilityField, QuantityField
+from apps.core.forms import form_page
+from apps.core.roles import EDITORS
+from apps.core.text import labelled, translate
+from apps.reliability import labels, services, sweeps
+from apps.reliability.models import Analysis, Sweep
+from apps.reliability.targets import TARGETS, target_beta
+from damrisk import Message
+
+
+class SweepForm(forms.Form):
+    def __init__(self, *args: Any, inputs: dict[str, Any], decay: bool) -> None:
+        super().__init__(*args)
+        if decay:
+            names = [(variable["name"], variable["name"]) for variable in inputs["variables"]]
+            self.fields["variables"] = forms.MultipleChoiceField(
+                label=_("Strengths that decay"), choices=names, widget=forms.CheckboxSelectMultiple
+            )
+            self.fields["decay_per_year"] = ProbabilityField(label=_("Decay per year"), help_text=_("Such as 0.5%."))
+            self.fields["years"] = forms.IntegerField(label=_("Years"), initial=50)
+        else:
+            self.fields["parameter"] = forms.ChoiceField(
+                label=_("Parameter"), choices=list(sweeps.parameters(inputs).items())
+            )
+            self.fields["start"] = QuantityField(label=_("First value"))
+            self.fields["stop"] = QuantityField(label=_("Last value"))
+        self.fields["steps"] = forms.IntegerField(label=_("Number of points"), initial=11)
+
+
+def sweep_add(request: Request, analysis_id: int) -> HttpResponse:
+    analysis = Analysis.objects.get_visible(request.user, analysis_id)
+    request.user.require(EDITORS, analysis.dam.region)
+    decay = "decay" in request.GET
+    vary, age = _("Vary one parameter"), _("Let strengths decay")
+    return form_page(
+        request,
+        partial(SweepForm, inputs=analysis.inputs, decay=decay),
+        lambda plan: services.create_sweep(actor=request.user, analysis=analysis, plan=plan),
+        title=labelled(age if decay else vary, analysis),
+        actions=[(vary, request.path) if decay else (age, f"{request.path}?decay")],
+        submit=_("Start"),
+        back=analysis.get_absolute_url(),
+    )
+
+
+def _chart(sweep: Sweep, axis_title: object) -> charts.Figure:
+    xs = [point["x"] for point in sweep.points]
+    curve: dict[str, Any] = {"type": "scatter", "x": xs, "y": [point["beta"] for point in sweep.points], "name": "β"}
+    curve |= {"mode": "lines+markers", "line": {"color": charts.INK}}
+    targets = [
+        {
+            "type": "scatter",
+            "x": [xs[0], xs[-1]],
+            "y": [beta, beta],
+            "name": f"{size}: {beta}",
+            "mode": "lines",
+            "line": {"dash": "dash", "color": colour},
+        }
+        for (beta, size), colour in zip(TARGETS.items(), ("#b3202c", "#e06c00", "#2e8b57"), strict=True)
+    ]
+    return charts.figure(
+        [curve, *targets], charts.axis(charts.plain(axis_title)), charts.axis(_("Reliability index β"))
+    )
+
+
+def sweep_detail(request: Request, sweep_id: int) -> HttpResponse:
+    sweep = Sweep.objects.select_related("job").get_visible(request.user, sweep_id)
+    analysis, dam = sweep.analysis, sweep.analysis.dam
+    axis_title = sweeps.parameters(analysis.inputs).get(sweep.plan.get("parameter"), _("Years"))
+    target = target_beta(dam)
+    context = {
+        "title": sweep,
+        "sweep": sweep,
+        "dam": dam,
+        "active_tab": reverse("reliability:dam", args=[dam.pk]),
+        "axis_title": axis_title,
+        "figure": sweep.points and _chart(sweep, axis_title),
+        "target": target,
+        "crossing": target and sweeps.crossing(sweep.points, target),
+        "points": [
+            point
+            | {
+                "method": labels.METHODS[point["method"]],
+                "warnings": [translate(Message.from_dict(w)) for w in point["warnings"]],
+            }
+            for point in sweep.points
+        ],
+    }
+    return render(request, "reliability/sweep.html", context)

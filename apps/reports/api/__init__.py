@@ -1,0 +1,6 @@
+from apps.reports.api import documents, trends
+
+routes = [
+    ("trends", trends.TrendsViewSet),
+    ("documents", documents.DocumentViewSet),
+]

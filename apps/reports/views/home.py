@@ -1,0 +1,40 @@
+from typing import Any
+
+from django.http import HttpResponse
+from django.shortcuts import render
+from django.utils.translation import gettext as _
+
+from apps.accounts.http import Request
+from apps.core.navigation import HOME_TASKS
+from apps.core.roles import EDITORS, READERS
+from apps.reports import dashboard
+from apps.reports.dashboard_map import dam_map
+from apps.reports.trends import money
+from apps.screening.overview import latest_in
+
+
+def home(request: Request) -> HttpResponse:
+    user = request.user
+    region, regions = dashboard.chosen_region(request)
+    context: dict[str, Any] = {
+        "title": region.name if region else _("Home"),
+        "tasks": [task for source in HOME_TASKS.items() for task in source(user) if task.count],
+        "region": region,
+        "regions": regions,
+        "may_read": user.holds(READERS),
+        "may_edit": user.holds(EDITORS, region),
+    }
+    if region:
+        run, register = dashboard.current_run(region), dashboard.register_of(region)
+        context |= {
+            "dams": register["dams"],
+            "run": run,
+            "overdue": dashboard.overdue(region, register),
+            "signatures": dashboard.awaiting_signature(user, region),
+            "money": money.total(money.money_by_year(region)),
+        }
+        if run:
+            context |= {**dashboard.ranking_figures(run, region), "map": dam_map(run, region, register)}
+        else:
+            context["latest"] = latest_in(user, region)
+    return render(request, "reports/home.html", context)
