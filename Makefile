@@ -27,13 +27,16 @@ test-browser: install ## Run the tests that drive Chromium
 lint: install ## Check style, types, the direction of imports and the migrations
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	$(BIN)/djlint --lint --check templates
 	$(BIN)/lint-imports --no-logo
 	home=$$(mktemp -d) && trap 'rm -rf "$$home"' EXIT && export DAMPLATFORM_HOME="$$home" && unset DATABASE_URL && \
 		$(BIN)/mypy && $(BIN)/damplatform makemigrations --check --dry-run
 
-format: install ## Format the code and sort its imports
+# djLint exits with 1 when it has changed a file, so a check decides whether it failed.
+format: install ## Format the code and the templates, and sort the imports
 	$(BIN)/ruff check --fix-only --quiet .
 	$(BIN)/ruff format .
+	$(BIN)/djlint --reformat --quiet templates || $(BIN)/djlint --check templates
 
 lock: ## Pin the dependencies of pyproject.toml (needs uv; ARGS=--upgrade)
 	$(COMPILE) $(ARGS) -o requirements/run.txt
