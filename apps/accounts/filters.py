@@ -4,10 +4,24 @@ import django_filters
 from django.db.models import QuerySet
 from django.utils.translation import gettext_lazy as _
 
-from apps.accounts.fields import RegionFilter
 from apps.accounts.models import Membership, Region, User
 from apps.core.lists import SearchFilter
 from apps.core.roles import Role
+
+
+def _visible_regions(request: Any) -> QuerySet[Region]:
+    known = request is not None and request.user.is_authenticated
+    return Region.objects.visible_to(request.user) if known else Region.objects.none()
+
+
+class RegionFilter(django_filters.ModelChoiceFilter):
+    """Rows in a region or below it."""
+
+    def __init__(self, field_name: str = "region") -> None:
+        super().__init__(field_name, queryset=_visible_regions, label=_("Region"))
+
+    def filter(self, rows: QuerySet[Any], value: Region | None) -> QuerySet[Any]:
+        return rows.filter(**{f"{self.field_name}__in": Region.objects.under(value)}) if value else rows
 
 
 class RegionListFilter(django_filters.FilterSet):

@@ -144,3 +144,13 @@ class NewRegionForm(RegionForm):
         if actor.is_superuser:
             parent.required, parent.empty_label = False, _("Nothing: it is a province")
         parent.queryset = actor.regions_with(EDITORS).exclude(level=Region.Level.COUNTY)
+
+
+class EditorRegionForm(forms.Form):
+    """A form that starts with one of the regions in which the user may edit."""
+
+    region = forms.ModelChoiceField(Region.objects.none(), label=_("Region"), empty_label=None)
+
+    def __init__(self, *args: Any, user: User, **options: Any) -> None:
+        super().__init__(*args, **options)
+        self.fields["region"].queryset = user.regions_with(EDITORS)  # type: ignore[attr-defined]

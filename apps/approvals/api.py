@@ -1,14 +1,13 @@
 from typing import Any, TypeVar
 
-import django_filters
 from drf_spectacular.utils import extend_schema
-from rest_framework import exceptions, serializers
+from rest_framework import serializers
 from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
 from apps.approvals import services
-from apps.approvals.filters import ApprovalFilter
+from apps.approvals.filters import ApprovalApiFilter
 from apps.approvals.models import Approval, Chain, Decision, Item, Step
 from apps.approvals.services import chains
 from apps.approvals.signable import Signable
@@ -62,17 +61,6 @@ class ApprovalSerializer(ModelSerializer):
     class Meta:
         model = Approval
         exclude = ("authors",)
-
-
-class ApprovalApiFilter(ApprovalFilter):
-    subject = django_filters.NumberFilter(
-        method="of_subject", min_value=1, max_value=2**53, decimal_places=0, help_text="An id. It needs `kind`."
-    )
-
-    def of_subject(self, rows: Any, name: str, value: int) -> Any:
-        if not self.form.cleaned_data["kind"]:
-            raise exceptions.ValidationError({"kind": [serializers.Field.default_error_messages["required"]]})
-        return rows.filter(items__subject_id=value)
 
 
 _decision = extend_schema(request=DecisionInput)

@@ -2,8 +2,9 @@ from typing import Any
 
 import django_filters
 from django.utils.translation import gettext_lazy as _
+from rest_framework import exceptions, serializers
 
-from apps.accounts.fields import RegionFilter
+from apps.accounts.filters import RegionFilter
 from apps.approvals.models import Approval, ApprovalQuerySet
 from apps.approvals.signable import kind_choices
 from apps.core.lists import SearchFilter
@@ -29,3 +30,14 @@ class ApprovalFilter(django_filters.FilterSet):
         if value == "mine":
             return rows.filter(submitted_by=user)
         return rows.waiting_for(user) if value == "waiting" else rows.returned_to(user)
+
+
+class ApprovalApiFilter(ApprovalFilter):
+    subject = django_filters.NumberFilter(
+        method="of_subject", min_value=1, max_value=2**53, decimal_places=0, help_text="An id. It needs `kind`."
+    )
+
+    def of_subject(self, rows: Any, name: str, value: int) -> Any:
+        if not self.form.cleaned_data["kind"]:
+            raise exceptions.ValidationError({"kind": [serializers.Field.default_error_messages["required"]]})
+        return rows.filter(items__subject_id=value)

@@ -16,12 +16,13 @@ from apps.approvals import notices, services
 from apps.approvals.filters import ApprovalFilter
 from apps.approvals.forms import ChainForm, DecisionForm, ReasonForm, ReassignForm
 from apps.approvals.models import Approval, Chain, describe_chain
+from apps.approvals.selectors import Chains
 from apps.approvals.services import chains
 from apps.approvals.signable import Signable
+from apps.approvals.tables import APPROVAL_COLUMNS, CHAIN_COLUMNS
 from apps.core.forms import form_page
-from apps.core.lists import PAGE_SIZE, Column, Listing, list_page
+from apps.core.lists import PAGE_SIZE, Listing, list_page
 from apps.core.roles import ADMINISTRATORS
-from apps.core.templatetags.ui import badge
 
 _VERBS: dict[str, Callable[..., Approval]] = {
     "sign": services.sign,
@@ -29,20 +30,12 @@ _VERBS: dict[str, Callable[..., Approval]] = {
     "reject": services.reject,
     "withdraw": services.withdraw,
 }
-_COLUMNS = [
-    Column(_("subject"), str, link=Approval.get_absolute_url, sort="pk"),
-    Column(_("region"), "region.full_name"),
-    Column(_("status"), "status", cell=lambda row: badge(row.get_status_display(), row.status_tone)),
-    Column(_("submitted by"), lambda row: str(row.submitted_by)),
-    Column(_("submitted"), "submitted_at"),
-    Column(_("fingerprint"), "fingerprint", on_page=False),
-]
 
 
 def approval_list(request: Request) -> HttpResponse:
     rows = Approval.objects.visible_to(request.user).select_related("region", "submitted_by")
     return list_page(
-        Listing(request, rows, _COLUMNS, ApprovalFilter),
+        Listing(request, rows, APPROVAL_COLUMNS, ApprovalFilter),
         title=_("Approvals"),
         template="approvals/list.html",
         waiting=rows.waiting_for(request.user)[:10],
@@ -110,7 +103,7 @@ def approval_reassign(request: Request, approval_id: int) -> HttpResponse:
 def submit_page(request: Request, subject: Signable, service: Any = services.submit) -> HttpResponse:
     """The page that submits a draft. Each signable app routes to it with a subject that the user may see."""
     request.user.require(subject.submitter_roles, subject.approval_region)
-    steps = [asdict(step) for step in chains.Chains(type(subject)).steps(subject.approval_region, subject.amount_fen)]
+    steps = [asdict(step) for step in Chains(type(subject)).steps(subject.approval_region, subject.amount_fen)]
     route = [*map(str, subject.panel()), *([describe_chain(steps)] if steps else [])]
     return _reason_page(
         request,
@@ -147,13 +140,8 @@ def _reason_page(request: Request, subject: Any, service: Any, **page: Any) -> H
 
 def chain_list(request: Request) -> HttpResponse:
     request.user.require(ADMINISTRATORS)
-    columns = [
-        Column(_("region"), "region.full_name", link=lambda chain: reverse("approvals:chain", args=[chain.pk])),
-        Column(_("kind of subject"), "kind_label", sort="kind"),
-        Column(_("steps"), lambda chain: describe_chain(chain.steps)),
-    ]
     return list_page(
-        Listing(request, Chain.objects.within(request.user, ADMINISTRATORS).select_related("region"), columns),
+        Listing(request, Chain.objects.within(request.user, ADMINISTRATORS).select_related("region"), CHAIN_COLUMNS),
         title=_("Approval chains"),
         intro=_(
             "A chain also holds in the regions below it. Where there is none, a reviewer and then an approver sign; "

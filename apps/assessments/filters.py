@@ -3,7 +3,7 @@ from django import forms
 from django.db.models import QuerySet
 from django.utils.translation import gettext_lazy as _
 
-from apps.accounts.fields import RegionFilter
+from apps.accounts.filters import RegionFilter
 from apps.approvals.signable import Status
 from apps.assessments.labels import GRADE_FILTER_CHOICES, NOT_STATED
 from apps.assessments.models import Assessment

@@ -4,7 +4,7 @@ import django_filters
 from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 
-from apps.accounts.fields import RegionFilter
+from apps.accounts.filters import RegionFilter
 from apps.core.lists import SearchFilter
 from apps.dams.models import Dam, DamQuerySet, SizeClass
 from apps.dams.schedule import Due

@@ -1,14 +1,19 @@
-"""The works that programmes have funded, as scenarios and other programmes must know them."""
+"""Reads of what programmes have funded, and of their part of the audit log."""
 
 from collections.abc import Iterable, Iterator
+from datetime import datetime
 from typing import Any
 
-from django.db.models import Exists, F, OuterRef
+from django.db.models import Exists, F, OuterRef, Q, QuerySet
 from django.db.models.functions import Coalesce
+from django.utils.timezone import localdate
 
-from apps.approvals.signable import PENDING, Status
+from apps.approvals.models import Approval
+from apps.approvals.signable import PENDING, Status, kind_of
+from apps.assessments.models import Assessment
+from apps.audit.models import AuditEvent
 from apps.funding import project_outcomes
-from apps.funding.models import Line, Programme, Project
+from apps.funding.models import Dossier, Line, Payment, Programme, Project
 from apps.portfolio.models import RankingRun
 from apps.portfolio.scenarios import commitments
 from apps.portfolio.scenarios.commitments import Commitments, Identity, Work
@@ -45,3 +50,37 @@ def other_works(programme: Programme) -> Commitments:
     """All but the works of the programme's own region and year, which are its own or those that it amends."""
     own = programme.region_id, programme.year
     return Commitments(programme.scenario.run, lambda work: (work.programme_region, work.year) == own)
+
+
+def dams_accepted_between(start: datetime, end: datetime) -> Iterable[int]:
+    """Also where only the assessment of the finished works was approved then, since that is what moves the rank.
+
+    An acceptance has a date but no time, so the days of both moments count.
+    """
+    signed = Approval.objects.filter(
+        kind=kind_of(Assessment),
+        status=Approval.Status.APPROVED,
+        closed_at__range=(start, end),
+        items__subject_id=OuterRef("assessment_after"),
+    )
+    days = (localdate(start), localdate(end))
+    between = Q(accepted_on__range=days) | Q(Exists(signed))
+    return Project.objects.filter(between, stage=Project.Stage.ACCEPTED).values_list("dam", flat=True)
+
+
+def events_of(programme: Programme) -> QuerySet[AuditEvent]:
+    """Its own, and those of its lines, approvals, ranking, scenario and dossier, and of its year's projects."""
+    projects = Project.objects.filter(line__programme__region=programme.region_id, line__programme__year=programme.year)
+    subjects: dict[str, Any] = {
+        "funding.programme": [programme.pk],
+        "funding.line": programme.lines.values("pk"),
+        "approvals.approval": Approval.objects.of(programme).values("pk"),
+        "portfolio.rankingrun": [programme.scenario.run_id],
+        "portfolio.scenario": [programme.scenario_id],
+        "funding.dossier": Dossier.objects.filter(programme=programme).values("pk"),
+        "funding.project": projects.values("pk"),
+        "funding.payment": Payment.objects.filter(project__in=projects).values("pk"),
+    }
+    return AuditEvent.objects.filter(
+        Q(*(Q(object_type=kind, object_id__in=ids) for kind, ids in subjects.items()), _connector=Q.OR)
+    )

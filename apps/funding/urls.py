@@ -1,7 +1,6 @@
 from django.urls import path
 
-from apps.funding.tables import projects
-from apps.funding.views import applications, dams, delivery, dossiers, drafting, log, programmes, retentions
+from apps.funding.views import applications, dams, delivery, drafting, programmes, retentions
 
 app_name = "funding"
 urlpatterns = [
@@ -27,7 +26,7 @@ urlpatterns = [
     path("retentions/<int:retention_id>/submit/", retentions.retention_submit, name="retention_submit"),
     path("retentions/<int:retention_id>/discard/", retentions.retention_discard, name="retention_discard"),
     path("dams/<int:dam_id>/funding/keep/", retentions.retention_add, name="retention_add"),
-    path("projects/", projects.project_list, name="projects"),
+    path("projects/", delivery.project_list, name="projects"),
     path("projects/<int:project_id>/", delivery.project_detail, name="project"),
     path("projects/<int:project_id>/advance/", delivery.advance, name="project_advance"),
     path("projects/<int:project_id>/correct/", delivery.correct, name="project_correct"),
@@ -35,6 +34,6 @@ urlpatterns = [
     path("projects/<int:project_id>/outcome/", delivery.link_outcome, name="project_outcome"),
     path("projects/<int:project_id>/pay/", delivery.pay, name="project_pay"),
     path("payments/<int:payment_id>/reverse/", delivery.reverse_payment, name="payment_reverse"),
-    path("programmes/<int:programme_id>/dossier/", dossiers.dossier, name="dossier"),
-    path("programmes/<int:programme_id>/log/", log.programme_log, name="programme_log"),
+    path("programmes/<int:programme_id>/dossier/", programmes.dossier, name="dossier"),
+    path("programmes/<int:programme_id>/log/", programmes.programme_log, name="programme_log"),
 ]

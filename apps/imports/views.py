@@ -13,10 +13,9 @@ from apps.core import files, lists
 from apps.core.errors import ConflictError
 from apps.core.exports import attachment, table_download
 from apps.core.forms import VersionedForm, form_page
-from apps.core.lists import Column, Listing, exported, list_page
+from apps.core.lists import Listing, exported, list_page
 from apps.core.roles import EDITORS
 from apps.core.table_forms import ReadingForm
-from apps.core.text import number
 from apps.dams.tables import dam_listing
 from apps.imports import display, services
 from apps.imports.blank_ledger import template_sheets
@@ -28,26 +27,13 @@ from apps.imports.ledger import LEDGER_FIELDS
 from apps.imports.marked_sheet import marked_download
 from apps.imports.models import COUNT_LABELS, LedgerImport, SavedMapping
 from apps.imports.services import mappings
+from apps.imports.tables import COLUMNS
 
 _MOVED_ON = _("This import has moved on. Here is where it stands.")
 _RESTATED = _(
     "Nothing has been imported yet. Your statement of evidence can change assessments from an earlier import, "
     "so check this new preview and confirm it."
 )
-
-
-def _count(name: str) -> Column:
-    return Column(COUNT_LABELS[name], lambda row: row.counts.get(name), show=number, numeric=True)
-
-
-COLUMNS = [
-    Column(_("file name"), "filename", link=LedgerImport.get_absolute_url),
-    Column(_("status"), "status", cell=display.status_badge),
-    Column(_("region"), "scope.full_name"),
-    *map(_count, ("rows", "new", "changed", "errors")),
-    Column(_("uploaded by"), lambda row: str(row.uploaded_by), sort="uploaded_by__username"),
-    Column(_("uploaded"), "created_at"),
-]
 
 
 def import_list(request: Request) -> HttpResponse:

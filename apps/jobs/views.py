@@ -8,24 +8,15 @@ from django_htmx.http import HttpResponseClientRefresh
 
 from apps.accounts.http import Request
 from apps.core.errors import ConflictError
-from apps.core.lists import Column, Listing, list_page
+from apps.core.lists import Listing, list_page
 from apps.core.roles import ADMINISTRATORS
 from apps.jobs import services
 from apps.jobs.filters import JobFilter
 from apps.jobs.models import Job
 from apps.jobs.operations import read_operations
-from apps.jobs.templatetags.jobs import job_badge
+from apps.jobs.tables import COLUMNS
 
 FAILED_SHOWN = 20
-COLUMNS = [
-    Column(_("job"), str, sort="id", link=Job.get_absolute_url),
-    Column(_("status"), "status", cell=job_badge),
-    Column(_("region"), "region.full_name"),
-    Column(_("started by"), lambda job: str(job.submitted_by), sort="submitted_by__username"),
-    Column(_("created"), "created_at"),
-    Column(_("ended"), "finished_at"),
-    Column(_("error"), "message", on_page=False),
-]
 
 
 def job_list(request: Request) -> HttpResponse:

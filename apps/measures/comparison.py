@@ -12,7 +12,7 @@ from apps.assessments.selectors.criteria import in_force
 from apps.assessments.summary import without_verdicts
 from apps.dams.models import Dam
 from apps.measures.models import ConstantSet, Measure
-from apps.measures.services.constants import ConstantsInForce
+from apps.measures.selectors import ConstantsInForce
 from damrisk.appraisal import HORIZON_YEARS, Advice, Appraisal, Constants, Option, Outlook, Risk, advise, outlook
 
 

@@ -2,7 +2,7 @@ import django_filters
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
-from apps.accounts.fields import RegionFilter
+from apps.accounts.filters import RegionFilter
 from apps.core.lists import SearchFilter
 from apps.measures.models.measure import Measure, MeasureQuerySet
 

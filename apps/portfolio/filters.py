@@ -1,11 +1,12 @@
+from collections.abc import Collection
 from typing import Any
 
 import django_filters
 from django import forms
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 from django.utils.translation import gettext_lazy as _
 
-from apps.accounts.fields import RegionFilter
+from apps.accounts.filters import RegionFilter
 from apps.assessments.labels import GRADE_FILTER_CHOICES, NOT_EVALUATED, NOT_STATED, ZONE_CHOICES, Band
 from apps.core.lists import SearchFilter
 from apps.portfolio.models import EntryQuerySet, Quantity, RankingRun
@@ -67,3 +68,65 @@ class OrderedEntryFilter(EntryFilter):
     """For a list in the order of a scenario's objective, where "Rank by" would name another order."""
 
     by = None
+
+
+_SHOWN: dict[str, dict[str, Any]] = {
+    "plan": {"year__isnull": False},
+    "risk_order": {"risk_order_year__isnull": False},
+    "out": {"year": None},
+    "all": {},
+}
+
+
+class ScenarioFilter(django_filters.FilterSet):
+    search = SearchFilter("title")
+    region = RegionFilter("run__region")
+    run = django_filters.NumberFilter("run_id", widget=forms.HiddenInput())
+
+
+class CandidateFilter(django_filters.FilterSet):
+    show = django_filters.ChoiceFilter(
+        label=_("Show"),
+        method="shown",
+        empty_label=None,
+        choices=[
+            ("plan", _("This plan")),
+            ("risk_order", _("By risk order")),
+            ("out", _("Measures left out")),
+            ("all", _("All measures")),
+            ("short", _("In the plan, but short of evidence")),
+        ],
+    )
+    search = SearchFilter("entry__code", "entry__name", "name")
+    region = RegionFilter("entry__region")
+
+    def __init__(self, *args: Any, short_of_evidence: Collection[int], **options: Any) -> None:
+        super().__init__(*args, **options)
+        self._shown = _SHOWN | {"short": {"pk__in": list(short_of_evidence)}}
+
+    def shown(self, rows: Any, name: str, value: str) -> Any:
+        return rows.filter(**self._shown[value])
+
+    def filter_queryset(self, queryset: Any) -> Any:
+        rows = super().filter_queryset(queryset)
+        return rows if self.form.cleaned_data.get("show") else self.shown(rows, "show", "plan")
+
+
+NEAR_THE_LINE = Q(top_chance__range=(0.1, 0.9))
+_YES_NO = [("yes", _("Yes")), ("no", _("No"))]
+
+
+class StudyFilter(django_filters.FilterSet):
+    run = django_filters.NumberFilter(decimal_places=0, min_value=1, max_value=2**31)
+
+
+class IntervalFilter(django_filters.FilterSet):
+    search = SearchFilter("entry__code", "entry__name", "entry__region_name")
+    near = django_filters.ChoiceFilter(choices=_YES_NO, method="is_near", label=_("Near the line"))
+    own_range = django_filters.ChoiceFilter(choices=_YES_NO, method="has_range", label=_("Has a range of its own"))
+
+    def is_near(self, rows: QuerySet[Any], name: str, value: str) -> QuerySet[Any]:
+        return rows.filter(NEAR_THE_LINE if value == "yes" else ~NEAR_THE_LINE)
+
+    def has_range(self, rows: QuerySet[Any], name: str, value: str) -> QuerySet[Any]:
+        return rows.filter(has_own_range=value == "yes")

@@ -1,7 +1,7 @@
 import django_filters
 from django import forms
 
-from apps.accounts.fields import RegionFilter
+from apps.accounts.filters import RegionFilter
 from apps.core.lists import SearchFilter
 
 

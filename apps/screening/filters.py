@@ -5,7 +5,7 @@ from django import forms
 from django.db.models import QuerySet
 from django.utils.translation import gettext_lazy as _
 
-from apps.accounts.fields import RegionFilter
+from apps.accounts.filters import RegionFilter
 from apps.assessments.evidence import SCREENED_GRADES
 from apps.assessments.labels import Grade, Zone
 from apps.core.lists import SearchFilter

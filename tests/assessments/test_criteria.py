@@ -4,6 +4,7 @@ from django.db import IntegrityError, connection, transaction
 
 import damrisk
 from apps.approvals import services as approvals
+from apps.approvals.models import Approval
 from apps.assessments.criteria import built_in
 from apps.assessments.models import CriteriaSet
 from apps.assessments.selectors.criteria import CriteriaInForce, in_force, usable_sets
@@ -102,7 +103,7 @@ def test_an_edited_copy_says_what_differs_and_does_not_cite_the_paper(world, pag
     assert row.criteria.environmental_unit_yuan == 5e6
     assert "Peng" not in row.criteria.source
     client.post(f"/criteria/{row.pk}/submit/", {"version": row.version, "reason": "请审"})
-    for url in (row.get_absolute_url(), approvals.Approval.objects.of(row).get().get_absolute_url()):
+    for url in (row.get_absolute_url(), Approval.objects.of(row).get().get_absolute_url()):
         text = client.get(url).text
         assert "4×10⁻³ / x" in text
         assert "<b>严" not in text

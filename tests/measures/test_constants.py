@@ -1,6 +1,7 @@
 from apps.audit.models import AuditEvent
 from apps.measures.models import ConstantSet
-from apps.measures.services.constants import ConstantsInForce, create_constants
+from apps.measures.selectors import ConstantsInForce
+from apps.measures.services.constants import create_constants
 from damrisk.appraisal import Constants
 
 API = "/api/v1/constant-sets/"

@@ -13,25 +13,18 @@ from apps.accounts.filters import RegionListFilter
 from apps.accounts.http import Request
 from apps.accounts.models import Region
 from apps.accounts.services.regions import is_in_use
+from apps.accounts.tables import region_columns
 from apps.core.forms import form_page
-from apps.core.lists import Column, Listing, list_page
+from apps.core.lists import Listing, list_page
 from apps.core.roles import ADMINISTRATORS, EDITORS
 
 
 def region_list(request: Request) -> HttpResponse:
     user = request.user
 
-    def link(region: Region) -> str:
-        return reverse("accounts:region_edit", args=[region.pk]) if user.holds(ADMINISTRATORS, region) else ""
-
-    columns = [
-        Column(_("Region"), "full_name", link=link),
-        Column(_("Level"), "level"),
-        Column(_("Region code"), "code"),
-    ]
     may_add = user.is_superuser or user.regions_with(EDITORS).exclude(level=Region.Level.COUNTY).exists()
     return list_page(
-        Listing(request, Region.objects.visible_to(user), columns, RegionListFilter),
+        Listing(request, Region.objects.visible_to(user), region_columns(user), RegionListFilter),
         title=_("Regions"),
         empty=_("Add your province. Importing a ledger then adds the cities and counties that it names."),
         actions=[(_("Add a region"), reverse("accounts:region_create"))] if may_add else [],

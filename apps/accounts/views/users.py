@@ -16,16 +16,11 @@ from apps.accounts import forms, services, throttle
 from apps.accounts.filters import UserFilter
 from apps.accounts.http import Request, absolute_url
 from apps.accounts.models import Membership, User
+from apps.accounts.tables import USER_COLUMNS, user_state
 from apps.core.forms import form_page
-from apps.core.lists import Column, Listing, list_page
+from apps.core.lists import Listing, list_page
 from apps.core.roles import ADMINISTRATORS
 from apps.core.templatetags.ui import badge
-
-
-def _state(user: User) -> tuple[str, str]:
-    if not user.is_active:
-        return _("Deactivated"), "neutral"
-    return (_("Enabled"), "good") if user.has_usable_password() else (_("Invited"), "warn")
 
 
 def _totp_state(user: User) -> str:
@@ -34,24 +29,11 @@ def _totp_state(user: User) -> str:
     return _("Required, not yet set up") if user.needs_totp else _("Not in use")
 
 
-def _roles(user: User) -> str:
-    roles = [f"{held.get_role_display()} ({held.region.name})" for held in user.memberships.all()]
-    return ", ".join([_("System administrator"), *roles] if user.is_superuser else roles)
-
-
 def user_list(request: Request) -> HttpResponse:
     request.user.require(ADMINISTRATORS)
     roles = Prefetch("memberships", Membership.objects.visible_to(request.user).select_related("region"))
-    columns = [
-        Column(_("User name"), "username", link=User.get_absolute_url),
-        Column(_("Full name"), "name"),
-        Column(_("Email"), "email"),
-        Column(_("Roles"), _roles),
-        Column(_("Status"), lambda user: _state(user)[0], cell=lambda user: badge(*_state(user)), sort="is_active"),
-        Column(_("Last login"), "last_login"),
-    ]
     return list_page(
-        Listing(request, User.objects.visible_to(request.user).prefetch_related(roles), columns, UserFilter),
+        Listing(request, User.objects.visible_to(request.user).prefetch_related(roles), USER_COLUMNS, UserFilter),
         title=_("Users"),
         actions=[
             (_("Invite a user"), reverse("accounts:user_invite")),
@@ -67,7 +49,7 @@ def user_detail(request: Request, user_id: int) -> HttpResponse:
     context = {
         "title": user.signature,
         "person": user,
-        "state": badge(*_state(user)),
+        "state": badge(*user_state(user)),
         "totp_state": _totp_state(user),
         "locks": throttle.locks_on(user),
         "manages": request.user.manages(user),

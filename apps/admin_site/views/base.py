@@ -17,7 +17,7 @@ from django.utils.translation import gettext as _
 from django_stubs_ext import StrOrPromise
 
 from apps.audit.models import AuditEvent
-from apps.audit.views import event_columns
+from apps.audit.tables import event_columns
 from apps.core.errors import RefusalError
 from apps.core.forms import form_page
 from apps.core.lists import Listing, list_page

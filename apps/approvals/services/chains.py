@@ -1,4 +1,4 @@
-"""Which steps a subject must pass, and changing them."""
+"""Changing the steps that a subject must pass."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -9,28 +9,12 @@ from django.utils.translation import gettext as _
 from apps.accounts.models import Region, User
 from apps.approvals import actions
 from apps.approvals.models import SIGNER_ROLES, Chain
-from apps.approvals.signable import ChainStep, Signable, kind_of, signable_models
+from apps.approvals.signable import signable_models
 from apps.audit import log
 from apps.core.db import write_transaction
 from apps.core.roles import ADMINISTRATORS, Role
 
 MAX_STEPS = 6
-
-
-class Chains:
-    """The chains of one kind of subject, read once."""
-
-    def __init__(self, model: type[Signable]) -> None:
-        self.model = model
-        self._by_region = {chain.region_id: chain for chain in Chain.objects.filter(kind=kind_of(model))}
-
-    def nearest(self, region: Region) -> Chain | None:
-        return next((self._by_region[pk] for pk in reversed(region.lineage) if pk in self._by_region), None)
-
-    def steps(self, region: Region, amount_fen: int = 0) -> list[ChainStep]:
-        chain = self.nearest(region)
-        steps = [ChainStep(**step) for step in chain.steps] if chain else self.model.default_chain
-        return [step for step in steps if step.above_fen is None or amount_fen > step.above_fen]
 
 
 @write_transaction()

@@ -13,7 +13,7 @@ from apps.accounts.models import Region, User
 from apps.accounts.services import confirm_password
 from apps.approvals import actions, notices
 from apps.approvals.models import Approval, Decision, Item, Step
-from apps.approvals.services.chains import Chains
+from apps.approvals.selectors import Chains
 from apps.approvals.signable import PENDING, Signable, Status, kind_of
 from apps.audit import chain, log
 from apps.core.db import id_batches, insert_rows, write_transaction

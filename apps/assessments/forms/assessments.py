@@ -3,7 +3,7 @@ from typing import Any
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
-from apps.accounts.fields import EditorRegionForm
+from apps.accounts.forms import EditorRegionForm
 from apps.accounts.models import User
 from apps.approvals.services import MAX_REASON
 from apps.assessments.models import Assessment

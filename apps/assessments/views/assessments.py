@@ -15,11 +15,11 @@ from apps.assessments import content as contents
 from apps.assessments.filters import AssessmentFilter
 from apps.assessments.forms.assessments import AttachForm, BatchForm, CriteriaChoice, VersionChoice
 from apps.assessments.labels import Grade
-from apps.assessments.lists import assessment_columns
 from apps.assessments.models import Assessment
 from apps.assessments.selectors.policies import lead_for, lead_in
 from apps.assessments.submission import lacks
 from apps.assessments.summary import FIGURE_LABELS, in_order
+from apps.assessments.tables import assessment_columns
 from apps.core.forms import form_page
 from apps.core.lists import Listing, list_page
 from apps.core.roles import EDITORS

@@ -7,12 +7,12 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from apps.accounts.http import Request
-from apps.assessments.forms.policies import THRESHOLD_LABELS, NewPolicyForm, PolicyForm
+from apps.assessments.forms.policies import NewPolicyForm, PolicyForm
 from apps.assessments.models import RiskPolicy
-from apps.assessments.selectors.policies import Policies
 from apps.assessments.services import policies as services
+from apps.assessments.tables import policy_columns
 from apps.core.forms import form_page
-from apps.core.lists import Column, Listing, list_page, money_column
+from apps.core.lists import Listing, list_page
 from apps.core.roles import ADMINISTRATORS
 from apps.core.text import labelled
 
@@ -26,18 +26,11 @@ _INTRO = _(
 
 def policy_list(request: Request) -> HttpResponse:
     request.user.require(ADMINISTRATORS)
-    policies = Policies()
 
-    def threshold(grade: str, row: RiskPolicy) -> int | None:
-        return policies.thresholds(row.region).get(grade)
-
-    columns = [
-        Column(_("region"), "region.full_name", link=RiskPolicy.get_absolute_url),
-        Column(_("leading figure"), lambda row: str(policies.lead(row.region).label)),
-        *(money_column(label, partial(threshold, grade)) for grade, label in THRESHOLD_LABELS.items()),
-    ]
     return list_page(
-        Listing(request, RiskPolicy.objects.within(request.user, ADMINISTRATORS).select_related("region"), columns),
+        Listing(
+            request, RiskPolicy.objects.within(request.user, ADMINISTRATORS).select_related("region"), policy_columns()
+        ),
         title=TITLE,
         intro=f"{_INTRO} {_('The table shows what is in force, with what is inherited.')}",
         empty=_("None of your regions has settings of its own."),

@@ -9,7 +9,7 @@ from django.utils.translation import gettext_lazy as _
 from apps.accounts.http import Request
 from apps.audit.filters import EventFilter
 from apps.audit.models import AuditEvent
-from apps.audit.views import event_columns
+from apps.audit.tables import event_columns
 from apps.core import files
 from apps.core.forms import form_page
 from apps.core.lists import Listing, list_page

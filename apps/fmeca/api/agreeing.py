@@ -1,4 +1,3 @@
-import django_filters
 from django.shortcuts import get_object_or_404
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
@@ -9,6 +8,7 @@ from rest_framework.response import Response
 from apps.core.api import Input, ModelSerializer, ScopedViewSet
 from apps.fmeca.api.base import ReviewActions
 from apps.fmeca.discussion import topics
+from apps.fmeca.filters import RemarkFilter
 from apps.fmeca.models import Remark
 from apps.fmeca.services import agreeing
 from apps.fmeca.tallies import Outcome
@@ -89,12 +89,6 @@ class RemarkSerializer(ModelSerializer):
         model = Remark
         fields = ("id", "review", "mode", "user", "user_name", "text", "is_dissent", "at")
         read_only_fields = ("review", "user", "user_name", "at")
-
-
-class RemarkFilter(django_filters.FilterSet):
-    review = django_filters.NumberFilter("review_id", min_value=1, max_value=2**53, decimal_places=0)
-    mode = django_filters.NumberFilter("mode_id", min_value=1, max_value=2**53, decimal_places=0)
-    is_dissent = django_filters.BooleanFilter()
 
 
 class RemarkViewSet(ScopedViewSet[Remark]):

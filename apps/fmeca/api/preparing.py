@@ -1,6 +1,5 @@
 """Opening and renaming a review, and its nodes and modes."""
 
-import django_filters
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 from rest_framework.decorators import action
@@ -12,6 +11,7 @@ from apps.core.roles import EDITORS
 from apps.dams.models import Dam
 from apps.fmeca import uploads
 from apps.fmeca.api.base import ReviewActions, ReviewSerializer
+from apps.fmeca.filters import OfReviewFilter
 from apps.fmeca.models import Mode, Node, Review
 from apps.fmeca.outline import MODE_TEXTS, NODE_FIELDS
 from apps.fmeca.services import preparing
@@ -58,10 +58,6 @@ class Actions(ReviewActions):
         version, values = self.read_changes(ReviewRenaming)
         title = values.get("title", review.title)
         return self.show(preparing.rename_review(actor=self.actor, review=review, version=version, title=title))
-
-
-class OfReviewFilter(django_filters.FilterSet):
-    review = django_filters.NumberFilter(field_name="review_id", min_value=1, max_value=2**53, decimal_places=0)
 
 
 class NodeSerializer(ModelSerializer):

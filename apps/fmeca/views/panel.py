@@ -1,6 +1,5 @@
 """The lists of reviews, and a review's own page: its panel, rounds and signatures."""
 
-from django import forms
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
@@ -11,49 +10,23 @@ from apps.accounts.http import Request
 from apps.accounts.models import PANEL_ROLES, User
 from apps.approvals import views as approval_views
 from apps.core.forms import form_page
-from apps.core.lists import Column, Listing, list_page
+from apps.core.lists import Listing, list_page
 from apps.core.roles import EDITORS
 from apps.core.stored_json import fingerprint
 from apps.dams.models import Dam
 from apps.fmeca import access, record
 from apps.fmeca.filters import ReviewFilter
+from apps.fmeca.forms.panel import InviteForm, RemovalForm, RoundForm
 from apps.fmeca.models import Panelist, Review
 from apps.fmeca.progress import panel_progress
 from apps.fmeca.services import rounds
-
-_COLUMNS = [
-    Column(_("FMECA review"), str, link=Review.get_absolute_url, sort="title"),
-    Column(_("dam"), lambda review: str(review.dam), sort="dam__name"),
-    Column(
-        _("status"),
-        lambda review: review.stage.label if review.is_draft else review.get_status_display(),
-        sort="status",
-    ),
-    Column(_("facilitator"), lambda review: str(review.facilitator)),
-    Column(_("created"), "created_at"),
-]
-
-
-class InviteForm(forms.Form):
-    username = forms.CharField(
-        label=_("Expert's user name"),
-        max_length=150,
-        widget=forms.TextInput({"list": "experts", "autocomplete": "off"}),
-    )
-
-
-class RemovalForm(forms.Form):
-    reason = forms.CharField(label=_("Reason or opinion"), max_length=2000, widget=forms.Textarea)
-
-
-class RoundForm(forms.Form):
-    number = forms.IntegerField()
+from apps.fmeca.tables import REVIEW_COLUMNS
 
 
 def _listing(request: Request, **narrowed: Dam) -> Listing:
     reviews = Review.objects.visible_to(request.user).filter(**narrowed)
     rows = reviews.select_related("dam", "facilitator").prefetch_related("rounds")
-    return Listing(request, rows, _COLUMNS, None if narrowed else ReviewFilter)
+    return Listing(request, rows, REVIEW_COLUMNS, None if narrowed else ReviewFilter)
 
 
 def review_list(request: Request) -> HttpResponse:

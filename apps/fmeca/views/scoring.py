@@ -3,7 +3,6 @@
 from itertools import product
 from typing import Any
 
-from django import forms
 from django.contrib import messages
 from django.core.exceptions import ValidationError
 from django.http import HttpResponse, JsonResponse
@@ -23,19 +22,12 @@ from apps.core.lists import export
 from apps.core.text import UNKNOWN
 from apps.fmeca import offline
 from apps.fmeca.access import page_context, panelist_of
+from apps.fmeca.forms.scoring import RoundForm, SheetForm
 from apps.fmeca.models import Panelist, Review, Round, Score
 from apps.fmeca.scales import SCALES
 from apps.fmeca.services import scoring
 from apps.fmeca.tallies import outcomes
 from damrisk.fmeca import LEVELS, criticality
-
-
-class RoundForm(forms.Form):
-    round = forms.IntegerField(min_value=1, widget=forms.HiddenInput)
-
-
-class SheetForm(RoundForm):
-    file = forms.FileField(label=_("Your filled-in sheet"))
 
 
 def _seat(request: Request, review_id: int) -> tuple[Review, Panelist]:

@@ -8,7 +8,7 @@ from rest_framework.response import Response
 
 from apps.core.api import ModelSerializer, ScopedViewSet, VersionInput
 from apps.funding.application_results import Outcomes, Result
-from apps.funding.forms.decisions import ApplicationFilter
+from apps.funding.filters import ApplicationFilter
 from apps.funding.models import Application
 from apps.funding.services import applications
 

@@ -1,6 +1,5 @@
 from typing import Any
 
-import django_filters
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 from drf_spectacular.utils import OpenApiParameter, extend_schema, extend_schema_field
@@ -12,8 +11,7 @@ from rest_framework.response import Response
 
 from apps.core.api import Input, ModelSerializer, ScopedViewSet, VersionInput, VisibleRelatedField
 from apps.funding.balances import ledger_of
-from apps.funding.cost_shares import Source
-from apps.funding.forms.delivery import ProjectApiFilter
+from apps.funding.filters import PaymentFilter, ProjectApiFilter
 from apps.funding.models import Payment, Project
 from apps.funding.project_outcomes import outcome_of, with_figures
 from apps.funding.services import delivery
@@ -144,12 +142,6 @@ class PaymentInput(ModelSerializer):
 
 class ReversalInput(Input):
     reason = serializers.CharField()
-
-
-class PaymentFilter(django_filters.FilterSet):
-    project = django_filters.NumberFilter(field_name="project_id", min_value=1, max_value=2**53, decimal_places=0)
-    kind = django_filters.ChoiceFilter(choices=Payment.Kind.choices)
-    source = django_filters.ChoiceFilter(choices=Source.choices)
 
 
 class PaymentViewSet(ScopedViewSet[Payment]):

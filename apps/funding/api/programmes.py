@@ -13,10 +13,10 @@ from apps.core.money import MAX_FEN
 from apps.core.schema import shape
 from apps.dams.models import Dam
 from apps.funding.api.dossiers import DossierActions
+from apps.funding.filters import ProgrammeFilter
 from apps.funding.models import Line, Programme
 from apps.funding.overview import Overview, lines_of
 from apps.funding.services import programmes as services
-from apps.funding.tables.programmes import ProgrammeFilter
 from apps.measures.models import Measure
 from apps.portfolio.models import Scenario
 

@@ -7,7 +7,7 @@ from rest_framework.response import Response
 
 from apps.approvals.api import SignableViewSet
 from apps.core.api import ModelSerializer
-from apps.funding.forms.decisions import RetentionFilter
+from apps.funding.filters import RetentionFilter
 from apps.funding.models import Retention
 from apps.funding.services import retentions
 

@@ -21,10 +21,10 @@ from apps.core.db import id_batches, write_transaction
 from apps.core.errors import ConflictError
 from apps.core.models import snapshot
 from apps.core.stored_json import canonical_json, to_json
-from apps.funding.audit_trail import events_of
 from apps.funding.dossier import layout
 from apps.funding.dossier.account import render_account
 from apps.funding.models import Programme
+from apps.funding.selectors import events_of
 from apps.portfolio.models import RankingRun, Scenario
 from apps.portfolio.services.scenarios import SETTINGS
 from damplatform import __version__

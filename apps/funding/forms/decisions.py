@@ -1,17 +1,12 @@
 from typing import Any
 
-import django_filters
 from django import forms
 from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 
-from apps.accounts.fields import RegionFilter
-from apps.approvals.signable import Status
 from apps.core.forms import DateInput, VersionedForm
-from apps.core.lists import SearchFilter
 from apps.core.money import MoneyField, shown_in_wan
 from apps.dams.models import Dam
-from apps.funding.models.decisions import RetentionQuerySet
 from apps.measures.models import Measure
 
 
@@ -59,27 +54,3 @@ class RetentionForm(forms.Form):
 
 class RetentionChangeForm(RetentionForm, VersionedForm):
     pass
-
-
-class WholeNumberFilter(django_filters.NumberFilter):
-    field_class = forms.IntegerField
-
-
-class ApplicationFilter(django_filters.FilterSet):
-    search = SearchFilter("dam__name", "dam__code")
-    region = RegionFilter("dam__region")
-    year = WholeNumberFilter(label=capfirst(_("budget year")))
-    dam = django_filters.NumberFilter("dam_id", widget=forms.HiddenInput())
-
-
-class RetentionFilter(django_filters.FilterSet):
-    search = SearchFilter("dam__name", "dam__code")
-    region = RegionFilter("dam__region")
-    status = django_filters.ChoiceFilter(choices=Status.choices, label=_("Status"))
-    review = django_filters.ChoiceFilter(
-        choices=[("due", _("Within 90 days, or past"))], method="due", label=_("Review due")
-    )
-    dam = django_filters.NumberFilter("dam_id", widget=forms.HiddenInput())
-
-    def due(self, rows: RetentionQuerySet, name: str, value: str) -> RetentionQuerySet:
-        return rows.due()

@@ -1,24 +1,16 @@
-from typing import Any
 from uuid import uuid4
 
-import django_filters
 from django import forms
-from django.db.models import QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from apps.accounts.fields import RegionFilter
 from apps.core.forms import DateInput, VersionedForm
-from apps.core.lists import SearchFilter
 from apps.core.money import MoneyField
-from apps.dams.filters import OfDamFilter
-from apps.funding import project_outcomes
 from apps.funding.cost_shares import Source
 from apps.funding.models import Payment, Project
 from apps.funding.services.projects import MAX_REASON, STAGE_DATES
 
 DATED_STAGES = [(stage, Project.Stage(stage).label) for stage in STAGE_DATES]
-_WAITING = {"assessment": project_outcomes.awaiting_assessment, "queue": project_outcomes.back_in_queue}
 
 
 def new_key() -> str:
@@ -52,24 +44,3 @@ class DocumentForm(forms.Form):
     stage = forms.ChoiceField(
         label=_("Stage"), choices=[(Project.Stage.FUNDED, Project.Stage.FUNDED.label), *DATED_STAGES], required=False
     )
-
-
-class ProjectFilter(django_filters.FilterSet):
-    search = SearchFilter("dam__name", "dam__code", "line__measure_name")
-    region = RegionFilter("dam__region")
-    year = django_filters.NumberFilter(
-        "line__programme__year", label=_("Budget year"), min_value=1, max_value=9999, decimal_places=0
-    )
-    stage = django_filters.ChoiceFilter(choices=Project.Stage.choices, label=_("Stage"))
-    waiting = django_filters.ChoiceFilter(
-        choices=[("assessment", _("Needs a new assessment")), ("queue", _("Back in the queue"))],
-        method="by_wait",
-        label=_("After the works"),
-    )
-
-    def by_wait(self, projects: QuerySet[Project], name: str, value: Any) -> QuerySet[Project]:
-        return _WAITING[value](projects)
-
-
-class ProjectApiFilter(ProjectFilter, OfDamFilter):
-    pass

@@ -1,55 +1,26 @@
-"""Columns and filters of programmes and of their lines."""
+"""The columns of programmes, of their lines, and of the dams that they leave unfunded."""
 
 from typing import Any
 
-import django_filters
-from django import forms
 from django.urls import reverse
 from django.utils.html import format_html, format_html_join
 from django.utils.text import format_lazy
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
-from apps.accounts.fields import RegionFilter
 from apps.accounts.models import own_name
-from apps.approvals.signable import Status
-from apps.assessments.labels import GRADE_FILTER_CHOICES, NOT_STATED
-from apps.core.lists import Column, SearchFilter, money_column
+from apps.core.lists import Column, money_column
 from apps.core.money import fen_as_wan
-from apps.core.roles import EDITORS
 from apps.core.templatetags.ui import badge
-from apps.funding import omissions
 from apps.funding.cost_shares import Source
 from apps.funding.models import Line, Programme
-from apps.portfolio.scenarios.display import reduction_column
-from apps.portfolio.tables.rankings import standing_columns
+from apps.portfolio.models import Quantity, Scenario
+from apps.portfolio.tables.rankings import rank_column, standing_columns
+from apps.portfolio.tables.scenarios import reduction_column
 
 
 def in_wan(label: StrOrPromise) -> StrOrPromise:
     return format_lazy(_("{label} (10,000 yuan)"), label=label)
-
-
-class ProgrammeFilter(django_filters.FilterSet):
-    search = SearchFilter("title", "number")
-    region = RegionFilter("region")
-    year = django_filters.NumberFilter(label=_("Budget year"), min_value=0, max_value=9999, decimal_places=0)
-    status = django_filters.ChoiceFilter(label=_("Status"), choices=Status.choices)
-    incomplete = django_filters.BooleanFilter(
-        label=omissions.LABEL, method="with_omissions", widget=forms.HiddenInput()
-    )
-
-    def with_omissions(self, rows: Any, name: str, value: bool) -> Any:
-        own = Programme.objects.within(self.request.user, EDITORS)
-        return rows.filter(pk__in=omissions.incomplete(own)) if value else rows
-
-
-class LineFilter(django_filters.FilterSet):
-    search = SearchFilter("entry__code", "entry__name", "measure_name")
-    region = RegionFilter("entry__region")
-    grade = django_filters.ChoiceFilter(label=_("Funded on"), choices=GRADE_FILTER_CHOICES, method="funded_on")
-
-    def funded_on(self, rows: Any, name: str, value: str) -> Any:
-        return rows.funded().filter(entry__grade="" if value == NOT_STATED else value)
 
 
 PROGRAMME_COLUMNS = [
@@ -101,4 +72,20 @@ def line_columns(*, editable: bool) -> list[Column]:
         Column(_("interim control"), "interim_control", on_page=False),
         Column(_("details of the interim control"), "interim_note", on_page=False),
         Column(_("Actions"), str, cell=_edit_cell, on_page=editable, in_export=False),
+    ]
+
+
+def unfunded_columns(programme: Programme, scenario: Scenario) -> list[Column]:
+    return [
+        rank_column(Quantity(scenario.objective)),
+        Column(
+            _("dam"),
+            "name",
+            cell=str,
+            link=lambda row: reverse("funding:programme_fund", args=[programme.pk, row.dam_id]),
+        ),
+        Column(_("code"), "code"),
+        Column(_("region"), "region_name"),
+        *standing_columns(label=_("Zone")),
+        Column(_("Has a measure"), "has_measure"),
     ]

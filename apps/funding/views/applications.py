@@ -8,54 +8,27 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from apps.accounts.http import Request
-from apps.accounts.models import own_name
 from apps.core.forms import form_page
-from apps.core.lists import PAGE_SIZE, Column, Listing, list_page, money_column
+from apps.core.lists import PAGE_SIZE, Listing, list_page
 from apps.core.roles import EDITORS
-from apps.core.templatetags.ui import badge
 from apps.dams.models import Dam
 from apps.funding.application_results import Outcomes
-from apps.funding.forms.decisions import ApplicationFilter, ApplicationForm, WithdrawalForm
+from apps.funding.filters import ApplicationFilter
+from apps.funding.forms.decisions import ApplicationForm, WithdrawalForm
 from apps.funding.models import Application
 from apps.funding.services import applications
+from apps.funding.tables.decisions import application_columns
 from apps.measures.models import Measure
-
-
-def _columns(outcome: Outcomes) -> list[Column]:
-    return [
-        Column(
-            _("dam"),
-            lambda row: str(row.dam),
-            sort="dam__name",
-            link=lambda row: reverse("funding:dam", args=[row.dam_id]),
-        ),
-        Column(_("region"), "dam.region.full_name", show=own_name),
-        Column(_("budget year"), "year"),
-        Column(_("Measure"), "measure.name"),
-        money_column(_("Applied for (10,000 yuan)"), "amount_fen"),
-        money_column(_("Granted (10,000 yuan)"), lambda row: outcome(row).granted_fen),
-        Column(
-            _("Outcome"),
-            lambda row: str(outcome(row).result.label),
-            cell=lambda row: badge(outcome(row).result.label, outcome(row).tone),
-        ),
-        Column(
-            _("reason"),
-            lambda row: outcome(row).reason,
-            link=lambda row: f"{reverse('funding:why', args=[row.dam_id])}?year={row.year}",
-        ),
-        Column(_("grounds"), "grounds", on_page=False),
-    ]
 
 
 def application_list(request: Request) -> HttpResponse:
     rows = Application.objects.visible_to(request.user).select_related("dam__region", "measure")
-    listing = Listing(request, rows, _columns(Outcomes([])), ApplicationFilter)
+    listing = Listing(request, rows, application_columns(Outcomes([])), ApplicationFilter)
     # Outcomes are read only for the rows that will be shown, which the listing has to choose first.
     shown: Any = listing.rows
     if "export" not in request.GET:
         shown = list(Paginator(shown, PAGE_SIZE).get_page(request.GET.get("page")))
-    listing.columns = _columns(Outcomes(shown))
+    listing.columns = application_columns(Outcomes(shown))
     return list_page(
         listing,
         title=_("Applications for funding"),

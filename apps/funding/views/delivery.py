@@ -14,17 +14,19 @@ from apps.assessments.labels import SCREENED
 from apps.assessments.summary import FIGURE_LABELS, bounded, shown
 from apps.core.errors import ConflictError
 from apps.core.forms import VersionedForm, form_page
+from apps.core.lists import Listing, list_page
 from apps.core.money import shown_in_wan
 from apps.core.roles import EDITORS
 from apps.dams.models import Dam
 from apps.funding import project_outcomes
 from apps.funding.attribution import Reduction
 from apps.funding.balances import ledger_of
+from apps.funding.filters import ProjectFilter
 from apps.funding.forms import delivery as forms
 from apps.funding.models import Payment, Programme, Project
 from apps.funding.services import delivery
 from apps.funding.services.projects import NEXT_STAGE, STAGE_DATES
-from apps.funding.tables.projects import stage_badge
+from apps.funding.tables.projects import PROJECT_COLUMNS, stage_badge
 
 _STEPS: dict[str, Any] = {
     Project.Stage.DESIGN: gettext_lazy("Record the start of design"),
@@ -196,3 +198,10 @@ def _described(payment: Payment) -> str:
     amount = _("%(amount)s × 10,000 yuan") % {"amount": shown_in_wan(payment.amount_fen)}
     parts = (payment.get_kind_display(), payment.get_source_display(), amount, payment.made_on.isoformat())
     return " · ".join(parts)
+
+
+def project_list(request: Request) -> HttpResponse:
+    projects = project_outcomes.with_figures(Project.objects.visible_to(request.user))
+    rows = projects.select_related("dam__region", "line__programme").prefetch_related("payments")
+    empty = _("No projects yet. Each dam that an approved programme funds becomes a project here.")
+    return list_page(Listing(request, rows, PROJECT_COLUMNS, ProjectFilter), title=_("Projects"), empty=empty)

@@ -8,31 +8,24 @@ from django.core.exceptions import ValidationError
 from django.db.models import Exists, OuterRef
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404
-from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
-from django_filters import FilterSet
 
-from apps.accounts.fields import RegionFilter
 from apps.accounts.http import Request
 from apps.approvals import services as approvals
 from apps.approvals.views import discard_page, submit_page
 from apps.core.forms import form_page
-from apps.core.lists import Column, Listing, SearchFilter, list_page
+from apps.core.lists import Listing, list_page
 from apps.core.models import snapshot
 from apps.core.roles import EDITORS
 from apps.funding import omissions, programme_checks
 from apps.funding.cost_shares import Source
+from apps.funding.filters import EntryFilter
 from apps.funding.forms.programmes import AmendForm, DropForm, FundForm, OverrideForm, SettingsForm, StartForm
 from apps.funding.models import Line, Programme
 from apps.funding.services import programmes as services
+from apps.funding.tables.programmes import unfunded_columns
 from apps.measures.models import Measure
-from apps.portfolio.models import Quantity, Scenario
-from apps.portfolio.tables.rankings import rank_column, standing_columns
-
-
-class EntryFilter(FilterSet):
-    search = SearchFilter("code", "name")
-    region = RegionFilter("region")
+from apps.portfolio.models import Scenario
 
 
 def _draft(request: Request, programme_id: int) -> Programme:
@@ -91,21 +84,8 @@ def choose_dam(request: Request, programme_id: int) -> HttpResponse:
     entries = entries.exclude(dam__in=programme.lines.funded().values("dam")).annotate(
         has_measure=Exists(Measure.objects.live().filter(assessment=OuterRef("assessment")))
     )
-    columns = [
-        rank_column(Quantity(scenario.objective)),
-        Column(
-            _("dam"),
-            "name",
-            cell=str,
-            link=lambda row: reverse("funding:programme_fund", args=[programme.pk, row.dam_id]),
-        ),
-        Column(_("code"), "code"),
-        Column(_("region"), "region_name"),
-        *standing_columns(label=_("Zone")),
-        Column(_("Has a measure"), "has_measure"),
-    ]
     return list_page(
-        Listing(request, entries, columns, EntryFilter),
+        Listing(request, entries, unfunded_columns(programme, scenario), EntryFilter),
         title=_("Add a dam: %(programme)s") % {"programme": programme},
         intro=_("These dams of the ranking get no money. Choose one, and then one of its measures."),
         empty=_("Every dam of the ranking is funded already."),

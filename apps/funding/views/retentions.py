@@ -5,44 +5,28 @@ from django.core.exceptions import ValidationError
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
-from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 
 from apps.accounts.http import Request
 from apps.approvals.signable import OPEN
 from apps.approvals.views import discard_page, submit_page
 from apps.core.forms import form_page
-from apps.core.lists import Column, Listing, list_page
+from apps.core.lists import Listing, list_page
 from apps.core.models import snapshot
 from apps.core.roles import EDITORS
-from apps.core.templatetags.ui import badge
 from apps.dams.models import Dam
 from apps.funding import retention_rules
-from apps.funding.forms.decisions import RetentionChangeForm, RetentionFilter, RetentionForm
+from apps.funding.filters import RetentionFilter
+from apps.funding.forms.decisions import RetentionChangeForm, RetentionForm
 from apps.funding.models import Retention
 from apps.funding.services import retentions
-
-
-def _review_cell(row: Retention) -> str:
-    return format_html("{} {}", row.review_on.isoformat(), badge(_("Review due"), "warn") if row.is_due else "")
-
-
-_COLUMNS = [
-    Column(_("dam"), lambda row: str(row.dam), sort="dam__name", link=Retention.get_absolute_url),
-    Column(_("region"), "dam.region.full_name"),
-    Column(_("status"), "status", cell=lambda row: badge(row.get_status_display(), row.status_tone)),
-    Column(_("To be reviewed by"), "review_on", cell=_review_cell),
-    Column(_("risk assessment"), "assessment.status"),
-    Column(_("the dam's net benefit"), "benefit", on_page=False),
-    Column(_("how the risk is controlled"), "control", on_page=False),
-    Column(_("why no further reduction is reasonably practicable"), "alarp", on_page=False),
-]
+from apps.funding.tables.decisions import RETENTION_COLUMNS
 
 
 def retention_list(request: Request) -> HttpResponse:
     rows = Retention.objects.visible_to(request.user).select_related("dam__region", "assessment").with_due()
     return list_page(
-        Listing(request, rows, _COLUMNS, RetentionFilter),
+        Listing(request, rows, RETENTION_COLUMNS, RetentionFilter),
         title=_("Kept tolerable risks"),
         empty=_("No tolerable risk has been kept by a decision. Propose one from a dam's Funding tab."),
     )

@@ -1,7 +1,6 @@
 """The comparison of a dam's measures, and the constants on which it rests."""
 
 from dataclasses import asdict
-from functools import partial
 from typing import Any
 
 from django.core.exceptions import PermissionDenied
@@ -13,16 +12,16 @@ from django.utils.translation import gettext_lazy as _
 
 from apps.accounts.http import Request
 from apps.core.forms import VersionedForm, form_page
-from apps.core.lists import Column, Listing, list_page
+from apps.core.lists import Listing, list_page
 from apps.core.models import snapshot
 from apps.core.roles import ADMINISTRATORS, EDITORS
-from apps.core.text import WAN, percent
 from apps.dams.models import Dam
 from apps.measures.comparison import compare
 from apps.measures.comparison_display import display
 from apps.measures.forms.comparisons import ChangeConstantsForm, HorizonForm, NewConstantsForm
 from apps.measures.models import ConstantSet
 from apps.measures.services import constants
+from apps.measures.tables import constants_columns
 from damrisk.appraisal import HORIZON_YEARS, Constants
 
 
@@ -45,26 +44,12 @@ def compare_measures(request: Request, dam_id: int) -> HttpResponse:
 def constants_list(request: Request) -> HttpResponse:
     administered = set(request.user.regions_with(ADMINISTRATORS).values_list("pk", flat=True))
 
-    def link(row: ConstantSet) -> str:
-        return reverse("measures:constants_edit", args=[row.pk]) if row.region_id in administered else ""
-
-    figure = partial(Column, numeric=True)
-    columns = [
-        Column(_("Region"), "region.full_name", link=link),
-        figure(_("From the year"), "year"),
-        figure(_("GDP per capita G (yuan)"), "gdp_per_capita_yuan"),
-        figure(_("Yearly growth of G"), "gdp_growth", show=percent),
-        figure(_("Mortality rate m (per year)"), "mortality_rate"),
-        figure(_("Utility exponent q"), "utility_exponent"),
-        figure(_("Demographic constant C_F"), "demographic_constant"),
-        figure(_("Discount rate r"), "discount_rate", show=percent),
-        figure(
-            _("Value of a life V (10,000 yuan)"), lambda row: row.value_of_life_yuan / WAN, sort="value_of_life_yuan"
-        ),
-        Column(_("Source"), "source"),
-    ]
     return list_page(
-        Listing(request, ConstantSet.objects.visible_to(request.user).select_related("region"), columns),
+        Listing(
+            request,
+            ConstantSet.objects.visible_to(request.user).select_related("region"),
+            constants_columns(administered),
+        ),
         title=_("Socio-economic constants"),
         intro=_(
             "Measures are appraised with the constants of the nearest region that has some for the year or an "

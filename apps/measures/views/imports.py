@@ -3,14 +3,12 @@
 from dataclasses import replace
 from typing import Any
 
-from django import forms
 from django.contrib import messages
 from django.core.exceptions import ValidationError
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.utils.translation import gettext as _
-from django.utils.translation import gettext_lazy
 from django.views.decorators.http import require_http_methods, require_safe
 
 from apps.accounts.http import Request
@@ -22,20 +20,12 @@ from apps.core.roles import EDITORS
 from apps.core.table_forms import ColumnsForm, KeptFile, without_hints
 from apps.core.text import in_wan, number, scientific
 from apps.measures.effects import FACTOR
+from apps.measures.forms.imports import ImportForm
 from apps.measures.models import Measure
 from apps.measures.services.imports import OUTCOMES, ImportPlan, Step, import_measures, plan_import
 from apps.measures.sheet.reader import column_notes, column_titles, measure_fields, template_sheets
 
 _SHOWN = 200
-
-
-class ImportForm(forms.Form):
-    file = forms.FileField(
-        label=gettext_lazy("Table of measures"),
-        required=False,
-        help_text=gettext_lazy("xlsx, xls, ods or CSV; at most 50,000 rows."),
-        widget=forms.FileInput(attrs={"accept": ".xlsx,.xls,.ods,.csv,.tsv,.txt,.et"}),
-    )
 
 
 @require_http_methods(["GET", "HEAD", "POST"])

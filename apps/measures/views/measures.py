@@ -12,20 +12,18 @@ from apps.assessments.content.fields import SHOWN_FIGURES, mode_title
 from apps.assessments.explanation import Explanation
 from apps.assessments.selectors import criteria_of, explain_content
 from apps.assessments.summary import FIGURE_LABELS, bounded
-from apps.assessments.templatetags.risk import grade_badge
-from apps.core.lists import Column, Listing, list_page, money_column
+from apps.core.lists import Listing, list_page
 from apps.core.roles import EDITORS
-from apps.core.templatetags.ui import badge
 from apps.core.text import in_wan, number, scientific, significant
 from apps.dams.models import Dam
 from apps.measures import wording
-from apps.measures.filters import STATES, MeasureFilter
+from apps.measures.filters import MeasureFilter
 from apps.measures.models import Measure
-from apps.measures.sheet.writer import measures_sheet, state_of
+from apps.measures.sheet.writer import measures_sheet
+from apps.measures.tables import DAM_COLUMNS, MEASURE_COLUMNS, state_badge
 from damrisk import Evaluation, Reduction, reductions
 from damrisk.tolerance import above
 
-_TONES = {"current": "good", "outdated": "warn", "withdrawn": "neutral"}
 _RISKS: dict[str, tuple[Any, Any]] = {
     "life_risk": (_("Expected life loss (people per year)"), scientific),
     "risk_index": (_("Risk index R"), number),
@@ -33,25 +31,6 @@ _RISKS: dict[str, tuple[Any, Any]] = {
     "economic_risk": (_("Expected economic loss (10,000 yuan per year)"), in_wan),
     "environmental_risk": (_("Expected ecosystem loss (10,000 yuan per year)"), in_wan),
 }
-
-
-def _state_badge(measure: Measure) -> str:
-    return badge(STATES[state_of(measure)], _TONES[state_of(measure)])
-
-
-_DAM_COLUMNS = [
-    Column(_("dam"), "dam.name", link=lambda measure: reverse("measures:dam", args=[measure.dam_id])),
-    Column(_("code"), "dam.code"),
-]
-_COLUMNS = [
-    Column(_("Measure"), "name", link=Measure.get_absolute_url),
-    Column(_("kind"), "kind"),
-    *(money_column(label, field) for field, label in wording.COSTS.items()),
-    Column(_("cost is the catalogue's estimate"), "cost_is_estimate"),
-    Column(_("assessment number"), "assessment.number", numeric=True),
-    Column(_("Grade of evidence"), "assessment.grade", cell=lambda measure: grade_badge(measure.assessment.grade)),
-    Column(_("status"), lambda measure: str(STATES[state_of(measure)]), cell=_state_badge),
-]
 
 
 def _measures(request: Request) -> Any:
@@ -62,7 +41,7 @@ def _measures(request: Request) -> Any:
 def measure_list(request: Request) -> HttpResponse:
     rows = _measures(request)
     listing = Listing(
-        request, rows if request.GET.get("state") else rows.live(), _DAM_COLUMNS + _COLUMNS, MeasureFilter
+        request, rows if request.GET.get("state") else rows.live(), DAM_COLUMNS + MEASURE_COLUMNS, MeasureFilter
     )
     return list_page(
         listing,
@@ -76,7 +55,7 @@ def measure_list(request: Request) -> HttpResponse:
 
 def dam_measures(request: Request, dam_id: int) -> HttpResponse:
     dam = Dam.objects.get_visible(request.user, dam_id)
-    listing = Listing(request, _measures(request).filter(dam=dam).order_by("is_withdrawn", "pk"), _COLUMNS)
+    listing = Listing(request, _measures(request).filter(dam=dam).order_by("is_withdrawn", "pk"), MEASURE_COLUMNS)
     return list_page(
         listing,
         sheets=lambda: [measures_sheet(listing.rows)],
@@ -102,7 +81,7 @@ def measure_detail(request: Request, measure_id: int) -> HttpResponse:
         "title": measure.name,
         "dam": dam,
         "measure": measure,
-        "state": _state_badge(measure),
+        "state": state_badge(measure),
         "active_tab": reverse("measures:dam", args=[dam.pk]),
         "may_edit": request.user.holds(EDITORS, dam.region) and not measure.is_withdrawn,
         "costs": [(label, getattr(measure, field)) for field, label in wording.COSTS.items()],

@@ -10,9 +10,9 @@ from rest_framework.response import Response
 from apps.core.api import Input, ModelSerializer, ScopedViewSet
 from apps.core.money import MAX_FEN
 from apps.core.schema import shape
+from apps.portfolio.filters import CandidateFilter, ScenarioFilter
 from apps.portfolio.models import Candidate, Scenario
 from apps.portfolio.scenarios import reasons
-from apps.portfolio.scenarios.filters import CandidateFilter, ScenarioFilter
 from apps.portfolio.services import scenarios as services
 
 _RESULT = ("based_on", "summary", "program_version", "method_version", "created_by", "created_at", "finished_at", "job")

@@ -7,10 +7,10 @@ from rest_framework.response import Response
 
 from apps.core.api import ModelSerializer, ScopedViewSet
 from apps.core.errors import ConflictError
+from apps.portfolio.filters import IntervalFilter, StudyFilter
 from apps.portfolio.models import RankInterval, RankStudy
 from apps.portfolio.services import studies as services
 from apps.portfolio.studies.display import intervals_of, method_version
-from apps.portfolio.studies.filters import IntervalFilter, StudyFilter
 
 
 class RankStudySerializer(ModelSerializer):

@@ -4,7 +4,7 @@ from django import forms
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from apps.accounts.fields import EditorRegionForm
+from apps.accounts.forms import EditorRegionForm
 from apps.accounts.models import User
 from apps.core.forms import DateInput, VersionedForm
 from apps.portfolio.models import Quantity, RankingRun, RankingSchedule, YearRanking

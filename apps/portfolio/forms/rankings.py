@@ -1,7 +1,7 @@
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
-from apps.accounts.fields import EditorRegionForm
+from apps.accounts.forms import EditorRegionForm
 from apps.portfolio.models import RankingRun
 
 

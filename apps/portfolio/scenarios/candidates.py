@@ -11,7 +11,7 @@ from apps.approvals.signable import Status
 from apps.assessments import content as contents
 from apps.assessments.labels import SCREENED
 from apps.measures.models import Measure
-from apps.measures.services.constants import ConstantsInForce
+from apps.measures.selectors import ConstantsInForce
 from apps.portfolio.models import Candidate, Quantity, RankingEntry, Scenario
 from apps.portfolio.scenarios.commitments import Commitments, Identity
 from damrisk import appraisal

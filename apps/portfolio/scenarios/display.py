@@ -3,62 +3,19 @@
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from apps.accounts.models import own_name
-from apps.assessments.labels import COUNTED_ZONES, SCREENED, zone_label
+from apps.assessments.labels import COUNTED_ZONES, SCREENED
 from apps.assessments.summary import FIGURE_LABELS, bounded, shown
-from apps.assessments.tables import grade_column
-from apps.assessments.templatetags.risk import reduction, zone_badge
+from apps.assessments.templatetags.risk import zone_badge
 from apps.core import charts
-from apps.core.lists import Column, money_column
 from apps.core.money import fen_as_wan, shown_in_wan
-from apps.core.text import WAN, number, rescale
-from apps.portfolio.models import Candidate, Quantity, Scenario
+from apps.core.text import WAN, number
+from apps.portfolio.models import Quantity, Scenario
 from apps.portfolio.scenarios.rules import Rule
-from apps.portfolio.tables.rankings import standing_columns
 
 UNRESOLVED = _("Dams left in a mandatory zone")
-_YEARLY = _("Yearly cost outside the budget (10,000 yuan)")
-
-
-def why_url(candidate: Candidate) -> str:
-    return reverse("portfolio:scenario_dam", args=[candidate.scenario_id, candidate.dam_id])
-
-
-def reduction_column(label: Any, name: str) -> Column:
-    """Of a candidate or a line."""
-    unit = WAN if name == Quantity.ECONOMIC_RISK else 1
-    return Column(
-        label,
-        lambda row: rescale(getattr(row, name), divisor=unit),
-        cell=lambda row: reduction(row, name),
-        sort=name,
-        numeric=True,
-    )
-
-
-def candidate_columns(scenario: Scenario, lacking: Mapping[int, str]) -> list[Column]:
-    """`lacking` is as `grades_lacking` gives it."""
-    return [
-        Column(_("Rank"), f"entry.rank_{scenario.objective}", numeric=True, ascending=True),
-        Column(_("code"), "entry.code", on_page=False),
-        Column(_("dam"), lambda row: str(row.entry), link=why_url, sort="entry__name"),
-        Column(_("region"), "entry.region_name", show=own_name),
-        Column(_("measure"), "name"),
-        money_column(_("Cost (10,000 yuan)"), "cost_fen"),
-        money_column(_YEARLY, "yearly_fen"),
-        reduction_column(_("Lives saved per year"), "life_risk"),
-        reduction_column(_("Loss avoided (10,000 yuan per year)"), "economic_risk"),
-        reduction_column(_("Fall in R"), "risk_index"),
-        *standing_columns("entry.", _("Zone before")),
-        grade_column(lambda row: lacking.get(row.pk), _("Evidence still needed"), on_page=bool(lacking)),
-        Column(_("Zone after"), lambda row: zone_label(row.zone_after), cell=lambda row: zone_badge(row.zone_after)),
-        Column(_("Year in the plan"), "year", numeric=True),
-        Column(_("Year by risk order"), "risk_order_year", numeric=True),
-        Column(_("Barred because"), "barred", on_page=False),
-    ]
+YEARLY_COST = _("Yearly cost outside the budget (10,000 yuan)")
 
 
 def is_mostly_screened(state: Mapping[str, Any]) -> bool:
@@ -71,7 +28,7 @@ def state_rows(states: Sequence[dict[str, Any]]) -> list[tuple[Any, list[str]]]:
     rows: list[tuple[Any, list[str]]] = [
         (_("Dams funded"), [number(state["dams"]) for state in states]),
         (_("Cost (10,000 yuan)"), [shown_in_wan(state["cost_fen"]) for state in states]),
-        (_YEARLY, [shown_in_wan(state["yearly_fen"]) for state in states]),
+        (YEARLY_COST, [shown_in_wan(state["yearly_fen"]) for state in states]),
     ]
     is_rough = all(map(is_mostly_screened, states))
 

@@ -13,7 +13,7 @@ import damrisk
 from apps.accounts.models import Region
 from apps.core.garbage import without_collecting
 from apps.core.text import translate
-from apps.measures.services.constants import ConstantsInForce
+from apps.measures.selectors import ConstantsInForce
 from apps.measures.unmet_constraints import describe_unmet
 from apps.portfolio.models import Candidate, Quantity, RankingEntry, Scenario
 from apps.portfolio.scenarios.candidates import Standing, offers_of

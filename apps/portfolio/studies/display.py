@@ -1,20 +1,15 @@
-"""A study's list, chart and export."""
+"""A study's assumptions, warnings and chart."""
 
-from collections.abc import Collection
-from operator import attrgetter
 from typing import Any
 
 from django.db.models import QuerySet
 from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
-from apps.accounts.models import own_name
 from apps.assessments.content import MODE_FIGURES
 from apps.assessments.labels import grade_label
-from apps.assessments.tables import grade_column
 from apps.core import charts
 from apps.core.exports import Sheet
-from apps.core.lists import Column
 from apps.core.text import percent
 from apps.portfolio.models import Quantity, RankInterval, RankStudy, Scenario
 from apps.portfolio.overview import Lead
@@ -36,24 +31,6 @@ def funded_entries(scenario: Scenario) -> set[int]:
 def chance(share: float) -> str:
     """No number of draws shows that something is certain."""
     return "< 1%" if share < 0.01 else "> 99%" if share > 0.99 else percent(round(share, 2))
-
-
-def columns(study: RankStudy, funded: Collection[int] | None) -> list[Column]:
-    def is_funded(row: RankInterval) -> str:
-        return _("Yes") if row.entry_id in (funded or ()) else _("No")
-
-    return [
-        Column(_("Rank"), "rank", numeric=True, ascending=True),
-        Column(_("code"), "entry.code", on_page=False),
-        Column(_("name"), "entry.name", cell=str, link=lambda row: row.entry.get_absolute_url()),
-        Column(_("region"), "entry.region_name", show=own_name),
-        grade_column(attrgetter("entry.grade")),
-        Column(_("90% interval: from rank"), "best_rank", numeric=True, ascending=True),
-        Column(_("90% interval: to rank"), "worst_rank", numeric=True, ascending=True),
-        Column(_("Chance of the top %(top)d") % {"top": study.top}, "top_chance", show=chance, numeric=True),
-        Column(_("Has a range of its own"), "has_own_range"),
-        *([] if funded is None else [Column(_("Funded in the latest scenario"), is_funded)]),
-    ]
 
 
 def default_factors(study: RankStudy) -> list[tuple[Any, list[tuple[Any, float]]]]:

@@ -9,42 +9,22 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from apps.accounts.http import Request
-from apps.accounts.models import own_name
 from apps.assessments.labels import SCREENED
 from apps.assessments.summary import FIGURE_LABELS, bounded, shown
 from apps.core.forms import form_page
-from apps.core.lists import Column, Listing, list_page
-from apps.core.money import FEN_PER_WAN, fen_as_wan
+from apps.core.lists import Listing, list_page
+from apps.core.money import FEN_PER_WAN
 from apps.core.roles import EDITORS
-from apps.core.text import labelled, number, percent
-from apps.portfolio.filters import OrderedEntryFilter
+from apps.core.text import labelled
+from apps.portfolio.filters import CandidateFilter, OrderedEntryFilter, ScenarioFilter
 from apps.portfolio.forms.scenarios import ForceForm, ScenarioForm
-from apps.portfolio.models import Quantity, RankingRun, Scenario
+from apps.portfolio.models import RankingRun, Scenario
 from apps.portfolio.scenarios import display, notices, reasons
-from apps.portfolio.scenarios.filters import CandidateFilter, ScenarioFilter
 from apps.portfolio.scenarios.overrides import overrides_of
 from apps.portfolio.services import scenarios as services
-from apps.portfolio.tables import rankings
+from apps.portfolio.tables.scenarios import SCENARIO_COLUMNS, candidate_columns, dam_columns
 
 _NOTICEABLE = 1.0001
-_COLUMNS = [
-    Column(_("Scenario"), str, link=Scenario.get_absolute_url, sort="pk"),
-    Column(_("Ranking"), lambda row: str(row.run), sort="run"),
-    Column(_("objective"), "objective"),
-    Column(_("first budget year"), "first_year"),
-    Column(
-        _("Budget (10,000 yuan)"), lambda row: fen_as_wan(row.budget_fen), show=lambda wan: number(wan, 8), numeric=True
-    ),
-    Column(_("Dams funded"), lambda row: row.summary.get("after", {}).get("dams"), numeric=True),
-    Column(
-        _("Gap"),
-        lambda row: row.summary.get("plan", {}).get("gap"),
-        show=lambda gap: percent(round(gap, 6)),
-        numeric=True,
-    ),
-    Column(_("status"), "job.status"),
-    Column(_("created"), "created_at"),
-]
 
 
 def _finished(request: Request, scenario_id: int) -> Scenario:
@@ -54,7 +34,7 @@ def _finished(request: Request, scenario_id: int) -> Scenario:
 def scenario_list(request: Request) -> HttpResponse:
     rows = Scenario.objects.visible_to(request.user).select_related("run", "job")
     return list_page(
-        Listing(request, rows, _COLUMNS, ScenarioFilter),
+        Listing(request, rows, SCENARIO_COLUMNS, ScenarioFilter),
         title=_("Budget scenarios"),
         actions=[(_("Choose a ranking"), f"{reverse('portfolio:list')}?basis=official")],
         empty=_("There are no scenarios yet. Define measures for the dams, then open a ranking and allocate a budget."),
@@ -91,7 +71,7 @@ def scenario_detail(request: Request, scenario_id: int) -> HttpResponse:
     filters: Any = partial(CandidateFilter, short_of_evidence=lacking)
     limits = {limit["region"]: limit for limit in scenario.limits}
     return list_page(
-        Listing(request, rows, display.candidate_columns(scenario, lacking), filters),
+        Listing(request, rows, candidate_columns(scenario, lacking), filters),
         title=str(scenario),
         template="portfolio/scenarios/detail.html",
         scenario=scenario,
@@ -136,21 +116,11 @@ def scenario_dams(request: Request, scenario_id: int) -> HttpResponse:
     elif "committed" in request.GET:
         title = _("Dams that a programme funds already")
         entries = entries.filter(dam__in=list(scenario.summary.get("committed", ())))
-    columns = [
-        rankings.rank_column(Quantity(scenario.objective)),
-        Column(
-            _("name"),
-            "name",
-            cell=str,
-            link=lambda row: reverse("portfolio:scenario_dam", args=[scenario.pk, row.dam_id]),
-        ),
-        Column(_("region"), "region_name", show=own_name),
-        Column(_("In the plan"), "is_funded"),
-        *(column for column in rankings.figure_columns(scenario.objective) if column.on_page),
-    ]
     back = (_("Back to the scenario"), scenario.get_absolute_url())
     return list_page(
-        Listing(request, entries, columns, OrderedEntryFilter), title=labelled(scenario, title), actions=[back]
+        Listing(request, entries, dam_columns(scenario), OrderedEntryFilter),
+        title=labelled(scenario, title),
+        actions=[back],
     )
 
 

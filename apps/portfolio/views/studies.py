@@ -1,13 +1,11 @@
 from functools import partial
 from typing import Any
 
-from django import forms
 from django.db.models import F
 from django.db.models.functions import Abs
 from django.http import HttpResponse
 from django.shortcuts import render
 from django.urls import reverse
-from django.utils.text import capfirst
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
@@ -16,28 +14,17 @@ from apps.assessments.selectors.policies import lead_in
 from apps.core.forms import form_page
 from apps.core.lists import Listing, list_page
 from apps.core.roles import EDITORS, READERS
-from apps.portfolio.models import Quantity, RankingRun, RankStudy, Scenario
+from apps.portfolio.filters import NEAR_THE_LINE, IntervalFilter
+from apps.portfolio.forms.studies import StudyForm
+from apps.portfolio.models import RankingRun, RankStudy, Scenario
 from apps.portfolio.overview import lead_of
 from apps.portfolio.services import studies as services
 from apps.portfolio.studies import display
-from apps.portfolio.studies.filters import NEAR_THE_LINE, IntervalFilter
+from apps.portfolio.tables.studies import interval_columns
 
 TITLE = _("How sure is the order?")
 _USUAL_TOP = 10
 _NEAREST = 10
-
-
-class StudyForm(forms.Form):
-    quantity = forms.ChoiceField(label=_("Rank by"), choices=Quantity.choices)
-    top = forms.IntegerField(
-        label=capfirst(_("size of the top group")),
-        min_value=1,
-        help_text=_("Usually the number of dams that can be funded."),
-    )
-    draws = forms.IntegerField(label=capfirst(_("draws")), initial=1000, min_value=100, max_value=5000)
-    seed = forms.IntegerField(
-        label=capfirst(_("seed")), initial=1, min_value=0, help_text=_("The same seed gives the same result.")
-    )
 
 
 def _latest_scenario(run: RankingRun) -> Scenario | None:
@@ -77,7 +64,7 @@ def study_detail(request: Request, rankstudy_id: int) -> HttpResponse:
     intervals = display.intervals_of(study)
     near = intervals.filter(NEAR_THE_LINE)
     nearest = sorted(near.order_by(Abs(F("top_chance") - 0.5), "pk")[:_NEAREST], key=lambda row: row.rank)
-    listing = Listing(request, intervals, display.columns(study, funded), IntervalFilter)
+    listing = Listing(request, intervals, interval_columns(study, funded), IntervalFilter)
     return list_page(
         listing,
         title=TITLE,

@@ -3,53 +3,25 @@
 from functools import partial
 from typing import Any
 
-from django import forms
 from django.db.models import Count, OuterRef, Subquery
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
-from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST
 from django_htmx.http import HttpResponseClientRefresh
 
-from apps.accounts.fields import EditorRegionForm
 from apps.accounts.http import Request
 from apps.core.forms import form_page
-from apps.core.lists import Column, Listing, list_page
+from apps.core.lists import Listing, list_page
 from apps.core.roles import EDITORS
-from apps.core.templatetags.ui import badge
-from apps.core.text import UNKNOWN, scientific
 from apps.dams.models import Dam
 from apps.jobs.models import Job
-from apps.reliability import labels, services
+from apps.reliability import services
 from apps.reliability.filters import AnalysisFilter
+from apps.reliability.forms.batches import RerunForm
 from apps.reliability.models import Analysis, AnalysisResult, Rerun
-from apps.reliability.targets import target_beta, verdict
-
-
-def _against_target(analysis: Any) -> str:
-    target = target_beta(analysis.dam)
-    found = analysis.stored and verdict(analysis.pf, analysis.stored["cov"], target)
-    return format_html("{} {}", target, badge(*found)) if found else UNKNOWN
-
-
-_COLUMNS = [
-    Column(_("title"), "title", link=Analysis.get_absolute_url),
-    Column(_("dam"), lambda analysis: str(analysis.dam), sort="dam__name"),
-    Column(_("model"), "model"),
-    Column(_("Reliability index β"), "beta", numeric=True),
-    Column(_("Probability of failure"), "pf", show=scientific, numeric=True),
-    Column(_("Target β"), lambda analysis: target_beta(analysis.dam), cell=_against_target),
-    Column(_("status"), "job.status"),
-    Column(_("created"), "created_at"),
-]
-
-
-class RerunForm(EditorRegionForm):
-    method = forms.ChoiceField(
-        label=_("Method"), required=False, choices=[("", _("Each analysis's own")), *labels.METHODS.items()]
-    )
+from apps.reliability.tables import ANALYSIS_COLUMNS, RERUN_COLUMNS
 
 
 def _analyses(request: Request) -> Any:
@@ -59,7 +31,7 @@ def _analyses(request: Request) -> Any:
 def analysis_list(request: Request) -> HttpResponse:
     rerun = (_("Rerun a region"), reverse("reliability:rerun_start"))
     return list_page(
-        Listing(request, _analyses(request), _COLUMNS, AnalysisFilter),
+        Listing(request, _analyses(request), ANALYSIS_COLUMNS, AnalysisFilter),
         title=_("Reliability analyses"),
         actions=[rerun] if request.user.holds(EDITORS) else [],
         empty=_("There are no reliability analyses yet. An engineer starts one on a dam's Reliability tab."),
@@ -73,7 +45,7 @@ def dam_analyses(request: Request, dam_id: int) -> HttpResponse:
         (Analysis.Model.FORMULA.label, reverse("reliability:add_formula", args=[dam.pk])),
     ]
     return list_page(
-        Listing(request, _analyses(request).filter(dam=dam), _COLUMNS),
+        Listing(request, _analyses(request).filter(dam=dam), ANALYSIS_COLUMNS),
         title=_("Reliability analyses"),
         template="dams/list_tab.html",
         dam=dam,
@@ -111,14 +83,7 @@ def rerun_detail(request: Request, rerun_id: int) -> HttpResponse:
     results = (
         AnalysisResult.objects.visible_to(request.user).filter(rerun=rerun).annotate(earlier_beta=Subquery(earlier))
     )
-    columns = [
-        Column(_("title"), "analysis.title", link=lambda row: row.analysis.get_absolute_url()),
-        Column(_("dam"), lambda row: str(row.analysis.dam)),
-        Column(_("Earlier β"), "earlier_beta", numeric=True),
-        Column(_("Reliability index β"), "beta", numeric=True),
-        Column(_("Probability of failure"), "pf", show=scientific, numeric=True),
-    ]
-    listing = Listing(request, results.select_related("analysis__dam"), columns)
+    listing = Listing(request, results.select_related("analysis__dam"), RERUN_COLUMNS)
     return list_page(listing, title=str(rerun), template="reliability/rerun.html", **context)
 
 

@@ -3,7 +3,6 @@
 from functools import partial
 from typing import Any
 
-from django import forms
 from django.http import HttpResponse
 from django.shortcuts import render
 from django.urls import reverse
@@ -11,33 +10,14 @@ from django.utils.translation import gettext_lazy as _
 
 from apps.accounts.http import Request
 from apps.core import charts
-from apps.core.fields import ProbabilityField, QuantityField
 from apps.core.forms import form_page
 from apps.core.roles import EDITORS
 from apps.core.text import labelled, translate
 from apps.reliability import labels, services, sweeps
+from apps.reliability.forms.batches import SweepForm
 from apps.reliability.models import Analysis, Sweep
 from apps.reliability.targets import TARGETS, target_beta
 from damrisk import Message
-
-
-class SweepForm(forms.Form):
-    def __init__(self, *args: Any, inputs: dict[str, Any], decay: bool) -> None:
-        super().__init__(*args)
-        if decay:
-            names = [(variable["name"], variable["name"]) for variable in inputs["variables"]]
-            self.fields["variables"] = forms.MultipleChoiceField(
-                label=_("Strengths that decay"), choices=names, widget=forms.CheckboxSelectMultiple
-            )
-            self.fields["decay_per_year"] = ProbabilityField(label=_("Decay per year"), help_text=_("Such as 0.5%."))
-            self.fields["years"] = forms.IntegerField(label=_("Years"), initial=50)
-        else:
-            self.fields["parameter"] = forms.ChoiceField(
-                label=_("Parameter"), choices=list(sweeps.parameters(inputs).items())
-            )
-            self.fields["start"] = QuantityField(label=_("First value"))
-            self.fields["stop"] = QuantityField(label=_("Last value"))
-        self.fields["steps"] = forms.IntegerField(label=_("Number of points"), initial=11)
 
 
 def sweep_add(request: Request, analysis_id: int) -> HttpResponse:

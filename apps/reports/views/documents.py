@@ -1,6 +1,5 @@
 from functools import partial
 
-from django import forms
 from django.http import FileResponse, HttpResponse
 from django.shortcuts import render
 from django.utils.translation import get_language
@@ -10,15 +9,10 @@ from django.views.decorators.http import require_GET
 from apps.accounts.http import Request
 from apps.core.forms import form_page
 from apps.reports import services
-from apps.reports.models import Document, DocumentKind, DocumentLanguage
+from apps.reports.forms import OrderForm
+from apps.reports.models import Document, DocumentKind
 
 _EARLIER_SHOWN = 10
-
-
-class OrderForm(forms.Form):
-    language = forms.ChoiceField(
-        label=_("Language of the document"), choices=DocumentLanguage.choices, widget=forms.RadioSelect
-    )
 
 
 def order(request: Request, kind: DocumentKind, **named: int) -> HttpResponse:

@@ -7,8 +7,10 @@ from django import forms
 from django.utils.translation import gettext_lazy as _
 
 import damrisk
+from apps.accounts.forms import EditorRegionForm
 from apps.core.fields import QuantityField
 from apps.core.forms import VersionedForm
+from apps.core.roles import ADMINISTRATORS
 from apps.core.tables import units
 from apps.core.text import WAN, in_wan, rough, significant, translate
 from apps.dams.condition import QUESTIONS
@@ -127,3 +129,13 @@ class ConstantsForm(VersionedForm):
         except damrisk.InputError as error:
             self.add_error(prefix + ("mends" if error.field == "mends" else _COSTS[0]), translate(error.message))
             return None
+
+
+class ProvinceForm(EditorRegionForm):
+    def __init__(self, *args: Any, **options: Any) -> None:
+        super().__init__(*args, **options)
+        self.fields["region"].queryset = editable_provinces(options["user"])  # type: ignore[attr-defined]
+
+
+def editable_provinces(user: Any) -> Any:
+    return user.regions_with(ADMINISTRATORS).filter(parent=None)

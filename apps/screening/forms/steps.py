@@ -6,7 +6,7 @@ from typing import Any
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
-from apps.accounts.fields import EditorRegionForm
+from apps.accounts.forms import EditorRegionForm
 from apps.accounts.models import Region, User
 from apps.core.money import MoneyField
 from apps.core.roles import EDITORS

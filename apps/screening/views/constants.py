@@ -8,7 +8,6 @@ from django.shortcuts import render
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from apps.accounts.fields import EditorRegionForm
 from apps.accounts.http import Request
 from apps.approvals.signable import OPEN
 from apps.approvals.views import discard_page, submit_page
@@ -16,21 +15,11 @@ from apps.core.errors import StaleVersionError
 from apps.core.forms import form_page
 from apps.core.roles import ADMINISTRATORS, READERS
 from apps.screening import constant_tables, wording
-from apps.screening.forms.constants import ConstantsForm
+from apps.screening.forms.constants import ConstantsForm, ProvinceForm, editable_provinces
 from apps.screening.models import ScreeningSet
 from apps.screening.services import constants as services
 from damrisk.screening import Constants
 from damrisk.screening.works import CAPACITIES_M3
-
-
-class _ProvinceForm(EditorRegionForm):
-    def __init__(self, *args: Any, **options: Any) -> None:
-        super().__init__(*args, **options)
-        self.fields["region"].queryset = _provinces(options["user"])  # type: ignore[attr-defined]
-
-
-def _provinces(user: Any) -> Any:
-    return user.regions_with(ADMINISTRATORS).filter(parent=None)
 
 
 def _tables(constants: Constants) -> dict[str, Any]:
@@ -51,7 +40,7 @@ def set_list(request: Request) -> HttpResponse:
     start = [(_("Draft a province's own"), reverse("screening:set_start"))]
     context = {
         "title": _("Screening constants"),
-        "actions": start if _provinces(request.user).exists() else [],
+        "actions": start if editable_provinces(request.user).exists() else [],
         "editions": ScreeningSet.objects.visible_to(request.user).select_related("region").defer("data"),
     }
     return render(request, "screening/sets.html", context | _tables(Constants()))
@@ -68,7 +57,7 @@ def set_start(request: Request) -> HttpResponse:
 
     return form_page(
         request,
-        partial(_ProvinceForm, user=user),
+        partial(ProvinceForm, user=user),
         start,
         title=_("Draft a province's own"),
         intro=_("The draft starts from the values in force. It applies to no dam until it has been approved."),

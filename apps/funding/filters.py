@@ -1,0 +1,118 @@
+"""Filters of programmes, projects, payments, applications and kept risks."""
+
+from typing import Any
+
+import django_filters
+from django import forms
+from django.db.models import QuerySet
+from django.utils.text import capfirst
+from django.utils.translation import gettext_lazy as _
+from django_filters import FilterSet
+
+from apps.accounts.filters import RegionFilter
+from apps.approvals.signable import Status
+from apps.assessments.labels import GRADE_FILTER_CHOICES, NOT_STATED
+from apps.audit.models import AuditEvent
+from apps.core.lists import SearchFilter
+from apps.core.roles import EDITORS
+from apps.dams.filters import OfDamFilter
+from apps.funding import omissions, project_outcomes
+from apps.funding.cost_shares import Source
+from apps.funding.models import Payment, Programme, Project
+from apps.funding.models.decisions import RetentionQuerySet
+from apps.funding.selectors import events_of
+
+
+def _visible_programmes(request: Any) -> QuerySet[Programme]:
+    known = request is not None and request.user.is_authenticated
+    return Programme.objects.visible_to(request.user).select_related("region") if known else Programme.objects.none()
+
+
+class ProgrammeEventFilter(django_filters.ModelChoiceFilter):
+    def __init__(self) -> None:
+        super().__init__("object_id", queryset=_visible_programmes, label=_("Programme"))
+
+    def filter(self, events: QuerySet[AuditEvent], programme: Programme | None) -> QuerySet[AuditEvent]:
+        return events & events_of(programme) if programme else events
+
+
+class ProgrammeFilter(django_filters.FilterSet):
+    search = SearchFilter("title", "number")
+    region = RegionFilter("region")
+    year = django_filters.NumberFilter(label=_("Budget year"), min_value=0, max_value=9999, decimal_places=0)
+    status = django_filters.ChoiceFilter(label=_("Status"), choices=Status.choices)
+    incomplete = django_filters.BooleanFilter(
+        label=omissions.LABEL, method="with_omissions", widget=forms.HiddenInput()
+    )
+
+    def with_omissions(self, rows: Any, name: str, value: bool) -> Any:
+        own = Programme.objects.within(self.request.user, EDITORS)
+        return rows.filter(pk__in=omissions.incomplete(own)) if value else rows
+
+
+class LineFilter(django_filters.FilterSet):
+    search = SearchFilter("entry__code", "entry__name", "measure_name")
+    region = RegionFilter("entry__region")
+    grade = django_filters.ChoiceFilter(label=_("Funded on"), choices=GRADE_FILTER_CHOICES, method="funded_on")
+
+    def funded_on(self, rows: Any, name: str, value: str) -> Any:
+        return rows.funded().filter(entry__grade="" if value == NOT_STATED else value)
+
+
+class EntryFilter(FilterSet):
+    search = SearchFilter("code", "name")
+    region = RegionFilter("region")
+
+
+_WAITING = {"assessment": project_outcomes.awaiting_assessment, "queue": project_outcomes.back_in_queue}
+
+
+class ProjectFilter(django_filters.FilterSet):
+    search = SearchFilter("dam__name", "dam__code", "line__measure_name")
+    region = RegionFilter("dam__region")
+    year = django_filters.NumberFilter(
+        "line__programme__year", label=_("Budget year"), min_value=1, max_value=9999, decimal_places=0
+    )
+    stage = django_filters.ChoiceFilter(choices=Project.Stage.choices, label=_("Stage"))
+    waiting = django_filters.ChoiceFilter(
+        choices=[("assessment", _("Needs a new assessment")), ("queue", _("Back in the queue"))],
+        method="by_wait",
+        label=_("After the works"),
+    )
+
+    def by_wait(self, projects: QuerySet[Project], name: str, value: Any) -> QuerySet[Project]:
+        return _WAITING[value](projects)
+
+
+class ProjectApiFilter(ProjectFilter, OfDamFilter):
+    pass
+
+
+class PaymentFilter(django_filters.FilterSet):
+    project = django_filters.NumberFilter(field_name="project_id", min_value=1, max_value=2**53, decimal_places=0)
+    kind = django_filters.ChoiceFilter(choices=Payment.Kind.choices)
+    source = django_filters.ChoiceFilter(choices=Source.choices)
+
+
+class WholeNumberFilter(django_filters.NumberFilter):
+    field_class = forms.IntegerField
+
+
+class ApplicationFilter(django_filters.FilterSet):
+    search = SearchFilter("dam__name", "dam__code")
+    region = RegionFilter("dam__region")
+    year = WholeNumberFilter(label=capfirst(_("budget year")))
+    dam = django_filters.NumberFilter("dam_id", widget=forms.HiddenInput())
+
+
+class RetentionFilter(django_filters.FilterSet):
+    search = SearchFilter("dam__name", "dam__code")
+    region = RegionFilter("dam__region")
+    status = django_filters.ChoiceFilter(choices=Status.choices, label=_("Status"))
+    review = django_filters.ChoiceFilter(
+        choices=[("due", _("Within 90 days, or past"))], method="due", label=_("Review due")
+    )
+    dam = django_filters.NumberFilter("dam_id", widget=forms.HiddenInput())
+
+    def due(self, rows: RetentionQuerySet, name: str, value: str) -> RetentionQuerySet:
+        return rows.due()

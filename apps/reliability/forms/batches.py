@@ -1,0 +1,35 @@
+"""The forms that start many calculations: a rerun and a sweep."""
+
+from typing import Any
+
+from django import forms
+from django.utils.translation import gettext_lazy as _
+
+from apps.accounts.forms import EditorRegionForm
+from apps.core.fields import ProbabilityField, QuantityField
+from apps.reliability import labels, sweeps
+
+
+class RerunForm(EditorRegionForm):
+    method = forms.ChoiceField(
+        label=_("Method"), required=False, choices=[("", _("Each analysis's own")), *labels.METHODS.items()]
+    )
+
+
+class SweepForm(forms.Form):
+    def __init__(self, *args: Any, inputs: dict[str, Any], decay: bool) -> None:
+        super().__init__(*args)
+        if decay:
+            names = [(variable["name"], variable["name"]) for variable in inputs["variables"]]
+            self.fields["variables"] = forms.MultipleChoiceField(
+                label=_("Strengths that decay"), choices=names, widget=forms.CheckboxSelectMultiple
+            )
+            self.fields["decay_per_year"] = ProbabilityField(label=_("Decay per year"), help_text=_("Such as 0.5%."))
+            self.fields["years"] = forms.IntegerField(label=_("Years"), initial=50)
+        else:
+            self.fields["parameter"] = forms.ChoiceField(
+                label=_("Parameter"), choices=list(sweeps.parameters(inputs).items())
+            )
+            self.fields["start"] = QuantityField(label=_("First value"))
+            self.fields["stop"] = QuantityField(label=_("Last value"))
+        self.fields["steps"] = forms.IntegerField(label=_("Number of points"), initial=11)
