@@ -155,4 +155,4 @@ def test_a_later_round_shows_the_experts_own_score_and_the_median(panel, pages):
     panel.open(panel.modes[:1])
     page = client.get(url).text
     assert re.findall(r"mine (\d)<br>median (\d)", page) == [("1", "4"), ("2", "2"), ("3", "5")]
-    assert re.findall(r'data-scale="\w+" value="(\d?)"', page) == ["", "", ""]
+    assert re.findall(r'data-scale="\w+"\s+value="(\d?)"', page) == ["", "", ""]

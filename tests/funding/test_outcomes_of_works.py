@@ -1,5 +1,7 @@
 """What works achieved, and the trends' sums of it. A mode is (name, probability, deaths); risks are lives a year."""
 
+import re
+
 import pytest
 from django.urls import reverse
 from django.utils import timezone
@@ -178,7 +180,8 @@ def test_a_total_keeps_the_known_part_by_either_method(world, pages, api):
         *[(["life_risk"], 1, 0)] * 2,
     ]
     page = pages(world.viewer).get(reverse("reports:trends"), {"region": world.city.pk}, **ENGLISH).text
-    assert (page.count(">at least 2.01<"), "rankings of 2025 were made by an earlier method" in page) == (2, True)
+    totals = re.findall(r">\s*at least 2\.01\s*<", page)
+    assert (len(totals), "rankings of 2025 were made by an earlier method" in page) == (2, True)
 
 
 def test_a_change_of_method_is_no_trend(world, pages, api):
