@@ -24,7 +24,7 @@ from apps.core.lists import Listing, list_page
 from apps.core.roles import ADMINISTRATORS
 from apps.core.text import UNKNOWN
 
-PAGE = "admin/row.html"
+PAGE = "admin_site/row.html"
 
 
 class ScopedAdmin(admin.ModelAdmin[Any]):

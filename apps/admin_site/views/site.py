@@ -16,7 +16,7 @@ from apps.core.text import UNKNOWN
 class Site(admin.AdminSite):
     site_header = site_title = _("Admin site")
     index_title = _("Everything in your regions, by table")
-    index_template = "admin/tables.html"
+    index_template = "admin_site/tables.html"
 
     def __init__(self) -> None:
         super().__init__()
