@@ -145,6 +145,13 @@ class ScopedViewSet(mixins.ListModelMixin, mixins.RetrieveModelMixin, viewsets.G
     def show(self, row: M, status: int = 200) -> Response:
         return Response(self.get_serializer(row).data, status=status)
 
-    def show_page(self, rows: models.QuerySet[Any], shape: type[serializers.Serializer[Any]]) -> Response:
-        page = self.paginate_queryset(rows)
+    def show_page(self, rows: Any, shape: type[serializers.Serializer[Any]], filters: Any = None) -> Response:
+        """A sub-list: a page of a queryset or a list, narrowed by a `FilterSet` if one is given."""
+        page = self.paginate_queryset(self.narrowed(rows, filters) if filters else rows)
         return self.get_paginated_response(shape(page, many=True, context=self.get_serializer_context()).data)
+
+    def narrowed(self, rows: models.QuerySet[Any], filters: Any) -> Any:
+        chosen = filters(self.request.query_params, rows, request=self.request)
+        if not chosen.is_valid():
+            raise exceptions.ValidationError(chosen.errors)
+        return chosen.qs

@@ -1,14 +1,17 @@
-"""List pages: filter, sort, page and export from one description of the columns."""
+"""Tables on pages: filter, sort, page and export from one description of the columns."""
 
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import InitVar, dataclass
 from datetime import date, datetime
+from functools import cached_property
+from operator import attrgetter
 from typing import Any
 
-from django.core.paginator import Paginator
+from django.core.paginator import Page, Paginator
 from django.db.models import F, Q, QuerySet
 from django.dispatch import Signal
-from django.http import HttpRequest, HttpResponse
+from django.forms import Form
+from django.http import HttpRequest, HttpResponse, QueryDict
 from django.shortcuts import render
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
@@ -16,10 +19,12 @@ from django_filters import CharFilter, FilterSet
 from django_stubs_ext import StrOrPromise
 
 from apps.core import text
+from apps.core.charts import Figure
 from apps.core.exports import Sheet, table_download
 from apps.core.money import fen_as_wan, shown_in_wan
 
 PAGE_SIZE = 50
+_FORMATS = ("xlsx", "csv")
 exported = Signal()  # sent with `request`, `title` and `rows`; the audit log listens
 
 
@@ -78,14 +83,9 @@ def money_column(label: StrOrPromise, fen: str | Callable[[Any], int | None], so
     )
 
 
-def sheet_of(name: str, columns: Sequence[Column], rows: Iterable[Any]) -> Sheet:
-    kept = [column for column in columns if column.in_export]
-    return Sheet(name, [column.label for column in kept], ([column.read(row) for column in kept] for row in rows))
-
-
-def cells_of(columns: Sequence[Column], rows: Iterable[Any]) -> list[list[tuple[Any, str, bool]]]:
-    """Each cell's content, its link, and whether it is a number."""
-    return [[(c.display(row), c.link(row) if c.link else "", c.numeric) for c in columns] for row in rows]
+def page_of(request: HttpRequest, rows: Any) -> Page[Any]:
+    """The rows on the page that ?page= names."""
+    return Paginator(rows, PAGE_SIZE).get_page(request.GET.get("page"))
 
 
 class SearchFilter(CharFilter):
@@ -101,52 +101,90 @@ class SearchFilter(CharFilter):
         return rows
 
 
-class Listing:
-    """The rows that a request asks for. `core/parts/list.html` shows it."""
+class RowFilter(Form):
+    """What a `FilterSet` is to a queryset, for rows that are computed."""
 
-    def __init__(
-        self,
-        request: HttpRequest,
-        rows: QuerySet[Any],
-        columns: Sequence[Column],
-        filters: type[FilterSet] | None = None,
-    ) -> None:
-        self.request, self.columns = request, columns
-        self.filters = filters(request.GET, queryset=rows, request=request) if filters else None
-        if self.filters:
-            rows = self.filters.qs if self.filters.is_valid() else rows.none()
-        self.sort = request.GET.get("sort", "")
+    def narrow(self, rows: list[Any]) -> list[Any]:
+        raise NotImplementedError
+
+
+@dataclass
+class Listing:
+    """The rows that a request asks for, out of a queryset or a list. Without a request: all of them, as they come.
+
+    `list_page` makes it a page. `core/parts/section.html` shows it as a part of one, from the fields after `filters`.
+    """
+
+    request: HttpRequest | None
+    rows: Any
+    columns: Sequence[Column]
+    filters: InitVar[type[FilterSet] | RowFilter | None] = None
+    key: str = ""
+    title: str = ""
+    empty: str = ""
+    note: str = ""
+    figures: Sequence[Figure] = ()
+
+    def __post_init__(self, filters: type[FilterSet] | RowFilter | None) -> None:
+        query = self.request.GET if self.request else QueryDict()
+        self.form = None
+        if isinstance(filters, RowFilter):
+            self.form = filters
+            self.rows = filters.narrow(self.rows) if filters.is_valid() else []
+        elif filters:
+            chosen = filters(query, queryset=self.rows, request=self.request)
+            self.form = chosen.form
+            self.rows = chosen.qs if chosen.is_valid() else self.rows.none()
+        self.sort = query.get("sort", "")
         name = self.sort.removeprefix("-")
-        if name and name in {column.sort_field for column in columns}:
-            rows = rows.order_by((F(name).desc if self.sort != name else F(name).asc)(nulls_last=True), "pk")
-        self.rows = rows
+        if name and name in {column.sort_field for column in self.columns}:
+            self.rows = _sorted(self.rows, name, descending=self.sort != name)
 
     @property
     def is_filtered(self) -> bool:
-        return bool(self.filters and self.filters.form.has_changed())
+        return bool(self.form and self.form.has_changed())
 
-    def sheet(self, name: str) -> Sheet:
-        return sheet_of(name, self.columns, self.rows.iterator(chunk_size=2000))
+    @property
+    def count(self) -> int:
+        return Paginator(self.rows, PAGE_SIZE).count
 
-    def table(self) -> dict[str, Any]:
-        paginator = Paginator(self.rows, PAGE_SIZE)
-        page = paginator.get_page(self.request.GET.get("page"))
-        if paginator.count and isinstance(self.rows, QuerySet):
+    def sheet(self, name: str = "") -> Sheet:
+        columns = [column for column in self.columns if column.in_export]
+        rows = self.rows.iterator(chunk_size=2000) if isinstance(self.rows, QuerySet) else self.rows
+        values = ([column.read(row) for column in columns] for row in rows)
+        return Sheet(name or self.title, [column.label for column in columns], values)
+
+    @cached_property
+    def page(self) -> Page[Any]:
+        if self.request is None:
+            return Paginator(self.rows, len(self.rows) or 1).page(1)
+        page = page_of(self.request, self.rows)
+        if page.paginator.count and isinstance(self.rows, QuerySet):
             # Skipping rows by id alone spares the database sorting whole rows, with their documents, to discard them.
             ids = list(self.rows.values_list("pk", flat=True)[page.start_index() - 1 : page.end_index()])
             page.object_list = list(self.rows.filter(pk__in=ids))
+        return page
+
+    def table(self) -> dict[str, Any]:
+        """For `core/parts/table.html`. A cell is its content, its link, and whether it is a number."""
         columns = [column for column in self.columns if column.on_page]
-        return {
-            "page": page,
-            "headers": [self._header(column) for column in columns],
-            "rows": cells_of(columns, page),
-        }
+        cells = [[(c.display(row), c.link(row) if c.link else "", c.numeric) for c in columns] for row in self.page]
+        return {"page": self.page, "headers": [self._header(column) for column in columns], "rows": cells}
 
     def _header(self, column: Column) -> dict[str, Any]:
-        name = column.sort_field
+        name = column.sort_field if self.request else ""
         state = {name: "ascending", f"-{name}": "descending"}.get(self.sort, "") if name else ""
         descend = state == "ascending" or (not state and column.numeric and not column.ascending)
         return {"column": column, "state": state, "sort": name and (f"-{name}" if descend else name)}
+
+
+def _sorted(rows: Any, name: str, *, descending: bool) -> Any:
+    """Unknown values come last in either direction."""
+    if isinstance(rows, QuerySet):
+        return rows.order_by((F(name).desc if descending else F(name).asc)(nulls_last=True), "pk")
+    value = attrgetter(name.replace("__", "."))
+    known = sorted((row for row in rows if value(row) is not None), key=value, reverse=descending)
+    return known + [row for row in rows if value(row) is None]
 
 
 def export(request: HttpRequest, title: StrOrPromise, extension: str, *sheets: Sheet, rows: int) -> HttpResponse:
@@ -166,8 +204,18 @@ def list_page(
 ) -> HttpResponse:
     """The page, or with ?export=xlsx|csv all its rows. Context: `empty` (what to do next), `actions` (label, url)."""
     request = listing.request
-    if (extension := request.GET.get("export")) in ("xlsx", "csv"):
+    assert request
+    if (extension := request.GET.get("export")) in _FORMATS:
         return export(
-            request, title, extension, *(sheets() if sheets else [listing.sheet(_("Data"))]), rows=listing.rows.count()
+            request, title, extension, *(sheets() if sheets else [listing.sheet(_("Data"))]), rows=listing.count
         )
     return render(request, template, {"title": title, "listing": listing, **context})
+
+
+def download(request: HttpRequest, name: str, sections: Sequence[Listing]) -> HttpResponse | None:
+    """With ?export=xlsx|csv, the section that ?table= names, or else all (a CSV holds only the first)."""
+    if (extension := request.GET.get("export")) not in _FORMATS:
+        return None
+    chosen = [section for section in sections if section.key == request.GET.get("table")] or sections
+    chosen = chosen[:1] if extension == "csv" else chosen
+    return export(request, name, extension, *(each.sheet() for each in chosen), rows=sum(each.count for each in chosen))

@@ -3,8 +3,9 @@
 import hashlib
 import json
 import re
-from typing import Any
+from typing import Any, NoReturn
 
+from django.core.exceptions import FieldError
 from django.core.serializers.json import DjangoJSONEncoder
 from django.db import models
 from django.db.backends.base.base import BaseDatabaseWrapper
@@ -26,7 +27,16 @@ def as_stored(content: Any) -> Any:
 
 
 class DocumentField(models.JSONField[Any, Any]):
-    """JSON kept as text. PostgreSQL's jsonb reorders keys and rewrites numbers, which breaks fingerprints."""
+    """JSON kept as text. PostgreSQL's jsonb reorders keys and rewrites numbers, which breaks fingerprints.
+
+    A query can compare the whole text, and no more: looking inside would work on SQLite and fail on PostgreSQL.
+    """
+
+    def get_lookup(self, lookup_name: str) -> Any:
+        return super().get_lookup(lookup_name) if lookup_name in ("exact", "isnull") else None
+
+    def get_transform(self, name: str) -> NoReturn:
+        raise FieldError(f"{self} is stored as text, so a query cannot use {name!r} on it. Give the value a column.")
 
     def db_type(self, connection: BaseDatabaseWrapper) -> str:
         return "text"

@@ -1,16 +1,17 @@
 """The lists of a preview in the reader's words, for the page and for the download."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from operator import itemgetter
 from typing import Any
 
 from django.utils.safestring import SafeString
 from django.utils.translation import gettext as _
 
 from apps.core.exports import Sheet
+from apps.core.lists import Column, Listing
 from apps.core.table_forms import without_hints
 from apps.core.templatetags.ui import badge
-from apps.core.text import UNKNOWN, scientific
+from apps.core.text import number, scientific
 from apps.imports.export import as_written
 from apps.imports.ledger import ledger_header
 from apps.imports.models import COUNT_LABELS, LedgerImport
@@ -19,36 +20,21 @@ from apps.imports.preview import LISTS, Document
 _TONES = {"ready": "warn", "blocked": "bad", "outdated": "warn", "imported": "good", "discarded": "neutral"}
 
 
-@dataclass(frozen=True)
-class Section:
-    key: str
-    title: str
-    count: int
-    shown: int
-    headers: list[str]
-    rows: list[list[str]]
-
-
 def status_badge(row: LedgerImport) -> SafeString:
     if row.awaits_job and row.job and not row.is_busy:
         return badge(row.job.get_status_display(), "bad")
     return badge(row.get_status_display(), _TONES.get(row.status, "info"))
 
 
-def sections(preview: Document) -> list[Section]:
+def sections(preview: Document) -> list[Listing]:
     """The lists that are not empty, as far as the preview holds them."""
-    return [
-        Section(
-            key,
-            str(COUNT_LABELS[key]),
-            preview["counts"][key],
-            len(preview[key]),
-            _headers(key),
-            [[_text(value) for value in row] for row in _rows(key, preview[key])],
-        )
-        for key in LISTS
-        if preview.get(key)
-    ]
+    found = [_listing(preview, key) for key in LISTS if preview.get(key)]
+    for section in found:
+        count = preview["counts"][section.key]
+        section.title += f" ({number(count)})"
+        if section.count < count:
+            section.note = _("The first %(shown)s are shown.") % {"shown": section.count}
+    return found
 
 
 def evidence(preview: Document) -> Document | None:
@@ -60,8 +46,12 @@ def evidence(preview: Document) -> Document | None:
 
 
 def sheets(details: Document) -> list[Sheet]:
-    keys = [key for key in LISTS if details.get(key)] or ["errors"]
-    return [Sheet(str(COUNT_LABELS[key]), _headers(key), _rows(key, details.get(key, []))) for key in keys]
+    return [_listing(details, key).sheet() for key in [key for key in LISTS if details.get(key)] or ["errors"]]
+
+
+def _listing(document: Document, key: str) -> Listing:
+    columns = [Column(header, itemgetter(place), show=_text) for place, header in enumerate(_headers(key))]
+    return Listing(None, list(_rows(key, document.get(key, []))), columns, key=key, title=str(COUNT_LABELS[key]))
 
 
 def _headers(key: str) -> list[str]:
@@ -98,8 +88,6 @@ def _label(name: str) -> str:
 
 def _text(value: Any) -> str:
     """With enough digits that an old and a new value never look alike."""
-    if value is None or value == "":
-        return UNKNOWN
     if isinstance(value, float):
         return scientific(value, 6) if 0 < abs(value) < 0.01 else f"{value:,.13g}"
     return str(value)

@@ -1,12 +1,12 @@
 from django.urls import path
 
 from apps.reports.models import DocumentKind
-from apps.reports.views import documents, home, timeline, trends
+from apps.reports.views import dashboard, documents, timeline
 
 app_name = "reports"
 urlpatterns = [
-    path("", home.home, name="home"),
-    path("trends/", trends.trends, name="trends"),
+    path("", dashboard.home, name="home"),
+    path("trends/", dashboard.trends, name="trends"),
     path("dams/<int:dam_id>/timeline/", timeline.timeline, name="timeline"),
     path(
         "assessments/<int:assessment_id>/report/",

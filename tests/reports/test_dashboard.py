@@ -155,7 +155,7 @@ def test_promised_and_achieved_cover_the_same_projects():
 def test_a_county_can_follow_every_link_of_a_timeline(world, delivered, pages):
     client = pages(world.user("local", "viewer", region=world.county))
     url = reverse("reports:timeline", args=[delivered["extreme"].pk])
-    events = client.get(url).context["section"]["table"].rows
+    events = client.get(url).context["section"].rows
     assert [event.lane for event in events] == ["ranking", *["assessment"] * 2, *["works"] * 3, "decision"]
     assert {client.get(event.url).status_code for event in events} == {200}
     assert pages(world.outsider).get(url).status_code == 404

@@ -12,6 +12,7 @@ from apps.core.db import write_transaction
 from apps.core.models import only, snapshot
 from apps.core.roles import EDITORS
 from apps.dams.models import Dam, SafetyAppraisal
+from apps.dams.services.attachments import store_attachment
 from apps.dams.services.register import Values, update_dams
 
 RECORDED = action("dams.appraisal_recorded", _("Safety appraisal recorded"))
@@ -22,8 +23,10 @@ APPRAISAL_FIELDS = ("appraised_on", "body", "safety_class", "findings", "report"
 
 @write_transaction()
 def record_appraisal(*, actor: User, dam: Dam, values: Values) -> SafetyAppraisal:
+    """`values` may give the report as a `file`, which is not attached if the appraisal is refused."""
     dam = dam.current()
     actor.require(EDITORS, dam.region)
+    values = _with_report(actor, dam, values)
     appraisal = SafetyAppraisal(dam=dam, **only(values, APPRAISAL_FIELDS))
     _validate(appraisal)
     appraisal.save()
@@ -37,6 +40,7 @@ def correct_appraisal(
     *, actor: User, appraisal: SafetyAppraisal, version: int, values: Values, reason: str = ""
 ) -> SafetyAppraisal:
     actor.require(EDITORS, appraisal.dam.current().region)
+    values = _with_report(actor, appraisal.dam, values)
     proposed = appraisal.current(version)
     for name, value in only(values, APPRAISAL_FIELDS).items():
         setattr(proposed, name, value)
@@ -48,6 +52,13 @@ def correct_appraisal(
         log.record(actor=actor, action=CORRECTED, subject=appraisal, before=before, after=after, reason=reason)
         _follow_newest(actor, appraisal.dam, reason, old_date)
     return appraisal
+
+
+def _with_report(actor: User, dam: Dam, values: Values) -> Values:
+    values = dict(values)
+    if file := values.pop("file", None):
+        values["report"] = store_attachment(actor=actor, dam=dam, file=file)
+    return values
 
 
 def _validate(appraisal: SafetyAppraisal) -> None:

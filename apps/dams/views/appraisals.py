@@ -9,13 +9,11 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from apps.accounts.http import Request
-from apps.core.db import write_transaction
 from apps.core.forms import form_page
 from apps.core.roles import EDITORS
 from apps.dams.forms import AppraisalForm
 from apps.dams.models import Dam, SafetyAppraisal
 from apps.dams.services import appraisals
-from apps.dams.services.attachments import store_attachment
 
 
 def appraisal_list(request: Request, dam_id: int) -> HttpResponse:
@@ -62,13 +60,6 @@ def _form(
     title: str,
 ) -> HttpResponse:
     request.user.require(EDITORS, dam.region)
-
-    @write_transaction()  # a refused appraisal leaves no attachment behind
-    def save_with_report(values: dict[str, Any]) -> SafetyAppraisal:
-        if file := values.pop("file"):
-            values["report"] = store_attachment(actor=request.user, dam=dam, file=file)
-        return save(values)
-
     form = partial(AppraisalForm, dam=dam, appraisal=appraisal)
     back = reverse("dams:appraisals", args=[dam.pk])
-    return form_page(request, form, save_with_report, title=title, done=_("Saved."), back=back)
+    return form_page(request, form, save, title=title, done=_("Saved."), back=back)

@@ -7,6 +7,7 @@ from django.utils.translation import gettext_lazy as _
 from apps.accounts.forms import EditorRegionForm
 from apps.accounts.models import User
 from apps.core.forms import DateInput, VersionedForm
+from apps.core.lists import RowFilter
 from apps.portfolio.models import Quantity, RankingRun, RankingSchedule, YearRanking
 from apps.portfolio.over_time.causes import Reason
 from apps.portfolio.over_time.comparison import Change, Movement, comparable_runs, previous_run
@@ -66,7 +67,7 @@ class RunField(forms.ModelChoiceField):  # type: ignore[type-arg]
         return f"{timezone.localdate(run.finished_at)} · {run} · {run.get_basis_display()}"
 
 
-class ComparisonForm(forms.Form):
+class ComparisonForm(RowFilter):
     """The query of the comparison's page and API."""
 
     other = RunField(RankingRun.objects.none(), label=_("Compare with"), required=False, empty_label=None)

@@ -1,13 +1,9 @@
 """The columns of schedules and of a comparison."""
 
-from collections.abc import Iterator
 from dataclasses import replace
 from itertools import chain
 from operator import attrgetter
-from types import SimpleNamespace
-from typing import Any
 
-from django.forms import Form
 from django.http import HttpRequest
 from django.urls import reverse
 from django.utils.html import format_html, format_html_join
@@ -17,7 +13,7 @@ from django.utils.translation import gettext_lazy as _
 from apps.accounts.models import User, own_name
 from apps.assessments.summary import AT_LEAST_LABEL, RiskSummary
 from apps.assessments.tables import figure_column, grade_column, zone_column
-from apps.core.lists import Column, Listing
+from apps.core.lists import Column, Listing, RowFilter
 from apps.core.roles import EDITORS
 from apps.core.text import UNKNOWN, labelled
 from apps.portfolio.models import Quantity, RankingSchedule
@@ -41,21 +37,8 @@ def schedule_columns(user: User) -> list[Column]:
     ]
 
 
-class _Rows(list[Change]):
-    """A list with the two methods of a queryset that a `Listing` calls."""
-
-    def count(self) -> int:  # type: ignore[override]
-        return len(self)
-
-    def iterator(self, chunk_size: int) -> Iterator[Change]:
-        return iter(self)
-
-
-def change_listing(request: HttpRequest, changes: list[Change], quantity: Quantity, form: Form) -> Listing:
-    rows: Any = _Rows(changes)
-    listing = Listing(request, rows, _change_columns(quantity))
-    listing.filters = SimpleNamespace(form=form)
-    return listing
+def change_listing(request: HttpRequest, changes: list[Change], quantity: Quantity, form: RowFilter) -> Listing:
+    return Listing(request, changes, _change_columns(quantity), form)
 
 
 def _in_places(count: int) -> str:

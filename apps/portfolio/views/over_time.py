@@ -126,7 +126,7 @@ def compare(request: Request, rankingrun_id: int) -> HttpResponse:
     earlier, later = comparison.in_order(run, form.cleaned_data["other"])
     quantity = Quantity(form.cleaned_data["by"])
     changes = comparison.compare_runs(earlier, later, request.user, quantity)
-    listing = over_time.change_listing(request, form.narrow(changes), quantity, form)
+    listing = over_time.change_listing(request, changes, quantity, form)
     movements = Counter(change.movement for change in changes)
     reasons = Counter(reason for change in changes for reason in change.reasons)
     return page(

@@ -14,12 +14,12 @@ from django.utils.translation import gettext_lazy
 from apps.accounts.http import Request
 from apps.assessments.labels import SCREENED, Quantity, Zone, zone_label
 from apps.core import charts
-from apps.core.lists import Column
+from apps.core.lists import Listing, download
 from apps.core.text import WAN, rescale
 from apps.dams.models import Dam
 from apps.portfolio import overview
 from apps.portfolio.models import RankingEntry, RankingRun
-from apps.reports.tables import Table, download
+from apps.reports.tables import EVENT_COLUMNS
 from apps.reports.timeline import Event, Lane, events_of, lead_over, ranked, standing
 
 _AXES = {
@@ -34,11 +34,6 @@ def timeline(request: Request, dam_id: int) -> HttpResponse:
     entries = ranked(request.user, dam)
     lead = lead_over(dam, entries)
     events = events_of(dam, entries, lead)
-    columns = [
-        Column(_("Date"), "day"),
-        Column(_("kind"), lambda event: str(event.lane.label)),
-        Column(_("Details"), "text", link=lambda event: event.url),
-    ]
     empty = _("Nothing has been recorded for this dam yet. Begin with a safety appraisal or an assessment.")
     note = _("Assessments, reviews and kept risks stand at the day they were begun, with their present status.")
     if len({entry.run.method_version for entry in entries}) > 1:
@@ -46,11 +41,13 @@ def timeline(request: Request, dam_id: int) -> HttpResponse:
             "Where the line of risk breaks, the method was corrected. A step there may be no change in risk."
         )
     figures = [_figure(entries, events, lead)] if events else []
-    table = Table("events", _("Timeline"), columns, events, empty, note, figures)
+    table = Listing(
+        request, events, EVENT_COLUMNS, key="events", title=_("Timeline"), empty=empty, note=note, figures=figures
+    )
     context = {
         "title": _("Timeline"),
         "dam": dam,
-        "section": table.shown(request.GET.get("page")),
+        "section": table,
         "is_working": any(entry.run.basis == RankingRun.Basis.WORKING for entry in entries),
     }
     return download(request, f"{_('Timeline')} {dam}", [table]) or render(request, "reports/timeline.html", context)

@@ -1,3 +1,5 @@
+"""A region's dashboard, and its trends."""
+
 from typing import Any
 
 from django.http import HttpResponse
@@ -5,11 +7,14 @@ from django.shortcuts import render
 from django.utils.translation import gettext as _
 
 from apps.accounts.http import Request
+from apps.core.lists import download
 from apps.core.navigation import HOME_TASKS
 from apps.core.roles import EDITORS, READERS
 from apps.reports import dashboard
 from apps.reports.dashboard_map import dam_map
+from apps.reports.tables import trends_tables
 from apps.reports.trends import money
+from apps.reports.trends.years import trends_of
 from apps.screening.overview import latest_in
 
 
@@ -38,3 +43,14 @@ def home(request: Request) -> HttpResponse:
         else:
             context["latest"] = latest_in(user, region)
     return render(request, "reports/home.html", context)
+
+
+def trends(request: Request) -> HttpResponse:
+    request.user.require(READERS)
+    region, regions = dashboard.chosen_region(request)
+    context: dict[str, Any] = {"title": _("Trends"), "region": region, "regions": regions}
+    if region:
+        sections = context["sections"] = trends_tables(request, trends_of(region))
+        if response := download(request, f"{_('Trends')} {region.name}", sections):
+            return response
+    return render(request, "reports/trends.html", context)
