@@ -1,4 +1,4 @@
-from typing import Any, TypeVar
+from typing import Any
 
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
@@ -10,10 +10,8 @@ from apps.approvals import services
 from apps.approvals.filters import ApprovalApiFilter
 from apps.approvals.models import Approval, Chain, Decision, Item, Step
 from apps.approvals.services import chains
-from apps.approvals.signable import Signable
+from apps.approvals.signable import S
 from apps.core.api import Input, ModelSerializer, ScopedViewSet, VersionInput
-
-S = TypeVar("S", bound=Signable)
 
 
 class CommentInput(Input):

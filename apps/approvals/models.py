@@ -158,9 +158,7 @@ class Approval(OfKind, Versioned):
         )
 
     def subjects(self) -> models.QuerySet[Any]:
-        model = self.subject_model
-        rows = model._default_manager.filter(pk__in=self.items.values("subject_id")).order_by("pk")
-        return rows.select_related(*model.signed_relations) if model.signed_relations else rows
+        return self.subject_model.with_relations().filter(pk__in=self.items.values("subject_id")).order_by("pk")
 
 
 class Item(models.Model):

@@ -1,8 +1,8 @@
 """What a model needs in order to be signed. Assessments, criteria sets and reviews all go through this."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar, Self, TypeVar
 
 from django.apps import apps
 from django.db import models
@@ -46,7 +46,10 @@ class ChainStep:
 
 
 class Signable(Versioned):
-    """A subclass gives `signed_content`, `approval_region` and `get_absolute_url`, and may override the rest."""
+    """A subclass gives `signed_content`, `approval_region` and `get_absolute_url`, and may override the rest.
+
+    These only describe a row. What happens to it at each step is in its `apps.approvals.hooks.Hooks`.
+    """
 
     status = models.CharField(_("status"), max_length=12, choices=Status, default=Status.DRAFT, db_index=True)
     # Everybody who has changed the content. None of them may sign it.
@@ -86,19 +89,6 @@ class Signable(Versioned):
         """People who must each sign, in any order, before the chain's steps."""
         return ()
 
-    @classmethod
-    def prepare_submission(cls, subjects: Sequence[Self]) -> None:
-        """Raise ValidationError if one is not ready. May save what must be fixed at this moment."""
-
-    @classmethod
-    def superseded_by(cls, subjects: Sequence[Self]) -> Iterable[Self]:
-        """The approved rows whose place these take."""
-        return ()
-
-    @classmethod
-    def take_effect(cls, actor: User, subjects: Sequence[Self]) -> None:
-        """Called in the last signature's transaction, once they are approved. A refusal undoes that signature."""
-
     @property
     def amount_fen(self) -> int:
         """The money that it commits."""
@@ -117,6 +107,11 @@ class Signable(Versioned):
         """Labels and counts that a signer sees of a whole batch, of which a page shows only a part."""
         return []
 
+    @classmethod
+    def with_relations(cls) -> models.QuerySet[Self]:
+        rows = cls._default_manager.all()
+        return rows.select_related(*cls.signed_relations) if cls.signed_relations else rows
+
     @property
     def is_draft(self) -> bool:
         return self.status == Status.DRAFT
@@ -133,6 +128,9 @@ class Signable(Versioned):
 
     def with_author(self, user: User) -> list[int]:
         return sorted({*self.author_ids, user.pk})
+
+
+S = TypeVar("S", bound=Signable)
 
 
 def kind_of(model: type[Signable]) -> str:

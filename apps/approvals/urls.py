@@ -1,6 +1,33 @@
-from django.urls import path
+from collections.abc import Callable
+from functools import partial
+from typing import Any
 
-from apps.approvals import views
+from django.http import HttpResponse
+from django.urls import URLPattern, path
+
+from apps.accounts.http import Request
+from apps.approvals import services, views
+from apps.approvals.signable import Signable
+
+
+def signable_routes(
+    prefix: str, model: type[Signable], name: str = "", submit: Callable[..., Any] = services.submit
+) -> list[URLPattern]:
+    """Return the routes `PREFIX<MODEL_id>/submit/` and `.../discard/`, named `NAMEsubmit` and `NAMEdiscard`.
+
+    `submit` is the service that the submit page calls.
+    """
+    parameter = f"{model._meta.model_name}_id"
+    rows: Any = model._default_manager
+
+    def route(verb: str, page: Callable[[Request, Signable], HttpResponse]) -> URLPattern:
+        def view(request: Request, **ids: int) -> HttpResponse:
+            return page(request, rows.get_visible(request.user, ids[parameter]))
+
+        return path(f"{prefix}<int:{parameter}>/{verb}/", view, name=name + verb)
+
+    return [route("submit", partial(views.submit_page, service=submit)), route("discard", views.discard_page)]
+
 
 app_name = "approvals"
 urlpatterns = [

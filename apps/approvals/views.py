@@ -100,8 +100,7 @@ def approval_reassign(request: Request, approval_id: int) -> HttpResponse:
     )
 
 
-def submit_page(request: Request, subject: Signable, service: Any = services.submit) -> HttpResponse:
-    """The page that submits a draft. Each signable app routes to it with a subject that the user may see."""
+def submit_page(request: Request, subject: Signable, service: Callable[..., Approval]) -> HttpResponse:
     request.user.require(subject.submitter_roles, subject.approval_region)
     steps = [asdict(step) for step in Chains(type(subject)).steps(subject.approval_region, subject.amount_fen)]
     route = [*map(str, subject.panel()), *([describe_chain(steps)] if steps else [])]

@@ -3,11 +3,13 @@
 from collections.abc import Iterable
 
 from django.db import models
+from django.utils.safestring import SafeString
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import pgettext_lazy
 from django_stubs_ext import StrOrPromise
 
 from apps.core.charts import MUTED
+from apps.core.templatetags.ui import badge
 
 
 class Zone(models.TextChoices):
@@ -104,6 +106,20 @@ def zone_span_label(low: str | None, high: str | None) -> str:
 
 def grade_label(grade: str | None) -> StrOrPromise:
     return Grade(grade).label if grade else _UNSTATED
+
+
+def zone_badge(zone: str | None) -> SafeString:
+    return badge(zone_label(zone), "estimate" if zone == SCREENED else zone or "neutral")
+
+
+def zone_span(low: str | None, high: str | None) -> SafeString:
+    """Never in a zone's colour, so that it is not taken for an assessed zone."""
+    return badge(zone_span_label(low, high), "estimate")
+
+
+def grade_badge(grade: str | None) -> SafeString:
+    tones = {"register": "estimate", "surveyed": "estimate", "assessed": "info", "studied": "good"}
+    return badge(grade_label(grade), tones.get(grade or "", "neutral"))
 
 
 def zone_colour(zone: str) -> str:

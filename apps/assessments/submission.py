@@ -29,13 +29,16 @@ def lacks(content: Content) -> str:
     return ""
 
 
+def require_complete(assessment: Assessment) -> None:
+    if fault := lacks(assessment.content):
+        raise ValidationError(fault)
+
+
 def prepare(assessments: Sequence[Assessment]) -> None:
     """Record the result as the signers see it, since the register and the criteria can change later."""
     in_force = CriteriaInForce()
     screened = defaultdict(list)
     for assessment in assessments:
-        if fault := lacks(assessment.content):
-            raise ValidationError(fault)
         risk, criteria_set = risk_of(assessment.dam, assessment.content), in_force.at(assessment.dam.region)
         result = damrisk.evaluate(risk, criteria_set.criteria)
         assessment.as_submitted = {

@@ -12,7 +12,7 @@ from django.utils.translation import gettext_lazy as _
 import damrisk
 from apps.assessments import labels
 from apps.assessments.evidence import is_screened
-from apps.assessments.templatetags.risk import zone_badge, zone_span
+from apps.assessments.labels import zone_badge, zone_span
 from apps.core.text import UNKNOWN, WAN, in_wan, labelled, number, rough, scientific, significant
 
 FIGURE_LABELS = {

@@ -10,12 +10,12 @@ from django.utils.translation import gettext_lazy as _
 
 from apps.assessments import labels
 from apps.assessments.forms.policies import THRESHOLD_LABELS
+from apps.assessments.labels import grade_badge
 from apps.assessments.models import Assessment, RiskPolicy
 from apps.assessments.selectors import explain
 from apps.assessments.selectors.criteria import CriteriaInForce
 from apps.assessments.selectors.policies import Policies
 from apps.assessments.summary import AT_LEAST_LABEL, FIGURE_LABELS, GRADE_LABEL, ZONE_LABEL, RiskSummary, in_order
-from apps.assessments.templatetags.risk import grade_badge
 from apps.core.lists import Column, money_column
 from apps.core.templatetags.ui import badge
 from apps.core.text import UNKNOWN, WAN, rescale

@@ -1,5 +1,7 @@
 from django.urls import path
 
+from apps.approvals.urls import signable_routes
+from apps.assessments.models import Assessment, CriteriaSet
 from apps.assessments.views import assessments, criteria, editor, policies
 
 app_name = "assessments"
@@ -12,8 +14,7 @@ urlpatterns = [
     path("assessments/<int:assessment_id>/compare/", assessments.assessment_compare, name="compare"),
     path("assessments/<int:assessment_id>/attach/", assessments.assessment_attach, name="attach"),
     path("assessments/<int:assessment_id>/detach/<int:attachment_id>/", assessments.assessment_detach, name="detach"),
-    path("assessments/<int:assessment_id>/submit/", assessments.assessment_submit, name="submit"),
-    path("assessments/<int:assessment_id>/discard/", assessments.assessment_discard, name="discard"),
+    *signable_routes("assessments/", Assessment),
     path("dams/<int:dam_id>/assessments/", assessments.dam_assessments, name="dam"),
     path("dams/<int:dam_id>/assessments/start/", assessments.assessment_start, name="start"),
     path("assessments/<int:assessment_id>/edit/", editor.edit, name="edit"),
@@ -23,8 +24,7 @@ urlpatterns = [
     path("criteria/<int:criteriaset_id>/copy/", criteria.criteria_copy, name="criteria_copy"),
     path("criteria/<int:criteriaset_id>/edit/", criteria.criteria_edit, name="criteria_edit"),
     path("criteria/<int:criteriaset_id>/impact/", criteria.criteria_impact, name="criteria_impact"),
-    path("criteria/<int:criteriaset_id>/submit/", criteria.criteria_submit, name="criteria_submit"),
-    path("criteria/<int:criteriaset_id>/discard/", criteria.criteria_discard, name="criteria_discard"),
+    *signable_routes("criteria/", CriteriaSet, "criteria_"),
     path("policies/", policies.policy_list, name="policies"),
     path("policies/add/", policies.policy_form, name="policy_add"),
     path("policies/<int:riskpolicy_id>/", policies.policy_form, name="policy"),

@@ -15,9 +15,11 @@ from apps.core.guards import Guard
 from apps.core.models import Actor, ScopedQuerySet, Versioned
 from apps.core.roles import EDITORS, READERS, Role
 from apps.dams.models import Dam
-from damrisk.fmeca import Levels
+from damrisk.fmeca import SCALES, Levels
 
 MAX_MODES = 1000
+# What a signature covers of each mode, beside its levels. Part of the stored format.
+_MODE_TEXTS = ("code", "function", "name", "cause", "direct_effect", "final_effect", "evidence", "consensus_reason")
 _FROZEN_WITH_REVIEW = Guard(when="(SELECT status FROM fmeca_review WHERE id = OLD.review_id) <> 'draft'")
 
 
@@ -100,16 +102,18 @@ class Review(Signable):
         return self.panelists.filter(user=user).first() if user.may_sit_on_panel(self.dam.region) else None
 
     def signed_content(self) -> dict[str, Any]:
-        from apps.fmeca.record import record_of
-
-        return record_of(self)
-
-    @classmethod
-    def prepare_submission(cls, subjects: Sequence[Self]) -> None:
-        from apps.fmeca.record import require_complete
-
-        for review in subjects:
-            require_complete(review)
+        links = Mode.triggers.through.objects.filter(from_mode__review=self).order_by("from_mode", "to_mode")
+        scores = Score.objects.revealed().filter(round__review=self)
+        return {
+            "dam": self.dam_id,
+            "title": self.title,
+            "nodes": list(self.nodes.values("code", "name", "module", "screened_out_because")),
+            "modes": list(self.modes.values("id", *_MODE_TEXTS, *SCALES)),
+            "triggers": list(links.values_list("from_mode", "to_mode")),
+            "panel": list(self.panelists.values_list("user", flat=True)),
+            "scores": list(scores.values_list("round__number", "mode", "user", *SCALES, "abstained")),
+            "remarks": list(self.remarks.values("mode", "user", "text", "is_dissent")),
+        }
 
     def approval_facts(self) -> list[tuple[Any, Any]]:
         values = [mode.criticality for mode in self.modes.considered()]

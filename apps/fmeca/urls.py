@@ -1,5 +1,7 @@
 from django.urls import path
 
+from apps.approvals.urls import signable_routes
+from apps.fmeca.models import Review
 from apps.fmeca.views import agreeing, panel, preparing, results, scoring
 
 app_name = "fmeca"
@@ -9,8 +11,7 @@ urlpatterns = [
     path("fmeca/<int:review_id>/", panel.review_page, name="review"),
     path("fmeca/<int:review_id>/open-round/", panel.round_open, name="round_open"),
     path("fmeca/<int:review_id>/close-round/", panel.round_close, name="round_close"),
-    path("fmeca/<int:review_id>/submit/", panel.review_submit, name="submit"),
-    path("fmeca/<int:review_id>/discard/", panel.review_discard, name="discard"),
+    *signable_routes("fmeca/", Review),
     path("fmeca/panelists/<int:panelist_id>/remove/", panel.panelist_remove, name="panelist_remove"),
     path("dams/<int:dam_id>/fmeca/open/", preparing.review_open, name="open"),
     path("fmeca/<int:review_id>/tree/", preparing.tree_page, name="tree"),

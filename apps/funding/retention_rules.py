@@ -1,7 +1,6 @@
 """When a tolerable risk may be kept."""
 
 from datetime import date
-from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.utils import timezone
@@ -10,7 +9,6 @@ from django.utils.translation import gettext as _
 import damrisk
 from apps.assessments import labels, selectors
 from apps.assessments.models import Assessment
-from apps.assessments.selectors.criteria import CriteriaInForce
 from apps.dams.models import Dam
 from apps.funding.models import Retention
 from apps.measures.comparison import Alternative, compare
@@ -23,20 +21,6 @@ def evaluation(assessment: Assessment) -> damrisk.Evaluation:
     """Under the criteria in force today."""
     dam = assessment.dam
     return damrisk.evaluate(selectors.risk_of(dam, assessment.content), selectors.criteria_of(dam))
-
-
-def no_longer_tolerable(dams: Any) -> list[int]:
-    """Of a subquery of dams' ids, those whose approved assessment is in another zone under today's criteria."""
-    rows = list(Assessment.objects.approved().assessed().filter(dam__in=dams).select_related("dam__region"))
-    if not rows:
-        return []
-    sets = CriteriaInForce()
-    return [
-        row.dam_id
-        for row in rows
-        if damrisk.evaluate(selectors.risk_of(row.dam, row.content), sets.at(row.dam.region).criteria).zone
-        != damrisk.Zone.TOLERABLE
-    ]
 
 
 def tolerable_assessment(dam: Dam) -> Assessment:

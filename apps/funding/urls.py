@@ -1,5 +1,7 @@
 from django.urls import path
 
+from apps.approvals.urls import signable_routes
+from apps.funding.models import Programme, Retention
 from apps.funding.views import applications, dams, delivery, drafting, programmes, retentions
 
 app_name = "funding"
@@ -12,8 +14,7 @@ urlpatterns = [
     path("programmes/<int:programme_id>/dams/<int:dam_id>/fund/", drafting.fund, name="programme_fund"),
     path("programmes/<int:programme_id>/dams/<int:dam_id>/drop/", drafting.drop, name="programme_drop"),
     path("programmes/<int:programme_id>/dams/<int:dam_id>/explain/", drafting.explain, name="programme_explain"),
-    path("programmes/<int:programme_id>/submit/", drafting.submit, name="programme_submit"),
-    path("programmes/<int:programme_id>/discard/", drafting.discard, name="programme_discard"),
+    *signable_routes("programmes/", Programme, "programme_", submit=drafting.submit_if_complete),
     path("programmes/<int:programme_id>/amend/", drafting.amend, name="programme_amend"),
     path("dams/<int:dam_id>/funding/", dams.dam_funding, name="dam"),
     path("dams/<int:dam_id>/funding/why/", dams.why_page, name="why"),
@@ -23,8 +24,7 @@ urlpatterns = [
     path("retentions/", retentions.retention_list, name="retentions"),
     path("retentions/<int:retention_id>/", retentions.retention_detail, name="retention"),
     path("retentions/<int:retention_id>/edit/", retentions.retention_edit, name="retention_edit"),
-    path("retentions/<int:retention_id>/submit/", retentions.retention_submit, name="retention_submit"),
-    path("retentions/<int:retention_id>/discard/", retentions.retention_discard, name="retention_discard"),
+    *signable_routes("retentions/", Retention, "retention_"),
     path("dams/<int:dam_id>/funding/keep/", retentions.retention_add, name="retention_add"),
     path("projects/", delivery.project_list, name="projects"),
     path("projects/<int:project_id>/", delivery.project_detail, name="project"),

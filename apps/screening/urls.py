@@ -1,5 +1,7 @@
 from django.urls import path
 
+from apps.approvals.urls import signable_routes
+from apps.screening.models import ScreeningSet
 from apps.screening.views import constants, screenings, steps
 
 app_name = "screening"
@@ -17,6 +19,5 @@ urlpatterns = [
     path("screenings/constants/start/", constants.set_start, name="set_start"),
     path("screenings/constants/<int:screeningset_id>/", constants.set_detail, name="set"),
     path("screenings/constants/<int:screeningset_id>/edit/", constants.set_edit, name="set_edit"),
-    path("screenings/constants/<int:screeningset_id>/submit/", constants.set_submit, name="set_submit"),
-    path("screenings/constants/<int:screeningset_id>/discard/", constants.set_discard, name="set_discard"),
+    *signable_routes("screenings/constants/", ScreeningSet, "set_"),
 ]

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from operator import attrgetter
 from typing import Any
 
 from django.core.exceptions import PermissionDenied, ValidationError
@@ -12,6 +13,7 @@ from django.utils.translation import gettext as _
 from apps.accounts.models import Region, User
 from apps.accounts.services import confirm_password
 from apps.approvals import actions, notices
+from apps.approvals.hooks import hooks_of
 from apps.approvals.models import Approval, Decision, Item, Step
 from apps.approvals.selectors import Chains
 from apps.approvals.signable import PENDING, Signable, Status, kind_of
@@ -19,7 +21,7 @@ from apps.audit import chain, log
 from apps.core.db import id_batches, insert_rows, write_transaction
 from apps.core.errors import ConflictError, StaleVersionError
 from apps.core.roles import ADMINISTRATORS, Role
-from apps.core.stored_json import fingerprint
+from apps.core.stored_json import DocumentField, fingerprint
 
 MAX_REASON = 4000
 Verb = Decision.Verb
@@ -65,7 +67,10 @@ def submit_batch(*, actor: User, region: Region, subjects: Sequence[Signable], r
         else:
             groups[own.region if own and own.region_id not in region.lineage else region].append(subject)
     _require_unchanged(subjects)
-    model.prepare_submission(subjects)
+    hooks = hooks_of(model)
+    for subject in subjects:
+        hooks.check(subject)
+    hooks.prepare(subjects)
     return [_open(actor, place, group, chains, reason) for place, group in [*groups.items(), *alone]]
 
 
@@ -144,7 +149,7 @@ def acknowledgement(subjects: Iterable[Signable]) -> str:
 
 @write_transaction()
 def _sign(actor: User, approval: Approval, version: int, reason: str, acknowledged: bool) -> Approval:
-    approval = _pending(approval, version)
+    approval, hooks = _pending(approval, version), hooks_of(approval.subject_model)
     step, reason, subjects = step_for(actor, approval), _required(reason), list(approval.subjects())
     _require_as_submitted(approval, subjects)
     if (statement := acknowledgement(subjects)) and not acknowledged:
@@ -156,14 +161,28 @@ def _sign(actor: User, approval: Approval, version: int, reason: str, acknowledg
     _note(actor, approval, Verb.SIGN, reason, step, statement)
     following = approval.steps.filter(signed_by=None).first()
     if following is None:
-        _set_status(actor, list(approval.subject_model.superseded_by(subjects)), Status.SUPERSEDED, reason)
+        _set_status(actor, _superseded(approval, subjects, hooks.one_per), Status.SUPERSEDED, reason)
         _close(actor, approval, Approval.Status.APPROVED, Status.APPROVED, reason, subjects)
-        approval.subject_model.take_effect(actor, subjects)
+        for subject in subjects:
+            hooks.take_effect(actor, subject)
     elif following.position != approval.position:
         approval.save_changes({"position": following.position})
         _set_status(actor, subjects, Status.REVIEWED, reason)
         notices.announce(actor, approval)
     return approval
+
+
+def _superseded(approval: Approval, subjects: Sequence[Signable], columns: Sequence[str]) -> list[Signable]:
+    """Find the approved rows that have the same values in these columns as one of the subjects."""
+    if not columns:
+        return []
+    model, key = approval.subject_model, attrgetter(*columns)
+    # By subquery, since a batch can hold more ids than SQLite takes parameters.
+    alike = {f"{column}__in": approval.subjects().values(column) for column in columns}
+    bulky = [field.name for field in model._meta.fields if isinstance(field, DocumentField)]
+    rows = model.with_relations().filter(status=Status.APPROVED, **alike).defer(*bulky)
+    keys = set(map(key, subjects))
+    return [row for row in rows if key(row) in keys]
 
 
 def _require_as_submitted(approval: Approval, subjects: Sequence[Signable]) -> None:

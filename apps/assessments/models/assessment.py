@@ -1,4 +1,4 @@
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any, Self
 
 from django.db import models
@@ -13,8 +13,8 @@ from apps.approvals.signable import OPEN, Signable, Status
 from apps.assessments import content as contents
 from apps.assessments import labels
 from apps.assessments.evidence import SCREENED_GRADES, Statement, is_screened
+from apps.assessments.labels import grade_badge
 from apps.assessments.summary import FIGURE_LABELS, GRADE_LABEL, RiskSummary
-from apps.assessments.templatetags.risk import grade_badge
 from apps.core.models import ScopedQuerySet
 from apps.core.stored_json import DocumentField
 from apps.core.text import number
@@ -133,19 +133,6 @@ class Assessment(Signable):
             "as_submitted": self.as_submitted,
             **stated,
         }
-
-    @classmethod
-    def prepare_submission(cls, subjects: Sequence[Self]) -> None:
-        from apps.assessments.submission import prepare
-
-        prepare(subjects)
-
-    @classmethod
-    def superseded_by(cls, subjects: Sequence[Self]) -> Iterable[Self]:
-        dams = {subject.dam_id for subject in subjects}
-        # By range, since a batch can hold more ids than SQLite takes parameters.
-        nearby = cls.objects.approved().filter(dam__gte=min(dams), dam__lte=max(dams)).select_related("dam")
-        return [row for row in nearby.defer("content") if row.dam_id in dams]  # type: ignore[misc]
 
     @property
     def submitted_summary(self) -> RiskSummary:

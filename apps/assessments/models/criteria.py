@@ -1,4 +1,3 @@
-from collections.abc import Iterable, Sequence
 from typing import Any, Self
 
 from django.db import models
@@ -11,7 +10,7 @@ from django.utils.translation import gettext_lazy as _
 
 import damrisk
 from apps.accounts.models import Region
-from apps.approvals.signable import OPEN, SIGNED, Signable, Status
+from apps.approvals.signable import OPEN, SIGNED, Signable
 from apps.assessments.criteria import wording
 from apps.core.errors import ConflictError
 from apps.core.models import Actor, ScopedQuerySet
@@ -117,11 +116,6 @@ class CriteriaSet(Signable):
             "data": self.data,
             "exponent_basis": self.exponent_basis,
         }
-
-    @classmethod
-    def superseded_by(cls, subjects: Sequence[Self]) -> Iterable[Self]:
-        regions = [subject.region_id for subject in subjects]
-        return cls.objects.filter(region__in=regions, status=Status.APPROVED)  # type: ignore[return-value]
 
     def differences(self) -> list[tuple[str, str, str]]:
         """Label, value in the set that it was copied from, and value here."""

@@ -7,6 +7,7 @@ from apps.assessments.selectors.assessments import (
     explain,
     explain_content,
     needing_assessment,
+    no_longer_tolerable,
     repeats_screening,
     risk_of,
     since_submission,

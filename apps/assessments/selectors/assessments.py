@@ -11,7 +11,7 @@ from apps.assessments import content as contents
 from apps.assessments.evidence import strength
 from apps.assessments.explanation import Explanation
 from apps.assessments.models import Assessment
-from apps.assessments.selectors.criteria import in_force
+from apps.assessments.selectors.criteria import CriteriaInForce, in_force
 from apps.dams.models import Dam, DamQuerySet
 
 
@@ -83,3 +83,17 @@ def needing_assessment(dams: DamQuerySet) -> DamQuerySet:
     current = Exists(approved.filter(created_at__date__gte=OuterRef("appraised_on")))
     unsafe = dams.standing().filter(safety_class__in=(Dam.SafetyClass.DEFECTIVE, Dam.SafetyClass.DANGEROUS))
     return unsafe.exclude(current | Q(Exists(approved), appraised_on=None))
+
+
+def no_longer_tolerable(dams: Any) -> list[int]:
+    """Of a subquery of dams' ids, those whose approved assessment is in another zone under today's criteria."""
+    rows = list(Assessment.objects.approved().assessed().filter(dam__in=dams).select_related("dam__region"))
+    if not rows:
+        return []
+    sets = CriteriaInForce()
+    return [
+        row.dam_id
+        for row in rows
+        if damrisk.evaluate(risk_of(row.dam, row.content), sets.at(row.dam.region).criteria).zone
+        != damrisk.Zone.TOLERABLE
+    ]

@@ -1,4 +1,4 @@
-"""Every write of the app. Importing the modules declares their audit actions."""
+"""Every write of the app. Importing the modules declares their audit actions and approval hooks."""
 
 from apps.assessments.services import bulk_drafts, criteria, ledger_drafts, policies, screened_drafts
 from apps.assessments.services.assessments import (

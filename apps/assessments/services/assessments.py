@@ -11,13 +11,15 @@ from django.utils.translation import gettext_lazy as _
 
 from apps.accounts.models import Region, User
 from apps.approvals import services as approvals
+from apps.approvals.hooks import Hooks, register
 from apps.approvals.models import Approval
+from apps.approvals.services.drafts import editable_draft, save_draft
 from apps.assessments import content as contents
 from apps.assessments import evidence
 from apps.assessments.labels import grade_label
 from apps.assessments.models import Assessment
 from apps.assessments.selectors import adoption_behind, batch_drafts
-from apps.assessments.submission import lacks
+from apps.assessments.submission import lacks, prepare, require_complete
 from apps.audit import log
 from apps.audit.actions import action
 from apps.core.db import write_transaction
@@ -31,6 +33,8 @@ CREATED = action("assessments.created", _("Assessment started"))
 CHANGED = action("assessments.changed", _("Assessment changed"))
 MAX_ATTACHMENTS = 100
 BATCH_SOURCES = (Assessment.Source.IMPORTED.value, Assessment.Source.SCREENED.value)
+
+register(Hooks(Assessment, check=require_complete, prepare=prepare, one_per=("dam_id",)))
 
 
 @write_transaction()
@@ -78,13 +82,13 @@ def update_assessment(
     *, actor: User, assessment: Assessment, version: int, content: Mapping[str, Any] | None = None, **stated: Any
 ) -> Assessment:
     """Change the content, or what `create_assessment` takes as `stated`. What is not named stays."""
-    assessment = _draft(actor, assessment, version)
+    assessment = editable_draft(actor, assessment, version)
     cleaned = assessment.content if content is None else contents.clean(content, assessment.dam_id)
     values = _checked_evidence(assessment.dam, cleaned, assessment.evidence, stated)
     if (cleaned, values) == (assessment.content, assessment.evidence.fields()):
         return assessment
     # From here on neither an import nor a screening may overwrite it.
-    return _change(actor, assessment, {"content": cleaned, "source": Assessment.Source.WRITTEN, **values})
+    return save_draft(actor, assessment, CHANGED, {"content": cleaned, "source": Assessment.Source.WRITTEN, **values})
 
 
 def _checked_evidence(
@@ -106,20 +110,20 @@ def _checked_evidence(
 
 @write_transaction()
 def attach(*, actor: User, assessment: Assessment, file: File[bytes]) -> Assessment:
-    assessment = _draft(actor, assessment)
+    assessment = editable_draft(actor, assessment)
     if len(assessment.attachments) >= MAX_ATTACHMENTS:
         raise ValidationError({"file": _("An assessment holds at most %(most)d files.") % {"most": MAX_ATTACHMENTS}})
     stored = store_attachment(actor=actor, dam=assessment.dam, file=file)
-    return _change(actor, assessment, {"attachments": [*assessment.attachments, stored.reference()]})
+    return save_draft(actor, assessment, CHANGED, {"attachments": [*assessment.attachments, stored.reference()]})
 
 
 @write_transaction()
 def detach(*, actor: User, assessment: Assessment, attachment_id: int) -> Assessment:
-    assessment = _draft(actor, assessment)
+    assessment = editable_draft(actor, assessment)
     kept = [file for file in assessment.attachments if file["id"] != attachment_id]
     if kept == assessment.attachments:
         raise Http404
-    return _change(actor, assessment, {"attachments": kept})
+    return save_draft(actor, assessment, CHANGED, {"attachments": kept})
 
 
 @write_transaction()
@@ -129,17 +133,3 @@ def submit_imported(*, actor: User, region: Region, reason: str, source: str = "
     drafts = batch_drafts(region, source).select_related(*Assessment.signed_relations).order_by("pk")
     ready = [draft for draft in drafts if not lacks(draft.content)]
     return approvals.submit_batch(actor=actor, region=region, subjects=ready, reason=reason)
-
-
-def _draft(actor: User, assessment: Assessment, version: int | None = None) -> Assessment:
-    actor.require(EDITORS, assessment.dam.region)
-    assessment.current().require_draft()
-    return assessment.current(version)
-
-
-def _change(actor: User, assessment: Assessment, values: dict[str, Any]) -> Assessment:
-    before, after = assessment.save_changes({**values, "author_ids": assessment.with_author(actor)})
-    for side in (before, after):
-        side.pop("author_ids", None)
-    log.record(actor=actor, action=CHANGED, subject=assessment, before=before, after=after)
-    return assessment

@@ -11,6 +11,8 @@ from django.utils.translation import gettext_noop
 
 import damrisk
 from apps.accounts.models import Region, User
+from apps.approvals.hooks import Hooks, register
+from apps.approvals.services.drafts import editable_draft, save_draft
 from apps.assessments.criteria.wording import BASIS
 from apps.assessments.models import CriteriaSet
 from apps.audit import log
@@ -29,6 +31,8 @@ _ADAPTED = gettext_noop(
     "A region's own criteria, not a published set. Their page lists what differs from the original."
 )
 _PROVENANCE = ("key", "title", "source", "caveats")
+
+register(Hooks(CriteriaSet, one_per=("region_id",)))
 
 
 @write_transaction()
@@ -61,9 +65,7 @@ def copy_set(*, actor: User, based_on: CriteriaSet, region: Region, title: str) 
 @write_transaction()
 def update_set(*, actor: User, criteria_set: CriteriaSet, version: int, values: Mapping[str, Any]) -> CriteriaSet:
     """Change `title`, `data` or `exponent_basis`. Keys of the data, and kinds of its lines, that are left out stay."""
-    actor.require(ADMINISTRATORS, criteria_set.approval_region)
-    row = criteria_set.current(version)
-    row.require_draft()
+    row = editable_draft(actor, criteria_set, version)
     only(values, ("title", "data", "exponent_basis"))
     title = _own_title(values.get("title", row.title))
     criteria = replace(merged(row.data, values.get("data", {})), title=title)
@@ -74,12 +76,7 @@ def update_set(*, actor: User, criteria_set: CriteriaSet, version: int, values: 
         if not keeps_exponent and criteria.environmental_exponent not in (None, derived):
             raise ValidationError({"exponent_basis": _("Either fix the exponent or derive it, not both.")})
         criteria = replace(criteria, environmental_exponent=derived)
-    before, after = row.save_changes({"title": title, "data": criteria.to_dict(), "exponent_basis": basis})
-    if after:
-        row.author_ids = row.with_author(actor)
-        row.save(update_fields=["author_ids"])
-        log.record(actor=actor, action=CHANGED, subject=row, before=before, after=after)
-    return row
+    return save_draft(actor, row, CHANGED, {"title": title, "data": criteria.to_dict(), "exponent_basis": basis})
 
 
 def _own_title(title: str) -> str:

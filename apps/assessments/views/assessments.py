@@ -8,7 +8,6 @@ from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST
 
 from apps.accounts.http import Request
-from apps.approvals import views as approval_views
 from apps.approvals.signable import Status
 from apps.assessments import bases, selectors, services
 from apps.assessments import content as contents
@@ -162,14 +161,6 @@ def assessment_attach(request: Request, assessment_id: int) -> HttpResponse:
 def assessment_detach(request: Request, assessment_id: int, attachment_id: int) -> HttpResponse:
     assessment = Assessment.objects.get_visible(request.user, assessment_id)
     return redirect(services.detach(actor=request.user, assessment=assessment, attachment_id=attachment_id))
-
-
-def assessment_submit(request: Request, assessment_id: int) -> HttpResponse:
-    return approval_views.submit_page(request, Assessment.objects.get_visible(request.user, assessment_id))
-
-
-def assessment_discard(request: Request, assessment_id: int) -> HttpResponse:
-    return approval_views.discard_page(request, Assessment.objects.get_visible(request.user, assessment_id))
 
 
 def submit_batch(request: Request, source: str = "imported") -> HttpResponse:

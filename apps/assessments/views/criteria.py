@@ -9,7 +9,6 @@ from django.utils.translation import gettext as _
 
 from apps.accounts.http import Request
 from apps.approvals.signable import Status
-from apps.approvals.views import discard_page, submit_page
 from apps.assessments import labels
 from apps.assessments.criteria import display, wording
 from apps.assessments.criteria.impact import ZONES, impact_of
@@ -123,14 +122,6 @@ def criteria_impact(request: Request, criteriaset_id: int) -> HttpResponse:
         "page": Paginator(impact.moves, PAGE_SIZE).get_page(request.GET.get("page")),
     }
     return render(request, "assessments/criteria/impact.html", context)
-
-
-def criteria_submit(request: Request, criteriaset_id: int) -> HttpResponse:
-    return submit_page(request, CriteriaSet.objects.get_visible(request.user, criteriaset_id))
-
-
-def criteria_discard(request: Request, criteriaset_id: int) -> HttpResponse:
-    return discard_page(request, CriteriaSet.objects.get_visible(request.user, criteriaset_id))
 
 
 def _url(name: str, row: CriteriaSet) -> str:

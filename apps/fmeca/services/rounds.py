@@ -1,4 +1,4 @@
-"""The panel, and opening and closing its rounds."""
+"""The panel, its rounds, and what must hold before it signs."""
 
 from collections.abc import Sequence
 
@@ -8,12 +8,14 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from apps.accounts.models import User
+from apps.approvals.hooks import Hooks, register
 from apps.audit import log
 from apps.audit.actions import action
 from apps.core.db import write_transaction
 from apps.core.errors import ConflictError
 from apps.fmeca.access import facilitate
 from apps.fmeca.models import Mode, Panelist, Review, Round, Score
+from apps.fmeca.submission import require_complete
 from damrisk.fmeca import SCALES
 
 INVITED = action("fmeca.invited", _("Expert invited"))
@@ -21,6 +23,8 @@ UNINVITED = action("fmeca.uninvited", _("Expert removed from the panel"))
 OPENED = action("fmeca.round_opened", _("Round opened"))
 CLOSED = action("fmeca.round_closed", _("Round closed"))
 MAX_PANEL = 50
+
+register(Hooks(Review, check=require_complete))
 
 
 @write_transaction()

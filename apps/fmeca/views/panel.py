@@ -8,13 +8,12 @@ from django.views.decorators.http import require_POST
 
 from apps.accounts.http import Request
 from apps.accounts.models import PANEL_ROLES, User
-from apps.approvals import views as approval_views
 from apps.core.forms import form_page
 from apps.core.lists import Listing, list_page
 from apps.core.roles import EDITORS
 from apps.core.stored_json import fingerprint
 from apps.dams.models import Dam
-from apps.fmeca import access, record
+from apps.fmeca import access, submission
 from apps.fmeca.filters import ReviewFilter
 from apps.fmeca.forms.panel import InviteForm, RemovalForm, RoundForm
 from apps.fmeca.models import Panelist, Review
@@ -63,7 +62,7 @@ def review_page(request: Request, review_id: int) -> HttpResponse:
         "state": state,
         "unfinished": sum(not row["finished"] for row in progress),
         "mode_count": review.modes.considered().count(),
-        "lacks": review.is_draft and record.lacks(review),
+        "lacks": review.is_draft and submission.lacks(review),
     }
     if "state" in request.GET:
         return render(request, "fmeca/panel/live.html", context)
@@ -113,11 +112,3 @@ def round_close(request: Request, review_id: int) -> HttpResponse:
     review, form = Review.objects.get_visible(request.user, review_id), RoundForm(request.POST)
     rounds.close_round(actor=request.user, review=review, number=form.cleaned_data["number"] if form.is_valid() else 0)
     return redirect("fmeca:discussion", review.pk)
-
-
-def review_submit(request: Request, review_id: int) -> HttpResponse:
-    return approval_views.submit_page(request, Review.objects.get_visible(request.user, review_id))
-
-
-def review_discard(request: Request, review_id: int) -> HttpResponse:
-    return approval_views.discard_page(request, Review.objects.get_visible(request.user, review_id))

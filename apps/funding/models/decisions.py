@@ -1,4 +1,3 @@
-from collections.abc import Iterable, Sequence
 from datetime import timedelta
 from typing import Any, Self
 
@@ -12,6 +11,7 @@ from django.utils.translation import gettext_lazy as _
 from apps.accounts.models import Region, User
 from apps.approvals.signable import Signable, Status
 from apps.assessments.models import Assessment
+from apps.assessments.selectors import no_longer_tolerable
 from apps.core.guards import Guard
 from apps.core.models import ScopedQuerySet, Versioned
 from apps.core.money import fen_field
@@ -63,8 +63,6 @@ class Application(OfDam, Versioned):
 class RetentionQuerySet(ScopedQuerySet["Retention"]):
     def due(self) -> Self:
         """Decisions in force whose review date is near, or past. One whose dam has left the zone cannot be renewed."""
-        from apps.funding.retention_rules import no_longer_tolerable  # it imports the models
-
         near = self.filter(status=Status.APPROVED, review_on__lte=timezone.localdate() + REVIEW_NOTICE)
         return near.exclude(dam__in=no_longer_tolerable(near.values("dam")))
 
@@ -105,21 +103,6 @@ class Retention(OfDam, Signable):
     def signed_content(self) -> dict[str, Any]:
         grounds = {name: getattr(self, name) for name in self.GROUNDS}
         return {"dam": self.dam_id, "assessment": self.assessment_id, **grounds}
-
-    @classmethod
-    def superseded_by(cls, subjects: Sequence[Self]) -> Iterable[Self]:
-        return cls.objects.filter(dam__in=[subject.dam_id for subject in subjects], status=Status.APPROVED)  # type: ignore[return-value]
-
-    @classmethod
-    def prepare_submission(cls, subjects: Sequence[Self]) -> None:
-        from apps.funding.retention_rules import require_keepable  # it imports the models
-
-        for retention in subjects:
-            require_keepable(retention)
-
-    @classmethod
-    def take_effect(cls, actor: User, subjects: Sequence[Self]) -> None:
-        cls.prepare_submission(subjects)
 
     def approval_facts(self) -> list[tuple[Any, Any]]:
         return [(_("To be reviewed by"), self.review_on.isoformat())]

@@ -1,4 +1,4 @@
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import Any, Self
 
 from django.db import models
@@ -131,24 +131,6 @@ class Programme(Signable):
         by_zone = Q(is_mandatory=True, zone_after__in=self.scenario.mandatory_zones)
         by_amount = Q(is_mandatory=True, pk__in=self.lines.overclaiming().values("pk"))
         return self.lines.filter(Q(leaves_unresolved=True) | by_zone | by_amount)
-
-    @classmethod
-    def prepare_submission(cls, subjects: Sequence[Self]) -> None:
-        from apps.funding.programme_checks import require_sound  # it imports the models
-
-        for programme in subjects:
-            require_sound(programme)
-
-    @classmethod
-    def superseded_by(cls, subjects: Sequence[Self]) -> Iterable[Self]:
-        return [old for new in subjects if (old := new.amends) and old.status == Status.APPROVED]  # type: ignore[misc]
-
-    @classmethod
-    def take_effect(cls, actor: User, subjects: Sequence[Self]) -> None:
-        from apps.funding.services.enacting import enact
-
-        for programme in subjects:
-            enact(actor, programme)
 
     def approval_facts(self) -> list[tuple[Any, Any]]:
         return [

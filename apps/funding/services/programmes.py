@@ -7,6 +7,8 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext_lazy as _
 
 from apps.accounts.models import User
+from apps.approvals.hooks import Hooks, register
+from apps.approvals.services.drafts import editable_draft
 from apps.approvals.signable import OPEN, Status
 from apps.audit import log
 from apps.audit.actions import action
@@ -19,6 +21,7 @@ from apps.funding import cost_shares, lines, programme_checks
 from apps.funding.cost_shares import SHARE_FIELDS
 from apps.funding.models import Line, Programme
 from apps.funding.selectors import other_works
+from apps.funding.services.enacting import enact
 from apps.measures.models import Measure
 from apps.portfolio.models import RankingRun, Scenario
 
@@ -26,6 +29,8 @@ CREATED = action("programmes.created", _("Programme drafted"))
 CHANGED = action("programmes.changed", _("Programme changed"))
 LINE_CHANGED = action("programmes.line_changed", _("Programme line changed"), is_regional=True)
 SETTINGS = ("title", "budget_fen", "reason")
+
+register(Hooks(Programme, check=programme_checks.require_sound, one_per=("region_id", "year"), take_effect=enact))
 
 
 @write_transaction()
@@ -199,9 +204,7 @@ def _begin(actor: User, programme: Programme) -> None:
 
 def _draft(actor: User, programme: Programme, version: int) -> Programme:
     """Every change presents, and raises, the programme's version: its lines share one budget."""
-    actor.require(EDITORS, programme.region)
-    programme.current().require_draft()
-    programme = programme.current(version)
+    programme = editable_draft(actor, programme, version)
     programme.author_ids, programme.version = programme.with_author(actor), programme.version + 1
     programme.save(update_fields=["author_ids", "version"])
     return programme

@@ -7,6 +7,8 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext_lazy as _
 
 from apps.accounts.models import User
+from apps.approvals.hooks import Hooks, register
+from apps.approvals.services.drafts import editable_draft, save_draft
 from apps.approvals.signable import OPEN
 from apps.audit import log
 from apps.audit.actions import action
@@ -21,6 +23,15 @@ from apps.funding.models import Retention
 PROPOSED = action("retentions.created", _("Keeping a tolerable risk proposed"))
 CHANGED = action("retentions.changed", _("Proposal to keep a risk changed"))
 MAX_TEXT = 4000
+
+register(
+    Hooks(
+        Retention,
+        check=retention_rules.require_keepable,
+        one_per=("dam_id",),
+        take_effect=lambda actor, retention: retention_rules.require_keepable(retention),
+    )
+)
 
 
 @write_transaction()
@@ -41,16 +52,9 @@ def propose_retention(*, actor: User, dam: Dam, values: Mapping[str, Any]) -> Re
 @write_transaction()
 def update_retention(*, actor: User, retention: Retention, version: int, values: Mapping[str, Any]) -> Retention:
     """Saving also rests the draft on the assessment that is approved now."""
-    actor.require(EDITORS, retention.dam.region)
-    retention.current().require_draft()
-    retention = retention.current(version)
+    retention = editable_draft(actor, retention, version)
     assessment = retention_rules.tolerable_assessment(retention.dam)
-    before, after = retention.save_changes({**_checked(retention, values), "assessment": assessment})
-    if after:
-        retention.author_ids = retention.with_author(actor)
-        retention.save(update_fields=["author_ids"])
-        log.record(actor=actor, action=CHANGED, subject=retention, before=before, after=after)
-    return retention
+    return save_draft(actor, retention, CHANGED, {**_checked(retention, values), "assessment": assessment})
 
 
 def _checked(stored: Retention, values: Mapping[str, Any]) -> dict[str, Any]:

@@ -12,7 +12,7 @@ from django.utils.translation import gettext_lazy as _
 
 from apps.accounts.http import Request
 from apps.approvals import services as approvals
-from apps.approvals.views import discard_page, submit_page
+from apps.approvals.models import Approval
 from apps.core.forms import form_page
 from apps.core.lists import Listing, list_page
 from apps.core.models import snapshot
@@ -133,18 +133,11 @@ def explain(request: Request, programme_id: int, dam_id: int) -> HttpResponse:
     return _line_page(request, line, OverrideForm, service, title=title, template="funding/programmes/line.html")
 
 
-def submit(request: Request, programme_id: int) -> HttpResponse:
-    def submit_if_complete(*, subject: Programme, **values: Any) -> Any:
-        """The API goes on without these, as released programs rely on that."""
-        if subject.is_draft and (missing := omissions.omissions(subject)):
-            raise ValidationError([*programme_checks.faults(subject), *missing])
-        return approvals.submit(subject=subject, **values)
-
-    return submit_page(request, Programme.objects.get_visible(request.user, programme_id), submit_if_complete)
-
-
-def discard(request: Request, programme_id: int) -> HttpResponse:
-    return discard_page(request, Programme.objects.get_visible(request.user, programme_id))
+def submit_if_complete(*, subject: Programme, **values: Any) -> Approval:
+    """The submit page refuses omissions too. The API does not, as released programs rely on that."""
+    if subject.is_draft and (missing := omissions.omissions(subject)):
+        raise ValidationError([*programme_checks.faults(subject), *missing])
+    return approvals.submit(subject=subject, **values)
 
 
 def amend(request: Request, programme_id: int) -> HttpResponse:

@@ -9,7 +9,6 @@ from django.utils.translation import gettext_lazy as _
 
 from apps.accounts.http import Request
 from apps.approvals.signable import OPEN
-from apps.approvals.views import discard_page, submit_page
 from apps.core.forms import form_page
 from apps.core.lists import Listing, list_page
 from apps.core.models import snapshot
@@ -84,11 +83,3 @@ def _form(request: Request, dam: Dam, form: Any, save: Any, back: str) -> HttpRe
         done=_("Saved."),
         back=back,
     )
-
-
-def retention_submit(request: Request, retention_id: int) -> HttpResponse:
-    return submit_page(request, Retention.objects.get_visible(request.user, retention_id))
-
-
-def retention_discard(request: Request, retention_id: int) -> HttpResponse:
-    return discard_page(request, Retention.objects.get_visible(request.user, retention_id))

@@ -1,4 +1,3 @@
-from collections.abc import Iterable, Sequence
 from typing import Any, Self
 
 from django.db import models
@@ -89,10 +88,6 @@ class ScreeningSet(Signable):
             "data": self.data,
             "note": self.note,
         }
-
-    @classmethod
-    def superseded_by(cls, subjects: Sequence[Self]) -> Iterable[Self]:
-        return cls.objects.in_force().filter(region__in=[subject.region_id for subject in subjects])  # type: ignore[return-value]
 
     def differences(self) -> list[tuple[str, str, str]]:
         """Label, value in the edition that this one replaces, and value here."""

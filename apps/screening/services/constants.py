@@ -10,6 +10,8 @@ from django.utils.translation import gettext_lazy as _
 
 import damrisk
 from apps.accounts.models import Region, User
+from apps.approvals.hooks import Hooks, register
+from apps.approvals.services.drafts import editable_draft, save_draft
 from apps.approvals.signable import OPEN
 from apps.audit import log
 from apps.audit.actions import action
@@ -25,6 +27,8 @@ from damrisk.screening import Constants
 
 CREATED = action("screening_constants.created", _("Screening constants drafted"))
 CHANGED = action("screening_constants.changed", _("Screening constants changed"))
+
+register(Hooks(ScreeningSet, one_per=("region_id",)))
 
 
 @write_transaction()
@@ -50,16 +54,9 @@ def start_set(*, actor: User, region: Region) -> ScreeningSet:
 @write_transaction()
 def update_set(*, actor: User, row: ScreeningSet, version: int, values: Mapping[str, Any]) -> ScreeningSet:
     """Change `note`, some of the `values`, or the whole list of `works`."""
-    actor.require(ADMINISTRATORS, row.region)
-    row.current().require_draft()
-    row = row.current(version)
+    row = editable_draft(actor, row, version)
     data = merged(row.data, only(values, ("note", "values", "works"))).to_dict()
-    before, after = row.save_changes({"data": data, "note": values.get("note", row.note)})
-    if after:
-        row.author_ids = row.with_author(actor)
-        row.save(update_fields=["author_ids"])
-        log.record(actor=actor, action=CHANGED, subject=row, before=before, after=after)
-    return row
+    return save_draft(actor, row, CHANGED, {"data": data, "note": values.get("note", row.note)})
 
 
 def merged(stored: Mapping[str, Any], changes: Mapping[str, Any]) -> Constants:

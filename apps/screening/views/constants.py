@@ -10,7 +10,6 @@ from django.utils.translation import gettext_lazy as _
 
 from apps.accounts.http import Request
 from apps.approvals.signable import OPEN
-from apps.approvals.views import discard_page, submit_page
 from apps.core.errors import StaleVersionError
 from apps.core.forms import form_page
 from apps.core.roles import ADMINISTRATORS, READERS
@@ -102,14 +101,6 @@ def set_edit(request: Request, screeningset_id: int) -> HttpResponse:
         clashes=clashes,
         back=row.get_absolute_url(),
     )
-
-
-def set_submit(request: Request, screeningset_id: int) -> HttpResponse:
-    return submit_page(request, ScreeningSet.objects.get_visible(request.user, screeningset_id))
-
-
-def set_discard(request: Request, screeningset_id: int) -> HttpResponse:
-    return discard_page(request, ScreeningSet.objects.get_visible(request.user, screeningset_id))
 
 
 def _url(name: str, row: ScreeningSet) -> str:

@@ -1,0 +1,49 @@
+"""What each kind of signable does when it is submitted and approved. Its app's services register that here."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cache
+from typing import Any, Generic
+
+from django.core.exceptions import ImproperlyConfigured
+from django.utils.module_loading import autodiscover_modules
+
+from apps.accounts.models import User
+from apps.approvals.signable import S, Signable
+
+
+@dataclass(frozen=True)
+class Hooks(Generic[S]):
+    """Each function runs inside the step's transaction, and undoes the step by raising an error."""
+
+    model: type[S]
+    # Refuses a draft that is not ready to be submitted.
+    check: Callable[[S], None] = lambda subject: None
+    # Saves what must be fixed at submission, for a whole batch, before the fingerprints are taken.
+    prepare: Callable[[Sequence[S]], None] = lambda subjects: None
+    # An approved subject supersedes the approved rows that have its values in these columns.
+    one_per: tuple[str, ...] = ()
+    # Runs at the last signature, once the subject is approved.
+    take_effect: Callable[[User, S], None] = lambda actor, subject: None
+
+
+_REGISTERED: dict[type[Signable], Hooks[Any]] = {}
+
+
+def register(hooks: Hooks[Any]) -> None:
+    if _REGISTERED.setdefault(hooks.model, hooks) is not hooks:
+        raise ImproperlyConfigured(f"{hooks.model.__name__} has hooks already.")
+
+
+def hooks_of(model: type[S]) -> Hooks[S]:
+    """Raise if there are none, so that nothing is signed without its checks."""
+    _import_services()
+    if model not in _REGISTERED:
+        raise ImproperlyConfigured(f"{model.__name__} is signable, so its app's services must register its hooks.")
+    return _REGISTERED[model]
+
+
+@cache
+def _import_services() -> None:
+    """A worker, a command or a shell may not have imported them."""
+    autodiscover_modules("services")
