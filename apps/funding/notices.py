@@ -10,7 +10,6 @@ from apps.core.text import named
 from apps.funding.lines import funding
 from apps.funding.models import Line, Programme
 from apps.funding.programme_checks import is_underpaid
-from apps.funding.selectors import other_works
 from apps.measures.models import Measure
 from apps.measures.services import CHANGED
 from apps.portfolio.models import Candidate
@@ -22,8 +21,8 @@ _COMPARED = {"measure_kind", "short_fen", "life_risk", "economic_risk", "risk_in
 _SEVERITY = {str(zone): zone.severity for zone in Zone}
 
 
-def notices(programme: Programme, lines: list[Line]) -> Iterator[str]:
-    scenario, others = programme.scenario, other_works(programme)
+def notices(programme: Programme, lines: list[Line], others: Commitments) -> Iterator[str]:
+    scenario = programme.scenario
     funded = [line for line in lines if line.measure_id]
     if scenario.has_earlier_method and not programme.amends_id:
         yield _("Its plan was computed by rules that have since been corrected. A new scenario may give a better one.")
@@ -49,7 +48,7 @@ def notices(programme: Programme, lines: list[Line]) -> Iterator[str]:
         _("These dams are said to be funded elsewhere, but no programme on this platform funds them: %(dams)s."): [
             line
             for line in elsewhere
-            if line.dam_id not in others.holding and (line.version > 1 or programme.amends_id)
+            if line.dam_id not in others.holding and (not line.is_unedited or programme.amends_id)
         ],
         _(
             "The works that another programme funds at these dams "
@@ -67,7 +66,7 @@ def notices(programme: Programme, lines: list[Line]) -> Iterator[str]:
 
 def _of_kept_lines(amended: Programme, funded: list[Line], others: Commitments, costs: dict[int, int]) -> Iterator[str]:
     unfinished = amended.lines.funded().exclude(project__stage="accepted")
-    approved = dict(unfinished.values_list("measure", "amount_fen"))
+    approved = unfinished.amounts_by_measure()
     kept = [line for line in funded if line.amount_fen <= approved.get(line.measure_id or 0, -1)]
     obstacles = others.obstacles(unfinished.values_list("measure", flat=True))
     yield from (obstacles[line.dam_id].sentence(line) for line in kept if line.dam_id in obstacles)

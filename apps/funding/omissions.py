@@ -10,6 +10,7 @@ from apps.core.text import named
 from apps.funding.models import Line, Programme
 from apps.funding.programme_checks import BULKY
 from apps.funding.selectors import other_works
+from apps.portfolio.scenarios.commitments import Commitments
 from apps.portfolio.scenarios.overrides import Override, overrides_of
 
 LABEL = gettext_lazy("Programmes that lack a reason or an interim control")
@@ -26,7 +27,7 @@ def overrides(programme: Programme) -> list[Override]:
     return overrides_of(programme.scenario, stated)
 
 
-def omissions(programme: Programme) -> list[str]:
+def omissions(programme: Programme, others: Commitments | None = None) -> list[str]:
     found = []
     if programme.scenario.unexplained_dams and (
         bare := [row.entry for row in overrides(programme) if row.entry and not row.reason]
@@ -37,8 +38,9 @@ def omissions(programme: Programme) -> list[str]:
         found.append(message % {"dams": named(lines)})
     if programme.status in OPEN and not programme.amends_id:
         # Once the author has changed such a line it is their own statement, which signers acknowledge.
-        filled_in = programme.lines.filter(is_mandatory=True, interim_control=Line.Control.FUNDED_ELSEWHERE, version=1)
-        held = other_works(programme).holding if filled_in else {}
+        elsewhere = programme.lines.filter(is_mandatory=True, interim_control=Line.Control.FUNDED_ELSEWHERE)
+        filled_in = [line for line in elsewhere if line.is_unedited]
+        held = (others or other_works(programme)).holding if filled_in else {}
         if lapsed := [line for line in filled_in if line.dam_id not in held]:
             message = _(
                 "No other programme funds these mandatory dams any more. "

@@ -7,7 +7,7 @@ from math import fsum
 from typing import Any
 
 from django.db.models import F, QuerySet
-from django.utils.functional import cached_property
+from django.utils.functional import SimpleLazyObject, cached_property
 
 from apps.approvals.signable import OPEN
 from apps.assessments.evidence import is_screened
@@ -18,6 +18,7 @@ from apps.core.text import number, rough
 from apps.funding import notices, omissions, programme_checks
 from apps.funding.cost_shares import SHARE_FIELDS, Source
 from apps.funding.models import Line, Programme
+from apps.funding.selectors import other_works
 from apps.portfolio.scenarios.overrides import Override
 
 _DECIDED = (
@@ -79,6 +80,7 @@ class Overview:
                 "life_risk", "economic_risk", "at_least", "short_fen", "amount_fen", *SHARE_FIELDS, "entry__grade"
             )
         )
+        self._others: Any = SimpleLazyObject(lambda: other_works(programme))  # a signed programme needs none
         self.funded_count = len(self._funded)
         self.departures = list(lines_of(programme).filter(pk__in=programme.lines.departures().values("pk")))
         self.unfunded_mandatory = list(lines_of(programme).filter(measure=None, is_mandatory=True))
@@ -90,15 +92,15 @@ class Overview:
 
     @cached_property
     def faults(self) -> list[str]:
-        return list(programme_checks.faults(self.programme)) if self.programme.status in OPEN else []
+        return list(programme_checks.faults(self.programme, self._others)) if self.programme.status in OPEN else []
 
     @cached_property
     def omissions(self) -> list[str]:
-        return omissions.omissions(self.programme)
+        return omissions.omissions(self.programme, self._others)
 
     @cached_property
     def notices(self) -> list[str]:
-        return list(notices.notices(self.programme, self.lines)) if self.programme.status in OPEN else []
+        return list(notices.notices(self.programme, self.lines, self._others)) if self.programme.status in OPEN else []
 
     @cached_property
     def overrides(self) -> list[Override]:

@@ -13,7 +13,7 @@ from apps.core.text import named
 from apps.funding.cost_shares import Source
 from apps.funding.models import Line, Payment, Programme, Project
 from apps.funding.selectors import other_works
-from apps.portfolio.scenarios.commitments import costs_today
+from apps.portfolio.scenarios.commitments import Commitments, costs_today
 
 BULKY = ("inputs_after", "entry__inputs", "entry__evaluation", "planned__inputs_after")
 
@@ -27,8 +27,7 @@ def own_projects(programme: Programme) -> QuerySet[Project]:
 
 def _approved_amounts(programme: Programme) -> dict[int, int]:
     """By measure id, the amounts of the programme that this one amends."""
-    earlier = Line.objects.funded().filter(programme=programme.amends_id or 0)
-    return dict(earlier.order_by().values_list("measure", "amount_fen"))
+    return Line.objects.filter(programme=programme.amends_id or 0).amounts_by_measure()
 
 
 def grades_lacking(programme: Programme) -> dict[int, str]:
@@ -44,7 +43,8 @@ def grades_lacking(programme: Programme) -> dict[int, str]:
     return lacking
 
 
-def faults(programme: Programme) -> Iterator[str]:
+def faults(programme: Programme, others: Commitments | None = None) -> Iterator[str]:
+    """`others` is the programme's `other_works`, for a caller that has read them already."""
     lines = list(programme.lines.select_related("entry", "planned").defer(*BULKY))
     funded = [line for line in lines if line.measure_id]
     if not funded and not programme.amends_id:
@@ -60,12 +60,12 @@ def faults(programme: Programme) -> Iterator[str]:
         short = [line for line in funded if lacking.get(line.dam_id) == grade]
         message = _("For their amounts, these dams need evidence of the grade “%(grade)s” or better: %(dams)s.")
         yield message % {"grade": grade_label(grade), "dams": named(short)}
-    yield from _overtaken(programme, lines)
+    yield from _overtaken(programme, lines, others or other_works(programme))
 
 
-def _overtaken(programme: Programme, lines: list[Line]) -> Iterator[str]:
+def _overtaken(programme: Programme, lines: list[Line], others: Commitments) -> Iterator[str]:
     """What has happened outside the programme since its lines were drafted."""
-    others, approved = other_works(programme), _approved_amounts(programme)
+    approved = _approved_amounts(programme)
     marked = [line for line in lines if line.is_funded_elsewhere and line.planned and not line.is_mandatory]
     if bare := [line for line in marked if line.dam_id not in others.holding]:
         message = _("No other programme funds these dams any more. Fund them, or give a new reason: %(dams)s.")

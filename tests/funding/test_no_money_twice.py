@@ -11,8 +11,8 @@ from apps.dams.models import Dam
 from apps.dams.services import update_dam
 from apps.funding import programme_checks, why
 from apps.funding.overview import Overview
+from apps.funding.services.delivery import record_outcome
 from apps.funding.services.programmes import amend_programme, create_programme
-from apps.funding.services.projects import record_outcome
 from apps.measures.services import carry_over, withdraw_measure
 from tests.support.budget import WAN, add_measure, assess, four_dams, official_run, planned, reason_for, solved
 from tests.support.programme import accepted, approved, drafted, drop, fund, sign, submitted

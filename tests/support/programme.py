@@ -3,8 +3,8 @@
 from django.utils import timezone
 
 from apps.approvals import services as approvals
+from apps.funding.services.delivery import advance_project
 from apps.funding.services.programmes import create_programme, fund_dam, leave_unfunded
-from apps.funding.services.projects import advance_project
 from tests.support.budget import official_run, solved
 from tests.support.world import PASSWORD
 

@@ -8,7 +8,7 @@ from apps.core.forms import DateInput, VersionedForm
 from apps.core.money import MoneyField
 from apps.funding.cost_shares import Source
 from apps.funding.models import Payment, Project
-from apps.funding.services.projects import MAX_REASON, STAGE_DATES
+from apps.funding.services.delivery import MAX_REASON, STAGE_DATES
 
 DATED_STAGES = [(stage, Project.Stage(stage).label) for stage in STAGE_DATES]
 

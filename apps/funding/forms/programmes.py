@@ -163,5 +163,5 @@ class DropForm(VersionedForm):
             self.fields["reason"].help_text = _("The dam's county will read why its money is taken away.")
         if line.is_mandatory:
             _add_control(self, line, beside_works=line.leaves_unresolved and not line.measure_id)
-        if line.is_funded_elsewhere and line.version == 1 and line.dam_id not in other_works(line.programme).holding:
+        if line.is_funded_elsewhere and line.is_unedited and line.dam_id not in other_works(line.programme).holding:
             self.initial = {"version": line.programme.version}  # what the platform filled in is no longer true

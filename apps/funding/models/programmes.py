@@ -157,6 +157,9 @@ class LineQuerySet(ScopedQuerySet["Line"]):
     def funded(self) -> Self:
         return self.exclude(measure=None)
 
+    def amounts_by_measure(self) -> dict[int, int]:
+        return dict(self.funded().order_by().values_list("measure", "amount_fen"))
+
     def unfunded_mandatory(self) -> Self:
         return self.filter(measure=None, is_mandatory=True)
 
@@ -249,6 +252,11 @@ class Line(Versioned):
     def is_departure(self) -> bool:
         planned = [getattr(self.planned, name, None) for name in _AS_PLANNED.values()]
         return _departs([getattr(self, name) for name in _AS_PLANNED], planned)
+
+    @property
+    def is_unedited(self) -> bool:
+        """Whether it is still as the platform filled it in, or as an amendment copied it."""
+        return self.version == 1
 
     @property
     def is_screened(self) -> bool:

@@ -25,7 +25,7 @@ from apps.funding.filters import ProjectFilter
 from apps.funding.forms import delivery as forms
 from apps.funding.models import Payment, Programme, Project
 from apps.funding.services import delivery
-from apps.funding.services.projects import NEXT_STAGE, STAGE_DATES
+from apps.funding.services.delivery import NEXT_STAGE, STAGE_DATES
 from apps.funding.tables.projects import PROJECT_COLUMNS, stage_badge
 
 _STEPS: dict[str, Any] = {
