@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+from unittest.mock import Mock
 
 import pytest
 from django.db import connection
@@ -10,6 +11,7 @@ from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 from django.utils.html import strip_tags
 
+from apps.funding import selectors
 from apps.funding.cost_shares import SHARE_FIELDS
 from apps.funding.models import Application, Dossier, Programme
 from apps.funding.overview import Overview
@@ -228,3 +230,12 @@ def test_the_api_drafts_changes_and_amends(world, dams, api):
     approved(world, Programme.objects.get())
     amendment = client.post(f"{address}amend/", {"reason": "调整"}, format="json")
     assert (amendment.status_code, amendment.json()["amends"]) == (201, created["id"])
+
+
+@pytest.mark.parametrize(("step", "reads"), [(submitted, 1), (approved, 0)])
+def test_the_page_reads_other_programmes_works_at_most_once(world, dams, pages, monkeypatch, step, reads):
+    programme = drafted(world)
+    step(world, programme)
+    monkeypatch.setattr(selectors, "Commitments", read := Mock(wraps=selectors.Commitments))
+    assert pages(world.engineer).get(programme.get_absolute_url()).status_code == 200
+    assert read.call_count == reads
