@@ -2,16 +2,15 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Literal, get_args
+from typing import TYPE_CHECKING, Any, Literal, get_args
 
 from django.core.exceptions import ImproperlyConfigured
 
 if TYPE_CHECKING:
     from django_stubs_ext import StrOrPromise
 
-    from apps.jobs.context import JobContext
-
-Handler = Callable[["JobContext"], None]
+# A handler takes a `JobContext`. That class needs the models, which in turn read their labels here.
+Handler = Callable[[Any], None]
 Queue = Literal["default", "long"]
 QUEUES: tuple[Queue, ...] = get_args(Queue)
 
