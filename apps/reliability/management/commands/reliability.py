@@ -1,14 +1,13 @@
 """`damplatform reliability FILE.json`: solves one problem or a list of them, without a database."""
 
-import gc
-from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext
+from contextlib import nullcontext
 from typing import Any
 
 from django.core.management.base import CommandParser
 from django.utils.translation import gettext as _
 
 from apps.core.commands import BadInput, FileCommand, format_table
+from apps.core.garbage import without_collecting
 from apps.core.text import UNKNOWN, number, percent, scientific, translate
 from damrisk import InputError
 from damrisk.reliability import METHODS, Problem, Result, check, solve_many
@@ -27,7 +26,7 @@ class Command(FileCommand):
         parser.add_argument("--iterations", action="store_true", help="also show FORM's iterations")
 
     def handle(self, *args: Any, **options: Any) -> None:
-        with _collector_paused() if options["method"] == "form" else nullcontext():
+        with without_collecting() if options["method"] == "form" else nullcontext():
             super().handle(*args, **options)
 
     def run(self, options: dict[str, Any]) -> dict[str, Any]:
@@ -48,18 +47,6 @@ class Command(FileCommand):
             if lines := _details(item, design_point=len(results) <= _DETAILED):
                 blocks.append("\n".join([title, *lines]))
         return "\n\n".join(blocks)
-
-
-@contextmanager
-def _collector_paused() -> Iterator[None]:
-    """A long list makes many objects and no cycles, so looking for cycles only wastes time."""
-    enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if enabled:
-            gc.enable()
 
 
 def _problems(document: Any) -> list[Problem]:
