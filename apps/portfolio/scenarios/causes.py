@@ -1,6 +1,5 @@
 """What each rule costs, and which rule decided for each dam. Both come from solving again without the rule."""
 
-from collections import Counter
 from collections.abc import Callable, Hashable, Iterator
 from math import fsum
 from typing import Any
@@ -58,9 +57,8 @@ class Trials:
         return other if any(self._breaks(rule, chosen, dams) for rule in lifted or [self.named[trial]]) else self.plan
 
     def _breaks(self, rule: str, chosen: Chosen, dams: Any) -> bool:
-        problem, spent = self.problem, Counter[Hashable]()
-        for offer, _year in chosen.values():
-            spent[problem.part_of[offer.candidate.entry.region_id]] += offer.candidate.cost_fen
+        problem = self.problem
+        spent = problem.spent_by_region(offer.candidate for offer, _year in chosen.values())
         measures = {dam: offer.candidate.measure_id for dam, (offer, _year) in chosen.items()}
         pins = [pin for pin in problem.scenario.pinned if pin["dam"] in dams]
         tests: dict[str, Iterator[bool]] = {

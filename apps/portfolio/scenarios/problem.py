@@ -1,8 +1,8 @@
 """A scenario as the solver's problem, with all its rules or with some of them lifted."""
 
-from collections import defaultdict
-from collections.abc import Collection, Hashable, Mapping, Sequence
-from dataclasses import dataclass
+from collections import Counter, defaultdict
+from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
 from django.core.exceptions import ValidationError
@@ -15,6 +15,7 @@ from apps.portfolio.scenarios.rules import Rule
 from damrisk import Zone, allocation
 
 Bar = Candidate.Bar
+Worth = dict[Hashable, float]
 LIFTABLE: dict[str, set[str]] = {
     Rule.ZONES: {Bar.ACCEPTABLE, Bar.NOT_WORTHWHILE, Bar.SCREENED_LOW, Bar.NO_ZONE},
     Rule.HARM: {Bar.RAISES_RISK, Bar.WORSENS_ZONE},
@@ -33,6 +34,7 @@ class Problem:
     waiting: Collection[int]  # those of them without works under way
     part_of: Mapping[int, int]  # by region id, the region towards whose limits it counts
     rate: float
+    _rated: dict[tuple[Offer, ...], tuple[list[Offer], Worth]] = field(default_factory=dict, init=False)
 
     @staticmethod
     def key(candidate: Candidate) -> tuple[int, float, str]:
@@ -57,6 +59,12 @@ class Problem:
 
     def unresolved(self, funded: Collection[Candidate]) -> set[int]:
         return set(self.mandatory) - {candidate.dam_id for candidate in funded if not candidate.leaves_unresolved}
+
+    def spent_by_region(self, funded: Iterable[Candidate]) -> Counter[Hashable]:
+        spent = Counter[Hashable]()
+        for candidate in funded:
+            spent[self.part_of[candidate.entry.region_id]] += candidate.cost_fen
+        return spent
 
     def limits(self, end: str) -> dict[Hashable, int]:
         return {limit["region"]: limit[end] for limit in self.scenario.limits if limit.get(end) is not None}
@@ -84,10 +92,11 @@ class Problem:
                 offers = self._pinned(dam, pins[dam], allowed)
             elif not (offers := [offer for offer in self.by_dam[dam] if allowed.issuperset(offer.bars)]):
                 continue
-            offers = [offer for offer in offers if not any(self._outdoes(other, offer) for other in offers)]
-            entry, worth = offers[0].candidate.entry, {}
-            if dam in self.mandatory and Rule.MANDATORY not in lifted:
-                worth = self._worth(entry, offers)
+            offers, worth = self._rate(tuple(offers))
+            entry = offers[0].candidate.entry
+            if Rule.MANDATORY in lifted:
+                worth = {}
+            elif dam in self.mandatory:
                 mandates.append(allocation.Mandate(entry.pk, worth, self._turn(entry)))
             if dam in pins:
                 pinned[entry.pk] = pins[dam] and self.key(offers[0].candidate)
@@ -106,6 +115,17 @@ class Problem:
     def reduction(self, offer: Offer) -> float:
         return getattr(offer.candidate, self.scenario.objective) or 0.0
 
+    def _rate(self, offers: tuple[Offer, ...]) -> tuple[list[Offer], Worth]:
+        """Those of a dam's offers that no other outdoes, and their worth if the dam is mandatory.
+
+        The answer is kept, since lifting a rule leaves most dams with the same offers.
+        """
+        if offers not in self._rated:
+            best = [offer for offer in offers if not any(self._outdoes(other, offer) for other in offers)]
+            entry = best[0].candidate.entry
+            self._rated[offers] = best, self._worth(entry, best) if entry.dam_id in self.mandatory else {}
+        return self._rated[offers]
+
     def _outdoes(self, offer: Offer, other: Offer) -> bool:
         """A measure that also treats a mode of unknown loss has a cautious figure, by which it must not lose."""
         one, two, objective = offer.candidate, other.candidate, self.scenario.objective
@@ -117,7 +137,7 @@ class Problem:
     def _excluded(self, lifted: Collection[str], freed: int | None) -> set[int]:
         return set() if Rule.EXCLUSIONS in lifted else set(self.scenario.excluded) - {freed}
 
-    def _options(self, offers: Sequence[Offer], worth: Mapping[Hashable, float]) -> list[allocation.Option]:
+    def _options(self, offers: Sequence[Offer], worth: Worth) -> list[allocation.Option]:
         distinct: dict[Hashable, allocation.Option] = {}
         for offer in offers:
             candidate, key, reduction = offer.candidate, self.key(offer.candidate), self.reduction(offer)
@@ -142,7 +162,7 @@ class Problem:
         is_extreme = entry.is_mandatory([Zone.EXTREME])
         return 2 * (not is_extreme) + (not getattr(entry, self.scenario.objective))
 
-    def _worth(self, entry: RankingEntry, offers: Sequence[Offer]) -> dict[Hashable, float]:
+    def _worth(self, entry: RankingEntry, offers: Sequence[Offer]) -> Worth:
         """A measure that resolves the dam is worth its whole risk, and any other the share that it removes.
 
         A stopgap that does less for its money than the cheapest resolving measure gets no precedence.

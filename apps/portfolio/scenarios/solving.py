@@ -101,9 +101,7 @@ def _plan(problem: Problem, regions: dict[Any, Region], progress: Callable[[floa
 
 
 def _spending(problem: Problem, funded: Sequence[Candidate], regions: dict[int, Region]) -> dict[str, Any]:
-    scenario, spent = problem.scenario, Counter[int]()
-    for candidate in funded:
-        spent[problem.part_of[candidate.entry.region_id]] += candidate.cost_fen
+    scenario, spent = problem.scenario, problem.spent_by_region(funded)
     return {
         "by_year": [
             sum(c.cost_fen for c in funded if c.year == scenario.first_year + year)
