@@ -12,6 +12,10 @@ from apps.jobs.models import Job, Process
 from apps.jobs.operations import Operations, Problem, QueueState, read_operations
 
 
+class ResultSerializer(ModelSerializer):
+    status = serializers.CharField(source="job.status", read_only=True, help_text="The status of its job.")
+
+
 class JobSerializer(ModelSerializer):
     is_active = serializers.BooleanField(read_only=True)
     error = serializers.CharField(source="message", read_only=True)

@@ -15,6 +15,7 @@ from apps.core.errors import ConflictError, QueueFullError
 from apps.jobs import actions, transitions
 from apps.jobs.models import MAX_ATTEMPTS, Job
 from apps.jobs.registry import kinds
+from apps.jobs.results import JobResult
 
 
 @write_transaction()
@@ -24,9 +25,10 @@ def submit(*, actor: User, kind: str, region: Region | None, params: Mapping[str
     return submit_follow_ups(actor=actor, kind=kind, orders=[Order(region, params, link)])[0]
 
 
-def submit_for(row: Any, *, actor: User, kind: str, region: Region | None, key: str) -> None:
-    """Queues the job that works a saved row out, as its `job`. The handler finds the row's id under `key`."""
-    row.job = submit(actor=actor, kind=kind, region=region, params={key: row.pk}, link=row.get_absolute_url())
+def submit_for(row: JobResult, *, actor: User) -> None:
+    """Queues the job that fills a saved row."""
+    params, link = {row.job_key: row.pk}, row.get_absolute_url()
+    row.job = submit(actor=actor, kind=row.job_kind, region=row.job_region, params=params, link=link)
     row.save(update_fields=["job"])
 
 

@@ -1,3 +1,5 @@
+from typing import Any
+
 from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
@@ -14,9 +16,15 @@ from apps.jobs import services
 from apps.jobs.filters import JobFilter
 from apps.jobs.models import Job
 from apps.jobs.operations import read_operations
+from apps.jobs.results import JobResult
 from apps.jobs.tables import COLUMNS
 
 FAILED_SHOWN = 20
+
+
+def waiting_page(request: Request, row: JobResult, **context: Any) -> HttpResponse:
+    """Stands in for the page of a result that has not finished: its job's progress, or why that stopped."""
+    return render(request, "jobs/waiting.html", {"title": row, "job": row.job, **context})
 
 
 def job_list(request: Request) -> HttpResponse:

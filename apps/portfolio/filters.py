@@ -12,6 +12,7 @@ from apps.core.lists import SearchFilter
 from apps.portfolio.models import EntryQuerySet, Quantity, RankingRun
 
 NO_ZONE = "none"
+_YES_NO = [("yes", _("Yes")), ("no", _("No"))]
 
 
 class RunFilter(django_filters.FilterSet):
@@ -32,9 +33,7 @@ class EntryFilter(django_filters.FilterSet):
     lacks = django_filters.ChoiceFilter(choices=Quantity.choices, method="lacking", widget=forms.HiddenInput())
     at_least = django_filters.ChoiceFilter(choices=Quantity.choices, method="bounded", widget=forms.HiddenInput())
     unused = django_filters.BooleanFilter("has_unused_assessment", widget=forms.HiddenInput())
-    assessed = django_filters.ChoiceFilter(
-        choices=[("yes", _("Yes")), ("no", _("No"))], method="has_assessment", label=_("Has an assessment")
-    )
+    assessed = django_filters.ChoiceFilter(choices=_YES_NO, method="has_assessment", label=_("Has an assessment"))
 
     def __init__(self, data: Any = None, *args: Any, usual_order: str = "", **options: Any) -> None:
         """`usual_order` is the quantity that "Rank by" shows until another is chosen."""
@@ -113,7 +112,6 @@ class CandidateFilter(django_filters.FilterSet):
 
 
 NEAR_THE_LINE = Q(top_chance__range=(0.1, 0.9))
-_YES_NO = [("yes", _("Yes")), ("no", _("No"))]
 
 
 class StudyFilter(django_filters.FilterSet):

@@ -1,40 +1,31 @@
+from functools import partial
+
 from django.utils.translation import gettext_lazy as _
 
-from apps.core.roles import EDITORS
 from apps.jobs.context import JobContext
-from apps.jobs.registry import job_kind
+from apps.jobs.handlers import Store, result_job
 from apps.portfolio import services
 from apps.portfolio.models import RankingRun, RankStudy, Scenario
 from apps.portfolio.ranking import rank_dams
 from apps.portfolio.services import scenarios, studies
 
 
-@job_kind(services.RANK_JOB, label=_("Ranking"))
-def rank(context: JobContext) -> None:
-    run = RankingRun.objects.get(pk=context.params["run"])
-    context.actor.require(EDITORS, run.region)
-    ranking = rank_dams(run, context.progress)
-    with context.finishing():
-        services.store_ranking(actor=context.actor, run=run, ranking=ranking)
+@result_job(RankingRun, label=_("Ranking"))
+def rank(run: RankingRun, context: JobContext) -> Store:
+    return partial(services.store_ranking, run=run, ranking=rank_dams(run, context.progress))
 
 
-@job_kind(scenarios.ALLOCATE_JOB, label=_("Budget allocation"), queue="long")
-def allocate(context: JobContext) -> None:
+@result_job(Scenario, label=_("Budget allocation"), queue="long")
+def allocate(scenario: Scenario, context: JobContext) -> Store:
     from apps.portfolio.scenarios.solving import solve
 
-    scenario = Scenario.objects.get(pk=context.params["scenario"])
-    context.actor.require(EDITORS, scenario.run.region)
     candidates, summary = solve(scenario, context.progress)
-    with context.finishing():
-        scenarios.store_plan(actor=context.actor, scenario=scenario, candidates=candidates, summary=summary)
+    return partial(scenarios.store_plan, scenario=scenario, candidates=candidates, summary=summary)
 
 
-@job_kind(studies.STUDY_JOB, label=_("Study of the order"), queue="long")
-def study_order(context: JobContext) -> None:
+@result_job(RankStudy, label=_("Study of the order"), queue="long")
+def study_order(study: RankStudy, context: JobContext) -> Store:
     from apps.portfolio.studies.simulating import simulate
 
-    study = RankStudy.objects.get(pk=context.params["study"])
-    context.actor.require(EDITORS, study.run.region)
     intervals, summary = simulate(study, context.progress)
-    with context.finishing():
-        studies.store_study(actor=context.actor, study=study, intervals=intervals, summary=summary)
+    return partial(studies.store_study, study=study, intervals=intervals, summary=summary)

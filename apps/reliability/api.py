@@ -6,9 +6,10 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from apps.core.api import FiniteFloatField, Input, ModelSerializer, ScopedViewSet
+from apps.core.api import FiniteFloatField, Input, ScopedViewSet
 from apps.core.schema import shape
 from apps.core.text import translate
+from apps.jobs.api import ResultSerializer
 from apps.reliability import services
 from apps.reliability.filters import AnalysisFilter
 from apps.reliability.models import Analysis, AnalysisResult, Rerun, Sweep
@@ -33,11 +34,7 @@ def _shown(row: AnalysisResult) -> dict[str, Any]:
     return {"id": row.pk, "program_version": row.program_version, **_worded(row.stored)}
 
 
-class StartedSerializer(ModelSerializer):
-    status = serializers.CharField(source="job.status", read_only=True, help_text="The status of its job.")
-
-
-class AnalysisSerializer(StartedSerializer):
+class AnalysisSerializer(ResultSerializer):
     inputs = serializers.DictField(help_text="A problem or a gravity dam, as docs/methods/reliability.md describes.")
     result = serializers.SerializerMethodField(help_text="The newest. Assessments and measures refer to its `id`.")
 
@@ -79,7 +76,7 @@ class PlanSerializer(Input):
         return plan
 
 
-class SweepSerializer(StartedSerializer):
+class SweepSerializer(ResultSerializer):
     plan = PlanSerializer()
     points = serializers.SerializerMethodField()
 
@@ -102,7 +99,7 @@ class SweepViewSet(ScopedViewSet[Sweep]):
         return self.show(services.create_sweep(actor=self.actor, **self.read()), 201)
 
 
-class RerunSerializer(StartedSerializer):
+class RerunSerializer(ResultSerializer):
     class Meta:
         model = Rerun
         fields = ("id", "region", "method", "status", "parts", *_STARTED)

@@ -1,41 +1,32 @@
 from typing import TYPE_CHECKING, Self
 
 from django.db import models
-from django.urls import reverse
 from django.utils import timezone
 from django.utils.functional import cached_property
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from apps.accounts.models import Region, User
+from apps.accounts.models import Region
 from apps.core.guards import Guard
 from apps.core.models import ScopedQuerySet
 from apps.core.stored_json import DocumentField
 from apps.dams.models import Dam
 from apps.jobs.models import Job
+from apps.jobs.results import JobResult, ResultQuerySet
 from apps.reliability import labels, problems
 
 if TYPE_CHECKING:
     from damrisk.reliability import Problem, Result
 
 
-class Started(models.Model):
-    created_by = models.ForeignKey(User, models.PROTECT, related_name="+", verbose_name=_("started by"))
-    created_at = models.DateTimeField(_("created"), default=timezone.now)
-    job = models.ForeignKey(Job, models.PROTECT, null=True, blank=True, related_name="+")
-
-    class Meta:
-        abstract = True
-
-
-class AnalysisQuerySet(ScopedQuerySet["Analysis"]):
+class AnalysisQuerySet(ResultQuerySet["Analysis"]):
     def with_latest(self) -> Self:
         """Adds the newest result's `beta`, `pf` and `stored`."""
         newest = AnalysisResult.objects.filter(analysis=models.OuterRef("pk"))[:1]
         return self.annotate(**{name: models.Subquery(newest.values(name)) for name in ("beta", "pf", "stored")})
 
 
-class Analysis(Started):
+class Analysis(JobResult):
     """A limit state of a dam. Its inputs never change: a changed one is a copy."""
 
     class Model(models.TextChoices):
@@ -54,16 +45,13 @@ class Analysis(Started):
 
     objects = AnalysisQuerySet.as_manager()
     region_path = "dam__region"
+    route = "reliability:detail"
+    job_kind, job_key = "reliability.solve", "analysis"
+    result_field = "results"
     guard = Guard(editable=("job_id",))
-
-    class Meta:
-        ordering = ("-pk",)
 
     def __str__(self) -> str:
         return self.title
-
-    def get_absolute_url(self) -> str:
-        return reverse("reliability:detail", args=[self.pk])
 
     @property
     def audit_scope(self) -> tuple[int, int]:
@@ -77,23 +65,19 @@ class Analysis(Started):
         return problems.problem_of(self.model, self.inputs, self.title)
 
 
-class Rerun(Started):
+class Rerun(JobResult):
     """Every analysis of a region solved again. Its job hands each to a job of its own, for any worker to take."""
 
     region = models.ForeignKey(Region, models.PROTECT, related_name="+", verbose_name=_("region"))
     method = models.CharField(_("method"), max_length=12, choices=labels.METHODS, blank=True)
     parts = models.ManyToManyField(Job, related_name="+")
 
-    objects = ScopedQuerySet.as_manager()
-
-    class Meta:
-        ordering = ("-pk",)
+    route = "reliability:rerun"
+    job_kind, job_key = "reliability.rerun", "rerun"
+    result_field = "parts"
 
     def __str__(self) -> str:
         return gettext("Rerun %(number)d: %(region)s") % {"number": self.pk, "region": self.region}
-
-    def get_absolute_url(self) -> str:
-        return reverse("reliability:rerun", args=[self.pk])
 
 
 class AnalysisResult(models.Model):
@@ -126,7 +110,7 @@ class AnalysisResult(models.Model):
         return problems.result_of(self.stored)
 
 
-class Sweep(Started):
+class Sweep(JobResult):
     """An analysis solved along one parameter, or over the years. `sweeps.py` describes the plan."""
 
     analysis = models.ForeignKey(Analysis, models.PROTECT, related_name="sweeps")
@@ -134,12 +118,11 @@ class Sweep(Started):
     points = DocumentField(default=list, blank=True)
     program_version = models.CharField(_("program version"), max_length=30, blank=True)
 
-    objects = ScopedQuerySet.as_manager()
     region_path = "analysis__dam__region"
+    route = "reliability:sweep"
+    job_kind, job_key = "reliability.sweep", "sweep"
+    result_field = "program_version"
     guard = Guard(when="OLD.program_version <> ''")
-
-    class Meta:
-        ordering = ("-pk",)
 
     def __str__(self) -> str:
         if "variables" in self.plan:
@@ -147,9 +130,6 @@ class Sweep(Started):
         return gettext("Sweep of %(name)s") % {
             "name": self.plan["parameter"].split(".")[self.plan["parameter"].startswith("section.")]
         }
-
-    def get_absolute_url(self) -> str:
-        return reverse("reliability:sweep", args=[self.pk])
 
     @property
     def audit_scope(self) -> tuple[int, int]:

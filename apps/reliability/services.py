@@ -17,20 +17,16 @@ from apps.dams.models import Dam
 from apps.jobs import services as jobs
 from apps.reliability import problems, sweeps
 from apps.reliability.models import Analysis, AnalysisResult, Rerun, Sweep
-from apps.reliability.problems import InputsError
 from damplatform import __version__
 
 if TYPE_CHECKING:
     from damrisk.reliability import Result
-
-__all__ = ["InputsError", "cancel_rerun", "create_analysis", "create_sweep", "start_rerun"]
 
 CREATED = action("reliability.created", _("Reliability analysis started"))
 SOLVED = action("reliability.solved", _("Reliability analysis solved"))
 SWEEP_STARTED = action("reliability.sweep_started", _("Sweep started"))
 SWEPT = action("reliability.swept", _("Sweep finished"))
 RERUN_STARTED = action("reliability.rerun_started", _("Rerun of a region started"))
-SOLVE_JOB, SWEEP_JOB, RERUN_JOB = "reliability.solve", "reliability.sweep", "reliability.rerun"
 
 
 @write_transaction()
@@ -58,7 +54,7 @@ def create_analysis(
     log.record(
         actor=actor, action=CREATED, subject=analysis, after=snapshot(analysis, ["model", "method", "seed", "inputs"])
     )
-    jobs.submit_for(analysis, actor=actor, kind=SOLVE_JOB, region=dam.region, key="analysis")
+    jobs.submit_for(analysis, actor=actor)
     return analysis
 
 
@@ -81,12 +77,12 @@ def create_sweep(*, actor: User, analysis: Analysis, plan: Mapping[str, Any]) ->
     for value, inputs in sweeps.points(analysis.inputs, plan):
         try:
             problems.checked_problem(analysis.model, inputs)
-        except InputsError as error:
+        except problems.InputsError as error:
             message = _("At %(value)s the inputs are impossible: %(cause)s")
             raise ValidationError(message % {"value": number(value), "cause": error.cause}) from error
     sweep = Sweep.objects.create(analysis=analysis, plan=dict(plan), created_by=actor)
     log.record(actor=actor, action=SWEEP_STARTED, subject=sweep, after={"plan": sweep.plan})
-    jobs.submit_for(sweep, actor=actor, kind=SWEEP_JOB, region=analysis.dam.region, key="sweep")
+    jobs.submit_for(sweep, actor=actor)
     return sweep
 
 
@@ -112,7 +108,7 @@ def start_rerun(*, actor: User, region: Region, method: str = "") -> Rerun:
     rerun.clean_fields()
     rerun.save()
     log.record(actor=actor, action=RERUN_STARTED, subject=rerun, after={"method": method})
-    jobs.submit_for(rerun, actor=actor, kind=RERUN_JOB, region=region, key="rerun")
+    jobs.submit_for(rerun, actor=actor)
     return rerun
 
 
@@ -121,10 +117,10 @@ def spread_rerun(*, actor: User, rerun: Rerun) -> None:
     actor.require(EDITORS, rerun.region)
     params = {"rerun": rerun.pk, "method": rerun.method}
     orders = (
-        jobs.Order(analysis.dam.region, {"analysis": analysis.pk, **params}, analysis.get_absolute_url())
+        jobs.Order(analysis.dam.region, {Analysis.job_key: analysis.pk, **params}, analysis.get_absolute_url())
         for analysis in analyses_under(rerun.region).select_related("dam__region").order_by("pk")
     )
-    rerun.parts.set(jobs.submit_follow_ups(actor=actor, kind=SOLVE_JOB, orders=orders))
+    rerun.parts.set(jobs.submit_follow_ups(actor=actor, kind=Analysis.job_kind, orders=orders))
 
 
 @write_transaction()

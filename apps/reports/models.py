@@ -2,19 +2,18 @@ from typing import Any, Self
 
 from django.db import models
 from django.db.models import Q
-from django.urls import reverse
-from django.utils import timezone
 from django.utils.functional import cached_property
 from django.utils.translation import gettext_lazy as _
 
 from apps.accounts.models import User
 from apps.assessments.models import Assessment
 from apps.core.guards import Guard
-from apps.core.models import Actor, ScopedQuerySet
+from apps.core.models import Actor
 from apps.core.roles import READERS
 from apps.fmeca.models import Review
 from apps.funding.models import Programme
 from apps.jobs.models import Job
+from apps.jobs.results import JobResult, ResultQuerySet
 from apps.portfolio.models import RankingRun
 
 
@@ -38,7 +37,7 @@ SUBJECT_MODELS: dict[str, Any] = {
 }
 
 
-class DocumentQuerySet(ScopedQuerySet["Document"]):
+class DocumentQuerySet(ResultQuerySet["Document"]):
     def visible_to(self, user: Actor) -> Self:
         """One's own, while one may still read all that they hold."""
         readable = Q()
@@ -48,7 +47,7 @@ class DocumentQuerySet(ScopedQuerySet["Document"]):
         return self.filter(readable, requested_by=user.pk)
 
 
-class Document(models.Model):
+class Document(JobResult):
     """A Word file that somebody ordered. Once made it is kept under its content hash, and never changes."""
 
     kind = models.CharField(_("kind"), max_length=12, choices=DocumentKind)
@@ -57,20 +56,24 @@ class Document(models.Model):
     job = models.ForeignKey(Job, models.PROTECT, null=True, related_name="+")
     sha256 = models.CharField(max_length=64, blank=True, help_text="Of the file; empty until it has been made.")
     requested_by = models.ForeignKey(User, models.PROTECT, related_name="+", verbose_name=_("started by"))
-    created_at = models.DateTimeField(_("created"), default=timezone.now)
+    created_by = None  # type: ignore[assignment]  # `requested_by` has its place
 
     objects = DocumentQuerySet.as_manager()
+    route = "reports:document"
+    job_kind, job_key = "reports.document", "document"
+    job_region = None  # so that the job is as private as its document
+    result_field = "sha256"
+    unfinished_message = _("The document has not been made yet.")
     guard = Guard(when="OLD.sha256 <> ''")
 
-    class Meta:
+    class Meta(JobResult.Meta):
         verbose_name = _("Word document")
-        ordering = ("-pk",)
 
     def __str__(self) -> str:
         return f"{self.get_kind_display()} #{self.pk}"
 
-    def get_absolute_url(self) -> str:
-        return reverse("reports:document", args=[self.pk])
+    def require_right(self, user: User) -> None:
+        Document.objects.get_visible(user, self.pk)
 
     @cached_property
     def subject(self) -> Any:

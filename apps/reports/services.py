@@ -20,7 +20,6 @@ from apps.jobs.services import submit_for
 from apps.portfolio.models import RankingRun
 from apps.reports.models import SUBJECT_MODELS, Document
 
-DOCUMENT_JOB = "reports.document"
 ORDERED = action("documents.ordered", _("Document ordered"))
 MADE = action("documents.made", _("Document made"))
 
@@ -37,11 +36,10 @@ def order_document(*, actor: User, kind: str, subject_id: int, language: str) ->
     document = Document(kind=kind, subject_id=subject_id, language=language, requested_by=actor)
     document.clean_fields(exclude=["job"])
     subject = subject_for(actor, kind, subject_id)
-    if isinstance(subject, RankingRun) and not subject.finished_at:
+    if isinstance(subject, RankingRun) and not subject.is_finished:
         raise ConflictError(_("A ranking has a report only once it has finished."))
     document.save()
-    # Without a region, the job is as private as its document.
-    submit_for(document, actor=actor, kind=DOCUMENT_JOB, region=None, key="document")
+    submit_for(document, actor=actor)
     log.record(actor=actor, action=ORDERED, subject=document, after={"kind": kind, "language": language})
     return document
 
@@ -55,8 +53,7 @@ def store_document(*, actor: User, document: Document, content: bytes) -> None:
 
 def export_document(*, actor: User, document: Document) -> FileResponse:
     document = Document.objects.get_visible(actor, document.pk)
-    if not document.sha256:
-        raise ConflictError(_("The document has not been made yet."))
+    document.require_finished()
     if not files.path_of(document.sha256).is_file():
         raise ConflictError(_("The document's file is missing from the data folder. Order it again."))
     with translation.override(document.language):

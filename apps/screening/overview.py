@@ -78,7 +78,7 @@ def latest_in(user: User, region: Region) -> dict[str, Any] | None:
     entries = screening.entries.filter(region__in=Region.objects.under(region)).exclude(rank=None)
     # By ids, so that the database need not sort the wide rows.
     first = screening.entries.filter(pk__in=sorted(entries.order_by().values_list("pk", flat=True))[:5])
-    plans = IndicativePlan.objects.visible_to(user).filter(screening=screening).exclude(finished_at=None)
+    plans = IndicativePlan.objects.visible_to(user).filter(screening=screening).finished()
     if not first:
         return None
     return {"screening": screening, "first": list(first), "plan": plans.first(), "outdated": why_outdated(screening)}

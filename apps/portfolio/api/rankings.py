@@ -7,6 +7,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from apps.core.api import ModelSerializer
+from apps.jobs.api import ResultSerializer
 from apps.portfolio import services
 from apps.portfolio.api.over_time import RunsOverTime
 from apps.portfolio.filters import EntryFilter, RunFilter
@@ -32,8 +33,7 @@ class ScreenedFields(ModelSerializer):
     )
 
 
-class RunSerializer(ModelSerializer):
-    status = serializers.CharField(source="job.status", read_only=True, help_text="The status of the run's job.")
+class RunSerializer(ResultSerializer):
     years: Any = serializers.SlugRelatedField(
         slug_field="year", many=True, read_only=True, help_text="The years whose ranking this is."
     )

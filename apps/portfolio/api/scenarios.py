@@ -10,6 +10,7 @@ from rest_framework.response import Response
 from apps.core.api import Input, ModelSerializer, ScopedViewSet
 from apps.core.money import MAX_FEN
 from apps.core.schema import shape
+from apps.jobs.api import ResultSerializer
 from apps.portfolio.filters import CandidateFilter, ScenarioFilter
 from apps.portfolio.models import Candidate, Scenario
 from apps.portfolio.scenarios import reasons
@@ -51,8 +52,7 @@ class LimitSerializer(Input):
     max_fen = _whole(allow_null=True, default=None)
 
 
-class ScenarioSerializer(ModelSerializer):
-    status = serializers.CharField(source="job.status", read_only=True)
+class ScenarioSerializer(ResultSerializer):
     error = serializers.CharField(source="job.message", read_only=True, help_text="What could not be met.")
     first_year = serializers.IntegerField(required=False, help_text="By default, next year.")
     budgets_fen = serializers.ListField(child=_whole())
@@ -101,6 +101,7 @@ class ScenarioViewSet(ScopedViewSet[Scenario]):
     def measures(self, request: Request, pk: int) -> Response:
         """By default the chosen ones. `life_risk`, `economic_risk` and `risk_index` are reductions."""
         scenario = self.get_object()
+        scenario.require_finished()
         lacking = reasons.grades_lacking(scenario)
         rows = scenario.candidates.select_related("entry").defer("entry__inputs", "entry__evaluation")
         chosen = CandidateFilter(request.query_params, rows, request=request, short_of_evidence=lacking)
@@ -113,7 +114,8 @@ class ScenarioViewSet(ScopedViewSet[Scenario]):
     @action(detail=True, filter_backends=[])
     def why(self, request: Request, pk: int) -> Response:
         """Why a dam is in or out, and what each variant that forces it gives up."""
-        scenario, query = Scenario.objects.finished().get_visible(self.actor, pk), DamInput(data=request.query_params)
+        scenario, query = self.get_object(), DamInput(data=request.query_params)
+        scenario.require_finished()
         query.is_valid(raise_exception=True)
         entry = get_object_or_404(scenario.run.entries, dam=query.validated_data["dam"])
         code, sentence = reasons.why(scenario, entry, list(scenario.candidates.filter(dam=entry.dam_id)))

@@ -1,4 +1,3 @@
-from django.utils.translation import gettext as _
 from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework import exceptions, serializers
 from rest_framework.decorators import action
@@ -6,15 +5,14 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from apps.core.api import ModelSerializer, ScopedViewSet
-from apps.core.errors import ConflictError
+from apps.jobs.api import ResultSerializer
 from apps.portfolio.filters import IntervalFilter, StudyFilter
 from apps.portfolio.models import RankInterval, RankStudy
 from apps.portfolio.services import studies as services
 from apps.portfolio.studies.display import intervals_of, method_version
 
 
-class RankStudySerializer(ModelSerializer):
-    status = serializers.CharField(source="job.status", read_only=True, help_text="The status of the study's job.")
+class RankStudySerializer(ResultSerializer):
     method_version = serializers.SerializerMethodField(help_text="Null until it has finished.")
 
     class Meta:
@@ -23,7 +21,7 @@ class RankStudySerializer(ModelSerializer):
         fields = ("id", "run", "quantity", "top", "draws", "seed", "status", "method_version", *read_only_fields)
 
     def get_method_version(self, study: RankStudy) -> int | None:
-        return method_version(study) if study.finished_at else None
+        return method_version(study) if study.is_finished else None
 
 
 class RankIntervalSerializer(ModelSerializer):
@@ -67,8 +65,7 @@ class RankStudyViewSet(ScopedViewSet[RankStudy]):
     def intervals(self, request: Request, pk: int) -> Response:
         """Each ranked dam's 90% rank interval and its chance of being in the top group, in rank order."""
         study = self.get_object()
-        if not study.finished_at:
-            raise ConflictError(_("This study has not finished."))
+        study.require_finished()
         chosen = IntervalFilter(request.query_params, intervals_of(study), request=request)
         if not chosen.is_valid():
             raise exceptions.ValidationError(chosen.errors)

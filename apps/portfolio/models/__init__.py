@@ -1,6 +1,6 @@
 from apps.assessments.labels import Quantity
 from apps.portfolio.models.over_time import RankingSchedule, RankInterval, RankStudy, YearRanking
-from apps.portfolio.models.rankings import EntryQuerySet, RankingEntry, RankingRun, RunQuerySet
+from apps.portfolio.models.rankings import EntryQuerySet, RankingEntry, RankingRun
 from apps.portfolio.models.scenarios import Candidate, Scenario
 
 __all__ = [
@@ -12,7 +12,6 @@ __all__ = [
     "RankingEntry",
     "RankingRun",
     "RankingSchedule",
-    "RunQuerySet",
     "Scenario",
     "YearRanking",
 ]

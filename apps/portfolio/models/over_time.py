@@ -1,6 +1,7 @@
+from typing import Self
+
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
-from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
@@ -8,16 +9,15 @@ from django.utils.translation import gettext_lazy as _
 from apps.accounts.models import Region, User
 from apps.assessments.labels import Quantity
 from apps.core.guards import Guard
-from apps.core.models import ScopedQuerySet, Versioned
+from apps.core.models import Actor, ScopedQuerySet, Versioned
 from apps.core.stored_json import DocumentField
-from apps.jobs.models import Job
-from apps.portfolio.models.rankings import RankingEntry, RankingRun, RunQuerySet
+from apps.jobs.results import FrozenResult
+from apps.portfolio.models.rankings import RankingEntry, RankingRun
 
 
 class OfRunQuerySet(ScopedQuerySet["YearRanking"]):
-    def visible_to(self, user: User) -> "OfRunQuerySet":  # type: ignore[override]
-        runs: RunQuerySet = RankingRun.objects.visible_to(user)
-        return self.filter(run__in=runs)
+    def visible_to(self, user: Actor) -> Self:
+        return self.filter(run__in=RankingRun.objects.visible_to(user))
 
 
 class YearRanking(models.Model):
@@ -71,7 +71,7 @@ class RankingSchedule(Versioned):
         return f"{self.region}: {self.get_months_display()}"
 
 
-class RankStudy(models.Model):
+class RankStudy(FrozenResult):
     """How sure a ranking's order is, by simulation from its assessments' low and high estimates."""
 
     run = models.ForeignKey(RankingRun, models.PROTECT, related_name="studies", verbose_name=_("Ranking"))
@@ -83,28 +83,15 @@ class RankStudy(models.Model):
     seed = models.PositiveIntegerField(_("seed"), default=1)
     summary = DocumentField(default=dict, blank=True)  # with the defaults that were used
     program_version = models.CharField(_("program version"), max_length=30, blank=True)
-    created_by = models.ForeignKey(User, models.PROTECT, related_name="+", verbose_name=_("started by"))
-    created_at = models.DateTimeField(_("created"), default=timezone.now)
-    finished_at = models.DateTimeField(_("finished"), null=True, blank=True)
-    job = models.ForeignKey(Job, models.PROTECT, null=True, blank=True, related_name="+")
 
-    objects = ScopedQuerySet.as_manager()
     region_path = "run__region"
     audit_labels = {"dams": _("Dams")}
-    guard = Guard(when="OLD.finished_at IS NOT NULL")
-
-    class Meta:
-        ordering = ("-pk",)
+    route = "portfolio:study"
+    job_kind, job_key = "portfolio.study", "study"
+    unfinished_message = _("This study has not finished.")
 
     def __str__(self) -> str:
         return gettext("How sure is the order? %(run)s") % {"run": self.run}
-
-    def get_absolute_url(self) -> str:
-        return reverse("portfolio:study", args=[self.pk])
-
-    @property
-    def audit_scope(self) -> tuple[int, None]:
-        return self.run.region_id, None
 
 
 class RankInterval(models.Model):

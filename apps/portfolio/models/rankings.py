@@ -1,42 +1,37 @@
 from collections.abc import Collection
-from datetime import datetime
 from typing import Any, Self
 
 from django.db import models
 from django.db.models import F, Q
 from django.urls import reverse
-from django.utils import timezone
 from django.utils.functional import cached_property
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 import damrisk
-from apps.accounts.models import Region, User
+from apps.accounts.models import Region
 from apps.approvals.signable import Status
 from apps.assessments.evidence import is_screened
 from apps.assessments.labels import ZONE_CHOICES, Band, Grade, Kind, Zone
 from apps.assessments.models import Assessment
 from apps.assessments.summary import FIGURE_LABELS, RiskSummary, without_verdicts
-from apps.core.errors import ConflictError
 from apps.core.guards import Guard
 from apps.core.models import ScopedQuerySet
 from apps.core.roles import READERS
 from apps.core.stored_json import DocumentField
 from apps.dams.models import Dam
 from apps.jobs.models import Job
+from apps.jobs.results import FrozenResult, ResultQuerySet
 
 
-class RunQuerySet(ScopedQuerySet["RankingRun"]):
+class RunQuerySet(ResultQuerySet["RankingRun"]):
     def visible_to(self, user: Any) -> Self:
         """A county also sees the finished rankings above it, though only its own dams in them."""
         own = user.regions_with(READERS)
         return self.filter(Q(region__in=own) | Q(region__in=user.regions_above(READERS), finished_at__isnull=False))
 
-    def finished(self) -> Self:
-        return self.exclude(finished_at=None)
 
-
-class RankingRun(models.Model):
+class RankingRun(FrozenResult):
     """A region's dams ranked at one moment. Once finished, neither it nor its entries can change."""
 
     class Basis(models.TextChoices):
@@ -51,36 +46,26 @@ class RankingRun(models.Model):
     program_version = models.CharField(_("program version"), max_length=30, blank=True)
     method_version = models.PositiveSmallIntegerField(_("version of the method"), default=1, db_default=1)
     fingerprint = models.CharField(_("fingerprint"), max_length=64, blank=True)
-    created_by = models.ForeignKey(User, models.PROTECT, related_name="+", verbose_name=_("started by"))
-    created_at = models.DateTimeField(_("created"), default=timezone.now)
+    # The base's fields, but without `blank`, as they were migrated.
     finished_at = models.DateTimeField(_("finished"), null=True)
     job = models.ForeignKey(Job, models.PROTECT, null=True, related_name="+")
 
     objects = RunQuerySet.as_manager()
-    guard = Guard(when="OLD.finished_at IS NOT NULL")
+    route = "portfolio:run"
+    job_kind, job_key = "portfolio.rank", "run"
+    unfinished_message = _("This ranking has not finished.")
     audit_labels = {"dams": _("Dams"), "year": _("Year"), "run": _("Ranking")}
-
-    class Meta:
-        ordering = ("-pk",)
 
     def __str__(self) -> str:
         return self.title or gettext("Ranking %(number)d: %(region)s") % {"number": self.pk, "region": self.region_name}
-
-    def get_absolute_url(self) -> str:
-        return reverse("portfolio:run", args=[self.pk])
 
     @property
     def audit_label(self) -> str:
         return f"#{self.pk} {self.title or self.region_name}"
 
-    def require_finished(self) -> datetime:
-        if not self.finished_at:
-            raise ConflictError(gettext("This ranking has not finished."))
-        return self.finished_at
-
     @property
     def has_earlier_method(self) -> bool:
-        return bool(self.finished_at) and self.method_version < damrisk.METHOD_VERSION
+        return self.is_finished and self.method_version < damrisk.METHOD_VERSION
 
     @property
     def method_notice(self) -> str:

@@ -1,14 +1,12 @@
-from typing import Any, Self
+from typing import Any
 
 from django.db import models
-from django.urls import reverse
-from django.utils import timezone
 from django.utils.functional import cached_property
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 import damrisk
-from apps.accounts.models import Region, User
+from apps.accounts.models import Region
 from apps.assessments.labels import SCREENED, ZONE_CHOICES, Quantity, Zone
 from apps.audit.display import Change, money
 from apps.core.guards import Guard
@@ -17,7 +15,7 @@ from apps.core.money import fen_field
 from apps.core.stored_json import DocumentField
 from apps.core.text import UNKNOWN
 from apps.dams.models import Dam
-from apps.jobs.models import Job
+from apps.jobs.results import FrozenResult
 from apps.measures.models import Measure
 from apps.portfolio.models.rankings import RankingEntry, RankingRun
 
@@ -26,12 +24,7 @@ def _listed_dams(label: str, dams: list[int]) -> list[Change]:
     return [(label, UNKNOWN, ", ".join(map(str, Dam.objects.filter(pk__in=dams))))] if dams else []
 
 
-class ScenarioQuerySet(ScopedQuerySet["Scenario"]):
-    def finished(self) -> Self:
-        return self.exclude(finished_at=None)
-
-
-class Scenario(models.Model):
+class Scenario(FrozenResult):
     """A budget allocated over a ranking. Once finished it never changes. Only the whole region's readers see it."""
 
     run = models.ForeignKey(RankingRun, models.PROTECT, related_name="scenarios", verbose_name=_("Ranking"))
@@ -50,28 +43,14 @@ class Scenario(models.Model):
     summary = DocumentField(default=dict, blank=True)
     program_version = models.CharField(_("program version"), max_length=30, blank=True)
     method_version = models.PositiveSmallIntegerField(_("version of the method"), default=1, db_default=1)
-    created_by = models.ForeignKey(User, models.PROTECT, related_name="+", verbose_name=_("started by"))
-    created_at = models.DateTimeField(_("created"), default=timezone.now)
-    finished_at = models.DateTimeField(_("finished"), null=True, blank=True)
-    job = models.ForeignKey(Job, models.PROTECT, null=True, blank=True, related_name="+")
 
-    objects = ScenarioQuerySet.as_manager()
     region_path = "run__region"
-    guard = Guard(when="OLD.finished_at IS NOT NULL")
+    route = "portfolio:scenario"
+    job_kind, job_key = "portfolio.allocate", "scenario"
     audit_labels = {"cost_fen": _("cost (fen)"), "dams": _("Dams")}
-
-    class Meta:
-        ordering = ("-pk",)
 
     def __str__(self) -> str:
         return self.title or gettext("Scenario %(number)d") % {"number": self.pk}
-
-    def get_absolute_url(self) -> str:
-        return reverse("portfolio:scenario", args=[self.pk])
-
-    @property
-    def audit_scope(self) -> tuple[int, None]:
-        return self.run.region_id, None
 
     # Settings are logged once, when the scenario starts.
     @staticmethod

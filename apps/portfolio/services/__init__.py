@@ -1,4 +1,4 @@
 """Every write of the app. Importing the modules declares their audit actions."""
 
 from apps.portfolio.services import scenarios, schedules, studies, years
-from apps.portfolio.services.rankings import RANK_JOB, start_ranking, store_ranking
+from apps.portfolio.services.rankings import start_ranking, store_ranking

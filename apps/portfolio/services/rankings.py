@@ -1,5 +1,4 @@
 from django.core.exceptions import ValidationError
-from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from apps.accounts.models import Region, User
@@ -17,7 +16,6 @@ from damrisk import METHOD_VERSION
 
 STARTED = action("rankings.started", _("Ranking started"))
 FINISHED = action("rankings.finished", _("Ranking finished"))
-RANK_JOB = "portfolio.rank"
 
 
 @write_transaction()
@@ -32,7 +30,7 @@ def start_ranking(*, actor: User, region: Region, title: str = "", basis: str = 
     )
     run.clean_fields(exclude=["job", "finished_at"])
     run.save()
-    submit_for(run, actor=actor, kind=RANK_JOB, region=region, key="run")
+    submit_for(run, actor=actor)
     log.record(actor=actor, action=STARTED, subject=run, after={"region": region.pk, "basis": run.basis})
     return run
 
@@ -41,8 +39,6 @@ def start_ranking(*, actor: User, region: Region, title: str = "", basis: str = 
 def store_ranking(*, actor: User, run: RankingRun, ranking: Ranking) -> None:
     if ranking.rows:
         insert_rows(RankingEntry, list(ranking.rows[0]), (list(row.values()) for row in ranking.rows))
-    run.fingerprint, run.program_version, run.finished_at = ranking.fingerprint, __version__, timezone.now()
-    run.method_version = METHOD_VERSION
-    run.save(update_fields=["fingerprint", "program_version", "method_version", "finished_at"])
+    run.finish(fingerprint=ranking.fingerprint, program_version=__version__, method_version=METHOD_VERSION)
     after = {"dams": len(ranking.rows), "fingerprint": run.fingerprint, "method_version": run.method_version}
     log.record(actor=actor, action=FINISHED, subject=run, after=after)

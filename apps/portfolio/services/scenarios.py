@@ -19,7 +19,6 @@ from damrisk import METHOD_VERSION
 
 STARTED = action("scenarios.started", _("Allocation started"))
 FINISHED = action("scenarios.finished", _("Allocation finished"))
-ALLOCATE_JOB = "portfolio.allocate"
 MAX_YEARS, MAX_SECONDS, MAX_REASON = 5, 600, 2000
 SETTINGS = (
     "title",
@@ -49,7 +48,7 @@ def start_scenario(
     scenario.reasons = [row for row in given if row["reason"]]
     _validate(scenario)
     scenario.save()
-    submit_for(scenario, actor=actor, kind=ALLOCATE_JOB, region=run.region, key="scenario")
+    submit_for(scenario, actor=actor)
     log.record(actor=actor, action=STARTED, subject=scenario, after=snapshot(scenario, ["run", *SETTINGS]))
     return scenario
 
@@ -79,8 +78,7 @@ def vary_for_dam(
 @write_transaction()
 def store_plan(*, actor: User, scenario: Scenario, candidates: Sequence[Candidate], summary: dict[str, Any]) -> None:
     create_rows(candidates)
-    scenario.summary, scenario.program_version, scenario.finished_at = summary, __version__, timezone.now()
-    scenario.save(update_fields=["summary", "program_version", "method_version", "finished_at"])
+    scenario.finish(summary=summary, program_version=__version__, method_version=scenario.method_version)
     after = {name: summary["after"][name] for name in ("dams", "cost_fen")} | snapshot(scenario, ["method_version"])
     log.record(actor=actor, action=FINISHED, subject=scenario, after=after)
 

@@ -2,7 +2,6 @@ from collections.abc import Sequence
 from typing import Any
 
 from django.core.exceptions import ValidationError
-from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from apps.accounts.models import User
@@ -16,7 +15,6 @@ from damplatform import __version__
 
 STARTED = action("studies.started", _("Study of the order started"))
 FINISHED = action("studies.finished", _("Study of the order finished"))
-STUDY_JOB = "portfolio.study"
 OFFICIAL_ONLY = _(
     "Only an official ranking can be studied: the ranges come from its assessments, "
     "and these stay unchanged only once they are signed."
@@ -38,7 +36,7 @@ def start_study(
     study.clean_fields()
     _check_size(study)
     study.save()
-    submit_for(study, actor=actor, kind=STUDY_JOB, region=run.region, key="study")
+    submit_for(study, actor=actor)
     after = {name: getattr(study, name) for name in ("quantity", "top", "draws", "seed")}
     log.record(actor=actor, action=STARTED, subject=study, after={"run": run.pk, **after})
     return study
@@ -60,6 +58,5 @@ def _check_size(study: RankStudy) -> None:
 @write_transaction()
 def store_study(*, actor: User, study: RankStudy, intervals: Sequence[Sequence[Any]], summary: dict[str, Any]) -> None:
     insert_rows(RankInterval, _INTERVAL_FIELDS, ((study.pk, *row) for row in intervals))
-    study.summary, study.program_version, study.finished_at = summary, __version__, timezone.now()
-    study.save(update_fields=["summary", "program_version", "finished_at"])
+    study.finish(summary=summary, program_version=__version__)
     log.record(actor=actor, action=FINISHED, subject=study, after={"dams": len(intervals)})

@@ -115,7 +115,7 @@ def schedule_edit(request: Request, rankingschedule_id: int) -> HttpResponse:
 
 def compare(request: Request, rankingrun_id: int) -> HttpResponse:
     run = RankingRun.objects.get_visible(request.user, rankingrun_id)
-    if not run.finished_at:
+    if not run.is_finished:
         return redirect(run)
     lead = lead_of(RankingEntry.objects.visible_to(request.user).filter(run=run), lead_in(run.region))
     form = forms.ComparisonForm(request.GET, run=run, user=request.user, usual_order=lead.quantity)

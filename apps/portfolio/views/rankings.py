@@ -18,6 +18,7 @@ from apps.core.forms import form_page
 from apps.core.lists import Listing, list_page
 from apps.core.roles import EDITORS, READERS
 from apps.dams.models import Dam
+from apps.jobs.views import waiting_page
 from apps.portfolio import overview, services
 from apps.portfolio.filters import EntryFilter, RunFilter
 from apps.portfolio.forms.rankings import RankingForm
@@ -52,9 +53,9 @@ def run_start(request: Request) -> HttpResponse:
 
 
 def run_detail(request: Request, rankingrun_id: int) -> HttpResponse:
-    run = RankingRun.objects.select_related("job").get_visible(request.user, rankingrun_id)
-    if not run.finished_at:
-        return render(request, "portfolio/pending.html", {"title": run, "job": run.job})
+    run = RankingRun.objects.get_visible(request.user, rankingrun_id)
+    if not run.is_finished:
+        return waiting_page(request, run)
     entries = RankingEntry.objects.visible_to(request.user).filter(run=run)
 
     def kept(part: str, compute: Callable[[], Any]) -> Callable[[], Any]:

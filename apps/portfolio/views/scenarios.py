@@ -16,6 +16,7 @@ from apps.core.lists import Listing, list_page
 from apps.core.money import FEN_PER_WAN
 from apps.core.roles import EDITORS
 from apps.core.text import labelled
+from apps.jobs.views import waiting_page
 from apps.portfolio.filters import CandidateFilter, OrderedEntryFilter, ScenarioFilter
 from apps.portfolio.forms.scenarios import ForceForm, ScenarioForm
 from apps.portfolio.models import RankingRun, Scenario
@@ -58,11 +59,11 @@ def scenario_start(request: Request, rankingrun_id: int | None = None, scenario_
 
 
 def scenario_detail(request: Request, scenario_id: int) -> HttpResponse:
-    scenario = Scenario.objects.select_related("job").get_visible(request.user, scenario_id)
+    scenario = Scenario.objects.get_visible(request.user, scenario_id)
     may_edit = request.user.holds(EDITORS, scenario.run.region)
     actions = [(_("Copy and change"), reverse("portfolio:scenario_copy", args=[scenario.pk]))] if may_edit else []
-    if not scenario.finished_at:
-        return render(request, "portfolio/pending.html", {"title": scenario, "job": scenario.job, "actions": actions})
+    if not scenario.is_finished:
+        return waiting_page(request, scenario, actions=actions)
     summary = scenario.summary
     show = partial(shown, scenario.objective, screened=display.is_mostly_screened(summary["before"]))
     rows = scenario.candidates.select_related("entry").defer("inputs_after", "entry__inputs", "entry__evaluation")

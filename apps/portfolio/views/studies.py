@@ -4,7 +4,6 @@ from typing import Any
 from django.db.models import F
 from django.db.models.functions import Abs
 from django.http import HttpResponse
-from django.shortcuts import render
 from django.urls import reverse
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
@@ -14,6 +13,7 @@ from apps.assessments.selectors.policies import lead_in
 from apps.core.forms import form_page
 from apps.core.lists import Listing, list_page
 from apps.core.roles import EDITORS, READERS
+from apps.jobs.views import waiting_page
 from apps.portfolio.filters import NEAR_THE_LINE, IntervalFilter
 from apps.portfolio.forms.studies import StudyForm
 from apps.portfolio.models import RankingRun, RankStudy, Scenario
@@ -56,9 +56,9 @@ def study_start(request: Request, rankingrun_id: int) -> HttpResponse:
 
 
 def study_detail(request: Request, rankstudy_id: int) -> HttpResponse:
-    study = RankStudy.objects.select_related("job").get_visible(request.user, rankstudy_id)
-    if not study.finished_at:
-        return render(request, "portfolio/pending.html", {"title": TITLE, "job": study.job})
+    study = RankStudy.objects.get_visible(request.user, rankstudy_id)
+    if not study.is_finished:
+        return waiting_page(request, study, title=TITLE)
     scenario = _latest_scenario(study.run)
     funded = display.funded_entries(scenario) if scenario else None
     intervals = display.intervals_of(study)

@@ -24,7 +24,7 @@ _ITERATED_VARIABLES = 8
 
 
 def detail(request: Request, analysis_id: int) -> HttpResponse:
-    analysis = Analysis.objects.select_related("job").get_visible(request.user, analysis_id)
+    analysis = Analysis.objects.get_visible(request.user, analysis_id)
     solutions = [(row, labels.METHODS.get(row.result.method, row.result.method)) for row in analysis.results.all()]
     latest, method = solutions[0] if solutions else (None, "")
     problem, target = analysis.problem(), target_beta(analysis.dam)

@@ -14,7 +14,7 @@ from apps.core.forms import add_errors
 from apps.core.roles import EDITORS
 from apps.core.text import translate
 from apps.dams.models import Dam
-from apps.reliability import services
+from apps.reliability import problems, services
 from apps.reliability.forms.analyses import FORMS, GravityForm
 from apps.reliability.models import Analysis
 from apps.reliability.section_drawing import draw
@@ -70,7 +70,7 @@ def _edit(
                     actor=request.user, dam=dam, model=model, inputs=form.inputs(), based_on=based_on, **settings
                 )
             )
-        except services.InputsError as error:
+        except problems.InputsError as error:
             form.refuse(error.field, error.cause, error.params_of_cause.get("position"))
         except ValidationError as error:
             add_errors(form, error)

@@ -68,7 +68,7 @@ def rerun_start(request: Request) -> HttpResponse:
 
 
 def rerun_detail(request: Request, rerun_id: int) -> HttpResponse:
-    rerun = Rerun.objects.select_related("job").get_visible(request.user, rerun_id)
+    rerun = Rerun.objects.get_visible(request.user, rerun_id)
     counts = dict(rerun.parts.order_by().values_list("status").annotate(Count("pk")))
     active = counts.get(Job.Status.QUEUED, 0) + counts.get(Job.Status.RUNNING, 0)
     context = {

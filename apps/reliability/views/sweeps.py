@@ -57,7 +57,7 @@ def _chart(sweep: Sweep, axis_title: object) -> charts.Figure:
 
 
 def sweep_detail(request: Request, sweep_id: int) -> HttpResponse:
-    sweep = Sweep.objects.select_related("job").get_visible(request.user, sweep_id)
+    sweep = Sweep.objects.get_visible(request.user, sweep_id)
     analysis, dam = sweep.analysis, sweep.analysis.dam
     axis_title = sweeps.parameters(analysis.inputs).get(sweep.plan.get("parameter"), _("Years"))
     target = target_beta(dam)
@@ -67,7 +67,7 @@ def sweep_detail(request: Request, sweep_id: int) -> HttpResponse:
         "dam": dam,
         "active_tab": reverse("reliability:dam", args=[dam.pk]),
         "axis_title": axis_title,
-        "figure": sweep.points and _chart(sweep, axis_title),
+        "figure": sweep.is_finished and _chart(sweep, axis_title),
         "target": target,
         "crossing": target and sweeps.crossing(sweep.points, target),
         "points": [

@@ -35,10 +35,9 @@ def order(request: Request, kind: DocumentKind, **named: int) -> HttpResponse:
 
 
 def watch(request: Request, document_id: int) -> HttpResponse:
-    document = Document.objects.select_related("job").get_visible(request.user, document_id)
-    return render(
-        request, "reports/documents/detail.html", {"title": document.get_kind_display(), "document": document}
-    )
+    document = Document.objects.get_visible(request.user, document_id)
+    context = {"title": document.get_kind_display(), "document": document}
+    return render(request, "reports/documents/detail.html", context)
 
 
 @require_GET

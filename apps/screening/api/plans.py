@@ -1,4 +1,3 @@
-from django.utils.translation import gettext as _
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 from rest_framework.decorators import action
@@ -6,7 +5,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from apps.core.api import ModelSerializer, ScopedViewSet
-from apps.core.errors import ConflictError
+from apps.jobs.api import ResultSerializer
 from apps.screening.models import IndicativePlan, PlanLine
 from apps.screening.services.plans import start_plan
 
@@ -19,8 +18,7 @@ def works_field() -> serializers.ListField:
     )
 
 
-class IndicativePlanSerializer(ModelSerializer):
-    status = serializers.CharField(source="job.status", read_only=True, help_text="The status of its job.")
+class IndicativePlanSerializer(ResultSerializer):
     works = works_field()
 
     class Meta:
@@ -65,6 +63,5 @@ class IndicativePlanViewSet(ScopedViewSet[IndicativePlan]):
     def lines(self, request: Request, pk: int) -> Response:
         """The chosen works, in the order of the screening. `risk_reduction` is in expected deaths a year."""
         plan = self.get_object()
-        if not plan.finished_at:
-            raise ConflictError(_("This plan has not finished."))
+        plan.require_finished()
         return self.show_page(plan.lines.select_related("entry"), IndicativeLineSerializer)

@@ -10,7 +10,7 @@ from apps.accounts.models import Region
 from apps.core.api import Input, ModelSerializer, ScopedViewSet, VisibleRelatedField
 from apps.core.roles import READERS
 from apps.core.schema import shape
-from apps.jobs.api import JobSerializer
+from apps.jobs.api import JobSerializer, ResultSerializer
 from apps.screening import overview
 from apps.screening.adoptions import COUNTS
 from apps.screening.entries import RESULTS
@@ -26,9 +26,7 @@ _TOTALS = {
 }
 
 
-class ScreeningSerializer(ModelSerializer):
-    status = serializers.CharField(source="job.status", read_only=True, help_text="The status of its job.")
-
+class ScreeningSerializer(ResultSerializer):
     class Meta:
         model = Screening
         read_only_fields = (
@@ -67,10 +65,13 @@ class ScreeningViewSet(ScopedViewSet[Screening]):
     def create(self, request: Request) -> Response:
         return self.show(start_screening(actor=self.actor, **self.read()), 201)
 
-    def _entries(self) -> Any:
+    def _finished(self) -> Screening:
         screening = self.get_object()
         screening.require_finished()
-        return ScreeningEntry.objects.visible_to(self.actor).filter(screening=screening)
+        return screening
+
+    def _entries(self) -> Any:
+        return ScreeningEntry.objects.visible_to(self.actor).filter(screening=self._finished())
 
     @extend_schema(
         responses=ScreenedDamSerializer(many=True),
@@ -98,7 +99,7 @@ class ScreeningViewSet(ScopedViewSet[Screening]):
     @action(detail=True)
     def basis(self, request: Request, pk: int) -> Response:
         """By province id, the constants and criteria that were used."""
-        own, basis = self.actor.regions_above(READERS), self.get_object().basis
+        own, basis = self.actor.regions_above(READERS), self._finished().basis
         return Response({pk: used for pk, used in basis.items() if self.actor.is_superuser or int(pk) in own})
 
     @extend_schema(request=AdoptionInput, responses={200: shape(dict.fromkeys(COUNTS, int))})

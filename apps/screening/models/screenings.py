@@ -3,24 +3,22 @@ from typing import Any, Self
 from django.db import models
 from django.db.models import Exists, OuterRef, Q
 from django.urls import reverse
-from django.utils import timezone
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 import damrisk
 from apps.accounts.models import Region, User
 from apps.assessments.labels import Grade, Zone
-from apps.core.errors import ConflictError
 from apps.core.guards import Guard
 from apps.core.models import ScopedQuerySet
 from apps.core.roles import READERS, Roles
 from apps.core.stored_json import DocumentField
 from apps.dams.models import Dam, DamQuerySet
-from apps.jobs.models import Job
+from apps.jobs.results import FrozenResult, ResultQuerySet
 from damrisk.screening import Constants
 
 
-class ScreeningQuerySet(ScopedQuerySet["Screening"]):
+class ScreeningQuerySet(ResultQuerySet["Screening"]):
     def visible_to(self, user: Any) -> Self:
         """A county also sees the screenings above it that hold some of its dams, though only those dams."""
         if user.is_superuser:
@@ -29,11 +27,8 @@ class ScreeningQuerySet(ScopedQuerySet["Screening"]):
         holds_own_dams = Exists(ScreeningEntry.objects.filter(screening=OuterRef("pk"), region__in=own))
         return self.filter(Q(region__in=own) | Q(holds_own_dams))
 
-    def finished(self) -> Self:
-        return self.exclude(finished_at=None)
 
-
-class Screening(models.Model):
+class Screening(FrozenResult):
     """A region's dams screened at one moment. Once finished, neither it nor its entries can change."""
 
     # Empty for every province, which only a superuser can screen at once.
@@ -48,13 +43,11 @@ class Screening(models.Model):
     method_version = models.PositiveSmallIntegerField(_("method version"), null=True, blank=True)
     program_version = models.CharField(_("program version"), max_length=30, blank=True)
     fingerprint = models.CharField(_("fingerprint"), max_length=64, blank=True)
-    created_by = models.ForeignKey(User, models.PROTECT, related_name="+", verbose_name=_("started by"))
-    created_at = models.DateTimeField(_("created"), default=timezone.now)
-    finished_at = models.DateTimeField(_("finished"), null=True, blank=True)
-    job = models.ForeignKey(Job, models.PROTECT, null=True, blank=True, related_name="+")
 
     objects = ScreeningQuerySet.as_manager()
-    guard = Guard(when="OLD.finished_at IS NOT NULL")
+    route = "screening:detail"
+    job_kind, job_key = "screening.screen", "screening"
+    unfinished_message = _("This screening has not finished.")
     audit_labels = {
         "dams": _("Dams"),
         "new": _("New drafts"),
@@ -64,15 +57,11 @@ class Screening(models.Model):
         "outdated": _("Left out, as their facts have changed since the screening"),
     }
 
-    class Meta:
+    class Meta(FrozenResult.Meta):
         verbose_name = _("screening")
-        ordering = ("-pk",)
 
     def __str__(self) -> str:
         return gettext("Screening %(number)d: %(region)s") % {"number": self.pk, "region": self.place}
-
-    def get_absolute_url(self) -> str:
-        return reverse("screening:detail", args=[self.pk])
 
     @property
     def place(self) -> str:
@@ -88,10 +77,6 @@ class Screening(models.Model):
     def is_wholly_in(self, user: User, roles: Roles) -> bool:
         """Whether the user holds one of the roles over all of its region."""
         return user.holds(roles, self.region) if self.region else user.is_superuser
-
-    def require_finished(self) -> None:
-        if not self.finished_at:
-            raise ConflictError(gettext("This screening has not finished."))
 
     def constants_of(self, province_id: int) -> Constants:
         return Constants.from_dict(self.basis[str(province_id)]["constants"])

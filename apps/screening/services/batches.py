@@ -23,7 +23,6 @@ from apps.screening.adoptions import adoptions, counted
 from apps.screening.models import Screening
 from apps.screening.selectors import SetsInForce, has_old_basis
 from apps.screening.services.plans import chosen_works
-from apps.screening.services.screenings import require_editor
 
 ADOPTED = action("screenings.adopted", _("Screening adopted as drafts"))
 ADOPT_JOB, MEASURES_JOB = "screening.adopt", "screening.measures"
@@ -74,7 +73,10 @@ def start_measures(*, actor: User, region: Region, works: Collection[str] | None
 
 
 def _require_adoptable(actor: User, screening: Screening, region: Region | None) -> None:
-    require_editor(actor, region or screening.region)
+    if region:
+        actor.require(EDITORS, region)
+    else:
+        screening.require_right(actor)
     screening.require_finished()
     if has_old_basis(screening):
         raise ConflictError(_("Other constants or criteria have come into force. Screen again, and adopt that result."))

@@ -4,7 +4,6 @@ from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 from django.core.exceptions import ValidationError
-from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from apps.accounts.models import User
@@ -17,12 +16,10 @@ from apps.jobs.models import Job
 from apps.jobs.services import submit_for
 from apps.screening.models import IndicativePlan, PlanLine, Screening
 from apps.screening.planning import catalogue_of
-from apps.screening.services.screenings import require_editor
 from damrisk.screening import Work
 
 STARTED = action("indicative_plans.started", _("Indicative plan started"))
 FINISHED = action("indicative_plans.finished", _("Indicative plan finished"))
-PLAN_JOB = "screening.plan"
 
 
 def chosen_works(catalogue: Mapping[str, Work], keys: Collection[str] | None) -> list[str]:
@@ -39,7 +36,7 @@ def start_plan(
     *, actor: User, screening: Screening, budget_fen: int, works: Collection[str] | None = None
 ) -> IndicativePlan:
     """Asking again while the first one waits or runs gives the same plan."""
-    require_editor(actor, screening.region)
+    screening.require_right(actor)
     screening.require_finished()
     if not 100 <= budget_fen <= MAX_FEN:
         raise ValidationError({"budget_fen": _("Give a budget above 0.")})
@@ -48,7 +45,7 @@ def start_plan(
     if same := next((plan for plan in running if plan.works == keys), None):
         return same
     plan = IndicativePlan.objects.create(screening=screening, budget_fen=budget_fen, works=keys, created_by=actor)
-    submit_for(plan, actor=actor, kind=PLAN_JOB, region=screening.region, key="plan")
+    submit_for(plan, actor=actor)
     log.record(actor=actor, action=STARTED, subject=plan, after=snapshot(plan, ["screening", "budget_fen", "works"]))
     return plan
 
@@ -56,6 +53,5 @@ def start_plan(
 @write_transaction()
 def store_plan(*, actor: User, plan: IndicativePlan, lines: Sequence[PlanLine], summary: dict[str, Any]) -> None:
     create_rows(lines)
-    plan.summary, plan.finished_at = summary, timezone.now()
-    plan.save(update_fields=["summary", "finished_at"])
+    plan.finish(summary=summary)
     log.record(actor=actor, action=FINISHED, subject=plan, after={name: summary[name] for name in ("dams", "cost_fen")})

@@ -16,6 +16,7 @@ from apps.core.forms import form_page
 from apps.core.lists import Listing, list_page
 from apps.core.roles import ADMINISTRATORS, EDITORS, READERS
 from apps.dams.models import Dam
+from apps.jobs.views import waiting_page
 from apps.screening import overview, selectors, tables
 from apps.screening.explanation import Explanation, explain_today
 from apps.screening.filters import EntryFilter, ScreeningFilter
@@ -54,9 +55,9 @@ def screening_start(request: Request) -> HttpResponse:
 
 def screening_detail(request: Request, screening_id: int) -> HttpResponse:
     user = request.user
-    screening = Screening.objects.select_related("job", "region").get_visible(user, screening_id)
-    if not screening.finished_at:
-        return render(request, "screening/pending.html", {"title": screening, "job": screening.job})
+    screening = Screening.objects.select_related("region").get_visible(user, screening_id)
+    if not screening.is_finished:
+        return waiting_page(request, screening)
     entries = ScreeningEntry.objects.visible_to(user).filter(screening=screening)
     listing = Listing(request, tables.with_assessments(entries.defer("facts")), tables.entry_columns(), EntryFilter)
     is_whole, may_plan = screening.is_wholly_in(user, READERS), screening.is_wholly_in(user, EDITORS)

@@ -14,18 +14,18 @@ from apps.assessments.models import Assessment
 from apps.core.forms import form_page
 from apps.core.lists import Listing, list_page
 from apps.core.roles import EDITORS
+from apps.jobs.views import waiting_page
 from apps.screening import overview, selectors, tables, wording
 from apps.screening.filters import LineFilter
 from apps.screening.forms.steps import AdoptionForm, MeasuresForm, PlanForm
 from apps.screening.models import IndicativePlan, Screening
 from apps.screening.planning import catalogue_of
 from apps.screening.services import batches, plans
-from apps.screening.services.screenings import require_editor
 
 
 def plan_start(request: Request, screening_id: int) -> HttpResponse:
     screening = Screening.objects.get_visible(request.user, screening_id)
-    require_editor(request.user, screening.region)
+    screening.require_right(request.user)
     screening.require_finished()
     return form_page(
         request,
@@ -39,11 +39,9 @@ def plan_start(request: Request, screening_id: int) -> HttpResponse:
 
 
 def plan_detail(request: Request, indicativeplan_id: int) -> HttpResponse:
-    plan = IndicativePlan.objects.select_related("job", "screening__region").get_visible(
-        request.user, indicativeplan_id
-    )
-    if not plan.finished_at:
-        return render(request, "screening/pending.html", {"title": plan, "job": plan.job})
+    plan = IndicativePlan.objects.select_related("screening__region").get_visible(request.user, indicativeplan_id)
+    if not plan.is_finished:
+        return waiting_page(request, plan)
     screening, catalogue = plan.screening, catalogue_of(plan.screening)
     lines = tables.with_assessments(plan.lines.select_related("entry").defer("entry__facts"), "entry__dam")
     listing = Listing(request, lines, tables.line_columns(), LineFilter)
