@@ -1,6 +1,5 @@
 """Job kinds for tests. Each stores its result as an audit event, which shows whether and how often it committed."""
 
-import time
 from pathlib import Path
 
 from django.core.exceptions import ValidationError
@@ -10,6 +9,7 @@ from apps.audit import log
 from apps.audit.models import AuditEvent
 from apps.jobs.registry import job_kind
 from apps.jobs.services import submit
+from tests.support.processes import wait_until
 
 RESULT = "test.result"
 
@@ -36,10 +36,12 @@ def store(context):
 @job_kind("test.wait", label="Wait", queue="long")
 def wait(context):
     """Stays half done until the file `gate` exists."""
-    deadline = time.monotonic() + 60
-    while not Path(context.params["gate"]).exists() and time.monotonic() < deadline:
+
+    def is_open():
         context.progress(0.5)
-        time.sleep(0.02)
+        return Path(context.params["gate"]).exists()
+
+    wait_until(is_open, "the gate to open")
     store(context)
 
 

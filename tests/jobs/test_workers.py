@@ -4,13 +4,13 @@ import os
 import shutil
 import signal
 import sys
-import time
+from concurrent.futures import ThreadPoolExecutor
 from datetime import timedelta
 from pathlib import Path
 from urllib.parse import quote
 
 import pytest
-from django.db import connection
+from django.db import connection, connections
 from django.utils import timezone
 
 from apps.jobs import broker, services, sweeper, transitions
@@ -149,12 +149,18 @@ def test_a_job_submitted_while_the_broker_is_down_runs_when_it_is_back(world, re
 
 @pytest.mark.redis
 def test_a_frozen_broker_does_not_hang_a_submission(world, redis_port, tmp_path):
-    with redis_server(tmp_path, redis_port) as redis:
+    def submit():
+        try:
+            return start(world)
+        finally:
+            connections.close_all()
+
+    with redis_server(tmp_path, redis_port) as redis, ThreadPoolExecutor() as threads:
         assert broker.publish(0, "default")
         redis.send_signal(signal.SIGSTOP)
         try:
-            began = time.monotonic()
-            assert start(world).status == "queued"
-            assert time.monotonic() - began < 15
+            submission = threads.submit(submit)
+            wait_until(submission.done, "the submission to return while the broker is frozen")
+            assert submission.result().status == "queued"
         finally:
             redis.send_signal(signal.SIGCONT)
