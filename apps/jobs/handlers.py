@@ -1,7 +1,7 @@
 """The handler of every job that fills a `JobResult`."""
 
 from collections.abc import Callable
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from django_stubs_ext import StrOrPromise
 
@@ -20,7 +20,7 @@ def result_job(model: type[R], *, label: StrOrPromise, queue: Queue = "default")
     def register(work: Work[R]) -> Work[R]:
         @job_kind(model.job_kind, label=label, queue=queue)
         def handle(context: JobContext) -> None:
-            row = model._default_manager.get(pk=context.params[model.job_key])
+            row: Any = model._default_manager.get(pk=context.params[model.job_key])
             row.require_right(context.actor)
             store = work(row, context)
             with context.finishing():

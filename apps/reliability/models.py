@@ -43,7 +43,7 @@ class Analysis(JobResult):
         "self", models.PROTECT, null=True, blank=True, related_name="copies", verbose_name=_("copied from")
     )
 
-    objects = AnalysisQuerySet.as_manager()
+    objects = AnalysisQuerySet.as_manager()  # type: ignore[misc]
     region_path = "dam__region"
     route = "reliability:detail"
     job_kind, job_key = "reliability.solve", "analysis"

@@ -58,7 +58,7 @@ class Document(JobResult):
     requested_by = models.ForeignKey(User, models.PROTECT, related_name="+", verbose_name=_("started by"))
     created_by = None  # type: ignore[assignment]  # `requested_by` has its place
 
-    objects = DocumentQuerySet.as_manager()
+    objects = DocumentQuerySet.as_manager()  # type: ignore[misc]
     route = "reports:document"
     job_kind, job_key = "reports.document", "document"
     job_region = None  # so that the job is as private as its document

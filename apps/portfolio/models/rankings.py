@@ -50,7 +50,7 @@ class RankingRun(FrozenResult):
     finished_at = models.DateTimeField(_("finished"), null=True)
     job = models.ForeignKey(Job, models.PROTECT, null=True, related_name="+")
 
-    objects = RunQuerySet.as_manager()
+    objects = RunQuerySet.as_manager()  # type: ignore[misc]
     route = "portfolio:run"
     job_kind, job_key = "portfolio.rank", "run"
     unfinished_message = _("This ranking has not finished.")

@@ -44,7 +44,7 @@ class Screening(FrozenResult):
     program_version = models.CharField(_("program version"), max_length=30, blank=True)
     fingerprint = models.CharField(_("fingerprint"), max_length=64, blank=True)
 
-    objects = ScreeningQuerySet.as_manager()
+    objects = ScreeningQuerySet.as_manager()  # type: ignore[misc]
     route = "screening:detail"
     job_kind, job_key = "screening.screen", "screening"
     unfinished_message = _("This screening has not finished.")
