@@ -190,7 +190,7 @@ def test_pages_lead_with_deaths_unless_the_region_chooses_and_the_api_with_r(wor
     def leaders():
         page = client.get(run.get_absolute_url()).context["listing"]
         assert not page.is_filtered
-        return page.rows[0].name, client.get("/").context["worst"][0][2].name, page.filters.form["by"].value()
+        return page.rows[0].name, client.get("/").context["worst"][0][2].name, page.form["by"].value()
 
     assert leaders() == ("deadly", "deadly", "life_risk")
     assert api(world.viewer).get(f"/api/v1/ranking-runs/{run.pk}/entries/").json()["results"][0]["name"] == "frail"
