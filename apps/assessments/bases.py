@@ -7,13 +7,10 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from apps.assessments.content.fields import SHOWN_FIGURES, is_money, mode_title
-from apps.assessments.content.methods import METHODS
-from apps.assessments.content.methods.base import Working, precise
-from apps.assessments.tree_drawing import Drawing, tree_drawing
+from apps.assessments.labels import grade_label
+from apps.core.figures.source import Working, precise, source_of
 from apps.core.text import WAN, rescale, rough
 from damrisk import social_index
-
-__all__ = ["describe", "tree_drawing"]
 
 
 @dataclass(frozen=True)
@@ -25,7 +22,7 @@ class FigureBasis:
     grade: str
     method: str
     working: Working | None
-    drawing: Drawing | None
+    drawing_template: str
 
 
 @dataclass(frozen=True)
@@ -56,9 +53,9 @@ def _figure(mode: Mapping[str, Any], figure: str, screened: bool) -> FigureBasis
     value, low, high = (show(rescale(number, divisor=WAN if is_money(figure) else 1)) for number in numbers)
     graded = figure == "social_env_index" and numbers[0] is not None
     grade = _(social_index.GRADES[social_index.grade(mode[figure])]) if graded else ""
-    source, working = _("Estimated") if screened else _("Given directly"), None
+    method, working, template = _("Estimated") if screened else _("Given directly"), None, ""
     if basis := mode.get(f"{figure}_basis"):
-        method = METHODS[basis["method"]]
-        source, working = str(method.label), method.describe(basis)
-    drawing = tree_drawing(working.tree) if working and working.tree else None
-    return FigureBasis(str(SHOWN_FIGURES[figure]), value, low, high, grade, source, working, drawing)
+        source = source_of(basis, figure)
+        method = f"{source.label} ({grade_label(source.grade)})" if source.grade else str(source.label)
+        working, template = source.describe(basis), source.drawing_template
+    return FigureBasis(str(SHOWN_FIGURES[figure]), value, low, high, grade, method, working, template)

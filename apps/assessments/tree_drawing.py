@@ -8,7 +8,7 @@ from unicodedata import east_asian_width
 
 from django.utils.translation import gettext as _
 
-from apps.assessments.content.methods.base import precise
+from apps.core.figures.source import precise
 from apps.core.text import translate
 from damrisk import InputError, event_tree
 from damrisk.event_tree import MAX_DEPTH, MAX_NODES, Node, Position

@@ -3,14 +3,15 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from apps.assessments import content as contents
 from apps.assessments.content.fields import MODE_FIGURES, Content, mode_title
-from apps.assessments.content.reader import Problem, Reader, is_empty
+from apps.assessments.labels import listed
 from apps.assessments.models import Assessment
+from apps.core.figures.reader import Problem, Reader, is_empty
+from apps.core.figures.source import Source, sources_for
 from apps.core.text import number, scientific
 from damrisk.tolerance import above
 
@@ -21,15 +22,23 @@ CONSEQUENCES = tuple(figure for figure in MODE_FIGURES if figure != "probability
 FACTOR = gettext_lazy("Factor on the probability")
 MAX_FACTOR = 1e12
 _KEYS = (*PROBABILITY_KEYS, *CONSEQUENCES)
+ONLY_ONE_WAY = gettext_lazy("Give only one of a new probability, a factor and %(sources)s.")
 _SCORED = ("life_loss", "economic_loss_yuan", "social_env_index")
 
 
-class EffectsError(ValidationError):
+class EffectsError(contents.ContentError):
     """The paths of its `problems` are such as ("modes", 0, "factor")."""
 
-    def __init__(self, problems: list[Problem]) -> None:
-        super().__init__({"effects": list(map(str, problems))})
-        self.problems = problems
+    field = "effects"
+
+
+def sources() -> list[Source]:
+    """Those from which a measure may take its probability."""
+    return [source for source in sources_for("probability") if source.in_measures]
+
+
+def naming_sources(sentence: object) -> str:
+    return str(sentence) % {"sources": listed(source.noun or source.label for source in sources())}
 
 
 def apply(assessment: Assessment, effects: object) -> tuple[list[Effect], Content]:
@@ -68,13 +77,11 @@ def _read(reader: Reader, mode: Content, value: object) -> Effect:
     data = reader.mapping(value, _KEYS) or {}
     effect = {key: data[key] for key in _KEYS if not is_empty(data.get(key))}
     if len(ways := [key for key in PROBABILITY_KEYS if key in effect]) > 1:
-        reader.at(MODE_FIGURES["probability"], ways[-1]).refuse(
-            _("Give only one of a new probability, a factor and a reliability analysis.")
-        )
+        reader.at(MODE_FIGURES["probability"], ways[-1]).refuse(naming_sources(ONLY_ONE_WAY))
     basis = effect.get("probability_basis")
-    if isinstance(basis, Mapping) and basis.get("method") != "reliability":
+    if isinstance(basis, Mapping) and basis.get("method") not in [source.key for source in sources()]:
         reader.at(MODE_FIGURES["probability"], "probability_basis").refuse(
-            _("A measure's probability can be derived only from a reliability analysis.")
+            naming_sources(_("A measure's probability can be derived only from %(sources)s."))
         )
         del effect["probability_basis"]
     if "factor" in effect and (factor := _factor(reader.at(FACTOR, "factor"), mode, effect.pop("factor"))) is not None:

@@ -6,8 +6,9 @@ from typing import Any
 
 from django.utils.translation import gettext_lazy as _
 
-from apps.assessments.content.fields import SHOWN_FIGURES, is_money, mode_title, trail
-from apps.assessments.content.methods.reliability import RESULT
+from apps.assessments.content.fields import SHOWN_FIGURES, is_money, mode_title
+from apps.core.figures.reader import trail
+from apps.core.figures.source import source_of
 from apps.core.money import shown_in_wan
 from apps.core.text import UNKNOWN, WAN, rescale, scientific
 from apps.measures.effects import FACTOR
@@ -21,24 +22,30 @@ COSTS = {
     "lost_benefit_fen": _("Lost benefit (10,000 yuan per year)"),
 }
 ELEMENT_COST = _("Cost (10,000 yuan)")
-_EFFECTS = {"factor": FACTOR, "probability_basis": RESULT, **SHOWN_FIGURES}
+_EFFECTS = ("factor", "probability_basis", *SHOWN_FIGURES)
+
+
+def label(key: str, value: Any) -> object:
+    """What one of an effect's values is. A basis goes by the name of its source."""
+    if isinstance(value, Mapping):
+        return source_of(value, "probability").label
+    return FACTOR if key == "factor" else SHOWN_FIGURES[key]
 
 
 def shown(key: str, value: Any, digits: int = 5) -> str:
     """One of an effect's values, in the unit that its label names."""
     if isinstance(value, Mapping):
-        load, pf = scientific(value["load_probability"], digits), scientific(value["pf"], digits)
-        return f"{value['title']} (#{value['result']}): {load} × {pf}"
+        return ": ".join(source_of(value, "probability").summary(value, digits))
     return scientific(rescale(value, divisor=WAN) if is_money(key) else value, digits)
 
 
 def effect_changes(before: Rows, after: Rows) -> list[Change]:
     unchanged: Mapping[str, Any] = {}
     return [
-        (trail(mode_title({}, index), label), shown(key, old.get(key), 12), shown(key, new.get(key), 12))
+        (trail(mode_title({}, index), label(key, now or was)), shown(key, was, 12), shown(key, now, 12))
         for index, (old, new) in enumerate(zip_longest(before or (), after or (), fillvalue=unchanged))
-        for key, label in _EFFECTS.items()
-        if old.get(key) != new.get(key)
+        for key in _EFFECTS
+        if (was := old.get(key)) != (now := new.get(key))
     ]
 
 

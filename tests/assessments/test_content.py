@@ -10,6 +10,7 @@ from django.utils import translation
 
 from apps.assessments import bases
 from apps.assessments.content import ContentError, clean, compare, from_figures, to_figures
+from apps.assessments.tree_drawing import tree_drawing
 from damrisk import FACTORS
 
 BREACH = [{"name": "Breach", "probability": 0.3, "fails": True}, {"name": "Holds", "probability": 0.7, "fails": False}]
@@ -183,7 +184,7 @@ def test_bases_show_their_working():
 
 
 def test_a_drawing_marks_the_failing_path():
-    drawing = bases.tree_drawing(TREE)
+    drawing = tree_drawing(TREE)
     assert [b.title for b in drawing.branches if b.leads_to_failure] == ["Flood", "1 Overtopped", "1.1 Breach"]
     assert [b.product for b in drawing.branches if b.product] == ["0.003", "0.007", "0.99"]
     assert (drawing.total, drawing.faults) == ("0.003", [])
@@ -191,7 +192,7 @@ def test_a_drawing_marks_the_failing_path():
 
 def test_a_faulty_tree_is_drawn_without_a_total():
     tree = replaced(TREE, ("branches", 0, "probability"), None)
-    drawing = bases.tree_drawing(replaced(tree, ("branches", 0, "branches", 1, "probability"), 0.6))
+    drawing = tree_drawing(replaced(tree, ("branches", 0, "branches", 1, "probability"), 0.6))
     assert [(b.probability, b.wrong_sum) for b in drawing.branches if b.faulty] == [("?", "Σ = 0.9 ≠ 1")]
     assert [b.product for b in drawing.branches if b.product] == ["—", "—", "0.99"]
     assert (drawing.total, len(drawing.faults)) == ("", 2)
@@ -200,5 +201,5 @@ def test_a_faulty_tree_is_drawn_without_a_total():
 def test_junk_is_drawn():
     for path, _ in places(TREE):
         for junk in JUNK:
-            drawing = bases.tree_drawing(replaced(TREE, path, junk))
+            drawing = tree_drawing(replaced(TREE, path, junk))
             assert b"<svg" in render_to_string("assessments/parts/event_tree.html", {"drawing": drawing}).encode()

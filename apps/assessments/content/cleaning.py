@@ -3,23 +3,32 @@
 from collections.abc import Mapping
 from typing import Any
 
+from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
 import damrisk
 from apps.assessments.labels import Load
+from apps.core.figures.reader import Problem, Reader, is_empty, without_empty
+from apps.core.figures.source import sources_for
 from apps.core.text import translate
 from damrisk.inputs import DAM_RANGES, MODE_RANGES
 from damrisk.tolerance import above
 
 from .fields import DAM_FIGURES, ESTIMATES, LABELS, MAX_MODES, MAX_NAME, MAX_TEXT, MODE_FIGURES, Content, mode_title
 from .figures import dam_risk
-from .methods import METHODS
-from .reader import ContentError, Reader, is_empty, without_empty
 
 _CONTENT_KEYS = {"modes", "exclusive", "summary", *DAM_FIGURES}
 _MODE_KEYS = {"name", "load", "evidence"} | {
     figure + suffix for figure in MODE_FIGURES for suffix in ("", "_low", "_high", "_basis")
 }
+
+
+class ContentError(ValidationError):
+    field = "content"
+
+    def __init__(self, problems: list[Problem]) -> None:
+        super().__init__({self.field: list(map(str, problems))})
+        self.problems = problems
 
 
 def clean(content: object, dam_id: int | None = None) -> Content:
@@ -89,12 +98,12 @@ def _derived(reader: Reader, value: object, figure: str) -> tuple[float | None, 
     faults_before = len(reader.problems)
     if (data := reader.mapping(value)) is None:
         return None, None
-    names = [name for name, method in METHODS.items() if method.figure == figure]
-    if (name := reader.at(LABELS["method"], "method").choice(data.get("method"), names, required=True)) is None:
+    sources = {source.key: source for source in sources_for(figure)}
+    if (name := reader.at(LABELS["method"], "method").choice(data.get("method"), sources, required=True)) is None:
         return None, None
-    method = METHODS[name]
-    reader.mapping(data, ("method", *method.keys))
-    basis = {"method": name, **without_empty(method.clean(reader, data))}
+    source = sources[name]
+    reader.mapping(data, ("method", *source.keys))
+    basis = {"method": name, **without_empty(source.clean(reader, data))}
     if len(reader.problems) > faults_before:
         return None, None
-    return reader.number(method.resolve(basis), *MODE_RANGES[figure]), basis
+    return reader.number(source.resolve(basis), *MODE_RANGES[figure]), basis

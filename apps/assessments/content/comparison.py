@@ -1,17 +1,17 @@
 """Two contents, field by field."""
 
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
-from decimal import Context, Decimal
+from decimal import Decimal
 from typing import Any
 
 from django.utils.translation import gettext as _
 
 from apps.assessments.labels import Load, listed
+from apps.core.figures.reader import trail
+from apps.core.figures.source import Input, shown, source_of
 from apps.core.text import UNKNOWN, WAN
 
-from .fields import DAM_FIGURES, ESTIMATES, LABELS, SHOWN_FIGURES, is_money, mode_title, trail
-from .methods import METHODS
-from .methods.base import Input
+from .fields import DAM_FIGURES, ESTIMATES, LABELS, SHOWN_FIGURES, is_money, mode_title
 
 Row = tuple[str, str, str]
 Data = Mapping[str, Any]
@@ -96,21 +96,12 @@ def _mode_fields(mode: Data) -> Iterator[Input]:
             in_wan = value is not None and is_money(figure)
             yield key, trail(label, estimate), Decimal(repr(value)) / WAN if in_wan else value
         if basis := mode.get(f"{figure}_basis"):
-            method = METHODS[basis["method"]]
-            yield (figure, "method"), trail(label, LABELS["method"]), str(method.label)
-            for part, name, value in method.inputs(basis):
-                yield (basis["method"], part), trail(label, name), value
+            source = source_of(basis, figure)
+            yield (figure, "method"), trail(label, LABELS["method"]), str(source.label)
+            for part, name, value in source.inputs(basis):
+                yield (figure, source.key, part), trail(label, name), value
 
 
 def _told_apart(old: object, new: object) -> tuple[str, str]:
-    shown = _shown(old, _READABLE_DIGITS), _shown(new, _READABLE_DIGITS)
-    return shown if shown[0] != shown[1] else (_shown(old, _ALL_DIGITS), _shown(new, _ALL_DIGITS))
-
-
-def _shown(value: object, digits: int) -> str:
-    if isinstance(value, bool):
-        return _("Yes") if value else _("No")
-    if isinstance(value, (int, float, Decimal)):
-        rounded = Decimal(str(value)).normalize(Context(prec=digits))
-        return f"{rounded:e}" if rounded.adjusted() < -6 else f"{rounded:,f}"
-    return UNKNOWN if value is None else str(value)
+    short = shown(old, _READABLE_DIGITS), shown(new, _READABLE_DIGITS)
+    return short if short[0] != short[1] else (shown(old, _ALL_DIGITS), shown(new, _ALL_DIGITS))

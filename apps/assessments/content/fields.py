@@ -49,8 +49,3 @@ def mode_title(mode: Mapping[str, Any], index: int) -> str:
     if name := mode.get("name"):
         return gettext("Mode %(number)s “%(name)s”") % {"number": index + 1, "name": name}
     return gettext("Mode %(number)s") % {"number": index + 1}
-
-
-def trail(*words: object) -> str:
-    """A field named from the outside in."""
-    return " › ".join(str(word) for word in words if word)

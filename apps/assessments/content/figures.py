@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 import damrisk
+from apps.core.figures.source import source_of
 
 from .fields import MODE_FIGURES, Content
 
@@ -26,10 +27,10 @@ def dam_risk(
 
 
 def ends(mode: Mapping[str, Any], figure: str) -> tuple[float | None, float | None]:
-    """A figure's low and high estimates. Where none is typed, a probability picked in words has its band's."""
-    basis = mode.get(f"{figure}_basis", {})
-    band = damrisk.VERBAL_BANDS[basis["band"]] if basis.get("method") == "verbal" else None
-    return mode.get(f"{figure}_low", band and band.low), mode.get(f"{figure}_high", band and band.high)
+    """A figure's low and high estimates. Where none is typed, its source may give one."""
+    basis = mode.get(f"{figure}_basis")
+    low, high = source_of(basis, figure).ends(basis) if basis else (None, None)
+    return mode.get(f"{figure}_low", low), mode.get(f"{figure}_high", high)
 
 
 def best_estimates(content: Mapping[str, Any]) -> dict[str, list[float]]:

@@ -10,15 +10,15 @@ from django.utils.translation import gettext_lazy as _
 
 from apps.assessments import content as contents
 from apps.assessments import labels
-from apps.assessments.content.fields import DAM_FIGURES, LABELS, mode_title, trail
-from apps.assessments.content.reader import Path
+from apps.assessments.content.fields import DAM_FIGURES, LABELS, mode_title
 from apps.assessments.evidence import Statement
-from apps.assessments.forms.figures import FIGURES, Figure
-from apps.assessments.forms.methods import Defaults
-from apps.assessments.forms.sheet import Sheet, Stored
+from apps.assessments.forms.figures import FIGURES, Figure, Offers
 from apps.core.fields import ProbabilityField, QuantityField
+from apps.core.figures.reader import Path, trail
+from apps.core.figures.sheet import Sheet, Stored
+from apps.core.figures.source import sources_for
 from apps.core.forms import DateInput
-from apps.dams.models import has_happened
+from apps.dams.models import Dam, has_happened
 
 
 def _prose(label: Any, rows: int) -> forms.CharField:
@@ -43,15 +43,15 @@ def _evidence_fields(stored: Statement) -> dict[str, forms.Field]:
 
 
 class Mode:
-    def __init__(self, sheet: Sheet, prefix: str, stored: Stored, defaults: Defaults) -> None:
+    def __init__(self, sheet: Sheet, prefix: str, stored: Stored, offers: Offers) -> None:
         self.sheet, self.prefix = sheet, prefix
-        load = forms.ChoiceField(label=_("Load"), choices=labels.Load.choices)
-        self.fields = {
-            "name": sheet.add(f"{prefix}-name", forms.CharField(label=_("Failure mode")), stored.get("name")),
-            "load": sheet.add(f"{prefix}-load", load, stored.get("load") or labels.Load.OTHER.value),
-            "evidence": sheet.add(f"{prefix}-evidence", _prose(_("Evidence"), 2), stored.get("evidence")),
+        fields = {
+            "name": forms.CharField(label=_("Failure mode")),
+            "load": forms.ChoiceField(label=_("Load"), choices=labels.Load.choices),
+            "evidence": _prose(_("Evidence"), 2),
         }
-        self.figures = [Figure(sheet, f"{prefix}-{kind.key}", kind, stored, defaults) for kind in FIGURES]
+        self.fields = sheet.add_all(prefix, fields, {"load": labels.Load.OTHER.value, **stored})
+        self.figures = [Figure(sheet, f"{prefix}-{kind.key}", kind, stored, offers) for kind in FIGURES]
 
     def read(self, path: Path) -> dict[str, Any]:
         self.sheet.read(self.fields["name"], path)
@@ -67,15 +67,14 @@ class AssessmentForm(Sheet):
     `stated` holds the fields of the evidence.
     """
 
-    def __init__(
-        self, typing: Mapping[str, str], defaults: Defaults, evidence: Statement, stored: Stored | None = None
-    ) -> None:
-        self.dam_id = defaults.dam_id
+    def __init__(self, typing: Mapping[str, str], dam: Dam, evidence: Statement, stored: Stored | None = None) -> None:
+        self.dam_id = dam.pk
         super().__init__(typing)
         stored = stored or {}
         self.version = self.add("version", forms.IntegerField(widget=forms.HiddenInput), required=True)
         self.order, rows = self.rows("m", stored.get("modes", ()))
-        self.modes = [Mode(self, prefix, mode, defaults) for prefix, mode in rows]
+        offers = {source.key: source.for_dam(dam) for kind in FIGURES for source in sources_for(kind.key)}
+        self.modes = [Mode(self, prefix, mode, offers) for prefix, mode in rows]
         fields = {
             "exclusive": forms.BooleanField(
                 label=LABELS["exclusive"],

@@ -1,4 +1,4 @@
-"""The five figures of a failure mode, and the methods on offer for each."""
+"""The five figures of a failure mode, each typed or taken from a source."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -10,13 +10,14 @@ from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
 from apps.assessments.content.fields import SHOWN_FIGURES
-from apps.assessments.content.reader import Path
-from apps.assessments.forms.methods import Defaults, Factors, Land, Method, Reliability, Verbal, WarningTime
-from apps.assessments.forms.sheet import Sheet, Stored
-from apps.assessments.forms.tree import EventTree
 from apps.core import text
 from apps.core.fields import ProbabilityField, QuantityField
+from apps.core.figures.reader import Path
+from apps.core.figures.sheet import Sheet, Stored
+from apps.core.figures.source import sources_for
 from apps.core.tables import units
+
+Offers = dict[str, Stored]  # what each source offers for the dam, by its key
 
 
 @dataclass(frozen=True)
@@ -24,7 +25,6 @@ class FigureKind:
     key: str
     field: Callable[..., forms.Field]
     show: Callable[[float | None], str]
-    methods: tuple[type[Method], ...] = ()
 
     @property
     def label(self) -> StrOrPromise:
@@ -34,23 +34,23 @@ class FigureKind:
 _money = partial(QuantityField, quantity=units.MONEY, scale=text.WAN)
 _people = partial(QuantityField, quantity=units.PEOPLE)
 
-# To offer another method, subclass `Method` and name it here.
 FIGURES = (
-    FigureKind("probability", ProbabilityField, text.scientific, (Verbal, EventTree, Reliability)),
-    FigureKind("life_loss", _people, text.number, (WarningTime,)),
+    FigureKind("probability", ProbabilityField, text.scientific),
+    FigureKind("life_loss", _people, text.number),
     FigureKind("economic_loss_yuan", _money, text.in_wan),
-    FigureKind("social_env_index", QuantityField, text.number, (Factors,)),
-    FigureKind("environmental_loss_yuan", _money, text.in_wan, (Land,)),
+    FigureKind("social_env_index", QuantityField, text.number),
+    FigureKind("environmental_loss_yuan", _money, text.in_wan),
 )
 
 
 class Figure:
     """Holds the fields of every method, so that trying another method loses no typing."""
 
-    def __init__(self, sheet: Sheet, prefix: str, kind: FigureKind, mode: Stored, defaults: Defaults) -> None:
+    def __init__(self, sheet: Sheet, prefix: str, kind: FigureKind, mode: Stored, offers: Offers) -> None:
         self.sheet, self.prefix, self.kind = sheet, prefix, kind
         basis = mode.get(f"{kind.key}_basis") or {}
-        choices = [("", _("Typed")), *((method.key, method.label) for method in kind.methods)]
+        self.methods = sources_for(kind.key)
+        choices = [("", _("Typed")), *((source.key, source.choice_label or source.label) for source in self.methods)]
         self.method = sheet.add(
             f"{prefix}-method", forms.ChoiceField(label=_("Method"), choices=choices), basis.get("method")
         )
@@ -59,10 +59,9 @@ class Figure:
         self.high = sheet.add(f"{prefix}-high", kind.field(label=_("High estimate")), mode.get(f"{kind.key}_high"))
         for field, column in ((self.method, _("Method")), (self.low, self.low.label), (self.high, self.high.label)):
             field.field.widget.attrs["aria-label"] = f"{kind.label}: {column}"
-        self.methods = [
-            method(sheet, f"{prefix}-{method.key}", basis if basis.get("method") == method.key else {}, defaults)
-            for method in kind.methods
-        ]
+        for source in self.methods:
+            stored = basis if basis.get("method") == source.key else {}
+            source.declare(sheet, f"{prefix}-{source.key}", stored, offers[source.key])
         self.chosen = next((method for method in self.methods if method.key == self.method.value()), None)
 
     def read(self, path: Path) -> dict[str, Any]:

@@ -12,13 +12,11 @@ from apps.assessments import content as contents
 from apps.assessments import selectors, services
 from apps.assessments.evidence import Statement, strength
 from apps.assessments.forms.editor import AssessmentForm
-from apps.assessments.forms.methods import Defaults
-from apps.assessments.forms.sheet import Typing, restructure
 from apps.assessments.models import Assessment
 from apps.assessments.selectors.policies import lead_in
 from apps.core.errors import RefusalError, StaleVersionError
+from apps.core.figures.sheet import Typing, restructure
 from apps.core.roles import EDITORS
-from apps.reliability.selectors import result_choices
 
 
 def edit(request: Request, assessment_id: int) -> HttpResponse:
@@ -54,11 +52,7 @@ def _typing(request: Request) -> Typing:
 
 
 def _form(assessment: Assessment, typing: Typing, stored: contents.Content | None = None) -> AssessmentForm:
-    dam = assessment.dam
-    defaults = Defaults(
-        dam.population_at_risk, selectors.criteria_of(dam).ecosystem_value_yuan_per_ha, dam.pk, result_choices(dam)
-    )
-    return AssessmentForm(typing, defaults, assessment.evidence, stored)
+    return AssessmentForm(typing, assessment.dam, assessment.evidence, stored)
 
 
 def _stored_form(assessment: Assessment) -> AssessmentForm:

@@ -8,31 +8,34 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from apps.assessments.content.fields import SHOWN_FIGURES, is_money, mode_title, trail
-from apps.assessments.content.methods.reliability import LOAD_PROBABILITY, RESULT
-from apps.assessments.content.reader import without_empty
+from apps.assessments.content.fields import SHOWN_FIGURES, is_money, mode_title
 from apps.assessments.models import Assessment
 from apps.core.fields import ProbabilityField, QuantityField
+from apps.core.figures.reader import is_empty, trail, without_empty
+from apps.core.figures.source import Source, source_of
 from apps.core.models import snapshot
 from apps.core.money import MoneyField, shown_in_wan
 from apps.core.tables import units
 from apps.core.text import WAN
 from apps.measures import partial_reinforcement, services, wording
-from apps.measures.effects import CONSEQUENCES, FACTOR, Effect, EffectsError
+from apps.measures.effects import CONSEQUENCES, FACTOR, ONLY_ONE_WAY, Effect, EffectsError, naming_sources, sources
 from apps.measures.models import Measure
-from apps.reliability.selectors import result_choices
 
 _TYPED = ("probability", "factor", *CONSEQUENCES)
 
 
-def _name(index: int, key: str) -> str:
+def _name(index: int, key: str, source: Source | None = None) -> str:
+    if source:
+        key = (f"{source.key}_" if source.measure_prefix is None else source.measure_prefix) + key
     return f"mode{index}_{key}"
 
 
 def initial_of(measure: Measure, effects: Sequence[Effect]) -> dict[str, Any]:
     initial = snapshot(measure, (*services.FACTS, "version"))
     for index, effect in enumerate(effects):
-        initial |= {_name(index, key): value for key, value in (effect | effect.get("probability_basis", {})).items()}
+        initial |= {_name(index, key): value for key, value in effect.items()}
+        if basis := effect.get("probability_basis"):
+            initial |= {_name(index, key, source_of(basis, "probability")): value for key, value in basis.items()}
     return initial
 
 
@@ -58,9 +61,15 @@ class MeasureForm(forms.Form):
         self.fields["assessment_id"].initial = assessment.pk
         for name in without:
             del self.fields[name]
-        results = result_choices(assessment.dam)
-        for index in range(len(self.modes)):
-            self.fields |= {_name(index, key): field for key, field in _effect_fields(results)}
+        offers = {source: source.for_dam(assessment.dam) for source in sources()}
+        # For each mode: the names of each source's fields, by their keys in its basis.
+        self.derived: list[dict[Source, dict[str, str]]] = [{source: {} for source in offers} for _mode in self.modes]
+        for index, derived in enumerate(self.derived):
+            self.fields |= {_name(index, key): field for key, field in _typed_fields()}
+            for source, names in derived.items():
+                for key, field in source.measure_fields(offers[source]).items():
+                    names[key], field.required = _name(index, key, source), False
+                    self.fields[names[key]] = field
 
     def facts(self) -> list[forms.BoundField]:
         return [self[name] for name in self.fields if name in services.FACTS]
@@ -68,21 +77,27 @@ class MeasureForm(forms.Form):
     def groups(self) -> Iterator[dict[str, Any]]:
         """For each mode, its figures' present values and their fields."""
         for index, mode in enumerate(self.modes):
-            ways = [_name(index, key) for key in ("factor", "result", "load_probability")]
+            derived = [name for names in self.derived[index].values() for name in names.values()]
             yield {
                 "title": mode_title(mode, index),
                 "figures": [(wording.shown(key, mode.get(key)), self[_name(index, key)]) for key in SHOWN_FIGURES],
-                "other_ways": [self[name] for name in ways if name in self.fields],
+                "other_ways": [self[name] for name in (_name(index, "factor"), *derived)],
             }
 
     def clean(self) -> None:
         for index in range(len(self.modes)):
-            result, load = _name(index, "result"), _name(index, "load_probability")
-            chosen, typed = self.cleaned_data.get(result), self.cleaned_data.get(load)
-            if chosen and typed is None and load not in self.errors:
-                self.add_error(load, _("State how likely the load case is in a year: 1 if it occurs every year."))
-            elif typed is not None and not chosen:
-                self.add_error(result, _("Choose the analysis that this load case belongs to."))
+            for position, (source, names, typed) in enumerate(self._filled_in(index)):
+                if position:
+                    self.add_error(next(iter(names.values())), naming_sources(ONLY_ONE_WAY))
+                for key, fault in source.measure_faults(typed).items():
+                    self.add_error(names[key], fault)
+
+    def _filled_in(self, index: int) -> Iterator[tuple[Source, dict[str, str], dict[str, Any]]]:
+        """The mode's sources in which anything is typed, with their fields' names and values."""
+        for source, names in self.derived[index].items():
+            typed = {key: self.cleaned_data[name] for key, name in names.items() if name in self.cleaned_data}
+            if any(value is not False and not is_empty(value) for value in typed.values()):
+                yield source, names, typed
 
     def values(self) -> dict[str, Any]:
         """What the services take."""
@@ -90,30 +105,29 @@ class MeasureForm(forms.Form):
         return facts | {"effects": [self._effect(index) for index in range(len(self.modes))]}
 
     def _effect(self, index: int) -> Effect:
-        data = self.cleaned_data
-        effect = without_empty({key: data[_name(index, key)] for key in _TYPED})
-        if result := data.get(_name(index, "result")):
-            load = data[_name(index, "load_probability")]
-            effect["probability_basis"] = {"method": "reliability", "result": result, "load_probability": load}
+        effect = without_empty({key: self.cleaned_data[_name(index, key)] for key in _TYPED})
+        for source, _names, typed in self._filled_in(index):
+            effect["probability_basis"] = {"method": source.key, **typed}
         return effect
 
     def placed(self, error: EffectsError) -> ValidationError:
         """The same faults, by this form's fields."""
         by_field: dict[str, list[str]] = {}
         for problem in error.problems:
-            path = problem.path
-            name = f"mode{path[1]}_{path[2]}".replace("probability_basis", "result") if len(path) >= 3 else "effects"
+            name = self._field_at(*problem.path[1:4]) if len(problem.path) >= 3 else "effects"
             by_field.setdefault(name, []).append(str(problem))
         return ValidationError(by_field)
 
+    def _field_at(self, index: Any, key: Any, part: Any = None) -> str:
+        if key != "probability_basis":
+            return _name(index, key)
+        _source, names, _typed = next(self._filled_in(index))
+        return names.get(part) or next(iter(names.values()))
 
-def _effect_fields(results: list[tuple[int, str]]) -> Iterator[tuple[str, forms.Field]]:
+
+def _typed_fields() -> Iterator[tuple[str, forms.Field]]:
     yield "probability", ProbabilityField(label=SHOWN_FIGURES["probability"], required=False)
     yield "factor", QuantityField(label=FACTOR, required=False, help_text=_("0.1 leaves a tenth of the probability."))
-    if results:
-        choices = [("", "—"), *results]
-        yield "result", forms.TypedChoiceField(label=RESULT, choices=choices, coerce=int, required=False)
-        yield "load_probability", ProbabilityField(label=LOAD_PROBABILITY, required=False)
     for key in CONSEQUENCES:
         unit: dict[str, Any] = {"quantity": units.MONEY, "scale": WAN} if is_money(key) else {}
         yield key, QuantityField(label=SHOWN_FIGURES[key], required=False, **unit)

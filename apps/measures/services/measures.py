@@ -7,12 +7,12 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext_lazy as _
 
 from apps.accounts.models import Region, User
-from apps.assessments.content.reader import Reader
 from apps.assessments.models import Assessment
 from apps.audit import log
 from apps.audit.actions import action
 from apps.core.db import create_rows, id_batches, update_rows, write_transaction
 from apps.core.errors import ConflictError
+from apps.core.figures.reader import Reader
 from apps.core.models import only, snapshot
 from apps.core.roles import EDITORS
 from apps.dams.models import Dam

@@ -7,17 +7,16 @@ from django.utils.translation import gettext as _
 from apps.assessments import bases, labels, selectors
 from apps.assessments.content import dam_risk
 from apps.assessments.content.fields import SHOWN_FIGURES
-from apps.assessments.content.methods.base import Working, precise
 from apps.assessments.explanation import Explanation
 from apps.assessments.models import Assessment, CriteriaSet
 from apps.assessments.selectors.policies import lead_in
 from apps.assessments.summary import FIGURE_LABELS, GRADE_LABEL
 from apps.assessments.templatetags.risk import band, kind
+from apps.core.figures.source import Working
 from apps.core.text import in_wan, labelled, moment, scientific, translate
 from apps.reports.documents.figures import frequency_figure
 from apps.reports.documents.signatures import was_submitted
 from apps.reports.documents.writer import Writer
-from damrisk import event_tree
 
 
 def write(writer: Writer, assessment: Assessment) -> None:
@@ -149,17 +148,7 @@ def _bases(writer: Writer, assessment: Assessment) -> None:
 
 
 def _working(writer: Writer, title: str, working: Working) -> None:
-    if working.tree:
-        paths = [
-            (
-                " → ".join(node.name or "?" for node in path.nodes),
-                " × ".join(precise(node.probability) for node in path.nodes),
-                _("Yes") if path.fails else _("No"),
-            )
-            for path in event_tree.paths(event_tree.Node.from_dict(working.tree))
-        ]
-        writer.table(title, [_("Event tree"), _("Branch probability"), _("Ends in failure")], paths)
-    elif working.rows:
+    if working.rows:
         writer.table(title, working.headings, working.rows, range(working.text_columns, len(working.headings)))
     else:
         writer.text(title)

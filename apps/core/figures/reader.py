@@ -6,13 +6,10 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
 from apps.core.stored_json import UNSTORABLE
 from apps.core.text import labelled
-
-from .fields import trail
 
 Path = tuple[str | int, ...]
 
@@ -29,10 +26,9 @@ class Problem:
         return labelled(self.place, self.fault) if self.place else self.fault
 
 
-class ContentError(ValidationError):
-    def __init__(self, problems: list[Problem]) -> None:
-        super().__init__({"content": list(map(str, problems))})
-        self.problems = problems
+def trail(*words: object) -> str:
+    """A field named from the outside in."""
+    return " › ".join(str(word) for word in words if word)
 
 
 def is_empty(value: object) -> bool:

@@ -9,10 +9,12 @@ from typing import Any
 
 from django import forms
 from django.core.exceptions import BadRequest
+from django_stubs_ext import StrOrPromise
 
-from apps.assessments.content.reader import Path
+from apps.core.figures.reader import Path
 
 Stored = Mapping[str, Any]
+Fields = dict[str, forms.Field]
 Typing = dict[str, str]
 
 MAX_FIELDS = 15_000
@@ -38,6 +40,9 @@ class Sheet(forms.Form):
         self.typing.setdefault(name, "" if stored is None else str(field.prepare_value(stored)))
         return self[name]
 
+    def add_all(self, prefix: str, fields: Fields, stored: Stored) -> dict[str, forms.BoundField]:
+        return {key: self.add(f"{prefix}-{key}", field, stored.get(key)) for key, field in fields.items()}
+
     def rows(self, prefix: str, stored: Sequence[Stored]) -> tuple[forms.BoundField, list[tuple[str, Stored]]]:
         """The hidden field that lists the rows, and each row's prefix and stored values."""
         by_number = {str(number): row for number, row in enumerate(stored, start=1)}
@@ -59,6 +64,12 @@ class Sheet(forms.Form):
         """What was left in the fields of a method that is not chosen is kept, and is no error."""
         for name in self.errors.keys() - self._read.keys():
             del self.errors[name]
+
+
+def in_cell(field: forms.Field, placeholder: StrOrPromise = "") -> forms.Field:
+    """For a field in a row, which has no label beside it."""
+    field.widget.attrs |= {"aria-label": field.label} | ({"placeholder": placeholder} if placeholder else {})
+    return field
 
 
 def _numbers(typing: Typing, prefix: str) -> list[str]:
