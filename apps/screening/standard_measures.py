@@ -66,7 +66,7 @@ def _effect(
     effect = {"factor": factor} if factor < 1 and mode.get("probability") else {}
     if offer.work.warning_hours and (deaths := mode.get("life_loss")):
         left = deaths * offer.life_loss_factor
-        if "warning_hours" in (basis := mode.get("life_loss_basis", {})):
+        if (basis := mode.get("life_loss_basis", {})).get("method") == "dekay_mcclelland":
             # The engineer's own warning time is better evidence than the register's.
             hours = max(basis["warning_hours"], offer.work.warning_hours)
             left = dekay_mcclelland(basis["population"], hours, basis["high_force"])

@@ -12,18 +12,18 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_http_methods, require_safe
 
 from apps.accounts.http import Request
-from apps.assessments.content.fields import SHOWN_FIGURES, is_money, mode_title
+from apps.assessments.content.fields import is_money, mode_title
 from apps.core.errors import ConflictError, RefusalError
 from apps.core.exports import table_download
 from apps.core.money import shown_in_wan
 from apps.core.roles import EDITORS
 from apps.core.table_forms import ColumnsForm, KeptFile, without_hints
 from apps.core.text import in_wan, number, scientific
-from apps.measures.effects import FACTOR
 from apps.measures.forms.imports import ImportForm
 from apps.measures.models import Measure
 from apps.measures.services.imports import OUTCOMES, ImportPlan, Step, import_measures, plan_import
 from apps.measures.sheet.reader import column_notes, column_titles, measure_fields, template_sheets
+from apps.measures.wording import label
 
 _SHOWN = 200
 
@@ -137,6 +137,6 @@ def _cells(step: Step, values: dict[str, Any]) -> list[str]:
 
 def _figure(key: str, value: Any) -> str:
     if key == "probability_basis":
-        return _("Reliability analysis")
+        return str(label(key, value))
     shown = in_wan(value) if is_money(key) else scientific(value) if key == "probability" else number(value)
-    return f"{FACTOR if key == 'factor' else SHOWN_FIGURES[key]} {shown}"
+    return f"{label(key, value)} {shown}"

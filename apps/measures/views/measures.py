@@ -12,6 +12,7 @@ from apps.assessments.content.fields import SHOWN_FIGURES, mode_title
 from apps.assessments.explanation import Explanation
 from apps.assessments.selectors import criteria_of, explain_content
 from apps.assessments.summary import FIGURE_LABELS, bounded
+from apps.core.figures.source import source_of
 from apps.core.lists import Listing, list_page
 from apps.core.roles import EDITORS
 from apps.core.text import in_wan, number, scientific, significant
@@ -135,5 +136,14 @@ def _modes(measure: Measure) -> list[dict[str, Any]]:
             for key, label in SHOWN_FIGURES.items()
             if key in new
         ]
-        modes.append({"title": mode_title(old, index), "rows": rows, "effect": effect})
+        modes.append({"title": mode_title(old, index), "rows": rows, "effect": effect, "derived": _derived(effect)})
     return modes
+
+
+def _derived(effect: dict[str, Any]) -> dict[str, str]:
+    if not (basis := effect.get("probability_basis")):
+        return {}
+    source = source_of(basis, "probability")
+    name, inputs = source.summary(basis, 3)
+    name, address = source.describe(basis).link or (name, "")
+    return {"name": name, "address": address, "inputs": inputs}
