@@ -5,13 +5,12 @@ from django.core.exceptions import PermissionDenied
 from django.core.validators import RegexValidator
 from django.db import models
 from django.db.models import Q
-from django.urls import reverse
 from django.utils import timezone
 from django.utils.functional import cached_property
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from apps.core.models import Actor, ScopedQuerySet, Versioned
+from apps.core.models import Actor, Linked, ScopedQuerySet, Versioned
 from apps.core.roles import ADMINISTRATORS, READERS, Role, Roles
 
 PANEL_ROLES = (Role.EXPERT, Role.ENGINEER, Role.REVIEWER)
@@ -77,6 +76,11 @@ class Region(Versioned):
     def audit_scope(self) -> tuple[int | None, None]:
         return self.pk, None
 
+    @property
+    def scope_key(self) -> str:
+        """A region never moves, and whoever may read it may read all below it."""
+        return self.path
+
 
 class UserQuerySet(ScopedQuerySet["User"]):
     def visible_to(self, user: Actor) -> Self:
@@ -98,7 +102,7 @@ class ScopedUserManager(UserManager["User"]):
 UserObjects = ScopedUserManager.from_queryset(UserQuerySet)
 
 
-class User(AbstractUser, Versioned):
+class User(Linked, AbstractUser, Versioned):
     """A superuser administers every region and may add provinces. Other roles must be given to them too."""
 
     first_name = None  # type: ignore[assignment]
@@ -112,6 +116,7 @@ class User(AbstractUser, Versioned):
     # Raising it ends every session.
     session_epoch = models.PositiveIntegerField(default=0, db_default=0, editable=False)
 
+    route = "accounts:user"
     objects: ClassVar[UserObjects] = UserObjects()
     audit_labels: ClassVar[dict[str, Any]] = {"ip": _("IP address")}
 
@@ -120,9 +125,6 @@ class User(AbstractUser, Versioned):
 
     def __str__(self) -> str:
         return self.name or self.username
-
-    def get_absolute_url(self) -> str:
-        return reverse("accounts:user", args=[self.pk])
 
     def get_full_name(self) -> str:
         return str(self)

@@ -2,7 +2,6 @@ from typing import Any, Self
 
 from django.db import models
 from django.db.models import Exists, F, OuterRef, Q
-from django.urls import reverse
 from django.utils import timezone
 from django.utils.text import capfirst
 from django.utils.translation import gettext
@@ -11,7 +10,7 @@ from django.utils.translation import gettext_lazy as _
 from apps.accounts.models import Region, User
 from apps.approvals.signable import ChainStep, Signable, kind_of, signable_models
 from apps.core.guards import Guard
-from apps.core.models import Actor, ScopedQuerySet, Versioned
+from apps.core.models import Actor, Linked, ScopedQuerySet, Versioned
 from apps.core.money import shown_in_wan
 from apps.core.roles import READERS, Role
 from apps.core.stored_json import DocumentField
@@ -106,7 +105,7 @@ class ApprovalQuerySet(ScopedQuerySet["Approval"]):
         return returned.filter(Exists(Item.objects.filter(unanswered, ~Exists(later), approval=OuterRef("pk"))))
 
 
-class Approval(OfKind, Versioned):
+class Approval(Linked, OfKind, Versioned):
     """One submission of one subject, or of a batch. A subject that is returned and submitted again gets a new one."""
 
     class Status(models.TextChoices):
@@ -128,6 +127,7 @@ class Approval(OfKind, Versioned):
     closed_at = models.DateTimeField(null=True, blank=True)
     authors = models.ManyToManyField(User, related_name="+")
 
+    route = "approvals:detail"
     objects = ApprovalQuerySet.as_manager()
     guard = Guard(when="OLD.status <> 'pending'")
     audit_labels = {"step": _("Step"), "detail": _("Details")}
@@ -139,9 +139,6 @@ class Approval(OfKind, Versioned):
         if self.size > 1:
             return gettext("%(kind)s: a batch of %(count)d") % {"kind": self.kind_label, "count": self.size}
         return labelled(self.kind_label, self.subject_label)
-
-    def get_absolute_url(self) -> str:
-        return reverse("approvals:detail", args=[self.pk])
 
     @property
     def audit_scope(self) -> tuple[int, int | None]:

@@ -11,7 +11,7 @@ from django.utils.translation import gettext_lazy as _
 from apps.accounts.models import Region, User
 from apps.core.errors import ConflictError
 from apps.core.guards import Guard
-from apps.core.models import Versioned
+from apps.core.models import Linked, Versioned
 from apps.core.roles import EDITORS, Role, Roles
 from apps.core.stored_json import DocumentField
 
@@ -45,8 +45,8 @@ class ChainStep:
     above_fen: int | None = None
 
 
-class Signable(Versioned):
-    """A subclass gives `signed_content`, `approval_region` and `get_absolute_url`, and may override the rest.
+class Signable(Linked, Versioned):
+    """A subclass gives `signed_content`, `approval_region` and `route`, and may override the rest.
 
     These only describe a row. What happens to it at each step is in its `apps.approvals.hooks.Hooks`.
     """

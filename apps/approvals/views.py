@@ -4,7 +4,6 @@ from functools import partial
 from typing import Any
 
 from django.core.exceptions import PermissionDenied, ValidationError
-from django.core.paginator import Paginator
 from django.http import HttpResponse
 from django.shortcuts import redirect
 from django.urls import reverse
@@ -21,7 +20,7 @@ from apps.approvals.services import chains
 from apps.approvals.signable import Signable
 from apps.approvals.tables import APPROVAL_COLUMNS, CHAIN_COLUMNS
 from apps.core.forms import form_page
-from apps.core.lists import PAGE_SIZE, Listing, list_page
+from apps.core.lists import Listing, list_page, page_of
 from apps.core.roles import ADMINISTRATORS
 
 _VERBS: dict[str, Callable[..., Approval]] = {
@@ -74,7 +73,7 @@ def approval_detail(request: Request, approval_id: int) -> HttpResponse:
         done=_("Recorded."),
         template="approvals/detail.html",
         approval=approval,
-        page=Paginator(subjects.visible_to(user), PAGE_SIZE).get_page(request.GET.get("page")),
+        page=page_of(request, subjects.visible_to(user)),
         batch_facts=approval.subject_model.batch_facts(subjects.visible_to(user)) if approval.size > 1 else [],
         step=step,
         barred=barred,
@@ -87,8 +86,7 @@ def approval_detail(request: Request, approval_id: int) -> HttpResponse:
 
 
 def approval_reassign(request: Request, approval_id: int) -> HttpResponse:
-    approval = Approval.objects.get_visible(request.user, approval_id)
-    request.user.require(ADMINISTRATORS, approval.region)
+    approval = Approval.objects.get_editable(request.user, approval_id, ADMINISTRATORS)
     return form_page(
         request,
         partial(ReassignForm, approval=approval),

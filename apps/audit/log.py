@@ -12,7 +12,7 @@ from apps.audit import chain
 from apps.audit.actions import EXPORTED
 from apps.audit.models import AuditEvent
 from apps.core.db import insert_rows, write_transaction
-from apps.core.models import Actor
+from apps.core.models import Actor, Versioned
 from apps.core.stored_json import to_json
 
 
@@ -41,6 +41,14 @@ def record(
 
 
 @write_transaction()
+def save_changes(actor: Any, action: str, row: Versioned, values: Mapping[str, Any], reason: str = "") -> bool:
+    """Save the values that differ and record them. Returns whether any did."""
+    before, after = row.save_changes(values)
+    if after:
+        record(actor=actor, action=action, subject=row, before=before, after=after, reason=reason)
+    return bool(after)
+
+
 def record_many(*, actor: Actor | None, entries: Iterable[Entry]) -> None:
     # Made first, since describing a subject may query, which cannot be done in the middle of a COPY.
     rows = list(_chained(actor, entries))

@@ -1,12 +1,11 @@
 from typing import Self
 
 from django.db import models
-from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from apps.audit.actions import labels, regional
 from apps.core.guards import Guard
-from apps.core.models import Actor, ScopedQuerySet
+from apps.core.models import Actor, Linked, ScopedQuerySet
 from apps.core.roles import OVERSEERS, READERS
 from apps.core.stored_json import DocumentField
 
@@ -21,7 +20,7 @@ class AuditQuerySet(ScopedQuerySet["AuditEvent"]):
         return self.filter(is_open, dam_id=dam_id)
 
 
-class AuditEvent(models.Model):
+class AuditEvent(Linked, models.Model):
     """One link of the hash chain. It holds ids, not foreign keys, and so outlives what it describes."""
 
     id = models.BigIntegerField(_("number"), primary_key=True)
@@ -40,6 +39,7 @@ class AuditEvent(models.Model):
     previous_hash = models.CharField(_("previous hash"), max_length=64)
     hash = models.CharField(_("hash"), max_length=64)
 
+    route = "audit:event"
     objects = AuditQuerySet.as_manager()
     guard = Guard()
     region_path = "region_id"
@@ -50,9 +50,6 @@ class AuditEvent(models.Model):
 
     def __str__(self) -> str:
         return f"#{self.pk} {self.action_label}"
-
-    def get_absolute_url(self) -> str:
-        return reverse("audit:event", args=[self.pk])
 
     @property
     def action_label(self) -> str:

@@ -4,7 +4,7 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
-from typing import Any, TypeVar, cast
+from typing import Any, Protocol, TypeVar, cast
 from weakref import WeakValueDictionary
 
 from django.conf import settings
@@ -20,9 +20,17 @@ _MISSING = object()
 _thread_locks: WeakValueDictionary[str, threading.Lock] = WeakValueDictionary()
 
 
-def remembered(key_parts: Any, compute: Callable[[], T]) -> T:
-    """Nothing is ever invalidated, so the key must hold all that the value depends on, such as the reader's scope."""
-    key = fingerprint([get_language(), key_parts])
+class Scope(Protocol):
+    @property
+    def scope_key(self) -> Any: ...
+
+
+def remembered(key_parts: Any, compute: Callable[[], T], *, scope: Scope | None) -> T:
+    """Nothing is ever invalidated, so the key must name all the rows that the value depends on.
+
+    `scope` is the user or region that the rows were narrowed to. None: the value is the same for every reader.
+    """
+    key = fingerprint([get_language(), scope and scope.scope_key, key_parts])
     if (value := cache.get(key, _MISSING)) is _MISSING:
         with _alone(key):  # readers who come at once wait for the first one's result
             if (value := cache.get(key, _MISSING)) is _MISSING:

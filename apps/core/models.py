@@ -1,15 +1,17 @@
 """Bases of the other apps' models: the scope filter and versioned rows."""
 
 from collections.abc import Iterable, Mapping
-from typing import Any, Protocol, Self, TypeVar
+from operator import attrgetter
+from typing import Any, ClassVar, Protocol, Self, TypeVar
 
 from django.core.exceptions import ValidationError
 from django.db import models
 from django.http import Http404
+from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from apps.core.errors import StaleVersionError
-from apps.core.roles import READERS, Roles
+from apps.core.roles import EDITORS, READERS, Roles
 
 M_co = TypeVar("M_co", bound=models.Model, covariant=True)
 
@@ -26,6 +28,8 @@ class Actor(Protocol):
     def regions_with(self, roles: Roles) -> models.QuerySet[Any]: ...
 
     def holds(self, roles: Roles) -> bool: ...
+
+    def require(self, roles: Roles, region: Any = None) -> None: ...
 
 
 class ScopedQuerySet(models.QuerySet[M_co]):
@@ -44,6 +48,26 @@ class ScopedQuerySet(models.QuerySet[M_co]):
             return self.visible_to(user).get(pk=pk)
         except models.ObjectDoesNotExist:
             raise Http404 from None
+
+    def get_editable(self, user: Actor, pk: int, roles: Roles = EDITORS) -> M_co:
+        """As `get_visible`, and 403 for a user who holds none of the roles over the row's region."""
+        row = self.get_visible(user, pk)
+        user.require(roles, region_of(row))
+        return row
+
+
+def region_of(row: models.Model) -> Any:
+    return attrgetter(getattr(row, "region_path", "region").replace("__", "."))(row)
+
+
+class Linked:
+    """A row with a page of its own."""
+
+    route: ClassVar[str]  # the page's name in the URLs, which takes the row's id
+    pk: Any
+
+    def get_absolute_url(self) -> str:
+        return reverse(self.route, args=[self.pk])
 
 
 class Versioned(models.Model):

@@ -12,7 +12,7 @@ from django.utils.translation import gettext_lazy as _
 import damrisk
 from apps.accounts.models import Region, User
 from apps.core.guards import Guard
-from apps.core.models import ScopedQuerySet, Versioned
+from apps.core.models import Linked, ScopedQuerySet, Versioned
 from apps.core.stored_json import DocumentField
 from apps.dams import schedule
 from apps.dams.condition import QUESTIONS
@@ -64,7 +64,7 @@ class DamQuerySet(ScopedQuerySet["Dam"]):
         return self.standing().filter(schedule.condition(state, timezone.localdate()))
 
 
-class Dam(Versioned):
+class Dam(Linked, Versioned):
     class Status(models.TextChoices):
         OPERATING = "operating", _("Operating")
         UNDER_CONSTRUCTION = "under_construction", _("Under construction")
@@ -134,6 +134,7 @@ class Dam(Versioned):
     province = models.ForeignKey(Region, models.PROTECT, related_name="+", editable=False, blank=True)
     size_class = models.CharField(_("size class"), max_length=10, choices=SizeClass, blank=True, editable=False)
 
+    route = "dams:detail"
     objects = DamQuerySet.as_manager()
 
     class Meta:
@@ -146,9 +147,6 @@ class Dam(Versioned):
 
     def __str__(self) -> str:
         return self.name or self.code
-
-    def get_absolute_url(self) -> str:
-        return reverse("dams:detail", args=[self.pk])
 
     def derive(self) -> None:
         self.province_id = self.region.lineage[0]
@@ -172,7 +170,18 @@ class Dam(Versioned):
         return schedule.state_of(self.appraisal_due_on, timezone.localdate())
 
 
-class Attachment(models.Model):
+class OfDam:
+    """A row that belongs to its `dam`, in scope and in the audit log."""
+
+    region_path = "dam__region"
+    dam: Any
+
+    @property
+    def audit_scope(self) -> tuple[int, int]:
+        return self.dam.region_id, self.dam.pk
+
+
+class Attachment(OfDam, Linked, models.Model):
     dam = models.ForeignKey(Dam, models.PROTECT, related_name="attachments", verbose_name=_("dam"))
     sha256 = models.CharField("SHA-256", max_length=64)
     name = models.CharField(_("file name"), max_length=255)
@@ -180,8 +189,8 @@ class Attachment(models.Model):
     uploaded_by = models.ForeignKey(User, models.PROTECT, related_name="+")
     uploaded_at = models.DateTimeField(default=timezone.now)
 
+    route = "dams:attachment"
     objects = ScopedQuerySet.as_manager()
-    region_path = "dam__region"
     guard = Guard()
 
     class Meta:
@@ -190,19 +199,12 @@ class Attachment(models.Model):
     def __str__(self) -> str:
         return self.name
 
-    def get_absolute_url(self) -> str:
-        return reverse("dams:attachment", args=[self.pk])
-
     def reference(self) -> dict[str, Any]:
         """What signed content keeps of the file, so that a signature covers its bytes."""
         return {"id": self.pk, "name": self.name, "sha256": self.sha256, "size": self.size}
 
-    @property
-    def audit_scope(self) -> tuple[int, int]:
-        return self.dam.audit_scope
 
-
-class SafetyAppraisal(Versioned):
+class SafetyAppraisal(OfDam, Versioned):
     dam = models.ForeignKey(Dam, models.PROTECT, related_name="appraisals", verbose_name=_("dam"))
     appraised_on = models.DateField(_("date of appraisal"), validators=[has_happened])
     body = models.CharField(_("appraising body"), max_length=200)
@@ -213,7 +215,6 @@ class SafetyAppraisal(Versioned):
     )
 
     objects = ScopedQuerySet.as_manager()
-    region_path = "dam__region"
 
     class Meta:
         ordering = ("-appraised_on", "-pk")
@@ -224,10 +225,6 @@ class SafetyAppraisal(Versioned):
 
     def get_absolute_url(self) -> str:
         return reverse("dams:appraisals", args=[self.dam_id])
-
-    @property
-    def audit_scope(self) -> tuple[int, int]:
-        return self.dam.audit_scope
 
     @property
     def class_tone(self) -> str:

@@ -4,7 +4,6 @@ from typing import Any, Self
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.db.models import Q
-from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
@@ -14,7 +13,7 @@ from apps.approvals.signable import Signable
 from apps.core.guards import Guard
 from apps.core.models import Actor, ScopedQuerySet, Versioned
 from apps.core.roles import EDITORS, READERS, Role
-from apps.dams.models import Dam
+from apps.dams.models import Dam, OfDam
 from damrisk.fmeca import SCALES, Levels
 
 MAX_MODES = 1000
@@ -34,7 +33,7 @@ class ReviewQuerySet(ScopedQuerySet["Review"]):
         return self.filter(Q(dam__region__in=user.regions_with(READERS)) | Q(pk__in=invited))
 
 
-class Review(Signable):
+class Review(OfDam, Signable):
     """One FMECA of a dam. Its version rises with every change that a facilitator makes to it."""
 
     class Origin(models.TextChoices):
@@ -55,8 +54,8 @@ class Review(Signable):
     facilitator = models.ForeignKey(User, models.PROTECT, related_name="+", verbose_name=_("facilitator"))
     created_at = models.DateTimeField(_("created"), default=timezone.now)
 
+    route = "fmeca:review"
     objects = ReviewQuerySet.as_manager()
-    region_path = "dam__region"
     signed_relations = ("dam__region",)
     default_chain = ()
     audit_labels = {"copied_from": _("Source"), "modes": _("Failure modes")}
@@ -67,13 +66,6 @@ class Review(Signable):
 
     def __str__(self) -> str:
         return self.title or f"{self.dam} FMECA {timezone.localtime(self.created_at):%Y-%m-%d}"
-
-    def get_absolute_url(self) -> str:
-        return reverse("fmeca:review", args=[self.pk])
-
-    @property
-    def audit_scope(self) -> tuple[int, int]:
-        return self.dam.audit_scope
 
     @property
     def approval_region(self) -> Region:

@@ -176,7 +176,7 @@ def _those(assessed: QuerySet[Project], key: str, holds: Callable[[Outcome], boo
 
     # An outcome follows from a signed line and a signed assessment, both frozen.
     sources = list(assessed.values_list("pk", "line", "assessment_after"))
-    return remembered([key, sources], compute) if sources else []
+    return remembered([key, sources], compute, scope=None) if sources else []
 
 
 def with_figures(projects: QuerySet[Project]) -> QuerySet[Project]:

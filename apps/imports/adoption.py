@@ -172,7 +172,7 @@ def has_texts_to_adopt(user: User) -> bool:
     editable = Dam.objects.within(user, EDITORS)
     # The register's page asks every time. Every change of a dam raises its version, so the sums change with it.
     state = editable.aggregate(dams=Count("pk"), ids=Sum("pk"), versions=Sum("version"))
-    return remembered(["texts to adopt", user.pk, state], lambda: _would_fill_a_field(editable))
+    return remembered(["texts to adopt", user.pk, state], lambda: _would_fill_a_field(editable), scope=user)
 
 
 def _would_fill_a_field(editable: QuerySet[Dam]) -> bool:

@@ -2,14 +2,13 @@ from typing import Any, Self
 
 from django.db import models
 from django.db.models import Q
-from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from apps.accounts.models import Region, User
 from apps.assessments.labels import Grade
 from apps.core import files
-from apps.core.models import Actor, ScopedQuerySet, Versioned
+from apps.core.models import Actor, Linked, ScopedQuerySet, Versioned
 from apps.core.roles import ADMINISTRATORS, EDITORS, READERS
 from apps.core.stored_json import DocumentField
 from apps.core.tables import ReadOptions
@@ -53,7 +52,7 @@ class LedgerImportManager(models.Manager["LedgerImport"]):
 LedgerImportObjects = LedgerImportManager.from_queryset(LedgerImportQuerySet)
 
 
-class LedgerImport(Versioned):
+class LedgerImport(Linked, Versioned):
     """An uploaded ledger, with what importing it would do or did. `preview.py` describes the two documents."""
 
     class Status(models.TextChoices):
@@ -92,6 +91,7 @@ class LedgerImport(Versioned):
     created_at = models.DateTimeField(_("uploaded"), default=timezone.now)
     imported_at = models.DateTimeField(_("imported"), null=True, blank=True)
 
+    route = "imports:detail"
     objects = LedgerImportObjects()
     region_path = "scope"
     audit_labels = COUNT_LABELS
@@ -102,9 +102,6 @@ class LedgerImport(Versioned):
 
     def __str__(self) -> str:
         return self.filename
-
-    def get_absolute_url(self) -> str:
-        return reverse("imports:detail", args=[self.pk])
 
     @property
     def audit_scope(self) -> tuple[int | None, None]:

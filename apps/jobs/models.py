@@ -4,13 +4,12 @@ from typing import Self
 from django.conf import settings
 from django.db import models
 from django.db.models import Count, Min, Q
-from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from apps.accounts.models import Region, User
-from apps.core.models import Actor, ScopedQuerySet
+from apps.core.models import Actor, Linked, ScopedQuerySet
 from apps.core.roles import ADMINISTRATORS, READERS
 from apps.core.stored_json import DocumentField
 from apps.jobs.registry import kinds
@@ -39,7 +38,7 @@ class JobQuerySet(ScopedQuerySet["Job"]):
         return self.filter(pk=attempt.pk, status=Job.Status.RUNNING, attempt=attempt.attempt)
 
 
-class Job(models.Model):
+class Job(Linked, models.Model):
     class Status(models.TextChoices):
         QUEUED = "queued", _("Queued")
         RUNNING = "running", _("Running")
@@ -68,6 +67,7 @@ class Job(models.Model):
     started_at = models.DateTimeField(_("started"), null=True)
     finished_at = models.DateTimeField(_("ended"), null=True)
 
+    route = "jobs:detail"
     objects = JobQuerySet.as_manager()
 
     class Meta:
@@ -75,9 +75,6 @@ class Job(models.Model):
 
     def __str__(self) -> str:
         return f"{self.label} #{self.pk}"
-
-    def get_absolute_url(self) -> str:
-        return reverse("jobs:detail", args=[self.pk])
 
     @property
     def label(self) -> str:

@@ -4,7 +4,6 @@ from typing import Any, ClassVar, Self, TypeVar
 
 from django.core.exceptions import PermissionDenied
 from django.db import models
-from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
@@ -12,7 +11,7 @@ from django_stubs_ext import StrOrPromise
 from apps.accounts.models import Region, User
 from apps.core.errors import ConflictError
 from apps.core.guards import Guard
-from apps.core.models import Actor, ScopedQuerySet
+from apps.core.models import Actor, Linked, ScopedQuerySet, region_of
 from apps.core.roles import EDITORS
 from apps.jobs.models import Job
 
@@ -29,10 +28,9 @@ class ResultQuerySet(ScopedQuerySet[R_co]):
         return ScopedQuerySet.get_visible(self.select_related("job"), user, pk)
 
 
-class JobResult(models.Model):
+class JobResult(Linked, models.Model):
     """A row that is saved first, and then filled by its job. It has finished once its result is stored."""
 
-    route: ClassVar[str]  # the name of its page
     job_kind: ClassVar[str]
     job_key: ClassVar[str]  # under which the job's parameters hold the row's id
     result_field: ClassVar[str]  # the field or relation that is empty until the result is stored
@@ -48,9 +46,6 @@ class JobResult(models.Model):
         abstract = True
         ordering = ("-pk",)
 
-    def get_absolute_url(self) -> str:
-        return reverse(self.route, args=[self.pk])
-
     @property
     def is_finished(self) -> bool:
         stored = getattr(self, self.result_field)
@@ -64,10 +59,7 @@ class JobResult(models.Model):
 
     @property
     def job_region(self) -> Region | None:
-        region: Any = self
-        for name in getattr(self, "region_path", "region").split("__"):
-            region = getattr(region, name)
-        return region  # type: ignore[no-any-return]
+        return region_of(self)  # type: ignore[no-any-return]
 
     def require_right(self, user: User) -> None:
         """Refuses a user in whose name the job may not run. No region means every province."""

@@ -10,7 +10,7 @@ from apps.accounts.models import Region
 from apps.core.guards import Guard
 from apps.core.models import ScopedQuerySet
 from apps.core.stored_json import DocumentField
-from apps.dams.models import Dam
+from apps.dams.models import Dam, OfDam
 from apps.jobs.models import Job
 from apps.jobs.results import JobResult, ResultQuerySet
 from apps.reliability import labels, problems
@@ -26,7 +26,7 @@ class AnalysisQuerySet(ResultQuerySet["Analysis"]):
         return self.annotate(**{name: models.Subquery(newest.values(name)) for name in ("beta", "pf", "stored")})
 
 
-class Analysis(JobResult):
+class Analysis(OfDam, JobResult):
     """A limit state of a dam. Its inputs never change: a changed one is a copy."""
 
     class Model(models.TextChoices):
@@ -44,7 +44,6 @@ class Analysis(JobResult):
     )
 
     objects = AnalysisQuerySet.as_manager()  # type: ignore[misc]
-    region_path = "dam__region"
     route = "reliability:detail"
     job_kind, job_key = "reliability.solve", "analysis"
     result_field = "results"
@@ -52,10 +51,6 @@ class Analysis(JobResult):
 
     def __str__(self) -> str:
         return self.title
-
-    @property
-    def audit_scope(self) -> tuple[int, int]:
-        return self.dam.audit_scope
 
     @property
     def latest(self) -> "AnalysisResult | None":

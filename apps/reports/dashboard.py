@@ -70,11 +70,6 @@ def entries_in(run: RankingRun, region: Region) -> EntryQuerySet:
     return RankingEntry.objects.filter(run=run, region__in=Region.objects.under(region))
 
 
-def run_key(run: RankingRun, region: Region) -> list[Any]:
-    """A region never moves, and whoever may read it may read all below it: no more scope is needed."""
-    return [run.pk, run.fingerprint, region.pk]
-
-
 def ranking_figures(run: RankingRun, region: Region) -> dict[str, Any]:
     preferred = lead_in(region)
 
@@ -97,7 +92,7 @@ def ranking_figures(run: RankingRun, region: Region) -> dict[str, Any]:
             "societal": {"figure": societal, "plotted": plotted, "merged": merged},
         }
 
-    return remembered(["dashboard", *run_key(run, region), preferred], compute)
+    return remembered(["dashboard", run.pk, run.fingerprint, preferred], compute, scope=region)
 
 
 def register_of(region: Region) -> dict[str, Any]:

@@ -14,7 +14,7 @@ from apps.core.caching import remembered
 from apps.dams.models import Dam
 from apps.portfolio.models import RankingRun
 from apps.portfolio.overview import marker
-from apps.reports.dashboard import CHART_HEIGHT, entries_in, run_key
+from apps.reports.dashboard import CHART_HEIGHT, entries_in
 
 ALL_POINTS_UP_TO = 1500
 _CELLS_ACROSS = 40
@@ -31,7 +31,7 @@ class DamMap:
 
 def dam_map(run: RankingRun, region: Region, register: dict[str, Any]) -> DamMap:
     """Standing dams where the register has them now, in the zones that the ranking gave them."""
-    return remembered(["map", *run_key(run, region), register], lambda: _dam_map(run, region))
+    return remembered(["map", run.pk, run.fingerprint, register], lambda: _dam_map(run, region), scope=region)
 
 
 def _dam_map(run: RankingRun, region: Region) -> DamMap:

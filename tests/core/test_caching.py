@@ -4,13 +4,15 @@ import errno
 import multiprocessing
 import runpy
 import sys
-import time
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
+from django.core.cache import cache
 from django.utils import translation
 
 from apps.core.caching import remembered
+from tests.support.processes import wait_until
 
 
 @pytest.fixture
@@ -22,19 +24,26 @@ def folder(settings, tmp_path):
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="gunicorn forks")
-def test_processes_that_ask_at_once_share_one_calculation(folder, tmp_path):
+def test_processes_that_ask_at_once_share_one_calculation(folder, tmp_path, monkeypatch):
     forks, calls = multiprocessing.get_context("fork"), tmp_path / "calls"
-    together = forks.Barrier(3)
+    missed, look = forks.Value("i", 0), cache.get
+
+    def counting(*arguments):
+        found = look(*arguments)
+        with missed.get_lock():
+            missed.value += 1
+        return found
+
+    monkeypatch.setattr("apps.core.caching.cache", SimpleNamespace(get=counting, set=cache.set))
 
     def compute():
         with calls.open("a") as file:
             file.write("x")
-        time.sleep(0.2)
+        wait_until(lambda: missed.value >= 4, "the others to miss it too")  # the first reader looks twice
         return 42
 
     def read():
-        together.wait(30)
-        assert remembered("key", compute) == 42
+        assert remembered("key", compute, scope=None) == 42
 
     folder.mkdir(exist_ok=True)
     readers = [forks.Process(target=read, daemon=True) for _ in range(3)]
@@ -48,11 +57,25 @@ def test_processes_that_ask_at_once_share_one_calculation(folder, tmp_path):
 
 
 def test_a_value_is_kept_for_its_key_and_language_alone(folder):
-    assert remembered(["a", 1], lambda: None) is None
-    assert remembered(["a", 1], lambda: "again") is None
-    assert remembered(["a", 2], lambda: "other") == "other"
+    assert remembered(["a", 1], lambda: None, scope=None) is None
+    assert remembered(["a", 1], lambda: "again", scope=None) is None
+    assert remembered(["a", 2], lambda: "other", scope=None) == "other"
     with translation.override("zh-hans"):
-        assert remembered(["a", 1], lambda: "中文") == "中文"
+        assert remembered(["a", 1], lambda: "中文", scope=None) == "中文"
+
+
+def test_a_value_is_kept_apart_for_each_scope(world):
+    def read(scope):
+        return remembered("dams", lambda: str(scope), scope=scope)
+
+    scopes = [world.viewer, world.outsider, world.province, world.county, None]
+    assert [read(scope) for scope in scopes] == [str(scope) for scope in scopes]
+    assert read(world.auditor) == str(world.viewer)  # they may read the same regions
+
+
+def test_a_caller_must_state_the_scope():
+    with pytest.raises(TypeError, match="scope"):
+        remembered("dams", list)
 
 
 def test_a_full_disk_does_not_stop_reading(folder, monkeypatch):
@@ -61,7 +84,7 @@ def test_a_full_disk_does_not_stop_reading(folder, monkeypatch):
 
     monkeypatch.setattr("tempfile.mkstemp", full)
     monkeypatch.setattr(Path, "open", full)
-    assert [remembered("key", lambda: 1), remembered("key", lambda: 2)] == [1, 2]
+    assert [remembered("key", lambda: 1, scope=None), remembered("key", lambda: 2, scope=None)] == [1, 2]
 
 
 def test_the_folder_outlives_a_reload_but_not_the_server(monkeypatch):

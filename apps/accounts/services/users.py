@@ -74,8 +74,7 @@ def deactivate_user(*, actor: User, user: User) -> User:
         raise ConflictError(_("This account is already deactivated."))
     if user.is_superuser and not User.objects.filter(is_superuser=True, is_active=True).exclude(pk=user.pk).exists():
         raise ConflictError(_("The last active system administrator cannot be deactivated."))
-    before, after = user.save_changes({"is_active": False})
-    log.record(actor=actor, action=DEACTIVATED, subject=user, before=before, after=after)
+    log.save_changes(actor, DEACTIVATED, user, {"is_active": False})
     end_access(actor=actor, user=user)
     return user
 
@@ -86,6 +85,5 @@ def reactivate_user(*, actor: User, user: User) -> User:
     actor.require_to_manage(user)
     if user.is_active:
         raise ConflictError(_("This account is already active."))
-    before, after = user.save_changes({"is_active": True})
-    log.record(actor=actor, action=REACTIVATED, subject=user, before=before, after=after)
+    log.save_changes(actor, REACTIVATED, user, {"is_active": True})
     return user

@@ -34,9 +34,7 @@ def update_chain(*, actor: User, chain: Chain, version: int, steps: Sequence[Map
     """Approvals under way keep the steps with which they were submitted."""
     actor.require(ADMINISTRATORS, chain.region)
     chain = chain.current(version)
-    before, after = chain.save_changes({"steps": _cleaned(steps, chain.region)})
-    if after:
-        log.record(actor=actor, action=actions.CHAIN_SET, subject=chain, before=before, after=after)
+    log.save_changes(actor, actions.CHAIN_SET, chain, {"steps": _cleaned(steps, chain.region)})
     return chain
 
 

@@ -7,17 +7,3 @@ from .cleaning import ContentError, clean
 from .comparison import compare
 from .fields import MAX_MODES, MODE_FIGURES, Content
 from .figures import best_estimates, dam_risk, from_figures, same_figures, to_figures
-
-__all__ = [
-    "MAX_MODES",
-    "MODE_FIGURES",
-    "Content",
-    "ContentError",
-    "best_estimates",
-    "clean",
-    "compare",
-    "dam_risk",
-    "from_figures",
-    "same_figures",
-    "to_figures",
-]

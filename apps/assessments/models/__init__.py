@@ -1,5 +1,3 @@
 from apps.assessments.models.assessment import Assessment
 from apps.assessments.models.criteria import CriteriaSet
 from apps.assessments.models.policy import RiskPolicy
-
-__all__ = ["Assessment", "CriteriaSet", "RiskPolicy"]

@@ -3,7 +3,6 @@ from typing import Any, Self
 
 from django.db import models
 from django.db.models import Q
-from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
@@ -18,7 +17,7 @@ from apps.assessments.summary import FIGURE_LABELS, GRADE_LABEL, RiskSummary
 from apps.core.models import ScopedQuerySet
 from apps.core.stored_json import DocumentField
 from apps.core.text import number
-from apps.dams.models import Dam, has_happened
+from apps.dams.models import Dam, OfDam, has_happened
 
 
 class AssessmentQuerySet(ScopedQuerySet["Assessment"]):
@@ -40,7 +39,7 @@ class AssessmentQuerySet(ScopedQuerySet["Assessment"]):
         return self.exclude(grade__in=SCREENED_GRADES)
 
 
-class Assessment(Signable):
+class Assessment(OfDam, Signable):
     """One version of a dam's failure modes and their consequences. `apps.assessments.content` describes the content."""
 
     class Source(models.TextChoices):
@@ -64,8 +63,8 @@ class Assessment(Signable):
     author = models.ForeignKey(User, models.PROTECT, related_name="+", verbose_name=_("author"))
     created_at = models.DateTimeField(_("created"), default=timezone.now)
 
+    route = "assessments:detail"
     objects = AssessmentQuerySet.as_manager()
-    region_path = "dam__region"
     signed_relations = ("dam__region",)
     approval_template = "assessments/parts/for_signers.html"
 
@@ -83,16 +82,9 @@ class Assessment(Signable):
     def __str__(self) -> str:
         return gettext("%(dam)s, assessment %(number)d") % {"dam": self.dam, "number": self.number}
 
-    def get_absolute_url(self) -> str:
-        return reverse("assessments:detail", args=[self.pk])
-
     @property
     def audit_label(self) -> str:
         return f"{self.dam} #{self.number}"
-
-    @property
-    def audit_scope(self) -> tuple[int, int]:
-        return self.dam.audit_scope
 
     @staticmethod
     def describe_content(before: Any, after: Any) -> list[tuple[str, str, str]]:

@@ -45,6 +45,7 @@ class CriteriaSet(Signable):
     exponent_basis = DocumentField(default=dict, blank=True)
     created_at = models.DateTimeField(_("created"), default=timezone.now)
 
+    route = "assessments:criteria_detail"
     objects = CriteriaSetQuerySet.as_manager()
     submitter_roles = ADMINISTRATORS
     needs_no_approval = models.Q(region=None)
@@ -64,9 +65,6 @@ class CriteriaSet(Signable):
 
     def __str__(self) -> str:
         return gettext(self.title) if self.is_built_in else self.title
-
-    def get_absolute_url(self) -> str:
-        return reverse("assessments:criteria_detail", args=[self.pk])
 
     @property
     def is_built_in(self) -> bool:

@@ -1,14 +1,13 @@
 from django.db import models
-from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from apps.accounts.models import Region
 from apps.assessments.labels import Quantity
-from apps.core.models import ScopedQuerySet, Versioned
+from apps.core.models import Linked, ScopedQuerySet, Versioned
 from apps.core.money import fen_field
 
 
-class RiskPolicy(Versioned):
+class RiskPolicy(Linked, Versioned):
     """The figure that leads a region's pages, and the evidence that its works need. A blank field is inherited."""
 
     region = models.OneToOneField(Region, models.PROTECT, related_name="+", verbose_name=_("region"))
@@ -18,6 +17,7 @@ class RiskPolicy(Versioned):
     assessed_above_fen = fen_field(_("engineer's assessment needed above (fen)"), null=True, blank=True)
     studied_above_fen = fen_field(_("full study needed above (fen)"), null=True, blank=True)
 
+    route = "assessments:policy"
     objects = ScopedQuerySet.as_manager()
 
     class Meta:
@@ -26,6 +26,3 @@ class RiskPolicy(Versioned):
 
     def __str__(self) -> str:
         return str(self.region)
-
-    def get_absolute_url(self) -> str:
-        return reverse("assessments:policy", args=[self.pk])

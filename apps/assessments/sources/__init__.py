@@ -1,5 +1,3 @@
 """The papers' methods. Importing a module registers its source."""
 
 from . import event_tree, factors, land, life_loss, verbal
-
-__all__ = ["event_tree", "factors", "land", "life_loss", "verbal"]

@@ -145,8 +145,7 @@ def assessment_compare(request: Request, assessment_id: int) -> HttpResponse:
 
 
 def assessment_attach(request: Request, assessment_id: int) -> HttpResponse:
-    assessment = Assessment.objects.get_visible(request.user, assessment_id)
-    request.user.require(EDITORS, assessment.dam.region)
+    assessment = Assessment.objects.get_editable(request.user, assessment_id)
     return form_page(
         request,
         AttachForm,

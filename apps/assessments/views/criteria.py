@@ -1,7 +1,6 @@
 from functools import partial
 from typing import Any
 
-from django.core.paginator import Paginator
 from django.http import HttpResponse
 from django.shortcuts import render
 from django.urls import reverse
@@ -19,7 +18,7 @@ from apps.assessments.services import criteria as services
 from apps.core.errors import StaleVersionError
 from apps.core.exports import Sheet
 from apps.core.forms import form_page
-from apps.core.lists import PAGE_SIZE, export
+from apps.core.lists import export, page_of
 from apps.core.roles import ADMINISTRATORS, READERS
 
 
@@ -31,7 +30,7 @@ def criteria_list(request: Request) -> HttpResponse:
         "title": _("Criteria sets"),
         "in_force": regional.filter(status=Status.APPROVED),
         "default": rows.get(key=DEFAULT_KEY),
-        "page": Paginator(regional, PAGE_SIZE).get_page(request.GET.get("page")),
+        "page": page_of(request, regional),
         "built_in": [
             (row, _(row.criteria.source), labels.kinds(row.criteria.lines)) for row in rows.filter(region=None)
         ],
@@ -119,7 +118,7 @@ def criteria_impact(request: Request, criteriaset_id: int) -> HttpResponse:
         "impact": impact,
         "zones": ZONES,
         "table": [(old, [(impact.counts[old, new], old != new) for new in ZONES]) for old in ZONES],
-        "page": Paginator(impact.moves, PAGE_SIZE).get_page(request.GET.get("page")),
+        "page": page_of(request, impact.moves),
     }
     return render(request, "assessments/criteria/impact.html", context)
 

@@ -16,7 +16,6 @@ from apps.assessments.models import Assessment
 from apps.assessments.selectors.policies import lead_in
 from apps.core.errors import RefusalError, StaleVersionError
 from apps.core.figures.sheet import Typing, restructure
-from apps.core.roles import EDITORS
 
 
 def edit(request: Request, assessment_id: int) -> HttpResponse:
@@ -42,9 +41,7 @@ def preview(request: Request, assessment_id: int) -> HttpResponse:
 
 
 def _editable(request: Request, assessment_id: int) -> Assessment:
-    assessment = Assessment.objects.get_visible(request.user, assessment_id)
-    request.user.require(EDITORS, assessment.dam.region)
-    return assessment
+    return Assessment.objects.get_editable(request.user, assessment_id)
 
 
 def _typing(request: Request) -> Typing:

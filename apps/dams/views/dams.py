@@ -58,8 +58,7 @@ def dam_add(request: Request) -> HttpResponse:
 
 
 def dam_edit(request: Request, dam_id: int) -> HttpResponse:
-    dam = Dam.objects.get_visible(request.user, dam_id)
-    request.user.require(EDITORS, dam.region)
+    dam = Dam.objects.get_editable(request.user, dam_id)
 
     def save(values: dict[str, Any]) -> Dam:
         version, reason = values.pop("version"), values.pop("reason")

@@ -39,9 +39,7 @@ def record_consensus(*, actor: User, mode: Mode, version: int, levels: Sequence[
         )
     if not reason and outcome and tuple(levels) != outcome.tally.median:
         raise ValidationError({"reason": _("These levels are not the panel's median. Say why.")})
-    before, after = mode.save_changes({**values, "consensus_reason": reason})
-    if after:
-        log.record(actor=actor, action=AGREED, subject=mode, before=before, after=after, reason=reason)
+    log.save_changes(actor, AGREED, mode, {**values, "consensus_reason": reason}, reason)
     return mode
 
 

@@ -177,9 +177,7 @@ def _check_node(node: Node, values: Mapping[str, str]) -> None:
 
 
 def _change_node(actor: User, code: str, node: Node, values: Mapping[str, str]) -> Node:
-    before, after = node.save_changes(values)
-    if after:
-        log.record(actor=actor, action=code, subject=node, before=before, after=after)
+    log.save_changes(actor, code, node, values)
     return node
 
 

@@ -15,7 +15,6 @@ from django_stubs_ext import StrOrPromise
 
 from apps.accounts.http import Request
 from apps.core.forms import VersionedForm, form_page
-from apps.core.roles import EDITORS
 from apps.core.table_forms import ColumnsForm, KeptFile
 from apps.dams.models import Dam
 from apps.fmeca import access, uploads
@@ -30,8 +29,7 @@ _ADD_TITLES = {2: _("Add a second-level subsystem to %(name)s"), 4: _("Add an el
 
 
 def review_open(request: Request, dam_id: int) -> HttpResponse:
-    dam = Dam.objects.get_visible(request.user, dam_id)
-    request.user.require(EDITORS, dam.region)
+    dam = Dam.objects.get_editable(request.user, dam_id)
     reading: Values = {}
 
     def save(values: Values) -> str:

@@ -4,5 +4,3 @@ from .levels import VOCABULARIES, level_field
 from .model import Worksheet, WorksheetRow
 from .reader import read_worksheet
 from .writer import worksheet_sheet
-
-__all__ = ["VOCABULARIES", "Worksheet", "WorksheetRow", "level_field", "read_worksheet", "worksheet_sheet"]

@@ -2,7 +2,6 @@ from datetime import timedelta
 from typing import Any, Self
 
 from django.db import models
-from django.urls import reverse
 from django.utils import timezone
 from django.utils.functional import cached_property
 from django.utils.translation import gettext
@@ -81,6 +80,7 @@ class Retention(OfDam, Signable):
     alarp = models.TextField(_("why no further reduction is reasonably practicable"), max_length=4000)
     review_on = models.DateField(_("to be reviewed by"))
 
+    route = "funding:retention"
     objects = RetentionQuerySet.as_manager()
     signed_relations = ("dam__region",)
     approval_template = "funding/outcomes/grounds.html"
@@ -92,9 +92,6 @@ class Retention(OfDam, Signable):
 
     def __str__(self) -> str:
         return gettext("%(dam)s: tolerable risk kept until %(date)s") % {"dam": self.dam, "date": self.review_on}
-
-    def get_absolute_url(self) -> str:
-        return reverse("funding:retention", args=[self.pk])
 
     @property
     def approval_region(self) -> Region:

@@ -3,7 +3,6 @@ from typing import Self
 
 from django.db import models
 from django.db.models import Q
-from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
@@ -11,10 +10,10 @@ from apps.accounts.models import User
 from apps.approvals.models import Approval
 from apps.assessments.models import Assessment
 from apps.core.guards import Guard
-from apps.core.models import ScopedQuerySet, Versioned
+from apps.core.models import Linked, ScopedQuerySet, Versioned
 from apps.core.stored_json import DocumentField
 from apps.core.text import UNKNOWN
-from apps.dams.models import Dam
+from apps.dams.models import Dam, OfDam
 from apps.funding.cost_shares import Source
 from apps.funding.models.programmes import Line
 
@@ -27,7 +26,7 @@ class ProjectQuerySet(ScopedQuerySet["Project"]):
         return self.live().exclude(stage=Project.Stage.ACCEPTED)
 
 
-class Project(Versioned):
+class Project(OfDam, Linked, Versioned):
     """A funded line being carried out. An amendment points it at the new line; its payments stay."""
 
     class Stage(models.TextChoices):
@@ -54,8 +53,8 @@ class Project(Versioned):
         verbose_name=_("assessment after the works"),
     )
 
+    route = "funding:project"
     objects = ProjectQuerySet.as_manager()
-    region_path = "dam__region"
     audit_labels = {"amount_fen": _("amount (fen)"), "measure_name": _("measure")}
 
     class Meta:
@@ -68,13 +67,6 @@ class Project(Versioned):
 
     def __str__(self) -> str:
         return f"{self.dam}: {self.line.measure_name}"
-
-    def get_absolute_url(self) -> str:
-        return reverse("funding:project", args=[self.pk])
-
-    @property
-    def audit_scope(self) -> tuple[int, int]:
-        return self.dam.audit_scope
 
     @property
     def approved_on(self) -> date:

@@ -3,7 +3,6 @@ from typing import Any, Self
 
 from django.db import models
 from django.db.models import F, Q, Sum
-from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
@@ -61,6 +60,7 @@ class Programme(Signable):
     author = models.ForeignKey(User, models.PROTECT, related_name="+", verbose_name=_("author"))
     created_at = models.DateTimeField(_("created"), default=timezone.now)
 
+    route = "funding:programme"
     objects = ScopedQuerySet.as_manager()
     guard = Guard(
         Signable.guard.when,
@@ -89,9 +89,6 @@ class Programme(Signable):
             "year": self.year,
         }
         return f"{name} [{self.number}]" if self.number else name
-
-    def get_absolute_url(self) -> str:
-        return reverse("funding:programme", args=[self.pk])
 
     @property
     def approval_region(self) -> Region:

@@ -62,6 +62,5 @@ def withdraw_application(*, actor: User, application: Application, version: int,
     application = application.current(version)
     if application.is_withdrawn:
         raise ConflictError(_("This application has already been withdrawn."))
-    before, after = application.save_changes({"is_withdrawn": True})
-    log.record(actor=actor, action=WITHDRAWN, subject=application, before=before, after=after, reason=reason.strip())
+    log.save_changes(actor, WITHDRAWN, application, {"is_withdrawn": True}, reason.strip())
     return application

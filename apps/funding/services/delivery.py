@@ -192,9 +192,7 @@ def _require_in_order(project: Project, stage: str, on: date) -> None:
 
 
 def _save(actor: User, project: Project, code: str, values: dict[str, Any], reason: str = "") -> None:
-    before, after = project.save_changes(values)
-    if after:
-        log.record(actor=actor, action=code, subject=project, before=before, after=after, reason=reason)
+    log.save_changes(actor, code, project, values, reason)
 
 
 def _update_register(actor: User, project: Project, on: date) -> None:

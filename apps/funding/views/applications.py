@@ -1,7 +1,6 @@
 from functools import partial
 from typing import Any
 
-from django.core.paginator import Paginator
 from django.http import HttpResponse
 from django.urls import reverse
 from django.utils import timezone
@@ -9,8 +8,7 @@ from django.utils.translation import gettext as _
 
 from apps.accounts.http import Request
 from apps.core.forms import form_page
-from apps.core.lists import PAGE_SIZE, Listing, list_page
-from apps.core.roles import EDITORS
+from apps.core.lists import Listing, list_page
 from apps.dams.models import Dam
 from apps.funding.application_results import Outcomes
 from apps.funding.filters import ApplicationFilter
@@ -25,10 +23,7 @@ def application_list(request: Request) -> HttpResponse:
     rows = Application.objects.visible_to(request.user).select_related("dam__region", "measure")
     listing = Listing(request, rows, application_columns(Outcomes([])), ApplicationFilter)
     # Outcomes are read only for the rows that will be shown, which the listing has to choose first.
-    shown: Any = listing.rows
-    if "export" not in request.GET:
-        shown = list(Paginator(shown, PAGE_SIZE).get_page(request.GET.get("page")))
-    listing.columns = application_columns(Outcomes(shown))
+    listing.columns = application_columns(Outcomes(listing.rows if "export" in request.GET else list(listing.page)))
     return list_page(
         listing,
         title=_("Applications for funding"),
@@ -37,8 +32,7 @@ def application_list(request: Request) -> HttpResponse:
 
 
 def application_add(request: Request, dam_id: int) -> HttpResponse:
-    dam = Dam.objects.get_visible(request.user, dam_id)
-    request.user.require(EDITORS, dam.region)
+    dam = Dam.objects.get_editable(request.user, dam_id)
     back = reverse("funding:dam", args=[dam.pk])
 
     def save(values: dict[str, Any]) -> str:
@@ -59,8 +53,7 @@ def application_add(request: Request, dam_id: int) -> HttpResponse:
 
 
 def application_withdraw(request: Request, application_id: int) -> HttpResponse:
-    application = Application.objects.get_visible(request.user, application_id)
-    request.user.require(EDITORS, application.dam.region)
+    application = Application.objects.get_editable(request.user, application_id)
     back = reverse("funding:dam", args=[application.dam_id])
 
     def withdraw(values: dict[str, Any]) -> str:

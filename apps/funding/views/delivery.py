@@ -179,9 +179,7 @@ def reverse_payment(request: Request, payment_id: int) -> HttpResponse:
 
 
 def _editable(request: Request, project_id: int) -> Project:
-    project = Project.objects.get_visible(request.user, project_id)
-    request.user.require(EDITORS, project.dam.region)
-    return project
+    return Project.objects.get_editable(request.user, project_id)
 
 
 def _form(request: Request, project: Project, form_class: Any, action: Any, **options: Any) -> HttpResponse:

@@ -48,8 +48,7 @@ def _line(request: Request, programme_id: int, dam_id: int) -> Line:
 
 
 def start(request: Request, scenario_id: int) -> HttpResponse:
-    scenario = Scenario.objects.get_visible(request.user, scenario_id)
-    request.user.require(EDITORS, scenario.run.region)
+    scenario = Scenario.objects.get_editable(request.user, scenario_id)
     return form_page(
         request,
         partial(StartForm, scenario=scenario),
@@ -141,8 +140,7 @@ def submit_if_complete(*, subject: Programme, **values: Any) -> Approval:
 
 
 def amend(request: Request, programme_id: int) -> HttpResponse:
-    programme = Programme.objects.get_visible(request.user, programme_id)
-    request.user.require(EDITORS, programme.region)
+    programme = Programme.objects.get_editable(request.user, programme_id)
     return form_page(
         request,
         AmendForm,

@@ -38,8 +38,7 @@ def retention_detail(request: Request, retention_id: int) -> HttpResponse:
 
 
 def retention_add(request: Request, dam_id: int) -> HttpResponse:
-    dam = Dam.objects.get_visible(request.user, dam_id)
-    request.user.require(EDITORS, dam.region)
+    dam = Dam.objects.get_editable(request.user, dam_id)
     if request.method == "GET" and (opened := Retention.objects.filter(dam=dam, status__in=OPEN).first()):
         return redirect(opened)
     last = Retention.objects.filter(dam=dam, status="approved").first()
@@ -53,8 +52,7 @@ def retention_add(request: Request, dam_id: int) -> HttpResponse:
 
 
 def retention_edit(request: Request, retention_id: int) -> HttpResponse:
-    retention = Retention.objects.get_visible(request.user, retention_id)
-    request.user.require(EDITORS, retention.dam.region)
+    retention = Retention.objects.get_editable(request.user, retention_id)
     if request.method == "GET":
         retention.require_draft()
 

@@ -3,5 +3,3 @@
 from .fields import LEDGER_EXPORT_SCALE, LEDGER_FIELDS, ledger_header
 from .reader import Ledger, read_ledger
 from .record import LedgerRecord
-
-__all__ = ["LEDGER_EXPORT_SCALE", "LEDGER_FIELDS", "Ledger", "LedgerRecord", "ledger_header", "read_ledger"]

@@ -3,5 +3,3 @@
 from .places import Place
 from .plan import Plan, make_plan
 from .steps import Step
-
-__all__ = ["Place", "Plan", "Step", "make_plan"]

@@ -1,4 +1,2 @@
 from apps.measures.models.constants import ConstantSet
 from apps.measures.models.measure import Measure
-
-__all__ = ["ConstantSet", "Measure"]

@@ -1,17 +1,16 @@
 from typing import Self
 
 from django.db import models
-from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from apps.accounts.models import User
 from apps.approvals.signable import Status
 from apps.assessments.models import Assessment
-from apps.core.models import ScopedQuerySet, Versioned
+from apps.core.models import Linked, ScopedQuerySet, Versioned
 from apps.core.money import fen_field
 from apps.core.stored_json import DocumentField
-from apps.dams.models import Dam
+from apps.dams.models import Dam, OfDam
 from apps.fmeca.models import Review
 from apps.measures import wording
 
@@ -32,7 +31,7 @@ class MeasureQuerySet(ScopedQuerySet["Measure"]):
         return self.live().filter(assessment__in=Assessment.objects.filter(status=Status.SUPERSEDED))
 
 
-class Measure(Versioned):
+class Measure(OfDam, Linked, Versioned):
     """An alternative for a dam, stated against one approved assessment. A plan keeps its own copy of the figures."""
 
     class Kind(models.TextChoices):
@@ -81,8 +80,8 @@ class Measure(Versioned):
     author = models.ForeignKey(User, models.PROTECT, related_name="+", verbose_name=_("author"))
     created_at = models.DateTimeField(_("created"), default=timezone.now)
 
+    route = "measures:detail"
     objects = MeasureQuerySet.as_manager()
-    region_path = "dam__region"
 
     describe_effects = staticmethod(wording.effect_changes)
     describe_elements = staticmethod(wording.element_changes)
@@ -102,13 +101,6 @@ class Measure(Versioned):
 
     def __str__(self) -> str:
         return self.name
-
-    def get_absolute_url(self) -> str:
-        return reverse("measures:detail", args=[self.pk])
-
-    @property
-    def audit_scope(self) -> tuple[int, int]:
-        return self.dam.audit_scope
 
     @property
     def is_outdated(self) -> bool:

@@ -38,9 +38,7 @@ def update_constants(*, actor: User, row: ConstantSet, version: int, values: Map
     actor.require(ADMINISTRATORS, row.region)
     row = row.current(version)
     _require_free(row, values.get("year", row.year))
-    before, after = row.save_changes(only(values, EDITABLE))
-    if after:
-        log.record(actor=actor, action=CHANGED, subject=row, before=before, after=after)
+    log.save_changes(actor, CHANGED, row, only(values, EDITABLE))
     return row
 
 

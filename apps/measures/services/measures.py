@@ -146,8 +146,7 @@ def update_measure(*, actor: User, measure: Measure, version: int, values: Mappi
 @write_transaction()
 def withdraw_measure(*, actor: User, measure: Measure, version: int | None = None, reason: str = "") -> Measure:
     measure = _live(actor, measure, version)
-    before, after = measure.save_changes({"is_withdrawn": True})
-    log.record(actor=actor, action=WITHDRAWN, subject=measure, before=before, after=after, reason=reason)
+    log.save_changes(actor, WITHDRAWN, measure, {"is_withdrawn": True}, reason)
     return measure
 
 

@@ -122,6 +122,4 @@ def constants_delete(request: Request, constantset_id: int) -> HttpResponse:
 
 
 def _administered(request: Request, pk: int) -> ConstantSet:
-    row = ConstantSet.objects.get_visible(request.user, pk)
-    request.user.require(ADMINISTRATORS, row.region)
-    return row
+    return ConstantSet.objects.get_editable(request.user, pk, ADMINISTRATORS)

@@ -12,7 +12,6 @@ from apps.accounts.http import Request
 from apps.assessments.models import Assessment
 from apps.core.errors import StaleVersionError
 from apps.core.forms import form_page
-from apps.core.roles import EDITORS
 from apps.dams.models import Dam
 from apps.measures import effects, services, wording
 from apps.measures.forms.measures import MeasureForm, WithdrawalForm, initial_of
@@ -20,8 +19,7 @@ from apps.measures.models import Measure
 
 
 def add(request: Request, dam_id: int) -> HttpResponse:
-    dam = Dam.objects.get_visible(request.user, dam_id)
-    request.user.require(EDITORS, dam.region)
+    dam = Dam.objects.get_editable(request.user, dam_id)
     if (assessment := dam.assessments.approved().first()) is None:
         return redirect("measures:dam", dam.pk)
 
@@ -85,9 +83,7 @@ def withdraw(request: Request, measure_id: int) -> HttpResponse:
 
 
 def _editable(request: Request, measure_id: int) -> Measure:
-    measure = Measure.objects.get_visible(request.user, measure_id)
-    request.user.require(EDITORS, measure.dam.region)
-    return measure
+    return Measure.objects.get_editable(request.user, measure_id)
 
 
 def _page(

@@ -13,7 +13,6 @@ from apps.accounts.http import Request
 from apps.core.errors import ConflictError
 from apps.core.forms import add_errors
 from apps.core.money import MAX_FEN
-from apps.core.roles import EDITORS
 from apps.dams.models import Dam
 from apps.fmeca.models import Review
 from apps.measures import partial_reinforcement, services
@@ -25,8 +24,7 @@ _TEMPLATE = "measures/editing/partial.html"
 
 
 def reinforce_partly(request: Request, dam_id: int) -> HttpResponse:
-    dam = Dam.objects.get_visible(request.user, dam_id)
-    request.user.require(EDITORS, dam.region)
+    dam = Dam.objects.get_editable(request.user, dam_id)
     assessment, review = dam.assessments.approved().first(), partial_reinforcement.signed_reviews(dam).first()
     context: dict[str, Any] = {"title": _("Partial reinforcement"), "dam": dam, "assessment": assessment}
     context |= {"review": review, "active_tab": reverse("measures:dam", args=[dam.pk])}

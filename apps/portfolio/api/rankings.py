@@ -1,7 +1,7 @@
 from typing import Any
 
 from drf_spectacular.utils import OpenApiParameter, extend_schema
-from rest_framework import exceptions, serializers
+from rest_framework import serializers
 from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -120,7 +120,4 @@ class RunViewSet(RunsOverTime):
         run = self.get_object()
         run.require_finished()
         rows = RankingEntry.objects.visible_to(self.actor).filter(run=run).ranked_by(Quantity.RISK_INDEX)
-        chosen = EntryFilter(request.query_params, rows, request=request)
-        if not chosen.is_valid():
-            raise exceptions.ValidationError(chosen.errors)
-        return self.show_page(chosen.qs, EntrySerializer)
+        return self.show_page(rows, EntrySerializer, EntryFilter)

@@ -1,8 +1,9 @@
+from functools import partial
 from typing import Any
 
 from django.shortcuts import get_object_or_404
 from drf_spectacular.utils import OpenApiParameter, extend_schema
-from rest_framework import exceptions, serializers
+from rest_framework import serializers
 from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -104,10 +105,8 @@ class ScenarioViewSet(ScopedViewSet[Scenario]):
         scenario.require_finished()
         lacking = reasons.grades_lacking(scenario)
         rows = scenario.candidates.select_related("entry").defer("entry__inputs", "entry__evaluation")
-        chosen = CandidateFilter(request.query_params, rows, request=request, short_of_evidence=lacking)
-        if not chosen.is_valid():
-            raise exceptions.ValidationError(chosen.errors)
-        page = CandidateSerializer(self.paginate_queryset(chosen.qs), many=True, context={"lacking": lacking})
+        rows = self.narrowed(rows, partial(CandidateFilter, short_of_evidence=lacking))
+        page = CandidateSerializer(self.paginate_queryset(rows), many=True, context={"lacking": lacking})
         return self.get_paginated_response(page.data)
 
     @extend_schema(responses={200: shape(_WHY)}, parameters=[OpenApiParameter("dam", int, required=True)])

@@ -1,5 +1,5 @@
 from drf_spectacular.utils import OpenApiParameter, extend_schema
-from rest_framework import exceptions, serializers
+from rest_framework import serializers
 from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -66,7 +66,4 @@ class RankStudyViewSet(ScopedViewSet[RankStudy]):
         """Each ranked dam's 90% rank interval and its chance of being in the top group, in rank order."""
         study = self.get_object()
         study.require_finished()
-        chosen = IntervalFilter(request.query_params, intervals_of(study), request=request)
-        if not chosen.is_valid():
-            raise exceptions.ValidationError(chosen.errors)
-        return self.show_page(chosen.qs, RankIntervalSerializer)
+        return self.show_page(intervals_of(study), RankIntervalSerializer, IntervalFilter)

@@ -2,16 +2,3 @@ from apps.assessments.labels import Quantity
 from apps.portfolio.models.over_time import RankingSchedule, RankInterval, RankStudy, YearRanking
 from apps.portfolio.models.rankings import EntryQuerySet, RankingEntry, RankingRun
 from apps.portfolio.models.scenarios import Candidate, Scenario
-
-__all__ = [
-    "Candidate",
-    "EntryQuerySet",
-    "Quantity",
-    "RankInterval",
-    "RankStudy",
-    "RankingEntry",
-    "RankingRun",
-    "RankingSchedule",
-    "Scenario",
-    "YearRanking",
-]

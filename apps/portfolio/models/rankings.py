@@ -3,7 +3,6 @@ from typing import Any, Self
 
 from django.db import models
 from django.db.models import F, Q
-from django.urls import reverse
 from django.utils.functional import cached_property
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
@@ -16,7 +15,7 @@ from apps.assessments.labels import ZONE_CHOICES, Band, Grade, Kind, Zone
 from apps.assessments.models import Assessment
 from apps.assessments.summary import FIGURE_LABELS, RiskSummary, without_verdicts
 from apps.core.guards import Guard
-from apps.core.models import ScopedQuerySet
+from apps.core.models import Linked, ScopedQuerySet
 from apps.core.roles import READERS
 from apps.core.stored_json import DocumentField
 from apps.dams.models import Dam
@@ -101,7 +100,7 @@ class EntryQuerySet(ScopedQuerySet["RankingEntry"]):
         return self.filter(assessment__isnull=False, **{f"rank_{quantity}": None})
 
 
-class RankingEntry(models.Model):
+class RankingEntry(Linked, models.Model):
     """One dam in a run, with its name, region and inputs as they stood."""
 
     run = models.ForeignKey(RankingRun, models.PROTECT, related_name="entries")
@@ -139,6 +138,7 @@ class RankingEntry(models.Model):
     # It is ranked by its screening because its assessment gives none of the ranked figures.
     has_unused_assessment = models.BooleanField(default=False)
 
+    route = "portfolio:entry"
     objects = EntryQuerySet.as_manager()
     guard = Guard()
 
@@ -158,9 +158,6 @@ class RankingEntry(models.Model):
 
     def __str__(self) -> str:
         return self.name or self.code
-
-    def get_absolute_url(self) -> str:
-        return reverse("portfolio:entry", args=[self.pk])
 
     @cached_property
     def result(self) -> damrisk.Evaluation:

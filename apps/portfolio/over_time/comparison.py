@@ -114,8 +114,8 @@ def compare_runs(
         raise ValidationError({"other": _("Only rankings of the same region can be compared.")})
     quantity = Quantity(quantity).value
     key = ["compare", [(run.pk, run.fingerprint) for run in (earlier, later)], quantity]
-    traces = partial(remembered, key, Tracer(earlier, later, quantity).traces)
-    rows = remembered([*key, user.scope_key], lambda: _rows(earlier, later, user, quantity, traces()))
+    traces = partial(remembered, key, Tracer(earlier, later, quantity).traces, scope=None)
+    rows = remembered(key, lambda: _rows(earlier, later, user, quantity, traces()), scope=user)
     # Not remembered, since an acceptance can be recorded after the event.
     works = {dam for provider in WORKS_PROVIDERS for dam in provider(start, end)}
     return [

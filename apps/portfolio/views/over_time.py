@@ -29,8 +29,7 @@ from apps.portfolio.tables.rankings import about_sheet
 
 
 def mark_year(request: Request, rankingrun_id: int) -> HttpResponse:
-    run = RankingRun.objects.get_visible(request.user, rankingrun_id)
-    request.user.require(EDITORS, run.region)
+    run = RankingRun.objects.get_editable(request.user, rankingrun_id)
     return form_page(
         request,
         partial(forms.YearForm, run=run),
@@ -55,8 +54,7 @@ def unmark_year(request: Request, rankingrun_id: int) -> HttpResponse:
 
 
 def _change_mark(request: Request, run_id: int, form: Any, service: Callable[..., None], **page: Any) -> HttpResponse:
-    run = RankingRun.objects.get_visible(request.user, run_id)
-    request.user.require(EDITORS, run.region)
+    run = RankingRun.objects.get_editable(request.user, run_id)
     asked = request.POST.get("year") or request.GET.get("year")
     year = next((mark.year for mark in run.years.all() if asked in (None, str(mark.year))), None)
     if year is None and request.method != "POST":
@@ -101,8 +99,7 @@ def schedule_add(request: Request) -> HttpResponse:
 
 
 def schedule_edit(request: Request, rankingschedule_id: int) -> HttpResponse:
-    row = RankingSchedule.objects.get_visible(request.user, rankingschedule_id)
-    request.user.require(EDITORS, row.region)
+    row = RankingSchedule.objects.get_editable(request.user, rankingschedule_id)
     return _schedule_page(
         request,
         partial(forms.ScheduleForm, initial=model_to_dict(row)),

@@ -59,7 +59,7 @@ def run_detail(request: Request, rankingrun_id: int) -> HttpResponse:
     entries = RankingEntry.objects.visible_to(request.user).filter(run=run)
 
     def kept(part: str, compute: Callable[[], Any]) -> Callable[[], Any]:
-        return partial(remembered, ["run", part, run.pk, run.fingerprint, request.user.scope_key], compute)
+        return partial(remembered, ["run", part, run.pk, run.fingerprint], compute, scope=request.user)
 
     usual = lead_in(run.region)
     lead = kept(f"lead {usual}", partial(overview.lead_of, entries, usual))()

@@ -11,7 +11,6 @@ from django.utils.translation import gettext_lazy as _
 from apps.accounts.http import Request
 from apps.core import charts
 from apps.core.forms import form_page
-from apps.core.roles import EDITORS
 from apps.core.text import labelled, translate
 from apps.reliability import labels, services, sweeps
 from apps.reliability.forms.batches import SweepForm
@@ -21,8 +20,7 @@ from damrisk import Message
 
 
 def sweep_add(request: Request, analysis_id: int) -> HttpResponse:
-    analysis = Analysis.objects.get_visible(request.user, analysis_id)
-    request.user.require(EDITORS, analysis.dam.region)
+    analysis = Analysis.objects.get_editable(request.user, analysis_id)
     decay = "decay" in request.GET
     vary, age = _("Vary one parameter"), _("Let strengths decay")
     return form_page(

@@ -96,7 +96,7 @@ def delivered_by_year(region: Region) -> list[Delivered]:
 
     # An outcome follows from a signed line and a signed assessment, both frozen.
     sources = list(assessed.order_by("pk").values_list("line", "assessment_after"))
-    years, paid = remembered(["outcomes", sources], compute), _paid_by_year(assessed)
+    years, paid = remembered(["outcomes", sources], compute, scope=None), _paid_by_year(assessed)
     return [Delivered(year=year, paid_fen=paid.get(year, 0), **sums) for year, sums in sorted(years.items())]
 
 

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from datetime import date
 from functools import partial
+from typing import Any
 
 from django.db.models import Q
 from django.utils import timezone
@@ -14,7 +15,7 @@ from apps.dams.models import Dam
 from apps.funding.models import Project
 from apps.funding.project_outcomes import extreme_despite_blanks
 from apps.portfolio.models import Quantity, RankingEntry, RankingRun, YearRanking
-from apps.reports.dashboard import covering_runs, entries_in, run_key
+from apps.reports.dashboard import covering_runs, entries_in
 from apps.reports.trends import money as trends_money
 from apps.reports.trends.totals import totals
 
@@ -80,10 +81,11 @@ def years_of(region: Region) -> list[Year]:
     """Where a year is marked at several levels, the nearest to the region counts."""
     marks = YearRanking.objects.filter(region__in=region.lineage).select_related("run")
     runs = {mark.year: mark.run for mark in marks.order_by("year", "region__level")}
-    return [
-        Year(year, run, **remembered(["totals", *run_key(run, region)], partial(totals, run, entries_in(run, region))))
-        for year, run in runs.items()
-    ]
+    return [Year(year, run, **_totals(run, region)) for year, run in runs.items()]
+
+
+def _totals(run: RankingRun, region: Region) -> dict[str, Any]:
+    return remembered(["totals", run.pk, run.fingerprint], partial(totals, run, entries_in(run, region)), scope=region)
 
 
 def waits_in(region: Region) -> list[Wait]:
@@ -97,8 +99,8 @@ def waits_in(region: Region) -> list[Wait]:
     held = extreme_despite_blanks(Project.objects.filter(dam__in=Dam.objects.under(region)))
     blank = list(held.values_list("assessment_after", flat=True))
     is_extreme = Q(zone=Zone.EXTREME) | Q(assessment__in=blank)
-    key = ["streaks", [run_key(run, region) for run in runs], blank]
-    streaks = remembered(key, partial(_streaks, runs, region, is_extreme))
+    key = ["streaks", [(run.pk, run.fingerprint) for run in runs], blank]
+    streaks = remembered(key, partial(_streaks, runs, region, is_extreme), scope=region)
     days = [timezone.localdate(run.finished_at) for run in runs]
     extreme = entries_in(runs[0], region).filter(is_extreme).values("dam")
     dams, today = Dam.objects.under(region).filter(pk__in=extreme), timezone.localdate()

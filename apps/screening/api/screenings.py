@@ -1,7 +1,7 @@
 from typing import Any
 
 from drf_spectacular.utils import OpenApiParameter, extend_schema, extend_schema_field
-from rest_framework import exceptions, serializers
+from rest_framework import serializers
 from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -84,10 +84,7 @@ class ScreeningViewSet(ScopedViewSet[Screening]):
     @action(detail=True, filter_backends=[])
     def entries(self, request: Request, pk: int) -> Response:
         """The dams within the caller's scope, in order of expected deaths."""
-        chosen = EntryFilter(request.query_params, self._entries(), request=request)
-        if not chosen.is_valid():
-            raise exceptions.ValidationError(chosen.errors)
-        return self.show_page(chosen.qs, ScreenedDamSerializer)
+        return self.show_page(self._entries(), ScreenedDamSerializer, EntryFilter)
 
     @extend_schema(responses={200: shape(_TOTALS)})
     @action(detail=True)

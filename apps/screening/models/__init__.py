@@ -1,5 +1,3 @@
 from apps.screening.models.constants import ScreeningSet
 from apps.screening.models.plans import IndicativePlan, PlanLine
 from apps.screening.models.screenings import Screening, ScreeningEntry
-
-__all__ = ["IndicativePlan", "PlanLine", "Screening", "ScreeningEntry", "ScreeningSet"]

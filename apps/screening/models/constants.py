@@ -2,7 +2,6 @@ from typing import Any, Self
 
 from django.db import models
 from django.db.models import Q
-from django.urls import reverse
 from django.utils import timezone
 from django.utils.html import format_html_join
 from django.utils.translation import gettext
@@ -42,6 +41,7 @@ class ScreeningSet(Signable):
     note = models.TextField(_("where the changed values come from"), max_length=4000, blank=True)
     created_at = models.DateTimeField(_("created"), default=timezone.now)
 
+    route = "screening:set"
     objects = ScreeningSetQuerySet.as_manager()
     submitter_roles = ADMINISTRATORS
     signed_relations = ("region",)
@@ -60,9 +60,6 @@ class ScreeningSet(Signable):
     def __str__(self) -> str:
         words = {"region": self.region.name, "number": self.number}
         return gettext("Screening constants of %(region)s, edition %(number)d") % words
-
-    def get_absolute_url(self) -> str:
-        return reverse("screening:set", args=[self.pk])
 
     @property
     def audit_label(self) -> str:

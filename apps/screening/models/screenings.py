@@ -2,7 +2,6 @@ from typing import Any, Self
 
 from django.db import models
 from django.db.models import Exists, OuterRef, Q
-from django.urls import reverse
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
@@ -10,7 +9,7 @@ import damrisk
 from apps.accounts.models import Region, User
 from apps.assessments.labels import Grade, Zone
 from apps.core.guards import Guard
-from apps.core.models import ScopedQuerySet
+from apps.core.models import Linked, ScopedQuerySet
 from apps.core.roles import READERS, Roles
 from apps.core.stored_json import DocumentField
 from apps.dams.models import Dam, DamQuerySet
@@ -85,7 +84,7 @@ class Screening(FrozenResult):
         return damrisk.Criteria.from_dict(self.basis[str(province_id)]["criteria"])
 
 
-class ScreeningEntry(models.Model):
+class ScreeningEntry(Linked, models.Model):
     """One dam in a screening, with its facts as they stood. Entries are stored in order of rank."""
 
     screening = models.ForeignKey(Screening, models.PROTECT, related_name="entries", db_index=False)
@@ -119,6 +118,7 @@ class ScreeningEntry(models.Model):
     zone_low = models.CharField(max_length=12, choices=Zone, blank=True)
     zone_high = models.CharField(max_length=12, choices=Zone, blank=True)
 
+    route = "screening:entry"
     objects = ScopedQuerySet.as_manager()
     guard = Guard()
 
@@ -128,6 +128,3 @@ class ScreeningEntry(models.Model):
 
     def __str__(self) -> str:
         return self.name or self.code
-
-    def get_absolute_url(self) -> str:
-        return reverse("screening:entry", args=[self.pk])

@@ -76,8 +76,7 @@ def set_detail(request: Request, screeningset_id: int) -> HttpResponse:
 
 
 def set_edit(request: Request, screeningset_id: int) -> HttpResponse:
-    row = ScreeningSet.objects.get_visible(request.user, screeningset_id)
-    request.user.require(ADMINISTRATORS, row.region)
+    row = ScreeningSet.objects.get_editable(request.user, screeningset_id, ADMINISTRATORS)
     if request.method != "POST":
         row.require_draft()
     clashes: list[tuple[str, str, str]] = []

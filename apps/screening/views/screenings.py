@@ -61,7 +61,7 @@ def screening_detail(request: Request, screening_id: int) -> HttpResponse:
     entries = ScreeningEntry.objects.visible_to(user).filter(screening=screening)
     listing = Listing(request, tables.with_assessments(entries.defer("facts")), tables.entry_columns(), EntryFilter)
     is_whole, may_plan = screening.is_wholly_in(user, READERS), screening.is_wholly_in(user, EDITORS)
-    key = ["screening", screening.pk, screening.fingerprint, user.scope_key]
+    key = ["screening", screening.pk, screening.fingerprint]
     signed = [basis["set"] for basis in screening.basis.values()]
     return list_page(
         listing,
@@ -77,7 +77,7 @@ def screening_detail(request: Request, screening_id: int) -> HttpResponse:
         uses_defaults=None in signed,
         # Callables, so that an export does not compute them.
         form=lambda: PlanForm(works=catalogue_of(screening).values()),
-        summary=partial(remembered, key, lambda: (overview.totals(entries), overview.range_chart(entries))),
+        summary=partial(remembered, key, lambda: (overview.totals(entries), overview.range_chart(entries)), scope=user),
         outdated=partial(selectors.why_outdated, screening),
         fitted=partial(_fitted_rate, request, screening),
     )
