@@ -1,6 +1,7 @@
 """An expert's own sheet, to fill in without a network and upload."""
 
 import re
+from typing import NamedTuple
 
 from django.core.exceptions import ValidationError
 from django.utils.text import capfirst
@@ -8,12 +9,12 @@ from django.utils.translation import gettext_lazy as _
 
 from apps.accounts.models import User
 from apps.core.exports import Sheet
-from apps.core.table_forms import refusing_unreadable
-from apps.core.tables import Code, Field, Problem, Row, Table, read_table, yes_no
+from apps.core.tables import Code, Field, ReadOptions, Row, Table, read_table, yes_no
+from apps.core.tables.model import in_row_order
 from apps.fmeca.access import panelist_of
 from apps.fmeca.models import Mode, Review, Round, Score
 from apps.fmeca.scales import SCALES
-from apps.fmeca.services.scoring import FIELDS, Entry, save_scores
+from apps.fmeca.services.scoring import FIELDS, Entry
 from apps.fmeca.worksheet import level_field
 
 # Codes repeat, so each row names its review, round and mode. Rows can then be sorted or left out.
@@ -21,7 +22,12 @@ _KEY = Field("row_key", _("Row key (do not change)"), parse=Code(), fill_down="n
 _KEY_PATTERN = re.compile(r"FMECA-([0-9]+)-([0-9]+)-([0-9]+)")
 _CODE = Field("code", _("code"), parse=Code())
 _ABSTAINED = Field("abstained", _("Abstain (yes or no)"), parse=yes_no)
-_PROBLEMS_SHOWN = 30
+SHEET_FIELDS = (_KEY, _CODE, _ABSTAINED, *map(level_field, SCALES))
+
+
+class FilledSheet(NamedTuple):
+    table: Table
+    entries: list[Entry]
 
 
 def own_sheets(user: User, held: Round) -> list[Sheet]:
@@ -45,12 +51,13 @@ def _row(held: Round, mode: Mode, score: Score) -> list[object]:
     return [mode.code, mode.element.name, mode.function, mode.name, *given, *background, key]
 
 
-def upload_sheet(*, actor: User, review: Review, round_number: int, data: bytes) -> tuple[int, list[Problem]]:
-    """Store every row or none; a blank cell changes nothing. Returns the number of modes scored, and warnings."""
-    panelist_of(actor, review)
-    table = _read(data)
+def read_sheet(data: bytes, options: ReadOptions, review: Review, round_number: int) -> FilledSheet:
+    """A blank cell changes nothing, so a blank row gives no entry."""
+    table = read_table(data, SHEET_FIELDS, options)
+    if not table.column_of(_KEY.key):
+        raise ValidationError({"file": _("This is not a scoring sheet. Download yours, and keep its last column.")})
     modes = {mode.pk: mode for mode in review.modes.filter(rounds__number=round_number)}
-    problems, entries = list(table.errors), dict[int, Entry]()
+    entries: dict[int, Entry] = {}
     for row in table.rows:
         mode = modes.get(_mode_id(row, review, round_number))
         values = {name: row.values[name] for name in FIELDS if row.values[name] is not None}
@@ -66,22 +73,9 @@ def upload_sheet(*, actor: User, review: Review, round_number: int, data: bytes)
             entries[mode.pk] = Entry(mode.pk, values)
             continue
         value = None if fault[0] == _ABSTAINED.key else row.values[fault[0]]
-        problems.append(table.problem(row.number, fault[0], value, str(fault[1])))
-    if problems:
-        raise _refusal(problems)
-    filled = [entry for entry in entries.values() if entry.values]
-    if not filled:
-        raise ValidationError({"file": _("The sheet holds no scores. Fill in the levels and save it first.")})
-    save_scores(actor=actor, review=review, round_number=round_number, entries=filled)
-    return len(filled), table.warnings
-
-
-def _read(data: bytes) -> Table:
-    with refusing_unreadable():
-        table = read_table(data, [_KEY, _CODE, _ABSTAINED, *map(level_field, SCALES)])
-    if not table.column_of(_KEY.key):
-        raise ValidationError({"file": _("This is not a scoring sheet. Download yours, and keep its last column.")})
-    return table
+        table.errors.append(table.problem(row.number, fault[0], value, str(fault[1])))
+    table.errors = in_row_order(table.errors)
+    return FilledSheet(table, [entry for entry in entries.values() if entry.values])
 
 
 def _mode_id(row: Row, review: Review, round_number: int) -> int:
@@ -95,9 +89,3 @@ def _mode_id(row: Row, review: Review, round_number: int) -> int:
         message = _("This sheet is for round %(theirs)d, not round %(ours)d. Nothing was stored.")
         raise ValidationError({"file": message % {"theirs": number, "ours": round_number}})
     return mode_id
-
-
-def _refusal(problems: list[Problem]) -> ValidationError:
-    first = sorted(problems, key=lambda problem: problem.row or 0)[:_PROBLEMS_SHOWN]
-    summary = _("Nothing was stored. Errors in the sheet: %(count)d.") % {"count": len(problems)}
-    return ValidationError({"file": [summary, *map(str, first)]})

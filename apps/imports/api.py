@@ -2,7 +2,7 @@ from typing import Any
 
 from django.http import Http404, HttpResponse
 from drf_spectacular.types import OpenApiTypes
-from drf_spectacular.utils import OpenApiParameter, extend_schema, extend_schema_field
+from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework import serializers
 from rest_framework.decorators import action
 from rest_framework.request import Request
@@ -14,6 +14,7 @@ from apps.core.api import Input, ModelSerializer, ScopedViewSet, VisibleRelatedF
 from apps.core.exports import XLSX_TYPE
 from apps.core.roles import EDITORS
 from apps.core.tables import ReadOptions
+from apps.core.uploads.api import AnswersField, ReadingInput
 from apps.imports import services
 from apps.imports.choices import NO_CHOICES, Choices
 from apps.imports.filters import LedgerImportFilter
@@ -22,21 +23,7 @@ from apps.imports.models import LedgerImport, SavedMapping
 from apps.imports.services import mappings
 
 
-@extend_schema_field({"type": "object", "additionalProperties": {"type": "string"}})
-class AnswersField(serializers.JSONField):
-    """Texts by field. A multipart request sends them as JSON text."""
-
-    def to_internal_value(self, data: Any) -> Any:
-        texts = serializers.DictField(child=serializers.CharField(max_length=300, allow_blank=True))
-        try:
-            answers = texts.run_validation(super().to_internal_value(data))
-        except RecursionError:
-            self.fail("invalid")
-        serializers.ListField(child=serializers.CharField(max_length=300)).run_validation(list(answers))
-        return answers
-
-
-class ReadingInput(Input):
+class LedgerReadingInput(ReadingInput):
     grade = serializers.ChoiceField(
         Grade.choices, required=False, allow_blank=True, help_text="Of the risk figures, where a row states none."
     )
@@ -47,20 +34,17 @@ class ReadingInput(Input):
     region = VisibleRelatedField(
         queryset=Region.objects.all(), required=False, allow_null=True, help_text="Completes the rows' regions."
     )
-    sheet = serializers.CharField(required=False, max_length=200)
-    columns = AnswersField(required=False, help_text='The header of a field\'s column, or "" for none.')
-    units = AnswersField(required=False, help_text='Such as {"capacity_m3": "万m3"}.')
-    encoding = serializers.CharField(required=False, max_length=40)
-    decimal = serializers.ChoiceField([".", ","], required=False)
     good_rows_only = serializers.BooleanField(required=False, help_text="Leave out the rows with errors.")
     erase_blanks = serializers.BooleanField(required=False, help_text="Blank cells erase stored values.")
 
 
-def _choices(values: dict[str, Any], before: Choices) -> Choices:
-    return Choices(**{name: values.get(name, value) for name, value in vars(before).items()})
+def _reading(values: dict[str, Any], options: dict[str, Any], choices: Choices) -> dict[str, Any]:
+    """The options and choices, with what was sent in place of what was there."""
+    chosen = Choices(**{name: values.get(name, value) for name, value in vars(choices).items()})
+    return {"options": ReadOptions.from_dict(options | values), "choices": chosen}
 
 
-class LedgerUploadInput(ReadingInput):
+class LedgerUploadInput(LedgerReadingInput):
     file = serializers.FileField()
 
 
@@ -80,7 +64,7 @@ class ImportStepInput(Input):
     version = serializers.IntegerField(required=False, help_text="The version whose preview you read.")
 
 
-class ImportOptionsInput(ReadingInput, ImportStepInput):
+class ImportOptionsInput(LedgerReadingInput, ImportStepInput):
     pass
 
 
@@ -140,14 +124,8 @@ class LedgerImportViewSet(ScopedViewSet[LedgerImport]):
         """Upload a ledger. A job makes its preview."""
         self.actor.require(EDITORS)
         values = self.read(LedgerUploadInput)
-        options = ReadOptions.from_dict(values)
-        row = services.upload_ledger(
-            actor=self.actor,
-            file=values["file"],
-            region=values.get("region"),
-            options=options,
-            choices=_choices(values, NO_CHOICES),
-        )
+        reading = _reading(values, {}, NO_CHOICES)
+        row = services.upload_ledger(actor=self.actor, file=values["file"], region=values.get("region"), **reading)
         return self.show(row, status=201)
 
     @extend_schema(request={"application/json": TextAdoptionInput}, responses={201: LedgerImportSerializer})
@@ -164,16 +142,9 @@ class LedgerImportViewSet(ScopedViewSet[LedgerImport]):
     def change_options(self, request: Request, pk: int) -> Response:
         """Make a new preview. What is not sent stays as it is."""
         row, values = self.get_object(), self.read(ImportOptionsInput)
-        return self.show(
-            services.change_options(
-                actor=self.actor,
-                ledger_import=row,
-                options=ReadOptions.from_dict(row.options | values),
-                region=values.get("region", ...),
-                choices=_choices(values, row.choices),
-                version=values.get("version"),
-            )
-        )
+        reading = _reading(values, row.options, row.choices) | {"region": values.get("region", ...)}
+        row = services.change_options(actor=self.actor, ledger_import=row, version=values.get("version"), **reading)
+        return self.show(row)
 
     @extend_schema(request={"application/json": ImportStepInput})
     @action(detail=True, methods=["post"])

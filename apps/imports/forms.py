@@ -10,7 +10,7 @@ from apps.assessments.evidence import Statement
 from apps.assessments.labels import Grade, grade_label
 from apps.core.forms import DateInput, VersionedForm
 from apps.core.roles import EDITORS
-from apps.core.table_forms import ReadingForm
+from apps.core.uploads.forms import ReadingForm, TableFileField
 from apps.dams.models import has_happened
 from apps.imports.choices import NO_CHOICES, Choices
 from apps.imports.ledger import LEDGER_FIELDS
@@ -35,11 +35,7 @@ def _base_region(user: User) -> forms.Field:
 
 
 class UploadForm(forms.Form):
-    file = forms.FileField(
-        label=_("Ledger"),
-        help_text=_("xlsx, xls, ods or CSV; at most 50 MB and 200,000 rows."),
-        widget=forms.FileInput(attrs={"accept": ".xlsx,.xls,.ods,.csv,.tsv,.txt,.et"}),
-    )
+    file = TableFileField(label=_("Ledger"), help_text=_("xlsx, xls, ods or CSV; at most 50 MB and 200,000 rows."))
 
     def __init__(self, *args: Any, user: User) -> None:
         super().__init__(*args)

@@ -11,19 +11,17 @@ from apps.core.db import write_transaction
 from apps.core.errors import ConflictError
 from apps.core.roles import EDITORS
 from apps.core.tables import TableError
+from apps.core.uploads.problems import PlanChanged
 from apps.imports import actions
 from apps.imports.adoption import Adoption
 from apps.imports.choices import Choices
 from apps.imports.models import LedgerImport
+from apps.imports.preview import describe_unreadable
 from apps.imports.services import mappings, stages
 from apps.jobs.context import JobContext
 from apps.jobs.registry import job_kind
 
 READ, IMPORT = "imports.read", "imports.import"
-
-
-class PlanChanged(ConflictError):
-    """The import would no longer do what its preview showed."""
 
 
 @job_kind(READ, label=gettext_lazy("Reading a ledger"))
@@ -47,7 +45,7 @@ def read(context: JobContext) -> None:
             applied = {"options": row.options, "mapping_name": mapping.name, "seeks_mapping": False}
             reading = _reading(context, row)
     except TableError as error:
-        values = stages.unreadable(str(error))
+        values = {"status": LedgerImport.Status.BLOCKED, **describe_unreadable(str(error))}
     else:
         plan = reading.plan(context.actor, row.region)
         context.progress(0.8)

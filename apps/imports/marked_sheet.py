@@ -13,10 +13,10 @@ from xlsxwriter.exceptions import OverlappingRange
 from apps.accounts.models import User
 from apps.core import files
 from apps.core.exports import XLSX_TYPE, attachment
-from apps.core.table_forms import without_hints
 from apps.core.tables import Table
 from apps.core.tables.cells import Cell, Grid
 from apps.core.text import in_every_language
+from apps.core.uploads.problems import without_hints
 from apps.imports.ledger import read_ledger
 from apps.imports.models import LedgerImport
 from apps.imports.preview import Document

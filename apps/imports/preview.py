@@ -7,6 +7,7 @@ from apps.assessments.content import to_figures
 from apps.assessments.evidence import Statement
 from apps.assessments.services.ledger_drafts import Outcome
 from apps.core.tables import Problem
+from apps.core.uploads.forms import layout_of
 from apps.imports.planning import Plan, Step
 from apps.imports.planning.evidence import stored_evidence
 from apps.imports.planning.steps import stored_figures
@@ -18,7 +19,7 @@ LISTS = ("errors", "warnings", "new", "changed", "unchanged", "drafts", "regions
 Document = dict[str, Any]
 
 
-def describe(plan: Plan) -> tuple[Document, Document]:
+def describe(plan: Plan) -> Document:
     """Call it before the plan is stored, while the dams still have their old values."""
     details: Document = {name: [] for name in LISTS}
     details["errors"] = [problem.to_dict() for problem in plan.errors]
@@ -40,18 +41,18 @@ def describe(plan: Plan) -> tuple[Document, Document]:
             ]
             details["drafts"].append(entry | {"changes": changes})
     table = plan.table
-    layout = {"sheet": table.sheet, "sheets": table.sheet_names, "columns": [c.to_dict() for c in table.columns]}
     summary = _abridged(details, len(table.rows))
     if plan.left_out:
         summary["counts"]["left_out"] = plan.left_out
     if evidence := _evidence(plan):
         summary["evidence"] = evidence
-    return summary | layout | {"header_row": table.header_row}, details
+    return {"preview": summary | layout_of(table) | {"header_row": table.header_row}, "details": details}
 
 
-def describe_unreadable(message: str) -> tuple[Document, Document]:
+def describe_unreadable(message: str) -> Document:
     details: Document = {name: [] for name in LISTS} | {"errors": [Problem(None, None, None, None, message).to_dict()]}
-    return _abridged(details, 0) | {"sheet": None, "sheets": [], "columns": [], "header_row": None}, details
+    layout: Document = {"sheet": None, "sheets": [], "columns": [], "header_row": None}
+    return {"preview": _abridged(details, 0) | layout, "details": details}
 
 
 def _stated(evidence: Statement) -> Document:

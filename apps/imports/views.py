@@ -15,13 +15,13 @@ from apps.core.exports import attachment, table_download
 from apps.core.forms import VersionedForm, form_page
 from apps.core.lists import Listing, exported, list_page
 from apps.core.roles import EDITORS
-from apps.core.table_forms import ReadingForm
+from apps.core.uploads.forms import ReadingForm
 from apps.dams.tables import dam_listing
 from apps.imports import display, services
 from apps.imports.blank_ledger import template_sheets
 from apps.imports.export import register_sheet
 from apps.imports.filters import LedgerImportFilter
-from apps.imports.forms import AdoptionForm, EvidenceForm, UploadForm, options_form
+from apps.imports.forms import AdoptionForm, EvidenceForm, OptionsForm, UploadForm, options_form
 from apps.imports.geojson import located, register_geojson
 from apps.imports.ledger import LEDGER_FIELDS
 from apps.imports.marked_sheet import marked_download
@@ -97,7 +97,10 @@ def _page(
     editable = row.is_open and not row.is_busy and row.may_proceed(request.user)
     form = refused or (options_form(row, request.user) if editable else None)
     labels = {field.key: field.label for field in LEDGER_FIELDS}
-    columns = [column | {"label": labels.get(column["field"])} for column in row.preview.get("columns", [])]
+    columns = [
+        column | {"meaning": labels.get(column["field"], OptionsForm.no_meaning), "unit_choice": column["unit"]}
+        for column in row.preview.get("columns", [])
+    ]
     sections = display.sections(row.preview)
     counted = row.counts.keys() - ({"new", "drafts", "regions"} if row.adopts_texts else set())
     context = {
@@ -141,14 +144,8 @@ def options(request: Request, ledgerimport_id: int) -> HttpResponse:
     row = LedgerImport.objects.get_visible(request.user, ledgerimport_id)
     form = options_form(row, request.user, request.POST)
     if form.is_valid():
-        return _step(
-            request,
-            row,
-            services.change_options,
-            options=form.read_options(),
-            region=form.cleaned_data["region"],
-            choices=form.choices(),
-        )
+        answers = {"options": form.read_options(), "region": form.cleaned_data["region"], "choices": form.choices()}
+        return _step(request, row, services.change_options, **answers)
     if form.cleaned_data.get("version") == row.version and row.is_open and row.may_proceed(request.user):
         return _page(request, row, form)
     return again(request, ledgerimport_id)  # refuses, for the reason that applies

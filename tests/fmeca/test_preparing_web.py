@@ -65,7 +65,7 @@ def test_the_sheet_is_asked_for_only_when_several_hold_data(upload):
 
     asked = upload(book("主坝", "副坝"))
     assert "主坝, 副坝" in asked.context["form"].non_field_errors()[0]
-    answers = {"token": asked.context["reading"]["token"], "read-sheet": "副坝", "read-decimal": ""}
+    answers = {"token": asked.context["upload"].token, "read-sheet": "副坝", "read-decimal": ""}
     assert upload("", **answers).context["review"].modes.get().name == "副坝"
     assert upload(book("主坝")).context["review"].modes.get().name == "主坝"
 

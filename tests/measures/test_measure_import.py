@@ -123,10 +123,10 @@ def test_the_page_asks_for_a_missing_unit_and_needs_the_file_only_once(world, pa
     client, url = pages(world.engineer), reverse("measures:import")
     first = client.post(url, {"file": upload(GOOD, header=HEADER.replace("(万元)", ""))})
     assert [error.field for error in first.context["plan"].errors] == ["capital_cost_yuan"]
-    answers = {field.html_name: field.value() or "" for field in first.context["columns_form"]}
-    answers |= {"token": first.context["token"], "read-unit_5": "万元"}
+    answers = {field.html_name: field.value() or "" for field in first.context["upload"].columns_form}
+    answers |= {"token": first.context["upload"].token, "read-unit_5": "万元"}
     assert "Only one column can be" in client.post(url, answers | {"read-meaning_0": "measure"}).text
-    token = client.post(url, answers).context["token"]
+    token = client.post(url, answers).context["upload"].token
     assert pages(world.outsider).post(url, {"token": token, "confirm": ""}).status_code == 400
     assert not Measure.objects.exists()
     for _double_click in range(2):
@@ -137,7 +137,7 @@ def test_the_page_asks_for_a_missing_unit_and_needs_the_file_only_once(world, pa
 def test_a_confirmation_does_not_overwrite_an_edit_made_since_the_check(world, pages):
     run(world, GOOD)
     client, url = pages(world.engineer), reverse("measures:import")
-    token = client.post(url, {"file": upload("001,,,灌浆,,130,,,,,")}).context["token"]
+    token = client.post(url, {"file": upload("001,,,灌浆,,130,,,,,")}).context["upload"].token
     services.update_measure(
         actor=world.engineer, measure=Measure.objects.get(), version=1, values={"capital_cost_fen": 7}
     )

@@ -6,8 +6,11 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from apps.core.api import Input, ModelSerializer, ScopedViewSet, VersionInput, VisibleRelatedField
+from apps.core.api import ModelSerializer, ScopedViewSet, VersionInput, VisibleRelatedField
 from apps.core.roles import EDITORS
+from apps.core.tables import ReadOptions
+from apps.core.uploads.api import ReadingInput, content_of
+from apps.core.uploads.problems import listed, refusing_unreadable
 from apps.dams.models import Dam
 from apps.fmeca import uploads
 from apps.fmeca.api.base import ReviewActions, ReviewSerializer
@@ -16,18 +19,17 @@ from apps.fmeca.models import Mode, Node, Review
 from apps.fmeca.outline import MODE_TEXTS, NODE_FIELDS
 from apps.fmeca.services import preparing
 from apps.fmeca.starting_points import LANGUAGES, TEMPLATES
-from apps.fmeca.worksheet import VOCABULARIES
+from apps.fmeca.worksheet import VOCABULARIES, read_worksheet
 from damrisk.fmeca import SCALES
 
 
-class ReviewOpening(Input):
+class ReviewOpening(ReadingInput):
     dam = VisibleRelatedField(queryset=Dam.objects.all())
     title = serializers.CharField(max_length=200, allow_blank=True, required=False)
     template = serializers.ChoiceField(list(TEMPLATES), required=False, help_text="Model-written: check it.")
     language = serializers.ChoiceField(list(LANGUAGES), required=False, help_text="Of the template's copy.")
     earlier = VisibleRelatedField(queryset=Review.objects.all(), required=False, help_text="Copied without scores.")
     file = serializers.FileField(required=False, help_text="A worksheet. Its levels become the consensus.")
-    sheet = serializers.CharField(required=False)
     vocabulary = serializers.ChoiceField(list(VOCABULARIES), required=False)
 
 
@@ -45,11 +47,14 @@ class Actions(ReviewActions):
         """Open a review: empty, or from one of `template`, `earlier` and `file` (multipart)."""
         values, warnings = self.read(ReviewOpening), []
         self.actor.require(EDITORS, values["dam"].region)
-        sheet, vocabulary = values.pop("sheet", ""), values.pop("vocabulary", "")
-        if file := values.pop("file", None):
-            values["worksheet"] = worksheet = uploads.read_upload(file, sheet, vocabulary)
-            warnings = uploads.listed(worksheet, worksheet.warnings)
-        review = preparing.open_review(actor=self.actor, **values)
+        given = {name: values[name] for name in ("dam", "title", "template", "language", "earlier") if name in values}
+        if file := values.get("file"):
+            reading = content_of(file), ReadOptions.from_dict(values), values.get("vocabulary")
+            with refusing_unreadable():
+                worksheet = read_worksheet(*reading)
+            uploads.require_settled(worksheet, *reading)
+            given["worksheet"], warnings = worksheet, listed(worksheet.table, worksheet.warnings)
+        review = preparing.open_review(actor=self.actor, **given)
         return Response({**self.get_serializer(review).data, "warnings": warnings}, status=201)
 
     @extend_schema(request=ReviewRenaming)

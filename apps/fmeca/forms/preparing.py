@@ -8,11 +8,14 @@ from django.utils.translation import gettext_lazy as _
 
 from apps.accounts.models import User
 from apps.core.forms import VersionedForm
+from apps.core.uploads.forms import TableFileField
 from apps.dams.models import Dam
 from apps.fmeca.models import Mode, Node, Review
 from apps.fmeca.outline import MODE_TEXTS
 from apps.fmeca.starting_points import LANGUAGES, TEMPLATES
 
+# The first field of each source is required.
+SOURCE_FIELDS = {"template": ("template", "language"), "review": ("earlier",), "worksheet": ("file",)}
 _VOCABULARIES = (
     ("", _("Decide from the sheet's words")),
     ("standard", _("standard: 基本不可能, 一定发生, 极其严重 …")),
@@ -34,7 +37,7 @@ class OpenForm(forms.Form):
     template = forms.ChoiceField(label=_("Type of dam"), choices=[("", "—"), *TEMPLATES.items()], required=False)
     language = forms.ChoiceField(label=_("Language of the copy"), choices=list(LANGUAGES.items()), required=False)
     earlier = ReviewField(Review.objects.none(), label=_("Earlier review"), required=False, empty_label="—")
-    file = forms.FileField(label=_("Worksheet (xlsx, xls, ods or CSV)"), required=False)
+    file = TableFileField(label=_("Worksheet (xlsx, xls, ods or CSV)"), required=False)
     vocabulary = forms.ChoiceField(label=_("Vocabulary of the levels"), choices=_VOCABULARIES, required=False)
 
     def __init__(self, *args: Any, user: User, dam: Dam, **options: Any) -> None:
@@ -44,7 +47,7 @@ class OpenForm(forms.Form):
         field.queryset = reviews.alias(elsewhere=~Q(dam=dam)).order_by("elsewhere", "-pk")
 
     def clean(self) -> None:
-        needed = {"template": "template", "review": "earlier", "worksheet": "file"}.get(self.data.get("source", ""))
+        needed = SOURCE_FIELDS.get(self.data.get("source", ""), ("",))[0]
         if needed == "file" and self.data.get("token"):
             return
         if needed and needed not in self.errors and not self.cleaned_data.get(needed):

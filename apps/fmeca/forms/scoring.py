@@ -3,10 +3,12 @@
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
+from apps.core.uploads.forms import TableFileField
+
 
 class RoundForm(forms.Form):
     round = forms.IntegerField(min_value=1, widget=forms.HiddenInput)
 
 
 class SheetForm(RoundForm):
-    file = forms.FileField(label=_("Your filled-in sheet"))
+    file = TableFileField(label=_("Your filled-in sheet"), required=False)

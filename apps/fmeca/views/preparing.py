@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
@@ -15,35 +16,55 @@ from django_stubs_ext import StrOrPromise
 
 from apps.accounts.http import Request
 from apps.core.forms import VersionedForm, form_page
-from apps.core.table_forms import ColumnsForm, KeptFile
+from apps.core.tables import ReadOptions
+from apps.core.uploads.flow import Upload
+from apps.core.uploads.problems import listed
 from apps.dams.models import Dam
 from apps.fmeca import access, uploads
-from apps.fmeca.forms.preparing import ModeForm, NodeForm, OpenForm, RenameForm, ScreenOutForm
+from apps.fmeca.forms.preparing import SOURCE_FIELDS, ModeForm, NodeForm, OpenForm, RenameForm, ScreenOutForm
 from apps.fmeca.models import Mode, Node, Review
 from apps.fmeca.services import preparing
-from apps.fmeca.worksheet import Worksheet
+from apps.fmeca.worksheet import Worksheet, read_worksheet
 from apps.fmeca.worksheet.columns import FIELDS
 
 Values = dict[str, Any]
 _ADD_TITLES = {2: _("Add a second-level subsystem to %(name)s"), 4: _("Add an element to %(name)s")}
+_DELETE = {"title": _("Delete %(name)s"), "submit": _("Delete")}
+_BRING_BACK = {"title": _("Bring back %(name)s"), "submit": _("Bring back")}
+
+
+@dataclass
+class WorksheetUpload(Upload[Worksheet]):
+    request: Request
+    dam: Dam
+    fields = FIELDS
+
+    def plan(self, data: bytes, options: ReadOptions) -> Worksheet:
+        return read_worksheet(data, options, self.values["vocabulary"] or None)
+
+    def confirm(self) -> str:
+        worksheet, actor = self.check(), self.request.user
+        uploads.require_settled(worksheet, self.file.read(), self.file.options, self.values["vocabulary"] or None)
+        # Once the review is open a column cannot be read again, so doubts about the reading are raised before.
+        table = worksheet.table
+        doubts = [doubt for doubt in table.warnings if doubt.row in (None, table.header_row)]
+        if doubts and not (self.answers and self.answers.sheet == table.sheet):
+            raise ValidationError({"file": listed(table, doubts)})
+        review = preparing.open_review(actor=actor, dam=self.dam, title=self.values["title"], worksheet=worksheet)
+        self.request.session[_warnings_key(review)] = listed(table, worksheet.warnings)
+        return _tree_url(review)
 
 
 def review_open(request: Request, dam_id: int) -> HttpResponse:
     dam = Dam.objects.get_editable(request.user, dam_id)
-    reading: Values = {}
+    upload = WorksheetUpload(request, dam)
 
     def save(values: Values) -> str:
-        source: Values = {}
-        if values["source"] == Review.Origin.TEMPLATE:
-            source = {"template": values["template"], "language": values["language"]}
-        elif values["source"] == Review.Origin.REVIEW:
-            source = {"earlier": values["earlier"]}
-        elif values["source"] == Review.Origin.WORKSHEET:
-            source = {"worksheet": _worksheet(request, values["vocabulary"], reading)}
-        review = preparing.open_review(actor=request.user, dam=dam, title=values["title"], **source)
-        if worksheet := source.get("worksheet"):
-            request.session[_warnings_key(review)] = uploads.listed(worksheet, worksheet.warnings)
-        return _tree_url(review)
+        if values["source"] == Review.Origin.WORKSHEET:
+            upload.take(values)
+            return upload.confirm()
+        source = {name: values[name] for name in SOURCE_FIELDS.get(values["source"], ())}
+        return _tree_url(preparing.open_review(actor=request.user, dam=dam, title=values["title"], **source))
 
     initial = {"source": Review.Origin.TEMPLATE, "language": get_language()}
     return form_page(
@@ -54,31 +75,8 @@ def review_open(request: Request, dam_id: int) -> HttpResponse:
         template="fmeca/preparing/open.html",
         submit=_("Open a review"),
         back=dam.get_absolute_url(),
-        reading=reading,
+        upload=upload,
     )
-
-
-def _worksheet(request: Request, vocabulary: str, reading: Values) -> Worksheet:
-    """The uploaded worksheet, once nothing about it is open. Puts into `reading` what the page needs to ask."""
-    kept = KeptFile.from_request(request)
-    if answers := ColumnsForm.posted(request, kept, FIELDS):
-        if not answers.is_valid():
-            reading.update(form=answers, token=kept.token(request))
-            raise ValidationError(_("Correct the choices below."))
-        kept = answers.answered()
-    data = kept.read()
-    try:
-        worksheet = uploads.read_bytes(data, kept.options, vocabulary)
-        kept = kept.laid_out_as(worksheet.table)
-    finally:
-        reading.update(form=ColumnsForm(kept, FIELDS), token=kept.token(request))
-    uploads.require_settled(worksheet, data, kept.options, vocabulary)
-    # Once the review is open a column cannot be read again, so doubts about the reading are raised before.
-    seen = answers and answers.sheet == worksheet.table.sheet
-    doubts = [doubt for doubt in worksheet.table.warnings if doubt.row in (None, worksheet.table.header_row)]
-    if doubts and not seen:
-        raise ValidationError({"file": uploads.listed(worksheet, doubts)})
-    return worksheet
 
 
 def tree_page(request: Request, review_id: int) -> HttpResponse:
@@ -151,22 +149,15 @@ def element_screen_out(request: Request, node_id: int) -> HttpResponse:
 
 def element_bring_back(request: Request, node_id: int) -> HttpResponse:
     node = Node.objects.get_visible(request.user, node_id)
-    return _form(
-        request,
-        node,
-        partial(VersionedForm, initial={"version": node.version}),
-        partial(preparing.bring_back, element=node),
-        _("Bring back %(name)s") % {"name": node},
-        intro=_("Its modes count again, and each needs a consensus before the review can be signed."),
-        submit=_("Bring back"),
-    )
+    intro = _("Its modes count again, and each needs a consensus before the review can be signed.")
+    return _confirmation(request, node, partial(preparing.bring_back, element=node), intro, _BRING_BACK)
 
 
 def node_delete(request: Request, node_id: int) -> HttpResponse:
     node = Node.objects.get_visible(request.user, node_id)
     count = node.review.modes.filter(code__startswith=node.code).count()
     intro = _("Everything under it is deleted too. Failure modes under it: %(count)d.") % {"count": count}
-    return _deletion(request, node, partial(preparing.delete_node, node=node), intro)
+    return _confirmation(request, node, partial(preparing.delete_node, node=node), intro, _DELETE)
 
 
 def mode_edit(request: Request, mode_id: int) -> HttpResponse:
@@ -184,12 +175,12 @@ def mode_edit(request: Request, mode_id: int) -> HttpResponse:
 def mode_delete(request: Request, mode_id: int) -> HttpResponse:
     mode = Mode.objects.get_visible(request.user, mode_id)
     intro = _("Its links to and from other modes are deleted too.")
-    return _deletion(request, mode, partial(preparing.delete_mode, mode=mode), intro)
+    return _confirmation(request, mode, partial(preparing.delete_mode, mode=mode), intro, _DELETE)
 
 
-def _deletion(request: Request, row: Node | Mode, service: Callable[..., None], intro: StrOrPromise) -> HttpResponse:
-    form, title = partial(VersionedForm, initial={"version": row.version}), _("Delete %(name)s") % {"name": row}
-    return _form(request, row, form, service, title, intro=intro, submit=_("Delete"))
+def _confirmation(request: Request, row: Node | Mode, service: Any, intro: StrOrPromise, words: Values) -> HttpResponse:
+    form = partial(VersionedForm, initial={"version": row.version})
+    return _form(request, row, form, service, words["title"] % {"name": row}, intro=intro, submit=words["submit"])
 
 
 def _form(

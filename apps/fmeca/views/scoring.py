@@ -1,5 +1,6 @@
 """The grid in which an expert scores alone. Its script saves through the API."""
 
+from dataclasses import dataclass
 from itertools import product
 from typing import Any
 
@@ -17,9 +18,11 @@ from django.views.decorators.http import require_POST
 from apps.accounts.http import Request
 from apps.accounts.models import User
 from apps.core.errors import ConflictError
-from apps.core.forms import form_page
 from apps.core.lists import export
+from apps.core.tables import ReadOptions
 from apps.core.text import UNKNOWN
+from apps.core.uploads.flow import Upload
+from apps.core.uploads.problems import listed
 from apps.fmeca import offline
 from apps.fmeca.access import page_context, panelist_of
 from apps.fmeca.forms.scoring import RoundForm, SheetForm
@@ -114,26 +117,36 @@ def sheet(request: Request, review_id: int) -> HttpResponse:
     return export(request, title, "xlsx", *offline.own_sheets(request.user, held), rows=held.modes.count())
 
 
+@dataclass
+class SheetUpload(Upload[offline.FilledSheet]):
+    request: Request
+    review: Review
+    fields = offline.SHEET_FIELDS
+
+    def plan(self, data: bytes, options: ReadOptions) -> offline.FilledSheet:
+        return offline.read_sheet(data, options, self.review, self.values["round"])
+
+    def confirm(self) -> str:
+        (table, entries), request = self.check(), self.request
+        if table.errors:
+            summary = _("Nothing was stored. Errors in the sheet: %(count)d.") % {"count": len(table.errors)}
+            raise ValidationError({"file": [summary, *listed(table, table.errors)]})
+        if not entries:
+            raise ValidationError({"file": _("The sheet holds no scores. Fill in the levels and save it first.")})
+        scoring.save_scores(actor=request.user, review=self.review, round_number=self.values["round"], entries=entries)
+        messages.success(request, _("Modes scored from your sheet: %(count)d.") % {"count": len(entries)})
+        for warning in listed(table, table.warnings):
+            messages.warning(request, warning)
+        return reverse("fmeca:score", args=[self.review.pk])
+
+
 def upload(request: Request, review_id: int) -> HttpResponse:
     review = _seat(request, review_id)[0]
-    grid = reverse("fmeca:score", args=[review.pk])
-
-    def store(values: dict[str, Any]) -> str:
-        count, warnings = offline.upload_sheet(
-            actor=request.user, review=review, round_number=values["round"], data=values["file"].read()
-        )
-        messages.success(request, _("Modes scored from your sheet: %(count)d.") % {"count": count})
-        for warning in warnings:
-            messages.warning(request, str(warning))
-        return grid
-
-    return form_page(
-        request,
+    return SheetUpload(request, review).page(
         SheetForm,
-        store,
         title=_("Upload my sheet"),
         intro=_("The levels in the sheet replace those that you have saved. A blank cell changes nothing."),
         form_options=None if request.method == "POST" else {"initial": {"round": _open_round(review).number}},
         submit=_("Upload"),
-        back=grid,
+        back=reverse("fmeca:score", args=[review.pk]),
     )

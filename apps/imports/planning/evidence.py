@@ -1,6 +1,6 @@
 """What evidence a row's draft carries: the row's own, then the importer's for the file, then an earlier ledger's."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 from apps.assessments.evidence import Statement
 from apps.assessments.models import Assessment
@@ -11,8 +11,8 @@ _LONGEST_SOURCE = 200
 
 @dataclass(frozen=True)
 class FileEvidence:
-    statement: Statement = field(default_factory=Statement)
-    filename: str = ""
+    statement: Statement
+    filename: str
 
     @property
     def default_source(self) -> str:
@@ -20,9 +20,6 @@ class FileEvidence:
 
     def of(self, record: LedgerRecord) -> Statement:
         return Statement(record.grade, record.evidence_source, record.evidence_date).over(self.statement)
-
-
-NO_EVIDENCE = FileEvidence()
 
 
 def stored_evidence(assessment: Assessment | None) -> Statement:

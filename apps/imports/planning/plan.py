@@ -19,7 +19,7 @@ from apps.imports.ledger import Ledger
 from apps.imports.ledger.kept_text import ADOPTABLE_FIELDS, spelling_of
 
 from .dates import settle_dates
-from .evidence import NO_EVIDENCE, FileEvidence, stored_evidence
+from .evidence import FileEvidence, stored_evidence
 from .leaving_out import entangled, only_rows_are_faulty
 from .matching import Matcher
 from .places import Atlas, Place, Unplaced
@@ -79,9 +79,9 @@ def make_plan(
     *,
     actor: User,
     base: Region | None,
-    good_rows_only: bool = False,
-    blanks: Mapping[int, Collection[str]] | None = None,
-    evidence: FileEvidence = NO_EVIDENCE,
+    good_rows_only: bool,
+    blanks: Mapping[int, Collection[str]],
+    evidence: FileEvidence,
 ) -> Plan:
     """`blanks` are the cells, by row, that erase what is stored."""
     table, atlas = ledger.table, Atlas(actor, base)
@@ -106,7 +106,7 @@ def make_plan(
     matcher.match(steps)
     steps = [step for step in steps if not step.refused]
     for step in steps:
-        step.settle(blanks.get(step.record.row, ()) if blanks else (), evidence)
+        step.settle(blanks.get(step.record.row, ()), evidence)
         errors += _beyond_limits(table, step)
         if step.draft and step.draft.outcome == Outcome.KEPT:
             message = _("This dam has an assessment that an import does not overwrite. The risk figures are ignored.")

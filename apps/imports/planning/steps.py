@@ -18,7 +18,7 @@ from apps.imports.ledger import LedgerRecord
 from apps.imports.ledger.kept_text import match_of, readings, spelling_of
 from apps.imports.ledger.record import RISK_FIELDS
 
-from .evidence import NO_EVIDENCE, FileEvidence, stored_evidence
+from .evidence import FileEvidence, stored_evidence
 from .places import Place, Placement
 
 DAM_FIELDS = tuple(name for name in REGISTER_FIELDS if name not in ("region", "extra"))
@@ -60,7 +60,7 @@ class Step:
     def writes_draft(self) -> bool:
         return self.draft is not None and self.draft.outcome in (Outcome.NEW, Outcome.CHANGED)
 
-    def settle(self, blank: Collection[str] = (), evidence: FileEvidence = NO_EVIDENCE) -> None:
+    def settle(self, blank: Collection[str], evidence: FileEvidence) -> None:
         """`blank` names the cells that erase what is stored."""
         record, known = self.record, self.known
         self.values = differences(record, known.dam) if known else {**given(record), "extra": record.extra}

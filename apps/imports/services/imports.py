@@ -1,6 +1,5 @@
 """Importing a ledger: upload, preview, confirm. Nothing reaches the register before the last step."""
 
-from collections.abc import Sequence
 from types import EllipsisType
 
 from django.core.exceptions import PermissionDenied, ValidationError
@@ -13,15 +12,16 @@ from apps.assessments.models import Assessment
 from apps.audit import log
 from apps.core import files
 from apps.core.db import write_transaction
-from apps.core.errors import ConflictError, TooLargeError
+from apps.core.errors import ConflictError
 from apps.core.models import snapshot
 from apps.core.roles import EDITORS
-from apps.core.tables import Problem, ReadOptions, TableError, TableTooLarge
+from apps.core.tables import ReadOptions
 from apps.core.tables.reader import NO_OPTIONS
+from apps.core.uploads.problems import listed, refusing_unreadable
 from apps.imports import actions, jobs
 from apps.imports.choices import NO_CHOICES, Choices
 from apps.imports.models import LedgerImport
-from apps.imports.preview import SHOWN
+from apps.imports.planning import Plan
 from apps.imports.services import mappings, stages
 from apps.jobs import services as job_services
 
@@ -29,9 +29,9 @@ Status = LedgerImport.Status
 
 
 class FaultyLedger(ValidationError):
-    def __init__(self, problems: Sequence[Problem]) -> None:
-        super().__init__({"file": [str(problem) for problem in problems[:SHOWN]]})
-        self.problems = problems
+    def __init__(self, plan: Plan) -> None:
+        super().__init__({"file": listed(plan.table, plan.errors)})
+        self.problems = plan.errors
 
 
 def upload_ledger(
@@ -154,16 +154,12 @@ def import_ledger(
     """Import at once, without a job or a confirmation. A ledger with errors raises FaultyLedger and leaves no trace."""
     actor.require(EDITORS, region)
     _validate(choices.evidence)
-    try:
+    with refusing_unreadable():
         reading = stages.read(data, options, choices, _printable(filename))
-    except TableTooLarge as error:
-        raise TooLargeError(str(error)) from None
-    except TableError as error:
-        raise FaultyLedger([Problem(None, None, None, None, str(error))]) from None
     with write_transaction():
         plan = reading.plan(actor, region)
         if plan.is_blocked:
-            raise FaultyLedger(plan.errors)
+            raise FaultyLedger(plan)
         row = _create(actor, filename, files.store(ContentFile(data)), region, options, choices)
         stages.advance(row, **stages.previewed(plan))
         stages.complete(actor=actor, row=row, plan=plan)

@@ -1,6 +1,6 @@
 """A user's saved answers about columns, units and the decimal mark."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 
 from django.core.exceptions import PermissionDenied, ValidationError
@@ -33,12 +33,8 @@ def units_still_open(saved: Mapping[str, str], table: Table) -> dict[str, str]:
 
 def mapping_for(user: User, table: Table) -> SavedMapping | None:
     """The latest one that was saved for these headers, in any order."""
-    headers = _signature(column.header for column in table.columns)
+    headers = sorted(column.header for column in table.columns)
     return next((m for m in SavedMapping.objects.visible_to(user).order_by("-pk") if m.headers == headers), None)
-
-
-def _signature(headers: Iterable[str]) -> list[str]:
-    return sorted(headers)
 
 
 @write_transaction()
@@ -60,7 +56,7 @@ def save_mapping(*, actor: User, ledger_import: LedgerImport, name: str, version
         "decimal": options.decimal,
     }
     delete_mapping(actor=actor, name=name)
-    headers = _signature(column["header"] for column in columns)
+    headers = sorted(column["header"] for column in columns)
     return SavedMapping.objects.create(owner=actor, name=name, headers=headers, answers=answers)
 
 

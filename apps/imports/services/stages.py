@@ -53,20 +53,8 @@ def advance(row: LedgerImport, **values: Any) -> None:
 
 def previewed(plan: Plan) -> dict[str, Any]:
     """The values of an import that has been read."""
-    summary, details = preview.describe(plan)
     status = LedgerImport.Status.BLOCKED if plan.is_blocked else LedgerImport.Status.READY
-    return {
-        "status": status,
-        "preview": summary,
-        "details": details,
-        "scope": plan.scope,
-        "plan_fingerprint": plan.fingerprint(),
-    }
-
-
-def unreadable(message: str) -> dict[str, Any]:
-    summary, details = preview.describe_unreadable(message)
-    return {"status": LedgerImport.Status.BLOCKED, "preview": summary, "details": details}
+    return {"status": status, **preview.describe(plan), "scope": plan.scope, "plan_fingerprint": plan.fingerprint()}
 
 
 def complete(*, actor: User, row: LedgerImport, plan: Plan) -> None:

@@ -1,25 +1,23 @@
 """Importing measures through the API."""
 
+from functools import partial
 from typing import Any
 
-from django.conf import settings
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers, viewsets
 from rest_framework.parsers import MultiPartParser
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from apps.core import files
-from apps.core.api import Input
 from apps.core.roles import EDITORS
 from apps.core.tables import ReadOptions, units
+from apps.core.uploads.api import ReadingInput, content_of
 from apps.measures.services.imports import OUTCOMES, import_measures, plan_import
 
 
-class MeasureImportInput(Input):
+class MeasureImportInput(ReadingInput):
     file = serializers.FileField()
     dry_run = serializers.BooleanField(default=False, help_text="Only report what would be done.")
-    sheet = serializers.CharField(required=False, max_length=200)
     money_unit = serializers.ChoiceField(units.MONEY.offered, required=False, help_text="For columns that state none.")
 
 
@@ -56,13 +54,8 @@ class MeasureImportViewSet(viewsets.ViewSet):
         actor.require(EDITORS)
         body = MeasureImportInput(data=request.data)
         body.is_valid(raise_exception=True)
-        options = dict(body.validated_data)
-        file, dry_run = options.pop("file"), options.pop("dry_run")
-        options["options"] = ReadOptions(sheet=options.pop("sheet", None))
-        if file.size > settings.MAX_UPLOAD_BYTES:
-            raise files.too_large()
-        if dry_run:
-            plan = plan_import(actor=actor, data=file.read(), **options)
-        else:
-            plan = import_measures(actor=actor, data=file.read(), filename=file.name, **options)
+        values = body.validated_data
+        run = plan_import if values["dry_run"] else partial(import_measures, filename=values["file"].name)
+        data, options = content_of(values["file"]), ReadOptions.from_dict(values)
+        plan = run(actor=actor, data=data, options=options, money_unit=values.get("money_unit", ""))
         return Response(MeasureImportReport(plan).data)

@@ -13,14 +13,13 @@ from apps.assessments.content.fields import mode_title
 from apps.assessments.models import Assessment
 from apps.core import stored_json
 from apps.core.db import write_transaction
-from apps.core.errors import ConflictError
 from apps.core.models import snapshot
 from apps.core.roles import EDITORS
-from apps.core.table_forms import refusing_unreadable
 from apps.core.tables import Problem, ReadOptions, Row, Table
 from apps.core.tables.cells import fold
 from apps.core.tables.model import in_row_order
 from apps.core.tables.reader import NO_OPTIONS
+from apps.core.uploads.problems import PlanChanged, listed, refusing_unreadable
 from apps.measures import effects
 from apps.measures.models import Measure
 from apps.measures.services import measures as services
@@ -98,9 +97,9 @@ def import_measures(
     with write_transaction():
         plan = _plan(actor, table)
         if fingerprint not in (None, plan.fingerprint) and (plan.has_work or plan.errors):
-            raise ConflictError(_("Dams or measures have changed since the check. Nothing was saved; look again."))
+            raise PlanChanged(_("Dams or measures have changed since the check. Nothing was saved; look again."))
         if plan.errors:
-            raise ValidationError({"file": [str(error) for error in plan.errors]})
+            raise ValidationError({"file": listed(table, plan.errors)})
         if added := [(step.assessment, step.values) for step in plan.steps if step.stored is None]:
             services.create_measures(actor=actor, rows=added, reason=filename)
         for step in plan.steps:
