@@ -17,7 +17,7 @@ from apps.core.lists import Listing, exported, list_page
 from apps.core.roles import EDITORS
 from apps.core.uploads.forms import ReadingForm
 from apps.dams.tables import dam_listing
-from apps.imports import display, services
+from apps.imports import services, tables
 from apps.imports.blank_ledger import template_sheets
 from apps.imports.export import register_sheet
 from apps.imports.filters import LedgerImportFilter
@@ -101,18 +101,18 @@ def _page(
         column | {"meaning": labels.get(column["field"], OptionsForm.no_meaning), "unit_choice": column["unit"]}
         for column in row.preview.get("columns", [])
     ]
-    sections = display.sections(row.preview)
+    sections = tables.sections(row.preview)
     counted = row.counts.keys() - ({"new", "drafts", "regions"} if row.adopts_texts else set())
     context = {
         "title": row.filename,
         "row": row,
-        "status": display.status_badge(row),
+        "status": tables.status_badge(row),
         "tiles": [(key, label, row.counts[key]) for key, label in COUNT_LABELS.items() if key in counted],
         "errors": [section for section in sections if section.key == "errors"],
         "sections": [section for section in sections if section.key != "errors"],
         "changes_nothing": not any(row.counts.get(key) for key in ("new", "changed", "drafts")),
         "form": form,
-        "evidence": display.evidence(row.preview),
+        "evidence": tables.evidence(row.preview),
         "evidence_form": stated or EvidenceForm(initial=row.choices.evidence.fields()),
         "columns": form.column_rows() if form else columns,
         "may_discard": row.is_open and row.may_discard(request.user),
@@ -216,7 +216,7 @@ def discard(request: Request, ledgerimport_id: int) -> HttpResponse:
 def report(request: Request, ledgerimport_id: int) -> HttpResponse:
     row = LedgerImport.objects.get_visible(request.user, ledgerimport_id)
     title = _("Import report %(number)d") % {"number": row.pk}
-    return lists.export(request, title, "xlsx", *display.sheets(row.details), rows=row.counts.get("rows", 0))
+    return lists.export(request, title, "xlsx", *tables.sheets(row.details), rows=row.counts.get("rows", 0))
 
 
 @require_safe

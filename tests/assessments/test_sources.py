@@ -109,6 +109,7 @@ def test_a_measure_takes_its_probability_from_it(world, pages, approved):
     measure = Measure.objects.get()
     assert measure.effects == [{"probability_basis": BASIS}]
     assert measure.content_after["modes"][0]["probability"] == 0.002
+    assert "Record of like dams: Failures 2; Dam-years 1,000" in client.get(measure.get_absolute_url()).text
 
     url = reverse("measures:edit", args=[measure.pk])
     client.post(url, typed(client.get(url), mode0_record_years="4000"))

@@ -5,7 +5,7 @@ from django.core.exceptions import PermissionDenied, ValidationError
 
 from apps.audit.models import AuditEvent
 from apps.core.errors import ConflictError, StaleVersionError
-from apps.fmeca.services import agreeing, preparing, rounds
+from apps.fmeca.services import agreeing, rounds, tree
 from tests.support.panel import Panel
 
 
@@ -52,7 +52,7 @@ def test_a_consensus_is_refused_on_an_old_version_or_a_screened_out_element(pane
     panel.agree(panel.split, (3, 3, 4))
     with pytest.raises(StaleVersionError):
         agreeing.record_consensus(actor=panel.facilitator, mode=panel.split, version=seen, levels=(1, 1, 1), reason="x")
-    preparing.screen_out(actor=panel.facilitator, element=panel.element, version=1, reason="Removed")
+    tree.screen_out(actor=panel.facilitator, element=panel.element, version=1, reason="Removed")
     with pytest.raises(ConflictError, match="screened out"):
         panel.agree(panel.calm, (2, 2, 2))
     assert panel.accept() == []

@@ -6,7 +6,7 @@ from django.db import IntegrityError, connection, transaction
 
 from apps.approvals import services as approvals
 from apps.core.errors import ConflictError
-from apps.fmeca.services import agreeing, preparing, rounds
+from apps.fmeca.services import agreeing, preparing, rounds, tree
 from tests.support.panel import Panel
 
 
@@ -84,7 +84,7 @@ def test_no_service_changes_a_frozen_review(frozen):
         lambda: agreeing.add_remark(actor=frozen.experts[0], mode=frozen.split, text="Later", is_dissent=True),
         lambda: rounds.open_round(actor=actor, review=review),
         lambda: rounds.uninvite(actor=actor, panelist=review.panelists.first(), reason="Later"),
-        lambda: preparing.add_mode(actor=actor, element=frozen.element, name="Later"),
+        lambda: tree.add_mode(actor=actor, element=frozen.element, name="Later"),
         lambda: frozen.score(1, frozen.split, (2, 2, 2)),
     ):
         with pytest.raises(ConflictError):

@@ -11,7 +11,7 @@ from apps.audit.models import AuditEvent
 from apps.core.errors import ConflictError, StaleVersionError
 from apps.fmeca.models import Review
 from apps.fmeca.outline import outline_of_review
-from apps.fmeca.services import preparing, rounds
+from apps.fmeca.services import preparing, rounds, tree
 from apps.fmeca.starting_points import TEMPLATES, outline_of_template
 from apps.fmeca.worksheet import read_worksheet
 
@@ -23,13 +23,13 @@ CHINESE = re.compile("[\u4e00-\u9fff]")
 def element(world):
     review, node = preparing.open_review(actor=world.engineer, dam=world.dam()), None
     for name in ("大坝", "坝体", "坝顶"):
-        node = preparing.add_node(actor=world.engineer, review=review, parent=node, name=name)
+        node = tree.add_node(actor=world.engineer, review=review, parent=node, name=name)
     return node
 
 
 @pytest.fixture
 def add(world, element):
-    return lambda name="漫顶", **values: preparing.add_mode(actor=world.engineer, element=element, name=name, **values)
+    return lambda name="漫顶", **values: tree.add_mode(actor=world.engineer, element=element, name=name, **values)
 
 
 @pytest.mark.parametrize("key", TEMPLATES)
@@ -92,7 +92,7 @@ def test_modes_of_one_named_function_share_its_code(world, add):
     modes = [add(function=function) for function in ("挡水", "", "挡水", "")]
     assert [mode.code for mode in modes] == ["01010101", "01010102", "01010101", "01010103"]
     for place, function, code in ((2, "通行", "01010104"), (1, "防浪", "01010102"), (3, "挡水", "01010101")):
-        moved = preparing.update_mode(actor=world.engineer, mode=modes[place], version=1, values={"function": function})
+        moved = tree.update_mode(actor=world.engineer, mode=modes[place], version=1, values={"function": function})
         assert moved.current().code == code
 
 
@@ -100,7 +100,7 @@ def test_the_hundredth_code_and_too_many_modes_are_refused(world, add, monkeypat
     modes = [add() for _ in range(99)]
     with pytest.raises(ValidationError, match="All 99"):
         add()
-    preparing.delete_mode(actor=world.engineer, mode=modes[6], version=1)
+    tree.delete_mode(actor=world.engineer, mode=modes[6], version=1)
     assert add(function="挡水").code == "01010107"
     monkeypatch.setattr("apps.fmeca.services.tree.MAX_MODES", 99)
     with pytest.raises(ValidationError, match="at most 99"):
@@ -112,20 +112,20 @@ def test_links_stay_within_the_review_and_make_a_new_version(world, add):
     foreign = preparing.open_review(actor=world.engineer, dam=world.dam("二库"), template="arch").modes.first()
     for target in (first, foreign):
         with pytest.raises(ValidationError, match="same review"):
-            preparing.update_mode(actor=world.engineer, mode=first, version=1, values={"triggers": [target]})
-    preparing.update_mode(actor=world.engineer, mode=first, version=1, values={"triggers": [second]})
+            tree.update_mode(actor=world.engineer, mode=first, version=1, values={"triggers": [target]})
+    tree.update_mode(actor=world.engineer, mode=first, version=1, values={"triggers": [second]})
     assert AuditEvent.objects.get(action="fmeca.mode_changed").after == {"triggers": ["01010102 滑坡"]}
     with pytest.raises(StaleVersionError):
-        preparing.update_mode(actor=world.engineer, mode=first, version=1, values={"name": "x"})
+        tree.update_mode(actor=world.engineer, mode=first, version=1, values={"name": "x"})
 
 
 def test_screening_out_needs_a_reason_and_can_be_undone(world, element, add):
     mode, considered = add(), element.review.modes.considered
     with pytest.raises(ValidationError, match="Say why"):
-        preparing.screen_out(actor=world.engineer, element=element, version=1, reason=" ")
-    preparing.screen_out(actor=world.engineer, element=element, version=1, reason="无此结构")
+        tree.screen_out(actor=world.engineer, element=element, version=1, reason=" ")
+    tree.screen_out(actor=world.engineer, element=element, version=1, reason="无此结构")
     assert not considered()
-    preparing.bring_back(actor=world.engineer, element=element, version=2)
+    tree.bring_back(actor=world.engineer, element=element, version=2)
     assert list(considered()) == [mode]
 
 
@@ -136,16 +136,16 @@ def test_what_a_round_has_held_cannot_be_deleted(world, element, add):
     with pytest.raises(ConflictError, match="round is open"):
         add()
     rounds.close_round(actor=actor, review=review, number=1)
-    preparing.delete_mode(actor=actor, mode=add("滑坡", triggers=[held]), version=1)
+    tree.delete_mode(actor=actor, mode=add("滑坡", triggers=[held]), version=1)
     with pytest.raises(ConflictError, match="stays on the record"):
-        preparing.delete_node(actor=actor, node=review.nodes.get(code="01"), version=1)
+        tree.delete_node(actor=actor, node=review.nodes.get(code="01"), version=1)
     assert list(review.modes.all()) == [held]
 
 
 def test_deleting_a_subsystem_takes_only_its_own_branch_and_logs_it(world, element, add):
     add(cause="洪水")
     review = element.review
-    other = preparing.add_node(actor=world.engineer, review=review, name="溢洪道")
-    preparing.delete_node(actor=world.engineer, node=review.nodes.get(code="01"), version=1)
+    other = tree.add_node(actor=world.engineer, review=review, name="溢洪道")
+    tree.delete_node(actor=world.engineer, node=review.nodes.get(code="01"), version=1)
     assert list(review.nodes.all()) == [other]
     assert AuditEvent.objects.get(action="fmeca.mode_deleted").before == {"name": "漫顶", "cause": "洪水"}

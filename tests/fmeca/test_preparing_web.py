@@ -8,7 +8,7 @@ from django.urls import reverse
 from openpyxl import Workbook
 
 from apps.fmeca.models import Review
-from apps.fmeca.services import preparing, rounds
+from apps.fmeca.services import preparing, rounds, tree
 
 HEADER = "code,element,mode,likelihood,consequence_likelihood,severity,criticality"
 
@@ -86,7 +86,7 @@ def test_a_conflict_shows_the_links_by_name(world, pages, review):
     mode, client = review.modes.first(), pages(world.engineer)
     url, target = reverse("fmeca:mode_edit", args=[mode.pk]), review.modes.last()
     assert client.get(url).text.count(" checked") == mode.triggers.count() == 2
-    preparing.update_mode(actor=world.engineer, mode=mode, version=1, values={"triggers": [target]})
+    tree.update_mode(actor=world.engineer, mode=mode, version=1, values={"triggers": [target]})
     response = client.post(url, {"version": 1, "name": "x"})
     assert response.status_code == 409
     assert ("Can trigger", str(target), "—") in response.context["conflicts"]

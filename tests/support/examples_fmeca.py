@@ -1,5 +1,5 @@
 from apps.accounts.models import Membership, User
-from apps.fmeca.services import preparing, rounds
+from apps.fmeca.services import preparing, rounds, tree
 
 
 def examples(county):
@@ -8,9 +8,9 @@ def examples(county):
     review = preparing.open_review(actor=actor, dam=county["dam"], title=marker)
     node = None
     for _ in range(3):
-        node = preparing.add_node(actor=actor, review=review, parent=node, name=marker)
+        node = tree.add_node(actor=actor, review=review, parent=node, name=marker)
     texts = dict.fromkeys(("name", "function", "cause", "direct_effect", "final_effect", "evidence"), marker)
-    mode = preparing.add_mode(actor=actor, element=node, **texts)
+    mode = tree.add_mode(actor=actor, element=node, **texts)
     expert = User.objects.create_user(f"{marker}-expert")
     Membership.objects.create(user=expert, role="expert", region=county.region)
     panelist = rounds.invite(actor=actor, review=review, username=expert.username)

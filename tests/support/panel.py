@@ -1,6 +1,6 @@
 """An FMECA review of three modes, with three outside experts."""
 
-from apps.fmeca.services import agreeing, preparing, rounds, scoring
+from apps.fmeca.services import agreeing, preparing, rounds, scoring, tree
 from damrisk.fmeca import SCALES
 
 
@@ -11,10 +11,9 @@ class Panel:
         self.api_url = f"/api/v1/fmeca-sessions/{self.review.pk}/"
         self.element = None
         for name in ("Dam", "Embankment", "Core"):
-            self.element = preparing.add_node(actor=actor, review=self.review, parent=self.element, name=name)
+            self.element = tree.add_node(actor=actor, review=self.review, parent=self.element, name=name)
         self.calm, self.split, self.unscored = (
-            preparing.add_mode(actor=actor, element=self.element, name=name)
-            for name in ("Cracking", "Piping", "Sliding")
+            tree.add_mode(actor=actor, element=self.element, name=name) for name in ("Cracking", "Piping", "Sliding")
         )
         self.experts = [world.user(f"expert{number}", "expert", region=world.other_county) for number in (1, 2, 3)]
 

@@ -17,7 +17,7 @@ from apps.fmeca.api.base import ReviewActions, ReviewSerializer
 from apps.fmeca.filters import OfReviewFilter
 from apps.fmeca.models import Mode, Node, Review
 from apps.fmeca.outline import MODE_TEXTS, NODE_FIELDS
-from apps.fmeca.services import preparing
+from apps.fmeca.services import preparing, tree
 from apps.fmeca.starting_points import LANGUAGES, TEMPLATES
 from apps.fmeca.worksheet import VOCABULARIES, read_worksheet
 from damrisk.fmeca import SCALES
@@ -99,31 +99,31 @@ class NodeViewSet(ScopedViewSet[Node]):
 
     @extend_schema(request=NodeInput)
     def create(self, request: Request) -> Response:
-        return self.show(preparing.add_node(actor=self.actor, **self.read(NodeInput)), 201)
+        return self.show(tree.add_node(actor=self.actor, **self.read(NodeInput)), 201)
 
     @extend_schema(request=NodeChange)
     def partial_update(self, request: Request, pk: int) -> Response:
         node = self.get_object()
         version, values = self.read_changes(NodeChange)
-        return self.show(preparing.update_node(actor=self.actor, node=node, version=version, values=values))
+        return self.show(tree.update_node(actor=self.actor, node=node, version=version, values=values))
 
     @extend_schema(request=ScreeningInput)
     @action(detail=True, methods=["post"], url_path="screen-out")
     def screen_out(self, request: Request, pk: int) -> Response:
         """Leave an element out of the scoring and of every sum."""
-        return self.show(preparing.screen_out(actor=self.actor, element=self.get_object(), **self.read(ScreeningInput)))
+        return self.show(tree.screen_out(actor=self.actor, element=self.get_object(), **self.read(ScreeningInput)))
 
     @extend_schema(request=VersionInput)
     @action(detail=True, methods=["post"], url_path="bring-back")
     def bring_back(self, request: Request, pk: int) -> Response:
         """Undo `screen-out`."""
-        return self.show(preparing.bring_back(actor=self.actor, element=self.get_object(), **self.read(VersionInput)))
+        return self.show(tree.bring_back(actor=self.actor, element=self.get_object(), **self.read(VersionInput)))
 
     @extend_schema(request=VersionInput, responses={204: None})
     @action(detail=True, methods=["post"])
     def remove(self, request: Request, pk: int) -> Response:
         """Delete it with everything under it, unless a round has held one of its modes."""
-        preparing.delete_node(actor=self.actor, node=self.get_object(), **self.read(VersionInput))
+        tree.delete_node(actor=self.actor, node=self.get_object(), **self.read(VersionInput))
         return Response(status=204)
 
 
@@ -157,17 +157,17 @@ class ModeViewSet(ScopedViewSet[Mode]):
 
     @extend_schema(request=FailureModeInput)
     def create(self, request: Request) -> Response:
-        return self.show(preparing.add_mode(actor=self.actor, **self.read(FailureModeInput)), 201)
+        return self.show(tree.add_mode(actor=self.actor, **self.read(FailureModeInput)), 201)
 
     @extend_schema(request=FailureModeChange)
     def partial_update(self, request: Request, pk: int) -> Response:
         mode = self.get_object()
         version, values = self.read_changes(FailureModeChange)
-        return self.show(preparing.update_mode(actor=self.actor, mode=mode, version=version, values=values))
+        return self.show(tree.update_mode(actor=self.actor, mode=mode, version=version, values=values))
 
     @extend_schema(request=VersionInput, responses={204: None})
     @action(detail=True, methods=["post"])
     def remove(self, request: Request, pk: int) -> Response:
         """Delete it, unless a round has held it."""
-        preparing.delete_mode(actor=self.actor, mode=self.get_object(), **self.read(VersionInput))
+        tree.delete_mode(actor=self.actor, mode=self.get_object(), **self.read(VersionInput))
         return Response(status=204)

@@ -36,3 +36,12 @@ class ConsensusForm(VersionedForm):
             max_length=MAX_REASON,
             widget=forms.Textarea,
         )
+
+
+class ModesForm(forms.Form):
+    """The agreed modes that an assessment starts from."""
+
+    def __init__(self, *args: Any, review: Review) -> None:
+        super().__init__(*args)
+        missing = {"required": _("Choose at least one of this review's modes.")}
+        self.fields["modes"] = forms.ModelMultipleChoiceField(review.modes.all(), error_messages=missing)

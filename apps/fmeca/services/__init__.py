@@ -1,3 +1,3 @@
 """Every change to a review, by the stage in which it is made."""
 
-from apps.fmeca.services import agreeing, assessment_drafts, preparing, rounds, scoring
+from apps.fmeca.services import agreeing, assessment_drafts, preparing, rounds, scoring, tree

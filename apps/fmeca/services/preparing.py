@@ -1,4 +1,4 @@
-"""Opening a review. The changes to its tree are in `tree`, and are offered here too."""
+"""Opening and renaming a review."""
 
 from django.core.exceptions import ValidationError
 from django.utils.translation import get_language
@@ -14,31 +14,10 @@ from apps.fmeca.access import facilitate
 from apps.fmeca.models import Mode, Node, Review
 from apps.fmeca.outline import Outline, outline_of_review, outline_of_worksheet
 from apps.fmeca.services.tree import (
-    add_mode,
-    add_node,
-    bring_back,
-    delete_mode,
-    delete_node,
     require_room,
-    screen_out,
-    update_mode,
-    update_node,
 )
 from apps.fmeca.starting_points import LANGUAGES, TEMPLATES, outline_of_template
 from apps.fmeca.worksheet import Worksheet
-
-__all__ = [
-    "add_mode",
-    "add_node",
-    "bring_back",
-    "delete_mode",
-    "delete_node",
-    "open_review",
-    "rename_review",
-    "screen_out",
-    "update_mode",
-    "update_node",
-]
 
 OPENED = action("fmeca.opened", _("FMECA review opened"))
 RENAMED = action("fmeca.renamed", _("FMECA review renamed"))

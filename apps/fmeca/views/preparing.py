@@ -23,7 +23,7 @@ from apps.dams.models import Dam
 from apps.fmeca import access, uploads
 from apps.fmeca.forms.preparing import SOURCE_FIELDS, ModeForm, NodeForm, OpenForm, RenameForm, ScreenOutForm
 from apps.fmeca.models import Mode, Node, Review
-from apps.fmeca.services import preparing
+from apps.fmeca.services import preparing, tree
 from apps.fmeca.worksheet import Worksheet, read_worksheet
 from apps.fmeca.worksheet.columns import FIELDS
 
@@ -108,7 +108,7 @@ def review_rename(request: Request, review_id: int) -> HttpResponse:
 def subsystem_add(request: Request, review_id: int) -> HttpResponse:
     review = Review.objects.get_visible(request.user, review_id)
     form = partial(NodeForm, is_element=False)
-    return _form(request, review, form, partial(preparing.add_node, review=review), _("Add a subsystem"))
+    return _form(request, review, form, partial(tree.add_node, review=review), _("Add a subsystem"))
 
 
 def child_add(request: Request, node_id: int) -> HttpResponse:
@@ -116,9 +116,9 @@ def child_add(request: Request, node_id: int) -> HttpResponse:
     node = Node.objects.get_visible(request.user, node_id)
     if node.is_element:
         title = _("Add a failure mode to %(name)s") % {"name": node}
-        return _form(request, node, partial(ModeForm, element=node), partial(preparing.add_mode, element=node), title)
+        return _form(request, node, partial(ModeForm, element=node), partial(tree.add_mode, element=node), title)
     form = partial(NodeForm, is_element=len(node.code) == 4)
-    add = partial(preparing.add_node, review=node.review, parent=node)
+    add = partial(tree.add_node, review=node.review, parent=node)
     return _form(request, node, form, add, _ADD_TITLES[len(node.code)] % {"name": node})
 
 
@@ -128,7 +128,7 @@ def node_edit(request: Request, node_id: int) -> HttpResponse:
         request,
         node,
         partial(NodeForm, is_element=node.is_element, node=node),
-        lambda actor, version, **values: preparing.update_node(actor=actor, node=node, version=version, values=values),
+        lambda actor, version, **values: tree.update_node(actor=actor, node=node, version=version, values=values),
         _("Edit %(name)s") % {"name": node},
         actions=[(_("Delete"), reverse("fmeca:node_delete", args=[node.pk]))],
     )
@@ -140,7 +140,7 @@ def element_screen_out(request: Request, node_id: int) -> HttpResponse:
         request,
         node,
         partial(ScreenOutForm, initial={"version": node.version, "reason": node.screened_out_because}),
-        partial(preparing.screen_out, element=node),
+        partial(tree.screen_out, element=node),
         _("Screen out %(name)s") % {"name": node},
         intro=_("The element and its modes stay on the record with your reason, but are neither scored nor ranked."),
         submit=_("Screen out"),
@@ -150,14 +150,14 @@ def element_screen_out(request: Request, node_id: int) -> HttpResponse:
 def element_bring_back(request: Request, node_id: int) -> HttpResponse:
     node = Node.objects.get_visible(request.user, node_id)
     intro = _("Its modes count again, and each needs a consensus before the review can be signed.")
-    return _confirmation(request, node, partial(preparing.bring_back, element=node), intro, _BRING_BACK)
+    return _confirmation(request, node, partial(tree.bring_back, element=node), intro, _BRING_BACK)
 
 
 def node_delete(request: Request, node_id: int) -> HttpResponse:
     node = Node.objects.get_visible(request.user, node_id)
     count = node.review.modes.filter(code__startswith=node.code).count()
     intro = _("Everything under it is deleted too. Failure modes under it: %(count)d.") % {"count": count}
-    return _confirmation(request, node, partial(preparing.delete_node, node=node), intro, _DELETE)
+    return _confirmation(request, node, partial(tree.delete_node, node=node), intro, _DELETE)
 
 
 def mode_edit(request: Request, mode_id: int) -> HttpResponse:
@@ -166,7 +166,7 @@ def mode_edit(request: Request, mode_id: int) -> HttpResponse:
         request,
         mode,
         partial(ModeForm, element=mode.element, mode=mode),
-        lambda actor, version, **values: preparing.update_mode(actor=actor, mode=mode, version=version, values=values),
+        lambda actor, version, **values: tree.update_mode(actor=actor, mode=mode, version=version, values=values),
         _("Edit %(name)s") % {"name": mode},
         actions=[(_("Delete"), reverse("fmeca:mode_delete", args=[mode.pk]))],
     )
@@ -175,7 +175,7 @@ def mode_edit(request: Request, mode_id: int) -> HttpResponse:
 def mode_delete(request: Request, mode_id: int) -> HttpResponse:
     mode = Mode.objects.get_visible(request.user, mode_id)
     intro = _("Its links to and from other modes are deleted too.")
-    return _confirmation(request, mode, partial(preparing.delete_mode, mode=mode), intro, _DELETE)
+    return _confirmation(request, mode, partial(tree.delete_mode, mode=mode), intro, _DELETE)
 
 
 def _confirmation(request: Request, row: Node | Mode, service: Any, intro: StrOrPromise, words: Values) -> HttpResponse:

@@ -1,8 +1,8 @@
 """A review's results, its worksheet, and starting an assessment from its modes."""
 
+from functools import partial
 from typing import Any
 
-from django import forms
 from django.http import HttpResponse
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
@@ -13,6 +13,7 @@ from apps.core.forms import form_page
 from apps.core.lists import export
 from apps.core.roles import EDITORS
 from apps.fmeca import access
+from apps.fmeca.forms.agreeing import ModesForm
 from apps.fmeca.models import Review
 from apps.fmeca.results import Results, previous_review
 from apps.fmeca.scales import SCALES
@@ -25,17 +26,12 @@ def results_page(request: Request, review_id: int) -> HttpResponse:
     results, previous = Results(review), previous_review(request.user, review)
     earlier = Results(previous) if previous and not results.undecided else None
 
-    class ModesForm(forms.Form):
-        modes = forms.ModelMultipleChoiceField(
-            review.modes.all(), error_messages={"required": _("Choose at least one of this review's modes.")}
-        )
-
     def start(values: dict[str, Any]) -> str:
         return reverse("assessments:edit", args=[start_assessment(actor=request.user, review=review, **values).pk])
 
     return form_page(
         request,
-        ModesForm,
+        partial(ModesForm, review=review),
         start,
         title=_("Results"),
         template="fmeca/results/page.html",

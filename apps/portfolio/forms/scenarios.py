@@ -133,3 +133,9 @@ class ForceForm(forms.Form):
         max_length=MAX_REASON,
         help_text=_("Signers will read it if the new scenario becomes a programme."),
     )
+
+
+class CompareForm(forms.Form):
+    def __init__(self, query: dict[str, Any], others: Any) -> None:
+        super().__init__(query)
+        self.fields["other"] = forms.ModelChoiceField(others, label=_("Compare with"), empty_label=None)

@@ -1,7 +1,6 @@
 from functools import partial
 from typing import Any
 
-from django import forms
 from django.db.models import F, Q
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, render
@@ -18,7 +17,7 @@ from apps.core.roles import EDITORS
 from apps.core.text import labelled
 from apps.jobs.views import waiting_page
 from apps.portfolio.filters import CandidateFilter, OrderedEntryFilter, ScenarioFilter
-from apps.portfolio.forms.scenarios import ForceForm, ScenarioForm
+from apps.portfolio.forms.scenarios import CompareForm, ForceForm, ScenarioForm
 from apps.portfolio.models import RankingRun, Scenario
 from apps.portfolio.scenarios import display, notices, reasons
 from apps.portfolio.scenarios.overrides import overrides_of
@@ -170,12 +169,8 @@ def scenario_compare(request: Request, scenario_id: int) -> HttpResponse:
         .filter(run__region=scenario.run.region)
         .exclude(pk=scenario.pk)
     )
-
-    class Choice(forms.Form):
-        other = forms.ModelChoiceField(others, label=_("Compare with"), empty_label=None)
-
     usual = others.filter(pk=scenario.based_on_id or 0).first() or others.first()
-    choice = Choice({"other": request.GET.get("other", usual and usual.pk)})
+    choice = CompareForm({"other": request.GET.get("other", usual and usual.pk)}, others)
     context: dict[str, Any] = {"title": _("Compare scenarios"), "choice": choice, "scenario": scenario}
     if choice.is_valid():
         pair = [scenario, choice.cleaned_data["other"]]

@@ -1,1 +1,0 @@
-from apps.core.uploads.problems import without_hints as without_hints
