@@ -31,6 +31,7 @@ PUBLIC = {
     "accounts:login_code": ("GET", *WRITES),
     "accounts:forgotten_password": ("GET", *WRITES),
     "accounts:first_account": ("GET", *WRITES),
+    "accounts:session": ("GET", *WRITES),
     "accounts:set_password": ("GET", *WRITES),
     "api:tokens-list": ("POST",),
     "api:users-first": ("GET", *WRITES),

@@ -1,12 +1,17 @@
+from collections.abc import Callable
 from typing import Any
 
 from django.contrib import auth
+from django.contrib.auth import middleware
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.utils.deprecation import MiddlewareMixin
 
 from apps.accounts import sessions
 from apps.accounts.authentication import TOTP_REQUIRED
+from apps.accounts.receipts import TOKEN, Sending
+from apps.accounts.views.lapses import send_again
+from apps.core.db import before_write
 from apps.core.views import refusal
 
 _OPEN_WITHOUT_TOTP = {
@@ -14,9 +19,12 @@ _OPEN_WITHOUT_TOTP = {
     "accounts:login",
     "accounts:login_code",
     "accounts:logout",
+    "accounts:session",
     "accounts:set_password",
     "set_language",
 }
+# Doing these twice does no harm, and their answers set cookies.
+_REPEATABLE = {"accounts:login", "accounts:login_code", "accounts:logout", "set_language"}
 
 
 class SessionRulesMiddleware(MiddlewareMixin):
@@ -41,3 +49,42 @@ class SessionRulesMiddleware(MiddlewareMixin):
         if hasattr(request, "session_is_checked") and request.user.is_authenticated:
             sessions.note_activity(request, response)
         return response
+
+
+def _is_form(request: Any) -> bool:
+    """Scripts send previews, which change nothing, or call the API."""
+    is_page = request.method == "POST" and not request.htmx and not request.path.startswith("/api/")
+    return is_page and TOKEN in request.POST
+
+
+class LoginRequiredMiddleware(middleware.LoginRequiredMiddleware):
+    """The way to the login page would lose what a form sends."""
+
+    def handle_no_permission(self, request: HttpRequest, view_func: Any) -> Any:
+        if _is_form(request) and (len(request.POST) > 1 or request.FILES):
+            return send_again(request, 401)
+        return super().handle_no_permission(request, view_func)
+
+
+class ActOnceMiddleware:
+    """Gives every form a receipt. It comes last, so that the session and the token have been checked."""
+
+    def __init__(self, get_response: Callable[[HttpRequest], HttpResponse]) -> None:
+        self.get_response = get_response
+
+    def __call__(self, request: Any) -> HttpResponse:
+        request.sending, outer = None, before_write.set(None)
+        try:
+            response = self.get_response(request)
+        finally:
+            before_write.reset(outer)
+        return request.sending.settle(response) if request.sending else response  # type: ignore[no-any-return]
+
+    def process_view(self, request: Any, *view: Any) -> HttpResponse | None:
+        if not _is_form(request) or request.resolver_match.view_name in _REPEATABLE:
+            return None
+        sending = Sending(request)
+        if (answer := sending.earlier_answer()) is None:
+            request.sending = sending
+            before_write.set(sending.claim)
+        return answer

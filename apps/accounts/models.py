@@ -306,3 +306,17 @@ class Tally(models.Model):
 
     def __str__(self) -> str:
         return f"{self.limit}: {self.count}"
+
+
+class Receipt(models.Model):
+    """A form that has acted, with its answer. `receipts` explains it."""
+
+    key = models.CharField(max_length=64, unique=True)
+    attempt = models.CharField(max_length=32)
+    sent_at = models.DateTimeField(db_index=True)
+    answer = models.TextField(blank=True)
+    # A refused form may be sent again, although it wrote something, such as the count of a wrong password.
+    is_refusal = models.BooleanField(default=False)
+
+    def __str__(self) -> str:
+        return self.key

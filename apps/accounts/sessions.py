@@ -1,7 +1,9 @@
 """How long a session lasts, and which browsers a user has logged in from."""
 
+import math
 import time
 from datetime import timedelta
+from functools import partial
 from typing import Any
 
 from django.conf import settings
@@ -9,9 +11,10 @@ from django.contrib.sessions.models import Session
 from django.http import HttpRequest, HttpResponse
 from django.utils import timezone
 from django.utils.crypto import constant_time_compare, salted_hmac
+from django.utils.functional import SimpleLazyObject
 
 from apps.accounts import throttle
-from apps.accounts.models import User
+from apps.accounts.models import Receipt, User
 from apps.core.db import write_transaction
 
 _STARTED = "logged_in_at"
@@ -19,6 +22,7 @@ _STARTED = "logged_in_at"
 _ACTIVE_COOKIE = "last_active"
 _KNOWN_COOKIE = "known_browser"
 _KNOWN_SECONDS = 365 * 86400
+_WARN_SECONDS = 300
 
 
 def start(request: HttpRequest, **_: Any) -> None:
@@ -29,9 +33,32 @@ def start(request: HttpRequest, **_: Any) -> None:
 
 
 def is_idle(request: HttpRequest) -> bool:
+    return _idle_seconds(request) > float(settings.SESSION_IDLE_SECONDS)
+
+
+def _idle_seconds(request: HttpRequest) -> float:
     started = request.session.get(_STARTED, 0)
     active = request.get_signed_cookie(_ACTIVE_COOKIE, default=None, salt=_activity_salt(request))
-    return time.time() - float(active or started) > float(settings.SESSION_IDLE_SECONDS)
+    return time.time() - float(active or started)
+
+
+def state(request: HttpRequest, *, is_active: bool = True) -> dict[str, Any]:
+    """Who is logged in, since which login, and for how many more seconds. `is_active`: this request counts."""
+    if not request.user.is_authenticated:
+        return {"user": "", "login": "", "seconds": 0}
+    idle_left = settings.SESSION_IDLE_SECONDS - (0 if is_active else _idle_seconds(request))
+    left = request.session.get_expiry_age()
+    return {
+        "user": str(request.user.pk),
+        "login": str(request.session.get(_STARTED)),
+        "seconds": math.ceil(min(idle_left, left)),
+        "can_extend": idle_left < left,
+        "warn_seconds": math.ceil(min(_WARN_SECONDS, settings.SESSION_IDLE_SECONDS / 2)),
+    }
+
+
+def page_context(request: HttpRequest) -> dict[str, Any]:
+    return {"session_state": SimpleLazyObject(partial(state, request))} if hasattr(request, "user") else {}
 
 
 def note_activity(request: HttpRequest, response: HttpResponse) -> None:
@@ -64,6 +91,8 @@ def _cookie_options(seconds: int) -> dict[str, Any]:
 
 @write_transaction()
 def clear_expired() -> None:
-    """Delete the sessions and counted attempts that have run out."""
+    """Delete the sessions, receipts of forms and counted attempts that have run out."""
     Session.objects.filter(expire_date__lt=timezone.now()).delete()
+    # By then the session that could send the form again has ended.
+    Receipt.objects.filter(sent_at__lt=timezone.now() - timedelta(seconds=settings.SESSION_COOKIE_AGE)).delete()
     throttle.clear_ended()

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from apps.accounts.views import entry, profile, regions, totp, users
+from apps.accounts.views import entry, lapses, profile, regions, totp, users
 
 app_name = "accounts"
 urlpatterns = [
@@ -8,6 +8,7 @@ urlpatterns = [
     path("login/code/", entry.login_code, name="login_code"),
     path("login/forgotten/", entry.forgotten_password, name="forgotten_password"),
     path("logout/", entry.logout, name="logout"),
+    path("session/", lapses.session_state, name="session"),
     path("welcome/<str:key>/", entry.first_account, name="first_account"),
     path("password/<str:key>/", entry.set_password, name="set_password"),
     path("account/", profile.profile, name="profile"),

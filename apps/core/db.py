@@ -1,12 +1,16 @@
 """The write transaction that every service runs in, and fast bulk inserts."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
+from contextvars import ContextVar
 from typing import Any
 
 from django.db import connection, connections, models, transaction
 from django.db.backends.base.base import BaseDatabaseWrapper
 from django.db.models.expressions import DatabaseDefault
+
+#: Runs first in each outermost write transaction, and refuses it by raising an error.
+before_write: ContextVar[Callable[[], None] | None] = ContextVar("before_write", default=None)
 
 _WRITE_LOCK = 0x64616D73
 MANY_ROWS = 1000
@@ -40,7 +44,13 @@ def write_transaction() -> Iterator[None]:
         if connection.vendor == "postgresql":
             with connection.cursor() as cursor:
                 cursor.execute("SELECT pg_advisory_xact_lock(%s)", [_WRITE_LOCK])
-        yield
+        if check := before_write.get():
+            check()
+        outer = before_write.set(None)
+        try:
+            yield
+        finally:
+            before_write.reset(outer)
 
 
 @contextmanager

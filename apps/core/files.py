@@ -9,8 +9,10 @@ from pathlib import Path
 from uuid import uuid4
 
 from django.conf import settings
+from django.core import signing
 from django.core.exceptions import ValidationError
 from django.core.files.base import File
+from django.core.files.uploadedfile import SimpleUploadedFile, UploadedFile
 from django.http import FileResponse
 from django.utils.translation import gettext as _
 
@@ -19,6 +21,7 @@ from apps.core.errors import DiskFullError, TooLargeError, is_disk_full
 
 _DRAFT = ".part"
 _DRAFT_SECONDS = 86400
+_HELD = "held-file"
 
 
 def too_large() -> TooLargeError:
@@ -73,8 +76,26 @@ def keep(draft: BufferedRandom) -> str:
     return sha256
 
 
+def hold(upload: File[bytes]) -> str:
+    """Set a refused form's file aside for a day, and return the token with which `held` finds it."""
+    with drafting() as draft:
+        draft.writelines(upload.chunks())
+        draft.close()
+        path = Path(draft.name).rename(Path(draft.name).with_stem(str(uuid4())))
+    return signing.dumps([path.name, upload.name], salt=_HELD)
+
+
+def held(token: str) -> UploadedFile | None:
+    """The file, or None if it is there no longer."""
+    try:
+        stored, name = signing.loads(token, salt=_HELD)
+        return SimpleUploadedFile(name, Path(settings.FILES_ROOT, stored).read_bytes())
+    except (signing.BadSignature, FileNotFoundError):
+        return None
+
+
 def remove_abandoned_drafts() -> None:
-    """Those of processes that were killed."""
+    """Those of processes that were killed, and the files held for forms."""
     for path in Path(settings.FILES_ROOT).glob(f"*{_DRAFT}"):
         with suppress(FileNotFoundError):
             if time.time() - path.stat().st_mtime > _DRAFT_SECONDS:

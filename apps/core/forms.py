@@ -1,6 +1,8 @@
 """Form rendering, and the page that runs a service from a form."""
 
 from collections.abc import Callable
+from contextlib import suppress
+from functools import cached_property
 from typing import Any
 
 from django import forms
@@ -10,13 +12,41 @@ from django.forms.renderers import TemplatesSetting
 from django.http import HttpRequest, HttpResponse, QueryDict
 from django.shortcuts import redirect
 from django.template.loader import render_to_string
+from django.utils.html import format_html
 from django_stubs_ext import StrOrPromise
 
-from apps.core.errors import RefusalError, StaleVersionError
+from apps.core import files
+from apps.core.errors import DiskFullError, RefusalError, StaleVersionError
 from apps.core.text import UNKNOWN
 
 
 class BootstrapField(forms.BoundField):
+    """A browser cannot fill in a file again, so a refused form's file is held, and comes back under a ticked box."""
+
+    @property
+    def data(self) -> Any:
+        sent = super().data
+        return (sent or self._held) if isinstance(self.field, forms.FileField) else sent
+
+    @cached_property
+    def _held(self) -> Any:
+        token = self.form.data.get(f"{self.html_name}-held")
+        if token and (file := files.held(token)) is None:
+            self.field.required = True  # or the form would be saved without it
+        return file if token else None
+
+    @cached_property
+    def chosen_file(self) -> dict[str, str] | None:
+        is_chosen = isinstance(self.field, forms.FileField) and self.data and not hasattr(self.data, "is_kept")
+        if is_chosen and self.form.errors and not self.errors:
+            with suppress(DiskFullError):
+                return {"name": self.data.name, "token": files.hold(self.data)}
+        return None
+
+    def __str__(self) -> str:
+        box = render_to_string("core/parts/held_file.html", {"field": self}) if self.chosen_file else ""
+        return format_html("{}{}", box, super().__str__())
+
     def build_widget_attrs(self, attrs: dict[str, Any], widget: forms.Widget | None = None) -> dict[str, Any]:
         widget = widget or self.field.widget
         if isinstance(widget, forms.CheckboxInput):
@@ -26,6 +56,8 @@ class BootstrapField(forms.BoundField):
         else:
             style = "form-select" if isinstance(widget, forms.Select) else "form-control"
         built = super().build_widget_attrs(attrs, widget)
+        if self.chosen_file:
+            built.pop("required", None)
         if isinstance(widget, forms.Textarea) and widget.attrs.get("rows") == "10":
             built["rows"] = "3"
         built["class"] = " ".join(filter(None, [style, widget.attrs.get("class"), self.errors and "is-invalid"]))  # type: ignore[list-item]

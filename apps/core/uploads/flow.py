@@ -88,6 +88,7 @@ class Upload(ABC, Generic[Plan]):
         self.values, posted = values, self.request.POST
         if file := values["file"]:
             self.file = KeptFile(files.store(file), file.name)
+            file.is_kept = True  # or the form would send it again as a new one, without the corrections
             return
         self.file = self._kept(posted.get("token"))
         if "read-decimal" in posted:

@@ -1,0 +1,115 @@
+"""Every form of every page, sent twice, sent after the session has lapsed, and refused.
+
+New pages are found by themselves, as in test_leaks.py.
+"""
+
+import pytest
+from django.conf import settings
+from django.test import Client
+
+from tests.support.examples import County, ledger_file
+from tests.support.page_forms import TOKEN, forms_of
+from tests.support.walk import routes, undone
+from tests.support.world import PASSWORD
+
+pytestmark = pytest.mark.slow
+OURS = {"HTTP_ORIGIN": "http://testserver", "HTTP_ACCEPT_LANGUAGE": "en"}
+
+
+class Walk:
+    def __init__(self, world):
+        county = County(world, "walked")
+        self.client = Client(enforce_csrf_checks=True, **OURS)
+        self.client.force_login(county.user)
+        self.user, self.forms = county.user, {}
+        for route in routes():
+            if not route.is_api:
+                with undone(self.client):
+                    page = self.client.get(route.url(route.examples(county)))
+                if page.status_code == 200 and not self.forms:
+                    self.client.get(page.request["PATH_INFO"])  # takes the CSRF cookie
+                for form in forms_of(page) if page.status_code == 200 else ():
+                    self.forms[form.action, *form.values()] = form
+        assert len(self.forms) > 80
+
+    def send(self, form, values, *, with_files=True):
+        files = {name: ledger_file("chosen") for name in form.named("file") if with_files}
+        return self.client.post(form.action, values | files)
+
+
+@pytest.fixture
+def walk(world):
+    return Walk(world)
+
+
+def changes(writes):
+    """Leaves out the receipt itself, and what counts attempts."""
+    return [
+        sql
+        for sql in writes
+        if not any(name in sql for name in ("accounts_receipt", "accounts_tally", "django_session"))
+    ]
+
+
+def test_a_form_sent_twice_acts_once_and_gives_the_first_answer(walk):
+    faults, acted = [], set()
+    for form in walk.forms.values():
+        for button in form.buttons:
+            values = form.filled(PASSWORD) | button
+            with undone(walk.client) as writes:
+                first = walk.send(form, values)
+                if first.status_code >= 400 or not changes(writes):
+                    continue
+                acted.add(form.action)
+                writes.clear()
+                second = walk.send(form, values)
+                answers = [(each.status_code, each.get("Location"), each.content) for each in (first, second)]
+                if changes(writes) or answers[0] != answers[1]:
+                    faults.append(f"{form.action} {button}: {first.status_code}, then {second.status_code}")
+    assert not faults, "\n".join(faults)
+    assert len(acted) > 40, "most forms were refused, which proves nothing"
+
+
+@pytest.mark.parametrize("lapse", ["logged out", "logged in again"])
+def test_a_lapsed_session_loses_no_typing(walk, lapse):
+    faults = []
+    for form in walk.forms.values():
+        values = form.filled(PASSWORD) | {"typed": ['第一行\r\n<b>"two"</b>', ""]}
+        with undone(walk.client) as writes:
+            if lapse == "logged out":
+                del walk.client.cookies[settings.SESSION_COOKIE_NAME]
+            else:
+                walk.client.cookies[settings.CSRF_COOKIE_NAME] = "n" * 32
+            answer = walk.send(form, values)
+        if form.action.startswith("/login/") and lapse == "logged out":
+            continue
+        kept = {name: each for name, each in values.items() if name not in (TOKEN, *form.named("password"))}
+        again = next(iter(forms_of(answer)), None)
+        if not again or changes(writes) or again.values() != kept | {TOKEN: again.values()[TOKEN]}:
+            faults.append(f"{form.action}: {answer.status_code}")
+        elif (again.action, again.named("file")) != (form.action, form.named("file")) or PASSWORD in answer.text:
+            faults.append(f"{form.action}: another address or other files, or the password is shown")
+    assert not faults, "\n".join(faults)
+
+
+def test_a_refused_form_comes_back_with_its_typing_and_its_file(walk):
+    faults, refused = [], 0
+    for form in walk.forms.values():
+        names = form.named("text", "textarea", "number", "date")
+        # The first box gets what no field takes, so that the others show whether they are kept.
+        typed = {name: [f"{place + 11}"] for place, name in enumerate(names[1:])}
+        if not typed and not (names and form.named("file")):
+            continue
+        with undone(walk.client):
+            answer = walk.send(form, form.filled(PASSWORD) | form.buttons[0] | typed | {names[0]: ["\0"]})
+        if answer.status_code == 302:
+            faults.append(f"{form.action}: takes anything in {names[0]}")
+            continue
+        refused += 1
+        shown = {name: each for again in forms_of(answer) for name, each in again.values().items()}
+        if lost := [name for name in typed if shown.get(name) != typed[name]]:
+            faults.append(f"{form.action}: loses {lost}")
+        if form.named("file") and "chosen.csv" not in answer.text:
+            faults.append(f"{form.action}: loses the file")
+    assert not faults, "\n".join(faults)
+    assert refused > 30
