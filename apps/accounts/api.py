@@ -110,6 +110,10 @@ class UserWithLinkSerializer(UserSerializer):
         fields = (*UserSerializer.Meta.fields, "password_link")
 
 
+class PasswordLinkInput(serializers.Serializer[Any]):  # not an Input: the first release ignored the body
+    lock_out = serializers.BooleanField(default=False, help_text="End the old password, sessions and tokens now.")
+
+
 class ProfileInput(VersionInput, ModelSerializer):
     class Meta:
         model = User
@@ -279,12 +283,12 @@ class UserViewSet(ScopedViewSet[User]):
         """Remove another user's two-step login, and end their sessions and tokens."""
         return self.show(services.reset_totp(actor=self.actor, user=self.get_object()))
 
-    @extend_schema(request=None, responses=UserWithLinkSerializer)
+    @extend_schema(request=PasswordLinkInput, responses=UserWithLinkSerializer)
     @action(detail=True, methods=["post"], url_path="password-link")
     def password_link(self, request: Request, pk: int) -> Response:
         """Make a one-time link that sets the user's password. Earlier links stop working."""
         user = self.get_object()
-        path = services.new_password_link(actor=self.actor, user=user)
+        path = services.new_password_link(actor=self.actor, user=user, **self.read(PasswordLinkInput))
         return self._with_link(user.current(), path, 200)
 
     def _with_link(self, user: User, path: str, status: int) -> Response:

@@ -12,7 +12,7 @@ from typing import Any
 from uuid import uuid4
 
 from django.contrib import messages
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse, HttpResponseRedirect
 from django.utils import timezone
 from django.utils.crypto import salted_hmac
 from django.utils.translation import gettext as _
@@ -88,7 +88,8 @@ class Sending:
         for level, text in notes:
             if [level, text] not in waiting:
                 messages.add_message(self.request, level, text)
-        return HttpResponse(body, status=status, headers=headers)
+        target = headers.pop("Location", None)
+        return HttpResponseRedirect(target) if target else HttpResponse(body, status=status, headers=headers)
 
     def _packed(self, response: HttpResponse) -> str:
         headers = {name: response[name] for name in _HEADERS if response.has_header(name)}

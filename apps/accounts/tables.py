@@ -13,7 +13,9 @@ from apps.core.templatetags.ui import badge
 def user_state(user: User) -> tuple[str, str]:
     if not user.is_active:
         return gettext("Deactivated"), "neutral"
-    return (gettext("Enabled"), "good") if user.has_usable_password() else (gettext("Invited"), "warn")
+    if user.has_usable_password():
+        return gettext("Enabled"), "good"
+    return gettext("Waiting for a new password") if user.session_epoch else gettext("Invited"), "warn"
 
 
 def _roles(user: User) -> str:

@@ -1,6 +1,7 @@
 """Changing a password, and the one-time links that set one."""
 
 import re
+from copy import copy
 from datetime import timedelta
 from typing import Any
 
@@ -21,6 +22,7 @@ from apps.core.errors import ConflictError, RefusalError
 
 CHANGED = action("users.password_changed", _("Password changed"))
 LINK_MADE = action("users.password_link_made", _("Password link made"))
+LOCKED_OUT = action("users.locked_out", _("Password and sessions ended"))
 SET = action("users.password_set", _("Password set through a link"))
 
 _MAILED_LINK_LIFE = timedelta(hours=1)
@@ -42,7 +44,8 @@ class _LinkTokens(PasswordResetTokenGenerator):
         return f"{self.issuer_id}:{user.version}:{super()._make_hash_value(user, timestamp)}"
 
     def check_token(self, user: Any, token: Any) -> bool:
-        if not super().check_token(user, token):
+        # A link of the first release signs the last login.
+        if not (super().check_token(_never_logged_in(user), token) or super().check_token(user, token)):
             return False
         age = self._num_seconds(self._now()) - base36_to_int(token.partition("-")[0])
         return bool(self.issuer_id) or age <= _MAILED_LINK_LIFE.total_seconds()
@@ -51,7 +54,15 @@ class _LinkTokens(PasswordResetTokenGenerator):
 def link_path(*, issuer: User | None, user: User) -> str:
     """Without an issuer, the link is for the user's mailbox."""
     tokens = _LinkTokens(issuer)
-    return reverse("accounts:set_password", args=[f"{user.pk}.{tokens.issuer_id}.{tokens.make_token(user)}"])
+    token = tokens.make_token(_never_logged_in(user))
+    return reverse("accounts:set_password", args=[f"{user.pk}.{tokens.issuer_id}.{token}"])
+
+
+def _never_logged_in(user: User) -> User:
+    """Django signs the last login, so whoever has the old password could end the link by logging in."""
+    user = copy(user)
+    user.last_login = None
+    return user
 
 
 def user_of_link(key: str) -> User:
@@ -72,14 +83,23 @@ def set_valid_password(user: User, password: str) -> None:
 
 
 @write_transaction()
-def new_password_link(*, actor: User, user: User) -> str:
-    """The path of a link that replaces all earlier ones. The old password works until it is used."""
+def new_password_link(*, actor: User, user: User, lock_out: bool = False) -> str:
+    """The path of a link that replaces all earlier ones.
+
+    The old password, sessions and tokens work until it is used. With `lock_out` they end now.
+    """
     user = user.current()
     actor.require_to_manage(user)
     if not user.is_active:
         raise ConflictError(_("This account is deactivated. Reactivate it first."))
+    if lock_out:
+        if user == actor:
+            raise ConflictError(_("You cannot lock yourself out. Change your password under My account."))
+        user.set_unusable_password()
+        log.record(actor=actor, action=LOCKED_OUT, subject=user)
+        end_access(actor=actor, user=user)
     user.version += 1
-    user.save(update_fields=["version"])
+    user.save(update_fields=["version", "password"])
     log.record(actor=actor, action=LINK_MADE, subject=user)
     return link_path(issuer=actor, user=user)
 

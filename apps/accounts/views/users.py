@@ -65,6 +65,7 @@ def _link_page(request: Request, user: User, path: str) -> HttpResponse:
         "title": _("Password link"),
         "intro": intro % {"user": user.signature, "days": settings.PASSWORD_RESET_TIMEOUT // 86400},
         "secret": absolute_url(request, path),
+        "still_in": user if user.has_usable_password() and user != request.user else None,
         "back": user.get_absolute_url(),
     }
     return render(request, "accounts/secret.html", context)
@@ -89,7 +90,8 @@ def user_invite(request: Request) -> HttpResponse:
 @require_POST
 def user_password_link(request: Request, user_id: int) -> HttpResponse:
     user = User.objects.get_visible(request.user, user_id)
-    return _link_page(request, user, services.new_password_link(actor=request.user, user=user))
+    path = services.new_password_link(actor=request.user, user=user, lock_out="lock_out" in request.POST)
+    return _link_page(request, user.current(), path)
 
 
 @require_POST
