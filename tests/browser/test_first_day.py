@@ -1,14 +1,10 @@
 """From an empty installation to a priority list and a plan, typing nothing but the account and the budget."""
 
-from contextlib import closing
-
 import pytest
 from playwright.sync_api import expect
 
 from apps.core.exports import Sheet, xlsx_bytes
-from tests.browser.year.tour import Tour
-from tests.deployment.installation import Embedded
-from tests.support import chromium
+from tests.browser.year.tour import touring
 from tests.support.world import PASSWORD
 
 # Synthetic, in two provinces, with nothing but what most registers hold.
@@ -27,10 +23,8 @@ REGISTER = Sheet(
 @pytest.mark.slow
 @pytest.mark.parametrize("language", ["zh-hans", "en"])
 def test_a_register_goes_in_and_a_priority_list_and_a_plan_come_out(tmp_path, language):
-    with chromium.launched() as browser, closing(Embedded(tmp_path)) as installation:
-        installation.start()
-        tour = Tour(browser, installation.url, language)
-        admin = tour.arrive("admin", installation.printed_link())
+    with touring(tmp_path, language) as tour, tour.without_problems():
+        admin = tour.arrive("admin", tour.installation.printed_link())
         admin.page.fill("input[name=username]", "admin")
         for field in admin.page.locator("input[type=password]").all():
             field.fill(PASSWORD)
@@ -82,5 +76,4 @@ def test_a_register_goes_in_and_a_priority_list_and_a_plan_come_out(tmp_path, la
         admin.sees("Where to look first")
         admin.look("home-after-screening")
 
-        assert not tour.problems, "\n".join(tour.problems)
-        installation.assert_chain_verifies()
+        tour.installation.assert_chain_verifies()

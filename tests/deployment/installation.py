@@ -92,11 +92,14 @@ class Installation:
         self.use_token("admin")
         self.region = self.get("regions/")["results"][0]["id"]
 
+    def log(self, name):
+        return (self.folder / f"{name}.log").read_text(encoding="utf-8", errors="replace")
+
     def printed_link(self):
         """The link to the first account, as `serve` prints it."""
 
         def find():
-            return re.search(r"http://\S+/\S{20,}", (self.folder / "serve.log").read_text(encoding="utf-8"))
+            return re.search(r"http://\S+/\S{20,}", self.log("serve"))
 
         return wait_until(find, "the link to the first account", WAIT_SECONDS)[0]
 

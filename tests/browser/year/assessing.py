@@ -14,26 +14,17 @@ WORKSHEET = """子系统,二级子系统,风险要素,破坏模式,直接影响,
 SLIDING, OVERTOPPING = "沿建基面滑动", "闸门拒动致漫顶"
 
 
-def run(tour, link):
-    found_the_department(tour, link)
-    invite_colleagues(tour)
-    import_the_ledger(tour)
-    convene_the_panel(tour)
-    score_and_agree(tour)
-    sign_the_review(tour)
-    analyse_sliding(tour)
-    assess(tour)
-    approve_the_assessment(tour)
-    approve_the_ledgers_figures(tour)
-
-
-def found_the_department(tour, link):
-    admin = tour.arrive(ADMINISTRATOR, link)
+def create_the_first_account(tour):
+    admin = tour.arrive(ADMINISTRATOR, tour.installation.printed_link())
     name = tour.either("管理员", "Administrator")
     admin.fill({"User name": ADMINISTRATOR, "Full name": name, "Your province": PROVINCE} | NEW_PASSWORD)
     admin.look("first-account")
     admin.click("Create the account")
     admin.look("first-home")
+
+
+def add_a_city(tour):
+    admin = tour[ADMINISTRATOR]
     admin.menu("Manage", "Regions")
     admin.click("Add a region")
     admin.fill({"Name": CITIES[0], "Part of": PROVINCE})
@@ -71,20 +62,9 @@ def import_the_ledger(tour):
     engineer.look("register")
 
 
-def open_the_dam(person, tab):
-    person.menu("Register")
-    person.click(STUDIED.name)
-    person.click(tab)
-
-
-def open_the_review(person):
-    person.menu("FMECA")
-    person.follow(person.row(STUDIED.name).get_by_role("link").first)
-
-
 def convene_the_panel(tour):
     engineer = tour["engineer"]
-    open_the_dam(engineer, "FMECA")
+    engineer.open_dam(STUDIED, "FMECA")
     engineer.click("Open a review")
     engineer.fill({"From a worksheet": True})
     engineer.upload("Worksheet (xlsx, xls, ods or CSV)", "破坏模式.csv", WORKSHEET.encode())
@@ -100,7 +80,7 @@ def convene_the_panel(tour):
     engineer.click("Open the first round")
 
 
-def score_and_agree(tour):
+def score_the_modes(tour):
     # Three levels for each mode. The experts are two levels apart on the gates' likelihood.
     for username, keys in zip(EXPERTS, ("235 222 334", "235 222 134"), strict=True):
         expert = tour[username]
@@ -112,6 +92,9 @@ def score_and_agree(tour):
         if username == EXPERTS[0]:
             expert.look("fmeca-scoring")
         expert.click("Finish scoring")
+
+
+def agree_on_the_scores(tour):
     engineer = tour["engineer"]
     engineer.click("Panel and progress")
     engineer.click("Close the round and reveal")
@@ -124,19 +107,17 @@ def score_and_agree(tour):
     engineer.click("Record the consensus")
 
 
-def submit(person, label):
-    person.click(label)
-    person.fill({"Reason or opinion": person.tour.either("请审查。", "Please review.")})
-    person.click("Submit for approval")
-
-
 def sign_the_review(tour):
     engineer = tour["engineer"]
     engineer.click("Panel and progress")
-    submit(engineer, "Submit for the panel's signatures")
+    engineer.submit("Submit for the panel's signatures")
     for username in EXPERTS:
         tour[username].sign()
-    open_the_review(engineer)
+
+
+def read_the_reviews_results(tour):
+    engineer = tour["engineer"]
+    engineer.open_first("FMECA", STUDIED.name)
     engineer.click("See the results")
     # Table 6 of Sheng et al. (2008) gives 15, 6 and 16.
     engineer.sees("16", "43.2%", within=engineer.row(OVERTOPPING))
@@ -146,7 +127,7 @@ def sign_the_review(tour):
 
 def analyse_sliding(tour):
     engineer = tour["engineer"]
-    open_the_dam(engineer, "Reliability")
+    engineer.open_dam(STUDIED, "Reliability")
     engineer.click("Gravity dam sliding")
     title = tour.either("设计洪水位抗滑稳定", "Sliding at the design flood")
     engineer.fill({"Title": title, "Method": "FORM (first order)"})
@@ -156,9 +137,9 @@ def analyse_sliding(tour):
     engineer.look("reliability-result")
 
 
-def assess(tour):
+def assess_the_dam(tour):
     engineer = tour["engineer"]
-    open_the_review(engineer)
+    engineer.open_first("FMECA", STUDIED.name)
     engineer.click("Results")
     engineer.fill({SLIDING: True, OVERTOPPING: True})
     engineer.click("Start an assessment from the ticked modes")
@@ -187,7 +168,7 @@ def approve_the_assessment(tour):
     engineer = tour["engineer"]
     engineer.task("My draft assessments")
     engineer.follow(engineer.row(STUDIED.name).get_by_role("link").first)
-    submit(engineer, "Submit for approval")
+    engineer.submit("Submit for approval")
     engineer.sees(SLIDING, OVERTOPPING, "80,000", within=engineer.card("What is being signed"))
     tour["reviewer"].sign(look="approval")
     tour["approver"].sign()
@@ -200,9 +181,13 @@ def approve_the_assessment(tour):
 def approve_the_ledgers_figures(tour):
     engineer = tour["engineer"]
     engineer.task("Imported drafts to submit")
-    submit(engineer, "Submit imported drafts")
+    engineer.submit("Submit imported drafts")
     tour["reviewer"].sign(look="approval-batch")
     tour["approver"].sign()
+
+
+def find_every_dam_approved(tour):
+    engineer = tour["engineer"]
     engineer.menu("Assessments")
     for dam in LEDGER:
         engineer.sees("Approved", within=engineer.row(dam.name))

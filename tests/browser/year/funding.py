@@ -7,7 +7,6 @@ from typing import NamedTuple
 import pytest
 from django.utils import timezone
 
-from tests.browser.year.assessing import submit
 from tests.browser.year.department import ASSESSED, LEDGER, Dam
 
 _, BAIYANG, LIUSHU, _, SHUANGXI, SONGLIN, _ = LEDGER
@@ -15,6 +14,7 @@ DAMS = (ASSESSED, *LEDGER[1:])
 MANDATORY = (BAIYANG, SHUANGXI)  # extreme: over 0.1 lives a year, and over 300,000 yuan a year
 BUDGET_WAN = 4800
 PROBABILITY_AFTER = 8e-5  # of BAIYANG: twice what was promised
+DAMS_AFTER = [dam._replace(probability=PROBABILITY_AFTER) if dam is BAIYANG else dam for dam in DAMS]
 
 
 class Measure(NamedTuple):
@@ -46,32 +46,8 @@ def best_plan():
     return max(affordable, key=lambda plan: sum(measure.lives_saved for measure in plan))
 
 
-def run(tour, installation):
-    rank(tour)
-    state_measures(tour)
-    allocate_the_budget(tour)
-    draft_the_programme(tour)
-    approve_the_programme(tour)
-    pay_and_accept(tour)
-    assess_the_works(tour)
-    keep_the_residual_risk(tour)
-    rank_again(tour)
-    answer_the_auditor(tour, installation)
-
-
 def this_year():
     return timezone.localdate().year
-
-
-def open_dam(person, dam, tab):
-    person.menu("Register")
-    person.click(dam.name)
-    person.click(tab)
-
-
-def open_first(person, menu, text):
-    person.menu(menu)
-    person.follow(person.row(text).get_by_role("link").first)
 
 
 def tile(person, label):
@@ -97,7 +73,7 @@ def rank_for(tour, year, dams, look):
     engineer.look(look)
 
 
-def rank(tour):
+def rank_the_dams(tour):
     rank_for(tour, this_year(), DAMS, "ranking")
     engineer = tour["engineer"]
     engineer.click(BAIYANG.name, engineer.main.locator("#list"))
@@ -108,7 +84,7 @@ def rank(tour):
 def state_measures(tour):
     engineer = tour["engineer"]
     for measure in MEASURES:
-        open_dam(engineer, measure.dam, "Measures")
+        engineer.open_dam(measure.dam, "Measures")
         engineer.click("Add a measure")
         engineer.fill({"Name": tour.either(*measure.names), "Capital cost (10,000 yuan)": measure.cost_wan})
         for field in engineer.main.get_by_label(tour.t("Factor on the probability")).all():
@@ -116,13 +92,20 @@ def state_measures(tour):
         if measure is WALL:
             engineer.look("measure-form")
         engineer.click("Save")
-    open_dam(engineer, BAIYANG, "Measures")
+
+
+def compare_the_measures(tour):
+    engineer = tour["engineer"]
+    engineer.open_dam(BAIYANG, "Measures")
     engineer.click("Compare the measures")
     engineer.sees("Unacceptable", within=engineer.card("Recommendation"))
     engineer.sees(f"{WALL.lives_saved:.4g}", f"{SPILLWAY.lives_saved:.4g}")
     engineer.look("measures-compared")
 
-    open_dam(engineer, ASSESSED, "Funding")
+
+def apply_for_funding(tour):
+    engineer = tour["engineer"]
+    engineer.open_dam(ASSESSED, "Funding")
     engineer.click("Apply for funding")
     engineer.main.get_by_label(tour.either(*ANCHORS.names)).check()
     grounds = tour.either("抗滑稳定可靠指标偏低。", "The reliability against sliding is low.")
@@ -134,7 +117,7 @@ def state_measures(tour):
 
 def allocate_the_budget(tour):
     engineer = tour["engineer"]
-    open_first(engineer, "Rankings", ranking_title(tour, this_year()))
+    engineer.open_first("Rankings", ranking_title(tour, this_year()))
     engineer.click("Allocate a budget")
     title = tour.either("除险加固预算", "Reinforcement budget")
     engineer.fill({tour.t("Year %(number)d") % {"number": 1}: BUDGET_WAN, "Title": title})
@@ -173,14 +156,14 @@ def draft_the_programme(tour):
 
 
 def approve_the_programme(tour):
-    submit(tour["engineer"], "Submit for approval")
+    tour["engineer"].submit("Submit for approval")
     tour["reviewer"].sign(with_password=True)
     tour["approver"].sign(with_password=True, look="programme-approval")
 
 
-def pay_and_accept(tour):
+def pay_for_the_works_and_accept_them(tour):
     engineer = tour["engineer"]
-    open_first(engineer, "Projects", BAIYANG.name)
+    engineer.open_first("Projects", BAIYANG.name)
     stages, payments = engineer.card("Stages"), engineer.card("Payments")
     engineer.click("Record the start of design", stages)
     engineer.click("Record the start of works", stages)
@@ -195,7 +178,9 @@ def pay_and_accept(tour):
         )
         engineer.click("Record a payment", payments)
     total = engineer.card("Money by source (10,000 yuan)").get_by_role("row").last
-    assert total.get_by_role("cell").all_inner_texts()[1:] == ["1,800", "1,260", "540", "500", "1,300"]
+    money = total.get_by_role("cell").all_inner_texts()[1:]
+    with tour.going_on():
+        assert money == ["1,800", "1,260", "540", "500", "1,300"], f"Money by source: {money}"
     engineer.look("project")
     engineer.click("Record the acceptance", stages)
 
@@ -213,15 +198,20 @@ def assess_the_works(tour):
     engineer.fill({"Failure probability (per year)": PROBABILITY_AFTER})
     engineer.sees("8×10⁻⁵")
     engineer.click("Save")
-    submit(engineer, "Submit for approval")
+    engineer.submit("Submit for approval")
     tour["reviewer"].sign()
     tour["approver"].sign()
+
+
+def record_the_outcome(tour):
+    engineer = tour["engineer"]
     open_the_accepted_works(engineer)
     engineer.click("Record the outcome")
     share = (BAIYANG.probability - PROBABILITY_AFTER) * BAIYANG.life_loss / WALL.lives_saved
     table = engineer.row("Expected life loss (people per year)").locator("xpath=ancestor::table")
     lives = "\n".join(table.locator("tbody tr > :nth-child(2)").all_inner_texts())
-    assert ("2.4×10⁻³" in lives, f"{100 * share:.3g}%" in lives) == (True, True), lives
+    with tour.going_on():
+        assert ("2.4×10⁻³" in lives, f"{100 * share:.3g}%" in lives) == (True, True), f"Life loss: {lives}"
     engineer.look("project-outcome")
 
 
@@ -238,43 +228,63 @@ def keep_the_residual_risk(tour):
         }
     )
     engineer.click("Save")
-    submit(engineer, "Submit for approval")
+    engineer.submit("Submit for approval")
     tour["reviewer"].sign(look="kept-risk")
     tour["approver"].sign()
 
 
 def rank_again(tour):
-    after = [dam._replace(probability=PROBABILITY_AFTER) if dam is BAIYANG else dam for dam in DAMS]
-    rank_for(tour, this_year() + 1, after, "ranking-next-year")
+    rank_for(tour, this_year() + 1, DAMS_AFTER, "ranking-next-year")
     engineer = tour["engineer"]
     engineer.click("Compare with another ranking")
     engineer.sees("Extreme", "Tolerable", within=engineer.row(BAIYANG.name))
     engineer.look("rankings-compared")
+
+
+def read_the_dashboard_and_trends(tour):
+    engineer = tour["engineer"]
     engineer.home()
     engineer.sees("4,380", within=tile(engineer, "Approved (10,000 yuan)"))
     engineer.look("home")
     engineer.click("Trends")
     shown = engineer.card("Total expected loss").locator("tbody tr > :nth-child(2)").all_inner_texts()
-    expected = [sum(dam.probability * dam.life_loss for dam in dams) for dams in (DAMS, after)]
-    assert list(map(float, shown)) == pytest.approx(expected, abs=1e-4)
+    expected = [sum(dam.probability * dam.life_loss for dam in dams) for dams in (DAMS, DAMS_AFTER)]
+    assert list(map(float, shown)) == pytest.approx(expected, abs=1e-4), shown
     engineer.look("trends")
 
 
-def answer_the_auditor(tour, installation):
+def find_the_application_not_granted(tour):
     auditor = tour["auditor"]
-    open_dam(auditor, ASSESSED, "Funding")
+    auditor.open_dam(ASSESSED, "Funding")
     auditor.sees("Not granted", within=auditor.card("Applications for funding"))
-    open_dam(auditor, LIUSHU, "Funding")
+
+
+def ask_why_a_dam_was_not_funded(tour):
+    auditor = tour["auditor"]
+    auditor.open_dam(LIUSHU, "Funding")
     auditor.click("Why was it funded, or not?")
     auditor.sees("Not funded.", why_dropped(tour), "1.52×10⁻²", tour.either("审批人", "Approver"))
     auditor.look("why")
     auditor.follow(auditor.main.get_by_role("link", name=f"{this_year() + 1}-001"))
     auditor.look("programme")
+
+
+def verify_the_dossier(tour):
+    auditor = tour["auditor"]
     with auditor.page.expect_download() as download:
         auditor.control("Download the dossier").click()
     printed = auditor.main.locator("#dossier-fingerprint").inner_text()
-    verified = installation.run("damplatform", "verify_dossier", download.value.path(), "--fingerprint", printed)
-    assert verified.returncode == 0, verified.stderr
+    verified = tour.installation.run("damplatform", "verify_dossier", download.value.path(), "--fingerprint", printed)
+    with tour.going_on():
+        assert verified.returncode == 0, verified.stderr
+
+
+def read_the_audit_log(tour):
+    auditor = tour["auditor"]
     auditor.click("Audit log")
     auditor.sees(why_dropped(tour))
     auditor.look("audit-log")
+
+
+def verify_the_audit_chain(tour):
+    tour.installation.assert_chain_verifies()

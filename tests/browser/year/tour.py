@@ -2,21 +2,32 @@
 
 import os
 import re
+from contextlib import closing, contextmanager
 from pathlib import Path
 
 from django.utils import translation
 from playwright.sync_api import expect
 
 from tests.browser.year.faults import faults_of
-from tests.support.chromium import watched_context
+from tests.deployment.installation import Embedded
+from tests.support.chromium import launched, watched_context
 from tests.support.world import PASSWORD
 
 PATIENCE_MS = 90_000
 
 
+@contextmanager
+def touring(folder, language):
+    """A tour of an empty installation."""
+    with launched() as browser, closing(Embedded(folder)) as installation:
+        del installation.env["DAMPLATFORM_LEASE_SECONDS"]
+        installation.start()
+        yield Tour(browser, installation, language)
+
+
 class Tour:
-    def __init__(self, browser, url, language):
-        self.browser, self.url, self.language = browser, url, language
+    def __init__(self, browser, installation, language):
+        self.browser, self.installation, self.url, self.language = browser, installation, installation.url, language
         self.people, self.problems = {}, []
 
     def __getitem__(self, username):
@@ -37,6 +48,33 @@ class Tour:
         self.people[username] = Person(self, page)
         return self.people[username]
 
+    def close_sessions(self):
+        """Whoever is needed again logs in anew."""
+        while self.people:
+            self.people.popitem()[1].page.context.close()
+
+    @contextmanager
+    def going_on(self):
+        """An assertion that fails in this block becomes one of the problems, and the work goes on."""
+        try:
+            yield
+        except AssertionError as error:
+            self.problems.append(str(error))
+
+    @contextmanager
+    def without_problems(self):
+        """Fails at the end of the block with the problems noted in it, or adds them to the error that ended it."""
+        try:
+            yield
+        except Exception as error:
+            for problem in self.problems:
+                error.add_note(f"Before that: {problem}")
+            raise
+        else:
+            assert not self.problems, "\n".join(self.problems)
+        finally:
+            self.problems.clear()
+
     def t(self, label):
         """Translates a message or a (context, message) pair. Other text, such as a dam's name, stays."""
         with translation.override(self.language):
@@ -53,6 +91,7 @@ class Person:
     def __init__(self, tour, page):
         self.tour, self.page, self.t = tour, page, tour.t
         self.main = page.locator("main")
+        self._waited_in_vain_at = None
 
     def control(self, label, within=None):
         scope, named = within or self.main, {"name": self.t(label), "exact": True}
@@ -81,6 +120,16 @@ class Person:
         self.home()
         self.follow(self.main.get_by_role("link", name=self.t(label)).first)
 
+    def open_dam(self, dam, tab):
+        self.menu("Register")
+        self.click(dam.name)
+        self.click(tab)
+
+    def open_first(self, menu, text):
+        """Follows the first row with that text, in a list of the menu."""
+        self.menu(menu)
+        self.follow(self.row(text).get_by_role("link").first)
+
     def field(self, label, within=None):
         """A unit in brackets or a star after the label may be left out."""
         text = re.sub(r"[^\w\s]", lambda sign: rf"\u{ord(sign[0]):04x}", self.t(label))
@@ -108,8 +157,19 @@ class Person:
         return self.main.locator(".card").filter(has=self.page.get_by_role("heading", name=self.t(heading))).last
 
     def sees(self, *texts, within=None):
+        """Waits for each text. One that does not come is noted as a problem."""
         for text in texts:
-            expect(within or self.main).to_contain_text(self.t(text), timeout=PATIENCE_MS, use_inner_text=True)
+            patience = 1000 if self.page.url == self._waited_in_vain_at else PATIENCE_MS
+            try:
+                expect(within or self.main).to_contain_text(self.t(text), timeout=patience, use_inner_text=True)
+            except AssertionError as error:
+                self.tour.problems.append(str(error))
+                self._waited_in_vain_at = self.page.url
+
+    def submit(self, label):
+        self.click(label)
+        self.fill({"Reason or opinion": self.tour.either("请审查。", "Please review.")})
+        self.click("Submit for approval")
 
     def sign(self, look=None, with_password=False):
         """Signs the one thing that waits for this person."""
@@ -124,7 +184,7 @@ class Person:
         self.sees("Recorded.")
 
     def look(self, name):
-        """Notes the page's faults, which fail the test at its end. With YEAR_SCREENSHOTS=FOLDER, keeps its picture."""
+        """Notes the page's faults as problems. With YEAR_SCREENSHOTS=FOLDER, keeps its picture."""
         folder = os.environ.get("YEAR_SCREENSHOTS")
         screenshot = folder and Path(folder, self.tour.language, name)
         self.tour.problems += [f"{name}: {fault}" for fault in faults_of(self.page, self.tour.language, screenshot)]
