@@ -59,6 +59,13 @@ def _nothing_remembered():
 
 
 @pytest.fixture
+def english_terminal(monkeypatch):
+    """Commands take their language from the environment."""
+    monkeypatch.setenv("LANG", "C.UTF-8")
+    monkeypatch.delenv("LANGUAGE", raising=False)
+
+
+@pytest.fixture
 def world(db):
     return World()
 

@@ -12,10 +12,8 @@ from tests.support.world import World
 
 
 @pytest.fixture(autouse=True)
-def _own_files(settings, tmp_path, monkeypatch):
+def _own_files(settings, tmp_path, english_terminal):
     settings.FILES_ROOT = tmp_path / "files"
-    monkeypatch.setenv("LANG", "C.UTF-8")
-    monkeypatch.delenv("LANGUAGE", raising=False)
 
 
 @pytest.fixture

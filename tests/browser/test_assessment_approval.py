@@ -1,6 +1,7 @@
 from playwright.sync_api import expect
 
 from apps.approvals.models import Approval
+from tests.browser.signing import decide
 
 
 def write(page, values):
@@ -14,13 +15,6 @@ def submit(page, reason):
     page.locator("main form button.btn-primary").click()
     expect(page.locator("main")).to_contain_text("Awaiting signature")
     return Approval.objects.latest("pk").get_absolute_url()
-
-
-def decide(page, url, verb, reason):
-    page.goto(url)
-    page.fill("textarea[name=reason]", reason)
-    page.click(f"button[name=verb][value={verb}]")
-    expect(page.get_by_role("status")).to_have_text("Recorded.")
 
 
 def test_an_assessment_goes_from_blank_through_return_to_approval(world, visit):
@@ -37,7 +31,8 @@ def test_an_assessment_goes_from_blank_through_return_to_approval(world, visit):
     first = submit(engineer, "Ready for review")
     expect(engineer.locator("button[value=sign]")).to_have_count(0)
 
-    decide(reviewer, first, "return", "The flood is a 500-year one")
+    reviewer.goto(first)
+    decide(reviewer, "return", "The flood is a 500-year one")
 
     assessment = dam.assessments.get()
     engineer.goto(assessment.get_absolute_url())
@@ -47,11 +42,12 @@ def test_an_assessment_goes_from_blank_through_return_to_approval(world, visit):
     engineer.click("#save")
     second = submit(engineer, "Corrected")
 
-    decide(reviewer, second, "sign", "Checked")
+    reviewer.goto(second)
+    decide(reviewer, "sign", "Checked")
     expect(reviewer.locator("button[value=sign]")).to_have_count(0)
     approver.goto(second)
     expect(approver.locator("#subjects")).to_contain_text("2×10⁻³")
-    decide(approver, second, "sign", "Agreed")
+    decide(approver, "sign", "Agreed")
 
     engineer.goto(assessment.get_absolute_url())
     expect(engineer.locator("main h2 .badge").first).to_have_text("Approved")

@@ -1,11 +1,10 @@
-from io import StringIO
-
-from django.core.management import call_command
 from django.utils import timezone
 from playwright.sync_api import expect
 
 from apps.funding.models import Payment, Programme, Project
+from tests.browser.signing import decide
 from tests.support.budget import WAN, four_dams, official_run, solved
+from tests.support.commands import output_of
 from tests.support.world import PASSWORD
 
 
@@ -20,13 +19,10 @@ def submit(page, programme):
     send(page)
 
 
-def decide(page, verb):
+def decide_from_the_inbox(page, verb):
     page.goto("/approvals/")
     page.locator("#inbox .list-group a").first.click()
-    page.fill("textarea[name=reason]", verb)
-    page.fill("input[name=password]", PASSWORD)
-    page.click(f"button[name=verb][value={verb}]")
-    expect(page.get_by_role("status")).to_have_text("Recorded.")
+    decide(page, verb, verb, PASSWORD)
 
 
 def test_from_a_scenario_to_a_verified_dossier(world, visit, settings, tmp_path):
@@ -42,7 +38,7 @@ def test_from_a_scenario_to_a_verified_dossier(world, visit, settings, tmp_path)
     expect(engineer.locator("#totals")).to_contain_text("500")
     programme = Programme.objects.get()
     submit(engineer, programme)
-    decide(reviewer, "return")
+    decide_from_the_inbox(reviewer, "return")
 
     engineer.goto(programme.get_absolute_url())
     engineer.locator("#list tr", has_text="cheap").locator("a[href$='/drop/']").click()
@@ -50,8 +46,8 @@ def test_from_a_scenario_to_a_verified_dossier(world, visit, settings, tmp_path)
     send(engineer)
     expect(engineer.locator("#departures")).to_contain_text("0.027")
     submit(engineer, programme)
-    decide(reviewer, "sign")
-    decide(approver, "sign")
+    decide_from_the_inbox(reviewer, "sign")
+    decide_from_the_inbox(approver, "sign")
 
     project, today = Project.objects.get(), str(timezone.localdate())
     engineer.goto(project.get_absolute_url())
@@ -79,6 +75,5 @@ def test_from_a_scenario_to_a_verified_dossier(world, visit, settings, tmp_path)
     with auditor.expect_download() as download:
         auditor.click("#dossier")
     download.value.save_as(tmp_path / "dossier.zip")
-    printed, output = auditor.locator("#dossier-fingerprint").inner_text().strip(), StringIO()
-    call_command("verify_dossier", tmp_path / "dossier.zip", "--fingerprint", printed, stdout=output)
-    assert printed in output.getvalue()
+    printed = auditor.locator("#dossier-fingerprint").inner_text().strip()
+    assert printed in output_of("verify_dossier", tmp_path / "dossier.zip", "--fingerprint", printed)

@@ -9,19 +9,14 @@ import pytest
 
 from damrisk import InputError
 from damrisk.allocation import InfeasibleError, Option, Portfolio, Unmet, allocate, budget_curve, risk_order_plan
+from tests.support.enumeration import keeps_to_the_money
 
 
 def holds(portfolio, plan, required):
-    years, regions = Counter(), Counter()
-    for option, year in plan:
-        years[year] += option.cost
-        regions[option.region] += option.cost
     taken = {option.dam: option.measure for option, _ in plan}
     return (
         len(taken) == len(plan)
-        and all(years[year] <= budget for year, budget in enumerate(portfolio.budgets))
-        and all(regions[region] >= amount for region, amount in portfolio.minimums.items())
-        and all(regions[region] <= amount for region, amount in portfolio.maximums.items())
+        and keeps_to_the_money(portfolio, plan)
         and all(dam in taken for dam in required)
         and all(measure in (None, taken.get(dam)) for dam, measure in portfolio.pinned.items())
         and not taken.keys() & set(portfolio.excluded)

@@ -5,7 +5,8 @@ from math import log10
 import pytest
 from pytest import approx  # noqa: PT013
 
-from damrisk import BUILT_IN, Criteria, DamRisk, FailureMode, Load, competition_ranks, evaluate, rank_order
+from damrisk import BUILT_IN, Criteria, DamRisk, competition_ranks, evaluate, rank_order
+from tests.damrisk.risks import mode, run
 
 # Sheng 2008, table 2: name, Pf, L, R, rank.
 ANYANG = [
@@ -20,14 +21,6 @@ ANYANG = [
     ("小坟", 0.00050, 0.81469, 0.407, 7),
     ("上天助", 0.00430, 0.81938, 3.527, 1),
 ]
-
-
-def mode(p, *losses):
-    return FailureMode("mode", p, Load.OTHER, *losses)
-
-
-def run(*modes, **options):
-    return evaluate(DamRisk(modes, **options))
 
 
 def test_anyang_as_printed():

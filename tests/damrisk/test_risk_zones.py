@@ -5,17 +5,10 @@ from dataclasses import replace
 import pytest
 from pytest import approx  # noqa: PT013
 
-from damrisk import BUILT_IN, DamRisk, FailureMode, Kind, Load, Zone, criteria_lines, evaluate
+from damrisk import BUILT_IN, DamRisk, Kind, Load, Zone, criteria_lines, evaluate
+from tests.damrisk.risks import mode, run
 
 A, T, U, X = Zone
-
-
-def mode(p, *losses, load=Load.OTHER):
-    return FailureMode("mode", p, load, *losses)
-
-
-def run(*modes, key="china", **options):
-    return evaluate(DamRisk(modes, **options), BUILT_IN[key])
 
 
 @pytest.mark.parametrize(

@@ -7,15 +7,12 @@ import numpy as np
 import pytest
 
 import damrisk
-from damrisk import DamRisk, FailureMode, InputError
+from damrisk import DamRisk, InputError
 from damrisk.uncertainty import DEFAULT_FACTORS, LOSSES, Simulation, UncertainDam, rank_ranges
+from tests.damrisk.risks import mode
 
 NO_SPREAD = dict.fromkeys(DEFAULT_FACTORS, 1.0)
 Z95 = 1.6448536
-
-
-def mode(p, life=None, economy=None, society=None):
-    return FailureMode("", p, life_loss=life, economic_loss_yuan=economy, social_env_index=society)
 
 
 def simple(p, low=None, high=None):

@@ -6,10 +6,10 @@ import shlex
 from io import StringIO
 
 import pytest
-from django.core.management import call_command
 
 import damrisk
 from tests.docs.manual import PAGES, ROOT, blocks, inline_tokens
+from tests.support.commands import output_of
 
 COMMAND = re.compile(r"damplatform (\w+ (?:[^\n#|>]* )?examples/[^\n#|>]*)")
 OPTIONAL = re.compile(r"\[[^]]*\](\.\.\.)?")
@@ -42,9 +42,7 @@ def test_the_example_in_the_librarys_help():
 
 @pytest.mark.parametrize("command", commands())
 def test_a_command_on_an_example_file_succeeds(command, checkout):
-    output = StringIO()
-    call_command(*shlex.split(command), stdout=output)
-    assert output.getvalue().strip()
+    assert output_of(*shlex.split(command)).strip()
 
 
 def test_each_file_command_is_shown():

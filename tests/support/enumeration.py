@@ -11,7 +11,7 @@ def _allowed(portfolio, dam):
     return [] if dam in portfolio.excluded else options
 
 
-def _fits(portfolio, plan):
+def keeps_to_the_money(portfolio, plan):
     years, regions = Counter(), Counter()
     for option, year in plan:
         years[year] += option.cost
@@ -20,8 +20,11 @@ def _fits(portfolio, plan):
         all(years[year] <= budget for year, budget in enumerate(portfolio.budgets))
         and all(regions[region] >= amount for region, amount in portfolio.minimums.items())
         and all(regions[region] <= amount for region, amount in portfolio.maximums.items())
-        and portfolio.pinned.keys() <= {option.dam for option, _year in plan}
     )
+
+
+def _fits(portfolio, plan):
+    return keeps_to_the_money(portfolio, plan) and portfolio.pinned.keys() <= {option.dam for option, _year in plan}
 
 
 def every_plan(portfolio):

@@ -1,25 +1,19 @@
-import io
 import json
 from pathlib import Path
 
 import pytest
-from django.core.management import CommandError, call_command
+from django.core.management import CommandError
 
 from apps.core.commands import FileCommand, format_table
+from tests.support.commands import output_of
+
+pytestmark = pytest.mark.usefixtures("english_terminal")
 
 ANYANG = Path(__file__).parents[2] / "examples" / "anyang.csv"
 
 
-@pytest.fixture(autouse=True)
-def _english_terminal(monkeypatch):
-    monkeypatch.setenv("LANG", "C")
-    monkeypatch.delenv("LANGUAGE", raising=False)
-
-
 def rank(*arguments):
-    out = io.StringIO()
-    call_command("rank", *map(str, arguments), stdout=out, stderr=io.StringIO())
-    return out.getvalue()
+    return output_of("rank", *arguments)
 
 
 def test_anyang_as_in_sheng_2008():

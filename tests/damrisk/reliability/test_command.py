@@ -1,24 +1,19 @@
-import io
 import json
 from pathlib import Path
 
 import pytest
-from django.core.management import CommandError, call_command
+from django.core.management import CommandError
+
+from tests.support.commands import output_of
+
+pytestmark = pytest.mark.usefixtures("english_terminal")
 
 EXAMPLE = Path(__file__).parents[3] / "examples/gravity-dam.json"
 GOOD = {"limit_state": "R - 2", "variables": [{"name": "R", "distribution": "normal", "mean": 4, "std": 1}]}
 
 
-@pytest.fixture(autouse=True)
-def english(monkeypatch):
-    monkeypatch.setenv("LANG", "C.UTF-8")
-    monkeypatch.delenv("LANGUAGE", raising=False)
-
-
 def run(path, *arguments):
-    output = io.StringIO()
-    call_command("reliability", str(path), "--method", "form", *arguments, stdout=output)
-    return output.getvalue()
+    return output_of("reliability", path, "--method", "form", *arguments)
 
 
 def written(folder, document):

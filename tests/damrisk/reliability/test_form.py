@@ -8,15 +8,12 @@ import pytest
 
 from damrisk.reliability import Problem, Result, Variable, solve, solve_many
 from damrisk.reliability.form import CERTAIN, IMPOSSIBLE, MEDIAN_FAILS, NO_MINIMUM, NOT_CONVERGED, UNDEFINED, form
+from tests.damrisk.reliability.problems import standard
 
 DAMS = [
     Problem.from_dict(item)
     for item in json.loads((Path(__file__).parents[3] / "examples/gravity-dam.json").read_text())
 ]
-
-
-def standard(limit_state, names="xy"):
-    return Problem(limit_state, [Variable(name, "normal", 0, 1) for name in names])
 
 
 def test_the_gravity_dam_as_chen_2019_prints_it():

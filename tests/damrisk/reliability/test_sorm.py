@@ -1,12 +1,13 @@
 import pytest
 from scipy import integrate, stats
 
-from damrisk.reliability import Problem, Variable, solve
+from damrisk.reliability import solve
 from damrisk.reliability.sorm import LARGE_CORRECTION, TOO_CURVED
+from tests.damrisk.reliability.problems import standard
 
 
 def sorm(limit_state):
-    return solve(Problem(limit_state, [Variable(name, "normal", 0, 1) for name in "xy"]), "sorm")
+    return solve(standard(limit_state), "sorm")
 
 
 @pytest.mark.parametrize("bend", [-0.05, 0, 0.2])
