@@ -4,7 +4,7 @@ import pytest
 from playwright.sync_api import expect
 
 from apps.core.exports import Sheet, xlsx_bytes
-from tests.browser.year.tour import touring
+from tests.browser.year.tour import PATIENCE_MS, touring
 from tests.support.world import PASSWORD
 
 # Synthetic, in two provinces, with nothing but what most registers hold.
@@ -42,7 +42,7 @@ def test_a_register_goes_in_and_a_priority_list_and_a_plan_come_out(tmp_path, la
         expect(rows.get_by_role("link")).to_have_text(["大河水库", "中塘水库", "小沟水库", "无考水库"])
         # 4.5e-5 × (0.5 + 0.35 × 0.6 + 0.15), and ten times less and more.
         expect(rows.first).to_contain_text("3.9×10⁻⁵4×10⁻⁶ – 4×10⁻⁴")
-        expect(admin.main.locator(".chart .errorbar")).to_have_count(3)
+        expect(admin.main.locator(".chart .errorbar")).to_have_count(3, timeout=PATIENCE_MS)
         admin.look("screening")
 
         admin.fill({"Budget (10,000 yuan)": 510})
@@ -62,7 +62,7 @@ def test_a_register_goes_in_and_a_priority_list_and_a_plan_come_out(tmp_path, la
         admin.look("adoption")
         admin.click("Write the drafts")
         admin.click("Open the result")
-        expect(rows).to_have_count(3)
+        expect(rows).to_have_count(3, timeout=PATIENCE_MS)
 
         admin.menu("Manage", "Screening constants")
         admin.look("screening-constants")
