@@ -146,6 +146,18 @@ def test_concurrent_writers_keep_one_chain(transactional_db):
     assert f"intact: {4 + writers * each} events" in verify()
 
 
+def test_events_outside_any_service_keep_one_chain(transactional_db):
+    """Such as those of exports and downloads."""
+    world, readers, each = World(), 6, 10
+
+    def export():
+        for _ in range(each):
+            log.record(actor=world.viewer, action="audit.exported", subject=world.viewer)
+
+    assert at_once(*[export] * readers) == [None] * readers
+    assert f"intact: {4 + readers * each} events" in verify()
+
+
 def test_a_service_that_fails_after_recording_leaves_no_event(db):
     key = first_account_path().split("/")[2]
     with pytest.raises(ValidationError, match="slash"):

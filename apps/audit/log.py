@@ -40,7 +40,6 @@ def record(
     record_many(actor=actor, entries=[Entry(action, subject, before, after, reason)])
 
 
-@write_transaction()
 def save_changes(actor: Any, action: str, row: Versioned, values: Mapping[str, Any], reason: str = "") -> bool:
     """Save the values that differ and record them. Returns whether any did."""
     before, after = row.save_changes(values)
@@ -49,6 +48,7 @@ def save_changes(actor: Any, action: str, row: Versioned, values: Mapping[str, A
     return bool(after)
 
 
+@write_transaction()
 def record_many(*, actor: Actor | None, entries: Iterable[Entry]) -> None:
     # Made first, since describing a subject may query, which cannot be done in the middle of a COPY.
     rows = list(_chained(actor, entries))

@@ -25,6 +25,8 @@ API = {
     "Sweep": ("reliability-sweeps", []),
     "Rerun": ("reliability-reruns", []),
 }
+# What these parts of an unfinished result answered in the first release, and so still do.
+AS_RELEASED = {"measures/": 200, "why/?dam={dam}": 404, "basis/": 200}
 
 
 @pytest.fixture
@@ -71,7 +73,7 @@ def test_the_page_and_the_api_follow_the_job(world, dam, row, pages, api):
         assert is_finished(row) == (status == "succeeded")
         for part in parts:
             answer = client.get(address + part.format(dam=dam.pk))
-            assert answer.status_code == (200 if status == "succeeded" else 409), part
+            assert answer.status_code == (200 if status == "succeeded" else AS_RELEASED.get(part, 409)), part
         return page.text
 
     check("queued", offers={"progress", "cancel"})

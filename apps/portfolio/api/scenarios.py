@@ -102,7 +102,6 @@ class ScenarioViewSet(ScopedViewSet[Scenario]):
     def measures(self, request: Request, pk: int) -> Response:
         """By default the chosen ones. `life_risk`, `economic_risk` and `risk_index` are reductions."""
         scenario = self.get_object()
-        scenario.require_finished()
         lacking = reasons.grades_lacking(scenario)
         rows = scenario.candidates.select_related("entry").defer("entry__inputs", "entry__evaluation")
         rows = self.narrowed(rows, partial(CandidateFilter, short_of_evidence=lacking))
@@ -113,8 +112,7 @@ class ScenarioViewSet(ScopedViewSet[Scenario]):
     @action(detail=True, filter_backends=[])
     def why(self, request: Request, pk: int) -> Response:
         """Why a dam is in or out, and what each variant that forces it gives up."""
-        scenario, query = self.get_object(), DamInput(data=request.query_params)
-        scenario.require_finished()
+        scenario, query = Scenario.objects.finished().get_visible(self.actor, pk), DamInput(data=request.query_params)
         query.is_valid(raise_exception=True)
         entry = get_object_or_404(scenario.run.entries, dam=query.validated_data["dam"])
         code, sentence = reasons.why(scenario, entry, list(scenario.candidates.filter(dam=entry.dam_id)))

@@ -96,7 +96,7 @@ class ScreeningViewSet(ScopedViewSet[Screening]):
     @action(detail=True)
     def basis(self, request: Request, pk: int) -> Response:
         """By province id, the constants and criteria that were used."""
-        own, basis = self.actor.regions_above(READERS), self._finished().basis
+        own, basis = self.actor.regions_above(READERS), self.get_object().basis
         return Response({pk: used for pk, used in basis.items() if self.actor.is_superuser or int(pk) in own})
 
     @extend_schema(request=AdoptionInput, responses={200: shape(dict.fromkeys(COUNTS, int))})
