@@ -9,6 +9,7 @@ from django.utils import timezone
 
 from apps.accounts import sessions
 from apps.accounts.models import Receipt, Token
+from apps.approvals import services as approvals
 from apps.core import files
 from apps.dams.models import Dam
 from tests.support.page_forms import forms_of
@@ -137,3 +138,14 @@ def test_a_kept_file_that_is_gone_is_asked_for_again(refused_appraisal, monkeypa
     files.remove_abandoned_drafts()
     assert list(client.post(action, values).context["form"].errors) == ["file"]
     assert not dam.appraisals.exists()
+
+
+def test_a_second_click_on_sign_reports_the_signature_and_no_failure(world, pages):
+    draft = world.assessment(world.dam())
+    approval = approvals.submit(actor=world.engineer, subject=draft, version=draft.version, reason="报审")
+    client = pages(world.reviewer)
+    form = forms_of(client.get(approval.get_absolute_url()))[0]
+    sign = next(button for button in form.buttons if "sign" in button.values())
+    answers = [client.post(form.action, form.values() | sign | {"reason": "同意"}) for _ in range(2)]
+    assert [answer.status_code for answer in answers] == [302, 302]
+    assert approval.decisions.filter(verb="sign").count() == 1

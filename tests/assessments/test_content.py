@@ -1,17 +1,16 @@
 """Cleaning, comparing and showing an assessment's content."""
 
-import copy
 import json
 from math import nextafter
 
 import pytest
 from django.template.loader import render_to_string
-from django.utils import translation
 
 from apps.assessments import bases
 from apps.assessments.content import ContentError, clean, compare, from_figures, to_figures
 from apps.assessments.tree_drawing import tree_drawing
 from damrisk import FACTORS
+from tests.support.nested import replaced
 
 BREACH = [{"name": "Breach", "probability": 0.3, "fails": True}, {"name": "Holds", "probability": 0.7, "fails": False}]
 TREE = {
@@ -46,25 +45,11 @@ FULL = {"modes": [OVERTOPPING, PIPING], "exclusive": True, "death_probability": 
 JUNK = [None, "", "x", "\0", "\ud800", "x" * 10_001, True, -1, 0, 2, 10**5000, float("nan"), float("inf"), [], [[]], {}]
 
 
-@pytest.fixture(autouse=True)
-def english():
-    with translation.override("en"):
-        yield
-
-
 def places(value, path=()):
     yield path, value
     if isinstance(value, (dict, list)):
         for key in value if isinstance(value, dict) else range(len(value)):
             yield from places(value[key], (*path, key))
-
-
-def replaced(content, path, value):
-    if not path:
-        return value
-    result = copy.copy(content)
-    result[path[0]] = replaced(content[path[0]], path[1:], value)
-    return result
 
 
 def problems(content):

@@ -23,13 +23,6 @@ def draft(world, region=None, based_on=None, title="本地标准"):
     return copy_set(actor=world.admin, based_on=based_on or published(), region=region or world.city, title=title)
 
 
-def approve(world, row):
-    approval = approvals.submit(actor=world.admin, subject=row, version=row.current().version, reason="请审")
-    for signer in (world.reviewer, world.approver):
-        approval = approvals.sign(actor=signer, approval=approval, version=approval.version, reason="同意")
-    return row.current()
-
-
 def boxes(client, row, **typed):
     """What a browser would send from the edit page."""
     form = client.get(f"/criteria/{row.pk}/edit/").context["form"]
@@ -55,9 +48,9 @@ def test_every_published_set_is_a_row_with_a_page(world, pages):
 def test_the_nearest_approved_set_is_in_force_and_supersedes_the_last(world):
     first = draft(world)
     assert in_force(world.county) == published()
-    approve(world, first)
-    own = approve(world, draft(world, world.other_county))
-    second = approve(world, draft(world, based_on=first))
+    world.approve(first, world.admin)
+    own = world.approve(draft(world, world.other_county), world.admin)
+    second = world.approve(draft(world, based_on=first), world.admin)
     sets = CriteriaInForce()
     assert [sets.at(place) for place in (world.province, world.county, world.other_county)] == [
         published(),
@@ -68,10 +61,10 @@ def test_the_nearest_approved_set_is_in_force_and_supersedes_the_last(world):
 
 
 def test_readers_below_see_a_set_only_once_it_is_approved(world, pages):
-    row, neighbours = draft(world), approve(world, draft(world, world.county, title="邻县标准"))
+    row, neighbours = draft(world), world.approve(draft(world, world.county, title="邻县标准"), world.admin)
     client = pages(world.outsider)
     assert client.get(row.get_absolute_url()).status_code == 404
-    approve(world, row)
+    world.approve(row, world.admin)
     assert client.get(row.get_absolute_url()).status_code == 200
     assert client.get(neighbours.get_absolute_url()).status_code == 404
     assert list(client.get("/criteria/").context["in_force"]) == [row]
@@ -170,7 +163,7 @@ def test_only_an_administrator_of_the_region_copies_and_edits(world, api):
 def test_a_signed_set_cannot_change_by_page_api_or_sql(world, pages, api, kind):
     client, copy = pages(world.admin), draft(world)
     typed = boxes(client, copy, b="0.5")
-    row = published() if kind == "built-in" else approve(world, copy)
+    row = published() if kind == "built-in" else world.approve(copy, world.admin)
     stored, step = CriteriaSet.objects.values().get(pk=row.pk), {"version": row.version, "reason": "改"}
     answers = [client.post(f"/criteria/{row.pk}/{name}/", typed | step) for name in ("edit", "submit", "discard")]
     answers += [api(world.admin).post(f"{API}{row.pk}/{name}/", step) for name in ("submit", "discard")]
@@ -198,7 +191,7 @@ def test_the_impact_counts_only_the_dams_that_the_set_would_reach(world, pages, 
     world.assessment(world.dam("乙库"), 1e-4, life_loss=5)
     world.dam("丙库")
     world.assessment(world.dam("丁库", region=world.other_county), 1e-4, life_loss=50)
-    approve(world, draft(world, world.other_county))
+    world.approve(draft(world, world.other_county), world.admin)
     row = draft(world, based_on=published("china-west"))
     impact = api(world.viewer).get(f"{API}{row.pk}/impact/").json()
     assert [impact[name] for name in ("assessed", "changed", "unassessed", "under_own_set")] == [2, 1, 1, 1]

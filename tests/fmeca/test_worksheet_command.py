@@ -1,18 +1,13 @@
-import io
 import json
 from pathlib import Path
 
 import pytest
-from django.core.management import CommandError, call_command
+from django.core.management import CommandError
+
+from tests.support.commands import output_of
 
 JIANGSU = Path(__file__).parents[2] / "examples" / "jiangsu-fmeca.csv"
 HEADER = "code,element,mode,likelihood,consequence_likelihood,severity,screened_out_because"
-
-
-def output(*arguments):
-    out = io.StringIO()
-    call_command("fmeca", *map(str, arguments), stdout=out, stderr=io.StringIO())
-    return out.getvalue()
 
 
 @pytest.fixture
@@ -20,7 +15,7 @@ def score(tmp_path):
     def run(*lines, header=HEADER):
         path = tmp_path / "sheet.csv"
         path.write_text("\n".join([header, *lines]), encoding="utf-8")
-        return json.loads(output(path, "--format", "json"))
+        return json.loads(output_of("fmeca", path, "--format", "json"))
 
     return run
 
@@ -30,10 +25,10 @@ def figures(entries):
 
 
 def test_jiangsu_leads_with_the_three_modes_that_the_paper_names():
-    result = json.loads(output(JIANGSU, "--format", "json"))
+    result = json.loads(output_of("fmeca", JIANGSU, "--format", "json"))
     assert [mode["mode"] for mode in result["modes"][:3]] == ["动物洞穴引起破坏", "管涌", "地震引起失稳"]
     assert (result["total"], figures(result["elements"])[0]) == (171, ("010203", 69, 69 / 171, 1))
-    assert "均质坝体填土" in output(JIANGSU)
+    assert "均质坝体填土" in output_of("fmeca", JIANGSU)
 
 
 def test_subsystems_are_ranked_within_their_level(score):

@@ -9,15 +9,10 @@ from apps.funding.application_results import Outcomes
 from apps.funding.models import Application
 from apps.funding.services.applications import apply_for_funding, withdraw_application
 from apps.measures.services import create_measure
-from tests.support.budget import WAN, four_dams
+from tests.support.budget import WAN
 from tests.support.programme import approved, drafted
 
 YEAR = timezone.localdate().year + 1
-
-
-@pytest.fixture
-def dams(world):
-    return four_dams(world)
 
 
 def apply(world, dam, wan=200, **changes):

@@ -13,16 +13,11 @@ from apps.funding.dossier.verifying import verify
 from apps.funding.overview import Overview
 from apps.funding.services.programmes import amend_programme, create_programme, explain_override, update_programme
 from apps.measures.services import update_measure
-from tests.support.budget import WAN, add_measure, dam_with_measure, four_dams, official_run, solved
+from tests.support.budget import WAN, add_measure, dam_with_measure, official_run, solved
 from tests.support.programme import accepted, approved, drafted, drop, fund, submitted
 from tests.support.world import PASSWORD, run_jobs
 
 TASK = "Programmes that lack a reason or an interim control"
-
-
-@pytest.fixture
-def dams(world):
-    return four_dams(world)
 
 
 def verified(programme):

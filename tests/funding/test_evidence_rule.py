@@ -21,7 +21,7 @@ from tests.funding.test_dossier_verification import Copy
 from tests.reports.test_documents import made
 from tests.support.budget import WAN, dam_with_measure, official_run, solved
 from tests.support.evidence import screened_dam
-from tests.support.programme import approved, drafted, sign, submitted
+from tests.support.programme import approved, drafted, drop, sign, submitted
 from tests.support.world import run_jobs
 
 FIXTURE = Path(__file__).parents[1] / "fixtures/dossier-v2.zip"
@@ -35,11 +35,6 @@ def dams(world):
         "surveyed": screened_dam(world, "surveyed", 2.345e-2, 100, "surveyed"),
         "released": dam_with_measure(world, "released", 2e-2, 100),
     }
-
-
-def drop(world, programme, dam):
-    version = programme.current().version
-    programmes.leave_unfunded(actor=world.engineer, programme=programme, version=version, dam=dam, reason="先调查")
 
 
 def test_on_the_register_alone_a_dam_is_never_mandatory(world, pages, dams):
@@ -69,7 +64,7 @@ def test_works_on_the_register_alone_are_named_and_refused(world, pages, api, da
     ]
     with pytest.raises(ValidationError, match="“Surveyed” or better: register"):
         submitted(world, programme)
-    drop(world, programme, dams["register"])
+    drop(world, programme, dams["register"], reason="先调查")
     assert approved(world, programme).status == "approved"
     why = client.get(reverse("funding:why", args=[dams["surveyed"].pk])).text
     assert "0.23 (2.3×10⁻² – 2.3)" in why

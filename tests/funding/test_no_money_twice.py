@@ -8,19 +8,13 @@ from django.core.exceptions import ValidationError
 from apps.approvals import services as approvals
 from apps.core.errors import ConflictError
 from apps.dams.models import Dam
-from apps.dams.services import update_dam
 from apps.funding import programme_checks, why
 from apps.funding.overview import Overview
 from apps.funding.services.delivery import record_outcome
 from apps.funding.services.programmes import amend_programme, create_programme
 from apps.measures.services import carry_over, withdraw_measure
-from tests.support.budget import WAN, add_measure, assess, four_dams, official_run, planned, reason_for, solved
+from tests.support.budget import WAN, add_measure, assess, official_run, planned, reason_for, solved
 from tests.support.programme import accepted, approved, drafted, drop, fund, sign, submitted
-
-
-@pytest.fixture
-def dams(world):
-    return four_dams(world)
 
 
 def next_year(world, budget=600, **settings):
@@ -32,10 +26,6 @@ def carried_over(world, dam, **values):
     return carry_over(
         actor=world.engineer, measure=old, version=old.version, values={"effects": [{"factor": 0.1}], **values}
     )
-
-
-def retire(world, dam):
-    update_dam(actor=world.engineer, dam=dam, version=dam.current().version, values={"status": "retired"})
 
 
 @pytest.mark.parametrize(
@@ -112,14 +102,14 @@ def test_other_works_at_a_dam_are_funded_once_it_has_been_assessed_again_and_sig
 
 def test_a_dam_retired_after_the_ranking_is_in_no_plan(world, dams):
     run = official_run(world)
-    retire(world, dams["extreme"])
+    world.change(dams["extreme"], status="retired")
     scenario = solved(world, run, 300)
     assert (planned(scenario).keys(), reason_for(scenario, dams["extreme"])[0]) == ({"cheap"}, "retired")
     assert approved(world, create_programme(actor=world.engineer, scenario=scenario)).number
 
 
 CHANGES = {
-    "cheap has been retired": retire,
+    "cheap has been retired": lambda world, dam: world.change(dam, status="retired"),
     "cheap: the measure has been withdrawn": lambda world, dam: withdraw_measure(
         actor=world.engineer, measure=dam.measures.get()
     ),
@@ -169,7 +159,7 @@ def test_an_older_namesake_does_not_stand_in_for_a_withdrawn_measure(world, dams
 
 def test_an_amendment_gives_a_retired_dam_no_more_money(world, dams):
     amendment = amend_programme(actor=world.engineer, programme=approved(world, drafted(world)), reason="调整")
-    retire(world, dams["cheap"])
+    world.change(dams["cheap"], status="retired")
     fund(world, amendment, dams["cheap"], amount_fen=300 * WAN, reason="r")
     assert list(programme_checks.faults(amendment)) == ["cheap has been retired."]
 
@@ -247,7 +237,7 @@ def test_accepting_a_downgrade_does_not_bring_a_retired_dam_back(world):
     dam = assess(world, world.dam("small"), (5e-3, 10))
     add_measure(world, dam, "降等", 10, 0.1, kind="downgrade")
     approved(world, drafted(world))
-    retire(world, dam)
+    world.change(dam, status="retired")
     assert accepted(world, dam).dam.status == "retired"
 
 

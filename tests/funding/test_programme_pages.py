@@ -18,16 +18,11 @@ from apps.funding.overview import Overview
 from apps.funding.services import programmes as services
 from apps.measures.services import create_measure
 from apps.portfolio.services import start_ranking
-from tests.support.budget import WAN, dam_with_measure, four_dams, official_run, solved
+from tests.support.budget import WAN, dam_with_measure, official_run, solved
 from tests.support.programme import approved, drafted, submitted
 from tests.support.world import run_jobs
 
 SHARES = {"large": (60, 30, 10, 0), "medium": (50, 30, 10, 10), "small": (10, 20, 30, 40)}
-
-
-@pytest.fixture
-def dams(world):
-    return four_dams(world)
 
 
 @pytest.fixture

@@ -15,14 +15,9 @@ from apps.funding.models import Project
 from apps.funding.overview import Overview
 from apps.funding.services import programmes
 from apps.portfolio.services import start_ranking
-from tests.support.budget import WAN, four_dams, official_run, solved
+from tests.support.budget import WAN, official_run, solved
 from tests.support.programme import approved, drafted, drop, fund, sign, submitted
 from tests.support.world import PASSWORD, run_jobs
-
-
-@pytest.fixture
-def dams(world):
-    return four_dams(world)
 
 
 def test_shares_add_up_to_the_fen():

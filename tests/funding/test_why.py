@@ -5,13 +5,8 @@ import pytest
 from apps.funding import why
 from apps.funding.services import programmes
 from apps.measures.models import Measure
-from tests.support.budget import WAN, dam_with_measure, four_dams, official_run, solved
+from tests.support.budget import WAN, dam_with_measure, official_run, solved
 from tests.support.programme import approved, drafted, submitted
-
-
-@pytest.fixture
-def dams(world):
-    return four_dams(world)
 
 
 def url(dam, year=2027):

@@ -1,12 +1,15 @@
 """Job kinds for tests. Each stores its result as an audit event, which shows whether and how often it committed."""
 
+from datetime import timedelta
 from pathlib import Path
 
 from django.core.exceptions import ValidationError
+from django.utils import timezone
 from django.utils.translation import gettext
 
 from apps.audit import log
 from apps.audit.models import AuditEvent
+from apps.jobs.models import Job
 from apps.jobs.registry import job_kind
 from apps.jobs.services import submit
 from tests.support.processes import wait_until
@@ -55,3 +58,7 @@ def crash(context):
 @job_kind("test.refuse", label="Refuse")
 def refuse(context):
     raise ValidationError(gettext("This job has already ended."))
+
+
+def expire(job):
+    Job.objects.filter(pk=job.pk).update(lease_expires_at=timezone.now() - timedelta(seconds=1))

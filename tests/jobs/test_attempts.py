@@ -1,7 +1,5 @@
 """The life of a job, run in this process."""
 
-from datetime import timedelta
-
 import pytest
 from django.core.exceptions import PermissionDenied
 from django.db import transaction
@@ -15,7 +13,7 @@ from apps.jobs.context import Interrupted, JobContext
 from apps.jobs.models import MAX_ATTEMPTS, Job
 from apps.jobs.registry import JobKind, kinds
 from apps.jobs.runner import run_job
-from tests.jobs.kinds import results, start, store
+from tests.jobs.kinds import expire, results, start, store
 from tests.support.processes import wait_until
 
 
@@ -23,10 +21,6 @@ def run(job):
     run_job(job.pk)
     job.refresh_from_db()
     return job
-
-
-def expire(job):
-    Job.objects.filter(pk=job.pk).update(lease_expires_at=timezone.now() - timedelta(seconds=1))
 
 
 def start_with(handler, world, monkeypatch):

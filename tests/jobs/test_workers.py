@@ -11,11 +11,10 @@ from urllib.parse import quote
 
 import pytest
 from django.db import connection, connections
-from django.utils import timezone
 
 from apps.jobs import broker, services, sweeper, transitions
 from apps.jobs.models import MAX_ATTEMPTS, Job
-from tests.jobs.kinds import results, start
+from tests.jobs.kinds import expire, results, start
 from tests.support.processes import free_port, redis_server, running, wait_until
 from workers.embedded import EmbeddedWorker
 from workers.schedule import SCHEDULE
@@ -74,10 +73,6 @@ def worker(request, tmp_path):
 
 def reaches(job, **state):
     return wait_until(Job.objects.filter(pk=job.pk, **state).first, f"job {job.kind} to reach {state}")
-
-
-def expire(job):
-    Job.objects.filter(pk=job.pk).update(lease_expires_at=timezone.now() - timedelta(seconds=1))
 
 
 def test_duplicates_crashes_and_cancelling(world, worker, tmp_path):

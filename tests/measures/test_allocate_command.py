@@ -15,10 +15,7 @@ HEADER = "dam,measure,cost_yuan,risk_reduction,region,mandatory"
 
 
 @pytest.fixture
-def allocate(tmp_path, monkeypatch):
-    monkeypatch.setenv("LANG", "C")
-    monkeypatch.delenv("LANGUAGE", raising=False)
-
+def allocate(tmp_path, english_terminal):
     def run(lines, *flags):
         path, out = tmp_path / "measures.csv", io.StringIO()
         path.write_text("\n".join(lines), encoding="utf-8")

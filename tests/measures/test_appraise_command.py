@@ -14,10 +14,7 @@ def case():
 
 
 @pytest.fixture
-def appraise(tmp_path, monkeypatch):
-    monkeypatch.setenv("LANG", "C")
-    monkeypatch.delenv("LANGUAGE", raising=False)
-
+def appraise(tmp_path, english_terminal):
     def run(document, shape="json"):
         path, out = tmp_path / "case.json", StringIO()
         path.write_text(json.dumps(document))

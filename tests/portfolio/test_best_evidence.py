@@ -12,21 +12,14 @@ from apps.assessments.services.policies import create_policy
 from apps.assessments.services.screened_drafts import Adoption, adopt
 from apps.dams.models import Dam
 from apps.portfolio.over_time.comparison import compare_runs
-from apps.portfolio.services import start_ranking
 from apps.portfolio.services.studies import start_study
 from apps.portfolio.services.years import mark_year
 from apps.screening.selectors import estimates
+from tests.support.budget import ranked
 from tests.support.evidence import ANSWERS, adopted, screened_content, screened_dam
 from tests.support.world import run_jobs
 
 LOSSES = {"life_loss": 10, "economic_loss_yuan": 1e6, "social_env_index": 1}
-
-
-def ranked(world, basis="working"):
-    run = start_ranking(actor=world.engineer, region=world.province, basis=basis)
-    assert [job.error for job in run_jobs()] == [""]
-    run.refresh_from_db()
-    return run
 
 
 def today(dam):
@@ -72,7 +65,7 @@ def test_a_working_ranking_takes_the_best_evidence(world):
         "stale adoption": ("register", ""),
         "fresh adoption": ("register", "draft"),
     }
-    official = ranked(world, "official").entries.exclude(life_risk=None)
+    official = ranked(world, basis="official").entries.exclude(life_risk=None)
     assert {row.name for row in official} == {"approved is stronger", "tie", "blank draft", "stale adoption"}
 
 
@@ -94,7 +87,7 @@ def test_screened_dams_are_counted_apart_and_each_count_leads_to_its_rows(world,
     screened_dam(world, "screened", 2e-2, 100, "surveyed")
     world.approve(world.assessment(world.dam("assessed", latitude=35, longitude=113), 2e-2, **LOSSES))
     world.dam("nothing")
-    run, client = ranked(world, "official"), pages(world.viewer)
+    run, client = ranked(world, basis="official"), pages(world.viewer)
     home = client.get("/").context
     found = {
         row["filter"]: (row["count"], names(client, f"{run.get_absolute_url()}?zone={row['filter']}"))
@@ -170,7 +163,7 @@ def test_an_engineers_ranges_on_an_adoption_are_kept_while_the_facts_stay(world)
 def test_the_evidence_is_in_the_fingerprint_and_explains_a_change(world):
     draft = graded(world, world.dam("regraded"), "surveyed")
     world.dam("bare", capacity_m3=2e6)
-    official, first, same = ranked(world, "official"), ranked(world), ranked(world)
+    official, first, same = ranked(world, basis="official"), ranked(world), ranked(world)
     update_assessment(actor=world.engineer, assessment=draft, version=1, grade="assessed")
     later = ranked(world)
     assert first.fingerprint == same.fingerprint != later.fingerprint

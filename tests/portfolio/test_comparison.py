@@ -18,23 +18,13 @@ from apps.approvals import services as approvals
 from apps.assessments.models import CriteriaSet
 from apps.assessments.services import update_assessment
 from apps.assessments.services.criteria import copy_set, update_set
-from apps.dams.services import update_dam
 from apps.funding.models import Project
 from apps.portfolio.over_time.comparison import compare_runs
-from apps.portfolio.services import start_ranking
 from tests.support import programme
-from tests.support.budget import four_dams
+from tests.support.budget import four_dams, ranked
 from tests.support.earlier_method import earlier_method
-from tests.support.world import run_jobs
 
 LOSSES = {"life_loss": 10, "economic_loss_yuan": 1e7, "social_env_index": 10}
-
-
-def ranked(world, region=None):
-    run = start_ranking(actor=world.engineer, region=region or world.province)
-    run_jobs()
-    run.refresh_from_db()
-    return run
 
 
 def mode(probability, name="漫顶", **losses):
@@ -45,10 +35,6 @@ def reassess(world, draft, *modes):
     update_assessment(
         actor=world.engineer, assessment=draft, version=draft.current().version, content={"modes": [*modes]}
     )
-
-
-def edit(world, dam, **values):
-    update_dam(actor=world.engineer, dam=dam.current(), version=dam.current().version, values=values)
 
 
 def adopt_criteria(world, **data):
@@ -208,8 +194,8 @@ def test_entering_and_leaving(world, drafts):
     earlier = ranked(world)
     world.assessment(blank, 1e-4, **LOSSES)
     world.assessment(world.dam("new"), 1e-4, **LOSSES)
-    edit(world, resting, status="operating")
-    edit(world, drafts["b"].dam, status="retired")
+    world.change(resting, status="operating")
+    world.change(drafts["b"].dam, status="retired")
     reassess(world, drafts["c"], mode(None))
     assert since(world, earlier) == {
         "a": ("held",),
@@ -244,7 +230,7 @@ def test_works_count_when_only_their_reassessment_falls_between_the_runs(world):
 
 
 def test_a_county_sees_only_its_own_side_of_a_move(world, drafts, earlier):
-    edit(world, drafts["b"].dam, region=world.other_county)
+    world.change(drafts["b"].dam, region=world.other_county)
     later = ranked(world)
     assert len(compare_runs(earlier, later, world.viewer)) == 3
     [change] = compare_runs(earlier, later, world.outsider)
@@ -303,8 +289,8 @@ def test_old_runs_read_the_same_after_dams_regions_and_criteria_are_edited(world
         return texts, [sheets(client.get(address, {"export": "xlsx"})) for address in lists], entries
 
     before = read()
-    edit(world, drafts["a"].dam, name="renamed", region=world.other_county, capacity_m3=1e9)
-    edit(world, drafts["b"].dam, status="retired")
+    world.change(drafts["a"].dam, name="renamed", region=world.other_county, capacity_m3=1e9)
+    world.change(drafts["b"].dam, status="retired")
     reassess(world, drafts["a"], mode(0.5, life_loss=9000))
     county = world.county.current()
     update_region(actor=world.admin, region=county, version=county.version, values={"name": "新县"})

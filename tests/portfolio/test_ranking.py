@@ -11,14 +11,7 @@ from django.urls import reverse
 from apps.dams.services import update_dam
 from apps.portfolio.models import RankingEntry, RankingRun
 from apps.portfolio.services import start_ranking
-from tests.support.world import run_jobs
-
-
-def ranked(world, region=None):
-    run = start_ranking(actor=world.engineer, region=region or world.province)
-    assert [job.status for job in run_jobs()] == ["succeeded"]
-    run.refresh_from_db()
-    return run
+from tests.support.budget import ranked
 
 
 @pytest.fixture

@@ -7,7 +7,6 @@ from django.core.exceptions import ValidationError
 from django.utils import timezone
 
 from apps.dams.models import Dam
-from apps.dams.services import update_dam
 from apps.demo import clock
 from apps.funding.models import Project
 from apps.funding.services.delivery import advance_project
@@ -22,10 +21,6 @@ from tests.support.world import run_jobs
 RATE = 4.5e-5
 # Class 3, homogeneous earth, muddy seepage.
 DANGEROUS = RATE * 4 * (0.5 + 0.35 * 1.3 * 10 + 0.15)
-
-
-def change(world, dam, **values):
-    return update_dam(actor=world.engineer, dam=dam, version=dam.current().version, values=values)
 
 
 def fund(world, dam, work):
@@ -75,9 +70,9 @@ def test_what_has_been_funded_is_not_proposed_again(world, dams, proposed, built
 def test_a_defect_found_after_the_works_can_be_mended_again(world, dams, proposed):
     fund(world, dams[0], "full")
     accept(world)
-    change(world, dams[0], surveyed_on=timezone.localdate(), seepage="good")
+    world.change(dams[0], surveyed_on=timezone.localdate(), seepage="good")
     assert proposed("full") == []
-    change(world, dams[0], seepage="bad")
+    world.change(dams[0], seepage="bad")
     assert proposed("full", "seepage") == ["full", "seepage"]
 
 
@@ -90,11 +85,11 @@ def test_a_defect_found_after_the_works_can_be_mended_again(world, dams, propose
     ],
 )
 def test_only_full_works_outdate_the_class_and_the_defects(world, dams, screened, pages, work, reinforced_on, expected):
-    change(world, dams[0], appraised_on=date(2012, 5, 2), surveyed_on=date(2020, 5, 2), reinforced_on=reinforced_on)
-    change(world, dams[0], burrows="poor")
+    world.change(dams[0], appraised_on=date(2012, 5, 2), surveyed_on=date(2020, 5, 2), reinforced_on=reinforced_on)
+    world.change(dams[0], burrows="poor")
     fund(world, dams[0], work)
     accept(world)
-    change(world, dams[0], burrows="")
+    world.change(dams[0], burrows="")
     screening = screened()
     entry = screening.entries.get(dam=dams[0])
     assert entry.failure_probability == pytest.approx(expected, rel=1e-3)
@@ -125,14 +120,14 @@ def test_new_findings_beside_the_old_date_are_taken_with_a_warning(world):
 def test_good_news_without_a_date_revives_no_mended_defect(world, screened):
     imported(world.engineer, OLD_LEDGER[0], OLD_LEDGER[1].replace(",无", ",管涌"))
     imported(world.engineer, "编码,名称,省,白蚁危害", "A1,甲,河南,无")
-    change(world, Dam.objects.get(), cracks="good")
+    world.change(Dam.objects.get(), cracks="good")
     assert screened().entries.get().failure_probability == pytest.approx(RATE * (0.5 + 0.35 * 1.3 + 0.15), rel=1e-3)
 
 
 def test_a_recorded_appraisal_keeps_the_date_and_does_not_stop_the_import(world):
     dam = world.dam("甲", code="A1", reinforced_on=date(2015, 6, 2))
     appraise(world, dam, date(2003, 5, 2))
-    change(world, dam, appraised_on=date(2012, 5, 2))
+    world.change(dam, appraised_on=date(2012, 5, 2))
     row = imported(world.engineer, "编码,名称,省,安全类别", "A1,甲,河南,三类坝")
     assert "may take it for mended" in messages(row, "warnings")
     assert (dam.current().safety_class, dam.current().appraised_on) == (3, date(2012, 5, 2))
@@ -145,9 +140,9 @@ def test_an_edit_asks_for_the_date_of_a_new_finding(world, finding, day):
     imported(world.engineer, *OLD_LEDGER)
     dam = Dam.objects.get()
     with pytest.raises(ValidationError) as refusal:
-        change(world, dam, **finding)
+        world.change(dam, **finding)
     assert list(refusal.value.message_dict) == [day]
-    assert change(world, dam, **finding, **{day: date(2024, 5, 2)}).version == 2
+    assert world.change(dam, **finding, **{day: date(2024, 5, 2)}).version == 2
 
 
 def test_the_home_page_says_when_its_screening_is_outdated(world, dams, screened, pages):
@@ -156,5 +151,5 @@ def test_the_home_page_says_when_its_screening_is_outdated(world, dams, screened
 
     screened()
     assert "The register has changed" not in home()
-    change(world, dams[0], status="retired")
+    world.change(dams[0], status="retired")
     assert "The register has changed" in home()

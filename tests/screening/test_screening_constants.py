@@ -1,20 +1,12 @@
 import pytest
 from django.core.exceptions import PermissionDenied, ValidationError
 
-from apps.approvals import services as approvals
 from apps.audit.verification import verify_everything
 from apps.core.errors import ConflictError
 from apps.screening.models import ScreeningSet
 from apps.screening.services.batches import start_adoption
 from apps.screening.services.constants import start_set, update_set
 from damrisk.screening import Constants
-
-
-def signed(world, row):
-    approval = approvals.submit(actor=world.admin, subject=row, version=row.current().version, reason="报审")
-    for signer in (world.reviewer, world.approver):
-        approval = approvals.sign(actor=signer, approval=approval, version=approval.version, reason="同意")
-    return row.current()
 
 
 def as_shown(client, row):
@@ -31,7 +23,7 @@ def test_constants_apply_only_once_signed_and_old_screenings_keep_theirs(world, 
     draft = update_set(actor=world.admin, row=draft, version=1, values={"values": {"people_per_wan_m3": 2}})
     before = screened()
     assert draft.differences() == [("People at risk per 10,000 m³, where they are not counted", "8", "2")]
-    first = signed(world, draft)
+    first = world.approve(draft, world.admin)
     assert [people(screening) for screening in (before, screened(), screened(region=world.county))] == [80, 20, 20]
     assert 'id="outdated"' in pages(world.viewer).get(before.get_absolute_url()).text
     with pytest.raises(ConflictError):
@@ -40,7 +32,7 @@ def test_constants_apply_only_once_signed_and_old_screenings_keep_theirs(world, 
     second = start_set(actor=world.admin, region=world.province)
     assert (second.replaces, second.differences()) == (first, [])
     assert list(ScreeningSet.objects.visible_to(world.outsider)) == [first]
-    signed(world, second)
+    world.approve(second, world.admin)
     assert first.current().status == "superseded"
     assert not verify_everything().fault
 

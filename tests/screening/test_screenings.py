@@ -9,7 +9,7 @@ from django.db import IntegrityError, transaction
 from apps.accounts.services import create_region
 from apps.audit.verification import verify_everything
 from apps.core import guards
-from apps.dams.services import create_dam, update_dam
+from apps.dams.services import create_dam
 from apps.imports.ledger import read_ledger
 from apps.screening.models import IndicativePlan, Screening, ScreeningEntry
 from apps.screening.services.plans import start_plan
@@ -18,10 +18,6 @@ from tests.support.world import run_jobs
 
 # Class 3, homogeneous earth, and muddy seepage.
 WORST_PF = 1 - math.prod(1 - 4.5e-5 * 4 * factor for factor in (0.5, 0.35 * 1.3 * 10, 0.15))
-
-
-def change(world, dam, **values):
-    return update_dam(actor=world.engineer, dam=dam, version=dam.current().version, values=values)
 
 
 def test_the_list_leads_with_expected_deaths_and_says_what_is_unknown(world, dams, screened, pages):
@@ -59,7 +55,7 @@ def test_a_screening_stays_as_it_was_and_says_when_the_register_has_moved_on(wor
     screening = screened()
     client, entry = pages(world.engineer), screening.entries.first()
     assert 'id="outdated"' not in client.get(screening.get_absolute_url()).text
-    change(world, dams[0], seepage="good")
+    world.change(dams[0], seepage="good")
     assert 'id="outdated"' in client.get(screening.get_absolute_url()).text
     response = client.get(entry.get_absolute_url())
     assert response.context["has_changed"]
@@ -155,7 +151,7 @@ def test_a_budget_through_the_api(world, dams, api):
 
 def test_a_plan_leaves_out_a_dam_retired_since_and_can_be_tried_without_warning(world, dams, screened, pages):
     screening = screened()
-    change(world, dams[0], status="retired")
+    world.change(dams[0], status="retired")
     plan = start_plan(actor=world.engineer, screening=screening, budget_fen=10**12)
     run_jobs()
     assert [(line.entry.dam, line.work) for line in plan.lines.all()] == [

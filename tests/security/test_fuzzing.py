@@ -17,6 +17,7 @@ from hypothesis.internal.conjecture import providers
 from schemathesis import GenerationMode
 
 from tests.security.story import ROOT, Story, Write, api_schema
+from tests.support.nested import replaced
 from tests.support.walk import undone
 
 pytestmark = pytest.mark.slow
@@ -77,14 +78,6 @@ def places(value, path=()):
     if isinstance(value, dict | list):
         for key in value if isinstance(value, dict) else range(len(value))[:2]:
             yield from places(value[key], (*path, key))
-
-
-def replaced(value, path, new):
-    if not path:
-        return new
-    changed = value.copy()
-    changed[path[0]] = replaced(value[path[0]], path[1:], new)
-    return changed
 
 
 def fields_of(write):

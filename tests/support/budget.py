@@ -63,8 +63,12 @@ def four_dams(world):
 
 
 def official_run(world):
-    run = start_ranking(actor=world.engineer, region=world.city, basis="official")
-    run_jobs()
+    return ranked(world, world.city, "official")
+
+
+def ranked(world, region=None, basis="working"):
+    run = start_ranking(actor=world.engineer, region=region or world.province, basis=basis)
+    assert {job.status for job in run_jobs()} == {"succeeded"}
     run.refresh_from_db()
     return run
 

@@ -35,12 +35,17 @@ class World:
         content = {"modes": [{"name": "漫顶", "probability": probability, **losses}]}
         return create_assessment(actor=actor or self.engineer, dam=dam, content=content)
 
-    def approve(self, subject):
+    def change(self, dam, **values):
+        from apps.dams.services import update_dam
+
+        return update_dam(actor=self.engineer, dam=dam, version=dam.current().version, values=values)
+
+    def approve(self, subject, submitter=None):
         """Take a draft through the default chain."""
         from apps.approvals import services as approvals
 
         approval = approvals.submit(
-            actor=self.engineer, subject=subject, version=subject.current().version, reason="报审"
+            actor=submitter or self.engineer, subject=subject, version=subject.current().version, reason="报审"
         )
         for signer in (self.reviewer, self.approver):
             approval = approvals.sign(actor=signer, approval=approval, version=approval.version, reason="同意")
