@@ -47,15 +47,17 @@ def describe(content: Mapping[str, Any], *, screened: bool = False) -> list[Mode
 
 def _figure(mode: Mapping[str, Any], figure: str, screened: bool) -> FigureBasis | None:
     numbers = [mode.get(figure + suffix) for suffix in ("", "_low", "_high")]
-    if all(number is None for number in numbers):
+    basis = mode.get(f"{figure}_basis")
+    if not basis and all(number is None for number in numbers):
         return None
     show = rough if screened else precise
     value, low, high = (show(rescale(number, divisor=WAN if is_money(figure) else 1)) for number in numbers)
     graded = figure == "social_env_index" and numbers[0] is not None
     grade = _(social_index.GRADES[social_index.grade(mode[figure])]) if graded else ""
     method, working, template = _("Estimated") if screened else _("Given directly"), None, ""
-    if basis := mode.get(f"{figure}_basis"):
+    if basis:
         source = source_of(basis, figure)
         method = f"{source.label} ({grade_label(source.grade)})" if source.grade else str(source.label)
-        working, template = source.describe(basis), source.drawing_template
+        working = source.describe(basis) if figure in mode else source.unfinished(basis)
+        template = source.drawing_template
     return FigureBasis(str(SHOWN_FIGURES[figure]), value, low, high, grade, method, working, template)

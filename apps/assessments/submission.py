@@ -2,36 +2,50 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from itertools import groupby
 
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
 import damrisk
-from apps.assessments.content import Content
+from apps.assessments.content import Content, gaps
 from apps.assessments.labels import SCREENED
 from apps.assessments.models import Assessment
 from apps.assessments.screened_ranges import Screened, spreads
 from apps.assessments.selectors import risk_of
 from apps.assessments.selectors.criteria import CriteriaInForce
 from apps.core.db import update_rows
+from apps.core.text import labelled
 
 _FIGURES = ("failure_probability", "consequence_score", "risk_index", "life_risk", "economic_risk")
+_GAPS_NAMED = 10
 
 
 def lacks(content: Content) -> str:
-    """Why the content cannot be submitted, if it cannot. Consequences may be unknown, and then show as such."""
+    """Why the content cannot be submitted, if it cannot.
+
+    A consequence may be unknown, and then shows as such. A method that was chosen must have all its inputs.
+    """
     modes = content["modes"]
     if not modes:
         return _("An assessment needs at least one failure mode.")
-    for position, mode in enumerate(modes, start=1):
-        if mode.get("probability") is None:
-            return _("Failure mode %(mode)s has no probability.") % {"mode": mode.get("name") or position}
-    return ""
+    missing = [
+        _("Failure mode %(mode)s has no probability.") % {"mode": mode.get("name") or position}
+        for position, mode in enumerate(modes, start=1)
+        if mode.get("probability") is None and "probability_basis" not in mode
+    ]
+    found = gaps(content)
+    for place, together in groupby(found[:_GAPS_NAMED], key=lambda gap: gap.place):
+        missing.append(labelled(place, " ".join(gap.fault for gap in together)))
+    if unnamed := found[_GAPS_NAMED:]:
+        missing.append(_("Further inputs that are missing: %(count)d.") % {"count": len(unnamed)})
+    return " ".join(missing)
 
 
 def require_complete(assessment: Assessment) -> None:
     if fault := lacks(assessment.content):
-        raise ValidationError(fault)
+        refusal = _("%(subject)s cannot be submitted yet. %(fault)s")  # in a batch, it must say which one
+        raise ValidationError(refusal % {"subject": assessment, "fault": fault})
 
 
 def prepare(assessments: Sequence[Assessment]) -> None:

@@ -35,6 +35,7 @@ class Branch:
     faulty: bool
     wrong_sum: str
     leads_to_failure: bool
+    undecided: bool  # a leaf whose outcome is not given
     product: str
 
 
@@ -52,8 +53,9 @@ class Drawing:
 
 def tree_drawing(node: object) -> Drawing:
     """Draws whatever it is given: the editor shows a tree while it is being typed."""
+    undecided: list[Position] = []
     try:
-        root = _lenient(node, 0, count(1))
+        root = _lenient(node, (), count(1), undecided)
     except InputError as error:
         return Drawing([translate(error.message)])
     nodes = dict(event_tree.walk(root))
@@ -75,23 +77,28 @@ def tree_drawing(node: object) -> Drawing:
                 faulty=bool(position) and event.probability is None,
                 wrong_sum=_wrong_sum(event),
                 leads_to_failure=any(leaf[:depth] == position for leaf in failing),
+                undecided=position in undecided,
                 product=precise(products[position]) if position and not event.branches else "",
             )
         )
     faults = [translate(fault.message) for fault in event_tree.faults(root)]
+    faults += [_("The branch “%(node)s” has no outcome.") % {"node": titles[position]} for position in undecided]
     total = "" if faults else precise(event_tree.failure_probability(root))
     height = max(heights.values()) + _ROW // 2 + 12
     return Drawing(faults, tuple(branches), edges[-1] + _OUTCOME, height, edges[-1] + _PADDING, total)
 
 
-def _lenient(value: object, depth: int, seen: Iterator[int]) -> Node:
-    """The tree with everything unusable left out."""
-    if depth > MAX_DEPTH or next(seen) > MAX_NODES:
+def _lenient(value: object, position: Position, seen: Iterator[int], undecided: list[Position]) -> Node:
+    """The tree with everything unusable left out. `undecided` collects the leaves without an outcome."""
+    if len(position) > MAX_DEPTH or next(seen) > MAX_NODES:
         raise InputError(event_tree.TOO_LARGE, nodes=MAX_NODES, depth=MAX_DEPTH)
     data = value if isinstance(value, Mapping) else {}
     name, given, listed = data.get("name"), data.get("probability"), data.get("branches")
     usable = isinstance(given, (int, float)) and not isinstance(given, bool) and 0 <= given <= 1
-    branches = [_lenient(branch, depth + 1, seen) for branch in listed] if isinstance(listed, (list, tuple)) else []
+    numbered = enumerate(listed if isinstance(listed, (list, tuple)) else (), start=1)
+    branches = [_lenient(branch, (*position, number), seen, undecided) for number, branch in numbered]
+    if position and not branches and not isinstance(data.get("fails"), bool):
+        undecided.append(position)
     return Node(
         name.encode(errors="replace").decode().strip() if isinstance(name, str) else "",
         given if usable else None,

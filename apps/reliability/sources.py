@@ -50,7 +50,7 @@ class Reliability(Source):
         return Working([f"p = {load} × {pf} = {p}"], [note], link=(basis["title"], address))
 
     def inputs(self, basis: Basis) -> Iterator[Input]:
-        yield "result", self.label, _name(basis)
+        yield "result", self.label, basis["result"] and _name(basis)
         yield "load_probability", _LOAD, basis["load_probability"]
 
     def for_dam(self, dam: Dam) -> Stored:

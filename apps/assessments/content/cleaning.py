@@ -9,12 +9,23 @@ from django.utils.translation import gettext as _
 import damrisk
 from apps.assessments.labels import Load
 from apps.core.figures.reader import Problem, Reader, is_empty, without_empty
-from apps.core.figures.source import sources_for
+from apps.core.figures.source import source_of, sources_for
 from apps.core.text import translate
 from damrisk.inputs import DAM_RANGES, MODE_RANGES
 from damrisk.tolerance import above
 
-from .fields import DAM_FIGURES, ESTIMATES, LABELS, MAX_MODES, MAX_NAME, MAX_TEXT, MODE_FIGURES, Content, mode_title
+from .fields import (
+    DAM_FIGURES,
+    ESTIMATES,
+    LABELS,
+    MAX_MODES,
+    MAX_NAME,
+    MAX_TEXT,
+    MODE_FIGURES,
+    SHOWN_FIGURES,
+    Content,
+    mode_title,
+)
 from .figures import dam_risk
 
 _CONTENT_KEYS = {"modes", "exclusive", "summary", *DAM_FIGURES}
@@ -31,10 +42,11 @@ class ContentError(ValidationError):
         self.problems = problems
 
 
-def clean(content: object, dam_id: int | None = None) -> Content:
+def clean(content: object, dam_id: int | None = None, *, draft: bool = False) -> Content:
     """The content with its derived figures computed and without empty values, or a `ContentError` with every fault.
 
-    `modes` is always present, and `exclusive` only if true.
+    `modes` is always present, and `exclusive` only if true. In a `draft`, a basis may lack inputs: it is kept, and
+    its figure is left out.
     """
     reader = Reader(dam_id=dam_id)
     data = reader.mapping(content, _CONTENT_KEYS) or {}
@@ -52,9 +64,21 @@ def clean(content: object, dam_id: int | None = None) -> Content:
         dam_risk(cleaned)
     except damrisk.InputError as error:
         modes_reader.refuse(translate(error.message))
-    if reader.problems:
-        raise ContentError(reader.problems)
+    if faults := [problem for problem in reader.problems if not (draft and problem.is_gap)]:
+        raise ContentError(faults)
     return cleaned
+
+
+def gaps(content: Mapping[str, Any]) -> list[Problem]:
+    """The inputs that the bases of a clean draft still lack."""
+    found = []
+    for index, mode in enumerate(content["modes"]):
+        for figure, label in SHOWN_FIGURES.items():
+            if (basis := mode.get(f"{figure}_basis")) and figure not in mode:
+                reader = Reader().at(mode_title(mode, index), "modes", index).at(label, f"{figure}_basis")
+                reader.miss()  # stands in if the source can name nothing
+                found += source_of(basis, figure).gaps(reader, basis) or reader.problems
+    return found
 
 
 def _mode(outer: Reader, value: object, index: int) -> Content:
@@ -99,11 +123,14 @@ def _derived(reader: Reader, value: object, figure: str) -> tuple[float | None, 
     if (data := reader.mapping(value)) is None:
         return None, None
     sources = {source.key: source for source in sources_for(figure)}
-    if (name := reader.at(LABELS["method"], "method").choice(data.get("method"), sources, required=True)) is None:
+    at_method = reader.at(LABELS["method"], "method")
+    if is_empty(data.get("method")):  # no mere gap: without it, the inputs cannot be checked or kept
+        at_method.refuse(_("A value is needed."))
+    if (name := at_method.choice(data.get("method"), sources)) is None:
         return None, None
     source = sources[name]
     reader.mapping(data, ("method", *source.keys))
     basis = {"method": name, **without_empty(source.clean(reader, data))}
     if len(reader.problems) > faults_before:
-        return None, None
+        return None, basis
     return reader.number(source.resolve(basis), *MODE_RANGES[figure]), basis

@@ -24,7 +24,7 @@ def compare(before: Data | None, after: Data | None) -> list[Row]:
     """(label, old, new) for each field that differs. Numbers have as many digits as it takes to tell them apart."""
     before, after = before or {}, after or {}
     old_modes, new_modes = before.get("modes", ()), after.get("modes", ())
-    pairs = _pair_modes(old_modes, new_modes)
+    pairs = pair_modes(old_modes, new_modes)
     rows = _differences("", _dam_fields, before, after)
     for index, mode in enumerate(new_modes):
         old = old_modes[pairs[index]] if index in pairs else None
@@ -37,7 +37,7 @@ def compare(before: Data | None, after: Data | None) -> list[Row]:
     return rows
 
 
-def _pair_modes(old: Sequence[Data], new: Sequence[Data]) -> dict[int, int]:
+def pair_modes(old: Sequence[Data], new: Sequence[Data]) -> dict[int, int]:
     """The old index for each new one: equal modes first, as names may repeat, then by name, then by position."""
     rules: tuple[Callable[[int, int], bool], ...] = (
         lambda was, now: old[was] == new[now],
@@ -98,7 +98,7 @@ def _mode_fields(mode: Data) -> Iterator[Input]:
         if basis := mode.get(f"{figure}_basis"):
             source = source_of(basis, figure)
             yield (figure, "method"), trail(label, LABELS["method"]), str(source.label)
-            for part, name, value in source.inputs(basis):
+            for part, name, value in source.given(basis):
                 yield (figure, source.key, part), trail(label, name), value
 
 

@@ -29,7 +29,7 @@ def dam_risk(
 def ends(mode: Mapping[str, Any], figure: str) -> tuple[float | None, float | None]:
     """A figure's low and high estimates. Where none is typed, its source may give one."""
     basis = mode.get(f"{figure}_basis")
-    low, high = source_of(basis, figure).ends(basis) if basis else (None, None)
+    low, high = source_of(basis, figure).ends(basis) if basis and figure in mode else (None, None)
     return mode.get(f"{figure}_low", low), mode.get(f"{figure}_high", high)
 
 

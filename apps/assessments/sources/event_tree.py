@@ -1,8 +1,10 @@
 """A probability from an event tree."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import cached_property, partial
 from itertools import count
+from math import fsum
 from typing import Any
 
 from django import forms
@@ -17,9 +19,10 @@ from apps.core.fields import ProbabilityField
 from apps.core.figures.reader import Path, Reader, trail, without_empty
 from apps.core.figures.sheet import Sheet, Stored, in_cell
 from apps.core.figures.source import Basis, Input, Source, Working, precise, register
-from apps.core.text import translate
+from apps.core.text import UNKNOWN, translate
 from damrisk import InputError, event_tree
 from damrisk.event_tree import MAX_DEPTH, MAX_NODES, Node, Position, node_title
+from damrisk.tolerance import above
 
 _PROBABILITY = gettext_lazy("Branch probability")
 _FAILS = gettext_lazy("Ends in failure")
@@ -49,8 +52,16 @@ class EventTree(Source):
             title, is_of_sum = str(fault.message.params["node"]), "total" in fault.message.params
             position, node = by_title[title]
             if is_of_sum or title not in unread:
-                key = ("probability",) if position and node.probability is None and not is_of_sum else ()
-                reader.at(None, *_node_path(position), *key).refuse(translate(fault.message))
+                is_blank = bool(position) and node.probability is None and not is_of_sum
+                place = reader.at(None, *_node_path(position), *(("probability",) if is_blank else ()))
+                is_bare = not position and not node.branches and node.probability is None
+                note = place.miss if is_bare or (is_blank and not (node.branches and node.fails)) else place.refuse
+                note(translate(fault.message))
+        for title, (position, node) in by_title.items():
+            known = [branch.probability for branch in node.branches if branch.probability is not None]
+            if len(known) < len(node.branches) and above(fsum(known), 1):  # no value in the blank can mend it
+                message = _("The branches of “%(node)s” already add up to more than 1.") % {"node": title}
+                reader.at(None, *_node_path(position)).refuse(message)
         return {"tree": tree}
 
     def resolve(self, basis: Basis) -> float:
@@ -69,12 +80,15 @@ class EventTree(Source):
         headings = [self.label, _PROBABILITY, _FAILS]
         return Working([formula], [], headings, rows, text_columns=3, drawing=tree_drawing(basis["tree"]))
 
+    def unfinished(self, basis: Basis) -> Working:
+        drawing = replace(tree_drawing(basis.get("tree")), faults=[])  # the notes name them
+        return replace(super().unfinished(basis), drawing=drawing)
+
     def inputs(self, basis: Basis) -> Iterator[Input]:
-        for position, node in event_tree.walk(Node.from_dict(basis["tree"])):
-            title = node_title(node.name, position)
-            yield (position, "name"), trail(title, LABELS["name"]), node.name or None
-            yield (position, "probability"), trail(title, _PROBABILITY), node.probability
-            yield (position, "fails"), trail(title, _FAILS), None if node.branches else node.fails
+        for position, node in _walk(basis["tree"] or {}):
+            title = node_title(node.get("name", ""), position)
+            for key, label in (("name", LABELS["name"]), ("probability", _PROBABILITY), ("fails", _FAILS)):
+                yield (position, key), trail(title, label), node.get(key)
 
     def declare(self, sheet: Sheet, prefix: str, stored: Stored, offered: Stored) -> None:
         super().declare(sheet, prefix, stored, offered)
@@ -101,9 +115,10 @@ class NodeRow:
             "probability", ProbabilityField, _PROBABILITY, stored.get("probability"), _("Probability")
         )
         # Of a new pair of branches, the first leads to failure.
-        fails = stored.get("fails", False) if stored else position[-1:] == (1,)
-        outcomes = partial(forms.ChoiceField, choices=[(FAILS, _("Dam fails")), (HOLDS, _("Dam holds"))])
-        self.outcome = self._add("fails", outcomes, _("Outcome"), FAILS if fails else HOLDS)
+        fails = stored.get("fails") if stored else position[-1:] == (1,)
+        choices = [(FAILS, _("Dam fails")), (HOLDS, _("Dam holds")), ("", UNKNOWN)]
+        outcome = None if fails is None else FAILS if fails else HOLDS
+        self.outcome = self._add("fails", partial(forms.ChoiceField, choices=choices), _("Outcome"), outcome)
         self.order, rows = sheet.rows(prefix, stored.get("branches") or ())
         if rows and not self.may_split:
             raise BadRequest("The tree is too deep.")
@@ -130,6 +145,13 @@ def _node_path(position: Position) -> Path:
     return ("tree", *(key for number in position for key in ("branches", number - 1)))
 
 
+def _walk(node: Stored, position: Position = ()) -> Iterator[tuple[Position, Stored]]:
+    """As `event_tree.walk`, for a stored tree: a `Node` would take an unknown outcome for "holds"."""
+    yield position, node
+    for number, branch in enumerate(node.get("branches", ()), start=1):
+        yield from _walk(branch, (*position, number))
+
+
 def _node(tree: Reader, value: object, position: Position, seen: Iterator[int], unread: set[str]) -> dict[str, Any]:
     """`unread` collects the nodes with a faulty value, which must not be reported as lacking one too."""
     if len(position) > MAX_DEPTH or next(seen) > MAX_NODES:
@@ -145,7 +167,7 @@ def _node(tree: Reader, value: object, position: Position, seen: Iterator[int], 
     branches = reader.items(data.get("branches"), MAX_NODES)
     fails = reader.at(_FAILS, "fails").flag(data.get("fails"), required=bool(data and position and not branches))
     node["fails"] = (fails or None) if branches else fails
-    if len(tree.problems) > faults_before:
+    if not all(problem.is_gap for problem in tree.problems[faults_before:]):
         unread.add(title)
     node["branches"] = [_node(tree, branch, (*position, n), seen, unread) for n, branch in enumerate(branches, start=1)]
     return without_empty(node)

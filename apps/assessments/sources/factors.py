@@ -41,7 +41,7 @@ class Factors(Source):
             key: _factor(reader.at(_(FACTORS[key].label), "factors", key), given.get(key), FACTORS[key])
             for key in needed
         }
-        return {"factors": factors, "population": population}
+        return {"factors": without_empty(factors), "population": population}
 
     def resolve(self, basis: Basis) -> float:
         return social_index.index(_values(basis))
@@ -67,9 +67,9 @@ class Factors(Source):
 
     def inputs(self, basis: Basis) -> Iterator[Input]:
         yield "population", _POPULATION, basis.get("population")
-        for key, chosen in basis["factors"].items():
+        for key, chosen in (basis["factors"] or {}).items():
             factor = FACTORS[key]
-            yield (key, "class"), _(factor.label), _class_name(factor, chosen["class"])
+            yield (key, "class"), _(factor.label), chosen.get("class") and _class_name(factor, chosen["class"])
             yield (key, "value"), trail(_(factor.label), _VALUE), chosen.get("value")
 
     def for_dam(self, dam: Dam) -> Stored:
@@ -107,10 +107,9 @@ def _factor_fields(key: str) -> Fields:
 def _factor(reader: Reader, value: object, factor: Factor) -> dict[str, Any]:
     if (data := reader.mapping({} if is_empty(value) else value, ("class", "value"))) is None:
         return {}
-    if (number := reader.at(_CLASS, "class").choice(data.get("class"), (1, 2, 3, 4), required=True)) is None:
-        return {}
-    chosen = factor.classes[number - 1]
-    within = reader.at(_VALUE, "value").number(data.get("value"), chosen.low, chosen.high)
+    number = reader.at(_CLASS, "class").choice(data.get("class"), (1, 2, 3, 4), required=True)
+    possible = [factor.classes[number - 1]] if number else factor.classes
+    within = reader.at(_VALUE, "value").number(data.get("value"), possible[0].low, possible[-1].high)
     return without_empty({"class": number, "value": within})
 
 

@@ -73,8 +73,9 @@ class Land(Source):
 
     def inputs(self, basis: Basis) -> Iterator[Input]:
         yield _UNIT, _UNIT_LABEL, basis[_UNIT]
-        for index, area in enumerate(basis["areas"]):
-            yield (index, "land"), trail(_area_title(index), _LAND), _(LAND_TYPES[area["land"]].label)
+        for index, area in enumerate(basis["areas"] or ()):
+            land = _(LAND_TYPES[area["land"]].label) if "land" in area else None
+            yield (index, "land"), trail(_area_title(index), _LAND), land
             for key, label in _NUMBERS.items():
                 yield (index, key), trail(_area_title(index), label), area.get(key)
 

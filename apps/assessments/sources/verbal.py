@@ -46,7 +46,7 @@ class Verbal(Source):
         return Working([formula % words], [_("The scale is table 1 of Sheng et al. (2008).")])
 
     def inputs(self, basis: Basis) -> Iterator[Input]:
-        yield "band", _BAND, _(verbal.VERBAL_BANDS[basis["band"]].label)
+        yield "band", _BAND, basis["band"] and _(verbal.VERBAL_BANDS[basis["band"]].label)
         yield "value", _VALUE, basis.get("value")
 
     def ends(self, basis: Basis) -> tuple[float, float]:

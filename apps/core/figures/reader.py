@@ -21,6 +21,7 @@ class Problem:
     path: Path  # to the value at fault, such as ("modes", 0, "life_loss_basis", "warning_hours")
     fault: str
     place: str = ""  # the path in words
+    is_gap: bool = False  # nothing was given, which a draft may leave for later
 
     def __str__(self) -> str:
         return labelled(self.place, self.fault) if self.place else self.fault
@@ -53,6 +54,10 @@ class Reader:
 
     def refuse(self, fault: str) -> None:
         self.problems.append(Problem(self.path, fault, trail(*self.words)))
+
+    def miss(self, what: str = "") -> None:
+        """Note a gap: an input that is needed and not given."""
+        self.problems.append(Problem(self.path, what or _("A value is needed."), trail(*self.words), is_gap=True))
 
     def number(self, value: object, low: float, high: float, *, required: bool = False) -> float | None:
         if self._absent(value, required):
@@ -121,7 +126,7 @@ class Reader:
 
     def _absent(self, value: object, required: bool) -> bool:
         if required and is_empty(value):
-            self.refuse(_("A value is needed."))
+            self.miss()
         return is_empty(value)
 
 

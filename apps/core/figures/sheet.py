@@ -60,6 +60,16 @@ class Sheet(forms.Form):
         values = {key: self.read(field, (*path, key)) for key, field in fields.items()}
         return {key: value for key, value in values.items() if value not in (None, "")}
 
+    def typed_under(self, prefix: str) -> Typing:
+        """The text of the fields below a prefix, by the rest of their names."""
+        start = f"{prefix}-"
+        return {name.removeprefix(start): self.typing[name] for name in self.fields if name.startswith(start)}
+
+    def retype(self, prefix: str, typing: Mapping[str, str]) -> None:
+        """Put back what `typed_under` gave, before those fields are added."""
+        for name, text in typing.items():
+            self.typing.setdefault(f"{prefix}-{name}", text)
+
     def forgive_unread(self) -> None:
         """What was left in the fields of a method that is not chosen is kept, and is no error."""
         for name in self.errors.keys() - self._read.keys():

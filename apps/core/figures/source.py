@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Context, Decimal
 from functools import cache
 from typing import Any, ClassVar, TypeVar
@@ -12,7 +12,7 @@ from django.utils.module_loading import autodiscover_modules
 from django.utils.translation import gettext as _
 from django_stubs_ext import StrOrPromise
 
-from apps.core.figures.reader import Path, Reader, trail
+from apps.core.figures.reader import Path, Problem, Reader, trail
 from apps.core.figures.sheet import Fields, Sheet, Stored
 from apps.core.text import UNKNOWN, number, scientific
 
@@ -40,6 +40,7 @@ class Source(ABC):
     """An instance serves one `figure`. Its inputs are stored beside that figure, and are called the basis.
 
     Only `clean` gets an unchecked basis. The other methods get what it returned, and only if it found no fault.
+    A draft's basis may have gaps. Such a basis gives no figure, and goes only to `inputs`, `declare` and `unfinished`.
     """
 
     key: ClassVar[str]  # stored as the basis's "method", so it never changes
@@ -60,7 +61,7 @@ class Source(ABC):
 
     @abstractmethod
     def clean(self, reader: Reader, data: Basis) -> dict[str, Any]:
-        """Return the basis as it is stored, and note its faults with the reader."""
+        """Return the basis as it is stored, with all that was given. Note its faults and gaps with the reader."""
 
     @abstractmethod
     def resolve(self, basis: Basis) -> float:
@@ -72,7 +73,26 @@ class Source(ABC):
 
     @abstractmethod
     def inputs(self, basis: Basis) -> Iterable[Input]:
-        """List what was given, for comparing two versions."""
+        """List what was given, for comparing two versions. Each of `keys` is in the basis, as None if not given."""
+
+    def given(self, basis: Basis) -> Iterable[Input]:
+        """The `inputs` of a stored basis."""
+        return self.inputs({**dict.fromkeys(self.keys), **basis})
+
+    def gaps(self, reader: Reader, basis: Basis) -> list[Problem]:
+        """What a stored basis lacks, named from the reader's place."""
+        reader = replace(reader, problems=[])
+        self.clean(reader, basis)
+        return [problem for problem in reader.problems if problem.is_gap]
+
+    def unfinished(self, basis: Basis) -> Working:
+        """In place of `describe` for a basis with gaps: what it has so far, and what it lacks."""
+        rows = [[str(label), shown(value, 10)] for _key, label, value in self.given(basis) if value is not None]
+        notes = [
+            _("This figure is unknown until the method has all its inputs."),
+            *map(str, self.gaps(Reader(), basis)),
+        ]
+        return Working([], notes, [_("Field"), _("Value")], rows, text_columns=2)
 
     def ends(self, basis: Basis) -> tuple[float | None, float | None]:
         """The low and high estimates that a rank study uses where none is typed."""
@@ -108,7 +128,7 @@ class Source(ABC):
 
     def summary(self, basis: Basis, digits: int) -> tuple[str, str]:
         """A name and the inputs in one line, for a measure's page and history."""
-        given = (f"{label} {shown(value, digits)}" for _key, label, value in self.inputs(basis) if value is not None)
+        given = (f"{label} {shown(value, digits)}" for _key, label, value in self.given(basis) if value is not None)
         return str(self.label), "; ".join(given)
 
 
