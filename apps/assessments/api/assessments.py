@@ -21,14 +21,14 @@ from apps.core.text import translate
 from apps.dams.models import Dam
 from damrisk import Evaluation
 
-_CONTENT = "Failure modes and their consequences, as docs/assessments.md describes."
+_CONTENT = "Failure modes and their consequences, as docs/assessments.md describes. A draft may be incomplete."
 _EVIDENCE = {"grade": str, "zone_low": str | None, "zone_high": str | None, "ranges": dict[str, list[float]]}
 
 
 class AssessmentSerializer(ModelSerializer):
     class Meta:
         model = Assessment
-        exclude = ("author_ids", "as_screened")
+        exclude = ("author_ids", "as_screened", "set_aside")
 
 
 class EvidenceInput(Input):

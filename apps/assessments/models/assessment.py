@@ -11,6 +11,7 @@ from apps.accounts.models import Region, User
 from apps.approvals.signable import OPEN, Signable, Status
 from apps.assessments import content as contents
 from apps.assessments import labels
+from apps.assessments.content.set_aside import compare as compare_set_aside
 from apps.assessments.evidence import SCREENED_GRADES, Statement, is_screened
 from apps.assessments.labels import grade_badge
 from apps.assessments.summary import FIGURE_LABELS, GRADE_LABEL, RiskSummary
@@ -56,6 +57,8 @@ class Assessment(OfDam, Signable):
     evidence_date = models.DateField(_("date of the figures"), null=True, blank=True, validators=[has_happened])
     # The grade and best estimates of the screening that was adopted. They outlast edits, to limit the grade.
     as_screened = DocumentField(default=dict, blank=True, editable=False)
+    # The editor's typing for the methods that are not chosen. It is never signed.
+    set_aside = DocumentField(default=dict, blank=True, editable=False)
     # The id, name and hash of each attached file.
     attachments = DocumentField(_("attachments"), default=list, blank=True)
     # The criteria, the facts from the register and the result that the signers saw. Written at submission.
@@ -89,6 +92,8 @@ class Assessment(OfDam, Signable):
     @staticmethod
     def describe_content(before: Any, after: Any) -> list[tuple[str, str, str]]:
         return contents.compare(before, after)
+
+    describe_set_aside = staticmethod(compare_set_aside)
 
     @staticmethod
     def describe_attachments(before: Any, after: Any) -> list[tuple[str, str, str]]:
