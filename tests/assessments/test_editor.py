@@ -251,12 +251,12 @@ def test_only_an_editor_of_the_region_gets_in(world, pages, editor):
 def test_an_error_within_a_method_stands_at_its_field(editor, language):
     editor.client.defaults["HTTP_ACCEPT_LANGUAGE"] = language
     wrong = {
-        f"{TREE}-2-probability": "",
+        f"{TREE}-2-probability": "2",
         "m-1-life_loss-dekay_mcclelland-warning_hours": "-1",
-        "m-1-social_env_index-factors-river-class": "",
+        "m-1-social_env_index-factors-river-class": "5",
         "m-1-social_env_index-factors-heritage-value": "2",
         f"{LAND}-2-years": "-3",
-        f"{LAND}-1-land": "",
+        f"{LAND}-1-land": "moon",
         f"{LAND}-unit_value_yuan_per_ha": "0",
     }
     assert use_every_method(editor).type(wrong).save().page.invalid == set(wrong)

@@ -11,10 +11,11 @@ from django.utils.translation import gettext_lazy as _
 from apps.assessments import content as contents
 from apps.assessments import labels
 from apps.assessments.content.fields import DAM_FIGURES, LABELS, mode_title
+from apps.assessments.content.set_aside import OfFigure, SetAside
 from apps.assessments.evidence import Statement
 from apps.assessments.forms.figures import FIGURES, Figure, Offers
 from apps.core.fields import ProbabilityField, QuantityField
-from apps.core.figures.reader import Path, trail
+from apps.core.figures.reader import Path, trail, without_empty
 from apps.core.figures.sheet import Sheet, Stored
 from apps.core.figures.source import sources_for
 from apps.core.forms import DateInput
@@ -43,7 +44,7 @@ def _evidence_fields(stored: Statement) -> dict[str, forms.Field]:
 
 
 class Mode:
-    def __init__(self, sheet: Sheet, prefix: str, stored: Stored, offers: Offers) -> None:
+    def __init__(self, sheet: Sheet, prefix: str, stored: Stored, offers: Offers, kept: Mapping[str, OfFigure]) -> None:
         self.sheet, self.prefix = sheet, prefix
         fields = {
             "name": forms.CharField(label=_("Failure mode")),
@@ -51,7 +52,9 @@ class Mode:
             "evidence": _prose(_("Evidence"), 2),
         }
         self.fields = sheet.add_all(prefix, fields, {"load": labels.Load.OTHER.value, **stored})
-        self.figures = [Figure(sheet, f"{prefix}-{kind.key}", kind, stored, offers) for kind in FIGURES]
+        self.figures = [
+            Figure(sheet, f"{prefix}-{kind.key}", kind, stored, offers, kept.get(kind.key, {})) for kind in FIGURES
+        ]
 
     def read(self, path: Path) -> dict[str, Any]:
         self.sheet.read(self.fields["name"], path)
@@ -67,14 +70,21 @@ class AssessmentForm(Sheet):
     `stated` holds the fields of the evidence.
     """
 
-    def __init__(self, typing: Mapping[str, str], dam: Dam, evidence: Statement, stored: Stored | None = None) -> None:
+    def __init__(
+        self,
+        typing: Mapping[str, str],
+        dam: Dam,
+        evidence: Statement,
+        stored: Stored | None = None,
+        kept: SetAside | None = None,
+    ) -> None:
         self.dam_id = dam.pk
         super().__init__(typing)
-        stored = stored or {}
+        stored, kept = stored or {}, kept or {}
         self.version = self.add("version", forms.IntegerField(widget=forms.HiddenInput), required=True)
         self.order, rows = self.rows("m", stored.get("modes", ()))
         offers = {source.key: source.for_dam(dam) for kind in FIGURES for source in sources_for(kind.key)}
-        self.modes = [Mode(self, prefix, mode, offers) for prefix, mode in rows]
+        self.modes = [Mode(self, prefix, mode, offers, kept.get(str(at), {})) for at, (prefix, mode) in enumerate(rows)]
         fields = {
             "exclusive": forms.BooleanField(
                 label=LABELS["exclusive"],
@@ -106,7 +116,7 @@ class AssessmentForm(Sheet):
         self.forgive_unread()
         unreadable = set(self.errors)
         try:
-            self.content = contents.clean(self.typed, self.dam_id)
+            self.content = contents.clean(self.typed, self.dam_id, draft=True)
         except contents.ContentError as error:
             for problem in error.problems:
                 if (name := self.places.get(problem.path)) not in unreadable:
@@ -118,6 +128,16 @@ class AssessmentForm(Sheet):
             at_field = name not in (NON_FIELD_ERRORS, "version")
             for message in messages:
                 yield (self[name].auto_id, self._place(name), str(message)) if at_field else ("", "", str(message))
+
+    def gaps(self) -> Iterator[tuple[str, str, str]]:
+        """As `problems`, for the inputs that a valid form's methods still lack."""
+        for gap in contents.gaps(self.content) if self.is_valid() else ():
+            name = self.places.get(gap.path)
+            yield (self[name].auto_id, self._place(name), gap.fault) if name else ("", "", str(gap))
+
+    def set_aside(self) -> SetAside:
+        modes = ({figure.kind.key: figure.set_aside() for figure in mode.figures} for mode in self.modes)
+        return without_empty({str(at): without_empty(figures) for at, figures in enumerate(modes)})
 
     def _place(self, name: str) -> str:
         words = []

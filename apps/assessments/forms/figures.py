@@ -10,6 +10,7 @@ from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
 from apps.assessments.content.fields import SHOWN_FIGURES
+from apps.assessments.content.set_aside import TYPED, OfFigure
 from apps.core import text
 from apps.core.fields import ProbabilityField, QuantityField
 from apps.core.figures.reader import Path
@@ -44,11 +45,19 @@ FIGURES = (
 
 
 class Figure:
-    """Holds the fields of every method, so that trying another method loses no typing."""
+    """Holds the fields of every method, so that trying another method loses no typing.
 
-    def __init__(self, sheet: Sheet, prefix: str, kind: FigureKind, mode: Stored, offers: Offers) -> None:
+    `kept` is what `set_aside` gave at the last save.
+    """
+
+    def __init__(
+        self, sheet: Sheet, prefix: str, kind: FigureKind, mode: Stored, offers: Offers, kept: OfFigure
+    ) -> None:
         self.sheet, self.prefix, self.kind = sheet, prefix, kind
         basis = mode.get(f"{kind.key}_basis") or {}
+        for method, typing in kept.items():
+            if method != basis.get("method", TYPED):  # the API may have chosen it since
+                sheet.retype(prefix if method == TYPED else f"{prefix}-{method}", typing)
         self.methods = sources_for(kind.key)
         choices = [("", _("Typed")), *((source.key, source.choice_label or source.label) for source in self.methods)]
         self.method = sheet.add(
@@ -71,3 +80,15 @@ class Figure:
         if self.chosen:
             return values | {basis: {"method": self.chosen.key, **self.chosen.read((*path, basis))}}
         return values | self.sheet.read_all({key: self.value}, path)
+
+    def set_aside(self) -> OfFigure:
+        """The typing of each method that is not chosen, unless it is as the editor offered it."""
+        typed = self.sheet.typing[self.value.name]
+        kept = {TYPED: {"value": typed}} if self.chosen and typed.strip() else {}
+        for source in self.methods:
+            if source is not self.chosen:
+                untouched = Sheet({})
+                type(source)(source.figure).declare(untouched, source.prefix, {}, source.offered)
+                if (typing := self.sheet.typed_under(source.prefix)) != untouched.typed_under(source.prefix):
+                    kept[source.key] = typing
+        return kept

@@ -16,6 +16,7 @@ from apps.approvals.models import Approval
 from apps.approvals.services.drafts import editable_draft, save_draft
 from apps.assessments import content as contents
 from apps.assessments import evidence
+from apps.assessments.content.set_aside import SetAside, carried_over
 from apps.assessments.labels import grade_label
 from apps.assessments.models import Assessment
 from apps.assessments.selectors import adoption_behind, batch_drafts
@@ -51,7 +52,8 @@ def create_assessment(
     last = last_version(dam) if from_last else None
     if from_last and (last is None or content is not None):
         raise ValidationError({"from_last": _("This needs an earlier version, and takes no content of its own.")})
-    cleaned = contents.clean(last.content if last else {"modes": []} if content is None else content, dam.pk)
+    given = last.content if last else {"modes": []} if content is None else content
+    cleaned = contents.clean(given, dam.pk, draft=True)
     earlier = last.evidence if last else evidence.Statement()
     if not last and (adoption := adoption_behind(dam, cleaned)):  # a copy of a screening is still a screening
         earlier = evidence.Statement(adoption.as_screened["grade"])
@@ -79,16 +81,28 @@ def last_version(dam: Dam) -> Assessment | None:
 
 @write_transaction()
 def update_assessment(
-    *, actor: User, assessment: Assessment, version: int, content: Mapping[str, Any] | None = None, **stated: Any
+    *,
+    actor: User,
+    assessment: Assessment,
+    version: int,
+    content: Mapping[str, Any] | None = None,
+    set_aside: SetAside | None = None,
+    **stated: Any,
 ) -> Assessment:
-    """Change the content, or what `create_assessment` takes as `stated`. What is not named stays."""
+    """Change the content, or what `create_assessment` takes as `stated`. What is not named stays.
+
+    `set_aside` is the editor's typing for the methods that are not chosen.
+    """
     assessment = editable_draft(actor, assessment, version)
-    cleaned = assessment.content if content is None else contents.clean(content, assessment.dam_id)
+    cleaned = assessment.content if content is None else contents.clean(content, assessment.dam_id, draft=True)
     values = _checked_evidence(assessment.dam, cleaned, assessment.evidence, stated)
-    if (cleaned, values) == (assessment.content, assessment.evidence.fields()):
+    if set_aside is None:
+        set_aside = carried_over(assessment.set_aside, assessment.content["modes"], cleaned["modes"])
+    if (cleaned, set_aside, values) == (assessment.content, assessment.set_aside, assessment.evidence.fields()):
         return assessment
+    values |= {"content": cleaned, "set_aside": set_aside}
     # From here on neither an import nor a screening may overwrite it.
-    return save_draft(actor, assessment, CHANGED, {"content": cleaned, "source": Assessment.Source.WRITTEN, **values})
+    return save_draft(actor, assessment, CHANGED, {"source": Assessment.Source.WRITTEN, **values})
 
 
 def _checked_evidence(
@@ -132,4 +146,5 @@ def submit_imported(*, actor: User, region: Region, reason: str, source: str = "
     actor.require(EDITORS, region)
     drafts = batch_drafts(region, source).select_related(*Assessment.signed_relations).order_by("pk")
     ready = [draft for draft in drafts if not lacks(draft.content)]
-    return approvals.submit_batch(actor=actor, region=region, subjects=ready, reason=reason)
+    # With none ready, the refusal names what the first one lacks.
+    return approvals.submit_batch(actor=actor, region=region, subjects=ready or list(drafts[:1]), reason=reason)

@@ -10,6 +10,7 @@ from django.views.decorators.http import require_POST
 from apps.accounts.http import Request
 from apps.assessments import content as contents
 from apps.assessments import selectors, services
+from apps.assessments.content import set_aside
 from apps.assessments.evidence import Statement, strength
 from apps.assessments.forms.editor import AssessmentForm
 from apps.assessments.models import Assessment
@@ -48,13 +49,14 @@ def _typing(request: Request) -> Typing:
     return {name: str(text) for name, text in request.POST.items()}
 
 
-def _form(assessment: Assessment, typing: Typing, stored: contents.Content | None = None) -> AssessmentForm:
-    return AssessmentForm(typing, assessment.dam, assessment.evidence, stored)
+def _form(assessment: Assessment, typing: Typing) -> AssessmentForm:
+    return AssessmentForm(typing, assessment.dam, assessment.evidence)
 
 
 def _stored_form(assessment: Assessment) -> AssessmentForm:
     content = assessment.content | {"modes": assessment.content.get("modes") or [{}]}
-    return _form(assessment, {"version": str(assessment.version)}, content)
+    typing = {"version": str(assessment.version)}
+    return AssessmentForm(typing, assessment.dam, assessment.evidence, content, assessment.set_aside)
 
 
 def _quiet(form: AssessmentForm) -> AssessmentForm:
@@ -63,18 +65,32 @@ def _quiet(form: AssessmentForm) -> AssessmentForm:
     return form
 
 
+def _is_untouched(assessment: Assessment, form: AssessmentForm) -> bool:
+    stored = _stored_form(assessment)
+    return (
+        stored.is_valid()
+        and (stored.typed, stored.stated, stored.set_aside()) == (form.typed, form.stated, form.set_aside())
+        # A box that is left unticked fills a gap in what the API stored.
+        and contents.gaps(assessment.content) == contents.gaps(form.content)
+    )
+
+
 def _save(request: Request, assessment: Assessment, form: AssessmentForm) -> HttpResponse:
     if not form.is_valid():
         return _page(request, assessment, form, status=400, unsaved=True)
-    version, stored = form.cleaned_data["version"], _stored_form(assessment)
+    version, kept = form.cleaned_data["version"], form.set_aside()
     # Saving would fill in the defaults of imported content, and make the user one of its authors.
-    is_same = stored.is_valid() and (stored.typed, stored.stated) == (form.typed, form.stated)
-    if assessment.is_draft and version == assessment.version and is_same:
+    if assessment.is_draft and version == assessment.version and _is_untouched(assessment, form):
         messages.info(request, _("Nothing was changed."))
         return redirect(assessment)
     try:
         services.update_assessment(
-            actor=request.user, assessment=assessment, version=version, content=form.content, **form.stated
+            actor=request.user,
+            assessment=assessment,
+            version=version,
+            content=form.content,
+            set_aside=kept,
+            **form.stated,
         )
     except ValidationError as error:
         return _page(request, assessment, form, status=400, unsaved=True, refusal=" ".join(error.messages))
@@ -83,6 +99,7 @@ def _save(request: Request, assessment: Assessment, form: AssessmentForm) -> Htt
         if isinstance(error, StaleVersionError) and isinstance(error.current, Assessment) and error.current.is_draft:
             conflicts = error.current.evidence.changes_to(Statement(*form.stated.values()))
             conflicts += contents.compare(error.current.content, form.content)
+            conflicts += set_aside.compare(error.current.set_aside, kept)
             # Now that both sides are shown, saving again is a deliberate overwrite.
             form.typing["version"] = str(error.current.version)
         return _page(
@@ -103,6 +120,7 @@ def _live(assessment: Assessment, form: AssessmentForm) -> dict[str, Any]:
         "lead": lead_in(assessment.dam.region),
         "form": form,
         "explanation": explanation,
+        "gaps": list(form.gaps()),
         "derived": [(figure, figure.kind.show(value)) for figure, value in form.derived()],
     }
 
