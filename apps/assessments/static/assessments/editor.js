@@ -3,9 +3,10 @@
   const PAUSE_MS = 250;
   const [form, modes, live] = ["editor", "modes", "live"].map((id) => document.getElementById(id));
   const editor = form.parentElement;
-  const typing = () => new URLSearchParams(new FormData(form)).toString();
+  // A new login renews the token, which is no typing. core/typing.js asks before the page is left.
+  const typing = () => JSON.stringify([...new FormData(form)].filter(([name]) => name !== "csrfmiddlewaretoken"));
   const saved = "unsaved" in form.dataset ? null : typing();
-  let timer, asked, saving, before, focusAtClick;
+  let timer, asked, before, focusAtClick;
 
   function changed() {
     editor.classList.add("behind");
@@ -30,7 +31,7 @@
 
   function unmarkCorrected() {
     for (const field of form.querySelectorAll(".is-invalid")) {
-      if (live.querySelector(`[data-field="${field.id}"]`)) continue;
+      if (live.querySelector(`#problems [data-field="${field.id}"]`)) continue;
       field.classList.remove("is-invalid");
       field.removeAttribute("aria-invalid");
       document.getElementById(`${field.id}_error`)?.remove();
@@ -46,11 +47,6 @@
     const save = event.ctrlKey || event.metaKey;
     if (save || event.target.matches("input, select")) event.preventDefault();
     if (save) form.requestSubmit(document.getElementById("save"));
-  });
-  form.addEventListener("submit", () => (saving = true));
-  addEventListener("pageshow", ({ persisted }) => persisted && (saving = false));
-  addEventListener("beforeunload", (event) => {
-    if (!saving && typing() !== saved) event.preventDefault();
   });
 
   live.addEventListener("htmx:beforeRequest", () => (asked = typing()));
