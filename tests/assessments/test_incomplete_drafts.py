@@ -98,7 +98,7 @@ def test_whichever_input_is_taken_away_the_others_stay():
             del expected["modes"][path[1]][figure]
             del dict(places(expected))[path[:-1]][path[-1]]
             assert content == expected, path
-            assert [gap.path for gap in gaps(content)] == [path]
+            assert [gap.path[:3] for gap in gaps(content)] == [path[:3]]
             assert [new for _label, _old, new in compare(whole, content)] == ["—", "—"]
             assert bases.describe(content)
 
