@@ -78,7 +78,7 @@ class ActOnceMiddleware:
             response = self.get_response(request)
         finally:
             before_write.reset(outer)
-        return request.sending.settle(response) if request.sending else response  # type: ignore[no-any-return]
+        return request.sending.settle(response) if request.sending else response
 
     def process_view(self, request: Any, *view: Any) -> HttpResponse | None:
         if not _is_form(request) or request.resolver_match.view_name in _REPEATABLE:

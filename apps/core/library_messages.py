@@ -1,4 +1,4 @@
-"""Messages that users can meet, and that Django or its REST framework leave in English. Our catalogue translates them."""
+"""Messages that Django or its REST framework leave in English. Listed here, they get Chinese from our catalogue."""
 
 from django.utils.translation import gettext_noop, ngettext_lazy
 

@@ -38,6 +38,6 @@ def send_again(request: HttpRequest, status: int) -> HttpResponse:
     context = {
         "title": _("Nothing has been saved yet"),
         "values": [(name, value) for name in names for value in request.POST.getlist(name)],
-        "files": [(name, file.name) for name, file in request.FILES.items()],
+        "files": [(name, chosen[-1].name) for name, chosen in request.FILES.lists()],
     }
     return render(request, "accounts/send_again.html", context, status=status)
