@@ -49,7 +49,7 @@ class AdoptionForm(forms.Form):
 
 
 class EvidenceForm(forms.Form):
-    """What the importer states for the whole file. It is sent with the confirmation."""
+    """What the importer states for the whole file."""
 
     grade = forms.ChoiceField(
         label=_("Grade of evidence"), required=False, choices=[("", grade_label("")), *Grade.choices]
@@ -124,10 +124,44 @@ class AdoptionOptionsForm(VersionedForm, ReadingForm):
             same = meaning == (column["field"] or "")
             if not same or header in self.options.columns:
                 columns[header] = meaning
-            if same and (unit := self.cleaned_data.get(f"unit_{column['index']}")):
+            unit = self._unit_of(column, meaning)
+            if unit and (same or unit != column["unit"] or header in self.options.units):
                 units[header] = unit
         return {"columns": columns, "units": units}
 
 
 def options_form(row: LedgerImport, user: User, data: QueryDict | None = None) -> OptionsForm | AdoptionOptionsForm:
     return (AdoptionOptionsForm if row.adopts_texts else OptionsForm)(data, row=row, user=user)
+
+
+class PreviewForms:
+    """The choices and the evidence on a preview's page, which each of its buttons sends. Either may be absent."""
+
+    def __init__(self, row: LedgerImport, user: User, data: QueryDict | None = None) -> None:
+        sent = data or QueryDict()
+        has_options = any(name in ("decimal", "region") or name.startswith("meaning_") for name in sent)
+        self.row = row
+        self.options = options_form(row, user, sent if has_options else None)
+        self.evidence = EvidenceForm(sent if "grade" in sent else None, initial=row.choices.evidence.fields())
+        self.mapping_name = sent.get("name", row.mapping_name)
+
+    def is_valid(self) -> bool:
+        return not (self.options.errors or self.evidence.errors)
+
+    @property
+    def changes_reading(self) -> bool:
+        return self.options.is_bound and bool(set(self.options.changed_data) - {"version"})
+
+    @property
+    def statement(self) -> Statement | None:
+        return self.evidence.statement() if self.evidence.is_bound else None
+
+    def answers(self) -> dict[str, Any]:
+        """What `change_options` takes."""
+        form, row = self.options, self.row
+        choices = form.choices() if form.is_bound else row.choices
+        return {
+            "options": form.read_options() if form.is_bound else row.read_options,
+            "region": form.cleaned_data["region"] if form.is_bound else row.region,
+            "choices": choices if self.statement is None else choices.stating(self.statement),
+        }

@@ -29,7 +29,7 @@ def read(context: JobContext) -> None:
     row = _awaiting(context)
     try:
         reading = _source(context, row)
-        applied = {}
+        applied, doubts = {}, []
         seeks = row.seeks_mapping and not mappings.has_answers(row.read_options)
         if (
             seeks
@@ -41,6 +41,7 @@ def read(context: JobContext) -> None:
                 row.options = replace(options, units={}).to_dict()
                 own = _reading(context, row).ledger.table
                 options = replace(options, units=mappings.units_still_open(options.units, own))
+                doubts = mappings.unit_doubts(mapping, own)
             row.options = options.to_dict()
             applied = {"options": row.options, "mapping_name": mapping.name, "seeks_mapping": False}
             reading = _reading(context, row)
@@ -49,7 +50,7 @@ def read(context: JobContext) -> None:
     else:
         plan = reading.plan(context.actor, row.region)
         context.progress(0.8)
-        values = stages.previewed(plan) | applied
+        values = stages.previewed(replace(plan, warnings=[*doubts, *plan.warnings])) | applied
     with context.finishing():
         stages.advance(_awaiting(context), **values)
 

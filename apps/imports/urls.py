@@ -1,23 +1,23 @@
 from django.urls import path
 
-from apps.imports import views
+from apps.imports.views import imports, preview
 
 app_name = "imports"
 urlpatterns = [
-    path("imports/", views.import_list, name="list"),
-    path("imports/upload/", views.upload, name="upload"),
-    path("imports/adopt/", views.adopt, name="adopt"),
-    path("imports/template/", views.template, name="template"),
-    path("imports/export/", views.export, name="export"),
-    path("imports/<int:ledgerimport_id>/", views.detail, name="detail"),
-    path("imports/<int:ledgerimport_id>/options/", views.options, name="options"),
-    path("imports/<int:ledgerimport_id>/again/", views.again, name="again"),
-    path("imports/<int:ledgerimport_id>/confirm/", views.confirm, name="confirm"),
-    path("imports/<int:ledgerimport_id>/discard/", views.discard, name="discard"),
-    path("imports/<int:ledgerimport_id>/report/", views.report, name="report"),
-    path("imports/<int:ledgerimport_id>/marked/", views.marked, name="marked"),
-    path("imports/<int:ledgerimport_id>/mapping/save/", views.save_mapping, name="save_mapping"),
-    path("imports/<int:ledgerimport_id>/mapping/undo/", views.undo_mapping, name="undo_mapping"),
-    path("imports/<int:ledgerimport_id>/mapping/delete/", views.delete_mapping, name="delete_mapping"),
-    path("imports/<int:ledgerimport_id>/file/", views.original, name="file"),
+    path("imports/", imports.import_list, name="list"),
+    path("imports/upload/", imports.upload, name="upload"),
+    path("imports/adopt/", imports.adopt, name="adopt"),
+    path("imports/template/", imports.template, name="template"),
+    path("imports/export/", imports.export, name="export"),
+    path("imports/<int:ledgerimport_id>/", preview.detail, name="detail"),
+    path("imports/<int:ledgerimport_id>/options/", preview.options, name="options"),
+    path("imports/<int:ledgerimport_id>/again/", preview.options, name="again"),
+    path("imports/<int:ledgerimport_id>/confirm/", preview.confirm, name="confirm"),
+    path("imports/<int:ledgerimport_id>/discard/", preview.discard, name="discard"),
+    path("imports/<int:ledgerimport_id>/report/", imports.report, name="report"),
+    path("imports/<int:ledgerimport_id>/marked/", imports.marked, name="marked"),
+    path("imports/<int:ledgerimport_id>/mapping/save/", preview.save_mapping, name="save_mapping"),
+    path("imports/<int:ledgerimport_id>/mapping/undo/", preview.undo_mapping, name="undo_mapping"),
+    path("imports/<int:ledgerimport_id>/mapping/delete/", preview.delete_mapping, name="delete_mapping"),
+    path("imports/<int:ledgerimport_id>/file/", imports.original, name="file"),
 ]

@@ -149,11 +149,13 @@ class Mapper:
         headers = {squash(part) for other in self.header.paths for part in other}
         implied = next((unit for name, unit in field.implied_units.items() if squash(name) in headers), None)
         in_title = self._unit_in_title(field)
-        if not column.tolerant:
-            return implied or in_title or quantity.default
         # A title's km² is meant for the catchment, not for the farmland beside it.
-        in_title = in_title if in_title in quantity.offered else None
-        return implied or in_title or (None if self._counts_in_fractions(column, field) else quantity.default)
+        if column.tolerant and in_title not in quantity.offered:
+            in_title = None
+        column.unit_from_title = bool(in_title and not implied)
+        if implied or in_title:
+            return implied or in_title
+        return None if column.tolerant and self._counts_in_fractions(column, field) else quantity.default
 
     def _counts_in_fractions(self, column: Column, field: Field) -> bool:
         """Beside 0.35 people, a 2 probably means 20,000 too."""

@@ -1,6 +1,7 @@
 """What a caller declares about a table, and what it gets back."""
 
 import dataclasses
+import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict, dataclass
 from typing import TYPE_CHECKING, Any, Literal, Self
@@ -26,6 +27,8 @@ class Field:
     parse: Parser = dataclasses.field(default_factory=Text)
     #: Words that disqualify a column when they occur in its group header or in brackets.
     look_alikes: Sequence[str] = ()
+    #: Finds words, such as 加固后, that may stand anywhere in a header or its group. That column wins over all others.
+    preferred: re.Pattern[str] | None = None
     #: Units implied by a header in the table, whether this column's own or another's.
     implied_units: Mapping[str, str] = dataclasses.field(default_factory=dict)
     #: Which empty cells take the value above them: none, those merged with it, or all.
@@ -114,6 +117,8 @@ class Column:
     suggested_unit: str | None = None
     samples: tuple[str, ...] = ()
     tolerant: bool = False
+    #: The unit is stated above the header, so another file with the same headers may have another.
+    unit_from_title: bool = False
 
     def to_dict(self) -> dict[str, Any]:
         return {**asdict(self), "units": list(self.units), "samples": list(self.samples)}

@@ -19,7 +19,7 @@ from apps.core import files
 from apps.core.forms import form_page
 from apps.core.tables import Field, ReadOptions
 from apps.core.uploads.forms import ReadingForm, layout_of
-from apps.core.uploads.problems import PlanChanged, plain, refusing_unreadable
+from apps.core.uploads.problems import NOT_PREVIEWED, PlanChanged, plain, refusing_unreadable
 
 SHOWN = 200
 _TOKEN_LIFE = timedelta(days=1)
@@ -35,7 +35,7 @@ class KeptFile:
     filename: str
     options: ReadOptions = field(default_factory=ReadOptions)
     layout: dict[str, Any] = field(default_factory=dict)
-    fingerprint: str = ""  # of the plan that the user was shown
+    fingerprint: str = ""  # of the plan that the user was shown, if that was made with these options
 
     def read(self) -> bytes:
         return files.path_of(self.sha256).read_bytes()
@@ -72,6 +72,8 @@ class Upload(ABC, Generic[Plan]):
             self.take(values)
             if confirmed := not self.previews or "confirm" in self.request.POST:
                 try:
+                    if self.previews and not self.file.fingerprint:
+                        raise PlanChanged(str(NOT_PREVIEWED))
                     return self.confirm()
                 except PlanChanged as error:
                     messages.warning(self.request, str(error))
@@ -95,7 +97,8 @@ class Upload(ABC, Generic[Plan]):
             self.answers = self._corrections(posted)
             if not self.answers.is_valid():
                 raise ValidationError(_("Correct the choices below."))
-            self.file = KeptFile(self.file.sha256, self.file.filename, self.answers.read_options())
+            if self.answers.has_changed() or "confirm" not in posted:
+                self.file = KeptFile(self.file.sha256, self.file.filename, self.answers.read_options())
 
     def check(self) -> Plan:
         """Plan, and note the columns that were found, so that the page can offer to correct them."""

@@ -33,6 +33,7 @@ class ReadingForm(forms.Form):
         self, options: ReadOptions, layout: dict[str, Any], fields: Sequence[Field], data: Any, prefix: str = ""
     ) -> None:
         self.options, self.labels = options, {each.key: each.label for each in fields}
+        self._quantities = {each.key: each.quantity for each in fields}
         self.columns: list[dict[str, Any]] = layout.get("columns", [])
         self.sheet, self.asked = layout.get("sheet", options.sheet), layout.get("asked", [])
         super().__init__(data, prefix=prefix, initial=options.to_dict() | {"sheet": self.sheet})
@@ -96,7 +97,11 @@ class ReadingForm(forms.Form):
                 columns.setdefault(old, "")
             if new and (new != old or new in self.asked or new in before.columns):
                 columns[new] = column["header"]
-            unit = self.cleaned_data.get(f"unit_{column['index']}")
-            if unit and new == old and (unit != column["unit"] or new in before.units):
+            if (unit := self._unit_of(column, new)) and (unit != column["unit"] or old in before.units):
                 units[new] = unit
         return {"columns": columns, "units": units}
+
+    def _unit_of(self, column: dict[str, Any], meaning: str) -> str | None:
+        """The unit in the column's box, unless the column's new meaning has no such unit."""
+        unit, quantity = self.cleaned_data.get(f"unit_{column['index']}"), self._quantities.get(meaning)
+        return unit if unit and quantity and quantity.factor(unit) else None

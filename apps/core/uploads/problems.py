@@ -7,11 +7,16 @@ from dataclasses import replace
 
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
 
 from apps.core.errors import ConflictError, TooLargeError
 from apps.core.tables import Problem, Table, TableError, TableTooLarge
 
 MAX_LISTED = 100
+NOT_PREVIEWED = gettext_lazy(
+    "Nothing has been imported yet, because you changed something after the preview. "
+    "Check the new preview and confirm it."
+)
 _COMMAND_LINE_HINT = re.compile(r" ?[(（]--[a-z][^)）]*[)）]| with --[a-z]+")
 
 
