@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 
 from apps.approvals.signable import Status
 from apps.core.errors import ConflictError
-from apps.core.money import MAX_FEN
+from apps.core.money import MAX_FEN, shown_in_wan
 from apps.core.text import translate
 from apps.dams.models import Dam
 from apps.fmeca.models import Review
@@ -24,6 +24,11 @@ def signed_reviews(dam: Dam) -> QuerySet[Review]:
     return Review.objects.filter(dam=dam, status=Status.APPROVED).order_by("-pk")
 
 
+def require_current(review: Review) -> None:
+    if review.status != Status.APPROVED:
+        raise ConflictError(_("A partial reinforcement needs the dam's current signed FMECA review."))
+
+
 def elements_of(review: Review) -> list[Element]:
     """Code, name and criticality, the most critical first."""
     return [{key: part[key] for key in ("code", "name", "criticality")} for part in Results(review).elements]
@@ -31,8 +36,6 @@ def elements_of(review: Review) -> list[Element]:
 
 def costed(review: Review, costs_fen: Mapping[str, Any]) -> list[Element]:
     """The elements whose codes are given, each with its `cost_fen`."""
-    if review.status != Status.APPROVED:
-        raise ConflictError(_("A partial reinforcement needs the dam's current signed FMECA review."))
     elements = elements_of(review)
     if unknown := costs_fen.keys() - {element["code"] for element in elements}:
         codes = ", ".join(sorted(unknown)[:5])
@@ -60,10 +63,22 @@ def propose(review: Review, costs_fen: Mapping[str, int], money_fen: int) -> tup
     return [element for element in elements if element["code"] in chosen], gap
 
 
+def cost_of(elements: list[Element]) -> int:
+    return sum(element["cost_fen"] for element in elements)
+
+
+def shortfall(capital_cost_fen: int, elements: list[Element]) -> str | None:
+    """Why this cannot be the capital cost, if it does not cover the elements."""
+    if capital_cost_fen >= cost_of(elements):
+        return None
+    message = _("The capital cost is less than the %(cost)s × 10,000 yuan that the measure's elements cost.")
+    return message % {"cost": shown_in_wan(cost_of(elements))}
+
+
 def totals(review: Review, elements: list[Element]) -> dict[str, Any]:
     criticality, whole = sum(element["criticality"] for element in elements), Results(review).total
     return {
-        "cost_fen": sum(element["cost_fen"] for element in elements),
+        "cost_fen": cost_of(elements),
         "criticality": criticality,
         "share": criticality / whole if whole else None,
     }

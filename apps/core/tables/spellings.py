@@ -18,6 +18,7 @@ _REMARK = re.compile(
 )
 _NUMBERING = re.compile(r"^\d{1,2}[.、] ?(?=\D)")
 _LONGEST = 120
+_PREFERRED_RANK = -1
 _FIRST_HEADER_RANK = 2  # after the field's key and its label
 #: Either, after a header, says that the column holds no field however it is spelt.
 TEXT_MARKS = (" [text]", " [原文]")
@@ -51,6 +52,10 @@ def looks_alike(field: Field, text: str) -> bool:
     return any(squash(word) in text for word in field.look_alikes)
 
 
+def is_preferred(field: Field, text: str) -> bool:
+    return bool(field.preferred and field.preferred.search(fold(text)))
+
+
 class Vocabulary:
     """The spellings of a set of fields, and of the headers that the user has named."""
 
@@ -58,6 +63,7 @@ class Vocabulary:
         self.fields = fields
         self._named = {squash(header) for header in named}
         self._quantities = {field.quantity for field in fields if field.quantity}
+        self._preferred = dict.fromkeys(field.preferred for field in fields if field.preferred)
         self._matches: dict[str, Match | None] = {}
         self._index: dict[str, tuple[Field, int]] = {}
         for field in fields:
@@ -88,8 +94,15 @@ class Vocabulary:
     def match(self, text: str) -> Match | None:
         if text not in self._matches:
             possible = len(text) <= _LONGEST and not text.endswith(TEXT_MARKS)
-            self._matches[text] = self._match(text) if possible else None
+            self._matches[text] = (self._match_preferred(text) or self._match(text)) if possible else None
         return self._matches[text]
+
+    def _match_preferred(self, text: str) -> Match | None:
+        for words in self._preferred:
+            rest, count = words.subn(" ", fold(text))
+            if count and (match := self._match(rest)) and match.field.preferred is words:
+                return Match(match.field, _PREFERRED_RANK, tuple(filter(None, match.notes)))
+        return None
 
     def _match(self, text: str) -> Match | None:
         base, notes = split_notes(text)
@@ -122,4 +135,5 @@ class Vocabulary:
         notes = (*below, *(own.notes if own else split_notes(leaf)[1] or match.notes))
         if not notes and (quantity := match.field.quantity):
             notes = tuple(note for group in groups for note in split_notes(group)[1] if quantity.factor(note))
-        return Match(match.field, match.rank, notes)
+        rank = _PREFERRED_RANK if any(is_preferred(match.field, group) for group in groups) else match.rank
+        return Match(match.field, rank, notes)

@@ -9,7 +9,7 @@ from apps.core.api import Input, ModelSerializer, ScopedViewSet, VersionInput, V
 from apps.core.money import MAX_FEN
 from apps.core.roles import EDITORS
 from apps.fmeca.models import Review
-from apps.measures import partial_reinforcement, services
+from apps.measures import doubts, partial_reinforcement, services
 from apps.measures.filters import MeasureFilter
 from apps.measures.models import Measure
 
@@ -39,6 +39,7 @@ class MeasureChangeSerializer(ModelSerializer):
 class MeasureSerializer(MeasureChangeSerializer):
     treatment = serializers.ChoiceField(Measure.Treatment.choices, read_only=True)
     is_outdated = serializers.BooleanField(read_only=True)
+    warnings = serializers.SerializerMethodField(help_text="Values that make a mode worse, such as a factor of 90.")
 
     class Meta:
         model = Measure
@@ -46,7 +47,11 @@ class MeasureSerializer(MeasureChangeSerializer):
             *("assessment", "content_after", "standard_work", "cost_is_estimate"),
             *("is_withdrawn", "author", "created_at", "version"),
         )
-        fields = ("id", "dam", *services.FIELDS, "treatment", "is_outdated", *read_only_fields)
+        fields = ("id", "dam", *services.FIELDS, "treatment", "is_outdated", "warnings", *read_only_fields)
+
+    def get_warnings(self, measure: Measure) -> list[str]:
+        found = doubts.of_effects(measure.assessment.content["modes"], measure.effects)
+        return [message for _index, _key, message in found]
 
 
 class MeasureWithdrawalSerializer(VersionInput):
@@ -110,5 +115,6 @@ class MeasureViewSet(ScopedViewSet[Measure]):
         costs = {element["code"]: element["cost_fen"] for element in values["elements"]}
         if len(costs) != len(values["elements"]):
             raise exceptions.ValidationError({"elements": [_("An element is given twice.")]})
+        partial_reinforcement.require_current(review)
         elements, gap = partial_reinforcement.propose(review, costs, values["money_fen"])
         return Response({"elements": elements, **partial_reinforcement.totals(review, elements), "gap": gap})

@@ -1,23 +1,22 @@
-"""The forms of a measure, and of a partial reinforcement's elements."""
+"""The forms of a measure."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from django import forms
 from django.core.exceptions import ValidationError
-from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from apps.assessments.content.fields import SHOWN_FIGURES, is_money, mode_title
 from apps.assessments.models import Assessment
 from apps.core.fields import ProbabilityField, QuantityField
-from apps.core.figures.reader import is_empty, trail, without_empty
+from apps.core.figures.reader import is_empty, without_empty
 from apps.core.figures.source import Source, source_of
 from apps.core.models import snapshot
-from apps.core.money import MoneyField, shown_in_wan
+from apps.core.money import MoneyField
 from apps.core.tables import units
 from apps.core.text import WAN
-from apps.measures import partial_reinforcement, services, wording
+from apps.measures import doubts, services, wording
 from apps.measures.effects import CONSEQUENCES, FACTOR, ONLY_ONE_WAY, Effect, EffectsError, naming_sources, sources
 from apps.measures.models import Measure
 
@@ -52,11 +51,23 @@ class MeasureForm(forms.Form):
         help_text=_("Such as power or water that is no longer sold."),
     )
     description = forms.CharField(label=_("Description"), max_length=4000, required=False, widget=forms.Textarea)
+    raises_risk = forms.BooleanField(
+        label=_("The marked values are right: the measure makes this worse"), required=False
+    )
     assessment_id = forms.IntegerField(widget=forms.HiddenInput)
     version = forms.IntegerField(widget=forms.HiddenInput, initial=1)
 
-    def __init__(self, *data: Any, assessment: Assessment, without: Sequence[str] = (), **options: Any) -> None:
+    def __init__(
+        self,
+        *data: Any,
+        assessment: Assessment,
+        without: Sequence[str] = (),
+        stored: Measure | None = None,
+        **options: Any,
+    ) -> None:
+        """`stored` is the measure being changed, whose own values are not doubted again."""
         super().__init__(*data, **options)
+        self.stored, self.has_doubts = stored, False
         self.assessment, self.modes = assessment, assessment.content["modes"]
         self.fields["assessment_id"].initial = assessment.pk
         for name in without:
@@ -91,6 +102,15 @@ class MeasureForm(forms.Form):
                     self.add_error(next(iter(names.values())), naming_sources(ONLY_ONE_WAY))
                 for key, fault in source.measure_faults(typed).items():
                     self.add_error(names[key], fault)
+            self._doubt(index)
+
+    def _doubt(self, index: int) -> None:
+        typed = without_empty({key: self.cleaned_data.get(_name(index, key)) for key in _TYPED})
+        for key, message in doubts.of_effect(self.modes[index], typed):
+            if not self.stored or self.stored.effects[index].get(key) != typed[key]:
+                self.has_doubts = True
+                if not self.cleaned_data["raises_risk"]:
+                    self.add_error(_name(index, key), message)
 
     def _filled_in(self, index: int) -> Iterator[tuple[Source, dict[str, str], dict[str, Any]]]:
         """The mode's sources in which anything is typed, with their fields' names and values."""
@@ -127,55 +147,22 @@ class MeasureForm(forms.Form):
 
 def _typed_fields() -> Iterator[tuple[str, forms.Field]]:
     yield "probability", ProbabilityField(label=SHOWN_FIGURES["probability"], required=False)
-    yield "factor", QuantityField(label=FACTOR, required=False, help_text=_("0.1 leaves a tenth of the probability."))
+    yield (
+        "factor",
+        QuantityField(
+            label=FACTOR,
+            quantity=units.PROBABILITY,
+            required=False,
+            help_text=_("0.1 leaves a tenth of the probability."),
+        ),
+    )
     for key in CONSEQUENCES:
         unit: dict[str, Any] = {"quantity": units.MONEY, "scale": WAN} if is_money(key) else {}
+        if key == "life_loss":
+            unit = {"quantity": units.PEOPLE}
         yield key, QuantityField(label=SHOWN_FIGURES[key], required=False, **unit)
 
 
 class WithdrawalForm(forms.Form):
     reason = forms.CharField(label=_("Reason"), max_length=2000, required=False, widget=forms.Textarea)
     version = forms.IntegerField(widget=forms.HiddenInput)
-
-
-class ElementsForm(forms.Form):
-    """The money at hand, and a cost and a tick for each element."""
-
-    money_fen = MoneyField(label=_("Money at hand (10,000 yuan)"), required=False)
-    review_id = forms.IntegerField(widget=forms.HiddenInput)
-
-    def __init__(self, *data: Any, elements: list[partial_reinforcement.Element], **options: Any) -> None:
-        super().__init__(*data, **options)
-        self.elements = elements
-        for element in elements:
-            code, title = element["code"], f"{element['code']} {element['name']}"
-            self.fields[f"cost_{code}"] = cost = MoneyField(required=False)
-            self.fields[f"take_{code}"] = tick = forms.BooleanField(required=False)
-            cost.widget.attrs["aria-label"] = trail(title, wording.ELEMENT_COST)
-            tick.widget.attrs["aria-label"] = title
-
-    def rows(self) -> list[tuple[partial_reinforcement.Element, forms.BoundField, forms.BoundField]]:
-        return [(each, self[f"cost_{each['code']}"], self[f"take_{each['code']}"]) for each in self.elements]
-
-    def costs(self) -> dict[str, int]:
-        typed = {each["code"]: self.cleaned_data[f"cost_{each['code']}"] for each in self.elements}
-        return {code: cost for code, cost in typed.items() if cost is not None}
-
-    def ticked(self) -> dict[str, int]:
-        costs = self.costs()
-        codes = [each["code"] for each in self.elements if self.cleaned_data[f"take_{each['code']}"]]
-        if lacking := [code for code in codes if code not in costs]:
-            raise ValidationError({f"cost_{code}": _("A ticked element needs a cost.") for code in lacking})
-        if not codes:
-            raise ValidationError(_("Tick at least one element."))
-        return {code: costs[code] for code in codes}
-
-    def require_money_for(self, costs: Mapping[str, int]) -> None:
-        money = self.cleaned_data["money_fen"]
-        if money is not None and (over := sum(costs.values()) - money) > 0:
-            message = gettext("The ticked elements cost %(over)s × 10,000 yuan more than the money at hand.")
-            raise ValidationError({"money_fen": message % {"over": shown_in_wan(over)}})
-
-    def tick(self, elements: list[partial_reinforcement.Element]) -> None:
-        untouched = {name: self.data[name] for name in self.data if not name.startswith("take_")}
-        self.data = untouched | {f"take_{element['code']}": "on" for element in elements}

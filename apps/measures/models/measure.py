@@ -111,6 +111,11 @@ class Measure(OfDam, Linked, Versioned):
         return self.annual_cost_fen + self.lost_benefit_fen
 
     @property
+    def other_cost_fen(self) -> int:
+        """The capital cost beyond that of the elements. Earlier releases could store one that makes this negative."""
+        return self.capital_cost_fen - int(sum(element["cost_fen"] for element in self.elements))
+
+    @property
     def treatment(self) -> "Measure.Treatment":
         if self.kind == self.Kind.DECOMMISSION:
             return self.Treatment.AVOID

@@ -14,13 +14,14 @@ from apps.assessments.models import Assessment
 from apps.core import stored_json
 from apps.core.db import write_transaction
 from apps.core.models import snapshot
+from apps.core.money import shown_in_wan
 from apps.core.roles import EDITORS
 from apps.core.tables import Problem, ReadOptions, Row, Table
 from apps.core.tables.cells import fold
 from apps.core.tables.model import in_row_order
 from apps.core.tables.reader import NO_OPTIONS
 from apps.core.uploads.problems import PlanChanged, listed, refusing_unreadable
-from apps.measures import effects
+from apps.measures import doubts, effects, partial_reinforcement
 from apps.measures.models import Measure
 from apps.measures.services import measures as services
 from apps.measures.sheet.matching import match_rows, stored_measures
@@ -161,13 +162,32 @@ def _step(table: Table, rows: list[Row], assessment: Assessment, stored: Measure
     except ValidationError as error:
         _refuse(table, rows[0], "measure", " ".join(error.messages))
         return None
-    if stored and stored.elements and values["kind"] != stored.kind:
-        _refuse(table, rows[0], "kind", _("A measure made of FMECA elements is a partial reinforcement."))
+    if stored and stored.elements:
+        _check_elements(table, rows[0], stored, values)
+    if len(table.errors) > faults:
         return None
+    for index, key, message in doubts.of_effects(assessment.content["modes"], values["effects"]):
+        if index in row_of_mode and row_of_mode[index].values[key] is not None:
+            table.warnings.append(table.problem(row_of_mode[index].number, key, None, message))
     if not any(values["effects"]):
         message = _("No probability, factor or consequence is given, so this measure removes no risk.")
         table.warnings.append(table.problem(rows[0].number, "measure", values["name"], message))
     return Step([row.number for row in rows], assessment, values, stored)
+
+
+def _check_elements(table: Table, row: Row, stored: Measure, values: dict[str, Any]) -> None:
+    """The file has no elements, so its kind and cost must fit the stored ones."""
+    if values["kind"] != stored.kind:
+        _refuse(table, row, "kind", _("A measure made of FMECA elements is a partial reinforcement."))
+    if (cost := values["capital_cost_fen"]) == stored.capital_cost_fen:
+        return
+    if fault := partial_reinforcement.shortfall(cost, stored.elements):
+        _refuse(table, row, "capital_cost_yuan", fault)
+    elif other := cost - partial_reinforcement.cost_of(stored.elements):
+        message = _("This is %(other)s × 10,000 yuan more than its elements cost. That part counts as other costs.")
+        table.warnings.append(
+            table.problem(row.number, "capital_cost_yuan", None, message % {"other": shown_in_wan(other)})
+        )
 
 
 def _facts(table: Table, rows: list[Row], stored: Measure | None) -> dict[str, Any]:

@@ -50,6 +50,7 @@ def build_measure(assessment: Assessment, values: Mapping[str, Any]) -> Measure:
     """An unsaved measure, checked in everything but rights and repeated names."""
     measure = Measure(dam=assessment.dam, assessment=assessment)
     _fill(measure, values)
+    _require_elements_paid(measure)
     return measure
 
 
@@ -132,6 +133,7 @@ def update_measure(*, actor: User, measure: Measure, version: int, values: Mappi
         raise ConflictError(_("This measure's assessment has been superseded. Carry it over to the new one."))
     changed = measure.current()
     _fill(changed, values)
+    _settle_cost(measure, changed, values)
     _require_free_name(changed)
     _keep_origin(measure, changed)
     saved = (*FIELDS, "content_after", "cost_is_estimate")
@@ -161,6 +163,7 @@ def carry_over(
     new = _new(actor, old.dam, {**snapshot(old, FACTS), **values}, assessment_id)
     if new.kind == Measure.Kind.PARTIAL and "review" not in values:
         new.review, new.elements = old.review, old.elements
+        _settle_cost(old, new, values)
     _keep_origin(old, new)
     new.origin_id = old.origin_id or old.pk
     if new.standard_work:  # its effects are now somebody's own, so it must not count as `AS_CATALOGUED`
@@ -169,6 +172,19 @@ def carry_over(
     withdraw_measure(actor=actor, measure=old)
     log.record_many(actor=actor, entries=[_creation(new, CARRIED_OVER)])
     return new
+
+
+def _settle_cost(old: Measure, new: Measure, values: Mapping[str, Any]) -> None:
+    """Unless it is given, the capital cost follows the elements, and the other costs stay."""
+    if old.elements and new.elements and new.elements != old.elements and "capital_cost_fen" not in values:
+        _fill(new, {"capital_cost_fen": partial_reinforcement.cost_of(new.elements) + max(old.other_cost_fen, 0)})
+    if (new.capital_cost_fen, new.elements) != (old.capital_cost_fen, old.elements):
+        _require_elements_paid(new)
+
+
+def _require_elements_paid(measure: Measure) -> None:
+    if fault := partial_reinforcement.shortfall(measure.capital_cost_fen, measure.elements):
+        raise ValidationError({"capital_cost_fen": fault})
 
 
 def _keep_origin(old: Measure, new: Measure) -> None:
@@ -237,6 +253,8 @@ def _fill_elements(measure: Measure, values: Mapping[str, Any]) -> None:
         costs = {str(element.get("code")): element.get("cost_fen") for element in given}
         if (review is None) != (not given) or len(costs) != len(given):
             raise ValidationError({"elements": _("Give a review together with at least one element, each once.")})
+        if review is not None and review != measure.review:  # a measure may keep a review that has been superseded
+            partial_reinforcement.require_current(review)
         measure.review, measure.elements = review, partial_reinforcement.costed(review, costs) if review else []
     if measure.elements and measure.kind != Measure.Kind.PARTIAL:
         raise ValidationError({"kind": _("A measure made of FMECA elements is a partial reinforcement.")})

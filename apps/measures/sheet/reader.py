@@ -2,12 +2,12 @@
 
 from dataclasses import replace
 
-from django.utils import translation
+from django.utils.functional import lazy
 from django.utils.translation import gettext as _
 from django.utils.translation import pgettext_lazy
 
 from apps.core.exports import Sheet
-from apps.core.tables import Choice, Field, Number, Problem, ReadOptions, Table, TableTooLarge, Text, read_table, units
+from apps.core.tables import Choice, Field, Number, ReadOptions, Table, TableTooLarge, Text, read_table, units
 from apps.core.tables.reader import NO_OPTIONS
 from apps.core.text import in_every_language
 from apps.fmeca.worksheet.columns import Words
@@ -17,9 +17,11 @@ from apps.measures.allocation_file import COST_HEADERS, MEASURE_HEADERS, REGION_
 from apps.measures.effects import CONSEQUENCES, FACTOR
 from apps.measures.filters import STATES
 from apps.measures.models import Measure
+from apps.measures.sheet.timing import BEFORE, after_measure, explain_columns
 
 MAX_ROWS = 50_000
 _LEDGER = {field.key: field for field in LEDGER_FIELDS}
+_PROBABILITY = _LEDGER["failure_probability"]
 STATE = Field("state", pgettext_lazy("measure column", "Measure status"))
 _OTHER_KINDS = {
     "reinforce": "除险加固|全面加固|加固",
@@ -38,12 +40,14 @@ def _kinds() -> Choice:
     )
 
 
-def _after(key: str) -> Field:
-    """A consequence once the measure is taken, under the ledger's headers with or without a prefix."""
+def _titled_after(title: object) -> str:
+    return _("%(figure)s after the measure") % {"figure": title}
+
+
+def _consequence(key: str) -> Field:
     field = _LEDGER[key]
-    headers = [f"{prefix}{header}" for prefix in ("措施后", "新", "") for header in field.headers]
-    with translation.override("en"):
-        return replace(field, headers=[f"New {field.label}", *headers])
+    headers = [*in_every_language(field.label), *field.headers]
+    return after_measure(replace(field, label=lazy(_titled_after, str)(field.label), headers=headers))
 
 
 def measure_fields() -> list[Field]:
@@ -74,6 +78,7 @@ def measure_fields() -> list[Field]:
             pgettext_lazy("measure column", "Yearly cost"),
             spellings("年费用|年运行费|年运行费用|年运行维护费|Annual cost"),
             Fen(),
+            look_alikes=BEFORE,
             fill_down="never",
         ),
         Field(
@@ -84,15 +89,19 @@ def measure_fields() -> list[Field]:
             fill_down="never",
         ),
         Field("mode", pgettext_lazy("measure column", "Failure mode"), spellings("溃坝模式|破坏模式|失效模式|Mode")),
-        Field(
-            "probability",
-            pgettext_lazy("measure column", "New failure probability"),
-            spellings("措施后溃坝概率|新溃坝概率|New probability|年溃坝概率|溃坝概率|Failure probability|Pf"),
-            Number(units.PROBABILITY, maximum=1),
-            fill_down="never",
+        after_measure(
+            Field(
+                "probability",
+                pgettext_lazy("measure column", "New failure probability"),
+                (*_PROBABILITY.headers, "Failure probability", *in_every_language(_PROBABILITY.label)),
+                _PROBABILITY.parse,
+                fill_down="never",
+            )
         ),
-        Field("factor", FACTOR, spellings("概率系数|概率折减系数|折减系数|Probability factor"), Number()),
-        *map(_after, CONSEQUENCES),
+        Field(
+            "factor", FACTOR, spellings("概率系数|概率折减系数|折减系数|Probability factor"), Number(units.PROBABILITY)
+        ),
+        *map(_consequence, CONSEQUENCES),
         STATE,
     ]
 
@@ -107,14 +116,16 @@ def read_measure_table(data: bytes, options: ReadOptions = NO_OPTIONS, money_uni
     table = read_table(data, fields, options)
     if len(table.rows) > MAX_ROWS:
         raise TableTooLarge(_("At most %(limit)s rows can be imported at once. Split the file.") % {"limit": MAX_ROWS})
-    if money_unit and (open_units := {c.field: money_unit for c in table.columns if c.field and c.suggested_unit}):
+    # A bracket that names no unit, as in 概率系数(倍), leaves a factor a plain number.
+    usual = {"factor": "1"} | {
+        field.key: money_unit for field in fields if field.quantity is units.MONEY and money_unit
+    }
+    if open_units := {c.field: usual[c.field] for c in table.columns if c.field in usual and c.suggested_unit}:
         table = read_table(data, fields, replace(options, units={**options.units, **open_units}))
     if not (table.column_of("dam_code") or table.column_of("dam_name")):
         message = _("The table needs a column of dam codes or dam names.")
         table.errors.append(table.problem(table.header_row, None, None, message))
-    for column in table.columns:
-        if column.field is None and column.samples:
-            table.warnings.append(Problem(table.header_row, column.header, None, None, _("This column is not read.")))
+    explain_columns(table, fields, options)
     _leave_out_past_measures(table)
     return table
 
@@ -133,7 +144,7 @@ def column_titles() -> dict[str, str]:
     titles = {field.key: str(field.label) for field in measure_fields() if field is not STATE}
     for key in ("capital_cost_yuan", "annual_cost_yuan", "lost_benefit_yuan"):
         titles[key] = _("%(label)s (%(unit)s)") % {"label": titles[key], "unit": _("10,000 yuan")}
-    return titles | {key: ledger_header(key) for key in CONSEQUENCES}
+    return titles | {key: _titled_after(ledger_header(key)) for key in CONSEQUENCES}
 
 
 def column_notes() -> list[tuple[str, str]]:

@@ -16,6 +16,7 @@ from apps.dams.models import Dam
 from apps.measures import effects, services, wording
 from apps.measures.forms.measures import MeasureForm, WithdrawalForm, initial_of
 from apps.measures.models import Measure
+from apps.measures.views.partial import elements_page
 
 
 def add(request: Request, dam_id: int) -> HttpResponse:
@@ -33,6 +34,8 @@ def edit(request: Request, measure_id: int) -> HttpResponse:
     measure = _editable(request, measure_id)
     if request.method != "POST" and (measure.is_withdrawn or measure.is_outdated):
         return redirect(measure)
+    if measure.review:
+        return elements_page(request, measure.assessment, measure.review, measure)
     conflicts: list[wording.Change] = []
 
     def save(values: dict[str, Any], seen: dict[str, Any]) -> Measure:
@@ -44,7 +47,7 @@ def edit(request: Request, measure_id: int) -> HttpResponse:
             raise
 
     context = {"title": _("Edit the measure"), "back": measure.get_absolute_url(), "effect_conflicts": conflicts}
-    return _page(request, measure.assessment, save, initial_of(measure, measure.effects), **context)
+    return _page(request, measure.assessment, save, initial_of(measure, measure.effects), measure, **context)
 
 
 def carry_over(request: Request, measure_id: int) -> HttpResponse:
@@ -91,9 +94,11 @@ def _page(
     assessment: Assessment,
     save: Callable[[dict[str, Any], dict[str, Any]], Measure],
     initial: dict[str, Any],
+    stored: Measure | None = None,
     **context: Any,
 ) -> HttpResponse:
-    form = MeasureForm(request.POST if request.method == "POST" else None, assessment=assessment, initial=initial)
+    posted = request.POST if request.method == "POST" else None
+    form = MeasureForm(posted, assessment=assessment, stored=stored, initial=initial)
 
     def run(cleaned: dict[str, Any]) -> Measure:
         try:

@@ -17,7 +17,7 @@ from apps.core.lists import Listing, list_page
 from apps.core.roles import EDITORS
 from apps.core.text import in_wan, number, scientific, significant
 from apps.dams.models import Dam
-from apps.measures import wording
+from apps.measures import partial_reinforcement, wording
 from apps.measures.filters import MeasureFilter
 from apps.measures.models import Measure
 from apps.measures.sheet.writer import measures_sheet
@@ -87,6 +87,7 @@ def measure_detail(request: Request, measure_id: int) -> HttpResponse:
         "may_edit": request.user.holds(EDITORS, dam.region) and not measure.is_withdrawn,
         "costs": [(label, getattr(measure, field)) for field, label in wording.COSTS.items()],
         "modes": _modes(measure),
+        "shortfall": partial_reinforcement.shortfall(measure.capital_cost_fen, measure.elements),
         **_outcome(before, after),
     }
     return render(request, "measures/editing/detail.html", context)

@@ -1,23 +1,24 @@
-"""The page that puts a partial reinforcement together."""
+"""The page that puts a partial reinforcement together, or changes its elements."""
 
+from functools import partial
 from typing import Any
 
-from django.contrib import messages
 from django.core.exceptions import ValidationError
 from django.http import HttpResponse
-from django.shortcuts import redirect, render
+from django.shortcuts import render
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from apps.accounts.http import Request
-from apps.core.errors import ConflictError
-from apps.core.forms import add_errors
+from apps.assessments.models import Assessment
+from apps.core.errors import ConflictError, StaleVersionError
+from apps.core.forms import add_errors, form_page
 from apps.core.money import MAX_FEN
 from apps.dams.models import Dam
 from apps.fmeca.models import Review
-from apps.measures import partial_reinforcement, services
-from apps.measures.effects import EffectsError
-from apps.measures.forms.measures import ElementsForm, MeasureForm
+from apps.measures import effects, partial_reinforcement, services, wording
+from apps.measures.forms.elements import ElementsForm
+from apps.measures.forms.measures import MeasureForm, initial_of
 from apps.measures.models import Measure
 
 _TEMPLATE = "measures/editing/partial.html"
@@ -26,48 +27,68 @@ _TEMPLATE = "measures/editing/partial.html"
 def reinforce_partly(request: Request, dam_id: int) -> HttpResponse:
     dam = Dam.objects.get_editable(request.user, dam_id)
     assessment, review = dam.assessments.approved().first(), partial_reinforcement.signed_reviews(dam).first()
-    context: dict[str, Any] = {"title": _("Partial reinforcement"), "dam": dam, "assessment": assessment}
-    context |= {"review": review, "active_tab": reverse("measures:dam", args=[dam.pk])}
     if assessment is None or review is None:
-        return render(request, _TEMPLATE, context)
+        return render(request, _TEMPLATE, _context(dam, assessment, review))
+    return elements_page(request, assessment, review)
+
+
+def elements_page(
+    request: Request, assessment: Assessment, review: Review, measure: Measure | None = None
+) -> HttpResponse:
+    """Makes a new measure, or changes the one given."""
+    context = _context(assessment.dam, assessment, review) | {"measure": measure}
     posted = request.POST if request.method == "POST" else None
-    step = request.POST.get("step", "save")
-    choice = ElementsForm(posted, elements=partial_reinforcement.elements_of(review), initial=_initial(request, review))
+    step, elements = request.POST.get("step", "save"), partial_reinforcement.elements_of(review)
+    choice = ElementsForm(posted, elements=elements, initial=_initial(request, review, measure))
+    stored = initial_of(measure, measure.effects) if measure else {}
     # Until it is saved, the measure's own form keeps its typing unchecked.
     form = MeasureForm(
         posted if step == "save" else None,
         assessment=assessment,
         without=("kind", "capital_cost_fen"),
-        initial=request.POST.dict(),
+        stored=measure,
+        initial=stored if step == "save" else request.POST.dict(),
     )
-    status = 200
+    context["choice"], status = choice, 200
     if choice.is_valid():
         try:
             if choice.cleaned_data["review_id"] != review.pk:
                 raise ConflictError(_("Another FMECA review has been signed meanwhile. Open this page again."))
-            if step == "propose":
-                context |= _proposal(review, choice)
-            else:
-                costs = choice.ticked()
-                context["totals"] = partial_reinforcement.totals(review, partial_reinforcement.costed(review, costs))
-                choice.require_money_for(costs)
-                if form.is_valid() and (measure := _save(request, review, costs, form)):
-                    messages.success(request, _("The measure has been saved."))
-                    return redirect(measure)
+            context |= _proposal(review, choice) if step == "propose" else _ticked(review, choice)
         except ValidationError as error:
             add_errors(choice, error)
         except ConflictError as error:
             choice.add_error(None, str(error))
             status = error.status
-    if status == 200 and (choice.errors or form.errors):
-        status = 400
-    return render(request, _TEMPLATE, context | {"choice": choice, "form": form}, status=status)
+    if step == "save" and choice.is_valid():
+        conflicts: list[wording.Change] = []
+        save = partial(_save, request, review, measure, choice, form, conflicts)
+        done = _("The measure has been saved.")
+        return form_page(
+            request, lambda *_posted: form, save, done=done, template=_TEMPLATE, more_conflicts=conflicts, **context
+        )
+    return render(request, _TEMPLATE, context | {"form": form}, status=max(status, 400 if choice.errors else 200))
 
 
-def _initial(request: Request, review: Review) -> dict[str, Any]:
-    """Costs that earlier measures gave, and the money that a plan's link names."""
+def _context(dam: Dam, assessment: Assessment | None, review: Review | None) -> dict[str, Any]:
+    tab = reverse("measures:dam", args=[dam.pk])
+    return {
+        "title": _("Partial reinforcement"),
+        "dam": dam,
+        "assessment": assessment,
+        "review": review,
+        "active_tab": tab,
+    }
+
+
+def _initial(request: Request, review: Review, measure: Measure | None) -> dict[str, Any]:
+    """Costs that earlier measures gave, the measure's own ticks and costs, and the money that a plan's link names."""
     earlier = Measure.objects.live().filter(review=review).values_list("elements", flat=True)
     initial = {f"cost_{element['code']}": element["cost_fen"] for elements in earlier for element in elements}
+    if measure:
+        initial["other_cost_fen"] = max(measure.other_cost_fen, 0) or None
+        for element in measure.elements:
+            initial |= {f"cost_{element['code']}": element["cost_fen"], f"take_{element['code']}": True}
     money = request.GET.get("money_fen", "")
     if money.isdecimal() and len(money) < len(str(MAX_FEN)):
         initial["money_fen"] = int(money)
@@ -79,28 +100,59 @@ def _proposal(review: Review, choice: ElementsForm) -> dict[str, Any]:
         raise ValidationError({"money_fen": _("Type the money at hand to get a proposal.")})
     if not (costs := choice.costs()):
         raise ValidationError(_("Type a cost for at least one element."))
-    elements, gap = partial_reinforcement.propose(review, costs, money)
+    if (other := choice.other_fen) > money:
+        raise ValidationError({"other_cost_fen": _("These costs alone are more than the money at hand.")})
+    elements, gap = partial_reinforcement.propose(review, costs, money - other)
     choice.tick(elements)
-    uncosted = len(choice.elements) - len(costs)
+    totals = partial_reinforcement.totals(review, elements)
     return {
         "proposed": True,
         "gap": gap,
-        "totals": partial_reinforcement.totals(review, elements),
-        "uncosted": uncosted,
+        "totals": totals,
+        "capital_fen": totals["cost_fen"] + other,
+        "uncosted": len(choice.elements) - len(costs),
     }
 
 
-def _save(request: Request, review: Review, costs: dict[str, int], form: MeasureForm) -> Measure | None:
+def _ticked(review: Review, choice: ElementsForm) -> dict[str, Any]:
+    treated = partial_reinforcement.costed(review, choice.ticked())
+    return {"totals": partial_reinforcement.totals(review, treated), "capital_fen": choice.capital_fen()}
+
+
+def _save(
+    request: Request,
+    review: Review,
+    measure: Measure | None,
+    choice: ElementsForm,
+    form: MeasureForm,
+    conflicts: list[wording.Change],
+    seen: dict[str, Any],
+) -> Measure:
+    """After somebody else's change, `conflicts` gets the differences that the form's own fields do not show."""
     values = form.values() | {
         "kind": Measure.Kind.PARTIAL,
-        "capital_cost_fen": sum(costs.values()),
+        "capital_cost_fen": choice.capital_fen(),
         "review": review,
-        "elements": [{"code": code, "cost_fen": cost} for code, cost in costs.items()],
+        "elements": partial_reinforcement.costed(review, choice.ticked()),
     }
     try:
-        return services.create_measure(
-            actor=request.user, dam=review.dam, values=values, assessment_id=form.cleaned_data["assessment_id"]
-        )
-    except ValidationError as error:
-        add_errors(form, form.placed(error) if isinstance(error, EffectsError) else error)
-        return None
+        if measure is None:
+            return services.create_measure(
+                actor=request.user, dam=review.dam, values=values, assessment_id=seen["assessment_id"]
+            )
+        try:
+            return services.update_measure(actor=request.user, measure=measure, version=seen["version"], values=values)
+        except StaleVersionError:
+            conflicts += _differences(measure.current(), values)
+            raise
+    except effects.EffectsError as error:
+        raise form.placed(error) from error
+
+
+def _differences(stored: Measure, values: dict[str, Any]) -> list[wording.Change]:
+    changes = [
+        *wording.money_changes("capital_cost_fen")(stored.capital_cost_fen, values["capital_cost_fen"]),
+        *wording.element_changes(stored.elements, values["elements"]),
+        *wording.effect_changes(stored.effects, effects.apply(stored.assessment, values["effects"])[0]),
+    ]
+    return [change for change in changes if change[1] != change[2]]
