@@ -68,7 +68,7 @@ def carry_over(request: Request, measure_id: int) -> HttpResponse:
 
     context = {"carried": measure, "lost": lost, "unmatched": unmatched, "back": measure.get_absolute_url()}
     title = _("Carry over to the new assessment")
-    return _page(request, assessment, save, initial_of(measure, kept), title=title, **context)
+    return _page(request, assessment, save, initial_of(measure, kept), stored=None, title=title, **context)
 
 
 def withdraw(request: Request, measure_id: int) -> HttpResponse:
