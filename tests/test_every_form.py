@@ -3,9 +3,12 @@
 New pages are found by themselves, as in test_leaks.py.
 """
 
+from dataclasses import replace
+
 import pytest
 from django.conf import settings
 from django.test import Client
+from django.urls import resolve
 
 from tests.support.examples import County, ledger_file
 from tests.support.page_forms import TOKEN, forms_of
@@ -13,12 +16,17 @@ from tests.support.walk import routes, undone
 from tests.support.world import PASSWORD
 
 pytestmark = pytest.mark.slow
+# Where a double click made two of something, or reported a failure.
+REPORTED = {
+    *("dams:add", "fmeca:child_add", "fmeca:mode_discussion", "reliability:add_gravity", "accounts:user_invite"),
+    *("approvals:detail", "imports:confirm", "measures:edit"),
+}
 OURS = {"HTTP_ORIGIN": "http://testserver", "HTTP_ACCEPT_LANGUAGE": "en"}
 
 
 class Walk:
     def __init__(self, world):
-        county = County(world, "walked")
+        county = County(world, "example")
         self.client = Client(enforce_csrf_checks=True, **OURS)
         self.client.force_login(county.user)
         self.user, self.forms = county.user, {}
@@ -32,8 +40,8 @@ class Walk:
                     self.forms[form.action, *form.values()] = form
         assert len(self.forms) > 80
 
-    def send(self, form, values, *, with_files=True):
-        files = {name: ledger_file("chosen") for name in form.named("file") if with_files}
+    def send(self, form, values):
+        files = {name: ledger_file("chosen") for name in form.named("file")}
         return self.client.post(form.action, values | files)
 
 
@@ -54,20 +62,22 @@ def changes(writes):
 def test_a_form_sent_twice_acts_once_and_gives_the_first_answer(walk):
     faults, acted = [], set()
     for form in walk.forms.values():
-        for button in form.buttons:
-            values = form.filled(PASSWORD) | button
+        for action, button in form.presses():
+            pressed, values = replace(form, action=action), form.filled(PASSWORD) | button
+            values |= {name: "changed" for name in ("name", "title") if name in form.named("text")}
             with undone(walk.client) as writes:
-                first = walk.send(form, values)
+                first = walk.send(pressed, values)
                 if first.status_code >= 400 or not changes(writes):
                     continue
-                acted.add(form.action)
+                acted.add(resolve(action.partition("?")[0]).view_name)
                 writes.clear()
-                second = walk.send(form, values)
+                second = walk.send(pressed, values)
                 answers = [(each.status_code, each.get("Location"), each.content) for each in (first, second)]
                 if changes(writes) or answers[0] != answers[1]:
-                    faults.append(f"{form.action} {button}: {first.status_code}, then {second.status_code}")
+                    faults.append(f"{action} {button}: {first.status_code}, then {second.status_code}")
     assert not faults, "\n".join(faults)
-    assert len(acted) > 40, "most forms were refused, which proves nothing"
+    assert len(acted) > 60, "most forms were refused, which proves nothing"
+    assert acted >= REPORTED
 
 
 @pytest.mark.parametrize("lapse", ["logged out", "logged in again"])

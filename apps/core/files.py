@@ -34,13 +34,19 @@ def path_of(sha256: str) -> Path:
 
 def store(upload: File[bytes]) -> str:
     """Keep an upload and return its SHA-256."""
+    with _draft_of(upload) as draft:
+        return keep(draft)
+
+
+@contextmanager
+def _draft_of(upload: File[bytes]) -> Iterator[BufferedRandom]:
     if upload.size > settings.MAX_UPLOAD_BYTES:
         raise too_large()
     if not upload.size:
         raise ValidationError({"file": _("The file is empty.")})
     with drafting() as draft:
         draft.writelines(upload.chunks())
-        return keep(draft)
+        yield draft
 
 
 @contextmanager
@@ -77,9 +83,8 @@ def keep(draft: BufferedRandom) -> str:
 
 
 def hold(upload: File[bytes]) -> str:
-    """Set a refused form's file aside for a day, and return the token with which `held` finds it."""
-    with drafting() as draft:
-        draft.writelines(upload.chunks())
+    """Set a file aside for a day, outside the backups, and return the token with which `held` finds it."""
+    with _draft_of(upload) as draft:
         draft.close()
         path = Path(draft.name).rename(Path(draft.name).with_stem(str(uuid4())))
     return signing.dumps([path.name, upload.name], salt=_HELD)

@@ -16,7 +16,7 @@ from django.utils.html import format_html
 from django_stubs_ext import StrOrPromise
 
 from apps.core import files
-from apps.core.errors import DiskFullError, RefusalError, StaleVersionError
+from apps.core.errors import RefusalError, StaleVersionError
 from apps.core.text import UNKNOWN
 
 
@@ -39,7 +39,7 @@ class BootstrapField(forms.BoundField):
     def chosen_file(self) -> dict[str, str] | None:
         is_chosen = isinstance(self.field, forms.FileField) and self.data and not hasattr(self.data, "is_kept")
         if is_chosen and self.form.errors and not self.errors:
-            with suppress(DiskFullError):
+            with suppress(RefusalError):
                 return {"name": self.data.name, "token": files.hold(self.data)}
         return None
 

@@ -8,6 +8,7 @@ from django import forms
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import include, path, reverse
 
+from apps.core import files
 from apps.core.tables import Field, Number, read_table, units
 from apps.core.uploads.flow import Upload
 from apps.core.uploads.forms import TableFileField
@@ -111,6 +112,15 @@ def test_a_file_is_kept_for_one_user_and_one_page(client, world, pages):
     assert "Choose a file." in client.post(URL).text
 
 
+def test_a_file_stays_out_of_the_store_and_goes_after_a_day(client, settings, monkeypatch):
+    stored = set(settings.FILES_ROOT.glob("*/*"))
+    token = kept(client.post(URL, {"file": csv("Name", "sent by mistake")}))
+    assert set(settings.FILES_ROOT.glob("*/*")) == stored
+    monkeypatch.setattr(files, "_DRAFT_SECONDS", -1)
+    files.remove_abandoned_drafts()
+    assert "has expired" in client.post(URL, token).text
+
+
 @pytest.mark.parametrize("page", ["measures", "worksheet", "sheet"])
 def test_every_page_refuses_unreadable_and_large_files_alike(world, pages, settings, page):
     panel = Panel(world)
@@ -137,7 +147,7 @@ def test_an_experts_sheet_names_its_cells_and_can_be_corrected(world, pages):
     assert Score.objects.get().severity == 4
 
 
-def test_the_api_takes_the_same_options_and_lists_problems_alike(world, api):
+def test_the_api_takes_the_same_options(world, api):
     dam = world.dam(code="007")
     world.approve(world.assessment(dam))
 
@@ -147,7 +157,7 @@ def test_the_api_takes_the_same_options_and_lists_problems_alike(world, api):
     header, answers = "水库编码,做法,措施类型,投资", {"columns": '{"measure": "做法"}'}
     answers["units"] = '{"capital_cost_yuan": "万元"}'
     faults = post("measure-imports", header, *["007,灌浆,部分加固,多"] * (MAX_LISTED + 2), **answers).json()["file"]
-    assert (faults[0][:5], faults[MAX_LISTED:]) == ("D2 · ", ["Not listed: 2 more."])
+    assert (faults[0][:5], len(faults)) == ("row 2", MAX_LISTED + 2)  # all of them, as in the first release
     post("measure-imports", header, "007,灌浆,部分加固,0.07", **answers)
     assert Measure.objects.get().capital_cost_fen == 70_000
     lines = "风险要素,破坏模式,破坏模式可能性,后果可能性,丙", "坝顶,漫顶,2,3,4"

@@ -19,6 +19,11 @@ class PageForm:
         found = [each for each in self.controls if each.get("type") == "submit"]
         return [{each["name"]: each.get("value", "")} if "name" in each else {} for each in found]
 
+    def presses(self):
+        """The address that each submit button sends to, and what it adds."""
+        found = [each for each in self.controls if each.get("type") == "submit"]
+        return [(each.get("formaction", self.action), added) for each, added in zip(found, self.buttons, strict=True)]
+
     def named(self, *types):
         return [each["name"] for each in self.controls if each["type"] in types and "name" in each]
 

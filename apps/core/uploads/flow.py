@@ -31,14 +31,16 @@ Plan = TypeVar("Plan", bound=Any)
 class KeptFile:
     """What an upload keeps between requests, with the options and layout of a `ReadingForm`."""
 
-    sha256: str
+    held: str  # the token of `files.hold`
     filename: str
     options: ReadOptions = field(default_factory=ReadOptions)
     layout: dict[str, Any] = field(default_factory=dict)
     fingerprint: str = ""  # of the plan that the user was shown, if that was made with these options
 
     def read(self) -> bytes:
-        return files.path_of(self.sha256).read_bytes()
+        if (file := files.held(self.held)) is None:
+            raise _expired()
+        return bytes(file.read())
 
 
 class Upload(ABC, Generic[Plan]):
@@ -89,7 +91,7 @@ class Upload(ABC, Generic[Plan]):
         """Keep the `file` just chosen, or else go on with the one that `token` names and the corrections to it."""
         self.values, posted = values, self.request.POST
         if file := values["file"]:
-            self.file = KeptFile(files.store(file), file.name)
+            self.file = KeptFile(files.hold(file), file.name)
             file.is_kept = True  # or the form would send it again as a new one, without the corrections
             return
         self.file = self._kept(posted.get("token"))
@@ -98,7 +100,7 @@ class Upload(ABC, Generic[Plan]):
             if not self.answers.is_valid():
                 raise ValidationError(_("Correct the choices below."))
             if self.answers.has_changed() or "confirm" not in posted:
-                self.file = KeptFile(self.file.sha256, self.file.filename, self.answers.read_options())
+                self.file = KeptFile(self.file.held, self.file.filename, self.answers.read_options())
 
     def check(self) -> Plan:
         """Plan, and note the columns that were found, so that the page can offer to correct them."""
@@ -127,13 +129,15 @@ class Upload(ABC, Generic[Plan]):
         try:
             kept = signing.loads(token, salt=self._salt, max_age=_TOKEN_LIFE)
         except signing.BadSignature:
-            kept = None
-        if not kept or not files.path_of(kept["sha256"]).exists():
-            raise ValidationError({"file": _("This check has expired. Choose the file again.")})
+            raise _expired() from None
         return KeptFile(**kept | {"options": ReadOptions.from_dict(kept["options"])})
 
     def _corrections(self, data: QueryDict | None) -> ReadingForm:
         return ReadingForm(self.file.options, self.file.layout, self.fields, data, prefix="read")
+
+
+def _expired() -> ValidationError:
+    return ValidationError({"file": _("This check has expired. Choose the file again.")})
 
 
 def _problems(plan: Any) -> list[dict[str, Any]]:

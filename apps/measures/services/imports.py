@@ -20,7 +20,7 @@ from apps.core.tables import Problem, ReadOptions, Row, Table
 from apps.core.tables.cells import fold
 from apps.core.tables.model import in_row_order
 from apps.core.tables.reader import NO_OPTIONS
-from apps.core.uploads.problems import PlanChanged, listed, refusing_unreadable
+from apps.core.uploads.problems import PlanChanged, plain, refusing_unreadable
 from apps.measures import doubts, effects, partial_reinforcement
 from apps.measures.models import Measure
 from apps.measures.services import measures as services
@@ -100,7 +100,7 @@ def import_measures(
         if fingerprint not in (None, plan.fingerprint) and (plan.has_work or plan.errors):
             raise PlanChanged(_("Dams or measures have changed since the check. Nothing was saved; look again."))
         if plan.errors:
-            raise ValidationError({"file": listed(table, plan.errors)})
+            raise ValidationError({"file": [str(problem) for problem in plain(plan.errors)]})
         if added := [(step.assessment, step.values) for step in plan.steps if step.stored is None]:
             services.create_measures(actor=actor, rows=added, reason=filename)
         for step in plan.steps:
