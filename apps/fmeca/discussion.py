@@ -4,10 +4,13 @@ from collections import defaultdict
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from django.utils.translation import gettext as _
+
 from apps.fmeca.models import Mode, Remark, Review, Score
+from apps.fmeca.rewording import describe
 from apps.fmeca.scales import SCALES, Scale
-from apps.fmeca.tallies import Outcome, outcomes
-from damrisk.fmeca import LEVELS, Levels, tally
+from apps.fmeca.tallies import Count, Outcome, outcomes
+from damrisk.fmeca import LEVELS, tally
 
 _UNSCORED = (-1, -1, -1)
 
@@ -36,7 +39,15 @@ class Topic:
     @property
     def needs_another_round(self) -> bool:
         """An agreed mode does not, since a new round would clear its consensus."""
-        return self.is_disputed and not self.is_agreed
+        is_unsettled = not self.outcome.is_undisputed if self.outcome else bool(self.mode.rewordings)
+        return is_unsettled and not self.is_agreed
+
+    @property
+    def notes(self) -> list[str]:
+        """What weakens the scores: too few of them, or a change to the mode after they were given."""
+        few = self.outcome and self.outcome.has_few_votes
+        notes = [_("On at least one scale, no more than half of the panel gave a level.")] if few else []
+        return [*notes, *map(describe, self.mode.rewordings)]
 
     @property
     def leaves_median(self) -> bool:
@@ -56,12 +67,12 @@ class Topic:
         return next((remark for remark in reversed(self.remarks) if not remark.is_dissent), None)
 
 
-def topics(review: Review) -> list[Topic]:
-    """The modes that are not screened out, widest disagreement first, and then by code."""
+def topics(review: Review, *, with_screened_out: bool = False) -> list[Topic]:
+    """The modes, widest disagreement first, and then by code."""
     revealed, remarks = outcomes(review), defaultdict(list)
     for remark in review.remarks.all():
         remarks[remark.mode_id].append(remark)
-    modes = review.modes.considered().prefetch_related("element")
+    modes = (review.modes.all() if with_screened_out else review.modes.considered()).prefetch_related("element")
     rows = [Topic(mode, revealed.get(mode.pk), remarks[mode.pk]) for mode in modes]
     return sorted(rows, key=lambda row: row.outcome.tally.disagreement if row.outcome else _UNSCORED, reverse=True)
 
@@ -71,18 +82,22 @@ def topic_of(mode: Mode) -> Topic:
 
 
 def closed_rounds(mode: Mode) -> list[dict[str, Any]]:
-    """The latest first, each with its experts' scores of the mode and their median."""
-    scores = defaultdict(list)
-    for score in Score.objects.revealed().filter(mode=mode).select_related("user").order_by("user"):
-        scores[score.round_id].append(score)
-    return [
-        {"round": held, "scores": scores[held.pk], "median": _median(scores[held.pk])}
-        for held in mode.rounds.filter(closed_at__isnull=False).reverse()
-    ]
-
-
-def _median(scores: list[Score]) -> Levels:
-    return tally([score.levels for score in scores if not score.abstained]).median
+    """The latest first, each with its median and each expert's `score`, with a `note` on how it counts."""
+    given = Score.objects.revealed().filter(mode=mode).select_related("user", "round")
+    scores = {(score.round.number, score.user_id): score for score in given}
+    users = {score.user_id: score.user for score in given}
+    count, rounds = Count(mode.review, mode), []
+    for held in mode.rounds.filter(closed_at__isnull=False).reverse():
+        outcome, rows = count.after_round(held.number).get(mode.pk), []
+        for pk in sorted(users):
+            score = scores.get((held.number, pk))
+            if vote := outcome.votes.get(pk) if outcome else None:
+                is_own = score and (score.abstained, score.levels) == (vote.abstained, vote.levels)
+                rows.append({"user": users[pk], "score": vote, "note": "" if is_own else _("Carried over")})
+            elif score and (score.abstained or any(score.levels)):
+                rows.append({"user": users[pk], "score": score, "note": _("Not counted")})
+        rounds.append({"round": held, "rows": rows, "median": outcome and outcome.tally.median})
+    return rounds
 
 
 def _bars(votes: tuple[int, ...], median: int | None) -> list[Bar]:

@@ -9,10 +9,12 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from apps.accounts.models import Region, User
+from apps.approvals.models import Approval
 from apps.approvals.signable import Signable
 from apps.core.guards import Guard
 from apps.core.models import Actor, ScopedQuerySet, Versioned
 from apps.core.roles import EDITORS, READERS, Role
+from apps.core.stored_json import DocumentField
 from apps.dams.models import Dam, OfDam
 from damrisk.fmeca import SCALES, Levels
 
@@ -53,11 +55,14 @@ class Review(OfDam, Signable):
     origin = models.CharField(_("source"), max_length=10, choices=Origin, default=Origin.BLANK)
     facilitator = models.ForeignKey(User, models.PROTECT, related_name="+", verbose_name=_("facilitator"))
     created_at = models.DateTimeField(_("created"), default=timezone.now)
+    # Set by a migration, on the reviews that had been submitted before the rules of `tallies` changed.
+    has_first_rules = models.BooleanField(default=False, editable=False)
 
     route = "fmeca:review"
     objects = ReviewQuerySet.as_manager()
     signed_relations = ("dam__region",)
     default_chain = ()
+    approval_template = "fmeca/results/for_signers.html"
     audit_labels = {"copied_from": _("Source"), "modes": _("Failure modes")}
 
     class Meta:
@@ -70,6 +75,11 @@ class Review(OfDam, Signable):
     @property
     def approval_region(self) -> Region:
         return self.dam.region
+
+    @property
+    def counts_as_first_released(self) -> bool:
+        """Whether its medians are of the last round alone, with every score in it, as its signers saw them."""
+        return self.has_first_rules and not self.is_draft
 
     def open_round(self) -> "Round | None":
         return next((one for one in self.rounds.all() if one.closed_at is None), None)
@@ -96,6 +106,10 @@ class Review(OfDam, Signable):
     def signed_content(self) -> dict[str, Any]:
         links = Mode.triggers.through.objects.filter(from_mode__review=self).order_by("from_mode", "to_mode")
         scores = Score.objects.revealed().filter(round__review=self)
+        # A dissent made during the signing joins the content only if the review comes back as a draft.
+        ended = (Approval.Status.RETURNED, Approval.Status.WITHDRAWN)
+        remarks = self.remarks.filter(Q(approval=None) | Q(approval__status__in=ended))
+        reworded = [[pk, changes] for pk, changes in self.modes.values_list("pk", "rewordings") if changes]
         return {
             "dam": self.dam_id,
             "title": self.title,
@@ -104,8 +118,14 @@ class Review(OfDam, Signable):
             "triggers": list(links.values_list("from_mode", "to_mode")),
             "panel": list(self.panelists.values_list("user", flat=True)),
             "scores": list(scores.values_list("round__number", "mode", "user", *SCALES, "abstained")),
-            "remarks": list(self.remarks.values("mode", "user", "text", "is_dissent")),
+            "remarks": list(remarks.values("mode", "user", "text", "is_dissent")),
+            **({"rewordings": reworded} if reworded else {}),
         }
+
+    def acknowledgement(self) -> str:
+        if late := self.remarks.filter(approval__status=Approval.Status.PENDING).count():
+            return gettext("I have read the dissents recorded since submission (%(count)d).") % {"count": late}
+        return ""
 
     def approval_facts(self) -> list[tuple[Any, Any]]:
         values = [mode.criticality for mode in self.modes.considered()]
@@ -196,6 +216,8 @@ class Mode(PartOfReview, Scored, Versioned):
         "self", symmetrical=False, blank=True, related_name="triggered_by", verbose_name=_("can trigger")
     )
     consensus_reason = models.TextField(_("reason for leaving the median"), max_length=2000, blank=True)
+    # Each change to its wording since it was first scored, as an `apps.fmeca.rewording.Rewording`.
+    rewordings = DocumentField(_("changes after scoring"), default=list, blank=True, editable=False)
 
     objects = ModeQuerySet.as_manager()
     audit_labels = {"triggers": _("can trigger")}
@@ -285,6 +307,9 @@ class Remark(PartOfReview):
     text = models.TextField(_("remark"), max_length=4000)
     is_dissent = models.BooleanField(_("dissent"), default=False)
     at = models.DateTimeField(default=timezone.now)
+    approval = models.ForeignKey(
+        Approval, models.PROTECT, null=True, related_name="+", help_text="Set on a dissent made during the signing."
+    )
 
     objects = PartQuerySet.as_manager()
     guard = Guard()
@@ -294,3 +319,8 @@ class Remark(PartOfReview):
 
     def __str__(self) -> str:
         return str(self.mode)
+
+    @property
+    def byline(self) -> str:
+        late = gettext("%(name)s, during the signing") % {"name": self.user_name}
+        return late if self.approval_id else self.user_name

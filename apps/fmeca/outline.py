@@ -46,7 +46,9 @@ def outline_of_worksheet(worksheet: Worksheet) -> Outline:
         if row.mode:
             places[index] = len(outline.modes)
             texts = {name: getattr(row, "mode" if name == "name" else name) for name in MODE_TEXTS}
-            outline.modes.append({"code": row.code, **texts, **row.levels._asdict()})
+            outline.modes.append(
+                {"code": row.code, **texts, **row.levels._asdict(), "consensus_reason": row.consensus_reason}
+            )
     outline.links = [
         Link(place, places[target]) for index, place in places.items() for target in worksheet.rows[index].triggers
     ]

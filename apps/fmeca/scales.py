@@ -1,5 +1,6 @@
 """The three scales in the standard vocabulary, with the criteria of Sheng 2008, tables 3 to 5."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from django.utils.translation import gettext_lazy as _
@@ -106,3 +107,7 @@ SCALES = (
         ),
     ),
 )
+
+
+def in_digits(levels: Iterable[int | None]) -> str:
+    return " · ".join(str(level or "—") for level in levels)

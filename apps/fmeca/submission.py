@@ -3,7 +3,9 @@
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
+from apps.core.text import named
 from apps.fmeca.models import Review
+from apps.fmeca.tallies import outdated_medians
 
 _NAMED = 5
 
@@ -20,6 +22,9 @@ def lacks(review: Review) -> str:
     if open_modes := [mode.code for mode in modes if mode.criticality is None]:
         codes = ", ".join(open_modes[:_NAMED]) + ("…" if len(open_modes) > _NAMED else "")
         return _("Modes without a consensus: %(count)d (%(codes)s).") % {"count": len(open_modes), "codes": codes}
+    if outdated := [mode for mode in outdated_medians(review) if mode in modes]:
+        message = _("The median has changed since it was accepted. Record the consensus again for: %(modes)s.")
+        return message % {"modes": named(outdated)}
     return ""
 
 

@@ -118,6 +118,7 @@ def test_the_api_tallies_widest_disagreement_first(panel, api):
         "abstentions": 0,
         "median": {"likelihood": 3, "consequence_likelihood": 3, "severity": 4, "criticality": 16},
         "is_disputed": True,
+        "has_few_votes": False,
     }
     assert (calm["mode"], calm["outcome"]["abstentions"], calm["outcome"]["median"]["criticality"]) == (
         panel.calm.pk,

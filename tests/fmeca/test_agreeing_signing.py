@@ -81,7 +81,7 @@ def test_no_service_changes_a_frozen_review(frozen):
         lambda: frozen.agree(frozen.split, (1, 1, 1), "Later"),
         frozen.accept,
         lambda: agreeing.add_remark(actor=actor, mode=frozen.split, text="Later"),
-        lambda: agreeing.add_remark(actor=frozen.experts[0], mode=frozen.split, text="Later", is_dissent=True),
+        lambda: agreeing.add_remark(actor=frozen.experts[0], mode=frozen.split, text="Later"),
         lambda: rounds.open_round(actor=actor, review=review),
         lambda: rounds.uninvite(actor=actor, panelist=review.panelists.first(), reason="Later"),
         lambda: tree.add_mode(actor=actor, element=frozen.element, name="Later"),

@@ -240,6 +240,7 @@ class Story:
         self.post(f"{path}scores/", "a", round=1, scores=[levels | {"mode": each} for each in (mode, other)])
         self.post(f"{path}finish/", "a", round=1)
         self.post(f"{path}close-round/", number=1)
+        self.patch(f"fmeca-modes/{mode}/", name=f"{self.text}2", keep_scores=True)
         self.post("fmeca-remarks/", "a", mode=mode, text=self.text, is_dissent=True)
         version = self.get(f"fmeca-modes/{mode}/")["version"]
         self.post(f"{path}consensus/", mode=mode, version=version, **levels | {"severity": 3}, **self.why)

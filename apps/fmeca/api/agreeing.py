@@ -34,6 +34,7 @@ class OutcomeSerializer(Input):
     abstentions = serializers.IntegerField()
     median = MedianSerializer(source="tally.median")
     is_disputed = serializers.BooleanField(source="tally.is_disputed")
+    has_few_votes = serializers.BooleanField(help_text="On some scale, no more than half of the panel gave a level.")
 
     def get_votes(self, outcome: Outcome) -> dict[str, list[int]]:
         return dict(zip(SCALES, map(list, outcome.tally.votes), strict=True))
@@ -43,7 +44,7 @@ class TallySerializer(Input):
     mode = serializers.IntegerField(source="mode.pk")
     code = serializers.CharField(source="mode.code")
     name = serializers.CharField(source="mode.name")
-    outcome = OutcomeSerializer(allow_null=True, help_text="Of the last closed round that held the mode.")
+    outcome = OutcomeSerializer(allow_null=True, help_text="Each panel member's latest levels in the closed rounds.")
     consensus = ConsensusSerializer(source="mode")
 
 
@@ -57,7 +58,7 @@ class ConsensusInput(Input):
 
 
 class MediansInput(Input):
-    include_disputed = serializers.BooleanField(default=False)
+    include_disputed = serializers.BooleanField(default=False, help_text="Also the modes that have few votes.")
 
 
 class Actions(ReviewActions):
@@ -87,8 +88,8 @@ class Actions(ReviewActions):
 class RemarkSerializer(ModelSerializer):
     class Meta:
         model = Remark
-        fields = ("id", "review", "mode", "user", "user_name", "text", "is_dissent", "at")
-        read_only_fields = ("review", "user", "user_name", "at")
+        fields = ("id", "review", "mode", "user", "user_name", "text", "is_dissent", "at", "approval")
+        read_only_fields = ("review", "user", "user_name", "at", "approval")
 
 
 class RemarkViewSet(ScopedViewSet[Remark]):

@@ -17,7 +17,7 @@ class ReviewSerializer(ModelSerializer):
 
     class Meta:
         model = Review
-        exclude = ("author_ids",)
+        exclude = ("author_ids", "has_first_rules")
 
 
 class ReviewActions(ScopedViewSet[Review]):

@@ -54,7 +54,7 @@ class Actions(ReviewActions):
     @extend_schema(request=ExpertRemoval)
     @action(detail=True, methods=["post"])
     def uninvite(self, request: Request, pk: int) -> Response:
-        """Take an expert off the panel."""
+        """Take an expert off the panel. Their scores stop counting, and an accepted median that moves is cleared."""
         review, body = self.get_object(), self.read(ExpertRemoval)
         panelist = get_object_or_404(review.panelists, user__username=body["username"])
         rounds.uninvite(actor=self.actor, panelist=panelist, reason=body["reason"])

@@ -80,10 +80,18 @@ class NodeInput(ModelSerializer):
         fields = ("review", "parent", *NODE_FIELDS)
 
 
-class NodeChange(VersionInput, ModelSerializer):
+class RewordingInput(VersionInput):
+    keep_scores = serializers.BooleanField(
+        required=False,
+        allow_null=True,
+        help_text="Whether the panel's scores still apply. Needed if a scored name changes by more than a slip.",
+    )
+
+
+class NodeChange(RewordingInput, ModelSerializer):
     class Meta:
         model = Node
-        fields = (*NODE_FIELDS, "version")
+        fields = (*NODE_FIELDS, "version", "keep_scores")
 
 
 class ScreeningInput(VersionInput):
@@ -105,7 +113,10 @@ class NodeViewSet(ScopedViewSet[Node]):
     def partial_update(self, request: Request, pk: int) -> Response:
         node = self.get_object()
         version, values = self.read_changes(NodeChange)
-        return self.show(tree.update_node(actor=self.actor, node=node, version=version, values=values))
+        keep = values.pop("keep_scores", None)
+        return self.show(
+            tree.update_node(actor=self.actor, node=node, version=version, values=values, keep_scores=keep)
+        )
 
     @extend_schema(request=ScreeningInput)
     @action(detail=True, methods=["post"], url_path="screen-out")
@@ -132,7 +143,7 @@ class FailureModeSerializer(ModelSerializer):
 
     class Meta:
         model = Mode
-        read_only_fields = ("review", "code", *SCALES, "consensus_reason", "version")
+        read_only_fields = ("review", "code", *SCALES, "consensus_reason", "rewordings", "version")
         fields = ("id", "element", *MODE_TEXTS, "triggers", *read_only_fields, "criticality")
 
 
@@ -142,10 +153,10 @@ class FailureModeInput(ModelSerializer):
         fields = ("element", *MODE_TEXTS, "triggers")
 
 
-class FailureModeChange(VersionInput, ModelSerializer):
+class FailureModeChange(RewordingInput, ModelSerializer):
     class Meta:
         model = Mode
-        fields = (*MODE_TEXTS, "triggers", "version")
+        fields = (*MODE_TEXTS, "triggers", "version", "keep_scores")
 
 
 class ModeViewSet(ScopedViewSet[Mode]):
@@ -163,7 +174,10 @@ class ModeViewSet(ScopedViewSet[Mode]):
     def partial_update(self, request: Request, pk: int) -> Response:
         mode = self.get_object()
         version, values = self.read_changes(FailureModeChange)
-        return self.show(tree.update_mode(actor=self.actor, mode=mode, version=version, values=values))
+        keep = values.pop("keep_scores", None)
+        return self.show(
+            tree.update_mode(actor=self.actor, mode=mode, version=version, values=values, keep_scores=keep)
+        )
 
     @extend_schema(request=VersionInput, responses={204: None})
     @action(detail=True, methods=["post"])

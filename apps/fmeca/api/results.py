@@ -46,6 +46,6 @@ class Actions(ReviewActions):
     @extend_schema(request=ChosenModes, responses={201: AssessmentSerializer})
     @action(detail=True, methods=["post"], url_path="start-assessment")
     def start_assessment(self, request: Request, pk: int) -> Response:
-        """Add modes of a signed review to the dam's draft assessment, or to a new one."""
+        """Add modes of a signed review to the dam's draft assessment, or to a new one made from the approved one."""
         draft = start_assessment(actor=self.actor, review=self.get_object(), **self.read(ChosenModes))
         return Response(AssessmentSerializer(draft).data, status=201)

@@ -13,6 +13,7 @@ from apps.dams.models import Dam
 from apps.fmeca.models import Mode, Node, Review
 from apps.fmeca.outline import MODE_TEXTS
 from apps.fmeca.starting_points import LANGUAGES, TEMPLATES
+from apps.fmeca.tallies import outcomes
 
 # The first field of each source is required.
 SOURCE_FIELDS = {"template": ("template", "language"), "review": ("earlier",), "worksheet": ("file",)}
@@ -58,6 +59,23 @@ class RenameForm(VersionedForm):
     title = forms.CharField(label=_("Title"), max_length=200, required=False)
 
 
+def _ask_about_scores(form: forms.Form, review: Review, modes: Iterable[Mode]) -> None:
+    revealed = outcomes(review)
+    if any(mode.pk in revealed and any(revealed[mode.pk].tally.votes) for mode in modes):
+        form.fields["keep_scores"] = forms.TypedChoiceField(
+            label=_("If you change the wording, do the panel's scores still apply?"),
+            help_text=_("Either way, the signers and the report are shown the wording that was scored."),
+            choices=[
+                ("yes", _("Yes: it means the same as before")),
+                ("no", _("No: set the scores aside and clear the consensus")),
+            ],
+            coerce=lambda answer: answer == "yes",
+            empty_value=None,
+            required=False,
+            widget=forms.RadioSelect,
+        )
+
+
 class NodeForm(forms.Form):
     name = forms.CharField(label=_("Name"), max_length=200)
     module = forms.CharField(
@@ -70,6 +88,7 @@ class NodeForm(forms.Form):
         if not is_element:
             del self.fields["module"]
         if node:
+            _ask_about_scores(self, node.review, node.review.modes.filter(code__startswith=node.code))
             self.fields["version"] = forms.IntegerField(widget=forms.HiddenInput)
 
 
@@ -103,6 +122,8 @@ class ModeForm(forms.Form):
         super().__init__(*args, **options)
         self.fields.update(forms.fields_for_model(Mode, MODE_TEXTS))
         self.fields["function"].help_text = _("Modes of the same function share its code.")
+        if mode:
+            _ask_about_scores(self, mode.review, [mode])
         if others := element.review.modes.exclude(pk__in=[mode.pk] if mode else []):
             self.fields["triggers"] = TriggersField(others, label=capfirst(_("can trigger")), required=False)
         if mode:

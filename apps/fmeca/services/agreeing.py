@@ -6,6 +6,7 @@ from django.core.exceptions import PermissionDenied, ValidationError
 from django.utils.translation import gettext_lazy as _
 
 from apps.accounts.models import User
+from apps.approvals.models import Approval
 from apps.audit import log
 from apps.audit.actions import action
 from apps.core.db import update_rows, write_transaction
@@ -13,13 +14,15 @@ from apps.core.errors import ConflictError
 from apps.core.models import snapshot
 from apps.fmeca.access import facilitate
 from apps.fmeca.models import Mode, Remark, Review
-from apps.fmeca.tallies import Outcome, outcomes
+from apps.fmeca.tallies import Outcome, outcomes, outdated_medians
 from damrisk.fmeca import LEVELS, SCALES
 
 AGREED = action("fmeca.consensus_recorded", _("Consensus recorded"))
 MEDIAN_ACCEPTED = action("fmeca.median_accepted", _("Median accepted as the consensus"))
 REMARKED = action("fmeca.remark_added", _("Remark added"))
 DISSENTED = action("fmeca.dissent_recorded", _("Dissent recorded"))
+DISSENTED_LATE = action("fmeca.dissent_recorded_late", _("Dissent recorded during the signing"))
+MEDIAN_CLEARED = action("fmeca.median_cleared", _("Consensus cleared, as the median changed"))
 MAX_REASON = 2000
 MAX_REMARK = 4000
 
@@ -54,7 +57,7 @@ def accept_medians(*, actor: User, review: Review, include_disputed: bool = Fals
     revealed, accepted, entries = outcomes(review), [], []
     for mode in review.modes.considered():
         outcome = revealed.get(mode.pk)
-        if outcome and awaits_median(mode, outcome) and (include_disputed or not outcome.tally.is_disputed):
+        if outcome and awaits_median(mode, outcome) and (include_disputed or outcome.is_undisputed):
             before = snapshot(mode, SCALES)
             mode.likelihood, mode.consequence_likelihood, mode.severity = outcome.tally.median
             mode.version += 1
@@ -65,14 +68,24 @@ def accept_medians(*, actor: User, review: Review, include_disputed: bool = Fals
     return accepted
 
 
+def clear_outdated_medians(actor: User, review: Review) -> list[Mode]:
+    """Inside the write transaction that changed the panel. A consensus that has a reason of its own stays."""
+    outdated = outdated_medians(review)
+    for mode in outdated:
+        log.save_changes(actor, MEDIAN_CLEARED, mode, dict.fromkeys(SCALES))
+    return outdated
+
+
 @write_transaction()
 def add_remark(*, actor: User, mode: Mode, text: str, is_dissent: bool = False) -> Remark:
-    """Neither a remark nor a dissent can be changed or taken back."""
+    """Neither a remark nor a dissent can be changed or taken back. A dissent can be added until the last signature."""
     mode = mode.current()
     review = mode.review
+    approval = Approval.objects.of(review).filter(status=Approval.Status.PENDING).first() if is_dissent else None
     if review.seat_of(actor):
         # Not through `facilitate`: an expert who became an author could no longer sign.
-        review.require_draft()
+        if approval is None:
+            review.require_draft()
         review.version += 1
         review.save(update_fields=["version"])
     elif is_dissent:
@@ -87,8 +100,17 @@ def add_remark(*, actor: User, mode: Mode, text: str, is_dissent: bool = False) 
         )
     if not (text := _text("text", text, MAX_REMARK)):
         raise ValidationError({"text": _("Write something first.")})
-    remark = review.remarks.create(mode=mode, user=actor, user_name=actor.signature, text=text, is_dissent=is_dissent)
-    log.record(actor=actor, action=DISSENTED if is_dissent else REMARKED, subject=remark, after={"text": text})
+    remark = review.remarks.create(
+        mode=mode, user=actor, user_name=actor.signature, text=text, is_dissent=is_dissent, approval=approval
+    )
+    if approval is None:
+        log.record(actor=actor, action=DISSENTED if is_dissent else REMARKED, subject=remark, after={"text": text})
+        return remark
+    log.record(actor=actor, action=DISSENTED_LATE, subject=remark, after={"mode": mode.pk, "text": text})
+    if review.remarks.filter(approval=approval).count() > 1:
+        # A page opened before this one asks only about the earlier dissents, so it must not sign.
+        approval.version += 1
+        approval.save(update_fields=["version"])
     return remark
 
 

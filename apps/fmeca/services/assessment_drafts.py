@@ -19,7 +19,7 @@ from apps.fmeca.scales import SCALES
 
 @write_transaction()
 def start_assessment(*, actor: User, review: Review, modes: Sequence[Mode]) -> Assessment:
-    """Add the modes to the dam's draft assessment, or to a new one.
+    """Add the modes to the dam's draft assessment, or to a new one that starts from the approved one.
 
     Their probabilities stay blank: a level is a wide band for an element's failure, not for the dam's.
     """
@@ -30,18 +30,25 @@ def start_assessment(*, actor: User, review: Review, modes: Sequence[Mode]) -> A
         raise ValidationError({"modes": _("Choose at least one of this review's modes.")})
     added = [{"name": f"{mode.element.name}: {mode.name}"[:200], "evidence": _evidence(review, mode)} for mode in modes]
     draft = review.dam.assessments.open().first()
+    if draft is None and (approved := review.dam.assessments.approved().first()) and not is_for_whole_dam(approved):
+        draft = assessments.create_assessment(actor=actor, dam=review.dam, from_last=True)
     if draft is None:
         return assessments.create_assessment(actor=actor, dam=review.dam, content={"modes": added})
     if draft.source == Assessment.Source.IMPORTED:
-        # Its one mode stands for the whole dam, so further modes would count the risk twice.
         raise ConflictError(_("The dam's open assessment came from a ledger. Have it signed, or discard it, first."))
-    if draft.as_screened and is_screened(draft.grade):  # likewise, edited or not
+    if is_for_whole_dam(draft):
         raise ConflictError(_("The dam's open assessment is an adopted screening. Discard it first."))
     present = {mode.get("name") for mode in draft.content["modes"]}
     content = draft.content | {
         "modes": [*draft.content["modes"], *(mode for mode in added if mode["name"] not in present)]
     }
     return assessments.update_assessment(actor=actor, assessment=draft, version=draft.version, content=content)
+
+
+def is_for_whole_dam(assessment: Assessment) -> bool:
+    """A ledger's or a screening's figures cover the whole dam, so further modes would count the risk twice."""
+    is_adopted = bool(assessment.as_screened) and is_screened(assessment.grade)  # edited or not
+    return is_adopted or assessment.source == Assessment.Source.IMPORTED
 
 
 def _evidence(review: Review, mode: Mode) -> str:

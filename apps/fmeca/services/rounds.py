@@ -15,6 +15,7 @@ from apps.core.db import write_transaction
 from apps.core.errors import ConflictError
 from apps.fmeca.access import facilitate
 from apps.fmeca.models import Mode, Panelist, Review, Round, Score
+from apps.fmeca.services.agreeing import clear_outdated_medians
 from apps.fmeca.submission import require_complete
 from damrisk.fmeca import SCALES
 
@@ -24,7 +25,13 @@ OPENED = action("fmeca.round_opened", _("Round opened"))
 CLOSED = action("fmeca.round_closed", _("Round closed"))
 MAX_PANEL = 50
 
-register(Hooks(Review, check=require_complete))
+
+def _drop_first_rules(reviews: Sequence[Review]) -> None:
+    """An old review that was returned has been a draft under today's rules, and is signed under them."""
+    Review.objects.filter(pk__in=[review.pk for review in reviews]).update(has_first_rules=False)
+
+
+register(Hooks(Review, check=require_complete, prepare=_drop_first_rules))
 
 
 @write_transaction()
@@ -43,23 +50,28 @@ def invite(*, actor: User, review: Review, username: str) -> Panelist:
         raise ValidationError({"username": _("A panel has at most %(most)d experts.") % {"most": MAX_PANEL}})
     panelist = review.panelists.create(user=user)
     log.record(actor=actor, action=INVITED, subject=panelist, reason=str(review))
+    if Score.objects.filter(round__review=review, user=user).exists():
+        clear_outdated_medians(actor, review)
     return panelist
 
 
 @write_transaction()
-def uninvite(*, actor: User, panelist: Panelist, reason: str) -> None:
-    """Their scores and remarks stay on the record."""
+def uninvite(*, actor: User, panelist: Panelist, reason: str) -> list[Mode]:
+    """Their scores stay on the record, but no longer count. Returns the modes that lose their consensus by that."""
     review = facilitate(actor, panelist.review, during_round=True)
     if not reason.strip():
         raise ValidationError({"reason": _("Say why this expert leaves the panel.")})
     if review.panelists.filter(pk=panelist.pk).delete()[0]:
         log.record(actor=actor, action=UNINVITED, subject=panelist, reason=reason)
+    return clear_outdated_medians(actor, review)
 
 
 @write_transaction()
-def open_round(*, actor: User, review: Review, modes: Sequence[Mode] | None = None) -> Round:
+def open_round(
+    *, actor: User, review: Review, modes: Sequence[Mode] | None = None, version: int | None = None
+) -> Round:
     """A round on these modes, or on all. Their consensus is cleared, so that nobody is anchored by it."""
-    review = facilitate(actor, review)
+    review = facilitate(actor, review, version)
     considered = set(review.modes.considered().values_list("pk", flat=True))
     chosen = considered if modes is None else {mode.pk for mode in modes}
     if not chosen or chosen - considered:

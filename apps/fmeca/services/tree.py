@@ -16,6 +16,8 @@ from apps.core.models import only, snapshot
 from apps.fmeca.access import facilitate
 from apps.fmeca.models import MAX_MODES, Mode, Node, Review
 from apps.fmeca.outline import MODE_TEXTS, NODE_FIELDS
+from apps.fmeca.rewording import PARTS
+from apps.fmeca.services.rewording import note_rewording
 from damrisk.fmeca import SCALES
 
 NODE_ADDED = action("fmeca.node_added", _("Subsystem or element added"))
@@ -44,10 +46,16 @@ def add_node(*, actor: User, review: Review, parent: Node | None = None, name: s
 
 
 @write_transaction()
-def update_node(*, actor: User, node: Node, version: int, values: Mapping[str, str]) -> Node:
-    facilitate(actor, node.review)
+def update_node(
+    *, actor: User, node: Node, version: int, values: Mapping[str, str], keep_scores: bool | None = None
+) -> Node:
+    """`keep_scores` says whether the scores of the modes under it still apply after a change of name."""
+    review = facilitate(actor, node.review)
     node, values = node.current(version), _stripped(only(values, NODE_FIELDS))
     _check_node(node, values)
+    if (name := values.get("name", node.name)) != node.name:
+        under = review.modes.filter(code__startswith=node.code)
+        note_rewording(actor, review, under, {node.code: (node.name, name)}, keep_scores)
     return _change_node(actor, NODE_CHANGED, node, values)
 
 
@@ -102,9 +110,11 @@ def add_mode(
 
 
 @write_transaction()
-def update_mode(*, actor: User, mode: Mode, version: int, values: Mapping[str, Any]) -> Mode:
-    """A mode that moves to another function takes that function's code."""
-    facilitate(actor, mode.review)
+def update_mode(
+    *, actor: User, mode: Mode, version: int, values: Mapping[str, Any], keep_scores: bool | None = None
+) -> Mode:
+    """A mode that moves to another function takes that function's code. For `keep_scores`, see `note_rewording`."""
+    review = facilitate(actor, mode.review)
     mode = mode.current(version)
     texts = _stripped(only({name: value for name, value in values.items() if name != "triggers"}, MODE_TEXTS))
     if texts.get("function", mode.function) != mode.function:
@@ -116,6 +126,8 @@ def update_mode(*, actor: User, mode: Mode, version: int, values: Mapping[str, A
         mode.save(update_fields=["version"])
     if after or linked:
         log.record(actor=actor, action=MODE_CHANGED, subject=mode, before=before | unlinked, after=after | linked)
+    reworded = {part: (before[part], after[part]) for part in PARTS if part in after}
+    note_rewording(actor, review, [mode], reworded, keep_scores)
     return mode
 
 

@@ -3,7 +3,8 @@ from django.utils.html import format_html
 from django.utils.safestring import SafeString
 
 from apps.fmeca.discussion import Bar
-from apps.fmeca.scales import SCALES, Scale
+from apps.fmeca.record import record_of
+from apps.fmeca.scales import SCALES, Scale, in_digits
 from damrisk.fmeca import Levels
 
 register = template.Library()
@@ -30,6 +31,5 @@ def in_words(levels: Levels) -> list[str]:
     return [f"{level} {scale.word(level)}" if level else "—" for scale, level in zip(SCALES, levels, strict=True)]
 
 
-@register.filter
-def in_digits(levels: Levels) -> str:
-    return " · ".join(str(level or "—") for level in levels)
+register.filter(in_digits)
+register.simple_tag(record_of)

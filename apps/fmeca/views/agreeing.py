@@ -9,7 +9,8 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from apps.accounts.http import Request
-from apps.approvals.signable import OPEN
+from apps.approvals.models import Approval
+from apps.approvals.signable import OPEN, PENDING
 from apps.core.forms import form_page
 from apps.fmeca import access, discussion
 from apps.fmeca.forms.agreeing import ConsensusForm, NextStepForm, RemarkForm
@@ -24,7 +25,10 @@ def _is_up_to_date(request: Request, review: Review) -> bool:
 
 def _context(request: Request, review: Review) -> dict[str, Any]:
     shared = {"tab": "discussion", "scales": SCALES, "can_change": review.status in OPEN}
-    return access.page_context(request.user, review) | shared
+    context = access.page_context(request.user, review) | shared
+    if context["panelist"] and review.status in PENDING:
+        context["signing"] = Approval.objects.of(review).filter(status=Approval.Status.PENDING).first()
+    return context
 
 
 def discussion_page(request: Request, review_id: int) -> HttpResponse:
@@ -56,10 +60,10 @@ def discussion_page(request: Request, review_id: int) -> HttpResponse:
         any_revealed=any(topic.outcome for topic in topics),
         counts={
             "agreed": sum(topic.is_agreed for topic in topics),
-            "disputed": len(suggested),
+            "disputed": sum(topic.is_disputed and not topic.is_agreed for topic in topics),
             "dissents": sum(len(topic.dissents) for topic in topics),
             "medians": len(waiting),
-            "undisputed": sum(not topic.is_disputed for topic in waiting),
+            "undisputed": sum(topic.outcome.is_undisputed for topic in waiting if topic.outcome),
         },
         **context,
     )
@@ -93,6 +97,7 @@ def mode_page(request: Request, mode_id: int) -> HttpResponse:
         "in_round": in_round,
         "rounds": discussion.closed_rounds(mode),
         "may_remark": review.is_draft and not in_round,
+        "may_dissent": review.status in OPEN and not in_round,
         "may_agree": review.is_draft and not context["open_round"] and not mode.element.screened_out_because,
     }
     # The form that was sent is `form`, and the other one comes unbound.

@@ -1,5 +1,9 @@
 """The lists of reviews, and a review's own page: its panel, rounds and signatures."""
 
+from functools import partial
+from typing import Any
+
+from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
@@ -12,10 +16,11 @@ from apps.core.forms import form_page
 from apps.core.lists import Listing, list_page
 from apps.core.roles import EDITORS
 from apps.core.stored_json import fingerprint
+from apps.core.text import named
 from apps.dams.models import Dam
 from apps.fmeca import access, submission
 from apps.fmeca.filters import ReviewFilter
-from apps.fmeca.forms.panel import InviteForm, RemovalForm, RoundForm
+from apps.fmeca.forms.panel import InviteForm, OpeningForm, RemovalForm, RoundForm
 from apps.fmeca.models import Panelist, Review
 from apps.fmeca.progress import panel_progress
 from apps.fmeca.services import rounds
@@ -89,22 +94,53 @@ def panelist_remove(request: Request, panelist_id: int) -> HttpResponse:
     access.require_facilitator(request.user, panelist.review)
 
     def remove(values: dict[str, str]) -> Review:
-        rounds.uninvite(actor=request.user, panelist=panelist, **values)
+        if cleared := rounds.uninvite(actor=request.user, panelist=panelist, **values):
+            message = _("The median has changed since it was accepted. Record the consensus again for: %(modes)s.")
+            messages.warning(request, message % {"modes": named(cleared)})
         return panelist.review
 
     title = _("Remove %(name)s from the panel") % {"name": panelist}
-    intro = _("Their scores and remarks stay on the record.")
+    intro = _(
+        "Their scores and remarks stay on the record, but their scores no longer count. "
+        "Where that moves a median that was accepted as the consensus, the consensus is cleared."
+    )
     back = panelist.review.get_absolute_url()
     return form_page(
         request, RemovalForm, remove, title=title, intro=intro, submit=_("Remove from the panel"), back=back
     )
 
 
-@require_POST
 def round_open(request: Request, review_id: int) -> HttpResponse:
+    """Opens the round at once if that clears nothing, and otherwise asks first."""
     review = Review.objects.get_visible(request.user, review_id)
-    rounds.open_round(actor=request.user, review=review)
-    return redirect(review)
+    access.require_facilitator(request.user, review)
+    modes = list(review.modes.considered())
+    with_levels, incomplete = sum(any(mode.levels) for mode in modes), [mode for mode in modes if not mode.criticality]
+    if not with_levels:
+        if request.method == "POST":
+            rounds.open_round(actor=request.user, review=review, version=review.version)
+        return redirect(review)
+
+    def open_round(values: dict[str, Any]) -> Review:
+        chosen = incomplete if values["scope"] == "incomplete" else None
+        rounds.open_round(actor=request.user, review=review, modes=chosen, version=values["version"])
+        return review
+
+    if request.method == "POST" and "version" not in request.POST:  # the button on the review's page
+        return redirect(request.path)
+    intro = _(
+        "Modes that have levels already: %(count)d of %(total)d. "
+        "A round clears the levels of its modes, so that they do not sway the experts."
+    )
+    return form_page(
+        request,
+        partial(OpeningForm, total=len(modes), incomplete=len(incomplete), initial={"version": review.version}),
+        open_round,
+        title=_("Open a round: %(review)s") % {"review": review},
+        intro=intro % {"count": with_levels, "total": len(modes)},
+        submit=_("Open the round"),
+        back=review.get_absolute_url(),
+    )
 
 
 @require_POST

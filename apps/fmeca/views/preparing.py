@@ -15,6 +15,7 @@ from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
 from apps.accounts.http import Request
+from apps.accounts.models import User
 from apps.core.forms import VersionedForm, form_page
 from apps.core.tables import ReadOptions
 from apps.core.uploads.flow import Upload
@@ -128,7 +129,7 @@ def node_edit(request: Request, node_id: int) -> HttpResponse:
         request,
         node,
         partial(NodeForm, is_element=node.is_element, node=node),
-        lambda actor, version, **values: tree.update_node(actor=actor, node=node, version=version, values=values),
+        partial(_update, partial(tree.update_node, node=node)),
         _("Edit %(name)s") % {"name": node},
         actions=[(_("Delete"), reverse("fmeca:node_delete", args=[node.pk]))],
     )
@@ -166,7 +167,7 @@ def mode_edit(request: Request, mode_id: int) -> HttpResponse:
         request,
         mode,
         partial(ModeForm, element=mode.element, mode=mode),
-        lambda actor, version, **values: tree.update_mode(actor=actor, mode=mode, version=version, values=values),
+        partial(_update, partial(tree.update_mode, mode=mode)),
         _("Edit %(name)s") % {"name": mode},
         actions=[(_("Delete"), reverse("fmeca:mode_delete", args=[mode.pk]))],
     )
@@ -176,6 +177,12 @@ def mode_delete(request: Request, mode_id: int) -> HttpResponse:
     mode = Mode.objects.get_visible(request.user, mode_id)
     intro = _("Its links to and from other modes are deleted too.")
     return _confirmation(request, mode, partial(tree.delete_mode, mode=mode), intro, _DELETE)
+
+
+def _update(
+    service: Callable[..., Any], actor: User, version: int, keep_scores: bool | None = None, **values: Any
+) -> Any:
+    return service(actor=actor, version=version, values=values, keep_scores=keep_scores)
 
 
 def _confirmation(request: Request, row: Node | Mode, service: Any, intro: StrOrPromise, words: Values) -> HttpResponse:

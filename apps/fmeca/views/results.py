@@ -6,6 +6,7 @@ from typing import Any
 from django.http import HttpResponse
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
+from django_stubs_ext import StrOrPromise
 
 from apps.accounts.http import Request
 from apps.approvals.signable import Status
@@ -15,9 +16,10 @@ from apps.core.roles import EDITORS
 from apps.fmeca import access
 from apps.fmeca.forms.agreeing import ModesForm
 from apps.fmeca.models import Review
+from apps.fmeca.record import record_of
 from apps.fmeca.results import Results, previous_review
 from apps.fmeca.scales import SCALES
-from apps.fmeca.services.assessment_drafts import start_assessment
+from apps.fmeca.services.assessment_drafts import is_for_whole_dam, start_assessment
 from apps.fmeca.worksheet import worksheet_sheet
 
 
@@ -25,6 +27,8 @@ def results_page(request: Request, review_id: int) -> HttpResponse:
     review = Review.objects.get_visible(request.user, review_id)
     results, previous = Results(review), previous_review(request.user, review)
     earlier = Results(previous) if previous and not results.undecided else None
+
+    may_start = review.status == Status.APPROVED and request.user.holds(EDITORS, review.dam.region)
 
     def start(values: dict[str, Any]) -> str:
         return reverse("assessments:edit", args=[start_assessment(actor=request.user, review=review, **values).pk])
@@ -40,9 +44,26 @@ def results_page(request: Request, review_id: int) -> HttpResponse:
         scales=SCALES,
         earlier=earlier,
         changes=earlier and results.changes_since(earlier),
-        dissents=review.remarks.filter(is_dissent=True).select_related("mode"),
-        may_start=review.status == Status.APPROVED and request.user.holds(EDITORS, review.dam.region),
+        record=record_of(review),
+        may_start=may_start,
+        destination=may_start and _destination(review),
         **access.page_context(request.user, review),
+    )
+
+
+def _destination(review: Review) -> StrOrPromise:
+    """Say what starting an assessment does with the one that the dam has."""
+    if (working := review.dam.assessments.working().first()) is None:
+        return ""
+    if working.status != Status.APPROVED:
+        return _("The dam has an open assessment, and the ticked modes would be added to it.")
+    if is_for_whole_dam(working):
+        return _(
+            "The approved assessment came from a ledger or a screening, and its figures cover the whole dam. "
+            "So that no risk counts twice, the new draft holds only the ticked modes. Tick all that matter."
+        )
+    return _(
+        "The new draft keeps the approved assessment's modes and figures, and adds the ticked modes that it lacks."
     )
 
 

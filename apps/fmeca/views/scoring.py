@@ -26,7 +26,7 @@ from apps.core.uploads.problems import listed
 from apps.fmeca import offline
 from apps.fmeca.access import page_context, panelist_of
 from apps.fmeca.forms.scoring import RoundForm, SheetForm
-from apps.fmeca.models import Panelist, Review, Round, Score
+from apps.fmeca.models import Panelist, Review, Round
 from apps.fmeca.scales import SCALES
 from apps.fmeca.services import scoring
 from apps.fmeca.tallies import outcomes
@@ -46,23 +46,20 @@ def _open_round(review: Review) -> Round:
 
 def _rows(user: User, held: Round) -> list[dict[str, Any]]:
     """Plain texts, since the template would translate and localise each of several thousand values."""
-    own = Score.objects.filter(round__review=held.review, user=user)
-    scores = {
-        (number, mode_id): (abstained, levels)
-        for number, mode_id, *levels, abstained in own.values_list("round__number", "mode", *scoring.FIELDS)
-    }
+    own = held.scores.filter(user=user).values_list("mode", *scoring.FIELDS)
+    scores: dict[int, Any] = {mode_id: (abstained, levels) for mode_id, *levels, abstained in own}
     blank, labels = (False, [None] * len(SCALES)), [(scale.key, str(scale.label)) for scale in SCALES]
     note, abstention = gettext("Under each cell: your score and the median in round %(number)s."), gettext("abstained")
     earlier, rows = outcomes(held.review), []
     for mode in held.modes.select_related("element"):
-        abstained, levels = scores.get((held.number, mode.pk), blank)
+        abstained, levels = scores.get(mode.pk, blank)
         cells = [
             {"scale": key, "label": label, "level": str(level or ""), "median": ""}
             for (key, label), level in zip(labels, levels, strict=True)
         ]
         row = {"mode": mode, "abstained": abstained, "cells": cells, "note": ""}
         if outcome := earlier.get(mode.pk):
-            abstained, levels = scores.get((outcome.round_number, mode.pk), blank)
+            abstained, levels = outcome.votes.get(user.pk, blank)
             row["note"] = note % {"number": outcome.round_number}
             for cell, mine, median in zip(cells, levels, outcome.tally.median, strict=True):
                 cell |= {"mine": abstention if abstained else str(mine or UNKNOWN), "median": str(median or UNKNOWN)}
@@ -113,7 +110,7 @@ def finish(request: Request, review_id: int) -> HttpResponse:
 @never_cache
 def sheet(request: Request, review_id: int) -> HttpResponse:
     held = _open_round(_seat(request, review_id)[0])
-    title = f"{held.review} {held} {request.user.username}"
+    title = f"{held.review} {held} {request.user.username}"  # `offline` reads an older sheet's owner from its end
     return export(request, title, "xlsx", *offline.own_sheets(request.user, held), rows=held.modes.count())
 
 
@@ -124,10 +121,12 @@ class SheetUpload(Upload[offline.FilledSheet]):
     fields = offline.SHEET_FIELDS
 
     def plan(self, data: bytes, options: ReadOptions) -> offline.FilledSheet:
-        return offline.read_sheet(data, options, self.review, self.values["round"])
+        return offline.read_sheet(
+            data, options, self.review, self.values["round"], self.request.user, self.file.filename
+        )
 
     def confirm(self) -> str:
-        (table, entries), request = self.check(), self.request
+        (table, entries, names_owner), request = self.check(), self.request
         if table.errors:
             summary = _("Nothing was stored. Errors in the sheet: %(count)d.") % {"count": len(table.errors)}
             raise ValidationError({"file": [summary, *listed(table, table.errors)]})
@@ -135,6 +134,10 @@ class SheetUpload(Upload[offline.FilledSheet]):
             raise ValidationError({"file": _("The sheet holds no scores. Fill in the levels and save it first.")})
         scoring.save_scores(actor=request.user, review=self.review, round_number=self.values["round"], entries=entries)
         messages.success(request, _("Modes scored from your sheet: %(count)d.") % {"count": len(entries)})
+        if not names_owner:
+            messages.warning(
+                request, _("This older sheet does not say whose it is. Check that these scores are yours.")
+            )
         for warning in listed(table, table.warnings):
             messages.warning(request, warning)
         return reverse("fmeca:score", args=[self.review.pk])

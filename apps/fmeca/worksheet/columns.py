@@ -13,6 +13,8 @@ from damrisk.fmeca import SCALES
 
 from .levels import reading_field
 
+MAX_CELL = 32_000  # Excel's limit, less room for escapes
+
 
 def normal_code(text: str) -> str | None:
     """Two digits a level, from 01020301, 1020301, 01-02-03-01, 1.2.3.1 or 1,020,301."""
@@ -58,6 +60,7 @@ class Words(Text):
 
 
 _NAME, _PROSE = Words(), Words(2000, multiline=True)
+_FOR_READERS = Text(MAX_CELL, multiline=True)  # exported, and not imported
 
 FIELDS = (
     Field(
@@ -144,5 +147,18 @@ FIELDS = (
         pgettext_lazy("worksheet column", "Screened out because"),
         ("筛除理由", "筛除原因", "剔除理由", "剔除原因"),
         _PROSE,
+    ),
+    Field(
+        "median", pgettext_lazy("worksheet column", "Panel's median"), ("专家组中位数",), _FOR_READERS, tolerant=True
+    ),
+    Field(
+        "consensus_reason",
+        pgettext_lazy("worksheet column", "Reason for leaving the median"),
+        ("偏离中位数的理由",),
+        _PROSE,
+    ),
+    Field("dissents", pgettext_lazy("worksheet column", "Dissents"), ("保留意见",), _FOR_READERS, tolerant=True),
+    Field(
+        "notes", pgettext_lazy("worksheet column", "Notes on the scores"), ("评分附注",), _FOR_READERS, tolerant=True
     ),
 )

@@ -30,6 +30,7 @@ class WorksheetRow:
     screened_out_because: str = ""
     triggers: tuple[int, ...] = ()
     levels: Levels = NO_LEVELS
+    consensus_reason: str = ""
 
 
 @dataclass

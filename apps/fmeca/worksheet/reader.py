@@ -67,6 +67,7 @@ def _row(tree: Tree, row: Row, code: str, levels: Levels) -> WorksheetRow:
         evidence=row.values["evidence"] or "",
         screened_out_because=tree.text("screened_out_because", code[:6]),
         levels=levels,
+        consensus_reason=row.values["consensus_reason"] or "",
     )
 
 
@@ -84,6 +85,9 @@ def _doubts(table: Table, rows: Sequence[WorksheetRow]) -> Iterator[Problem]:
         elif (first := first_rows.setdefault((row.code[:6], row.function, row.mode, row.cause), row.row)) != row.row:
             message = _("Row %(row)d has the same mode of the same element. Both are counted.")
             yield table.problem(row.row, "mode", row.mode, message % {"row": first})
+        if values["dissents"]:
+            message = _("The dissent on %(code)s is not imported, since only its expert can record it.")
+            yield table.problem(row.row, "dissents", None, message % names)
         computed, printed = row.levels.criticality, values["criticality"]
         if computed is None and is_scored and not row.screened_out_because:
             message = _("%(code)s “%(mode)s” lacks a level, so it has no criticality or rank, and sums leave it out.")

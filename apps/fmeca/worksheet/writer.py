@@ -3,14 +3,18 @@
 from collections.abc import Mapping
 from typing import Any
 
-from apps.core.exports import Sheet
-from apps.fmeca.models import Mode, Node, Review
-from apps.fmeca.scales import SCALES
+from django.utils.text import Truncator
 
-from .columns import FIELDS, quoted
+from apps.core.exports import Sheet
+from apps.core.text import labelled
+from apps.fmeca.discussion import Topic, topics
+from apps.fmeca.models import Mode, Node, Review
+from apps.fmeca.scales import SCALES, in_digits
+
+from .columns import FIELDS, MAX_CELL, quoted
 from .tree import references
 
-_MODE_TEXTS = ("function", "cause", "direct_effect", "final_effect", "evidence")
+_MODE_TEXTS = ("function", "cause", "direct_effect", "final_effect", "evidence", "consensus_reason")
 
 
 def worksheet_sheet(review: Review) -> Sheet:
@@ -20,7 +24,8 @@ def worksheet_sheet(review: Review) -> Sheet:
     names = dict(zip((mode.pk for mode in modes), references([mode.code for mode in modes]), strict=True))
     parents = {code[:-2] for code in (*nodes, *(mode.code for mode in modes))}
     rows = [_place(code, nodes) for code in nodes if code not in parents]
-    rows += [_place(mode.code, nodes) | _mode(mode, names) for mode in modes]
+    discussed = {topic.mode.pk: _discussion(topic) for topic in topics(review, with_screened_out=True)}
+    rows += [_place(mode.code, nodes) | _mode(mode, names) | discussed.get(mode.pk, {}) for mode in modes]
     rows.sort(key=lambda row: row["code"])
     return Sheet(
         "FMECA", [str(field.label) for field in FIELDS], [[row.get(field.key) for field in FIELDS] for row in rows]
@@ -34,6 +39,16 @@ def _place(code: str, nodes: Mapping[str, Node]) -> dict[str, Any]:
     if element := path.get(6):
         texts |= {"module": element.module, "screened_out_because": element.screened_out_because}
     return {"code": code, **{key: quoted(text) for key, text in texts.items()}}
+
+
+def _discussion(topic: Topic) -> dict[str, Any]:
+    median = topic.outcome.tally.median if topic.outcome else None
+    dissents = [labelled(dissent.byline, dissent.text) for dissent in topic.dissents]
+    return {
+        "median": in_digits(median) if median and any(median) else None,
+        "dissents": Truncator("\n".join(dissents)).chars(MAX_CELL),
+        "notes": Truncator("\n".join(topic.notes)).chars(MAX_CELL),
+    }
 
 
 def _mode(mode: Mode, names: Mapping[int, str]) -> dict[str, Any]:

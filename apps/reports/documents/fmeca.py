@@ -7,8 +7,9 @@ from django.utils.translation import gettext as _
 from apps.assessments.labels import listed
 from apps.core.text import labelled, moment, percent
 from apps.fmeca.models import Mode, Review
+from apps.fmeca.record import Record, record_of
 from apps.fmeca.results import Results
-from apps.fmeca.scales import SCALES
+from apps.fmeca.scales import SCALES, in_digits
 from apps.reports.documents.figures import pareto_figure
 from apps.reports.documents.writer import Writer
 
@@ -40,9 +41,32 @@ def write(writer: Writer, review: Review) -> None:
     if screened := review.nodes.exclude(screened_out_because="").values_list("code", "name", "screened_out_because"):
         writer.heading(_("Elements screened out"))
         writer.table(_("Elements screened out"), [_("code"), _("element"), _("Reason")], screened)
-    if dissents := review.remarks.filter(is_dissent=True).select_related("mode"):
+    _record(writer, record_of(review))
+
+
+def _record(writer: Writer, record: Record) -> None:
+    if record.reasoned:
+        writer.heading(_("Reasons for the consensus"))
+        rows: list[Any] = [
+            (
+                one.mode,
+                one.outcome and in_digits(one.outcome.tally.median),
+                in_digits(one.mode.levels),
+                one.mode.consensus_reason,
+            )
+            for one in record.reasoned
+        ]
+        writer.table(
+            _("Reasons for the consensus"), [_("Failure mode"), _("Median"), _("Consensus"), _("Reason")], rows
+        )
+        writer.note(labelled(_("Order of the levels"), " · ".join(str(scale.label) for scale in SCALES)))
+    if record.notes or record.removed:
+        writer.heading(_("Notes on the scores"))
+        writer.text(record.removed)
+        writer.table(_("Notes on the scores"), [_("Failure mode"), _("Note")], record.notes)
+    if record.dissents:
         writer.heading(_("Dissents"))
-        rows = [(dissent.mode, dissent.user_name, dissent.text) for dissent in dissents]
+        rows = [(dissent.mode, dissent.byline, dissent.text) for dissent in record.dissents]
         writer.table(_("Dissents"), [_("Failure mode"), _("Panel member"), _("Reason")], rows)
 
 
