@@ -13,7 +13,7 @@ from apps.fmeca.services.agreeing import DISSENTED_LATE
 @record_check
 def late_dissents_are_those_logged() -> Iterator[str]:
     events = AuditEvent.objects.filter(action=DISSENTED_LATE).values_list("object_id", "actor_id", "after")
-    logged = {pk: (actor, after["mode"], after["text"]) for pk, actor, after in events}
+    logged = {pk or 0: (actor, after["mode"], after["text"]) for pk, actor, after in events}
     late = Remark.objects.filter(approval__isnull=False).values_list("pk", "user", "mode", "text")
     stored = {row[0]: row[1:] for row in late}
     for pk in sorted(logged.keys() | stored.keys()):

@@ -8,7 +8,7 @@ import apps.core.stored_json
 
 def keep_the_rules_that_were_signed(registry: Any, schema_editor: Any) -> None:
     reviews = registry.get_model("fmeca", "Review").objects.using(schema_editor.connection.alias)
-    reviews.exclude(status="draft").update(has_first_rules=True)
+    reviews.exclude(status__in=("draft", "discarded")).update(has_first_rules=True)
 
 
 class Migration(migrations.Migration):

@@ -56,7 +56,8 @@ def _destination(review: Review) -> StrOrPromise:
     if (working := review.dam.assessments.working().first()) is None:
         return ""
     if working.status != Status.APPROVED:
-        return _("The dam has an open assessment, and the ticked modes would be added to it.")
+        takes_modes = working.is_draft and not is_for_whole_dam(working)  # otherwise the refusal says why not
+        return _("The dam has an open assessment, and the ticked modes would be added to it.") if takes_modes else ""
     if is_for_whole_dam(working):
         return _(
             "The approved assessment came from a ledger or a screening, and its figures cover the whole dam. "

@@ -103,7 +103,9 @@ def finish(request: Request, review_id: int) -> HttpResponse:
     except ConflictError as error:
         messages.error(request, str(error))
     else:
-        messages.success(request, _("You have finished. You can still change your scores until the round closes."))
+        messages.success(
+            request, gettext("You have finished. You can still change your scores until the round closes.")
+        )
     return redirect("fmeca:score", review.pk)
 
 
@@ -136,7 +138,7 @@ class SheetUpload(Upload[offline.FilledSheet]):
         messages.success(request, _("Modes scored from your sheet: %(count)d.") % {"count": len(entries)})
         if not names_owner:
             messages.warning(
-                request, _("This older sheet does not say whose it is. Check that these scores are yours.")
+                request, gettext("This older sheet does not say whose it is. Check that these scores are yours.")
             )
         for warning in listed(table, table.warnings):
             messages.warning(request, warning)
