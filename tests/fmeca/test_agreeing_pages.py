@@ -48,7 +48,7 @@ def test_scores_of_an_open_round_change_no_page(panel, pages, api):
         urls = (overview(panel), page_of(panel.split))
         texts = [pages(user).get(url).text for user in (panel.facilitator, panel.experts[2]) for url in urls]
         tally = api(panel.facilitator).get(f"{panel.api_url}tally/").json()
-        return [re.sub(r"\w{64}", "token", text) for text in texts], tally
+        return [re.sub(r'\w{64}|data-(login|seconds)="[^"]*"', "token", text) for text in texts], tally
 
     before = shown()
     panel.score(2, panel.split, (5, 5, 5), None)
