@@ -14,7 +14,6 @@ FIRST_IS_RIGHT = {
     "fmeca/agreeing/mode.html": "The remark is a text area, where Enter starts a new line.",
     "screening/adopt.html": "Only one of its buttons is shown at a time.",
 }
-UNGUARDED = {"fmeca/agreeing/discussion.html"}  # Enter on a tick box accepts the undisputed medians
 
 
 def expanded(name, within=()):
@@ -41,4 +40,4 @@ def test_enter_presses_no_side_button():
         own = re.findall(r"<form[^>]*>", path.read_text(encoding="utf-8"))
         forms = re.findall(r"(<form[^>]*>)(.*?)</form>", expanded(name), flags=re.DOTALL) if own else ()
         found |= {name for tag, form in forms if tag in own and is_unguarded(form)}
-    assert sorted(found - FIRST_IS_RIGHT.keys() - UNGUARDED) == []
+    assert sorted(found - FIRST_IS_RIGHT.keys()) == []

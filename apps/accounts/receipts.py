@@ -103,9 +103,11 @@ class Sending:
 
     def _messages(self) -> list[list[Any]]:
         storage: Any = messages.get_messages(self.request)
-        found = [[message.level, str(message)] for message in storage]
+        found = list(storage)
         storage.used = False  # reading them is not showing them
-        return found
+        for message in found:
+            message.message = str(message)  # once read, Django would store a lazy text as it is, and fail
+        return [[message.level, message.message] for message in found]
 
 
 def _hash_of(file: Any) -> str:

@@ -3,9 +3,11 @@
 from datetime import timedelta
 
 import pytest
+from django.contrib import messages
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.test import Client
 from django.utils import timezone
+from django.utils.translation import gettext_lazy
 
 from apps.accounts import sessions
 from apps.accounts.models import Receipt, Token
@@ -149,3 +151,11 @@ def test_a_second_click_on_sign_reports_the_signature_and_no_failure(world, page
     answers = [client.post(form.action, form.values() | sign | {"reason": "同意"}) for _ in range(2)]
     assert [answer.status_code for answer in answers] == [302, 302]
     assert approval.decisions.filter(verb="sign").count() == 1
+
+
+def test_a_lazily_translated_message_is_kept(world, pages, monkeypatch):
+    add = messages.success
+    monkeypatch.setattr(messages, "success", lambda request, text: add(request, gettext_lazy(text)))
+    client, dam = pages(world.engineer), world.dam()
+    (form,) = forms_of(client.get(f"/dams/{dam.pk}/edit/"))
+    assert "Saved." in client.post(form.action, form.values() | {"river": "洹河"}, headers=ENGLISH, follow=True).text

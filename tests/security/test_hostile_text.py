@@ -29,6 +29,7 @@ NOT_FREE_COLUMNS = {
     "AuditEvent": "action object_type previous_hash hash",
     "Candidate": "cause",
     "Chain": "kind",
+    "Receipt": "key attempt answer",
     "CriteriaSet": "key exponent_basis",
     "Decision": "audit_head",
     "IndicativePlan": "summary",
