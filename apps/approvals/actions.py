@@ -10,6 +10,7 @@ DECIDED = {
     "withdraw": action("approvals.withdrawn", _("Withdrawn")),
     "comment": action("approvals.commented", _("Commented")),
     "reassign": action("approvals.reassigned", _("Step reassigned")),
+    "read": action("approvals.rejection_read", _("Rejection marked as read")),
 }
 WRONG_PASSWORD = action("approvals.wrong_password", _("Signature refused: wrong password"))
 STATUS_CHANGED = action("approvals.status_changed", _("Status changed"))

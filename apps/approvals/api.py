@@ -7,7 +7,9 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from apps.approvals import services
+from apps.approvals.briefing import Briefing
 from apps.approvals.filters import ApprovalApiFilter
+from apps.approvals.history import submissions
 from apps.approvals.models import Approval, Chain, Decision, Item, Step
 from apps.approvals.services import chains
 from apps.approvals.signable import S
@@ -24,8 +26,9 @@ class DecisionInput(CommentInput, VersionInput):
 
 class SignatureInput(DecisionInput):
     password = serializers.CharField(default="", trim_whitespace=False, help_text="Needed to sign a programme.")
-    acknowledged = serializers.BooleanField(
-        default=False, help_text="Needed where mandatory dams have interim controls."
+    acknowledged = serializers.BooleanField(default=False, help_text="Needed where the briefing has a `statement`.")
+    seen = serializers.CharField(
+        default="", max_length=64, help_text="From the briefing. If that has changed since, the answer is 409."
     )
 
 
@@ -50,6 +53,28 @@ class ItemSerializer(ModelSerializer):
     class Meta:
         model = Item
         fields = ("subject_id", "fingerprint")
+
+
+class CautionSerializer(serializers.Serializer[Any]):
+    key = serializers.CharField()
+    text = serializers.CharField()
+    subject_ids = serializers.ListField(child=serializers.IntegerField())
+
+
+class BriefingSerializer(serializers.Serializer[Any]):
+    cautions = CautionSerializer(many=True)
+    statement = serializers.CharField(help_text="What `acknowledged` confirms. Empty if it is not needed.")
+    seen = serializers.CharField(help_text="Send it with the signature.")
+
+
+class ResubmissionSerializer(serializers.Serializer[Any]):
+    subject_id = serializers.IntegerField(source="subject.pk")
+    since = serializers.IntegerField(source="earlier.approval_id", allow_null=True, help_text="The earlier approval.")
+    changes = serializers.ListField(
+        child=serializers.ListField(child=serializers.CharField()),
+        allow_null=True,
+        help_text="Label, old value and new value. Null if there is no earlier submission, or it was not kept.",
+    )
 
 
 class ApprovalSerializer(ModelSerializer):
@@ -109,6 +134,32 @@ class ApprovalViewSet(ScopedViewSet[Approval]):
     def comment(self, request: Request, pk: int) -> Response:
         """Add a remark. Nothing else changes."""
         return self._decide(services.comment, CommentInput)
+
+    @extend_schema(request=None)
+    @action(detail=True, methods=["post"], url_path="mark-read")
+    def mark_read(self, request: Request, pk: int) -> Response:
+        """Take a rejection out of the caller's `?inbox=rejected`."""
+        return self.show(services.mark_read(actor=self.actor, approval=self.get_object()))
+
+    @extend_schema(responses=BriefingSerializer)
+    @action(detail=True)
+    def briefing(self, request: Request, pk: int) -> Response:
+        """What a signer must know as things stand now. It is empty once the approval has ended."""
+        approval = self.get_object()
+        subjects = list(self._subjects(approval)) if approval.is_pending else []
+        return Response(BriefingSerializer(Briefing.of(subjects)).data)
+
+    @extend_schema(responses=ResubmissionSerializer(many=True), filters=False)
+    @action(detail=True)
+    def changes(self, request: Request, pk: int) -> Response:
+        """What changed in each subject between its returned or withdrawn submission and this one."""
+        approval = self.get_object()
+        page: Any = self.paginate_queryset(self._subjects(approval))
+        return self.get_paginated_response(ResubmissionSerializer(submissions(approval, page), many=True).data)
+
+    def _subjects(self, approval: Approval) -> Any:
+        subjects: Any = approval.subjects()
+        return subjects.visible_to(self.actor)
 
     @extend_schema(responses=ItemSerializer(many=True), filters=False)
     @action(detail=True)

@@ -15,6 +15,7 @@ class ApprovalFilter(django_filters.FilterSet):
         choices=[
             ("waiting", _("Waiting for my signature")),
             ("returned", _("Returned to me")),
+            ("rejected", _("Rejections that I have not read")),
             ("mine", _("Submitted by me")),
         ],
         method="in_inbox",
@@ -29,7 +30,7 @@ class ApprovalFilter(django_filters.FilterSet):
         user = self.request.user
         if value == "mine":
             return rows.filter(submitted_by=user)
-        return rows.waiting_for(user) if value == "waiting" else rows.returned_to(user)
+        return {"waiting": rows.waiting_for, "returned": rows.returned_to, "rejected": rows.rejected_for}[value](user)
 
 
 class ApprovalApiFilter(ApprovalFilter):

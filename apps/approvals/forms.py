@@ -20,8 +20,10 @@ class ReasonForm(VersionedForm):
 class DecisionForm(ReasonForm):
     """The password and the acknowledgement are needed only to sign, so the service asks for them."""
 
-    def __init__(self, *args: Any, needs_password: bool, statement: str, **options: Any) -> None:
+    def __init__(self, *args: Any, needs_password: bool, statement: str, seen: str, **options: Any) -> None:
         super().__init__(*args, **options)
+        if self.is_bound and self.data.get("seen", seen) != seen:  # the tick was given to another statement
+            self.data = {name: self.data[name] for name in self.data if name != "acknowledged"}
         if statement:
             self.fields["acknowledged"] = forms.BooleanField(label=statement, required=False)
         if needs_password:
@@ -76,6 +78,6 @@ class ChainForm(forms.Form):
             for i in range(MAX_STEPS)
         ]
         for index, step in enumerate(steps):
-            if step["name"] and not step["role"]:
-                self.add_error(f"role{index}", _("Choose who signs this step, or clear its name."))
+            if not step["role"] and any(value not in (None, "") for value in step.values()):
+                self.add_error(f"role{index}", _("Choose who signs this step, or clear its other boxes."))
         return values | {"steps": [step for step in steps if step["role"]]}

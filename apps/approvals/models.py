@@ -104,6 +104,11 @@ class ApprovalQuerySet(ScopedQuerySet["Approval"]):
             unanswered |= Q(approval__kind=kind, subject_id__in=drafts)
         return returned.filter(Exists(Item.objects.filter(unanswered, ~Exists(later), approval=OuterRef("pk"))))
 
+    def rejected_for(self, user: User) -> Self:
+        """Rejections of what the user wrote or submitted, until they mark them as read."""
+        read = Decision.objects.filter(approval=OuterRef("pk"), verb=Decision.Verb.READ, actor=user)
+        return self.filter(~Exists(read), status=Approval.Status.REJECTED, authors=user)
+
 
 class Approval(Linked, OfKind, Versioned):
     """One submission of one subject, or of a batch. A subject that is returned and submitted again gets a new one."""
@@ -149,6 +154,15 @@ class Approval(Linked, OfKind, Versioned):
         return self.status == Approval.Status.PENDING
 
     @property
+    def is_sent_back(self) -> bool:
+        """Whether it ended by making its subjects drafts again, so that they may have changed since."""
+        return self.status in (Approval.Status.RETURNED, Approval.Status.WITHDRAWN)
+
+    def last_step_taken(self) -> "Decision | None":
+        """The last decision that moved it. Once it has ended, this is the one that ended it."""
+        return self.decisions.exclude(verb__in=(Decision.Verb.COMMENT, Decision.Verb.READ)).last()
+
+    @property
     def status_tone(self) -> str:
         return {"pending": "info", "approved": "good", "returned": "warn", "rejected": "bad"}.get(
             self.status, "neutral"
@@ -169,6 +183,18 @@ class Item(models.Model):
 
     def __str__(self) -> str:
         return self.fingerprint
+
+
+class KeptContent(models.Model):
+    """An item's `signed_content`, copied when it is returned or withdrawn. Earlier releases kept none."""
+
+    item = models.OneToOneField(Item, models.PROTECT, related_name="kept")
+    content = DocumentField()
+
+    guard = Guard()
+
+    def __str__(self) -> str:
+        return str(self.item)
 
 
 class Step(models.Model):
@@ -203,6 +229,7 @@ class Decision(models.Model):
         WITHDRAW = "withdraw", _("Withdrawn")
         COMMENT = "comment", _("Commented")
         REASSIGN = "reassign", _("Reassigned")
+        READ = "read", _("Marked as read")
 
     approval = models.ForeignKey(Approval, models.PROTECT, related_name="decisions")
     step = models.ForeignKey(Step, models.PROTECT, null=True, related_name="+")

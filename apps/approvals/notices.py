@@ -6,7 +6,7 @@ from django.template.loader import render_to_string
 from django.utils import translation
 
 from apps.accounts.models import User
-from apps.approvals.models import Approval, Decision
+from apps.approvals.models import Approval
 from apps.core.roles import Role
 from apps.core.text import one_line
 from apps.jobs.services import Order, submit_follow_ups
@@ -45,6 +45,6 @@ def announce(actor: User, approval: Approval) -> None:
 def send(approval: Approval, user: User) -> None:
     with translation.override(user.language):
         subject = one_line(f"[{approval.get_status_display()}] {approval}")
-        last = approval.decisions.exclude(verb=Decision.Verb.COMMENT).last()
+        last = approval.last_step_taken()
         context = {"approval": approval, "last": last, "site": settings.SITE_URL}
         send_mail(subject, render_to_string("approvals/notice.txt", context), None, [user.email])

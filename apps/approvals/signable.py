@@ -1,11 +1,12 @@
 """What a model needs in order to be signed. Assessments, criteria sets and reviews all go through this."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar, Self, TypeVar
 
 from django.apps import apps
 from django.db import models
+from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from apps.accounts.models import Region, User
@@ -43,6 +44,23 @@ class ChainStep:
     name: str = ""
     username: str = ""
     above_fen: int | None = None
+
+
+@dataclass(frozen=True)
+class Caution:
+    """Something that is true today of some pending subjects, and that their signers must be told.
+
+    `key` is the same in every language, and changes whenever what the signers are told does.
+    With a `statement`, nobody can sign without acknowledging it.
+    """
+
+    key: str
+    text: str
+    subject_ids: Sequence[int]
+    statement: str = ""
+
+
+Facts = list[tuple[Any, Any]]
 
 
 class Signable(Linked, Versioned):
@@ -98,12 +116,23 @@ class Signable(Linked, Versioned):
         """What each signer must expressly acknowledge, if anything."""
         return ""
 
-    def approval_facts(self) -> list[tuple[Any, Any]]:
-        """Labels and values that a signer sees without opening the subject."""
+    @classmethod
+    def cautions(cls, subjects: Sequence[Self]) -> Iterator[Caution]:
+        """What the signers must know of these subjects as things stand now. An override adds to these."""
+        if retired := [row.pk for row in subjects if (dam := getattr(row, "dam", None)) and dam.status == "retired"]:
+            yield Caution("retired", gettext("The dam has been retired."), retired)
+
+    def approval_facts(self) -> Facts:
+        """Labels and values that a signer sees without opening the subject. While it is pending, they are today's."""
         return []
 
     @classmethod
-    def batch_facts(cls, subjects: models.QuerySet[Self]) -> list[tuple[Any, Any]]:
+    def facts_in(cls, content: Mapping[str, Any]) -> Facts:
+        """Those of the facts that an earlier `signed_content` holds by itself."""
+        return []
+
+    @classmethod
+    def batch_facts(cls, subjects: models.QuerySet[Self]) -> Facts:
         """Labels and counts that a signer sees of a whole batch, of which a page shows only a part."""
         return []
 

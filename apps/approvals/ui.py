@@ -17,3 +17,4 @@ def _inbox(user: User) -> Iterator[Task]:
     visible, inbox = Approval.objects.visible_to(user), reverse("approvals:list")
     yield Task(_("Waiting for my signature"), visible.waiting_for(user).count(), f"{inbox}?inbox=waiting")
     yield Task(_("Returned to me"), visible.returned_to(user).count(), f"{inbox}?inbox=returned")
+    yield Task(_("Rejections that I have not read"), visible.rejected_for(user).count(), f"{inbox}?inbox=rejected")

@@ -12,8 +12,10 @@ from django.views.decorators.http import require_POST
 
 from apps.accounts.http import Request
 from apps.approvals import notices, services
+from apps.approvals.briefing import Briefing
 from apps.approvals.filters import ApprovalFilter
 from apps.approvals.forms import ChainForm, DecisionForm, ReasonForm, ReassignForm
+from apps.approvals.history import submissions
 from apps.approvals.models import Approval, Chain, describe_chain
 from apps.approvals.selectors import Chains
 from apps.approvals.services import chains
@@ -52,7 +54,9 @@ def approval_detail(request: Request, approval_id: int) -> HttpResponse:
             return services.comment(actor=user, approval=approval, reason=values["reason"])
         if verb not in _VERBS:
             raise ValidationError(_("Choose what to do."))
-        if verb != "sign":
+        if verb == "sign":
+            values["seen"] = request.POST.get("seen", "")
+        else:
             values = {name: values[name] for name in ("version", "reason")}
         return _VERBS[verb](actor=user, approval=approval, **values)
 
@@ -61,9 +65,12 @@ def approval_detail(request: Request, approval_id: int) -> HttpResponse:
     except PermissionDenied as refusal:
         step, barred = None, str(refusal)
     subjects: Any = approval.subjects()
+    subjects = subjects.visible_to(user)
+    briefing = Briefing.of(list(subjects)) if approval.is_pending else Briefing()
     asked: dict[str, Any] = {
         "needs_password": bool(step) and approval.subject_model.needs_password,
-        "statement": services.acknowledgement(subjects) if step and approval.size == 1 else "",
+        "statement": briefing.statement if step else "",
+        "seen": briefing.seen,
     }
     return form_page(
         request,
@@ -73,8 +80,9 @@ def approval_detail(request: Request, approval_id: int) -> HttpResponse:
         done=_("Recorded."),
         template="approvals/detail.html",
         approval=approval,
-        page=page_of(request, subjects.visible_to(user)),
-        batch_facts=approval.subject_model.batch_facts(subjects.visible_to(user)) if approval.size > 1 else [],
+        briefing=briefing,
+        **_subjects_shown(request, approval, subjects, briefing),
+        is_unread=Approval.objects.rejected_for(user).filter(pk=approval.pk).exists(),
         step=step,
         barred=barred,
         next_up=Approval.objects.visible_to(user).waiting_for(user).exclude(pk=approval.pk).last(),
@@ -83,6 +91,28 @@ def approval_detail(request: Request, approval_id: int) -> HttpResponse:
         may_comment=services.may_comment(user, approval),
         may_reassign=approval.is_pending and user.holds(ADMINISTRATORS, approval.region),
     )
+
+
+def _subjects_shown(request: Request, approval: Approval, subjects: Any, briefing: Briefing) -> dict[str, Any]:
+    """A page of the subjects, or of those that the caution named in ?only= concerns."""
+    only = next((each for each in briefing.cautions if each.key == request.GET.get("only")), None)
+    page = page_of(request, only.subject_ids if only else subjects)
+    shown = submissions(approval, list(subjects.filter(pk__in=list(page)) if only else page))
+    # The counts are of the subjects as they are now, which need not be what was sent back.
+    has_counts = approval.size > 1 and not approval.is_sent_back
+    return {
+        "page": page,
+        "only": only,
+        "rows": [(row, [each for each in briefing.cautions if row.subject.pk in each.subject_ids]) for row in shown],
+        "columns": next((row.facts for row in shown if row.facts), []),
+        "batch_facts": approval.subject_model.batch_facts(subjects) if has_counts else [],
+    }
+
+
+@require_POST
+def approval_mark_read(request: Request, approval_id: int) -> HttpResponse:
+    approval = Approval.objects.get_visible(request.user, approval_id)
+    return redirect(services.mark_read(actor=request.user, approval=approval))
 
 
 def approval_reassign(request: Request, approval_id: int) -> HttpResponse:

@@ -113,11 +113,15 @@ class RiskSummary:
             return format_html('{} <small class="d-block text-body-secondary">{}</small>', self.best(name), span)
         return format_html("{}", self.best(name))
 
-    def changes_to(self, other: "RiskSummary") -> str:
-        """List the zone and the figures that a reader would see differ. Empty if there are none."""
+    def differences_to(self, other: "RiskSummary") -> list[tuple[str, str, str]]:
+        """Label, value here and value there, of the zone and the figures that a reader would see differ."""
         rows = [(ZONE_LABEL, self.zone_label, other.zone_label)]
         rows += [(label, self.best(name), other.best(name)) for name, label in FIGURE_LABELS.items()]
-        return " · ".join(labelled(label, f"{old} → {new}") for label, old, new in rows if old != new)
+        return [(str(label), old, new) for label, old, new in rows if old != new]
+
+    def changes_to(self, other: "RiskSummary") -> str:
+        """The same on one line. Empty if there are none."""
+        return " · ".join(labelled(label, f"{old} → {new}") for label, old, new in self.differences_to(other))
 
     def names_led_by(self, lead: str) -> list[str]:
         """The figures in the order of showing. R leads if it is known and the leading figure is not."""

@@ -87,6 +87,7 @@ LABELS = {
     for label, keys in group.rows
     for key, column in zip(keys, group.columns, strict=True)
 }
+_HIGHER_IS_MILDER = ("force_height_m", "unknown_warning_hours")
 _SOURCES = {
     "base_rate": _("84 failures in 2000–2018 (Li et al. 2023) among 98,822 reservoirs"),
     "people_per_wan_m3": _("The ten dams of Sheng et al. (2008)"),
@@ -121,6 +122,13 @@ def differences(old: Constants, new: Constants) -> list[tuple[str, str, str]]:
     """Label, old value and new value of all that differs."""
     values = [(label_of(key), number(old[key], 6), number(new[key], 6)) for key in LABELS if old[key] != new[key]]
     return [*values, *_work_differences(old, new)]
+
+
+def lowering(old: Constants, new: Constants) -> list[str]:
+    """Return the labels of the changed values that lower some dams' estimated risk, or the top of its range."""
+    return [
+        label_of(key) for key in LABELS if (new[key] > old[key] if key in _HIGHER_IS_MILDER else new[key] < old[key])
+    ]
 
 
 def _work_differences(old: Constants, new: Constants) -> Iterator[tuple[str, str, str]]:

@@ -76,7 +76,7 @@ def test_readers_below_see_a_set_only_once_it_is_approved(world, pages):
 def test_saving_an_untouched_form_changes_nothing(world, pages, key):
     row = draft(world, based_on=published(key))
     assert save(pages(world.admin), row).status_code == 302
-    assert (row.current().version, row.current().differences()) == (1, [])
+    assert (row.current().version, row.current().data) == (1, row.data)
 
 
 def test_an_edited_copy_says_what_differs_and_does_not_cite_the_paper(world, pages):
@@ -92,7 +92,8 @@ def test_an_edited_copy_says_what_differs_and_does_not_cite_the_paper(world, pag
         ("Unit of ecosystem loss (10,000 yuan)", "400", "500"),
     ]
     row = row.current()
-    assert row.differences() == expected == changes(AuditEvent.objects.get(action="criteria.changed"))
+    assert sorted(each[:3] for each in row.differences()) == sorted(expected)
+    assert expected == changes(AuditEvent.objects.get(action="criteria.changed"))
     assert row.criteria.environmental_unit_yuan == 5e6
     assert "Peng" not in row.criteria.source
     client.post(f"/criteria/{row.pk}/submit/", {"version": row.version, "reason": "请审"})

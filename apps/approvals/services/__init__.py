@@ -3,10 +3,10 @@
 from apps.approvals.services import chains
 from apps.approvals.services.signing import (
     MAX_REASON,
-    acknowledgement,
     combined_fingerprint,
     comment,
     discard,
+    mark_read,
     may_comment,
     may_withdraw,
     reassign,

@@ -1,7 +1,7 @@
 """Submitting, signing, returning, rejecting and withdrawing: the one approval mechanism."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from operator import attrgetter
 from typing import Any
 
@@ -13,15 +13,16 @@ from django.utils.translation import gettext as _
 from apps.accounts.models import Region, User
 from apps.accounts.services import confirm_password
 from apps.approvals import actions, notices
+from apps.approvals.briefing import Briefing
 from apps.approvals.hooks import hooks_of
-from apps.approvals.models import Approval, Decision, Item, Step
+from apps.approvals.models import Approval, Decision, Item, KeptContent, Step
 from apps.approvals.selectors import Chains
 from apps.approvals.signable import PENDING, Signable, Status, kind_of
 from apps.audit import chain, log
 from apps.core.db import id_batches, insert_rows, write_transaction
 from apps.core.errors import ConflictError, StaleVersionError
 from apps.core.roles import ADMINISTRATORS, Role
-from apps.core.stored_json import DocumentField, fingerprint
+from apps.core.stored_json import DocumentField, fingerprint, to_json
 
 MAX_REASON = 4000
 Verb = Decision.Verb
@@ -32,7 +33,7 @@ class OvertakenError(StaleVersionError):
 
     def __init__(self, current: Approval) -> None:
         super().__init__(current)
-        last = current.decisions.exclude(verb=Verb.COMMENT).last()
+        last = current.last_step_taken()
         self.args = (
             _("Somebody acted on this after you opened it (%(what)s). Yours was not recorded.") % {"what": last},
         )
@@ -134,25 +135,34 @@ def step_for(user: User, approval: Approval) -> Step:
 
 
 def sign(
-    *, actor: User, approval: Approval, version: int, reason: str, password: str = "", acknowledged: bool = False
+    *,
+    actor: User,
+    approval: Approval,
+    version: int,
+    reason: str,
+    password: str = "",
+    acknowledged: bool = False,
+    seen: str = "",
 ) -> Approval:
+    """`seen` is that of the `Briefing` which the signer was shown, if they were shown one."""
     # Before the transaction, as hashing a password is slow and other writers would wait for it.
     failure = log.Entry(actions.WRONG_PASSWORD, approval)
     if approval.subject_model.needs_password and not confirm_password(actor=actor, password=password, failure=failure):
         raise ValidationError({"password": _("To sign this, enter your password again.")})
-    return _sign(actor, approval, version, reason, acknowledged)
-
-
-def acknowledgement(subjects: Iterable[Signable]) -> str:
-    return " ".join(filter(None, (subject.acknowledgement() for subject in subjects)))
+    return _sign(actor, approval, version, reason, acknowledged, seen)
 
 
 @write_transaction()
-def _sign(actor: User, approval: Approval, version: int, reason: str, acknowledged: bool) -> Approval:
+def _sign(actor: User, approval: Approval, version: int, reason: str, acknowledged: bool, seen: str) -> Approval:
     approval, hooks = _pending(approval, version), hooks_of(approval.subject_model)
     step, reason, subjects = step_for(actor, approval), _required(reason), list(approval.subjects())
     _require_as_submitted(approval, subjects)
-    if (statement := acknowledgement(subjects)) and not acknowledged:
+    briefing = Briefing.of(subjects)
+    if seen not in ("", briefing.seen):
+        raise ConflictError(
+            _("Something that bears on this has changed since you opened it. Nothing was signed: read it again first.")
+        )
+    if (statement := briefing.statement) and not acknowledged:
         raise ValidationError(
             {"acknowledged": _("To sign, you must confirm: %(statement)s") % {"statement": statement}}
         )
@@ -198,7 +208,7 @@ def _require_as_submitted(approval: Approval, subjects: Sequence[Signable]) -> N
 def return_for_changes(*, actor: User, approval: Approval, version: int, reason: str) -> Approval:
     approval = _pending(approval, version)
     _note(actor, approval, Verb.RETURN, reason, step_for(actor, approval))
-    return _close(actor, approval, Approval.Status.RETURNED, Status.DRAFT, reason)
+    return _send_back(actor, approval, Approval.Status.RETURNED, reason)
 
 
 @write_transaction()
@@ -206,6 +216,19 @@ def reject(*, actor: User, approval: Approval, version: int, reason: str) -> App
     approval = _pending(approval, version)
     _note(actor, approval, Verb.REJECT, reason, step_for(actor, approval))
     return _close(actor, approval, Approval.Status.REJECTED, Status.REJECTED, reason)
+
+
+@write_transaction()
+def mark_read(*, actor: User, approval: Approval) -> Approval:
+    """Take a rejection off the actor's tasks. Doing so again changes nothing."""
+    approval = approval.current()
+    if not approval.authors.filter(pk=actor.pk).exists():
+        raise PermissionDenied(_("Only those who wrote or submitted this can mark it as read."))
+    if approval.status != Approval.Status.REJECTED:
+        raise ConflictError(_("Only a rejection can be marked as read."))
+    if Approval.objects.rejected_for(actor).filter(pk=approval.pk).exists():
+        _note(actor, approval, Verb.READ, "")
+    return approval
 
 
 def may_withdraw(user: User, approval: Approval) -> bool:
@@ -220,7 +243,16 @@ def withdraw(*, actor: User, approval: Approval, version: int, reason: str) -> A
         raise PermissionDenied(_("Only whoever submitted this, or an administrator, can withdraw it."))
     approval = _pending(approval, version)
     _note(actor, approval, Verb.WITHDRAW, reason)
-    return _close(actor, approval, Approval.Status.WITHDRAWN, Status.DRAFT, reason)
+    return _send_back(actor, approval, Approval.Status.WITHDRAWN, reason)
+
+
+def _send_back(actor: User, approval: Approval, outcome: str, reason: str) -> Approval:
+    """Keep what was submitted, since the drafts can now be changed."""
+    subjects, items = list(approval.subjects()), dict(approval.items.values_list("subject_id", "pk"))
+    insert_rows(
+        KeptContent, ["item_id", "content"], [(items[row.pk], to_json(row.signed_content())) for row in subjects]
+    )
+    return _close(actor, approval, outcome, Status.DRAFT, reason, subjects)
 
 
 @write_transaction()
@@ -298,7 +330,7 @@ def combined_fingerprint(prints: dict[int, str]) -> str:
 
 
 def _note(actor: User, approval: Approval, verb: str, reason: str, step: Step | None = None, detail: str = "") -> None:
-    reason = _required(reason)
+    reason = reason if verb == Verb.READ else _required(reason)
     after = (
         {"fingerprint": approval.fingerprint}
         | ({"step": str(step)} if step else {})

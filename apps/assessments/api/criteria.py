@@ -9,6 +9,7 @@ from rest_framework.response import Response
 from apps.accounts.models import Region
 from apps.approvals.api import SignableViewSet
 from apps.assessments.criteria.impact import Impact, impact_of
+from apps.assessments.criteria.strictness import Effect
 from apps.assessments.models import CriteriaSet
 from apps.assessments.services import criteria as services
 from apps.core.api import FiniteFloatField, Input, ModelSerializer, VersionInput, VisibleRelatedField
@@ -72,6 +73,18 @@ class CriteriaImpactSerializer(serializers.Serializer[Any]):
         return [{"before": old, "after": new, "count": count} for (old, new), count in impact.counts.items()]
 
 
+class CriteriaDifferenceSerializer(serializers.Serializer[Any]):
+    name = serializers.CharField(source="label")
+    before = serializers.CharField()
+    after = serializers.CharField()
+    effect = serializers.CharField(help_text=", ".join(Effect.values))
+
+
+class CriteriaDifferencesSerializer(serializers.Serializer[Any]):
+    baseline = serializers.IntegerField(source="baseline.pk")
+    differences = CriteriaDifferenceSerializer(many=True)
+
+
 class CriteriaSetViewSet(SignableViewSet[CriteriaSet]):
     """The built-in sets, which have no region, and the regions' own."""
 
@@ -94,3 +107,9 @@ class CriteriaSetViewSet(SignableViewSet[CriteriaSet]):
     def impact(self, request: Request, pk: int) -> Response:
         """The dams that would change zone if this set were approved."""
         return Response(CriteriaImpactSerializer(impact_of(self.get_object(), self.actor)).data)
+
+    @extend_schema(responses=CriteriaDifferencesSerializer)
+    @action(detail=True)
+    def differences(self, request: Request, pk: int) -> Response:
+        """A region's set against the one in force there: now, or when this one was approved or rejected."""
+        return Response(CriteriaDifferencesSerializer(self.get_object()).data)

@@ -48,14 +48,21 @@ def _caveats(criteria: damrisk.Criteria) -> list[str]:
 
 
 def _comparisons(row: CriteriaSet) -> list[tuple[CriteriaSet, list[wording.Change]]]:
-    """With the set that it was copied from and, for a copy of a copy, with the published one too."""
+    """With the set that it was copied from and, for a copy of a copy, with the published one too.
+
+    The set in force is left out, as the page leads with it.
+    """
     originals: list[CriteriaSet] = []
     ancestor = row.based_on
     while ancestor:
         if not originals or ancestor.is_built_in:
             originals.append(ancestor)
         ancestor = ancestor.based_on
-    return [(original, wording.differences(original.criteria, row.criteria)) for original in originals]
+    return [
+        (original, wording.differences(original.criteria, row.criteria))
+        for original in originals
+        if original != row.baseline
+    ]
 
 
 def _kind(kind: Kind, rule: damrisk.KindCriteria) -> dict[str, Any]:

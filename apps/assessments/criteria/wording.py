@@ -31,6 +31,7 @@ RULE_PARTS = {
     "negligible_probability": _("Negligible probability (per year)"),
     "max_failure_probability": _("Highest tolerable Pf (per year)"),
 }
+JUDGED = _("What is judged")
 BY_PROVINCE = _("By province")
 _STATISTICS = {
     Statistic.INDIVIDUAL_RISK: _("Pf × P(death given failure), per year"),
@@ -99,15 +100,19 @@ def province_rows(criteria: Criteria) -> dict[str, str]:
     return rows | {str(_("n in other provinces")): own}
 
 
+def part_label(kind: Kind, part: object) -> str:
+    return f"{labels.Kind(kind).label} · {part}"
+
+
 def _rows(criteria: Criteria | None) -> dict[str, str]:
     if not criteria:
         return {}
     rows: dict[str, str] = {}
     for kind, rule in criteria.lines.items():
-        parts = {_("What is judged"): measure(kind, rule)}
+        parts = {JUDGED: measure(kind, rule)}
         parts |= {labels.LINES[name]: formula(kind, line) for name, line in rule.named_lines().items()}
         parts |= {label: exact(getattr(rule, name) or None) for name, label in RULE_PARTS.items()}
-        rows |= {f"{labels.Kind(kind).label} · {label}": value for label, value in parts.items()}
+        rows |= {part_label(kind, label): value for label, value in parts.items()}
     return rows | constant_rows(criteria)
 
 

@@ -26,8 +26,13 @@ class CriteriaChoice(forms.Form):
         )
 
 
+class _VersionField(forms.ModelChoiceField):  # type: ignore[type-arg]
+    def label_from_instance(self, obj: Assessment) -> str:
+        return f"{obj} ({obj.get_status_display()})"
+
+
 class VersionChoice(forms.Form):
     def __init__(self, *args: Any, assessment: Assessment) -> None:
         super().__init__(*args)
         others = assessment.dam.assessments.exclude(pk=assessment.pk)
-        self.fields["other"] = forms.ModelChoiceField(others, label=_("Compare with"), empty_label=None)
+        self.fields["other"] = _VersionField(others, label=_("Compare with"), empty_label=None)

@@ -1,4 +1,4 @@
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, Self
 
 from django.db import models
@@ -8,13 +8,14 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from apps.accounts.models import Region, User
-from apps.approvals.signable import OPEN, Signable, Status
+from apps.approvals.signable import OPEN, PENDING, Caution, Facts, Signable, Status
 from apps.assessments import content as contents
 from apps.assessments import labels
 from apps.assessments.content.set_aside import compare as compare_set_aside
 from apps.assessments.evidence import SCREENED_GRADES, Statement, is_screened
 from apps.assessments.labels import grade_badge
-from apps.assessments.summary import FIGURE_LABELS, GRADE_LABEL, RiskSummary
+from apps.assessments.models.today import changed_results, missing_losses, recalculated
+from apps.assessments.summary import FIGURE_LABELS, GRADE_LABEL, ZONE_LABEL, RiskSummary
 from apps.core.models import ScopedQuerySet
 from apps.core.stored_json import DocumentField
 from apps.core.text import number
@@ -103,6 +104,18 @@ class Assessment(OfDam, Signable):
         )
         return [(gettext("Attachments"), old, new)]
 
+    @staticmethod
+    def describe_evidence(before: Any, after: Any) -> list[tuple[str, str, str]]:
+        return Statement(**before or {}).changes_to(Statement(**after or {}))
+
+    @staticmethod
+    def describe_as_submitted(before: Any, after: Any) -> list[tuple[str, str, str]]:
+        old, new = (
+            _summary(seen, labels.Grade.REGISTER if seen.get("zone") == labels.SCREENED else "")
+            for seen in (before, after)
+        )
+        return old.differences_to(new)
+
     @property
     def approval_region(self) -> Region:
         return self.dam.region
@@ -133,21 +146,38 @@ class Assessment(OfDam, Signable):
 
     @property
     def submitted_summary(self) -> RiskSummary:
-        """The figures that the signers saw."""
-        seen = self.as_submitted
-        return RiskSummary(seen, seen.get("zone"), self.grade, seen.get("spread", {}), seen.get("at_least", ()))
+        """The figures as they were submitted."""
+        return _summary(self.as_submitted, self.grade)
 
     @property
     def submitted_method(self) -> int:
         """The version of the method that gave those figures. Version 1 did not record itself."""
         return int(self.as_submitted.get("method_version", 1))
 
-    def approval_facts(self) -> list[tuple[Any, Any]]:
-        seen = self.submitted_summary
-        first, *others = ((label, seen.cell(name)) for name, label in FIGURE_LABELS.items())
-        return [first, (_("Risk zone"), seen.zone_badge), (GRADE_LABEL, grade_badge(self.grade)), *others]
+    @classmethod
+    def cautions(cls, subjects: Sequence[Self]) -> Iterator[Caution]:
+        yield from changed_results(subjects)
+        yield from super().cautions(subjects)
+        yield from missing_losses(subjects)
+
+    def approval_facts(self) -> Facts:
+        today = recalculated([self]) if self.status in PENDING else {}
+        return _facts(today.get(self.pk, self.submitted_summary))
 
     @classmethod
-    def batch_facts(cls, subjects: models.QuerySet[Self]) -> list[tuple[Any, Any]]:
+    def facts_in(cls, content: Mapping[str, Any]) -> Facts:
+        return _facts(_summary(content["as_submitted"], content.get("evidence", {}).get("grade", "")))
+
+    @classmethod
+    def batch_facts(cls, subjects: models.QuerySet[Self]) -> Facts:
         counts = dict(subjects.order_by().values_list("grade").annotate(models.Count("pk")))
         return [(grade_badge(grade), number(counts[grade])) for grade in (*labels.Grade.values, "") if grade in counts]
+
+
+def _summary(seen: Mapping[str, Any], grade: str) -> RiskSummary:
+    return RiskSummary(seen, seen.get("zone"), grade, seen.get("spread", {}), seen.get("at_least", ()))
+
+
+def _facts(summary: RiskSummary) -> Facts:
+    first, *others = ((label, summary.cell(name)) for name, label in FIGURE_LABELS.items())
+    return [first, (ZONE_LABEL, summary.zone_badge), (GRADE_LABEL, grade_badge(summary.grade)), *others]

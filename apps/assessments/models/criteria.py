@@ -1,21 +1,28 @@
+from collections.abc import Iterator, Sequence
+from datetime import datetime
+from functools import cached_property
 from typing import Any, Self
 
 from django.db import models
 from django.db.models import Exists, OuterRef, Q
 from django.urls import reverse
 from django.utils import timezone
-from django.utils.html import format_html, format_html_join
+from django.utils.html import format_html
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 import damrisk
 from apps.accounts.models import Region
-from apps.approvals.signable import OPEN, SIGNED, Signable
-from apps.assessments.criteria import wording
+from apps.approvals.models import Approval
+from apps.approvals.signable import OPEN, SIGNED, Caution, Facts, Signable, Status
+from apps.assessments.criteria import strictness, wording
 from apps.core.errors import ConflictError
 from apps.core.models import Actor, ScopedQuerySet
 from apps.core.roles import ADMINISTRATORS, READERS
 from apps.core.stored_json import DocumentField
+from apps.core.text import labelled
+
+DEFAULT_KEY = "china"
 
 
 class CriteriaSetQuerySet(ScopedQuerySet["CriteriaSet"]):
@@ -50,6 +57,7 @@ class CriteriaSet(Signable):
     submitter_roles = ADMINISTRATORS
     needs_no_approval = models.Q(region=None)
     signed_relations = ("region",)
+    approval_template = "assessments/criteria/against_force.html"
     _parsed: tuple[Any, damrisk.Criteria] | None = None
 
     class Meta:
@@ -115,14 +123,58 @@ class CriteriaSet(Signable):
             "exponent_basis": self.exponent_basis,
         }
 
-    def differences(self) -> list[tuple[str, str, str]]:
-        """Label, value in the set that it was copied from, and value here."""
-        return wording.differences(self.based_on.criteria, self.criteria) if self.based_on else []
+    @cached_property
+    def decided_at(self) -> datetime | None:
+        """When it was approved or rejected."""
+        final = Approval.objects.of(self).filter(status__in=(Approval.Status.APPROVED, Approval.Status.REJECTED))
+        return final.values_list("closed_at", flat=True).first()
 
-    def approval_facts(self) -> list[tuple[Any, Any]]:
-        changes = format_html_join("", "<div>{}: {} → {}</div>", self.differences())
-        facts = [(_("Copied from"), str(self.based_on)), (_("What differs"), changes or _("Nothing"))]
+    @cached_property
+    def baseline(self) -> "CriteriaSet":
+        """The set in force in its region: now or, once this one has been decided on, just before that."""
+        if self.decided_at is None:
+            return CriteriaInForce().at(self.approval_region)
+        lineage = self.approval_region.lineage
+        signed = CriteriaSet.objects.filter(region__in=lineage, status__in=SIGNED)
+        earlier = [
+            (lineage.index(row.approval_region.pk), at, row)
+            for row in signed
+            if (at := row.decided_at) and at < self.decided_at
+        ]
+        return max(earlier, key=lambda each: each[:2])[2] if earlier else CriteriaSet.objects.get(key=DEFAULT_KEY)
+
+    def differences(self) -> list[strictness.Difference]:
+        """From the baseline to this set."""
+        return strictness.differences(self.baseline.criteria, self.criteria)
+
+    @classmethod
+    def cautions(cls, subjects: Sequence[Self]) -> Iterator[Caution]:
+        for row in subjects:
+            names = {"original": row.based_on, "current": row.baseline}
+            if row.baseline != row.based_on:
+                text = gettext("It was copied from “%(original)s”, but the set in force is “%(current)s”.")
+                yield Caution(f"replaces:{row.baseline.pk}", text % names, [row.pk])
+            for place, each in enumerate(row.differences()):
+                if each.may_loosen:
+                    text = labelled(each.effect.label, f"{each.label} ({each.before} → {each.after})")
+                    yield Caution(f"looser:{place}", text, [row.pk])
+
+    def approval_facts(self) -> Facts:
+        facts: Facts = [(_("Copied from"), str(self.based_on))]
         if self.is_open:
             url = reverse("assessments:criteria_impact", args=[self.pk])
             facts.append((_("Impact"), format_html('<a href="{}">{}</a>', url, _("Dams that would change zone"))))
         return facts
+
+
+class CriteriaInForce:
+    """The approved sets, read once."""
+
+    def __init__(self) -> None:
+        rows = CriteriaSet.objects.filter(Q(region__isnull=False, status=Status.APPROVED) | Q(key=DEFAULT_KEY))
+        self._by_region = {row.region_id: row for row in rows}
+
+    def at(self, region: Region) -> CriteriaSet:
+        """The nearest approved set up the tree, or else the default."""
+        nearest = next((pk for pk in reversed(region.lineage) if pk in self._by_region), None)
+        return self._by_region[nearest]

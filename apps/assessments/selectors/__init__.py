@@ -11,4 +11,5 @@ from apps.assessments.selectors.assessments import (
     repeats_screening,
     risk_of,
     since_submission,
+    usual_comparison,
 )

@@ -6,7 +6,7 @@ from django.utils.translation import gettext as _
 
 import damrisk
 from apps.accounts.models import Region
-from apps.approvals.signable import Status
+from apps.approvals.signable import SIGNED, Status
 from apps.assessments import content as contents
 from apps.assessments.evidence import strength
 from apps.assessments.explanation import Explanation
@@ -47,6 +47,20 @@ def since_submission(assessment: Assessment, today: Explanation) -> str:
     if earlier.changes_to(seen):
         causes.append(_("The criteria or the register have changed since this was submitted."))
     return " ".join([*causes, _("From then to today: %(changes)s.") % {"changes": changes}])
+
+
+def usual_comparison(assessment: Assessment) -> Assessment | None:
+    """Return the version to compare with: a signed one before an open one, and that before one that was given up.
+
+    Among equals it is the nearest earlier one, or else the nearest later one.
+    """
+
+    def remoteness(other: Assessment) -> tuple[bool, bool, bool, int]:
+        is_given_up = other.status in (Status.REJECTED, Status.DISCARDED)
+        gap = other.number - assessment.number
+        return is_given_up, other.status not in SIGNED, gap > 0, abs(gap)
+
+    return min(assessment.dam.assessments.exclude(pk=assessment.pk), key=remoteness, default=None)
 
 
 def repeats_screening(content: Mapping[str, Any], as_screened: Mapping[str, Any]) -> bool:

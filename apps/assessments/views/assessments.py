@@ -123,8 +123,7 @@ def assessment_detail(request: Request, assessment_id: int) -> HttpResponse:
 
 def assessment_compare(request: Request, assessment_id: int) -> HttpResponse:
     assessment = Assessment.objects.get_visible(request.user, assessment_id)
-    others = assessment.dam.assessments.exclude(pk=assessment.pk)
-    if not (usual := others.filter(number__lt=assessment.number).first() or others.last()):
+    if not (usual := selectors.usual_comparison(assessment)):
         return redirect(assessment)
     choice = VersionChoice({"other": request.GET.get("other", usual.pk)}, assessment=assessment)
     other = choice.cleaned_data["other"] if choice.is_valid() else usual

@@ -1,3 +1,4 @@
+from collections.abc import Iterator, Sequence
 from datetime import timedelta
 from typing import Any, Self
 
@@ -8,7 +9,7 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from apps.accounts.models import Region, User
-from apps.approvals.signable import Signable, Status
+from apps.approvals.signable import Caution, Signable, Status
 from apps.assessments.models import Assessment
 from apps.assessments.selectors import no_longer_tolerable
 from apps.core.guards import Guard
@@ -100,6 +101,22 @@ class Retention(OfDam, Signable):
     def signed_content(self) -> dict[str, Any]:
         grounds = {name: getattr(self, name) for name in self.GROUNDS}
         return {"dam": self.dam_id, "assessment": self.assessment_id, **grounds}
+
+    @classmethod
+    def cautions(cls, subjects: Sequence[Self]) -> Iterator[Caution]:
+        """All but a retirement also make the last signature fail."""
+        yield from super().cautions(subjects)
+        for row in subjects:
+            obstacles = {
+                "superseded": (row.is_outdated, gettext("The assessment on which this rests has been superseded.")),
+                "zone": (
+                    bool(no_longer_tolerable([row.dam_id])),
+                    gettext("The dam is no longer in the tolerable zone."),
+                ),
+                "date": (row.review_on <= timezone.localdate(), gettext("The review date has come.")),
+            }
+            advice = gettext("It cannot be approved as it stands. Return it to its author.")
+            yield from (Caution(key, f"{text} {advice}", [row.pk]) for key, (holds, text) in obstacles.items() if holds)
 
     def approval_facts(self) -> list[tuple[Any, Any]]:
         return [(_("To be reviewed by"), self.review_on.isoformat())]

@@ -1,3 +1,4 @@
+from collections.abc import Iterator, Sequence
 from typing import Any, Self
 
 from django.db import models
@@ -8,12 +9,17 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from apps.accounts.models import Region
-from apps.approvals.signable import OPEN, SIGNED, Signable, Status
+from apps.approvals.signable import OPEN, SIGNED, Caution, Signable, Status
+from apps.assessments.labels import listed
 from apps.core.models import ScopedQuerySet
 from apps.core.roles import ADMINISTRATORS, READERS
 from apps.core.stored_json import DocumentField
+from apps.core.templatetags.ui import badge
+from apps.core.text import labelled
 from apps.screening import constant_tables
 from damrisk.screening import Constants
+
+_LOWERS = _("Makes dams look safer")
 
 
 class ScreeningSetQuerySet(ScopedQuerySet["ScreeningSet"]):
@@ -90,8 +96,20 @@ class ScreeningSet(Signable):
         """Label, value in the edition that this one replaces, and value here."""
         return self.describe_data(self.replaces and self.replaces.data, self.data)
 
+    def lowering(self) -> list[str]:
+        """The labels of the differences that make dams look safer."""
+        return constant_tables.lowering(self.replaces.constants if self.replaces else Constants(), self.constants)
+
+    @classmethod
+    def cautions(cls, subjects: Sequence[Self]) -> Iterator[Caution]:
+        for row in subjects:
+            if labels := row.lowering():
+                yield Caution("lowers", labelled(_LOWERS, listed(labels)), [row.pk])
+
     def approval_facts(self) -> list[tuple[Any, Any]]:
-        changes = format_html_join("", "<div>{}: {} → {}</div>", self.differences())
+        marks = dict.fromkeys(self.lowering(), badge(_LOWERS, "bad"))
+        rows = ((*row, marks.get(row[0], "")) for row in self.differences())
+        changes = format_html_join("", "<div>{}: {} → {} {}</div>", rows)
         return [
             (_("Replaces"), str(self.replaces or _("Default screening constants"))),
             (_("What differs"), changes or _("Nothing")),
