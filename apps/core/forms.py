@@ -9,19 +9,32 @@ from django import forms
 from django.contrib import messages
 from django.core.exceptions import ValidationError
 from django.forms.renderers import TemplatesSetting
-from django.http import HttpRequest, HttpResponse, QueryDict
+from django.forms.utils import ErrorList
+from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.template.loader import render_to_string
 from django.utils.html import format_html
 from django_stubs_ext import StrOrPromise
 
 from apps.core import files
+from apps.core.conflicts import differences, present_version
+from apps.core.doubts import Question, is_refused
 from apps.core.errors import RefusalError, StaleVersionError
-from apps.core.text import UNKNOWN
 
 
 class BootstrapField(forms.BoundField):
-    """A browser cannot fill in a file again, so a refused form's file is held, and comes back under a ticked box."""
+    """A box, with the file that it holds and the question about its value.
+
+    A browser cannot fill in a file again, so a refused form's file is held, and comes back under a ticked box.
+    """
+
+    question: Question | None = None
+
+    @property
+    def errors(self) -> ErrorList:
+        """An open question shows with its tick box, and not as an error."""
+        errors = super().errors
+        return self.form.error_class() if self.question and not is_refused(self.form, self.name) else errors
 
     @property
     def data(self) -> Any:
@@ -45,7 +58,10 @@ class BootstrapField(forms.BoundField):
 
     def __str__(self) -> str:
         box = render_to_string("core/parts/held_file.html", {"field": self}) if self.chosen_file else ""
-        return format_html("{}{}", box, super().__str__())
+        widget = super().__str__()
+        is_asked = self.question and not self.errors
+        question = render_to_string("core/parts/question.html", {"field": self}) if is_asked else ""
+        return format_html("{}{}{}", box, widget, question)
 
     def build_widget_attrs(self, attrs: dict[str, Any], widget: forms.Widget | None = None) -> dict[str, Any]:
         widget = widget or self.field.widget
@@ -88,32 +104,6 @@ def add_errors(form: forms.BaseForm, error: ValidationError) -> None:
         form.add_error(name if name in form.fields else None, ValidationError(texts))
 
 
-def _shown(field: forms.Field, value: Any) -> str:
-    value = field.prepare_value(value)
-    if value in (None, ""):
-        return UNKNOWN
-    choices = {str(key): label for key, label in getattr(field, "choices", ())}
-    return str(choices.get(str(value), value))
-
-
-def differences(form: forms.BaseForm, stored: dict[str, Any]) -> list[tuple[Any, str, str]]:
-    """Label, stored value and typed value of each field in which the two differ."""
-    rows = [
-        (field.label, _shown(field, stored[name]), _shown(field, form.cleaned_data.get(name)))
-        for name, field in form.fields.items()
-        if name in stored and name != "version"
-    ]
-    return [row for row in rows if row[1] != row[2]]
-
-
-def present_version(form: forms.BaseForm, version: int) -> None:
-    """After a conflict has been shown, saving again is a deliberate overwrite."""
-    data = QueryDict(mutable=True)
-    data.update(form.data)
-    data[form.add_prefix("version")] = str(version)
-    form.data = data
-
-
 def form_page(
     request: HttpRequest,
     form_class: Callable[..., forms.BaseForm],
@@ -145,8 +135,7 @@ def form_page(
             status, headers = error.status, error.headers
             form.add_error(None, str(error))
             if isinstance(error, StaleVersionError):
-                stored = forms.model_to_dict(error.current)
-                context["conflicts"] = differences(form, stored)
-                present_version(form, stored["version"])
+                context["conflicts"] = differences(form, error.current)
+                present_version(form, error.current)
     page = render_to_string(template, {"title": title, "form": form, **context}, request)
     return HttpResponse(page, status=status, headers=headers)

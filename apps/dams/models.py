@@ -16,6 +16,7 @@ from apps.core.models import Linked, ScopedQuerySet, Versioned
 from apps.core.stored_json import DocumentField
 from apps.dams import schedule
 from apps.dams.condition import QUESTIONS
+from apps.dams.plausibility import LEVEL_LIMITS, LIMITS
 
 EARLIEST_YEAR = 1900
 
@@ -39,12 +40,12 @@ def has_happened(day: date) -> None:
         raise ValidationError(_("This date is before %(year)d. Check its year.") % {"year": EARLIEST_YEAR})
 
 
-def _figure(label: Any, low: float, high: float) -> "models.FloatField[float | None, float | None]":
-    return models.FloatField(label, null=True, blank=True, validators=between(low, high))
+def _figure(label: Any, limits: tuple[float, float]) -> "models.FloatField[float | None, float | None]":
+    return models.FloatField(label, null=True, blank=True, validators=between(*limits))
 
 
 def _level(label: Any) -> "models.FloatField[float | None, float | None]":
-    return _figure(label, -500, 9000)
+    return _figure(label, LEVEL_LIMITS)
 
 
 def _answer(key: str) -> "models.CharField[str, str]":
@@ -81,17 +82,17 @@ class Dam(Linked, Versioned):
     region = models.ForeignKey(Region, models.PROTECT, related_name="dams", verbose_name=_("region"))
     river = models.CharField(_("river"), max_length=200, blank=True)
     dam_type = models.CharField(_("dam type"), max_length=200, blank=True)
-    height_m = models.FloatField(_("height (m)"), null=True, blank=True, validators=between(0, 1e4))
-    capacity_m3 = models.FloatField(_("total capacity (m³)"), null=True, blank=True, validators=between(0, 1e15))
-    latitude = models.FloatField(_("latitude (°)"), null=True, blank=True, validators=between(-90, 90))
-    longitude = models.FloatField(_("longitude (°)"), null=True, blank=True, validators=between(-180, 180))
+    height_m = _figure(_("height (m)"), LIMITS["height_m"])
+    capacity_m3 = _figure(_("total capacity (m³)"), LIMITS["capacity_m3"])
+    latitude = _figure(_("latitude (°)"), LIMITS["latitude"])
+    longitude = _figure(_("longitude (°)"), LIMITS["longitude"])
     year_completed = models.SmallIntegerField(
-        _("year completed"), null=True, blank=True, validators=between(-3000, 9999)
+        _("year completed"), null=True, blank=True, validators=between(*LIMITS["year_completed"])
     )
     reinforced_on = models.DateField(_("reinforcement completed"), null=True, blank=True, validators=[has_happened])
     operator = models.CharField(_("operator"), max_length=200, blank=True)
     population_at_risk = models.PositiveIntegerField(
-        _("population at risk"), null=True, blank=True, validators=between(0, 2e9)
+        _("population at risk"), null=True, blank=True, validators=between(*LIMITS["population_at_risk"])
     )
     safety_class = models.PositiveSmallIntegerField(_("safety class"), null=True, blank=True, choices=SafetyClass)
     status = models.CharField(_("status"), max_length=20, choices=Status, default=Status.OPERATING)
@@ -99,25 +100,25 @@ class Dam(Linked, Versioned):
     appraised_on = models.DateField(_("last safety appraisal"), null=True, blank=True, validators=[has_happened])
     township = models.CharField(_("township"), max_length=200, blank=True)
     crest_elevation_m = _level(_("crest elevation (m)"))
-    crest_length_m = _figure(_("crest length (m)"), 0, 1e6)
+    crest_length_m = _figure(_("crest length (m)"), LIMITS["crest_length_m"])
     check_level_m = _level(_("check flood level (m)"))
     design_level_m = _level(_("design flood level (m)"))
     flood_high_level_m = _level(_("top level of flood control (m)"))
     normal_level_m = _level(_("normal water level (m)"))
     flood_limit_level_m = _level(_("flood season limit level (m)"))
     dead_level_m = _level(_("dead water level (m)"))
-    normal_storage_m3 = _figure(_("normal storage (m³)"), 0, 1e15)
-    flood_storage_m3 = _figure(_("flood storage (m³)"), 0, 1e15)
-    active_storage_m3 = _figure(_("active storage (m³)"), 0, 1e15)
-    dead_storage_m3 = _figure(_("dead storage (m³)"), 0, 1e15)
-    catchment_km2 = _figure(_("catchment area (km²)"), 0, 1e7)
-    design_flood_years = _figure(_("design flood (years)"), 1, 1e6)
-    check_flood_years = _figure(_("check flood (years)"), 1, 1e6)
+    normal_storage_m3 = _figure(_("normal storage (m³)"), LIMITS["normal_storage_m3"])
+    flood_storage_m3 = _figure(_("flood storage (m³)"), LIMITS["flood_storage_m3"])
+    active_storage_m3 = _figure(_("active storage (m³)"), LIMITS["active_storage_m3"])
+    dead_storage_m3 = _figure(_("dead storage (m³)"), LIMITS["dead_storage_m3"])
+    catchment_km2 = _figure(_("catchment area (km²)"), LIMITS["catchment_km2"])
+    design_flood_years = _figure(_("design flood (years)"), LIMITS["design_flood_years"])
+    check_flood_years = _figure(_("check flood (years)"), LIMITS["check_flood_years"])
     spillway_type = models.CharField(_("spillway type"), max_length=200, blank=True)
-    spillway_width_m = _figure(_("spillway width (m)"), 0, 1e4)
-    spillway_discharge_m3s = _figure(_("largest spillway discharge (m³/s)"), 0, 1e6)
-    farmland_ha = _figure(_("farmland at risk (ha)"), 0, 1e8)
-    warning_hours = _figure(_("warning time (hours)"), 0, 240)
+    spillway_width_m = _figure(_("spillway width (m)"), LIMITS["spillway_width_m"])
+    spillway_discharge_m3s = _figure(_("largest spillway discharge (m³/s)"), LIMITS["spillway_discharge_m3s"])
+    farmland_ha = _figure(_("farmland at risk (ha)"), LIMITS["farmland_ha"])
+    warning_hours = _figure(_("warning time (hours)"), LIMITS["warning_hours"])
     surveyed_on = models.DateField(_("date of the site visit"), null=True, blank=True, validators=[has_happened])
     flood_standard = _answer("flood_standard")
     spillway = _answer("spillway")

@@ -43,7 +43,10 @@ FACTS = {
 
 def filled_form(client, dam):
     form = client.get(f"/dams/{dam.pk}/edit/").context["form"]
-    assert {field.name for _title, fields in form.groups() for field in fields} == form.fields.keys() - {"version"}
+    assert {field.name for _title, fields in form.groups() for field in fields} == form.fields.keys() - {
+        "version",
+        "headings",
+    }
     return {field.name: "" if field.value() is None else field.value() for field in form}
 
 

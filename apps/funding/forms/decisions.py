@@ -4,6 +4,7 @@ from django import forms
 from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 
+from apps.core.fields import YearField
 from apps.core.forms import DateInput, VersionedForm
 from apps.core.money import MoneyField, shown_in_wan
 from apps.dams.models import Dam
@@ -15,7 +16,7 @@ def _grounds(label: Any, help_text: Any = "") -> forms.CharField:
 
 
 class YearForm(forms.Form):
-    year = forms.IntegerField(label=capfirst(_("budget year")), min_value=1900, max_value=2200, required=False)
+    year = YearField(label=capfirst(_("budget year")), required=False)
 
 
 class MeasureChoice(forms.ModelChoiceField):  # type: ignore[type-arg]
@@ -25,7 +26,7 @@ class MeasureChoice(forms.ModelChoiceField):  # type: ignore[type-arg]
 
 
 class ApplicationForm(forms.Form):
-    year = forms.IntegerField(label=capfirst(_("budget year")))
+    year = YearField(label=capfirst(_("budget year")))
     measure = MeasureChoice(Measure.objects.none(), label=_("Measure"), widget=forms.RadioSelect)
     amount_fen = MoneyField(label=_("Applied for (10,000 yuan)"))
     grounds = _grounds(_("grounds"))

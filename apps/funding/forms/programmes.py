@@ -6,6 +6,7 @@ from django.db.models import Q
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
+from apps.core.fields import WholeField
 from apps.core.forms import VersionedForm
 from apps.core.models import snapshot
 from apps.core.money import MoneyField, shown_in_wan
@@ -33,7 +34,7 @@ class StartForm(forms.Form):
         ]
         for size, label in SIZE_GROUPS.items():
             for source, percent in zip(Source, cost_shares.DEFAULT_SHARES[size], strict=True):
-                field = forms.IntegerField(min_value=0, max_value=100, initial=percent)
+                field = WholeField(min_value=0, max_value=100, initial=percent)
                 field.widget.attrs["aria-label"] = f"{label}, {source.label} (%)"
                 self.fields[f"{size}_{source}"] = field
 

@@ -13,9 +13,10 @@ from django.utils.translation import gettext_lazy, pgettext_lazy
 from apps.core.tables import CellContext, Field, Number, Text, units
 from apps.core.tables.cells import Cell
 from apps.core.tables.dates import past_date
+from apps.dams.floods import ReturnPeriod
+from apps.dams.plausibility import LIMITS, NEVER_ZERO
 
 from .answers import ANSWER_FIELDS, WARNING_FIELD
-from .floods import ReturnPeriod
 from .words import NID_HEADERS, OTHER_STRUCTURES, spellings
 
 _NOT_YET = frozenset(spellings("未鉴定|待鉴定|尚未鉴定|未加固|未除险加固|未实施|未开展|未完工|在建|未调查|否|never"))
@@ -38,24 +39,23 @@ def _fact(key: str, label: Any, headers: str, parse: Any, *, look_alikes: str = 
 
 def _figure(key: str, label: Any, headers: str, parse: Number, us_unit: str = "", **more: Any) -> Field:
     implied = dict.fromkeys(NID_HEADERS, us_unit) if us_unit else {}
+    parse = replace(parse, minimum=LIMITS[key][0], maximum=LIMITS[key][1], zero_is_unknown=key in NEVER_ZERO)
     return _fact(key, label, headers, parse, implied_units=implied, fill_down="never", **more)
 
 
 def _storage(key: str, label: Any, headers: str, typical_m3: float) -> Field:
-    parse = Number(replace(units.VOLUME, typical=typical_m3), maximum=1e15)
+    parse = Number(replace(units.VOLUME, typical=typical_m3))
     return _figure(key, label, headers, parse, "acre-ft")
 
 
 _level = partial(
     _figure,
-    parse=Number(units.LENGTH, minimum=-500, maximum=9000),
+    parse=Number(units.LENGTH),
     us_unit="ft",
     others=OTHER_STRUCTURES,
     look_alikes="库容|面积|流量|泄量|下游|尾水|后汛|storage|tailwater",
 )
-_flood = partial(
-    _figure, parse=ReturnPeriod(units.RETURN_PERIOD, minimum=1, maximum=1e6), look_alikes="流量|泄量|水位|消能"
-)
+_flood = partial(_figure, parse=ReturnPeriod(units.RETURN_PERIOD), look_alikes="流量|泄量|水位|消能")
 
 FACT_FIELDS: tuple[Field, ...] = (
     _fact(
@@ -92,7 +92,7 @@ FACT_FIELDS: tuple[Field, ...] = (
         "crest_length_m",
         pgettext_lazy("ledger column", "Crest length"),
         "主坝坝顶长度|主坝坝长|主坝尺寸坝长|坝顶长度|坝顶长|坝顶轴长|坝轴线长|坝长|大坝长度|Dam length",
-        Number(units.LENGTH, maximum=1e6, zero_is_unknown=True),
+        Number(units.LENGTH),
         "ft",
         others=OTHER_STRUCTURES,
     ),
@@ -139,7 +139,7 @@ FACT_FIELDS: tuple[Field, ...] = (
         pgettext_lazy("ledger column", "Catchment area"),
         "集水面积|集雨面积|控制集雨面积|控制集水面积|控制流域面积|坝址控制流域面积|坝址以上控制流域面积|坝址以上流域面积|"
         "坝址以上集雨面积|汇水面积|流域面积|Catchment|Drainage area|DRAIN_AREA",
-        Number(units.CATCHMENT, maximum=1e7, zero_is_unknown=True),
+        Number(units.CATCHMENT),
         "mi²",
         look_alikes="河流|引水|外引|river",
     ),
@@ -168,7 +168,7 @@ FACT_FIELDS: tuple[Field, ...] = (
         "spillway_width_m",
         pgettext_lazy("ledger column", "Spillway width"),
         "溢洪道净宽|溢洪道宽度|溢洪道宽|溢洪道堰顶净宽|溢洪道堰顶宽度|溢流堰净宽|堰顶净宽|泄洪设施宽度",
-        Number(units.LENGTH, maximum=1e4),
+        Number(units.LENGTH),
         "ft",
         others=_OTHER_OUTLETS,
     ),
@@ -178,7 +178,7 @@ FACT_FIELDS: tuple[Field, ...] = (
         "溢洪道最大泄量|溢洪道最大泄洪流量|溢洪道最大下泄流量|校核洪水频率溢洪道最大泄量|校核洪水位时最大下泄流量|最大泄洪流量|"
         "最大下泄流量|最大下泄量|最大泄量|设计标准最大下泄量|Spillway discharge|Spillway capacity|Max discharge|"
         "Maximum discharge",
-        Number(units.DISCHARGE, maximum=1e6),
+        Number(units.DISCHARGE),
         "ft³/s",
         others=_OTHER_OUTLETS,
         look_alikes="历史",
@@ -188,7 +188,7 @@ FACT_FIELDS: tuple[Field, ...] = (
         pgettext_lazy("ledger column", "Farmland at risk"),
         "下游影响耕地|水库下游影响耕地|影响耕地|影响耕地面积|受威胁耕地|下游耕地|保护耕地|保护耕地面积|防洪保护耕地|"
         "下游保护耕地|保护农田|影响农田|Farmland|Protected farmland|Affected farmland",
-        Number(units.FARMLAND, maximum=1e8),
+        Number(units.FARMLAND),
         look_alikes="灌溉|灌区|库区|irrigat",
     ),
     WARNING_FIELD,

@@ -4,6 +4,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy, pgettext_lazy
 
 from apps.core.tables import Code, Field, Number, Text, angle, units, year
+from apps.dams.plausibility import LIMITS
 
 from . import words
 from .evidence import EVIDENCE_FIELDS
@@ -142,7 +143,7 @@ LEDGER_FIELDS: tuple[Field, ...] = (
         "population_at_risk",
         pgettext_lazy("ledger column", "Population at risk"),
         spellings("风险人口|下游风险人口|下游影响人口|影响人口|受威胁人口|下游人口|PAR|Downstream population"),
-        Number(units.PEOPLE, maximum=2e9, whole=True),
+        Number(units.PEOPLE, maximum=LIMITS["population_at_risk"][1], whole=True),
         tolerant_headers=spellings(
             "水库下游影响人口|溃坝影响人口|威胁人口|下游受威胁人口|淹没区人口|影响人数|下游保护人口|保护人口|防洪保护人口|"
             "防洪保护总人口|保护下游人口|保护人数|People at risk|Protected population|Population protected"

@@ -6,6 +6,7 @@ from django.utils.translation import gettext_lazy as _
 
 from apps.accounts.forms import EditorRegionForm
 from apps.accounts.models import User
+from apps.core.fields import YearField
 from apps.core.forms import DateInput, VersionedForm
 from apps.core.lists import RowFilter
 from apps.portfolio.models import Quantity, RankingRun, RankingSchedule, YearRanking
@@ -16,7 +17,7 @@ _ANY = ("", _("All"))
 
 
 class YearForm(forms.Form):
-    year = forms.IntegerField(label=_("Year"))
+    year = YearField(label=_("Year"))
     reason = forms.CharField(
         label=_("Reason"),
         help_text=_("Needed if another ranking is already marked for this year."),
@@ -44,7 +45,7 @@ class UnmarkForm(forms.Form):
 
 
 class MoveYearForm(UnmarkForm):
-    to_year = forms.IntegerField(label=_("The right year"))
+    to_year = YearField(label=_("The right year"))
     field_order = ("to_year", "reason")
 
 

@@ -8,6 +8,7 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from apps.assessments.labels import Zone
+from apps.core.fields import WholeField, YearField
 from apps.core.money import MoneyField
 from apps.core.text import one_line
 from apps.portfolio.models import Quantity, RankingRun, Scenario
@@ -21,8 +22,8 @@ _SEPARATOR = re.compile("[:：\t]")
 class ScenarioForm(forms.Form):
     title = forms.CharField(label=_("Title"), required=False, max_length=200)
     objective = forms.ChoiceField(label=_("Reduce most"), choices=Quantity.choices, initial=Quantity.LIFE_RISK)
-    first_year = forms.IntegerField(label=_("First budget year"), initial=lambda: timezone.localdate().year + 1)
-    time_limit_s = forms.IntegerField(label=_("Time limit (s)"), initial=30)
+    first_year = YearField(label=_("First budget year"), initial=lambda: timezone.localdate().year + 1)
+    time_limit_s = WholeField(label=_("Time limit (s)"), initial=30)
     mandatory_zones = forms.MultipleChoiceField(
         label=_("Zones whose dams come first"),
         choices=[(zone, Zone(zone).label) for zone in MANDATORY_ZONES],

@@ -25,6 +25,10 @@ from damrisk.screening.works import CAPACITIES_M3, COST_RANGE_YUAN
 _COSTS = [f"cost{at}" for at in range(len(CAPACITIES_M3))]
 
 
+def _title(work: Work | None) -> object:
+    return wording.work_name(work.name) if work else _("Add a work")
+
+
 class ConstantsForm(VersionedForm):
     """Cleans to `version`, `note`, `values` and `works`, as `update_set` takes them."""
 
@@ -77,6 +81,8 @@ class ConstantsForm(VersionedForm):
         stored["name"] = wording.work_name(work.name) if work and is_used else ""
         for name, field in fields.items():
             field.required, field.initial = False, stored.get(name)
+            if name != "mends":  # each of its boxes has a label of its own
+                field.widget.attrs["aria-label"] = f"{_title(work)} · {field.label}"
             self.fields[f"{key}:{name}"] = field
 
     def groups(self) -> list[tuple[constant_tables.Group, list[Any]]]:
@@ -90,8 +96,7 @@ class ConstantsForm(VersionedForm):
         rows = []
         for key, work in self.works.items():
             fields = [self[name] for name in self.fields if name.startswith(f"{key}:")]
-            title = wording.work_name(work.name) if work else _("Add a work")
-            rows.append((title, fields, any(field.errors for field in fields)))
+            rows.append((_title(work), fields, any(field.errors for field in fields)))
         return rows  # type: ignore[return-value]
 
     def clean(self) -> dict[str, Any]:

@@ -8,6 +8,7 @@ from django.utils.translation import gettext_lazy as _
 
 from apps.accounts.forms import EditorRegionForm
 from apps.accounts.models import Region, User
+from apps.core.fields import WholeField
 from apps.core.money import MoneyField
 from apps.core.roles import EDITORS
 from apps.screening import wording
@@ -44,7 +45,7 @@ class PlanForm(forms.Form):
 
 class AdoptionForm(forms.Form):
     region = forms.ModelChoiceField(Region.objects.none(), label=_("Region"), empty_label=None)
-    first = forms.IntegerField(
+    first = WholeField(
         label=_("Only the first dams of the list"),
         help_text=_("How many. Leave it blank for all."),
         required=False,
