@@ -14,6 +14,7 @@ from damrisk.messages import Message
 
 UNKNOWN = "—"
 WAN = 10_000
+_MOST_DIGITS = 14  # beyond these a float shows its noise
 _SUPERSCRIPT = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
@@ -71,6 +72,22 @@ def number(value: float | None, digits: int = 4) -> str:
     decimals = max(0, digits - 1 - math.floor(math.log10(abs(value))))
     text = f"{value:,.{decimals}f}"
     return text.rstrip("0").rstrip(".") if decimals else text
+
+
+def precise(value: float | None, step: float | None, digits: int = 4) -> str:
+    """As `number`, with more digits where values `step` apart need them: 1,105.24 for a step of 0.04."""
+    if not value or not step:
+        return number(value, digits)
+    finest = math.floor(math.log10(abs(step))) - 1  # one more place, so that a step of 2.5 shows as even
+    if abs(value) < 10 ** (finest - 6):  # what binary fractions leave of 0
+        return "0"
+    digits = min(max(digits, math.floor(math.log10(abs(value))) - finest + 1), _MOST_DIGITS)
+    return scientific(value, digits) if abs(value) < 1e-3 else number(value, digits)
+
+
+def exact(value: float | None) -> str:
+    """An input, with all the digits that were typed."""
+    return scientific(value, _MOST_DIGITS) if value and abs(value) < 1e-3 else number(value, _MOST_DIGITS)
 
 
 def significant(value: float, digits: int) -> float:

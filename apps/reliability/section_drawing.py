@@ -1,6 +1,9 @@
 """A gravity dam's section at its mean water levels, as the coordinates of `parts/section.html`."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from damrisk.reliability.gravity import Section
 
 WIDTH, HEIGHT = 440, 380
 _MARGIN, _TOP = 15, 28
@@ -13,11 +16,16 @@ def _points(*points: tuple[float, float]) -> str:
     return " ".join(f"{x:.1f},{y:.1f}" for x, y in points)
 
 
+def is_area_doubtful(section: "Section") -> bool:
+    outline = section.outline_area_m2
+    return abs((section.area_m2 or outline) - outline) > _AREA_TOLERANCE * outline
+
+
 def draw(inputs: dict[str, Any]) -> dict[str, Any]:
     from damrisk.reliability.gravity import GravityDam
 
     dam = GravityDam.from_dict(inputs)
-    section, outline = dam.section, dam.section.outline_area_m2
+    section = dam.section
     mean = {variable["name"]: variable["mean"] for variable in dam.variables}
     upstream, tail = mean["Hu"], mean["Hd"]
     scale = min(_DAM_WIDTH / section.base_width_m, _DAM_HEIGHT / section.height_m)
@@ -61,7 +69,7 @@ def draw(inputs: dict[str, Any]) -> dict[str, Any]:
         ),
         "uplift": _points((heel, datum), (heel, at_heel), (drain, at_drain), (toe, at_toe), (toe, datum)),
         "pressures": [head * section.water_unit_weight_kn_m3 for head in heads],
-        "is_area_doubtful": abs((section.area_m2 or outline) / outline - 1) > _AREA_TOLERANCE,
+        "is_area_doubtful": is_area_doubtful(section),
         "section": section,
         "mean": mean,
     }

@@ -128,7 +128,7 @@ def test_the_drawing_follows_the_typing(client, dam):
     assert "520 kPa" in client.post(url, typed | {"variables-0-mean": "80"}).text
     assert "above the crest" in client.post(url, typed | {"variables-0-mean": "180"}).text
     assert "does not match the outline" not in client.post(url, typed).text
-    assert "does not match the outline" in client.post(url, typed | {"base_width_m": "60"}).text
+    assert "does not match the outline" in client.post(url, typed | {"area_m2": "3000"}).text
     assert "<svg" not in client.post(url, typed | {"height_m": ""}).text
 
 

@@ -13,6 +13,7 @@ from apps.core import money, navigation, text
 register = template.Library()
 register.filter("sci", text.scientific)
 register.filter("num", text.number)
+register.filter("exact", text.exact)
 register.filter("rough", text.rough)
 register.filter("wan", text.in_wan)
 register.filter("fen", lambda fen: money.shown_in_wan(None if fen == "" else fen))

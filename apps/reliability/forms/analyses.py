@@ -1,14 +1,20 @@
 """The two forms of an analysis: a gravity dam's section, and a typed formula."""
 
+import re
 from typing import Any, ClassVar
 
 from django import forms
 from django.http import QueryDict
 from django.utils.translation import gettext_lazy as _
 
-from apps.core.fields import QuantityField
+from apps.core.doubts import ask, is_refused
+from apps.core.fields import QuantityField, WholeField
+from apps.core.text import number
+from apps.dams.plausibility import height_doubt
 from apps.reliability import labels
 from apps.reliability.forms.rows import CorrelationForm, Rows, VariableForm
+from apps.reliability.section_drawing import is_area_doubtful
+from damrisk import InputError
 
 SECTION_LABELS = {
     "height_m": _("Height above the base (m)"),
@@ -20,7 +26,15 @@ SECTION_LABELS = {
     "water_unit_weight_kn_m3": _("Unit weight of water (kN/m³)"),
     "area_m2": _("Section area (m²)"),
 }
+_OUTLINE = ("height_m", "crest_width_m", "base_width_m", "downstream_slope")
 _EXCERPT = 40
+
+
+class SlopeField(QuantityField):
+    """The m of 1 : m. Typed as 1/0.75, it is 0.75 too, and not the quotient."""
+
+    def read(self, text: str) -> Any:
+        return super().read(re.sub(r"^[1１]\s*[:：∶/／]\s*", "", text))
 
 
 class AnalysisForm(forms.Form):
@@ -28,7 +42,7 @@ class AnalysisForm(forms.Form):
 
     title = forms.CharField(label=_("Title"), max_length=200)
     method = forms.ChoiceField(label=_("Method"), choices=lambda: list(labels.METHODS.items()), initial="auto")
-    seed = forms.IntegerField(
+    seed = WholeField(
         label=_("Random seed"), min_value=0, initial=1, help_text=_("The same seed gives the same result.")
     )
 
@@ -59,8 +73,26 @@ class GravityForm(AnalysisForm):
     def __init__(self, data: QueryDict | None, inputs: dict[str, Any], **initial: Any) -> None:
         super().__init__(data, inputs, **initial)
         for name, label in SECTION_LABELS.items():
-            self.fields[name] = QuantityField(label=label, required=name != "area_m2")
+            kind = SlopeField if name == "downstream_slope" else QuantityField
+            self.fields[name] = kind(label=label, required=name != "area_m2")
         self.fields["area_m2"].help_text = _("Leave empty to use the drawn outline.")
+
+    def clean(self) -> None:
+        ask(self, "height_m", height_doubt(self.cleaned_data.get("height_m")))
+        ask(self, "area_m2", self._area_doubt(), *_OUTLINE)
+
+    def _area_doubt(self) -> str:
+        """A given area decides the weight, so it must not outlast the geometry that it belongs to."""
+        from damrisk.reliability.gravity import Section
+
+        try:
+            section = Section.from_dict({name: self.cleaned_data.get(name) for name in SECTION_LABELS})
+        except InputError:
+            return ""  # the service names the fault
+        if section.area_m2 is None or not (is_area_doubtful(section) or section.area_m2 == self["area_m2"].initial):
+            return ""
+        message = _("The weight will use this area, and not the outline's %(area)s m². Clear it to use the outline.")
+        return message % {"area": number(section.outline_area_m2, 5)}
 
     def section_fields(self) -> list[forms.BoundField]:
         return [self[name] for name in SECTION_LABELS]
@@ -73,7 +105,8 @@ class GravityForm(AnalysisForm):
 
     def drawable_inputs(self) -> dict[str, Any] | None:
         """The section and the means, which are all that a drawing needs, or None while one is missing."""
-        if self.errors.keys() & SECTION_LABELS or any(row.errors.keys() & {"name", "mean"} for row in self.variables):
+        is_wrong = any(is_refused(self, name) for name in SECTION_LABELS)
+        if is_wrong or any(row.errors.keys() & {"name", "mean"} for row in self.variables):
             return None
         return {
             "section": {name: self.cleaned_data[name] for name in SECTION_LABELS},

@@ -7,10 +7,21 @@ from django import forms
 from django.http import QueryDict
 from django.utils.translation import gettext_lazy as _
 
+from apps.core.doubts import ask
 from apps.core.fields import QuantityField
+from apps.core.tables.cells import fold
+from apps.core.text import exact
 from apps.reliability import labels
 
 NEW_KEY = "__key__"
+
+
+def variation_doubt(cov: float | None) -> str:
+    """Above 1 the deviation exceeds the mean. The usual cause is a percentage without its sign."""
+    if cov is None or cov <= 1:
+        return ""
+    message = _("This makes the standard deviation %(cov)s times the mean. If you mean %(cov)s%%, type the %% sign.")
+    return message % {"cov": exact(cov)}
 
 
 class RowForm(forms.Form):
@@ -49,6 +60,16 @@ class VariableForm(RowForm):
             raise forms.ValidationError(self.fields["scatter"].error_messages["required"])
         return scatter
 
+    def clean(self) -> None:
+        if self.cleaned_data.get("measure") == "cov":
+            ask(self, "scatter", variation_doubt(self.cleaned_data.get("scatter")), "measure")
+        elif "%" in fold(self["scatter"].data or "") and "%" not in fold(self["mean"].data or ""):
+            words = {"std": exact(self.cleaned_data.get("scatter"))}
+            doubt = _(
+                "This is a standard deviation of %(std)s. For a share of the mean, choose the coefficient of variation."
+            )
+            ask(self, "scatter", doubt % words, "measure")
+
     @staticmethod
     def initial_from(stored: Any) -> dict[str, Any]:
         measure = "cov" if stored.get("std") is None else "std"
@@ -81,10 +102,11 @@ class Rows:
         self.table = table
         self.errors: list[str] = []
         self.new_row = row(None, table, NEW_KEY)
+        initial = {str(key): row.initial_from(item) for key, item in enumerate(stored)}
         if data is None:
-            self.rows = [row(None, table, str(key), row.initial_from(item)) for key, item in enumerate(stored)]
+            self.rows = [row(None, table, key, values) for key, values in initial.items()]
         else:
-            posted = (row(data, table, key) for key in dict.fromkeys(data.getlist(table)))
+            posted = (row(data, table, key, initial.get(key)) for key in dict.fromkeys(data.getlist(table)))
             self.rows = [form for form in posted if not form.is_blank]
 
     def __iter__(self) -> Iterator[RowForm]:

@@ -10,6 +10,7 @@ from django.utils.translation import gettext
 from apps.accounts.http import Request
 from apps.core import charts
 from apps.core.roles import EDITORS
+from apps.core.text import precise
 from apps.reliability import comparison, labels
 from apps.reliability.forms.analyses import SECTION_LABELS
 from apps.reliability.models import Analysis
@@ -57,18 +58,27 @@ def detail(request: Request, analysis_id: int) -> HttpResponse:
         result, asked = latest.result, (latest.rerun and latest.rerun.method) or analysis.method
         names = list(result.iterations[0].point) if result.iterations else []
         iterated = names if len(names) <= _ITERATED_VARIABLES else []
+        spreads = {item.name: item.std for item in problem.variables}
         context |= {
             "result": result,
             "is_unchecked": result.converged and result.method in ("form", "sorm") and asked != "auto",
             "verdict": verdict(result.pf, result.cov, target) if result.converged else None,
             "design_point": [
-                (item, meanings.get(item.name), result.design_point[item.name], result.importance.get(item.name))
+                (
+                    item,
+                    meanings.get(item.name),
+                    precise(result.design_point[item.name], item.std / 10, 5),
+                    result.importance.get(item.name),
+                )
                 for item in problem.variables
                 if item.name in result.design_point
             ],
             "importance": _importance_chart(result),
             "iterated": iterated,
-            "iterations": [(step, [step.point[name] for name in iterated]) for step in result.iterations],
+            "iterations": [
+                (step, [precise(step.point[name], spreads.get(name, 0) / 10, 5) for name in iterated])
+                for step in result.iterations
+            ],
         }
     return render(request, "reliability/detail.html", context)
 

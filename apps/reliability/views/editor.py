@@ -24,7 +24,9 @@ from damrisk import InputError
 def add_gravity(request: Request, dam_id: int) -> HttpResponse:
     from damrisk.reliability.gravity import CHEN_2019
 
-    return _edit(request, Dam.objects.get_visible(request.user, dam_id), "gravity", CHEN_2019)
+    # A filled-in area would override the typed geometry. At this height the outline has the paper's area.
+    example = CHEN_2019 | {"section": CHEN_2019["section"] | {"height_m": 101.0, "area_m2": None}}
+    return _edit(request, Dam.objects.get_visible(request.user, dam_id), "gravity", example)
 
 
 def add_formula(request: Request, dam_id: int) -> HttpResponse:

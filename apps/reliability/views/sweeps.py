@@ -11,7 +11,7 @@ from django.utils.translation import gettext_lazy as _
 from apps.accounts.http import Request
 from apps.core import charts
 from apps.core.forms import form_page
-from apps.core.text import labelled, translate
+from apps.core.text import labelled, precise, translate
 from apps.reliability import labels, services, sweeps
 from apps.reliability.forms.batches import SweepForm
 from apps.reliability.models import Analysis, Sweep
@@ -49,9 +49,8 @@ def _chart(sweep: Sweep, axis_title: object) -> charts.Figure:
         }
         for (beta, size), colour in zip(TARGETS.items(), ("#b3202c", "#e06c00", "#2e8b57"), strict=True)
     ]
-    return charts.figure(
-        [curve, *targets], charts.axis(charts.plain(axis_title)), charts.axis(_("Reliability index β"))
-    )
+    across = charts.axis(charts.plain(axis_title), hoverformat=",.12~g", exponentformat="power")
+    return charts.figure([curve, *targets], across, charts.axis(_("Reliability index β")))
 
 
 def sweep_detail(request: Request, sweep_id: int) -> HttpResponse:
@@ -59,6 +58,9 @@ def sweep_detail(request: Request, sweep_id: int) -> HttpResponse:
     analysis, dam = sweep.analysis, sweep.analysis.dam
     axis_title = sweeps.parameters(analysis.inputs).get(sweep.plan.get("parameter"), _("Years"))
     target = target_beta(dam)
+    xs = [point["x"] for point in sweep.points]
+    step = xs[1] - xs[0] if xs else None
+    crossing = sweeps.crossing(sweep.points, target) if target else None
     context = {
         "title": sweep,
         "sweep": sweep,
@@ -67,10 +69,12 @@ def sweep_detail(request: Request, sweep_id: int) -> HttpResponse:
         "axis_title": axis_title,
         "figure": sweep.is_finished and _chart(sweep, axis_title),
         "target": target,
-        "crossing": target and sweeps.crossing(sweep.points, target),
+        "crossing": crossing,
+        "shown_crossing": precise(crossing, step, 3),
         "points": [
             point
             | {
+                "x": precise(point["x"], step),
                 "method": labels.METHODS[point["method"]],
                 "warnings": [translate(Message.from_dict(w)) for w in point["warnings"]],
             }
