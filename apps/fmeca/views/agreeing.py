@@ -103,5 +103,5 @@ def mode_page(request: Request, mode_id: int) -> HttpResponse:
     # The form that was sent is `form`, and the other one comes unbound.
     context |= {"title": str(mode), "template": "fmeca/agreeing/mode.html"}
     if step == "consensus":
-        return form_page(request, ConsensusForm, agree, remark_form=RemarkForm(), **context)
+        return form_page(request, partial(ConsensusForm, initial=initial), agree, remark_form=RemarkForm(), **context)
     return form_page(request, RemarkForm, remark, consensus_form=ConsensusForm(initial=initial), **context)

@@ -5,7 +5,7 @@ from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from apps.accounts.models import Region, User
-from apps.core.fields import QuantityField
+from apps.core.fields import QuantityField, WholeField, YearField
 from apps.core.forms import VersionedForm
 from apps.core.roles import ADMINISTRATORS
 from apps.core.tables import units
@@ -20,15 +20,15 @@ _amount = partial(QuantityField, quantity=units.MONEY)
 
 
 class HorizonForm(forms.Form):
-    first_year = forms.IntegerField(label=_("First year"), min_value=FIRST_YEAR, max_value=LAST_YEAR, required=False)
-    years = forms.IntegerField(
+    first_year = YearField(label=_("First year"), min_value=FIRST_YEAR, max_value=LAST_YEAR, required=False)
+    years = WholeField(
         label=_("Horizon (years)"), min_value=min(HORIZON_YEARS), max_value=max(HORIZON_YEARS), required=False
     )
     pf_growth = _percentage(limits=PF_GROWTH_RANGE, label=_("Yearly growth of Pf (per cent)"), required=False)
 
 
 class ConstantsForm(forms.Form):
-    year = forms.IntegerField(label=_("From the year"), min_value=FIRST_YEAR, max_value=LAST_YEAR)
+    year = YearField(label=_("From the year"), min_value=FIRST_YEAR, max_value=LAST_YEAR)
     gdp_per_capita_yuan = _amount(limits=RANGES["gdp_per_capita_yuan"], label=_("GDP per capita G (yuan)"))
     gdp_growth = _percentage(
         limits=RANGES["gdp_growth"], label=_("Yearly growth of G (per cent)"), help_text=_("In real terms.")
