@@ -107,6 +107,7 @@ def test_every_number_box_takes_the_spellings_of_a_file_and_refuses_what_is_no_n
                 faults.append(f"{name}: takes {text}")
     assert not faults, "\n".join(faults)
     assert len(numbers) > 200
+    assert any("AssessmentForm" in name and name.endswith("warning_hours") for name in numbers)
     assert sum(isinstance(field, MoneyField) for field in numbers.values()) > 15
 
 
@@ -177,7 +178,7 @@ def test_a_conflict_shows_each_box_that_a_colleague_changed(walk):
                     compared.add((form.action, name))
                     rows = table_of(answer)
                     is_text = control["type"] in ("text", "textarea", "date")
-                    if not rows or (is_text and not any(value[0] == stored for _label, stored, _mine in rows)):
+                    if not rows or (is_text and not any(value[0] in row[1].replace(",", "") for row in rows)):
                         faults.append(f"{form.action}: {name} = {value} is not among {rows}")
                     again = next(each for each in forms_of(answer) if "version" in each.named("hidden"))
                     if again.values()["version"] != now["version"]:

@@ -58,10 +58,12 @@ class BootstrapField(forms.BoundField):
 
     def __str__(self) -> str:
         box = render_to_string("core/parts/held_file.html", {"field": self}) if self.chosen_file else ""
-        widget = super().__str__()
-        is_asked = self.question and not self.errors
-        question = render_to_string("core/parts/question.html", {"field": self}) if is_asked else ""
-        return format_html("{}{}{}", box, widget, question)
+        return format_html("{}{}{}", box, super().__str__(), self.as_question())
+
+    def as_question(self) -> str:
+        """For a template that draws the box with `as_widget`, and has more room for the question elsewhere."""
+        is_asked = not self.errors and self.question
+        return render_to_string("core/parts/question.html", {"field": self}) if is_asked else ""
 
     def build_widget_attrs(self, attrs: dict[str, Any], widget: forms.Widget | None = None) -> dict[str, Any]:
         widget = widget or self.field.widget
@@ -77,6 +79,8 @@ class BootstrapField(forms.BoundField):
         if isinstance(widget, forms.Textarea) and widget.attrs.get("rows") == "10":
             built["rows"] = "3"
         built["class"] = " ".join(filter(None, [style, widget.attrs.get("class"), self.errors and "is-invalid"]))  # type: ignore[list-item]
+        if self.question and not self.question.is_confirmed:
+            built["autofocus"] = True  # or a question far down the page would be missed
         return built
 
 
