@@ -61,7 +61,7 @@ class QuantityField(forms.Field):
         exact = (Decimal(repr(value)) / self.scale).normalize()
         return f"{exact:e}" if 0 < abs(exact) < Decimal("0.001") else f"{exact:f}"
 
-    def to_python(self, value: Any) -> float | None:
+    def to_python(self, value: Any) -> Any:
         text = "" if value is None else str(value).strip()
         if not text:
             return None

@@ -14,6 +14,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.template.loader import render_to_string
 from django.utils.html import format_html
+from django.utils.safestring import SafeString
 from django_stubs_ext import StrOrPromise
 
 from apps.core import files
@@ -56,7 +57,7 @@ class BootstrapField(forms.BoundField):
                 return {"name": self.data.name, "token": files.hold(self.data)}
         return None
 
-    def __str__(self) -> str:
+    def __str__(self) -> SafeString:
         box = render_to_string("core/parts/held_file.html", {"field": self}) if self.chosen_file else ""
         return format_html("{}{}{}", box, super().__str__(), self.as_question())
 

@@ -97,7 +97,7 @@ class ConstantsForm(VersionedForm):
         for key, work in self.works.items():
             fields = [self[name] for name in self.fields if name.startswith(f"{key}:")]
             rows.append((_title(work), fields, any(field.errors for field in fields)))
-        return rows  # type: ignore[return-value]
+        return rows
 
     def clean(self) -> dict[str, Any]:
         typed = self.cleaned_data
