@@ -158,8 +158,7 @@ def table_of(answer):
 def test_a_conflict_shows_each_box_that_a_colleague_changed(walk):
     faults, compared = [], set()
     for form in walk.forms.values():
-        # A programme's line shows its stored state in full, in place of the table.
-        if "version" not in form.named("hidden") or "/lines/" in form.action:
+        if "version" not in form.named("hidden"):
             continue
         mine = form.filled(PASSWORD) | form.buttons[0]
         for control in samples(form):
