@@ -177,6 +177,8 @@ def test_a_conflict_shows_each_box_that_a_colleague_changed(walk):
                     compared.add((form.action, name))
                     rows = table_of(answer)
                     is_text = control["type"] in ("text", "textarea", "date")
+                    # The editor gives one row to all the boxes of a method that is not chosen.
+                    is_text &= not any(row[1] == "Kept, but not chosen" for row in rows)
                     if not rows or (is_text and not any(value[0] in row[1].replace(",", "") for row in rows)):
                         faults.append(f"{form.action}: {name} = {value} is not among {rows}")
                     again = next(each for each in forms_of(answer) if "version" in each.named("hidden"))
