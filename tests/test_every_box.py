@@ -165,13 +165,13 @@ def test_a_conflict_shows_each_box_that_a_colleague_changed(walk):
             name = control["name"]
             for value in other_values(control, mine):
                 with undone(walk.client):
-                    if walk.send(form, mine | {name: value}, with_files=False).status_code != 302:
+                    if walk.send(form, mine | {name: value}).status_code != 302:
                         continue
                     opened = [each.values() for each in forms_of(walk.client.get(form.action))]
                     now = next((each for each in opened if each.keys() >= {"version", *mine.keys() & {name}}), None)
                     if not now or now["version"] == mine["version"] or now.get(name, []) != value:
                         break  # the form takes a step, or the box is no stored value
-                    answer = walk.send(form, mine | {TOKEN: now[TOKEN]}, with_files=False)
+                    answer = walk.send(form, mine | {TOKEN: now[TOKEN]})
                     if answer.status_code != 409:
                         break
                     compared.add((form.action, name))
