@@ -141,7 +141,7 @@ def test_a_second_tab_sees_what_it_would_overwrite(world, pages):
     save(client, row, b="0.2")
     response = client.post(f"/criteria/{row.pk}/edit/", second)
     assert (response.status_code, row.current().criteria.b) == (409, 0.2)
-    assert response.context["clashes"] == [("Exponent b of the economic severity", "0.2", "0.3")]
+    assert response.context["conflicts"] == [("Exponent b of the economic severity", "0.2", "0.3")]
 
 
 @pytest.mark.parametrize(

@@ -65,7 +65,7 @@ def test_the_form_saves_what_is_shown(world, pages):
 
     stale = client.post(url, typed | {"class.3": "6"}, headers={"Accept-Language": "en"})
     assert stale.status_code == 409
-    assert ("Factor for safety class 3", "5", "6") in stale.context["clashes"]
+    assert ("Factor for safety class 3", "5", "6") in stale.context["conflicts"]
 
 
 def test_a_work_cannot_cost_less_than_a_part_of_it(world, pages):

@@ -9,13 +9,12 @@ from django.utils.translation import gettext as _
 from apps.accounts.http import Request
 from apps.approvals.signable import Status
 from apps.assessments import labels
-from apps.assessments.criteria import display, wording
+from apps.assessments.criteria import display
 from apps.assessments.criteria.impact import ZONES, impact_of
 from apps.assessments.forms.criteria import CopyForm, CriteriaForm, regions_for_copy
 from apps.assessments.models import CriteriaSet
 from apps.assessments.selectors.criteria import DEFAULT_KEY
 from apps.assessments.services import criteria as services
-from apps.core.errors import StaleVersionError
 from apps.core.exports import Sheet
 from apps.core.forms import form_page
 from apps.core.lists import export, page_of
@@ -72,18 +71,9 @@ def criteria_edit(request: Request, criteriaset_id: int) -> HttpResponse:
     row = CriteriaSet.objects.get_visible(request.user, criteriaset_id)
     request.user.require(ADMINISTRATORS, row.approval_region)
     row.require_draft()
-    clashes: list[wording.Change] = []
 
     def save(values: dict[str, Any]) -> CriteriaSet:
-        try:
-            return services.update_set(
-                actor=request.user, criteria_set=row, version=values.pop("version"), values=values
-            )
-        except StaleVersionError:
-            # The form's boxes are not the row's fields, so `form_page` cannot compare them itself.
-            stored = row.current()
-            clashes.extend(wording.differences(stored.criteria, services.merged(stored.data, values["data"])))
-            raise
+        return services.update_set(actor=request.user, criteria_set=row, version=values.pop("version"), values=values)
 
     return form_page(
         request,
@@ -92,7 +82,6 @@ def criteria_edit(request: Request, criteriaset_id: int) -> HttpResponse:
         title=_("Edit the criteria: %(set)s") % {"set": row},
         done=_("Saved."),
         template="assessments/criteria/edit.html",
-        clashes=clashes,
         back=row.get_absolute_url(),
     )
 

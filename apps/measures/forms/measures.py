@@ -10,7 +10,7 @@ from django.utils.translation import gettext_lazy as _
 from apps.assessments.content.fields import SHOWN_FIGURES, is_money, mode_title
 from apps.assessments.models import Assessment
 from apps.core.fields import ProbabilityField, QuantityField
-from apps.core.figures.reader import is_empty, without_empty
+from apps.core.figures.reader import is_empty, trail, without_empty
 from apps.core.figures.source import Source, source_of
 from apps.core.models import snapshot
 from apps.core.money import MoneyField
@@ -81,6 +81,9 @@ class MeasureForm(forms.Form):
                 for key, field in source.measure_fields(offers[source]).items():
                     names[key], field.required = _name(index, key, source), False
                     self.fields[names[key]] = field
+            for name, field in self.fields.items():
+                if name.startswith(_name(index, "")):
+                    field.widget.attrs["aria-label"] = trail(mode_title({}, index), str(field.label))
 
     def facts(self) -> list[forms.BoundField]:
         return [self[name] for name in self.fields if name in services.FACTS]

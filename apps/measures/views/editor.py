@@ -10,10 +10,9 @@ from django.utils.translation import gettext as _
 
 from apps.accounts.http import Request
 from apps.assessments.models import Assessment
-from apps.core.errors import StaleVersionError
 from apps.core.forms import form_page
 from apps.dams.models import Dam
-from apps.measures import effects, services, wording
+from apps.measures import effects, services
 from apps.measures.forms.measures import MeasureForm, WithdrawalForm, initial_of
 from apps.measures.models import Measure
 from apps.measures.views.partial import elements_page
@@ -36,17 +35,11 @@ def edit(request: Request, measure_id: int) -> HttpResponse:
         return redirect(measure)
     if measure.review:
         return elements_page(request, measure.assessment, measure.review, measure)
-    conflicts: list[wording.Change] = []
 
     def save(values: dict[str, Any], seen: dict[str, Any]) -> Measure:
-        try:
-            return services.update_measure(actor=request.user, measure=measure, version=seen["version"], values=values)
-        except StaleVersionError:
-            typed, _content = effects.apply(measure.assessment, values["effects"])
-            conflicts.extend(wording.effect_changes(measure.current().effects, typed))
-            raise
+        return services.update_measure(actor=request.user, measure=measure, version=seen["version"], values=values)
 
-    context = {"title": _("Edit the measure"), "back": measure.get_absolute_url(), "effect_conflicts": conflicts}
+    context = {"title": _("Edit the measure"), "back": measure.get_absolute_url()}
     return _page(request, measure.assessment, save, initial_of(measure, measure.effects), measure, **context)
 
 

@@ -10,7 +10,6 @@ from django.utils.translation import gettext_lazy as _
 
 from apps.accounts.http import Request
 from apps.approvals.signable import OPEN
-from apps.core.errors import StaleVersionError
 from apps.core.forms import form_page
 from apps.core.roles import ADMINISTRATORS, READERS
 from apps.screening import constant_tables, wording
@@ -79,16 +78,9 @@ def set_edit(request: Request, screeningset_id: int) -> HttpResponse:
     row = ScreeningSet.objects.get_editable(request.user, screeningset_id, ADMINISTRATORS)
     if request.method != "POST":
         row.require_draft()
-    clashes: list[tuple[str, str, str]] = []
 
     def save(values: dict[str, Any]) -> ScreeningSet:
-        try:
-            return services.update_set(actor=request.user, row=row, version=values.pop("version"), values=values)
-        except StaleVersionError:
-            # The form's boxes are not the row's fields, so `form_page` cannot compare them itself.
-            stored = row.current()
-            clashes.extend(constant_tables.differences(stored.constants, services.merged(stored.data, values)))
-            raise
+        return services.update_set(actor=request.user, row=row, version=values.pop("version"), values=values)
 
     return form_page(
         request,
@@ -97,7 +89,6 @@ def set_edit(request: Request, screeningset_id: int) -> HttpResponse:
         title=_("Edit %(name)s") % {"name": row},
         done=_("Saved."),
         template="screening/set_edit.html",
-        clashes=clashes,
         back=row.get_absolute_url(),
     )
 
