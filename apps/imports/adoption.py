@@ -20,8 +20,9 @@ from apps.core.tables import Column, Problem, ReadOptions, Row, Table
 from apps.core.tables.cells import column_letter
 from apps.core.tables.reader import NO_OPTIONS, read_column
 from apps.dams.models import Dam
+from apps.dams.plausibility import capacity_doubt
 from apps.imports.ledger import LedgerRecord
-from apps.imports.ledger.doubts import capacity_doubt, reinforcement_doubt
+from apps.imports.ledger.doubts import reinforcement_doubt
 from apps.imports.ledger.kept_text import ADOPTABLE_FIELDS, match_of, path_of, vocabulary
 from apps.imports.ledger.repairs import is_end, vague_header_doubt
 from apps.imports.planning import Plan, Step

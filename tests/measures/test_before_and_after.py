@@ -113,8 +113,8 @@ def test_the_form_asks_once_about_a_factor_of_90(world, pages, dam):
     page = client.get(reverse("measures:add", args=[dam.pk]))
     asked = send(page, name="灌浆", capital_cost_fen="1", mode0_factor="90")
     assert (asked.status_code, "90 times as likely" in asked.text, Measure.objects.count()) == (400, True, 0)
-    [tick] = forms_of(asked)[0].named("checkbox")
-    assert send(asked, **{tick: "on"}).status_code == 302
+    [tick] = [each for each in forms_of(asked)[0].controls if each["type"] == "checkbox"]
+    assert send(asked, **{tick["name"]: tick["value"]}).status_code == 302
     edit = reverse("measures:edit", args=[Measure.objects.get().pk])
     assert send(client.get(edit), name="又灌浆").status_code == 302
     assert send(client.get(edit), mode0_factor="80").status_code == 400

@@ -10,8 +10,6 @@ from apps.core.tables.cells import show
 from apps.core.text import in_wan
 from apps.dams.plausibility import STORAGES, capacity_doubt, crest_doubt, height_doubt, place_doubt, size_doubt
 
-__all__ = ["capacity_doubt", "check_row", "reinforcement_doubt"]
-
 
 def check_row(table: Table, row: Row) -> None:
     _check_size(table, row)

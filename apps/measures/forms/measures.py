@@ -9,6 +9,7 @@ from django.utils.translation import gettext_lazy as _
 
 from apps.assessments.content.fields import SHOWN_FIGURES, is_money, mode_title
 from apps.assessments.models import Assessment
+from apps.core.doubts import ask
 from apps.core.fields import ProbabilityField, QuantityField
 from apps.core.figures.reader import is_empty, trail, without_empty
 from apps.core.figures.source import Source, source_of
@@ -51,23 +52,11 @@ class MeasureForm(forms.Form):
         help_text=_("Such as power or water that is no longer sold."),
     )
     description = forms.CharField(label=_("Description"), max_length=4000, required=False, widget=forms.Textarea)
-    raises_risk = forms.BooleanField(
-        label=_("The marked values are right: the measure makes this worse"), required=False
-    )
     assessment_id = forms.IntegerField(widget=forms.HiddenInput)
     version = forms.IntegerField(widget=forms.HiddenInput, initial=1)
 
-    def __init__(
-        self,
-        *data: Any,
-        assessment: Assessment,
-        without: Sequence[str] = (),
-        stored: Measure | None = None,
-        **options: Any,
-    ) -> None:
-        """`stored` is the measure being changed, whose own values are not doubted again."""
+    def __init__(self, *data: Any, assessment: Assessment, without: Sequence[str] = (), **options: Any) -> None:
         super().__init__(*data, **options)
-        self.stored, self.has_doubts = stored, False
         self.assessment, self.modes = assessment, assessment.content["modes"]
         self.fields["assessment_id"].initial = assessment.pk
         for name in without:
@@ -105,15 +94,9 @@ class MeasureForm(forms.Form):
                     self.add_error(next(iter(names.values())), naming_sources(ONLY_ONE_WAY))
                 for key, fault in source.measure_faults(typed).items():
                     self.add_error(names[key], fault)
-            self._doubt(index)
-
-    def _doubt(self, index: int) -> None:
-        typed = without_empty({key: self.cleaned_data.get(_name(index, key)) for key in _TYPED})
-        for key, message in doubts.of_effect(self.modes[index], typed):
-            if not self.stored or self.stored.effects[index].get(key) != typed[key]:
-                self.has_doubts = True
-                if not self.cleaned_data["raises_risk"]:
-                    self.add_error(_name(index, key), message)
+            effect = without_empty({key: self.cleaned_data.get(_name(index, key)) for key in _TYPED})
+            for key, message in doubts.of_effect(self.modes[index], effect):
+                ask(self, _name(index, key), message)
 
     def _filled_in(self, index: int) -> Iterator[tuple[Source, dict[str, str], dict[str, Any]]]:
         """The mode's sources in which anything is typed, with their fields' names and values."""

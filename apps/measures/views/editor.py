@@ -40,7 +40,7 @@ def edit(request: Request, measure_id: int) -> HttpResponse:
         return services.update_measure(actor=request.user, measure=measure, version=seen["version"], values=values)
 
     context = {"title": _("Edit the measure"), "back": measure.get_absolute_url()}
-    return _page(request, measure.assessment, save, initial_of(measure, measure.effects), measure, **context)
+    return _page(request, measure.assessment, save, initial_of(measure, measure.effects), **context)
 
 
 def carry_over(request: Request, measure_id: int) -> HttpResponse:
@@ -61,7 +61,7 @@ def carry_over(request: Request, measure_id: int) -> HttpResponse:
 
     context = {"carried": measure, "lost": lost, "unmatched": unmatched, "back": measure.get_absolute_url()}
     title = _("Carry over to the new assessment")
-    return _page(request, assessment, save, initial_of(measure, kept), stored=None, title=title, **context)
+    return _page(request, assessment, save, initial_of(measure, kept), title=title, **context)
 
 
 def withdraw(request: Request, measure_id: int) -> HttpResponse:
@@ -87,11 +87,10 @@ def _page(
     assessment: Assessment,
     save: Callable[[dict[str, Any], dict[str, Any]], Measure],
     initial: dict[str, Any],
-    stored: Measure | None = None,
     **context: Any,
 ) -> HttpResponse:
     posted = request.POST if request.method == "POST" else None
-    form = MeasureForm(posted, assessment=assessment, stored=stored, initial=initial)
+    form = MeasureForm(posted, assessment=assessment, initial=initial)
 
     def run(cleaned: dict[str, Any]) -> Measure:
         try:

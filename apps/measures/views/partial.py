@@ -46,7 +46,6 @@ def elements_page(
         posted if step == "save" else None,
         assessment=assessment,
         without=("kind", "capital_cost_fen"),
-        stored=measure,
         initial=stored if step == "save" else request.POST.dict(),
     )
     context["choice"], status = choice, 200
