@@ -132,3 +132,12 @@ def doubts(values: Mapping[str, Any], *, in_china: bool) -> Iterator[tuple[str, 
     elif in_china:
         found.append(("latitude", place_doubt(get("latitude"), get("longitude")), "longitude"))
     return (doubt for doubt in found if doubt[1])
+
+
+def probability_doubt(probability: float | None) -> str:
+    return _("A probability of 0 means no risk at all. If unknown, leave blank.") if probability == 0 else ""
+
+
+def life_loss_doubt(deaths: float | None, population: float | None) -> str:
+    exceeds = deaths is not None and population is not None and deaths > population
+    return _("The life loss exceeds the population at risk.") if exceeds else ""

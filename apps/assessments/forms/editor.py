@@ -19,7 +19,9 @@ from apps.core.figures.reader import Path, trail, without_empty
 from apps.core.figures.sheet import Sheet, Stored
 from apps.core.figures.source import sources_for
 from apps.core.forms import DateInput
+from apps.core.text import labelled
 from apps.dams.models import Dam, has_happened
+from apps.dams.plausibility import life_loss_doubt, probability_doubt
 
 
 def _prose(label: Any, rows: int) -> forms.CharField:
@@ -78,7 +80,7 @@ class AssessmentForm(Sheet):
         stored: Stored | None = None,
         kept: SetAside | None = None,
     ) -> None:
-        self.dam_id = dam.pk
+        self.dam_id, self._population = dam.pk, dam.population_at_risk
         super().__init__(typing)
         stored, kept = stored or {}, kept or {}
         self.version = self.add("version", forms.IntegerField(widget=forms.HiddenInput), required=True)
@@ -134,6 +136,12 @@ class AssessmentForm(Sheet):
         for gap in contents.gaps(self.content) if self.is_valid() else ():
             name = self.places.get(gap.path)
             yield (self[name].auto_id, self._place(name), gap.fault) if name else ("", "", str(gap))
+
+    def doubts(self) -> Iterator[str]:
+        """The figures that a ledger's preview would warn of, each behind its mode's name."""
+        for position, mode in enumerate(self.content["modes"] if self.is_valid() else ()):
+            found = probability_doubt(mode.get("probability")), life_loss_doubt(mode.get("life_loss"), self._population)
+            yield from (labelled(mode_title(mode, position), doubt) for doubt in found if doubt)
 
     def set_aside(self) -> SetAside:
         modes = ({figure.kind.key: figure.set_aside() for figure in mode.figures} for mode in self.modes)

@@ -106,6 +106,8 @@ def _save(request: Request, assessment: Assessment, form: AssessmentForm) -> Htt
             request, assessment, form, status=error.status, unsaved=True, refusal=str(error), conflicts=conflicts
         )
     messages.success(request, _("The assessment is saved."))
+    for doubt in form.doubts():
+        messages.warning(request, doubt)
     return redirect(assessment)
 
 

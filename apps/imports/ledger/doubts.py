@@ -8,7 +8,16 @@ import damrisk
 from apps.core.tables import Row, Table
 from apps.core.tables.cells import show
 from apps.core.text import in_wan
-from apps.dams.plausibility import STORAGES, capacity_doubt, crest_doubt, height_doubt, place_doubt, size_doubt
+from apps.dams.plausibility import (
+    STORAGES,
+    capacity_doubt,
+    crest_doubt,
+    height_doubt,
+    life_loss_doubt,
+    place_doubt,
+    probability_doubt,
+    size_doubt,
+)
 
 
 def check_row(table: Table, row: Row) -> None:
@@ -18,12 +27,10 @@ def check_row(table: Table, row: Row) -> None:
         _warn(table, row, "population_at_risk", doubt)
     if row.cells:
         _check_facts(table, row)
-    values = row.values
-    if values["failure_probability"] == 0:
-        _warn(table, row, "failure_probability", _("A probability of 0 means no risk at all. If unknown, leave blank."))
-    deaths, population = values["life_loss"], values["population_at_risk"]
-    if deaths is not None and population is not None and deaths > population:
-        _warn(table, row, "life_loss", _("The life loss exceeds the population at risk."))
+    if doubt := probability_doubt(row.values["failure_probability"]):
+        _warn(table, row, "failure_probability", doubt)
+    if doubt := life_loss_doubt(row.values["life_loss"], row.values["population_at_risk"]):
+        _warn(table, row, "life_loss", doubt)
 
 
 def _warn(table: Table, row: Row, field: str, message: str) -> None:
