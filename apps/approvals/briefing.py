@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Self
 
+from apps.approvals.hooks import hooks_of
 from apps.approvals.signable import Caution, Signable
 from apps.core.stored_json import fingerprint
 
@@ -17,7 +18,11 @@ class Briefing:
 
     @classmethod
     def of(cls, subjects: Sequence[Signable]) -> Self:
-        cautions = list(type(subjects[0]).cautions(subjects)) if subjects else []
+        if not subjects:
+            return cls()
+        model = type(subjects[0])
+        hooks = hooks_of(model)
+        cautions = [*model.cautions(subjects), *(each for subject in subjects for each in hooks.cautions(subject))]
         statements = [*(subject.acknowledgement() for subject in subjects), *(each.statement for each in cautions)]
         return cls(cautions, " ".join(filter(None, statements)))
 

@@ -1,6 +1,6 @@
 """What each kind of signable does when it is submitted and approved. Its app's services register that here."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cache
 from typing import Any, Generic
@@ -9,7 +9,7 @@ from django.core.exceptions import ImproperlyConfigured
 from django.utils.module_loading import autodiscover_modules
 
 from apps.accounts.models import User
-from apps.approvals.signable import S, Signable
+from apps.approvals.signable import Caution, S, Signable
 
 
 @dataclass(frozen=True)
@@ -21,6 +21,8 @@ class Hooks(Generic[S]):
     check: Callable[[S], None] = lambda subject: None
     # Saves what must be fixed at submission, for a whole batch, before the fingerprints are taken.
     prepare: Callable[[Sequence[S]], None] = lambda subjects: None
+    # Adds to the model's own `cautions` those that need more than a model may import.
+    cautions: Callable[[S], Iterable[Caution]] = lambda subject: ()
     # An approved subject supersedes the approved rows that have its values in these columns.
     one_per: tuple[str, ...] = ()
     # Runs at the last signature, once the subject is approved.

@@ -3,9 +3,10 @@
 from datetime import timedelta
 
 import pytest
-from django.utils import timezone
+from django.utils import timezone, translation
 
 from apps.approvals import services
+from apps.approvals.briefing import Briefing
 from apps.dams.services import update_dam
 from apps.funding.services.retentions import propose_retention
 from tests.approvals.steps import sign, submit
@@ -15,6 +16,7 @@ from tests.support.evidence import adopted
 from tests.support.page_forms import forms_of
 from tests.support.panel import Panel
 from tests.support.signers import criteria_draft, put_in_force, read, words
+from tests.support.world import PASSWORD
 
 LOSSES = {"life_loss": 10, "economic_loss_yuan": 1e6, "social_env_index": 2}
 MOVED = "The zone was “Tolerable” when this was submitted. Today it is “Unacceptable”."
@@ -159,3 +161,18 @@ def test_a_retention_says_what_has_changed(world, pages, api, change):
     [caution] = api(world.reviewer).get(f"/api/v1/approvals/{approval.pk}/briefing/").json()["cautions"]
     assert caution["key"] == change
     assert caution["text"] in read(client, approval)
+
+
+def test_a_programmes_warnings_are_briefed_and_stop_a_page_that_lacked_them(world, pages, api):
+    dam = dam_with_measure(world, "funded", 5e-3, 100)
+    approval, client = programmes.submitted(world, programmes.drafted(world)), pages(world.reviewer)
+    opened = client.get(approval.get_absolute_url())
+    retire(world, dam)
+    refused = press_sign(client, opened, password=PASSWORD)
+    assert (refused.status_code, refused.text.count("has been retired")) == (409, 1)
+    url = f"/api/v1/approvals/{approval.pk}/briefing/"
+    english = api(world.reviewer).get(url).json()
+    assert "has been retired" in english["cautions"][0]["text"]
+    with translation.override("zh-hans"):
+        chinese = Briefing.of(list(approval.subjects()))
+    assert (chinese.seen, "报废" in chinese.cautions[0].text) == (english["seen"], True)

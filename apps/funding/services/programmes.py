@@ -18,6 +18,7 @@ from apps.core.models import only, snapshot
 from apps.core.roles import EDITORS
 from apps.dams.models import Dam
 from apps.funding import cost_shares, lines, programme_checks
+from apps.funding.cautions import cautions
 from apps.funding.cost_shares import SHARE_FIELDS
 from apps.funding.models import Line, Programme
 from apps.funding.selectors import other_works
@@ -30,7 +31,15 @@ CHANGED = action("programmes.changed", _("Programme changed"))
 LINE_CHANGED = action("programmes.line_changed", _("Programme line changed"), is_regional=True)
 SETTINGS = ("title", "budget_fen", "reason")
 
-register(Hooks(Programme, check=programme_checks.require_sound, one_per=("region_id", "year"), take_effect=enact))
+register(
+    Hooks(
+        Programme,
+        check=programme_checks.require_sound,
+        cautions=cautions,
+        one_per=("region_id", "year"),
+        take_effect=enact,
+    )
+)
 
 
 @write_transaction()

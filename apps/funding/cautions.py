@@ -1,0 +1,36 @@
+"""A pending programme's warnings, as its signers are told them."""
+
+from collections.abc import Iterator
+
+from django.utils import translation
+from django.utils.translation import gettext as _
+
+from apps.approvals.signable import Caution
+from apps.core.stored_json import fingerprint
+from apps.core.text import labelled
+from apps.funding.models import Programme
+from apps.funding.notices import notices
+from apps.funding.omissions import omissions
+from apps.funding.overview import lines_of
+from apps.funding.programme_checks import faults
+from apps.funding.selectors import other_works
+
+
+def cautions(programme: Programme) -> list[Caution]:
+    """Each key is a fingerprint of the English text, so that it is the same in every language."""
+    others, lines = other_works(programme), list(lines_of(programme))
+
+    def warnings() -> Iterator[str]:
+        if found := list(faults(programme, others)):
+            yield from found
+            yield _("It cannot be approved as it stands. Return it to its author.")
+        yield from (labelled(_("Missing from this programme"), text) for text in omissions(programme, others))
+        yield from (labelled(_("To be checked"), text) for text in notices(programme, lines, others))
+
+    texts = english = list(warnings())
+    if texts and translation.get_language() != "en":
+        with translation.override("en"):
+            english = list(warnings())
+    # Outside a transaction the two readings can differ. The signature is then refused, and the page read again.
+    pairs = zip(english, texts, strict=False)
+    return [Caution(f"warning:{fingerprint(key)[:12]}", text, [programme.pk]) for key, text in pairs]
