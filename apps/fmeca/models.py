@@ -1,4 +1,4 @@
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any, Self
 
 from django.core.validators import MaxValueValidator, MinValueValidator
@@ -10,7 +10,7 @@ from django.utils.translation import gettext_lazy as _
 
 from apps.accounts.models import Region, User
 from apps.approvals.models import Approval
-from apps.approvals.signable import Signable
+from apps.approvals.signable import Caution, Signable
 from apps.core.guards import Guard
 from apps.core.models import Actor, ScopedQuerySet, Versioned
 from apps.core.roles import EDITORS, READERS, Role
@@ -122,10 +122,14 @@ class Review(OfDam, Signable):
             **({"rewordings": reworded} if reworded else {}),
         }
 
-    def acknowledgement(self) -> str:
-        if late := self.remarks.filter(approval__status=Approval.Status.PENDING).count():
-            return gettext("I have read the dissents recorded since submission (%(count)d).") % {"count": late}
-        return ""
+    @classmethod
+    def cautions(cls, subjects: Sequence[Self]) -> Iterator[Caution]:
+        yield from super().cautions(subjects)
+        for row in subjects:
+            if late := row.remarks.filter(approval__status=Approval.Status.PENDING).count():
+                text = gettext("Dissents recorded since submission: %(count)d.")
+                statement = gettext("I have read the dissents recorded since submission (%(count)d).")
+                yield Caution(f"dissents:{late}", text % {"count": late}, [row.pk], statement % {"count": late})
 
     def approval_facts(self) -> list[tuple[Any, Any]]:
         values = [mode.criticality for mode in self.modes.considered()]

@@ -61,14 +61,18 @@ def test_a_dissent_during_the_signing_reaches_later_signers_and_leaves_the_finge
         dissent(panel)
 
 
-def test_a_page_that_showed_one_dissent_cannot_sign_for_two(panel):
-    approval = submit(panel)
+def test_a_page_that_showed_one_dissent_cannot_sign_for_two(panel, pages):
+    url, client = submit(panel).get_absolute_url(), pages(panel.experts[0])
+    typed = {"verb": "sign", "reason": "Agreed", "acknowledged": "on"}
     dissent(panel)
-    seen = approval.current()
+    [opened] = forms_of(client.get(url))
     dissent(panel, 1)
-    with pytest.raises(ConflictError):
-        sign(panel.experts[0], seen, acknowledged=True)
-    sign(panel.experts[0], approval.current(), acknowledged=True)
+    refused = client.post(url, opened.values() | typed)
+    [again] = forms_of(refused)
+    assert (refused.status_code, "acknowledged" in again.values()) == (409, False)
+    assert "Dissents recorded since submission: 2." in refused.text
+    assert "Somebody acted" not in refused.text
+    assert client.post(url, again.values() | typed).status_code == 302
 
 
 def test_only_the_panel_dissents_during_the_signing(world, panel):

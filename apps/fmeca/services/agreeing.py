@@ -107,10 +107,6 @@ def add_remark(*, actor: User, mode: Mode, text: str, is_dissent: bool = False) 
         log.record(actor=actor, action=DISSENTED if is_dissent else REMARKED, subject=remark, after={"text": text})
         return remark
     log.record(actor=actor, action=DISSENTED_LATE, subject=remark, after={"mode": mode.pk, "text": text})
-    if review.remarks.filter(approval=approval).count() > 1:
-        # A page opened before this one asks only about the earlier dissents, so it must not sign.
-        approval.version += 1
-        approval.save(update_fields=["version"])
     return remark
 
 
