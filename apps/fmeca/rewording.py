@@ -14,8 +14,10 @@ from apps.core.text import UNKNOWN, display_width, labelled
 DESCRIPTIONS = {"cause": _("cause"), "direct_effect": _("direct effect"), "final_effect": _("final effect")}
 PARTS = {"name": _("Failure mode"), "function": _("function"), **DESCRIPTIONS}
 _SLIP_WIDTH = 2  # two letters or one Chinese character, by judgement
-# One of these makes it another place, however small the change.
-_PLACES = re.compile(r"[上下左右内外前后主副东西南北一二三四五六七八九十]|\d+|\b[a-z]\b")
+# One of these makes it another place, another part of the dam or the opposite, however small the change.
+_PLACES = re.compile(
+    r"[上下左右内外前后主副东西南北一二三四五六七八九十体基顶底肩坡脚趾踵进出纵横开关启闭不无未]|\d+|\b[a-z]\b"
+)
 
 
 class Rewording(TypedDict):

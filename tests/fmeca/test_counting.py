@@ -101,6 +101,9 @@ def test_one_vote_of_three_is_not_agreement(panel, pages):
         ("Piping", "Sliding", False),
         ("均质坝体填土发生滑坡", "均质坝体填土发生裂缝", False),
         ("上游坡滑动", "下游坡滑动", False),
+        ("坝体渗漏", "坝基渗漏", False),
+        ("进口淤堵", "出口淤堵", False),
+        ("纵向裂缝", "横向裂缝", False),
         ("Gate 1 jams", "Gate 2 jams", False),
     ],
 )
