@@ -53,7 +53,7 @@ class Count:
     Each expert who is on the panel counts with their latest levels, unless the mode has changed its meaning since.
     """
 
-    def __init__(self, review: Review, only: Mode | None = None) -> None:
+    def __init__(self, review: Review, only: Mode | None = None, *, with_removed: bool = False) -> None:
         modes = review.modes.filter(pk=only.pk) if only else review.modes.all()
         held = Round.modes.through.objects.filter(round__closed_at__isnull=False, mode__in=modes)
         scores = Score.objects.revealed().filter(mode__in=modes).order_by("round__number")
@@ -63,7 +63,7 @@ class Count:
         if not review.counts_as_first_released:
             panel = list(review.panelists.values_list("user", flat=True))
             self._first = {pk: first_counted_round(changes) for pk, changes in modes.values_list("pk", "rewordings")}
-            scores, self._quorum = scores.filter(user__in=panel), len(panel) // 2 + 1
+            scores, self._quorum = scores if with_removed else scores.filter(user__in=panel), len(panel) // 2 + 1
         self._scores = list(scores.values_list("mode", "user", "round__number", "abstained", *SCALES))
 
     def after_round(self, up_to: float = inf) -> dict[int, Outcome]:
@@ -83,6 +83,12 @@ class Count:
 
 def outcomes(review: Review, only: Mode | None = None) -> dict[int, Outcome]:
     return Count(review, only).after_round()
+
+
+def last_scored(review: Review) -> dict[int, int]:
+    """By mode id, the last round of each that has a level which counts, or would if its expert were invited again."""
+    found = Count(review, with_removed=True).after_round()
+    return {pk: outcome.round_number for pk, outcome in found.items() if any(outcome.tally.votes)}
 
 
 def outdated_medians(review: Review) -> list[Mode]:

@@ -146,6 +146,16 @@ def test_renaming_a_part_asks_about_the_modes_under_it(panel, api, code, keep):
     assert [bool(outcome(panel, mode)) for mode in (panel.calm, panel.split)] == [keep, keep]
 
 
+def test_a_removed_experts_scores_do_not_come_back_to_another_mode(panel):
+    again(panel, panel.split, (2, 3, 4), None, None)
+    remove(panel, 0)
+    with pytest.raises(ValidationError, match="old name"):
+        reword(panel, name="Overtopping")
+    reword(panel, name="Overtopping", keep_scores=False)
+    rounds.invite(actor=panel.facilitator, review=panel.review, username="expert1")
+    assert outcome(panel, panel.split) is None
+
+
 def test_what_nobody_scored_is_renamed_freely(panel, api):
     body = {"version": panel.unscored.current().version, "name": "Overtopping"}
     assert api(panel.facilitator).patch(f"/api/v1/fmeca-modes/{panel.unscored.pk}/", body).json()["rewordings"] == []

@@ -13,7 +13,7 @@ from apps.dams.models import Dam
 from apps.fmeca.models import Mode, Node, Review
 from apps.fmeca.outline import MODE_TEXTS
 from apps.fmeca.starting_points import LANGUAGES, TEMPLATES
-from apps.fmeca.tallies import outcomes
+from apps.fmeca.tallies import last_scored
 
 # The first field of each source is required.
 SOURCE_FIELDS = {"template": ("template", "language"), "review": ("earlier",), "worksheet": ("file",)}
@@ -60,8 +60,7 @@ class RenameForm(VersionedForm):
 
 
 def _ask_about_scores(form: forms.Form, review: Review, modes: Iterable[Mode]) -> None:
-    revealed = outcomes(review)
-    if any(mode.pk in revealed and any(revealed[mode.pk].tally.votes) for mode in modes):
+    if last_scored(review).keys() & {mode.pk for mode in modes}:
         form.fields["keep_scores"] = forms.TypedChoiceField(
             label=_("If you change the wording, do the panel's scores still apply?"),
             help_text=_("Either way, the signers and the report are shown the wording that was scored."),

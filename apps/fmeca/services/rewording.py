@@ -10,7 +10,7 @@ from apps.audit import log
 from apps.audit.actions import action
 from apps.fmeca.models import Mode, Review
 from apps.fmeca.rewording import Rewording, changes_identity
-from apps.fmeca.tallies import outcomes
+from apps.fmeca.tallies import last_scored
 from damrisk.fmeca import SCALES
 
 REWORDED = action("fmeca.reworded", _("Scored mode reworded"))
@@ -23,13 +23,12 @@ def note_rewording(
 
     Unless `keep_scores` says what to do, the scores stay, and more than a slip in a name is refused.
     """
-    revealed, kept = outcomes(review), keep_scores is not False
+    rounds, kept = last_scored(review), keep_scores is not False
     for mode in modes:
-        outcome = revealed.get(mode.pk)
-        if not (texts and outcome and any(outcome.tally.votes)):
+        if not texts or mode.pk not in rounds:
             continue
         changes = [
-            Rewording(part=part, before=before, after=after, round=outcome.round_number, scores_kept=kept)
+            Rewording(part=part, before=before, after=after, round=rounds[mode.pk], scores_kept=kept)
             for part, (before, after) in texts.items()
         ]
         if keep_scores is None and any(changes_identity(change, mode.rewordings) for change in changes):
