@@ -23,7 +23,7 @@ class Submission:
 
     @cached_property
     def _now(self) -> Content:
-        return self.subject.signed_content()
+        return self.subject.content_apart_from(self.item.approval_id)
 
     def _content_of(self, item: Item) -> Content | None:
         if fingerprint(self._now) == item.fingerprint:

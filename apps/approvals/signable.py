@@ -112,6 +112,10 @@ class Signable(Linked, Versioned):
         """The money that it commits."""
         return 0
 
+    def content_apart_from(self, approval_id: int) -> dict[str, Any]:
+        """The `signed_content` as it is now, less whatever that approval's own signers added to it."""
+        return self.signed_content()
+
     def acknowledgement(self) -> str:
         """What each signer must expressly acknowledge, if anything."""
         return ""

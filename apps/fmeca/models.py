@@ -104,11 +104,17 @@ class Review(OfDam, Signable):
         return self.panelists.filter(user=user).first() if user.may_sit_on_panel(self.dam.region) else None
 
     def signed_content(self) -> dict[str, Any]:
+        return self._content(self.remarks.all())
+
+    def content_apart_from(self, approval_id: int) -> dict[str, Any]:
+        return self._content(self.remarks.exclude(approval=approval_id))
+
+    def _content(self, remarks: "models.QuerySet[Remark]") -> dict[str, Any]:
         links = Mode.triggers.through.objects.filter(from_mode__review=self).order_by("from_mode", "to_mode")
         scores = Score.objects.revealed().filter(round__review=self)
         # A dissent made during the signing joins the content only if the review comes back as a draft.
         ended = (Approval.Status.RETURNED, Approval.Status.WITHDRAWN)
-        remarks = self.remarks.filter(Q(approval=None) | Q(approval__status__in=ended))
+        remarks = remarks.filter(Q(approval=None) | Q(approval__status__in=ended))
         reworded = [[pk, changes] for pk, changes in self.modes.values_list("pk", "rewordings") if changes]
         return {
             "dam": self.dam_id,

@@ -90,6 +90,15 @@ def test_after_a_return_the_dissent_is_signed_with_the_rest(panel):
     assert [remark["text"] for remark in panel.review.signed_content()["remarks"]] == ["The filter is untested"]
 
 
+def test_a_returned_approval_does_not_call_its_own_dissent_a_later_change(panel, pages):
+    agreeing.add_remark(actor=panel.experts[0], mode=panel.calm, text="An earlier remark")
+    approval = submit(panel)
+    dissent(panel)
+    approvals.return_for_changes(actor=panel.experts[0], approval=approval, version=1, reason="See the dissent")
+    page = pages(panel.facilitator).get(approval.get_absolute_url()).text
+    assert ("Changed after this submission ended" in page, "expert3, during the signing" in page) == (False, True)
+
+
 def test_a_late_dissent_that_the_log_lacks_is_found(panel):
     approval = submit(panel)
     dissent(panel)
