@@ -63,7 +63,7 @@ class Review(OfDam, Signable):
     signed_relations = ("dam__region",)
     default_chain = ()
     approval_template = "fmeca/results/for_signers.html"
-    audit_labels = {"copied_from": _("Source"), "modes": _("Failure modes")}
+    audit_labels = {"copied_from": _("Source"), "modes": _("Failure modes"), "rewordings": _("Changed after scoring")}
 
     class Meta:
         verbose_name = _("FMECA review")

@@ -171,6 +171,15 @@ def test_signers_see_the_wording_that_was_scored(panel, pages):
     assert "“—” was changed to “Breach”" in page
 
 
+def test_a_resubmission_names_its_rewordings_in_words(panel, pages):
+    panel.accept(include_disputed=True)
+    panel.agree(panel.unscored, (1, 1, 1), "From the design report")
+    approvals.return_for_changes(actor=panel.experts[0], approval=submit(panel), version=1, reason="Rename it")
+    reword(panel, name="Internal erosion", keep_scores=True)
+    page = pages(panel.experts[0]).get(submit(panel).get_absolute_url()).text
+    assert ("<td>Changed after scoring</td>" in page, "rewordings" in page) == (True, False)
+
+
 def test_a_review_submitted_before_these_rules_keeps_its_medians_until_it_is_returned(world, panel, pages):
     panel.accept(include_disputed=True)
     panel.agree(panel.unscored, (1, 1, 1), "From the design report")
