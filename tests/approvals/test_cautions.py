@@ -10,6 +10,7 @@ from apps.approvals.briefing import Briefing
 from apps.dams.services import update_dam
 from apps.funding.services.retentions import propose_retention
 from tests.approvals.steps import sign, submit
+from tests.reports.test_documents import made
 from tests.support import programme as programmes
 from tests.support.budget import dam_with_measure
 from tests.support.evidence import adopted
@@ -47,6 +48,18 @@ def test_a_pending_assessment_shows_todays_zone_and_needs_it_acknowledged(world,
     assert "acknowledged" in press_sign(client, page).context["form"].errors
     assert press_sign(client, page, acknowledged="on").status_code == 302
     assert "now “Unacceptable”, not “Tolerable”" in approval.decisions.last().detail
+
+
+def test_the_report_opens_with_a_move_that_its_signers_are_told_of(world):
+    earlier, draft = world.approve(tolerable(world, "earlier")), tolerable(world)
+    approval = submit(world, draft)
+    put_in_force(world, 1e-3)
+    assert MOVED in made(world.engineer, "assessment", draft.current()).text
+    for signer in (world.reviewer, world.approver):
+        version = approval.current().version
+        services.sign(actor=signer, approval=approval, version=version, reason="同意", acknowledged=True)
+    assert MOVED in made(world.engineer, "assessment", draft.current()).text
+    assert MOVED not in made(world.engineer, "assessment", earlier.current()).text
 
 
 def test_new_criteria_that_change_nothing_ask_nothing(world, pages):

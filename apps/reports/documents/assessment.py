@@ -4,11 +4,14 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
+from apps.approvals.models import Approval, Decision
+from apps.approvals.signable import PENDING
 from apps.assessments import bases, labels, selectors
 from apps.assessments.content import dam_risk
 from apps.assessments.content.fields import SHOWN_FIGURES
 from apps.assessments.explanation import Explanation
 from apps.assessments.models import Assessment, CriteriaSet
+from apps.assessments.models.today import changed_results
 from apps.assessments.selectors.policies import lead_in
 from apps.assessments.summary import FIGURE_LABELS, GRADE_LABEL
 from apps.assessments.templatetags.risk import band, kind
@@ -23,6 +26,7 @@ def write(writer: Writer, assessment: Assessment) -> None:
     seen = assessment.as_submitted if was_submitted(assessment) else {}
     explanation = _as_submitted(assessment) if seen else selectors.explain(assessment)
     if seen:
+        _say_if_the_zone_has_moved(writer, assessment)
         _say_if_otherwise(writer, assessment, explanation)
     if assessment.is_screened:
         writer.warning(labels.SCREENED_WARNING)
@@ -56,6 +60,15 @@ def _as_submitted(assessment: Assessment) -> Explanation:
     risk = dam_risk(assessment.content, province=seen["province"], capacity_m3=seen["capacity_m3"])
     criteria = CriteriaSet.objects.get(pk=seen["criteria_set"]).criteria
     return Explanation.of(assessment.content, risk, criteria, assessment.grade, assessment.submitted_method)
+
+
+def _say_if_the_zone_has_moved(writer: Writer, assessment: Assessment) -> None:
+    """Only where signers are or were told of it. A move after the last signature leaves the report as it was."""
+    signatures = Decision.objects.filter(approval=Approval.objects.of(assessment).first(), verb=Decision.Verb.SIGN)
+    if assessment.status in PENDING or signatures.exclude(detail="").exists():
+        for caution in changed_results([assessment]):
+            if caution.statement:
+                writer.warning(caution.text)
 
 
 def _say_if_otherwise(writer: Writer, assessment: Assessment, shown: Explanation) -> None:
