@@ -17,6 +17,7 @@ from apps.core.text import WAN, number, rescale
 _LABEL_UNIT = re.compile(r"\(([^()]+)\)$")
 _IN_WAN = re.compile(r"万|10,000")
 _SPOKEN = re.compile(r"[十百千万亿] ?\d")  # 3万1 means 31,000
+_BELOW_WAN = re.compile(r"(?:[十百千]|thousand|[x×*] ?10{2,3})$")  # under 万元, 3千 may be 3,000 or 3,000万
 _HALF_AN_HOUR = ("半小时", "半个小时")
 _MEASURED = (units.LENGTH, units.DURATION, units.MONEY, units.PEOPLE, units.VOLUME, units.FARMLAND, units.DISCHARGE)
 
@@ -96,6 +97,8 @@ def _read(text: str, quantity: Quantity, scale: Decimal) -> float:
         return 0.5
     if quantity is units.PROBABILITY and _SPOKEN.search(text):
         raise BadCell(_("A number is expected."))
+    if scale >= WAN and _BELOW_WAN.search(fold(text)):
+        raise BadCell(_("It is unclear whether this is counted in 10,000s. Write it in digits, or add its unit."))
     return Number(quantity, minimum=None)(text, CellContext(scale, decimal_chosen=True))
 
 

@@ -113,3 +113,15 @@ def test_typing_stays_under_its_heading_when_columns_come_and_go(client, world):
     assert page.context["conflicts"] == [("River", "—", "洹河"), ("备注", "—", "旧")]
     assert send(client, page).status_code == 302
     assert Dam.objects.get().extra == {"备注": "旧", "联系人": "张三", "电话": "120"}
+
+
+@pytest.mark.parametrize("typed", ["3千", "3 百", "3 thousand", "3*1000"])
+def test_thousands_without_a_unit_are_refused_in_a_box_that_counts_in_wan(client, world, typed):
+    page = add(client, world, capacity_m3=typed)
+    assert (page.status_code, list(page.context["form"].errors)) == (400, ["capacity_m3"])
+
+
+@pytest.mark.parametrize(("typed", "stored"), [("3千万", 3e7), ("3千方", 3000), ("3×10³", 3e7)])
+def test_thousands_with_one_reading_are_taken(client, world, typed, stored):
+    add(client, world, capacity_m3=typed, population_at_risk="3千")
+    assert Dam.objects.values_list("capacity_m3", "population_at_risk").get() == (stored, 3000)
