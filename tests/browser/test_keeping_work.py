@@ -107,3 +107,34 @@ def test_leaving_asks_only_while_typing_is_unsaved(world, visit):
     with page.expect_navigation():
         page.dblclick(SAVE)
     assert (asked, Dam.objects.get().name) == (["beforeunload"], "红旗水库")
+
+
+def test_back_and_save_acts_once_although_the_form_is_fetched_anew(world, visit):
+    page = visit("engineer")
+    page.goto("/dams/add/")
+    page.locator("[name=name]").press_sequentially("团结水库")
+    page.select_option("[name=region]", str(world.county.pk))
+    page.fill("[name=height_m]", "20")
+    with page.expect_navigation():
+        page.click(SAVE)
+    page.go_back()
+    expect(page.locator("[name=height_m]")).to_have_value("20")
+    with page.expect_navigation():
+        page.click(SAVE)
+    assert list(Dam.objects.values_list("name", "height_m")) == [("团结水库", 20)]
+    page.go_back()
+    page.on("dialog", lambda dialog: dialog.accept())
+    page.click("h1")
+    page.reload()
+    expect(page.locator("[name=height_m]")).to_have_value("")
+
+
+def test_back_puts_no_old_number_over_a_newer_version(world, visit):
+    dam, page = world.dam(height_m=10), visit("engineer")
+    page.goto(f"/dams/{dam.pk}/edit/")
+    page.fill("[name=height_m]", "20")
+    with page.expect_navigation():
+        page.click(SAVE)
+    world.change(dam.current(), height_m=30)
+    page.go_back()
+    expect(page.locator("[name=height_m]")).to_have_value("30")
