@@ -6,6 +6,7 @@ Its receipt is written in the same transaction as its first change: no crash or 
 
 import hashlib
 import json
+import re
 import time
 from datetime import timedelta
 from typing import Any
@@ -15,6 +16,7 @@ from django.contrib import messages
 from django.http import HttpRequest, HttpResponse, HttpResponseRedirect
 from django.utils import timezone
 from django.utils.crypto import salted_hmac
+from django.utils.html import format_html
 from django.utils.translation import gettext as _
 
 from apps.accounts.models import Receipt
@@ -77,7 +79,10 @@ class Sending:
             found = latest
             time.sleep(_POLL_SECONDS)
         status, headers, notes, body = json.loads(self._masked(bytes.fromhex(found.answer), found.attempt))
-        if "Location" in headers and timezone.now() - found.sent_at > _DOUBLE_CLICK:
+        is_late = timezone.now() - found.sent_at > _DOUBLE_CLICK
+        if is_late and "Location" not in headers:
+            body = _marked_as_old(body)
+        elif is_late:
             notes.append(
                 [
                     messages.INFO,
@@ -108,6 +113,16 @@ class Sending:
         for message in found:
             message.message = str(message)  # once read, Django would store a lazy text as it is, and fail
         return [[message.level, message.message] for message in found]
+
+
+def _marked_as_old(page: str) -> str:
+    """What the page shows may have ended since, as a password link does when another is made."""
+    text = _(
+        "This form was sent before, so nothing was done again. This is the answer from then, which may be out of date. "
+        "To repeat it, open the form afresh."
+    )
+    note = format_html('<div class="alert alert-warning py-2" role="status">{}</div>', text)
+    return re.sub(r"<main[^>]*>", lambda tag: tag[0] + note, page, count=1)
 
 
 def _hash_of(file: Any) -> str:

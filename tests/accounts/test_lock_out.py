@@ -1,12 +1,15 @@
 """A new password link for an account whose password someone else may know."""
 
+from datetime import timedelta
+
 import pytest
 from django.contrib.auth.password_validation import get_default_password_validators
 from django.core.exceptions import ValidationError
 from django.test import Client
-from django.utils import translation
+from django.utils import timezone, translation
 
 from apps.accounts import services
+from apps.accounts.models import Receipt
 from apps.accounts.services.passwords import LinkExpiredError, _LinkTokens, user_of_link
 from apps.audit.models import AuditEvent
 from apps.core.errors import ConflictError
@@ -72,6 +75,16 @@ def test_reloading_the_links_page_shows_the_same_link_which_still_works(world, p
     first, again = (admin.post(form.action, form.values()) for _ in range(2))
     assert again.content == first.content
     assert user_of_link(key_of(first.context["secret"])) == world.engineer
+
+
+def test_a_links_page_that_is_shown_again_later_says_that_it_may_be_out_of_date(world, pages):
+    admin = pages(world.admin)
+    form = forms_of(admin.get(world.engineer.get_absolute_url()))[0]
+    first = admin.post(form.action, form.values())
+    services.new_password_link(actor=world.admin, user=world.engineer, lock_out=True)
+    Receipt.objects.update(sent_at=timezone.now() - timedelta(minutes=1))
+    again = admin.post(form.action, form.values(), headers={"Accept-Language": "en"})
+    assert ["may be out of date" in page.text for page in (first, again)] == [False, True]
 
 
 def test_every_refusal_of_a_password_is_in_chinese(world):
