@@ -91,7 +91,7 @@ def test_a_lapsed_session_loses_no_typing(walk, lapse):
             else:
                 walk.client.cookies[settings.CSRF_COOKIE_NAME] = "n" * 32
             answer = walk.send(form, values)
-        if form.action.startswith("/login/") and lapse == "logged out":
+        if form.action.startswith("/login/"):
             continue
         kept = {name: each for name, each in values.items() if name not in (TOKEN, *form.named("password"))}
         again = next(iter(forms_of(answer)), None)

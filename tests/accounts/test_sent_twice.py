@@ -110,6 +110,14 @@ def test_a_form_that_may_be_another_sites_is_not_offered_for_sending_again(world
     assert (answer.status_code, "planted" in answer.text, "Nothing was done" in answer.text) == (403, False, True)
 
 
+def test_a_login_without_cookies_is_told_about_them(world):
+    client = Client(enforce_csrf_checks=True)
+    (form,) = forms_of(client.get("/login/"))
+    client.cookies.clear()
+    answer = client.post(form.action, form.filled(PASSWORD), headers={"Origin": "http://testserver"} | ENGLISH)
+    assert (answer.status_code, "cookies are blocked" in answer.text, forms_of(answer)) == (403, True, [])
+
+
 @pytest.fixture
 def refused_appraisal(world, pages):
     client, dam = pages(world.engineer), world.dam()

@@ -26,7 +26,9 @@ def csrf_failure(request: HttpRequest, reason: str = "") -> HttpResponse:
     """Another site's form must not come back with a valid token, one click away from acting."""
     origin = request.headers.get("Origin", "")
     is_ours = origin in settings.CSRF_TRUSTED_ORIGINS or urlsplit(origin).netloc == request.get_host()
-    if is_ours and TOKEN in request.POST and "HX-Request" not in request.headers:
+    # Logging in in another tab is no cure for the login page itself, whose usual trouble is blocked cookies.
+    needs_login = request.resolver_match and getattr(request.resolver_match.func, "login_required", True)
+    if is_ours and needs_login and TOKEN in request.POST and "HX-Request" not in request.headers:
         return send_again(request, 403)
     return refusal(request, _("Nothing was done, as this page is out of date or cookies are blocked. Reload it."), 403)
 
