@@ -17,16 +17,17 @@ class Question:
     is_confirmed: bool
 
 
-def ask(form: forms.BaseForm, name: str, text: str, *related: str) -> None:
+def ask(form: forms.BaseForm, name: str, text: str, *related: str, even_if_stored: bool = False) -> None:
     """Show `text` at a field while the form is cleaned, with a box to tick.
 
     `related` are the other fields that make the value unlikely. Nothing is asked if `text` is empty, if one of the
-    fields is wrong, or if all are as they are stored.
+    fields is wrong, or if all are as they are stored. `even_if_stored` is for a value whose grounds have changed.
     """
     names, values = (name, *related), form.cleaned_data
     if not text or name in form.errors or any(each not in values for each in names):
         return
-    if all(values[each] == form[each].initial for each in names) or getattr(form[name], "question", None):
+    is_stored = all(values[each] == form[each].initial for each in names)
+    if (is_stored and not even_if_stored) or getattr(form[name], "question", None):
         return
     token = " ".join(str(values[each]) for each in names)
     question = Question(text, token, form.data.get(f"{form.add_prefix(name)}-confirmed") == token)

@@ -5,8 +5,10 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
 
 from apps.core.tables import ReadOptions
+from apps.measures import services
 from apps.measures.models import Measure
 from apps.measures.services.imports import plan_import
+from tests.dams import test_typed_figures as typing
 from tests.support.page_forms import forms_of
 
 FIRST = "水库编码,措施名称,措施类型,投资(万元)"
@@ -120,3 +122,13 @@ def test_the_form_asks_once_about_a_factor_of_90(world, pages, dam):
     assert send(client.get(edit), mode0_factor="80").status_code == 400
     assert send(client.get(edit), mode0_factor="90%").status_code == 302
     assert Measure.objects.get().effects == [{"factor": 0.9}]
+
+
+def test_carrying_over_asks_about_a_figure_that_the_new_assessment_turns_into_a_rise(world, pages, dam):
+    values = {"name": "灌浆", "kind": "reinforce", "capital_cost_fen": 1, "effects": [{"probability": 0.001}]}
+    measure = services.create_measure(actor=world.engineer, dam=dam, values=values)
+    world.approve(world.assessment(dam, 0.0005))
+    client = pages(world.engineer)
+    page = typing.send(client, client.get(reverse("measures:carry_over", args=[measure.pk])))
+    assert (page.status_code, typing.asked(page)) == (400, ["mode0_probability"])
+    assert typing.send(client, page, tick=True).status_code == 302

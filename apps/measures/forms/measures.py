@@ -55,8 +55,11 @@ class MeasureForm(forms.Form):
     assessment_id = forms.IntegerField(widget=forms.HiddenInput)
     version = forms.IntegerField(widget=forms.HiddenInput, initial=1)
 
-    def __init__(self, *data: Any, assessment: Assessment, without: Sequence[str] = (), **options: Any) -> None:
+    def __init__(
+        self, *data: Any, assessment: Assessment, without: Sequence[str] = (), is_carried: bool = False, **options: Any
+    ) -> None:
         super().__init__(*data, **options)
+        self.is_carried = is_carried  # its figures were set against those of another assessment
         self.assessment, self.modes = assessment, assessment.content["modes"]
         self.fields["assessment_id"].initial = assessment.pk
         for name in without:
@@ -96,7 +99,7 @@ class MeasureForm(forms.Form):
                     self.add_error(names[key], fault)
             effect = without_empty({key: self.cleaned_data.get(_name(index, key)) for key in _TYPED})
             for key, message in doubts.of_effect(self.modes[index], effect):
-                ask(self, _name(index, key), message)
+                ask(self, _name(index, key), message, even_if_stored=self.is_carried and key != "factor")
 
     def _filled_in(self, index: int) -> Iterator[tuple[Source, dict[str, str], dict[str, Any]]]:
         """The mode's sources in which anything is typed, with their fields' names and values."""

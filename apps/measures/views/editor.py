@@ -90,7 +90,7 @@ def _page(
     **context: Any,
 ) -> HttpResponse:
     posted = request.POST if request.method == "POST" else None
-    form = MeasureForm(posted, assessment=assessment, initial=initial)
+    form = MeasureForm(posted, assessment=assessment, initial=initial, is_carried="carried" in context)
 
     def run(cleaned: dict[str, Any]) -> Measure:
         try:
