@@ -288,7 +288,8 @@ class UserViewSet(ScopedViewSet[User]):
     def password_link(self, request: Request, pk: int) -> Response:
         """Make a one-time link that sets the user's password. Earlier links stop working."""
         user = self.get_object()
-        path = services.new_password_link(actor=self.actor, user=user, **self.read(PasswordLinkInput))
+        options = self.read(PasswordLinkInput) if request.data else {}  # some clients send null for no body
+        path = services.new_password_link(actor=self.actor, user=user, **options)
         return self._with_link(user.current(), path, 200)
 
     def _with_link(self, user: User, path: str, status: int) -> Response:

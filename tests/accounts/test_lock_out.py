@@ -64,6 +64,12 @@ def test_the_api_locks_out_only_when_asked(world, api, body):
     assert logs_in(PASSWORD) == (not body.get("lock_out"))
 
 
+@pytest.mark.parametrize("body", ["null", "[]"])
+def test_the_api_still_takes_the_empty_bodies_that_the_first_release_took(world, api, body):
+    address = f"/api/v1/users/{world.engineer.pk}/password-link/"
+    assert api(world.admin).post(address, body, content_type="application/json").status_code == 200
+
+
 def test_nobody_locks_themselves_out(world):
     with pytest.raises(ConflictError, match="yourself"):
         services.new_password_link(actor=world.admin, user=world.admin, lock_out=True)
