@@ -60,7 +60,8 @@ class QuantityField(forms.Field):
         if not isinstance(value, int | float):
             return value
         exact = (Decimal(repr(value)) / self.scale).normalize()
-        return f"{exact:e}" if 0 < abs(exact) < Decimal("0.001") else f"{exact:f}"
+        is_tiny = 0 < abs(exact) < Decimal("0.001") and not self.parser  # that of angles takes no exponent
+        return f"{exact:e}" if is_tiny else f"{exact:f}"
 
     def to_python(self, value: Any) -> Any:
         text = "" if value is None else str(value).strip()

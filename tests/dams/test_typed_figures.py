@@ -125,3 +125,9 @@ def test_thousands_without_a_unit_are_refused_in_a_box_that_counts_in_wan(client
 def test_thousands_with_one_reading_are_taken(client, world, typed, stored):
     add(client, world, capacity_m3=typed, population_at_risk="3千")
     assert Dam.objects.values_list("capacity_m3", "population_at_risk").get() == (stored, 3000)
+
+
+def test_a_dam_beside_the_equator_can_be_saved_as_it_is(client, world):
+    dam = world.dam(latitude=-0.0005, longitude=33.2)
+    assert send(client, client.get(f"/dams/{dam.pk}/edit/")).status_code == 302
+    assert dam.current().latitude == -0.0005
