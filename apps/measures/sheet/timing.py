@@ -12,10 +12,10 @@ from apps.core.tables.spellings import is_preferred
 from apps.imports.ledger.words import spellings
 
 BEFORE = spellings("前|现状|现有|原|before|present|current|existing|baseline|without")
-_WORKS = "采取|措施|方案|工程|实施|除险|加固|治理|整治|改造|处理|处置|降等|搬迁|重建"
+_WORKS = "采取|措施|方案|工程|实施|除险|加固|治理|整治|改造|处理|处置|降等|报废|拆除|维修|修复|搬迁|重建"
 # 溃坝后 is "after a failure", and 后果 is "consequence".
 _AFTER = re.compile(
-    rf"(?:{_WORKS}){{1,5}}[之以]?后(?!果)的?|(?<![一-鿿])后(?![一-鿿])|后$|^新的?|剩余|残余"
+    rf"(?:{_WORKS}){{1,5}}[之以]?后(?!果)的?(?:预[计期测])?|(?<![一-鿿])后(?![一-鿿])|后$|^新的?|剩余|残余"
     r"|(?<![a-z])(?:after(?: the)?(?: measures?| works| reinforcement)?|new|residual)(?![a-z])"
 )
 
