@@ -21,7 +21,7 @@ from apps.core.errors import DiskFullError, TooLargeError, is_disk_full
 
 _DRAFT = ".part"
 _DRAFT_SECONDS = 86400
-_HELD = "held-file"
+_HELD = ".held"
 
 
 def too_large() -> TooLargeError:
@@ -86,7 +86,7 @@ def hold(upload: File[bytes]) -> str:
     """Set a file aside for a day, outside the backups, and return the token with which `held` finds it."""
     with _draft_of(upload) as draft:
         draft.close()
-        path = Path(draft.name).rename(Path(draft.name).with_stem(str(uuid4())))
+        path = Path(draft.name).rename(Path(draft.name).with_suffix(_HELD))
     return signing.dumps([path.name, upload.name], salt=_HELD)
 
 
@@ -101,7 +101,7 @@ def held(token: str) -> UploadedFile | None:
 
 def remove_abandoned_drafts() -> None:
     """Those of processes that were killed, and the files held for forms."""
-    for path in Path(settings.FILES_ROOT).glob(f"*{_DRAFT}"):
+    for path in (path for suffix in (_DRAFT, _HELD) for path in Path(settings.FILES_ROOT).glob(f"*{suffix}")):
         with suppress(FileNotFoundError):
             if time.time() - path.stat().st_mtime > _DRAFT_SECONDS:
                 path.unlink()

@@ -14,7 +14,7 @@ from apps.core.text import significant
 _ONCE_IN = re.compile(r"1 ?(?:/|:|in) ?(.+)")
 _SAYS_YEARS = re.compile(r"重现期|return period", re.IGNORECASE)
 # No dam is designed for less than a 10-year flood, which is 10%. So a bare 10 or more is years.
-_SURELY_YEARS = 10
+SURELY_YEARS = 10
 _HIGHEST_FREQUENCY = 0.2
 
 
@@ -46,7 +46,7 @@ class ReturnPeriod(Number):
             factor = units.RETURN_PERIOD.factor(unit.lstrip("-"))
         if number <= 0 or (unit and factor is None):
             raise BadCell(show(cell))
-        if factor is None and number < _SURELY_YEARS and not _SAYS_YEARS.search(context.header):
+        if factor is None and number < SURELY_YEARS and not _SAYS_YEARS.search(context.header):
             raise UnitMissing
         value = float(number * (factor or 1))
         if factor is None or factor >= 1:

@@ -10,6 +10,7 @@ from django.utils.translation import gettext as _
 
 from apps.core.tables import CellContext, DoubtfulCell, year
 from apps.core.text import in_wan
+from apps.dams.floods import SURELY_YEARS
 
 LEVELS = (
     "crest_elevation_m",
@@ -112,6 +113,12 @@ def year_doubt(completed: int | None) -> str:
     return ""
 
 
+def flood_doubt(years: float | None) -> str:
+    if years is not None and years < SURELY_YEARS:
+        return _("This is read as a return period of under 10 years. For a frequency, add the per cent sign.")
+    return ""
+
+
 def doubts(values: Mapping[str, Any], *, in_china: bool) -> Iterator[tuple[str, ...]]:
     """Each doubt about a typed dam: its field, its words, and the other fields on which it rests."""
     get = values.get
@@ -121,6 +128,7 @@ def doubts(values: Mapping[str, Any], *, in_china: bool) -> Iterator[tuple[str, 
         ("capacity_m3", size_doubt(get("capacity_m3"), None)),
         ("capacity_m3", size_doubt(get("capacity_m3"), get("height_m")), "height_m"),
         ("year_completed", year_doubt(get("year_completed"))),
+        *((key, flood_doubt(get(key))) for key in ("design_flood_years", "check_flood_years")),
         ("crest_elevation_m", crest_doubt(get("crest_elevation_m"), get("normal_level_m")), "normal_level_m"),
         *(
             (key, capacity_doubt(key, get(key), get("capacity_m3")), "capacity_m3")

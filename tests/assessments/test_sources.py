@@ -104,7 +104,7 @@ def test_a_measure_takes_its_probability_from_it(world, pages, approved):
     fields = {f"mode0_record_{key}": BASIS[key] for key in LABELS}
     data = typed(client.get(url), name="New", kind="rebuild", capital_cost_fen="100", **fields)
     assert list(client.post(url, data | {"mode0_record_years": ""}).context["form"].errors) == ["mode0_record_years"]
-    assert list(client.post(url, data | {"mode0_factor": "2"}).context["form"].errors) == ["mode0_record_failures"]
+    assert list(client.post(url, data | {"mode0_factor": "0.5"}).context["form"].errors) == ["mode0_record_failures"]
     assert client.post(url, data).status_code == 302
     measure = Measure.objects.get()
     assert measure.effects == [{"probability_basis": BASIS}]

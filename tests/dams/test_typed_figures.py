@@ -49,6 +49,7 @@ def test_figures_are_read_as_in_a_ledger(client, world):
         ("height_m", 0, {}),
         ("year_completed", 196, {}),
         ("year_completed", 2958, {}),
+        ("design_flood_years", 2, {}),
         ("population_at_risk", 3, {"capacity_m3": 5000}),
         ("crest_elevation_m", 105.2, {"normal_level_m": 1103}),
         ("latitude", 0, {"longitude": 0}),

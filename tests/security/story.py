@@ -16,7 +16,8 @@ from django.utils import timezone
 from drf_spectacular.generators import SchemaGenerator
 
 from apps.accounts.services import create_token
-from apps.assessments.models import CriteriaSet
+from apps.assessments.models import Assessment, CriteriaSet
+from apps.assessments.services import update_assessment
 from apps.core.exports import Sheet, xlsx_bytes
 from apps.core.roles import Role
 from apps.funding.models import Project
@@ -357,6 +358,10 @@ class Story:
         values = self.measure_values | {"name": f"{self.text}3", "effects": [{"factor": 0.5}]}
         self.post(f"measures/{self.measure}/carry-over/", version=..., **values)
         self.draft = self.post("assessments/", dam=self.dam, from_last=True)
+        # Only the editor keeps what was typed for a method that is not chosen.
+        kept = {"0": {"life_loss": {"dekay_mcclelland": {"warning_hours": self.text}}}}
+        draft = Assessment.objects.get(pk=self.draft)
+        update_assessment(actor=self.county.user, assessment=draft, version=draft.version, set_aside=kept)
 
     def retention(self):
         draft = self.county["retention"]

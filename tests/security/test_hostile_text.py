@@ -57,7 +57,8 @@ NOT_FREE_COLUMNS = {
 # The same for the fields of forms and API requests. The tour types the text into the forms' ones all the same.
 NOT_FREE_INPUTS = {
     *("password", "old_password", "password_again"),  # never shown
-    *("search", "person", "dam_name", "work"),  # never stored
+    *("search", "person", "dam_name", "work", "seen"),  # never stored
+    "headings",  # a hidden copy of those of the other columns, which hold the text
     *("username", "email", "code", "role", "kind", "stage", "encoding", "rows", "pinned", "excluded"),
     *("limit_state", "parameter", "variables", "first", "second"),  # made of variables' names, which are identifiers
     "sheet",  # the story's has as much of the text as Excel allows
