@@ -95,26 +95,6 @@ class ScreenOutForm(VersionedForm):
     reason = forms.CharField(label=_("Reason"), max_length=2000, widget=forms.Textarea)
 
 
-class _Ticked(list[int]):
-    """Ids for the widget, which read as the modes' names where a conflict is shown."""
-
-    def __init__(self, modes: Iterable[Mode]) -> None:
-        self.modes = list(modes)
-        super().__init__(mode.pk for mode in self.modes)
-
-    def __str__(self) -> str:
-        return "\n".join(map(str, self.modes)) or "—"
-
-
-class TriggersField(forms.ModelMultipleChoiceField):  # type: ignore[type-arg]
-    widget = forms.CheckboxSelectMultiple
-
-    def prepare_value(self, value: Any) -> Any:
-        if isinstance(value, Iterable) and all(isinstance(item, Mode) for item in value):
-            return _Ticked(value)
-        return super().prepare_value(value)
-
-
 class ModeForm(forms.Form):
     def __init__(self, *args: Any, element: Node, mode: Mode | None = None, **options: Any) -> None:
         options["initial"] = forms.model_to_dict(mode) if mode else None
@@ -124,6 +104,8 @@ class ModeForm(forms.Form):
         if mode:
             _ask_about_scores(self, mode.review, [mode])
         if others := element.review.modes.exclude(pk__in=[mode.pk] if mode else []):
-            self.fields["triggers"] = TriggersField(others, label=capfirst(_("can trigger")), required=False)
+            self.fields["triggers"] = forms.ModelMultipleChoiceField(
+                others, label=capfirst(_("can trigger")), required=False, widget=forms.CheckboxSelectMultiple
+            )
         if mode:
             self.fields["version"] = forms.IntegerField(widget=forms.HiddenInput)
