@@ -20,7 +20,7 @@ from apps.core.figures.sheet import Typing, restructure
 
 
 def edit(request: Request, assessment_id: int) -> HttpResponse:
-    assessment = _editable(request, assessment_id)
+    assessment = Assessment.objects.get_editable(request.user, assessment_id)
     if request.method != "POST":
         assessment.require_draft()
         return _page(request, assessment, _stored_form(assessment))
@@ -36,13 +36,9 @@ def edit(request: Request, assessment_id: int) -> HttpResponse:
 
 @require_POST
 def preview(request: Request, assessment_id: int) -> HttpResponse:
-    assessment = _editable(request, assessment_id)
+    assessment = Assessment.objects.get_editable(request.user, assessment_id)
     form = _form(assessment, _typing(request))
     return render(request, "assessments/editor/live.html", _live(assessment, form))
-
-
-def _editable(request: Request, assessment_id: int) -> Assessment:
-    return Assessment.objects.get_editable(request.user, assessment_id)
 
 
 def _typing(request: Request) -> Typing:

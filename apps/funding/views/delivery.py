@@ -84,7 +84,7 @@ def _risk_row(name: str, risk: Reduction, found: project_outcomes.Outcome) -> di
 
 
 def advance(request: Request, project_id: int) -> HttpResponse:
-    project = _editable(request, project_id)
+    project = Project.objects.get_editable(request.user, project_id)
     following = NEXT_STAGE.get(project.stage)
     return _form(
         request,
@@ -98,7 +98,7 @@ def advance(request: Request, project_id: int) -> HttpResponse:
 
 
 def correct(request: Request, project_id: int) -> HttpResponse:
-    project = _editable(request, project_id)
+    project = Project.objects.get_editable(request.user, project_id)
     stage = request.GET.get("stage", "")
     if stage not in STAGE_DATES:
         stage = project.stage if project.stage in STAGE_DATES else Project.Stage.DESIGN
@@ -115,7 +115,7 @@ def correct(request: Request, project_id: int) -> HttpResponse:
 
 
 def attach(request: Request, project_id: int) -> HttpResponse:
-    project = _editable(request, project_id)
+    project = Project.objects.get_editable(request.user, project_id)
     return _form(
         request,
         project,
@@ -128,7 +128,7 @@ def attach(request: Request, project_id: int) -> HttpResponse:
 
 
 def link_outcome(request: Request, project_id: int) -> HttpResponse:
-    project = _editable(request, project_id)
+    project = Project.objects.get_editable(request.user, project_id)
     return _form(
         request,
         project,
@@ -141,7 +141,7 @@ def link_outcome(request: Request, project_id: int) -> HttpResponse:
 
 
 def pay(request: Request, project_id: int) -> HttpResponse:
-    project = _editable(request, project_id)
+    project = Project.objects.get_editable(request.user, project_id)
 
     def record(values: dict[str, Any]) -> HttpResponse:
         try:
@@ -165,7 +165,7 @@ def pay(request: Request, project_id: int) -> HttpResponse:
 
 def reverse_payment(request: Request, payment_id: int) -> HttpResponse:
     payment = Payment.objects.get_visible(request.user, payment_id)
-    project = _editable(request, payment.project_id)
+    project = Project.objects.get_editable(request.user, payment.project_id)
     return _form(
         request,
         project,
@@ -176,10 +176,6 @@ def reverse_payment(request: Request, payment_id: int) -> HttpResponse:
         intro=f"{project} · {_described(payment)}",
         submit=_("Reverse"),
     )
-
-
-def _editable(request: Request, project_id: int) -> Project:
-    return Project.objects.get_editable(request.user, project_id)
 
 
 def _form(request: Request, project: Project, form_class: Any, action: Any, **options: Any) -> HttpResponse:

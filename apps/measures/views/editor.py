@@ -30,7 +30,7 @@ def add(request: Request, dam_id: int) -> HttpResponse:
 
 
 def edit(request: Request, measure_id: int) -> HttpResponse:
-    measure = _editable(request, measure_id)
+    measure = Measure.objects.get_editable(request.user, measure_id)
     if request.method != "POST" and (measure.is_withdrawn or measure.is_outdated):
         return redirect(measure)
     if measure.review:
@@ -44,7 +44,7 @@ def edit(request: Request, measure_id: int) -> HttpResponse:
 
 
 def carry_over(request: Request, measure_id: int) -> HttpResponse:
-    measure = _editable(request, measure_id)
+    measure = Measure.objects.get_editable(request.user, measure_id)
     assessment = services.approved_assessment(measure.dam)
     if request.method != "POST" and (measure.is_withdrawn or not measure.is_outdated):
         return redirect(measure)
@@ -65,7 +65,7 @@ def carry_over(request: Request, measure_id: int) -> HttpResponse:
 
 
 def withdraw(request: Request, measure_id: int) -> HttpResponse:
-    measure = _editable(request, measure_id)
+    measure = Measure.objects.get_editable(request.user, measure_id)
     return form_page(
         request,
         WithdrawalForm,
@@ -76,10 +76,6 @@ def withdraw(request: Request, measure_id: int) -> HttpResponse:
         form_options={"initial": {"version": measure.version}},
         back=measure.get_absolute_url(),
     )
-
-
-def _editable(request: Request, measure_id: int) -> Measure:
-    return Measure.objects.get_editable(request.user, measure_id)
 
 
 def _page(
