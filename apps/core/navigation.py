@@ -66,6 +66,8 @@ class Slot(Generic[T]):
 MAIN_MENU: Slot[Link] = Slot()
 ADMIN_MENU: Slot[Link] = Slot()
 DAM_TABS: Slot[Link] = Slot()  # each URL takes the dam's id
+#: Each gives the labels and addresses of buttons on a dam's overview, for a user and the dam.
+DAM_ACTIONS: Slot[Callable[[Any, Any], Iterable[tuple[StrOrPromise, str]]]] = Slot()
 DAM_PANELS: Slot[Panel] = Slot()
 HOME_TASKS: Slot[Callable[[Any], Iterable[Task]]] = Slot()
 

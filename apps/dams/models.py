@@ -65,7 +65,22 @@ class DamQuerySet(ScopedQuerySet["Dam"]):
         return self.standing().filter(schedule.condition(state, timezone.localdate()))
 
 
+class RegisterManager(models.Manager["Dam"]):
+    """Leaves out the records that were merged away or voided, so that nothing lists, ranks or changes them."""
+
+    def get_queryset(self) -> models.QuerySet["Dam"]:
+        return super().get_queryset().filter(removal="")
+
+
+RegisterObjects = RegisterManager.from_queryset(DamQuerySet)
+
+
 class Dam(Linked, Versioned):
+    class Removal(models.TextChoices):
+        MERGED = "merged", _("Merged into another dam")
+        VOIDED = "voided", _("Voided")
+        UNDONE = "undone", _("Its import was undone")
+
     class Status(models.TextChoices):
         OPERATING = "operating", _("Operating")
         UNDER_CONSTRUCTION = "under_construction", _("Under construction")
@@ -79,6 +94,7 @@ class Dam(Linked, Versioned):
 
     code = models.CharField(_("code"), max_length=64, blank=True, db_index=True)
     name = models.CharField(_("name"), max_length=200, blank=True, db_index=True)
+    former_names = models.CharField(_("former names"), max_length=400, blank=True, default="")
     region = models.ForeignKey(Region, models.PROTECT, related_name="dams", verbose_name=_("region"))
     river = models.CharField(_("river"), max_length=200, blank=True)
     dam_type = models.CharField(_("dam type"), max_length=200, blank=True)
@@ -131,18 +147,27 @@ class Dam(Linked, Versioned):
     slopes = _answer("slopes")
     extra = DocumentField(_("other columns"), default=dict, blank=True)
     created_at = models.DateTimeField(_("created"), default=timezone.now, editable=False)
+    # Why the record has left the register, if it has. It stays in the table, since signed records and events name it.
+    removal = models.CharField(_("removed"), max_length=10, choices=Removal, blank=True, default="", editable=False)
+    # Always a dam of the register: merging the survivor in turn brings its merged records along.
+    merged_into = models.ForeignKey(
+        "self", models.PROTECT, null=True, blank=True, editable=False, related_name="+", verbose_name=_("merged into")
+    )
     # Set by `derive`, and stored so that they can be filtered and constrained.
     province = models.ForeignKey(Region, models.PROTECT, related_name="+", editable=False, blank=True)
     size_class = models.CharField(_("size class"), max_length=10, choices=SizeClass, blank=True, editable=False)
 
     route = "dams:detail"
-    objects = DamQuerySet.as_manager()
+    objects = RegisterObjects()
+    with_removed = DamQuerySet.as_manager()
 
     class Meta:
         ordering = ("pk",)
         indexes = (models.Index(fields=["safety_class"], name="dam_safety_class"),)
         constraints = (
-            models.UniqueConstraint(fields=["province", "code"], condition=~Q(code=""), name="dam_code_once"),
+            models.UniqueConstraint(
+                fields=["province", "code"], condition=~Q(code="") & Q(removal=""), name="dam_code_once"
+            ),
             models.CheckConstraint(condition=~Q(code="", name=""), name="dam_has_code_or_name"),
         )
 
@@ -169,6 +194,23 @@ class Dam(Linked, Versioned):
         if self.status == Dam.Status.RETIRED:
             return None
         return schedule.state_of(self.appraisal_due_on, timezone.localdate())
+
+
+class DistinctPair(models.Model):
+    """Two dams that look alike, and that somebody has declared to be two. `first` has the lower id."""
+
+    first = models.ForeignKey(Dam, models.PROTECT, related_name="+")
+    second = models.ForeignKey(Dam, models.PROTECT, related_name="+")
+
+    objects = ScopedQuerySet.as_manager()
+    region_path = "first__region"
+
+    class Meta:
+        ordering = ("pk",)
+        constraints = (models.UniqueConstraint(fields=["first", "second"], name="distinct_pair_once"),)
+
+    def __str__(self) -> str:
+        return f"{self.first} ≠ {self.second}"
 
 
 class OfDam:

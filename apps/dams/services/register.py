@@ -22,6 +22,7 @@ CHANGED = action("dams.changed", _("Dam changed"))
 BASIC_FIELDS = (
     "code",
     "name",
+    "former_names",
     "region",
     "township",
     "river",

@@ -13,6 +13,7 @@ from apps.audit.tables import event_columns
 from apps.core import files
 from apps.core.forms import form_page
 from apps.core.lists import Listing, list_page
+from apps.core.navigation import DAM_ACTIONS
 from apps.core.roles import EDITORS
 from apps.dams import services
 from apps.dams.facts import shown_groups
@@ -39,7 +40,8 @@ def dam_list(request: Request) -> HttpResponse:
 def dam_detail(request: Request, dam_id: int) -> HttpResponse:
     dam = Dam.objects.get_visible(request.user, dam_id)
     may_edit = request.user.holds(EDITORS, dam.region)
-    actions = [(_("Edit"), reverse("dams:edit", args=[dam.pk]))] if may_edit else []
+    actions: list[tuple[Any, str]] = [(_("Edit"), reverse("dams:edit", args=[dam.pk]))] if may_edit else []
+    actions += [action for offer in DAM_ACTIONS.items() for action in offer(request.user, dam)]
     context = {"dam": dam, "actions": actions, "groups": list(shown_groups(dam)), "extra": dam.extra.items()}
     return render(request, "dams/detail.html", context)
 

@@ -77,6 +77,12 @@ FACT_FIELDS: tuple[Field, ...] = (
         look_alikes="开工|计划|拟|批复|start|planned",
     ),
     _fact(
+        "former_names",
+        pgettext_lazy("ledger column", "Former names"),
+        "曾用名|曾用水库名称|曾用名称|水库曾用名|原名|原名称|原水库名称|别名|Former name|Other names|Other dam name",
+        Text(400),
+    ),
+    _fact(
         "township",
         pgettext_lazy("ledger column", "Township"),
         "所在乡镇|所属乡镇|所在乡镇街道|所在镇|所属镇|所在乡|所属街道|所在街道|乡镇|乡镇名称|乡镇街道|镇街|乡|镇",

@@ -25,6 +25,7 @@ class LedgerRecord:
     row: int
     code: str = ""
     name: str = ""
+    former_names: str = ""
     province: str = ""
     city: str = ""
     county: str = ""

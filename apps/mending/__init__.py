@@ -1,0 +1,1 @@
+"""Mends the register: merges dams and regions, voids mistakes, undoes imports, and lists what looks wrong."""
