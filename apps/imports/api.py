@@ -109,6 +109,9 @@ class LedgerImportSerializer(ModelSerializer):
             "preview",
             "created_at",
             "imported_at",
+            "undone_at",
+            "undone_by",
+            "undone_because",
         )
 
 

@@ -12,7 +12,8 @@ from apps.core.models import Actor, Linked, ScopedQuerySet, Versioned
 from apps.core.roles import ADMINISTRATORS, EDITORS, READERS
 from apps.core.stored_json import DocumentField
 from apps.core.tables import ReadOptions
-from apps.imports.choices import Choices
+from apps.dams.models import Dam
+from apps.imports.choices import NO_CHOICES, Choices, Unanswered
 from apps.jobs.models import Job
 
 COUNT_LABELS = {
@@ -22,6 +23,9 @@ COUNT_LABELS = {
     "unchanged": _("Unchanged dams"),
     "drafts": _("Draft assessments"),
     "regions": _("New regions"),
+    "questions": _("Questions"),
+    "waiting": _("Rows not imported for want of an answer"),
+    "repeated": _("Rows that repeat a dam"),
     "left_out": _("Rows left out"),
     "errors": _("Errors"),
     "warnings": _("Warnings"),
@@ -39,7 +43,7 @@ class LedgerImportQuerySet(ScopedQuerySet["LedgerImport"]):
         status = LedgerImport.Status
         return (
             self.filter(uploaded_by=user.pk)
-            .exclude(status__in=(status.IMPORTED, status.DISCARDED))
+            .exclude(status__in=(status.IMPORTED, status.DISCARDED, status.UNDONE))
             .exclude(job__status__in=(Job.Status.QUEUED, Job.Status.RUNNING))
         )
 
@@ -63,6 +67,7 @@ class LedgerImport(Linked, Versioned):
         IMPORTING = "importing", _("Being imported")
         IMPORTED = "imported", _("Imported")
         DISCARDED = "discarded", _("Discarded")
+        UNDONE = "undone", _("Undone")
 
     filename = models.CharField(_("file name"), max_length=255)
     sha256 = models.CharField("SHA-256", max_length=64)
@@ -78,6 +83,9 @@ class LedgerImport(Linked, Versioned):
     grade = models.CharField(_("grade of evidence"), max_length=10, choices=Grade, blank=True, default="")
     evidence_source = models.CharField(_("source of the figures"), max_length=200, blank=True, default="")
     evidence_date = models.DateField(_("date of the figures"), null=True, blank=True)
+    # By question, what the uploader answered. See planning/questions.py.
+    answers = DocumentField(_("answers"), default=dict, blank=True)
+    unanswered = models.CharField(_("rows without an answer"), max_length=4, choices=Unanswered, blank=True, default="")
     # Has no file: it reads the texts that dams hold in their other columns. See adoption.py.
     adopts_texts = models.BooleanField(default=False)
     # The saved mapping that was applied by itself. That happens at most once, so that it can be undone.
@@ -90,6 +98,9 @@ class LedgerImport(Linked, Versioned):
     job = models.ForeignKey(Job, models.PROTECT, null=True, blank=True, related_name="+")
     created_at = models.DateTimeField(_("uploaded"), default=timezone.now)
     imported_at = models.DateTimeField(_("imported"), null=True, blank=True)
+    undone_at = models.DateTimeField(_("undone"), null=True, blank=True)
+    undone_by = models.ForeignKey(User, models.PROTECT, null=True, blank=True, related_name="+")
+    undone_because = models.CharField(_("reason"), max_length=500, blank=True, default="")
 
     route = "imports:detail"
     objects = LedgerImportObjects()
@@ -113,7 +124,7 @@ class LedgerImport(Linked, Versioned):
 
     @property
     def choices(self) -> Choices:
-        return Choices(self.good_rows_only, self.erase_blanks, self.grade, self.evidence_source, self.evidence_date)
+        return Choices(**{name: getattr(self, name) for name in vars(NO_CHOICES)})
 
     @property
     def counts(self) -> dict[str, Any]:
@@ -126,7 +137,7 @@ class LedgerImport(Linked, Versioned):
 
     @property
     def is_open(self) -> bool:
-        return self.status not in (self.Status.IMPORTED, self.Status.DISCARDED)
+        return self.status not in (self.Status.IMPORTED, self.Status.DISCARDED, self.Status.UNDONE)
 
     @property
     def awaits_job(self) -> bool:
@@ -150,6 +161,24 @@ class LedgerImport(Linked, Versioned):
         if user.pk == self.uploaded_by_id:
             return True
         return user.holds(ADMINISTRATORS, self.scope) if self.scope else user.is_superuser
+
+
+class RememberedRow(models.Model):
+    """A ledger's row that somebody said is this dam. A later ledger's row that is like it is not asked about."""
+
+    dam = models.ForeignKey(Dam, models.PROTECT, related_name="+")
+    ledger_import = models.ForeignKey(LedgerImport, models.PROTECT, related_name="remembered_rows")
+    #: The row's code and the fields that `apps.dams.likeness` compares.
+    row = DocumentField(default=dict)
+
+    objects = ScopedQuerySet.as_manager()
+    region_path = "dam__region"
+
+    class Meta:
+        ordering = ("pk",)
+
+    def __str__(self) -> str:
+        return str(self.row.get("name") or self.row.get("code"))
 
 
 class SavedMappingQuerySet(ScopedQuerySet["SavedMapping"]):

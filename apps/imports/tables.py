@@ -1,6 +1,6 @@
 """The columns of imports, and the lists of a preview in the reader's words, for the page and for the download."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from operator import itemgetter
 from typing import Any
 
@@ -8,8 +8,10 @@ from django.utils.safestring import SafeString
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
+from apps.accounts.models import User
 from apps.core.exports import Sheet
 from apps.core.lists import Column, Listing
+from apps.core.navigation import Slot
 from apps.core.templatetags.ui import badge
 from apps.core.text import number, scientific
 from apps.core.uploads.problems import without_hints
@@ -18,7 +20,11 @@ from apps.imports.ledger import ledger_header
 from apps.imports.models import COUNT_LABELS, LedgerImport
 from apps.imports.preview import LISTS, Document
 
-_TONES = {"ready": "warn", "blocked": "bad", "outdated": "warn", "imported": "good", "discarded": "neutral"}
+#: Higher apps add buttons to an import's page here: each gives the labels and addresses for a user.
+IMPORT_ACTIONS: Slot[Callable[[User, LedgerImport], Iterable[tuple[Any, str]]]] = Slot()
+
+_TONES = {"ready": "warn", "blocked": "bad", "outdated": "warn", "imported": "good"}
+_TONES |= dict.fromkeys(("discarded", "undone"), "neutral")
 
 
 def status_badge(row: LedgerImport) -> SafeString:

@@ -1,6 +1,6 @@
 """Every write of the app. Importing the modules declares their audit actions."""
 
-from apps.dams.services import appraisals, attachments
+from apps.dams.services import appraisals, attachments, distinct
 from apps.dams.services.register import (
     BASIC_FIELDS,
     CHANGED,

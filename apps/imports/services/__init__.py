@@ -7,6 +7,7 @@ from apps.imports.services.imports import (
     confirm_import,
     discard,
     import_ledger,
+    mark_undone,
     start_adoption,
     undo_mapping,
     upload_ledger,

@@ -1,9 +1,11 @@
 """Importing a ledger: upload, preview, confirm. Nothing reaches the register before the last step."""
 
+from collections.abc import Mapping
 from types import EllipsisType
 
 from django.core.exceptions import PermissionDenied, ValidationError
 from django.core.files.base import ContentFile, File
+from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from apps.accounts.models import Region, User
@@ -139,6 +141,18 @@ def discard(*, actor: User, ledger_import: LedgerImport, version: int | None = N
         job_services.cancel(actor=actor, job=row.job)
     stages.advance(row, status=Status.DISCARDED)
     log.record(actor=actor, action=actions.DISCARDED, subject=row)
+    return row
+
+
+@write_transaction()
+def mark_undone(*, actor: User, ledger_import: LedgerImport, reason: str, counts: Mapping[str, int]) -> LedgerImport:
+    """Close an import whose changes the caller has taken back, and forget its answers."""
+    row = ledger_import.current()
+    if row.status != Status.IMPORTED:
+        raise _wrong_state(row)
+    stages.advance(row, status=Status.UNDONE, undone_at=timezone.now(), undone_by=actor, undone_because=reason)
+    row.remembered_rows.all().delete()
+    log.record(actor=actor, action=actions.UNDONE, subject=row, after=counts, reason=reason)
     return row
 
 

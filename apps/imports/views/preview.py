@@ -67,6 +67,7 @@ def _page(request: Request, row: LedgerImport, forms: PreviewForms, name_error: 
         "name_error": name_error,
         "is_refused": is_refused,
         "unconfirmed": _UNCONFIRMED in request.GET and row.is_open and NOT_PREVIEWED,
+        "offers": [action for offer in tables.IMPORT_ACTIONS.items() for action in offer(request.user, row)],
         "may_rank": request.user.holds(EDITORS),
     }
     return render(request, "imports/detail.html", context, status=400 if is_refused else 200)

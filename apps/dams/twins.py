@@ -1,0 +1,63 @@
+"""Finds the dams that are probably in the register twice."""
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from django.db.models import Q, QuerySet
+
+from apps.accounts.models import Region
+from apps.dams.likeness import COMPARED_FIELDS, Index, Level, Likeness, Sketch, probable_pairs, sketch
+from apps.dams.models import Dam, DistinctPair
+from apps.dams.names import place_words
+
+_FEW_DAMS = 50
+
+
+class Twins(NamedTuple):
+    """Two dams' ids, and how alike they are."""
+
+    first: int
+    second: int
+    likeness: Likeness
+
+
+def find_twins(dams: QuerySet[Dam]) -> list[Twins]:
+    """The probable twins among these dams, the lower id first, but for pairs that were declared to be two dams."""
+    return _undecided([Twins(*pair) for pair in probable_pairs(_sketches(dams))])
+
+
+def twins_of(dams: Sequence[Dam], among: QuerySet[Dam]) -> list[Twins]:
+    """The probable twins of these dams. `first` is one of them; a pair of two of them is given once."""
+    own = {dam.pk for dam in dams}
+    index = Index(_sketches(Dam.objects.filter(pk__in=own)))
+    among = among.filter(province__in={dam.province_id for dam in dams})
+    if len(dams) <= _FEW_DAMS:
+        among = among.filter(Q(*map(_could_be, dams), _connector=Q.OR))
+    pairs = [
+        Twins(pk, other.item, likeness)
+        for other in _sketches(among)
+        for pk, likeness in index.like(other)
+        if likeness.level >= Level.PROBABLE and (other.item not in own or pk < other.item)
+    ]
+    return _undecided(pairs)
+
+
+def _could_be(dam: Dam) -> Q:
+    """A twin shares the dam's region, its height or its site."""
+    found = Q(region__in=dam.region.lineage) | Q(region__path__startswith=dam.region.path)
+    for name, gap in (("height_m", 0.1), ("latitude", 0.01)):
+        if (value := getattr(dam, name)) is not None and math.isfinite(value):
+            found |= Q(**{f"{name}__range": (value - gap, value + gap)})
+    return found
+
+
+def _sketches(dams: QuerySet[Dam]) -> Iterator[Sketch[int]]:
+    rows = list(dams.order_by("pk").values_list("pk", "region_id", *COMPARED_FIELDS, named=True))
+    regions = {region.pk: (tuple(region.lineage), place_words(*region.names)) for region in Region.objects.all()}
+    return (sketch(row.pk, row, *regions[row.region_id]) for row in rows)
+
+
+def _undecided(pairs: list[Twins]) -> list[Twins]:
+    distinct = set(DistinctPair.objects.values_list("first", "second")) if pairs else set()
+    return [pair for pair in pairs if (min(pair[:2]), max(pair[:2])) not in distinct]
