@@ -68,7 +68,7 @@ def test_the_national_inventory_is_in_feet(read, header):
         ("序号", "001 002", False),
         ("编号", "7 3", False),
         ("编号", "41050001 41050002", True),
-        ("序号", "1-001 1-002", True),
+        ("序号", "1-001 1-002", False),
         ("code", "1 2", True),
     ],
 )

@@ -9,6 +9,7 @@ from apps.dams.plausibility import LIMITS
 from . import words
 from .evidence import EVIDENCE_FIELDS
 from .facts import FACT_FIELDS, FACT_UNITS
+from .list_numbers import holds_codes
 from .words import NID_HEADERS, OTHER_STRUCTURES, spellings
 
 _OTHER_BODIES = spellings("单位|部门|责任人|联系人|河流|乡镇|owner|operator")
@@ -26,7 +27,7 @@ LEDGER_FIELDS: tuple[Field, ...] = (
         Code(),
         look_alikes=(*_OTHER_BODIES, *spellings("行政区|区划|测站|邮政")),
         identifies=True,
-        accepts=words.holds_codes,
+        accepts=holds_codes,
     ),
     Field(
         "name",

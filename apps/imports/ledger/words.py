@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from django.utils.translation import gettext as _
 
 from apps.core.tables import BadCell, CellContext, Choice, DoubtfulCell, Text
-from apps.core.tables.cells import Cell, is_unknown, show, squash
+from apps.core.tables.cells import Cell, show
 from damrisk import SizeClass, full_province_name
 
 
@@ -100,22 +100,3 @@ def province(cell: Cell, context: CellContext) -> str:
     full_name = full_province_name(text)
     longer = full_name and len(text) > len(full_name) and text.startswith(full_name)
     return full_name if full_name and not longer else text
-
-
-_SERIAL_HEADERS = frozenset({"序号", "no", "serialno", "serialnumber"})
-_VAGUE_HEADERS = frozenset({"编号", "id"})
-
-
-def holds_codes(header: str, texts: Sequence[str]) -> bool:
-    """Whether a column headed 序号 or 编号 identifies dams. Running numbers change with every sort and insertion."""
-    name = squash(header)
-    if name not in _SERIAL_HEADERS | _VAGUE_HEADERS:
-        return True
-    texts = [text.removesuffix(".0") for text in texts if not is_unknown(text) and re.search(r"\d", text)]
-    numbers = [text for text in texts if re.fullmatch(r"\d{1,20}", text)]
-    if len(numbers) * 2 < len(texts):
-        return len(set(texts)) == len(texts) or name in _VAGUE_HEADERS
-    if name in _SERIAL_HEADERS or not numbers:
-        return False
-    padded = any(len(text) > 1 and text.startswith("0") for text in numbers)
-    return padded or min(map(int, numbers)) > max(1000, 2 * len(numbers))
