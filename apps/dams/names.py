@@ -11,9 +11,8 @@ _SEPARATORS = re.compile(r"[、,，;；/|\n]")
 _FORMER = re.compile(r"\((?:原名|曾用名|又名|别名|旧称|原|formerly ):?([^()]{2,})\)")
 _MARKS = re.compile(r"[\W_]+")
 # What the works are called, and what is being done to them, say nothing of which dam is meant.
-_GENERIC = re.compile(
-    r"(?:[大中小]型|小[一二12]型)?水库|(?:水利枢纽|水?电站|大坝|除险加固|维修加固|工程|项目|建设)+$|reservoir$|dam$"
-)
+_RESERVOIR = re.compile(r"(?:[大中小]型|小[一二12]型)?水库(?:建设)?")
+_WORKS = re.compile(r"(?<=..)(?:(?:(?:水利枢纽|水?电站|大坝|除险加固|维修加固|工程|项目)(?:建设)?)+|reservoir|dam)$")
 _REGION_SUFFIX = re.compile(r"(?:地区|自治[区州县旗]|[省市县区州盟旗镇乡]|街道)$")
 _NAMED_PLACE = re.compile(r".{2,4}?[省市县区镇乡](?=..)")
 _SIBLING_MARKS = frozenset("0123456789一二三四五六七八九十ivx上中下东西南北前后左右内外大小新老主副甲乙丙")
@@ -86,7 +85,7 @@ def _folded(text: str) -> str:
 def _core(folded: str) -> str:
     # A mark between digits stays, since 1-11 is not 11-1.
     bare = folded if folded.isalnum() else _MARKS.sub("", re.sub(r"(?<=\d)[-./](?=\d)", "之", folded))
-    return _GENERIC.sub("", bare) or bare or folded.strip()
+    return _WORKS.sub("", _RESERVOIR.sub("", bare)) or bare or folded.strip()
 
 
 def _without_place(core: str, places: Collection[str]) -> str:

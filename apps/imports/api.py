@@ -1,3 +1,4 @@
+from dataclasses import replace
 from typing import Any
 
 from django.http import Http404, HttpResponse
@@ -16,7 +17,7 @@ from apps.core.roles import EDITORS
 from apps.core.tables import ReadOptions
 from apps.core.uploads.api import AnswersField, ReadingInput
 from apps.imports import services
-from apps.imports.choices import NO_CHOICES, Choices
+from apps.imports.choices import NO_CHOICES, Choices, Unanswered
 from apps.imports.filters import LedgerImportFilter
 from apps.imports.marked_sheet import marked_download
 from apps.imports.models import LedgerImport, SavedMapping
@@ -36,11 +37,16 @@ class LedgerReadingInput(ReadingInput):
     )
     good_rows_only = serializers.BooleanField(required=False, help_text="Leave out the rows with errors.")
     erase_blanks = serializers.BooleanField(required=False, help_text="Blank cells erase stored values.")
+    answers = AnswersField(required=False, help_text="By the `key` of a preview's question, one of its `choices`.")
+    unanswered = serializers.ChoiceField(
+        Unanswered.choices, required=False, allow_blank=True, help_text="For the questions that `answers` leaves open."
+    )
 
 
 def _reading(values: dict[str, Any], options: dict[str, Any], choices: Choices) -> dict[str, Any]:
     """The options and choices, with what was sent in place of what was there."""
     chosen = Choices(**{name: values.get(name, value) for name, value in vars(choices).items()})
+    chosen = replace(chosen, answers=choices.answers | chosen.answers)
     return {"options": ReadOptions.from_dict(options | values), "choices": chosen}
 
 
@@ -84,6 +90,7 @@ class SavedMappingSerializer(ModelSerializer):
 class LedgerImportSerializer(ModelSerializer):
     grade = serializers.CharField(read_only=True, help_text="As stated for the whole file, or blank.")
     options = serializers.DictField(read_only=True)
+    answers = serializers.DictField(child=serializers.CharField(), read_only=True)
     preview = serializers.DictField(read_only=True, help_text="Counts, columns, and the first 100 of each list.")
 
     class Meta:
@@ -103,6 +110,8 @@ class LedgerImportSerializer(ModelSerializer):
             "grade",
             "evidence_source",
             "evidence_date",
+            "answers",
+            "unanswered",
             "mapping_name",
             "status",
             "job",

@@ -1,3 +1,4 @@
+from dataclasses import replace
 from typing import Any
 
 from django import forms
@@ -12,7 +13,8 @@ from apps.core.forms import DateInput, VersionedForm
 from apps.core.roles import EDITORS
 from apps.core.uploads.forms import ReadingForm, TableFileField
 from apps.dams.models import has_happened
-from apps.imports.choices import NO_CHOICES, Choices
+from apps.imports import question_wording
+from apps.imports.choices import NO_CHOICES, Choices, Unanswered
 from apps.imports.ledger import LEDGER_FIELDS
 from apps.imports.ledger.kept_text import ADOPTABLE_FIELDS
 from apps.imports.models import LedgerImport
@@ -83,7 +85,7 @@ class OptionsForm(VersionedForm, ReadingForm):
         super().__init__(row.read_options, layout, LEDGER_FIELDS, data)
         self.initial = {**self.initial, "version": row.version, "region": row.region_id, **vars(row.choices)}
         self.fields["region"] = _base_region(user)
-        self.evidence = row.choices.evidence
+        self.stored = row.choices
         self.fields["good_rows_only"] = forms.BooleanField(
             label=_("Import the good rows only"),
             help_text=_("Rows with errors are left out. An error of a column or of the file still stops the import."),
@@ -95,9 +97,33 @@ class OptionsForm(VersionedForm, ReadingForm):
             required=False,
         )
         self.general = [self["region"], *self.general, self["good_rows_only"], self["erase_blanks"]]
+        self._add_questions(preview.get("questions", []))
+
+    def _add_questions(self, questions: list[dict[str, Any]]) -> None:
+        self.keys = [question["key"] for question in questions]
+        for question in questions:
+            name, choices = f"answer_{question['key']}", question_wording.choices(question)
+            widget = forms.RadioSelect(attrs={"class": "form-check-input"})
+            self.fields[name] = forms.ChoiceField(choices=choices, required=False, widget=widget)
+            if (given := self.stored.answers.get(question["key"])) in choices:
+                self.initial[name] = given
+        if questions:
+            self.fields["unanswered"] = forms.ChoiceField(
+                label=_("The rows that I do not answer one by one"),
+                choices=[("", _("Do what is noted beside each")), *Unanswered.choices],
+                required=False,
+                help_text=_("A disputed code, a voided record and a status always need their own answer."),
+            )
 
     def choices(self) -> Choices:
-        return Choices(self.cleaned_data["good_rows_only"], self.cleaned_data["erase_blanks"]).stating(self.evidence)
+        values = self.cleaned_data
+        return replace(
+            self.stored,
+            good_rows_only=values["good_rows_only"],
+            erase_blanks=values["erase_blanks"],
+            answers=self.stored.answers | {key: answer for key in self.keys if (answer := values[f"answer_{key}"])},
+            unanswered=values.get("unanswered", ""),
+        )
 
 
 class AdoptionOptionsForm(VersionedForm, ReadingForm):

@@ -10,11 +10,16 @@ from apps.core.tables import Problem
 from apps.core.uploads.forms import layout_of
 from apps.imports.planning import Plan, Step
 from apps.imports.planning.evidence import stored_evidence
-from apps.imports.planning.steps import stored_figures
+from apps.imports.planning.questions import Question
+from apps.imports.planning.steps import Known, stored_figures
 
 SHOWN = 100
 _SOURCES_SHOWN = 3
 LISTS = ("errors", "warnings", "new", "changed", "unchanged", "drafts", "regions")
+SIDE_BY_SIDE = (
+    *("name", "former_names", "code", "region", "township", "river", "dam_type", "height_m", "capacity_m3"),
+    *("latitude", "longitude", "year_completed", "safety_class", "status"),
+)
 
 Document = dict[str, Any]
 
@@ -42,8 +47,14 @@ def describe(plan: Plan) -> Document:
             details["drafts"].append(entry | {"changes": changes})
     table = plan.table
     summary = _abridged(details, len(table.rows))
-    if plan.left_out:
-        summary["counts"]["left_out"] = plan.left_out
+    # The open ones first, so that answering those that are shown brings up the next.
+    questions = sorted(plan.questions, key=lambda question: (question.is_answered, question.record.row))
+    if questions:
+        details["questions"] = list(map(_question, questions))
+        summary["questions"] = details["questions"][:SHOWN]
+    counts = {"questions": len(questions), "waiting": sum(question.waits for question in questions)}
+    counts |= {"repeated": len(plan.repeated), "left_out": plan.left_out}
+    summary["counts"] |= {name: count for name, count in counts.items() if count}
     if evidence := _evidence(plan):
         summary["evidence"] = evidence
     return {"preview": summary | layout_of(table) | {"header_row": table.header_row}, "details": details}
@@ -86,10 +97,36 @@ def _entry(step: Step) -> Document:
     return {
         "row": record.row,
         "dam": dam.pk if dam else None,
-        "code": record.code or (dam.code if dam else ""),
-        "name": record.name or (dam.name if dam else ""),
+        "code": step.values.get("code", dam.code) if dam else record.code,
+        "name": step.values.get("name", dam.name) if dam else record.name,
         "region": step.place.full_name,
     }
+
+
+def _question(question: Question) -> Document:
+    candidates = [
+        _side(each.other) | {"value": each.value, "likeness": {k: int(v) for k, v in each.likeness._asdict().items()}}
+        for each in question.candidates
+    ]
+    return {
+        "key": question.key,
+        "kind": str(question.kind),
+        "row": question.record.row,
+        "record": _side(question.step) | {"code": question.record.code},
+        "candidates": candidates,
+        "choices": question.choices,
+        "answer": question.answer,
+        "is_answered": question.is_answered,
+    }
+
+
+def _side(item: Step | Known) -> Document:
+    """A row or a dam, as it stands beside another."""
+    if isinstance(item, Known):
+        side, source = {"dam": item.dam.pk, "region": item.place.full_name}, vars(item.dam)
+    else:
+        side, source = {"row": item.record.row, "region": item.placement.place.full_name}, vars(item.record)
+    return side | {name: source.get(name) for name in SIDE_BY_SIDE if name != "region"}
 
 
 def _changes(step: Step) -> list[list[Any]]:

@@ -15,10 +15,11 @@ from apps.core.navigation import Slot
 from apps.core.templatetags.ui import badge
 from apps.core.text import number, scientific
 from apps.core.uploads.problems import without_hints
+from apps.imports import question_wording
 from apps.imports.export import as_written
 from apps.imports.ledger import ledger_header
 from apps.imports.models import COUNT_LABELS, LedgerImport
-from apps.imports.preview import LISTS, Document
+from apps.imports.preview import LISTS, SIDE_BY_SIDE, Document
 
 #: Higher apps add buttons to an import's page here: each gives the labels and addresses for a user.
 IMPORT_ACTIONS: Slot[Callable[[User, LedgerImport], Iterable[tuple[Any, str]]]] = Slot()
@@ -67,7 +68,17 @@ def evidence(preview: Document) -> Document | None:
 
 
 def sheets(details: Document) -> list[Sheet]:
-    return [_listing(details, key).sheet() for key in [key for key in LISTS if details.get(key)] or ["errors"]]
+    keys = [key for key in ("questions", *LISTS) if details.get(key)]
+    return [_listing(details, key).sheet() for key in keys or ["errors"]]
+
+
+def side_by_side(question: Document) -> Iterator[tuple[str, list[str | None], bool]]:
+    """Each fact that the row or a candidate has: its label, their values, and whether the known ones differ."""
+    for name in SIDE_BY_SIDE:
+        stored = [side[name] for side in (question["record"], *question["candidates"])]
+        values = [None if value in (None, "") else _text(as_written(name, value)) for value in stored]
+        if known := set(values) - {None}:
+            yield _label(name), values, len(known) > 1
 
 
 def _listing(document: Document, key: str) -> Listing:
@@ -78,6 +89,8 @@ def _listing(document: Document, key: str) -> Listing:
 def _headers(key: str) -> list[str]:
     if key in ("errors", "warnings"):
         return [gettext("Row"), gettext("Column"), gettext("Value"), gettext("Problem")]
+    if key == "questions":
+        return [gettext("Row"), ledger_header("name"), gettext("Question"), gettext("Resembles"), gettext("Outcome")]
     if key == "regions":
         return [gettext("Region"), gettext("Region code")]
     dam = [gettext("Row"), ledger_header("code"), ledger_header("name"), gettext("Region")]
@@ -90,6 +103,10 @@ def _rows(key: str, entries: list[Document]) -> Iterator[list[Any]]:
     for entry in entries:
         if key in ("errors", "warnings"):
             yield [entry["row"], entry["column"], entry["value"], without_hints(entry["message"])]
+        elif key == "questions":
+            others = "; ".join(f"{side['name'] or side['code']} ({side['region']})" for side in entry["candidates"])
+            asked = question_wording.title(entry)
+            yield [entry["row"], entry["record"]["name"], asked, others, question_wording.outcome(entry)]
         elif key == "regions":
             yield [entry["name"], entry["code"]]
         else:

@@ -13,6 +13,7 @@ urlpatterns = [
     path("imports/<int:ledgerimport_id>/options/", preview.options, name="options"),
     path("imports/<int:ledgerimport_id>/again/", preview.options, name="again"),
     path("imports/<int:ledgerimport_id>/confirm/", preview.confirm, name="confirm"),
+    path("imports/<int:ledgerimport_id>/resume/", preview.resume, name="resume"),
     path("imports/<int:ledgerimport_id>/discard/", preview.discard, name="discard"),
     path("imports/<int:ledgerimport_id>/report/", imports.report, name="report"),
     path("imports/<int:ledgerimport_id>/marked/", imports.marked, name="marked"),

@@ -70,7 +70,9 @@ def test_blanks_erase_nothing_and_a_dam_never_moves_up(world, lines):
 
 def test_a_code_may_change_name_or_region_but_not_both(world):
     dam = world.dam("甲", code="A")
-    assert "belongs to “甲”" in messages(previewed(world.engineer, PLACED, "A,乙,河南,安阳,汤阴,9"), "errors")
+    row = imported(world.engineer, PLACED, "A,乙,河南,安阳,汤阴,9")
+    assert "belongs to “甲”" in messages(row, "warnings")
+    assert (outcome(row), row.counts["waiting"]) == ((0, 0, 0), 1)
     imported(world.engineer, PLACED, "A,甲,河南,安阳,汤阴,9")
     imported(world.engineer, PLACED, "A,乙,河南,安阳,汤阴,9")
     assert (dam.current().name, dam.current().region) == ("乙", world.other_county)
@@ -100,10 +102,10 @@ def test_namesakes_are_kept_and_found_again_in_any_order(world):
         assert (outcome(row), row.counts["drafts"]) == ((0, 0, 4), 0)
 
 
-def test_one_changed_namesake_is_matched_and_two_are_refused(world):
+def test_one_changed_namesake_is_matched_and_two_are_asked_about(world):
     header = "名称,县,坝高"
     imported(world.engineer, header, "红旗,林州,8", "红旗,林州,9")
-    assert previewed(world.engineer, header, "红旗,林州,10", "红旗,林州,11").counts["errors"] == 2
-    assert previewed(world.engineer, header, "红旗,林州,10").counts["errors"] == 1
+    assert previewed(world.engineer, header, "红旗,林州,10", "红旗,林州,11").counts["waiting"] == 2
+    assert previewed(world.engineer, header, "红旗,林州,10").counts["waiting"] == 1
     assert outcome(imported(world.engineer, header, "红旗,林州,10", "红旗,林州,8")) == (0, 1, 1)
     assert [dam.height_m for dam in Dam.objects.all()] == [8, 10]

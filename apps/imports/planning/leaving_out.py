@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from django.utils.translation import gettext as _
 
 from apps.core.tables import Problem, Row, Table
+from apps.dams.names import core_name
 
 from .steps import Step
 
@@ -23,7 +24,7 @@ def entangled(table: Table, steps: Sequence[Step], faulty: set[int | None]) -> I
             if row.values["code"]:
                 by_code.setdefault(row.values["code"], row)
             if row.values["name"]:
-                by_name[row.values["name"]].setdefault(_place(row), row)
+                by_name[core_name(row.values["name"])].setdefault(_place(row), row)
     places = {row.number: _place(row) for row in table.rows}
     for step in steps:
         record, stored_code = step.record, step.known.dam.code if step.known else ""
@@ -31,7 +32,7 @@ def entangled(table: Table, steps: Sequence[Step], faulty: set[int | None]) -> I
             continue
         rival = by_code.get(record.code) or by_code.get(stored_code)
         if not rival and not (record.code and record.code == stored_code):
-            namesakes = by_name.get(record.name, {}).items()
+            namesakes = by_name.get(core_name(record.name), {}).items()
             rival = next((row for place, row in namesakes if _may_overlap(place, places[record.row])), None)
         if rival:
             message = _("This row is left out too, since it could be taken for the dam of row %(row)s.")

@@ -8,13 +8,14 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
 from apps.accounts.models import Region, User
-from apps.assessments.services.ledger_drafts import Outcome, latest_assessments
+from apps.assessments.services.ledger_drafts import Outcome
 from apps.core.stored_json import fingerprint
 from apps.core.tables import Problem, Table
 from apps.core.tables.cells import show
 from apps.core.tables.model import in_row_order
 from apps.dams.models import Dam
 from apps.dams.services import newest_appraisals, touches_appraisal
+from apps.imports.choices import Choices
 from apps.imports.ledger import Ledger
 from apps.imports.ledger.kept_text import ADOPTABLE_FIELDS, spelling_of
 
@@ -23,7 +24,9 @@ from .evidence import FileEvidence, stored_evidence
 from .leaving_out import entangled, only_rows_are_faulty
 from .matching import Matcher
 from .places import Atlas, Place, Unplaced
-from .steps import Known, Step
+from .questions import Interview, Question
+from .register import Register
+from .steps import Step
 
 # The reader only doubts these when they are huge; the register has limits.
 _LIMITED = [Dam._meta.get_field("height_m"), Dam._meta.get_field("capacity_m3")]
@@ -37,6 +40,9 @@ class Plan:
     warnings: list[Problem]
     #: How many rows are not imported, where the user chose the good rows only.
     left_out: int = 0
+    questions: Sequence[Question] = ()
+    #: The rows that are left out because another row is their dam.
+    repeated: Sequence[Step] = ()
 
     @property
     def is_blocked(self) -> bool:
@@ -52,9 +58,11 @@ class Plan:
     @property
     def scope(self) -> Region | None:
         """The smallest existing region that holds every row, before and after. A faulty row could lie anywhere."""
-        if self.errors or not self.steps:
+        steps = [*self.steps, *self.repeated, *(question.step for question in self.questions)]
+        if self.errors or not steps:
             return None
-        places = {step.place for step in self.steps} | {step.known.place for step in self.steps if step.known}
+        places = {step.place for step in steps} | {step.known.place for step in steps if step.known}
+        places |= {each.other.place for question in self.questions for each in question.candidates}
         common = set.intersection(*(set(place.lineage) for place in places))
         return max((place.region for place in common if place.region), key=lambda region: region.level, default=None)
 
@@ -79,7 +87,7 @@ def make_plan(
     *,
     actor: User,
     base: Region | None,
-    good_rows_only: bool,
+    choices: Choices,
     blanks: Mapping[int, Collection[str]],
     evidence: FileEvidence,
 ) -> Plan:
@@ -102,11 +110,15 @@ def make_plan(
             level = "county" if record.county else "city" if record.city else "province"
             warnings.append(table.problem(record.row, level, getattr(record, level), placement.warning))
 
-    matcher = Matcher(table, _register(atlas, steps, erasing=bool(blanks)))
+    matcher = Matcher(table, Register(atlas, steps, erasing=bool(blanks)))
     matcher.match(steps)
-    steps = [step for step in steps if not step.refused]
+    interview = Interview(matcher, choices.answers, choices.unanswered)
+    interview.settle_identities(steps)
+    repeated = [step for step in steps if step.repeats]
+    steps = [step for step in steps if not (step.refused or step.repeats)]
     for step in steps:
         step.settle(blanks.get(step.record.row, ()), evidence)
+        interview.settle_status(step)
         errors += _beyond_limits(table, step)
         if step.draft and step.draft.outcome == Outcome.KEPT:
             message = _("This dam has an assessment that an import does not overwrite. The risk figures are ignored.")
@@ -114,12 +126,13 @@ def make_plan(
     warnings += _reconcile(table, steps)
     errors += matcher.errors
     left_out = 0
-    if good_rows_only and errors and only_rows_are_faulty(table, errors):
+    if choices.good_rows_only and errors and only_rows_are_faulty(table, errors):
         errors += list(entangled(table, steps, {problem.row for problem in errors}))
         faulty = {problem.row for problem in errors}
         steps = [step for step in steps if step.record.row not in faulty]
         left_out = len(faulty) if steps else 0
-    return Plan(table, steps, in_row_order(errors), in_row_order(warnings + matcher.warnings), left_out)
+    warnings = in_row_order(warnings + matcher.warnings)
+    return Plan(table, steps, in_row_order(errors), warnings, left_out, interview.questions, repeated)
 
 
 def _reconcile(table: Table, steps: Sequence[Step]) -> Iterator[Problem]:
@@ -134,15 +147,6 @@ def _reconcile(table: Table, steps: Sequence[Step]) -> Iterator[Problem]:
                 yield table.problem(step.record.row, field, value, message)
         if spellings and dam.extra:
             step.drop_old_texts(spellings)
-
-
-def _register(atlas: Atlas, steps: Sequence[Step], *, erasing: bool) -> list[Known]:
-    """Whole provinces, whatever the user's scope, since a code is unique within its province."""
-    provinces = {step.placement.place.lineage[0].region for step in steps} - {None}
-    dams = Dam.objects.filter(province__in=provinces)
-    assessments = latest_assessments(dams) if erasing or any(step.record.has_risk_data for step in steps) else {}
-    # A preview holds no lock, so a dam may have been added in a region that is newer than the atlas.
-    return [Known(dam, place, assessments.get(dam.pk)) for dam in dams if (place := atlas.by_id.get(dam.region_id))]
 
 
 def _beyond_limits(table: Table, step: Step) -> Iterator[Problem]:

@@ -13,15 +13,19 @@ from apps.assessments.services.ledger_drafts import DraftPlan, Outcome, plan_dra
 from apps.core.tables.cells import clean
 from apps.core.tables.dates import covers
 from apps.dams.models import Dam
+from apps.dams.names import core_name, split_names, with_names
 from apps.dams.services import REGISTER_FIELDS
 from apps.imports.ledger import LedgerRecord
 from apps.imports.ledger.kept_text import match_of, readings, spelling_of
+from apps.imports.ledger.list_numbers import is_list_header
 from apps.imports.ledger.record import RISK_FIELDS
 
 from .evidence import FileEvidence, stored_evidence
 from .places import Place, Placement
 
 DAM_FIELDS = tuple(name for name in REGISTER_FIELDS if name not in ("region", "extra"))
+#: A dam is found by these, so they differ without the dam's being changed.
+IDENTITY = frozenset({"code", "name", "former_names"})
 _ERASABLE = tuple(name for name in DAM_FIELDS if name not in ("name", "code", "status"))
 
 
@@ -40,15 +44,31 @@ class Step:
     placement: Placement
     known: Known | None = None
     refused: bool = False
+    #: The row of the same dam that is imported in place of this one.
+    repeats: "Step | None" = None
+    #: For a row that is another record of its dam, and so must not replace its code and name, or its region.
+    keeps_identity: bool = False
+    keeps_region: bool = False
+    #: Whether a name that differs is only another spelling of the dam's name, or of a former one.
+    shares_name: bool = False
+    #: What the answers about this row leave for later imports.
+    is_remembered: bool = False
+    distinct_from: "list[Known | Step]" = field(default_factory=list)
+    dropped_code: str = ""
     #: For a new dam all that the row gives, and for a known one what differs. The region is `place`.
     values: dict[str, Any] = field(default_factory=dict)
     draft: DraftPlan | None = None
 
     @property
+    def is_open(self) -> bool:
+        """Whether the row would make a new dam, as things stand."""
+        return not (self.known or self.refused or self.repeats)
+
+    @property
     def place(self) -> Place:
         """A known dam moves only where the row names a region that does not hold it."""
         stated = self.placement.stated
-        if self.known and (stated is None or stated.holds(self.known.place)):
+        if self.known and (self.keeps_region or stated is None or stated.holds(self.known.place)):
             return self.known.place
         return self.placement.place
 
@@ -65,8 +85,41 @@ class Step:
         record, known = self.record, self.known
         self.values = differences(record, known.dam) if known else {**given(record), "extra": record.extra}
         self.draft = draft_for(record, known.assessment if known else None, blank, evidence)
+        if known and not IDENTITY.isdisjoint(self.values):
+            self._settle_identity(known.dam)
         if known and blank:
             self._erase(known.dam, blank)
+
+    def drop_code(self, header: str) -> None:
+        """Keep a code that is another dam's as text, under this header."""
+        self.dropped_code, self.is_remembered = self.record.code, True
+        extra = self.record.extra | {header: self.record.code}
+        self.record = LedgerRecord.of(vars(self.record) | {"code": "", "extra": extra})
+
+    def _settle_identity(self, dam: Dam) -> None:
+        record, values = self.record, self.values
+        former = split_names(record.former_names)
+        if self.keeps_identity:
+            values.pop("code", None)
+        if self.keeps_identity or not self._renames(dam):
+            values.pop("name", None)
+        elif not self.shares_name or _is_former(dam.name, record.former_names):
+            former.append(dam.name)
+        former = [name for name in former if name != values.get("name", dam.name)]
+        values["former_names"] = with_names(dam.former_names, former)
+        if values["former_names"] == dam.former_names:
+            del values["former_names"]
+
+    def _renames(self, dam: Dam) -> bool:
+        """By the dam's code, or by calling its name a former one. Other spellings do not take turns."""
+        record = self.record
+        if not dam.name or "name" not in self.values:
+            return "name" in self.values
+        if _is_former(dam.name, record.former_names) and core_name(dam.name) != core_name(record.name):
+            return True
+        if not record.code or not self.shares_name:
+            return bool(record.code)
+        return not _is_former(record.name, dam.former_names) and _tidiness(record.name) > _tidiness(dam.name)
 
     def drop_old_texts(self, spellings: Mapping[object, str]) -> None:
         """Remove the texts that an earlier import kept of cells that are now read. `spellings` gives their fields."""
@@ -96,6 +149,15 @@ class Step:
             self.values["extra"] = kept
 
 
+def _is_former(name: str, former_names: str) -> bool:
+    return core_name(name) in map(core_name, split_names(former_names))
+
+
+def _tidiness(name: str) -> tuple[bool, int]:
+    """青石水库 is tidier than 青石, and than 湖南青石水库."""
+    return name.endswith("水库"), -len(name)
+
+
 def given(record: LedgerRecord | Dam) -> dict[str, Any]:
     return {name: value for name in DAM_FIELDS if (value := getattr(record, name)) is not None and value != ""}
 
@@ -116,7 +178,8 @@ def is_same(stored: Any, read: Any) -> bool:
 
 def differences(record: LedgerRecord, dam: Dam) -> dict[str, Any]:
     values = {name: value for name, value in given(record).items() if not is_same(getattr(dam, name), value)}
-    if extra := {header: text for header, text in record.extra.items() if not _has_text(dam, header, text)}:
+    texts = {header: text for header, text in record.extra.items() if not is_list_header(header)}
+    if extra := {header: text for header, text in texts.items() if not _has_text(dam, header, text)}:
         values["extra"] = dam.extra | extra
     return values
 

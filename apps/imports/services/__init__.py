@@ -10,5 +10,6 @@ from apps.imports.services.imports import (
     mark_undone,
     start_adoption,
     undo_mapping,
+    upload_again,
     upload_ledger,
 )

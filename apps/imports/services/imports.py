@@ -1,6 +1,7 @@
 """Importing a ledger: upload, preview, confirm. Nothing reaches the register before the last step."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from types import EllipsisType
 
 from django.core.exceptions import PermissionDenied, ValidationError
@@ -55,6 +56,18 @@ def upload_ledger(
 
 
 @write_transaction()
+def upload_again(*, actor: User, ledger_import: LedgerImport) -> LedgerImport:
+    """Start a new import of an imported file, read in the same way, to answer the questions that were left open."""
+    old = _own(actor, ledger_import, None)
+    if old.status != Status.IMPORTED or old.adopts_texts:
+        raise _wrong_state(old)
+    actor.require(EDITORS, old.region)
+    row = _create(actor, old.filename, old.sha256, old.region, old.read_options, replace(old.choices, unanswered=""))
+    _start(actor, row, jobs.READ, Status.READING)
+    return row
+
+
+@write_transaction()
 def start_adoption(*, actor: User, region: Region | None = None, options: ReadOptions = NO_OPTIONS) -> LedgerImport:
     """Start the job that previews which stored texts can become values. It goes on like any import."""
     actor.require(EDITORS, region)
@@ -91,6 +104,8 @@ def change_options(
     before = snapshot(row, ["options", "region", *vars(row.choices)])
     chosen = vars(row.choices if row.adopts_texts else choices or row.choices)
     chosen = chosen | {"mapping_name": row.mapping_name if mappings.has_answers(options) else ""}
+    if options.sheet not in (row.read_options.sheet, row.preview.get("sheet")):
+        chosen["answers"] = {}  # they name rows by their numbers
     # The new reading may find other rows, so nobody else sees the import until they are placed.
     stages.advance(
         row, options=options.to_dict(), region=base, scope=None, preview={}, details={}, plan_fingerprint="", **chosen

@@ -1,18 +1,24 @@
 """Carries out a plan through the services of regions, dams and assessments."""
 
+from collections.abc import Mapping
 from typing import Any
 
 from apps.accounts.models import User
 from apps.accounts.services import create_region
 from apps.assessments.services.ledger_drafts import store_drafts
-from apps.core.db import write_transaction
+from apps.core.db import create_rows, write_transaction
+from apps.dams.likeness import COMPARED_FIELDS
+from apps.dams.models import Dam
 from apps.dams.services import create_dams, update_dams
+from apps.dams.services.distinct import declare_distinct
+from apps.imports.models import LedgerImport, RememberedRow
 from apps.imports.planning import Plan, Step
+from apps.imports.planning.steps import Known
 
 
 @write_transaction()
-def store_plan(*, actor: User, plan: Plan, reason: str) -> None:
-    """The plan must have been made in this transaction, and not be blocked."""
+def store_plan(*, actor: User, plan: Plan, reason: str) -> dict[Step, Dam]:
+    """Returns each row's dam. The plan must have been made in this transaction, and not be blocked."""
     for place in plan.new_places:
         parent = place.parent.region if place.parent else None
         place.region = create_region(actor=actor, name=place.name, parent=parent, code=place.code)
@@ -29,6 +35,25 @@ def store_plan(*, actor: User, plan: Plan, reason: str) -> None:
 
     dams = [*((step, found.dam) for step, found in known), *zip(new, created, strict=True)]
     store_drafts(actor=actor, plans=[(dam, step.draft) for step, dam in dams if step.draft], reason=reason)
+    return dict(dams)
+
+
+@write_transaction()
+def remember_answers(
+    *, actor: User, ledger_import: LedgerImport, plan: Plan, dams: Mapping[Step, Dam], reason: str
+) -> None:
+    """Keep what was said about the rows, so that the next ledger does not ask again."""
+    rows = []
+    for step in (*plan.steps, *plan.repeated):
+        dam = dams.get(step.repeats or step)
+        if dam and step.is_remembered:
+            facts = {name: getattr(step.record, name) for name in COMPARED_FIELDS}
+            code = step.record.code or step.dropped_code
+            rows.append(RememberedRow(dam=dam, ledger_import=ledger_import, row=facts | {"code": code}))
+        for other in step.distinct_from if dam and not step.repeats else ():
+            if dam and (twin := other.dam if isinstance(other, Known) else dams.get(other)):
+                declare_distinct(actor=actor, one=dam, other=twin, reason=reason)
+    create_rows(rows)
 
 
 def _values(step: Step) -> dict[str, Any]:

@@ -14,7 +14,7 @@ from apps.imports.ledger import Ledger, read_ledger
 from apps.imports.models import LedgerImport
 from apps.imports.planning import Plan, make_plan
 from apps.imports.planning.evidence import FileEvidence
-from apps.imports.services.register import store_plan
+from apps.imports.services.register import remember_answers, store_plan
 from apps.imports.sheet_cells import Blanks, blank_cells
 
 
@@ -32,7 +32,7 @@ class Reading:
             self.ledger,
             actor=actor,
             base=base,
-            good_rows_only=self.choices.good_rows_only,
+            choices=self.choices,
             blanks=self.blanks,
             evidence=FileEvidence(self.choices.evidence, self.filename),
         )
@@ -59,7 +59,9 @@ def previewed(plan: Plan) -> dict[str, Any]:
 
 def complete(*, actor: User, row: LedgerImport, plan: Plan) -> None:
     """Store the plan, inside the transaction that made it."""
-    store_plan(actor=actor, plan=plan, reason=f"{row.filename} (#{row.pk})")
+    reason = f"{row.filename} (#{row.pk})"
+    dams = store_plan(actor=actor, plan=plan, reason=reason)
+    remember_answers(actor=actor, ledger_import=row, plan=plan, dams=dams, reason=reason)
     advance(row, status=LedgerImport.Status.IMPORTED, scope=plan.scope, imported_at=timezone.now())
     counts = {name: count for name, count in row.counts.items() if name != "errors"}
     chosen = {name: value for name, value in vars(row.choices).items() if value}

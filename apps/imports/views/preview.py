@@ -6,6 +6,7 @@ from typing import Any
 
 from django.contrib import messages
 from django.core.exceptions import ValidationError
+from django.forms import BaseForm
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
@@ -16,7 +17,7 @@ from apps.core.errors import ConflictError
 from apps.core.forms import VersionedForm
 from apps.core.roles import EDITORS
 from apps.core.uploads.problems import NOT_PREVIEWED
-from apps.imports import services, tables
+from apps.imports import question_wording, services, tables
 from apps.imports.forms import OptionsForm, PreviewForms
 from apps.imports.ledger import LEDGER_FIELDS
 from apps.imports.models import COUNT_LABELS, LedgerImport, SavedMapping
@@ -40,7 +41,9 @@ def _page(request: Request, row: LedgerImport, forms: PreviewForms, name_error: 
         for column in row.preview.get("columns", [])
     ]
     sections = tables.sections(row.preview)
-    counted = row.counts.keys() - ({"new", "drafts", "regions"} if row.adopts_texts else set())
+    counted = (
+        row.counts.keys() - {"waiting", "repeated"} - ({"new", "drafts", "regions"} if row.adopts_texts else set())
+    )
     saved = SavedMapping.objects.visible_to(request.user)
     headers = sorted(column["header"] for column in columns)
     applied = next((each for each in saved if (each.name, each.headers) == (row.mapping_name, headers)), None)
@@ -53,7 +56,9 @@ def _page(request: Request, row: LedgerImport, forms: PreviewForms, name_error: 
         "errors": [section for section in sections if section.key == "errors"],
         "sections": [section for section in sections if section.key != "errors"],
         "changes_nothing": not any(row.counts.get(key) for key in ("new", "changed", "drafts")),
+        "is_partial": any(row.counts.get(key) for key in ("left_out", "questions", "repeated")),
         "form": form,
+        "questions": [_question(each, form) for each in row.preview.get("questions", [])],
         "evidence": tables.evidence(row.preview),
         "evidence_form": forms.evidence,
         "columns": form.column_rows() if form else columns,
@@ -71,6 +76,18 @@ def _page(request: Request, row: LedgerImport, forms: PreviewForms, name_error: 
         "may_rank": request.user.holds(EDITORS),
     }
     return render(request, "imports/detail.html", context, status=400 if is_refused else 200)
+
+
+def _question(question: dict[str, Any], form: BaseForm | None) -> dict[str, Any]:
+    field = form[f"answer_{question['key']}"] if form else None
+    return {
+        "key": question["key"],
+        "title": question_wording.title(question),
+        "headings": question_wording.headings(question),
+        "facts": list(tables.side_by_side(question)),
+        "field": field,
+        "outcome": "" if field is not None and field.initial else question_wording.outcome(question),
+    }
 
 
 def _version(request: Request) -> int:
@@ -150,6 +167,12 @@ def delete_mapping(request: Request, ledgerimport_id: int) -> HttpResponse:
     if mappings.delete_mapping(actor=request.user, name=request.POST.get("name", "")):
         messages.success(request, _("The mapping has been deleted."))
     return redirect(row)
+
+
+@require_POST
+def resume(request: Request, ledgerimport_id: int) -> HttpResponse:
+    row = LedgerImport.objects.get_visible(request.user, ledgerimport_id)
+    return redirect(services.upload_again(actor=request.user, ledger_import=row))
 
 
 @require_POST

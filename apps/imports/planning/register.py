@@ -1,0 +1,94 @@
+"""The register as the rows of a ledger are compared with it."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from types import SimpleNamespace
+from typing import Any
+
+from apps.assessments.services.ledger_drafts import latest_assessments
+from apps.dams.likeness import Index, Sketch, sketch
+from apps.dams.models import Dam
+from apps.dams.names import place_words
+from apps.imports.models import RememberedRow
+
+from .places import Atlas, Place
+from .steps import Known, Step
+
+
+@dataclass(eq=False, slots=True)
+class Alias:
+    """Another record of a dam: one that was merged into it, or a row that somebody said is this dam."""
+
+    known: Known
+    code: str
+    record: Any
+    place: Place
+
+
+class Register:
+    """Whole provinces, whatever the user's scope, since a code is unique within its province.
+
+    Only the dams that the user may edit can be found by their names, so that no question gives another away.
+    """
+
+    def __init__(self, atlas: Atlas, steps: Sequence[Step], *, erasing: bool) -> None:
+        provinces = {step.placement.place.lineage[0].region for step in steps} - {None}
+        dams = Dam.objects.filter(province__in=provinces)
+        assessments = latest_assessments(dams) if erasing or any(step.record.has_risk_data for step in steps) else {}
+        self.dams = [Known(dam, place, assessments.get(dam.pk)) for dam, place in _placed(atlas, dams)]
+        by_id = {known.dam.pk: known for known in self.dams}
+        self.aliases: list[Alias] = []
+        self.voided: list[Known] = []
+        removed = Dam.with_removed.filter(province__in=provinces, removal__in=(Dam.Removal.MERGED, Dam.Removal.VOIDED))
+        for dam, place in _placed(atlas, removed):
+            if dam.merged_into_id in by_id:
+                self.aliases.append(Alias(by_id[dam.merged_into_id], dam.code, dam, place))
+            elif dam.removal == Dam.Removal.VOIDED and place.editable:
+                self.voided.append(Known(dam, place, None))
+        for each in RememberedRow.objects.filter(dam__province__in=provinces).select_related("dam"):
+            if known := by_id.get(each.dam.merged_into_id or each.dam_id):
+                self.aliases.append(Alias(known, each.row["code"], SimpleNamespace(**each.row), known.place))
+        self.by_code = {(known.place.lineage[0], known.dam.code): known for known in self.dams if known.dam.code}
+        self.aliases_by_code: dict[tuple[Place, str], list[Alias]] = defaultdict(list)
+        for alias in self.aliases:
+            if alias.code:
+                self.aliases_by_code[alias.place.lineage[0], alias.code].append(alias)
+        self._sketches: dict[object, Sketch[Any]] = {}
+        self._words: dict[Place, frozenset[str]] = {}
+
+    def sketch(self, item: Step | Known | Alias) -> Sketch[Any]:
+        if not (found := self._sketches.get(item)):
+            record: Any = item.dam if isinstance(item, Known) else item.record
+            place = item.placement.place if isinstance(item, Step) else item.place
+            found = self._sketches[item] = sketch(item, record, place.lineage, self._words_of(place))
+        return found
+
+    def _words_of(self, place: Place) -> frozenset[str]:
+        """A record that names no county may still have its county in front of its name."""
+        if place not in self._words:
+            related = [*place.lineage, *(other for other in self._places if place.holds(other))]
+            self._words[place] = place_words(*sorted({each.name for each in related}))
+        return self._words[place]
+
+    @cached_property
+    def _places(self) -> set[Place]:
+        return {above for place in {known.place for known in self.dams} for above in place.lineage}
+
+    @cached_property
+    def index(self) -> Index[Known]:
+        return Index(self.sketch(known) for known in self.dams if known.place.editable)
+
+    @cached_property
+    def alias_index(self) -> Index[Alias]:
+        return Index(self.sketch(alias) for alias in self.aliases if alias.known.place.editable)
+
+    @cached_property
+    def voided_index(self) -> Index[Known]:
+        return Index(map(self.sketch, self.voided))
+
+
+def _placed(atlas: Atlas, dams: Any) -> Iterator[tuple[Dam, Place]]:
+    """A preview holds no lock, so a dam may have been added in a region that is newer than the atlas."""
+    return ((dam, place) for dam in dams if (place := atlas.by_id.get(dam.region_id)))
