@@ -114,9 +114,8 @@ class Interview:
                 message = _(
                     "The register says “%(status)s”. That stays unless you say otherwise (--answer %(key)s=revive)."
                 )
-                self.matcher.warn(
-                    step, message % {"status": known.dam.get_status_display(), "key": question.key}, "status"
-                )
+                message %= {"status": known.dam.get_status_display(), "key": question.key}
+                self.matcher.warnings.append(self.matcher.table.problem(step.record.row, "status", None, message))
 
     def _about_dam(self, step: Step) -> Question | None:
         alike = self.matcher.alike(step)
