@@ -9,6 +9,7 @@ from django.utils.translation import gettext as _
 
 from apps.accounts.models import Region, User
 from apps.assessments.services.ledger_drafts import Outcome
+from apps.core.garbage import without_collecting
 from apps.core.stored_json import fingerprint
 from apps.core.tables import Problem, Table
 from apps.core.tables.cells import show
@@ -82,6 +83,7 @@ def _effect(step: Step) -> list[object]:
     return effect
 
 
+@without_collecting()
 def make_plan(
     ledger: Ledger,
     *,
