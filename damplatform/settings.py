@@ -76,6 +76,7 @@ OWN_APPS = [
     "apps.screening",
     "apps.portfolio",
     "apps.funding",
+    "apps.retirement",
     "apps.mending",
     "apps.reports",
     "apps.admin_site",

@@ -18,7 +18,7 @@ from apps.dams.facts import GROUPED_FIELDS, GROUPS, STORAGE_LABELS
 from apps.dams.floods import ReturnPeriod
 from apps.dams.models import Dam, SafetyAppraisal
 from apps.dams.plausibility import FLOOD_LIMITS, LIMITS, doubts
-from apps.dams.services import BASIC_FIELDS, class_is_appraised
+from apps.dams.services import BASIC_FIELDS, class_is_appraised, status_refusal
 from apps.dams.services.appraisals import APPRAISAL_FIELDS
 
 _EXTRA = "extra-"
@@ -39,6 +39,7 @@ _FIGURES: dict[str, dict[str, Any]] = {
     },
 }
 _KINDS = {"year_completed": YearField, "population_at_risk": WholeField}
+_STATUS_HELP = _("A change of status needs a reason, at the end of this form, and shows to the region above.")
 
 
 class DamForm(forms.Form):
@@ -46,6 +47,7 @@ class DamForm(forms.Form):
 
     def __init__(self, *args: Any, user: User, dam: Dam | None = None) -> None:
         super().__init__(*args)
+        self.dam = dam
         self.initial = forms.model_to_dict(dam) if dam else {}
         widgets: dict[str, Any] = {name: DateInput() for name in ("appraised_on", "reinforced_on", "surveyed_on")}
         self.fields = forms.fields_for_model(Dam, (*BASIC_FIELDS, *GROUPED_FIELDS), widgets=widgets)
@@ -63,6 +65,7 @@ class DamForm(forms.Form):
         self.headings: list[str] = []
         if dam:
             self._add_other_columns(dam.extra)
+            self.fields["status"].help_text = status_refusal(dam, Dam.Status.RETIRED) or _STATUS_HELP
             self.fields["reason"] = forms.CharField(label=_("Reason for the change"), required=False, max_length=500)
             self.fields["version"] = forms.IntegerField(widget=forms.HiddenInput)
 
@@ -91,9 +94,19 @@ class DamForm(forms.Form):
         in_china = bool(region and damrisk.province_name(region.names[0]))
         for doubt in doubts(values, in_china=in_china):
             ask(self, *doubt)
+        self._require_reason(values)
         values.pop("headings", None)
         texts = {heading: values.pop(f"{_EXTRA}{position}", "") for position, heading in enumerate(self.headings)}
         return values | {"extra": {heading: text.replace("\r\n", "\n") for heading, text in texts.items() if text}}
+
+    def _require_reason(self, values: dict[str, Any]) -> None:
+        """An outdated form shows its conflict first: the other status may be somebody else's change."""
+        dam = self.dam
+        if not dam or values.get("version") != dam.version or values.get("reason") != "":
+            return
+        if (status := values.get("status", dam.status)) != dam.status and not status_refusal(dam, status):
+            self.add_error("reason", _("Say why the status changes. The region above will read this."))
+            self.fields["reason"].widget.attrs["autofocus"] = True
 
 
 def _listed(sent: str | None) -> list[str]:

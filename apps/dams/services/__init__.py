@@ -1,6 +1,6 @@
 """Every write of the app. Importing the modules declares their audit actions."""
 
-from apps.dams.services import appraisals, attachments, distinct
+from apps.dams.services import appraisals, attachments, distinct, statuses
 from apps.dams.services.register import (
     BASIC_FIELDS,
     CHANGED,
@@ -11,7 +11,9 @@ from apps.dams.services.register import (
     create_dams,
     dates_hiding_findings,
     newest_appraisals,
+    set_decided_status,
     touches_appraisal,
     update_dam,
     update_dams,
 )
+from apps.dams.services.statuses import StatusRules, status_refusal

@@ -10,10 +10,13 @@ from apps.accounts.models import User
 from apps.audit import log
 from apps.audit.actions import action
 from apps.core.db import create_rows, id_batches, update_rows, write_transaction
+from apps.core.errors import ConflictError
 from apps.core.models import only, snapshot
 from apps.core.roles import EDITORS
+from apps.core.text import labelled
 from apps.dams.facts import GROUPED_FIELDS
 from apps.dams.models import Dam, SafetyAppraisal
+from apps.dams.services.statuses import BY_DECISION, StatusRules, status_refusal
 from damrisk.screening.facts import MENDABLE, Facts
 
 CREATED = action("dams.created", _("Dam added"))
@@ -57,12 +60,15 @@ def create_dam(*, actor: User, values: Values) -> Dam:
     if values.get("region") is None:
         raise ValidationError({"region": _("Choose the dam's region.")})
     actor.require(EDITORS, values["region"])
-    _validate(Dam(**only(values, REGISTER_FIELDS)))
+    proposed = Dam(**only(values, REGISTER_FIELDS))
+    _validate(proposed)
+    if refusal := status_refusal(proposed, proposed.status):
+        raise ConflictError(refusal)
     return create_dams(actor=actor, rows=[values])[0]
 
 
 @write_transaction()
-def update_dam(*, actor: User, dam: Dam, version: int, values: Values, reason: str = "") -> Dam:
+def update_dam(*, actor: User, dam: Dam, version: int, values: Values, reason: str = "", authority: str = "") -> Dam:
     actor.require(EDITORS, dam.region)
     proposed = dam.current(version)
     for name, value in only(values, REGISTER_FIELDS).items():
@@ -72,7 +78,7 @@ def update_dam(*, actor: User, dam: Dam, version: int, values: Values, reason: s
     for name in dates_hiding_findings(dam, values):
         if name != "appraised_on" or all(row.appraised_on != dam.appraised_on for row in dam.appraisals.all()):
             raise ValidationError({name: _DATE_HIDES_FINDING})
-    update_dams(actor=actor, changes=[(dam, values)], reason=reason)
+    update_dams(actor=actor, changes=[(dam, values)], reason=reason, authority=authority)
     return dam
 
 
@@ -89,15 +95,21 @@ def create_dams(*, actor: User, rows: Sequence[Values], reason: str = "") -> lis
 
 
 @write_transaction()
-def update_dams(*, actor: User, changes: Sequence[tuple[Dam, Values]], reason: str = "") -> None:
-    """Apply validated values to dams read in this transaction. Values that are already there change nothing."""
-    entries, changed, fields = [], [], {"province", "size_class", "version"}
+def update_dams(*, actor: User, changes: Sequence[tuple[Dam, Values]], reason: str = "", authority: str = "") -> None:
+    """Apply validated values to dams read in this transaction. Values that are already there change nothing.
+
+    A status or a move that the `StatusRules` refuse raises `ConflictError`. A caller with an `authority` of its own,
+    such as `statuses.BY_UNDO`, passes them by.
+    """
+    entries, changed, fields, rules = [], [], {"province", "size_class", "version"}, StatusRules()
     appraisals = newest_appraisals(dam.pk for dam, values in changes if touches_appraisal(values))
     for dam, values in changes:
         actor.require(EDITORS, dam.region)
         if (newest := appraisals.get(dam.pk)) and contradicts_appraisal(dam, values, newest):
             same_class = values.get("safety_class", dam.safety_class) == dam.safety_class
             raise ValidationError({"appraised_on" if same_class else "safety_class": class_is_appraised(newest)})
+        if not authority:
+            _require_allowed(rules, actor, dam, values)
         old = snapshot(dam, values)
         for name, value in values.items():
             setattr(dam, name, value)
@@ -108,8 +120,25 @@ def update_dams(*, actor: User, changes: Sequence[tuple[Dam, Values]], reason: s
             changed.append(dam)
             fields.update(after)
             entries.append(log.Entry(CHANGED, dam, {name: old[name] for name in after}, after, reason))
+            if authority and "status" in after:
+                entries.append(log.Entry(authority, dam))
     update_rows(changed, sorted(fields))
     log.record_many(actor=actor, entries=entries)
+
+
+@write_transaction()
+def set_decided_status(*, actor: User, dam: Dam, status: str, reason: str) -> None:
+    """Carry out a signed decision. The actor is its last signer, who need not be an editor."""
+    if log.save_changes(actor, CHANGED, dam.current(), {"status": status}, reason):
+        log.record(actor=actor, action=BY_DECISION, subject=dam)
+
+
+def _require_allowed(rules: StatusRules, actor: User, dam: Dam, values: Values) -> None:
+    region = values.get("region", dam.region)
+    actor.require(EDITORS, region)
+    refusal = rules.status_refusal(dam, values.get("status", dam.status), region)
+    if refusal := refusal or rules.move_refusal(actor, dam, region):
+        raise ConflictError(labelled(dam, refusal))
 
 
 def newest_appraisals(dam_ids: Iterable[int]) -> dict[int, SafetyAppraisal]:

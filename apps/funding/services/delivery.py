@@ -20,6 +20,7 @@ from apps.core.roles import EDITORS
 from apps.dams.models import Dam, has_happened
 from apps.dams.services import update_dam
 from apps.dams.services.attachments import store_attachment
+from apps.dams.services.statuses import BY_WORKS
 from apps.funding import project_outcomes
 from apps.funding.cost_shares import Source
 from apps.funding.models import Payment, Project
@@ -211,7 +212,7 @@ def _update_register(actor: User, project: Project, on: date) -> None:
 def _change_dam(actor: User, project: Project, values: dict[str, Any], reason: str) -> None:
     try:
         project.dam = update_dam(
-            actor=actor, dam=project.dam, version=project.dam.version, values=values, reason=reason
+            actor=actor, dam=project.dam, version=project.dam.version, values=values, reason=reason, authority=BY_WORKS
         )
     except ValidationError as error:
         raise ValidationError({"on": error.messages}) from None
