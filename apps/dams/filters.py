@@ -1,17 +1,57 @@
+import re
 from typing import Any
 
 import django_filters
-from django.db.models import Q
+from django.db.models import Q, Value
+from django.db.models.functions import Replace
 from django.utils.translation import gettext_lazy as _
 
 from apps.accounts.filters import RegionFilter
-from apps.core.lists import SearchFilter
+from apps.accounts.models import Region
 from apps.dams.models import Dam, DamQuerySet, SizeClass
 from apps.dams.schedule import Due
 
+_RESERVOIR = "水库"
+_SPACES = (" ", "\u3000", "\xa0")
+_NAMES = ("code", "name", "former_names")
+_TEXTS = ("township", "river", "operator", "dam_type")
+
+
+def _without(field: str, parts: tuple[str, ...]) -> Any:
+    text: Any = field
+    for part in parts:
+        text = Replace(text, Value(part))
+    return text
+
+
+class DamSearch(django_filters.CharFilter):
+    """Every word must occur in a name, a code, the region or another text. In names, spaces and 水库 do not count."""
+
+    def __init__(self) -> None:
+        super().__init__(label=_("Search"), max_length=200)
+
+    def filter(self, dams: Any, value: str) -> Any:
+        words = re.sub(r"水\s+库", _RESERVOIR, value or "").split()
+        if not words:
+            return dams
+        if not (telling := [word for word in words if word.replace(_RESERVOIR, "")]):
+            return dams.filter(name__contains=_RESERVOIR)
+        bare = {f"bare_{name}": _without(name, (*_SPACES, _RESERVOIR)) for name in _NAMES}
+        merged = Dam.with_removed.filter(merged_into__isnull=False).alias(**bare)
+        dams = dams.alias(**bare)
+        for word in telling[:10]:
+            named = Q(*((f"{name}__icontains", word.replace(_RESERVOIR, "")) for name in bare), _connector=Q.OR)
+            dams = dams.filter(
+                named
+                | Q(*((f"{name}__icontains", word) for name in _TEXTS), _connector=Q.OR)
+                | Q(region__in=Region.objects.filter(full_name__icontains=word))
+                | Q(pk__in=merged.filter(named).values("merged_into"))
+            )
+        return dams
+
 
 class DamFilter(django_filters.FilterSet):
-    search = SearchFilter("code", "name", "river", "operator", "dam_type")
+    search = DamSearch()
     region = RegionFilter()
     size_class = django_filters.ChoiceFilter(choices=SizeClass.choices, label=_("Size class"))
     safety_class = django_filters.ChoiceFilter(choices=Dam.SafetyClass.choices, label=_("Safety class"))

@@ -2,13 +2,16 @@
 
 import calendar
 from datetime import MAXYEAR, MINYEAR, date, timedelta
+from typing import Any
 
 from django.conf import settings
 from django.db import models
-from django.db.models import F, Q
+from django.db.models import Case, F, Q, When
+from django.db.models.functions import Cast, Extract
 from django.utils.translation import gettext_lazy as _
 
 FIRST_YEARS = 5
+_REINFORCED_LAST = Q(appraised_on=None) | Q(appraised_on__lt=F("reinforced_on"))
 
 
 class Due(models.TextChoices):
@@ -49,15 +52,31 @@ def condition(state: Due, today: date) -> Q:
     return overdue if state == Due.OVERDUE else _due_before(_past_next_year(today)) & ~overdue
 
 
+def due_order() -> Case:
+    """`due_date` as the number YYYYMMDD, to sort by: the two databases add years to a date differently."""
+
+    def whole(value: Any) -> Cast:
+        return Cast(value, models.IntegerField())
+
+    def after(field: str, years: int) -> Any:
+        year, month, day = (whole(Extract(field, part)) for part in ("year", "month", "day"))
+        return (year + years) * 10_000 + month * 100 + day
+
+    return Case(
+        When(Q(_REINFORCED_LAST, reinforced_on__isnull=False), then=after("reinforced_on", FIRST_YEARS)),
+        When(appraised_on__isnull=False, then=after("appraised_on", settings.APPRAISAL_YEARS)),
+        default=(whole("year_completed") + FIRST_YEARS) * 10_000 + 1231,
+    )
+
+
 def _past_next_year(today: date) -> date:
     return add_years(today, 1) + timedelta(days=1)
 
 
 def _due_before(day: date) -> Q:
-    reinforced_last = Q(appraised_on=None) | Q(appraised_on__lt=F("reinforced_on"))
     appraised_last = Q(reinforced_on=None) | Q(appraised_on__gte=F("reinforced_on"))
     return (
-        Q(reinforced_last, reinforced_on__lt=_first_start(day, FIRST_YEARS))
+        Q(_REINFORCED_LAST, reinforced_on__lt=_first_start(day, FIRST_YEARS))
         | Q(appraised_last, appraised_on__lt=_first_start(day, settings.APPRAISAL_YEARS))
         | Q(reinforced_on=None, appraised_on=None, year_completed__lt=day.year - FIRST_YEARS)
     )

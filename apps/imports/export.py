@@ -15,8 +15,11 @@ from apps.imports.ledger.evidence import GRADES
 from apps.imports.ledger.kept_text import text_header
 from apps.imports.planning.evidence import stored_evidence
 from apps.imports.planning.steps import DAM_FIELDS, stored_figures
+from apps.imports.problem_column import DUE_HEADER
 
+_DUE = "appraisal_due_on"
 _KEYS = [field.key for field in LEDGER_FIELDS]
+_KEYS.insert(_KEYS.index("reinforced_on") + 1, _DUE)
 _WORDS: dict[str, dict[Any, Any]] = {
     "status": dict(Dam.Status.choices),
     "safety_class": dict(Dam.SafetyClass.choices),
@@ -39,10 +42,11 @@ def register_sheet(dams: QuerySet[Dam]) -> Sheet:
     others = list(dict.fromkeys(header for dam in rows for header in dam.extra))
 
     def cells(dam: Dam) -> list[Any]:
-        values: dict[str, Any] = {name: getattr(dam, name) for name in (*DAM_FIELDS, "size_class")}
+        values: dict[str, Any] = {name: getattr(dam, name) for name in (*DAM_FIELDS, "size_class", _DUE)}
         values |= zip(("province", "city", "county"), dam.region.names, strict=False)
         values |= stored_figures(assessments.get(dam.pk))
         values |= {name: value for name, value in stored_evidence(assessments.get(dam.pk)).fields().items() if value}
         return [*(as_written(key, values.get(key)) for key in _KEYS), *map(dam.extra.get, others)]
 
-    return Sheet(_("Ledger"), [*map(ledger_header, _KEYS), *map(text_header, others)], map(cells, rows))
+    headers = [str(DUE_HEADER) if key == _DUE else ledger_header(key) for key in _KEYS]
+    return Sheet(_("Ledger"), [*headers, *map(text_header, others)], map(cells, rows))
