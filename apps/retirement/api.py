@@ -161,7 +161,7 @@ class StatusChangeViewSet(viewsets.GenericViewSet[Any]):
     def list(self, request: Any) -> Response:
         chosen = ChangeFilter(request.query_params, request.user)
         if not chosen.is_valid():
-            raise exceptions.ValidationError(chosen.errors)
+            raise exceptions.ValidationError({name: [*map(str, texts)] for name, texts in chosen.errors.items()})
         rows: Any = chosen.narrow(chosen.changes())
         return self.get_paginated_response(self.get_serializer(self.paginate_queryset(rows), many=True).data)
 

@@ -9,6 +9,7 @@ from apps.core.forms import VersionedForm
 from apps.core.lists import RowFilter
 from apps.core.money import MoneyField
 from apps.core.roles import ADMINISTRATORS
+from apps.core.text import UNKNOWN
 from apps.dams.filters import DamSearch
 from apps.dams.models import Dam
 from apps.retirement.changes import STATES, StatusChange, status_changes
@@ -17,7 +18,7 @@ from apps.retirement.models import RetirementPolicy, StatusDecision
 from apps.retirement.services.sightings import MAX_AT_ONCE
 
 SEEN = {"awaiting": _("Waiting for me"), "no": _("Not seen yet"), "yes": _("Seen")}
-_HELP = {
+_HELP: dict[str, Any] = {
     "explanation": _("What was found, by whom and when. The region above reads this as the reason."),
     "lost_benefits": _("Such as flood control, water supply, irrigation, power or fishing, and for whom."),
     "replacement": _("Such as another source of water, other flood defences or compensation."),
@@ -25,8 +26,8 @@ _HELP = {
 }
 
 
-def _optional(label: Any, choices: Any) -> forms.ChoiceField:
-    return forms.ChoiceField(label=label, choices=[("", "---------"), *choices], required=False)
+def _optional(label: Any, choices: Any, empty: Any) -> forms.ChoiceField:
+    return forms.ChoiceField(label=label, choices=[("", empty), *choices], required=False)
 
 
 class ChangeFilter(RowFilter):
@@ -34,9 +35,9 @@ class ChangeFilter(RowFilter):
 
     dam = forms.IntegerField(required=False, min_value=1, max_value=2**53, widget=forms.HiddenInput)
     search = forms.CharField(label=_("Search"), required=False, max_length=200)
-    region = forms.ModelChoiceField(Region.objects.none(), label=_("Region"), required=False)
-    new_status = _optional(capfirst(_("new status")), STATES.items())
-    seen = _optional(_("Seen by the region above"), SEEN.items())
+    region = forms.ModelChoiceField(Region.objects.none(), label=_("Region"), required=False, empty_label=_("All"))
+    new_status = _optional(capfirst(_("new status")), STATES.items(), _("All"))
+    seen = _optional(_("Seen by the region above"), SEEN.items(), _("All"))
 
     def __init__(self, data: Any, user: User) -> None:
         super().__init__(data)
@@ -77,7 +78,9 @@ class DecisionForm(forms.Form):
                 choices=[(ground.value, ground.label) for ground in offered],
                 widget=forms.CheckboxSelectMultiple,
             )
-            self.fields["obstacle"] = _optional(capfirst(_("why the dam is not strengthened")), Obstacle.choices)
+            self.fields["obstacle"] = _optional(
+                capfirst(_("why the dam is not strengthened")), Obstacle.choices, UNKNOWN
+            )
             self.fields["lost_benefit_fen"] = MoneyField(
                 label=_("Benefits lost each year (10,000 yuan)"), required=False
             )

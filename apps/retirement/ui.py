@@ -38,4 +38,5 @@ def _status(user: User, dam: Dam) -> dict[str, Any] | None:
 STATUS_RULES.add(Policies)
 REGISTER_ACTIONS.add(lambda user: [(_("Changes of status"), reverse("retirement:changes"))])
 DAM_PANELS.add(Panel("retirement/panel.html", _status, order=1))
+ADMIN_MENU.add(Link(_("Changes of status"), "retirement:changes", order=30))
 ADMIN_MENU.add(Link(_("Rules for downgrading and retirement"), "retirement:policies", order=38, roles=ADMINISTRATORS))

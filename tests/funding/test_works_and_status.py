@@ -8,8 +8,16 @@ from apps.dams.services import update_dam
 from apps.funding.models import Line, Project
 from apps.retirement.services.policies import create_policy
 from tests.approvals.steps import submit
-from tests.funding.test_delivery import accept, approved
+from tests.funding.test_delivery import accept
 from tests.retirement.steps import propose
+from tests.support.budget import dam_with_measure
+from tests.support.programme import approved, drafted
+
+
+@pytest.fixture
+def draft(world):
+    dam_with_measure(world, "extreme", 2e-2, 300)
+    return drafted(world)
 
 
 def decommission(world, draft):

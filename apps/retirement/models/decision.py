@@ -89,6 +89,11 @@ class StatusDecision(OfDam, Signable):
         return labelled(self.dam, TITLES[self.new_status])
 
     @property
+    def audit_label(self) -> str:
+        """Stored, so in no language."""
+        return str(self.dam)
+
+    @property
     def approval_region(self) -> Region:
         return self.dam.region
 
