@@ -95,6 +95,7 @@ class Story:
         self.programme()
         self.delivery()
         self.retention()
+        self.retirement()
         self.documents()
         self.screening()
         return self
@@ -370,6 +371,20 @@ class Story:
         path = f"retentions/{self.post('retentions/', dam=draft.dam_id, **values)}/"
         self.patch(path, **values)
         self.post(f"{self.submit(path)}return/", "a", version=..., **self.why)
+
+    def retirement(self):
+        draft, policy = self.county["statusdecision"], self.county["retirementpolicy"]
+        self.post(f"status-decisions/{draft.pk}/discard/", version=..., **self.why)
+        values = self.texts("explanation", "lost_benefits", "replacement", "remaining_risk")
+        values |= {"grounds": ["silted"], "obstacle": "uneconomic", "lost_benefit_fen": 10**6}
+        values["attachments"] = [self.post("attachments/", dam=draft.dam_id, file=self.file())]
+        decision = self.post("status-decisions/", dam=draft.dam_id, new_status="downgraded", **values)
+        self.patch(f"status-decisions/{decision}/", **values)
+        self.approve(f"status-decisions/{decision}/")
+        self.post("status-changes/seen/", "admin", ids=[self.first("status-changes/")])
+        self.patch(f"retirement-policies/{policy.pk}/", requires_decision=False)
+        self.post("retirement-policies/", "admin", region=self.county.region.parent_id, requires_decision=False)
+        self.post("status-decisions/", dam=draft.dam_id, new_status="operating", explanation=self.text)
 
     def screening(self):
         """In the province of the county's example, since only a province has a catalogue of its own."""

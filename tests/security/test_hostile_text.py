@@ -50,6 +50,7 @@ NOT_FREE_COLUMNS = {
     "Screening": "register_state",
     "ScreeningEntry": "next_fact",
     "SecondFactor": "secret recovery_hashes",
+    "StatusDecision": "grounds as_submitted",
     "Sweep": "plan points",
     "Tally": "limit account address",
     "User": "password username email",

@@ -16,6 +16,7 @@ from apps.demo.data import (
     rankings,
     register,
     reliability,
+    retirement,
     scenarios,
     screening,
 )
@@ -38,6 +39,6 @@ def _add_everything(password: str) -> None:
         register.add(cast)
         assessments.approve_ledger(cast)
         funding.add_chain(cast)
-    parts = (history, appraisals, assessments, fmeca, reliability, measures, rankings, funding, scenarios, screening)
-    for part in parts:
+    dams = (history, appraisals, retirement, assessments, fmeca, reliability, measures)
+    for part in (*dams, rankings, funding, scenarios, screening):
         part.add(cast)
