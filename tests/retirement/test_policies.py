@@ -9,6 +9,7 @@ from apps.dams.services import StatusRules, status_refusal, update_dams
 from apps.dams.services.statuses import BY_UNDO
 from apps.retirement.selectors import requires_decision
 from apps.retirement.services.policies import create_policy, update_policy
+from tests.imports.ledgers import imported
 from tests.retirement.steps import decide, patch
 
 GUARDED = ["retired", "downgraded", "under_construction"]
@@ -80,6 +81,14 @@ def test_a_move_is_no_way_round_the_rule(world, api, policy):
     assert patch(engineer, outside, region=world.county.pk).status_code == 200
     create_policy(actor=world.admin, region=world.city)
     assert patch(engineer, outside, region=world.other_county.pk).status_code == 200
+
+
+def test_a_ledger_leaves_such_a_status_or_move_alone_and_imports_the_rest(world, policy):
+    dam = world.dam("青石", code="A", height_m=9)
+    row = imported(world.engineer, "编码,名称,县,坝高,运行状态", "A,青石,汤阴,10,报废")
+    dam = dam.current()
+    assert (dam.status, dam.region, dam.height_m) == ("operating", world.county, 10)
+    assert [warning["field"] for warning in row.details["warnings"]] == ["county", "status"]
 
 
 def test_under_the_rule_only_a_decision_takes_a_decision_back(world, api, clerk, policy):

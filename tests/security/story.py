@@ -159,6 +159,7 @@ class Story:
 
     def register(self):
         texts = self.texts("name", "river", "dam_type", "operator", "township", "spillway_type", "reason")
+        texts["former_names"] = self.text
         texts |= {"code": self.text[:64], "extra": {self.text: self.text}}
         figures = {"height_m": 30, "capacity_m3": 2e6, "latitude": 36, "longitude": 114, "year_completed": 1960}
         self.dam = self.post("dams/", region=self.region, population_at_risk=900, **figures, **texts)
@@ -183,6 +184,11 @@ class Story:
         self.post(f"{ledger}mapping/", version=..., name=tall)
         self.post(f"{ledger}confirm/", version=...)
         self.post("imports/", file=file, region=self.region)  # takes the saved mapping, and stays open
+        twin = self.file("xlsx", xlsx_bytes(Sheet("S", ["code", "name", "height_m"], [["X-9", f"{text}L", 12]])))
+        answers = {"region": self.region, "answers": {text: text}}
+        ledger = f"imports/{self.post('imports/', file=twin, **answers)}/"
+        self.post(f"{ledger}options/", version=..., unanswered="same", **answers)
+        self.post(f"{ledger}confirm/", version=...)
         self.post("assessments/submit-imported/", region=self.region, **self.why)
 
     def reliability(self):

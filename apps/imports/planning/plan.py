@@ -16,6 +16,7 @@ from apps.core.tables.cells import show
 from apps.core.tables.model import in_row_order
 from apps.dams.models import Dam
 from apps.dams.services import newest_appraisals, touches_appraisal
+from apps.dams.services.statuses import StatusRules
 from apps.imports.choices import Choices
 from apps.imports.ledger import Ledger
 from apps.imports.ledger.kept_text import ADOPTABLE_FIELDS, spelling_of
@@ -116,10 +117,12 @@ def make_plan(
     matcher.match(steps)
     interview = Interview(matcher, choices.answers, choices.unanswered)
     interview.settle_identities(steps)
+    rules = StatusRules()
     repeated = [step for step in steps if step.repeats]
     steps = [step for step in steps if not (step.refused or step.repeats)]
     for step in steps:
         step.settle(blanks.get(step.record.row, ()), evidence)
+        warnings += _refused_by_rules(table, step, rules, actor)
         interview.settle_status(step)
         errors += _beyond_limits(table, step)
         if step.draft and step.draft.outcome == Outcome.KEPT:
@@ -135,6 +138,23 @@ def make_plan(
         left_out = len(faulty) if steps else 0
     warnings = in_row_order(warnings + matcher.warnings)
     return Plan(table, steps, in_row_order(errors), warnings, left_out, interview.questions, repeated)
+
+
+def _refused_by_rules(table: Table, step: Step, rules: StatusRules, actor: User) -> Iterator[Problem]:
+    """Take from the step a move or a status that its region allows only by a signed decision."""
+    if not step.known or not (step.moves or "status" in step.values):
+        return
+    dam, row = step.known.dam, step.record.row
+    assert step.known.place.region
+    dam.region = step.known.place.region  # saves a query per dam
+    # A region that is still to be made has the rules of the one above it.
+    region = next((place.region for place in reversed(step.place.lineage) if place.region), dam.region)
+    if refusal := rules.move_refusal(actor, dam, region):
+        step.keeps_region, region = True, dam.region
+        yield table.problem(row, "county", None, _("The dam stays where it is.") + " " + refusal)
+    if refusal := rules.status_refusal(dam, step.values.get("status", dam.status), region):
+        del step.values["status"]
+        yield table.problem(row, "status", None, _("The dam's status stays.") + " " + refusal)
 
 
 def _reconcile(table: Table, steps: Sequence[Step]) -> Iterator[Problem]:
