@@ -113,6 +113,7 @@ MIDDLEWARE = [
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "django_htmx.middleware.HtmxMiddleware",
+    "apps.mending.middleware.RemovedDamMiddleware",
     "apps.accounts.middleware.ActOnceMiddleware",
 ]
 ROOT_URLCONF = "damplatform.urls"

@@ -72,6 +72,15 @@ def grade_column(grade_of: Callable[[Any], str | None], label: Any = GRADE_LABEL
     )
 
 
+def _status(row: Assessment) -> str:
+    status = row.get_status_display()
+    return _("%(status)s (merged record)") % {"status": status} if row.dam.merged_into_id else status
+
+
+def _status_badge(row: Assessment) -> str:
+    return badge(_status(row), "neutral" if row.dam.merged_into_id else row.status_tone)
+
+
 def assessment_columns(lead: str, *, of_one_dam: bool = False) -> list[Column]:
     """Figures are under the criteria in force today."""
     in_force = CriteriaInForce()
@@ -85,7 +94,7 @@ def assessment_columns(lead: str, *, of_one_dam: bool = False) -> list[Column]:
         Column(_("risk assessment"), str, link=Assessment.get_absolute_url, sort="dam__name"),
         Column(_("code"), "dam.code", on_page=False),
         Column(_("region"), "dam.region.full_name", on_page=not of_one_dam),
-        Column(_("status"), "status", cell=lambda row: badge(row.get_status_display(), row.status_tone)),
+        Column(_("status"), _status, cell=_status_badge, sort="status"),
         figure_column(lead, figures),
         zone_column(figures),
         grade_column(attrgetter("grade")),

@@ -14,10 +14,10 @@ class AuditQuerySet(ScopedQuerySet["AuditEvent"]):
     def visible_to(self, user: Actor) -> Self:
         return self.all() if user.is_superuser else self.within(user, OVERSEERS)
 
-    def of_dam(self, user: Actor, dam_id: int) -> Self:
-        """For a user who may see the dam."""
+    def of_dam(self, user: Actor, *dam_ids: int) -> Self:
+        """For a user who may see the dam, which may have several records."""
         is_open = ~models.Q(action__in=regional()) | models.Q(region_id__in=user.regions_with(READERS))
-        return self.filter(is_open, dam_id=dam_id)
+        return self.filter(is_open, dam_id__in=dam_ids)
 
 
 class AuditEvent(Linked, models.Model):

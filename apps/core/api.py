@@ -25,7 +25,8 @@ def handle_exception(error: Exception, context: dict[str, Any]) -> Response | No
         error = exceptions.ValidationError(
             {"non_field_errors" if name == NON_FIELD_ERRORS else name: texts for name, texts in by_field.items()}
         )
-    if isinstance(error, Http404):  # Django's own words name the model, in English only
+    # Django's own words name the model, in English only.
+    if isinstance(error, Http404) and not isinstance(error, RefusalError):
         error = exceptions.NotFound(_("This does not exist, or is outside your regions."))
     if isinstance(error, StaleVersionError):
         return Response({"detail": str(error), "version": error.current.serializable_value("version")}, status=409)
@@ -81,7 +82,14 @@ class VisibleRelatedField(serializers.PrimaryKeyRelatedField[Any]):
     def to_internal_value(self, data: Any) -> Any:
         if isinstance(data, float) and not data.is_integer():  # the database would read 1.5 as row 1
             self.fail("incorrect_type", data_type="float")
-        return super().to_internal_value(data)
+        try:
+            return super().to_internal_value(data)
+        except exceptions.ValidationError as error:
+            explain = getattr(self.get_queryset(), "why_absent", None)
+            is_absent = error.get_codes() == ["does_not_exist"]
+            if explain and is_absent and (reason := explain(self.context["request"].user, data)):
+                raise exceptions.ValidationError(reason, "does_not_exist") from None
+            raise
 
 
 class Input(serializers.Serializer[Any]):

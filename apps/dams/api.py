@@ -4,6 +4,7 @@ from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 from rest_framework.decorators import action
 from rest_framework.parsers import MultiPartParser
+from rest_framework.permissions import SAFE_METHODS
 from rest_framework.request import Request
 from rest_framework.response import Response
 
@@ -43,11 +44,19 @@ class DamSerializer(ModelSerializer):
 
 
 class DamViewSet(ScopedViewSet[Dam]):
-    """The register. A dam is never deleted: set its status to `retired`."""
+    """The register. A dam is never deleted: set its status to `retired`.
+
+    Reading the id of a merged record gives the dam into which it was merged. Writing to it answers 409.
+    """
 
     queryset = Dam.objects.select_related("region")
     serializer_class = DamSerializer
     filterset_class = DamFilter
+
+    def get_object(self) -> Dam:
+        if self.request.method in SAFE_METHODS:
+            return Dam.objects.get_surviving(self.actor, self.kwargs["pk"])
+        return Dam.with_removed.get_visible(self.actor, self.kwargs["pk"]).current()
 
     def create(self, request: Request) -> Response:
         values = {name: value for name, value in self.read().items() if name in services.REGISTER_FIELDS}
@@ -62,8 +71,10 @@ class DamViewSet(ScopedViewSet[Dam]):
     @extend_schema(responses=AuditEventSerializer(many=True), filters=False)
     @action(detail=True)
     def events(self, request: Request, pk: int) -> Response:
-        """The dam's part of the audit log."""
-        return self.show_page(AuditEvent.objects.of_dam(self.actor, self.get_object().pk), AuditEventSerializer)
+        """The dam's part of the audit log, with that of the records merged into it."""
+        dam = Dam.with_removed.get_visible(self.actor, pk)
+        ids = Dam.objects.get_surviving(self.actor, pk).record_ids() if dam.merged_into_id else dam.record_ids()
+        return self.show_page(AuditEvent.objects.of_dam(self.actor, *ids), AuditEventSerializer)
 
 
 class AttachmentSerializer(ModelSerializer):

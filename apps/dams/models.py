@@ -5,14 +5,16 @@ from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.db.models import Q
+from django.http import Http404
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 import damrisk
 from apps.accounts.models import Region, User
+from apps.core.errors import ConflictError
 from apps.core.guards import Guard
-from apps.core.models import Linked, ScopedQuerySet, Versioned
+from apps.core.models import Actor, Linked, ScopedQuerySet, Versioned
 from apps.core.stored_json import DocumentField
 from apps.dams import schedule
 from apps.dams.condition import QUESTIONS
@@ -53,7 +55,38 @@ def _answer(key: str) -> "models.CharField[str, str]":
     return models.CharField(question.label, max_length=4, blank=True, choices=list(question.answers.items()))
 
 
+class RemovedError(ConflictError, Http404):
+    """The dam is not found because it has left the register, and the refusal says so."""
+
+    def __init__(self, dam: "Dam", status: int = 409) -> None:
+        super().__init__(dam.removal_notice)
+        self.status = status
+
+
 class DamQuerySet(ScopedQuerySet["Dam"]):
+    def removed(self) -> Self:
+        return self.exclude(removal="")
+
+    def merged(self) -> Self:
+        return self.filter(merged_into__isnull=False)
+
+    def retired(self) -> Self:
+        """A merged record has retired if its survivor has."""
+        status = Dam.Status.RETIRED
+        return self.filter(Q(status=status, merged_into=None) | Q(merged_into__status=status))
+
+    def get_surviving(self, user: Actor, pk: int) -> "Dam":
+        """As `get_visible`, but the id of a merged record gives its survivor."""
+        dam = Dam.with_removed.get_visible(user, pk)
+        if dam.removal and not dam.merged_into_id:
+            raise RemovedError(dam, 404)
+        return self.get_visible(user, dam.merged_into_id) if dam.merged_into_id else dam
+
+    def why_absent(self, user: Actor, pk: Any) -> str:
+        """What to tell a caller who names a dam that is not among these, if they may know."""
+        dam = Dam.with_removed.visible_to(user).removed().filter(pk=pk).first()
+        return dam.removal_notice if dam else ""
+
     def under(self, region: Region) -> Self:
         return self.filter(region__in=Region.objects.under(region))
 
@@ -160,6 +193,7 @@ class Dam(Linked, Versioned):
     route = "dams:detail"
     objects = RegisterObjects()
     with_removed = DamQuerySet.as_manager()
+    audit_labels = {"merged_record": _("Merged record")}
 
     class Meta:
         ordering = ("pk",)
@@ -173,6 +207,38 @@ class Dam(Linked, Versioned):
 
     def __str__(self) -> str:
         return self.name or self.code
+
+    def current(self, version: int | None = None) -> Self:
+        try:
+            return super().current(version)
+        except Http404:
+            if removed := Dam.with_removed.filter(pk=self.pk).first():
+                raise RemovedError(removed) from None
+            raise
+
+    @property
+    def surviving(self) -> "Dam":
+        """The record that stands for the reservoir today."""
+        return self.merged_into or self
+
+    def record_ids(self) -> list[int]:
+        """The ids of all the reservoir's records, the survivor first. Signed rows stay with the record they name."""
+        pk = self.merged_into_id or self.pk
+        return [pk, *Dam.with_removed.filter(merged_into=pk).values_list("pk", flat=True)]
+
+    @property
+    def removal_notice(self) -> str:
+        if self.merged_into_id:
+            text = _("The record “%(name)s” has been merged into dam no. %(id)d. Make any change there.")
+        elif self.removal == Dam.Removal.UNDONE:
+            text = _("The record “%(name)s” has left the register, because its import was undone.")
+        else:
+            text = _("The record “%(name)s” has been voided, and has left the register.")
+        return text % {"name": self, "id": self.merged_into_id} if self.removal else ""
+
+    @staticmethod
+    def describe_undo(before: Any, after: Any) -> list[tuple[str, str, str]]:
+        return []  # what undoing a merge needs; each of those changes has an event of its own
 
     def derive(self) -> None:
         self.province_id = self.region.lineage[0]

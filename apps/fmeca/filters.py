@@ -5,13 +5,14 @@ from django.utils.translation import gettext_lazy as _
 from apps.accounts.filters import RegionFilter
 from apps.approvals.signable import Status
 from apps.core.lists import SearchFilter
+from apps.dams.records import RecordsFilter
 
 
 class ReviewFilter(django_filters.FilterSet):
     search = SearchFilter("title", "dam__name", "dam__code")
     region = RegionFilter("dam__region")
     status = django_filters.ChoiceFilter(choices=Status.choices, label=_("Status"))
-    dam = django_filters.NumberFilter("dam_id", widget=forms.HiddenInput())
+    dam = RecordsFilter(widget=forms.HiddenInput())
 
 
 class RemarkFilter(django_filters.FilterSet):

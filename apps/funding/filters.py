@@ -16,6 +16,7 @@ from apps.audit.models import AuditEvent
 from apps.core.lists import SearchFilter
 from apps.core.roles import EDITORS
 from apps.dams.filters import OfDamFilter
+from apps.dams.records import RecordsFilter
 from apps.funding import omissions, project_outcomes
 from apps.funding.cost_shares import Source
 from apps.funding.models import Payment, Programme, Project
@@ -102,7 +103,7 @@ class ApplicationFilter(django_filters.FilterSet):
     search = SearchFilter("dam__name", "dam__code")
     region = RegionFilter("dam__region")
     year = WholeNumberFilter(label=capfirst(_("budget year")))
-    dam = django_filters.NumberFilter("dam_id", widget=forms.HiddenInput())
+    dam = RecordsFilter(widget=forms.HiddenInput())
 
 
 class RetentionFilter(django_filters.FilterSet):
@@ -112,7 +113,7 @@ class RetentionFilter(django_filters.FilterSet):
     review = django_filters.ChoiceFilter(
         choices=[("due", _("Within 90 days, or past"))], method="due", label=_("Review due")
     )
-    dam = django_filters.NumberFilter("dam_id", widget=forms.HiddenInput())
+    dam = RecordsFilter(widget=forms.HiddenInput())
 
     def due(self, rows: RetentionQuerySet, name: str, value: str) -> RetentionQuerySet:
         return rows.due()

@@ -30,7 +30,7 @@ def notices(programme: Programme, lines: list[Line], others: Commitments) -> Ite
     reworked = {dam for dam, works in others.works.items() if any(work.stage == ACCEPTED for work in works)}
     elsewhere = [line for line in lines if line.is_mandatory and line.is_funded_elsewhere]
     earlier = set(scenario.candidates.filter(year__lt=programme.year).values_list("dam", flat=True))
-    dealt_with = {*others.holding, *others.retired, *(line.dam_id for line in funded)}
+    dealt_with = {*others.holding, *others.retired, *others.removed, *(line.dam_id for line in funded)}
     groups: dict[str, Sequence[object]] = {
         _("By their own figures, the works at these dams add deaths or worsen the zone: %(dams)s."): _harmful(
             programme, funded

@@ -10,6 +10,7 @@ from apps.assessments.labels import grade_label
 from apps.assessments.selectors.policies import Policies
 from apps.core.money import shown_in_wan
 from apps.core.text import named
+from apps.dams.records import merged_groups
 from apps.funding.cost_shares import Source
 from apps.funding.models import Line, Payment, Programme, Project
 from apps.funding.selectors import other_works
@@ -60,7 +61,19 @@ def faults(programme: Programme, others: Commitments | None = None) -> Iterator[
         short = [line for line in funded if lacking.get(line.dam_id) == grade]
         message = _("For their amounts, these dams need evidence of the grade “%(grade)s” or better: %(dams)s.")
         yield message % {"grade": grade_label(grade), "dams": named(short)}
+    yield from _funded_twice(programme, funded)
     yield from _overtaken(programme, lines, others or other_works(programme))
+
+
+def _funded_twice(programme: Programme, funded: list[Line]) -> Iterator[str]:
+    """An amendment cannot add a dam whose reservoir the programme funds under a merged record."""
+    groups = merged_groups()
+    approved = set(Line.objects.funded().filter(programme=programme.amends_id or 0).values_list("dam", flat=True))
+    kept = {line.dam_id: line for line in funded if line.dam_id in approved}
+    for line in funded:
+        if line.dam_id not in approved and (twins := [kept[pk] for pk in groups.get(line.dam_id, ()) if pk in kept]):
+            message = _("%(dam)s is the same reservoir as %(other)s, which this programme funds already.")
+            yield message % {"dam": line, "other": twins[0]}
 
 
 def _overtaken(programme: Programme, lines: list[Line], others: Commitments) -> Iterator[str]:

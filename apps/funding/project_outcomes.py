@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from django.db.models import Exists, OuterRef, Q, QuerySet
+from django.db.models.functions import Coalesce
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
@@ -117,14 +118,23 @@ def _residual(entry: RankingEntry, before: damrisk.DamRisk, after: damrisk.DamRi
 
 def _has_removed_dam(project: Project) -> bool:
     is_done = project.stage == Project.Stage.ACCEPTED and project.line.measure_kind == Measure.Kind.DECOMMISSION
-    return is_done and project.dam.status == Dam.Status.RETIRED
+    return is_done and project.dam.surviving.status == Dam.Status.RETIRED
+
+
+def _at_retired_dam() -> Q:
+    return Q(dam__in=Dam.with_removed.retired())
+
+
+def _is_followed_by(projects: QuerySet[Project]) -> Q:
+    """Whether one of these came later at the same reservoir. Three subqueries, since each can use an index."""
+    later, own, survivor = projects.filter(pk__gt=OuterRef("pk")), OuterRef("dam"), OuterRef("dam__merged_into")
+    merged = later.filter(dam__merged_into=Coalesce(survivor, own))
+    return Q(Exists(later.filter(dam=own))) | Exists(later.filter(dam=survivor)) | Exists(merged)
 
 
 def with_outcome(projects: QuerySet[Project]) -> QuerySet[Project]:
     """Those for which `outcome_of` gives one."""
-    removed = Q(
-        stage=Project.Stage.ACCEPTED, line__measure_kind=Measure.Kind.DECOMMISSION, dam__status=Dam.Status.RETIRED
-    )
+    removed = Q(_at_retired_dam(), stage=Project.Stage.ACCEPTED, line__measure_kind=Measure.Kind.DECOMMISSION)
     return projects.filter(removed | Q(assessment_after__isnull=False))
 
 
@@ -132,7 +142,7 @@ def obstacle(project: Project) -> str:
     """Why the dam's approved assessment cannot stand as the outcome. Empty if it can."""
     if project.accepted_on is None:
         return str(_("The works have not been accepted yet."))
-    assessment = project.dam.assessments.approved().first()
+    assessment = project.dam.surviving.assessments.approved().first()
     if (
         assessment is None
         or assessment.pk == project.line.entry.assessment_id
@@ -141,7 +151,7 @@ def obstacle(project: Project) -> str:
         return str(_("The dam needs an approved assessment that was begun after the works were accepted."))
     if assessment.is_screened:
         return str(_("A screening cannot show what the works achieved. The dam needs an engineer's assessment."))
-    later = Project.objects.filter(dam=project.dam_id, pk__gt=project.pk)
+    later = Project.objects.filter(dam__in=project.dam.record_ids(), pk__gt=project.pk)
     if later.filter(accepted_on__lte=timezone.localdate(assessment.created_at)).exists():
         return str(_("The dam's approved assessment also covers later works, so it cannot show what these achieved."))
     return ""
@@ -149,15 +159,15 @@ def obstacle(project: Project) -> str:
 
 def awaiting_assessment(projects: QuerySet[Project]) -> QuerySet[Project]:
     """Accepted, with no outcome yet. Later accepted works, or the dam's retirement, end the wait."""
-    later = Project.objects.filter(dam=OuterRef("dam"), pk__gt=OuterRef("pk"), stage=Project.Stage.ACCEPTED)
-    accepted = projects.filter(~Exists(later), stage=Project.Stage.ACCEPTED, assessment_after=None)
-    return accepted.exclude(dam__status=Dam.Status.RETIRED)
+    is_followed = _is_followed_by(Project.objects.filter(stage=Project.Stage.ACCEPTED))
+    accepted = projects.filter(~is_followed, stage=Project.Stage.ACCEPTED, assessment_after=None)
+    return accepted.exclude(_at_retired_dam())
 
 
 def back_in_queue(projects: QuerySet[Project]) -> QuerySet[Project]:
     """Those that left their dam worse than tolerable, until it is funded again or retires."""
-    later = Project.objects.live().filter(dam=OuterRef("dam"), pk__gt=OuterRef("pk"))
-    assessed = projects.filter(~Exists(later), assessment_after__isnull=False).exclude(dam__status=Dam.Status.RETIRED)
+    is_followed = _is_followed_by(Project.objects.live())
+    assessed = projects.filter(~is_followed, assessment_after__isnull=False).exclude(_at_retired_dam())
     return projects.filter(
         pk__in=_those(assessed, "back in the queue", lambda found: found.next_step == NextStep.QUEUE)
     )

@@ -1,7 +1,7 @@
 """Reads of what programmes have funded, and of their part of the audit log."""
 
 from collections.abc import Iterable, Iterator
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import Any
 
 from django.db.models import Exists, F, OuterRef, Q, QuerySet
@@ -12,6 +12,7 @@ from apps.approvals.models import Approval
 from apps.approvals.signable import PENDING, Status, kind_of
 from apps.assessments.models import Assessment
 from apps.audit.models import AuditEvent
+from apps.dams.records import answering_to, merged_groups, surviving_id
 from apps.funding import project_outcomes
 from apps.funding.models import Dossier, Line, Payment, Programme, Project
 from apps.portfolio.models import RankingRun
@@ -27,23 +28,30 @@ _FACTS = (
 
 
 def works_at(dams: Any) -> Iterator[Work]:
-    """`dams` is a subquery of ids."""
-    lines = Line.objects.funded().filter(programme__status__in=(*PENDING, Status.APPROVED), dam__in=dams)
+    """`dams` is a subquery of ids. Works at one record of a merged reservoir are given for each of its records."""
+    groups = merged_groups()
+    is_wanted = Q(dam__in=dams) | Q(dam__in=answering_to(Q(merged_into__isnull=False))) if groups else Q(dam__in=dams)
+    lines = Line.objects.funded().filter(is_wanted, programme__status__in=(*PENDING, Status.APPROVED))
     # An amendment that is being signed repeats lines that are approved already.
     repeated = Line.objects.filter(programme=OuterRef("programme__amends"), measure=OuterRef("measure"))
     lines = lines.exclude(Exists(repeated), programme__status__in=PENDING)
     lacking = dict(lines.overclaiming().values_list("pk", F("measure__capital_cost_fen") - F("amount_fen")))
     fields = (*_MEASURE, *_FACTS, Coalesce("project__works_on", "project__accepted_on"))
-    for pk, dam, stage, short_fen, *row in lines.values_list("pk", "dam", "project__stage", "short_fen", *fields):
+    heads = ("pk", "dam", "project__stage", "project__accepted_on", "short_fen")
+    for pk, dam, stage, accepted_on, short_fen, *row in lines.values_list(*heads, *fields):
         state = commitments.ACCEPTED if stage == Project.Stage.ACCEPTED else commitments.UNDER_WAY
         measure, facts = Identity(*row[: len(_MEASURE)]), [*row[len(_MEASURE) :], lacking.get(pk, short_fen)]
-        yield Work(dam, measure, state if stage else commitments.PENDING, *facts)
+        yield (work := Work(dam, measure, state if stage else commitments.PENDING, *facts))
+        # Whoever assessed the other record may not have known of the works, so only a later assessment shows them.
+        shown_from = accepted_on and accepted_on + timedelta(days=1)
+        for other in set(groups.get(dam, ())) - {dam}:
+            yield work._replace(dam=other, begun_on=shown_from, is_of_other_record=True)
 
 
 def extreme_but_for_blanks(run: RankingRun) -> Iterable[int]:
     ranked = run.entries.exclude(zone=Zone.EXTREME).exclude(assessment=None).values("assessment")
     projects = Project.objects.live().filter(assessment_after__in=ranked)
-    return project_outcomes.extreme_despite_blanks(projects).values_list("dam", flat=True)
+    return project_outcomes.extreme_despite_blanks(projects).values_list("assessment_after__dam", flat=True)
 
 
 def other_works(programme: Programme) -> Commitments:
@@ -65,7 +73,8 @@ def dams_accepted_between(start: datetime, end: datetime) -> Iterable[int]:
     )
     days = (localdate(start), localdate(end))
     between = Q(accepted_on__range=days) | Q(Exists(signed))
-    return Project.objects.filter(between, stage=Project.Stage.ACCEPTED).values_list("dam", flat=True)
+    accepted = Project.objects.filter(between, stage=Project.Stage.ACCEPTED)
+    return {pk for pair in accepted.values_list("dam", surviving_id()) for pk in pair}
 
 
 def events_of(programme: Programme) -> QuerySet[AuditEvent]:

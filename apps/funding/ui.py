@@ -6,6 +6,7 @@ from django.utils.translation import gettext_lazy as _
 from apps.accounts.models import User
 from apps.core.navigation import DAM_TABS, HOME_TASKS, MAIN_MENU, Link, Task
 from apps.core.roles import EDITORS
+from apps.dams.records import surviving_id
 from apps.funding import omissions, project_outcomes
 from apps.funding.models import Programme, Project, Retention
 from apps.funding.selectors import extreme_but_for_blanks, works_at
@@ -21,7 +22,7 @@ EXTREME_BUT_FOR_BLANKS.add(extreme_but_for_blanks)
 
 @FUNDED_WORKS.add
 def _funded_works() -> Iterable[FundedWork]:
-    fields = ("dam", "line__measure__standard_work", "line__measure_kind", "works_on", "accepted_on")
+    fields = (surviving_id(), "line__measure__standard_work", "line__measure_kind", "works_on", "accepted_on")
     return map(FundedWork._make, Project.objects.live().values_list(*fields))
 
 

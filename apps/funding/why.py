@@ -155,6 +155,25 @@ def verdicts(dams: Any, years: Any = None) -> dict[tuple[int, int], list[Verdict
     return {key: sorted(group, key=lambda each: each.approved_at, reverse=True) for key, group in found.items()}
 
 
+def by_year(dam: Dam, years: Any = None) -> dict[int, list[Verdict]]:
+    """The verdicts on all the records of the dam's reservoir, newest first."""
+    found = defaultdict(list)
+    for (_dam, year), history in verdicts(dam.record_ids(), years).items():
+        found[year] += history
+    return {
+        year: sorted(history, key=lambda each: (each.approved_at, each.entry.dam_id == dam.pk), reverse=True)
+        for year, history in found.items()
+    }
+
+
+def decisions(history: list[Verdict]) -> list[Verdict]:
+    """The deciding verdict, and those by which the same reservoir is also funded under another record."""
+    if (first := deciding(history)) is None:
+        return []
+    others = (each for each in history if each.entry.dam_id != first.entry.dam_id)
+    return [first, *(each for each in others if each.in_force and each.is_funded)]
+
+
 def deciding(history: list[Verdict]) -> Verdict | None:
     """Of the programmes in force, the one that funds the dam, or else the latest."""
     in_force = [verdict for verdict in history if verdict.in_force]
@@ -182,15 +201,17 @@ class Answer:
     @property
     def summary(self) -> str:
         if verdict := self.deciding:
-            return f"{verdict.summary} {verdict.reason}"
+            again = _("The same reservoir was also funded as “%(record)s”, before its records were merged.")
+            twice = (f"{again % {'record': each.entry}} {each.summary}" for each in decisions(self.verdicts)[1:])
+            return " ".join([verdict.summary, verdict.reason, *twice])
         if self.not_ranked_in:
             return _("Not funded: the dam was not in the ranking on which that year's programme rests.")
         return _("No approved programme for that year covers this dam. Drafts and unsigned programmes decide nothing.")
 
 
 def explain(dam: Dam, year: int) -> Answer:
-    history = verdicts([dam.pk], [year]).get((dam.pk, year), [])
+    history = by_year(dam, [year]).get(year, [])
     above = Programme.objects.filter(year=year, status=Status.APPROVED, region__in=dam.region.lineage)
     without = above.exclude(pk__in=[verdict.programme.pk for verdict in history]).select_related("region")
-    applications = Application.objects.filter(dam=dam, year=year).select_related("dam", "measure", "author")
-    return Answer(dam, year, history, list(without), list(applications))
+    applications = Application.objects.filter(dam__in=dam.record_ids(), year=year)
+    return Answer(dam, year, history, list(without), list(applications.select_related("dam", "measure", "author")))

@@ -4,6 +4,7 @@ from django.utils.translation import gettext_lazy as _
 
 from apps.accounts.filters import RegionFilter
 from apps.core.lists import SearchFilter
+from apps.dams.records import RecordsFilter
 from apps.measures.models.measure import Measure, MeasureQuerySet
 
 STATES = {"current": _("Up to date"), "outdated": _("Outdated"), "withdrawn": _("Withdrawn")}
@@ -14,7 +15,7 @@ class MeasureFilter(django_filters.FilterSet):
     region = RegionFilter("dam__region")
     kind = django_filters.ChoiceFilter(choices=Measure.Kind.choices, label=_("Kind"))
     state = django_filters.ChoiceFilter(choices=list(STATES.items()), method="in_state", label=_("Status"))
-    dam = django_filters.NumberFilter("dam_id", widget=forms.HiddenInput())
+    dam = RecordsFilter(widget=forms.HiddenInput())
 
     def in_state(self, rows: MeasureQuerySet, name: str, state: str) -> MeasureQuerySet:
         if state == "withdrawn":

@@ -21,7 +21,7 @@ _TIME_LIMIT_S = 5
 
 
 def signed_reviews(dam: Dam) -> QuerySet[Review]:
-    return Review.objects.filter(dam=dam, status=Status.APPROVED).order_by("-pk")
+    return Review.objects.filter(dam__in=dam.record_ids(), status=Status.APPROVED).order_by("-pk")
 
 
 def require_current(review: Review) -> None:

@@ -12,10 +12,12 @@ from django.utils.translation import gettext_lazy as _
 from apps.accounts.models import User
 from apps.approvals.signable import Status
 from apps.assessments.labels import Quantity, grade_label
+from apps.assessments.models import Assessment
 from apps.assessments.selectors.policies import lead_in
 from apps.assessments.summary import FIGURE_LABELS
 from apps.core.text import UNKNOWN, labelled
 from apps.dams.models import Dam
+from apps.fmeca.models import Review
 from apps.funding import why
 from apps.funding.models import Project, Retention
 from apps.portfolio.models import RankingEntry, RankingRun
@@ -42,8 +44,12 @@ class Event:
 
 def ranked(user: User, dam: Dam) -> list[RankingEntry]:
     """The dam's entries in official rankings, or for want of any in working ones, oldest first."""
-    rows = RankingEntry.objects.visible_to(user).filter(dam=dam).select_related("run")
-    entries = list(rows.defer("inputs", "evaluation", "run__criteria").order_by("run__finished_at", "run"))
+    rows = RankingEntry.objects.visible_to(user).filter(dam__in=dam.record_ids()).select_related("run")
+    by_run: dict[int, RankingEntry] = {}
+    for entry in rows.defer("inputs", "evaluation", "run__criteria").order_by("run__finished_at", "run", "pk"):
+        if entry.dam_id == dam.pk or entry.run_id not in by_run:  # a merged record's only where the dam has none
+            by_run[entry.run_id] = entry
+    entries = list(by_run.values())
     return [entry for entry in entries if entry.run.basis == RankingRun.Basis.OFFICIAL] or entries
 
 
@@ -73,25 +79,30 @@ def events_of(dam: Dam, entries: list[RankingEntry], lead: Quantity) -> list[Eve
     return sorted([*_studies(dam), *rankings, *_decisions(dam), *_works(dam)], key=lambda event: event.day)[::-1]
 
 
+def _mark(dam: Dam, record_id: int) -> str:
+    return "" if record_id == dam.pk else f" · {_('Merged record')}"
+
+
 def _studies(dam: Dam) -> Iterator[Event]:
+    records = dam.record_ids()
     for appraisal in dam.appraisals.all():
         text = f"{appraisal.get_safety_class_display()} · {appraisal.body}"
         yield Event(appraisal.appraised_on, Lane.APPRAISAL, text, appraisal.get_absolute_url())
     for lane, rows in (
-        (Lane.REVIEW, dam.reviews.all()),
-        (Lane.ASSESSMENT, dam.assessments.defer("content", "as_submitted")),
-        (Lane.RETENTION, Retention.objects.filter(dam=dam).select_related("dam")),
+        (Lane.REVIEW, Review.objects.filter(dam__in=records)),
+        (Lane.ASSESSMENT, Assessment.objects.filter(dam__in=records).defer("content", "as_submitted")),
+        (Lane.RETENTION, Retention.objects.filter(dam__in=records)),
     ):
-        for row in rows.exclude(status=Status.DISCARDED).order_by("pk"):
-            text = f"{row} · {row.get_status_display()}"
+        for row in rows.exclude(status=Status.DISCARDED).select_related("dam").order_by("pk"):
+            text = f"{row} · {row.get_status_display()}{_mark(dam, row.dam_id)}"
             yield Event(timezone.localdate(row.created_at), lane, text, row.get_absolute_url())
 
 
 def _decisions(dam: Dam) -> Iterator[Event]:
     """They name no programme, which may be a higher region's; the dam's own account of the year does."""
-    for (_dam, year), history in sorted(why.verdicts([dam.pk]).items()):
+    for year, history in sorted(why.by_year(dam).items()):
         for verdict in reversed(history):
-            text = f"{year} · {verdict.summary}"
+            text = f"{year} · {verdict.summary}{_mark(dam, verdict.entry.dam_id)}"
             if not verdict.in_force:
                 text += f" · {verdict.programme.get_status_display()}"
             url = f"{reverse('funding:why', args=[dam.pk])}?year={year}"
@@ -99,7 +110,8 @@ def _decisions(dam: Dam) -> Iterator[Event]:
 
 
 def _works(dam: Dam) -> Iterator[Event]:
-    for project in Project.objects.filter(dam=dam).select_related("line").defer("line__inputs_after").order_by("pk"):
+    projects = Project.objects.filter(dam__in=dam.record_ids())
+    for project in projects.select_related("line").defer("line__inputs_after").order_by("pk"):
         for day, step in (
             (project.design_on, _("Design begun")),
             (project.works_on, _("Works begun")),

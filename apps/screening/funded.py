@@ -46,9 +46,11 @@ class Funded:
                 self._under_way.add(work.dam_id)
 
     def closed_dams(self) -> set[int]:
-        """The dams that are retired, are still being built, or have funded works under way."""
+        """The dams that are retired or removed, are still being built, or have funded works under way."""
         idle = Dam.objects.filter(status__in=(Dam.Status.RETIRED, Dam.Status.UNDER_CONSTRUCTION))
-        return self._under_way.union(idle.values_list("pk", flat=True))
+        return self._under_way.union(
+            *(dams.values_list("pk", flat=True) for dams in (idle, Dam.with_removed.removed()))
+        )
 
     def without_built(self, dam_id: int, facts: Facts, offers: list[Offer], catalogue: Iterable[Work]) -> list[Offer]:
         """Leaves out what accepted works have done, unless a later appraisal or site visit has found a defect."""

@@ -74,7 +74,7 @@ def why_outdated(screening: Screening) -> str:
 
 
 def better_evidence(dam: Dam) -> Assessment | None:
-    return Assessment.objects.approved().assessed().filter(dam=dam).first()
+    return Assessment.objects.approved().assessed().filter(dam=dam.surviving).first()
 
 
 def fitted_rate(province: Region) -> tuple[float, int] | None:

@@ -76,7 +76,7 @@ def adoption_behind(dam: Dam, content: Mapping[str, Any]) -> Assessment | None:
         return None
     adoptions = [
         row
-        for row in dam.assessments.defer("content", "as_submitted")
+        for row in Assessment.objects.filter(dam__in=dam.record_ids()).defer("content", "as_submitted")
         if (own := row.as_screened.get("figures"))
         and all(values <= set(own.get(name, ())) for name, values in figures.items())
     ]

@@ -46,7 +46,7 @@ def create_assessment(
 
     `stated` may hold `grade`, `evidence_source` and `evidence_date`.
     """
-    actor.require(EDITORS, dam.region)
+    actor.require(EDITORS, dam.current().region)
     if dam.assessments.open().exists():
         raise ConflictError(_("This dam already has an open assessment. Finish or withdraw that one first."))
     last = last_version(dam) if from_last else None

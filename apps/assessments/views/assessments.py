@@ -80,8 +80,9 @@ def dams_to_assess(request: Request) -> HttpResponse:
 def dam_assessments(request: Request, dam_id: int) -> HttpResponse:
     dam = Dam.objects.get_visible(request.user, dam_id)
     columns = assessment_columns(lead_in(dam.region), of_one_dam=True)
+    rows = Assessment.objects.filter(dam__in=dam.record_ids()).select_related("dam__region", "author")
     return list_page(
-        Listing(request, dam.assessments.select_related("dam__region", "author"), columns),
+        Listing(request, rows, columns),
         title=_("Risk assessments"),
         template="assessments/dam.html",
         dam=dam,

@@ -76,9 +76,8 @@ def dam_edit(request: Request, dam_id: int) -> HttpResponse:
 def dam_history(request: Request, dam_id: int) -> HttpResponse:
     """Whoever may see a dam may read its events, though not the log as a whole."""
     dam = Dam.objects.get_visible(request.user, dam_id)
-    listing = Listing(
-        request, AuditEvent.objects.of_dam(request.user, dam.pk), event_columns(request.user), EventFilter
-    )
+    events = AuditEvent.objects.of_dam(request.user, *dam.record_ids())
+    listing = Listing(request, events, event_columns(request.user), EventFilter)
     return list_page(listing, title=_("Change log"), template="dams/list_tab.html", dam=dam)
 
 

@@ -23,17 +23,18 @@ def start_assessment(*, actor: User, review: Review, modes: Sequence[Mode]) -> A
 
     Their probabilities stay blank: a level is a wide band for an element's failure, not for the dam's.
     """
-    actor.require(EDITORS, review.dam.region)
+    dam = review.dam.surviving
+    actor.require(EDITORS, dam.region)
     if review.current().status != Status.APPROVED:
         raise ConflictError(_("Only a signed review can start an assessment."))
     if not modes or any(mode.review_id != review.pk for mode in modes):
         raise ValidationError({"modes": _("Choose at least one of this review's modes.")})
     added = [{"name": f"{mode.element.name}: {mode.name}"[:200], "evidence": _evidence(review, mode)} for mode in modes]
-    draft = review.dam.assessments.open().first()
-    if draft is None and (approved := review.dam.assessments.approved().first()) and not is_for_whole_dam(approved):
-        draft = assessments.create_assessment(actor=actor, dam=review.dam, from_last=True)
+    draft = dam.assessments.open().first()
+    if draft is None and (approved := dam.assessments.approved().first()) and not is_for_whole_dam(approved):
+        draft = assessments.create_assessment(actor=actor, dam=dam, from_last=True)
     if draft is None:
-        return assessments.create_assessment(actor=actor, dam=review.dam, content={"modes": added})
+        return assessments.create_assessment(actor=actor, dam=dam, content={"modes": added})
     if draft.source == Assessment.Source.IMPORTED:
         raise ConflictError(_("The dam's open assessment came from a ledger. Have it signed, or discard it, first."))
     if is_for_whole_dam(draft):

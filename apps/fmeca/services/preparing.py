@@ -35,7 +35,7 @@ def open_review(
     language: str | None = None,
 ) -> Review:
     """From at most one source. A template is copied in `language`, or else in the one that the actor is using."""
-    actor.require(EDITORS, dam.region)
+    actor.require(EDITORS, dam.current().region)
     if sum(source is not None for source in (template, earlier, worksheet)) > 1:
         raise ValidationError(_("Start from one source only: a template, an earlier review or a worksheet."))
     origin, source, outline = Review.Origin.BLANK, "", Outline()

@@ -27,7 +27,7 @@ from apps.fmeca.services import rounds
 from apps.fmeca.tables import REVIEW_COLUMNS
 
 
-def _listing(request: Request, **narrowed: Dam) -> Listing:
+def _listing(request: Request, **narrowed: list[int]) -> Listing:
     reviews = Review.objects.visible_to(request.user).filter(**narrowed)
     rows = reviews.select_related("dam", "facilitator").prefetch_related("rounds")
     return Listing(request, rows, REVIEW_COLUMNS, None if narrowed else ReviewFilter)
@@ -44,7 +44,7 @@ def dam_reviews(request: Request, dam_id: int) -> HttpResponse:
     dam = Dam.objects.get_visible(request.user, dam_id)
     may_open = request.user.holds(EDITORS, dam.region)
     return list_page(
-        _listing(request, dam=dam),
+        _listing(request, dam__in=dam.record_ids()),
         title=_("FMECA reviews"),
         template="dams/list_tab.html",
         dam=dam,

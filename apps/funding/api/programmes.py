@@ -100,11 +100,11 @@ class FundInput(ControlInput):
 
 
 class UnfundedInput(ControlInput):
-    dam = VisibleRelatedField(queryset=Dam.objects.all())
+    dam = VisibleRelatedField(queryset=Dam.with_removed.all())
 
 
 class OverrideInput(VersionInput):
-    dam = VisibleRelatedField(queryset=Dam.objects.all())
+    dam = VisibleRelatedField(queryset=Dam.with_removed.all())
     reason = serializers.CharField(max_length=2000)
 
 

@@ -113,7 +113,7 @@ class FundingReasonViewSet(viewsets.GenericViewSet[Dam]):
     @extend_schema(parameters=[YearQuery])
     def retrieve(self, request: Request, pk: int) -> Response:
         user: Any = request.user
-        dam = Dam.objects.get_visible(user, pk)
+        dam = Dam.objects.get_surviving(user, pk)
         query = YearQuery(data=request.query_params)
         query.is_valid(raise_exception=True)
         answer = why.explain(dam, query.validated_data["year"])

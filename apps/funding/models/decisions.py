@@ -64,6 +64,7 @@ class RetentionQuerySet(ScopedQuerySet["Retention"]):
     def due(self) -> Self:
         """Decisions in force whose review date is near, or past. One whose dam has left the zone cannot be renewed."""
         near = self.filter(status=Status.APPROVED, review_on__lte=timezone.localdate() + REVIEW_NOTICE)
+        near = near.exclude(dam__in=Dam.with_removed.removed())
         return near.exclude(dam__in=no_longer_tolerable(near.values("dam")))
 
     def with_due(self) -> Self:
@@ -123,7 +124,7 @@ class Retention(OfDam, Signable):
 
     @property
     def is_outdated(self) -> bool:
-        return self.assessment.status != Status.APPROVED
+        return self.assessment.status != Status.APPROVED or bool(self.dam.merged_into_id)
 
     @cached_property
     def is_due(self) -> bool:

@@ -69,7 +69,8 @@ def correct_date(*, actor: User, project: Project, version: int, stage: str, on:
     if project.assessment_after and on > timezone.localdate(project.assessment_after.created_at):
         raise ValidationError({"on": _("The assessment after the works was begun before this date.")})
     _save(actor, project, CORRECTED, {STAGE_DATES[stage]: on}, reason)
-    if stage == Stage.ACCEPTED and project.line.measure_kind in _REINFORCING and project.dam.reinforced_on == old:
+    is_reinforcement = stage == Stage.ACCEPTED and project.line.measure_kind in _REINFORCING
+    if is_reinforcement and project.dam.surviving.reinforced_on == old:
         _change_dam(actor, project, {"reinforced_on": on}, reason)
     return project
 
@@ -79,7 +80,7 @@ def attach_document(*, actor: User, project: Project, file: File[bytes], stage: 
     _editable(actor, project)
     if stage and stage not in (Stage.FUNDED, *STAGE_DATES):
         raise ValidationError({"stage": _("There is no such stage.")})
-    attachment = store_attachment(actor=actor, dam=project.dam, file=file)
+    attachment = store_attachment(actor=actor, dam=project.dam.surviving, file=file)
     with write_transaction():
         project = _editable(actor, project)
         document = attachment.reference() | {"stage": str(stage or project.stage)}
@@ -96,7 +97,7 @@ def record_outcome(*, actor: User, project: Project, version: int) -> Project:
     project = _editable(actor, project, version)
     if obstacle := project_outcomes.obstacle(project):
         raise ConflictError(obstacle)
-    _save(actor, project, ASSESSED, {"assessment_after": project.dam.assessments.approved().get()})
+    _save(actor, project, ASSESSED, {"assessment_after": project.dam.surviving.assessments.approved().get()})
     return project
 
 
@@ -201,19 +202,19 @@ def _update_register(actor: User, project: Project, on: date) -> None:
         project.line.measure_kind,
         str(_("Works accepted: %(measure)s")) % {"measure": project.line.measure_name},
     )
-    if project.dam.status == Dam.Status.RETIRED:
+    if (dam := project.dam.surviving).status == Dam.Status.RETIRED:
         return
     if kind in _STATUS_AFTER:
         _change_dam(actor, project, {"status": str(_STATUS_AFTER[kind])}, reason)
     elif kind in _REINFORCING:
-        _change_dam(actor, project, {"reinforced_on": max(on, project.dam.reinforced_on or on)}, reason)
+        _change_dam(actor, project, {"reinforced_on": max(on, dam.reinforced_on or on)}, reason)
 
 
 def _change_dam(actor: User, project: Project, values: dict[str, Any], reason: str) -> None:
+    dam = project.dam.surviving
     try:
-        project.dam = update_dam(
-            actor=actor, dam=project.dam, version=project.dam.version, values=values, reason=reason, authority=BY_WORKS
-        )
+        update_dam(actor=actor, dam=dam, version=dam.version, values=values, reason=reason, authority=BY_WORKS)
+        dam.refresh_from_db()
     except ValidationError as error:
         raise ValidationError({"on": error.messages}) from None
 

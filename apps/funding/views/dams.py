@@ -17,17 +17,18 @@ from apps.portfolio.models import RankingEntry
 
 def dam_funding(request: Request, dam_id: int) -> HttpResponse:
     dam = Dam.objects.get_visible(request.user, dam_id)
-    applied = list(Application.objects.filter(dam=dam).select_related("measure"))
+    records = dam.record_ids()
+    applied = list(Application.objects.filter(dam__in=records).select_related("measure"))
     outcome = Outcomes(applied)
-    by_year = sorted(why.verdicts([dam.pk]).items(), reverse=True)
+    by_year = sorted(why.by_year(dam).items(), reverse=True)
     context = {
         "title": _("Funding"),
         "dam": dam,
         "may_edit": request.user.holds(EDITORS, dam.region),
         "applications": [(application, outcome(application)) for application in applied],
-        "decisions": [verdict for _key, history in by_year if (verdict := why.deciding(history))],
-        "projects": Project.objects.filter(dam=dam).select_related("line__programme"),
-        "retentions": Retention.objects.filter(dam=dam).select_related("assessment"),
+        "decisions": [verdict for _year, history in by_year for verdict in why.decisions(history)],
+        "projects": Project.objects.filter(dam__in=records).select_related("line__programme"),
+        "retentions": Retention.objects.filter(dam__in=records).select_related("assessment", "dam"),
     }
     return render(request, "funding/outcomes/dam.html", context)
 
@@ -38,9 +39,8 @@ def why_page(request: Request, dam_id: int) -> HttpResponse:
     form, context = YearForm(request.GET), {"title": _("Why was it funded, or not?"), "dam": dam}
     if not form.is_valid():
         return render(request, "funding/outcomes/why.html", {**context, "form": form}, status=400)
-    year = form.cleaned_data["year"] or max(
-        (decided for _dam, decided in why.verdicts([dam.pk])), default=timezone.localdate().year
-    )
+    year = form.cleaned_data["year"] or max(why.by_year(dam), default=timezone.localdate().year)
+    entries = RankingEntry.objects.visible_to(user).filter(dam__in=dam.record_ids())
     answer = why.explain(dam, year)
     outcome = Outcomes(answer.applications)
     context |= {
@@ -49,6 +49,6 @@ def why_page(request: Request, dam_id: int) -> HttpResponse:
         "applications": [(application, outcome(application)) for application in answer.applications],
         # A programme's title, and what its authors and signers wrote, may name other counties' dams.
         "open_programmes": set(Programme.objects.visible_to(user).filter(year=year).values_list("pk", flat=True)),
-        "open_entries": set(RankingEntry.objects.visible_to(user).filter(dam=dam).values_list("pk", flat=True)),
+        "open_entries": set(entries.values_list("pk", flat=True)),
     }
     return render(request, "funding/outcomes/why.html", context)

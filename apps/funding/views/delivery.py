@@ -64,13 +64,13 @@ def _after_the_works(project: Project) -> dict[str, Any]:
     if project.stage != Project.Stage.ACCEPTED:
         return {}
     found, obstacle = project_outcomes.outcome_of(project), project_outcomes.obstacle(project)
-    approved = project.dam.assessments.approved().first()
+    approved = project.dam.surviving.assessments.approved().first()
     return {
         "outcome": found,
         "risks": found and [_risk_row(name, risk, found) for name, risk in found.reductions.items()],
         "obstacle": obstacle,
         "candidate": approved if not obstacle and approved != project.assessment_after else None,
-        "is_retired": project.dam.status == Dam.Status.RETIRED,
+        "is_retired": project.dam.surviving.status == Dam.Status.RETIRED,
     }
 
 

@@ -99,7 +99,7 @@ class ComparisonViewSet(viewsets.GenericViewSet[Dam]):
     def retrieve(self, request: Request, pk: int) -> Response:
         """The current measures of the dam with this id, beside doing nothing. 409 without an approved assessment."""
         user: Any = request.user
-        dam = Dam.objects.get_visible(user, pk)
+        dam = Dam.objects.get_surviving(user, pk)
         query = HorizonQuery(data=request.query_params)
         query.is_valid(raise_exception=True)
         comparison = compare(dam, **query.validated_data)

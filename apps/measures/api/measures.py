@@ -75,7 +75,7 @@ class PartialProposalSerializer(Input):
 class MeasureViewSet(ScopedViewSet[Measure]):
     """A new measure is stated against its dam's approved assessment."""
 
-    queryset = Measure.objects.select_related("assessment")
+    queryset = Measure.objects.select_related("assessment", "dam")
     serializer_class = MeasureSerializer
     filterset_class = MeasureFilter
 

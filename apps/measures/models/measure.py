@@ -24,11 +24,12 @@ class MeasureQuerySet(ScopedQuerySet["Measure"]):
 
     def current(self) -> Self:
         """Those that rest on their dam's approved assessment."""
-        return self.live().filter(assessment__status=Status.APPROVED)
+        return self.live().filter(assessment__status=Status.APPROVED).exclude(dam__in=Dam.with_removed.merged())
 
     def outdated(self) -> Self:
         # A subquery, so that the search starts from the few superseded assessments and not from all measures.
-        return self.live().filter(assessment__in=Assessment.objects.filter(status=Status.SUPERSEDED))
+        is_past = models.Q(status=Status.SUPERSEDED) | models.Q(dam__in=Dam.with_removed.merged())
+        return self.live().filter(assessment__in=Assessment.objects.filter(is_past))
 
 
 class Measure(OfDam, Linked, Versioned):
@@ -104,7 +105,8 @@ class Measure(OfDam, Linked, Versioned):
 
     @property
     def is_outdated(self) -> bool:
-        return self.assessment.status != Status.APPROVED
+        """Its assessment has been superseded, or is that of a merged record."""
+        return self.assessment.status != Status.APPROVED or bool(self.dam.merged_into_id)
 
     @property
     def yearly_fen(self) -> int:

@@ -57,7 +57,7 @@ def build_measure(assessment: Assessment, values: Mapping[str, Any]) -> Measure:
 @write_transaction()
 def create_measure(*, actor: User, dam: Dam, values: Mapping[str, Any], assessment_id: int | None = None) -> Measure:
     """`assessment_id` names the assessment that the caller saw, lest the effects land on another's modes."""
-    actor.require(EDITORS, dam.region)
+    actor.require(EDITORS, dam.current().region)
     measure = _new(actor, dam, values, assessment_id)
     measure.save()
     log.record_many(actor=actor, entries=[_creation(measure)])
@@ -160,7 +160,7 @@ def carry_over(
     old = _live(actor, measure, version)
     if not old.is_outdated:
         raise ConflictError(_("This measure already rests on the dam's approved assessment."))
-    new = _new(actor, old.dam, {**snapshot(old, FACTS), **values}, assessment_id)
+    new = _new(actor, old.dam.surviving, {**snapshot(old, FACTS), **values}, assessment_id)
     if new.kind == Measure.Kind.PARTIAL and "review" not in values:
         new.review, new.elements = old.review, old.elements
         _settle_cost(old, new, values)
@@ -248,7 +248,7 @@ def _fill_elements(measure: Measure, values: Mapping[str, Any]) -> None:
     """Only code and cost are taken from the caller; name and criticality are the review's."""
     if "review" in values or "elements" in values:
         review, given = values.get("review", measure.review), values.get("elements") or []
-        if review is not None and review.dam_id != measure.dam_id:
+        if review is not None and review.dam_id not in measure.dam.record_ids():
             raise ValidationError({"review": _("This review is of another dam.")})
         costs = {str(element.get("code")): element.get("cost_fen") for element in given}
         if (review is None) != (not given) or len(costs) != len(given):

@@ -25,23 +25,38 @@ class _Register:
     def __init__(self, actor: User) -> None:
         self.by_code: dict[str, list[Any]] = defaultdict(list)
         self.by_name: dict[str, list[Any]] = defaultdict(list)
-        for dam in Dam.objects.within(actor, EDITORS).values_list(
-            "id", "code", "name", "region__full_name", named=True
-        ):
+        self.by_former_name: dict[str, list[Any]] = defaultdict(list)
+        self.names: dict[int, set[str]] = defaultdict(set)
+        dams, fields = Dam.objects.within(actor, EDITORS), ("id", "code", "name", "former_names", "region__full_name")
+        found = {dam.id: dam for dam in dams.values_list(*fields, named=True)}
+        for dam in found.values():
             self.by_code[fold(dam.code)].append(dam)
             self.by_name[fold(clean(dam.name))].append(dam)
+            self.names[dam.id].add(fold(clean(dam.name)))
+            self._add_former(dam, *dam.former_names.split("、"))
+        for survivor, code, name in Dam.with_removed.merged().values_list("merged_into", "code", "name"):
+            if survivor in found:
+                self._add_former(found[survivor], name)
+                if found[survivor] not in self.by_code[fold(code)]:
+                    self.by_code[fold(code)].append(found[survivor])
+
+    def _add_former(self, dam: Any, *names: str) -> None:
+        for name in {fold(clean(name)) for name in names if name} - self.names[dam.id]:
+            self.names[dam.id].add(name)
+            self.by_former_name[name].append(dam)
 
     def find(self, code: str | None, name: str | None, region: str | None) -> int:
         if code:
             found = self.by_code[fold(code)]
         elif name:
-            found = self.by_name[fold(name)] or self.by_code[fold(name)]
+            named = [dam for dam in self.by_name[fold(name)] if not region or _lies_in(dam.region__full_name, region)]
+            found = named or self.by_code[fold(name)] or self.by_former_name[fold(name)]
         else:
             raise BadCell(_("Give the dam's code or name."))
         if not (found := [dam for dam in found if not region or _lies_in(dam.region__full_name, region)]):
             raise BadCell(_("No such dam is among those that you may edit. Check its code, name and region."))
         if code and name:
-            if not (named := [dam for dam in found if fold(clean(dam.name)) in (fold(name), "")]):
+            if not (named := [dam for dam in found if self.names[dam.id] & {fold(name), ""}]):
                 raise BadCell(_("This code belongs to “%(name)s”, not to the dam named.") % {"name": found[0].name})
             found = named
         if len(found) > 1:

@@ -45,7 +45,7 @@ def edit(request: Request, measure_id: int) -> HttpResponse:
 
 def carry_over(request: Request, measure_id: int) -> HttpResponse:
     measure = Measure.objects.get_editable(request.user, measure_id)
-    assessment = services.approved_assessment(measure.dam)
+    assessment = services.approved_assessment(measure.dam.surviving)
     if request.method != "POST" and (measure.is_withdrawn or not measure.is_outdated):
         return redirect(measure)
     kept, lost, unmatched = effects.carried_over(measure.effects, measure.assessment, assessment)

@@ -56,7 +56,10 @@ def measure_list(request: Request) -> HttpResponse:
 
 def dam_measures(request: Request, dam_id: int) -> HttpResponse:
     dam = Dam.objects.get_visible(request.user, dam_id)
-    listing = Listing(request, _measures(request).filter(dam=dam).order_by("is_withdrawn", "pk"), MEASURE_COLUMNS)
+    records = dam.record_ids()
+    listing = Listing(
+        request, _measures(request).filter(dam__in=records).order_by("is_withdrawn", "pk"), MEASURE_COLUMNS
+    )
     return list_page(
         listing,
         sheets=lambda: [measures_sheet(listing.rows)],
@@ -65,7 +68,7 @@ def dam_measures(request: Request, dam_id: int) -> HttpResponse:
         dam=dam,
         assessment=dam.assessments.approved().first(),
         has_current=Measure.objects.filter(dam=dam).current().exists(),
-        has_outdated=Measure.objects.filter(dam=dam).outdated().exists(),
+        has_outdated=Measure.objects.filter(dam__in=records).outdated().exists(),
         may_edit=request.user.holds(EDITORS, dam.region),
         empty=_("This dam has no measures yet. An engineer adds the alternatives here, to compare them."),
     )

@@ -137,7 +137,7 @@ def _save(
     try:
         if measure is None:
             return services.create_measure(
-                actor=request.user, dam=review.dam, values=values, assessment_id=seen["assessment_id"]
+                actor=request.user, dam=review.dam.surviving, values=values, assessment_id=seen["assessment_id"]
             )
         try:
             return services.update_measure(actor=request.user, measure=measure, version=seen["version"], values=values)

@@ -21,7 +21,7 @@ from apps.portfolio.models.rankings import RankingEntry, RankingRun
 
 
 def _listed_dams(label: str, dams: list[int]) -> list[Change]:
-    return [(label, UNKNOWN, ", ".join(map(str, Dam.objects.filter(pk__in=dams))))] if dams else []
+    return [(label, UNKNOWN, ", ".join(map(str, Dam.with_removed.filter(pk__in=dams))))] if dams else []
 
 
 class Scenario(FrozenResult):
@@ -77,7 +77,7 @@ class Scenario(FrozenResult):
 
     @staticmethod
     def describe_reasons(before: None, reasons: list[dict[str, Any]]) -> list[Change]:
-        dams = Dam.objects.in_bulk([row["dam"] for row in reasons])
+        dams = Dam.with_removed.in_bulk([row["dam"] for row in reasons])
         return [(f"{dams.get(row['dam'], UNKNOWN)} · {gettext('Reason')}", UNKNOWN, row["reason"]) for row in reasons]
 
     @property
@@ -118,6 +118,7 @@ class Candidate(models.Model):
         COMMITTED = "committed", _("The dam's works are already in a programme")
         BUILT = "built", _("It has been built already")
         RETIRED = "retired", _("The dam has been retired")
+        REMOVED = "removed", _("The dam's record has been merged into another, or voided")
 
     scenario = models.ForeignKey(Scenario, models.PROTECT, related_name="candidates")
     entry = models.ForeignKey(RankingEntry, models.PROTECT, related_name="candidates", db_index=False)
@@ -153,7 +154,8 @@ class Candidate(models.Model):
 
     @property
     def may_be_pinned(self) -> bool:
-        return self.barred not in (self.Bar.OUTDATED, self.Bar.COMMITTED, self.Bar.BUILT, self.Bar.RETIRED)
+        bar = self.Bar
+        return self.barred not in (bar.OUTDATED, bar.COMMITTED, bar.BUILT, bar.RETIRED, bar.REMOVED)
 
     @property
     def is_screened(self) -> bool:

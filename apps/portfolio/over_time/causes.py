@@ -37,6 +37,8 @@ class Reason(models.TextChoices):
     SCREENED = "screened", _("Newly ranked by a screening")
     UNSCREENED = "unscreened", _("Its screening is no longer used")
     GONE = "gone", _("Retired or moved")
+    MERGED = "merged", _("Merged into another dam")
+    VOIDED = "voided", _("Voided")
 
 
 def differs(first: float | None, second: float | None) -> bool:

@@ -116,14 +116,18 @@ def compare_runs(
     key = ["compare", [(run.pk, run.fingerprint) for run in (earlier, later)], quantity]
     traces = partial(remembered, key, Tracer(earlier, later, quantity).traces, scope=None)
     rows = remembered(key, lambda: _rows(earlier, later, user, quantity, traces()), scope=user)
-    # Not remembered, since an acceptance can be recorded after the event.
+    # Not remembered, since an acceptance can be recorded after the event, and a merge undone.
     works = {dam for provider in WORKS_PROVIDERS for dam in provider(start, end)}
-    return [
-        change._replace(reasons=(*change.reasons, Reason.WORKS.value))
-        if change.dam_id in works and _OWN.intersection(change.reasons)
-        else change
-        for change in map(Change._make, rows)
-    ]
+    removed = dict(Dam.with_removed.removed().values_list("pk", "merged_into"))
+
+    def completed(change: Change) -> Change:
+        if change.dam_id in removed and change.reasons == (Reason.GONE,):
+            return change._replace(reasons=((Reason.MERGED if removed[change.dam_id] else Reason.VOIDED).value,))
+        if change.dam_id in works and _OWN.intersection(change.reasons):
+            return change._replace(reasons=(*change.reasons, Reason.WORKS.value))
+        return change
+
+    return [completed(Change._make(row)) for row in rows]
 
 
 def _rows(earlier: RankingRun, later: RankingRun, user: User, quantity: str, traces: Traces) -> list[tuple[Any, ...]]:
@@ -132,7 +136,7 @@ def _rows(earlier: RankingRun, later: RankingRun, user: User, quantity: str, tra
     pairs = [(before.get(dam, _ABSENT), after.get(dam, _ABSENT)) for dam in after | before]
     pairs = [(old, new) for old, new in pairs if old.rank or new.rank]
     pairs.sort(key=lambda pair: (not pair[1].rank, pair[1].rank or pair[0].rank, pair[1].entry_id))
-    registered = set(Dam.objects.filter(created_at__gte=earlier.created_at).values_list("pk", flat=True))
+    registered = set(Dam.with_removed.filter(created_at__gte=earlier.created_at).values_list("pk", flat=True))
     rows = []
     for old, new in pairs:
         named, own = old if new is _ABSENT else new, traces.reasons.get(new.dam_id, [])

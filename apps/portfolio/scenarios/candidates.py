@@ -92,6 +92,7 @@ def offers_of(
             **effect,
         )
         applies: dict[str, Any] = {
+            Bar.REMOVED: entry.dam_id in commitments.removed,
             Bar.RETIRED: entry.dam_id in commitments.retired,
             Bar.BUILT: commitments.built(entry.dam_id, measure),
             Bar.COMMITTED: entry.dam_id in commitments.holding,

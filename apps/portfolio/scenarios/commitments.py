@@ -17,6 +17,7 @@ from apps.assessments.models import Assessment
 from apps.core.db import id_batches
 from apps.core.navigation import Slot
 from apps.dams.models import Dam
+from apps.dams.records import surviving_id
 from apps.measures.models import Measure
 from apps.portfolio.models import Candidate, RankingEntry, RankingRun, Scenario
 
@@ -50,14 +51,14 @@ def _plain(name: str) -> str:
 def successors(measures: QuerySet[Measure]) -> dict[int, Identity]:
     """By the id of each of these that was carried over to a later assessment, the live measure that it became."""
     withdrawn, fields = measures.filter(is_withdrawn=True), ("dam", "assessment", *Identity._fields)
-    live = defaultdict(list)
-    for dam, assessment, *facts in Measure.objects.live().filter(dam__in=withdrawn.values("dam")).values_list(*fields):
+    live, dams = defaultdict(list), withdrawn.values_list(surviving_id())
+    for dam, assessment, *facts in Measure.objects.live().filter(dam__in=dams).values_list(*fields):
         live[dam].append((assessment, Identity(*facts)))
     return {
         facts[0]: new
-        for dam, assessment, *facts in withdrawn.values_list(*fields)
-        for later, new in live[dam]
-        if later > assessment and new.continues(Identity(*facts))
+        for survivor, dam, assessment, *facts in withdrawn.values_list(surviving_id(), *fields)
+        for later, new in live[survivor]
+        if (later > assessment or dam != survivor) and new.continues(Identity(*facts))
     }
 
 
@@ -84,6 +85,7 @@ class Work(NamedTuple):
     assessment_after: int | None
     begun_on: date | None
     short_fen: int  # what its amount lacks of the measure's cost
+    is_of_other_record: bool = False  # funded under another record of the reservoir, since merged
 
     def hides(self, assessment: int | None, written: datetime | None) -> bool:
         """Whether this assessment still shows the risk that the works remove."""
@@ -128,6 +130,7 @@ class Obstacle(NamedTuple):
             Bar.COMMITTED: _("%(dam)s is already in the programme of %(region)s for %(year)d."),
             Bar.BUILT: _("%(dam)s: this measure was built under the programme of %(region)s for %(year)d."),
             Bar.RETIRED: _("%(dam)s has been retired."),
+            Bar.REMOVED: _("%(dam)s: this record has been merged into another, or voided, and cannot be funded."),
             WITHDRAWN: _("%(dam)s: the measure has been withdrawn."),
         }
         return sentences[self.bar] % words
@@ -139,9 +142,14 @@ class Commitments:
     def __init__(self, run: RankingRun, ignoring: Callable[[Work], bool] = lambda work: False) -> None:
         self.run, dams = run, run.entries.values("dam")
         self.works: dict[int, list[Work]] = defaultdict(list)
-        for work in (work for provide in WORKS.items() for work in provide(dams) if not ignoring(work)):
-            self.works[work.dam].append(work)
-        self.retired = set(Dam.objects.filter(status=Dam.Status.RETIRED).values_list("pk", flat=True))
+        ignored = []
+        for work in (work for provide in WORKS.items() for work in provide(dams)):
+            (ignored if ignoring(work) else self.works[work.dam]).append(work)
+        self.retired = set(Dam.with_removed.retired().values_list("pk", flat=True))
+        self.removed = set(Dam.with_removed.removed().filter(pk__in=dams).values_list("pk", flat=True))
+        # Approved works of a merged record go on, and may need more money, unless they are the reservoir's second.
+        twice = {work.dam for work in ignored if work.is_of_other_record and work.stage != PENDING}
+        self._going_on = {work.dam for work in ignored if work.stage != PENDING} - twice
 
     @cached_property
     def holding(self) -> dict[int, Work]:
@@ -159,7 +167,9 @@ class Commitments:
         carried = successors(measures)
         for dam, is_withdrawn, *facts in measures.values_list("dam", "is_withdrawn", *Identity._fields):
             measure = Identity(*facts)
-            if dam in holding:
+            if dam in self.removed and dam not in self._going_on:
+                found[dam] = Obstacle(Bar.REMOVED)
+            elif dam in holding:
                 found[dam] = Obstacle(Bar.COMMITTED, holding[dam])
             elif work := self.built(dam, measure):
                 found[dam] = Obstacle(Bar.BUILT, work)

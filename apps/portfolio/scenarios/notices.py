@@ -3,9 +3,11 @@
 from collections.abc import Collection, Iterator, Sequence
 from typing import Any
 
+from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
 from apps.core.text import named
+from apps.dams.models import Dam
 from apps.portfolio.models import RankingEntry, Scenario
 from apps.portfolio.scenarios.commitments import EXTREME_BUT_FOR_BLANKS, PENDING, Commitments
 
@@ -45,9 +47,24 @@ def overlooked(scenario: Scenario, commitments: Commitments, funded: Collection[
             "extreme. Complete their assessments and rank again: %(dams)s."
         ): blank,
     }
+    if removed := entries_of(scenario, commitments.removed):
+        yield removed_notice(removed)
     for message, dams in groups.items():
-        if entries := entries_of(scenario, dams - {*commitments.holding, *funded}):
+        if entries := entries_of(scenario, dams - {*commitments.holding, *commitments.removed, *funded}):
             yield message % {"dams": named(entries)}
+
+
+def removed_notice(entries: Sequence[RankingEntry]) -> str:
+    return _(
+        "These records have been merged or voided since the ranking, whose figures still count them. "
+        "Rank again to count each reservoir once: %(dams)s."
+    ) % {"dams": named(entries)}
+
+
+def removed_among(entries: QuerySet[RankingEntry]) -> str:
+    """The notice for a ranking's entries, if it applies."""
+    found = list(entries.filter(dam__in=Dam.with_removed.removed()).only("run", "dam", "name", "code"))
+    return removed_notice(found) if found else ""
 
 
 def entries_of(scenario: Scenario, dams: Collection[int]) -> Sequence[RankingEntry]:

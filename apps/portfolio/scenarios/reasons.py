@@ -42,6 +42,8 @@ def _why_in(scenario: Scenario, entry: RankingEntry, chosen: Candidate) -> Reaso
 
 
 def _never_considered(scenario: Scenario, entry: RankingEntry, candidates: list[Candidate]) -> Reason | None:
+    if entry.dam_id in scenario.summary.get("removed", ()):
+        return "removed", _("It is out because its record had been merged into another, or voided.")
     if work := scenario.summary.get("committed", {}).get(str(entry.dam_id)):
         sentences = {
             PENDING: _("It is out because the programme of %(region)s for %(year)d, which was being signed, had it."),
@@ -195,7 +197,7 @@ def forced_variants(scenario: Scenario, dam_id: int) -> list[dict[str, Any]]:
 
 
 def _basis(scenario: Scenario) -> list[Any]:
-    return [scenario.method_version, *(scenario.summary.get(name) for name in ("committed", "retired"))]
+    return [scenario.method_version, *(scenario.summary.get(name) for name in ("committed", "retired", "removed"))]
 
 
 def differences(first: Scenario, second: Scenario) -> list[tuple[RankingEntry, Candidate | None, Candidate | None]]:

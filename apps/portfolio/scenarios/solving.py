@@ -42,7 +42,7 @@ def solve(scenario: Scenario, progress: Callable[[float], None]) -> tuple[list[C
     mandatory = {entry.dam_id for entry in entries if entry.is_mandatory(scenario.mandatory_zones)}
     under_way = (entry for entry in entries if entry.dam_id in mandatory and entry.dam_id in committed)
     resolving = {entry.dam_id for entry in under_way if committed[entry.dam_id].resolves(scenario, entry)}
-    unresolved = mandatory - resolving - commitments.retired
+    unresolved = mandatory - resolving - commitments.retired - commitments.removed
     # A dam counts towards the limits of the region directly below the ranked one.
     part_of = {pk: region.lineage[min(top.level, region.level - 1)] for pk, region in regions.items()}
     problem = Problem(scenario, offers, unresolved, unresolved - committed.keys(), part_of, constants.discount_rate)
@@ -68,6 +68,7 @@ def solve(scenario: Scenario, progress: Callable[[float], None]) -> tuple[list[C
         "capped": [{"region": regions[one.where].name, "short_fen": one.amount} for one in plan.capped],
         "unresolved": sorted(problem.unresolved(funded)),
         "retired": sorted(commitments.retired.intersection(entry.dam_id for entry in entries)),
+        **({"removed": sorted(commitments.removed)} if commitments.removed else {}),
         "committed": {
             str(dam): {"region": work.region_name, "year": work.year, "stage": work.stage}
             for dam, work in sorted(committed.items())

@@ -110,9 +110,11 @@ def entry_columns(by: Quantity) -> list[Column]:
     ]
 
 
-def dam_entry_columns(lead: Quantity) -> list[Column]:
+def dam_entry_columns(lead: Quantity, *, has_merged: bool = False) -> list[Column]:
+    record = Column(_("Ranked as"), lambda entry: f"{entry.name} {entry.code}".strip())
     return [
         Column(_("Ranking"), lambda entry: str(entry.run), link=RankingEntry.get_absolute_url, sort="run"),
+        *([record] if has_merged else []),
         Column(_("basis"), "run.basis"),
         Column(_("finished"), "run.finished_at"),
         rank_column(lead),

@@ -23,6 +23,7 @@ from apps.portfolio import overview, services
 from apps.portfolio.filters import EntryFilter, RunFilter
 from apps.portfolio.forms.rankings import RankingForm
 from apps.portfolio.models import Quantity, RankingEntry, RankingRun
+from apps.portfolio.scenarios.notices import removed_among
 from apps.portfolio.tables import rankings
 
 
@@ -84,6 +85,7 @@ def run_detail(request: Request, rankingrun_id: int) -> HttpResponse:
         criteria_title=gettext(run.criteria["title"]),
         is_partial=not request.user.holds(READERS, run.region),
         # Callables, so that an export does not compute them.
+        removed=partial(removed_among, entries),
         unassessed=kept("unassessed", entries.filter(assessment=None).count),
         unused=kept("unused", entries.filter(has_unused_assessment=True).count),
         zones=kept("zones", partial(overview.zone_counts, entries)),
@@ -110,7 +112,9 @@ def entry_detail(request: Request, rankingentry_id: int) -> HttpResponse:
 
 def dam_rankings(request: Request, dam_id: int) -> HttpResponse:
     dam = Dam.objects.get_visible(request.user, dam_id)
-    entries = RankingEntry.objects.visible_to(request.user).filter(dam=dam).select_related("run").order_by("-run_id")
-    listing = Listing(request, entries, rankings.dam_entry_columns(lead_in(dam.region)))
+    records = dam.record_ids()
+    entries = RankingEntry.objects.visible_to(request.user).filter(dam__in=records).select_related("run")
+    columns = rankings.dam_entry_columns(lead_in(dam.region), has_merged=len(records) > 1)
+    listing = Listing(request, entries.order_by("-run_id", "pk"), columns)
     empty = _("This dam is in no ranking yet.")
     return list_page(listing, title=_("Rankings"), template="dams/list_tab.html", dam=dam, empty=empty)

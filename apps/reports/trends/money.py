@@ -1,6 +1,6 @@
 """A region's projects by budget year: their money, and the risk that they promised to remove and did."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from dataclasses import dataclass
 from math import fsum
 from typing import Any
@@ -88,21 +88,26 @@ def delivered_by_year(region: Region) -> list[Delivered]:
     assessed = with_outcome(_projects(region))
 
     def compute() -> dict[int, dict[str, Any]]:
-        found = defaultdict(list)
-        for project in with_figures(assessed).select_related("line__programme"):
+        found: dict[int, list[Outcome]] = defaultdict(list)
+        projects, counted = Counter[int](), dict[tuple[int, int], int]()
+        for project in with_figures(assessed).select_related("line__programme").order_by("-accepted_on", "-pk"):
             if outcome := outcome_of(project):
-                found[project.line.programme.year].append(outcome)
-        return {year: _sums(outcomes) for year, outcomes in found.items()}
+                outcomes, dam = found[project.line.programme.year], project.dam
+                projects[project.line.programme.year] += 1
+                # Two records of one reservoir, funded on one ranking, both start from the same risk.
+                if counted.setdefault((dam.merged_into_id or dam.pk, project.line.entry.run_id), dam.pk) == dam.pk:
+                    outcomes.append(outcome)
+        return {year: _sums(outcomes) | {"projects": projects[year]} for year, outcomes in found.items()}
 
     # An outcome follows from a signed line and a signed assessment, both frozen.
-    sources = list(assessed.order_by("pk").values_list("line", "assessment_after"))
+    sources = list(assessed.order_by("pk").values_list("line", "assessment_after", "dam__merged_into"))
     years, paid = remembered(["outcomes", sources], compute, scope=None), _paid_by_year(assessed)
     return [Delivered(year=year, paid_fen=paid.get(year, 0), **sums) for year, sums in sorted(years.items())]
 
 
 def _sums(outcomes: list[Outcome]) -> dict[str, Any]:
     decommissioned = sum(outcome.assessment is None for outcome in outcomes)
-    sums: dict[str, Any] = {"projects": len(outcomes), "decommissioned": decommissioned, "at_least": []}
+    sums: dict[str, Any] = {"decommissioned": decommissioned, "at_least": []}
     for kind in ("life", "economic"):
         risks = [outcome.reductions[f"{kind}_risk"] for outcome in outcomes]
         sums[f"{kind}_promised"], sums[f"{kind}_achieved"], sums[f"{kind}_unknown"] = like_for_like(risks)

@@ -12,6 +12,7 @@ from apps.accounts.models import Region
 from apps.assessments.labels import Zone
 from apps.core.caching import remembered
 from apps.dams.models import Dam
+from apps.dams.records import answering_to, merged_groups, surviving_id
 from apps.funding.models import Project
 from apps.funding.project_outcomes import extreme_despite_blanks
 from apps.portfolio.models import Quantity, RankingEntry, RankingRun, YearRanking
@@ -91,41 +92,45 @@ def _totals(run: RankingRun, region: Region) -> dict[str, Any]:
 def waits_in(region: Region) -> list[Wait]:
     """The standing dams that the newest official ranking calls extreme, longest wait first.
 
-    Leaving a loss blank after the works does not end a wait.
+    Leaving a loss blank after the works does not end a wait, and nor does a merge.
     """
     runs = list(covering_runs(region).filter(basis=RankingRun.Basis.OFFICIAL).defer("criteria"))
     if not runs:
         return []
-    held = extreme_despite_blanks(Project.objects.filter(dam__in=Dam.objects.under(region)))
+    held = extreme_despite_blanks(Project.objects.filter(dam__in=Dam.with_removed.under(region)))
     blank = list(held.values_list("assessment_after", flat=True))
     is_extreme = Q(zone=Zone.EXTREME) | Q(assessment__in=blank)
-    key = ["streaks", [(run.pk, run.fingerprint) for run in runs], blank]
+    groups = merged_groups()
+    key = ["streaks", [(run.pk, run.fingerprint) for run in runs], blank, sorted(groups.items())]
     streaks = remembered(key, partial(_streaks, runs, region, is_extreme), scope=region)
     days = [timezone.localdate(run.finished_at) for run in runs]
     extreme = entries_in(runs[0], region).filter(is_extreme).values("dam")
-    dams, today = Dam.objects.under(region).filter(pk__in=extreme), timezone.localdate()
-    retired = set(dams.filter(status=Dam.Status.RETIRED).values_list("pk", flat=True))
-    live = Project.objects.live().filter(dam__in=dams).order_by("pk")
-    newest = {row[0]: row[1:] for row in live.values_list("dam", "pk", "stage", "accepted_on")}
-    waits = []
-    for dam, name, region_name, length in streaks:
-        since = days[length - 1]
+    dams, today = Dam.with_removed.under(region).filter(pk__in=extreme), timezone.localdate()
+    gone = {
+        *dams.retired().values_list("pk", flat=True),
+        *dams.removed().filter(merged_into=None).values_list("pk", flat=True),
+    }
+    live = Project.objects.live().filter(dam__in=answering_to(Q(pk__in=dams))).order_by("pk")
+    newest = {row[0]: row[1:] for row in live.values_list(surviving_id(), "pk", "stage", "accepted_on")}
+    waits: dict[int, Wait] = {}
+    for record, name, region_name, length in streaks:
+        since, dam = days[length - 1], groups.get(record, [record])[0]
         project, stage, accepted_on = newest.get(dam, (None, None, None))
         if accepted_on and accepted_on < since:  # works that ended before this wait began do not answer it
             project, stage = None, None
-        if dam not in retired:
-            waits.append(Wait(dam, name, region_name, since, (today - since).days, length, project, stage))
-    return sorted(waits, key=lambda wait: wait.since)
+        if record not in gone and (dam not in waits or record == dam):
+            waits[dam] = Wait(dam, name, region_name, since, (today - since).days, length, project, stage)
+    return sorted(waits.values(), key=lambda wait: wait.since)
 
 
 def _streaks(runs: list[RankingRun], region: Region, is_extreme: Q) -> list[tuple[int, str, str, int]]:
     """Each dam that is extreme in the first of `runs`, with the number of them in which it is so without a break."""
     latest = entries_in(runs[0], region).filter(is_extreme)
-    every = RankingEntry.objects.filter(is_extreme, run__in=runs, dam__in=latest.values("dam"))
-    extreme = set(every.order_by().values_list("dam", "run"))
+    every = RankingEntry.objects.filter(is_extreme, run__in=runs, dam__in=answering_to(Q(pk__in=latest.values("dam"))))
+    extreme = set(every.order_by().values_list(surviving_id(), "run"))
 
     def length(dam: int) -> int:
         return next((index for index, run in enumerate(runs) if (dam, run.pk) not in extreme), len(runs))
 
-    listed = latest.ranked_by(Quantity.RISK_INDEX).values_list("dam", "name", "code", "region_name")
-    return [(dam, name or code, region_name, length(dam)) for dam, name, code, region_name in listed]
+    listed = latest.ranked_by(Quantity.RISK_INDEX).values_list("dam", surviving_id(), "name", "code", "region_name")
+    return [(dam, name or code, region_name, length(survivor)) for dam, survivor, name, code, region_name in listed]

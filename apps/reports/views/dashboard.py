@@ -10,6 +10,7 @@ from apps.accounts.http import Request
 from apps.core.lists import download
 from apps.core.navigation import HOME_TASKS
 from apps.core.roles import EDITORS, READERS
+from apps.portfolio.scenarios.notices import removed_among
 from apps.reports import dashboard
 from apps.reports.dashboard_map import dam_map
 from apps.reports.tables import trends_tables
@@ -40,6 +41,7 @@ def home(request: Request) -> HttpResponse:
         }
         if run:
             context |= {**dashboard.ranking_figures(run, region), "map": dam_map(run, region, register)}
+            context["removed"] = removed_among(dashboard.entries_in(run, region))
         else:
             context["latest"] = latest_in(user, region)
     return render(request, "reports/home.html", context)
