@@ -52,7 +52,7 @@ def as_planned(programme: Programme) -> list[Line]:
 
 
 def dealt_with(line: Line, others: Commitments) -> Values:
-    """Return the interim control that an unfunded dam has by itself: works in another programme, retirement or removal."""
+    """Return the interim control that an unfunded dam has by itself: works elsewhere, retirement or removal."""
     if line.dam_id in others.removed:
         note = Obstacle(Candidate.Bar.REMOVED).sentence(line)
         return {"interim_control": Line.Control.OTHER, "interim_note": note} if line.is_mandatory else {}

@@ -13,7 +13,7 @@ class ReasonForm(forms.Form):
 
 
 class MergeForm(ReasonForm):
-    """Each choice is a record's id. The page itself writes the hidden values, so that they are always those it shows."""
+    """Each choice is a record's id. The page writes the hidden values itself, so they are of what it shows."""
 
     first_version = forms.IntegerField()
     second_version = forms.IntegerField()

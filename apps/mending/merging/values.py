@@ -87,10 +87,8 @@ def differences(preferred: Dam, second: Dam) -> list[Difference]:
         if any(getattr(preferred, name) != getattr(second, name) for name in fields):
             default = _default_class(pair) if fields == CLASS else max(pair, key=lambda dam: _merit(dam, fields))
             found.append(Difference(fields[0], labels.get(fields) or label_of(fields[0]), fields, default))
-    for heading in sorted(preferred.extra.keys() & second.extra.keys()):
-        if preferred.extra[heading] != second.extra[heading]:
-            found.append(Difference(f"extra_{fingerprint(heading)[:8]}", heading, (), preferred, heading))
-    return found
+    headings = sorted(key for key, text in preferred.extra.items() if second.extra.get(key, text) != text)
+    return found + [Difference(f"extra_{fingerprint(key)[:8]}", key, (), preferred, key) for key in headings]
 
 
 def _merit(dam: Dam, fields: tuple[str, ...]) -> Any:

@@ -44,7 +44,7 @@ def merge_dams(
 ) -> Dam:
     """Merge `other` into `survivor`, and return the survivor.
 
-    `take` gives, by the key of a `Difference`, the id of the record whose value is wanted. The rest take their defaults.
+    `take` gives, by the key of a `Difference`, the id of the record whose value is wanted. The rest take the default.
     `seen` is the `seen_of` the plans that the user was shown, if they were shown any.
     """
     for dam in (survivor, other):

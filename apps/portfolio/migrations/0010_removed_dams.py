@@ -4,15 +4,32 @@ from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
-
     dependencies = [
-        ('portfolio', '0009_lower_bounds'),
+        ("portfolio", "0009_lower_bounds"),
     ]
 
     operations = [
         migrations.AlterField(
-            model_name='candidate',
-            name='barred',
-            field=models.CharField(blank=True, choices=[('acceptable', "The dam's risk is acceptable"), ('not_worthwhile', 'The risk is tolerable, and the cost is out of proportion'), ('screened_low', 'By the screening, the cost is out of proportion to the risk'), ('no_zone', "The dam's zone is unknown"), ('unknown', 'Its effect on the objective is unknown'), ('raises_risk', 'It raises the risk'), ('outdated', 'Its assessment has been superseded'), ('worsens_zone', 'It takes the dam into a worse zone'), ('no_effect', 'It lowers no probability and no loss'), ('committed', "The dam's works are already in a programme"), ('built', 'It has been built already'), ('retired', 'The dam has been retired'), ('removed', "The dam's record has been merged into another, or voided")], max_length=15),
+            model_name="candidate",
+            name="barred",
+            field=models.CharField(
+                blank=True,
+                choices=[
+                    ("acceptable", "The dam's risk is acceptable"),
+                    ("not_worthwhile", "The risk is tolerable, and the cost is out of proportion"),
+                    ("screened_low", "By the screening, the cost is out of proportion to the risk"),
+                    ("no_zone", "The dam's zone is unknown"),
+                    ("unknown", "Its effect on the objective is unknown"),
+                    ("raises_risk", "It raises the risk"),
+                    ("outdated", "Its assessment has been superseded"),
+                    ("worsens_zone", "It takes the dam into a worse zone"),
+                    ("no_effect", "It lowers no probability and no loss"),
+                    ("committed", "The dam's works are already in a programme"),
+                    ("built", "It has been built already"),
+                    ("retired", "The dam has been retired"),
+                    ("removed", "The dam's record has been merged into another, or voided"),
+                ],
+                max_length=15,
+            ),
         ),
     ]
