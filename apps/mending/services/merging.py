@@ -106,6 +106,7 @@ def undo_merge(*, actor: User, dam: Dam, version: int, reason: str) -> Dam:
     for row, before in plan.returned:
         _move(actor, row, other, reason, before)
     update_dams(actor=actor, changes=[(survivor, plan.values)], reason=reason)
+    other.refresh_from_db()  # it has followed the survivor, if that moved back
     own: dict[str, Any] = {"removal": "", "merged_into": None, "region": plan.region, "code": plan.code}
     if (newest := other.appraisals.first()) and contradicts_appraisal(other, {}, newest):  # corrected meanwhile
         own |= snapshot(newest, CLASS)
