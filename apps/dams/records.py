@@ -21,7 +21,7 @@ def merged_groups() -> dict[int, list[int]]:
     """By the id of each record that has had a part in a merge, the ids of all its reservoir's, the survivor first."""
     groups: dict[int, list[int]] = defaultdict(list)
     for pk, survivor in Dam.with_removed.merged().values_list("pk", "merged_into"):
-        groups[survivor].append(pk)
+        groups[survivor or pk].append(pk)
     whole = ([survivor, *merged] for survivor, merged in groups.items())
     return {pk: group for group in whole for pk in group}
 

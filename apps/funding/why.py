@@ -157,7 +157,7 @@ def verdicts(dams: Any, years: Any = None) -> dict[tuple[int, int], list[Verdict
 
 def by_year(dam: Dam, years: Any = None) -> dict[int, list[Verdict]]:
     """The verdicts on all the records of the dam's reservoir, newest first."""
-    found = defaultdict(list)
+    found: dict[int, list[Verdict]] = defaultdict(list)
     for (_dam, year), history in verdicts(dam.record_ids(), years).items():
         found[year] += history
     return {

@@ -14,6 +14,7 @@ from apps.dams.models import Dam
 from apps.dams.services import REGISTER_FIELDS
 from apps.dams.services.appraisals import correct_appraisal, record_appraisal
 from apps.fmeca.services.preparing import open_review
+from apps.imports.services import import_ledger
 from apps.measures.sheet.matching import _Register
 from apps.mending.merging.plan import plans_for
 from apps.mending.services.merging import merge_dams
@@ -96,6 +97,18 @@ def test_class_3_cannot_be_merged_away(world, milder):
     with pytest.raises(ValidationError, match="replace class 3"):
         merge(world, kept, other, safety_class=kept)
     assert Dam.objects.count() == 2
+
+
+def test_a_real_code_beats_a_list_number_and_both_ledgers_still_find_the_dam(world):
+    listed, coded = (
+        world.dam("团结水库", code="1-001", height_m=12),
+        world.dam("红旗塘", code="4105810001", height_m=12),
+    )
+    assert merge(world, listed, coded).code == "4105810001"
+    for row in ("1-001,团结水库", "4105810001,红旗塘"):
+        data = f"code,name,height_m\n{row},12\n".encode()
+        import_ledger(actor=world.engineer, data=data, filename="台账.csv", region=world.county)
+        assert list(Dam.objects.all()) == [listed]
 
 
 def test_a_retired_copy_can_be_merged_but_retires_nothing(world):

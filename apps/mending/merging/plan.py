@@ -55,7 +55,8 @@ def signables_of(dam: Dam) -> Iterator[Signable]:
     """The record's rows of every kind that is signed, whatever their status."""
     for model in signable_models().values():
         if any(each.name == "dam" for each in model._meta.fields):
-            yield from model.with_relations().filter(dam=dam).order_by("pk")
+            rows: Any = model.with_relations()
+            yield from rows.filter(dam=dam).order_by("pk")
 
 
 def plans_for(first: Dam, second: Dam) -> list[Plan]:

@@ -15,6 +15,7 @@ from apps.dams.condition import ANSWERS, QUESTIONS
 from apps.dams.facts import STORAGE_LABELS
 from apps.dams.models import Dam, SafetyAppraisal
 from apps.dams.services import REGISTER_FIELDS, class_is_appraised, contradicts_appraisal
+from apps.imports.ledger.list_numbers import looks_like_list_number
 
 CLASS = ("safety_class", "appraised_on")
 POSITION = ("latitude", "longitude")
@@ -48,7 +49,7 @@ class Difference:
 
 def label_of(name: str) -> str:
     in_wan = {"capacity_m3": _("Total capacity (10,000 m³)"), **STORAGE_LABELS}
-    return str(capfirst(in_wan.get(name) or getattr(Dam, name).field.verbose_name))
+    return capfirst(str(in_wan.get(name) or getattr(Dam, name).field.verbose_name))
 
 
 def shown(dam: Dam, name: str) -> str:
@@ -101,6 +102,8 @@ def _merit(dam: Dam, fields: tuple[str, ...]) -> Any:
         return ANSWERS.index(value) if value else -1
     if name == "status":
         return -_STILL_STANDING_FIRST.index(value)
+    if name == "code":
+        return known, not looks_like_list_number(value)
     if name == "region":
         return value.level
     return value or date.min if name == "reinforced_on" else known

@@ -142,7 +142,7 @@ class Commitments:
     def __init__(self, run: RankingRun, ignoring: Callable[[Work], bool] = lambda work: False) -> None:
         self.run, dams = run, run.entries.values("dam")
         self.works: dict[int, list[Work]] = defaultdict(list)
-        ignored = []
+        ignored: list[Work] = []
         for work in (work for provide in WORKS.items() for work in provide(dams)):
             (ignored if ignoring(work) else self.works[work.dam]).append(work)
         self.retired = set(Dam.with_removed.retired().values_list("pk", flat=True))
