@@ -9,6 +9,7 @@ from django.utils.translation import gettext_lazy as _
 from apps.accounts.filters import RegionFilter
 from apps.accounts.models import Region
 from apps.dams.models import Dam, DamQuerySet, SizeClass
+from apps.dams.records import RecordsFilter, answering_to
 from apps.dams.schedule import Due
 
 _RESERVOIR = "水库"
@@ -63,7 +64,7 @@ class DamFilter(django_filters.FilterSet):
 
 
 class OfDamFilter(django_filters.FilterSet):
-    dam = django_filters.NumberFilter(field_name="dam_id", min_value=1, max_value=2**53, decimal_places=0)
+    dam = RecordsFilter(min_value=1, max_value=2**53, decimal_places=0)
 
 
 class EventsOfDams(django_filters.CharFilter):
@@ -73,5 +74,5 @@ class EventsOfDams(django_filters.CharFilter):
         super().__init__("object_label", label=_("Dam's name or code"), max_length=200)
 
     def filter(self, events: Any, value: str) -> Any:
-        dams = Dam.objects.filter(Q(code=value) | Q(name__icontains=value))
+        dams = answering_to(Q(code=value) | Q(name__icontains=value) | Q(former_names__icontains=value))
         return events.filter(dam_id__in=dams.values("pk")) if value else events

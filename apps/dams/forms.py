@@ -16,7 +16,7 @@ from apps.core.text import WAN
 from apps.dams.condition import QUESTIONS
 from apps.dams.facts import GROUPED_FIELDS, GROUPS, STORAGE_LABELS
 from apps.dams.floods import ReturnPeriod
-from apps.dams.models import Dam, SafetyAppraisal
+from apps.dams.models import Attachment, Dam, SafetyAppraisal
 from apps.dams.plausibility import FLOOD_LIMITS, LIMITS, doubts
 from apps.dams.services import BASIC_FIELDS, class_is_appraised, status_refusal
 from apps.dams.services.appraisals import APPRAISAL_FIELDS
@@ -124,7 +124,9 @@ class AppraisalForm(forms.Form):
         self.initial = forms.model_to_dict(appraisal) if appraisal else {}
         self.fields = forms.fields_for_model(SafetyAppraisal, APPRAISAL_FIELDS, widgets={"appraised_on": DateInput()})
         self.fields["report"] = forms.ModelChoiceField(
-            dam.attachments.all(), required=False, label=_("Report: one of the dam's files")
+            Attachment.objects.filter(dam__in=dam.record_ids()),
+            required=False,
+            label=_("Report: one of the dam's files"),
         )
         self.fields["file"] = forms.FileField(required=False, label=_("Report: a new file"))
         if appraisal:

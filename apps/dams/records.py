@@ -4,11 +4,10 @@ from collections import defaultdict
 from typing import Any
 
 import django_filters
-from django.db.models import Q, QuerySet
+from django.db.models import Q
 from django.db.models.functions import Coalesce
 from django.utils.translation import gettext as _
 
-from apps.core.lists import SearchFilter
 from apps.dams.models import Dam, DamQuerySet
 
 
@@ -43,15 +42,6 @@ class RecordsFilter(django_filters.NumberFilter):
             return rows
         dam = Dam.with_removed.filter(pk=value).first()
         return rows.filter(dam_id__in=dam.record_ids() if dam else [])
-
-
-class RegisterSearch(SearchFilter):
-    """Also finds a dam by the code or name of a record that was merged into it."""
-
-    def filter(self, rows: QuerySet[Any], value: str) -> QuerySet[Any]:
-        found = super().filter(rows, value)
-        aliases = SearchFilter("code", "name", "former_names").filter(Dam.with_removed.merged(), value)
-        return found | rows.filter(pk__in=aliases.values("merged_into")) if value and aliases.exists() else found
 
 
 def code_refusal(dam: Dam) -> str:

@@ -1,4 +1,11 @@
-from django.urls import URLPattern
+from django.urls import path
+
+from apps.mending.views import merging, removed
 
 app_name = "mending"
-urlpatterns: list[URLPattern] = []
+urlpatterns = [
+    path("dams/<int:dam_id>/merge/", merging.find_other, name="merge_find"),
+    path("dams/<int:dam_id>/merge/<int:twin_id>/", merging.merge, name="merge"),
+    path("dams/<int:dam_id>/merge/undo/", merging.undo, name="merge_undo"),
+    path("dams/<int:dam_id>/removed/", removed.removed_dam, name="removed"),
+]

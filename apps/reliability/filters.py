@@ -3,9 +3,10 @@ from django import forms
 
 from apps.accounts.filters import RegionFilter
 from apps.core.lists import SearchFilter
+from apps.dams.records import RecordsFilter
 
 
 class AnalysisFilter(django_filters.FilterSet):
     search = SearchFilter("title", "dam__name", "dam__code")
     region = RegionFilter("dam__region")
-    dam = django_filters.NumberFilter("dam_id", widget=forms.HiddenInput())
+    dam = RecordsFilter(widget=forms.HiddenInput())

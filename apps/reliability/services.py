@@ -46,7 +46,7 @@ def create_analysis(
         dam=dam, title=title, model=model, method=method, seed=seed, based_on=based_on, created_by=actor
     )
     analysis.clean_fields(exclude=["inputs"])
-    if based_on and based_on.dam_id != dam.pk:
+    if based_on and based_on.dam_id not in dam.record_ids():
         raise ValidationError({"based_on": _("That analysis belongs to another dam.")})
     problems.checked_problem(model, inputs)
     analysis.inputs = as_stored(inputs)

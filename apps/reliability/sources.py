@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from django import forms
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
@@ -15,6 +15,7 @@ from apps.core.figures.sheet import Fields, Stored
 from apps.core.figures.source import Basis, Input, Source, Working, precise, register
 from apps.core.text import UNKNOWN, moment, scientific
 from apps.dams.models import Dam
+from apps.dams.records import answering_to
 from apps.reliability.models import AnalysisResult
 
 _LOAD = gettext_lazy("Annual probability of the load case")
@@ -83,7 +84,7 @@ class Reliability(Source):
 
 def _solved(dam_id: int | None) -> QuerySet[AnalysisResult]:
     """The dam's results that gave a probability, newest first."""
-    return AnalysisResult.objects.filter(analysis__dam=dam_id, pf__isnull=False)
+    return AnalysisResult.objects.filter(analysis__dam__in=answering_to(Q(pk=dam_id)), pf__isnull=False)
 
 
 def _name(basis: Basis) -> str:

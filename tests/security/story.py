@@ -84,6 +84,7 @@ class Story:
     def tell(self):
         self.accounts()
         self.register()
+        self.merges()
         self.ledgers()
         self.reliability()
         self.criteria()
@@ -168,6 +169,18 @@ class Story:
         values = self.texts("body", "findings") | {"appraised_on": "2020-05-01", "report": report}
         appraisal = self.post("safety-appraisals/", dam=self.dam, safety_class=2, **values)
         self.patch(f"safety-appraisals/{appraisal}/", safety_class=3, **values, **self.why)
+
+    def merges(self):
+        twin = self.post("dams/", region=self.region, **self.texts("name", "former_names"))
+
+        def merge():
+            own, other = (self.get(f"dams/{pk}/")["version"] for pk in (self.dam, twin))
+            self.post("merges/", survivor=self.dam, other=twin, version=own, other_version=other, **self.why)
+
+        self.post("merges/preview/", survivor=self.dam, other=twin)
+        merge()
+        self.post(f"merges/{twin}/undo/", version=self.get(f"dams/{self.dam}/")["version"], **self.why)
+        merge()
 
     def ledgers(self):
         text, name = self.text, re.sub(r"[^ -~]|[\[\]:*?/\\']", "", self.text)[:31].strip() or "S"

@@ -31,6 +31,7 @@ class Answer:
 
 
 def _rows(name, user):
+    name = "dam" if name == "twin" else name
     model = next(model for model in apps.get_models() if model._meta.model_name == name)
     rows = model._default_manager.visible_to(user).order_by("pk")
     return list({getattr(row, _ONE_PER.get(name, "pk")): row for row in rows}.values())

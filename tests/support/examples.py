@@ -34,6 +34,7 @@ class County:
         self.examples = {}
         for make in MAKERS:
             self.examples |= by_model_name(make(self))
+        self.examples["twin"] = create_dam(actor=self.user, values={"region": self.region, "name": f"{marker}水库"})
 
     def __getitem__(self, model_name):
         return self.examples[model_name]

@@ -63,7 +63,7 @@ def _with_report(actor: User, dam: Dam, values: Values) -> Values:
 
 def _validate(appraisal: SafetyAppraisal) -> None:
     appraisal.clean_fields()
-    if appraisal.report and appraisal.report.dam_id != appraisal.dam_id:
+    if appraisal.report and appraisal.report.dam_id not in appraisal.dam.record_ids():
         raise ValidationError({"report": _("This file belongs to another dam.")})
     if appraisal.dam.appraisals.filter(appraised_on=appraisal.appraised_on).exclude(pk=appraisal.pk).exists():
         raise ValidationError({"appraised_on": _("This dam already has an appraisal of this date. Correct that one.")})

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from django.core.exceptions import ValidationError
+from django.db.models import F
 from django.utils.translation import gettext_lazy as _
 
 from apps.accounts.models import User
@@ -16,6 +17,7 @@ from apps.core.roles import EDITORS
 from apps.core.text import labelled
 from apps.dams.facts import GROUPED_FIELDS
 from apps.dams.models import Dam, SafetyAppraisal
+from apps.dams.records import code_refusal
 from apps.dams.services.statuses import BY_DECISION, StatusRules, status_refusal
 from damrisk.screening.facts import MENDABLE, Facts
 
@@ -109,7 +111,7 @@ def update_dams(*, actor: User, changes: Sequence[tuple[Dam, Values]], reason: s
             same_class = values.get("safety_class", dam.safety_class) == dam.safety_class
             raise ValidationError({"appraised_on" if same_class else "safety_class": class_is_appraised(newest)})
         if not authority:
-            _require_allowed(rules, actor, dam, values)
+            require_allowed(rules, actor, dam, values)
         old = snapshot(dam, values)
         for name, value in values.items():
             setattr(dam, name, value)
@@ -123,6 +125,8 @@ def update_dams(*, actor: User, changes: Sequence[tuple[Dam, Values]], reason: s
             if authority and "status" in after:
                 entries.append(log.Entry(authority, dam))
     update_rows(changed, sorted(fields))
+    if "region" in fields:
+        entries += _bring_merged_along(changed, reason)
     log.record_many(actor=actor, entries=entries)
 
 
@@ -133,12 +137,25 @@ def set_decided_status(*, actor: User, dam: Dam, status: str, reason: str) -> No
         log.record(actor=actor, action=BY_DECISION, subject=dam)
 
 
-def _require_allowed(rules: StatusRules, actor: User, dam: Dam, values: Values) -> None:
+def require_allowed(rules: StatusRules, actor: User, dam: Dam, values: Values) -> None:
     region = values.get("region", dam.region)
     actor.require(EDITORS, region)
     refusal = rules.status_refusal(dam, values.get("status", dam.status), region)
     if refusal := refusal or rules.move_refusal(actor, dam, region):
         raise ConflictError(labelled(dam, refusal))
+
+
+def _bring_merged_along(moved: Sequence[Dam], reason: str) -> list[log.Entry]:
+    """A merged record lies where its survivor does, so that the same people read the rows of both."""
+    survivors, entries = {dam.pk: dam for dam in moved}, []
+    for record in Dam.with_removed.merged().exclude(region=F("merged_into__region")):
+        if survivor := survivors.get(record.merged_into_id or 0):
+            entries.append(
+                log.Entry(CHANGED, record, {"region": record.region_id}, {"region": survivor.region_id}, reason)
+            )
+            record.region, record.province_id = survivor.region, survivor.province_id
+            record.save(update_fields=["region", "province"])
+    return entries
 
 
 def newest_appraisals(dam_ids: Iterable[int]) -> dict[int, SafetyAppraisal]:
@@ -201,3 +218,5 @@ def _validate(dam: Dam) -> None:
         raise ValidationError({"extra": _("Other columns must be pairs of a heading and its text.")})
     if dam.code and Dam.objects.filter(province=dam.province_id, code=dam.code).exclude(pk=dam.pk).exists():
         raise ValidationError({"code": _("Another dam of this province has this code.")})
+    if refusal := code_refusal(dam):
+        raise ValidationError({"code": refusal})

@@ -12,6 +12,7 @@ from apps.demo.data import (
     funding,
     history,
     measures,
+    merging,
     people,
     rankings,
     register,
@@ -38,6 +39,7 @@ def _add_everything(password: str) -> None:
         cast = people.create(password)
         register.add(cast)
         assessments.approve_ledger(cast)
+        merging.add(cast)
         funding.add_chain(cast)
     dams = (history, appraisals, retirement, assessments, fmeca, reliability, measures)
     for part in (*dams, rankings, funding, scenarios, screening):

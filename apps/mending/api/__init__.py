@@ -1,3 +1,5 @@
 from typing import Any
 
-routes: list[tuple[str, Any]] = []
+from apps.mending.api.merging import MergeViewSet
+
+routes: list[tuple[str, Any]] = [("merges", MergeViewSet)]

@@ -17,10 +17,11 @@ from apps.core.models import snapshot
 from apps.core.stored_json import as_stored
 from apps.core.text import named
 from apps.dams.models import Dam, SafetyAppraisal
+from apps.dams.names import split_names, with_names
 from apps.dams.services import contradicts_appraisal
 from apps.funding.models import Project
 from apps.measures.models import Measure
-from apps.mending.merging.values import CLASS, TOGETHER, joined_names, label_of, split_names
+from apps.mending.merging.values import CLASS, TOGETHER, label_of
 
 MERGED = action("dams.merged", gettext_lazy("Merged into another dam"))
 
@@ -98,7 +99,7 @@ def _restore_values(plan: Undoing, before: dict[str, Any], after: dict[str, Any]
         added = {*split_names(after["former_names"])} - {*split_names(before["former_names"])}
         names = [name for name in split_names(dam.former_names) if name not in added]
         is_same = dam.former_names == after["former_names"]
-        plan.values["former_names"] = before["former_names"] if is_same else joined_names(names)
+        plan.values["former_names"] = before["former_names"] if is_same else with_names("", names)
     if "extra" in after:
         edited = {key: text for key, text in dam.extra.items() if text != after["extra"].get(key)}
         plan.values["extra"] = {key: text for key, text in before["extra"].items() if key in dam.extra} | edited

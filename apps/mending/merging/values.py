@@ -14,6 +14,7 @@ from apps.core.text import UNKNOWN, WAN, exact, labelled, rescale
 from apps.dams.condition import ANSWERS, QUESTIONS
 from apps.dams.facts import STORAGE_LABELS
 from apps.dams.models import Dam, SafetyAppraisal
+from apps.dams.names import split_names, with_names
 from apps.dams.services import REGISTER_FIELDS, class_is_appraised, contradicts_appraisal
 from apps.imports.ledger.list_numbers import looks_like_list_number
 
@@ -22,8 +23,6 @@ POSITION = ("latitude", "longitude")
 VISIT = ("surveyed_on", *QUESTIONS)
 #: Fields that mean something only together.
 TOGETHER = (CLASS, POSITION, VISIT)
-_SEPARATOR = "、"
-_MOST_LETTERS = Dam._meta.get_field("former_names").max_length or 0
 _STILL_STANDING_FIRST = ("operating", "under_construction", "downgraded", "retired")
 
 
@@ -174,20 +173,10 @@ def _faults(survivor: Dam, values: Mapping[str, Any]) -> Iterator[tuple[str, str
         yield "reinforced_on", _("This is before the year in which the dam was completed.")
 
 
-def split_names(former_names: str) -> list[str]:
-    return [name for name in map(str.strip, former_names.split(_SEPARATOR)) if name]
-
-
-def joined_names(names: list[str]) -> str:
-    """As many as the field holds. A merged record keeps its own in any case."""
-    while len(text := _SEPARATOR.join(names)) > _MOST_LETTERS:
-        names = names[:-1]
-    return text
-
-
 def _former_names(name: str, survivor: Dam, other: Dam) -> str:
+    """As many as the field holds. A merged record keeps its own in any case."""
     names = [*split_names(survivor.former_names), survivor.name, other.name, *split_names(other.former_names)]
-    return joined_names([each for each in dict.fromkeys(names) if each and each != name])
+    return with_names("", (each for each in names if each != name))
 
 
 def cautions(first: Dam, second: Dam) -> Iterator[str]:

@@ -18,6 +18,8 @@ from apps.core.models import snapshot
 from apps.core.roles import EDITORS
 from apps.dams.models import Dam
 from apps.dams.services import CHANGED, contradicts_appraisal, update_dams
+from apps.dams.services.register import require_allowed
+from apps.dams.services.statuses import BY_MERGE, StatusRules
 from apps.funding.models import Project
 from apps.funding.services.applications import withdraw_application
 from apps.mending.merging.plan import plans_for, seen_of
@@ -81,7 +83,8 @@ def merge_dams(
         own["code"] = survivor.code  # or the code that is given up would lead nowhere
     before, after = _save(other, own)
     old = snapshot(survivor, values)
-    update_dams(actor=actor, changes=[(survivor, values)], reason=reason)
+    require_allowed(StatusRules(), actor, survivor, values)  # a merge is no way round a signed decision
+    update_dams(actor=actor, changes=[(survivor, values)], reason=reason, authority=BY_MERGE)
     new = snapshot(survivor, values)
     changed = {name for name in values if old[name] != new[name]}
     changed |= {*CLASS} if changed.intersection(CLASS) else set()
@@ -105,7 +108,7 @@ def undo_merge(*, actor: User, dam: Dam, version: int, reason: str) -> Dam:
         raise ConflictError(" ".join(plan.refusals))
     for row, before in plan.returned:
         _move(actor, row, other, reason, before)
-    update_dams(actor=actor, changes=[(survivor, plan.values)], reason=reason)
+    update_dams(actor=actor, changes=[(survivor, plan.values)], reason=reason, authority=BY_MERGE)
     other.refresh_from_db()  # it has followed the survivor, if that moved back
     own: dict[str, Any] = {"removal": "", "merged_into": None, "region": plan.region, "code": plan.code}
     if (newest := other.appraisals.first()) and contradicts_appraisal(other, {}, newest):  # corrected meanwhile

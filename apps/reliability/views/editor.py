@@ -35,7 +35,7 @@ def add_formula(request: Request, dam_id: int) -> HttpResponse:
 
 def copy(request: Request, analysis_id: int) -> HttpResponse:
     original = Analysis.objects.get_visible(request.user, analysis_id)
-    return _edit(request, original.dam, original.model, original.inputs, original)
+    return _edit(request, original.dam.surviving, original.model, original.inputs, original)
 
 
 @require_POST

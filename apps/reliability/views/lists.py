@@ -45,7 +45,7 @@ def dam_analyses(request: Request, dam_id: int) -> HttpResponse:
         (Analysis.Model.FORMULA.label, reverse("reliability:add_formula", args=[dam.pk])),
     ]
     return list_page(
-        Listing(request, _analyses(request).filter(dam=dam), ANALYSIS_COLUMNS),
+        Listing(request, _analyses(request).filter(dam__in=dam.record_ids()), ANALYSIS_COLUMNS),
         title=_("Reliability analyses"),
         template="dams/list_tab.html",
         dam=dam,
