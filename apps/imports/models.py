@@ -168,7 +168,7 @@ class RememberedRow(models.Model):
 
     dam = models.ForeignKey(Dam, models.PROTECT, related_name="+")
     ledger_import = models.ForeignKey(LedgerImport, models.PROTECT, related_name="remembered_rows")
-    #: The row's code and the fields that `apps.dams.likeness` compares.
+    #: The row's code, its region's id, and the fields that `apps.dams.likeness` compares.
     row = DocumentField(default=dict)
 
     objects = ScopedQuerySet.as_manager()

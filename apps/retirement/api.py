@@ -142,7 +142,7 @@ class SeenCount(serializers.Serializer[Any]):
 
 
 class StatusChangeViewSet(viewsets.GenericViewSet[Any]):
-    """Every change of a dam's status, and every voiding or restoring of a dam, newest first."""
+    """Every change of a dam's status, and every merge, voiding or restoring of a dam, newest first."""
 
     queryset = Dam.objects.none()
     serializer_class = StatusChangeSerializer

@@ -27,9 +27,10 @@ from apps.imports.models import LedgerImport
 from apps.portfolio.models import RankingEntry
 from apps.retirement.models import Sighting, StatusDecision
 
-VOIDED, RESTORED = "dams.voided", "dams.restored"  # declared by an app above this one
+VOIDED, RESTORED, MERGED = "dams.voided", "dams.restored", "dams.merged"  # declared by an app above this one
+_REMOVALS = {VOIDED: Dam.Removal.VOIDED.value, MERGED: Dam.Removal.MERGED.value}
 #: What a dam changes from or to: a status, or being out of the register.
-STATES: dict[str, Any] = {**dict(Dam.Status.choices), Dam.Removal.VOIDED.value: Dam.Removal.VOIDED.label}
+STATES: dict[str, Any] = {**dict(Dam.Status.choices), **{each: Dam.Removal(each).label for each in _REMOVALS.values()}}
 _BATCH = 200
 _LEDGER = re.compile(r"(?s)(.*) \(#([0-9]{1,15})\)")
 _WORKS_ACCEPTED = _("Works accepted: %(measure)s")
@@ -57,7 +58,7 @@ _AUTHORITIES = {
 def _events(dams: DamQuerySet) -> models.QuerySet[AuditEvent]:
     """Narrowed by the stored text alone. `_changes_status` has the last word: another column may be named "status"."""
     events = AuditEvent.objects.alias(text=Cast("before", models.TextField()))
-    likely = Q(action=CHANGED, text__contains='"status":') | Q(action__in=(VOIDED, RESTORED))
+    likely = Q(action=CHANGED, text__contains='"status":') | Q(action__in=(*_REMOVALS, RESTORED))
     return events.filter(likely, dam_id__in=dams.values("pk"))
 
 
@@ -154,13 +155,13 @@ class StatusChange:
     def old(self) -> str:
         if self.event.action == CHANGED:
             return str(self.event.before["status"])
-        return str(self._at_the_time("status") if self.event.action == VOIDED else Dam.Removal.VOIDED.value)
+        return str(self._at_the_time("status") if self.event.action in _REMOVALS else Dam.Removal.VOIDED.value)
 
     @property
     def new(self) -> str:
         if self.event.action == CHANGED:
             return str(self.event.after["status"])
-        return str(Dam.Removal.VOIDED.value if self.event.action == VOIDED else self._at_the_time("status"))
+        return str(_REMOVALS.get(self.event.action) or self._at_the_time("status"))
 
     @property
     def safety_class(self) -> int | None:
@@ -182,7 +183,7 @@ class StatusChange:
     @cached_property
     def way(self) -> Way:
         if self.event.action != CHANGED:
-            return Way.VOID if self.event.action == VOIDED else Way.RESTORE
+            return {VOIDED: Way.VOID, MERGED: Way.MERGE, RESTORED: Way.RESTORE}[self.event.action]
         if (following := self._beside(1)) and following.action in _AUTHORITIES:
             return _AUTHORITIES[following.action]
         if self._is_of_ledger():

@@ -18,6 +18,9 @@ from apps.imports.services import import_ledger
 from apps.measures.sheet.matching import _Register
 from apps.mending.merging.plan import plans_for
 from apps.mending.services.merging import merge_dams
+from apps.retirement.changes import status_changes
+from apps.retirement.services.policies import create_policy
+from tests.imports.ledgers import imported, outcome
 from tests.support.budget import assess, ranked
 from tests.support.evidence import adopted
 from tests.support.merging import merge, stored, unmerge
@@ -339,3 +342,26 @@ def test_the_api_merges_answers_for_the_old_id_and_undoes(world, pair, api):
         f"/api/v1/merges/{other.pk}/undo/", {"version": merged["version"], "reason": "错"}, format="json"
     )
     assert (undone.data["id"], Dam.objects.count()) == (other.pk, 2)
+
+
+def test_a_merge_shows_to_the_region_above(world, pair):
+    merge(world, *pair)
+    (change,) = status_changes(world.admin, Dam.with_removed.all())
+    assert (change.dam, change.old, change.new, change.way) == (pair[1], "operating", "merged", "merge")
+
+
+def test_a_merge_is_no_way_round_a_signed_decision(world):
+    kept, other = world.dam("团结水库"), world.dam("团结", status="downgraded")
+    create_policy(actor=world.admin, region=world.county)
+    with pytest.raises(ConflictError, match="requires a signed decision"):
+        merge(world, kept, other, status=other)
+
+
+@pytest.mark.parametrize("header", ["编码,名称,县,坝高", "备用,名称,县,坝高"])
+def test_the_ledger_that_made_both_records_does_not_bring_the_merged_one_back(world, header):
+    lines = (header, "A-1,团结水库,林州,12", "B-2,红旗塘,汤阴,13.5")
+    imported(world.engineer, *lines)
+    merge(world, *Dam.objects.all())
+    for rows in (lines[1:], lines[:0:-1]):
+        row = imported(world.engineer, header, *rows)
+        assert (outcome(row), row.counts["repeated"], Dam.objects.count()) == ((0, 0, 1), 1, 1)

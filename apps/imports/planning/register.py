@@ -8,6 +8,7 @@ from types import SimpleNamespace
 from typing import Any
 
 from apps.assessments.services.ledger_drafts import latest_assessments
+from apps.audit.models import AuditEvent
 from apps.dams.likeness import Index, Sketch, sketch
 from apps.dams.models import Dam
 from apps.dams.names import place_words
@@ -42,14 +43,20 @@ class Register:
         self.aliases: list[Alias] = []
         self.voided: list[Known] = []
         removed = Dam.with_removed.filter(province__in=provinces, removal__in=(Dam.Removal.MERGED, Dam.Removal.VOIDED))
+        # A merged record has followed its survivor, but ledgers still give the region that it had.
+        merges = AuditEvent.objects.filter(action="dams.merged", dam_id__in=removed.values("pk")).order_by("pk")
+        origins = {pk: before.get("region") for pk, before in merges.values_list("dam_id", "before")}
         for dam, place in _placed(atlas, removed):
             if dam.merged_into_id in by_id:
-                self.aliases.append(Alias(by_id[dam.merged_into_id], dam.code, dam, place))
+                self.aliases.append(
+                    Alias(by_id[dam.merged_into_id], dam.code, dam, atlas.by_id.get(origins.get(dam.pk), place))
+                )
             elif dam.removal == Dam.Removal.VOIDED and place.editable:
                 self.voided.append(Known(dam, place, None))
         for each in RememberedRow.objects.filter(dam__province__in=provinces).select_related("dam"):
             if known := by_id.get(each.dam.merged_into_id or each.dam_id):
-                self.aliases.append(Alias(known, each.row["code"], SimpleNamespace(**each.row), known.place))
+                place = atlas.by_id.get(each.row["region"], known.place)
+                self.aliases.append(Alias(known, each.row["code"], SimpleNamespace(**each.row), place))
         self.by_code = {(known.place.lineage[0], known.dam.code): known for known in self.dams if known.dam.code}
         self.aliases_by_code: dict[tuple[Place, str], list[Alias]] = defaultdict(list)
         for alias in self.aliases:

@@ -48,8 +48,9 @@ def remember_answers(
         dam = dams.get(step.repeats or step)
         if dam and step.is_remembered:
             facts = {name: getattr(step.record, name) for name in COMPARED_FIELDS}
-            code = step.record.code or step.dropped_code
-            rows.append(RememberedRow(dam=dam, ledger_import=ledger_import, row=facts | {"code": code}))
+            region = step.placement.place.region
+            facts |= {"code": step.record.code or step.dropped_code, "region": region and region.pk}
+            rows.append(RememberedRow(dam=dam, ledger_import=ledger_import, row=facts))
         for other in step.distinct_from if dam and not step.repeats else ():
             if dam and (twin := other.dam if isinstance(other, Known) else dams.get(other)):
                 declare_distinct(actor=actor, one=dam, other=twin, reason=reason)
