@@ -1,10 +1,11 @@
+from datetime import datetime
 from typing import Any, ClassVar, Self
 
 from django.contrib.auth.models import AbstractUser, UserManager
 from django.core.exceptions import PermissionDenied
 from django.core.validators import RegexValidator
 from django.db import models
-from django.db.models import Q
+from django.db.models import Max, Q
 from django.utils import timezone
 from django.utils.functional import cached_property
 from django.utils.translation import gettext
@@ -21,10 +22,48 @@ def own_name(full_name: str) -> str:
     return full_name.rpartition(" / ")[2]
 
 
+def is_county_name(name: str) -> bool:
+    """By its ending alone, so not 林州市: a name in 市 may be a city's or a county's."""
+    return name.casefold().endswith(("县", "区", "旗", " county")) and not name.endswith("地区")
+
+
+def ids_in(path: str) -> list[int]:
+    return [int(part) for part in path.strip("/").split("/")]
+
+
+def _tree_state() -> int:
+    """Changes whenever a region is renamed, moved or merged."""
+    return FormerPlace.objects.aggregate(last=Max("pk"))["last"] or 0
+
+
 class RegionQuerySet(ScopedQuerySet["Region"]):
     def under(self, region: "Region") -> Self:
         """The region and all below it."""
         return self.filter(path__startswith=region.path)
+
+    def succeeding(self, region_id: int) -> Self:
+        """The region of this id or, if it was merged, the one that it is now part of."""
+        return self.filter(Q(pk=region_id) | Q(pk__in=Region.with_merged.filter(pk=region_id).values("merged_into")))
+
+    def once(self, condition: Q) -> Self:
+        """Today's regions for the former places that meet the condition."""
+        former = FormerPlace.objects.filter(condition)
+        return self.filter(Q(pk__in=former.values("region")) | Q(pk__in=former.values("region__merged_into")))
+
+    def called(self, text: str) -> Self:
+        """By code, full name or name: today's if any fits, or else a former one."""
+        former = Q(code=text) | Q(full_name=text) | Q(full_name__endswith=f" / {text}")
+        return self.filter(code=text) or self.filter(full_name=text) or self.filter(name=text) or self.once(former)
+
+
+class TodaysRegions(models.Manager["Region"]):
+    """Leaves out merged regions, so that nothing lists or offers them."""
+
+    def get_queryset(self) -> models.QuerySet["Region"]:
+        return super().get_queryset().filter(merged_into=None)
+
+
+RegionObjects = TodaysRegions.from_queryset(RegionQuerySet)
 
 
 class Region(Versioned):
@@ -44,20 +83,34 @@ class Region(Versioned):
         "self", models.PROTECT, null=True, blank=True, related_name="children", verbose_name=_("part of")
     )
     level = models.PositiveSmallIntegerField(_("level"), choices=Level, editable=False)
-    # The ids from the province down, as "/1/5/9/". A region never moves, so its path never changes.
+    # The ids from the province down, as "/1/5/9/". A county may lie directly under its province, so `level` is not
+    # the depth. A merged region's path lies below its survivor's, whose readers therefore reach its records.
     path = models.CharField(max_length=80, db_index=True, editable=False)
     full_name = models.CharField(_("region"), max_length=310, editable=False)
     requires_totp = models.BooleanField(_("approvers need two-step login"), default=False, db_default=False)
+    # A county that a ledger named without its city. The first ledger that gives the city moves it there.
+    awaits_city = models.BooleanField(_("city not known yet"), default=False, db_default=False, editable=False)
+    # Always one of today's regions. The merged row stays, with its name, since frozen rows and events refer to it.
+    merged_into = models.ForeignKey(
+        "self", models.PROTECT, null=True, blank=True, editable=False, related_name="+", verbose_name=_("merged into")
+    )
 
-    objects = RegionQuerySet.as_manager()
+    objects = RegionObjects()
+    with_merged = RegionQuerySet.as_manager()
     region_path = "pk"
 
     class Meta:
         ordering = ("full_name",)
         constraints = (
-            models.UniqueConstraint(fields=["parent", "name"], name="region_name_once_per_parent"),
-            models.UniqueConstraint(fields=["name"], condition=Q(parent=None), name="province_name_once"),
-            models.UniqueConstraint(fields=["code"], condition=~Q(code=""), name="region_code_once"),
+            models.UniqueConstraint(
+                fields=["parent", "name"], condition=Q(merged_into=None), name="region_name_once_per_parent"
+            ),
+            models.UniqueConstraint(
+                fields=["name"], condition=Q(parent=None, merged_into=None), name="province_name_once"
+            ),
+            models.UniqueConstraint(
+                fields=["code"], condition=~Q(code="") & Q(merged_into=None), name="region_code_once"
+            ),
         )
 
     def __str__(self) -> str:
@@ -66,7 +119,7 @@ class Region(Versioned):
     @property
     def lineage(self) -> list[int]:
         """The ids from the province down to this region."""
-        return [int(part) for part in self.path.strip("/").split("/")]
+        return ids_in(self.path)
 
     @property
     def names(self) -> list[str]:
@@ -77,9 +130,55 @@ class Region(Versioned):
         return self.pk, None
 
     @property
-    def scope_key(self) -> str:
-        """A region never moves, and whoever may read it may read all below it."""
-        return self.path
+    def scope_key(self) -> list[Any]:
+        """Whoever may read a region may read all that lies below it today."""
+        return [self.path, _tree_state()]
+
+    @property
+    def is_unsettled(self) -> bool:
+        """Whether it awaits its city, or is a county by name that an earlier release stored as a city."""
+        is_misfiled = self.level == Region.Level.CITY and is_county_name(self.name)
+        return self.awaits_city or (is_misfiled and not self.children.exists())
+
+    def history(self) -> list["FormerPlace"]:
+        """Oldest first. Each entry comes with a new version, so most regions need no query."""
+        return list(self.former_places.all()) if self.version > 1 else []
+
+    def as_at(self, moment: datetime) -> "Region | FormerPlace":
+        """Its `name`, `full_name` and `lineage` at that moment."""
+        return next((former for former in self.history() if former.until > moment), self)
+
+    def covered_by(self, region_field: str, time_field: str) -> Q:
+        """A condition for results of this region, or of one that it was part of when they were made."""
+        covering, since = Q(pk__in=[]), Q()
+        for former in self.history():
+            covering |= since & Q(**{f"{region_field}__in": former.lineage, f"{time_field}__lt": former.until})
+            since = Q(**{f"{time_field}__gte": former.until})
+        return covering | (since & Q(**{f"{region_field}__in": self.lineage}))
+
+
+class FormerPlace(models.Model):
+    """What a region was called and where it lay, until it or a region above it was renamed, moved or merged."""
+
+    region = models.ForeignKey(Region, models.CASCADE, related_name="former_places")
+    full_name = models.CharField(max_length=310)
+    code = models.CharField(max_length=6, blank=True)
+    path = models.CharField(max_length=80)
+    until = models.DateTimeField()
+
+    class Meta:
+        ordering = ("until", "pk")
+
+    def __str__(self) -> str:
+        return self.full_name
+
+    @property
+    def name(self) -> str:
+        return own_name(self.full_name)
+
+    @property
+    def lineage(self) -> list[int]:
+        return ids_in(self.path)
 
 
 class UserQuerySet(ScopedQuerySet["User"]):
@@ -165,9 +264,9 @@ class User(Linked, AbstractUser, Versioned):
         return [*everywhere, *self.memberships.order_by("pk").values_list("role", "region__path")]
 
     @property
-    def scope_key(self) -> list[str]:
+    def scope_key(self) -> list[Any]:
         """The same for all users who may read the same regions."""
-        return sorted({path for role, path in self.grants if role in READERS})
+        return [sorted({path for role, path in self.grants if role in READERS}), _tree_state()]
 
     def forget_grants(self) -> None:
         self.__dict__.pop("grants", None)
@@ -195,9 +294,14 @@ class User(Linked, AbstractUser, Versioned):
             raise PermissionDenied(gettext("Only an administrator of all this user's regions can do this."))
 
     def regions_with(self, roles: Roles) -> RegionQuerySet:
+        """Today's regions in which the user has one of the roles: those to offer as a choice."""
+        return self.reach(roles).filter(merged_into=None)
+
+    def reach(self, roles: Roles) -> RegionQuerySet:
+        """As `regions_with`, and the regions merged into those: the scope of rows that may be older than a merge."""
         paths = sorted({path for role, path in self.grants if role in roles})
         subtrees: Any = Q(*(("path__startswith", path) for path in paths), _connector=Q.OR)
-        return Region.objects.filter(subtrees) if paths else Region.objects.none()
+        return Region.with_merged.filter(subtrees) if paths else Region.with_merged.none()
 
     def regions_above(self, roles: Roles) -> set[int]:
         """The ids of the regions in which the user has one of the roles, and of those that they are part of."""
@@ -209,7 +313,7 @@ class User(Linked, AbstractUser, Versioned):
 
     def panel_regions(self) -> RegionQuerySet:
         """Where `may_sit_on_panel` holds."""
-        return Region.objects.all() if self.holds((Role.EXPERT,)) else self.regions_with(PANEL_ROLES)
+        return Region.with_merged.all() if self.holds((Role.EXPERT,)) else self.reach(PANEL_ROLES)
 
     @property
     def audit_scope(self) -> tuple[int | None, None]:

@@ -27,6 +27,8 @@ class Actor(Protocol):
 
     def regions_with(self, roles: Roles) -> models.QuerySet[Any]: ...
 
+    def reach(self, roles: Roles) -> models.QuerySet[Any]: ...
+
     def holds(self, roles: Roles) -> bool: ...
 
     def require(self, roles: Roles, region: Any = None) -> None: ...
@@ -37,7 +39,7 @@ class ScopedQuerySet(models.QuerySet[M_co]):
 
     def within(self, user: Actor, roles: Roles) -> Self:
         path = getattr(self.model, "region_path", "region")
-        return self.filter(**{f"{path}__in": user.regions_with(roles)})
+        return self.filter(**{f"{path}__in": user.reach(roles)})
 
     def visible_to(self, user: Actor) -> Self:
         return self.all() if user.is_superuser else self.within(user, READERS)

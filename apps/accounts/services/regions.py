@@ -1,4 +1,4 @@
-"""The tree of regions. A region can be renamed but never moves."""
+"""The tree of regions. Moving and merging are in `apps.mending`, which sees all that they affect."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -7,7 +7,8 @@ from django.core.exceptions import PermissionDenied, ValidationError
 from django.db.models import ForeignObjectRel
 from django.utils.translation import gettext_lazy as _
 
-from apps.accounts.models import Region, User
+from apps.accounts.models import FormerPlace, Region, User
+from apps.accounts.services import tree
 from apps.audit import log
 from apps.audit.actions import action
 from apps.core.db import write_transaction
@@ -17,6 +18,7 @@ from apps.core.roles import ADMINISTRATORS, EDITORS
 
 CREATED = action("regions.created", _("Region added"))
 CHANGED = action("regions.changed", _("Region changed"))
+MOVED = action("regions.moved", _("Region moved"))
 DELETED = action("regions.deleted", _("Region deleted"))
 
 
@@ -26,13 +28,25 @@ def may_add_region(user: User, parent: Region | None) -> bool:
 
 
 @write_transaction()
-def create_region(*, actor: User, name: str, parent: Region | None = None, code: str = "") -> Region:
+def create_region(
+    *,
+    actor: User,
+    name: str,
+    parent: Region | None = None,
+    code: str = "",
+    level: int | None = None,
+    awaits_city: bool = False,
+) -> Region:
+    """`level` is by default the one below the parent's. A county may also lie directly under a province."""
     if not may_add_region(actor, parent):
         raise PermissionDenied(_("You may add regions only below your own."))
     parent = parent and parent.current()  # its name may have changed since the caller read it
     if parent and parent.level == Region.Level.COUNTY:
         raise ValidationError({"parent": _("A county cannot be divided further.")})
-    region = Region(name=name.strip(), code=code, parent=parent, level=parent.level + 1 if parent else 1)
+    level = level or (parent.level + 1 if parent else Region.Level.PROVINCE)
+    if level <= parent.level if parent else level != Region.Level.PROVINCE:
+        raise ValidationError({"level": _("A city is part of a province, and a county of a city or a province.")})
+    region = Region(name=name.strip(), code=code, parent=parent, level=level, awaits_city=awaits_city)
     region.full_name = f"{parent.full_name} / {region.name}" if parent else region.name
     _validate(region)
     region.save()
@@ -52,11 +66,31 @@ def update_region(*, actor: User, region: Region, version: int, values: Mapping[
         setattr(proposed, name, value)
     _validate(proposed)
     region = region.current()
+    if proposed.name != region.name or (region.code and proposed.code != region.code):
+        tree.remember([region])
     before, after = region.save_changes(values)
     if "name" in after:
-        _rename_subtree(region)
+        tree.rename(region)
     if after:
         log.record(actor=actor, action=CHANGED, subject=region, before=before, after=after)
+    return region
+
+
+@write_transaction()
+def settle_region(*, actor: User, region: Region, parent: Region, level: int, reason: str) -> Region:
+    """Put a region whose place no ledger had given where a ledger now shows it to be.
+
+    An editor may, as they could move its dams there one by one.
+    """
+    region, parent = region.current(), parent.current()
+    actor.require(EDITORS, region)
+    actor.require(EDITORS, parent)
+    if not region.is_unsettled or parent.lineage[0] != region.parent_id:
+        raise ConflictError(_("Only an administrator can move this region."))
+    before = snapshot(region, tree.PLACE_FIELDS)
+    tree.move(region, parent, level)
+    actor.forget_grants()
+    log.record(actor=actor, action=MOVED, subject=region, before=before, after=snapshot(region, before), reason=reason)
     return region
 
 
@@ -75,17 +109,8 @@ def is_in_use(region: Region) -> bool:
     return any(
         relation.field.model._base_manager.filter(**{relation.field.name: region}).exists()
         for relation in Region._meta.get_fields(include_hidden=True)
-        if isinstance(relation, ForeignObjectRel)
+        if isinstance(relation, ForeignObjectRel) and relation.field.model is not FormerPlace
     )
-
-
-def _rename_subtree(region: Region) -> None:
-    subtree = [region, *Region.objects.under(region).exclude(pk=region.pk)]
-    for row in subtree:
-        names = row.names
-        names[region.level - 1] = region.name
-        row.full_name = " / ".join(names)
-    Region.objects.bulk_update(subtree, ["full_name"], batch_size=500)
 
 
 def _validate(region: Region) -> None:

@@ -6,14 +6,14 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
-from apps.accounts.models import User
+from apps.accounts.models import FormerPlace, User
 from apps.assessments.models import Assessment
 from apps.core.db import id_batches
 from apps.core.roles import EDITORS
 from apps.core.tables import BadCell, Row, Table
 from apps.core.tables.cells import clean, fold
 from apps.dams.models import Dam
-from apps.imports.planning.spellings import stems
+from apps.imports.planning.spellings import are_alike
 from apps.measures.models import Measure
 
 _REGIONS_SHOWN = 5
@@ -25,9 +25,13 @@ class _Register:
     def __init__(self, actor: User) -> None:
         self.by_code: dict[str, list[Any]] = defaultdict(list)
         self.by_name: dict[str, list[Any]] = defaultdict(list)
+        self.former_places: dict[int, list[str]] = defaultdict(list)
+        for region, survivor, name in FormerPlace.objects.values_list("region", "region__merged_into", "full_name"):
+            self.former_places[survivor or region].append(name)
         self.by_former_name: dict[str, list[Any]] = defaultdict(list)
         self.names: dict[int, set[str]] = defaultdict(set)
-        dams, fields = Dam.objects.within(actor, EDITORS), ("id", "code", "name", "former_names", "region__full_name")
+        dams = Dam.objects.within(actor, EDITORS)
+        fields = ("id", "code", "name", "former_names", "region", "region__full_name")
         found = {dam.id: dam for dam in dams.values_list(*fields, named=True)}
         for dam in found.values():
             self.by_code[fold(dam.code)].append(dam)
@@ -45,15 +49,18 @@ class _Register:
             self.names[dam.id].add(name)
             self.by_former_name[name].append(dam)
 
+    def _is_in(self, dam: Any, region: str) -> bool:
+        return any(_lies_in(name, region) for name in (dam.region__full_name, *self.former_places[dam.region]))
+
     def find(self, code: str | None, name: str | None, region: str | None) -> int:
         if code:
             found = self.by_code[fold(code)]
         elif name:
-            named = [dam for dam in self.by_name[fold(name)] if not region or _lies_in(dam.region__full_name, region)]
+            named = [dam for dam in self.by_name[fold(name)] if not region or self._is_in(dam, region)]
             found = named or self.by_code[fold(name)] or self.by_former_name[fold(name)]
         else:
             raise BadCell(_("Give the dam's code or name."))
-        if not (found := [dam for dam in found if not region or _lies_in(dam.region__full_name, region)]):
+        if not (found := [dam for dam in found if not region or self._is_in(dam, region)]):
             raise BadCell(_("No such dam is among those that you may edit. Check its code, name and region."))
         if code and name:
             if not (named := [dam for dam in found if self.names[dam.id] & {fold(name), ""}]):
@@ -68,9 +75,9 @@ class _Register:
 def _lies_in(full_name: str, region: str) -> bool:
     """For 林州, 林州市, 安阳市 / 林州市 or 安阳市林州市."""
     names = [fold(name) for name in full_name.split(" / ")]
-    known = {*names, *(stem for name in names for stem in stems(name))}
-    known |= {"".join(names[start:end]) for start in range(len(names)) for end in range(start + 2, len(names) + 1)}
-    return all(part.strip() in known for part in re.split(r"[/>]", fold(region)))
+    joined = {"".join(names[start:end]) for start in range(len(names)) for end in range(start + 2, len(names) + 1)}
+    parts = [part.strip() for part in re.split(r"[/>]", fold(region))]
+    return all(part in joined or any(are_alike(part, name) for name in names) for part in parts)
 
 
 def match_rows(actor: User, table: Table) -> list[tuple[Row, Assessment]]:
