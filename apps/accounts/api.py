@@ -67,13 +67,26 @@ class NewTokenSerializer(TokenSerializer):
 class RegionSerializer(ModelSerializer):
     class Meta:
         model = Region
-        fields = read_only_fields = ("id", "name", "full_name", "code", "level", "parent", "requires_totp", "version")
+        fields = read_only_fields = (
+            "id",
+            "name",
+            "full_name",
+            "code",
+            "level",
+            "parent",
+            "awaits_city",
+            "requires_totp",
+            "version",
+        )
 
 
 class RegionInput(Input):
     name = serializers.CharField()
     code = serializers.CharField(required=False, allow_blank=True)
     parent = VisibleRelatedField(queryset=Region.objects.all(), required=False, allow_null=True)  # type: ignore[assignment]
+    level = serializers.ChoiceField(
+        Region.Level.choices, required=False, help_text="3 for a county directly under a province."
+    )
 
 
 class RegionChangeInput(VersionInput):
@@ -207,6 +220,10 @@ class RegionViewSet(ScopedViewSet[Region]):
     queryset = Region.objects.all()
     serializer_class = RegionSerializer
     filterset_class = filters.RegionListFilter
+
+    def retrieve(self, request: Request, *args: Any, **route: Any) -> Response:
+        """The id of a merged region gives the region that it was merged into."""
+        return self.show(Region.objects.get_today(self.actor, route["pk"]))
 
     @extend_schema(request=RegionInput)
     def create(self, request: Request) -> Response:

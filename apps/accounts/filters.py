@@ -1,10 +1,10 @@
 from typing import Any
 
 import django_filters
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 from django.utils.translation import gettext_lazy as _
 
-from apps.accounts.models import Membership, Region, User
+from apps.accounts.models import FormerPlace, Membership, Region, User
 from apps.core.lists import SearchFilter
 from apps.core.roles import Role
 
@@ -14,18 +14,46 @@ def _visible_regions(request: Any) -> QuerySet[Region]:
     return Region.objects.visible_to(request.user) if known else Region.objects.none()
 
 
+class _TodaysRegionField(django_filters.fields.ModelChoiceField):
+    """Takes the id of a merged region, as in an old bookmark, for its survivor's."""
+
+    def prepare_value(self, value: Any) -> Any:
+        return super().prepare_value(self._survivor(value))
+
+    def to_python(self, value: Any) -> Any:
+        return super().to_python(self._survivor(value))
+
+    @staticmethod
+    def _survivor(value: Any) -> Any:
+        if not (isinstance(value, str) and value.isdecimal() and len(value) < 19):
+            return value
+        return Region.with_merged.filter(pk=value).values_list("merged_into", flat=True).first() or value
+
+
 class RegionFilter(django_filters.ModelChoiceFilter):
     """Rows in a region or below it."""
+
+    field_class = _TodaysRegionField
 
     def __init__(self, field_name: str = "region") -> None:
         super().__init__(field_name, queryset=_visible_regions, label=_("Region"))
 
     def filter(self, rows: QuerySet[Any], value: Region | None) -> QuerySet[Any]:
-        return rows.filter(**{f"{self.field_name}__in": Region.objects.under(value)}) if value else rows
+        return rows.filter(**{f"{self.field_name}__in": Region.with_merged.under(value)}) if value else rows
+
+
+class RegionSearch(SearchFilter):
+    """Also by former names and codes."""
+
+    def filter(self, rows: Any, value: str) -> QuerySet[Any]:
+        if not value:
+            return super().filter(rows, value)
+        former = super().filter(FormerPlace.objects.all(), value)
+        return super().filter(rows, value) | rows.once(Q(pk__in=former))  # type: ignore[no-any-return]
 
 
 class RegionListFilter(django_filters.FilterSet):
-    search = SearchFilter("full_name", "code")
+    search = RegionSearch("full_name", "code")
     level = django_filters.ChoiceFilter(choices=Region.Level.choices, label=_("Level"))
 
 

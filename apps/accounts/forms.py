@@ -135,8 +135,17 @@ class RequireTotpForm(VersionedForm):
     )
 
 
+def level_field() -> forms.TypedChoiceField:
+    choices = [
+        ("", _("The level below that region")),
+        (Region.Level.COUNTY, _("County, even directly under a province")),
+    ]
+    return forms.TypedChoiceField(label=_("Level"), choices=choices, coerce=int, empty_value=None, required=False)
+
+
 class NewRegionForm(RegionForm):
     parent = forms.ModelChoiceField(Region.objects.none(), label=_("Part of"))
+    level = level_field()
 
     def __init__(self, *args: Any, actor: User, **options: Any) -> None:
         super().__init__(*args, **options)

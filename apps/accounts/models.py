@@ -5,7 +5,7 @@ from django.contrib.auth.models import AbstractUser, UserManager
 from django.core.exceptions import PermissionDenied
 from django.core.validators import RegexValidator
 from django.db import models
-from django.db.models import Max, Q
+from django.db.models import F, Max, Q
 from django.utils import timezone
 from django.utils.functional import cached_property
 from django.utils.translation import gettext
@@ -41,9 +41,10 @@ class RegionQuerySet(ScopedQuerySet["Region"]):
         """The region and all below it."""
         return self.filter(path__startswith=region.path)
 
-    def succeeding(self, region_id: int) -> Self:
-        """The region of this id or, if it was merged, the one that it is now part of."""
-        return self.filter(Q(pk=region_id) | Q(pk__in=Region.with_merged.filter(pk=region_id).values("merged_into")))
+    def get_today(self, user: Actor, pk: int) -> "Region":
+        """As `get_visible`, but the id of a merged region gives its survivor."""
+        region = Region.with_merged.get_visible(user, pk)
+        return self.get_visible(user, region.merged_into_id) if region.merged_into_id else region
 
     def once(self, condition: Q) -> Self:
         """Today's regions for the former places that meet the condition."""
@@ -98,6 +99,11 @@ class Region(Versioned):
     objects = RegionObjects()
     with_merged = RegionQuerySet.as_manager()
     region_path = "pk"
+    audit_labels: ClassVar[dict[str, Any]] = {
+        "dams": _("Dams"),
+        "access": _("Who gains or loses access"),
+        "part": _("Region"),
+    }
 
     class Meta:
         ordering = ("full_name",)
@@ -147,6 +153,17 @@ class Region(Versioned):
     def as_at(self, moment: datetime) -> "Region | FormerPlace":
         """Its `name`, `full_name` and `lineage` at that moment."""
         return next((former for former in self.history() if former.until > moment), self)
+
+    def is_regrouped_since(self, moment: datetime) -> bool:
+        """Whether a region that now lies in this one has been moved or merged since then."""
+        later = FormerPlace.objects.filter(until__gt=moment, region__path__startswith=self.path)
+        return later.exclude(path=F("region__path")).exists()
+
+    def borders_changed_at(self) -> datetime | None:
+        """When it last gained or lost a region."""
+        was, is_now = Q(path__contains=f"/{self.pk}/"), Q(region__path__startswith=self.path)
+        crossed = FormerPlace.objects.filter((was & ~is_now) | (~was & is_now))
+        return crossed.values_list("until", flat=True).last()
 
     def covered_by(self, region_field: str, time_field: str) -> Q:
         """A condition for results of this region, or of one that it was part of when they were made."""

@@ -42,8 +42,13 @@ def region_columns(user: User) -> list[Column]:
     def link(region: Region) -> str:
         return reverse("accounts:region_edit", args=[region.pk]) if user.holds(ADMINISTRATORS, region) else ""
 
+    def level(region: Region) -> str:
+        return (
+            badge(gettext("County, city not known yet"), "warn") if region.awaits_city else region.get_level_display()
+        )
+
     return [
         Column(_("Region"), "full_name", link=link),
-        Column(_("Level"), "level"),
+        Column(_("Level"), "level", cell=level),
         Column(_("Region code"), "code"),
     ]

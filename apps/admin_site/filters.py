@@ -34,7 +34,7 @@ class RegionFilter(SimpleListFilter):
         ]
 
     def queryset(self, request: Any, queryset: Any) -> Any:
-        return self.within(request, queryset, Region.objects.under(self.chosen)) if self.chosen else queryset
+        return self.within(request, queryset, Region.with_merged.under(self.chosen)) if self.chosen else queryset
 
     def within(self, request: Any, rows: Any, regions: Any) -> Any:
         return rows.filter(**{f"{getattr(rows.model, 'region_path', 'region')}__in": regions})

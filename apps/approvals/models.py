@@ -73,7 +73,7 @@ class ApprovalQuerySet(ScopedQuerySet["Approval"]):
     def visible_to(self, user: Actor) -> Self:
         named = Step.objects.filter(assignee=user.pk, role=Role.EXPERT).values("approval")
         as_expert = Q(pk__in=named if user.holds((Role.EXPERT,)) else [])
-        return self.filter(Q(region__in=user.regions_with(READERS)) | as_expert)
+        return self.filter(Q(region__in=user.reach(READERS)) | as_expert)
 
     def of(self, subject: Signable) -> Self:
         return self.filter(kind=kind_of(type(subject)), items__subject_id=subject.pk)
@@ -82,9 +82,7 @@ class ApprovalQuerySet(ScopedQuerySet["Approval"]):
         """Those with a step that the user may sign now."""
         may_sign = Q(assignee=user, role=Role.EXPERT, approval__region__in=user.panel_regions())
         for role in SIGNER_ROLES:
-            may_sign |= (Q(assignee=None) | Q(assignee=user)) & Q(
-                role=role, approval__region__in=user.regions_with((role,))
-            )
+            may_sign |= (Q(assignee=None) | Q(assignee=user)) & Q(role=role, approval__region__in=user.reach((role,)))
         steps = Step.objects.filter(approval=OuterRef("pk"))
         due = steps.filter(may_sign, position=F("approval__position"), signed_by=None)
         pending = self.filter(Exists(due), ~Exists(steps.filter(signed_by=user)), status=Approval.Status.PENDING)

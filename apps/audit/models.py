@@ -16,7 +16,7 @@ class AuditQuerySet(ScopedQuerySet["AuditEvent"]):
 
     def of_dam(self, user: Actor, *dam_ids: int) -> Self:
         """For a user who may see the dam, which may have several records."""
-        is_open = ~models.Q(action__in=regional()) | models.Q(region_id__in=user.regions_with(READERS))
+        is_open = ~models.Q(action__in=regional()) | models.Q(region_id__in=user.reach(READERS))
         return self.filter(is_open, dam_id__in=dam_ids)
 
 

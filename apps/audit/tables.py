@@ -19,7 +19,8 @@ _LINES_OPEN = 4
 def namer(user: Any) -> Callable[[Any, Any], str]:
     @cache
     def name(model: Any, pk: Any) -> str:
-        return str(model.objects.visible_to(user).filter(pk=pk).first() or f"#{pk}")
+        rows = getattr(model, "with_merged", model.objects)  # old events name regions that have since been merged
+        return str(rows.visible_to(user).filter(pk=pk).first() or f"#{pk}")
 
     return name
 

@@ -22,7 +22,7 @@ class JobQuerySet(ScopedQuerySet["Job"]):
     def visible_to(self, user: Actor) -> Self:
         if user.is_superuser:
             return self.all()
-        return self.filter(Q(submitted_by=user.pk) | Q(region__in=user.regions_with(READERS)))
+        return self.filter(Q(submitted_by=user.pk) | Q(region__in=user.reach(READERS)))
 
     def active(self) -> Self:
         return self.filter(status__in=(Job.Status.QUEUED, Job.Status.RUNNING))

@@ -41,6 +41,8 @@ def chosen_region(request: Request) -> tuple[Region | None, list[Region]]:
     regions = {region.pk: region for region in Region.objects.visible_to(request.user)}
     choices = list(regions.values())
     if asked := request.GET.get("region"):
+        merged = Region.with_merged.exclude(merged_into=None).values_list("pk", "merged_into")
+        asked = next((str(survivor) for pk, survivor in merged if str(pk) == asked), asked)
         if found := next((region for region in choices if str(region.pk) == asked), None):
             return found, choices
         raise Http404
@@ -57,8 +59,10 @@ def address(name: str, region: Region, **filters: Any) -> str:
 
 
 def covering_runs(region: Region) -> RunQuerySet:
-    """The finished rankings of the region and of those above it, newest first."""
-    return RankingRun.objects.finished().filter(region__in=region.lineage).order_by("-finished_at", "-pk")
+    """The finished rankings of the region and of those that it was then part of, newest first."""
+    return (
+        RankingRun.objects.finished().filter(region.covered_by("region", "finished_at")).order_by("-finished_at", "-pk")
+    )
 
 
 def current_run(region: Region) -> RankingRun | None:
@@ -67,7 +71,7 @@ def current_run(region: Region) -> RankingRun | None:
 
 
 def entries_in(run: RankingRun, region: Region) -> EntryQuerySet:
-    return RankingEntry.objects.filter(run=run, region__in=Region.objects.under(region))
+    return RankingEntry.objects.filter(run=run, region__in=Region.with_merged.under(region))
 
 
 def ranking_figures(run: RankingRun, region: Region) -> dict[str, Any]:
@@ -133,7 +137,7 @@ def overdue(region: Region, register: dict[str, Any]) -> list[Task]:
 def awaiting_signature(user: User, region: Region) -> list[Task]:
     """Submissions by kind, whoever is to sign them. A batch counts once, as in the list."""
     status = Approval.Status.PENDING
-    pending = Approval.objects.visible_to(user).filter(status=status, region__in=Region.objects.under(region))
+    pending = Approval.objects.visible_to(user).filter(status=status, region__in=Region.with_merged.under(region))
     counts = dict(pending.order_by().values_list("kind").annotate(Count("pk")))
     return [
         Task(label, counts[kind], address("approvals:list", region, status=status, kind=kind))

@@ -20,7 +20,7 @@ def adoptions(screening: Screening, region: Region | None, first: int | None) ->
     """The drafts for the `first` dams of the list in the region, and how many of those dams have changed since."""
     entries = screening.entries.exclude(rank=None)
     if region:
-        entries = entries.filter(region__in=Region.objects.under(region))
+        entries = entries.filter(region__in=Region.with_merged.under(region))
     then = {dam: rest for dam, *rest in entries.values_list("dam", "province", "region", "facts")[:first]}
     regions = Region.objects.in_bulk()
     by_province: dict[int, list[Dam]] = {}

@@ -30,7 +30,7 @@ def work_out_plan(plan: IndicativePlan, context: JobContext) -> Store:
 def adopt(context: JobContext) -> None:
     actor, params = context.actor, context.params
     screening = Screening.objects.get(pk=params["screening"])
-    region = Region.objects.filter(pk=params["region"]).first()
+    region = Region.with_merged.filter(pk=params["region"]).first()
     drafts, outdated = batches.drafts_to_adopt(actor=actor, screening=screening, region=region, first=params["first"])
     context.progress(0.4)
     with context.finishing():
@@ -39,7 +39,7 @@ def adopt(context: JobContext) -> None:
 
 @job_kind(batches.MEASURES_JOB, label=_("Adding standard works"), queue="long")
 def add_measures(context: JobContext) -> None:
-    region = Region.objects.get(pk=context.params["region"])
+    region = Region.with_merged.get(pk=context.params["region"])
     context.actor.require(EDITORS, region)
     measures = list(missing_measures(region, context.params["works"], context.progress))
     with context.finishing():

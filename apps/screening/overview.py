@@ -72,10 +72,14 @@ def range_chart(entries: QuerySet[ScreeningEntry]) -> charts.Figure | None:
 
 def latest_in(user: User, region: Region) -> dict[str, Any] | None:
     """For the home page: the newest screening of the whole region, its first dams there, and its newest plan."""
-    covering = Screening.objects.visible_to(user).finished().filter(Q(region=None) | Q(region__in=region.lineage))
+    covering = (
+        Screening.objects.visible_to(user)
+        .finished()
+        .filter(Q(region=None) | region.covered_by("region", "finished_at"))
+    )
     if (screening := covering.first()) is None:
         return None
-    entries = screening.entries.filter(region__in=Region.objects.under(region)).exclude(rank=None)
+    entries = screening.entries.filter(region__in=Region.with_merged.under(region)).exclude(rank=None)
     # By ids, so that the database need not sort the wide rows.
     first = screening.entries.filter(pk__in=sorted(entries.order_by().values_list("pk", flat=True))[:5])
     plans = IndicativePlan.objects.visible_to(user).filter(screening=screening).finished()

@@ -1,6 +1,7 @@
 from typing import Any
 
 from django.contrib import messages
+from django.db.models import Q
 from django.forms import model_to_dict
 from django.http import HttpResponse
 from django.shortcuts import redirect
@@ -9,7 +10,7 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from apps.accounts import forms, services
-from apps.accounts.filters import RegionListFilter
+from apps.accounts.filters import FormerPlace, RegionListFilter
 from apps.accounts.http import Request
 from apps.accounts.models import Region
 from apps.accounts.services.regions import is_in_use
@@ -50,8 +51,11 @@ def region_create(request: Request) -> HttpResponse:
 
 
 def region_edit(request: Request, region_id: int) -> HttpResponse:
-    region = Region.objects.get_visible(request.user, region_id)
+    region = Region.objects.get_today(request.user, region_id)
     request.user.require(ADMINISTRATORS, region)
+    if region.pk != region_id:
+        messages.info(request, _("That region has been merged into this one."))
+        return redirect("accounts:region_edit", region.pk)
 
     def save(values: dict[str, Any]) -> str:
         services.update_region(actor=request.user, region=region, version=values.pop("version"), values=values)
@@ -68,6 +72,7 @@ def region_edit(request: Request, region_id: int) -> HttpResponse:
         back=reverse("accounts:regions"),
         region=region,
         in_use=is_in_use(region),
+        former_places=FormerPlace.objects.filter(Q(region=region) | Q(region__merged_into=region)),
     )
 
 

@@ -30,7 +30,7 @@ class CriteriaSetQuerySet(ScopedQuerySet["CriteriaSet"]):
         """The built-in sets, those of the user's regions, and the signed ones of the regions above."""
         if not user.holds(READERS):
             return self.none()
-        own = user.regions_with(READERS)
+        own = user.reach(READERS)
         above = Exists(own.filter(path__startswith=OuterRef("region__path")))
         return self.filter(Q(region=None) | Q(region__in=own) | Q(above, status__in=SIGNED))
 
@@ -134,7 +134,7 @@ class CriteriaSet(Signable):
         """The set in force in its region: now or, once this one has been decided on, just before that."""
         if self.decided_at is None:
             return CriteriaInForce().at(self.approval_region)
-        lineage = self.approval_region.lineage
+        lineage = self.approval_region.as_at(self.decided_at).lineage
         signed = CriteriaSet.objects.filter(region__in=lineage, status__in=SIGNED)
         earlier = [
             (lineage.index(row.approval_region.pk), at, row)

@@ -7,7 +7,7 @@ from django.utils import timezone
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from apps.accounts.models import Region, User
+from apps.accounts.models import Region, User, own_name
 from apps.approvals.signable import OPEN, Signable, Status
 from apps.assessments.labels import SCREENED, ZONE_CHOICES
 from apps.core.guards import Guard
@@ -85,10 +85,15 @@ class Programme(Signable):
 
     def __str__(self) -> str:
         name = self.title or gettext("%(region)s programme for %(year)d") % {
-            "region": self.region.name,
+            "region": own_name(self.region_name),
             "year": self.year,
         }
         return f"{name} [{self.number}]" if self.number else name
+
+    @property
+    def region_name(self) -> str:
+        """The full name that its region had when it was drawn up."""
+        return self.region.as_at(self.created_at).full_name
 
     @property
     def approval_region(self) -> Region:

@@ -56,6 +56,7 @@ def create_programme(
     actor.require(EDITORS, region)
     if not scenario.finished_at or scenario.run.basis != RankingRun.Basis.OFFICIAL:
         raise ValidationError({"scenario": _("A programme starts from a finished scenario on an official ranking.")})
+    scenario.run.require_same_region()
     if not 0 <= year - scenario.first_year < len(scenario.budgets_fen):
         raise ValidationError({"year": _("The scenario has no budget for that year.")})
     if Programme.objects.filter(region=region, year=year, status__in=(*OPEN, Status.APPROVED)).exists():

@@ -25,7 +25,7 @@ def in_wan(label: StrOrPromise) -> StrOrPromise:
 
 PROGRAMME_COLUMNS = [
     Column(_("reinforcement programme"), str, link=Programme.get_absolute_url, sort="pk"),
-    Column(_("region"), "region.full_name"),
+    Column(_("region"), "region_name", sort="region__full_name"),
     Column(_("budget year"), "year"),
     Column(_("kind"), lambda row: str(_("Amendment") if row.amends_id else _("Original programme"))),
     Column(_("status"), "status", cell=lambda row: badge(row.get_status_display(), row.status_tone)),

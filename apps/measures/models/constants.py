@@ -25,7 +25,7 @@ class ConstantSetQuerySet(ScopedQuerySet["ConstantSet"]):
         """Those of the user's regions, and of the regions above, which may be in force in theirs."""
         if user.is_superuser:
             return self.all()
-        own = user.regions_with(READERS)
+        own = user.reach(READERS)
         return self.filter(Q(region__in=own) | Q(Exists(own.filter(path__startswith=OuterRef("region__path")))))
 
 

@@ -2,7 +2,7 @@ from collections.abc import Collection
 from typing import Any, Self
 
 from django.db import models
-from django.db.models import F, Q
+from django.db.models import Exists, F, OuterRef, Q
 from django.utils.functional import cached_property
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
@@ -14,6 +14,7 @@ from apps.assessments.evidence import is_screened
 from apps.assessments.labels import ZONE_CHOICES, Band, Grade, Kind, Zone
 from apps.assessments.models import Assessment
 from apps.assessments.summary import FIGURE_LABELS, RiskSummary, without_verdicts
+from apps.core.errors import ConflictError
 from apps.core.guards import Guard
 from apps.core.models import Linked, ScopedQuerySet
 from apps.core.roles import READERS
@@ -25,9 +26,15 @@ from apps.jobs.results import FrozenResult, ResultQuerySet
 
 class RunQuerySet(ResultQuerySet["RankingRun"]):
     def visible_to(self, user: Any) -> Self:
-        """A county also sees the finished rankings above it, though only its own dams in them."""
-        own = user.regions_with(READERS)
-        return self.filter(Q(region__in=own) | Q(region__in=user.regions_above(READERS), finished_at__isnull=False))
+        """A county also sees the finished rankings above it, though only its own dams in them.
+
+        So it does those of a city that it has left, if they hold some of its dams.
+        """
+        own = user.reach(READERS)
+        above = Q(region__in=user.regions_above(READERS), finished_at__isnull=False)
+        changed = own.filter(former_places__isnull=False)
+        held_own_dams = Exists(RankingEntry.objects.filter(run=OuterRef("pk"), region__in=changed))
+        return self.filter(Q(region__in=own) | above | Q(held_own_dams))
 
 
 class RankingRun(FrozenResult):
@@ -75,12 +82,26 @@ class RankingRun(FrozenResult):
             "A dam with several failure modes, or a typed probability of death, may have other figures in a new one."
         )
 
+    def require_same_region(self) -> None:
+        """Refuse to plan new spending on a ranking whose region has been merged away, or has lost ranked dams."""
+        inside = Region.with_merged.under(self.region)
+        if self.region.merged_into_id or self.entries.exclude(region__in=inside).exists():
+            message = gettext("%(region)s has been reorganised since this ranking was made. Start a new ranking.")
+            raise ConflictError(message % {"region": self.region_name})
+
     @cached_property
     def criteria_used(self) -> damrisk.Criteria:
         return damrisk.Criteria.from_dict(self.criteria)
 
 
 class EntryQuerySet(ScopedQuerySet["RankingEntry"]):
+    def visible_to(self, user: Any) -> Self:
+        """A region's own ranking stays whole for its readers when a county leaves."""
+        if user.is_superuser:
+            return self.all()
+        own = user.reach(READERS)
+        return self.filter(Q(region__in=own) | Q(run__in=RankingRun.objects.filter(region__in=own).values("pk")))
+
     def ranked_by(self, quantity: str) -> Self:
         """Unranked dams come last. Entries are stored by code, then name, which is the order of equals."""
         return self.order_by(F(f"rank_{quantity}").asc(nulls_last=True), "pk")

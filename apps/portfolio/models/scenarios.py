@@ -59,7 +59,7 @@ class Scenario(FrozenResult):
 
     @staticmethod
     def describe_limits(before: None, limits: list[dict[str, Any]]) -> list[Change]:
-        names = dict(Region.objects.filter(pk__in=[limit["region"] for limit in limits]).values_list("pk", "name"))
+        names = dict(Region.with_merged.filter(pk__in=[limit["region"] for limit in limits]).values_list("pk", "name"))
         return [
             (f"{names.get(limit['region'], UNKNOWN)} · {label}", UNKNOWN, money(limit[end]))
             for limit in limits

@@ -31,7 +31,7 @@ _PLAN_FIGURES = ("cost", "reduction", "value", "bound", "gap", "shortfall", "pri
 def solve(scenario: Scenario, progress: Callable[[float], None]) -> tuple[list[Candidate], dict[str, Any]]:
     scenario.method_version = damrisk.METHOD_VERSION
     top = scenario.run.region
-    regions, entries = Region.objects.under(top).in_bulk(), _entries(scenario)
+    regions, entries = Region.with_merged.under(top).in_bulk(), _entries(scenario)
     # The same year's programme that is being signed would have to give way before this plan became one.
     rival = (PENDING, top.pk, scenario.first_year)
     commitments = Commitments(scenario.run, lambda work: (work.stage, work.programme_region, work.year) == rival)
@@ -43,8 +43,9 @@ def solve(scenario: Scenario, progress: Callable[[float], None]) -> tuple[list[C
     under_way = (entry for entry in entries if entry.dam_id in mandatory and entry.dam_id in committed)
     resolving = {entry.dam_id for entry in under_way if committed[entry.dam_id].resolves(scenario, entry)}
     unresolved = mandatory - resolving - commitments.retired - commitments.removed
-    # A dam counts towards the limits of the region directly below the ranked one.
-    part_of = {pk: region.lineage[min(top.level, region.level - 1)] for pk, region in regions.items()}
+    # A dam counts towards the limits of the region directly below the ranked one, by today's borders.
+    depth = len(top.lineage)
+    part_of = {pk: regions[region.merged_into_id or pk].lineage[: depth + 1][-1] for pk, region in regions.items()}
     problem = Problem(scenario, offers, unresolved, unresolved - committed.keys(), part_of, constants.discount_rate)
     plan = _plan(problem, regions, lambda share: progress(0.3 + 0.3 * share))
     trials = Trials(problem, plan, lambda share: progress(0.6 + 0.3 * share))

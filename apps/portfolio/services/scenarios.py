@@ -9,6 +9,7 @@ from apps.accounts.models import User
 from apps.audit import log
 from apps.audit.actions import action
 from apps.core.db import create_rows, write_transaction
+from apps.core.errors import ConflictError
 from apps.core.models import only, snapshot
 from apps.core.money import MAX_FEN
 from apps.core.roles import EDITORS
@@ -42,6 +43,7 @@ def start_scenario(
 ) -> Scenario:
     actor.require(EDITORS, run.region)
     run.require_finished()
+    run.require_same_region()
     values = {"first_year": timezone.localdate().year + 1, "mandatory_zones": ["extreme"], **only(settings, SETTINGS)}
     scenario = Scenario(run=run, created_by=actor, based_on=based_on, method_version=METHOD_VERSION, **values)
     given = ({"dam": row["dam"], "reason": row["reason"].strip()} for row in scenario.reasons)
@@ -63,6 +65,10 @@ def vary_for_dam(
     reason: str = "",
 ) -> Scenario:
     """The same scenario with one dam forced in, or left out, to learn what that costs."""
+    if scenario.limits and scenario.run.region.is_regrouped_since(scenario.created_at):
+        raise ConflictError(
+            _("Regions have been moved or merged since this scenario was made. Copy it, and set its limits anew.")
+        )
     settings = snapshot(scenario, SETTINGS) | {"title": ""}
     settings["pinned"] = [pin for pin in scenario.pinned if pin["dam"] != dam_id]
     settings["excluded"] = [dam for dam in scenario.excluded if dam != dam_id]

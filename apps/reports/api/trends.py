@@ -85,4 +85,4 @@ class TrendsViewSet(viewsets.GenericViewSet[Region]):
 
     def retrieve(self, request: Request, pk: int) -> Response:
         user: Any = request.user
-        return Response(TrendsSerializer(trends_of(Region.objects.get_visible(user, pk))).data)
+        return Response(TrendsSerializer(trends_of(Region.objects.get_today(user, pk))).data)

@@ -18,7 +18,7 @@ def write(writer: Writer, programme: Programme) -> None:
     overview, run = Overview(programme), programme.scenario.run
     facts: list[tuple[str, object]] = [
         (_("programme number"), programme.number),
-        (_("Region"), programme.region.full_name),
+        (_("Region"), programme.region_name),
         (_("Budget year"), programme.year),
         (_("Scenario"), programme.scenario),
         (_("Ranking"), f"{run}\n{run.fingerprint}"),

@@ -80,7 +80,7 @@ def trends_of(region: Region) -> Trends:
 
 def years_of(region: Region) -> list[Year]:
     """Where a year is marked at several levels, the nearest to the region counts."""
-    marks = YearRanking.objects.filter(region__in=region.lineage).select_related("run")
+    marks = YearRanking.objects.filter(region.covered_by("region", "run__finished_at")).select_related("run")
     runs = {mark.year: mark.run for mark in marks.order_by("year", "region__level")}
     return [Year(year, run, **_totals(run, region)) for year, run in runs.items()]
 

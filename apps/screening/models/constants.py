@@ -26,7 +26,7 @@ class ScreeningSetQuerySet(ScopedQuerySet["ScreeningSet"]):
     def visible_to(self, user: Any) -> Self:
         """A province's readers see its drafts; those of its cities and counties see what was signed."""
         return self.filter(
-            Q(region__in=user.regions_with(READERS)) | Q(region__in=user.regions_above(READERS), status__in=SIGNED)
+            Q(region__in=user.reach(READERS)) | Q(region__in=user.regions_above(READERS), status__in=SIGNED)
         )
 
     def in_force(self) -> Self:

@@ -22,7 +22,7 @@ class ScreeningQuerySet(ResultQuerySet["Screening"]):
         """A county also sees the screenings above it that hold some of its dams, though only those dams."""
         if user.is_superuser:
             return self.all()
-        own = user.regions_with(READERS)
+        own = user.reach(READERS)
         holds_own_dams = Exists(ScreeningEntry.objects.filter(screening=OuterRef("pk"), region__in=own))
         return self.filter(Q(region__in=own) | Q(holds_own_dams))
 
@@ -84,6 +84,15 @@ class Screening(FrozenResult):
         return damrisk.Criteria.from_dict(self.basis[str(province_id)]["criteria"])
 
 
+class EntryQuerySet(ScopedQuerySet["ScreeningEntry"]):
+    def visible_to(self, user: Any) -> Self:
+        """A region's own screening stays whole for its readers when a county leaves."""
+        if user.is_superuser:
+            return self.all()
+        own = user.reach(READERS)
+        return self.filter(Q(region__in=own) | Q(screening__in=Screening.objects.filter(region__in=own).values("pk")))
+
+
 class ScreeningEntry(Linked, models.Model):
     """One dam in a screening, with its facts as they stood. Entries are stored in order of rank."""
 
@@ -119,7 +128,7 @@ class ScreeningEntry(Linked, models.Model):
     zone_high = models.CharField(max_length=12, choices=Zone, blank=True)
 
     route = "screening:entry"
-    objects = ScopedQuerySet.as_manager()
+    objects = EntryQuerySet.as_manager()
     guard = Guard()
 
     class Meta:
