@@ -5,7 +5,6 @@ from importlib import import_module
 
 import pytest
 from django.apps import apps
-from django.db import connection
 
 from apps.accounts.models import FormerPlace, Region
 from apps.accounts.services import create_region, update_region
@@ -160,7 +159,7 @@ def test_the_upgrade_finds_old_names_in_the_audit_log(world):
     renamed(world)
     FormerPlace.objects.all().delete()
     Region.objects.filter(pk=world.other_county.pk).update(version=1)
-    import_module("apps.accounts.migrations.0004_reorganising").remember_renames(apps, connection.schema_editor())
+    import_module("apps.accounts.migrations.0005_former_names").remember_renames(apps, None)
     assert [str(place) for place in world.county.current().history()] == [
         "河南省 / 安阳市 / 林州市",
         "河南省 / 安阳市 / 红旗渠市",

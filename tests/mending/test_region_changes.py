@@ -146,10 +146,11 @@ def test_two_cities_merge_with_their_namesake_counties(world):
 
 @pytest.mark.parametrize("place", ["河南,安阳市,林州市", "河南,安阳,林州", "河南,,林州市", "河南,安阳市,"])
 @pytest.mark.parametrize("change", [move, merge])
-def test_last_years_ledger_undoes_nothing(world, hebi, change, place):
-    dam = world.dam("甲", code="A", height_m=9)
+@pytest.mark.parametrize("code", ["A", ""])
+def test_last_years_ledger_undoes_nothing(world, hebi, change, place, code):
+    dam = world.dam("甲", code=code, height_m=9)
     result = change(world, world.county, hebi if change is move else region(world, "淇县", hebi))
-    row = imported(world.engineer, PLACED, f"A,甲,{place},9")
+    row = imported(world.engineer, PLACED, f"{code},甲,{place},9")
     assert (outcome(row), row.counts["regions"], dam.current().region) == ((0, 0, 1), 0, result)
 
 
@@ -253,7 +254,7 @@ def test_the_survivors_rules_apply(world, pages):
     rules = services.preview_merge(actor=world.admin, region=world.county, target=world.other_county).rules
     assert [(rule.before, rule.after) for rule in rules] == [
         ("Approval (Approver)", "Technical review (Reviewer) → Approval (Approver)"),
-        ("100 × 10,000 yuan", "—"),
+        ("100 × 10,000 yuan", "Does not apply"),
         ("The default", f"河南省 / 安阳市 / 汤阴县 · {timezone.localdate().year + 1}"),
         ("Yes", "No"),
     ]

@@ -10,9 +10,9 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from apps.accounts import forms, services
-from apps.accounts.filters import FormerPlace, RegionListFilter
+from apps.accounts.filters import RegionListFilter
 from apps.accounts.http import Request
-from apps.accounts.models import Region
+from apps.accounts.models import FormerPlace, Region
 from apps.accounts.services.regions import is_in_use
 from apps.accounts.tables import region_columns
 from apps.core.forms import form_page

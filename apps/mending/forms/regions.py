@@ -37,7 +37,7 @@ class MergeForm(TargetForm):
         label=_("Roles in the merged region"),
         choices=[("yes", _("Carry them over to the region that stays")), ("no", _("End them"))],
         coerce=lambda answer: answer == "yes",
-        empty_value=True,
+        empty_value=True,  # type: ignore[arg-type]
         required=False,
     )
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass
+from typing import Any
 
 from django.db.models import Count, Q, QuerySet, Sum
 from django.utils import timezone
@@ -119,6 +120,7 @@ def _clashing_codes(plan: Plan) -> Iterator[str]:
 
 
 def _open_drafts(plan: Plan) -> Iterator[str]:
+    model: Any
     for model in signable_models().values():
         if any(field.name == "region" for field in model._meta.concrete_fields):
             for row in model._default_manager.filter(region__in=plan.survivors, status__in=OPEN):

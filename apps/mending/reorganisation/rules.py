@@ -17,7 +17,7 @@ from apps.assessments.models import RiskPolicy
 from apps.assessments.models.criteria import CriteriaInForce
 from apps.assessments.selectors.policies import THRESHOLDS, Policies
 from apps.audit.display import money, shown
-from apps.core.text import UNKNOWN, labelled
+from apps.core.text import labelled
 from apps.measures.models import ConstantSet
 from apps.measures.selectors import ConstantsInForce
 from apps.mending.reorganisation.plan import Plan
@@ -61,7 +61,10 @@ class _Rules:
         yield _("leading figure"), str(self.policies.lead(region).label)
         thresholds = self.policies.thresholds(region)
         for grade, field in THRESHOLDS.items():
-            yield _without_unit(RiskPolicy._meta.get_field(field)), money(thresholds.get(grade))
+            yield (
+                _without_unit(RiskPolicy._meta.get_field(field)),
+                money(thresholds[grade]) if grade in thresholds else _("Does not apply"),
+            )
         year = timezone.localdate().year
         for one in (year, year + 1):
             label = f"{ConstantSet._meta.verbose_name} · {one}"
@@ -91,5 +94,5 @@ def changes_of_rules(plan: Plan) -> list[RuleChange]:
             if before != after:
                 places[str(label), before, after].append(change.region.name)
     for schedule in RankingSchedule.objects.filter(region__in=plan.survivors, is_active=True).select_related("region"):
-        places[_("Scheduled ranking"), schedule.get_months_display(), UNKNOWN].append(schedule.region.name)
+        places[_("Scheduled ranking"), schedule.get_months_display(), _("Does not apply")].append(schedule.region.name)
     return [RuleChange(str(capfirst(label)), names, before, after) for (label, before, after), names in places.items()]

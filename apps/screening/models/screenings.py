@@ -84,7 +84,7 @@ class Screening(FrozenResult):
         return damrisk.Criteria.from_dict(self.basis[str(province_id)]["criteria"])
 
 
-class EntryQuerySet(ScopedQuerySet["ScreeningEntry"]):
+class ScreeningEntryQuerySet(ScopedQuerySet["ScreeningEntry"]):
     def visible_to(self, user: Any) -> Self:
         """A region's own screening stays whole for its readers when a county leaves."""
         if user.is_superuser:
@@ -128,7 +128,7 @@ class ScreeningEntry(Linked, models.Model):
     zone_high = models.CharField(max_length=12, choices=Zone, blank=True)
 
     route = "screening:entry"
-    objects = EntryQuerySet.as_manager()
+    objects = ScreeningEntryQuerySet.as_manager()
     guard = Guard()
 
     class Meta:
