@@ -112,7 +112,7 @@ def _level(found: Likeness, one: Sketch[Any], other: Sketch[Any]) -> Level:
     is_here = found.place > 0
     if found.name == Agreement.EQUAL and is_here:
         if Agreement.DIFFERENT not in found.facts:
-            return Level.SURE
+            return Level.PROBABLE if max(found.facts) == Agreement.CLOSE else Level.SURE
         # Two dams of a county may share a name and a height, but hardly a capacity as well.
         enough = 2 if found.site == Agreement.DIFFERENT else 1
         return Level.PROBABLE if found.facts.count(Agreement.EQUAL) >= enough else Level.NAMESAKE

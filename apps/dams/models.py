@@ -88,7 +88,7 @@ class DamQuerySet(ScopedQuerySet["Dam"]):
         return dam.removal_notice if dam else ""
 
     def under(self, region: Region) -> Self:
-        return self.filter(region__in=Region.objects.under(region))
+        return self.filter(region__in=Region.with_merged.under(region))
 
     def standing(self) -> Self:
         """The dams that can still fail."""

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from django.db.models import Q, QuerySet
 
 from apps.accounts.models import Region
+from apps.core.garbage import without_collecting
 from apps.dams.likeness import COMPARED_FIELDS, Index, Level, Likeness, Sketch, probable_pairs, sketch
 from apps.dams.models import Dam, DistinctPair
 from apps.dams.names import place_words
@@ -22,6 +23,7 @@ class Twins(NamedTuple):
     likeness: Likeness
 
 
+@without_collecting()
 def find_twins(dams: QuerySet[Dam]) -> list[Twins]:
     """The probable twins among these dams, the lower id first, but for pairs that were declared to be two dams."""
     return _undecided([Twins(*pair) for pair in probable_pairs(_sketches(dams))])

@@ -36,7 +36,7 @@ class LedgerImportQuerySet(ScopedQuerySet["LedgerImport"]):
     def visible_to(self, user: Actor) -> Self:
         if user.is_superuser:
             return self.all()
-        return self.filter(Q(uploaded_by=user.pk) | Q(scope__in=user.regions_with(READERS)))
+        return self.filter(Q(uploaded_by=user.pk) | Q(scope__in=user.reach(READERS)))
 
     def waiting_for(self, user: Actor) -> Self:
         """The user's uploads that go no further without them."""

@@ -41,7 +41,8 @@ def test_spellings_of_one_name(name):
 @pytest.mark.parametrize(
     ("one", "other", "level"),
     [
-        (record("青石", 43, 3550), record("青石水库", 42.5, 3400), Level.SURE),
+        (record("青石", 43, 3550), record("青石水库", 42.8, 3400), Level.SURE),
+        (record("青石", 10, 12), record("青石水库", 11, 14), Level.PROBABLE),
         (record("青石", 43, 3550), record("青石水库", where="湖南省"), Level.SURE),
         (record("青石", 43, 3550), record("红叶", 43, former_names="白沙、青石水库"), Level.SURE),
         (record("青石", 66.5, 1256), record("青石水库", 31.8, 1255), Level.PROBABLE),

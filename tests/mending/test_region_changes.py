@@ -419,3 +419,10 @@ def test_the_api(world, hebi, api, verb):
     assert Dam.objects.under(hebi).count() == 1
     assert client.post(f"{url}{verb}/", body, format="json").status_code in (400, 404)
     assert [place["full_name"] for place in client.get(url).data["former_places"]] == ["河南省 / 安阳市 / 林州市"]
+
+
+def test_a_ledger_that_gives_only_the_old_city_still_updates_its_dam(world, hebi):
+    dam = world.dam("青石水库", height_m=20, capacity_m3=None)
+    move(world, world.county, hebi)
+    assert outcome(imported(world.engineer, "名称,市,坝高", "青石水库,安阳市,20.1")) == (0, 1, 0)
+    assert (dam.current().region, dam.current().height_m) == (world.county, 20.1)

@@ -149,6 +149,11 @@ class Story:
         self.patch(f"regions/{self.region}/", "admin", name=name, code="410599")
         spare = self.post("regions/", "admin", name=name, code="410100", parent=self.county.region.parent.parent_id)
         self.write("DELETE", f"regions/{spare}/", "admin")
+        province = self.county.region.parent.parent_id
+        stray = f"region-changes/{self.post('regions/', 'admin', name=name, parent=province)}/"
+        for verb, choice in (("move", {"target": province, "level": 3}), ("merge", {"target": self.region})):
+            shown = self.clients["admin"].post(f"{ROOT}{stray}preview-{verb}/", choice, "application/json").json()
+            self.post(f"{stray}{verb}/", "admin", fingerprint=shown["fingerprint"], **choice, **self.why)
         for user in ("author", "a", "b"):
             self.patch(f"users/{self.users[user].pk}/", "admin", name=self.text)
         user = self.post("users/", role="viewer", region=self.region, username="-1+1@x", name=self.text)

@@ -46,6 +46,7 @@ NOT_FREE_COLUMNS = {
     "RankingSchedule": "last_fault",
     "RankStudy": "summary",
     "Region": "code path",
+    "FormerPlace": "code path",
     "Scenario": "budgets_fen mandatory_zones pinned excluded limits",
     "Screening": "register_state",
     "ScreeningEntry": "next_fact",
@@ -58,7 +59,7 @@ NOT_FREE_COLUMNS = {
 # The same for the fields of forms and API requests. The tour types the text into the forms' ones all the same.
 NOT_FREE_INPUTS = {
     *("password", "old_password", "password_again"),  # never shown
-    *("search", "person", "dam_name", "work", "seen"),  # never stored
+    *("search", "person", "dam_name", "work", "seen", "fingerprint"),  # never stored
     "headings",  # a hidden copy of those of the other columns, which hold the text
     *("username", "email", "code", "role", "kind", "stage", "encoding", "rows", "pinned", "excluded"),
     *("limit_state", "parameter", "variables", "first", "second"),  # made of variables' names, which are identifiers

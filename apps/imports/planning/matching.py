@@ -59,7 +59,8 @@ class Matcher:
     def alike(self, step: Step) -> list[tuple[Known, Likeness]]:
         if step not in self._alike:
             found = self.register.index.like(self.register.sketch(step)) if self.register.dams else []
-            self._alike[step] = found
+            best = dict(reversed(found))
+            self._alike[step] = [(known, best[known]) for known in dict(found)]
         return self._alike[step]
 
     def compare(self, step: Step, other: Step | Known | Alias) -> Likeness:
@@ -101,7 +102,8 @@ class Matcher:
             return found.place > 0 or Agreement.DIFFERENT not in found.facts
         if found.place < 0 or not set(found.facts) <= {Agreement.EQUAL, Agreement.UNKNOWN}:
             return False
-        return all(other is known or likeness.level != Level.SURE for other, likeness in self.alike(step))
+        rivals = (like for other, like in self.alike(step) if other is not known and like.level >= Level.PROBABLE)
+        return all(like.name != Agreement.EQUAL for like in rivals)
 
     def _match_unchanged(self, steps: Sequence[Step]) -> None:
         """Each row takes a dam of its name that it would leave as it is.
@@ -114,7 +116,7 @@ class Matcher:
         within: dict[tuple[Place, str], list[Known]] = defaultdict(list)
         for known in self.register.dams if groups else ():
             for form in self.register.sketch(known).forms if known not in self.taken else ():
-                for place in known.place.lineage:
+                for place in {*known.place.lineage, *known.place.former_holders}:
                     within[place, form].append(known)
         # A row that names a county has a better claim to its dams than one that names only the city.
         for place, core in sorted(groups, key=lambda key: -len(key[0].lineage)):
@@ -164,7 +166,7 @@ class Matcher:
         if Agreement.EQUAL not in likeness.facts and len(self._free_namesakes(step)) > 1:
             return False
         # A ledger may correct one figure by any amount, if it gives the very name and region that the register has.
-        is_correction = likeness.site >= 0 and likeness.facts.count(Agreement.DIFFERENT) == 1
+        is_correction = likeness.site >= 0 and likeness.facts.count(Agreement.DIFFERENT) <= 1
         is_there = likeness.place == Agreement.EQUAL or Agreement.EQUAL in likeness.facts
         return likeness.level == Level.SURE or (is_correction and is_there and _is_spelt_alike(step, known))
 

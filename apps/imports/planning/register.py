@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from types import SimpleNamespace
 from typing import Any
@@ -85,7 +85,14 @@ class Register:
 
     @cached_property
     def index(self) -> Index[Known]:
-        return Index(self.sketch(known) for known in self.dams if known.place.editable)
+        """A dam whose county has changed its city is also filed under the old one, which ledgers may still give."""
+        dams = [(known, self.sketch(known)) for known in self.dams if known.place.editable]
+        former = (
+            replace(own, lineage=(*holder.lineage, known.place))
+            for known, own in dams
+            for holder in known.place.former_holders.difference(known.place.lineage)
+        )
+        return Index([*former, *(own for _known, own in dams)])
 
     @cached_property
     def alias_index(self) -> Index[Alias]:

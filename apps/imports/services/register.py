@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from typing import Any
 
 from apps.accounts.models import User
-from apps.accounts.services import create_region
 from apps.assessments.services.ledger_drafts import store_drafts
 from apps.core.db import create_rows, write_transaction
 from apps.dams.likeness import COMPARED_FIELDS
@@ -14,14 +13,13 @@ from apps.dams.services.distinct import declare_distinct
 from apps.imports.models import LedgerImport, RememberedRow
 from apps.imports.planning import Plan, Step
 from apps.imports.planning.steps import Known
+from apps.imports.services.places import store_places
 
 
 @write_transaction()
 def store_plan(*, actor: User, plan: Plan, reason: str) -> dict[Step, Dam]:
     """Returns each row's dam. The plan must have been made in this transaction, and not be blocked."""
-    for place in plan.new_places:
-        parent = place.parent.region if place.parent else None
-        place.region = create_region(actor=actor, name=place.name, parent=parent, code=place.code)
+    store_places(actor=actor, places={step.place for step in plan.steps}, reason=reason)
 
     known = [(step, step.known) for step in plan.steps if step.known]
     for _step, found in known:

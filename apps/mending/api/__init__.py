@@ -1,5 +1,6 @@
 from typing import Any
 
 from apps.mending.api.merging import MergeViewSet
+from apps.mending.api.regions import RegionChangeViewSet
 
-routes: list[tuple[str, Any]] = [("merges", MergeViewSet)]
+routes: list[tuple[str, Any]] = [("merges", MergeViewSet), ("region-changes", RegionChangeViewSet)]

@@ -121,8 +121,7 @@ def _user(name: str | None) -> User:
 
 
 def _region(actor: User, text: str) -> Region:
-    regions = Region.objects.visible_to(actor)
-    found = list(regions.filter(code=text) or regions.filter(full_name=text) or regions.filter(name=text))
+    found = list(Region.objects.visible_to(actor).called(text))
     if len(found) != 1:
         raise BadInput(_("No single region of this user has the code or name “%(region)s”.") % {"region": text})
     return found[0]
