@@ -9,10 +9,11 @@ from apps.core.errors import ConflictError
 from apps.dams.services.distinct import declare_distinct
 from apps.funding import twins
 from apps.funding.services.programmes import amend_programme, create_programme
+from apps.reports.services import order_document
 from tests.support.budget import official_run, ranked, solved
 from tests.support.programme import accepted, approved, drafted, drop, submitted
 from tests.support.walk import text_of
-from tests.support.world import PASSWORD
+from tests.support.world import PASSWORD, run_jobs
 
 BOTH = "青石水库 (extreme, 林州市) and 青石 (cheap, 汤阴县) are probably one dam. Both would be funded."
 
@@ -35,7 +36,9 @@ def test_two_lines_are_warned_of_at_every_step_and_can_still_be_signed(world, da
         page = client.get(address).text
         assert (BOTH in page, merge in page, "They are two dams" in page) == (True, True, True), address
     assert merge not in pages(world.viewer).get(url).text
-    assert BOTH in text_of(client.get(reverse("reports:programme_report", args=[programme.pk])))
+    document = order_document(actor=world.engineer, kind="programme", subject_id=programme.pk, language="en")
+    run_jobs()
+    assert BOTH in text_of(client.get(reverse("reports:document_content", args=[document.pk])))
     [pair] = api(world.viewer).get(f"/api/v1/programmes/{programme.pk}/review/").json()["twins"]
     assert (pair["dam"], pair["twin"]) == (dams["extreme"].pk, dams["cheap"].pk)
     approval = submitted(world, programme)

@@ -19,7 +19,7 @@ class FindingFilter(RowFilter):
     """For the pages and the API. A row gives its `regions`, and the `words` to search in."""
 
     search = forms.CharField(label=_("Search"), required=False, max_length=200)
-    region = forms.ModelChoiceField(Region.objects.none(), label=_("Region"), required=False)
+    region = forms.ModelChoiceField(Region.objects.none(), label=_("Region"), required=False, empty_label=_("All"))
     directly = forms.BooleanField(label=_("Without the regions below it"), required=False)
 
     def __init__(self, query: QueryDict, user: User) -> None:
@@ -50,7 +50,7 @@ class TallyFilter(FindingFilter):
 
 
 class DoubtFilter(FindingFilter):
-    kind = forms.ChoiceField(label=capfirst(_("kind")), choices=[("", "---------"), *Kind.choices], required=False)
+    kind = forms.ChoiceField(label=capfirst(_("kind")), choices=[("", _("All")), *Kind.choices], required=False)
     confirmed = forms.BooleanField(label=_("Those confirmed as right"), required=False)
     key = forms.CharField(widget=forms.HiddenInput, required=False, max_length=40)
 

@@ -34,9 +34,7 @@ FACTS = (
     Fact(
         "capacity_m3",
         _("total capacity"),
-        _(
-            "Gives the size class and the cost of works. A screening needs it, or a count of people, to rank a dam."
-        ),
+        _("Gives the size class and the cost of works. A screening needs it, or a count of people, to rank a dam."),
         lambda: Q(capacity_m3=None),
     ),
     Fact(

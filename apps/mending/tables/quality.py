@@ -91,13 +91,12 @@ def pair_columns(user: User) -> list[Column]:
             (_("Merge"), reverse("mending:merge", args=[first, second])),
             (_("They are two dams"), f"{reverse('mending:declare_distinct')}?first={first}&second={second}"),
         ]
-        return _buttons(links if pair.regions <= edited else ())
+        return _lines([pair.why, _buttons(links if pair.regions <= edited else ())])
 
     return [
         *_side_columns("first", _("One record")),
         *_side_columns("second", _("The other")),
-        Column(_("Why they seem one"), "why"),
-        *([Column(_("Fix"), lambda pair: "", cell=fixes, in_export=False)] if edited else []),
+        Column(_("Why they seem one"), "why", cell=fixes),
     ]
 
 
