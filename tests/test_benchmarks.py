@@ -1,4 +1,4 @@
-"""The scale benchmark still runs. Its timings are not judged here."""
+"""The benchmarks still run. Their timings are not judged here."""
 
 import os
 import re
@@ -31,3 +31,15 @@ def test_the_scale_benchmark_runs_every_part_and_drops_its_database(request):
         assert re.search(line, done.stdout), done.stdout
     with psycopg.connect(url) as server:
         assert not server.execute("SELECT FROM pg_database WHERE datname LIKE 'damplatform_scale_301_%'").rowcount
+
+
+@pytest.mark.slow
+def test_the_benchmark_of_twins_finds_those_that_it_planted(request):
+    command = [sys.executable, "-m", "benchmarks.twins", "2000"]
+    done = subprocess.run(
+        command, check=False, cwd=request.config.rootpath, capture_output=True, text=True, timeout=600
+    )
+
+    assert done.returncode == 0, done.stderr
+    for line in ("find_twins among 2,000 dams", r"without 水库, of 5 +5\n", "GET /data-quality/missing-facts/"):
+        assert re.search(line, done.stdout), done.stdout
