@@ -18,4 +18,4 @@ class EitherRegionFilter(RegionFilter):
 
 class DistinctionFilter(django_filters.FilterSet):
     search = SearchFilter("first__name", "first__code", "second__name", "second__code")
-    region = EitherRegionFilter()
+    region = EitherRegionFilter("first__region")

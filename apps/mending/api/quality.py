@@ -24,7 +24,7 @@ _AREA = [OpenApiParameter("search", str), OpenApiParameter("region", int)]
 _FILTERS = [*_AREA, OpenApiParameter("directly", bool, description="Without the regions below `region`.")]
 
 
-class TallySerializer(serializers.Serializer[Any]):
+class RegionQualitySerializer(serializers.Serializer[Any]):
     region = serializers.IntegerField(source="region.pk")
     region_name = serializers.CharField(source="region.full_name")
     dams = serializers.IntegerField(help_text="In the region itself, without the retired.")
@@ -105,10 +105,10 @@ class QualityViewSet(viewsets.GenericViewSet[Dam]):
         body.is_valid(raise_exception=True)
         return Response({"changed": service(actor=self.request.user, **body.validated_data)})
 
-    @extend_schema(parameters=_AREA, responses=TallySerializer(many=True))
+    @extend_schema(parameters=_AREA, responses=RegionQualitySerializer(many=True))
     def list(self, request: Request) -> Response:
         """The counts of each region that holds dams itself. A pair that spans two regions counts in both."""
-        return self._page(self._form(TallyFilter).narrow(self._findings.by_region()), TallySerializer)
+        return self._page(self._form(TallyFilter).narrow(self._findings.by_region()), RegionQualitySerializer)
 
     @extend_schema(parameters=_FILTERS, responses=DuplicateSerializer(many=True))
     @action(detail=False)
