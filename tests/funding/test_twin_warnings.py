@@ -9,8 +9,9 @@ from apps.core.errors import ConflictError
 from apps.dams.services.distinct import declare_distinct
 from apps.funding import twins
 from apps.funding.services.programmes import amend_programme, create_programme
+from apps.mending.services.merging import merge_dams
 from apps.reports.services import order_document
-from tests.support.budget import official_run, ranked, solved
+from tests.support.budget import assess, official_run, ranked, solved
 from tests.support.programme import accepted, approved, drafted, drop, submitted
 from tests.support.walk import text_of
 from tests.support.world import PASSWORD, run_jobs
@@ -120,3 +121,19 @@ def test_a_twin_that_appears_after_the_signer_opened_the_page_must_be_read(world
             password=PASSWORD,
             seen=seen,
         )
+
+
+def test_works_under_a_merged_record_count_for_its_survivor(world, dams):
+    approved(world, drafted(world))
+    survivor = assess(world, world.dam("白沙水库", capacity_m3=2e6), (2e-2, 10, 1e6))
+    funded = dams["extreme"].current()
+    merge_dams(
+        actor=world.engineer, survivor=survivor, other=funded, version=1, other_version=funded.version, reason="重复"
+    )
+    make_twins(world, survivor, dams["dear"])
+    programme = create_programme(
+        actor=world.engineer, scenario=solved(world, official_run(world), 600, first_year=2028)
+    )
+    assert [(each.dam, each.twin, each.case) for each in twins.of_programme(programme)] == [
+        (dams["dear"], survivor, "under_way")
+    ]

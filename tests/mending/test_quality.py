@@ -21,6 +21,7 @@ from apps.imports.models import LedgerImport
 from apps.imports.services import import_ledger
 from apps.mending.quality import tasks
 from apps.mending.quality.findings import Findings
+from apps.mending.services.merging import merge_dams
 from apps.mending.services.quality import confirm_values
 from tests.support.page_forms import forms_of
 from tests.support.world import PASSWORD
@@ -317,3 +318,9 @@ def test_the_home_page_counts_only_where_that_is_quick(world, twins, pages, monk
     assert reverse("mending:quality") in links(client.get("/dams/"), "Data quality")
     monkeypatch.setattr(tasks, "_QUICKLY_COUNTED", 1)
     assert links(client.get("/"), "Look for duplicates and doubtful values") == [reverse("mending:quality")]
+
+
+def test_a_merged_pair_leaves_the_list(world, twins):
+    assert len(Findings(world.viewer).pairs) == 1
+    merge_dams(actor=world.engineer, survivor=twins[0], other=twins[1], version=1, other_version=1, reason="重复")
+    assert Findings(world.viewer).pairs == []
