@@ -23,6 +23,8 @@ class Hooks(Generic[S]):
     prepare: Callable[[Sequence[S]], None] = lambda subjects: None
     # Adds to the model's own `cautions` those that need more than a model may import.
     cautions: Callable[[S], Iterable[Caution]] = lambda subject: ()
+    # The page on which a draft is submitted. It gets the `subject`.
+    submit_template: str = "core/form.html"
     # An approved subject supersedes the approved rows that have its values in these columns.
     one_per: tuple[str, ...] = ()
     # Runs at the last signature, once the subject is approved.

@@ -58,6 +58,7 @@ class Caution:
     text: str
     subject_ids: Sequence[int]
     statement: str = ""
+    url: str = ""  # a page that tells more
 
 
 Facts = list[tuple[Any, Any]]

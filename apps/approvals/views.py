@@ -16,6 +16,7 @@ from apps.approvals.briefing import Briefing
 from apps.approvals.filters import ApprovalFilter
 from apps.approvals.forms import ChainForm, DecisionForm, ReasonForm, ReassignForm
 from apps.approvals.history import submissions
+from apps.approvals.hooks import hooks_of
 from apps.approvals.models import Approval, Chain, describe_chain
 from apps.approvals.selectors import Chains
 from apps.approvals.services import chains
@@ -139,6 +140,7 @@ def submit_page(request: Request, subject: Signable, service: Callable[..., Appr
         title=_("Submit for approval: %(subject)s") % {"subject": subject},
         intro=_("It cannot be changed while it is being signed. It goes to: %(route)s.") % {"route": "; ".join(route)},
         submit=_("Submit for approval"),
+        template=hooks_of(type(subject)).submit_template,
     )
 
 
@@ -161,6 +163,7 @@ def _reason_page(request: Request, subject: Any, service: Any, **page: Any) -> H
         lambda values: service(actor=request.user, subject=subject, **values),
         done=_("Recorded."),
         back=subject.get_absolute_url(),
+        subject=subject,
         **page,
     )
 

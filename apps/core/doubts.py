@@ -4,7 +4,9 @@ from dataclasses import dataclass
 
 from django import forms
 from django.core.exceptions import ValidationError
+from django.dispatch import Signal
 
+confirmed = Signal()  # sent by a saved row's model, with `user`, `row` and the `fields` whose questions were ticked
 DOUBT = "doubt"  # the code of the error that an open question leaves
 
 

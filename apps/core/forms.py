@@ -19,7 +19,7 @@ from django_stubs_ext import StrOrPromise
 
 from apps.core import files
 from apps.core.conflicts import differences, present_version
-from apps.core.doubts import Question, is_refused
+from apps.core.doubts import Question, confirmed, is_refused
 from apps.core.errors import RefusalError, StaleVersionError
 
 
@@ -109,6 +109,12 @@ def add_errors(form: forms.BaseForm, error: ValidationError) -> None:
         form.add_error(name if name in form.fields else None, ValidationError(texts))
 
 
+def _announce_ticks(request: HttpRequest, form: forms.BaseForm, saved: Any) -> None:
+    if ticked := [field.name for field in form if getattr(field, "question", None)]:
+        # The row is saved already, so a receiver's failure is logged and not shown as a refusal.
+        confirmed.send_robust(type(saved), user=request.user, row=saved, fields=ticked)
+
+
 def form_page(
     request: HttpRequest,
     form_class: Callable[..., forms.BaseForm],
@@ -131,6 +137,7 @@ def form_page(
         try:
             if form.is_valid():
                 target = action(dict(form.cleaned_data))
+                _announce_ticks(request, form, target)
                 if done:
                     messages.success(request, str(done))
                 return target if isinstance(target, HttpResponse) else redirect(target)

@@ -29,10 +29,10 @@ class Link:
 
 @dataclass(frozen=True)
 class Task:
-    """Something that waits for a user. It is shown when `count` is not 0."""
+    """Something that waits for a user. It is shown when `count` is not 0. None: it would take too long to count."""
 
     label: StrOrPromise
-    count: int
+    count: int | None
     url: str
 
 

@@ -14,6 +14,7 @@ from apps.funding.omissions import omissions
 from apps.funding.overview import lines_of
 from apps.funding.programme_checks import faults
 from apps.funding.selectors import other_works
+from apps.funding.twins import twin_cautions
 
 
 def cautions(programme: Programme) -> list[Caution]:
@@ -33,4 +34,5 @@ def cautions(programme: Programme) -> list[Caution]:
             english = list(warnings())
     # Outside a transaction the two readings can differ. The signature is then refused, and the page read again.
     pairs = zip(english, texts, strict=False)
-    return [Caution(f"warning:{fingerprint(key)[:12]}", text, [programme.pk]) for key, text in pairs]
+    told = [Caution(f"warning:{fingerprint(key)[:12]}", text, [programme.pk]) for key, text in pairs]
+    return [*twin_cautions(programme), *told]

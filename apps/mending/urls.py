@@ -1,6 +1,6 @@
 from django.urls import path
 
-from apps.mending.views import merging, regions, removed
+from apps.mending.views import merging, quality, regions, removed
 
 app_name = "mending"
 urlpatterns = [
@@ -10,4 +10,14 @@ urlpatterns = [
     path("dams/<int:dam_id>/removed/", removed.removed_dam, name="removed"),
     path("regions/<int:region_id>/move/", regions.region_move, name="region_move"),
     path("regions/<int:region_id>/merge/", regions.region_merge, name="region_merge"),
+    path("data-quality/", quality.overview, name="quality"),
+    path("data-quality/duplicates/", quality.duplicates, name="duplicates"),
+    path("data-quality/doubtful-values/", quality.doubts, name="doubts"),
+    path("data-quality/doubtful-values/confirm/", quality.confirm_values, name="confirm_values"),
+    path("data-quality/doubtful-values/reopen/", quality.reopen_values, name="reopen_values"),
+    path("data-quality/doubtful-values/clear-codes/", quality.clear_codes, name="clear_codes"),
+    path("data-quality/missing-facts/", quality.missing_facts, name="gaps"),
+    path("distinct-pairs/", quality.distinction_list, name="distinctions"),
+    path("distinct-pairs/add/", quality.declare_distinct, name="declare_distinct"),
+    path("distinct-pairs/<int:distinctpair_id>/withdraw/", quality.withdraw_distinction, name="withdraw_distinction"),
 ]

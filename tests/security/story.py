@@ -83,6 +83,7 @@ class Story:
 
     def tell(self):
         self.accounts()
+        self.quality()
         self.register()
         self.merges()
         self.ledgers()
@@ -186,6 +187,21 @@ class Story:
         merge()
         self.post(f"merges/{twin}/undo/", version=self.get(f"dams/{self.dam}/")["version"], **self.why)
         merge()
+
+    def quality(self):
+        values = {"region": self.region, "height_m": 400, **self.texts("name")}
+        first, second, _third = (self.post("dams/", code=f"9-00{number}", **values) for number in (1, 2, 3))
+        pair = self.post("distinct-pairs/", first=first, second=second, **self.why)
+        self.post(f"distinct-pairs/{pair}/withdraw/", **self.why)
+        self.post("distinct-pairs/", first=first, second=second, **self.why)
+        for verb, query in (
+            ("confirm", "kind=figure"),
+            ("reopen", "confirmed=true"),
+            ("confirm", "kind=figure"),
+            ("clear-codes", "kind=list_number"),
+        ):
+            key = self.get(f"data-quality/doubtful-values/?{query}")["results"][0]["key"]
+            self.write("POST", f"data-quality/{verb}/", keys=[key], **self.why)
 
     def ledgers(self):
         text, name = self.text, re.sub(r"[^ -~]|[\[\]:*?/\\']", "", self.text)[:31].strip() or "S"

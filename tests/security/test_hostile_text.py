@@ -29,6 +29,7 @@ NOT_FREE_COLUMNS = {
     "AuditEvent": "action object_type previous_hash hash",
     "Candidate": "cause",
     "Chain": "kind",
+    "CheckedValue": "key",
     "Receipt": "key attempt answer",
     "CriteriaSet": "key exponent_basis",
     "Decision": "audit_head",
@@ -63,6 +64,7 @@ NOT_FREE_INPUTS = {
     "headings",  # a hidden copy of those of the other columns, which hold the text
     *("username", "email", "code", "role", "kind", "stage", "encoding", "rows", "pinned", "excluded"),
     *("limit_state", "parameter", "variables", "first", "second"),  # made of variables' names, which are identifiers
+    *("key", "keys"),  # fingerprints of doubtful values
     "sheet",  # the story's has as much of the text as Excel allows
 }
 ADVICE = "Fill these in tests/security/story.py or, if they take no free text, list them above"

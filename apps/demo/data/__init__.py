@@ -14,6 +14,7 @@ from apps.demo.data import (
     measures,
     merging,
     people,
+    quality,
     rankings,
     register,
     reliability,
@@ -44,3 +45,4 @@ def _add_everything(password: str) -> None:
     dams = (history, appraisals, retirement, assessments, fmeca, reliability, measures)
     for part in (*dams, rankings, funding, scenarios, screening):
         part.add(cast)
+    quality.add(cast)

@@ -10,8 +10,10 @@ from rest_framework.response import Response
 from apps.approvals.api import CommentInput, SignableViewSet
 from apps.core.api import Input, ModelSerializer, VersionInput, VisibleRelatedField
 from apps.core.money import MAX_FEN
+from apps.core.roles import READERS
 from apps.core.schema import shape
 from apps.dams.models import Dam
+from apps.funding import twins
 from apps.funding.api.dossiers import DossierActions
 from apps.funding.filters import ProgrammeFilter
 from apps.funding.models import Line, Programme
@@ -22,6 +24,7 @@ from apps.portfolio.models import Scenario
 
 _REVIEW = {
     **dict.fromkeys(("faults", "missing", "notices"), list[str]),
+    "twins": [{"dam": int, "twin": int | None, "text": str}],
     "overrides": [{"dam": int, "is_pin": bool, "reason": str, "price": dict[str, float | None] | None}],
 }
 
@@ -172,7 +175,15 @@ class ProgrammeViewSet(DossierActions, SignableViewSet[Programme]):
             if row.entry
         ]
         told = {"faults": overview.faults, "missing": overview.omissions, "notices": overview.notices}
-        return Response(told | {"overrides": overrides})
+        pairs = [
+            {
+                "dam": row.dam.pk,
+                "twin": row.twin.pk if self.actor.holds(READERS, row.twin.region) else None,
+                "text": row.text,
+            }
+            for row in twins.of_programme(overview.programme)
+        ]
+        return Response(told | {"twins": pairs, "overrides": overrides})
 
     @extend_schema(request=CommentInput, responses={201: ProgrammeSerializer})
     @action(detail=True, methods=["post"])

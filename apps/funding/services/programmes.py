@@ -36,6 +36,7 @@ register(
         Programme,
         check=programme_checks.require_sound,
         cautions=cautions,
+        submit_template="funding/programmes/submit.html",
         one_per=("region_id", "year"),
         take_effect=enact,
     )

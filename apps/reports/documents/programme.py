@@ -8,6 +8,7 @@ from apps.accounts.models import own_name
 from apps.assessments.labels import grade_label
 from apps.core.money import shown_in_wan
 from apps.core.text import in_wan, labelled, moment, number
+from apps.funding import twins
 from apps.funding.cost_shares import SHARE_FIELDS
 from apps.funding.models import Dossier, Line, Programme
 from apps.funding.overview import Overview
@@ -33,7 +34,8 @@ def write(writer: Writer, programme: Programme) -> None:
             (_("Dossier's fingerprint"), dossier.fingerprint if dossier else _("The dossier has not been made yet."))
         )
     writer.facts(facts)
-    for warning in (*overview.faults, *overview.omissions, *overview.notices):
+    twice = [each.text for each in twins.of_programme(programme)]
+    for warning in (*overview.faults, *overview.omissions, *twice, *overview.notices):
         writer.text(warning)
     _totals(writer, overview)
     if programme.amends:

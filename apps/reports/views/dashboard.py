@@ -24,7 +24,7 @@ def home(request: Request) -> HttpResponse:
     region, regions = dashboard.chosen_region(request)
     context: dict[str, Any] = {
         "title": region.name if region else _("Home"),
-        "tasks": [task for source in HOME_TASKS.items() for task in source(user) if task.count],
+        "tasks": [task for source in HOME_TASKS.items() for task in source(user) if task.count != 0],
         "region": region,
         "regions": regions,
         "may_read": user.holds(READERS),
