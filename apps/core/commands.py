@@ -18,6 +18,7 @@ from django.utils.translation import gettext as _
 from apps.core.tables import MAX_BYTES, Problem, ReadOptions, TableError
 from apps.core.tables.decoding import decode, guessed_encoding
 from apps.core.tables.limits import check_size
+from apps.core.tables.model import BAD_CELLS
 from apps.core.text import UNKNOWN, display_width, translate
 from damrisk import InputError
 
@@ -104,6 +105,8 @@ class FileCommand(BaseCommand):
 class TableCommand(FileCommand):
     """A file command that reads a table."""
 
+    reads_ledger = False
+
     def add_arguments(self, parser: CommandParser) -> None:
         super().add_arguments(parser)
         parser.add_argument("--sheet", metavar="NAME", help="default: the sheet whose headers fit best")
@@ -118,6 +121,13 @@ class TableCommand(FileCommand):
             "--unit", metavar="FIELD=UNIT", type=_pair, action="append", help="such as capacity_m3=万m3 or height_m=ft"
         )
         parser.add_argument("--decimal", choices=(".", ","), metavar="MARK", help="the decimal mark: . or ,")
+        if self.reads_ledger:
+            parser.add_argument(
+                "--bad-cells",
+                choices=BAD_CELLS,
+                default="refuse",
+                help="unknown: keep a dam whose optional cell cannot be read, with a warning; default: refuse",
+            )
 
     def read_options(self, options: dict[str, Any]) -> ReadOptions:
         return ReadOptions(
@@ -126,6 +136,7 @@ class TableCommand(FileCommand):
             units=dict(options["unit"] or ()),
             encoding=options["encoding"],
             decimal=options["decimal"],
+            bad_cells=options.get("bad_cells", "refuse"),
         )
 
     def refuse(self, errors: Sequence[Problem]) -> None:

@@ -6,12 +6,12 @@ from apps.core.exports import Sheet
 from apps.dams.condition import QUESTIONS
 from apps.dams.facts import STORAGE_LABELS
 from apps.dams.models import Dam
-from apps.imports.ledger import LEDGER_FIELDS, ledger_header
+from apps.imports.ledger import WRITTEN_KEYS, ledger_header
 from apps.imports.ledger.evidence import GRADES
 
 
 def template_sheets() -> list[Sheet]:
-    keys = [field.key for field in LEDGER_FIELDS if field.key != "size_class"]
+    keys = [key for key in WRITTEN_KEYS if key != "size_class"]
     notes = _notes()
     general = [
         _("Write one dam per row on the first sheet. Each needs a name or a code; all else may be blank."),

@@ -7,6 +7,7 @@ from apps.core.tables import ReadOptions, Table
 from apps.core.tables.cells import Grid
 from apps.core.tables.reader import read_grid
 from apps.imports.ledger import LEDGER_FIELDS
+from apps.imports.ledger.bad_cells import GOES_WITH
 from apps.imports.ledger.kept_text import without_mark
 
 #: By row number, the fields whose cells are empty. One of the other columns is named "extra.HEADER".
@@ -16,7 +17,7 @@ _COORDINATES: set[str | None] = {"latitude", "longitude"}
 
 
 def grid_of(data: bytes, options: ReadOptions, table: Table) -> Grid:
-    return read_grid(data, LEDGER_FIELDS, replace(options, sheet=table.sheet))
+    return read_grid(data, LEDGER_FIELDS, replace(options, sheet=table.sheet), cards=True)
 
 
 def blank_cells(data: bytes, options: ReadOptions, table: Table) -> Blanks:
@@ -25,6 +26,8 @@ def blank_cells(data: bytes, options: ReadOptions, table: Table) -> Blanks:
     doubted: dict[int | None, set[str | None]] = defaultdict(set)
     for problem in (*table.errors, *table.warnings):
         doubted[problem.row] |= _COORDINATES if problem.field in _COORDINATES else {problem.field}
+    for problem in table.unread:
+        doubted[problem.row].update(GOES_WITH.get(problem.field, ()))
     merged: dict[int, set[int]] = defaultdict(set)
     for merge in grid.merges:
         for index in range(merge.top, min(merge.bottom + 1, len(grid.rows))):

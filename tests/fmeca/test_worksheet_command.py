@@ -51,7 +51,32 @@ def test_unscored_is_unknown_and_screened_out_is_left_out(score):
     assert score("01010101,a,x,,,,")["total"] is None
 
 
-def test_a_sheet_without_columns_of_levels_cannot_be_scored(score):
+@pytest.mark.parametrize(("columns", "cells"), [("", ""), (",likelihood,severity", ",3,4")])
+def test_a_sheet_without_columns_of_levels_is_unscored(score, columns, cells):
+    result = score(f"01010101,a,x{cells}", header=f"code,element,mode{columns}")
+    assert [(mode["mode"], mode["criticality"]) for mode in result["modes"]] == [("x", None)]
+    assert result["warnings"]
+
+
+@pytest.mark.parametrize(
+    "scale", ["1-10", "1～10分", "十分制", "满分10", "out of 10", "0-4", "1至4级", "10-point", "5-1", "1=最严重"]
+)
+def test_another_scale_is_refused(score, scale):
+    with pytest.raises(CommandError, match="levels run from 1"):
+        score("01010101,a,x,3,4,5,", header=HEADER.replace("severity", f"严重度({scale})"))
+
+
+@pytest.mark.parametrize("scale", ["1-5", "1～5分", "五级制", "满分5", "S"])
+def test_the_usual_scale_may_be_stated(score, scale):
+    assert score("01010101,a,x,3,4,5,", header=HEADER.replace("severity", f"严重度({scale})"))["warnings"] == []
+
+
+def test_another_scale_in_the_title_is_doubted(score):
+    (warning,) = score("01010101,a,x,3,4,5,", header=f"评分采用1-10分\n{HEADER}")["warnings"]
+    assert "1-10" in warning["message"]
+
+
+def test_a_column_of_levels_under_an_unknown_header_is_asked_about(score):
     with pytest.raises(CommandError, match="--map severity=") as caught:
-        score("01010101,a,x", header="code,element,mode")
+        score("01010101,a,x,3,4,5", header="code,element,mode,likelihood,consequence_likelihood,how bad")
     assert caught.value.returncode == 2

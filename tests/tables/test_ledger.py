@@ -2,7 +2,7 @@ import pytest
 from django.utils import translation
 
 from apps.core.exports import Sheet, csv_bytes, xlsx_bytes
-from apps.imports.ledger import LEDGER_EXPORT_SCALE, LEDGER_FIELDS, LedgerRecord, ledger_header
+from apps.imports.ledger import LEDGER_EXPORT_SCALE, WRITTEN_KEYS, LedgerRecord, ledger_header
 
 FULL = LedgerRecord(
     row=2,
@@ -34,7 +34,7 @@ FULL = LedgerRecord(
 @pytest.mark.parametrize("language", ["en", "zh-hans"])
 @pytest.mark.parametrize("write", [csv_bytes, xlsx_bytes])
 def test_an_export_reads_back_in_the_other_language(read, language, write):
-    keys = [field.key for field in LEDGER_FIELDS]
+    keys = WRITTEN_KEYS
     records = [FULL, LedgerRecord(row=3, name="乙", province="河南省"), LedgerRecord(row=4, code="7")]
     rows = [
         [v / LEDGER_EXPORT_SCALE[k] if (v := getattr(r, k)) and k in LEDGER_EXPORT_SCALE else v for k in keys]

@@ -243,5 +243,5 @@ def test_the_us_inventory_is_in_its_own_units(read):
 
 
 def test_a_cell_with_two_safety_classes_is_unknown(read):
-    ledger = one(read, "最近一次安全鉴定结论", "2008年三类坝，2021年鉴定为一类")
+    ledger = one(read, "最近一次安全鉴定结论", "主坝三类坝，副坝一类")
     assert (ledger.records[0].safety_class, len(ledger.warnings)) == (None, 1)

@@ -154,3 +154,41 @@ def test_formats_and_formulas_that_change_what_a_cell_says(read, xlsx):
     (record,) = ledger.records
     assert (record.code, record.failure_probability, record.height_m) == ("00042", 0.01234, None)
     assert [warning.field for warning in ledger.warnings] == ["height_m", "life_loss"]
+
+
+FORMATS = [("00000", 123, "00123"), ("0.00%", 0.0043, 0.0043), ('0.00"%"', 0.43, 0.0043), ("0.0‰", 4.3, 0.0043)]
+
+
+def formatted_xls(header, code, value):
+    book, out = xlwt.Workbook(), io.BytesIO()
+    sheet = book.add_sheet("S")
+    for column, cells in enumerate((("name", "甲"), (header, value))):
+        sheet.write(0, column, cells[0])
+        sheet.write(1, column, cells[1], xlwt.easyxf(num_format_str=code))
+    book.save(out)
+    return out.getvalue()
+
+
+def formatted_ods(header, code, value):
+    kind = "percentage" if code == "0.00%" else "float"
+    shown = "00123" if code == "00000" else "4.3‰" if "‰" in code else "0.43%"
+    cell = f'<table:table-cell office:value-type="{kind}" office:value="{value}"><text:p>{shown}</text:p></table:table-cell>'
+    return ods(ods_row("name", header) + ods_row("甲").replace("</table:table-row>", f"{cell}</table:table-row>"))
+
+
+def formatted_xml(header, code, value):
+    text, code = '<Cell><Data ss:Type="String">{}</Data></Cell>'.format, code.replace('"', "&quot;")
+    return (
+        f'<?xml version="1.0"?><Workbook><Styles><Style ss:ID="s1"><NumberFormat ss:Format="{code}"/></Style></Styles>'
+        f'<Worksheet ss:Name="S"><Table><Row>{text("name")}{text(header)}</Row><Row>{text("甲")}'
+        f'<Cell ss:StyleID="s1"><Data ss:Type="Number">{value}</Data></Cell></Row></Table></Worksheet></Workbook>'
+    )
+
+
+@pytest.mark.parametrize(("code", "value", "expected"), FORMATS)
+def test_a_formatted_number_is_read_as_it_shows_in_every_kind_of_workbook(read, xlsx, code, value, expected):
+    key = "code" if isinstance(expected, str) else "failure_probability"
+    for header in [key] if key == "code" else ["溃坝概率", "溃坝概率(%)"]:
+        files = [write(header, code, value) for write in (formatted_xls, formatted_ods, formatted_xml)]
+        files.append(xlsx([["name", header], ["甲", value]], edit=lambda s: setattr(s["B2"], "number_format", code)))
+        assert [getattr(read(data).records[0], key) for data in files] == [expected] * 4

@@ -76,7 +76,7 @@ def test_look_alikes_are_not_taken(read):
     ledger = read(
         "名称,坝顶高程(m),兴利库容(万m³),库容(死),坝体方量(m³),坝高(副坝),经度,,\n,,,,,,度,分,秒\n甲,1,2,3,4,5,114,21,0"
     )
-    assert fields(ledger) == {"name": "A", "crest_elevation_m": "B", "active_storage_m3": "C"}
+    assert fields(ledger) == {"name": "A", "crest_elevation_m": "B", "active_storage_m3": "C", "longitude": "G"}
 
 
 def test_a_missing_unit_is_asked_for_once(read):
@@ -103,12 +103,12 @@ def test_two_columns_for_one_field(read):
 
 
 def test_unknown_headers_can_be_mapped(read):
-    text = "rsnm,vol(万m3)\n甲,12"
-    assert [column.header for column in read(text).table.columns] == ["rsnm", "vol(万m3)"]
-    assert "rsnm" in read(text).errors[0].message
-    assert read(text, columns={"name": "rsnm", "capacity_m3": "vol"}).records[0].capacity_m3 == 120_000
+    text = "skmc,vol(万m3)\n甲,12"
+    assert [column.header for column in read(text).table.columns] == ["skmc", "vol(万m3)"]
+    assert "skmc" in read(text).errors[0].message
+    assert read(text, columns={"name": "skmc", "capacity_m3": "vol"}).records[0].capacity_m3 == 120_000
     assert read(text, columns={"name": "nowhere"}).errors
-    assert read(text, columns={"name": "rsnm", "colour": "vol"}).errors
+    assert read(text, columns={"name": "skmc", "colour": "vol"}).errors
 
 
 def test_a_near_miss_is_mentioned(read):

@@ -12,6 +12,7 @@ from .limits import check_rows
 from .model import Column, Field, Problem
 from .parsers import Code
 from .spellings import split_notes
+from .traditional import simplified
 
 _TOTAL = re.compile(
     r"(?:.{0,12}(?:[合小总共] ?计|汇总)|平均值?|最[大小]值|[(（]?以下空白[)）]?|(?:grand |sub-? ?)?totals?|sum|average)"
@@ -19,8 +20,11 @@ _TOTAL = re.compile(
     re.IGNORECASE,
 )
 _NOTE = re.compile(
-    r"(?:备 ?注|附?注|说 ?明|(?:数据|资料)?来源|填[表报]\w{0,3}|制表人?|审核人?|"
-    r"\w{0,2}负责人|notes?|source) ?\d?[:：]|```",
+    r"(?:备 ?注|附?注|说 ?明|(?:数据|资料)?来源|填[表报]\w{0,3}|制表人?|审核人?|\w{0,4}(?:负责人|领导|联系人|电话|日期)|"
+    r"(?:复核|校核|校对|审批|审定|批准|核定|经办|编制|统计|报送|填写)(?:人员?|单位|时间)?|[局科股处所站]长|"
+    r"notes?|source|(?:prepared|checked|approved|compiled|reviewed) by|signature)"
+    r" ?(?:[(（][^)）]{1,6}[)）])? ?\d?[:：]|```|.{0,12}(?:签字|签名|盖章|签章|公章)[)）]? ?(?:[:：]|$)"
+    r"|(?:填[表报]|制表|审核|复核|经办)人(?: |$)",
     re.IGNORECASE,
 )
 _PROSE = re.compile(r"[。；：]|: |^[(（]?[一二三四五六七八九十]+[、)）]|^\d+[、．]|^[#*※] ")
@@ -32,7 +36,8 @@ _PERHAPS_A_NAME = re.compile(r".*[^省市州县区旗乡镇型库坝页类域\s)
 
 
 @lru_cache(maxsize=64)  # a row asks twice about its name
-def _is_label(text: str) -> bool:
+def is_label(text: str) -> bool:
+    text = text if text.isascii() else simplified(text)
     return bool(_TOTAL.fullmatch(text) or _NOTE.match(text))
 
 
@@ -90,7 +95,7 @@ class Body:
         if all(map(is_unknown, filled)) or (not self.rows and len(filled) > 2 and self._numbers_the_columns(filled)):
             return True
         names = [row[i] for i in self._identifying if i < len(row) and not is_unknown(row[i])]
-        labels = [cell for cell in (*filled[:3], *names) if isinstance(cell, str) and _is_label(cell)]
+        labels = [cell for cell in (*filled[:3], *names) if isinstance(cell, str) and is_label(cell)]
         if labels and all(name in labels for name in names):
             if names and _PERHAPS_A_NAME.fullmatch(show(names[0])):
                 self._note_skipped(index, names[0])

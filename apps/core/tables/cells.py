@@ -3,28 +3,31 @@
 import re
 import unicodedata
 from dataclasses import dataclass, field
-from decimal import Decimal
 from typing import NamedTuple
+
+from .traditional import simplified
 
 Cell = str | float
 
 _INVISIBLE = re.compile(r"\x1b\[[0-9;]*m|_x00[01][0-9A-F]_|[\x00-\x08\x0e-\x1b\x7f\u200b\u200e\u200f\u2060\ufeff]")
 _POWER = re.compile(r"(?<=10)[⁻⁺]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+")
 _SEPARATORS = re.compile(r"[\s_\-.,:;*()\[\]【】〔〕、/\\'\"“”]+")
-_DASHES = "-—–―－/／\\.?？_ "
+_DASHES = "-‐‑‒—–―−－﹣─━/／∕\\＼.．。…⋯·•~～?？_＿ "
 _UNKNOWN_WORDS = frozenset(
     {"n/a", "n.a.", "null", "none", "unknown", "not applicable", "not available", "tbd"}
     | {"无", "暂无", "未知", "不详", "不明", "缺", "缺失", "空", "待定", "待查", "未填", "无资料", "无数据"}
+    | {"無", "暫無", "不詳", "無資料", "無數據", "暂缺", "不清楚", "未提供", "待补充", "无记录", "(空)", "(空白)"}
+    | {"未注册", "未登记", "no data"}
 )
 # These could be names, so they mean unknown only where no free text is expected.
-UNKNOWN_FIGURES = frozenset({"na", "nan", "blank"})
+_UNKNOWN_FIGURES = frozenset(
+    {"na", "nan", "blank", "nd", "nk", "nil", "unk", "missing", "notknown", "notrecorded", "notmeasured"}
+    | {"不清", "未测", "缺测", "未统计", "未填写", "未填报", "待补", "不适用", "无此项", "没有", "空缺", "空白"}
+    | {"资料缺失", "缺资料", "资料不全", "资料不详", "暂无资料", "暂无数据", "无法查证", "无从考证"}
+)
 ERROR_VALUES = frozenset(
     {"#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!", "#CALC!", "#ERROR!"}
 )
-
-
-#: Stands for a cell's text where only its format is known: the number is to be shown as a percentage.
-PERCENT = "%"
 
 
 class Merge(NamedTuple):
@@ -74,23 +77,11 @@ def show(cell: Cell) -> str:
     return str(int(cell)) if cell.is_integer() and abs(cell) < 1e15 else f"{cell:.15g}"
 
 
-def format_symbols(code: str) -> str:
-    """A spreadsheet's format for positive numbers, without its literal text."""
-    return re.sub(r'"[^"]*"|[\\_].', "", code).split(";")[0]
-
-
-def as_percent(value: float) -> str:
-    """What a cell formatted as a percentage shows, with all its digits."""
-    percent = Decimal(f"{value:.15g}").scaleb(2)
-    # A fourth decimal keeps 1.234% from being taken for thousands.
-    return f"{percent:f}0%" if percent.as_tuple().exponent == -3 else f"{percent:f}%"
-
-
 def fold(text: str) -> str:
-    """Lower case and half width. Powers of ten keep their meaning: NFKC alone would turn 10⁴ into 104."""
+    """Lower case, half width and simplified. Powers of ten keep their meaning: NFKC alone would turn 10⁴ into 104."""
     if not text.isascii():
         text = _POWER.sub(lambda match: "^" + match[0], text)
-        text = unicodedata.normalize("NFKC", text).replace("−", "-")
+        text = simplified(unicodedata.normalize("NFKC", text)).replace("−", "-")
     return text.lower()
 
 
@@ -106,6 +97,11 @@ def is_dash(text: str) -> bool:
 
 def is_unknown(cell: Cell) -> bool:
     return isinstance(cell, str) and (not cell.strip(_DASHES) or cell.lower() in _UNKNOWN_WORDS)
+
+
+def is_unknown_figure(text: str) -> bool:
+    """Where no free text is expected, more words mean unknown, also in brackets or with spaces: （不 详）."""
+    return not text[:1].isdigit() and ((word := squash(text)) in _UNKNOWN_FIGURES or is_unknown(word))
 
 
 def column_letter(index: int) -> str:

@@ -17,6 +17,10 @@ class UnitMissing(BadCell):
     """Neither the cell nor its column has a unit. Reported once per column."""
 
 
+class OpenQuestion(BadCell):
+    """The cell may be right: an option has to say how its column is read."""
+
+
 class DoubtfulCell(Exception):
     """Raised by a parser: the cell is read as `value`, with a warning."""
 

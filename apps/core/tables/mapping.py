@@ -7,19 +7,26 @@ from django.utils.translation import gettext as _
 
 from .cells import Cell, Grid, column_letter, fold, show, squash
 from .header import Header
-from .model import Column, Field, Problem, ReadOptions
+from .model import Column, Field, InContext, Outline, Problem, ReadOptions
 from .parsers import Number
+from .parts import later_parts
 from .spellings import TEXT_MARKS, Match, Vocabulary, is_remark, looks_alike, split_notes
 
 
 class Mapper:
-    def __init__(self, grid: Grid, header: Header, vocabulary: Vocabulary, options: ReadOptions) -> None:
+    def __init__(
+        self, grid: Grid, header: Header, vocabulary: Vocabulary, options: ReadOptions, context: InContext | None = None
+    ) -> None:
         self.grid, self.header, self.vocabulary, self.options = grid, header, vocabulary, options
         self.fields = {field.key: field for field in vocabulary.fields}
         self.errors: list[Problem] = []
         self.warnings: list[Problem] = []
         self.columns = self._name_columns()
+        self.titles = [show(cell) for row in grid.rows[: header.top] for cell in row if cell != ""]
+        self._rereadings = context(Outline(self.titles, header.paths, self._cells)) if context else {}
         self._matches = {column.index: self._match(column) for column in self.columns}
+        self._explained = set(self._rereadings)
+        self._match_parts()
         self._apply_choices()
         for field in vocabulary.fields:
             if field.key not in options.columns:
@@ -27,6 +34,10 @@ class Mapper:
         for column in self.columns:
             if column.field:
                 self._settle_unit(column, self.fields[column.field])
+                self._settle_parts(column, self.fields[column.field])
+            reread = self._rereadings.get(column.index)
+            if reread and reread.doubt and not options.columns.keys() & {reread.field, column.field}:
+                self.warnings.append(self._problem(column, reread.field, reread.doubt))
         self._report_missing()
 
     def _problem(self, column: Column | None, field: str, message: str) -> Problem:
@@ -49,11 +60,37 @@ class Mapper:
     def _match(self, column: Column) -> Match | None:
         paths = self.header.paths
         path = paths[column.index]
-        # 经度 over 度, 分 and 秒: no one column holds the value.
+        if reread := self._rereadings.get(column.index):
+            return self.vocabulary.match_path(reread.path)
+        # A group divided by units: no one column holds the value, unless they are its parts.
         divided = len(path) > 1 and any(other[:-1] == path[:-1] for other in paths[column.index + 1 : column.index + 2])
         if divided and self.vocabulary.is_unit(path[-1]):
             return None
         return self.vocabulary.match_path(path)
+
+    def _match_parts(self) -> None:
+        """经度 over 度, 分 and 秒: the first column stands for all, and the others for nothing of their own."""
+        paths = self.header.paths
+        for parts in dict.fromkeys(field.parts for field in self.fields.values() if field.parts):
+            for column in self.columns:
+                if not paths[column.index] or (
+                    self._matches.get(column.index) is None and column.index in self._explained
+                ):
+                    continue
+                stem = parts.split(paths[column.index])[0]
+                readings = (stem, (*stem, "时间"), (*stem, "date")) if stem else ()
+                matches = (self._matches[column.index], *map(self.vocabulary.match_path, readings))
+                match = next((each for each in matches if each and each.field.parts is parts), None)
+                if match and (later := later_parts(parts, paths, column.index, self._cells)):
+                    self._matches |= {column.index: match, **dict.fromkeys(later)}
+                    self._explained.update(later)
+
+    def _settle_parts(self, column: Column, field: Field) -> None:
+        if field.parts:
+            later = later_parts(field.parts, self.header.paths, column.index, self._cells)
+            if later and not any(other.field for other in self.columns if other.index in later):
+                # Earlier releases read at most the first part, so a fault in the others never stopped a file.
+                column.later_parts, column.tolerant = tuple(later), True
 
     def _find(self, name: str) -> list[Column]:
         paths = self.header.paths
@@ -166,8 +203,7 @@ class Mapper:
         """From a line such as 单位：万m³、万元 above the header."""
         quantity = field.quantity
         assert quantity is not None
-        titles = [fold(show(cell)) for row in self.grid.rows[: self.header.top] for cell in row if cell != ""]
-        stated = [found[1] for title in titles if (found := re.search(r"(?:单位|units?) ?:(.*)", title))]
+        stated = [found[1] for title in self.titles if (found := re.search(r"(?:单位|units?) ?:(.*)", fold(title)))]
         words = [word for text in stated for word in re.split(r"[、;:()]|,(?!\d{3})|(?<!\d) ", text)]
         units = {quantity.name(word) for word in words if word and not word.isdigit() and quantity.factor(word)}
         return units.pop() if len(units) == 1 else None
@@ -189,7 +225,7 @@ class Mapper:
         words = [word for word in map(squash, field.headers) if len(word) >= (6 if word.isascii() else 2)]
         for column in self.columns:
             free = not column.field and not self._matches[column.index] and not field.accepts
-            free = free and not column.header.endswith(TEXT_MARKS)
+            free = free and column.index not in self._explained and not column.header.endswith(TEXT_MARKS)
             if free and any(w in squash(column.header) for w in words) and not looks_alike(field, column.header):
                 return column
         return None

@@ -2,12 +2,14 @@
 
 import re
 from html.parser import HTMLParser
+from typing import Any
 
 from django.utils.translation import gettext as _
 
 from .cells import Cell, Grid, Merge, clean
 from .decoding import decode
 from .errors import TableError
+from .formats import PERCENT, NumberFormat, meaningful_format
 from .limits import MAX_COLUMNS, check_extent
 
 _START = re.compile(
@@ -29,8 +31,8 @@ def _count(text: str | None, default: int) -> int:
 class _Sheet:
     """A grid being filled, cell after cell."""
 
-    def __init__(self, name: str) -> None:
-        self.grid = Grid([], name)
+    def __init__(self, name: str, formats: dict[str | None, NumberFormat]) -> None:
+        self.grid, self._formats = Grid([], name), formats
         self.text: list[str] | None = None
         self.attributes: dict[str, str | None] = {}
         self._covered_until: dict[int, int] = {}
@@ -74,7 +76,10 @@ class _Sheet:
         # Excel's web pages keep the unrounded number beside the one shown.
         exact = text if kind == "Number" else self.attributes.get("num") or ""
         as_shown = text.endswith("%") or re.fullmatch(r"0\d+|\d{16,}", text)
-        return float(exact) if _NUMBER.fullmatch(exact) and not as_shown else text
+        if as_shown or not _NUMBER.fullmatch(exact):
+            return text
+        number_format = self._formats.get(self.attributes.get("styleid"))
+        return number_format.shown(float(exact)) if number_format else float(exact)
 
     def finish(self) -> Grid:
         self.end_cell()
@@ -90,15 +95,27 @@ class _Parser(HTMLParser):
         self.open: list[_Sheet] = []
         self._name: str | None = None
         self._unseen = False
+        self._style: str | None = None
+        self._formats: dict[str | None, NumberFormat] = {}
+
+    def set_cdata_mode(self, elem: str, **options: Any) -> None:
+        """In Excel's XML a style holds elements, and in a web page text."""
+        if elem != "style" or self._style is None:
+            super().set_cdata_mode(elem, **options)
 
     def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
         tag, attributes = tag.rpartition(":")[2], {name.rpartition(":")[2]: value for name, value in attrs}
         if tag in _UNSEEN:
             self._unseen = True
+            self._style = dict(attrs).get("ss:id")
+        elif tag == "numberformat" and self._style:
+            code = attributes.get("format") or ""
+            if found := PERCENT if code == "Percent" else meaningful_format(code):
+                self._formats[self._style] = found
         elif tag == "worksheet":
             self._name = attributes.get("name")
         elif tag == "table":
-            self.sheets.append(_Sheet(self._name or str(len(self.sheets) + 1)))
+            self.sheets.append(_Sheet(self._name or str(len(self.sheets) + 1), self._formats))
             self.open.append(self.sheets[-1])
         elif not self.open:
             return

@@ -8,12 +8,17 @@ from typing import TYPE_CHECKING, Any, Literal, Self
 
 from django.utils.translation import gettext as _
 
-from .cells import UNKNOWN_FIGURES, Cell, is_unknown
+from .cells import Cell, is_unknown, is_unknown_figure, show
 from .parsers import Number, Parser, Text
+from .parts import Parts, Path
 from .units import Quantity
 
 if TYPE_CHECKING:
     from django_stubs_ext import StrOrPromise
+
+BAD_CELLS = ("refuse", "unknown")
+# Where a figure is expected. 一 is typed for a dash.
+_NO_FIGURE = frozenset({"×", "××", "×××", "一", "一一"})
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,11 +50,19 @@ class Field:
     tolerant_headers: Sequence[str] = ()
     #: Words that elsewhere mean unknown, such as 无, but here are a value.
     own_words: Sequence[str] = ()
+    #: A pattern for further spellings, squashed and without groups of its own. They are tolerant, and least trusted.
+    pattern: str = ""
+    #: The value may be spread over several columns.
+    parts: Parts | None = None
 
     def is_unknown(self, cell: Cell) -> bool:
         if not isinstance(cell, str) or cell.lower() in self.own_words:
             return False
-        return is_unknown(cell) or (cell.lower() in UNKNOWN_FIGURES and not isinstance(self.parse, Text))
+        if is_unknown(cell):
+            return True
+        if isinstance(self.parse, Text):
+            return False
+        return is_unknown_figure(cell) or (cell.lower() in _NO_FIGURE and bool(self.parts or self.quantity))
 
     @property
     def quantity(self) -> Quantity | None:
@@ -65,6 +78,8 @@ class ReadOptions:
     units: Mapping[str, str] = dataclasses.field(default_factory=dict)
     encoding: str | None = None
     decimal: str | None = None
+    #: What a ledger does about an optional cell that cannot be read: one of `BAD_CELLS`.
+    bad_cells: str = "refuse"
 
     def to_dict(self) -> dict[str, Any]:
         return {**vars(self), "columns": dict(self.columns), "units": dict(self.units)}
@@ -78,7 +93,31 @@ class ReadOptions:
             units={key: unit for key, unit in (data.get("units") or {}).items() if unit},
             encoding=data.get("encoding") or None,
             decimal=data.get("decimal") or None,
+            bad_cells=data.get("bad_cells") or "refuse",
         )
+
+
+@dataclass(frozen=True)
+class Outline:
+    """What stands around the columns: the texts above the header, each column's header cells, and its filled cells."""
+
+    titles: Sequence[str]
+    paths: Sequence[Path]
+    cells: Callable[[int], list[Cell]]
+
+
+@dataclass(frozen=True)
+class Rereading:
+    """A header that means something else where it stands. `path` is what it means; empty, it holds no field."""
+
+    path: Path
+    #: A warning about `field`, unless the user has said where that is.
+    field: str = ""
+    doubt: str = ""
+
+
+#: Gives the rereadings of a sheet's columns, by index.
+InContext = Callable[[Outline], Mapping[int, Rereading]]
 
 
 @dataclass(frozen=True)
@@ -119,9 +158,13 @@ class Column:
     tolerant: bool = False
     #: The unit is stated above the header, so another file with the same headers may have another.
     unit_from_title: bool = False
+    #: The indexes of the columns with its minutes and seconds, or its month and day.
+    later_parts: tuple[int, ...] = ()
+    #: The further fields that were taken from its cells.
+    supplies: tuple[str, ...] = ()
 
     def to_dict(self) -> dict[str, Any]:
-        return {**asdict(self), "units": list(self.units), "samples": list(self.samples)}
+        return {name: list(value) if isinstance(value, tuple) else value for name, value in asdict(self).items()}
 
 
 @dataclass(slots=True)
@@ -148,9 +191,18 @@ class Table:
     warnings: list[Problem]
     #: Those of the warnings that would be errors if their column were not tolerant. Each is about one cell.
     unread: list[Problem] = dataclasses.field(default_factory=list)
+    #: Those of the errors that are about one cell's value, and that no option can settle.
+    bad: list[Problem] = dataclasses.field(default_factory=list)
+    titles: Sequence[str] = ()
+    #: By row number, the cells as they were read.
+    cells: Mapping[int, Sequence[Cell]] = dataclasses.field(default_factory=dict, repr=False)
 
     def column_of(self, field: str) -> Column | None:
-        return next((column for column in self.columns if column.field == field), None)
+        own = next((column for column in self.columns if column.field == field), None)
+        return own or next((column for column in self.columns if field in column.supplies), None)
+
+    def text(self, row: Row, column: Column) -> str:
+        return show(self.cells[row.number][column.index])
 
     def problem(self, row: int | None, field: str | None, value: object, message: str) -> Problem:
         """A problem that a caller found in a field of this table."""

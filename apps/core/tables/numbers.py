@@ -7,7 +7,7 @@ from decimal import Decimal
 from django.utils.translation import gettext as _
 
 from .cells import Cell, fold
-from .errors import BadCell
+from .errors import BadCell, OpenQuestion
 
 _PLAIN = re.compile(r"-?\d{1,30}(?:\.\d{1,30})?", re.ASCII)
 _NUMBER = re.compile(
@@ -65,7 +65,7 @@ def _chinese_number(text: str) -> int:
 
 
 def ambiguous_mark() -> BadCell:
-    return BadCell(
+    return OpenQuestion(
         _("It is unclear whether the point or comma marks decimals or thousands. Choose the decimal mark (--decimal).")
     )
 

@@ -1,17 +1,20 @@
-"""Looks into an ods file for the extent of its sheets, and what calamine omits: merges, errors and percentages."""
+"""Looks into an ods file for the extent of its sheets, and what calamine omits: merges, errors and formats."""
 
+import re
 from xml.parsers import expat
 from zipfile import ZipFile
 
-from .cells import ERROR_VALUES, PERCENT, Merge
+from .cells import ERROR_VALUES, Merge
+from .formats import PERCENT, Marks, NumberFormat
 from .limits import check_extent
 
 
 class _Scanner:
     def __init__(self) -> None:
         self.merges: dict[str, list[Merge]] = {}
-        self.texts: dict[str, dict[tuple[int, int], str]] = {}
-        self.formula_columns = range(0)
+        self.texts: dict[str, Marks] = {}
+        self.formula_columns = self.number_columns = range(0)
+        self.number = ""
         self.sheet = ""
         self.row = self.next_row = self.column = self.width = 0
 
@@ -29,6 +32,9 @@ class _Scanner:
             self.column += count("columns-repeated")
             calculated = "table:formula" in attributes or attributes.get("calcext:value-type") == "error"
             self.formula_columns = range(left, self.column) if calculated else range(0)
+            is_number = attributes.get("office:value-type") == "float"
+            self.number_columns = range(left, self.column) if is_number else range(0)
+            self.number = attributes.get("office:value", "")
             if calculated or any(name.startswith("office:") for name in attributes):
                 self.width = max(self.width, self.column)
                 check_extent(self.next_row, self.width)
@@ -43,13 +49,26 @@ class _Scanner:
         """A failed formula's value is empty or 0, and only the text shown tells."""
         if self.formula_columns and (text in ERROR_VALUES or text.startswith(("Err:", "错误:"))):
             self._mark(self.formula_columns, text if text in ERROR_VALUES else "#N/A")
+        elif self.number_columns and (shown := _format_of(text, self.number)):
+            self._mark(self.number_columns, shown)
 
-    def _mark(self, columns: range, text: str) -> None:
+    def _mark(self, columns: range, text: str | NumberFormat) -> None:
         cells = ((row, column) for row in range(self.row, self.next_row) for column in columns)
         self.texts.setdefault(self.sheet, {}).update(dict.fromkeys(cells, text))
 
 
-def inspect_sheets(archive: ZipFile) -> tuple[dict[str, list[Merge]], dict[str, dict[tuple[int, int], str]]]:
+def _format_of(shown: str, value: str) -> NumberFormat | None:
+    """A plain number's format, from the text that it shows."""
+    if shown.startswith("0") and re.fullmatch(r"0\d{1,63}", shown):
+        return NumberFormat(digits=len(shown))
+    if not shown.endswith(("%", "‰", "‱")) or not (found := re.fullmatch(r"(-?\d+(?:[.,]\d+)?) ?(.)", shown)):
+        return None
+    number, stored = float(found[1].replace(",", ".")), float(value or 0)
+    multiplied = found[2] == "%" and abs(number - 100 * stored) < abs(number - stored)
+    return PERCENT if multiplied else NumberFormat(found[2])
+
+
+def inspect_sheets(archive: ZipFile) -> tuple[dict[str, list[Merge]], dict[str, Marks]]:
     scanner = _Scanner()
     parser = expat.ParserCreate()
     parser.StartElementHandler = scanner.start

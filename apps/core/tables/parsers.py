@@ -158,7 +158,7 @@ def angle(cell: Cell, context: CellContext) -> float:
                 _("This may be decimal degrees or minutes and seconds, so it is read as unknown. Write 114°21′00″.")
             )
         return float(cell)
-    text = fold(show(cell))
+    text = fold(show(cell).replace("˚", "°"))
     sides = "".join(_HEMISPHERE.findall(text))
     match = _ANGLE.fullmatch(_HEMISPHERE.sub("", text))
     if match:

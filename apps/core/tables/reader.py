@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from django.utils.translation import gettext as _
 
 from .body import Body
+from .cards import as_table, is_card
 from .cells import Cell, Grid, clean, squash
 from .delimited import read_delimited
 from .errors import TableError, TableTooLarge
@@ -12,7 +13,7 @@ from .header import Header, find_header, header_score
 from .limits import check_size
 from .mapping import Mapper
 from .markup import MarkupBook, is_markup
-from .model import Field, Problem, ReadOptions, Table, in_row_order
+from .model import BAD_CELLS, Field, InContext, Problem, ReadOptions, Table, in_row_order
 from .spellings import Vocabulary
 from .values import fill_rows, gather_zeros
 from .workbook import Workbook, is_workbook
@@ -20,8 +21,15 @@ from .workbook import Workbook, is_workbook
 NO_OPTIONS = ReadOptions()
 
 
-def read_table(data: bytes, fields: Sequence[Field], options: ReadOptions = NO_OPTIONS) -> Table:
-    """Read `fields` from a CSV, xlsx, xls or ods file.
+def read_table(
+    data: bytes,
+    fields: Sequence[Field],
+    options: ReadOptions = NO_OPTIONS,
+    *,
+    context: InContext | None = None,
+    cards: bool = False,
+) -> Table:
+    """Read `fields` from a CSV, xlsx, xls or ods file. With `cards`, a sheet of labels and values is one row.
 
     Whatever the user can settle by an option or by correcting a cell is listed in `Table.errors`.
     A file that cannot be read at all raises TableError.
@@ -29,15 +37,22 @@ def read_table(data: bytes, fields: Sequence[Field], options: ReadOptions = NO_O
     check_size(len(data))
     if options.decimal not in (None, ".", ","):
         raise TableError(_("The decimal mark must be “.” or “,”."))
+    if options.bad_cells not in BAD_CELLS:
+        raise TableError(_("The choice for unreadable cells must be “refuse” or “unknown”."))
     vocabulary = _vocabulary(fields, options)
     grid, names, warnings = _open(data, vocabulary, options)
+    if cards and is_card(grid, vocabulary):
+        grid = as_table(grid, vocabulary)
+        message = _("This sheet is a card. Its labels are read as row 1 and its values as row 2. Check them.")
+        warnings.append(Problem(None, None, None, None, message))
     header = find_header(grid, vocabulary)
     if header is None:
         raise TableError(_("The file is empty."))
-    mapper = Mapper(grid, header, vocabulary, options)
+    mapper = Mapper(grid, header, vocabulary, options, context)
     body = Body(grid, header, mapper.columns, mapper.fields)
     errors = mapper.errors + body.errors
     table = Table(grid.name, names, header.top + 1, mapper.columns, [], errors, warnings + mapper.warnings)
+    table.titles = mapper.titles
     fill_rows(table, dict(zip(body.numbers, body.rows, strict=True)), mapper.fields, grid.delimiter, options.decimal)
     gather_zeros(table)
     if not table.rows:
@@ -56,9 +71,11 @@ def read_column(path: tuple[str, ...], texts: Sequence[str], vocabulary: Vocabul
     return table
 
 
-def read_grid(data: bytes, fields: Sequence[Field], options: ReadOptions) -> Grid:
+def read_grid(data: bytes, fields: Sequence[Field], options: ReadOptions, *, cards: bool = False) -> Grid:
     """The cells, as they stand, of the sheet that `read_table` reads."""
-    return _open(data, _vocabulary(fields, options), options)[0]
+    vocabulary = _vocabulary(fields, options)
+    grid = _open(data, vocabulary, options)[0]
+    return as_table(grid, vocabulary) if cards and is_card(grid, vocabulary) else grid
 
 
 def _vocabulary(fields: Sequence[Field], options: ReadOptions) -> Vocabulary:

@@ -17,8 +17,13 @@ _REMARK = re.compile(
     r"|[前主]汛期|(?:黄海|吴淞|珠基|珠江|(?:19)?85|(?:19)?56|国家)+(?:高程|基准|基面)+"
 )
 _NUMBERING = re.compile(r"^\d{1,2}[.、] ?(?=\D)")
+_PLAIN_UNITS = frozenset(
+    {"°", "度", "分", "秒", "′", "′′", "'", '"', "deg", "degrees", "minutes", "seconds"}
+    | {"年", "月", "日", "year", "month"}
+)
 _LONGEST = 120
 _PREFERRED_RANK = -1
+_PATTERN_RANK = 1000
 _FIRST_HEADER_RANK = 2  # after the field's key and its label
 #: Either, after a header, says that the column holds no field however it is spelt.
 TEXT_MARKS = (" [text]", " [原文]")
@@ -35,6 +40,11 @@ class Match:
     @property
     def tolerant(self) -> bool:
         return self.field.tolerant or self.rank >= _FIRST_HEADER_RANK + len(self.field.headers)
+
+    @property
+    def is_listed(self) -> bool:
+        """One of the field's own spellings, and not one of the many that its pattern allows."""
+        return self.rank != _PATTERN_RANK
 
 
 def split_notes(header: str) -> tuple[str, tuple[str, ...]]:
@@ -75,10 +85,19 @@ class Vocabulary:
         for field in fields:
             for rank, header in enumerate((*field.headers, *field.tolerant_headers), _FIRST_HEADER_RANK):
                 self._index.setdefault(squash(header), (field, rank))
+        self._patterned = [field for field in fields if field.pattern]
+        self._patterns = re.compile("|".join(f"({field.pattern})" for field in self._patterned) or "(?!)")
+
+    def _find(self, text: str) -> tuple[Field, int] | None:
+        word = squash(text)
+        if word in self._index:
+            return self._index[word]
+        found = self._patterns.fullmatch(word)
+        return (self._patterned[found.lastindex - 1], _PATTERN_RANK) if found and found.lastindex else None
 
     def is_unit(self, text: str) -> bool:
         text = fold(text).strip("()[] ")
-        if text in ("°", "度", "年", "deg", "degrees", "year"):
+        if text in _PLAIN_UNITS:
             return True
         return not text.isdigit() and any(quantity.factor(text) for quantity in self._quantities)
 
@@ -107,13 +126,16 @@ class Vocabulary:
     def _match(self, text: str) -> Match | None:
         base, notes = split_notes(text)
         base = _NUMBERING.sub("", base)
-        if found := self._index.get(squash(base)):
+        found = self._index.get(squash(base))
+        if not found and (whole := self._index.get(squash(text))):
+            return Match(*whole, notes)
+        if found := found or self._find(base):
             return None if any(looks_alike(found[0], note) for note in notes) else Match(*found, notes)
-        if found := self._index.get(squash(text)):
+        if notes and (found := self._find(text)):
             return Match(*found, notes)
         # A unit without brackets: 总库容/万m³, height_ft.
         for cut in range(len(base) - 1, max(0, len(base) - 24), -1):
-            found = self._index.get(squash(base[:cut]))
+            found = self._find(base[:cut])
             if found and (quantity := found[0].quantity):
                 unit = base[cut:].lstrip("/,_:- ")
                 if not unit.isdigit() and quantity.factor(unit):
@@ -128,7 +150,8 @@ class Vocabulary:
         below = tuple(fold(part).strip("()[] ") for part in path if self.is_unit(part))
         leaf, groups = names[-1], names[:-1]
         texts = [f"{groups[-1]} {leaf}", f"{leaf} {groups[-1]}", leaf] if groups else [leaf]
-        match = next(filter(None, map(self.match, texts)), None)
+        # 主坝 over 坝高 is as trusted as 坝高 alone.
+        match = min(filter(None, map(self.match, texts)), key=lambda each: not each.is_listed, default=None)
         if match is None or any(looks_alike(match.field, group) for group in groups):
             return None
         own = self.match(leaf)

@@ -11,14 +11,21 @@ from functools import lru_cache
 from .cells import fold
 
 _WORDS = {"十": 1, "百": 2, "千": 3, "万": 4, "十万": 5, "百万": 6, "千万": 7, "亿": 8}
-_WORDS |= {"thousand": 3, "million": 6, "billion": 9}
+_WORDS |= {"thousand": 3, "million": 6, "billion": 9, "thousands": 3, "millions": 6, "mill": 6, "mio": 6, "mln": 6}
+_WORDS |= {"仟": 3, "佰万": 6, "十亿": 9, "'000": 3, "000": 3}
 _MULTIPLIER = re.compile(
     r"[x×*]?(?:10\^\(?(?P<power>[-+]?\d{1,2})\)?|1e(?P<e>[-+]?\d{1,2})"
     # A spreadsheet's superscript is formatting, so 10⁴m³ arrives as 104m3.
     r"|10(?P<flat>-\d{1,2}|[3-9])|1(?P<zeros>0{2,9})"
-    rf"|(?P<word>{'|'.join(sorted(_WORDS, key=len, reverse=True))}))[x×*·]?"
+    rf"|(?P<word>{'|'.join(sorted(_WORDS, key=len, reverse=True))}))(?:[x×*·]|of)?"
 )
+_SCALE_WORD = re.compile(r"[百千万亿]|10\^|10[3-9]|100|'000|thousand|million|billion")
 _PREFIX = re.compile(r"^(?:单位|units?|in(?= )):?")
+
+
+def names_a_scale(text: str) -> bool:
+    """Whether a header speaks of thousands, 万 or the like, in whatever unit."""
+    return _SCALE_WORD.search(fold(text).replace(",", "")) is not None
 
 
 def _spelling(text: str) -> str:
@@ -79,8 +86,10 @@ VOLUME = Quantity(
     "m³",
     _sizes(
         {
-            "1": "m3 方 立方米 立方 立米 米3 cubicmetres cubicmeters cum",
-            "1e6": "hm3 mcm",
+            "1": "m3 方 立方米 立方 立米 立 米3 公方 立方公尺 公尺3 立方m "
+            "cubicmetres cubicmeters cubicmetre cubicmeter cubicm cubm cum cbm",
+            "1e3": "dam3 megalitres megaliters",
+            "1e6": "hm3 mcm mm3 gl gigalitres gigaliters",
             "1e9": "km3 bcm",
             "1233.48183754752": "acreft acrefeet acrefoot acft af 英亩英尺",
         }
@@ -91,7 +100,12 @@ VOLUME = Quantity(
 LENGTH = Quantity(
     "m",
     _sizes(
-        {"1": "m 米 metre metres meter meters", "0.3048": "ft feet foot 英尺", "0.01": "cm 厘米", "1000": "km 公里"}
+        {
+            "1": "m 米 公尺 metre metres meter meters",
+            "0.3048": "ft feet foot 英尺",
+            "0.01": "cm 厘米",
+            "1000": "km 公里",
+        }
     ),
     ("m", "ft"),
     default="m",
@@ -106,7 +120,7 @@ CATCHMENT = Quantity(
         {
             "1": "km2 平方公里 平方千米 公里2 千米2 sqkm squarekilometres squarekilometers",
             "0.01": "ha 公顷 hm2 hectares",
-            "1e-6": "m2 平方米",
+            "1e-6": "m2 平方米 平方公尺",
             "2.589988110336": "mi2 sqmi sqmiles squaremiles 平方英里",
         }
     ),
@@ -130,7 +144,7 @@ DISCHARGE = Quantity(
     "m³/s",
     _sizes(
         {
-            "1": "m3/s m3s m3s1 m3/秒 立方米/秒 立方米/s 立方米每秒 米3/秒 秒立方米 cms cumecs",
+            "1": "m3/s m3s m3s1 m3/秒 立方米/秒 立方米/s 立方米每秒 米3/秒 秒立方米 立方公尺/秒 秒立方公尺 cms cumecs",
             "0.028316846592": "cfs ft3/s cubicft/second",
         }
     ),

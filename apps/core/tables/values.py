@@ -10,10 +10,12 @@ from itertools import islice
 from django.utils.translation import gettext as _
 
 from .cells import ERROR_VALUES, Cell, is_dash, show
-from .errors import BadCell, DoubtfulCell, UnitMissing
+from .errors import BadCell, DoubtfulCell, OpenQuestion, UnitMissing
 from .model import Column, Field, Problem, Row, Table
 from .numbers import decimal_marks, read_number, reads_either_way
 from .parsers import ZERO_IS_UNKNOWN, CellContext, Number
+from .spellings import is_remark, split_notes
+from .units import names_a_scale
 
 _SAMPLES = 3
 _ROWS_NAMED = 5
@@ -22,12 +24,17 @@ _LONGEST_QUOTE = 80
 
 def fill_rows(
     table: Table,
-    rows: Mapping[int, Sequence[Cell]],
+    rows: Mapping[int, list[Cell]],
     fields: Mapping[str, Field],
     delimiter: str | None,
     decimal: str | None,
 ) -> None:
     """Set the table's rows and samples from the cells by row number, and add the cells' problems."""
+    for column in table.columns:
+        if column.later_parts and (parts := fields[column.field or ""].parts):
+            for each in rows.values():
+                each[column.index] = parts.join([each[index] for index in (column.index, *column.later_parts)])
+    table.cells = rows
     cells = {column.index: [row[column.index] for row in rows.values()] for column in table.columns}
     marks = {
         column.index: decimal_marks(set(cells[column.index]))
@@ -90,7 +97,7 @@ def _parse_column(table: Table, column: Column, field: Field, cells: Sequence[Ce
     values: dict[Cell, object] = {}
     problems: dict[Cell, tuple[list[Problem], str]] = {}
     unitless: set[Cell] = set()
-    bad: set[Cell] = set()
+    bad: dict[Cell, BadCell] = {}
     for cell in set(cells):
         if field.is_unknown(cell):
             continue
@@ -101,7 +108,7 @@ def _parse_column(table: Table, column: Column, field: Field, cells: Sequence[Ce
         except UnitMissing:
             unitless.add(cell)
         except BadCell as error:
-            bad.add(cell)
+            bad[cell] = error
             kept = _("%(cause)s The cell is kept as text.") % {"cause": error}
             problems[cell] = (table.warnings, kept) if column.tolerant else (table.errors, str(error))
         except DoubtfulCell as doubt:
@@ -112,10 +119,10 @@ def _parse_column(table: Table, column: Column, field: Field, cells: Sequence[Ce
         if cell in problems:
             target, message = problems[cell]
             target.append(Problem(row.number, column.header, field.key, show(cell)[:_LONGEST_QUOTE], message))
-            if column.tolerant and cell in bad:
-                table.unread.append(target[-1])
+            if cell in bad and (column.tolerant or not isinstance(bad[cell], OpenQuestion)):
+                (table.unread if column.tolerant else table.bad).append(target[-1])
     if column.tolerant:
-        _keep_cells(table, column, field, cells, bad | unitless)
+        _keep_cells(table, column, field, cells, bad.keys() | unitless)
     if unitless:
         _ask_for_unit(table, column, field, unitless, context)
 
@@ -134,17 +141,31 @@ def _keep_cells(table: Table, column: Column, field: Field, cells: Sequence[Cell
             row.cells[field.key] = cell
 
 
+def _states_a_unit(table: Table, column: Column) -> bool:
+    """Then a guess from the numbers could contradict the file."""
+    notes = [note for note in split_notes(column.header)[1] if not is_remark(note) and note != column.letter.lower()]
+    titles = [title for title in table.titles if re.search(r"(?:^|[^报表制理管设])单位 ?[:：]|[uU]nits? ?:", title)]
+    return bool(notes) or any(map(names_a_scale, (column.header, *titles)))
+
+
 def _ask_for_unit(table: Table, column: Column, field: Field, cells: Iterable[Cell], context: CellContext) -> None:
     assert field.quantity is not None
-    numbers = []
-    for cell in cells:
-        with suppress(BadCell):
-            numbers.append(float(read_number(cell, context.decimal)[0]))
-    column.suggested_unit = field.quantity.suggest(numbers)
-    message = _(
-        "The unit cannot be told; it may be %(unit)s. Put it in the header or choose it "
-        "(--unit %(field)s=%(unit)s). Units: %(units)s."
-    ) % {"unit": column.suggested_unit, "field": field.key, "units": ", ".join(column.units)}
+    if _states_a_unit(table, column):
+        message = _(
+            "The file states a unit that is not understood. Write it as one of these in the header, "
+            "or choose it (--unit %(field)s=…): %(units)s."
+        )
+    else:
+        numbers = []
+        for cell in cells:
+            with suppress(BadCell):
+                numbers.append(float(read_number(cell, context.decimal)[0]))
+        column.suggested_unit = field.quantity.suggest(numbers)
+        message = _(
+            "The unit cannot be told; it may be %(unit)s. Put it in the header or choose it "
+            "(--unit %(field)s=%(unit)s). Units: %(units)s."
+        )
+    message %= {"unit": column.suggested_unit, "field": field.key, "units": ", ".join(column.units)}
     if column.tolerant:
         message = _("%(question)s Until then its numbers are kept as text.") % {"question": message}
     problems = table.warnings if column.tolerant else table.errors

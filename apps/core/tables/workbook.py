@@ -11,9 +11,10 @@ from django.utils.translation import gettext as _
 from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
 
 from . import ods, xls, xlsx
-from .cells import PERCENT, Cell, Grid, Merge, as_percent, clean
+from .cells import Cell, Grid, Merge, clean
 from .delimited import not_a_table
 from .errors import TableError
+from .formats import Marks
 from .limits import check_extent, check_unpacked_size
 
 _ZIP, _COMPOUND = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
@@ -44,7 +45,7 @@ class Workbook:
     def __init__(self, data: bytes) -> None:
         self._xlsx: ZipFile | None = None
         self._ods_merges: dict[str, list[Merge]] = {}
-        self._texts: dict[str, dict[tuple[int, int], str]] = {}
+        self._texts: dict[str, Marks] = {}
         with _explained():
             if data.startswith(_ZIP):
                 self._inspect(ZipFile(io.BytesIO(data)))
@@ -80,10 +81,10 @@ class Workbook:
             # calamine may take an error for an empty cell, and so end the sheet before it.
             rows.extend([] for _row in range(row + 1 - len(rows)))
             rows[row].extend([""] * (column + 1 - len(rows[row])))
-            if text != PERCENT:
+            if isinstance(text, str):
                 rows[row][column] = text
             elif isinstance(value := rows[row][column], float):
-                rows[row][column] = as_percent(value)
+                rows[row][column] = text.shown(value)
         width = max(map(len, rows), default=0)
         for cells in rows:
             cells.extend([""] * (width - len(cells)))

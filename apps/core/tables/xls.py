@@ -1,4 +1,4 @@
-"""Looks into an xls file for the extent of its sheets, their errors and percentages, before calamine loads them.
+"""Looks into an xls file for the extent of its sheets, their errors and formats, before calamine loads them.
 
 The layouts are those of Microsoft's [MS-CFB] and [MS-XLS].
 """
@@ -6,7 +6,7 @@ The layouts are those of Microsoft's [MS-CFB] and [MS-XLS].
 import struct
 from collections.abc import Iterator, Sequence
 
-from .cells import PERCENT, format_symbols
+from .formats import PERCENT, Marks, NumberFormat, meaningful_format
 from .limits import check_extent
 
 _LAST_SECTOR = 0xFFFFFFFA
@@ -63,19 +63,20 @@ def _records(stream: bytes, offset: int) -> Iterator[tuple[int, bytes]]:
         offset += 4 + length
 
 
-def _percent_styles(stream: bytes) -> set[int]:
-    formats, styles = {9: True, 10: True}, []
+def _meaningful_styles(stream: bytes) -> dict[int, NumberFormat]:
+    formats: dict[int, NumberFormat | None] = {9: PERCENT, 10: PERCENT}
+    styles = []
     for kind, body in _records(stream, 0):
         if kind == _FORMAT:
             code = body[5:].decode("utf-16-le" if body[4:5] == b"\x01" else "latin-1", "replace")
-            formats[int.from_bytes(body[:2], "little")] = "%" in format_symbols(code)
+            formats[int.from_bytes(body[:2], "little")] = meaningful_format(code)
         elif kind == _STYLE:
             styles.append(int.from_bytes(body[2:4], "little"))
-    return {style for style, number in enumerate(styles) if formats.get(number)}
+    return {style: found for style, number in enumerate(styles) if (found := formats.get(number))}
 
 
-def _inspect_sheet(stream: bytes, offset: int, percent_styles: set[int]) -> dict[tuple[int, int], str]:
-    texts = {}
+def _inspect_sheet(stream: bytes, offset: int, styles: dict[int, NumberFormat]) -> Marks:
+    texts: Marks = {}
     height = width = 0
     for kind, body in _records(stream, offset):
         if kind not in _CELLS:
@@ -83,9 +84,9 @@ def _inspect_sheet(stream: bytes, offset: int, percent_styles: set[int]) -> dict
         row, column = struct.unpack_from("<HH", body)
         last = int.from_bytes(body[-2:], "little") if kind == _NUMBERS else column
         height, width = max(height, row + 1), max(width, last + 1)
-        for index in range(last - column + 1 if percent_styles else 0):  # in a run, each number has its own style
-            if int.from_bytes(body[4 + 6 * index : 6 + 6 * index], "little") in percent_styles:
-                texts[row, column + index] = PERCENT
+        for index in range(last - column + 1 if styles else 0):  # in a run, each number has its own style
+            if found := styles.get(int.from_bytes(body[4 + 6 * index : 6 + 6 * index], "little")):
+                texts[row, column + index] = found
         if kind == _BOOLEAN_OR_ERROR and body[7]:
             texts[row, column] = _ERRORS.get(body[6], "#N/A")
         elif kind == _FORMULA and body[6] == 2 and body[12:14] == b"\xff\xff":
@@ -94,9 +95,9 @@ def _inspect_sheet(stream: bytes, offset: int, percent_styles: set[int]) -> dict
     return texts
 
 
-def inspect_sheets(data: bytes) -> list[dict[tuple[int, int], str]]:
-    """Check the extents, and return each sheet's error values and `PERCENT` marks by zero-based row and column."""
+def inspect_sheets(data: bytes) -> list[Marks]:
+    """Check the extents, and return each sheet's error values and formats."""
     stream = _workbook_stream(data)
     offsets = [_integers(body)[0] for kind, body in _records(stream, 0) if kind == _SHEET]
-    percent_styles = _percent_styles(stream)
-    return [_inspect_sheet(stream, offset, percent_styles) for offset in offsets]
+    styles = _meaningful_styles(stream)
+    return [_inspect_sheet(stream, offset, styles) for offset in offsets]

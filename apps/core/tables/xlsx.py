@@ -9,7 +9,8 @@ from collections.abc import Iterator
 from xml.etree import ElementTree as ET
 from zipfile import ZipFile
 
-from .cells import as_percent, column_index, format_symbols
+from .cells import column_index
+from .formats import Marks, NumberFormat, meaningful_format
 from .limits import MEGABYTE, check_extent
 
 _CELL = rb"<(?:\w+:)?c"
@@ -55,7 +56,7 @@ def _sheet_path(archive: ZipFile, sheet: str) -> str:
     raise KeyError(sheet)
 
 
-def _meaningful_formats(archive: ZipFile) -> dict[bytes, str]:
+def _meaningful_formats(archive: ZipFile) -> dict[bytes, NumberFormat]:
     """By style number, the formats that change what a number says: percentages and leading zeros."""
     try:
         elements = list(_elements(archive, _member(archive, "xl/styles.xml")))
@@ -66,9 +67,8 @@ def _meaningful_formats(archive: ZipFile) -> dict[bytes, str]:
     styles = next((list(element) for element in elements if _tag(element) == "cellXfs"), [])
     formats = {}
     for number, style in enumerate(styles):
-        code = format_symbols(codes.get(style.get("numFmtId", ""), ""))
-        if "%" in code or re.fullmatch("0{2,64}", code):
-            formats[b"%d" % number] = code
+        if found := meaningful_format(codes.get(style.get("numFmtId", ""), "")):
+            formats[b"%d" % number] = found
     return formats
 
 
@@ -84,11 +84,11 @@ def _chunks(archive: ZipFile, path: str) -> Iterator[bytes]:
     yield rest
 
 
-def inspect_sheet(archive: ZipFile, sheet: str) -> dict[tuple[int, int], str]:
-    """Check the extent, and return the texts that replace calamine's values, by zero-based row and column."""
+def inspect_sheet(archive: ZipFile, sheet: str) -> Marks:
+    """Check the extent, and return the error values and formats that calamine does not report."""
     path, formats = _sheet_path(archive, sheet), _meaningful_formats(archive)
     noteworthy = [b't="e"', b"<f", b":f>", b":f ", *(b's="%s"' % style for style in formats)]
-    texts: dict[tuple[int, int], str] = {}
+    texts: Marks = {}
     height = width = 0
     unplaced = False
     for chunk in _chunks(archive, path):
@@ -121,14 +121,16 @@ def _check_by_counting(archive: ZipFile, path: str) -> None:
         check_extent(height, width)
 
 
-def _shown_texts(chunk: bytes, formats: dict[bytes, str]) -> Iterator[tuple[tuple[int, int], str]]:
+def _shown_texts(
+    chunk: bytes, formats: dict[bytes, NumberFormat]
+) -> Iterator[tuple[tuple[int, int], str | NumberFormat]]:
     for attributes, body in _WHOLE_CELL.findall(chunk):
         text = _shown_text(attributes, body, formats)
         if text and (address := re.search(_REFERENCE, attributes)):
             yield (int(address[2]) - 1, column_index(address[1].decode())), text
 
 
-def _shown_text(attributes: bytes, body: bytes, formats: dict[bytes, str]) -> str | None:
+def _shown_text(attributes: bytes, body: bytes, formats: dict[bytes, NumberFormat]) -> str | NumberFormat | None:
     value = _VALUE.search(body)
     if b't="e"' in attributes:
         return value[1].decode() if value else "#N/A"
@@ -138,9 +140,6 @@ def _shown_text(attributes: bytes, body: bytes, formats: dict[bytes, str]) -> st
         # A formula that no spreadsheet has calculated yet.
         return "#N/A" if _FORMULA.search(body) else None
     style = re.search(rb'\ss="(\d+)"', attributes)
-    code = formats.get(style[1]) if style else None
-    if code is None:
-        return None
-    if "%" in code:
-        return as_percent(float(value[1]))
-    return value[1].decode().zfill(len(code)) if value[1].isdigit() else None
+    found = formats.get(style[1]) if style else None
+    # A long code has more digits than a float holds.
+    return value[1].decode().zfill(found.digits) if found and found.digits and value[1].isdigit() else found

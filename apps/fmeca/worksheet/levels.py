@@ -1,7 +1,7 @@
 """Levels as people write them, and the choice between two vocabularies in which one word is two levels."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 from functools import cache
 
@@ -9,8 +9,9 @@ from django.utils import translation
 from django.utils.translation import gettext as _
 from django.utils.translation import pgettext_lazy
 
-from apps.core.tables import BadCell, CellContext, Field, Problem, Table
+from apps.core.tables import BadCell, CellContext, Column, Field, Problem, Table
 from apps.core.tables.cells import Cell, column_letter, fold, show, squash
+from apps.core.tables.numbers import in_digits
 from apps.fmeca.scales import SCALES, Scale
 from damrisk.fmeca import LEVELS, Levels
 
@@ -45,6 +46,12 @@ _HEADERS = {
 }
 _NUMBER_FIRST = re.compile(r"'?(?P<number>[1-5])(?:[.,]0+)? ?[级分]?(?P<word>\D*)")
 _NUMBER_LAST = re.compile(r"(?P<word>[^\W\d]\D*)(?P<number>[1-5])[级分]?\)?")
+_STATED_SCALE = re.compile(
+    r"(?<![\d.\-])(?P<low>\d|10) ?[分级]? ?(?:[-~–—至到]|to|\.{2,3}) ?(?P<high>\d{1,3})(?![\d.\-])"
+    r"|(?:满分|out of|max(?:imum)?|/) ?(?P<top>\d{1,3})(?!\d)"
+    r"|(?<!\d)(?P<points>\d{1,3})(?:[分级]制|[- ]point|[分级](?=\)))"
+    r"|(?<![a-z])a ?[-~–] ?[c-j](?![a-z])|(?<!\d)1 ?(?:[=:为]|is) ?(?:最[高重严大]|highest|worst|most)"
+)
 
 
 @cache
@@ -105,6 +112,42 @@ def level_field(scale: Scale | str) -> Field:
 def reading_field(scale: str) -> Field:
     """A column of `Reading`s, for `settle_levels`."""
     return replace(level_field(scale), parse=lambda cell, context: _read(cell, scale, tuple(VOCABULARIES)))
+
+
+def holds_levels(column: Column) -> bool:
+    """Whether a column's first cells could be ratings, and it does not just number the rows."""
+    if re.search("序号|编号|^(?:no|id|item)$", squash(column.header)):
+        return False
+    words = {word for scales in VOCABULARIES.values() for levels in scales.values() for word in levels}
+    words |= {word for key in _SCALES for word in _english(key)}
+    return any(re.match(r"(?:10|\d)(?!\d)", text) or squash(text) in words for text in column.samples)
+
+
+def other_scales(table: Table, chosen: Collection[str]) -> tuple[list[Problem], list[Problem]]:
+    """Errors and warnings where the sheet states a scale other than 1 to 5. A 5 out of 10 is no level 5."""
+    errors: list[Problem] = []
+    warnings: list[Problem] = []
+    for key in _SCALES:
+        column = table.column_of(key)
+        if column and column.samples and (stated := _other_scale(column.header)):
+            message = _(
+                "The header states the scale “%(scale)s”, but levels run from 1, the lowest, to 5. "
+                "Convert the scores, and correct the header."
+            )
+            problem = table.problem(table.header_row, key, None, message % {"scale": stated})
+            (warnings if key in chosen else errors).append(problem)
+    for title in table.titles:
+        if re.search("[评打赋]分|分值|分制|scale|scor|rat(?:ed|ing)", fold(title)) and (stated := _other_scale(title)):
+            message = _("The title states the scale “%(scale)s”, but the scores are read as levels from 1 to 5.")
+            warnings.append(Problem(None, None, "severity", None, message % {"scale": stated}))
+    return errors, warnings
+
+
+def _other_scale(text: str) -> str:
+    for found in _STATED_SCALE.finditer(in_digits(fold(text))):
+        if (found["low"], found["high"]) != ("1", "5") and (found["top"] or found["points"]) != "5":
+            return found[0].strip()
+    return ""
 
 
 def settle_levels(table: Table, chosen: str | None) -> tuple[str | None, list[Levels], list[Problem]]:

@@ -11,7 +11,7 @@ from apps.core.tables.reader import NO_OPTIONS
 from damrisk.fmeca import SCALES, Levels
 
 from .columns import FIELDS
-from .levels import VOCABULARIES, settle_levels
+from .levels import VOCABULARIES, holds_levels, other_scales, settle_levels
 from .links import read_links
 from .model import Worksheet, WorksheetRow
 from .tree import Tree, is_mode
@@ -30,25 +30,27 @@ def read_worksheet(data: bytes, options: ReadOptions = NO_OPTIONS, vocabulary: s
     rows = [_row(tree, *entry) for entry in placed]
     links, link_warnings = read_links(table, rows)
     rows = [replace(row, triggers=targets) for row, targets in zip(rows, links, strict=True)]
-    errors = [*table.errors, *_missing_columns(table, options), *level_errors, *tree.errors]
+    scale_errors, scale_warnings = other_scales(table, options.columns)
+    errors = [*table.errors, *_missing_columns(table, options), *scale_errors, *level_errors, *tree.errors]
     if not rows and not errors:
         errors.append(Problem(table.header_row, None, None, None, _("The sheet has no elements or failure modes.")))
-    warnings = [*table.warnings, *tree.warnings, *link_warnings]
+    warnings = [*table.warnings, *scale_warnings, *tree.warnings, *link_warnings]
     if not errors:
         warnings += _doubts(table, rows)
     return Worksheet(table, rows, in_row_order(errors), in_row_order(warnings), vocabulary, tree.names())
 
 
-def missing_column(table: Table, key: str) -> Problem:
+def _missing_column(table: Table, key: str) -> Problem:
     message = _("No column holds “%(label)s”. Say which one does (--map %(field)s=…).")
     return table.problem(table.header_row, key, None, message % {"label": _LABELS[key], "field": key})
 
 
 def _missing_columns(table: Table, options: ReadOptions) -> list[Problem]:
-    """A tree that is yet to be scored needs no levels. One scale without the others is a header not recognised."""
-    scales = SCALES if any(map(table.column_of, SCALES)) else ()
+    """A tree that is yet to be scored needs no levels. Beside another scale, a column of levels was not recognised."""
+    unread = any(holds_levels(column) for column in table.columns if not column.field)
+    scales = SCALES if unread and any(map(table.column_of, SCALES)) else ()
     needed = (*(() if table.column_of("code") else ("element",)), *scales)
-    return [missing_column(table, key) for key in needed if not table.column_of(key) and key not in options.columns]
+    return [_missing_column(table, key) for key in needed if not table.column_of(key) and key not in options.columns]
 
 
 def _row(tree: Tree, row: Row, code: str, levels: Levels) -> WorksheetRow:
@@ -77,6 +79,8 @@ def _doubts(table: Table, rows: Sequence[WorksheetRow]) -> Iterator[Problem]:
     is_scored = any(any(row.levels) for row in modes)
     if modes and not is_scored:
         yield Problem(None, None, None, None, _("No mode has levels, so none has a criticality or a rank."))
+    if is_scored or any(holds_levels(column) for column in table.columns if not column.field):
+        yield from (_missing_column(table, key) for key in SCALES if not table.column_of(key))
     first_rows: dict[tuple[str, ...], int] = {}
     for row in modes:
         values, names = cells[row.row], {"code": row.code, "mode": row.mode}

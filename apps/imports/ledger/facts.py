@@ -13,11 +13,12 @@ from django.utils.translation import gettext_lazy, pgettext_lazy
 from apps.core.tables import CellContext, Field, Number, Text, units
 from apps.core.tables.cells import Cell
 from apps.core.tables.dates import past_date
+from apps.core.tables.parts import DATE
 from apps.dams.floods import ReturnPeriod
 from apps.dams.plausibility import LIMITS, NEVER_ZERO
 
 from .answers import ANSWER_FIELDS, WARNING_FIELD
-from .words import NID_HEADERS, OTHER_STRUCTURES, spellings
+from .words import NID_HEADERS, OTHER_STRUCTURES, Names, spellings, with_subject
 
 _NOT_YET = frozenset(spellings("未鉴定|待鉴定|尚未鉴定|未加固|未除险加固|未实施|未开展|未完工|在建|未调查|否|never"))
 #: These do not say whether the works began or ended then.
@@ -25,6 +26,8 @@ VAGUE_REINFORCEMENT = (
     "最近一次除险加固时间|除险加固时间|除险加固日期|除险加固年份|加固时间|加固年份|"
     "Last reinforcement|Reinforcement date|Year reinforced"
 )
+_LAST = "(?:最[近新后]一?[次轮]?|上一?[次轮]|末次|本[次轮])?(?:水库)?(?:大坝)?"
+_WHEN = "(?:时间|日期|年份|年度|年月日?|年)"
 _OTHER_OUTLETS = spellings("输水|放水|引水|灌溉|发电|涵|非常|outlet|conduit")
 
 
@@ -40,6 +43,7 @@ def _fact(key: str, label: Any, headers: str, parse: Any, *, look_alikes: str = 
 def _figure(key: str, label: Any, headers: str, parse: Number, us_unit: str = "", **more: Any) -> Field:
     implied = dict.fromkeys(NID_HEADERS, us_unit) if us_unit else {}
     parse = replace(parse, minimum=LIMITS[key][0], maximum=LIMITS[key][1], zero_is_unknown=key in NEVER_ZERO)
+    more.setdefault("pattern", with_subject(headers))
     return _fact(key, label, headers, parse, implied_units=implied, fill_down="never", **more)
 
 
@@ -66,6 +70,12 @@ FACT_FIELDS: tuple[Field, ...] = (
         "Last appraisal|Appraisal date|Date of appraisal|Safety appraisal date",
         _date,
         look_alikes="下次|下一次|计划|首次|蓄水|到期|next|due",
+        pattern=(
+            f"{_LAST}(?:完成)?(?:安全鉴定|安全评价|鉴定|安鉴)(?:情况)?(?:鉴定|完成|审定|批复|核定|报告)?的?{_WHEN}"
+            "|(?:(?:date|year)of)?(?:last|latest)?(?:safety)?apprais(?:aldate|alyear|edon)"
+            "|(?:(?:date|year)of(?:last|latest)?|last|latest)(?:safety)?apprais(?:al|ed)"
+        ),
+        parts=DATE,
     ),
     _fact(
         "reinforced_on",
@@ -75,17 +85,25 @@ FACT_FIELDS: tuple[Field, ...] = (
         "最近一次加固改造竣工验收时间|除险加固完成年份|" + VAGUE_REINFORCEMENT,
         _date,
         look_alikes="开工|计划|拟|批复|start|planned",
+        pattern=(
+            f"{_LAST}(?:完成)?(?:除险加固|加固|除险)(?:改造)?(?:工程|项目|情况)?(?:主体(?:工程)?)?"
+            f"(?:(?:完工|完成|竣工)(?:验收)?|验收)?的?{_WHEN}"
+            "|(?:(?:date|year)of)?(?:last)?(?:reinforcement|rehabilitation)(?:completed|completion)(?:date|year|on)?"
+            "|(?:date|year)of(?:last)?(?:reinforcement|rehabilitation)|(?:last|date)reinforced"
+        ),
+        parts=DATE,
     ),
     _fact(
         "former_names",
         pgettext_lazy("ledger column", "Former names"),
         "曾用名|曾用水库名称|曾用名称|水库曾用名|原名|原名称|原水库名称|别名|Former name|Other names|Other dam name",
-        Text(400),
+        Names(400),
+        pattern="(?:水库|工程|大坝)?(?:曾用|原用?|旧|别|又)(?:水库|库)?[名称]称?|(?:former|previous|other)(?:dam)?names?",
     ),
     _fact(
         "township",
         pgettext_lazy("ledger column", "Township"),
-        "所在乡镇|所属乡镇|所在乡镇街道|所在镇|所属镇|所在乡|所属街道|所在街道|乡镇|乡镇名称|乡镇街道|镇街|乡|镇",
+        "所在乡镇|所属乡镇|所在乡镇街道|所在镇|所属镇|所在乡|所属街道|所在街道|乡镇|乡镇名称|乡镇街道|镇街|乡|镇|所在镇街道|镇街道|街道",
         Text(),
         look_alikes="下游|影响|保护|责任|代码|编码|个|数|downstream",
     ),
@@ -204,6 +222,7 @@ FACT_FIELDS: tuple[Field, ...] = (
         "现场调查日期|现场调查时间|现场检查日期|现场检查时间|调查日期|调查时间|Survey date|Site visit",
         _date,
         look_alikes="下次|计划|淤积|next",
+        parts=DATE,
     ),
     *ANSWER_FIELDS,
 )

@@ -4,16 +4,24 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy, pgettext_lazy
 
 from apps.core.tables import Code, Field, Number, Text, angle, units, year
+from apps.core.tables.parts import ANGLE, DATE
 from apps.dams.plausibility import LIMITS
 
 from . import words
+from .addresses import PLACE_FIELD
+from .coordinates import COORDINATES_FIELD
 from .evidence import EVIDENCE_FIELDS
 from .facts import FACT_FIELDS, FACT_UNITS
 from .list_numbers import holds_codes
-from .words import NID_HEADERS, OTHER_STRUCTURES, spellings
+from .safety_classes import safety_class
+from .words import NID_HEADERS, OTHER_STRUCTURES, spellings, with_subject
 
 _OTHER_BODIES = spellings("单位|部门|责任人|联系人|河流|乡镇|owner|operator")
 _MONEY = Number(units.MONEY)
+_OF_A_POSITION = (
+    "(?:水库|工程|大坝|主坝|坝址|坝顶|坝轴线|中心点?|中点|所在|地理|位置|坐标|座标|经纬度|十进制|度|°|"
+    "dam|site|decimal|degrees?|dec|deg|dd|dms|in|gps|wgs84|cgcs2000|nad83){0,5}"
+)
 
 LEDGER_FIELDS: tuple[Field, ...] = (
     Field(
@@ -22,19 +30,21 @@ LEDGER_FIELDS: tuple[Field, ...] = (
         spellings(
             "水库编码|水库代码|水库编号|工程编码|工程代码|大坝编码|大坝代码|大坝编号|注册登记号|大坝注册登记号|"
             "水库注册登记号|注册登记证号|注册登记编号|工程编号|编码|代码|"
-            "NID ID|Federal ID|Reservoir code|Dam ID|Reservoir ID|RES_CODE|编号|ID|序号|No.|Serial no|Serial number"
+            "NID ID|Federal ID|Reservoir code|Dam ID|Reservoir ID|RES_CODE|rscd|"
+            "编号|ID|序号|No.|Serial no|Serial number"
         ),
         Code(),
         look_alikes=(*_OTHER_BODIES, *spellings("行政区|区划|测站|邮政")),
         identifies=True,
         accepts=holds_codes,
+        tolerant_headers=spellings("水库大坝注册登记号|大坝注册登记证号|水库注册登记证号|注册登记代码|水库注册号"),
     ),
     Field(
         "name",
         pgettext_lazy("ledger column", "Dam name"),
         spellings(
-            "水库名称|水库名|工程名称|大坝名称|水库大坝名称|水库工程名称|库名|坝名|Reservoir name|Name of dam|RES_NAME|"
-            "名称|水库|大坝|Dam|Reservoir"
+            "水库名称|水库名|工程名称|大坝名称|水库大坝名称|水库工程名称|库名|坝名|Reservoir name|Name of dam|"
+            "RES_NAME|rsnm|名称|水库|大坝|Dam|Reservoir"
         ),
         look_alikes=(*_OTHER_BODIES, *OTHER_STRUCTURES, *spellings("曾用|别名|other|former")),
         identifies=True,
@@ -44,6 +54,7 @@ LEDGER_FIELDS: tuple[Field, ...] = (
         pgettext_lazy("ledger column", "Province"),
         spellings("所在省份|所在省|所属省份|所属省|省份|省|省级行政区|省区市|省自治区直辖市|State|State or province"),
         words.province,
+        pattern="(?:所在|所属)?(?:省份?|省级行政区划?)(?:名称?)?|(?:所在|所属)省(?:自治)?区(?:直辖)?市",
     ),
     Field(
         "city",
@@ -52,7 +63,8 @@ LEDGER_FIELDS: tuple[Field, ...] = (
             "所在市|所在地市|所在市州|所属市|所属地市|地市|市州|州市|地级市|设区市|地级行政区|市|城市|Prefecture"
         ),
         Text(100),
-        look_alikes=spellings("下游|影响|distance|downstream"),
+        look_alikes=spellings("下游|影响|保护|distance|downstream"),
+        pattern="(?:所在|所属)?(?:地级?市州?|设区的?市|州市|市州?盟?|盟市|地州市?|市地|[市地]级行政区划?)(?:名称?)?",
     ),
     Field(
         "county",
@@ -61,12 +73,15 @@ LEDGER_FIELDS: tuple[Field, ...] = (
             "所在县|所在县区|所在区县|所在县市区|所在县市|所属县|所属县区|所属区县|县市区|县区|区县|县市|县级行政区|县|District"
         ),
         Text(100),
+        pattern="(?:所在|所属)?(?:县市?区?旗?|县区市|区市?县市?|旗县区?|县级行政区划?)(?:名称?)?|所[在属]区",
     ),
+    PLACE_FIELD,
     Field(
         "river",
         pgettext_lazy("ledger column", "River"),
         spellings("所在河流|所在河流名称|河流名称|所属河流|河流|河名|River name|River or stream name|Stream"),
         look_alikes=spellings("长度|代码|编码|length"),
+        pattern="(?:水库|坝址)?(?:所在|所属|所处)(?:河流湖泊|河流|河道|河湖)(?:名称)?",
     ),
     Field(
         "dam_type",
@@ -75,6 +90,10 @@ LEDGER_FIELDS: tuple[Field, ...] = (
             "主坝坝型|坝型|坝形|主坝坝形|主坝类型|大坝类型|大坝坝型|挡水主坝类型|Primary dam type|Type of dam|Dam types"
         ),
         look_alikes=OTHER_STRUCTURES,
+        tolerant_headers=spellings(
+            "挡水主坝类型按结构分|主坝类型按结构分|坝型按结构分|挡水主坝类型按材料分|主坝类型按材料分|坝型按材料分"
+        ),
+        pattern=with_subject("坝型|坝形|坝体类型|坝体型式|大坝型式|主坝型式|主坝形式|大坝类型|主坝类型|坝体结构"),
     ),
     Field(
         "height_m",
@@ -85,6 +104,8 @@ LEDGER_FIELDS: tuple[Field, ...] = (
         Number(units.LENGTH, zero_is_unknown=True),
         look_alikes=(*OTHER_STRUCTURES, *spellings("高程|水位|elevation|hydraulic|structural|category")),
         implied_units=dict.fromkeys(NID_HEADERS, "ft"),
+        pattern=with_subject("最大坝高|坝高|最大坝高度|坝体高度|主坝高度")
+        + "|heightof(?:the)?dam|max(?:imum)?damheight",
         fill_down="never",
     ),
     Field(
@@ -96,8 +117,12 @@ LEDGER_FIELDS: tuple[Field, ...] = (
         ),
         Number(units.VOLUME, zero_is_unknown=True),
         look_alikes=spellings(
-            "兴利|死|防洪|调洪|调节|有效|正常|淤积|汛限|相应|坝体|方量|normal|dead|active|live|flood|spillway|installed"
+            "兴利|死|防洪|调洪|调节|有效|正常|淤积|汛限|相应|坝体|方量|设计洪水|设计水位|限制水位|当前|实时|"
+            "normal|dead|active|live|flood|spillway|installed|current"
         ),
+        tolerant_headers=spellings("校核洪水位相应库容|校核水位相应库容|校核库容"),
+        pattern=with_subject("总库容|设计总库容|总库容量|总容量")
+        + "|(?:total|gross)(?:storage|reservoir)?(?:capacity|storage)",
         implied_units=dict.fromkeys(NID_HEADERS, "acre-ft"),
         fill_down="never",
     ),
@@ -106,20 +131,28 @@ LEDGER_FIELDS: tuple[Field, ...] = (
         pgettext_lazy("ledger column", "Size class"),
         spellings("工程规模|水库规模|水库型别|规模|型别"),
         words.stated_sizes,
+        pattern=with_subject("规模|型别"),
         look_alikes=OTHER_STRUCTURES,
     ),
     Field(
         "latitude",
         pgettext_lazy("ledger column", "Latitude"),
-        spellings("纬度|北纬|坝址纬度|大坝纬度|Lat|LAT_DD|LTTD"),
+        spellings("纬度|北纬|坝址纬度|大坝纬度|Lat|LAT_DD|LTTD|Latitude"),
         angle,
+        look_alikes=OTHER_STRUCTURES,
+        pattern=f"{_OF_A_POSITION}(?:纬度|北纬|latitude|lat){_OF_A_POSITION}[ny]?",
+        parts=ANGLE,
     ),
     Field(
         "longitude",
         pgettext_lazy("ledger column", "Longitude"),
-        spellings("经度|东经|坝址经度|大坝经度|Lon|Long|Lng|LONG_DD|LGTD"),
+        spellings("经度|东经|坝址经度|大坝经度|Lon|Long|Lng|LONG_DD|LGTD|Longitude"),
         angle,
+        look_alikes=OTHER_STRUCTURES,
+        pattern=f"{_OF_A_POSITION}(?:经度|东经|longitude|long?|lng){_OF_A_POSITION}[ex]?",
+        parts=ANGLE,
     ),
+    COORDINATES_FIELD,
     Field(
         "year_completed",
         pgettext_lazy("ledger column", "Year completed"),
@@ -130,6 +163,9 @@ LEDGER_FIELDS: tuple[Field, ...] = (
         ),
         year,
         look_alikes=(*OTHER_STRUCTURES, *spellings("加固|改建|扩建|modified|range")),
+        tolerant_headers=spellings("竣工验收时间|竣工验收日期"),
+        pattern=with_subject("建成|竣工") + "(?:时间|日期|年份|年度|年月日?|年)",
+        parts=DATE,
     ),
     Field(
         "operator",
@@ -139,6 +175,7 @@ LEDGER_FIELDS: tuple[Field, ...] = (
             "Owner|Owner name|Owner names|OWN_NAME"
         ),
         look_alikes=spellings("电话|性质|人数|负责人|phone|type"),
+        pattern=with_subject("管理单位|运行管理单位|管理机构|管护单位|管护主体|运管单位") + "(?:名称|全称)?",
     ),
     Field(
         "population_at_risk",
@@ -155,8 +192,12 @@ LEDGER_FIELDS: tuple[Field, ...] = (
         "safety_class",
         pgettext_lazy("ledger column", "Safety class"),
         spellings("安全类别|大坝安全类别|安全鉴定结论|大坝安全鉴定结论|安全鉴定类别|安全鉴定结果|鉴定结论|鉴定类别"),
-        words.safety_class,
+        safety_class,
         tolerant_headers=spellings("最近一次安全鉴定结论|最近一次安全鉴定鉴定结论|当前工程安全类别|工程安全类别"),
+        pattern=(
+            "(?:最[近新]一?次?|上次|当前|现状)?(?:水库)?(?:大坝)?"
+            "(?:(?:安全鉴定|安全评价|鉴定)(?:情况)?(?:鉴定)?(?:结论|结果|类别)|安全类别|安全分类)"
+        ),
     ),
     Field(
         "status",
@@ -222,6 +263,8 @@ LEDGER_FIELDS: tuple[Field, ...] = (
     *EVIDENCE_FIELDS,
 )
 
+#: Without the columns that only hold several other fields.
+WRITTEN_KEYS = tuple(field.key for field in LEDGER_FIELDS if field not in (PLACE_FIELD, COORDINATES_FIELD))
 _LABELS = {field.key: field.label for field in LEDGER_FIELDS}
 _MONEY_UNIT = gettext_lazy("10,000 yuan")
 _PEOPLE_UNIT = pgettext_lazy("unit", "people")

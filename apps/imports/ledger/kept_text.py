@@ -8,16 +8,18 @@ from functools import cache, lru_cache
 from django.utils.translation import get_language
 
 from apps.core.tables import BadCell, CellContext, DoubtfulCell, Table
-from apps.core.tables.spellings import TEXT_MARKS, Match, Vocabulary
+from apps.core.tables.cells import squash
+from apps.core.tables.spellings import TEXT_MARKS, Match, Vocabulary, split_notes
 
-from .evidence import EVIDENCE_FIELDS
+from .facts import FACT_FIELDS
 from .fields import LEDGER_FIELDS
+from .list_numbers import is_list_header
 
 #: The fields whose values a dam may hold as text. Reading a stored text must never end in an error.
 ADOPTABLE_FIELDS = tuple(
     replace(field, tolerant=True)
     for field in LEDGER_FIELDS
-    if (field.tolerant or field.tolerant_headers) and field not in EVIDENCE_FIELDS
+    if field in FACT_FIELDS or field.key in ("population_at_risk", "safety_class")
 )
 
 
@@ -27,8 +29,8 @@ def vocabulary() -> Vocabulary:
 
 
 @cache
-def _evidence_vocabulary() -> Vocabulary:
-    return Vocabulary(EVIDENCE_FIELDS)
+def ledger_vocabulary() -> Vocabulary:
+    return Vocabulary(LEDGER_FIELDS)
 
 
 def path_of(header: str) -> tuple[str, ...]:
@@ -47,8 +49,9 @@ def match_of(header: str) -> Match | None:
 
 def spelling_of(header: str) -> object:
     """Equal for headers that differ only in their unit or punctuation."""
-    match = match_of(header)
-    return (match.field.key, match.rank) if match else header
+    if not (match := match_of(header)):
+        return header
+    return match.field.key, match.rank if match.is_listed else squash(split_notes(header)[0])
 
 
 def readings(match: Match, text: str) -> Iterator[object]:
@@ -63,7 +66,7 @@ def text_header(header: str) -> str:
     """The header for an export, marked where the column would otherwise claim a field."""
     english, chinese = TEXT_MARKS
     mark = chinese if get_language().startswith("zh") else english
-    claims = match_of(header) or _evidence_vocabulary().match(header)
+    claims = match_of(header) or (ledger_vocabulary().match(header) and not is_list_header(header))
     return header + mark if claims or header.endswith(TEXT_MARKS) else header
 
 

@@ -5,7 +5,7 @@ from django.utils.translation import gettext as _
 from apps.core.tables import Row, Table
 
 _LEVELS = ("province", "city", "county")
-_DITTO_FIELDS = (*_LEVELS, "river", "dam_type", "operator", "township", "spillway_type")
+_DITTO_FIELDS = (*_LEVELS, "place", "river", "dam_type", "operator", "township", "spillway_type")
 _DITTO_MARKS = frozenset({"同上", "〃", "″", '"', "ditto"})
 
 
@@ -18,7 +18,7 @@ def fill_ditto_marks(table: Table) -> None:
 
 
 def fill_grouped_regions(table: Table) -> None:
-    levels = [level for level in _LEVELS if table.column_of(level)]
+    levels = [level for level in _LEVELS if (column := table.column_of(level)) and column.field == level]
     for depth, level in enumerate(levels):
         if level != "county" and _is_grouped(table.rows, level, levels[depth + 1 :]):
             _fill(table, level, levels[:depth], levels[depth + 1 :])

@@ -1,5 +1,6 @@
 """Tells the start of a reinforcement from its end. Only a completed one lets the screening drop an older class 3."""
 
+import re
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -10,13 +11,14 @@ from apps.core.tables.cells import squash
 from apps.core.tables.spellings import split_notes
 
 from .facts import VAGUE_REINFORCEMENT
-from .kept_text import spelling_of
+from .kept_text import match_of, spelling_of
 from .words import spellings
 
 _KEY = "reinforced_on"
 _ENDS = frozenset(
     spellings(
-        "完工时间|完工日期|完工年份|完成时间|完成日期|竣工时间|竣工日期|竣工年月|竣工年份|completed|completiondate"
+        "完工时间|完工日期|完工年份|完成时间|完成日期|竣工时间|竣工日期|竣工年月|竣工年份|"
+        "完工年月|竣工验收时间|竣工验收日期|completed|completiondate|completionyear|yearcompleted"
     )
 )
 
@@ -27,7 +29,12 @@ def is_end(header: str) -> bool:
 
 
 def vague_header_doubt(header: str) -> str:
-    if spelling_of(header) not in map(spelling_of, spellings(VAGUE_REINFORCEMENT)):
+    match = match_of(header)
+    if match and match.field.key == _KEY and not match.is_listed:
+        is_vague = not re.search("完工|完成|竣工|验收|complet", squash(header))
+    else:
+        is_vague = spelling_of(header) in map(spelling_of, spellings(VAGUE_REINFORCEMENT))
+    if not is_vague:
         return ""
     return _(
         "This is read as the date on which the reinforcement was completed. "

@@ -1,17 +1,25 @@
-"""The words in which ledgers give a dam's status, safety class and size."""
+"""The words in which ledgers give a dam's status, size, province and former names."""
 
 import re
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 from django.utils.translation import gettext as _
 
 from apps.core.tables import BadCell, CellContext, Choice, DoubtfulCell, Text
-from apps.core.tables.cells import Cell, show
+from apps.core.tables.cells import Cell, is_unknown, show
+from apps.core.tables.traditional import simplified
 from damrisk import SizeClass, full_province_name
 
 
 def spellings(text: str) -> tuple[str, ...]:
     return tuple(word.strip() for word in text.split("|"))
+
+
+def with_subject(headers: str) -> str:
+    """A pattern for these Chinese headers behind the words that only say whose they are: 主坝尺寸坝高."""
+    own = "|".join(header for header in spellings(headers) if not header.isascii())
+    return f"(?:水库|工程|枢纽|挡水|大坝|主坝|坝体|建筑物|尺寸|参数|指标|特征值?|基本情况){{0,4}}(?:{own})"
 
 
 # The US National Inventory of Dams states no units in its older extracts.
@@ -32,17 +40,7 @@ _STATUS = Choice(
     }
 )
 
-_NUMERALS = {1: ("一", "1", "I"), 2: ("二", "2", "II"), 3: ("三", "3", "III")}
-_CLASS_FORMS = ("{}类坝", "{}", "{}类", "Class {}", "Class {} dam", "Category {}")
-_SAFETY_CLASS = Choice(
-    {
-        **{
-            value: (f"{numerals[0]}类坝", str(value), *(form.format(n) for form in _CLASS_FORMS for n in numerals))
-            for value, numerals in _NUMERALS.items()
-        },
-        None: spellings("未鉴定|待鉴定|尚未鉴定|未评定|未开展|鉴定中|not appraised|not assessed|not rated"),
-    }
-)
+_NUMERALS = {1: ("一", "1", "I"), 2: ("二", "2", "II")}
 
 
 def _grades(chinese: str, english: str, grade: int) -> Sequence[str]:
@@ -71,18 +69,6 @@ def status(cell: Cell, context: CellContext) -> object:
         raise DoubtfulCell(_("The status is read as unknown. %(expected)s") % {"expected": error}) from None
 
 
-def safety_class(cell: Cell, context: CellContext) -> object:
-    """Also a class with a gloss in brackets, such as 二类（原三类坝）, and a sentence: 2019年鉴定为三类坝."""
-    try:
-        return _SAFETY_CLASS(re.sub(r"(?<=.)[(（].*[)）]$", "", show(cell)), context)
-    except BadCell:
-        if len(named := set(re.findall("[一二三]类坝", show(cell)))) != 1:
-            raise
-        if len(set(re.findall("[一二三]类", show(cell)))) > 1:
-            raise DoubtfulCell(_("The cell names several classes, so it is read as unknown.")) from None
-        return _SAFETY_CLASS(named.pop(), context)
-
-
 def stated_sizes(cell: Cell, context: CellContext) -> object:
     """The classes that the word allows: 大型 is either of two."""
     try:
@@ -97,6 +83,17 @@ _REGION = Text(100)
 def province(cell: Cell, context: CellContext) -> str:
     """河南 and 河南省 are one province. Anything else, such as a longer address, stays as it is."""
     text = _REGION(cell, context)
-    full_name = full_province_name(text)
-    longer = full_name and len(text) > len(full_name) and text.startswith(full_name)
+    full_name = full_province_name(simplified(text))
+    longer = full_name and len(text) > len(full_name) and simplified(text).startswith(full_name)
     return full_name if full_name and not longer else text
+
+
+@dataclass(frozen=True)
+class Names(Text):
+    """Several names, joined by 、 however they were separated."""
+
+    def __call__(self, cell: Cell, context: CellContext) -> str:
+        names = re.split(r"[、，；;／]|(?<=[一-鿿])[,/ ]+(?=[一-鿿])", show(cell))
+        return super().__call__(
+            "、".join(dict.fromkeys(n.strip() for n in names if not is_unknown(n.strip()))), context
+        )

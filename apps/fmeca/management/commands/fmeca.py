@@ -12,7 +12,6 @@ from apps.core.commands import TableCommand, format_table
 from apps.core.tables.model import in_row_order
 from apps.core.text import UNKNOWN, percent
 from apps.fmeca.worksheet import VOCABULARIES, WorksheetRow, read_worksheet
-from apps.fmeca.worksheet.reader import missing_column
 from damrisk import competition_ranks
 from damrisk.fmeca import SCALES, rank_parts
 
@@ -27,7 +26,7 @@ class Command(TableCommand):
     def run(self, options: dict[str, Any]) -> dict[str, Any]:
         sheet = read_worksheet(self.read_bytes(options["file"]), self.read_options(options), options["vocabulary"])
         table = sheet.table
-        self.refuse(sheet.errors or [missing_column(table, key) for key in SCALES if not table.column_of(key)])
+        self.refuse(sheet.errors)
         modes = [row for row in sheet.rows if row.mode and not row.screened_out_because]
         message = _("%(code)s “%(mode)s” is left out, because its element is screened out.")
         screened = [

@@ -28,15 +28,14 @@ _TEXTS = ("code", "name", "province", "city", "county")
 
 class Command(TableCommand):
     help = "Load a CSV, xlsx, xls or ods ledger into the register, all or nothing."
+    reads_ledger = True
 
     def add_arguments(self, parser: CommandParser) -> None:
         super().add_arguments(parser)
         parser.add_argument("--dry-run", action="store_true", help="only read the file; needs no database")
         parser.add_argument("--region", metavar="CODE", help="code or name of the region that completes the rows")
         parser.add_argument("--user", metavar="NAME", help="who imports; default: the only superuser")
-        parser.add_argument(
-            "--good-rows-only", action="store_true", help="leave out rows with errors; not in a dry run"
-        )
+        parser.add_argument("--good-rows-only", action="store_true", help="leave out rows with errors")
         parser.add_argument("--erase-blanks", action="store_true", help="blank cells erase stored values")
         parser.add_argument("--grade", choices=list(GRADES), default="", help="of risk figures whose row states none")
         parser.add_argument("--source", default="", help="of those figures; default, with a grade: the file's name")
@@ -46,11 +45,11 @@ class Command(TableCommand):
         data, read_options = self.read_bytes(options["file"]), self.read_options(options)
         ledger = read_ledger(data, read_options)
         choices = Choices(options["good_rows_only"], options["erase_blanks"]).stating(_statement(options))
-        if options["dry_run"] or not choices.good_rows_only:
+        if not choices.good_rows_only or (options["dry_run"] and not ledger.records):
             self.refuse(ledger.errors)
         dams = [record.to_dict() for record in ledger.records]
         if options["dry_run"]:
-            return {"dams": dams, "warnings": [warning.to_dict() for warning in ledger.warnings]}
+            return {"dams": dams, "warnings": [warning.to_dict() for warning in (*ledger.errors, *ledger.warnings)]}
         _require_database()
         actor = _user(options["user"])
         region = _region(actor, options["region"]) if options["region"] else None

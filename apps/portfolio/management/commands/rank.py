@@ -19,6 +19,7 @@ _NEEDS = {"life_risk": "life_loss", "economic_risk": "economic_loss_yuan"}
 
 class Command(TableCommand):
     help = "Evaluate the dams in a CSV, xlsx, xls or ods file and rank them by risk."
+    reads_ledger = True
     advice = ""
 
     def handle(self, *args: Any, **options: Any) -> None:

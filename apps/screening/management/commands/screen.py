@@ -25,6 +25,7 @@ from damrisk.screening.constants import NATIONAL_RATE
 
 class Command(TableCommand):
     help = "Estimate the risk of the dams in a CSV, xlsx, xls or ods register from their facts, and rank them."
+    reads_ledger = True
 
     def add_arguments(self, parser: CommandParser) -> None:
         super().add_arguments(parser)
@@ -45,7 +46,8 @@ class Command(TableCommand):
         if options["work"] and (budget is None or set(options["work"]) - set(keys)):
             raise BadInput(_("--work needs --budget, and one of: %(keys)s.") % {"keys": ", ".join(keys)})
         ledger = read_ledger(self.read_bytes(options["file"]), self.read_options(options))
-        self.refuse([*ledger.errors, *map(_with_way_out, ledger.unread_answers)])
+        unread = ledger.unread_answers if options["bad_cells"] == "refuse" else []
+        self.refuse([*ledger.errors, *map(_with_way_out, unread)])
 
         records = ledger.records
         facts = [Facts() if record.status == "retired" else Facts.of(record) for record in records]
@@ -116,7 +118,8 @@ def _advice(facts: Sequence[Facts], rows: Sequence[dict[str, Any]], constants: C
 
 
 def _with_way_out(problem: Problem) -> Problem:
-    hint = _("Correct it, or leave the column out (--map %(field)s=).") % {"field": problem.field}
+    hint = _("Correct it, leave the column out (--map %(field)s=), or have it read as unknown (--bad-cells unknown).")
+    hint %= {"field": problem.field}
     return replace(problem, message=f"{problem.message} {hint}")
 
 
