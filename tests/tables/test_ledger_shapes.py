@@ -151,17 +151,16 @@ def test_other_headers_of_coordinates(rows, headers):
 @pytest.mark.parametrize(
     ("value", "cells"),
     [
+        (2, "二类（原三类坝）|原三类，加固后二类|三类→二类|三类->二类|3→2|Ⅲ类→Ⅱ类"),
+        (2, "三类（加固后为二类）|原为三类坝，现为二类坝"),
+        (2, "2（原3）|二类（基本安全）"),
         (
             2,
-            "二类（原三类坝）|原三类，加固后二类|三类→二类|三类->二类|3→2|Ⅲ类→Ⅱ类|三类（加固后为二类）|原为三类坝，现为二类坝",
+            "由三类坝调整为二类|二类坝(2021)，三类坝(2008)|加固前三类，加固后二类|二類壩|Class 2 (formerly Class 3)",
         ),
         (
             2,
-            "由三类坝调整为二类|二类坝(2021)，三类坝(2008)|加固前三类，加固后二类|二類壩|Class 2 (formerly Class 3)|2（原3）",
-        ),
-        (
-            2,
-            "2008年鉴定为三类坝，2012年加固，2021年鉴定为二类坝|三类（原），二类（现）|二类坝，曾为三类坝|二类（基本安全）",
+            "2008年鉴定为三类坝，2012年加固，2021年鉴定为二类坝|三类（原），二类（现）|二类坝，曾为三类坝",
         ),
         (1, "2008年三类坝，2021年鉴定为一类|2021年一类；2008年三类|三类→二类→一类"),
         (3, "二类降为三类|三类（已加固）|三类坝，加固后预计一类|2019年鉴定为三类坝|原二类，现三类|三类坝（拟加固）"),
@@ -351,8 +350,8 @@ def test_a_group_is_told_by_its_sum(rows):
 
 
 def test_dams_named_like_places_stay(rows):
-    text = "序号,水库名称,总库容(万m3),坝高|1,新市,50,12|2,马家镇,30,|3,三座店水库,,|4,大中,9,|5,新市,70,|6,红旗,40,|7,青石水库,9,8"
-    assert len(rows(text).records) == 7
+    lines = "1,新市,50,12|2,马家镇,30,|3,三座店水库,,|4,大中,9,|5,新市,70,|6,红旗,40,|7,青石水库,9,8"
+    assert len(rows(f"序号,水库名称,总库容(万m3),坝高|{lines}").records) == 7
     assert len(rows("水库名称,总库容(万m3)|青石水库,50|红旗,40|白沙水库,30|新市,10").records) == 4
 
 
@@ -453,3 +452,8 @@ def test_a_card_is_one_dam(read, xlsx, sheet, merges):
 def test_other_sheets_that_run_downwards_are_refused(rows, text):
     with pytest.raises(TableError, match="one to a row"):
         rows(text)
+
+
+def test_words_for_no_figure_keep_their_meaning_elsewhere(rows):
+    (record,) = rows("name,State,裂缝情况|a,ND,（无）").records
+    assert (record.province, record.cracks) == ("ND", "good")

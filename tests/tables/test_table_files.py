@@ -172,7 +172,8 @@ def formatted_xls(header, code, value):
 def formatted_ods(header, code, value):
     kind = "percentage" if code == "0.00%" else "float"
     shown = "00123" if code == "00000" else "4.3‰" if "‰" in code else "0.43%"
-    cell = f'<table:table-cell office:value-type="{kind}" office:value="{value}"><text:p>{shown}</text:p></table:table-cell>'
+    attributes = f'office:value-type="{kind}" office:value="{value}"'
+    cell = f"<table:table-cell {attributes}><text:p>{shown}</text:p></table:table-cell>"
     return ods(ods_row("name", header) + ods_row("甲").replace("</table:table-row>", f"{cell}</table:table-row>"))
 
 

@@ -20,8 +20,10 @@ _UNKNOWN_WORDS = frozenset(
     | {"未注册", "未登记", "no data"}
 )
 # These could be names, so they mean unknown only where no free text is expected.
-_UNKNOWN_FIGURES = frozenset(
-    {"na", "nan", "blank", "nd", "nk", "nil", "unk", "missing", "notknown", "notrecorded", "notmeasured"}
+UNKNOWN_FIGURES = frozenset({"na", "nan", "blank"})
+# These could be answers too, or North Dakota, so they mean unknown only where a figure is expected.
+_NO_FIGURE = UNKNOWN_FIGURES | frozenset(
+    {"×", "××", "×××", "一", "一一", "nd", "nk", "nil", "unk", "missing", "notknown", "notrecorded"}
     | {"不清", "未测", "缺测", "未统计", "未填写", "未填报", "待补", "不适用", "无此项", "没有", "空缺", "空白"}
     | {"资料缺失", "缺资料", "资料不全", "资料不详", "暂无资料", "暂无数据", "无法查证", "无从考证"}
 )
@@ -100,8 +102,8 @@ def is_unknown(cell: Cell) -> bool:
 
 
 def is_unknown_figure(text: str) -> bool:
-    """Where no free text is expected, more words mean unknown, also in brackets or with spaces: （不 详）."""
-    return not text[:1].isdigit() and ((word := squash(text)) in _UNKNOWN_FIGURES or is_unknown(word))
+    """Where a figure is expected, more words mean unknown, also in brackets or with spaces: （不 详）."""
+    return not text[:1].isdigit() and ((word := squash(text)) in _NO_FIGURE or is_unknown(word))
 
 
 def column_letter(index: int) -> str:

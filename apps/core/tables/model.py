@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, Literal, Self
 
 from django.utils.translation import gettext as _
 
-from .cells import Cell, is_unknown, is_unknown_figure, show
+from .cells import UNKNOWN_FIGURES, Cell, is_unknown, is_unknown_figure, show
 from .parsers import Number, Parser, Text
 from .parts import Parts, Path
 from .units import Quantity
@@ -17,8 +17,6 @@ if TYPE_CHECKING:
     from django_stubs_ext import StrOrPromise
 
 BAD_CELLS = ("refuse", "unknown")
-# Where a figure is expected. 一 is typed for a dash.
-_NO_FIGURE = frozenset({"×", "××", "×××", "一", "一一"})
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,9 +58,9 @@ class Field:
             return False
         if is_unknown(cell):
             return True
-        if isinstance(self.parse, Text):
-            return False
-        return is_unknown_figure(cell) or (cell.lower() in _NO_FIGURE and bool(self.parts or self.quantity))
+        if (self.parts or isinstance(self.parse, Number)) and not self.own_words:
+            return is_unknown_figure(cell)
+        return cell.lower() in UNKNOWN_FIGURES and not isinstance(self.parse, Text)
 
     @property
     def quantity(self) -> Quantity | None:

@@ -126,13 +126,13 @@ class Vocabulary:
     def _match(self, text: str) -> Match | None:
         base, notes = split_notes(text)
         base = _NUMBERING.sub("", base)
-        found = self._index.get(squash(base))
-        if not found and (whole := self._index.get(squash(text))):
+        found = self._find(base)
+        whole = self._find(text)
+        # A bracket may narrow a header to another field: 地理坐标(东经).
+        if whole and (not found or (found[1] == _PATTERN_RANK > whole[1]) or (whole[0].parts and not found[0].parts)):
             return Match(*whole, notes)
-        if found := found or self._find(base):
+        if found:
             return None if any(looks_alike(found[0], note) for note in notes) else Match(*found, notes)
-        if notes and (found := self._find(text)):
-            return Match(*found, notes)
         # A unit without brackets: 总库容/万m³, height_ft.
         for cut in range(len(base) - 1, max(0, len(base) - 24), -1):
             found = self._find(base[:cut])

@@ -35,7 +35,7 @@ def check_limits(table: Table) -> None:
         most = LIMITS[key][1]
         for row in table.rows:
             if (row.values[key] or 0) > most:
-                _refuse(table, row, key, _("No dam has so large a value."))
+                _refuse(table, row, key, _("A number of at most %(high)s is expected.") % {"high": show(most)})
     for row in table.rows if table.column_of("latitude") else ():
         latitude, longitude = row.values["latitude"], row.values["longitude"]
         if latitude is not None and abs(latitude) > 90 and (longitude is None or abs(longitude) > 90):

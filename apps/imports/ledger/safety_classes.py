@@ -6,7 +6,7 @@ from typing import NamedTuple
 from django.utils.translation import gettext as _
 
 from apps.core.tables import BadCell, CellContext, Choice, DoubtfulCell
-from apps.core.tables.cells import Cell, fold, show, squash
+from apps.core.tables.cells import Cell, fold, is_unknown_figure, show, squash
 
 from .words import spellings
 
@@ -59,6 +59,8 @@ def safety_class(cell: Cell, context: CellContext) -> object:
         return _PLAIN(cell, context)
     except BadCell:
         text = fold(show(cell))
+        if is_unknown_figure(text):
+            return None
         if "或" in text:
             raise
         if not (mentions := _mentions(text[:200])):
