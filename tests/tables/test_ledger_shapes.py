@@ -98,6 +98,7 @@ def test_a_faulty_part_leaves_the_whole_position_unknown(rows, cells):
 
 def test_whole_degrees_beside_unknown_numbers_are_doubted(rows):
     assert doubted(rows("水库名称,经度,a,b|甲,114,51,36")) == ["longitude"]
+    assert doubted(rows("水库名称,秒,分,经度(度)|甲,36,51,114")) == ["longitude"]
 
 
 @pytest.mark.parametrize(

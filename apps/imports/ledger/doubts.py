@@ -10,6 +10,7 @@ from django.utils.translation import gettext as _
 import damrisk
 from apps.core.tables import Row, Table
 from apps.core.tables.cells import show
+from apps.core.tables.parts import ANGLE
 from apps.core.text import in_wan
 from apps.dams.plausibility import (
     LIMITS,
@@ -75,9 +76,11 @@ def _known(table: Table, key: str) -> list[Any]:
 def _has_numbers_beside(table: Table, key: str) -> bool:
     own = table.column_of(key)
     beside = next((column for column in table.columns if own and column.index == own.index + 1), None)
-    if not own or own.later_parts or not beside or beside.field:
+    if not own or own.later_parts:
         return False
-    return any(sample.isdigit() and len(sample) < 3 for sample in beside.samples)
+    if any(not column.field and ANGLE.split((column.header,))[1] == 2 for column in table.columns):
+        return True
+    return bool(beside and not beside.field and any(text.isdigit() and len(text) < 3 for text in beside.samples))
 
 
 def _unit_doubt(capacities: list[float], heights: list[float]) -> str:
