@@ -53,14 +53,13 @@ def _storages(outline: Outline) -> Iterator[tuple[int, Rereading]]:
                     yield index - 1, Rereading(level)
             at_level[index] = (meant + unit[0], *unit[1:]) if meant else (), bool(word[1]) or len(names) > 1
     totals = [i for i, path in enumerate(paths) if i not in at_level and _field_of(path) == "capacity_m3"]
-    has_total = totals or any(_field_of(path) == "capacity_m3" for path, _says_so in at_level.values())
     for index, (path, says_so) in at_level.items():
         where = {"level": " ".join(paths[index - 1])}
         if _field_of(path) == "capacity_m3":
             yield index, Rereading(() if totals else path)
         elif says_so or totals or len(at_level) > 1:
             doubt = _("This is taken for the storage at “%(level)s”, not for the total capacity (--map capacity_m3=…).")
-            yield index, Rereading(path, "capacity_m3", "" if has_total else doubt % where)
+            yield index, Rereading(path, "capacity_m3", "" if totals else doubt % where)
         else:
             doubt = _(
                 "This is read as the total capacity. If it is the storage at “%(level)s”, "
