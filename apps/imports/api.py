@@ -15,6 +15,7 @@ from apps.core.api import Input, ModelSerializer, ScopedViewSet, VisibleRelatedF
 from apps.core.exports import XLSX_TYPE
 from apps.core.roles import EDITORS
 from apps.core.tables import ReadOptions
+from apps.core.tables.model import BAD_CELLS
 from apps.core.uploads.api import AnswersField, ReadingInput
 from apps.imports import services
 from apps.imports.choices import NO_CHOICES, Choices, Unanswered
@@ -34,6 +35,9 @@ class LedgerReadingInput(ReadingInput):
     evidence_date = serializers.DateField(required=False, allow_null=True)
     region = VisibleRelatedField(
         queryset=Region.objects.all(), required=False, allow_null=True, help_text="Completes the rows' regions."
+    )
+    bad_cells = serializers.ChoiceField(
+        BAD_CELLS, required=False, help_text="unknown keeps a dam whose optional cell cannot be read, with a warning."
     )
     good_rows_only = serializers.BooleanField(required=False, help_text="Leave out the rows with errors.")
     erase_blanks = serializers.BooleanField(required=False, help_text="Blank cells erase stored values.")

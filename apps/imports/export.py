@@ -10,7 +10,7 @@ from apps.core.exports import Sheet
 from apps.core.text import rescale
 from apps.dams.condition import QUESTIONS
 from apps.dams.models import Dam, SizeClass
-from apps.imports.ledger import LEDGER_EXPORT_SCALE, LEDGER_FIELDS, ledger_header
+from apps.imports.ledger import LEDGER_EXPORT_SCALE, WRITTEN_KEYS, ledger_header
 from apps.imports.ledger.evidence import GRADES
 from apps.imports.ledger.kept_text import text_header
 from apps.imports.planning.evidence import stored_evidence
@@ -18,7 +18,7 @@ from apps.imports.planning.steps import DAM_FIELDS, stored_figures
 from apps.imports.problem_column import DUE_HEADER
 
 _DUE = "appraisal_due_on"
-_KEYS = [field.key for field in LEDGER_FIELDS]
+_KEYS = list(WRITTEN_KEYS)
 _KEYS.insert(_KEYS.index("reinforced_on") + 1, _DUE)
 _WORDS: dict[str, dict[Any, Any]] = {
     "status": dict(Dam.Status.choices),

@@ -11,6 +11,7 @@ from apps.assessments.evidence import Statement
 from apps.assessments.labels import Grade, grade_label
 from apps.core.forms import DateInput, VersionedForm
 from apps.core.roles import EDITORS
+from apps.core.tables import ReadOptions
 from apps.core.uploads.forms import ReadingForm, TableFileField
 from apps.dams.models import has_happened
 from apps.imports import question_wording
@@ -96,7 +97,14 @@ class OptionsForm(VersionedForm, ReadingForm):
             help_text=_("Only in the file's columns; never a name, code, region, status or appraised safety class."),
             required=False,
         )
-        self.general = [self["region"], *self.general, self["good_rows_only"], self["erase_blanks"]]
+        self.fields["keep_bad_cells"] = forms.BooleanField(
+            label=_("Keep dams with unreadable cells"),
+            help_text=_("The value stays unknown and its text is kept. Not for a name, a code or a region."),
+            required=False,
+            initial=row.read_options.bad_cells == "unknown",
+        )
+        ticks = [self[name] for name in ("keep_bad_cells", "good_rows_only", "erase_blanks")]
+        self.general = [self["region"], *self.general, *ticks]
         self._add_questions(preview.get("questions", []))
 
     def _add_questions(self, questions: list[dict[str, Any]]) -> None:
@@ -114,6 +122,9 @@ class OptionsForm(VersionedForm, ReadingForm):
                 required=False,
                 help_text=_("A disputed code, a voided record and a status always need their own answer."),
             )
+
+    def read_options(self) -> ReadOptions:
+        return replace(super().read_options(), bad_cells="unknown" if self.cleaned_data["keep_bad_cells"] else "refuse")
 
     def choices(self) -> Choices:
         values = self.cleaned_data

@@ -132,3 +132,11 @@ def test_the_shared_page_previews_a_correction_or_another_file(world, client, ch
     assert "you changed something after the preview" in page.text
     assert press(client, page, "confirm").status_code == 302
     assert Measure.objects.get().capital_cost_fen == 85_500_000
+
+
+def test_the_tick_keeps_dams_with_unreadable_cells(world, click):
+    row = previewed(world.engineer, "名称,坝高", "甲,待核实")
+    click(row, "read-again", keep_bad_cells="on")
+    assert settled(row).status == "ready"
+    click(row, "confirm")
+    assert (settled(row).status, Dam.objects.get().extra) == ("imported", {"坝高": "待核实"})

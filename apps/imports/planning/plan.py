@@ -19,7 +19,8 @@ from apps.dams.services import newest_appraisals, touches_appraisal
 from apps.dams.services.statuses import StatusRules
 from apps.imports.choices import Choices
 from apps.imports.ledger import Ledger
-from apps.imports.ledger.kept_text import ADOPTABLE_FIELDS, spelling_of
+from apps.imports.ledger.kept_text import spelling_of
+from apps.imports.ledger.record import RISK_FIELDS
 
 from .dates import settle_dates
 from .evidence import FileEvidence, stored_evidence
@@ -28,9 +29,11 @@ from .matching import Matcher
 from .places import Atlas, Place, Unplaced
 from .questions import Interview, Question
 from .register import Register
-from .steps import Step
+from .steps import DAM_FIELDS, Step
 
 # The reader only doubts these when they are huge; the register has limits.
+#: A value read for one of these replaces the text that an earlier import kept of its cell.
+_REPLACING_TEXT = frozenset({*DAM_FIELDS, *RISK_FIELDS})
 _LIMITED = [Dam._meta.get_field("height_m"), Dam._meta.get_field("capacity_m3")]
 
 
@@ -161,8 +164,7 @@ def _reconcile(table: Table, steps: Sequence[Step]) -> Iterator[Problem]:
     """Fit the rows of known dams to the dates and the texts that those dams hold."""
     known = [(step, step.known.dam) for step in steps if step.known]
     appraisals = newest_appraisals(dam.pk for step, dam in known if touches_appraisal(step.values))
-    columns = [table.column_of(field.key) for field in ADOPTABLE_FIELDS]
-    spellings = {spelling_of(column.header): column.field for column in columns if column and column.field}
+    spellings = {spelling_of(c.header): c.field for c in table.columns if c.field and c.field in _REPLACING_TEXT}
     for step, dam in known:
         if step.values:
             for field, value, message in settle_dates(step, appraisals.get(dam.pk)):

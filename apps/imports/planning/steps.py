@@ -137,7 +137,7 @@ class Step:
         """Whether the row gives this field, and the dam will have that value."""
         if not name or not self.known or (read := getattr(self.record, name)) in (None, ""):
             return False
-        return name in self.values or is_same(getattr(self.known.dam, name), read)
+        return name in self.values or name in RISK_FIELDS or is_same(getattr(self.known.dam, name), read)
 
     def _erase(self, dam: Dam, blank: Collection[str]) -> None:
         for name, stored in given(dam).items():

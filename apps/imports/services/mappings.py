@@ -21,9 +21,9 @@ def has_answers(options: ReadOptions) -> bool:
 
 
 def with_answers(options: ReadOptions, mapping: SavedMapping | None) -> ReadOptions:
-    """The same sheet and encoding, with the mapping's answers or with none."""
+    """The same sheet, encoding and choice for bad cells, with the mapping's answers or with none."""
     answers = ReadOptions.from_dict(mapping.answers if mapping else None)
-    return replace(answers, sheet=options.sheet, encoding=options.encoding)
+    return replace(answers, sheet=options.sheet, encoding=options.encoding, bad_cells=options.bad_cells)
 
 
 def units_still_open(saved: Mapping[str, str], table: Table) -> dict[str, str]:
