@@ -19,7 +19,8 @@ for app in settings.OWN_APPS:
         pages.append(path("", include(f"{app}.urls")))
     if find_spec(f"{app}.api"):
         for prefix, viewset in getattr(import_module(f"{app}.api"), "routes", ()):
-            router.register(prefix, viewset, basename=prefix)
+            # A higher app that adds actions under a lower one's prefix needs another name for its routes.
+            router.register(prefix, viewset, basename=getattr(viewset, "route_name", prefix))
 
 urlpatterns: list[URLPattern | URLResolver] = [
     path("healthz", views.health, name="health"),

@@ -90,6 +90,8 @@ class Signable(Linked, Versioned):
     signed_relations: ClassVar[tuple[str, ...]] = ()
     # Rows that are in force without having been signed, such as those that come with the program.
     needs_no_approval: ClassVar[models.Q] = models.Q(pk=None)
+    # Rows that stay in sight when their dam is voided.
+    outlasts_dam: ClassVar[models.Q] = models.Q(status__in=(*SIGNED, Status.REJECTED))
     needs_password: ClassVar[bool] = False
     approval_template: ClassVar[str] = ""  # shown to the signers, with `subject`
 

@@ -39,10 +39,18 @@ class ScopedQuerySet(models.QuerySet[M_co]):
 
     def within(self, user: Actor, roles: Roles) -> Self:
         path = getattr(self.model, "region_path", "region")
-        return self.filter(**{f"{path}__in": user.reach(roles)})
+        return self.without_voided_dams().filter(**{f"{path}__in": user.reach(roles)})
+
+    def without_voided_dams(self, *, keep_signed: bool = True) -> Self:
+        """A dam that was voided, or whose import was undone, takes its rows out of sight, but for signed ones."""
+        path = getattr(self.model, "region_path", "")
+        if not path.endswith("dam__region"):
+            return self.all()
+        shown = models.Q(**{f"{path.removesuffix('region')}removal__in": ("", "merged")})
+        return self.filter(shown | getattr(self.model, "outlasts_dam", models.Q()) if keep_signed else shown)
 
     def visible_to(self, user: Actor) -> Self:
-        return self.all() if user.is_superuser else self.within(user, READERS)
+        return self.without_voided_dams() if user.is_superuser else self.within(user, READERS)
 
     def get_visible(self, user: Actor, pk: int) -> M_co:
         """The row, or 404: what is outside a user's scope does not exist for them."""

@@ -1,6 +1,7 @@
+from django.db.models import QuerySet
 from django.http import FileResponse
 from drf_spectacular.types import OpenApiTypes
-from drf_spectacular.utils import extend_schema
+from drf_spectacular.utils import extend_schema, extend_schema_view
 from rest_framework import serializers
 from rest_framework.decorators import action
 from rest_framework.parsers import MultiPartParser
@@ -11,12 +12,13 @@ from rest_framework.response import Response
 from apps.audit.api import AuditEventSerializer
 from apps.audit.models import AuditEvent
 from apps.core import files
-from apps.core.api import Input, ModelSerializer, ScopedViewSet, VisibleRelatedField
+from apps.core.api import Input, M, ModelSerializer, ScopedViewSet, VisibleRelatedField
 from apps.dams import services
 from apps.dams.filters import DamFilter, OfDamFilter
 from apps.dams.models import Attachment, Dam, SafetyAppraisal, SizeClass
 from apps.dams.services import appraisals
 from apps.dams.services.attachments import store_attachment
+from apps.dams.voidable import VOID_FIELDS
 
 
 class DamSerializer(ModelSerializer):
@@ -110,7 +112,7 @@ class AttachmentViewSet(ScopedViewSet[Attachment]):
 class SafetyAppraisalSerializer(ModelSerializer):
     class Meta:
         model = SafetyAppraisal
-        fields = ("id", "dam", *appraisals.APPRAISAL_FIELDS, "version")
+        fields = ("id", "dam", *appraisals.APPRAISAL_FIELDS, "version", *VOID_FIELDS)
         read_only_fields = ("version",)
 
 
@@ -123,10 +125,27 @@ class SafetyAppraisalChange(ModelSerializer):
         fields = (*appraisals.APPRAISAL_FIELDS, "version", "reason")
 
 
-class SafetyAppraisalViewSet(ScopedViewSet[SafetyAppraisal]):
+class VoidedQuery(serializers.Serializer[None]):
+    voided = serializers.BooleanField(default=False, help_text="List the voided records instead of the others.")
+
+
+@extend_schema_view(list=extend_schema(parameters=[VoidedQuery]))
+class VoidableViewSet(ScopedViewSet[M]):
+    """A list leaves out voided records, which a program that knows nothing of voiding would take as valid."""
+
+    def get_queryset(self) -> QuerySet[M]:
+        rows = super().get_queryset()
+        if self.action != "list" or getattr(self, "swagger_fake_view", False):
+            return rows
+        query = VoidedQuery(data=self.request.query_params)
+        query.is_valid(raise_exception=True)
+        return rows.filter(voided_at__isnull=not query.validated_data["voided"])
+
+
+class SafetyAppraisalViewSet(VoidableViewSet[SafetyAppraisal]):
     """Safety appraisals, newest first. The newest sets its dam's `safety_class`, unless `appraised_on` is later."""
 
-    queryset = SafetyAppraisal.objects.all()
+    queryset = SafetyAppraisal.with_voided.all()
     serializer_class = SafetyAppraisalSerializer
     filterset_class = OfDamFilter
 

@@ -19,6 +19,7 @@ from apps.core.stored_json import DocumentField
 from apps.dams import schedule
 from apps.dams.condition import QUESTIONS
 from apps.dams.plausibility import LEVEL_LIMITS, LIMITS
+from apps.dams.voidable import Voidable
 
 EARLIEST_YEAR = 1900
 
@@ -313,7 +314,17 @@ class Attachment(OfDam, Linked, models.Model):
         return {"id": self.pk, "name": self.name, "sha256": self.sha256, "size": self.size}
 
 
-class SafetyAppraisal(OfDam, Versioned):
+class AppraisalManager(models.Manager["SafetyAppraisal"]):
+    """Leaves out the voided ones, and so does `dam.appraisals`."""
+
+    def get_queryset(self) -> models.QuerySet["SafetyAppraisal"]:
+        return super().get_queryset().filter(voided_at=None)
+
+
+AppraisalObjects = AppraisalManager.from_queryset(ScopedQuerySet)
+
+
+class SafetyAppraisal(OfDam, Voidable, Versioned):
     dam = models.ForeignKey(Dam, models.PROTECT, related_name="appraisals", verbose_name=_("dam"))
     appraised_on = models.DateField(_("date of appraisal"), validators=[has_happened])
     body = models.CharField(_("appraising body"), max_length=200)
@@ -323,11 +334,16 @@ class SafetyAppraisal(OfDam, Versioned):
         Attachment, models.PROTECT, null=True, blank=True, related_name="+", verbose_name=_("appraisal report")
     )
 
-    objects = ScopedQuerySet.as_manager()
+    objects = AppraisalObjects()
+    with_voided = ScopedQuerySet.as_manager()
 
     class Meta:
         ordering = ("-appraised_on", "-pk")
-        constraints = (models.UniqueConstraint(fields=["dam", "appraised_on"], name="one_appraisal_a_day"),)
+        constraints = (
+            models.UniqueConstraint(
+                fields=["dam", "appraised_on"], condition=Q(voided_at=None), name="one_appraisal_a_day"
+            ),
+        )
 
     def __str__(self) -> str:
         return f"{self.dam} {self.appraised_on}"

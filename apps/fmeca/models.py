@@ -32,7 +32,7 @@ def _level(label: Any) -> "models.PositiveSmallIntegerField[int | None, int | No
 class ReviewQuerySet(ScopedQuerySet["Review"]):
     def visible_to(self, user: Actor) -> Self:
         invited = Panelist.objects.filter(user=user.pk).values("review") if user.holds((Role.EXPERT,)) else []
-        return self.filter(Q(dam__region__in=user.regions_with(READERS)) | Q(pk__in=invited))
+        return self.without_voided_dams().filter(Q(dam__region__in=user.regions_with(READERS)) | Q(pk__in=invited))
 
 
 class Review(OfDam, Signable):

@@ -19,6 +19,7 @@ def _reviews(user: User) -> Iterator[Task]:
     unfinished = Round.objects.filter(
         closed_at=None,
         review__status=Status.DRAFT,
+        review__dam__removal="",
         review__dam__region__in=user.panel_regions(),
         review__panelists__user=user,
         review__panelists__finished_round__lt=F("number"),

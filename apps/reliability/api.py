@@ -9,6 +9,8 @@ from rest_framework.response import Response
 from apps.core.api import FiniteFloatField, Input, ScopedViewSet
 from apps.core.schema import shape
 from apps.core.text import translate
+from apps.dams.api import VoidableViewSet
+from apps.dams.voidable import VOID_FIELDS
 from apps.jobs.api import ResultSerializer
 from apps.reliability import services
 from apps.reliability.filters import AnalysisFilter
@@ -40,7 +42,11 @@ class AnalysisSerializer(ResultSerializer):
 
     class Meta:
         model = Analysis
-        fields = ("id", "dam", "title", "model", "inputs", "method", "seed", "based_on", "status", "result", *_STARTED)
+        fields = (
+            *("id", "dam", "title", "model", "inputs", "method", "seed", "based_on", "status", "result"),
+            *_STARTED,
+            *VOID_FIELDS,
+        )
         read_only_fields = _STARTED
 
     @extend_schema_field(shape(_RESULT) | {"nullable": True})
@@ -48,7 +54,7 @@ class AnalysisSerializer(ResultSerializer):
         return _shown(analysis.latest) if analysis.latest else None
 
 
-class AnalysisViewSet(ScopedViewSet[Analysis]):
+class AnalysisViewSet(VoidableViewSet[Analysis]):
     """Creating an analysis starts its job. It never changes: post a copy with `based_on`."""
 
     queryset = Analysis.objects.select_related("job").prefetch_related("results")

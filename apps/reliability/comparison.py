@@ -24,8 +24,10 @@ class Compared(NamedTuple):
 
 def family(analysis: Analysis) -> list[Compared]:
     """The original first, then its copies, then this analysis's own. Empty if there is nothing to compare."""
-    original = analysis.based_on or analysis
-    copies = Analysis.objects.filter(Q(based_on=original) | Q(based_on=analysis)).order_by("pk")
+    original = analysis.based_on if analysis.based_on and not analysis.based_on.voided_at else analysis
+    if analysis.voided_at:
+        return []
+    copies = Analysis.objects.filter(Q(based_on=original) | Q(based_on=analysis), voided_at=None).order_by("pk")
     rows = [Compared(copy, copy.latest, changes(original, copy)) for copy in copies]
     return [Compared(original, original.latest, None), *rows] if rows else []
 

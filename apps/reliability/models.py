@@ -11,6 +11,7 @@ from apps.core.guards import Guard
 from apps.core.models import ScopedQuerySet
 from apps.core.stored_json import DocumentField
 from apps.dams.models import Dam, OfDam
+from apps.dams.voidable import Voidable
 from apps.jobs.models import Job
 from apps.jobs.results import JobResult, ResultQuerySet
 from apps.reliability import labels, problems
@@ -21,12 +22,12 @@ if TYPE_CHECKING:
 
 class AnalysisQuerySet(ResultQuerySet["Analysis"]):
     def with_latest(self) -> Self:
-        """Adds the newest result's `beta`, `pf` and `stored`."""
-        newest = AnalysisResult.objects.filter(analysis=models.OuterRef("pk"))[:1]
+        """Adds the newest result's `beta`, `pf` and `stored`. A voided analysis has none."""
+        newest = AnalysisResult.objects.filter(analysis=models.OuterRef("pk"), analysis__voided_at=None)[:1]
         return self.annotate(**{name: models.Subquery(newest.values(name)) for name in ("beta", "pf", "stored")})
 
 
-class Analysis(OfDam, JobResult):
+class Analysis(OfDam, JobResult, Voidable):
     """A limit state of a dam. Its inputs never change: a changed one is a copy."""
 
     class Model(models.TextChoices):
@@ -47,7 +48,10 @@ class Analysis(OfDam, JobResult):
     route = "reliability:detail"
     job_kind, job_key = "reliability.solve", "analysis"
     result_field = "results"
-    guard = Guard(editable=("job_id",))
+    guard = Guard(
+        editable=("job_id", "voided_at", "voided_by_id", "voided_because"),
+        never="OLD.voided_at IS NOT NULL AND NEW.voided_at IS NULL",
+    )
 
     def __str__(self) -> str:
         return self.title

@@ -74,6 +74,7 @@ def store_result(*, actor: User, analysis: Analysis, result: "Result", rerun_id:
 @write_transaction()
 def create_sweep(*, actor: User, analysis: Analysis, plan: Mapping[str, Any]) -> Sweep:
     actor.require(EDITORS, analysis.dam.region)
+    analysis.require_not_voided()
     for value, inputs in sweeps.points(analysis.inputs, plan):
         try:
             problems.checked_problem(analysis.model, inputs)
@@ -94,7 +95,7 @@ def store_sweep(*, actor: User, sweep: Sweep, points: list[dict[str, Any]]) -> N
 
 
 def analyses_under(region: Region) -> QuerySet[Analysis]:
-    return Analysis.objects.filter(dam__in=Dam.objects.under(region).standing())
+    return Analysis.objects.filter(dam__in=Dam.objects.under(region).standing(), voided_at=None)
 
 
 @write_transaction()

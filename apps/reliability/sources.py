@@ -36,7 +36,14 @@ class Reliability(Source):
         """`analysis`, `title` and `pf` are copied from the result, which never changes, whatever was sent."""
         usable = _solved(reader.dam_id)
         results = {row[0]: row[1:] for row in usable.values_list("pk", "analysis", "analysis__title", "pf")}
-        chosen = reader.at(self.label, "result").choice(data.get("result"), results, required=True)
+        place, chosen = reader.at(self.label, "result"), data.get("result")
+        voided = _solved(reader.dam_id, voided=True).values_list("pk", flat=True)
+        if chosen and chosen not in list(results) and chosen in list(voided):
+            # A gap, so that a new draft can still start from a version that used it.
+            place.miss(_("This analysis has been voided. Choose another."))
+            chosen = None
+        else:
+            chosen = place.choice(chosen, results, required=True)
         load = reader.at(_LOAD, "load_probability").number(data.get("load_probability"), 0, 1)
         copied = dict(zip(("analysis", "title", "pf"), results.get(chosen, ()), strict=False))
         return {"result": chosen, "load_probability": 1.0 if load is None else load, **copied}
@@ -82,9 +89,10 @@ class Reliability(Source):
         return _name(basis), f"{scientific(basis['load_probability'], digits)} × {scientific(basis['pf'], digits)}"
 
 
-def _solved(dam_id: int | None) -> QuerySet[AnalysisResult]:
+def _solved(dam_id: int | None, *, voided: bool = False) -> QuerySet[AnalysisResult]:
     """The dam's results that gave a probability, newest first."""
-    return AnalysisResult.objects.filter(analysis__dam__in=answering_to(Q(pk=dam_id)), pf__isnull=False)
+    results = AnalysisResult.objects.filter(analysis__dam__in=answering_to(Q(pk=dam_id)), pf__isnull=False)
+    return results.filter(analysis__voided_at__isnull=not voided)
 
 
 def _name(basis: Basis) -> str:

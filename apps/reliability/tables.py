@@ -18,6 +18,12 @@ def _against_target(analysis: Any) -> str:
     return format_html("{} {}", target, badge(*found)) if found else UNKNOWN
 
 
+def _status(analysis: Analysis) -> str | None:
+    if analysis.voided_at:
+        return str(_("Voided"))
+    return analysis.job.get_status_display() if analysis.job else None
+
+
 ANALYSIS_COLUMNS = [
     Column(_("title"), "title", link=Analysis.get_absolute_url),
     Column(_("dam"), lambda analysis: str(analysis.dam), sort="dam__name"),
@@ -25,7 +31,7 @@ ANALYSIS_COLUMNS = [
     Column(_("Reliability index β"), "beta", numeric=True),
     Column(_("Probability of failure"), "pf", show=scientific, numeric=True),
     Column(_("Target β"), lambda analysis: target_beta(analysis.dam), cell=_against_target),
-    Column(_("status"), "job.status"),
+    Column(_("status"), _status, sort="job__status"),
     Column(_("created"), "created_at"),
 ]
 

@@ -6,6 +6,7 @@ from apps.approvals.services.signing import (
     combined_fingerprint,
     comment,
     discard,
+    discard_batch,
     mark_read,
     may_comment,
     may_withdraw,

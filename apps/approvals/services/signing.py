@@ -307,6 +307,15 @@ def discard(*, actor: User, subject: Signable, version: int, reason: str) -> Any
     return subject.current()
 
 
+@write_transaction()
+def discard_batch(*, actor: User, subjects: Sequence[Signable], reason: str) -> None:
+    """Give up drafts of one kind, read in this transaction."""
+    for subject in subjects:
+        actor.require(subject.submitter_roles, subject.approval_region)
+        subject.require_draft()
+    _set_status(actor, subjects, Status.DISCARDED, _required(reason))
+
+
 def _pending(approval: Approval, version: int) -> Approval:
     approval = approval.current()
     if approval.version != version or not approval.is_pending:

@@ -51,7 +51,8 @@ def _in_tab(dam: Dam) -> dict[str, Any]:
 
 
 def assessment_list(request: Request) -> HttpResponse:
-    rows = Assessment.objects.visible_to(request.user).select_related("dam__region", "author")
+    rows = Assessment.objects.visible_to(request.user).without_voided_dams(keep_signed=False)
+    rows = rows.select_related("dam__region", "author")
     drafts = Assessment.objects.within(request.user, EDITORS).filter(status=Status.DRAFT)
     return list_page(
         Listing(request, rows, assessment_columns(lead_for(request.user)), AssessmentFilter),

@@ -1,4 +1,4 @@
-"""Recording and correcting safety appraisals (安全鉴定). The newest decides the class, unless a ledger's is newer."""
+"""Recording, correcting and voiding appraisals (安全鉴定). The newest decides the class, unless a ledger's is newer."""
 
 from datetime import date
 
@@ -11,12 +11,14 @@ from apps.audit.actions import action
 from apps.core.db import write_transaction
 from apps.core.models import only, snapshot
 from apps.core.roles import EDITORS
+from apps.dams.findings import finding_without
 from apps.dams.models import Dam, SafetyAppraisal
 from apps.dams.services.attachments import store_attachment
 from apps.dams.services.register import Values, update_dams
 
 RECORDED = action("dams.appraisal_recorded", _("Safety appraisal recorded"))
 CORRECTED = action("dams.appraisal_corrected", _("Safety appraisal corrected"))
+VOIDED = action("dams.appraisal_voided", _("Safety appraisal voided"))
 
 APPRAISAL_FIELDS = ("appraised_on", "body", "safety_class", "findings", "report")
 
@@ -40,6 +42,7 @@ def correct_appraisal(
     *, actor: User, appraisal: SafetyAppraisal, version: int, values: Values, reason: str = ""
 ) -> SafetyAppraisal:
     actor.require(EDITORS, appraisal.dam.current().region)
+    appraisal.require_not_voided()
     values = _with_report(actor, appraisal.dam, values)
     proposed = appraisal.current(version)
     for name, value in only(values, APPRAISAL_FIELDS).items():
@@ -51,6 +54,21 @@ def correct_appraisal(
     if after:
         log.record(actor=actor, action=CORRECTED, subject=appraisal, before=before, after=after, reason=reason)
         _follow_newest(actor, appraisal.dam, reason, old_date)
+    return appraisal
+
+
+@write_transaction()
+def void_appraisal(*, actor: User, appraisal: SafetyAppraisal, version: int, reason: str) -> SafetyAppraisal:
+    """The dam's class and date go back to what holds without it."""
+    dam = appraisal.dam.current()
+    actor.require(EDITORS, dam.region)
+    appraisal.require_not_voided()
+    appraisal = appraisal.current(version)
+    finding = finding_without(appraisal, dam)
+    appraisal.mark_voided(actor, reason, version=appraisal.version + 1)
+    after, reason = snapshot(appraisal, ["voided_at"]), appraisal.voided_because
+    log.record(actor=actor, action=VOIDED, subject=appraisal, after=after, reason=reason)
+    update_dams(actor=actor, changes=[(dam, finding._asdict())], reason=reason)
     return appraisal
 
 

@@ -31,7 +31,7 @@ def _analyses(request: Request) -> Any:
 def analysis_list(request: Request) -> HttpResponse:
     rerun = (_("Rerun a region"), reverse("reliability:rerun_start"))
     return list_page(
-        Listing(request, _analyses(request), ANALYSIS_COLUMNS, AnalysisFilter),
+        Listing(request, _analyses(request).filter(voided_at=None), ANALYSIS_COLUMNS, AnalysisFilter),
         title=_("Reliability analyses"),
         actions=[rerun] if request.user.holds(EDITORS) else [],
         empty=_("There are no reliability analyses yet. An engineer starts one on a dam's Reliability tab."),
@@ -80,9 +80,8 @@ def rerun_detail(request: Request, rerun_id: int) -> HttpResponse:
     if request.headers.get("HX-Request"):
         return render(request, "reliability/rerun_progress.html", context) if active else HttpResponseClientRefresh()
     earlier = AnalysisResult.objects.filter(analysis=OuterRef("analysis"), pk__lt=OuterRef("pk")).values("beta")[:1]
-    results = (
-        AnalysisResult.objects.visible_to(request.user).filter(rerun=rerun).annotate(earlier_beta=Subquery(earlier))
-    )
+    results = AnalysisResult.objects.visible_to(request.user).filter(rerun=rerun, analysis__voided_at=None)
+    results = results.annotate(earlier_beta=Subquery(earlier))
     listing = Listing(request, results.select_related("analysis__dam"), RERUN_COLUMNS)
     return list_page(listing, title=str(rerun), template="reliability/rerun.html", **context)
 

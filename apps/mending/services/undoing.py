@@ -1,0 +1,88 @@
+"""Undoing a whole import, or nothing of it."""
+
+from collections.abc import Sequence
+from datetime import date
+from typing import Any
+
+from django.db.models import F
+from django.utils.translation import gettext_lazy as _
+
+from apps.accounts.models import Region, User
+from apps.accounts.services.regions import DELETED
+from apps.approvals.services import discard_batch
+from apps.assessments import evidence
+from apps.assessments.models import Assessment
+from apps.assessments.services.assessments import CHANGED as DRAFT_CHANGED
+from apps.audit import log
+from apps.audit.actions import action
+from apps.core.db import id_batches, update_rows, write_transaction
+from apps.core.models import snapshot
+from apps.dams.models import Dam
+from apps.dams.services import update_dams
+from apps.dams.voidable import required_reason
+from apps.imports.models import LedgerImport
+from apps.imports.services import mark_undone
+from apps.mending.voiding.import_regions import leftovers
+from apps.mending.voiding.imports import Undoing
+
+UNDONE = action("dams.undone", _("Dam removed with its import"))
+
+
+@write_transaction()
+def undo_import(*, actor: User, ledger_import: LedgerImport, reason: str, version: int | None = None) -> LedgerImport:
+    reason = required_reason(reason)
+    plan = Undoing(actor, ledger_import.current())
+    plan.outlook.require_clear()
+    row = ledger_import.current(version)
+    heirs = _heirs(plan.regions)
+    # Before the events are written, since an auditor sees none of a region that is gone.
+    for dam in plan.removed:
+        dam.region = heirs.get(dam.region_id, dam.region)
+    _remove(actor, plan.removed, reason)
+    update_dams(actor=actor, changes=plan.reverted, reason=reason)
+    discard_batch(actor=actor, subjects=plan.discarded, reason=reason)
+    _revert_drafts(actor, plan.reverted_drafts, reason)
+    _delete_regions(actor, row, plan.regions, heirs, reason)
+    return mark_undone(actor=actor, ledger_import=row, reason=reason, counts=plan.counts)
+
+
+def _heirs(regions: Sequence[Region]) -> dict[int, Region]:
+    """By the id of each region that goes, the nearest one above it that stays."""
+    heirs: dict[int, Region] = {}
+    for region in reversed(regions):
+        assert region.parent
+        heirs[region.pk] = heirs.get(region.parent.pk, region.parent)
+    return heirs
+
+
+def _remove(actor: User, dams: Sequence[Dam], reason: str) -> None:
+    after = {"removal": Dam.Removal.UNDONE}
+    for ids in id_batches(dam.pk for dam in dams):
+        Dam.with_removed.filter(pk__in=ids).update(**after, version=F("version") + 1)
+    entries = (log.Entry(UNDONE, dam, {"removal": dam.removal}, after, reason) for dam in dams)
+    log.record_many(actor=actor, entries=entries)
+
+
+def _revert_drafts(actor: User, drafts: Sequence[tuple[Assessment, dict[str, Any]]], reason: str) -> None:
+    entries = []
+    for draft, earlier in drafts:
+        entries.append(log.Entry(DRAFT_CHANGED, draft, snapshot(draft, earlier), earlier, reason))
+        for name, value in earlier.items():
+            setattr(draft, name, date.fromisoformat(value) if value and name == "evidence_date" else value)
+        draft.author_ids, draft.version = draft.with_author(actor), draft.version + 1
+    update_rows([draft for draft, _earlier in drafts], ["content", "source", *evidence.FIELDS, "author_ids", "version"])
+    log.record_many(actor=actor, entries=entries)
+
+
+def _delete_regions(
+    actor: User, row: LedgerImport, regions: Sequence[Region], heirs: dict[int, Region], reason: str
+) -> None:
+    """Whoever may add regions by a ledger may take them back, though deleting one otherwise needs an administrator."""
+    for heir in set(heirs.values()):
+        for rows, column in leftovers(row):
+            gone = [pk for pk, region in heirs.items() if region == heir]
+            rows.filter(**{f"{column}__in": gone}).update(**{column: heir})
+    entries = [log.Entry(DELETED, heirs[each.pk], snapshot(each, ["name", "code"]), None, reason) for each in regions]
+    log.record_many(actor=actor, entries=entries)
+    for level in sorted({region.level for region in regions}, reverse=True):
+        Region.objects.filter(pk__in=list(heirs), level=level).delete()

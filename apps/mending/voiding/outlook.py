@@ -1,0 +1,45 @@
+"""What a page says before a record is voided. The service refuses on the same grounds."""
+
+from dataclasses import dataclass, field
+
+from django.utils.translation import gettext as _
+
+from apps.core.errors import ConflictError
+from apps.core.text import labelled
+
+_NAMED = 5
+
+
+@dataclass(frozen=True, slots=True)
+class Note:
+    """A sentence, and the address of what it speaks of. For an import, also the ledger's row and its dam."""
+
+    text: str
+    url: str = ""
+    row: int | None = None
+    dam: str = ""
+
+    def __str__(self) -> str:
+        return labelled(self.dam, self.text) if self.dam else self.text
+
+
+@dataclass
+class Outlook:
+    effects: list[Note] = field(default_factory=list)
+    obstacles: list[Note] = field(default_factory=list)
+
+    def say(self, text: str, url: str = "") -> None:
+        self.effects.append(Note(text, url))
+
+    def count(self, label: str, count: int, url: str = "") -> None:
+        if count:
+            self.say(labelled(label, count), url)
+
+    def refuse(self, text: str, url: str = "") -> None:
+        self.obstacles.append(Note(text, url))
+
+    def require_clear(self) -> None:
+        if self.obstacles:
+            rest = len(self.obstacles) - _NAMED
+            more = [_("Further obstacles: %(count)d.") % {"count": rest}] if rest > 0 else []
+            raise ConflictError(" ".join([_("Nothing was changed."), *map(str, self.obstacles[:_NAMED]), *more]))
