@@ -6,34 +6,42 @@ from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
-
     dependencies = [
-        ('dams', '0005_removals_and_former_names'),
+        ("dams", "0005_removals_and_former_names"),
         migrations.swappable_dependency(settings.AUTH_USER_MODEL),
     ]
 
     operations = [
         migrations.RemoveConstraint(
-            model_name='safetyappraisal',
-            name='one_appraisal_a_day',
+            model_name="safetyappraisal",
+            name="one_appraisal_a_day",
         ),
         migrations.AddField(
-            model_name='safetyappraisal',
-            name='voided_at',
-            field=models.DateTimeField(blank=True, editable=False, null=True, verbose_name='voided'),
+            model_name="safetyappraisal",
+            name="voided_at",
+            field=models.DateTimeField(blank=True, editable=False, null=True, verbose_name="voided"),
         ),
         migrations.AddField(
-            model_name='safetyappraisal',
-            name='voided_because',
-            field=models.CharField(blank=True, default='', editable=False, max_length=500, verbose_name='reason'),
+            model_name="safetyappraisal",
+            name="voided_because",
+            field=models.CharField(blank=True, default="", editable=False, max_length=500, verbose_name="reason"),
         ),
         migrations.AddField(
-            model_name='safetyappraisal',
-            name='voided_by',
-            field=models.ForeignKey(blank=True, editable=False, null=True, on_delete=django.db.models.deletion.PROTECT, related_name='+', to=settings.AUTH_USER_MODEL),
+            model_name="safetyappraisal",
+            name="voided_by",
+            field=models.ForeignKey(
+                blank=True,
+                editable=False,
+                null=True,
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="+",
+                to=settings.AUTH_USER_MODEL,
+            ),
         ),
         migrations.AddConstraint(
-            model_name='safetyappraisal',
-            constraint=models.UniqueConstraint(condition=models.Q(('voided_at', None)), fields=('dam', 'appraised_on'), name='one_appraisal_a_day'),
+            model_name="safetyappraisal",
+            constraint=models.UniqueConstraint(
+                condition=models.Q(("voided_at", None)), fields=("dam", "appraised_on"), name="one_appraisal_a_day"
+            ),
         ),
     ]

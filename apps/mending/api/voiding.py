@@ -133,4 +133,6 @@ class ImportUndoingViewSet(_Steps):
     def undo(self, request: Request, pk: int) -> Response:
         """Undo a whole import. GET says what would happen, and names each row that stands in the way."""
         row = LedgerImport.objects.get_visible(self.actor, pk)
-        return self.answer(lambda: Undoing(self.actor, row).outlook, UndoingInput, undoing.undo_import, ledger_import=row)
+        return self.answer(
+            lambda: Undoing(self.actor, row).outlook, UndoingInput, undoing.undo_import, ledger_import=row
+        )

@@ -1,0 +1,1 @@
+from apps.mending.services import undoing, voiding

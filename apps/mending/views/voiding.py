@@ -76,7 +76,9 @@ def appraisal_void(request: Request, safetyappraisal_id: int) -> HttpResponse:
         lambda values: void_appraisal(actor=request.user, appraisal=appraisal, **values),
         outlook=appraisal_outlook(appraisal),
         title=_("Void the safety appraisal of %(dam)s of %(date)s") % words,
-        intro=_("Void an appraisal that did not take place at this dam. A wrong date or class can be corrected instead."),
+        intro=_(
+            "Void an appraisal that did not take place at this dam. A wrong date or class can be corrected instead."
+        ),
         submit=_("Void"),
         done=_("Voided."),
     )

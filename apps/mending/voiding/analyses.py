@@ -41,7 +41,9 @@ def analysis_outlook(user: User, analysis: Analysis) -> Outlook:
     outlook.say(_("The analysis stays on the dam's page, marked as voided. It can still be copied."))
     outlook.say(_("No assessment or measure can choose it any more, and reruns leave it out."))
     for draft in drafts_using(analysis):
-        text = _("The draft “%(subject)s” loses the probability that it took from here, and needs another to be submitted.")
+        text = _(
+            "The draft “%(subject)s” loses the probability that it took from here, and needs another to be submitted."
+        )
         outlook.say(text % {"subject": draft}, draft.get_absolute_url())
     return outlook
 

@@ -30,7 +30,9 @@ def voiding_outlook(user: User, dam: Dam) -> Outlook:
         (outlook.obstacles if binds else in_passing).append(dependants.line_note(user, line))
     if not outlook.obstacles and not dependants.is_above(user, dam.region):
         if in_passing:
-            outlook.refuse(_("A signed record names this dam, so only the region above or an administrator can void it."))
+            outlook.refuse(
+                _("A signed record names this dam, so only the region above or an administrator can void it.")
+            )
             outlook.obstacles += in_passing
         elif dependants.needs_signed_retirement(dam.region):
             outlook.refuse(only_from_above())

@@ -27,6 +27,8 @@ class ImportRecord:
     #: A new draft has no `before`.
     drafts: list[Change]
     region_ids: list[int]
+    #: The names of the regions that it placed under a city.
+    moved_regions: list[str]
     #: By dam id, the preview's entry, which has the row and the name.
     entries: dict[int, dict[str, Any]]
     #: Whether the log has an event for everything that the preview listed.
@@ -43,10 +45,10 @@ def read_record(row: LedgerImport) -> ImportRecord:
     closing = own.get(action=actions.IMPORTED)
     begun = own.filter(action__in=(actions.UPLOADED, actions.CONFIRMED), id__lt=closing.pk).latest("id")
     events = AuditEvent.objects.filter(id__gt=begun.pk, id__lt=closing.pk, actor_id=closing.actor_id).order_by("id")
-    details = row.details
+    details, reason = row.details, f"{row.filename} (#{row.pk})"
 
     def logged(*codes: str) -> list[Change]:
-        chosen = events.filter(action__in=codes, reason=f"{row.filename} (#{row.pk})")
+        chosen = events.filter(action__in=codes, reason=reason)
         return [Change(*values) for values in chosen.values_list("dam_id", "object_id", "before", "after")]
 
     created = _last(logged(register.CREATED), len(details["new"]))
@@ -63,6 +65,7 @@ def read_record(row: LedgerImport) -> ImportRecord:
         changed=list(changed.values()),
         drafts=list(drafts.values()),
         region_ids=_last(list(regions), len(details["regions"])),
+        moved_regions=list(events.filter(action="regions.moved", reason=reason).values_list("object_label", flat=True)),
         entries=drafted | known | new,
         is_whole=(len(created), len(changed), len(drafts)) == (len(details["new"]), len(known), len(drafted)),
     )

@@ -66,7 +66,9 @@ class Undoing:
         self._found: dict[int, dict[Note, None]] = defaultdict(dict)
         self._settled: set[int] = set()  # the dams of which enough has been said
         if row.status != LedgerImport.Status.IMPORTED:
-            self.outlook.refuse(_("The import's status does not allow this: %(status)s.") % {"status": row.get_status_display()})
+            self.outlook.refuse(
+                _("The import's status does not allow this: %(status)s.") % {"status": row.get_status_display()}
+            )
             return
         self.record = read_record(row)
         if not self.record.is_whole:
@@ -117,6 +119,11 @@ class Undoing:
             if dam.region_id in foreign:
                 self._refuse(dam.pk, Note(_("The dam now lies in a region that you may not edit.")), settles=True)
         emptied = {dam.region for pk in self._new - self._settled if not (dam := self._dams[pk]).removal}
+        emptied |= {
+            self._dams[change.dam].region
+            for change in self.record.changed
+            if change.before.get("status", Dam.Status.OPERATING) != Dam.Status.OPERATING
+        }
         own = (place for place in emptied if not dependants.is_above(self.user, place))
         if any(map(dependants.needs_signed_retirement, own)):
             self.outlook.refuse(only_from_above())
@@ -179,7 +186,9 @@ class Undoing:
         self._check_codes()
 
     def _earlier_values(self, dam: Dam, change: Change) -> dict[str, Any]:
-        values = {name: date.fromisoformat(old) if old and name in _DATES else old for name, old in change.before.items()}
+        values = {
+            name: date.fromisoformat(old) if old and name in _DATES else old for name, old in change.before.items()
+        }
         if "region" in values:
             values["region"] = self._places.get(values["region"])
         if "extra" in values:  # column by column, since others may have been edited or added
@@ -208,7 +217,9 @@ class Undoing:
                 self._refuse(pk, Note(_("Another dam now has its earlier code, %(code)s.") % {"code": code}))
 
     def _refuse_edits(self, dam: Dam, names: Iterable[str]) -> None:
-        labels = [str(_FIELDS[name].verbose_name) if name in _FIELDS else name.removeprefix(_EXTRA) for name in sorted(names)]
+        labels = [
+            str(_FIELDS[name].verbose_name) if name in _FIELDS else name.removeprefix(_EXTRA) for name in sorted(names)
+        ]
         if labels:
             text = _("Changed since the import: %(fields)s.") % {"fields": named(labels)}
             self._refuse(dam.pk, Note(text, reverse("dams:history", args=[dam.pk])))
@@ -216,7 +227,8 @@ class Undoing:
     def _plan_drafts(self) -> None:
         changes = {change.subject: change for change in self.record.drafts}
         for draft in of_dams(Assessment.objects.defer("as_submitted", "set_aside"), changes, "pk"):
-            change, draft.dam = changes[draft.pk], self._dams[draft.dam_id] if draft.dam_id in self._dams else draft.dam
+            change = changes[draft.pk]
+            draft.dam = self._dams.get(draft.dam_id) or draft.dam
             if draft.status in dependants.BINDING:
                 self._refuse(change.dam, dependants.signable_note(draft))
             elif not draft.is_draft:
@@ -282,6 +294,10 @@ class Undoing:
         if kept := [self._places[pk].name for pk in self.record.region_ids if pk in self._places and pk not in going]:
             text = _("Regions that it added, which stay as they are provinces, edited or in use: %(names)s")
             outlook.say(text % {"names": named(kept, 20)})
+        if moved := self.record.moved_regions:
+            outlook.say(
+                _("Regions that it moved, which stay where they are now: %(names)s") % {"names": named(moved, 20)}
+            )
         if outlook.effects:
             outlook.say(_("Rankings, screenings and dossiers that have been made stay as they are."))
         else:

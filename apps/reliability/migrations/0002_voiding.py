@@ -6,26 +6,32 @@ from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
-
     dependencies = [
-        ('reliability', '0001_initial'),
+        ("reliability", "0001_initial"),
         migrations.swappable_dependency(settings.AUTH_USER_MODEL),
     ]
 
     operations = [
         migrations.AddField(
-            model_name='analysis',
-            name='voided_at',
-            field=models.DateTimeField(blank=True, editable=False, null=True, verbose_name='voided'),
+            model_name="analysis",
+            name="voided_at",
+            field=models.DateTimeField(blank=True, editable=False, null=True, verbose_name="voided"),
         ),
         migrations.AddField(
-            model_name='analysis',
-            name='voided_because',
-            field=models.CharField(blank=True, default='', editable=False, max_length=500, verbose_name='reason'),
+            model_name="analysis",
+            name="voided_because",
+            field=models.CharField(blank=True, default="", editable=False, max_length=500, verbose_name="reason"),
         ),
         migrations.AddField(
-            model_name='analysis',
-            name='voided_by',
-            field=models.ForeignKey(blank=True, editable=False, null=True, on_delete=django.db.models.deletion.PROTECT, related_name='+', to=settings.AUTH_USER_MODEL),
+            model_name="analysis",
+            name="voided_by",
+            field=models.ForeignKey(
+                blank=True,
+                editable=False,
+                null=True,
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="+",
+                to=settings.AUTH_USER_MODEL,
+            ),
         ),
     ]
