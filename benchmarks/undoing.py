@@ -25,7 +25,9 @@ def main() -> None:
     for name, rows in (("new", added), ("changed", changed)):
         data = csv_bytes(Sheet("S", HEADERS, rows))
         with timed(f"import {ROWS:,} {name} dams"):
-            row = import_ledger(actor=admin, data=data, filename="a.csv", region=city, choices=Choices(unanswered="new"))
+            row = import_ledger(
+                actor=admin, data=data, filename="a.csv", region=city, choices=Choices(unanswered="new")
+            )
         if row.counts[name] != ROWS:
             raise RuntimeError(row.counts)
         imports[name] = row

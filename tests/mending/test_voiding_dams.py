@@ -117,12 +117,10 @@ def test_an_approved_screening_leaves_the_voiding_to_the_region_above(world, loc
 def test_a_programme_blocks_only_the_dams_that_it_funds_and_its_dossier_still_verifies(world, local):
     four_dams(world)
     stray, funded = world.dam("合计"), screened_dam(world, "初筛库", 0.05, 50, "surveyed")
-    named = world.dam("小计", capacity_m3=2e6)
-    world.approve(adopted(world, named, 0.05))
+    named = screened_dam(world, "小计", 0.05, 10, "surveyed")
     programme = programmes.drafted(world)
     assert programme.scenario.run.entries.filter(dam=stray).exists()
-    if not programme.lines.funded().filter(dam=funded).exists():
-        programmes.fund(world, programme, funded, reason="急需")
+    programmes.drop(world, programme, named, reason="不是水库")
     for line in programme.lines.unfunded_mandatory():
         programmes.drop(world, programme, line.dam, interim_control="lower_level", interim_note="空库运行")
     programme = programmes.approved(world, programme)

@@ -16,6 +16,7 @@ from apps.assessments.services.assessments import CHANGED as DRAFT_CHANGED
 from apps.audit import log
 from apps.audit.actions import action
 from apps.core.db import id_batches, update_rows, write_transaction
+from apps.core.garbage import without_collecting
 from apps.core.models import snapshot
 from apps.dams.models import Dam
 from apps.dams.services import update_dams
@@ -28,6 +29,7 @@ from apps.mending.voiding.imports import Undoing
 UNDONE = action("dams.undone", _("Dam removed with its import"))
 
 
+@without_collecting()
 @write_transaction()
 def undo_import(*, actor: User, ledger_import: LedgerImport, reason: str, version: int | None = None) -> LedgerImport:
     reason = required_reason(reason)

@@ -22,7 +22,7 @@ def voiding_outlook(user: User, dam: Dam) -> Outlook:
     family = [dam.pk, *Dam.with_removed.filter(merged_into=dam).values_list("pk", flat=True)]
     # Signed together with hundreds of others, with nobody having judged this dam.
     in_passing: list[Note] = []
-    for row in dependants.signables_of(family, dependants.BINDING):
+    for row in dependants.signables_of(family):
         is_adopted = isinstance(row, Assessment) and row.source == Assessment.Source.SCREENED
         (in_passing if is_adopted and row.status in SIGNED else outlook.obstacles).append(dependants.signable_note(row))
     for line in dependants.binding_lines().filter(dam__in=family):

@@ -8,7 +8,9 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from apps.accounts.models import Region, User
-from apps.approvals.signable import PENDING, SIGNED, Signable, signable_models
+from apps.approvals.signable import PENDING, SIGNED, Signable, Status, signable_models
+from apps.assessments.models import Assessment
+from apps.assessments.services.assessments import BATCH_SOURCES
 from apps.core.db import id_batches
 from apps.core.roles import ADMINISTRATORS, EDITORS, READERS
 from apps.core.stored_json import DocumentField
@@ -23,13 +25,18 @@ def of_dams(rows: QuerySet[Any], dam_ids: Iterable[int], path: str = "dam") -> I
         yield from rows.filter(**{f"{path}__in": ids})
 
 
-def signables_of(dam_ids: Iterable[int], statuses: Iterable[str]) -> Iterator[Any]:
-    """Every kind that belongs to a dam, without its bulky fields."""
-    dam_ids = list(dam_ids)
+def signables_of(dam_ids: Iterable[int], *, with_drafts: bool = False) -> Iterator[Any]:
+    """What is signed or pending, of every kind that belongs to a dam.
+
+    The drafts are those that hold somebody's work, and not an untouched one from a ledger or a screening.
+    """
+    dam_ids, statuses = list(dam_ids), (*BINDING, Status.DRAFT) if with_drafts else BINDING
     for model in signable_models().values():
         if any(field.name == "dam" for field in model._meta.fields):
             bulky = [field.name for field in model._meta.fields if isinstance(field, DocumentField)]
             rows = model._default_manager.filter(status__in=statuses).defer(*bulky).order_by("pk")
+            if model is Assessment:
+                rows = rows.exclude(status=Status.DRAFT, source__in=BATCH_SOURCES)
             yield from of_dams(rows.select_related("dam"), dam_ids)
 
 

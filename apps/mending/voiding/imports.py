@@ -16,6 +16,7 @@ from apps.approvals.signable import Status
 from apps.assessments import evidence
 from apps.assessments.models import Assessment
 from apps.audit.models import AuditEvent
+from apps.core.garbage import without_collecting
 from apps.core.roles import EDITORS
 from apps.core.text import named
 from apps.dams.models import Dam, SafetyAppraisal
@@ -52,8 +53,9 @@ def may_undo(user: User, row: LedgerImport) -> bool:
 
 
 class Undoing:
-    """Reads a fixed number of queries for each 10,000 rows, and writes nothing."""
+    """What undoing would write, and its `outlook`. It takes a fixed number of queries for each 10,000 rows."""
 
+    @without_collecting()
     def __init__(self, user: User, row: LedgerImport) -> None:
         if not may_undo(user, row):
             raise PermissionDenied(_("Only its uploader, or an editor of all its dams, can undo an import."))
@@ -130,7 +132,7 @@ class Undoing:
 
     def _check_merges(self) -> None:
         merged = Dam.with_removed.filter(removal=Dam.Removal.MERGED)
-        later = AuditEvent.objects.filter(id__gt=self.record.end, action__contains="merge", dam_id__isnull=False)
+        later = AuditEvent.objects.filter(id__gt=self.record.end, action="dams.merged")
         since = set(later.values_list("dam_id", flat=True))
         for gone, survivor in merged.values_list("pk", "merged_into"):
             for pk in {gone, survivor} & self._dams.keys():
@@ -163,12 +165,14 @@ class Undoing:
         for change in self.record.created:
             dam = self._dams[change.dam]
             self.removed.append(dam)
-            if dam.version > 1 and not dam.removal:
+            if dam.version > 1 and not dam.removal and dam.pk not in self._settled:
                 self._refuse_edits(dam, _differing(_UNKNOWN | _flat(change.after), _values_of(dam)))
 
     def _plan_reverts(self) -> None:
         # Backwards, so that a code is free again before it is given back.
         for change in reversed(self.record.changed):
+            if change.dam in self._settled:
+                continue
             dam, touched = self._dams[change.dam], self._touched[change.dam]
             self._refuse_edits(dam, touched & _differing(_flat(change.after), _values_of(dam)))
             values = self._earlier_values(dam, change)
@@ -225,7 +229,7 @@ class Undoing:
             self._refuse(dam.pk, Note(text, reverse("dams:history", args=[dam.pk])))
 
     def _plan_drafts(self) -> None:
-        changes = {change.subject: change for change in self.record.drafts}
+        changes = {change.subject: change for change in self.record.drafts if change.dam not in self._settled}
         for draft in of_dams(Assessment.objects.defer("as_submitted", "set_aside"), changes, "pk"):
             change = changes[draft.pk]
             draft.dam = self._dams.get(draft.dam_id) or draft.dam
@@ -244,13 +248,11 @@ class Undoing:
 
     def _check_work_on_new_dams(self) -> None:
         """A dam that has been voided since has passed its own checks."""
-        ids = [dam.pk for dam in self.removed if not dam.removal]
+        ids = [dam.pk for dam in self.removed if not dam.removal and dam.pk not in self._settled]
         own = {change.subject for change in self.record.drafts}
-        for row in dependants.signables_of(ids, (Status.DRAFT, *dependants.BINDING)):
-            # An untouched draft from a screening holds nobody's work.
-            if isinstance(row, Assessment) and (row.pk in own or (row.is_draft and row.source == row.Source.SCREENED)):
-                continue
-            self._refuse(row.dam_id, dependants.signable_note(row))
+        for row in dependants.signables_of(ids, with_drafts=True):
+            if not (isinstance(row, Assessment) and row.pk in own):
+                self._refuse(row.dam_id, dependants.signable_note(row))
         for line in of_dams(dependants.binding_lines(), ids):
             self._refuse(line.dam_id, dependants.line_note(self.user, line))
         for appraisal in of_dams(SafetyAppraisal.objects.all(), ids):
@@ -270,7 +272,7 @@ class Undoing:
             for kind, pk, after in of_dams(events.values_list("object_type", "object_id", "after"), ids, "dam_id")
             if after["status"] != Status.SUPERSEDED
         }
-        for row in dependants.signables_of(ids if moved else (), dependants.BINDING):
+        for row in dependants.signables_of(ids if moved else ()):
             if (row._meta.label_lower, row.pk) in moved:
                 self._refuse(row.dam_id, dependants.signable_note(row))
         ranked_since = dependants.binding_lines().filter(entry__run__created_at__gte=self.row.imported_at)
