@@ -216,11 +216,11 @@ def test_a_dam_is_not_left_without_name_and_code(world):
 
 
 def test_a_code_that_another_dam_has_taken_since_is_not_given_back(world):
-    dam = world.dam("红旗水库", code="A1", height_m=10, capacity_m3=5e5)
+    dam = world.dam("红旗水库", code="1-001", height_m=10, capacity_m3=5e5)
     row = load(world, "编码,名称,坝高(m),总库容(万m³)", "B2,红旗水库,10,50", choices=Choices(unanswered="same"))
     assert dam.current().code == "B2"
-    world.dam("东风水库", code="A1")
-    assert obstacles(world, row) == [(2, "Another dam now has its earlier code, A1.")]
+    world.dam("东风水库", code="1-001")
+    assert obstacles(world, row) == [(2, "Another dam now has its earlier code, 1-001.")]
 
 
 def test_a_ranking_does_not_block_but_keeps_its_region(world, pages):

@@ -120,7 +120,7 @@ def test_a_programme_blocks_only_the_dams_that_it_funds_and_its_dossier_still_ve
     named = screened_dam(world, "小计", 0.05, 10, "surveyed")
     programme = programmes.drafted(world)
     assert programme.scenario.run.entries.filter(dam=stray).exists()
-    programmes.drop(world, programme, named, reason="不是水库")
+    programmes.drop(world, programme, named, reason="不是水库", interim_control="other", interim_note="无")
     for line in programme.lines.unfunded_mandatory():
         programmes.drop(world, programme, line.dam, interim_control="lower_level", interim_note="空库运行")
     programme = programmes.approved(world, programme)
