@@ -248,6 +248,16 @@ def test_who_may_undo_and_what_a_county_is_told_of_others(world):
     ]
 
 
+def test_a_county_cannot_quietly_undo_a_ranked_class_3_dam(world):
+    local = world.user("local", "engineer", region=world.county)
+    row = imported(local, "编码,名称,安全类别", "A1,红旗水库,二类", "A2,东风水库,三类", region=world.county)
+    assert obstacles(world, row, local) == []
+    ranked(world)
+    [(at, text)] = obstacles(world, row, local)
+    assert (at, text.partition(".")[0]) == (3, "This class 3 dam has been ranked")
+    assert obstacles(world, row, world.engineer) == []
+
+
 def test_the_number_of_queries_does_not_grow_with_the_rows(world):
     def queries(count):
         lines = [f"K{count}-{n},库{count}-{n},0.001" for n in range(count)]

@@ -122,7 +122,7 @@ def test_a_programme_blocks_only_the_dams_that_it_funds_and_its_dossier_still_ve
     assert programme.scenario.run.entries.filter(dam=stray).exists()
     programmes.drop(world, programme, named, reason="不是水库", interim_control="other", interim_note="无")
     for line in programme.lines.unfunded_mandatory():
-        programmes.drop(world, programme, line.dam, interim_control="lower_level", interim_note="空库运行")
+        programmes.drop(world, programme, line.dam, reason="缺钱", interim_control="lower_level", interim_note="空库")
     programme = programmes.approved(world, programme)
     with pytest.raises(ConflictError, match="programme of 安阳市 for 2027 funds the dam"):
         void(world.admin, funded)

@@ -31,6 +31,7 @@ from apps.mending.voiding.dependants import of_dams
 from apps.mending.voiding.import_record import Change, read_record
 from apps.mending.voiding.import_regions import unused_regions
 from apps.mending.voiding.outlook import Note, Outlook
+from apps.portfolio.models import RankingEntry
 from apps.reliability.models import Analysis
 from damrisk.screening import Facts
 
@@ -120,15 +121,20 @@ class Undoing:
         for dam in self._dams.values():
             if dam.region_id in foreign:
                 self._refuse(dam.pk, Note(_("The dam now lies in a region that you may not edit.")), settles=True)
-        emptied = {dam.region for pk in self._new - self._settled if not (dam := self._dams[pk]).removal}
-        emptied |= {
-            self._dams[change.dam].region
-            for change in self.record.changed
-            if change.before.get("status", Dam.Status.OPERATING) != Dam.Status.OPERATING
-        }
-        own = (place for place in emptied if not dependants.is_above(self.user, place))
-        if any(map(dependants.needs_signed_retirement, own)):
+        self._check_oversight({place.pk for place in places if not dependants.is_above(self.user, place)} - foreign)
+
+    def _check_oversight(self, own: set[int]) -> None:
+        """Undoing must not be a county's quiet way to take its dams out of the rankings."""
+        dams = [dam for dam in self._dams.values() if dam.region_id in own and not dam.removal]
+        operating = Dam.Status.OPERATING
+        idle = {change.dam for change in self.record.changed if change.before.get("status", operating) != operating}
+        places = {dam.region for dam in dams if dam.pk in self._new or dam.pk in idle}
+        if any(map(dependants.needs_signed_retirement, places)):
             self.outlook.refuse(only_from_above())
+        dangerous = [dam.pk for dam in dams if dam.pk in self._new and dam.safety_class == Dam.SafetyClass.DANGEROUS]
+        text = _("This class 3 dam has been ranked. Void it first, or ask the region above to undo the import.")
+        for pk in set(of_dams(RankingEntry.objects.values_list("dam", flat=True), dangerous)):
+            self._refuse(pk, Note(text, self._dams[pk].get_absolute_url()))
 
     def _check_merges(self) -> None:
         merged = Dam.with_removed.filter(removal=Dam.Removal.MERGED)
