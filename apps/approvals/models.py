@@ -98,7 +98,7 @@ class ApprovalQuerySet(ScopedQuerySet["Approval"]):
         )
         unanswered = Q(pk__in=[])
         for kind, model in signable_models().items():
-            drafts = ScopedQuerySet(model).without_voided_dams().filter(status="draft").values("pk")
+            drafts = ScopedQuerySet[Any](model).without_voided_dams().filter(status="draft").values("pk")
             unanswered |= Q(approval__kind=kind, subject_id__in=drafts)
         return returned.filter(Exists(Item.objects.filter(unanswered, ~Exists(later), approval=OuterRef("pk"))))
 

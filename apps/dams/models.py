@@ -321,7 +321,11 @@ class AppraisalManager(models.Manager["SafetyAppraisal"]):
         return super().get_queryset().filter(voided_at=None)
 
 
-AppraisalObjects = AppraisalManager.from_queryset(ScopedQuerySet)
+class AppraisalQuerySet(ScopedQuerySet["SafetyAppraisal"]):
+    pass
+
+
+AppraisalObjects = AppraisalManager.from_queryset(AppraisalQuerySet)
 
 
 class SafetyAppraisal(OfDam, Voidable, Versioned):
@@ -335,7 +339,7 @@ class SafetyAppraisal(OfDam, Voidable, Versioned):
     )
 
     objects = AppraisalObjects()
-    with_voided = ScopedQuerySet.as_manager()
+    with_voided = AppraisalQuerySet.as_manager()
 
     class Meta:
         ordering = ("-appraised_on", "-pk")

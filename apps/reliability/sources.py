@@ -36,7 +36,8 @@ class Reliability(Source):
         """`analysis`, `title` and `pf` are copied from the result, which never changes, whatever was sent."""
         usable = _solved(reader.dam_id)
         results = {row[0]: row[1:] for row in usable.values_list("pk", "analysis", "analysis__title", "pf")}
-        place, chosen = reader.at(self.label, "result"), data.get("result")
+        place = reader.at(self.label, "result")
+        chosen: Any = data.get("result")
         voided = _solved(reader.dam_id, voided=True).values_list("pk", flat=True)
         if chosen and chosen not in list(results) and chosen in list(voided):
             # A gap, so that a new draft can still start from a version that used it.

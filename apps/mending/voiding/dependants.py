@@ -34,7 +34,7 @@ def signables_of(dam_ids: Iterable[int], *, with_drafts: bool = False) -> Iterat
     for model in signable_models().values():
         if any(field.name == "dam" for field in model._meta.fields):
             bulky = [field.name for field in model._meta.fields if isinstance(field, DocumentField)]
-            rows = model._default_manager.filter(status__in=statuses).defer(*bulky).order_by("pk")
+            rows: Any = model._default_manager.filter(status__in=statuses).defer(*bulky).order_by("pk")
             if model is Assessment:
                 rows = rows.exclude(status=Status.DRAFT, source__in=BATCH_SOURCES)
             yield from of_dams(rows.select_related("dam"), dam_ids)

@@ -49,7 +49,7 @@ def read_record(row: LedgerImport) -> ImportRecord:
 
     def logged(*codes: str) -> list[Change]:
         chosen = events.filter(action__in=codes, reason=reason)
-        return [Change(*values) for values in chosen.values_list("dam_id", "object_id", "before", "after")]
+        return [Change._make(values) for values in chosen.values_list("dam_id", "object_id", "before", "after")]
 
     created = _last(logged(register.CREATED), len(details["new"]))
     new = {change.dam: entry for change, entry in zip(created, details["new"], strict=False)}

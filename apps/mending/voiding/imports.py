@@ -141,7 +141,7 @@ class Undoing:
         later = AuditEvent.objects.filter(id__gt=self.record.end, action="dams.merged")
         since = set(later.values_list("dam_id", flat=True))
         for gone, survivor in merged.values_list("pk", "merged_into"):
-            for pk in {gone, survivor} & self._dams.keys():
+            for pk in self._dams.keys() & {gone, survivor}:
                 if pk == gone or pk in self._new or gone in since:
                     note = Note(_("The dam has been merged with another since."), self._dams[pk].get_absolute_url())
                     self._refuse(pk, note, settles=True)
@@ -151,9 +151,9 @@ class Undoing:
         closings = AuditEvent.objects.filter(action=actions.IMPORTED, id__gt=self.record.end).order_by("-id")
         standing = LedgerImport.objects.filter(status=LedgerImport.Status.IMPORTED).defer(None)
         for pk in closings.values_list("object_id", flat=True):
-            if (later := standing.filter(pk=pk).first()) is None:
+            if (later := standing.filter(pk=pk or 0).first()) is None:
                 continue
-            if LedgerImport.objects.visible_to(self.user).filter(pk=pk).exists():
+            if LedgerImport.objects.visible_to(self.user).filter(pk=later.pk).exists():
                 text = _("The later import of “%(file)s” has this dam too. Undo that one first.")
                 note = Note(text % {"file": later}, later.get_absolute_url())
             else:
