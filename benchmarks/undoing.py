@@ -1,9 +1,21 @@
-"""Time to preview and to undo imports of 15,000 rows with draft assessments: python -m benchmarks.undoing"""
+"""CPU time to preview and to undo imports of 15,000 rows with draft assessments: python -m benchmarks.undoing"""
 
-from benchmarks.harness import installation, timed
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from benchmarks.harness import installation, report
 from benchmarks.reading import HEADERS, ledger_rows
 
 ROWS = 15_000
+
+
+@contextmanager
+def timed(name: str) -> Iterator[None]:
+    """On SQLite, this includes the database's own work."""
+    start = time.process_time()
+    yield
+    report(name, time.process_time() - start)
 
 
 def main() -> None:
