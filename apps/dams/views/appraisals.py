@@ -23,7 +23,7 @@ def appraisal_list(request: Request, dam_id: int) -> HttpResponse:
         "dam": dam,
         "title": _("Safety appraisals"),
         "appraisals": dam.appraisals.select_related("report"),
-        "voided": SafetyAppraisal.with_voided.filter(dam=dam).exclude(voided_at=None).select_related("voided_by"),
+        "voided": SafetyAppraisal.with_voided.filter(dam__in=dam.record_ids()).exclude(voided_at=None),
         "years": settings.APPRAISAL_YEARS,
         "may_edit": may_edit,
         "actions": [(_("Record an appraisal"), reverse("dams:appraisal_add", args=[dam.pk]))] if may_edit else [],

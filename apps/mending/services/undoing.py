@@ -20,6 +20,7 @@ from apps.core.garbage import without_collecting
 from apps.core.models import snapshot
 from apps.dams.models import Dam
 from apps.dams.services import update_dams
+from apps.dams.services.statuses import BY_UNDO
 from apps.dams.voidable import required_reason
 from apps.imports.models import LedgerImport
 from apps.imports.services import mark_undone
@@ -41,7 +42,7 @@ def undo_import(*, actor: User, ledger_import: LedgerImport, reason: str, versio
     for dam in plan.removed:
         dam.region = heirs.get(dam.region_id, dam.region)
     _remove(actor, plan.removed, reason)
-    update_dams(actor=actor, changes=plan.reverted, reason=reason)
+    update_dams(actor=actor, changes=plan.reverted, reason=reason, authority=BY_UNDO)
     discard_batch(actor=actor, subjects=plan.discarded, reason=reason)
     _revert_drafts(actor, plan.reverted_drafts, reason)
     _delete_regions(actor, row, plan.regions, heirs, reason)

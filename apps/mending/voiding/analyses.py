@@ -3,14 +3,12 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from django.db.models import Q
 from django.utils.translation import gettext as _
 
 from apps.accounts.models import User
 from apps.approvals.signable import Status
 from apps.assessments.models import Assessment
 from apps.audit.models import AuditEvent
-from apps.dams.models import Dam
 from apps.funding.models import Line
 from apps.measures.models import Measure
 from apps.mending.voiding import dependants
@@ -24,7 +22,7 @@ def analysis_outlook(user: User, analysis: Analysis) -> Outlook:
     if analysis.voided_at:
         outlook.refuse(_("This record has been voided."))
         return outlook
-    dams = _family(analysis.dam)
+    dams = analysis.dam.record_ids()
     for row in Assessment.objects.filter(dam__in=dams, status__in=dependants.BINDING).order_by("pk"):
         if _uses(row.content["modes"], analysis):
             note = dependants.signable_note(row)
@@ -49,13 +47,8 @@ def analysis_outlook(user: User, analysis: Analysis) -> Outlook:
 
 
 def drafts_using(analysis: Analysis) -> list[Assessment]:
-    drafts = Assessment.objects.filter(dam__in=_family(analysis.dam), status=Status.DRAFT)
+    drafts = Assessment.objects.filter(dam__in=analysis.dam.record_ids(), status=Status.DRAFT)
     return [draft for draft in drafts if _uses(draft.content["modes"], analysis)]
-
-
-def _family(dam: Dam) -> list[int]:
-    survivor = dam.merged_into_id or dam.pk
-    return list(Dam.with_removed.filter(Q(pk=survivor) | Q(merged_into=survivor)).values_list("pk", flat=True))
 
 
 def _uses(modes: Iterable[Mapping[str, Any]], analysis: Analysis) -> bool:

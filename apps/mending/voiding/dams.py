@@ -12,6 +12,7 @@ from apps.funding.models import Application, Line
 from apps.measures.models import Measure
 from apps.mending.voiding import dependants
 from apps.mending.voiding.outlook import Note, Outlook
+from apps.retirement.selectors import requires_decision
 
 
 def voiding_outlook(user: User, dam: Dam) -> Outlook:
@@ -19,7 +20,7 @@ def voiding_outlook(user: User, dam: Dam) -> Outlook:
     if dam.removal:
         outlook.refuse(_("This dam has already left the register."))
         return outlook
-    family = [dam.pk, *Dam.with_removed.filter(merged_into=dam).values_list("pk", flat=True)]
+    family = dam.record_ids()
     # Signed together with hundreds of others, with nobody having judged this dam.
     in_passing: list[Note] = []
     for row in dependants.signables_of(family):
@@ -34,7 +35,7 @@ def voiding_outlook(user: User, dam: Dam) -> Outlook:
                 _("A signed record names this dam, so only the region above or an administrator can void it.")
             )
             outlook.obstacles += in_passing
-        elif dependants.needs_signed_retirement(dam.region):
+        elif requires_decision(dam.region):
             outlook.refuse(only_from_above())
 
     outlook.say(_("The dam leaves the register and all later rankings, screenings and plans. Its code becomes free."))

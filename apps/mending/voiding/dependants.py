@@ -74,7 +74,3 @@ def is_above(user: User, region: Region) -> bool:
     """Whether the user edits a higher region, or administers this one."""
     higher = (path for role, path in user.grants if role in EDITORS and path != region.path)
     return user.holds(ADMINISTRATORS, region) or any(map(region.path.startswith, higher))
-
-
-def needs_signed_retirement(region: Region) -> bool:
-    return False

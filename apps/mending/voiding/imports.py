@@ -25,6 +25,7 @@ from apps.imports import actions
 from apps.imports.ledger.record import RISK_FIELDS
 from apps.imports.models import LedgerImport
 from apps.measures.models import Measure
+from apps.mending.merging.undoing import MERGED
 from apps.mending.voiding import dependants
 from apps.mending.voiding.dams import only_from_above
 from apps.mending.voiding.dependants import of_dams
@@ -33,6 +34,7 @@ from apps.mending.voiding.import_regions import unused_regions
 from apps.mending.voiding.outlook import Note, Outlook
 from apps.portfolio.models import RankingEntry
 from apps.reliability.models import Analysis
+from apps.retirement.selectors import Policies
 from damrisk.screening import Facts
 
 #: The facts that enter a result. A signature does not rest on the others, such as the operator.
@@ -129,7 +131,7 @@ class Undoing:
         operating = Dam.Status.OPERATING
         idle = {change.dam for change in self.record.changed if change.before.get("status", operating) != operating}
         places = {dam.region for dam in dams if dam.pk in self._new or dam.pk in idle}
-        if any(map(dependants.needs_signed_retirement, places)):
+        if any(map(Policies().required_by, places)):
             self.outlook.refuse(only_from_above())
         dangerous = [dam.pk for dam in dams if dam.pk in self._new and dam.safety_class == Dam.SafetyClass.DANGEROUS]
         text = _("This class 3 dam has been ranked. Void it first, or ask the region above to undo the import.")
@@ -138,7 +140,7 @@ class Undoing:
 
     def _check_merges(self) -> None:
         merged = Dam.with_removed.filter(removal=Dam.Removal.MERGED)
-        later = AuditEvent.objects.filter(id__gt=self.record.end, action="dams.merged")
+        later = AuditEvent.objects.filter(id__gt=self.record.end, action=MERGED)
         since = set(later.values_list("dam_id", flat=True))
         for gone, survivor in merged.values_list("pk", "merged_into"):
             for pk in self._dams.keys() & {gone, survivor}:
