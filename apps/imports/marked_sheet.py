@@ -31,7 +31,7 @@ def marked_download(user: User, row: LedgerImport) -> HttpResponse:
     if not row.may_download(user) or not row.preview.get("columns"):
         raise Http404
     data = files.path_of(row.sha256).read_bytes()
-    table = read_ledger(data, row.read_options).table
+    table = read_ledger(data, row.read_options, finds_twins=False).table
     content = _workbook(grid_of(data, row.read_options, table), table, row.details)
     name = _("%(name)s (problems marked)") % {"name": PurePath(row.filename).stem}
     return attachment(content, f"{name}.xlsx", XLSX_TYPE)

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from apps.mending.views import merging, quality, regions, removed
+from apps.mending.views import merging, quality, regions, removed, voiding
 
 app_name = "mending"
 urlpatterns = [
@@ -20,4 +20,9 @@ urlpatterns = [
     path("distinct-pairs/", quality.distinction_list, name="distinctions"),
     path("distinct-pairs/add/", quality.declare_distinct, name="declare_distinct"),
     path("distinct-pairs/<int:distinctpair_id>/withdraw/", quality.withdraw_distinction, name="withdraw_distinction"),
+    path("dams/<int:dam_id>/void/", voiding.dam_void, name="void_dam"),
+    path("dams/<int:dam_id>/restore/", voiding.dam_restore, name="restore_dam"),
+    path("safety-appraisals/<int:safetyappraisal_id>/void/", voiding.appraisal_void, name="void_appraisal"),
+    path("reliability/<int:analysis_id>/void/", voiding.analysis_void, name="void_analysis"),
+    path("imports/<int:ledgerimport_id>/undo/", voiding.import_undo, name="undo_import"),
 ]

@@ -1,13 +1,18 @@
 """Rows that are probably, but not surely, a known dam: the questions, their answers, and next year's ledger."""
 
+import json
+from io import StringIO
+
 import pytest
+from django.core.management import CommandError, call_command
 from django.urls import reverse
 
 from apps.dams.models import Dam, DistinctPair
 from apps.imports import services
 from apps.imports.choices import Choices
+from apps.imports.ledger import read_ledger
 from apps.imports.models import LedgerImport
-from tests.imports.ledgers import imported, messages, outcome, previewed, settled
+from tests.imports.ledgers import csv, imported, messages, outcome, previewed, settled
 from tests.support.world import run_jobs
 
 CODED = "水库编码,水库名称,县,坝高,总库容(万m3)"
@@ -168,6 +173,32 @@ def test_answering_on_the_page_after_the_import(world, pages):
     client.post(reverse("imports:confirm", args=[row.pk]), sent | {"version": row.version})
     assert (settled(row).status, dam.current().height_m) == ("imported", 44)
     assert client.get(reverse("imports:report", args=[row.pk])).status_code == 200
+
+
+def test_answering_on_the_command_line(world, tmp_path):
+    imported(world.engineer, CODED, "A-17,青石,林州,43,3550")
+    (path := tmp_path / "台账.csv").write_bytes(csv(CODED, "B0042,青石,林州,44,3550"))
+
+    def run(*flags):
+        call_command(
+            "import_dams", str(path), "--user", "engineer", "--format", "json", *flags, stdout=(out := StringIO())
+        )
+        return json.loads(out.getvalue())
+
+    result, pk = run(), Dam.objects.get().pk
+    assert (result["dams"], result["counts"]["waiting"]) == ([], 1)
+    assert f"--answer 2={pk}|new|skip" in result["warnings"][0]["message"]
+    with pytest.raises(CommandError, match="such as 12=new"):
+        run("--answer", "yes")
+    assert len(run("--answer", f"2={pk}")["dams"]) == 1
+    assert register() == [("A-17", "青石", 44)]
+
+
+def test_a_file_that_is_only_read_warns_of_its_twins():
+    ledger = read_ledger(
+        csv("名称,省,县,坝高", "青石,湖南,西岭县,43", "白沙,湖南,西岭县,43", "湖南青石水库,湖南,西岭,43")
+    )
+    assert [(each.row, each.field, each.message[:6]) for each in ledger.warnings] == [(4, "name", "Row 2 ")]
 
 
 def test_answering_through_the_api(world, api):

@@ -6,6 +6,7 @@ from apps.core.errors import ConflictError
 from apps.dams.models import Dam
 from apps.imports.choices import Choices
 from apps.mending.services.merging import merge_dams
+from apps.mending.services.regions import merge_region, preview_merge
 from apps.mending.services.undoing import undo_import
 from apps.mending.services.voiding import void_dam
 from apps.retirement.changes import status_changes
@@ -42,6 +43,15 @@ def test_only_the_region_above_undoes_what_put_a_dam_into_the_rankings(world, lo
         undo(local, row)
     undo(world.engineer, row)
     assert list(Dam.objects.values_list("code", "status")) == [("A1", "under_construction")]
+
+
+def test_a_merge_of_counties_does_not_block(world):
+    third = world.dam("红旗水库", code="A1", region=world.other_county)
+    row = imported(world.engineer, "编码,名称,县", "A1,红旗水库,滑县", "B2,东风水库,汤阴县", region=world.city)
+    regions = {"actor": world.admin, "region": world.other_county, "target": world.county}
+    merge_region(**regions, fingerprint=preview_merge(**regions).fingerprint, reason="撤县")
+    undo(world.engineer, row)
+    assert list(Dam.objects.values_list("pk", "region")) == [(third.pk, world.county.pk)]
 
 
 def test_only_a_merge_of_dams_after_the_import_blocks(world):

@@ -100,6 +100,7 @@ class Story:
         self.retirement()
         self.documents()
         self.screening()
+        self.voiding()
         return self
 
     def get(self, path):
@@ -239,6 +240,20 @@ class Story:
         ):
             self.post("reliability-sweeps/", analysis=self.analysis, plan=plan | {"steps": 2})
         self.post("reliability-reruns/", region=self.region, method="form")
+
+    def voiding(self):
+        found = {"appraised_on": "2021-05-01", "safety_class": 1, **self.texts("body", "findings")}
+        appraisal = self.post("safety-appraisals/", dam=self.dam, **found)
+        self.post(f"safety-appraisals/{appraisal}/void/", version=1, **self.why)
+        inputs = {"limit_state": "R - 1", "variables": [{"name": "R", "distribution": "normal", "mean": 4, "std": 1}]}
+        analysis = self.post("reliability-analyses/", dam=self.dam, title=self.text, model="formula", inputs=inputs)
+        self.post(f"reliability-analyses/{analysis}/void/", **self.why)
+        stray = self.post("dams/", region=self.region, name=f"{self.text}V")
+        self.post(f"dams/{stray}/void/", version=1, **self.why)
+        self.post(f"dams/{stray}/restore/", **self.why)
+        ledger = self.post("imports/", file=self.file("csv", b"code,name\nV1,Undone"), region=self.region)
+        self.post(f"imports/{ledger}/confirm/", version=...)
+        self.post(f"imports/{ledger}/undo/", **self.why)
 
     def criteria(self):
         self.post(f"criteria-sets/{self.county['criteriaset'].pk}/discard/", version=..., **self.why)

@@ -21,6 +21,7 @@ from apps.demo.data import (
     retirement,
     scenarios,
     screening,
+    voiding,
 )
 
 _QUICK_HASHER = "django.contrib.auth.hashers.MD5PasswordHasher"
@@ -46,3 +47,4 @@ def _add_everything(password: str) -> None:
     for part in (*dams, rankings, funding, scenarios, screening):
         part.add(cast)
     quality.add(cast)
+    voiding.add(cast)

@@ -2,10 +2,14 @@
 
 from collections import defaultdict
 from collections.abc import Hashable
+from types import SimpleNamespace
 
 from django.utils.translation import gettext as _
 
+from apps.core.garbage import without_collecting
 from apps.core.tables import Row, Table
+from apps.dams.likeness import COMPARED_FIELDS, Agreement, Index, Level, Sketch, sketch
+from apps.dams.names import place_words
 
 
 def check_identities(table: Table) -> None:
@@ -25,7 +29,6 @@ def check_identities(table: Table) -> None:
     for code, rows in by_code.items():
         if len(rows) > 1:
             _separate(table, code, rows)
-    _warn_of_namesakes(table)
 
 
 def _name_by_word(table: Table, row: Row) -> None:
@@ -61,12 +64,30 @@ def _separate(table: Table, code: str, rows: list[Row]) -> None:
         row.extra[f"{column.header} [{column.letter}]"] = code
 
 
-def _warn_of_namesakes(table: Table) -> None:
+@without_collecting()
+def warn_of_twins(table: Table) -> None:
+    """For a file that is only read. An import asks about such rows instead, and knows the earlier answers."""
     faulty = {problem.row for problem in table.errors}
-    seen: dict[Hashable, int] = {}
+    seen: Index[int] = Index()
     for row in table.rows:
-        if row.values["name"] and row.number not in faulty:
-            first = seen.setdefault(_name_and_place(row), row.number)
-            if first != row.number:
+        if not row.values["name"] or row.number in faulty:
+            continue
+        for earlier, likeness in seen.like_then_add(_sketch(row))[:1]:
+            if likeness.name == likeness.place == Agreement.EQUAL and likeness.level < Level.PROBABLE:
                 message = _("Row %(row)s has the same name and place. Both are kept; check that they are two dams.")
-                table.warnings.append(table.problem(row.number, "name", row.values["name"], message % {"row": first}))
+            elif likeness.level >= Level.PROBABLE:
+                message = _("Row %(row)s is probably the same dam. Both are kept; check that they are two dams.")
+            else:
+                continue
+            table.warnings.append(table.problem(row.number, "name", row.values["name"], message % {"row": earlier}))
+
+
+def _sketch(row: Row) -> Sketch[int]:
+    """The spellings of one region begin alike."""
+    values = row.values
+    regions = [values[level] or "" for level in ("province", "city", "county")]
+    stems = tuple(name[:2] if not name.isascii() else name for name in regions)
+    lineage = tuple(stems[:depth] for depth in (1, 2, 3) if depth == 1 or stems[depth - 1])
+    texts = {name: values[name] or "" for name in ("name", "former_names", "township")}
+    record = SimpleNamespace(**{name: values[name] for name in COMPARED_FIELDS} | texts)
+    return sketch(row.number, record, lineage, place_words(*regions))

@@ -15,7 +15,7 @@ from .doubts import check_columns, check_limits, check_row
 from .evidence import keep_idle_evidence
 from .fields import LEDGER_FIELDS, WRITTEN_KEYS
 from .headings import drop_headings
-from .identity import check_identities
+from .identity import check_identities, warn_of_twins
 from .kept_text import drop_text_marks
 from .neighbours import reread
 from .record import LedgerRecord
@@ -38,7 +38,7 @@ class Ledger:
         return in_row_order([problem for problem in self.table.unread if problem.field in ANSWER_KEYS])
 
 
-def read_ledger(data: bytes, options: ReadOptions | None = None) -> Ledger:
+def read_ledger(data: bytes, options: ReadOptions | None = None, *, finds_twins: bool = True) -> Ledger:
     """Raises TableError for a file that cannot be read at all."""
     options = options or ReadOptions()
     table = read_with_repairs(partial(read_table, data, LEDGER_FIELDS, context=reread, cards=True), options)
@@ -57,6 +57,8 @@ def read_ledger(data: bytes, options: ReadOptions | None = None) -> Ledger:
         check_row(table, row)
     check_columns(table, options.columns)
     check_identities(table)
+    if finds_twins:
+        warn_of_twins(table)
     table.errors, table.warnings = in_row_order(table.errors), in_row_order(table.warnings)
     faulty = {problem.row for problem in table.errors}
     settled = not faulty & {None, table.header_row}

@@ -39,7 +39,7 @@ class Reading:
 
 
 def read(data: bytes, options: ReadOptions, choices: Choices, filename: str) -> Reading:
-    ledger = read_ledger(data, options)
+    ledger = read_ledger(data, options, finds_twins=False)
     return Reading(ledger, choices, blank_cells(data, options, ledger.table) if choices.erase_blanks else {}, filename)
 
 

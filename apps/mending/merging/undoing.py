@@ -48,7 +48,7 @@ def undoing_of(other: Dam) -> Undoing:
     if other.merged_into is None or event is None:
         raise ConflictError(_("This record is not merged into another, so there is nothing to undo."))
     done, survivor = event.after["undo"], other.merged_into
-    region = Region.objects.filter(pk=done["region"]).first() or other.region
+    region = _region_today(done["region"]) or other.region
     plan = Undoing(survivor, other, region, done["code"], done["followers"])
     if survivor.pk != event.after["merged_into"]:
         plan.refusals.append(_("The dam that took this record in has been merged in turn. Undo that merge first."))
@@ -61,6 +61,11 @@ def undoing_of(other: Dam) -> Undoing:
         plan.effects.append(_("The drafts and applications that the merge closed stay closed."))
     plan.effects.append(_("Whatever has been added since the merge stays with “%(dam)s”.") % {"dam": survivor})
     return plan
+
+
+def _region_today(pk: int) -> Region | None:
+    region = Region.with_merged.filter(pk=pk).first()
+    return region and (region.merged_into or region)
 
 
 def _return_rows(plan: Undoing, moved: list[Any]) -> None:
@@ -94,7 +99,7 @@ def _restore_values(plan: Undoing, before: dict[str, Any], after: dict[str, Any]
     for name in after.keys() - changed - {"extra", "former_names", "region"}:
         plan.values[name] = getattr(Dam, name).field.to_python(before[name])
     if "region" in after.keys() - changed:
-        plan.values["region"] = Region.objects.filter(pk=before["region"]).first() or dam.region
+        plan.values["region"] = _region_today(before["region"]) or dam.region
     if "former_names" in after:
         added = {*split_names(after["former_names"])} - {*split_names(before["former_names"])}
         names = [name for name in split_names(dam.former_names) if name not in added]

@@ -100,6 +100,12 @@ class Undoing:
 
     def _load(self) -> None:
         self._places = Region.objects.in_bulk()
+        # A dam that has only followed its county into another has not been moved.
+        successors = dict(Region.with_merged.exclude(merged_into=None).values_list("pk", "merged_into"))
+        for change in (*self.record.created, *self.record.changed):
+            for values in (change.before, change.after):
+                if values.get("region") in successors:
+                    values["region"] = successors[values["region"]]
         self._dams: dict[int, Dam] = {dam.pk: dam for dam in of_dams(Dam.with_removed.all(), self.record.entries, "pk")}
         for dam in self._dams.values():
             dam.region = self._places[dam.region_id]

@@ -1,5 +1,7 @@
 """`damplatform import_dams FILE`: loads a ledger into the register, or only reads it."""
 
+import re
+from dataclasses import replace
 from typing import Any
 
 from django.core.exceptions import PermissionDenied
@@ -16,7 +18,7 @@ from apps.core.tables import BadCell, CellContext, DoubtfulCell, Text
 from apps.core.tables.cells import clean
 from apps.core.tables.dates import past_date
 from apps.core.text import in_wan, number
-from apps.imports.choices import Choices
+from apps.imports.choices import Choices, Unanswered
 from apps.imports.export import as_written
 from apps.imports.ledger import ledger_header, read_ledger
 from apps.imports.ledger.evidence import GRADES
@@ -27,7 +29,7 @@ _TEXTS = ("code", "name", "province", "city", "county")
 
 
 class Command(TableCommand):
-    help = "Load a CSV, xlsx, xls or ods ledger into the register, all or nothing."
+    help = "Load a CSV, xlsx, xls or ods ledger into the register. An error stores nothing."
     reads_ledger = True
 
     def add_arguments(self, parser: CommandParser) -> None:
@@ -37,14 +39,24 @@ class Command(TableCommand):
         parser.add_argument("--user", metavar="NAME", help="who imports; default: the only superuser")
         parser.add_argument("--good-rows-only", action="store_true", help="leave out rows with errors")
         parser.add_argument("--erase-blanks", action="store_true", help="blank cells erase stored values")
+        parser.add_argument(
+            "--answer", action="append", default=[], metavar="KEY=CHOICE", help="to a question that a warning names"
+        )
+        parser.add_argument(
+            "--unanswered",
+            choices=Unanswered.values,
+            default="",
+            help="one answer for all rows that may be a known dam",
+        )
         parser.add_argument("--grade", choices=list(GRADES), default="", help="of risk figures whose row states none")
         parser.add_argument("--source", default="", help="of those figures; default, with a grade: the file's name")
         parser.add_argument("--dated", metavar="DATE", help="of those figures, such as 2024-05-10")
 
     def run(self, options: dict[str, Any]) -> dict[str, Any]:
         data, read_options = self.read_bytes(options["file"]), self.read_options(options)
-        ledger = read_ledger(data, read_options)
+        ledger = read_ledger(data, read_options, finds_twins=options["dry_run"])
         choices = Choices(options["good_rows_only"], options["erase_blanks"]).stating(_statement(options))
+        choices = replace(choices, answers=_answers(options["answer"]), unanswered=options["unanswered"])
         if not choices.good_rows_only or (options["dry_run"] and not ledger.records):
             self.refuse(ledger.errors)
         dams = [record.to_dict() for record in ledger.records]
@@ -68,8 +80,8 @@ class Command(TableCommand):
         except (PermissionDenied, RefusalError) as error:
             raise BadInput(str(error)) from None
         errors = row.details["errors"]  # of the rows that were left out
-        left_out = {error["row"] for error in errors}
-        dams = [dam for dam in dams if dam["row"] not in left_out]
+        stored = {entry["row"] for kind in ("new", "changed", "unchanged") for entry in row.details[kind]}
+        dams = [dam for dam in dams if dam["row"] in stored]
         return {"import": row.pk, "counts": row.counts, "dams": dams, "warnings": errors + row.details["warnings"]}
 
     def render(self, result: dict[str, Any]) -> str:
@@ -91,6 +103,12 @@ class Command(TableCommand):
         ]
         headers = [_("Row"), *map(ledger_header, (*_TEXTS, "height_m", "capacity_m3", "size_class"))]
         return format_table(headers, rows, right=(0, 6, 7))
+
+
+def _answers(given: list[str]) -> dict[str, str]:
+    if faulty := [text for text in given if not re.fullmatch(r"[0-9]{1,7}(-[a-z]{1,9})?=[a-z0-9]{1,20}", text)]:
+        raise BadInput(_("--answer takes a question's key and a choice, such as 12=new. Not: %s") % faulty[0])
+    return {key: choice for key, _sign, choice in (text.partition("=") for text in given)}
 
 
 def _statement(options: dict[str, Any]) -> Statement:
