@@ -46,7 +46,7 @@ class Command(TableCommand):
             "--unanswered",
             choices=Unanswered.values,
             default="",
-            help="one answer for all rows that may be a known dam",
+            help="one answer for all the open questions",
         )
         parser.add_argument("--grade", choices=list(GRADES), default="", help="of risk figures whose row states none")
         parser.add_argument("--source", default="", help="of those figures; default, with a grade: the file's name")
