@@ -1,4 +1,4 @@
-"""Changes to the register. A dam is never deleted: it retires."""
+"""Changes to the register. A dam is never deleted: it retires, or `apps.mending` merges or voids it."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
