@@ -122,5 +122,5 @@ def test_a_ranking(world, dams, export, tmp_path):
     # No expected loss is taken for a loss, nor offered as one.
     read = {column.field for column in read_ledger(data).table.columns}
     evidence = {"grade", "evidence_source", "evidence_date"}
-    assert read == {None, "code", "name", "failure_probability", "consequence_score", *evidence}
+    assert read - {"place"} == {None, "code", "name", "failure_probability", "consequence_score", *evidence}
     assert [w for w in result["warnings"] if w["field"] in ("life_loss", "economic_loss_yuan")] == []

@@ -181,7 +181,7 @@ def _would_fill_a_field(editable: QuerySet[Dam]) -> bool:
         read = Adoption().read(dams)
         for dam in dams:
             found = _candidates(dam, read)
-            asks = (key for key, columns in found.items() if any(texts.column.suggested_unit for texts in columns))
+            asks = (key for key, columns in found.items() if any(texts.column.needs_unit for texts in columns))
             if any(getattr(dam, key) is None for key in asks) or _adopt(dam, found)[0].keys() - {"extra"}:
                 return True
     return False

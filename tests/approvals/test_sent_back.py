@@ -16,8 +16,10 @@ from apps.core import guards
 from apps.core.errors import ConflictError
 from apps.fmeca.services.agreeing import add_remark
 from apps.funding.services.retentions import propose_retention, update_retention
+from apps.retirement.services.decisions import update_decision
 from apps.screening.services import constants
 from tests.approvals.steps import KIND, act, draft, sign, submit
+from tests.retirement.steps import propose
 from tests.support import programme as programmes
 from tests.support.budget import dam_with_measure
 from tests.support.page_forms import forms_of
@@ -71,6 +73,15 @@ def retention(world):
     return row, world.engineer, world.reviewer, "funding:retention_edit", edit, ["is controlled 巡查 监测"]
 
 
+def statusdecision(world):
+    row = propose(world, world.dam())
+
+    def edit():
+        update_decision(actor=world.engineer, decision=row, values={"replacement": "改用井水"}, **latest(row))
+
+    return row, world.engineer, world.reviewer, "retirement:decision_edit", edit, ["改由渠道供水 改用井水"]
+
+
 def programme(world):
     dam = dam_with_measure(world, "funded", 5e-3, 100)
     row = programmes.drafted(world)
@@ -95,7 +106,7 @@ def review(world):
     return panel.review, panel.facilitator, panel.experts[0], "fmeca:tree", edit, expected
 
 
-KINDS = [assessment, criteriaset, screeningset, retention, programme, review]
+KINDS = [assessment, criteriaset, screeningset, retention, statusdecision, programme, review]
 
 
 def test_every_kind_is_tried():

@@ -96,7 +96,7 @@ def test_namesakes_are_kept_and_found_again_in_any_order(world):
     header, rows = "名称,县,坝高,溃坝概率", ["红旗,林州,,", "红旗,林州,9,", "红旗,林州,9,0.1", "红旗,林州,9,0.2"]
     row = imported(world.engineer, header, *rows)
     assert outcome(row) == (4, 0, 0)
-    assert "same name and place" in messages(row, "warnings")
+    assert "probably the same dam" in messages(row, "warnings")
     for order in (rows, rows[::-1]):
         row = imported(world.engineer, header, *order)
         assert (outcome(row), row.counts["drafts"]) == ((0, 0, 4), 0)

@@ -265,7 +265,9 @@ def test_every_old_address_leads_to_the_survivor(world, pair, pages):
     merge(world, kept, other)
     client, led = pages(world.engineer), 0
     for route in dam_pages():
-        if client.get(route.url({"dam_id": kept})).status_code == 200 and "restore" not in route.name:
+        # An old link must not offer to void the survivor.
+        is_followed = route.name not in ("mending:restore_dam", "mending:void_dam")
+        if is_followed and client.get(route.url({"dam_id": kept})).status_code == 200:
             page = client.get(route.url({"dam_id": other}), follow=True)
             assert page.redirect_chain == [(route.url({"dam_id": kept}), 302)], route.name
             assert "红旗塘 B-2” has been merged into “团结水库" in page.text

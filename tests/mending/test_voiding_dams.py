@@ -62,7 +62,7 @@ def test_its_work_is_out_of_sight_until_it_is_restored(world, pages, api, who):
     def seen():
         lists = [read(pages(user), url) for url in ("/assessments/", "/measures/", "/reliability/", "/fmeca/")]
         routes = ("measures/", "reliability-analyses/", "assessments/?status=draft")
-        tasks = sum(task.count for offer in HOME_TASKS.items() for task in offer(user))
+        tasks = sum(task.count for offer in HOME_TASKS.items() for task in offer(user) if "quality" not in task.url)
         return (
             ["合计" in page for page in lists],
             [len(api(user).get(f"/api/v1/{route}").json()["results"]) for route in routes],

@@ -143,7 +143,7 @@ class Problem:
 
 @dataclass
 class Column:
-    """`header` is unique within the table. `suggested_unit` is set when the unit has to be asked for."""
+    """`header` is unique within the table. `suggested_unit` is a guess at one that the file does not state."""
 
     index: int
     letter: str
@@ -153,6 +153,8 @@ class Column:
     units: tuple[str, ...] = ()
     suggested_unit: str | None = None
     samples: tuple[str, ...] = ()
+    #: The unit has to be asked for: the file states none, or one that is not understood.
+    needs_unit: bool = False
     tolerant: bool = False
     #: The unit is stated above the header, so another file with the same headers may have another.
     unit_from_title: bool = False

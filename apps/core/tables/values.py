@@ -150,6 +150,7 @@ def _states_a_unit(table: Table, column: Column) -> bool:
 
 def _ask_for_unit(table: Table, column: Column, field: Field, cells: Iterable[Cell], context: CellContext) -> None:
     assert field.quantity is not None
+    column.needs_unit = True
     if _states_a_unit(table, column):
         message = _(
             "The file states a unit that is not understood. Write it as one of these in the header, "

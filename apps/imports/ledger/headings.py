@@ -34,6 +34,7 @@ _REGION = re.compile(
 _PERHAPS_REGION = re.compile(r".+[市区州镇乡片]")
 _DAM = re.compile(r".*(?:库|坝|塘|电站|枢纽|dam|reservoir)(?:\(.*\))?")
 _MOST_SUMMED = 2000
+_WORDS_OF_A_DAM = 3
 
 
 def drop_headings(table: Table) -> None:
@@ -76,7 +77,9 @@ class _Sheet:
 
     def is_heading(self, index: int, row: Row) -> bool:
         name = fold(row.values["name"])
-        if _COUNT.fullmatch(name) or _CATEGORY.fullmatch(name):
+        # 大水库 may be a name. A group has sums, but few words beside its own.
+        words = sum(not text[0].isdigit() for text in row.extra.values() if text)
+        if _COUNT.fullmatch(name) or (_CATEGORY.fullmatch(name) and words < _WORDS_OF_A_DAM):
             return True
         if _DAM.fullmatch(name) and not name.endswith(":"):
             return False

@@ -120,7 +120,8 @@ def read_measure_table(data: bytes, options: ReadOptions = NO_OPTIONS, money_uni
     usual = {"factor": "1"} | {
         field.key: money_unit for field in fields if field.quantity is units.MONEY and money_unit
     }
-    if open_units := {c.field: usual[c.field] for c in table.columns if c.field in usual and c.suggested_unit}:
+    unstated = [c.field for c in table.columns if c.suggested_unit or (c.needs_unit and c.field == "factor")]
+    if open_units := {key: usual[key] for key in unstated if key in usual}:
         table = read_table(data, fields, replace(options, units={**options.units, **open_units}))
     if not (table.column_of("dam_code") or table.column_of("dam_name")):
         message = _("The table needs a column of dam codes or dam names.")
