@@ -30,6 +30,7 @@ class Status(models.TextChoices):
 PENDING = (Status.SUBMITTED, Status.REVIEWED)
 OPEN = (Status.DRAFT, *PENDING)
 SIGNED = (Status.APPROVED, Status.SUPERSEDED)
+OUTLASTING = (*SIGNED, Status.REJECTED)
 _TONES = {Status.SUBMITTED: "info", Status.REVIEWED: "info", Status.APPROVED: "good", Status.REJECTED: "bad"}
 
 
@@ -91,7 +92,7 @@ class Signable(Linked, Versioned):
     # Rows that are in force without having been signed, such as those that come with the program.
     needs_no_approval: ClassVar[models.Q] = models.Q(pk=None)
     # Rows that stay in sight when their dam is voided.
-    outlasts_dam: ClassVar[models.Q] = models.Q(status__in=(*SIGNED, Status.REJECTED))
+    outlasts_dam: ClassVar[models.Q] = models.Q(status__in=OUTLASTING)
     needs_password: ClassVar[bool] = False
     approval_template: ClassVar[str] = ""  # shown to the signers, with `subject`
 

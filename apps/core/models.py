@@ -42,11 +42,12 @@ class ScopedQuerySet(models.QuerySet[M_co]):
         return self.without_voided_dams().filter(**{f"{path}__in": user.reach(roles)})
 
     def without_voided_dams(self, *, keep_signed: bool = True) -> Self:
-        """A dam that was voided, or whose import was undone, takes its rows out of sight, but for signed ones."""
+        """A voided or undone dam takes its rows and its merged records' out of sight, but for signed ones."""
         path = getattr(self.model, "region_path", "")
         if not path.endswith("dam__region"):
             return self.all()
-        shown = models.Q(**{f"{path.removesuffix('region')}removal__in": ("", "merged")})
+        dam = path.removesuffix("__region")
+        shown = models.Q(**{f"{dam}__removal": ""}) | models.Q(**{f"{dam}__merged_into__removal": ""})
         return self.filter(shown | getattr(self.model, "outlasts_dam", models.Q()) if keep_signed else shown)
 
     def visible_to(self, user: Actor) -> Self:

@@ -46,7 +46,7 @@ class RecordsFilter(django_filters.NumberFilter):
 
 def code_refusal(dam: Dam) -> str:
     """Why the dam cannot have its code, if that still leads to another dam."""
-    holders = Dam.with_removed.merged().filter(province=dam.province_id, code=dam.code)
+    holders = Dam.with_removed.merged().filter(province=dam.province_id, code=dam.code, merged_into__removal="")
     if dam.code and holders.exclude(merged_into=dam.pk or 0).exists():
         return _("This code belongs to a record that was merged into another dam of this province.")
     return ""

@@ -1,5 +1,6 @@
 """What the author and signers of an open programme should know, although it does not block the approval."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from django.db.models import Q
@@ -7,6 +8,7 @@ from django.utils.translation import gettext as _
 
 from apps.audit.models import AuditEvent
 from apps.core.text import named
+from apps.dams.records import merged_groups
 from apps.funding.lines import funding
 from apps.funding.models import Line, Programme
 from apps.funding.programme_checks import is_underpaid
@@ -61,7 +63,21 @@ def notices(programme: Programme, lines: list[Line], others: Commitments) -> Ite
     yield from (message % {"dams": named(group)} for message, group in groups.items() if group)
     yield from overlooked(scenario, others, dealt_with)
     if programme.amends:
+        yield from funded_twice(lines)
         yield from _of_kept_lines(programme.amends, funded, others, costs)
+
+
+def funded_twice(lines: list[Line]) -> Iterator[str]:
+    """Also for an approved programme, since merging ends the warning of probable twins and takes back no money."""
+    groups, reservoirs = merged_groups(), defaultdict(list)
+    for line in lines:
+        if line.measure_id and line.dam_id in groups:
+            reservoirs[groups[line.dam_id][0]].append(line)
+    message = _(
+        "%(dams)s are one reservoir, whose records have been merged. The totals count each line. "
+        "If the same works are paid for twice, drop one line in an amendment."
+    )
+    yield from (message % {"dams": named(same)} for same in reservoirs.values() if len(same) > 1)
 
 
 def _of_kept_lines(amended: Programme, funded: list[Line], others: Commitments, costs: dict[int, int]) -> Iterator[str]:

@@ -9,7 +9,7 @@ from typing import Any
 from django.db.models import F, QuerySet
 from django.utils.functional import SimpleLazyObject, cached_property
 
-from apps.approvals.signable import OPEN
+from apps.approvals.signable import OPEN, Status
 from apps.assessments.evidence import is_screened
 from apps.assessments.labels import Grade
 from apps.assessments.models import Assessment
@@ -100,6 +100,8 @@ class Overview:
 
     @cached_property
     def notices(self) -> list[str]:
+        if self.programme.status == Status.APPROVED:
+            return list(notices.funded_twice(self.lines))
         return list(notices.notices(self.programme, self.lines, self._others)) if self.programme.status in OPEN else []
 
     @cached_property

@@ -16,6 +16,7 @@ from apps.core.errors import ConflictError
 from apps.core.models import snapshot
 from apps.core.stored_json import as_stored
 from apps.core.text import named
+from apps.dams.findings import Finding, told_otherwise
 from apps.dams.models import Dam, SafetyAppraisal
 from apps.dams.names import split_names, with_names
 from apps.dams.services import contradicts_appraisal
@@ -37,6 +38,8 @@ class Undoing:
     followers: list[int]
     #: The survivor's values to restore.
     values: dict[str, Any] = field(default_factory=dict)
+    #: The merged record's class and date, if an appraisal that came from it has been voided since.
+    finding: Finding | None = None
     #: Rows to give back, each with the values that it had.
     returned: list[tuple[Any, dict[str, Any]]] = field(default_factory=list)
     refusals: list[str] = field(default_factory=list)
@@ -53,6 +56,11 @@ def undoing_of(other: Dam) -> Undoing:
     if survivor.pk != event.after["merged_into"]:
         plan.refusals.append(_("The dam that took this record in has been merged in turn. Undo that merge first."))
         return plan
+    if done["after"].keys() - {"former_names"} and (later := _merged_later(survivor, event)):
+        # Its values were chosen against those that this merge had left.
+        message = _("“%(record)s” was merged into the same dam later. Undo that merge first.")
+        plan.refusals.append(message % {"record": later})
+        return plan
     _return_rows(plan, done["moved"])
     _restore_values(plan, done["before"], done["after"])
     _check_later_work(plan, done["accepted"])
@@ -61,6 +69,12 @@ def undoing_of(other: Dam) -> Undoing:
         plan.effects.append(_("The drafts and applications that the merge closed stay closed."))
     plan.effects.append(_("Whatever has been added since the merge stays with “%(dam)s”.") % {"dam": survivor})
     return plan
+
+
+def _merged_later(survivor: Dam, event: AuditEvent) -> Dam | None:
+    records = Dam.with_removed.filter(merged_into=survivor).in_bulk()
+    later = AuditEvent.objects.filter(action=MERGED, dam_id__in=records, id__gt=event.pk).order_by("-id")
+    return next((records[each.dam_id] for each in later if each.after["merged_into"] == survivor.pk), None)
 
 
 def _region_today(pk: int) -> Region | None:
@@ -82,6 +96,9 @@ def _return_rows(plan: Undoing, moved: list[Any]) -> None:
             plan.effects.append(_("This record has an appraisal of %(date)s already.") % {"date": row.appraised_on})
         elif row and status == Status.DRAFT:
             plan.returned.append((row, before))
+    appraisals = [pk for label, pk, _before in moved if label == SafetyAppraisal._meta.label_lower]
+    if SafetyAppraisal.with_voided.filter(pk__in=appraisals).exclude(voided_at=None).exists():
+        plan.finding = told_otherwise(plan.other, plan.other.record_ids())
     if plan.returned:
         rows = named([row for row, _before in plan.returned], most=10)
         plan.effects.append(_("These go back to the restored record: %(rows)s.") % {"rows": rows})
@@ -94,7 +111,8 @@ def _restore_values(plan: Undoing, before: dict[str, Any], after: dict[str, Any]
     changed = {name for name in after if now[name] != after[name]} - {"extra", "former_names"}
     changed |= {name for group in TOGETHER if changed.intersection(group) for name in group}
     returned = [row for row, _before in plan.returned if isinstance(row, SafetyAppraisal)]
-    if dam.appraised_on in {row.appraised_on for row in returned}:  # the class goes with its appraisal
+    # The class goes with its appraisal, or with the record from which it came when that was voided.
+    if dam.appraised_on in {row.appraised_on for row in returned} or Finding.of(dam) == plan.finding:
         changed -= {*CLASS}
     for name in after.keys() - changed - {"extra", "former_names", "region"}:
         plan.values[name] = getattr(Dam, name).field.to_python(before[name])

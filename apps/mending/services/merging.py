@@ -111,7 +111,8 @@ def undo_merge(*, actor: User, dam: Dam, version: int, reason: str) -> Dam:
     update_dams(actor=actor, changes=[(survivor, plan.values)], reason=reason, authority=BY_MERGE)
     other.refresh_from_db()  # it has followed the survivor, if that moved back
     own: dict[str, Any] = {"removal": "", "merged_into": None, "region": plan.region, "code": plan.code}
-    if (newest := other.appraisals.first()) and contradicts_appraisal(other, {}, newest):  # corrected meanwhile
+    own |= plan.finding._asdict() if plan.finding else {}
+    if (newest := other.appraisals.first()) and contradicts_appraisal(other, own, newest):  # corrected meanwhile
         own |= snapshot(newest, CLASS)
     before, after = _save(other, own)
     log.record(actor=actor, action=UNMERGED, subject=other, before=before, after=after, reason=reason)

@@ -7,6 +7,7 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from apps.accounts.http import Request
+from apps.approvals.signable import OUTLASTING
 from apps.audit.filters import EventFilter
 from apps.audit.models import AuditEvent
 from apps.audit.tables import event_columns
@@ -31,10 +32,12 @@ def removed_dam(request: Request, dam_id: int) -> HttpResponse:
         title=str(dam),
         template="mending/removed.html",
         dam=dam,
-        survivor=Dam.objects.visible_to(user).filter(pk=dam.merged_into_id or 0).first(),
+        survivor=Dam.with_removed.visible_to(user).filter(pk=dam.merged_into_id or 0).first(),
         event=next((event for event in own if event.after.get("removal")), None) or own.first(),
         facts=known_values(dam),
-        signables=list(signables_of(dam)),
+        # A voided dam's unsigned rows and its files are out of sight.
+        signables=[row for row in signables_of(dam) if not dam.surviving.removal or row.status in OUTLASTING],
+        files=[] if dam.surviving.removal else dam.attachments.all(),
         may_edit=user.holds(EDITORS, dam.region),
     )
 

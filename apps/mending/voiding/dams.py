@@ -1,5 +1,6 @@
 """What voiding a dam would do, and what restoring it would."""
 
+from django.db.models import Q
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
@@ -8,6 +9,7 @@ from apps.approvals.signable import PENDING, SIGNED, Status
 from apps.assessments.models import Assessment
 from apps.core.roles import READERS
 from apps.dams.models import Dam
+from apps.dams.records import answering_to
 from apps.funding.models import Application, Line
 from apps.measures.models import Measure
 from apps.mending.voiding import dependants
@@ -64,19 +66,31 @@ def restoring_outlook(user: User, dam: Dam) -> Outlook:
         outlook.refuse(_("This dam's import was undone. Import its ledger again, or add the dam."))
     elif dam.removal != Dam.Removal.VOIDED:
         outlook.refuse(_("This dam has not been voided."))
-    elif dam.code and (holder := Dam.objects.filter(province=dam.province_id, code=dam.code).first()):
-        if user.holds(READERS, holder.region):
-            text = _("“%(dam)s” now has the code %(code)s. Change that code, or void that dam, first.")
-            outlook.refuse(text % {"dam": holder, "code": dam.code}, holder.get_absolute_url())
-        else:
-            text = _("A dam outside your regions now has the code %(code)s. Ask the region above.")
-            outlook.refuse(text % {"code": dam.code})
+    else:
+        _check_codes(outlook, user, dam)
     outlook.say(_("The dam returns to the register as it was, and counts in later rankings, screenings and plans."))
     _count_own_rows(outlook, dam, _("Returning with the dam: %(rows)s"))
     for twin in Dam.objects.filter(region=dam.region_id, name=dam.name).exclude(name="").exclude(pk=dam.pk):
         text = _("The region has another dam called “%(dam)s”. Check that it is not the same one.")
         outlook.say(text % {"dam": twin}, twin.get_absolute_url())
     return outlook
+
+
+def _check_codes(outlook: Outlook, user: User, dam: Dam) -> None:
+    """The code of a merged record counts as its survivor's, on both sides."""
+    records = Dam.with_removed.filter(pk__in=dam.record_ids()).exclude(code="")
+    for code in dict.fromkeys(records.values_list("code", flat=True)):
+        if (holder := answering_to(Q(province=dam.province_id, code=code)).filter(removal="").first()) is None:
+            continue
+        if not user.holds(READERS, holder.region):
+            text = _("A dam outside your regions now has the code %(code)s. Ask the region above.")
+            outlook.refuse(text % {"code": code})
+            continue
+        if holder.code == code:
+            text = _("“%(dam)s” now has the code %(code)s. Change that code, or void that dam, first.")
+        else:
+            text = _("A record merged into “%(dam)s” has the code %(code)s. Undo that merge and change the code first.")
+        outlook.refuse(text % {"dam": holder, "code": code}, holder.get_absolute_url())
 
 
 def _count_own_rows(outlook: Outlook, dam: Dam, heading: str) -> None:

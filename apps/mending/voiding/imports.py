@@ -230,8 +230,12 @@ class Undoing:
             for pk, province, code in others.values_list("pk", "province", "code")
             if pk not in wanted and pk not in self._new
         }
+        merged = Dam.with_removed.filter(merged_into__removal="").exclude(code="")
+        leading: dict[tuple[int, str], set[int]] = defaultdict(set)
+        for province, code, survivor in merged.values_list("province", "code", "merged_into"):
+            leading[province, code].add(survivor)
         for pk, (province, code) in wanted.items():
-            if (province, code) in taken:
+            if (province, code) in taken or leading[province, code] - {pk}:
                 self._refuse(pk, Note(_("Another dam now has its earlier code, %(code)s.") % {"code": code}))
 
     def _refuse_edits(self, dam: Dam, names: Iterable[str]) -> None:
