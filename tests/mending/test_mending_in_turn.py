@@ -8,6 +8,7 @@ from apps.core.errors import ConflictError
 from apps.dams.models import Dam
 from apps.dams.services.appraisals import record_appraisal, void_appraisal
 from apps.funding.cautions import cautions
+from apps.funding.models import Project
 from apps.funding.services.programmes import amend_programme
 from apps.measures.models import Measure
 from apps.mending.services.undoing import undo_import
@@ -129,3 +130,13 @@ def test_undoing_an_import_gives_no_dam_the_code_of_a_merged_record(world):
     merge_away_the_code(world, "1-001")
     with pytest.raises(ConflictError, match="earlier code, 1-001"):
         undo_import(actor=world.engineer, ledger_import=row, reason="传错了文件")
+
+
+def test_a_merge_across_counties_warns_that_one_loses_its_project(world, pages):
+    kept, copy = world.dam("kept"), dam_with_measure(world, "copy", 2e-2, 300, region=world.other_county)
+    client, address = pages(world.engineer), f"/dams/{kept.pk}/merge/{copy.pk}/"
+    assert "Works are under way" not in read(client, address)
+    approved(world, drafted(world))
+    assert "Works are under way" in read(client, address)
+    merge(world, copy, kept, region=kept)
+    assert not Project.objects.visible_to(world.outsider).exists()

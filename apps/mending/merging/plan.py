@@ -186,6 +186,10 @@ def _funding(plan: Plan) -> None:
         plan.warnings.append(
             _("Both records have been funded. If the same works are paid for twice, amend the programme to drop one.")
         )
+    if plan.survivor.region_id != plan.other.region_id and (own | others).under_way().exists():
+        plan.warnings.append(
+            _("Works are under way. Only the region that you choose, and those above it, will see and pay for them.")
+        )
     lines = Line.objects.funded().filter(dam=plan.other, programme__status__in=OPEN)
     approved = Line.objects.funded().filter(dam=plan.other, programme__status=Status.APPROVED)
     if lines.exclude(programme__amends__in=approved.values("programme")).exists():
