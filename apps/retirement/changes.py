@@ -28,7 +28,9 @@ from apps.portfolio.models import RankingEntry
 from apps.retirement.models import Sighting, StatusDecision
 
 VOIDED, RESTORED, MERGED = "dams.voided", "dams.restored", "dams.merged"  # declared by an app above this one
+UNMERGED = "dams.merge_undone"
 _REMOVALS = {VOIDED: Dam.Removal.VOIDED.value, MERGED: Dam.Removal.MERGED.value}
+_RETURNS = {RESTORED: Dam.Removal.VOIDED.value, UNMERGED: Dam.Removal.MERGED.value}
 #: What a dam changes from or to: a status, or being out of the register.
 STATES: dict[str, Any] = {**dict(Dam.Status.choices), **{each: Dam.Removal(each).label for each in _REMOVALS.values()}}
 _BATCH = 200
@@ -59,6 +61,7 @@ def _events(dams: DamQuerySet) -> models.QuerySet[AuditEvent]:
     """Narrowed by the stored text alone. `_changes_status` has the last word: another column may be named "status"."""
     events = AuditEvent.objects.alias(text=Cast("before", models.TextField()))
     likely = Q(action=CHANGED, text__contains='"status":') | Q(action__in=(*_REMOVALS, RESTORED))
+    likely |= Q(action=UNMERGED, text__contains='"removal":')  # the survivor has such an event too
     return events.filter(likely, dam_id__in=dams.values("pk"))
 
 
@@ -155,7 +158,7 @@ class StatusChange:
     def old(self) -> str:
         if self.event.action == CHANGED:
             return str(self.event.before["status"])
-        return str(self._at_the_time("status") if self.event.action in _REMOVALS else Dam.Removal.VOIDED.value)
+        return str(self._at_the_time("status") if self.event.action in _REMOVALS else _RETURNS[self.event.action])
 
     @property
     def new(self) -> str:
@@ -183,7 +186,7 @@ class StatusChange:
     @cached_property
     def way(self) -> Way:
         if self.event.action != CHANGED:
-            return {VOIDED: Way.VOID, MERGED: Way.MERGE, RESTORED: Way.RESTORE}[self.event.action]
+            return {VOIDED: Way.VOID, MERGED: Way.MERGE}.get(self.event.action, Way.RESTORE)
         if (following := self._beside(1)) and following.action in _AUTHORITIES:
             return _AUTHORITIES[following.action]
         if self._is_of_ledger():

@@ -8,6 +8,7 @@ from apps.imports.models import LedgerImport
 from apps.portfolio.services import start_ranking
 from tests.imports.ledgers import imported
 from tests.retirement.steps import decide, patch
+from tests.support.merging import merge, unmerge
 from tests.support.signers import read
 from tests.support.world import run_jobs
 
@@ -94,3 +95,14 @@ def test_a_voided_dam_stays_on_the_list_and_in_its_export(world, pages, clerk):
     export = pages(world.engineer).get("/dams/status-changes/", {"export": "csv", "sort": "-safety_class"})
     assert "团结水库,河南省 / 安阳市 / 林州市,Operating,Voided,Class 3," in export.text
     assert TASK in read(pages(world.engineer), "/")
+
+
+def test_a_merge_that_was_undone_is_not_the_dams_last_change(world, api, pages):
+    survivor, other = world.dam("甲"), world.dam("乙")
+    merge(world, survivor, other)
+    unmerge(world, other)
+    assert listed(api(world.viewer), "dam", "old_status", "new_status", "way")[::-1] == [
+        (other.pk, "operating", "merged", "merge"),
+        (other.pk, "merged", "operating", "restore"),
+    ]
+    assert "Operating → Merged" not in read(pages(world.viewer), other.get_absolute_url())
