@@ -324,3 +324,9 @@ def test_a_merged_pair_leaves_the_list(world, twins):
     assert len(Findings(world.viewer).pairs) == 1
     merge_dams(actor=world.engineer, survivor=twins[0], other=twins[1], version=1, other_version=1, reason="重复")
     assert Findings(world.viewer).pairs == []
+
+
+def test_a_city_without_counties_may_be_a_county_itself(world):
+    world.dam(region=create_region(actor=world.admin, name="汝州市", parent=world.province))
+    [doubt] = Findings(world.admin).doubts()
+    assert "If it is really a county, an administrator can move it" in doubt.text

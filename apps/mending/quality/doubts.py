@@ -143,6 +143,11 @@ class _Rules:
                 return ""  # here the second level is the lowest
             if region.name.endswith(("县", "旗")):
                 return gettext("Its county is filed as a city. If it belongs to one, an administrator can move it.")
+            # 遵化市 is a county and 北海市 a city, and neither has a county here that could be chosen.
+            return gettext(
+                "Its region is filed as a city and has no counties. If it is really a county, an administrator can "
+                "move it. Otherwise add the dam's county, unless the dam is managed from above."
+            )
         if region.pk in self._parents or region.pk in self._chinese:
             return gettext("No county's staff see this dam. Choose its county, unless it is managed from above.")
         return ""
