@@ -1,6 +1,7 @@
 from typing import Any
 
 import django_filters
+from django import forms
 from django.db.models import Q, QuerySet
 from django.utils.translation import gettext_lazy as _
 
@@ -14,7 +15,7 @@ def _visible_regions(request: Any) -> QuerySet[Region]:
     return Region.objects.visible_to(request.user) if known else Region.objects.none()
 
 
-class _TodaysRegionField(django_filters.fields.ModelChoiceField):
+class TodaysRegionField(forms.ModelChoiceField):  # type: ignore[type-arg]
     """Takes the id of a merged region, as in an old bookmark, for its survivor's."""
 
     def prepare_value(self, value: Any) -> Any:
@@ -30,10 +31,14 @@ class _TodaysRegionField(django_filters.fields.ModelChoiceField):
         return Region.with_merged.filter(pk=value).values_list("merged_into", flat=True).first() or value
 
 
+class _FilterField(TodaysRegionField, django_filters.fields.ModelChoiceField):
+    pass
+
+
 class RegionFilter(django_filters.ModelChoiceFilter):
     """Rows in a region or below it."""
 
-    field_class = _TodaysRegionField
+    field_class = _FilterField
 
     def __init__(self, field_name: str = "region") -> None:
         super().__init__(field_name, queryset=_visible_regions, label=_("Region"))

@@ -25,6 +25,13 @@ def _without(field: str, parts: tuple[str, ...]) -> Any:
     return text
 
 
+def _regions_called(word: str) -> Any:
+    """Now or formerly, with those below them. A county is not found by the city that it has left."""
+    once = Region.objects.once(Q(full_name__iregex=f"{re.escape(word)}[^/]*$"))
+    formerly = Q(pk__in=once) | Q(parent__in=once) | Q(parent__parent__in=once)
+    return Region.objects.filter(Q(full_name__icontains=word) | formerly)
+
+
 class DamSearch(django_filters.CharFilter):
     """Every word must occur in a name, a code, the region or another text. In names, spaces and 水库 do not count."""
 
@@ -45,7 +52,7 @@ class DamSearch(django_filters.CharFilter):
             dams = dams.filter(
                 named
                 | Q(*((f"{name}__icontains", word) for name in _TEXTS), _connector=Q.OR)
-                | Q(region__in=Region.objects.filter(full_name__icontains=word))
+                | Q(region__in=_regions_called(word))
                 | Q(pk__in=merged.filter(named).values("merged_into"))
             )
         return dams

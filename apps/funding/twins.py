@@ -75,7 +75,7 @@ def _warnings(chosen: QuerySet[Any], others: QuerySet[Line], region: Region | No
         _SURVIVOR, "project__stage", "programme__region__name", "programme__year"
     )
     latest = {dam: rest for dam, *rest in facts}
-    path, found = region.path if region else "/", []
+    path, found = (region.merged_into or region).path if region else "/", []
     for first, second, likeness in sorted(pairs):
         dam, twin = dams[first], dams[second]
         case, where = "both", ""

@@ -4,6 +4,7 @@ from django import forms
 from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 
+from apps.accounts.filters import TodaysRegionField
 from apps.accounts.models import Region, User
 from apps.core.forms import VersionedForm
 from apps.core.lists import RowFilter
@@ -35,7 +36,7 @@ class ChangeFilter(RowFilter):
 
     dam = forms.IntegerField(required=False, min_value=1, max_value=2**53, widget=forms.HiddenInput)
     search = forms.CharField(label=_("Search"), required=False, max_length=200)
-    region = forms.ModelChoiceField(Region.objects.none(), label=_("Region"), required=False, empty_label=_("All"))
+    region = TodaysRegionField(Region.objects.none(), label=_("Region"), required=False, empty_label=_("All"))
     new_status = _optional(capfirst(_("new status")), STATES.items(), _("All"))
     seen = _optional(_("Seen by the region above"), SEEN.items(), _("All"))
 

@@ -8,6 +8,7 @@ from django.http import QueryDict
 from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 
+from apps.accounts.filters import TodaysRegionField
 from apps.accounts.models import Region, User
 from apps.core.lists import RowFilter, SearchFilter
 from apps.dams.models import Dam
@@ -19,7 +20,7 @@ class FindingFilter(RowFilter):
     """For the pages and the API. A row gives its `regions`, and the `words` to search in."""
 
     search = forms.CharField(label=_("Search"), required=False, max_length=200)
-    region = forms.ModelChoiceField(Region.objects.none(), label=_("Region"), required=False, empty_label=_("All"))
+    region = TodaysRegionField(Region.objects.none(), label=_("Region"), required=False, empty_label=_("All"))
     directly = forms.BooleanField(label=_("Without the regions below it"), required=False)
 
     def __init__(self, query: QueryDict, user: User) -> None:

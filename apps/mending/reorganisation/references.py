@@ -15,7 +15,7 @@ FOLLOW = frozenset(
         "dams.Dam.region",
     }
 )
-#: A region's own rules, which hold in it and below it. They end, and the survivor's apply.
+#: A region's own rules, which hold in it and below it. They end, and the survivor's apply. `rules.py` words each.
 RULES = frozenset(
     {
         "approvals.Chain.region",

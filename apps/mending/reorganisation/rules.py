@@ -10,7 +10,7 @@ from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
 from apps.accounts.models import Region
-from apps.approvals.models import Chain, describe_chain
+from apps.approvals.models import describe_chain
 from apps.approvals.selectors import Chains
 from apps.approvals.signable import signable_models
 from apps.assessments.models import RiskPolicy
@@ -21,11 +21,10 @@ from apps.core.text import labelled
 from apps.measures.models import ConstantSet
 from apps.measures.selectors import ConstantsInForce
 from apps.mending.reorganisation.plan import Plan
-from apps.mending.reorganisation.references import rule_models
 from apps.portfolio.models import RankingSchedule
+from apps.retirement import selectors as retirement
+from apps.retirement.models import RetirementPolicy
 from apps.screening.selectors import SetsInForce
-
-_WORDED_APART = (Chain, RiskPolicy, ConstantSet, RankingSchedule)
 
 
 @dataclass(frozen=True)
@@ -44,11 +43,7 @@ class _Rules:
         self.criteria, self.policies, self.constants = CriteriaInForce(), Policies(), ConstantsInForce()
         self.screening = SetsInForce()
         self.need_totp = set(Region.objects.filter(requires_totp=True).values_list("pk", flat=True))
-        self.others = {
-            model: list(model._base_manager.select_related("region"))
-            for model in rule_models()
-            if model not in _WORDED_APART
-        }
+        self.retirement = retirement.Policies()
 
     def at(self, region: Region) -> Iterator[tuple[Any, str]]:
         """The label of each rule, and what holds in the region."""
@@ -71,19 +66,15 @@ class _Rules:
             yield label, str(self.constants.row_at(region, one) or _("The default"))
         yield _("screening constants"), str(self.screening.row(region.lineage[0]) or _("The default"))
         yield _("approvers need two-step login"), shown(not self.need_totp.isdisjoint(region.lineage))
-        for model, rows in self.others.items():
-            along = [_described(row) for row in rows if row.region_id in region.lineage]
-            yield model._meta.verbose_name, "; ".join(along) or _("The default")
+        ruler = self.retirement.required_by(region)
+        yield (
+            RetirementPolicy._meta.get_field("requires_decision").verbose_name,
+            _("Yes, as %(region)s requires") % {"region": ruler.name} if ruler else _("No"),
+        )
 
 
 def _without_unit(field: Any) -> str:
     return str(field.verbose_name).replace("（", "(").partition("(")[0].strip()
-
-
-def _described(row: Any) -> str:
-    fields = [field for field in row._meta.concrete_fields if field.name not in ("id", "version", "region")]
-    values = ", ".join(labelled(field.verbose_name, shown(field.value_from_object(row))) for field in fields)
-    return f"{row.region.name} ({values})"
 
 
 def changes_of_rules(plan: Plan) -> list[RuleChange]:
