@@ -10,7 +10,7 @@ from typing import Any, Generic, NamedTuple, TypeVar
 from django.utils.translation import gettext as _
 from django.utils.translation import pgettext
 
-from apps.dams.names import are_near, are_siblings, core_name, name_forms, place_words
+from apps.dams.names import are_near, are_siblings, core_name, name_forms, place_words, township_in_front
 
 T = TypeVar("T")
 
@@ -49,6 +49,8 @@ class Sketch(Generic[T]):
     height: float | None
     capacity: float | None
     site: tuple[float, float] | None
+    #: The township in front of its name.
+    front: str
 
     @property
     def core(self) -> str:
@@ -63,7 +65,8 @@ def sketch(item: T, record: Any, lineage: tuple[Hashable, ...], places: Collecti
         places = {*places, *place_words(township)}
     site = None if record.latitude is None or record.longitude is None else (record.latitude, record.longitude)
     forms = name_forms(record.name, record.former_names, places)
-    return Sketch(item, lineage, forms, township[:2], record.height_m or None, record.capacity_m3 or None, site)
+    height, capacity = record.height_m or None, record.capacity_m3 or None
+    return Sketch(item, lineage, forms, township[:2], height, capacity, site, township_in_front(record.name))
 
 
 class Likeness(NamedTuple):
@@ -176,7 +179,7 @@ def _sites(one: Sketch[Any], other: Sketch[Any]) -> Agreement:
             return Agreement.EQUAL if km <= _SAME_SITE_KM else Agreement.DIFFERENT
     if one.township and other.township and one.township != other.township:
         return Agreement.DIFFERENT
-    return Agreement.UNKNOWN
+    return Agreement.DIFFERENT if one.front and other.front and one.front != other.front else Agreement.UNKNOWN
 
 
 class Index(Generic[T]):

@@ -6,17 +6,23 @@ from collections.abc import Collection, Iterable
 from functools import lru_cache
 
 import damrisk
+from apps.core.tables.traditional import simplified
 
 _SEPARATORS = re.compile(r"[、,，;；/|\n]")
 _FORMER = re.compile(r"\((?:原名|曾用名|又名|别名|旧称|原|formerly ):?([^()]{2,})\)")
+# A size class or the state of the works. Other brackets may tell namesakes apart.
+_REMARK = re.compile(
+    r"(?<=..)\((?:[大中小](?:\(?(?:[一二12]|ii?)\)?)?型|小[一二12]|[一二三]类坝?|病险|[新续扩改在]建"
+    r"|[已未待]?(?:除险加固|除险|加固|销号|报废|降等))\)"
+)
 _MARKS = re.compile(r"[\W_]+")
 # What the works are called, and what is being done to them, say nothing of which dam is meant.
 _RESERVOIR = re.compile(r"(?:[大中小]型|小[一二12]型)?水库(?:建设)?")
 _WORKS = re.compile(r"(?<=..)(?:(?:(?:水利枢纽|水?电站|大坝|除险加固|维修加固|工程|项目)(?:建设)?)+|reservoir|dam)$")
 _REGION_SUFFIX = re.compile(r"(?:地区|自治[区州县旗]|[省市县区州盟旗镇乡]|街道)$")
 _NAMED_PLACE = re.compile(r".{2,4}?[省市县区镇乡](?=..)")
+_TOWNSHIP_IN_FRONT = re.compile(r"(?:.{2,}[省市县区])?(.{2,4}?)[镇乡]..")
 _SIBLING_MARKS = frozenset("0123456789一二三四五六七八九十ivx上中下东西南北前后左右内外大小新老主副甲乙丙")
-_SPELLINGS = str.maketrans("庫壩電樞紐險項設", "库坝电枢纽险项设")
 _LONGEST_PLACE = 14
 
 
@@ -54,6 +60,12 @@ def name_forms(name: str, former_names: str, places: Collection[str]) -> frozens
     return frozenset(forms)
 
 
+def township_in_front(name: str) -> str:
+    """东山 for 东山镇红旗水库, and empty for most names."""
+    found = ("镇" in name or "乡" in name) and _TOWNSHIP_IN_FRONT.match(core_name(name))
+    return found[1][-2:] if found else ""
+
+
 @lru_cache(maxsize=20_000)
 def place_words(*regions: str) -> frozenset[str]:
     """How these regions may be written in front of a name: 湖南省 or 湖南."""
@@ -79,7 +91,8 @@ def are_near(one: str, other: str) -> bool:
 
 
 def _folded(text: str) -> str:
-    return unicodedata.normalize("NFKC", text).casefold().translate(_SPELLINGS)
+    folded = simplified(unicodedata.normalize("NFKC", text).casefold())
+    return _REMARK.sub("", folded) if "(" in folded else folded
 
 
 def _core(folded: str) -> str:

@@ -12,6 +12,7 @@ from apps.imports import services
 from apps.imports.choices import Choices
 from apps.imports.ledger import read_ledger
 from apps.imports.models import LedgerImport
+from apps.mending.services.voiding import void_dam
 from tests.imports.ledgers import csv, imported, messages, outcome, previewed, settled
 from tests.support.world import run_jobs
 
@@ -116,6 +117,48 @@ def test_a_namesake_with_other_figures_overwrites_nothing(world):
     imported(world.engineer, NAMED, "红旗,林州,8,12")
     assert kinds(answered(world.engineer, NAMED, "红旗,林州,25,300", unanswered="same")) == ["dam"]
     assert register() == [("", "红旗", 8)]
+
+
+def test_two_changed_figures_are_no_correction_and_a_lone_one_is_pointed_out(world):
+    imported(world.engineer, NAMED, "团结水库,林州,12,45")
+    assert kinds(imported(world.engineer, NAMED, "团结水库,林州,14.5,300")) == ["dam"]
+    assert register() == [("", "团结水库", 12)]
+    assert "taken to be" in messages(imported(world.engineer, NAMED, "团结水库,林州,31,"), "warnings")
+
+
+@pytest.mark.parametrize("height", ["", "12"])
+def test_namesakes_with_their_townships_in_front_are_not_one_dam(world, height):
+    imported(world.engineer, NAMED, f"东山镇红旗水库,林州,{height},")
+    assert kinds(previewed(world.engineer, NAMED, f"西山镇红旗水库,林州,{height},")) == ["dam"]
+    assert outcome(previewed(world.engineer, NAMED, f"林州市东山镇红旗,林州,{height},")) == (0, 0, 1)
+
+
+@pytest.mark.parametrize("name", ["龍門水庫", "龙门水库（小一型）", "龙门水库(小(2)型)", "龙门水库(已加固)"])
+def test_traditional_characters_and_remarks_make_no_second_dam(world, name):
+    imported(world.engineer, NAMED, "龙门水库,林州,20,100")
+    assert outcome(imported(world.engineer, NAMED, f"{name},林州,20,100")) == (0, 0, 1)
+
+
+def test_a_list_numbered_afresh_under_a_codes_header_renames_and_doubles_nothing(world):
+    imported(world.engineer, CODED, "1,青石水库,林州,22,100", "2,白沙水库,林州,12,30")
+    row = imported(world.engineer, CODED, "1,红叶水库,林州,,", "2,青石水库,林州,,", "3,白沙水库,林州,,")
+    assert kinds(row) == ["code", "code", "dam"]
+    assert register() == [("1", "青石水库", 22), ("2", "白沙水库", 12)]
+
+
+def test_a_voided_record_does_not_return_with_a_corrected_figure(world):
+    imported(world.engineer, CODED, "A1,青石水库,林州,22,100")
+    dam = Dam.objects.get()
+    void_dam(actor=world.engineer, dam=dam, version=dam.version, reason="并非水库")
+    assert (kinds(imported(world.engineer, CODED, "A1,青石水库,林州,22,300")), register()) == (["voided"], [])
+
+
+def test_reading_again_does_not_repeat_an_answer_that_was_carried_out(world):
+    imported(world.engineer, NAMED, "青石水库,林州,22,100", "白沙水库,林州,9,20")
+    first = answered(world.engineer, NAMED, "青石水库,林州,40,900", "白沙水库,林州,30,700", row2="new", row3="skip")
+    Dam.objects.filter(height_m=40).update(height_m=70, capacity_m3=5e7)
+    again = settled(services.upload_again(actor=world.engineer, ledger_import=first))
+    assert [(each["key"], each["is_answered"]) for each in again.details["questions"]] == [("2", False), ("3", True)]
 
 
 @pytest.mark.parametrize("order", [1, -1])

@@ -390,6 +390,12 @@ def test_dams_named_like_places_stay(rows):
         ("金乡县", "||金乡县|"),
         ("五龙镇", "|||五龙镇"),
         ("河南村", "|||"),
+        *((text, "|||") for text in ("红旗村", "红旗", "大旗岭", "马家市村", "白沙市场旁", "北部丘陵区", "城区")),
+        *((text, f"|||{text}") for text in ("红旗镇", "旧县乡", "旧县街道", "太平市镇")),
+        ("安阳市红旗镇青石村", "|安阳市||红旗镇"),
+        ("新乡市红旗区", "|新乡市|红旗区|"),
+        ("西岭县镇江乡", "||西岭县|镇江乡"),
+        ("奈曼旗青龙山镇", "||奈曼旗|青龙山镇"),
         ("青石灌区", "|||"),
         ("经济开发区", "|||"),
         ("县城以东5公里", "|||"),
@@ -398,6 +404,11 @@ def test_dams_named_like_places_stay(rows):
 )
 def test_a_place_in_one_cell(text, parts):
     assert "|".join(split_address(text)) == parts
+
+
+def test_the_present_class_goes_before_the_one_after_the_works(rows):
+    ledger = rows("水库名称,安全类别|甲,现三类，加固后一类|乙,目前三类（加固后二类）|丙,发现为三类，加固后一类")
+    assert column(ledger, "safety_class") == [3, 3, 1]
 
 
 def test_a_place_completes_the_rows_own_columns_and_stays_as_text(rows):

@@ -54,6 +54,10 @@ _COUNTY = re.compile(
 _TOWNSHIP = re.compile(rf"{_HAN}{{1,12}}?(?:街道|苏木|[镇乡])(?![镇乡])")
 _NO_COUNTY = re.compile("^(?:市辖区|市直|市本级|省直辖县级行政区划|省直辖|[县市]$)|^县(?=..+县)")
 _NO_NAME = re.compile("^(?:位于|距|在|本|该|全)|[村路街]道?.{2,}|以[东西南北]|公里|水库|..[镇乡]..")
+_ONLY_LIKE_A_COUNTY = re.compile(".旗|.*(?:红旗|丘陵区|保护区|名胜区|度假区)")
+#: Many towns have one, so these name a county only after its city.
+_NEEDS_CITY = ("城区", "郊区", "高新区")
+_SMALLER_PLACE = re.compile("[镇乡村组屯场]|街道|社区")
 
 
 @lru_cache(maxsize=4096)
@@ -77,11 +81,18 @@ def split_address(text: str) -> Address:
         city = take(at + length)
     if found := _NO_COUNTY.match(plain[at:]):
         take(at + found.end())
-    if (found := _COUNTY.match(plain, at)) and not _NO_NAME.search(found[0]):
+    if (found := _COUNTY.match(plain, at)) and _is_county(found[0], plain[found.end() :], city):
         county = take(found.end())
     if (found := _TOWNSHIP.match(plain, at)) and not re.search("^[位距在]|城[东西南北]|公里", found[0][:-2]):
         township = take(found.end())
     return Address(province, city, county, township)
+
+
+def _is_county(name: str, rest: str, city: str) -> bool:
+    """红旗村, 旧县乡 and 太平市镇 only begin like one."""
+    if _NO_NAME.search(name) or _ONLY_LIKE_A_COUNTY.fullmatch(name) or (name in _NEEDS_CITY and not city):
+        return False
+    return not _SMALLER_PLACE.match(rest) or bool(_TOWNSHIP.match(rest))
 
 
 def _is_province(name: str, rest: str) -> bool:

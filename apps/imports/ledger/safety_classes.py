@@ -34,6 +34,7 @@ _PLANNED = re.compile("拟|预计|预期|计划|将|目标|可达|力争|争取|
 _UNSURE = re.compile(r"疑|待定|暂定|初步|初判|可能|\?|[非不未]是?属?于?达?到?$|not |maybe|probabl| or ")
 _FORMER = re.compile("原|曾|(?<![目当])前|上一?[次轮]|首次|former|previous|was|before")
 _PRESENT = re.compile(rf"现|目前|当前|最新|最近|本[次轮]|后|复核|重新|调整|{_ARROW}|now|current|after")
+_NOW = re.compile("(?<![发实出])现(?!场)|目前|当前|now|current")
 # A bracket that dates or qualifies the class before it: 三类(2008年), 三类(原).
 _GLOSS = re.compile(r" ?类?坝? ?(?:\?|\((?:\d{4}[-.\d年月日]*(?:鉴定)?|原|现|加固[前后]|拟|预计|暂定|待定|初步)\))")
 _YEAR = re.compile(r"(?<!\d)(?:19|20)\d\d")
@@ -93,4 +94,8 @@ def _latest(mentions: list[_Mention]) -> list[_Mention]:
         last = max(mention.year or 0 for mention in mentions)
         mentions = [mention for mention in mentions if mention.year == last]
     current = [mention for mention in mentions if not mention.is_former]
-    return [mention for mention in current if _PRESENT.search(mention.words)][-1:] or current
+    # In 现三类，加固后一类 the works are still to come.
+    for words in (_NOW, _PRESENT):
+        if found := [mention for mention in current if words.search(mention.words)]:
+            return found[-1:]
+    return current

@@ -102,6 +102,9 @@ class Matcher:
             return found.place > 0 or Agreement.DIFFERENT not in found.facts
         if found.place < 0 or not set(found.facts) <= {Agreement.EQUAL, Agreement.UNKNOWN}:
             return False
+        # A list that is numbered afresh gives 3 or 1-003 to another dam.
+        if Agreement.EQUAL not in found.facts and looks_like_list_number(step.record.code):
+            return False
         rivals = (like for other, like in self.alike(step) if other is not known and like.level >= Level.PROBABLE)
         return all(like.name != Agreement.EQUAL for like in rivals)
 
@@ -133,6 +136,8 @@ class Matcher:
     def _fits(self, step: Step, known: Known) -> bool:
         record, dam = step.record, known.dam
         if has_other_code(step, known):
+            return False
+        if not _is_spelt_alike(step, known) and self.compare(step, known).site == Agreement.DIFFERENT:
             return False
         for name in differences(record, dam).keys() - IDENTITY:
             # An earlier import may have kept this very cell as text.
@@ -166,7 +171,8 @@ class Matcher:
         if Agreement.EQUAL not in likeness.facts and len(self._free_namesakes(step)) > 1:
             return False
         # A ledger may correct one figure by any amount, if it gives the very name and region that the register has.
-        is_correction = likeness.site >= 0 and likeness.facts.count(Agreement.DIFFERENT) <= 1
+        changed = [fact for fact in likeness.facts if fact in (Agreement.DIFFERENT, Agreement.CLOSE)]
+        is_correction = likeness.site >= 0 and (len(changed) <= 1 or Agreement.DIFFERENT not in changed)
         is_there = likeness.place == Agreement.EQUAL or Agreement.EQUAL in likeness.facts
         return likeness.level == Level.SURE or (is_correction and is_there and _is_spelt_alike(step, known))
 
@@ -180,7 +186,8 @@ class Matcher:
 
     def _warn_of_choice(self, step: Step, known: Known) -> None:
         is_elsewhere = step.placement.stated and known.place is not step.placement.place
-        if is_elsewhere or len(self.alike(step)) > 1 or not _is_spelt_alike(step, known):
+        is_unlike = not _is_spelt_alike(step, known) or self.compare(step, known).level == Level.NAMESAKE
+        if is_elsewhere or is_unlike or len(self.alike(step)) > 1:
             message = _("This row is taken to be “%(dam)s” in %(region)s. Check that it is.")
             self.warn(step, message % {"dam": known.dam, "region": known.place.full_name})
 

@@ -49,6 +49,8 @@ class Question:
     record: LedgerRecord = field(init=False)
     answer: str = ""
     is_answered: bool = False
+    #: Whether the file gives a candidate's code to another dam, so that codes do not tell dams apart.
+    is_renumbered: bool = False
 
     def __post_init__(self) -> None:
         self.record = self.step.record
@@ -68,7 +70,8 @@ class Question:
     @property
     def default(self) -> str:
         """Without an answer nothing stored changes, and a new dam's rows are all kept."""
-        if self.kind == Kind.DAM and all(_is_numbered_apart(self.step, each) for each in self.candidates):
+        is_apart = all(_is_numbered_apart(self.step, each) for each in self.candidates)
+        if self.kind == Kind.DAM and is_apart and not self.is_renumbered:
             return NEW
         return {Kind.TWIN: NEW, Kind.STATUS: KEEP}.get(self.kind, SKIP)
 
@@ -87,6 +90,7 @@ class Interview:
     def __init__(self, matcher: Matcher, answers: Mapping[str, str], unanswered: str) -> None:
         self.matcher, self.register, self.answers, self.unanswered = matcher, matcher.register, answers, unanswered
         self.questions: list[Question] = []
+        self._disputed = set(matcher.code_holders.values())
 
     def settle_identities(self, steps: Sequence[Step]) -> None:
         # All are drawn up first, so that no answer changes what another row is asked.
@@ -126,9 +130,10 @@ class Interview:
             return Question(Kind.CODE, step, candidates[:_MOST_CANDIDATES])
         if likely:
             likely.sort(key=lambda candidate: candidate.other in self.matcher.taken)
-            return Question(Kind.DAM, step, likely[:_MOST_CANDIDATES])
+            is_renumbered = any(candidate.other in self._disputed for candidate in likely)
+            return Question(Kind.DAM, step, likely[:_MOST_CANDIDATES], is_renumbered=is_renumbered)
         voided = self.register.voided_index.like(self.register.sketch(step)) if self.register.voided else []
-        if found := [Candidate(known, likeness) for known, likeness in voided if likeness.level == Level.SURE]:
+        if found := [Candidate(known, likeness) for known, likeness in voided if _is_voided_again(likeness)]:
             return Question(Kind.VOIDED, step, found[:1])
         if any(likeness.place == Agreement.EQUAL for _known, likeness in alike):
             self.matcher.warn(
@@ -198,6 +203,10 @@ class Interview:
         # One answer for all says little about each pair, so those pairs stay on the data-quality page.
         if question.kind != Kind.VOIDED and self.answers.get(question.key) == NEW:
             step.distinct_from += [each.other for each in question.candidates if each.likeness.level >= Level.PROBABLE]
+
+
+def _is_voided_again(likeness: Likeness) -> bool:
+    return likeness.level >= Level.PROBABLE and likeness.name == Agreement.EQUAL and likeness.place > 0
 
 
 def _is_numbered_apart(step: Step, candidate: Candidate) -> bool:

@@ -25,6 +25,7 @@ from apps.imports import actions, jobs
 from apps.imports.choices import NO_CHOICES, Choices
 from apps.imports.models import LedgerImport
 from apps.imports.planning import Plan
+from apps.imports.planning.questions import KEEP, SKIP
 from apps.imports.services import mappings, stages
 from apps.jobs import services as job_services
 
@@ -62,7 +63,10 @@ def upload_again(*, actor: User, ledger_import: LedgerImport) -> LedgerImport:
     if old.status != Status.IMPORTED or old.adopts_texts:
         raise _wrong_state(old)
     actor.require(EDITORS, old.region)
-    row = _create(actor, old.filename, old.sha256, old.region, old.read_options, replace(old.choices, unanswered=""))
+    # The other answers have been carried out. If their rows are asked about again, the register has changed since.
+    answers = {key: answer for key, answer in old.choices.answers.items() if answer in (SKIP, KEEP)}
+    choices = replace(old.choices, answers=answers, unanswered="")
+    row = _create(actor, old.filename, old.sha256, old.region, old.read_options, choices)
     _start(actor, row, jobs.READ, Status.READING)
     return row
 
