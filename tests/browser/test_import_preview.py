@@ -37,6 +37,7 @@ def test_answering_which_dam_a_row_is(transactional_db, world, request, tmp_path
     page.goto(row.get_absolute_url())
     page.screenshot(path=tmp_path / "questions.png", full_page=True)
     assert page.evaluate("document.documentElement.scrollWidth") <= width
+    assert page.locator("#apply-to-all").bounding_box()["y"] < page.locator("#question-2").bounding_box()["y"]
     page.locator("[name=answer_2]").first.check()
     page.check("[name=answer_3][value=new]")
     page.check("[name=answer_6-twin][value=row5]")

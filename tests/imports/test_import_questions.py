@@ -14,6 +14,7 @@ from apps.imports.ledger import read_ledger
 from apps.imports.models import LedgerImport
 from apps.mending.services.voiding import void_dam
 from tests.imports.ledgers import csv, imported, messages, outcome, previewed, settled
+from tests.support.merging import merge
 from tests.support.world import run_jobs
 
 CODED = "水库编码,水库名称,县,坝高,总库容(万m3)"
@@ -159,6 +160,38 @@ def test_reading_again_does_not_repeat_an_answer_that_was_carried_out(world):
     Dam.objects.filter(height_m=40).update(height_m=70, capacity_m3=5e7)
     again = settled(services.upload_again(actor=world.engineer, ledger_import=first))
     assert [(each["key"], each["is_answered"]) for each in again.details["questions"]] == [("2", False), ("3", True)]
+
+
+@pytest.mark.parametrize("is_stored", [False, True])
+def test_one_answer_for_all_drops_no_dam_with_its_own_code_and_figures(world, is_stored):
+    lines = (CODED, "41058100012,青石水库,林州,10,12", "41058100013,青石水库,林州,10,400")
+    if is_stored:
+        imported(world.engineer, *lines[:2])
+    answered(world.engineer, *lines, unanswered="same")
+    assert register() == [("41058100012", "青石水库", 10), ("41058100013", "青石水库", 10)]
+
+
+def test_erasing_blanks_keeps_the_name_that_the_row_replaces(world):
+    header = "水库编码,水库名称,曾用名,县,坝高"
+    imported(world.engineer, header, "A,青石水库,老石,林州,22")
+    imported(world.engineer, header, "A,红叶水库,,林州,22", choices=Choices(erase_blanks=True))
+    assert Dam.objects.values_list("name", "former_names").get() == ("红叶水库", "青石水库")
+
+
+class TestRowOfAMergedRecord:
+    @pytest.fixture(autouse=True)
+    def merged(self, world):
+        imported(world.engineer, NAMED, "青石水库,林州,22,100", "青石冲,林州,,130")
+        merge(world, *Dam.objects.all())
+
+    def test_does_not_stand_in_for_the_survivors_faulty_row(self, world):
+        lines = (NAMED, "青石冲,林州,,130", "青石水库,林州,高,100", "白沙,林州,3,20")
+        row = imported(world.engineer, *lines, choices=Choices(good_rows_only=True))
+        assert (row.counts["left_out"], Dam.objects.get(name="青石水库").capacity_m3) == (2, 1e6)
+
+    def test_does_not_make_the_survivors_changed_row_a_new_dam(self, world):
+        row = imported(world.engineer, NAMED, "青石冲,林州,,130", "青石水库,林州,25,400")
+        assert (kinds(row), Dam.objects.count()) == (["dam"], 1)
 
 
 @pytest.mark.parametrize("order", [1, -1])

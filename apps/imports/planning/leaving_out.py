@@ -32,7 +32,9 @@ def entangled(table: Table, steps: Sequence[Step], faulty: set[int | None]) -> I
             continue
         rival = by_code.get(record.code) or by_code.get(stored_code)
         if not rival and not (record.code and record.code == stored_code):
-            namesakes = by_name.get(core_name(record.name), {}).items()
+            # The row of a merged record must not stand in for the survivor's own.
+            names = (record.name, step.known.dam.name if step.known else "")
+            namesakes = (each for name in names for each in by_name.get(core_name(name), {}).items())
             rival = next((row for place, row in namesakes if _may_overlap(place, places[record.row])), None)
         if rival:
             message = _("This row is left out too, since it could be taken for the dam of row %(row)s.")

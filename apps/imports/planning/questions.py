@@ -9,6 +9,7 @@ from django.utils.translation import gettext as _
 
 from apps.dams.likeness import Agreement, Index, Level, Likeness
 from apps.dams.models import Dam
+from apps.dams.names import core_name, split_names
 from apps.imports.choices import Unanswered
 from apps.imports.ledger import LedgerRecord
 
@@ -143,7 +144,12 @@ class Interview:
 
     def _could_be(self, step: Step, known: Known, likeness: Likeness) -> bool:
         """A mere namesake counts unless its code, or a row of its own, shows it to be another dam."""
-        has_own_row = known in self.matcher.taken
+        taker = self.matcher.taken.get(known)
+        # A row under a former name may be that of a record which was merged into the dam.
+        has_own_row = taker and not (
+            step.record.name == known.dam.name != taker.record.name
+            and core_name(taker.record.name) in map(core_name, split_names(known.dam.former_names))
+        )
         if likeness.level == Level.NAMESAKE:
             is_apart = likeness.place != Agreement.EQUAL and likeness.facts.count(Agreement.DIFFERENT) > 1
             return not (has_own_row or is_apart or has_other_code(step, known))
@@ -172,6 +178,8 @@ class Interview:
         if self.unanswered == Unanswered.NEW:
             return NEW
         only = question.candidates[0]
+        if _is_numbered_apart(question.step, only):
+            return ""
         return only.value if len(question.candidates) == 1 and only.likeness.level >= Level.PROBABLE else ""
 
     def _settle(self, question: Question) -> None:
@@ -212,9 +220,10 @@ def _is_voided_again(likeness: Likeness) -> bool:
 def _is_numbered_apart(step: Step, candidate: Candidate) -> bool:
     """Two codes of one pattern come from one list, whose keeper holds them to be two dams."""
     other, found = candidate.other, candidate.likeness
-    if not isinstance(other, Known) or not has_other_code(step, other):
+    codes = (step.record.code, other.dam.code if isinstance(other, Known) else other.record.code)
+    if not all(codes) or (isinstance(other, Known) and not has_other_code(step, other)):
         return False
-    patterns = {re.sub(r"\w", "0", code) for code in (step.record.code, other.dam.code)}
+    patterns = {re.sub(r"\w", "0", code) for code in codes}
     return len(patterns) == 1 and not found.height == found.capacity == Agreement.EQUAL
 
 

@@ -140,9 +140,13 @@ class Step:
         return name in self.values or name in RISK_FIELDS or is_same(getattr(self.known.dam, name), read)
 
     def _erase(self, dam: Dam, blank: Collection[str]) -> None:
+        # The name that this very row replaces is no stored former name, so it stays.
+        replaced = dam.name if "name" in self.values and "former_names" in self.values else ""
         for name, stored in given(dam).items():
             if name in blank and name in _ERASABLE:
                 self.values[name] = "" if isinstance(stored, str) else None
+        if replaced and not self.values["former_names"]:
+            self.values["former_names"] = replaced
         extra = self.values.get("extra", dam.extra)
         kept = {header: text for header, text in extra.items() if f"extra.{header}" not in blank}
         if kept != extra:
