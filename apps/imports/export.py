@@ -43,7 +43,10 @@ def register_sheet(dams: QuerySet[Dam]) -> Sheet:
 
     def cells(dam: Dam) -> list[Any]:
         values: dict[str, Any] = {name: getattr(dam, name) for name in (*DAM_FIELDS, "size_class", _DUE)}
-        values |= zip(("province", "city", "county"), dam.region.names, strict=False)
+        # A county may lie directly under its province.
+        levels = ("province", "city", "county")
+        values |= zip(levels, dam.region.names[:-1], strict=False)
+        values[levels[dam.region.level - 1]] = dam.region.name
         values |= stored_figures(assessments.get(dam.pk))
         values |= {name: value for name, value in stored_evidence(assessments.get(dam.pk)).fields().items() if value}
         return [*(as_written(key, values.get(key)) for key in _KEYS), *map(dam.extra.get, others)]

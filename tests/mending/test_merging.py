@@ -14,6 +14,7 @@ from apps.dams.models import Dam
 from apps.dams.services import REGISTER_FIELDS
 from apps.dams.services.appraisals import correct_appraisal, record_appraisal
 from apps.fmeca.services.preparing import open_review
+from apps.imports.choices import Choices
 from apps.imports.services import import_ledger
 from apps.measures.sheet.matching import _Register
 from apps.mending.merging.plan import plans_for
@@ -367,3 +368,12 @@ def test_the_ledger_that_made_both_records_does_not_bring_the_merged_one_back(wo
     for rows in (lines[1:], lines[:0:-1]):
         row = imported(world.engineer, header, *rows)
         assert (outcome(row), row.counts["repeated"], Dam.objects.count()) == ((0, 0, 1), 1, 1)
+
+
+def test_the_merged_records_row_alone_leaves_the_chosen_values(world):
+    header = "编码,名称,县,坝高,总库容(万m3),河流"
+    imported(world.engineer, header, "A1,青石水库,林州,22,100,", "B22,青石冲,林州,,130,")
+    kept, other = Dam.objects.all()
+    merge(world, kept, other, capacity_m3=kept)
+    imported(world.engineer, header, "B22,青石冲,林州,,130,洹河", choices=Choices(erase_blanks=True))
+    assert Dam.objects.values_list("height_m", "capacity_m3", "river").get() == (22, 1e6, "洹河")

@@ -22,6 +22,8 @@ from apps.funding.dossier.verifying import verify
 from apps.funding.models import Programme
 from apps.funding.services.dossiers import order_dossier
 from apps.funding.services.programmes import amend_programme, create_programme
+from apps.imports.ledger import read_ledger
+from apps.imports.services import import_ledger
 from apps.measures.models import ConstantSet
 from apps.mending.reorganisation import references
 from apps.mending.services import regions as services
@@ -426,3 +428,12 @@ def test_a_ledger_that_gives_only_the_old_city_still_updates_its_dam(world, hebi
     move(world, world.county, hebi)
     assert outcome(imported(world.engineer, "名称,市,坝高", "青石水库,安阳市,20.1")) == (0, 1, 0)
     assert (dam.current().region, dam.current().height_m) == (world.county, 20.1)
+
+
+def test_a_county_directly_under_its_province_is_exported_as_a_county(world, pages):
+    world.dam("青石水库")
+    move(world, world.county, world.province, level=Region.Level.COUNTY)
+    data = pages(world.admin).get(reverse("imports:export"), {"export": "csv"}).getvalue()
+    (record,) = read_ledger(data).records
+    assert (record.province, record.city, record.county) == ("河南省", "", "林州市")
+    assert outcome(import_ledger(actor=world.admin, data=data, filename="台账.csv")) == (0, 0, 1)

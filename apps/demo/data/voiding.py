@@ -6,6 +6,6 @@ from apps.mending.services.voiding import void_dam
 
 
 def add(cast: Cast) -> None:
-    actor = cast["engineer"]
+    actor = cast["admin"]  # the province requires signed retirement, so an engineer could not
     stray = create_dam(actor=actor, values={"name": "合计", "region": cast.fictional})
     void_dam(actor=actor, dam=stray, version=stray.version, reason="（合成数据）台账的合计行，不是水库。")

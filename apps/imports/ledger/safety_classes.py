@@ -51,7 +51,9 @@ class _Mention(NamedTuple):
 
     @property
     def is_former(self) -> bool:
-        return bool(_FORMER.search(self.words)) and not _PRESENT.search(_FORMER.split(self.words)[-1])
+        # In 上次鉴定后为二类 the 后 belongs to the earlier appraisal.
+        rest = re.sub(r"^(?:安全)?(?:鉴定|评价|复核)后?", "", _FORMER.split(self.words)[-1])
+        return bool(_FORMER.search(self.words)) and not _PRESENT.search(rest)
 
 
 def safety_class(cell: Cell, context: CellContext) -> object:

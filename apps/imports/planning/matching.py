@@ -199,7 +199,8 @@ class Matcher:
             found = {known for known, rival in rivals if rival and known in self._aliased(rival)}
         if len(found) == 1:
             step.keeps_identity = step.keeps_region = True
-            self.take(step, found.pop())
+            self.take(step, known := found.pop())
+            step.merged = self.register.merged[known]
 
     def _aliased(self, step: Step) -> Iterable[Known]:
         """An alias stands for one row, so it takes a figure in common, if it has any."""

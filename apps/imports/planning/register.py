@@ -41,6 +41,7 @@ class Register:
         self.dams = [Known(dam, place, assessments.get(dam.pk)) for dam, place in _placed(atlas, dams)]
         by_id = {known.dam.pk: known for known in self.dams}
         self.aliases: list[Alias] = []
+        self.merged: dict[Known, list[Dam]] = defaultdict(list)
         self.voided: list[Known] = []
         removed = Dam.with_removed.filter(province__in=provinces, removal__in=(Dam.Removal.MERGED, Dam.Removal.VOIDED))
         # A merged record has followed its survivor, but ledgers still give the region that it had.
@@ -48,6 +49,7 @@ class Register:
         origins = {pk: before.get("region") for pk, before in merges.values_list("dam_id", "before")}
         for dam, place in _placed(atlas, removed):
             if dam.merged_into_id in by_id:
+                self.merged[by_id[dam.merged_into_id]].append(dam)
                 self.aliases.append(
                     Alias(by_id[dam.merged_into_id], dam.code, dam, atlas.by_id.get(origins.get(dam.pk), place))
                 )

@@ -1,7 +1,7 @@
 """What one row does to one dam."""
 
 import math
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import Any
@@ -49,6 +49,8 @@ class Step:
     #: For a row that is another record of its dam, and so must not replace its code and name, or its region.
     keeps_identity: bool = False
     keeps_region: bool = False
+    #: For such a row, the records that were merged into its dam.
+    merged: Sequence[Dam] = ()
     #: Whether a name that differs is only another spelling of the dam's name, or of a former one.
     shares_name: bool = False
     #: What the answers about this row leave for later imports.
@@ -84,6 +86,13 @@ class Step:
         """`blank` names the cells that erase what is stored."""
         record, known = self.record, self.known
         self.values = differences(record, known.dam) if known else {**given(record), "extra": record.extra}
+        if self.merged:  # what the merge set aside is no news, and what that record lacked is no erasure
+            blank = ()
+            self.values = {
+                name: value
+                for name, value in self.values.items()
+                if name == "extra" or not any(is_same(getattr(dam, name), value) for dam in self.merged)
+            }
         self.draft = draft_for(record, known.assessment if known else None, blank, evidence)
         if known and not IDENTITY.isdisjoint(self.values):
             self._settle_identity(known.dam)

@@ -15,9 +15,9 @@ class ReasonForm(forms.Form):
 class MergeForm(ReasonForm):
     """Each choice is a record's id. The page writes the hidden values itself, so they are of what it shows."""
 
-    first_version = forms.IntegerField()
-    second_version = forms.IntegerField()
-    seen = forms.CharField()
+    first_version = forms.IntegerField(widget=forms.HiddenInput)
+    second_version = forms.IntegerField(widget=forms.HiddenInput)
+    seen = forms.CharField(widget=forms.HiddenInput)
 
     def __init__(self, *args: Any, plans: list[Plan], offered: list[Difference]) -> None:
         super().__init__(*args)
