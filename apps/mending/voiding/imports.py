@@ -231,7 +231,7 @@ class Undoing:
             if pk not in wanted and pk not in self._new
         }
         merged = Dam.with_removed.filter(merged_into__removal="").exclude(code="")
-        leading: dict[tuple[int, str], set[int]] = defaultdict(set)
+        leading: dict[tuple[int, str], set[int | None]] = defaultdict(set)
         for province, code, survivor in merged.values_list("province", "code", "merged_into"):
             leading[province, code].add(survivor)
         for pk, (province, code) in wanted.items():
