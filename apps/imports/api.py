@@ -95,6 +95,7 @@ class LedgerImportSerializer(ModelSerializer):
     grade = serializers.CharField(read_only=True, help_text="As stated for the whole file, or blank.")
     options = serializers.DictField(read_only=True)
     answers = serializers.DictField(child=serializers.CharField(), read_only=True)
+    unanswered = serializers.CharField(read_only=True, help_text="`same`, `new` or blank.")
     preview = serializers.DictField(read_only=True, help_text="Counts, columns, and the first 100 of each list.")
 
     class Meta:

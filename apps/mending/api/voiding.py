@@ -51,6 +51,8 @@ class VoidingOutlookSerializer(serializers.Serializer[Any]):
 
 
 class DamRemovalSerializer(serializers.ModelSerializer[Dam]):
+    removal = serializers.CharField(read_only=True, help_text="`voided`, or blank for a dam of the register.")
+
     class Meta:
         model = Dam
         fields = ("id", "removal", "version")
