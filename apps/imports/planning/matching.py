@@ -15,7 +15,7 @@ from apps.dams.likeness import Agreement, Level, Likeness, compare
 from apps.imports.ledger.list_numbers import looks_like_list_number
 from apps.imports.ledger.record import RISK_FIELDS
 
-from .places import Place
+from .directory import Place
 from .register import Alias, Register
 from .steps import IDENTITY, Known, Step, differences, draft_for, given, is_same, stored_figures
 

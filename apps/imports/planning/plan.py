@@ -23,17 +23,18 @@ from apps.imports.ledger.kept_text import spelling_of
 from apps.imports.ledger.record import RISK_FIELDS
 
 from .dates import settle_dates
+from .directory import Place
 from .evidence import FileEvidence, stored_evidence
 from .leaving_out import entangled, only_rows_are_faulty
 from .matching import Matcher
-from .places import Atlas, Place, Unplaced
+from .places import Atlas, Unplaced
 from .questions import Interview, Question
 from .register import Register
 from .steps import DAM_FIELDS, Step
 
-# The reader only doubts these when they are huge; the register has limits.
 #: A value read for one of these replaces the text that an earlier import kept of its cell.
 _REPLACING_TEXT = frozenset({*DAM_FIELDS, *RISK_FIELDS})
+# An import saves without the model's validation, so the register's own limits are applied here.
 _LIMITED = [Dam._meta.get_field("height_m"), Dam._meta.get_field("capacity_m3")]
 
 

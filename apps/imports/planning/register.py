@@ -14,7 +14,8 @@ from apps.dams.models import Dam
 from apps.dams.names import place_words
 from apps.imports.models import RememberedRow
 
-from .places import Atlas, Place
+from .directory import Place
+from .places import Atlas
 from .steps import Known, Step
 
 

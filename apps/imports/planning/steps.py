@@ -20,8 +20,9 @@ from apps.imports.ledger.kept_text import match_of, readings, spelling_of
 from apps.imports.ledger.list_numbers import is_list_header
 from apps.imports.ledger.record import RISK_FIELDS
 
+from .directory import Place
 from .evidence import FileEvidence, stored_evidence
-from .places import Place, Placement
+from .places import Placement
 
 DAM_FIELDS = tuple(name for name in REGISTER_FIELDS if name not in ("region", "extra"))
 #: A dam is found by these, so they differ without the dam's being changed.

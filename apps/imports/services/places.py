@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from apps.accounts.models import User
 from apps.accounts.services import create_region, settle_region
-from apps.imports.planning.places import Place
+from apps.imports.planning.directory import Place
 
 
 def store_places(*, actor: User, places: Iterable[Place], reason: str) -> None:

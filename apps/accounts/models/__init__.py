@@ -1,0 +1,2 @@
+from apps.accounts.models.regions import FormerPlace, Region, RegionQuerySet, ids_in, is_county_name, own_name
+from apps.accounts.models.users import PANEL_ROLES, Membership, Receipt, SecondFactor, Tally, Token, User, UserQuerySet
