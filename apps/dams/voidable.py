@@ -2,22 +2,15 @@
 
 from typing import Any
 
-from django.core.exceptions import ValidationError
 from django.db import models
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from apps.accounts.models import User
 from apps.core.errors import ConflictError
+from apps.core.reasons import MAX_REASON, required_reason
 
-MAX_REASON = 500
 VOID_FIELDS = ("voided_at", "voided_by", "voided_because")
-
-
-def required_reason(reason: str) -> str:
-    if not 0 < len(reason := reason.strip()) <= MAX_REASON:
-        raise ValidationError({"reason": _("Give a reason, of at most %(most)d characters.") % {"most": MAX_REASON}})
-    return reason
 
 
 class Voidable(models.Model):

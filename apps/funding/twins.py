@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from typing import Any
 
 from django.db.models import Q, QuerySet
-from django.db.models.functions import Coalesce
 from django.utils.translation import gettext as _
 
 from apps.accounts.models import Region
@@ -14,12 +13,12 @@ from apps.core.caching import remembered
 from apps.core.db import id_batches, read_snapshot
 from apps.core.stored_json import fingerprint
 from apps.dams.models import Dam, DistinctPair
+from apps.dams.records import surviving_id
 from apps.dams.twins import twins_of
 from apps.funding.models import Line, Programme, Project
 from apps.portfolio.models import Scenario
 
 _MOST_CAUTIONS = 10
-_SURVIVOR = Coalesce("dam__merged_into", "dam")
 
 
 @dataclass(frozen=True)
@@ -62,7 +61,7 @@ def _warnings(chosen: QuerySet[Any], others: QuerySet[Line], region: Region | No
     works = others.exclude(measure=None).filter(programme__status__in=(*PENDING, Status.APPROVED))
     works = works.exclude(project__stage=Project.Stage.CANCELLED)
     funded = Dam.objects.filter(pk__in=chosen.values("dam"))
-    among = Dam.objects.filter(Q(pk__in=chosen.values("dam")) | Q(pk__in=works.values_list(_SURVIVOR)))
+    among = Dam.objects.filter(Q(pk__in=chosen.values("dam")) | Q(pk__in=works.values_list(surviving_id())))
     pairs = remembered(
         ["funded twins", _state(funded), _state(among), _context()],
         lambda: twins_of(list(funded.select_related("region").defer("extra")), among),
@@ -72,7 +71,7 @@ def _warnings(chosen: QuerySet[Any], others: QuerySet[Line], region: Region | No
         return []
     own, dams = set(funded.values_list("pk", flat=True)), _dams({pk for pair in pairs for pk in pair[:2]})
     facts = works.order_by("programme__year", "pk").values_list(
-        _SURVIVOR, "project__stage", "programme__region__name", "programme__year"
+        surviving_id(), "project__stage", "programme__region__name", "programme__year"
     )
     latest = {dam: rest for dam, *rest in facts}
     path, found = (region.merged_into or region).path if region else "/", []

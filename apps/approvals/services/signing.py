@@ -21,6 +21,7 @@ from apps.approvals.signable import PENDING, Signable, Status, kind_of
 from apps.audit import chain, log
 from apps.core.db import id_batches, insert_rows, write_transaction
 from apps.core.errors import ConflictError, StaleVersionError
+from apps.core.reasons import required_reason
 from apps.core.roles import ADMINISTRATORS, Role
 from apps.core.stored_json import DocumentField, fingerprint, to_json
 
@@ -56,7 +57,7 @@ def submit_batch(*, actor: User, region: Region, subjects: Sequence[Signable], r
         raise ValidationError(_("There are no drafts to submit."))
     model = type(subjects[0])
     actor.require(model.submitter_roles, region)
-    reason, chains = _required(reason), Chains(model)
+    reason, chains = required_reason(reason, MAX_REASON), Chains(model)
     groups, alone = defaultdict(list), []
     for subject in subjects:
         subject.require_draft()
@@ -155,7 +156,7 @@ def sign(
 @write_transaction()
 def _sign(actor: User, approval: Approval, version: int, reason: str, acknowledged: bool, seen: str) -> Approval:
     approval, hooks = _pending(approval, version), hooks_of(approval.subject_model)
-    step, reason, subjects = step_for(actor, approval), _required(reason), list(approval.subjects())
+    step, reason, subjects = step_for(actor, approval), required_reason(reason, MAX_REASON), list(approval.subjects())
     _require_as_submitted(approval, subjects)
     briefing = Briefing.of(subjects)
     if seen not in ("", briefing.seen):
@@ -303,7 +304,7 @@ def discard(*, actor: User, subject: Signable, version: int, reason: str) -> Any
     actor.require(subject.submitter_roles, subject.approval_region)
     subject = subject.current(version)
     subject.require_draft()
-    _set_status(actor, [subject], Status.DISCARDED, _required(reason))
+    _set_status(actor, [subject], Status.DISCARDED, required_reason(reason, MAX_REASON))
     return subject.current()
 
 
@@ -313,7 +314,7 @@ def discard_batch(*, actor: User, subjects: Sequence[Signable], reason: str) -> 
     for subject in subjects:
         actor.require(subject.submitter_roles, subject.approval_region)
         subject.require_draft()
-    _set_status(actor, subjects, Status.DISCARDED, _required(reason))
+    _set_status(actor, subjects, Status.DISCARDED, required_reason(reason, MAX_REASON))
 
 
 def _pending(approval: Approval, version: int) -> Approval:
@@ -321,12 +322,6 @@ def _pending(approval: Approval, version: int) -> Approval:
     if approval.version != version or not approval.is_pending:
         raise OvertakenError(approval)
     return approval
-
-
-def _required(reason: str) -> str:
-    if not 0 < len(reason := reason.strip()) <= MAX_REASON:
-        raise ValidationError({"reason": _("Give a reason, of at most %(most)d characters.") % {"most": MAX_REASON}})
-    return reason
 
 
 def _fingerprints(subjects: Sequence[Signable]) -> dict[int, str]:
@@ -339,7 +334,7 @@ def combined_fingerprint(prints: dict[int, str]) -> str:
 
 
 def _note(actor: User, approval: Approval, verb: str, reason: str, step: Step | None = None, detail: str = "") -> None:
-    reason = reason if verb == Verb.READ else _required(reason)
+    reason = reason if verb == Verb.READ else required_reason(reason, MAX_REASON)
     after = (
         {"fingerprint": approval.fingerprint}
         | ({"step": str(step)} if step else {})

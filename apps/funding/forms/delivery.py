@@ -6,9 +6,10 @@ from django.utils.translation import gettext_lazy as _
 
 from apps.core.forms import DateInput, VersionedForm
 from apps.core.money import MoneyField
+from apps.core.reasons import MAX_REASON
 from apps.funding.cost_shares import Source
 from apps.funding.models import Payment, Project
-from apps.funding.services.delivery import MAX_REASON, STAGE_DATES
+from apps.funding.services.delivery import STAGE_DATES
 
 DATED_STAGES = [(stage, Project.Stage(stage).label) for stage in STAGE_DATES]
 

@@ -16,6 +16,7 @@ from apps.core.db import write_transaction
 from apps.core.errors import ConflictError
 from apps.core.models import snapshot
 from apps.core.money import MAX_FEN, shown_in_wan
+from apps.core.reasons import required_reason
 from apps.core.roles import EDITORS
 from apps.dams.models import Dam, has_happened
 from apps.dams.services import update_dam
@@ -37,7 +38,6 @@ Stage = Project.Stage
 # In order, each with the field of its date.
 STAGE_DATES: dict[str, str] = {Stage.DESIGN: "design_on", Stage.WORKS: "works_on", Stage.ACCEPTED: "accepted_on"}
 NEXT_STAGE: dict[str, Stage] = {Stage.FUNDED: Stage.DESIGN, Stage.DESIGN: Stage.WORKS, Stage.WORKS: Stage.ACCEPTED}
-MAX_REASON = 500
 _REINFORCING = (Measure.Kind.REINFORCE, Measure.Kind.PARTIAL, Measure.Kind.REBUILD)
 _STATUS_AFTER: dict[str, str] = {
     Measure.Kind.DOWNGRADE: Dam.Status.DOWNGRADED,
@@ -64,7 +64,7 @@ def correct_date(*, actor: User, project: Project, version: int, stage: str, on:
     project = _editable(actor, project, version)
     if stage not in STAGE_DATES or (old := getattr(project, STAGE_DATES[stage])) is None:
         raise ValidationError({"stage": _("This stage has no date to correct.")})
-    reason = _require_reason(reason)
+    reason = required_reason(reason)
     _require_in_order(project, stage, on)
     if project.assessment_after and on > timezone.localdate(project.assessment_after.created_at):
         raise ValidationError({"on": _("The assessment after the works was begun before this date.")})
@@ -146,7 +146,7 @@ def reverse_payment(*, actor: User, payment: Payment, reason: str) -> Payment:
         source=payment.source,
         amount_fen=-payment.amount_fen,
         made_on=timezone.localdate(),
-        reference=_require_reason(reason),
+        reference=required_reason(reason),
         key=uuid4().hex,
         reverses=payment,
         recorded_by=actor,
@@ -168,12 +168,6 @@ def _require_possible(project: Project, day: date, field: str) -> None:
         has_happened(day)
     except ValidationError as error:
         raise ValidationError({field: error.messages}) from None
-
-
-def _require_reason(reason: str) -> str:
-    if not 0 < len(reason := reason.strip()) <= MAX_REASON:
-        raise ValidationError({"reason": _("Give a reason, in at most %(most)d characters.") % {"most": MAX_REASON}})
-    return reason
 
 
 def _editable(actor: User, project: Project, version: int | None = None) -> Project:

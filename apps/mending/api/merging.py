@@ -7,12 +7,13 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from apps.core.api import Input, ScopedViewSet, VersionInput, VisibleRelatedField
+from apps.core.reasons import MAX_REASON
 from apps.core.roles import EDITORS
 from apps.dams.api import DamSerializer
 from apps.dams.models import Dam
 from apps.mending.merging.plan import plans_for, seen_of
 from apps.mending.merging.values import cautions, differences
-from apps.mending.services.merging import MAX_REASON, merge_dams, undo_merge
+from apps.mending.services.merging import merge_dams, undo_merge
 
 
 def _texts() -> serializers.ListField:

@@ -10,10 +10,10 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from apps.core.api import Input, VersionInput
+from apps.core.reasons import MAX_REASON
 from apps.dams.api import SafetyAppraisalSerializer
 from apps.dams.models import Dam, SafetyAppraisal
 from apps.dams.services.appraisals import void_appraisal
-from apps.dams.voidable import MAX_REASON
 from apps.imports.api import LedgerImportSerializer
 from apps.imports.models import LedgerImport
 from apps.mending.services import undoing, voiding

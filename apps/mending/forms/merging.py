@@ -3,9 +3,9 @@ from typing import Any
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
+from apps.core.reasons import MAX_REASON
 from apps.mending.merging.plan import Plan
 from apps.mending.merging.values import Difference
-from apps.mending.services.merging import MAX_REASON
 
 
 class ReasonForm(forms.Form):

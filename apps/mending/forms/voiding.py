@@ -3,7 +3,7 @@ from typing import Any
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
-from apps.dams.voidable import MAX_REASON
+from apps.core.reasons import MAX_REASON
 
 
 class VoidingForm(forms.Form):

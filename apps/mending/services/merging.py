@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from typing import Any
 
-from django.core.exceptions import ValidationError
 from django.db.models import Max
 from django.utils.translation import gettext_lazy as _
 
@@ -15,6 +14,7 @@ from apps.audit.actions import action
 from apps.core.db import write_transaction
 from apps.core.errors import ConflictError
 from apps.core.models import snapshot
+from apps.core.reasons import required_reason
 from apps.core.roles import EDITORS
 from apps.dams.models import Dam
 from apps.dams.services import CHANGED, contradicts_appraisal, update_dams
@@ -29,7 +29,6 @@ from apps.mending.merging.values import CLASS, differences, merged_values
 TOOK_IN = action("dams.took_in", _("Another record merged into this dam"))
 UNMERGED = action("dams.merge_undone", _("Merge undone"))
 MOVED = action("dams.row_moved", _("Moved to another record of the dam"))
-MAX_REASON = 500
 
 
 @write_transaction()
@@ -51,7 +50,7 @@ def merge_dams(
     """
     for dam in (survivor, other):
         actor.require(EDITORS, dam.current().region)
-    survivor, other, reason = survivor.current(version), other.current(other_version), _required(reason)
+    survivor, other, reason = survivor.current(version), other.current(other_version), required_reason(reason)
     plans = plans_for(survivor, other)
     plan = next(each for each in plans if each.survivor == survivor)
     if plan.refusals:
@@ -103,7 +102,7 @@ def undo_merge(*, actor: User, dam: Dam, version: int, reason: str) -> Dam:
     plan = undoing_of(other)
     for region in (plan.survivor.region, plan.region):
         actor.require(EDITORS, region)
-    survivor, reason = plan.survivor.current(version), _required(reason)
+    survivor, reason = plan.survivor.current(version), required_reason(reason)
     if plan.refusals:
         raise ConflictError(" ".join(plan.refusals))
     for row, before in plan.returned:
@@ -120,12 +119,6 @@ def undo_merge(*, actor: User, dam: Dam, version: int, reason: str) -> Dam:
     _attach(actor, list(Dam.with_removed.filter(merged_into=survivor)), survivor, reason)
     _note(actor, UNMERGED, survivor, other, reason)
     return other
-
-
-def _required(reason: str) -> str:
-    if not 0 < len(reason := reason.strip()) <= MAX_REASON:
-        raise ValidationError({"reason": _("Give a reason, in at most %(most)d characters.") % {"most": MAX_REASON}})
-    return reason
 
 
 def _save(row: Any, values: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from django.core.exceptions import PermissionDenied, ValidationError
+from django.core.exceptions import PermissionDenied
 from django.db.models import F
 from django.utils.translation import gettext_lazy as _
 
@@ -16,6 +16,7 @@ from apps.audit.actions import action
 from apps.core.db import write_transaction
 from apps.core.errors import ConflictError
 from apps.core.models import snapshot
+from apps.core.reasons import required_reason
 from apps.core.roles import ADMINISTRATORS
 from apps.dams.models import Dam
 from apps.dams.services.register import CHANGED as DAM_CHANGED
@@ -67,8 +68,7 @@ def _administered(actor: User, region: Region, target: Region) -> tuple[Region, 
 
 
 def _carry_out(actor: User, plan: Plan, fingerprint: str, reason: str) -> None:
-    if not 0 < len(reason := reason.strip()) <= MAX_REASON:
-        raise ValidationError({"reason": _("Give a reason, of at most %(most)d characters.") % {"most": MAX_REASON}})
+    reason = required_reason(reason, MAX_REASON)
     shown = preview(plan, actor)
     if shown.obstacles:
         raise ConflictError(" ".join(shown.obstacles))

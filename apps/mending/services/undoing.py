@@ -18,10 +18,10 @@ from apps.audit.actions import action
 from apps.core.db import id_batches, update_rows, write_transaction
 from apps.core.garbage import without_collecting
 from apps.core.models import snapshot
+from apps.core.reasons import required_reason
 from apps.dams.models import Dam
 from apps.dams.services import update_dams
 from apps.dams.services.statuses import BY_UNDO
-from apps.dams.voidable import required_reason
 from apps.imports.models import LedgerImport
 from apps.imports.services import mark_undone
 from apps.mending.voiding.import_regions import leftovers

@@ -9,9 +9,9 @@ from apps.audit.actions import action
 from apps.core.db import write_transaction
 from apps.core.errors import StaleVersionError
 from apps.core.models import snapshot
+from apps.core.reasons import required_reason
 from apps.core.roles import EDITORS
 from apps.dams.models import Dam
-from apps.dams.voidable import required_reason
 from apps.mending.voiding.analyses import analysis_outlook, drafts_using
 from apps.mending.voiding.dams import restoring_outlook, voiding_outlook
 from apps.reliability.models import Analysis
