@@ -20,8 +20,8 @@ def fill(dams: int, runs: int) -> Any:
     """A province with its ledger approved, measures, rankings and an approved programme. Gives its engineer."""
     import random
 
-    from apps.core.db import write_transaction
     from apps.core.exports import csv_bytes
+    from apps.core.writing import write_transaction
     from apps.demo import synthetic
     from apps.demo.data import assessments, funding, measures, people
     from apps.demo.data.jobs import finish

@@ -81,7 +81,8 @@ def _counties(admin: Any, provinces: int) -> list[Any]:
 
 def fill(admin: Any, count: int) -> dict[tuple[int, int], str]:
     """Store the dams, and return the kind of each planted pair."""
-    from apps.core.db import create_rows, write_transaction
+    from apps.core.db import create_rows
+    from apps.core.writing import write_transaction
     from apps.dams.models import Dam
 
     rng = random.Random(1)  # noqa: S311

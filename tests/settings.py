@@ -21,6 +21,7 @@ if not DATABASE_URL:
     DATABASES["default"]["OPTIONS"]["init_command"] += "; PRAGMA synchronous=OFF"
 
 LANGUAGE_CODE = "en"
+STRICT_LOCKS = True
 JOBS_PUBLISH = False
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
 WHITENOISE_AUTOREFRESH = True  # spares each test client a scan of the static files

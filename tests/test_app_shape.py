@@ -16,9 +16,10 @@ from rest_framework.views import APIView
 
 ROOT = Path(__file__).parent.parent
 HOMES = {Model: "models", BaseForm: "forms", FilterSet: "filters", BaseSerializer: "api", APIView: "api"}
-# These take the write lock for their own machinery, not for a user's change.
+# These open a write transaction for their own machinery, not for a user's change.
 OTHER_WRITERS = {
     "apps.accounts.sessions",
+    "apps.audit.appending",
     "apps.audit.log",
     "apps.backups.restoring",
     "apps.demo.data",
@@ -65,7 +66,8 @@ def test_each_kind_of_class_is_in_its_module(modules):
     ("maker", "homes", "others"),
     [
         ("apps.core.lists.Column", {"tables"}, set()),
-        ("apps.core.db.write_transaction", {"services", "jobs"}, OTHER_WRITERS),
+        ("apps.core.writing.write_transaction", {"services", "jobs"}, OTHER_WRITERS),
+        ("apps.core.writing.writes_to", {"services"}, set()),
         ("django.shortcuts.render", {"views"}, set()),
         ("apps.core.forms.form_page", {"views"}, set()),
         ("apps.core.lists.list_page", {"views"}, set()),

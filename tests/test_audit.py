@@ -16,7 +16,7 @@ from apps.accounts.services import create_first_account, create_region, first_ac
 from apps.audit import chain, log
 from apps.audit.models import AuditEvent
 from apps.core import guards
-from apps.core.db import write_transaction
+from apps.core.writing import write_transaction
 from tests.support.threads import at_once
 from tests.support.world import PASSWORD, World
 
@@ -167,7 +167,7 @@ def test_a_service_that_fails_after_recording_leaves_no_event(db):
 
 
 def test_a_change_whose_event_fails_is_not_stored(world, monkeypatch):
-    monkeypatch.setattr(log, "insert_rows", lambda *args: 1 / 0)
+    monkeypatch.setattr("apps.audit.appending.insert_rows", lambda *args: 1 / 0)
     with pytest.raises(ZeroDivisionError):
         create_region(actor=world.admin, name="湖南省")
     assert not Region.objects.filter(name="湖南省").exists()

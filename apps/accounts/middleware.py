@@ -11,8 +11,8 @@ from apps.accounts import sessions
 from apps.accounts.authentication import TOTP_REQUIRED
 from apps.accounts.receipts import TOKEN, Sending
 from apps.accounts.views.lapses import send_again
-from apps.core.db import before_write
 from apps.core.views import refusal
+from apps.core.writing import before_write
 
 _OPEN_WITHOUT_TOTP = {
     "accounts:totp",

@@ -47,12 +47,12 @@ class Sending:
         return self._answer_of(receipt) if receipt else None
 
     def claim(self) -> None:
-        """Called under the write lock, before each of the request's changes."""
+        """Called first in each of the request's write transactions."""
         mine = {"attempt": self.attempt, "sent_at": timezone.now(), "is_refusal": False, "answer": ""}
         receipt, _is_new = Receipt.objects.get_or_create(key=self.key, defaults=mine)
-        if receipt.is_refusal:
-            Receipt.objects.filter(key=self.key).update(**mine)
-        elif receipt.attempt != self.attempt:
+        if receipt.is_refusal and Receipt.objects.filter(key=self.key, is_refusal=True).update(**mine):
+            return
+        if receipt.attempt != self.attempt:
             self._came_second = True
             raise ConflictError(_unanswered())
 

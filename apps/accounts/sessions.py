@@ -15,7 +15,8 @@ from django.utils.functional import SimpleLazyObject
 
 from apps.accounts import throttle
 from apps.accounts.models import Receipt, User
-from apps.core.db import write_transaction
+from apps.core.locks import ACCOUNTS
+from apps.core.writing import write_transaction
 
 _STARTED = "logged_in_at"
 # A signed cookie, not the session's row: on SQLite, a page that wrote would wait for every large import.
@@ -89,7 +90,7 @@ def _cookie_options(seconds: int) -> dict[str, Any]:
     return {"max_age": seconds, "secure": settings.SESSION_COOKIE_SECURE, "httponly": True, "samesite": "Lax"}
 
 
-@write_transaction()
+@write_transaction(ACCOUNTS)
 def clear_expired() -> None:
     """Delete the sessions, receipts of forms and counted attempts that have run out."""
     Session.objects.filter(expire_date__lt=timezone.now()).delete()

@@ -169,6 +169,11 @@ class Approval(Linked, OfKind, Versioned):
     def subjects(self) -> models.QuerySet[Any]:
         return self.subject_model.with_relations().filter(pk__in=self.items.values("subject_id")).order_by("pk")
 
+    @property
+    def locked_with(self) -> list[Any]:
+        """A subject, or a dam that it funds, may have moved out of the approval's region."""
+        return [self.subjects(), *self.subject_model.rows_affected(self.subjects())]
+
 
 class Item(models.Model):
     """A subject of an approval, and the fingerprint of its content when it was submitted."""

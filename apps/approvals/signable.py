@@ -116,6 +116,11 @@ class Signable(Linked, Versioned):
         """The money that it commits."""
         return 0
 
+    @classmethod
+    def rows_affected(cls, subjects: models.QuerySet[Self]) -> list[models.QuerySet[Any]]:
+        """Rows of other regions that signing these subjects may change or rely on, and must therefore lock."""
+        return []
+
     def content_apart_from(self, approval_id: int) -> dict[str, Any]:
         """The `signed_content` as it is now, less whatever that approval's own signers added to it."""
         return self.signed_content()

@@ -46,6 +46,11 @@ def head() -> tuple[int, str]:
     return AuditEvent.objects.values_list("id", "hash").first() or (0, GENESIS)
 
 
+def stored_head() -> tuple[int, str]:
+    """As `head`, without first appending the open transaction's events."""
+    return AuditEvent._base_manager.values_list("id", "hash").first() or (0, GENESIS)
+
+
 @dataclass(frozen=True)
 class Verification:
     events: int

@@ -1,19 +1,20 @@
-"""Appending to the audit log."""
+"""Recording changes in the audit log."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import nullcontext
 from dataclasses import dataclass
 from typing import Any
 
-from django.db import connection, models
+from django.db import models
 from django.http import HttpRequest
 from django.utils import timezone
 
-from apps.audit import chain
+from apps.audit import appending
 from apps.audit.actions import EXPORTED
-from apps.audit.models import AuditEvent
-from apps.core.db import insert_rows, write_transaction
+from apps.core.locks import NO_LOCK
 from apps.core.models import Actor, Versioned
 from apps.core.stored_json import to_json
+from apps.core.writing import current_turn, write_transaction
 
 
 @dataclass(frozen=True, slots=True)
@@ -35,9 +36,13 @@ def record(
     before: Mapping[str, Any] | None = None,
     after: Mapping[str, Any] | None = None,
     reason: str = "",
+    then: Callable[[str], object] | None = None,
 ) -> None:
-    """Append one event, inside the transaction that makes the change. No actor means the system."""
-    record_many(actor=actor, entries=[Entry(action, subject, before, after, reason)])
+    """Record one event, inside the transaction that makes the change. No actor means the system.
+
+    It joins the chain at the transaction's end. `then` is called at that point, with its hash.
+    """
+    record_many(actor=actor, entries=[Entry(action, subject, before, after, reason)], then=then)
 
 
 def save_changes(actor: Any, action: str, row: Versioned, values: Mapping[str, Any], reason: str = "") -> bool:
@@ -48,32 +53,18 @@ def save_changes(actor: Any, action: str, row: Versioned, values: Mapping[str, A
     return bool(after)
 
 
-@write_transaction()
-def record_many(*, actor: Actor | None, entries: Iterable[Entry]) -> None:
-    # Made first, since describing a subject may query, which cannot be done in the middle of a COPY.
-    rows = list(_chained(actor, entries))
-    insert_rows(AuditEvent, [*chain.HASHED_FIELDS, "hash"], rows)
+def record_many(*, actor: Actor | None, entries: Iterable[Entry], then: Callable[[str], object] | None = None) -> None:
+    with nullcontext() if current_turn.get() else write_transaction(NO_LOCK):
+        who = (actor.pk, getattr(actor, "signature", str(actor))) if actor else (None, "")
+        if rows := [[*who, *_described(entry)] for entry in entries]:
+            appending.add(appending.Batch(timezone.now(), rows, then))
 
 
-def _chained(actor: Actor | None, entries: Iterable[Entry]) -> Iterator[list[Any]]:
-    number, previous = chain.head()
-    now = timezone.now()
-    hashed_time, stored_time = chain.timestamp(now), connection.ops.adapt_datetimefield_value(now)
-    who = (actor.pk, getattr(actor, "signature", str(actor))) if actor else (None, "")
-    for entry in entries:
-        number += 1
-        subject = entry.subject
-        what = (
-            entry.action,
-            subject._meta.label_lower,
-            subject.pk,
-            getattr(subject, "audit_label", None) or str(subject),
-        )
-        where = getattr(subject, "audit_scope", None) or (getattr(subject, "region_id", None), None)
-        change = (to_json(entry.before or {}), to_json(entry.after or {}), str(entry.reason))
-        rest = [*who, *what, *where, *change, previous]
-        previous = chain.event_hash([number, hashed_time, *rest])
-        yield [number, stored_time, *rest, previous]
+def _described(entry: Entry) -> tuple[Any, ...]:
+    subject = entry.subject
+    what = (entry.action, subject._meta.label_lower, subject.pk, getattr(subject, "audit_label", None) or str(subject))
+    where = getattr(subject, "audit_scope", None) or (getattr(subject, "region_id", None), None)
+    return *what, *where, to_json(entry.before or {}), to_json(entry.after or {}), str(entry.reason)
 
 
 def record_export(request: HttpRequest, title: str, rows: int, **_: Any) -> None:

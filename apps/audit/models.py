@@ -1,6 +1,7 @@
 from typing import Self
 
 from django.db import models
+from django.dispatch import Signal
 from django.utils.translation import gettext_lazy as _
 
 from apps.audit.actions import labels, regional
@@ -8,6 +9,9 @@ from apps.core.guards import Guard
 from apps.core.models import Actor, Linked, ScopedQuerySet
 from apps.core.roles import OVERSEERS, READERS
 from apps.core.stored_json import DocumentField
+
+#: Sent before the log is queried.
+reading = Signal()
 
 
 class AuditQuerySet(ScopedQuerySet["AuditEvent"]):
@@ -18,6 +22,15 @@ class AuditQuerySet(ScopedQuerySet["AuditEvent"]):
         """For a user who may see the dam, which may have several records."""
         is_open = ~models.Q(action__in=regional()) | models.Q(region_id__in=user.reach(READERS))
         return self.filter(is_open, dam_id__in=dam_ids)
+
+
+class CaughtUp(models.Manager["AuditEvent"]):
+    def get_queryset(self) -> models.QuerySet["AuditEvent"]:
+        reading.send(AuditEvent)
+        return super().get_queryset()
+
+
+AuditObjects = CaughtUp.from_queryset(AuditQuerySet)
 
 
 class AuditEvent(Linked, models.Model):
@@ -40,7 +53,7 @@ class AuditEvent(Linked, models.Model):
     hash = models.CharField(_("hash"), max_length=64)
 
     route = "audit:event"
-    objects = AuditQuerySet.as_manager()
+    objects = AuditObjects()
     guard = Guard()
     region_path = "region_id"
 
@@ -54,6 +67,15 @@ class AuditEvent(Linked, models.Model):
     @property
     def action_label(self) -> str:
         return str(labels().get(self.action, self.action))
+
+
+class WaitingEvent(models.Model):
+    """The events of a committed save, until the large batch that holds the chain has ended."""
+
+    batches = DocumentField()
+
+    def __str__(self) -> str:
+        return f"waiting #{self.pk}"
 
 
 class NightlyCheck(models.Model):

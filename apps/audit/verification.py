@@ -8,8 +8,8 @@ from django.utils import timezone
 from django.utils.module_loading import autodiscover_modules
 
 from apps.audit import chain
+from apps.audit.appending import settled_snapshot
 from apps.audit.models import NightlyCheck
-from apps.core.db import read_snapshot
 
 RecordCheck = Callable[[], Iterable[str]]
 NIGHTLY_HOUR = 2
@@ -26,7 +26,7 @@ def record_check(check: RecordCheck) -> RecordCheck:
 
 def verify_everything(anchor: str = "") -> chain.Verification:
     autodiscover_modules("verifying")
-    with read_snapshot():
+    with settled_snapshot():
         result = chain.verify(anchor)
         faults = (fault for check in _record_checks for fault in check())
         return result if result.fault else replace(result, fault=next(faults, ""))

@@ -16,7 +16,7 @@ from apps.backups import rows, schema
 from apps.backups.archive import Archive, Manifest, VerificationFailed, file_member
 from apps.core import files, guards
 from apps.core.commands import BadInput
-from apps.core.db import write_transaction
+from apps.core.writing import write_transaction
 
 # Everything that people enter hangs on an account or a region. The rest is made by starting the server.
 _SIGNS_OF_USE = {"accounts_user": {}, "accounts_region": {}, "audit_auditevent": {"actor_id__isnull": False}}

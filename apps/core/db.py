@@ -1,18 +1,13 @@
-"""The write transaction that every service runs in, and fast bulk inserts."""
+"""Snapshots for readers, and fast bulk inserts."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
-from contextvars import ContextVar
 from typing import Any
 
 from django.db import connection, connections, models, transaction
 from django.db.backends.base.base import BaseDatabaseWrapper
 from django.db.models.expressions import DatabaseDefault
 
-#: Runs first in each outermost write transaction, and refuses it by raising an error.
-before_write: ContextVar[Callable[[], None] | None] = ContextVar("before_write", default=None)
-
-_WRITE_LOCK = 0x64616D73
 MANY_ROWS = 1000
 _IDS_PER_QUERY = 10_000  # SQLite takes 32,766 parameters
 _READY_TYPES: dict[type, type] = {
@@ -30,27 +25,6 @@ def prepare_connection(connection: BaseDatabaseWrapper, **_: Any) -> None:
     """PostgreSQL's JIT takes tenths of a second to compile a page's query that would run in hundredths."""
     if connection.vendor == "postgresql":
         connection.connection.execute("SET jit = off")
-
-
-@contextmanager
-def write_transaction() -> Iterator[None]:
-    """An atomic block, or decorator, that runs alone among writers. Readers are never blocked.
-
-    The audit chain has one head, so writers queue for it anyway. Queueing at the start rules out
-    deadlocks and gives PostgreSQL the guarantee of SQLite's BEGIN IMMEDIATE: what a service reads
-    inside the block stays true until it commits.
-    """
-    with transaction.atomic():
-        if connection.vendor == "postgresql":
-            with connection.cursor() as cursor:
-                cursor.execute("SELECT pg_advisory_xact_lock(%s)", [_WRITE_LOCK])
-        if check := before_write.get():
-            check()
-        outer = before_write.set(None)
-        try:
-            yield
-        finally:
-            before_write.reset(outer)
 
 
 @contextmanager

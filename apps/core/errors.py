@@ -33,6 +33,16 @@ class QueueFullError(RefusalError):
     status = 429
 
 
+class BusyError(RefusalError):
+    """The change got no turn in time, and can be sent again as it is."""
+
+    status = 503
+    headers = {"Retry-After": "10"}
+
+    def __init__(self, cause: str) -> None:
+        super().__init__(_("%(cause)s Nothing of yours was saved. Try again in a moment.") % {"cause": cause})
+
+
 class DiskFullError(RefusalError):
     status = 507
 

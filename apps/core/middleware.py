@@ -8,6 +8,7 @@ from django.utils.translation import gettext as _
 
 from apps.core.errors import RefusalError
 from apps.core.files import too_large
+from apps.core.turns import Writer, writing_as
 from apps.core.views import refusal
 
 View = Callable[[HttpRequest], HttpResponse]
@@ -29,6 +30,16 @@ def content_security_policy(get_response: View) -> View:
     return middleware
 
 
+def bounded_waits(get_response: View) -> View:
+    """A request waits only a few seconds for its turn to write."""
+
+    def middleware(request: HttpRequest) -> HttpResponse:
+        with writing_as(Writer(request)):
+            return get_response(request)
+
+    return middleware
+
+
 class RefusalMiddleware(MiddlewareMixin):
     """Turns a service's refusal that no form caught into a page that states it."""
 
@@ -45,7 +56,7 @@ class RefusalMiddleware(MiddlewareMixin):
 
     def process_exception(self, request: HttpRequest, exception: Exception) -> HttpResponse | None:
         if isinstance(exception, RefusalError):
-            return refusal(request, str(exception), exception.status)
+            return refusal(request, str(exception), exception.status, exception.headers)
         if isinstance(exception, ValidationError):
             return refusal(request, " ".join(exception.messages), 400)
         return None

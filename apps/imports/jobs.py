@@ -7,11 +7,12 @@ from django.utils.translation import gettext_lazy
 from apps.assessments.evidence import Statement
 from apps.audit import log
 from apps.core import files
-from apps.core.db import write_transaction
 from apps.core.errors import ConflictError
+from apps.core.locks import SHARED, one_row
 from apps.core.roles import EDITORS
 from apps.core.tables import TableError
 from apps.core.uploads.problems import PlanChanged
+from apps.core.writing import write_transaction
 from apps.imports import actions
 from apps.imports.adoption import Adoption
 from apps.imports.choices import Choices
@@ -51,7 +52,7 @@ def read(context: JobContext) -> None:
         plan = reading.plan(context.actor, row.region)
         context.progress(0.8)
         values = stages.previewed(replace(plan, warnings=[*doubts, *plan.warnings])) | applied
-    with context.finishing():
+    with context.finishing(SHARED, one_row(row)):
         stages.advance(_awaiting(context), **values)
 
 
@@ -60,7 +61,7 @@ def carry_out(context: JobContext) -> None:
     row = _awaiting(context)
     reading, choices = _source(context, row), _confirmed_choices(context, row)
     try:
-        with context.finishing():
+        with context.finishing(None, one_row(row)):
             context.actor.forget_grants()
             row = _awaiting(context)
             plan = reading.plan(context.actor, row.region)
@@ -71,7 +72,7 @@ def carry_out(context: JobContext) -> None:
                 stages.advance(row, **stages.previewed(plan), **vars(choices))
             stages.complete(actor=context.actor, row=row, plan=plan)
     except PlanChanged:
-        with write_transaction():
+        with write_transaction(SHARED, one_row(row)):
             row = _awaiting(context)
             stages.advance(row, status=LedgerImport.Status.OUTDATED, **vars(choices))
             log.record(actor=None, action=actions.OUTDATED, subject=row)

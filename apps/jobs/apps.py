@@ -9,7 +9,10 @@ class JobsConfig(AppConfig):
     verbose_name = _("Jobs")
 
     def ready(self) -> None:
+        from apps.core import turns
+        from apps.jobs import holders
         from apps.jobs.checks import check_installation
 
+        turns.describers.append(holders.describe)
         autodiscover_modules("jobs")
         checks.register(check_installation, "damplatform", deploy=True)

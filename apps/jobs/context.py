@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from apps.accounts.models import User
-from apps.core.db import write_transaction
+from apps.core.writing import current_turn, write_transaction
 from apps.jobs import transitions
 from apps.jobs.models import Job
 
@@ -34,17 +34,20 @@ class JobContext:
         """Reports the share that is done, and stops a cancelled or superseded attempt. Cheap enough for any loop."""
         if self.is_finished or time.monotonic() - self._reported_at < PROGRESS_SECONDS:
             return
+        if current_turn.get():  # the row would stay locked against Cancel and the heartbeat
+            return
         if stopping.is_set() or not transitions.renew(self.job, progress=min(1.0, max(0.0, fraction))):
             raise Interrupted
         self._reported_at = time.monotonic()
 
     @contextmanager
-    def finishing(self) -> Iterator[None]:
-        """The transaction for the result: it commits together with the job's completion, or not at all."""
-        with write_transaction():
+    def finishing(self, *targets: Any) -> Iterator[None]:
+        """The `write_transaction` for the result: it commits together with the job's completion, or not at all."""
+        with write_transaction(*targets):
             row = Job.objects.held_by(self.job)
             if not row.exists():
                 raise Interrupted
             yield
-            transitions.end(row, Job.Status.SUCCEEDED, progress=1)
+            if not transitions.end(row, Job.Status.SUCCEEDED, progress=1):  # cancelled or given up meanwhile
+                raise Interrupted
         self.is_finished = True

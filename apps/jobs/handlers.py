@@ -5,6 +5,7 @@ from typing import Any, TypeVar
 
 from django_stubs_ext import StrOrPromise
 
+from apps.core.locks import SHARED
 from apps.jobs.context import JobContext
 from apps.jobs.registry import Queue, job_kind
 from apps.jobs.results import JobResult
@@ -23,7 +24,7 @@ def result_job(model: type[R], *, label: StrOrPromise, queue: Queue = "default")
             row: Any = model._default_manager.get(pk=context.params[model.job_key])
             row.require_right(context.actor)
             store = work(row, context)
-            with context.finishing():
+            with context.finishing(SHARED):
                 store(actor=context.actor)
 
         return work

@@ -12,6 +12,7 @@ from apps.accounts.models import Region, User
 from apps.core.models import Actor, Linked, ScopedQuerySet
 from apps.core.roles import ADMINISTRATORS, READERS
 from apps.core.stored_json import DocumentField
+from apps.core.turns import Writer
 from apps.jobs.registry import kinds
 
 MAX_ATTEMPTS = 3
@@ -79,6 +80,11 @@ class Job(Linked, models.Model):
     @property
     def label(self) -> str:
         return str(kinds[self.kind].label) if self.kind in kinds else self.kind
+
+    @property
+    def writer(self) -> Writer:
+        """This attempt, as the database and other writers know it."""
+        return Writer(job=f"job {self.pk} {self.attempt}")
 
     @property
     def message(self) -> str:

@@ -12,7 +12,9 @@ from django.http import Http404
 from django.utils import translation
 from django.utils.translation import gettext_noop
 
-from apps.core.errors import DiskFullError, RefusalError, is_disk_full
+from apps.core.errors import BusyError, DiskFullError, RefusalError, is_disk_full
+from apps.core.locks import NO_LOCK
+from apps.core.turns import writing_as
 from apps.jobs import transitions
 from apps.jobs.context import Interrupted, JobContext, stopping
 from apps.jobs.models import LEASE, Job
@@ -37,11 +39,11 @@ def run_job(job_id: int) -> None:
 
 
 def _attempt(job: Job) -> None:
-    with translation.override(job.language):
+    with translation.override(job.language), writing_as(job.writer):
         try:
             with _heartbeat(job):
                 _handle(JobContext(job))
-        except Interrupted:
+        except (Interrupted, BusyError):
             transitions.hand_back(job)  # no effect if it was cancelled or has passed to another attempt
         except ValidationError as error:
             transitions.fail(job, "\n".join(error.messages))
@@ -63,7 +65,7 @@ def _handle(context: JobContext) -> None:
         raise PermissionDenied(gettext_noop("The account that started this job has been deactivated."))
     kinds[context.job.kind].handler(context)
     if not context.is_finished:
-        with context.finishing():
+        with context.finishing(NO_LOCK):
             pass
 
 

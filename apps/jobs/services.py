@@ -10,15 +10,20 @@ from django.utils.translation import gettext as _
 
 from apps.accounts.models import Region, User
 from apps.audit import log
-from apps.core.db import create_rows, write_transaction
+from apps.core.db import create_rows
 from apps.core.errors import ConflictError, QueueFullError
+from apps.core.locks import NO_LOCK, SHARED, one_row
+from apps.core.writing import write_transaction, writes_to
 from apps.jobs import actions, transitions
 from apps.jobs.models import MAX_ATTEMPTS, Job
 from apps.jobs.registry import kinds
 from apps.jobs.results import JobResult
 
+#: For a service that only saves a row and queues its job. It waits for no region, only for the same person.
+starts_job = writes_to(SHARED, lambda actor, **_arguments: one_row(actor))
 
-@write_transaction()
+
+@starts_job
 def submit(*, actor: User, kind: str, region: Region | None, params: Mapping[str, Any], link: str = "") -> Job:
     """Queues a job with the caller's transaction. The caller has checked the actor's right to the work."""
     require_room(actor, kinds[kind].queue)
@@ -44,7 +49,7 @@ class Order(NamedTuple):
     link: str = ""
 
 
-@write_transaction()
+@write_transaction(SHARED)
 def submit_follow_ups(*, actor: User, kind: str, orders: Iterable[Order]) -> list[Job]:
     """For work that follows from a step already taken, such as a signature, which a full queue must not refuse."""
     language = get_language() or settings.LANGUAGE_CODE
@@ -57,28 +62,27 @@ def submit_follow_ups(*, actor: User, kind: str, orders: Iterable[Order]) -> lis
     return jobs
 
 
-@write_transaction()
+@write_transaction(NO_LOCK)
 def cancel(*, actor: User, job: Job) -> Job:
     """A running handler stops at its next report of progress, and can store nothing from now on."""
     job = Job.objects.get_visible(actor, job.pk)
     if not job.may_cancel(actor):
         raise PermissionDenied(_("Only the person who started a job, or an administrator, can cancel it."))
-    if not job.is_active:
+    if not transitions.end(Job.objects.active().filter(pk=job.pk), Job.Status.CANCELLED):
         raise ConflictError(_("This job has already ended."))
-    transitions.end(Job.objects.filter(pk=job.pk), Job.Status.CANCELLED)
     return _recorded(actor, actions.CANCELLED, job)
 
 
-@write_transaction()
+@write_transaction(NO_LOCK)
 def retry(*, actor: User, job: Job) -> Job:
     job = Job.objects.get_visible(actor, job.pk)
     if not job.may_retry(actor):
         raise PermissionDenied(_("Only the person who started a job can retry it, or an administrator if it failed."))
-    if not job.can_be_retried:
-        raise ConflictError(_("Only a failed or cancelled job can be retried."))
-    if actor.pk == job.submitted_by_id:
+    if job.can_be_retried and actor.pk == job.submitted_by_id:
         require_room(actor, job.queue)
-    transitions.requeue(job, Job.objects.filter(pk=job.pk), last_attempt=job.attempt + MAX_ATTEMPTS)
+    unchanged = Job.objects.filter(pk=job.pk, status=job.status, attempt=job.attempt)
+    if not (job.can_be_retried and transitions.requeue(job, unchanged, last_attempt=job.attempt + MAX_ATTEMPTS)):
+        raise ConflictError(_("Only a failed or cancelled job can be retried."))
     return _recorded(actor, actions.RETRIED, job)
 
 

@@ -1,4 +1,4 @@
-"""The changes of a job's status. Each holds the write lock, so they happen one after another."""
+"""The changes of a job's status. Each is an UPDATE with a condition, so of two that race only one takes effect."""
 
 from functools import partial
 from typing import Any
@@ -9,7 +9,8 @@ from django.utils import timezone, translation
 from django.utils.translation import gettext, gettext_noop
 
 from apps.audit import log
-from apps.core.db import write_transaction
+from apps.core.locks import NO_LOCK, Named
+from apps.core.writing import write_transaction
 from apps.jobs import actions, broker
 from apps.jobs.models import LEASE, Job, JobQuerySet
 
@@ -18,7 +19,7 @@ def publish_on_commit(job: Job) -> None:
     transaction.on_commit(partial(broker.publish, job.pk, job.queue))
 
 
-@write_transaction()
+@write_transaction(NO_LOCK)
 def claim(job_id: int) -> Job | None:
     """The job with a new attempt number and lease, or None if it is not waiting."""
     now = timezone.now()
@@ -31,7 +32,7 @@ def claim(job_id: int) -> Job | None:
 def claim_next(queue: str) -> Job | None:
     if Job.objects.next_in(queue) is None:  # A spare message takes no write lock.
         return None
-    with write_transaction():
+    with write_transaction(Named("queues")):  # or two workers would choose the same job, and one go idle
         job_id = Job.objects.next_in(queue)
         return claim(job_id) if job_id else None
 
@@ -45,13 +46,14 @@ def end(rows: JobQuerySet, status: Job.Status, **values: Any) -> bool:
     return bool(rows.update(status=status, finished_at=timezone.now(), lease_expires_at=None, **values))
 
 
-def requeue(job: Job, rows: JobQuerySet, **values: Any) -> None:
+def requeue(job: Job, rows: JobQuerySet, **values: Any) -> bool:
     blank = {"progress": 0, "error": "", "lease_expires_at": None, "started_at": None, "finished_at": None}
-    if rows.update(status=Job.Status.QUEUED, published_at=timezone.now(), **blank, **values):
+    if is_queued := bool(rows.update(status=Job.Status.QUEUED, published_at=timezone.now(), **blank, **values)):
         publish_on_commit(job)
+    return is_queued
 
 
-@write_transaction()
+@write_transaction(NO_LOCK)
 def fail(job: Job, message: str) -> None:
     """A fixed text is given in English, so that `Job.message` can translate it for each reader."""
     if end(Job.objects.held_by(job), Job.Status.FAILED, error=message):
@@ -59,7 +61,7 @@ def fail(job: Job, message: str) -> None:
             log.record(actor=None, action=actions.FAILED, subject=job, reason=gettext(message))
 
 
-@write_transaction()
+@write_transaction(NO_LOCK)
 def abandon(job: Job) -> None:
     """After a crash or a lost worker: queues another attempt or, at the cap, fails."""
     if job.attempt < job.last_attempt:
@@ -68,7 +70,7 @@ def abandon(job: Job) -> None:
     fail(job, gettext_noop("The job broke off several times and stored no result. Retry, or tell your administrator."))
 
 
-@write_transaction()
+@write_transaction(NO_LOCK)
 def hand_back(job: Job) -> None:
     """Queues the job of a worker that is being stopped, without counting the attempt against it."""
     requeue(job, Job.objects.held_by(job), last_attempt=F("last_attempt") + 1)

@@ -8,11 +8,12 @@ from django.utils.translation import gettext_lazy as _
 from apps.accounts.models import Region, User
 from apps.audit import log
 from apps.audit.actions import action
-from apps.core.db import write_transaction
+from apps.core.locks import SHARED
 from apps.core.models import snapshot
 from apps.core.roles import EDITORS
 from apps.core.stored_json import as_stored
 from apps.core.text import number
+from apps.core.writing import write_transaction, writes_to
 from apps.dams.models import Dam
 from apps.jobs import services as jobs
 from apps.reliability import problems, sweeps
@@ -29,7 +30,7 @@ SWEPT = action("reliability.swept", _("Sweep finished"))
 RERUN_STARTED = action("reliability.rerun_started", _("Rerun of a region started"))
 
 
-@write_transaction()
+@writes_to("dam")
 def create_analysis(
     *,
     actor: User,
@@ -58,7 +59,7 @@ def create_analysis(
     return analysis
 
 
-@write_transaction()
+@write_transaction(SHARED)
 def store_result(*, actor: User, analysis: Analysis, result: "Result", rerun_id: int | None) -> None:
     row = AnalysisResult.objects.create(
         analysis=analysis,
@@ -71,7 +72,7 @@ def store_result(*, actor: User, analysis: Analysis, result: "Result", rerun_id:
     log.record(actor=actor, action=SOLVED, subject=row, after=snapshot(row, ["beta", "pf"]))
 
 
-@write_transaction()
+@writes_to("analysis")
 def create_sweep(*, actor: User, analysis: Analysis, plan: Mapping[str, Any]) -> Sweep:
     actor.require(EDITORS, analysis.dam.region)
     analysis.require_not_voided()
@@ -87,7 +88,7 @@ def create_sweep(*, actor: User, analysis: Analysis, plan: Mapping[str, Any]) ->
     return sweep
 
 
-@write_transaction()
+@write_transaction(SHARED)
 def store_sweep(*, actor: User, sweep: Sweep, points: list[dict[str, Any]]) -> None:
     sweep.points, sweep.program_version = points, __version__
     sweep.save(update_fields=["points", "program_version"])
@@ -98,7 +99,7 @@ def analyses_under(region: Region) -> QuerySet[Analysis]:
     return Analysis.objects.filter(dam__in=Dam.objects.under(region).standing(), voided_at=None)
 
 
-@write_transaction()
+@jobs.starts_job
 def start_rerun(*, actor: User, region: Region, method: str = "") -> Rerun:
     """Without a method, each analysis keeps its own."""
     actor.require(EDITORS, region)
@@ -113,7 +114,7 @@ def start_rerun(*, actor: User, region: Region, method: str = "") -> Rerun:
     return rerun
 
 
-@write_transaction()
+@write_transaction(SHARED)
 def spread_rerun(*, actor: User, rerun: Rerun) -> None:
     actor.require(EDITORS, rerun.region)
     params = {"rerun": rerun.pk, "method": rerun.method}
@@ -124,7 +125,7 @@ def spread_rerun(*, actor: User, rerun: Rerun) -> None:
     rerun.parts.set(jobs.submit_follow_ups(actor=actor, kind=Analysis.job_kind, orders=orders))
 
 
-@write_transaction()
+@write_transaction(SHARED)
 def cancel_rerun(*, actor: User, rerun: Rerun) -> None:
     """What has been solved stays."""
     for job in filter(None, [rerun.job, *rerun.parts.all()]):

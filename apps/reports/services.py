@@ -13,10 +13,11 @@ from apps.accounts.models import User
 from apps.audit import log
 from apps.audit.actions import EXPORTED, action
 from apps.core import files
-from apps.core.db import write_transaction
 from apps.core.errors import ConflictError
+from apps.core.locks import SHARED
 from apps.core.roles import READERS
-from apps.jobs.services import submit_for
+from apps.core.writing import write_transaction
+from apps.jobs.services import starts_job, submit_for
 from apps.portfolio.models import RankingRun
 from apps.reports.models import SUBJECT_MODELS, Document
 
@@ -31,7 +32,7 @@ def subject_for(user: User, kind: str, subject_id: int) -> Any:
     return subject
 
 
-@write_transaction()
+@starts_job
 def order_document(*, actor: User, kind: str, subject_id: int, language: str) -> Document:
     document = Document(kind=kind, subject_id=subject_id, language=language, requested_by=actor)
     document.clean_fields(exclude=["job"])
@@ -44,7 +45,7 @@ def order_document(*, actor: User, kind: str, subject_id: int, language: str) ->
     return document
 
 
-@write_transaction()
+@write_transaction(SHARED)
 def store_document(*, actor: User, document: Document, content: bytes) -> None:
     document.sha256 = files.store(ContentFile(content))
     document.save(update_fields=["sha256"])

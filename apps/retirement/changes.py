@@ -59,7 +59,7 @@ _AUTHORITIES = {
 
 def _events(dams: DamQuerySet) -> models.QuerySet[AuditEvent]:
     """Narrowed by the stored text alone. `_changes_status` has the last word: another column may be named "status"."""
-    events = AuditEvent.objects.alias(text=Cast("before", models.TextField()))
+    events: models.QuerySet[AuditEvent] = AuditEvent.objects.alias(text=Cast("before", models.TextField()))
     likely = Q(action=CHANGED, text__contains='"status":') | Q(action__in=(*_REMOVALS, RESTORED))
     likely |= Q(action=UNMERGED, text__contains='"removal":')  # the survivor has such an event too
     return events.filter(likely, dam_id__in=dams.values("pk"))

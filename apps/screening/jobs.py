@@ -2,7 +2,7 @@ from functools import partial
 
 from django.utils.translation import gettext_lazy as _
 
-from apps.accounts.models import Region
+from apps.accounts.models import Region, regions_of
 from apps.core.roles import EDITORS
 from apps.jobs.context import JobContext
 from apps.jobs.handlers import Store, result_job
@@ -33,7 +33,7 @@ def adopt(context: JobContext) -> None:
     region = Region.with_merged.filter(pk=params["region"]).first()
     drafts, outdated = batches.drafts_to_adopt(actor=actor, screening=screening, region=region, first=params["first"])
     context.progress(0.4)
-    with context.finishing():
+    with context.finishing(regions_of(draft.dam for draft in drafts)):
         batches.store_adoption(actor=actor, screening=screening, drafts=drafts, outdated=outdated)
 
 
@@ -42,5 +42,5 @@ def add_measures(context: JobContext) -> None:
     region = Region.with_merged.get(pk=context.params["region"])
     context.actor.require(EDITORS, region)
     measures = list(missing_measures(region, context.params["works"], context.progress))
-    with context.finishing():
+    with context.finishing(regions_of(measure.assessment.dam for measure in measures)):
         add_missing_measures(actor=context.actor, measures=measures)

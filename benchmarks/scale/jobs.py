@@ -14,9 +14,9 @@ from django.db import connection
 from apps.accounts.models import User
 from apps.audit import chain, log
 from apps.audit.actions import EXPORTED
-from apps.core.db import write_transaction
 from apps.core.exports import xlsx_bytes
 from apps.core.money import FEN_PER_WAN
+from apps.core.writing import write_transaction
 from apps.dams.models import Dam
 from apps.demo import synthetic
 from apps.demo.data import assessments, funding, measures, people, signing

@@ -105,7 +105,9 @@ def test_a_payment_and_an_amendment_that_cuts_its_share_cannot_both_pass(world, 
     assert len(refusals(at_once(partial(sign, world.approver, approval), partial(pay, world, 80, "k")))) == 1
 
 
-@pytest.mark.parametrize("failing", ["apps.funding.services.enacting.order_dossier", "apps.audit.log.insert_rows"])
+@pytest.mark.parametrize(
+    "failing", ["apps.funding.services.enacting.order_dossier", "apps.audit.appending.insert_rows"]
+)
 def test_a_failure_half_way_leaves_neither_the_change_nor_its_event(world, dams, monkeypatch, failing):
     programme = drafted(world)
     approval = submitted(world, programme)

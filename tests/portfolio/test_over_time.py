@@ -46,14 +46,14 @@ def test_replacing_a_years_ranking_needs_a_reason(world, pages, api):
     world.dam()
     first, second = started(world), started(world)
     run_jobs()
-    marked = api(world.engineer).post(f"/api/v1/ranking-runs/{first.pk}/mark-year/", {"year": 2025}, format="json")
-    assert marked.json()["years"] == [2025]
+    marked = api(world.engineer).post(f"/api/v1/ranking-runs/{first.pk}/mark-year/", {"year": YEAR}, format="json")
+    assert marked.json()["years"] == [YEAR]
     client, address = pages(world.engineer), f"/rankings/{second.pk}/year/"
-    assert "reason" in client.post(address, {"year": 2025, "reason": " "}).context["form"].errors
-    assert "Ranking of 2025" in client.post(address, {"year": 2025, "reason": "更正"}, follow=True).text
+    assert "reason" in client.post(address, {"year": YEAR, "reason": " "}).context["form"].errors
+    assert f"Ranking of {YEAR}" in client.post(address, {"year": YEAR, "reason": "更正"}, follow=True).text
     assert YearRanking.objects.get().run == second
     assert AuditEvent.objects.filter(action="rankings.year_marked", reason="更正").count() == 1
-    assert ">2025</span>" in client.get("/rankings/").text
+    assert f">{YEAR}</span>" in client.get("/rankings/").text
 
 
 def test_the_page_asks_before_it_takes_a_distant_year(world, pages):

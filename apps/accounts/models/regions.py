@@ -1,11 +1,12 @@
 """The tree of regions, and where each once lay."""
 
+from collections.abc import Iterable
 from datetime import datetime
 from typing import Any, ClassVar, Self
 
 from django.core.validators import RegexValidator
 from django.db import models
-from django.db.models import F, Max, Q
+from django.db.models import F, Q, Sum
 from django.utils.translation import gettext_lazy as _
 
 from apps.core.models import Actor, ScopedQuerySet, Versioned
@@ -27,7 +28,8 @@ def ids_in(path: str) -> list[int]:
 
 def tree_state() -> int:
     """Changes whenever a region is renamed, moved or merged."""
-    return FormerPlace.objects.aggregate(last=Max("pk"))["last"] or 0
+    # Not the highest id, since two provinces may commit theirs in either order.
+    return FormerPlace.objects.aggregate(total=Sum("pk"))["total"] or 0
 
 
 class RegionQuerySet(ScopedQuerySet["Region"]):
@@ -190,3 +192,8 @@ class FormerPlace(models.Model):
     @property
     def lineage(self) -> list[int]:
         return ids_in(self.path)
+
+
+def regions_of(rows: Iterable[Any]) -> RegionQuerySet:
+    """The regions of rows that are loaded already. As a target of a write, it spares a query of the rows."""
+    return Region.with_merged.filter(pk__in={row.region_id for row in rows})

@@ -12,8 +12,9 @@ from apps.accounts.services.regions import create_region
 from apps.accounts.services.users import new_user
 from apps.audit import log
 from apps.audit.actions import action
-from apps.core.db import write_transaction
+from apps.core.locks import ACCOUNTS
 from apps.core.models import snapshot
+from apps.core.writing import write_transaction
 
 CREATED = action("users.first_created", _("First account created"))
 _SALT = "accounts.first_account"
@@ -35,7 +36,7 @@ def check_key(key: str) -> None:
         raise LinkExpiredError(_("The first account has already been created. Log in with it."))
 
 
-@write_transaction()
+@write_transaction(None, ACCOUNTS)
 def create_first_account(*, key: str, username: str, password: str, name: str = "", province: str = "") -> User:
     check_key(key)
     user = new_user(username=username, name=name)

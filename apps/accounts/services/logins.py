@@ -11,7 +11,8 @@ from apps.accounts.models import User
 from apps.accounts.throttle import Counter
 from apps.audit import log
 from apps.audit.actions import action
-from apps.core.db import write_transaction
+from apps.core.locks import ACCOUNTS
+from apps.core.writing import write_transaction
 
 LOGGED_IN = action("users.logged_in", _("Logged in"))
 LOGGED_OUT = action("users.logged_out", _("Logged out"))
@@ -39,7 +40,7 @@ def check_credentials(*, request: HttpRequest, username: str, password: str) -> 
     user = auth.authenticate(request, username=username, password=password)
     # An unknown name is not recorded: it is often a password typed into the wrong box.
     failure = log.Entry(FAILED, named or User(), after=origin(request))
-    with write_transaction():
+    with write_transaction(ACCOUNTS):
         throttle.settle(counters, is_right=user is not None, user=named, failure=failure)
     return user
 
@@ -49,7 +50,7 @@ def confirm_password(*, actor: User, password: str, failure: log.Entry) -> bool:
     counters = [Counter(throttle.PASSWORD_AGAIN, throttle.account_key(actor))]
     throttle.refuse_if_full(counters)
     is_right = actor.check_password(password)
-    with write_transaction():
+    with write_transaction(ACCOUNTS):
         throttle.settle(counters, is_right=is_right, user=actor, failure=failure, actor=actor)
     return is_right
 
@@ -59,7 +60,7 @@ def require_password(actor: User, password: str, field: str = "password") -> Non
         raise ValidationError({field: _("This is not your current password.")})
 
 
-@write_transaction()
+@write_transaction(ACCOUNTS)
 def unlock_user(*, actor: User, user: User) -> User:
     user = user.current()
     actor.require_to_manage(user)
@@ -75,13 +76,13 @@ def unlock(*, actor: User | None, user: User) -> None:
         log.record(actor=actor, action=UNLOCKED, subject=user)
 
 
-@write_transaction()
+@write_transaction(ACCOUNTS)
 def log_in(*, request: HttpRequest, user: User) -> None:
     auth.login(request, user)
     log.record(actor=user, action=LOGGED_IN, subject=user, after=origin(request))
 
 
-@write_transaction()
+@write_transaction(ACCOUNTS)
 def log_out(*, request: HttpRequest, user: User) -> None:
     log.record(actor=user, action=LOGGED_OUT, subject=user, after=origin(request))
     auth.logout(request)

@@ -17,8 +17,9 @@ from apps.accounts.services.logins import require_password
 from apps.accounts.services.tokens import end_access, unchanged
 from apps.audit import log
 from apps.audit.actions import action
-from apps.core.db import write_transaction
 from apps.core.errors import ConflictError, RefusalError
+from apps.core.locks import ACCOUNTS
+from apps.core.writing import write_transaction
 
 CHANGED = action("users.password_changed", _("Password changed"))
 LINK_MADE = action("users.password_link_made", _("Password link made"))
@@ -82,7 +83,7 @@ def set_valid_password(user: User, password: str) -> None:
     user.set_password(password)
 
 
-@write_transaction()
+@write_transaction(ACCOUNTS)
 def new_password_link(*, actor: User, user: User, lock_out: bool = False) -> str:
     """The path of a link that replaces all earlier ones.
 
@@ -104,7 +105,7 @@ def new_password_link(*, actor: User, user: User, lock_out: bool = False) -> str
     return link_path(issuer=actor, user=user)
 
 
-@write_transaction()
+@write_transaction(ACCOUNTS)
 def set_password_by_link(*, key: str, password: str) -> User:
     user = user_of_link(key)
     set_valid_password(user, password)
@@ -118,7 +119,7 @@ def change_password(*, actor: User, old_password: str, password: str) -> User:
     require_password(actor, old_password, "old_password")
     if password == old_password:
         raise ValidationError({"password": _("The new password must differ from the current one.")})
-    with write_transaction():
+    with write_transaction(ACCOUNTS):
         user = unchanged(actor)
         set_valid_password(user, password)
         user.save(update_fields=["password"])

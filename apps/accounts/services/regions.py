@@ -11,10 +11,10 @@ from apps.accounts.models import FormerPlace, Region, User
 from apps.accounts.services import tree
 from apps.audit import log
 from apps.audit.actions import action
-from apps.core.db import write_transaction
 from apps.core.errors import ConflictError
 from apps.core.models import only, snapshot
 from apps.core.roles import ADMINISTRATORS, EDITORS
+from apps.core.writing import write_transaction, writes_to
 
 CREATED = action("regions.created", _("Region added"))
 CHANGED = action("regions.changed", _("Region changed"))
@@ -27,7 +27,7 @@ def may_add_region(user: User, parent: Region | None) -> bool:
     return user.holds(EDITORS, parent) if parent else user.is_superuser
 
 
-@write_transaction()
+@writes_to("parent")
 def create_region(
     *,
     actor: User,
@@ -76,7 +76,7 @@ def update_region(*, actor: User, region: Region, version: int, values: Mapping[
     return region
 
 
-@write_transaction()
+@writes_to("region.parent", "parent")
 def settle_region(*, actor: User, region: Region, parent: Region, level: int, reason: str) -> Region:
     """Put a region whose place no ledger had given where a ledger now shows it to be.
 

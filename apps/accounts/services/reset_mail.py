@@ -18,7 +18,8 @@ from apps.accounts.services.passwords import link_path
 from apps.accounts.throttle import Counter
 from apps.audit import log
 from apps.audit.actions import action
-from apps.core.db import write_transaction
+from apps.core.locks import ACCOUNTS
+from apps.core.writing import write_transaction
 
 REQUESTED = action("users.password_link_requested", _("Password link asked for by email"))
 CONFIRMED = action("users.email_confirmed", _("Email address confirmed"))
@@ -40,7 +41,7 @@ def request_password_link(*, request: HttpRequest, username: str) -> None:
         Counter(throttle.RESET_ANYONE, address=client_address(request)),
     ]
     throttle.refuse_if_full(counters)  # without queueing for the lock
-    with write_transaction():
+    with write_transaction(ACCOUNTS):
         throttle.refuse_if_full(counters)
         for counter in counters:
             throttle.count(counter)
@@ -66,7 +67,7 @@ def _send(user: User) -> None:
 
 def confirm_email(*, actor: User, version: int, password: str) -> None:
     require_password(actor, password)
-    with write_transaction():
+    with write_transaction(ACCOUNTS):
         user = actor.current(version)
         user.save_changes({"email_is_confirmed": True})
         log.record(actor=actor, action=CONFIRMED, subject=user, after={"email": user.email})

@@ -6,10 +6,11 @@ from django.utils.translation import gettext_lazy as _
 from apps.accounts.models import Membership, Region, User
 from apps.audit import log
 from apps.audit.actions import action
-from apps.core.db import write_transaction
 from apps.core.errors import ConflictError
+from apps.core.locks import ACCOUNTS, SHARED
 from apps.core.models import snapshot
 from apps.core.roles import ADMINISTRATORS
+from apps.core.writing import write_transaction
 
 GRANTED = action("roles.granted", _("Role given"))
 REVOKED = action("roles.revoked", _("Role taken away"))
@@ -26,7 +27,7 @@ def user_named(*, actor: User, username: str) -> User:
     return user
 
 
-@write_transaction()
+@write_transaction(SHARED, ACCOUNTS)
 def grant_role(*, actor: User, user: User, role: str, region: Region) -> Membership:
     actor.require(ADMINISTRATORS, region)
     # Whoever gives the only role can reset the password, and so could take over an ownerless account.
@@ -47,7 +48,7 @@ def add_membership(*, actor: User, user: User, role: str, region: Region) -> Mem
     return membership
 
 
-@write_transaction()
+@write_transaction(SHARED, ACCOUNTS)
 def revoke_role(*, actor: User, membership: Membership) -> None:
     user = membership.user
     membership = Membership.objects.get_visible(actor, membership.pk)

@@ -9,14 +9,15 @@ from apps.accounts.services.tokens import end_access
 from apps.accounts.services.totp import remove_totp
 from apps.audit import log
 from apps.audit.actions import action
-from apps.core.db import write_transaction
+from apps.core.locks import ACCOUNTS
+from apps.core.writing import write_transaction
 
 PASSWORD_SET = action("users.password_set_on_server", _("Password set on the server"))
 TOTP_RESET = action("users.totp_reset_on_server", _("Two-step login reset on the server"))
 CREATED = action("users.created_on_server", _("System administrator created on the server"))
 
 
-@write_transaction()
+@write_transaction(ACCOUNTS)
 def set_password_on_server(*, user: User, password: str) -> None:
     user = user.current()
     set_valid_password(user, password)
@@ -26,6 +27,6 @@ def set_password_on_server(*, user: User, password: str) -> None:
     unlock(actor=None, user=user)
 
 
-@write_transaction()
+@write_transaction(ACCOUNTS)
 def reset_totp_on_server(*, user: User) -> None:
     remove_totp(actor=None, user=user.current(), event=TOTP_RESET)

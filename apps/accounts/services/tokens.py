@@ -12,14 +12,15 @@ from apps.accounts.authentication import token_hash
 from apps.accounts.models import Token, User
 from apps.audit import log
 from apps.audit.actions import action
-from apps.core.db import write_transaction
+from apps.core.locks import ACCOUNTS
 from apps.core.models import snapshot
+from apps.core.writing import write_transaction
 
 CREATED = action("tokens.created", _("API token created"))
 REVOKED = action("tokens.revoked", _("API token revoked"))
 
 
-@write_transaction()
+@write_transaction(ACCOUNTS)
 def create_token(*, actor: User, name: str = "") -> tuple[Token, str]:
     """The token and its secret."""
     secret = secrets.token_hex(32)
@@ -31,7 +32,7 @@ def create_token(*, actor: User, name: str = "") -> tuple[Token, str]:
     return token, secret
 
 
-@write_transaction()
+@write_transaction(ACCOUNTS)
 def revoke_token(*, actor: User, token: Token) -> Token:
     token = Token.objects.get_visible(actor, token.pk)
     if token.revoked_at is None:

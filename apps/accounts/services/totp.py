@@ -21,8 +21,9 @@ from apps.accounts.services.tokens import end_access, unchanged
 from apps.accounts.throttle import Counter
 from apps.audit import log
 from apps.audit.actions import action
-from apps.core.db import write_transaction
 from apps.core.errors import ConflictError
+from apps.core.locks import ACCOUNTS
+from apps.core.writing import write_transaction
 
 SET_UP = action("users.totp_set_up", _("Two-step login set up"))
 TURNED_OFF = action("users.totp_turned_off", _("Two-step login turned off"))
@@ -50,7 +51,7 @@ def _step_of(secret: str, code: str) -> int:
     return next((step for step in steps if constant_time_compare(generator.at(step), _plain(code))), 0)
 
 
-@write_transaction()
+@write_transaction(ACCOUNTS)
 def check_code(*, user: User, code: str, origin: Mapping[str, str] | None = None) -> bool:
     """Uses the code up. Call it outside a transaction, and only for someone who has given the password."""
     counters = [Counter(limit, throttle.account_key(user)) for limit in (throttle.CODE, throttle.CODE_DAILY)]
@@ -82,7 +83,7 @@ def set_up_totp(*, actor: User, password: str, secret: str, code: str, old_code:
         raise ValidationError({"old_code": WRONG_CODE})
     codes = ["-".join(get_random_string(4, _RECOVERY_LETTERS) for _ in range(4)) for _ in range(_RECOVERY_CODES)]
     hashes = " ".join(token_hash(_plain(code)) for code in codes)
-    with write_transaction():
+    with write_transaction(ACCOUNTS):
         user = unchanged(actor)
         values = {"secret": secret, "last_step": step, "recovery_hashes": hashes}
         SecondFactor.objects.update_or_create(user=user, defaults=values)
@@ -98,12 +99,12 @@ def turn_off_totp(*, actor: User, password: str, code: str) -> None:
     require_password(actor, password)
     if not check_code(user=actor, code=code):
         raise ValidationError({"code": WRONG_CODE})
-    with write_transaction():
+    with write_transaction(ACCOUNTS):
         SecondFactor.objects.filter(user=unchanged(actor)).delete()
         log.record(actor=actor, action=TURNED_OFF, subject=actor)
 
 
-@write_transaction()
+@write_transaction(ACCOUNTS)
 def reset_totp(*, actor: User, user: User) -> User:
     user = user.current()
     actor.require_to_manage(user)

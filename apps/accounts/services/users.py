@@ -12,10 +12,11 @@ from apps.accounts.services.roles import add_membership
 from apps.accounts.services.tokens import end_access
 from apps.audit import log
 from apps.audit.actions import action
-from apps.core.db import write_transaction
 from apps.core.errors import ConflictError
+from apps.core.locks import ACCOUNTS, SHARED
 from apps.core.models import only, snapshot
 from apps.core.roles import ADMINISTRATORS
+from apps.core.writing import write_transaction
 
 INVITED = action("users.invited", _("User invited"))
 CHANGED = action("users.changed", _("Account changed"))
@@ -40,7 +41,7 @@ def new_user(*, username: str, name: str, email: str = "") -> User:
     return user
 
 
-@write_transaction()
+@write_transaction(SHARED, ACCOUNTS)
 def invite_user(
     *, actor: User, username: str, name: str = "", email: str = "", role: str, region: Region
 ) -> Invitation:
@@ -52,7 +53,7 @@ def invite_user(
     return Invitation(user, link_path(issuer=actor, user=user))
 
 
-@write_transaction()
+@write_transaction(ACCOUNTS)
 def update_profile(*, actor: User, user: User, version: int, values: Mapping[str, Any]) -> User:
     if user.pk != actor.pk:
         actor.require_to_manage(user)
@@ -66,7 +67,7 @@ def update_profile(*, actor: User, user: User, version: int, values: Mapping[str
     return user
 
 
-@write_transaction()
+@write_transaction(ACCOUNTS)
 def deactivate_user(*, actor: User, user: User) -> User:
     user = user.current()
     actor.require_to_manage(user)
@@ -79,7 +80,7 @@ def deactivate_user(*, actor: User, user: User) -> User:
     return user
 
 
-@write_transaction()
+@write_transaction(ACCOUNTS)
 def reactivate_user(*, actor: User, user: User) -> User:
     user = user.current()
     actor.require_to_manage(user)

@@ -11,13 +11,13 @@ from apps.approvals import actions
 from apps.approvals.models import SIGNER_ROLES, Chain
 from apps.approvals.signable import signable_models
 from apps.audit import log
-from apps.core.db import write_transaction
 from apps.core.roles import ADMINISTRATORS, Role
+from apps.core.writing import writes_to
 
 MAX_STEPS = 6
 
 
-@write_transaction()
+@writes_to("region")
 def create_chain(*, actor: User, region: Region, kind: str, steps: Sequence[Mapping[str, Any]]) -> Chain:
     actor.require(ADMINISTRATORS, region)
     if kind not in signable_models():
@@ -29,7 +29,7 @@ def create_chain(*, actor: User, region: Region, kind: str, steps: Sequence[Mapp
     return chain
 
 
-@write_transaction()
+@writes_to("chain")
 def update_chain(*, actor: User, chain: Chain, version: int, steps: Sequence[Mapping[str, Any]]) -> Chain:
     """Approvals under way keep the steps with which they were submitted."""
     actor.require(ADMINISTRATORS, chain.region)
@@ -38,7 +38,7 @@ def update_chain(*, actor: User, chain: Chain, version: int, steps: Sequence[Map
     return chain
 
 
-@write_transaction()
+@writes_to("chain")
 def remove_chain(*, actor: User, chain: Chain) -> None:
     actor.require(ADMINISTRATORS, chain.region)
     chain = chain.current()

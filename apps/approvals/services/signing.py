@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from functools import partial
 from operator import attrgetter
 from typing import Any
 
@@ -18,12 +19,14 @@ from apps.approvals.hooks import hooks_of
 from apps.approvals.models import Approval, Decision, Item, KeptContent, Step
 from apps.approvals.selectors import Chains
 from apps.approvals.signable import PENDING, Signable, Status, kind_of
-from apps.audit import chain, log
-from apps.core.db import id_batches, insert_rows, write_transaction
+from apps.audit import log
+from apps.core.db import id_batches, insert_rows
 from apps.core.errors import ConflictError, StaleVersionError
+from apps.core.locks import SHARED, one_row
 from apps.core.reasons import required_reason
 from apps.core.roles import ADMINISTRATORS, Role
 from apps.core.stored_json import DocumentField, fingerprint, to_json
+from apps.core.writing import writes_to
 
 MAX_REASON = 4000
 Verb = Decision.Verb
@@ -40,14 +43,14 @@ class OvertakenError(StaleVersionError):
         )
 
 
-@write_transaction()
+@writes_to("subject")
 def submit(*, actor: User, subject: Signable, version: int, reason: str) -> Approval:
     actor.require(subject.submitter_roles, subject.approval_region)
     subject = subject.current(version)
     return submit_batch(actor=actor, region=subject.approval_region, subjects=[subject], reason=reason)[0]
 
 
-@write_transaction()
+@writes_to("region")
 def submit_batch(*, actor: User, region: Region, subjects: Sequence[Signable], reason: str) -> list[Approval]:
     """Submit drafts of one kind, read in this transaction, from the region or below it.
 
@@ -153,7 +156,7 @@ def sign(
     return _sign(actor, approval, version, reason, acknowledged, seen)
 
 
-@write_transaction()
+@writes_to("approval")
 def _sign(actor: User, approval: Approval, version: int, reason: str, acknowledged: bool, seen: str) -> Approval:
     approval, hooks = _pending(approval, version), hooks_of(approval.subject_model)
     step, reason, subjects = step_for(actor, approval), required_reason(reason, MAX_REASON), list(approval.subjects())
@@ -205,21 +208,21 @@ def _require_as_submitted(approval: Approval, subjects: Sequence[Signable]) -> N
         raise ConflictError(_("Something here has moved to another region. Return it, to be submitted there."))
 
 
-@write_transaction()
+@writes_to("approval")
 def return_for_changes(*, actor: User, approval: Approval, version: int, reason: str) -> Approval:
     approval = _pending(approval, version)
     _note(actor, approval, Verb.RETURN, reason, step_for(actor, approval))
     return _send_back(actor, approval, Approval.Status.RETURNED, reason)
 
 
-@write_transaction()
+@writes_to("approval")
 def reject(*, actor: User, approval: Approval, version: int, reason: str) -> Approval:
     approval = _pending(approval, version)
     _note(actor, approval, Verb.REJECT, reason, step_for(actor, approval))
     return _close(actor, approval, Approval.Status.REJECTED, Status.REJECTED, reason)
 
 
-@write_transaction()
+@writes_to(SHARED, lambda approval, **_arguments: one_row(approval))
 def mark_read(*, actor: User, approval: Approval) -> Approval:
     """Take a rejection off the actor's tasks. Doing so again changes nothing."""
     approval = approval.current()
@@ -238,7 +241,7 @@ def may_withdraw(user: User, approval: Approval) -> bool:
     return own or user.holds(ADMINISTRATORS, approval.region)
 
 
-@write_transaction()
+@writes_to("approval")
 def withdraw(*, actor: User, approval: Approval, version: int, reason: str) -> Approval:
     if not may_withdraw(actor, approval):
         raise PermissionDenied(_("Only whoever submitted this, or an administrator, can withdraw it."))
@@ -256,7 +259,7 @@ def _send_back(actor: User, approval: Approval, outcome: str, reason: str) -> Ap
     return _close(actor, approval, outcome, Status.DRAFT, reason, subjects)
 
 
-@write_transaction()
+@writes_to("approval")
 def reassign(*, actor: User, approval: Approval, version: int, position: int, username: str, reason: str) -> Approval:
     """Hand an unsigned step of the chain to another holder of its role, as when its signer is away."""
     actor.require(ADMINISTRATORS, approval.region)
@@ -290,7 +293,7 @@ def may_comment(user: User, approval: Approval) -> bool:
     return user.holds(roles, approval.region) or approval.steps.filter(assignee=user).exists()
 
 
-@write_transaction()
+@writes_to("approval")
 def comment(*, actor: User, approval: Approval, reason: str) -> Approval:
     if not may_comment(actor, approval):
         raise PermissionDenied(_("Only those who write or sign this can comment on it."))
@@ -298,7 +301,7 @@ def comment(*, actor: User, approval: Approval, reason: str) -> Approval:
     return approval
 
 
-@write_transaction()
+@writes_to("subject")
 def discard(*, actor: User, subject: Signable, version: int, reason: str) -> Any:
     """Give up a draft. It stays on the record."""
     actor.require(subject.submitter_roles, subject.approval_region)
@@ -308,7 +311,7 @@ def discard(*, actor: User, subject: Signable, version: int, reason: str) -> Any
     return subject.current()
 
 
-@write_transaction()
+@writes_to(lambda subjects, **_arguments: list(subjects))
 def discard_batch(*, actor: User, subjects: Sequence[Signable], reason: str) -> None:
     """Give up drafts of one kind, read in this transaction."""
     for subject in subjects:
@@ -340,15 +343,24 @@ def _note(actor: User, approval: Approval, verb: str, reason: str, step: Step | 
         | ({"step": str(step)} if step else {})
         | ({"detail": detail} if detail else {})
     )
-    log.record(actor=actor, action=actions.DECIDED[verb], subject=approval, after=after, reason=reason)
-    approval.decisions.create(
+    decision = partial(
+        approval.decisions.create,
         verb=verb,
         step=step,
         actor=actor,
         actor_name=actor.signature,
         reason=reason,
         detail=detail,
-        audit_head=chain.head()[1],
+        at=timezone.now(),
+    )
+    action = actions.DECIDED[verb]
+    log.record(
+        actor=actor,
+        action=action,
+        subject=approval,
+        after=after,
+        reason=reason,
+        then=lambda head: decision(audit_head=head),
     )
 
 

@@ -23,10 +23,10 @@ from apps.assessments.selectors import adoption_behind, batch_drafts
 from apps.assessments.submission import lacks, prepare, require_complete
 from apps.audit import log
 from apps.audit.actions import action
-from apps.core.db import write_transaction
 from apps.core.errors import ConflictError
 from apps.core.models import only
 from apps.core.roles import EDITORS
+from apps.core.writing import writes_to
 from apps.dams.models import Dam
 from apps.dams.services.attachments import store_attachment
 
@@ -38,7 +38,7 @@ BATCH_SOURCES = (Assessment.Source.IMPORTED.value, Assessment.Source.SCREENED.va
 register(Hooks(Assessment, check=require_complete, prepare=prepare, one_per=("dam_id",)))
 
 
-@write_transaction()
+@writes_to("dam")
 def create_assessment(
     *, actor: User, dam: Dam, content: Mapping[str, Any] | None = None, from_last: bool = False, **stated: Any
 ) -> Assessment:
@@ -79,7 +79,7 @@ def last_version(dam: Dam) -> Assessment | None:
     return dam.assessments.approved().first() or dam.assessments.first()
 
 
-@write_transaction()
+@writes_to("assessment")
 def update_assessment(
     *,
     actor: User,
@@ -122,7 +122,7 @@ def _checked_evidence(
     return values
 
 
-@write_transaction()
+@writes_to("assessment")
 def attach(*, actor: User, assessment: Assessment, file: File[bytes]) -> Assessment:
     assessment = editable_draft(actor, assessment)
     if len(assessment.attachments) >= MAX_ATTACHMENTS:
@@ -131,7 +131,7 @@ def attach(*, actor: User, assessment: Assessment, file: File[bytes]) -> Assessm
     return save_draft(actor, assessment, CHANGED, {"attachments": [*assessment.attachments, stored.reference()]})
 
 
-@write_transaction()
+@writes_to("assessment")
 def detach(*, actor: User, assessment: Assessment, attachment_id: int) -> Assessment:
     assessment = editable_draft(actor, assessment)
     kept = [file for file in assessment.attachments if file["id"] != attachment_id]
@@ -140,7 +140,7 @@ def detach(*, actor: User, assessment: Assessment, attachment_id: int) -> Assess
     return save_draft(actor, assessment, CHANGED, {"attachments": kept})
 
 
-@write_transaction()
+@writes_to("region")
 def submit_imported(*, actor: User, region: Region, reason: str, source: str = "imported") -> list[Approval]:
     """Submit the region's imported or adopted drafts as a batch. Those without a probability stay drafts."""
     actor.require(EDITORS, region)

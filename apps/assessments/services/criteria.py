@@ -17,11 +17,11 @@ from apps.assessments.criteria.wording import BASIS
 from apps.assessments.models import CriteriaSet
 from apps.audit import log
 from apps.audit.actions import action
-from apps.core.db import write_transaction
 from apps.core.errors import ConflictError
 from apps.core.models import only, snapshot
 from apps.core.roles import ADMINISTRATORS
 from apps.core.text import in_every_language, translate
+from apps.core.writing import writes_to
 
 COPIED = action("criteria.copied", _("Criteria set copied"))
 CHANGED = action("criteria.changed", _("Criteria set changed"))
@@ -35,7 +35,7 @@ _PROVENANCE = ("key", "title", "source", "caveats")
 register(Hooks(CriteriaSet, one_per=("region_id",)))
 
 
-@write_transaction()
+@writes_to("region")
 def copy_set(*, actor: User, based_on: CriteriaSet, region: Region, title: str) -> CriteriaSet:
     actor.require(ADMINISTRATORS, region)
     based_on = based_on.current()
@@ -62,7 +62,7 @@ def copy_set(*, actor: User, based_on: CriteriaSet, region: Region, title: str) 
     return copy
 
 
-@write_transaction()
+@writes_to("criteria_set")
 def update_set(*, actor: User, criteria_set: CriteriaSet, version: int, values: Mapping[str, Any]) -> CriteriaSet:
     """Change `title`, `data` or `exponent_basis`. Keys of the data, and kinds of its lines, that are left out stay."""
     row = editable_draft(actor, criteria_set, version)

@@ -6,14 +6,14 @@ from enum import StrEnum
 
 from django.db.models import QuerySet
 
-from apps.accounts.models import User
+from apps.accounts.models import User, regions_of
 from apps.approvals.signable import PENDING
 from apps.assessments import content as contents
 from apps.assessments.evidence import Statement, is_screened
 from apps.assessments.models import Assessment
 from apps.assessments.services.bulk_drafts import Draft, write_drafts
-from apps.core.db import write_transaction
 from apps.core.roles import EDITORS
+from apps.core.writing import writes_to
 from apps.dams.models import Dam
 
 _UNSTATED = Statement()
@@ -71,7 +71,7 @@ def plan_draft(
     return DraftPlan(outcome, contents.from_figures(figures), latest, evidence)
 
 
-@write_transaction()
+@writes_to(lambda plans, **_arguments: regions_of(dam for dam, _plan in plans))
 def store_drafts(*, actor: User, plans: Sequence[tuple[Dam, DraftPlan]], reason: str = "") -> None:
     """Carry out plans made in this transaction. An approved assessment stays, and gets a new draft beside it."""
     drafts = []

@@ -9,16 +9,16 @@ from apps.assessments.models import RiskPolicy
 from apps.assessments.selectors.policies import THRESHOLDS, Policies
 from apps.audit import log
 from apps.audit.actions import action
-from apps.core.db import write_transaction
 from apps.core.models import only, snapshot
 from apps.core.money import shown_in_wan
 from apps.core.roles import ADMINISTRATORS
+from apps.core.writing import writes_to
 
 POLICY_SET = action("policies.set", _("Evidence and priorities set"))
 FIELDS = ("lead", *THRESHOLDS.values())
 
 
-@write_transaction()
+@writes_to("region")
 def create_policy(*, actor: User, region: Region, values: Mapping[str, Any]) -> RiskPolicy:
     actor.require(ADMINISTRATORS, region)
     if RiskPolicy.objects.filter(region=region).exists():
@@ -31,7 +31,7 @@ def create_policy(*, actor: User, region: Region, values: Mapping[str, Any]) -> 
     return policy
 
 
-@write_transaction()
+@writes_to("policy")
 def update_policy(*, actor: User, policy: RiskPolicy, version: int, values: Mapping[str, Any]) -> RiskPolicy:
     actor.require(ADMINISTRATORS, policy.region)
     policy = policy.current(version)

@@ -9,15 +9,16 @@ from enum import StrEnum
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
-from apps.accounts.models import User
+from apps.accounts.models import User, regions_of
 from apps.approvals.signable import PENDING, Status
 from apps.assessments import content as contents
 from apps.assessments.evidence import Statement, is_screened
 from apps.assessments.models import Assessment
 from apps.assessments.selectors import repeats_screening
 from apps.assessments.services.bulk_drafts import Draft, write_drafts
-from apps.core.db import id_batches, write_transaction
+from apps.core.db import id_batches
 from apps.core.roles import EDITORS
+from apps.core.writing import writes_to
 from apps.dams.models import Dam
 
 
@@ -42,7 +43,7 @@ def plan_adoption(*, actor: User, drafts: Sequence[Adoption]) -> Counter[Outcome
     return Counter(outcome for outcome, _latest in _plan(actor, drafts))
 
 
-@write_transaction()
+@writes_to(lambda drafts, **_arguments: regions_of(draft.dam for draft in drafts))
 def adopt(*, actor: User, drafts: Sequence[Adoption], reason: str = "") -> Counter[Outcome]:
     """Store the screenings as drafts wherever that overwrites nobody's work, and count the outcomes."""
     plans = _plan(actor, drafts)

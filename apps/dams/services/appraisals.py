@@ -8,9 +8,9 @@ from django.utils.translation import gettext_lazy as _
 from apps.accounts.models import User
 from apps.audit import log
 from apps.audit.actions import action
-from apps.core.db import write_transaction
 from apps.core.models import only, snapshot
 from apps.core.roles import EDITORS
+from apps.core.writing import writes_to
 from apps.dams.findings import finding_without
 from apps.dams.models import Dam, SafetyAppraisal
 from apps.dams.services.attachments import store_attachment
@@ -23,7 +23,7 @@ VOIDED = action("dams.appraisal_voided", _("Safety appraisal voided"))
 APPRAISAL_FIELDS = ("appraised_on", "body", "safety_class", "findings", "report")
 
 
-@write_transaction()
+@writes_to("dam")
 def record_appraisal(*, actor: User, dam: Dam, values: Values) -> SafetyAppraisal:
     """`values` may give the report as a `file`, which is not attached if the appraisal is refused."""
     dam = dam.current()
@@ -37,7 +37,7 @@ def record_appraisal(*, actor: User, dam: Dam, values: Values) -> SafetyAppraisa
     return appraisal
 
 
-@write_transaction()
+@writes_to("appraisal")
 def correct_appraisal(
     *, actor: User, appraisal: SafetyAppraisal, version: int, values: Values, reason: str = ""
 ) -> SafetyAppraisal:
@@ -57,7 +57,7 @@ def correct_appraisal(
     return appraisal
 
 
-@write_transaction()
+@writes_to("appraisal")
 def void_appraisal(*, actor: User, appraisal: SafetyAppraisal, version: int, reason: str) -> SafetyAppraisal:
     """The dam's class and date go back to what holds without it."""
     dam = appraisal.dam.current()

@@ -7,9 +7,9 @@ from apps.accounts.models import User
 from apps.audit import log
 from apps.audit.actions import action
 from apps.core import files
-from apps.core.db import write_transaction
 from apps.core.models import snapshot
 from apps.core.roles import EDITORS
+from apps.core.writing import write_transaction
 from apps.dams.models import Attachment, Dam
 
 ATTACHED = action("dams.attached", _("File attached"))
@@ -20,7 +20,7 @@ def store_attachment(*, actor: User, dam: Dam, file: File[bytes]) -> Attachment:
     """The same content under the same name is the same attachment, so sending it again adds nothing."""
     actor.require(EDITORS, dam.region)
     sha256, name = files.store(file), clean_name(file.name or "")  # slow, so not while other writers wait
-    with write_transaction():
+    with write_transaction(dam):
         actor.require(EDITORS, dam.current().region)
         if known := dam.attachments.filter(sha256=sha256, name=name).first():
             return known

@@ -6,15 +6,15 @@ from django.utils.translation import gettext_lazy as _
 from apps.accounts.models import User
 from apps.audit import log
 from apps.audit.actions import action
-from apps.core.db import write_transaction
 from apps.core.roles import EDITORS
+from apps.core.writing import writes_to
 from apps.dams.models import Dam, DistinctPair
 
 DECLARED = action("dams.declared_distinct", _("Declared to be another dam than its look-alike"))
 WITHDRAWN = action("dams.distinction_withdrawn", _("No longer declared to be another dam than its look-alike"))
 
 
-@write_transaction()
+@writes_to("one", "other")
 def declare_distinct(*, actor: User, one: Dam, other: Dam, reason: str = "") -> DistinctPair:
     first, second = sorted((one.current(), other.current()), key=lambda dam: dam.pk)
     _require_both(actor, first, second)
@@ -26,7 +26,7 @@ def declare_distinct(*, actor: User, one: Dam, other: Dam, reason: str = "") -> 
     return pair
 
 
-@write_transaction()
+@writes_to("pair.first", "pair.second")
 def withdraw_distinction(*, actor: User, pair: DistinctPair, reason: str = "") -> None:
     _require_both(actor, pair.first, pair.second)
     if DistinctPair.objects.filter(pk=pair.pk).delete()[0]:

@@ -7,14 +7,16 @@ from django.core.exceptions import ValidationError
 from django.db.models import F
 from django.utils.translation import gettext_lazy as _
 
-from apps.accounts.models import User
+from apps.accounts.models import User, regions_of
 from apps.audit import log
 from apps.audit.actions import action
-from apps.core.db import create_rows, id_batches, update_rows, write_transaction
+from apps.core.db import create_rows, id_batches, update_rows
 from apps.core.errors import ConflictError
+from apps.core.locks import NO_LOCK
 from apps.core.models import only, snapshot
 from apps.core.roles import EDITORS
 from apps.core.text import labelled
+from apps.core.writing import writes_to
 from apps.dams.facts import GROUPED_FIELDS
 from apps.dams.models import Dam, SafetyAppraisal
 from apps.dams.records import code_refusal
@@ -57,7 +59,7 @@ _UNKNOWN_FACTS = {name: getattr(Dam, name).field.get_default() for name in GROUP
 Values = Mapping[str, Any]
 
 
-@write_transaction()
+@writes_to(lambda values, **_arguments: values.get("region") or NO_LOCK)
 def create_dam(*, actor: User, values: Values) -> Dam:
     if values.get("region") is None:
         raise ValidationError({"region": _("Choose the dam's region.")})
@@ -69,7 +71,7 @@ def create_dam(*, actor: User, values: Values) -> Dam:
     return create_dams(actor=actor, rows=[values])[0]
 
 
-@write_transaction()
+@writes_to("dam", lambda values, **_arguments: values.get("region") or NO_LOCK)
 def update_dam(*, actor: User, dam: Dam, version: int, values: Values, reason: str = "", authority: str = "") -> Dam:
     actor.require(EDITORS, dam.region)
     proposed = dam.current(version)
@@ -84,7 +86,7 @@ def update_dam(*, actor: User, dam: Dam, version: int, values: Values, reason: s
     return dam
 
 
-@write_transaction()
+@writes_to(lambda rows, **_arguments: list({row["region"] for row in rows}))
 def create_dams(*, actor: User, rows: Sequence[Values], reason: str = "") -> list[Dam]:
     """Add many dams whose values the caller has validated."""
     dams = [Dam(**{**_UNKNOWN_FACTS, **row}) for row in rows]
@@ -96,7 +98,12 @@ def create_dams(*, actor: User, rows: Sequence[Values], reason: str = "") -> lis
     return dams
 
 
-@write_transaction()
+def _left_and_entered(changes: Sequence[tuple[Dam, Values]], **_arguments: Any) -> list[Any]:
+    entered = {values["region"] for _dam, values in changes if "region" in values}
+    return [regions_of(dam for dam, _values in changes), *entered]
+
+
+@writes_to(_left_and_entered)
 def update_dams(*, actor: User, changes: Sequence[tuple[Dam, Values]], reason: str = "", authority: str = "") -> None:
     """Apply validated values to dams read in this transaction. Values that are already there change nothing.
 
@@ -130,7 +137,7 @@ def update_dams(*, actor: User, changes: Sequence[tuple[Dam, Values]], reason: s
     log.record_many(actor=actor, entries=entries)
 
 
-@write_transaction()
+@writes_to("dam")
 def set_decided_status(*, actor: User, dam: Dam, status: str, reason: str) -> None:
     """Carry out a signed decision. The actor is its last signer, who need not be an editor."""
     if log.save_changes(actor, CHANGED, dam.current(), {"status": status}, reason):

@@ -3,7 +3,7 @@
 from django.test.utils import override_settings
 from django.utils import translation
 
-from apps.core.db import write_transaction
+from apps.core.writing import write_transaction
 from apps.demo import clock
 from apps.demo.data import (
     appraisals,

@@ -9,9 +9,10 @@ from apps.accounts.models import User
 from apps.approvals.models import Approval
 from apps.audit import log
 from apps.audit.actions import action
-from apps.core.db import update_rows, write_transaction
+from apps.core.db import update_rows
 from apps.core.errors import ConflictError
 from apps.core.models import snapshot
+from apps.core.writing import writes_to
 from apps.fmeca.access import facilitate
 from apps.fmeca.models import Mode, Remark, Review
 from apps.fmeca.tallies import Outcome, outcomes, outdated_medians
@@ -27,7 +28,7 @@ MAX_REASON = 2000
 MAX_REMARK = 4000
 
 
-@write_transaction()
+@writes_to("mode.review")
 def record_consensus(*, actor: User, mode: Mode, version: int, levels: Sequence[int | None], reason: str = "") -> Mode:
     """`levels` are in the order of `SCALES`. Any but the median of the mode's last closed round need a reason."""
     review = facilitate(actor, mode.review)
@@ -50,7 +51,7 @@ def awaits_median(mode: Mode, outcome: Outcome) -> bool:
     return mode.criticality is None and outcome.tally.median.criticality is not None
 
 
-@write_transaction()
+@writes_to("review")
 def accept_medians(*, actor: User, review: Review, include_disputed: bool = False) -> list[Mode]:
     """Make the median the consensus of each mode that has a median and no consensus yet. Returns those modes."""
     review = facilitate(actor, review)
@@ -76,7 +77,7 @@ def clear_outdated_medians(actor: User, review: Review) -> list[Mode]:
     return outdated
 
 
-@write_transaction()
+@writes_to("mode.review")
 def add_remark(*, actor: User, mode: Mode, text: str, is_dissent: bool = False) -> Remark:
     """Neither a remark nor a dissent can be changed or taken back. A dissent can be added until the last signature."""
     mode = mode.current()

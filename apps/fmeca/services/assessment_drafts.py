@@ -10,14 +10,14 @@ from apps.approvals.signable import Status
 from apps.assessments import services as assessments
 from apps.assessments.evidence import is_screened
 from apps.assessments.models import Assessment
-from apps.core.db import write_transaction
 from apps.core.errors import ConflictError
 from apps.core.roles import EDITORS
+from apps.core.writing import writes_to
 from apps.fmeca.models import Mode, Review
 from apps.fmeca.scales import SCALES
 
 
-@write_transaction()
+@writes_to("review")
 def start_assessment(*, actor: User, review: Review, modes: Sequence[Mode]) -> Assessment:
     """Add the modes to the dam's draft assessment, or to a new one that starts from the approved one.
 

@@ -7,8 +7,8 @@ from django.utils.translation import gettext_lazy as _
 from apps.accounts.models import User
 from apps.audit import log
 from apps.audit.actions import action
-from apps.core.db import write_transaction
 from apps.core.roles import EDITORS
+from apps.core.writing import writes_to
 from apps.dams.models import Dam
 from apps.fmeca.access import facilitate
 from apps.fmeca.models import Mode, Node, Review
@@ -23,7 +23,7 @@ OPENED = action("fmeca.opened", _("FMECA review opened"))
 RENAMED = action("fmeca.renamed", _("FMECA review renamed"))
 
 
-@write_transaction()
+@writes_to("dam")
 def open_review(
     *,
     actor: User,
@@ -58,7 +58,7 @@ def open_review(
     return review
 
 
-@write_transaction()
+@writes_to("review")
 def rename_review(*, actor: User, review: Review, version: int, title: str) -> Review:
     review = facilitate(actor, review, version, during_round=True)
     before, review.title = review.title, title.strip()

@@ -11,8 +11,8 @@ from apps.accounts.models import User
 from apps.approvals.hooks import Hooks, register
 from apps.audit import log
 from apps.audit.actions import action
-from apps.core.db import write_transaction
 from apps.core.errors import ConflictError
+from apps.core.writing import writes_to
 from apps.fmeca.access import facilitate
 from apps.fmeca.models import Mode, Panelist, Review, Round, Score
 from apps.fmeca.services.agreeing import clear_outdated_medians
@@ -34,7 +34,7 @@ def _drop_first_rules(reviews: Sequence[Review]) -> None:
 register(Hooks(Review, check=require_complete, prepare=_drop_first_rules))
 
 
-@write_transaction()
+@writes_to("review")
 def invite(*, actor: User, review: Review, username: str) -> Panelist:
     """An expert of any region, or an engineer or reviewer of the dam's."""
     review = facilitate(actor, review, during_round=True)
@@ -55,7 +55,7 @@ def invite(*, actor: User, review: Review, username: str) -> Panelist:
     return panelist
 
 
-@write_transaction()
+@writes_to("panelist.review")
 def uninvite(*, actor: User, panelist: Panelist, reason: str) -> list[Mode]:
     """Their scores stay on the record, but no longer count. Returns the modes that lose their consensus by that."""
     review = facilitate(actor, panelist.review, during_round=True)
@@ -66,7 +66,7 @@ def uninvite(*, actor: User, panelist: Panelist, reason: str) -> list[Mode]:
     return clear_outdated_medians(actor, review)
 
 
-@write_transaction()
+@writes_to("review")
 def open_round(
     *, actor: User, review: Review, modes: Sequence[Mode] | None = None, version: int | None = None
 ) -> Round:
@@ -91,7 +91,7 @@ def open_round(
     return opened
 
 
-@write_transaction()
+@writes_to("review")
 def close_round(*, actor: User, review: Review, number: int) -> Round:
     """Reveal the scores. They enter the audit log only now, since it could show them to others."""
     review = facilitate(actor, review, during_round=True)

@@ -10,9 +10,10 @@ from django.utils.translation import gettext_lazy as _
 from apps.accounts.models import User
 from apps.audit import log
 from apps.audit.actions import action
-from apps.core.db import update_rows, write_transaction
+from apps.core.db import update_rows
 from apps.core.errors import ConflictError
 from apps.core.models import only, snapshot
+from apps.core.writing import writes_to
 from apps.fmeca.access import panelist_of
 from apps.fmeca.models import Mode, Panelist, Review, Round, Score
 from damrisk.fmeca import LEVELS, SCALES
@@ -59,7 +60,7 @@ def save_score(
     return save_scores(actor=actor, review=review, round_number=round_number, entries=entries)[0]
 
 
-@write_transaction()
+@writes_to("review")
 def save_scores(*, actor: User, review: Review, round_number: int, entries: Sequence[Entry]) -> list[Score]:
     """All or nothing. The entries apply in order; returns the score that each one's mode has in the end."""
     panelist, held = panelist_of(actor, review), _round(review, round_number)
@@ -94,7 +95,7 @@ def save_scores(*, actor: User, review: Review, round_number: int, entries: Sequ
     return [scores[entry.mode_id] for entry in entries]
 
 
-@write_transaction()
+@writes_to("review")
 def finish_scoring(*, actor: User, review: Review, round_number: int) -> Panelist:
     """Tell the facilitator. Scores can still be changed until the round closes; leaving a gap takes this back."""
     panelist, held = panelist_of(actor, review), _round(review, round_number)

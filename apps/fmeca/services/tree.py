@@ -10,9 +10,9 @@ from django.utils.translation import gettext_lazy as _
 from apps.accounts.models import User
 from apps.audit import log
 from apps.audit.actions import action
-from apps.core.db import write_transaction
 from apps.core.errors import ConflictError
 from apps.core.models import only, snapshot
+from apps.core.writing import writes_to
 from apps.fmeca.access import facilitate
 from apps.fmeca.models import MAX_MODES, Mode, Node, Review
 from apps.fmeca.outline import MODE_TEXTS, NODE_FIELDS
@@ -30,7 +30,7 @@ MODE_CHANGED = action("fmeca.mode_changed", _("Failure mode changed"))
 MODE_DELETED = action("fmeca.mode_deleted", _("Failure mode deleted"))
 
 
-@write_transaction()
+@writes_to("review")
 def add_node(*, actor: User, review: Review, parent: Node | None = None, name: str, module: str = "") -> Node:
     """A subsystem; under one, a second-level subsystem; under that, an element."""
     review = facilitate(actor, review)
@@ -45,7 +45,7 @@ def add_node(*, actor: User, review: Review, parent: Node | None = None, name: s
     return node
 
 
-@write_transaction()
+@writes_to("node.review")
 def update_node(
     *, actor: User, node: Node, version: int, values: Mapping[str, str], keep_scores: bool | None = None
 ) -> Node:
@@ -59,7 +59,7 @@ def update_node(
     return _change_node(actor, NODE_CHANGED, node, values)
 
 
-@write_transaction()
+@writes_to("element.review")
 def screen_out(*, actor: User, element: Node, version: int, reason: str) -> Node:
     """Its modes stay on the record, but are neither scored nor ranked."""
     facilitate(actor, element.review)
@@ -71,13 +71,13 @@ def screen_out(*, actor: User, element: Node, version: int, reason: str) -> Node
     return _change_node(actor, SCREENED_OUT, element, {"screened_out_because": reason.strip()})
 
 
-@write_transaction()
+@writes_to("element.review")
 def bring_back(*, actor: User, element: Node, version: int) -> Node:
     facilitate(actor, element.review)
     return _change_node(actor, BROUGHT_BACK, element.current(version), {"screened_out_because": ""})
 
 
-@write_transaction()
+@writes_to("node.review")
 def delete_node(*, actor: User, node: Node, version: int) -> None:
     """With everything under it."""
     review = facilitate(actor, node.review)
@@ -89,7 +89,7 @@ def delete_node(*, actor: User, node: Node, version: int) -> None:
     nodes.delete()
 
 
-@write_transaction()
+@writes_to("element.review")
 def add_mode(
     *, actor: User, element: Node, name: str, function: str = "", triggers: Iterable[Mode] = (), **texts: str
 ) -> Mode:
@@ -109,7 +109,7 @@ def add_mode(
     return mode
 
 
-@write_transaction()
+@writes_to("mode.review")
 def update_mode(
     *, actor: User, mode: Mode, version: int, values: Mapping[str, Any], keep_scores: bool | None = None
 ) -> Mode:
@@ -131,7 +131,7 @@ def update_mode(
     return mode
 
 
-@write_transaction()
+@writes_to("mode.review")
 def delete_mode(*, actor: User, mode: Mode, version: int) -> None:
     review = facilitate(actor, mode.review)
     _delete_modes(actor, review.modes.filter(pk=mode.current(version).pk))

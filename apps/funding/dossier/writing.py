@@ -15,12 +15,15 @@ from apps.approvals.models import Approval, Item
 from apps.approvals.signable import kind_of
 from apps.assessments.models import Assessment
 from apps.audit import chain
+from apps.audit.appending import append_now
 from apps.audit.models import AuditEvent
 from apps.core import files
-from apps.core.db import id_batches, write_transaction
+from apps.core.db import id_batches
 from apps.core.errors import ConflictError
+from apps.core.locks import NO_LOCK
 from apps.core.models import snapshot
 from apps.core.stored_json import canonical_json, to_json
+from apps.core.writing import write_transaction
 from apps.funding.dossier import layout
 from apps.funding.dossier.account import render_account
 from apps.funding.models import Programme
@@ -75,10 +78,11 @@ class _Writer:
 
 def write_dossier(programme: Programme, target: IO[bytes], progress: Callable[[float], None]) -> str:
     """Returns its fingerprint. Nothing is recomputed here: the dossier shows the database as it is."""
-    with write_transaction():  # only so that no comment falls between the decisions and their events
+    with write_transaction(NO_LOCK):
+        last, _hash = append_now()  # holds the chain, so that no comment falls between the decisions and their events
         approvals = list(Approval.objects.of(programme).order_by("pk"))
         decided = [_approval(approval) for approval in approvals]
-        events = events_of(programme).filter(id__lte=chain.head()[0])
+        events = events_of(programme).filter(id__lte=last)
     with ZipFile(target, "w") as zipped:
         writer = _Writer(zipped)
         _write_ranking(writer, programme.scenario.run)

@@ -99,6 +99,11 @@ class Programme(Signable):
     def approval_region(self) -> Region:
         return self.region
 
+    @classmethod
+    def rows_affected(cls, subjects: models.QuerySet[Self]) -> list[models.QuerySet[Any]]:
+        lines = Line.objects.filter(programme__in=subjects.values("pk"))
+        return [Dam.with_removed.filter(pk__in=lines.values("dam"))]
+
     @property
     def amount_fen(self) -> int:
         return self.lines.aggregate(total=Sum("amount_fen"))["total"] or 0

@@ -9,10 +9,10 @@ from django.utils.translation import gettext_lazy as _
 from apps.accounts.models import User
 from apps.audit import log
 from apps.audit.actions import action
-from apps.core.db import write_transaction
 from apps.core.errors import ConflictError
 from apps.core.models import snapshot
 from apps.core.roles import EDITORS
+from apps.core.writing import writes_to
 from apps.dams.models import Dam
 from apps.funding.models import Application
 from apps.measures.models import Measure
@@ -23,7 +23,7 @@ YEARS_AHEAD = 10
 MAX_TEXT = 4000
 
 
-@write_transaction()
+@writes_to("dam")
 def apply_for_funding(
     *, actor: User, dam: Dam, year: int, measure: Measure, amount_fen: int, grounds: str
 ) -> Application:
@@ -56,7 +56,7 @@ def apply_for_funding(
     return application
 
 
-@write_transaction()
+@writes_to("application")
 def withdraw_application(*, actor: User, application: Application, version: int, reason: str = "") -> Application:
     actor.require(EDITORS, application.dam.region)
     application = application.current(version)

@@ -12,12 +12,12 @@ from django.utils.translation import gettext_lazy as _
 from apps.accounts.models import User
 from apps.audit import log
 from apps.audit.actions import action
-from apps.core.db import write_transaction
 from apps.core.errors import ConflictError
 from apps.core.models import snapshot
 from apps.core.money import MAX_FEN, shown_in_wan
 from apps.core.reasons import required_reason
 from apps.core.roles import EDITORS
+from apps.core.writing import write_transaction, writes_to
 from apps.dams.models import Dam, has_happened
 from apps.dams.services import update_dam
 from apps.dams.services.attachments import store_attachment
@@ -45,7 +45,7 @@ _STATUS_AFTER: dict[str, str] = {
 }
 
 
-@write_transaction()
+@writes_to("project")
 def advance_project(*, actor: User, project: Project, version: int, stage: str, on: date) -> Project:
     project = _editable(actor, project, version)
     if (expected := NEXT_STAGE.get(project.stage)) is None:
@@ -59,7 +59,7 @@ def advance_project(*, actor: User, project: Project, version: int, stage: str, 
     return project
 
 
-@write_transaction()
+@writes_to("project")
 def correct_date(*, actor: User, project: Project, version: int, stage: str, on: date, reason: str) -> Project:
     project = _editable(actor, project, version)
     if stage not in STAGE_DATES or (old := getattr(project, STAGE_DATES[stage])) is None:
@@ -81,7 +81,7 @@ def attach_document(*, actor: User, project: Project, file: File[bytes], stage: 
     if stage and stage not in (Stage.FUNDED, *STAGE_DATES):
         raise ValidationError({"stage": _("There is no such stage.")})
     attachment = store_attachment(actor=actor, dam=project.dam.surviving, file=file)
-    with write_transaction():
+    with write_transaction(project):
         project = _editable(actor, project)
         document = attachment.reference() | {"stage": str(stage or project.stage)}
         if document not in project.documents:
@@ -91,7 +91,7 @@ def attach_document(*, actor: User, project: Project, file: File[bytes], stage: 
     return project
 
 
-@write_transaction()
+@writes_to("project")
 def record_outcome(*, actor: User, project: Project, version: int) -> Project:
     """Link the dam's approved assessment. One that corrects it later can take its place."""
     project = _editable(actor, project, version)
@@ -101,7 +101,7 @@ def record_outcome(*, actor: User, project: Project, version: int) -> Project:
     return project
 
 
-@write_transaction()
+@writes_to("project")
 def record_payment(
     *,
     actor: User,
@@ -131,7 +131,7 @@ def record_payment(
     return _append(actor, payment, RECORDED)
 
 
-@write_transaction()
+@writes_to("payment")
 def reverse_payment(*, actor: User, payment: Payment, reason: str) -> Payment:
     """A payment never changes: a wrong one gets its negative."""
     payment = Payment.objects.get(pk=payment.pk)

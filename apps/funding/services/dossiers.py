@@ -11,9 +11,10 @@ from apps.approvals.signable import SIGNED
 from apps.audit import log
 from apps.audit.actions import EXPORTED, action
 from apps.core import files
-from apps.core.db import write_transaction
 from apps.core.errors import ConflictError
+from apps.core.locks import SHARED, one_row
 from apps.core.roles import READERS
+from apps.core.writing import write_transaction
 from apps.funding.dossier.writing import lost, write_dossier
 from apps.funding.models import Dossier, Programme
 from apps.jobs.services import Order, submit_follow_ups
@@ -33,9 +34,9 @@ def make_dossier(
     actor: User,
     programme: Programme,
     progress: Callable[[float], None] = lambda share: None,
-    finishing: Callable[[], AbstractContextManager[None]] = write_transaction,
+    finishing: Callable[..., AbstractContextManager[None]] = write_transaction,
 ) -> Dossier:
-    """The programme's dossier, made now if there is none. Other writers wait only while it is filed."""
+    """The programme's dossier, made now if there is none."""
     actor.require(READERS, programme.region)
     programme, made = programme.current(), Dossier.objects.filter(programme=programme)
     if programme.status not in SIGNED:
@@ -44,7 +45,7 @@ def make_dossier(
         return dossier
     with files.drafting() as draft:
         fingerprint = write_dossier(programme, draft, progress)
-        with finishing():
+        with finishing(SHARED, one_row(programme)):
             if dossier := made.first():  # the job and a download raced
                 return dossier
             sha256 = files.keep(draft)

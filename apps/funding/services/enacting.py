@@ -7,6 +7,8 @@ from apps.audit import log
 from apps.audit.actions import action
 from apps.core.db import create_rows
 from apps.core.errors import ConflictError
+from apps.core.locks import Named
+from apps.core.writing import write_transaction
 from apps.funding import programme_checks
 from apps.funding.models import Programme, Project
 from apps.funding.services.dossiers import order_dossier
@@ -42,6 +44,7 @@ def enact(actor: User, programme: Programme) -> None:
     order_dossier(actor, programme)
 
 
+@write_transaction(Named("programme numbers"))  # one series for all regions
 def _next_number(programme: Programme) -> str:
     """2027-003 for the year's third programme, and 2027-003-A1 for its first amendment."""
     if programme.amends:

@@ -12,10 +12,11 @@ from apps.approvals.services.drafts import editable_draft
 from apps.approvals.signable import OPEN, Status
 from apps.audit import log
 from apps.audit.actions import action
-from apps.core.db import create_rows, write_transaction
+from apps.core.db import create_rows
 from apps.core.errors import ConflictError
 from apps.core.models import only, snapshot
 from apps.core.roles import EDITORS
+from apps.core.writing import writes_to
 from apps.dams.models import Dam
 from apps.funding import cost_shares, lines, programme_checks
 from apps.funding.cautions import cautions
@@ -43,7 +44,7 @@ register(
 )
 
 
-@write_transaction()
+@writes_to("scenario")
 def create_programme(
     *,
     actor: User,
@@ -74,7 +75,7 @@ def create_programme(
     return programme
 
 
-@write_transaction()
+@writes_to("programme")
 def amend_programme(*, actor: User, programme: Programme, reason: str) -> Programme:
     """A draft copy, which takes the original's place once it has passed the chain."""
     actor.require(EDITORS, programme.region)
@@ -96,7 +97,7 @@ def amend_programme(*, actor: User, programme: Programme, reason: str) -> Progra
     return amendment
 
 
-@write_transaction()
+@writes_to("programme")
 def update_programme(*, actor: User, programme: Programme, version: int, values: Mapping[str, Any]) -> Programme:
     programme = _draft(actor, programme, version)
     before, after = programme.save_changes(only(values, SETTINGS))
@@ -110,7 +111,7 @@ def update_programme(*, actor: User, programme: Programme, version: int, values:
     return programme
 
 
-@write_transaction()
+@writes_to("programme")
 def fund_dam(
     *,
     actor: User,
@@ -152,7 +153,7 @@ def fund_dam(
     return _decide(actor, line, {**values, "measure": measure, **shares, **controls}, reason)
 
 
-@write_transaction()
+@writes_to("programme")
 def leave_unfunded(
     *,
     actor: User,
@@ -175,7 +176,7 @@ def leave_unfunded(
     return _decide(actor, line, values, reason)
 
 
-@write_transaction()
+@writes_to("programme")
 def explain_override(*, actor: User, programme: Programme, version: int, dam: Dam, reason: str) -> Line:
     """Give the reason for a pin or an exclusion that has none in the scenario, which can no longer change."""
     line = _line(_draft(actor, programme, version), dam)

@@ -12,10 +12,10 @@ from apps.approvals.services.drafts import editable_draft, save_draft
 from apps.approvals.signable import OPEN
 from apps.audit import log
 from apps.audit.actions import action
-from apps.core.db import write_transaction
 from apps.core.errors import ConflictError
 from apps.core.models import only, snapshot
 from apps.core.roles import EDITORS
+from apps.core.writing import writes_to
 from apps.dams.models import Dam
 from apps.funding import retention_rules
 from apps.funding.models import Retention
@@ -34,7 +34,7 @@ register(
 )
 
 
-@write_transaction()
+@writes_to("dam")
 def propose_retention(*, actor: User, dam: Dam, values: Mapping[str, Any]) -> Retention:
     dam = dam.current()
     actor.require(EDITORS, dam.region)
@@ -49,7 +49,7 @@ def propose_retention(*, actor: User, dam: Dam, values: Mapping[str, Any]) -> Re
     return retention
 
 
-@write_transaction()
+@writes_to("retention")
 def update_retention(*, actor: User, retention: Retention, version: int, values: Mapping[str, Any]) -> Retention:
     """Saving also rests the draft on the assessment that is approved now."""
     retention = editable_draft(actor, retention, version)

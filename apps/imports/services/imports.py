@@ -14,13 +14,14 @@ from apps.assessments.evidence import Statement
 from apps.assessments.models import Assessment
 from apps.audit import log
 from apps.core import files
-from apps.core.db import write_transaction
 from apps.core.errors import ConflictError
+from apps.core.locks import SHARED, one_row
 from apps.core.models import snapshot
 from apps.core.roles import EDITORS
 from apps.core.tables import ReadOptions
 from apps.core.tables.reader import NO_OPTIONS
 from apps.core.uploads.problems import listed, refusing_unreadable
+from apps.core.writing import write_transaction, writes_to
 from apps.imports import actions, jobs
 from apps.imports.choices import NO_CHOICES, Choices
 from apps.imports.models import LedgerImport
@@ -38,6 +39,9 @@ class FaultyLedger(ValidationError):
         self.problems = plan.errors
 
 
+changes_import = writes_to(SHARED, lambda ledger_import, **_arguments: one_row(ledger_import))
+
+
 def upload_ledger(
     *,
     actor: User,
@@ -50,13 +54,13 @@ def upload_ledger(
     actor.require(EDITORS, region)
     _validate(choices.evidence)
     sha256 = files.store(file)  # slow, so not while other writers wait
-    with write_transaction():
+    with write_transaction(SHARED):
         row = _create(actor, file.name or "", sha256, region, options, choices)
         _start(actor, row, jobs.READ, Status.READING)
     return row
 
 
-@write_transaction()
+@changes_import
 def upload_again(*, actor: User, ledger_import: LedgerImport) -> LedgerImport:
     """Start a new import of an imported file, read in the same way, to answer the questions that were left open."""
     old = _own(actor, ledger_import, None)
@@ -71,7 +75,7 @@ def upload_again(*, actor: User, ledger_import: LedgerImport) -> LedgerImport:
     return row
 
 
-@write_transaction()
+@job_services.starts_job
 def start_adoption(*, actor: User, region: Region | None = None, options: ReadOptions = NO_OPTIONS) -> LedgerImport:
     """Start the job that previews which stored texts can become values. It goes on like any import."""
     actor.require(EDITORS, region)
@@ -88,7 +92,7 @@ def start_adoption(*, actor: User, region: Region | None = None, options: ReadOp
     return row
 
 
-@write_transaction()
+@changes_import
 def change_options(
     *,
     actor: User,
@@ -125,7 +129,7 @@ def undo_mapping(*, actor: User, ledger_import: LedgerImport, version: int | Non
     return change_options(actor=actor, ledger_import=ledger_import, options=options, version=version)
 
 
-@write_transaction()
+@changes_import
 def confirm_import(
     *, actor: User, ledger_import: LedgerImport, version: int | None = None, evidence: Statement | None = None
 ) -> LedgerImport:
@@ -149,7 +153,7 @@ def confirm_import(
     return row
 
 
-@write_transaction()
+@changes_import
 def discard(*, actor: User, ledger_import: LedgerImport, version: int | None = None) -> LedgerImport:
     row = ledger_import.current(version)
     if not row.may_discard(actor):
@@ -163,7 +167,7 @@ def discard(*, actor: User, ledger_import: LedgerImport, version: int | None = N
     return row
 
 
-@write_transaction()
+@changes_import
 def mark_undone(*, actor: User, ledger_import: LedgerImport, reason: str, counts: Mapping[str, int]) -> LedgerImport:
     """Close an import whose changes the caller has taken back, and forget its answers."""
     row = ledger_import.current()

@@ -7,9 +7,10 @@ from django.core.exceptions import PermissionDenied, ValidationError
 from django.utils.translation import gettext as _
 
 from apps.accounts.models import User
-from apps.core.db import write_transaction
 from apps.core.errors import ConflictError
+from apps.core.locks import one_row
 from apps.core.tables import Problem, ReadOptions, Table
+from apps.core.writing import writes_to
 from apps.imports.ledger import LEDGER_FIELDS
 from apps.imports.models import LedgerImport, SavedMapping
 
@@ -73,7 +74,7 @@ def mapping_for(user: User, table: Table) -> SavedMapping | None:
     return next((m for m in SavedMapping.objects.visible_to(user).order_by("-pk") if m.headers == headers), None)
 
 
-@write_transaction()
+@writes_to(lambda actor, **_arguments: one_row(actor))
 def save_mapping(
     *,
     actor: User,
@@ -111,7 +112,7 @@ def save_mapping(
     return SavedMapping.objects.create(owner=actor, name=name, headers=headers, answers=answers)
 
 
-@write_transaction()
+@writes_to(lambda actor, **_arguments: one_row(actor))
 def delete_mapping(*, actor: User, name: str) -> bool:
     """Says whether there was one."""
     return SavedMapping.objects.visible_to(actor).filter(name=name).delete()[0] > 0

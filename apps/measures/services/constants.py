@@ -9,9 +9,9 @@ from django.utils.translation import gettext_lazy as _
 from apps.accounts.models import Region, User
 from apps.audit import log
 from apps.audit.actions import action
-from apps.core.db import write_transaction
 from apps.core.models import only, snapshot
 from apps.core.roles import ADMINISTRATORS
+from apps.core.writing import writes_to
 from apps.measures.models import ConstantSet
 from damrisk.appraisal.constants import RANGES
 
@@ -22,7 +22,7 @@ DELETED = action("constants.deleted", _("Socio-economic constants deleted"))
 EDITABLE = ("year", *RANGES, "source")
 
 
-@write_transaction()
+@writes_to("region")
 def create_constants(*, actor: User, region: Region, values: Mapping[str, Any]) -> ConstantSet:
     actor.require(ADMINISTRATORS, region)
     row = ConstantSet(region=region, **only(values, EDITABLE))
@@ -33,7 +33,7 @@ def create_constants(*, actor: User, region: Region, values: Mapping[str, Any]) 
     return row
 
 
-@write_transaction()
+@writes_to("row")
 def update_constants(*, actor: User, row: ConstantSet, version: int, values: Mapping[str, Any]) -> ConstantSet:
     actor.require(ADMINISTRATORS, row.region)
     row = row.current(version)
@@ -42,7 +42,7 @@ def update_constants(*, actor: User, row: ConstantSet, version: int, values: Map
     return row
 
 
-@write_transaction()
+@writes_to("row")
 def delete_constants(*, actor: User, row: ConstantSet, version: int) -> None:
     actor.require(ADMINISTRATORS, row.region)
     row = row.current(version)

@@ -12,7 +12,6 @@ from apps.accounts.models import User
 from apps.assessments.content.fields import mode_title
 from apps.assessments.models import Assessment
 from apps.core import stored_json
-from apps.core.db import write_transaction
 from apps.core.models import snapshot
 from apps.core.money import shown_in_wan
 from apps.core.roles import EDITORS
@@ -21,6 +20,7 @@ from apps.core.tables.cells import fold
 from apps.core.tables.model import in_row_order
 from apps.core.tables.reader import NO_OPTIONS
 from apps.core.uploads.problems import PlanChanged, plain, refusing_unreadable
+from apps.core.writing import write_transaction
 from apps.measures import doubts, effects, partial_reinforcement
 from apps.measures.models import Measure
 from apps.measures.services import measures as services

@@ -6,15 +6,16 @@ from typing import Any
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext_lazy as _
 
-from apps.accounts.models import Region, User
+from apps.accounts.models import Region, User, regions_of
 from apps.assessments.models import Assessment
 from apps.audit import log
 from apps.audit.actions import action
-from apps.core.db import create_rows, id_batches, update_rows, write_transaction
+from apps.core.db import create_rows, id_batches, update_rows
 from apps.core.errors import ConflictError
 from apps.core.figures.reader import Reader
 from apps.core.models import only, snapshot
 from apps.core.roles import EDITORS
+from apps.core.writing import writes_to
 from apps.dams.models import Dam
 from apps.measures import effects, partial_reinforcement
 from apps.measures.models import Measure
@@ -54,7 +55,7 @@ def build_measure(assessment: Assessment, values: Mapping[str, Any]) -> Measure:
     return measure
 
 
-@write_transaction()
+@writes_to("dam")
 def create_measure(*, actor: User, dam: Dam, values: Mapping[str, Any], assessment_id: int | None = None) -> Measure:
     """`assessment_id` names the assessment that the caller saw, lest the effects land on another's modes."""
     actor.require(EDITORS, dam.current().region)
@@ -64,7 +65,7 @@ def create_measure(*, actor: User, dam: Dam, values: Mapping[str, Any], assessme
     return measure
 
 
-@write_transaction()
+@writes_to(lambda rows, **_arguments: regions_of(assessment.dam for assessment, _values in rows))
 def create_measures(
     *, actor: User, rows: Sequence[tuple[Assessment, Mapping[str, Any]]], reason: str = ""
 ) -> list[Measure]:
@@ -86,7 +87,7 @@ def create_measures(
     return _store(actor, measures, reason)
 
 
-@write_transaction()
+@writes_to(lambda measures, **_arguments: regions_of(measure.assessment.dam for measure in measures))
 def add_missing_measures(*, actor: User, measures: Sequence[Measure], reason: str = "") -> list[Measure]:
     """Save those of `build_measure` whose names are still free. Building many is slow, so it is done beforehand.
 
@@ -126,7 +127,7 @@ def _store(actor: User, measures: list[Measure], reason: str) -> list[Measure]:
     return measures
 
 
-@write_transaction()
+@writes_to("measure")
 def update_measure(*, actor: User, measure: Measure, version: int, values: Mapping[str, Any]) -> Measure:
     measure = _live(actor, measure, version)
     if measure.is_outdated:
@@ -145,14 +146,14 @@ def update_measure(*, actor: User, measure: Measure, version: int, values: Mappi
     return measure
 
 
-@write_transaction()
+@writes_to("measure")
 def withdraw_measure(*, actor: User, measure: Measure, version: int | None = None, reason: str = "") -> Measure:
     measure = _live(actor, measure, version)
     log.save_changes(actor, WITHDRAWN, measure, {"is_withdrawn": True}, reason)
     return measure
 
 
-@write_transaction()
+@writes_to("measure")
 def carry_over(
     *, actor: User, measure: Measure, version: int, values: Mapping[str, Any], assessment_id: int | None = None
 ) -> Measure:

@@ -11,11 +11,11 @@ from apps.approvals import services as approvals
 from apps.assessments.models import Assessment
 from apps.audit import log
 from apps.audit.actions import action
-from apps.core.db import write_transaction
 from apps.core.errors import ConflictError
 from apps.core.models import snapshot
 from apps.core.reasons import required_reason
 from apps.core.roles import EDITORS
+from apps.core.writing import write_transaction, writes_to
 from apps.dams.models import Dam
 from apps.dams.services import CHANGED, contradicts_appraisal, update_dams
 from apps.dams.services.register import require_allowed
@@ -31,7 +31,7 @@ UNMERGED = action("dams.merge_undone", _("Merge undone"))
 MOVED = action("dams.row_moved", _("Moved to another record of the dam"))
 
 
-@write_transaction()
+@writes_to("survivor", "other")
 def merge_dams(
     *,
     actor: User,

@@ -10,10 +10,10 @@ from django.utils.translation import gettext_lazy as _
 from apps.accounts.models import User
 from apps.audit import log
 from apps.audit.actions import action
-from apps.core.db import write_transaction
 from apps.core.doubts import confirmed
 from apps.core.errors import ConflictError
 from apps.core.roles import EDITORS
+from apps.core.writing import writes_to
 from apps.dams.models import Dam
 from apps.dams.services.register import update_dams
 from apps.mending.models import CheckedValue
@@ -24,7 +24,11 @@ REOPENED = action("quality.value_reopened", _("Confirmation of a value withdrawn
 MOST_AT_ONCE = 10_000
 
 
-@write_transaction()
+def _dams_named(keys: Collection[str], **_arguments: Any) -> Any:
+    return Dam.objects.filter(pk__in={dam_of(key) for key in list(keys)[:MOST_AT_ONCE]} - {None})
+
+
+@writes_to(_dams_named)
 def confirm_values(*, actor: User, keys: Collection[str], reason: str = "") -> int:
     """Return how many were not confirmed already."""
     chosen, checked = _chosen(actor, keys), _checked(keys)
@@ -35,7 +39,7 @@ def confirm_values(*, actor: User, keys: Collection[str], reason: str = "") -> i
     return len(new)
 
 
-@write_transaction()
+@writes_to(_dams_named)
 def reopen_values(*, actor: User, keys: Collection[str], reason: str = "") -> int:
     """Withdraw confirmations, and return how many there were."""
     chosen, checked = _chosen(actor, keys), _checked(keys)
@@ -47,7 +51,7 @@ def reopen_values(*, actor: User, keys: Collection[str], reason: str = "") -> in
     return len(entries)
 
 
-@write_transaction()
+@writes_to(_dams_named)
 def clear_codes(*, actor: User, keys: Collection[str], reason: str = "") -> int:
     """Erase codes that are list numbers. Each dam's log keeps its old code."""
     chosen = _chosen(actor, keys)
@@ -60,7 +64,7 @@ def clear_codes(*, actor: User, keys: Collection[str], reason: str = "") -> int:
 
 
 @receiver(confirmed, sender=Dam)
-@write_transaction()
+@writes_to("row")
 def _confirm_ticked(user: User, row: Dam, fields: Collection[str], **_more: Any) -> None:
     """Whoever has answered the question in the dam's form is not asked again."""
     doubts = find_doubts(Dam.objects.filter(pk=row.pk, version=row.version).standing())

@@ -13,11 +13,11 @@ from apps.approvals.models import Approval
 from apps.approvals.services.signing import MAX_REASON
 from apps.audit import log
 from apps.audit.actions import action
-from apps.core.db import write_transaction
 from apps.core.errors import ConflictError
 from apps.core.models import snapshot
 from apps.core.reasons import required_reason
 from apps.core.roles import ADMINISTRATORS
+from apps.core.writing import write_transaction
 from apps.dams.models import Dam
 from apps.dams.services.register import CHANGED as DAM_CHANGED
 from apps.mending.reorganisation.plan import Change, Plan, plan_merge, plan_move

@@ -15,10 +15,11 @@ from apps.assessments.models import Assessment
 from apps.assessments.services.assessments import CHANGED as DRAFT_CHANGED
 from apps.audit import log
 from apps.audit.actions import action
-from apps.core.db import id_batches, update_rows, write_transaction
+from apps.core.db import id_batches, update_rows
 from apps.core.garbage import without_collecting
 from apps.core.models import snapshot
 from apps.core.reasons import required_reason
+from apps.core.writing import write_transaction
 from apps.dams.models import Dam
 from apps.dams.services import update_dams
 from apps.dams.services.statuses import BY_UNDO

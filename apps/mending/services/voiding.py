@@ -6,11 +6,11 @@ from apps.accounts.models import User
 from apps.assessments.services import update_assessment
 from apps.audit import log
 from apps.audit.actions import action
-from apps.core.db import write_transaction
 from apps.core.errors import StaleVersionError
 from apps.core.models import snapshot
 from apps.core.reasons import required_reason
 from apps.core.roles import EDITORS
+from apps.core.writing import writes_to
 from apps.dams.models import Dam
 from apps.mending.voiding.analyses import analysis_outlook, drafts_using
 from apps.mending.voiding.dams import restoring_outlook, voiding_outlook
@@ -21,7 +21,7 @@ RESTORED = action("dams.restored", _("Dam restored"))
 ANALYSIS_VOIDED = action("reliability.voided", _("Reliability analysis voided"))
 
 
-@write_transaction()
+@writes_to("dam")
 def void_dam(*, actor: User, dam: Dam, version: int, reason: str) -> Dam:
     """Its own rows are left as they are. They are out of sight for as long as the dam is."""
     dam = Dam.with_removed.get_editable(actor, dam.pk)
@@ -29,7 +29,7 @@ def void_dam(*, actor: User, dam: Dam, version: int, reason: str) -> Dam:
     return _set_removal(actor, dam, version, Dam.Removal.VOIDED, VOIDED, reason)
 
 
-@write_transaction()
+@writes_to("dam")
 def restore_dam(*, actor: User, dam: Dam, reason: str, version: int | None = None) -> Dam:
     dam = Dam.with_removed.get_editable(actor, dam.pk)
     restoring_outlook(actor, dam).require_clear()
@@ -46,7 +46,7 @@ def _set_removal(actor: User, dam: Dam, version: int | None, removal: str, code:
     return dam
 
 
-@write_transaction()
+@writes_to("analysis")
 def void_analysis(*, actor: User, analysis: Analysis, reason: str) -> Analysis:
     analysis = Analysis.objects.get(pk=analysis.pk)
     actor.require(EDITORS, analysis.dam.region)

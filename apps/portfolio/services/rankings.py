@@ -5,10 +5,12 @@ from apps.accounts.models import Region, User
 from apps.assessments.selectors.criteria import in_force
 from apps.audit import log
 from apps.audit.actions import action
-from apps.core.db import insert_rows, write_transaction
+from apps.core.db import insert_rows
+from apps.core.locks import SHARED
 from apps.core.roles import EDITORS
+from apps.core.writing import write_transaction
 from apps.dams.models import Dam
-from apps.jobs.services import submit_for
+from apps.jobs.services import starts_job, submit_for
 from apps.portfolio.models import RankingEntry, RankingRun
 from apps.portfolio.ranking import Ranking
 from damplatform import __version__
@@ -18,7 +20,7 @@ STARTED = action("rankings.started", _("Ranking started"))
 FINISHED = action("rankings.finished", _("Ranking finished"))
 
 
-@write_transaction()
+@starts_job
 def start_ranking(*, actor: User, region: Region, title: str = "", basis: str = RankingRun.Basis.WORKING) -> RankingRun:
     """All the dams are judged by the criteria in force in `region` itself, so that they can be compared."""
     actor.require(EDITORS, region)
@@ -35,7 +37,7 @@ def start_ranking(*, actor: User, region: Region, title: str = "", basis: str = 
     return run
 
 
-@write_transaction()
+@write_transaction(SHARED)
 def store_ranking(*, actor: User, run: RankingRun, ranking: Ranking) -> None:
     if ranking.rows:
         insert_rows(RankingEntry, list(ranking.rows[0]), (list(row.values()) for row in ranking.rows))

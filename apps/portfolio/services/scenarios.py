@@ -8,12 +8,14 @@ from django.utils.translation import gettext_lazy as _
 from apps.accounts.models import User
 from apps.audit import log
 from apps.audit.actions import action
-from apps.core.db import create_rows, write_transaction
+from apps.core.db import create_rows
 from apps.core.errors import ConflictError
+from apps.core.locks import SHARED
 from apps.core.models import only, snapshot
 from apps.core.money import MAX_FEN
 from apps.core.roles import EDITORS
-from apps.jobs.services import submit_for
+from apps.core.writing import write_transaction
+from apps.jobs.services import starts_job, submit_for
 from apps.portfolio.models import Candidate, RankingRun, Scenario
 from damplatform import __version__
 from damrisk import METHOD_VERSION
@@ -37,7 +39,7 @@ SETTINGS = (
 MANDATORY_ZONES = ("extreme", "unacceptable")
 
 
-@write_transaction()
+@starts_job
 def start_scenario(
     *, actor: User, run: RankingRun, settings: Mapping[str, Any], based_on: Scenario | None = None
 ) -> Scenario:
@@ -81,7 +83,7 @@ def vary_for_dam(
     return start_scenario(actor=actor, run=scenario.run, settings=settings, based_on=scenario)
 
 
-@write_transaction()
+@write_transaction(SHARED)
 def store_plan(*, actor: User, scenario: Scenario, candidates: Sequence[Candidate], summary: dict[str, Any]) -> None:
     create_rows(candidates)
     scenario.finish(summary=summary, program_version=__version__, method_version=scenario.method_version)

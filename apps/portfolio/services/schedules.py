@@ -13,10 +13,11 @@ from django.utils.translation import gettext_noop
 from apps.accounts.models import Region, User
 from apps.audit import log
 from apps.audit.actions import action
-from apps.core.db import write_transaction
 from apps.core.errors import ConflictError, QueueFullError
+from apps.core.locks import SHARED, Named
 from apps.core.models import only, snapshot
 from apps.core.roles import EDITORS
+from apps.core.writing import write_transaction
 from apps.portfolio.models import RankingSchedule
 from apps.portfolio.services.rankings import start_ranking
 
@@ -29,8 +30,10 @@ EDITABLE_FIELDS = ("basis", "months", "next_on", "is_active")
 NO_RIGHT = gettext_noop("Its owner may no longer rank this region. Save the schedule to take it over.")
 NO_DAMS = gettext_noop("The region has no dams to rank. Import a ledger, or stop the schedule.")
 
+_SCHEDULES = Named("ranking schedules")
 
-@write_transaction()
+
+@write_transaction(SHARED, _SCHEDULES)
 def create_schedule(*, actor: User, region: Region, **values: Any) -> RankingSchedule:
     actor.require(EDITORS, region)
     schedule = RankingSchedule(region=region, owner=actor, **only(values, EDITABLE_FIELDS))
@@ -42,7 +45,7 @@ def create_schedule(*, actor: User, region: Region, **values: Any) -> RankingSch
     return schedule
 
 
-@write_transaction()
+@write_transaction(SHARED, _SCHEDULES)
 def update_schedule(
     *, actor: User, schedule: RankingSchedule, version: int, values: Mapping[str, Any]
 ) -> RankingSchedule:
@@ -86,7 +89,7 @@ def start_due() -> int:
     return sum(start_if_due(pk, today) for pk in list(due.values_list("pk", flat=True)))
 
 
-@write_transaction()
+@write_transaction(SHARED, _SCHEDULES)
 def start_if_due(schedule_id: int, today: date) -> bool:
     # Read again under the write lock: another scheduler may have been here since the list was made.
     schedule = RankingSchedule.objects.filter(pk=schedule_id, is_active=True, next_on__lte=today).first()

@@ -7,9 +7,11 @@ from django.utils.translation import gettext_lazy as _
 from apps.accounts.models import User
 from apps.audit import log
 from apps.audit.actions import action
-from apps.core.db import insert_rows, write_transaction
+from apps.core.db import insert_rows
+from apps.core.locks import SHARED
 from apps.core.roles import EDITORS
-from apps.jobs.services import submit_for
+from apps.core.writing import write_transaction
+from apps.jobs.services import starts_job, submit_for
 from apps.portfolio.models import Quantity, RankingRun, RankInterval, RankStudy
 from damplatform import __version__
 
@@ -23,7 +25,7 @@ MOST_RANKS = 100_000_000  # dams times draws, all of which the worker holds in m
 _INTERVAL_FIELDS = ("study_id", "entry_id", "rank", "best_rank", "worst_rank", "top_chance", "has_own_range")
 
 
-@write_transaction()
+@starts_job
 def start_study(
     *, actor: User, run: RankingRun, top: int, quantity: str = Quantity.RISK_INDEX, draws: int = 1000, seed: int = 1
 ) -> RankStudy:
@@ -55,7 +57,7 @@ def _check_size(study: RankStudy) -> None:
         raise ValidationError({"draws": _("With so many dams, at most %(most)d draws are possible.") % most})
 
 
-@write_transaction()
+@write_transaction(SHARED)
 def store_study(*, actor: User, study: RankStudy, intervals: Sequence[Sequence[Any]], summary: dict[str, Any]) -> None:
     insert_rows(RankInterval, _INTERVAL_FIELDS, ((study.pk, *row) for row in intervals))
     study.finish(summary=summary, program_version=__version__)

@@ -4,9 +4,10 @@ from django.utils.translation import gettext_lazy as _
 from apps.accounts.models import User
 from apps.audit import log
 from apps.audit.actions import action
-from apps.core.db import write_transaction
 from apps.core.errors import ConflictError
+from apps.core.locks import SHARED, Named
 from apps.core.roles import EDITORS
+from apps.core.writing import write_transaction
 from apps.portfolio.models import RankingRun, YearRanking
 
 MARKED = action("rankings.year_marked", _("Marked as the ranking of a year"))
@@ -14,8 +15,10 @@ MOVED = action("rankings.year_moved", _("Ranking's year changed"))
 UNMARKED = action("rankings.year_unmarked", _("Ranking's year mark taken off"))
 _MOST_YEARS_AHEAD = 5  # the span of a five-year plan
 
+_YEARS = Named("rankings of years")
 
-@write_transaction()
+
+@write_transaction(SHARED, _YEARS)
 def mark_year(*, actor: User, run: RankingRun, year: int, reason: str = "") -> YearRanking:
     run = RankingRun.objects.get(pk=run.pk)
     actor.require(EDITORS, run.region)
@@ -39,7 +42,7 @@ def mark_year(*, actor: User, run: RankingRun, year: int, reason: str = "") -> Y
     return mark
 
 
-@write_transaction()
+@write_transaction(SHARED, _YEARS)
 def move_year(*, actor: User, run: RankingRun, year: int, to_year: int, reason: str) -> None:
     """Move the run's mark from `year` to a year that has no ranking yet."""
     mark = _mark_to_change(actor, run, year, reason)
@@ -53,7 +56,7 @@ def move_year(*, actor: User, run: RankingRun, year: int, to_year: int, reason: 
     log.record(actor=actor, action=MOVED, subject=mark.run, before=before, after=after, reason=reason.strip())
 
 
-@write_transaction()
+@write_transaction(SHARED, _YEARS)
 def unmark_year(*, actor: User, run: RankingRun, year: int, reason: str) -> None:
     mark = _mark_to_change(actor, run, year, reason)
     mark.delete()

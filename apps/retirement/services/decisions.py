@@ -11,10 +11,10 @@ from apps.approvals.hooks import Hooks, register
 from apps.approvals.services.drafts import editable_draft, save_draft
 from apps.audit import log
 from apps.audit.actions import action
-from apps.core.db import write_transaction
 from apps.core.errors import ConflictError
 from apps.core.models import only, snapshot
 from apps.core.roles import EDITORS
+from apps.core.writing import writes_to
 from apps.dams.models import Dam
 from apps.dams.services import set_decided_status
 from apps.dams.services.attachments import store_attachment
@@ -29,7 +29,7 @@ CHANGED = action("retirement.changed", _("Proposed decision on a dam's status ch
 Values = Mapping[str, Any]
 
 
-@write_transaction()
+@writes_to("dam")
 def propose_decision(*, actor: User, dam: Dam, new_status: str, values: Values) -> StatusDecision:
     """`values` may give the dam's files as `attachments`, and a new `file`."""
     dam = dam.current()
@@ -47,7 +47,7 @@ def propose_decision(*, actor: User, dam: Dam, new_status: str, values: Values) 
     return decision
 
 
-@write_transaction()
+@writes_to("decision")
 def update_decision(*, actor: User, decision: StatusDecision, version: int, values: Values) -> StatusDecision:
     decision = editable_draft(actor, decision, version)
     return save_draft(actor, decision, CHANGED, _checked(actor, decision, values))

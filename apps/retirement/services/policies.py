@@ -6,15 +6,15 @@ from django.utils.translation import gettext_lazy as _
 from apps.accounts.models import Region, User
 from apps.audit import log
 from apps.audit.actions import action
-from apps.core.db import write_transaction
 from apps.core.roles import ADMINISTRATORS
+from apps.core.writing import writes_to
 from apps.retirement.models import RetirementPolicy
 from apps.retirement.selectors import Policies
 
 POLICY_SET = action("retirement.policy_set", _("Rule for downgrading and retirement set"))
 
 
-@write_transaction()
+@writes_to("region")
 def create_policy(*, actor: User, region: Region, requires_decision: bool = True) -> RetirementPolicy:
     actor.require(ADMINISTRATORS, region)
     if RetirementPolicy.objects.filter(region=region).exists():
@@ -25,7 +25,7 @@ def create_policy(*, actor: User, region: Region, requires_decision: bool = True
     return policy
 
 
-@write_transaction()
+@writes_to("policy")
 def update_policy(*, actor: User, policy: RetirementPolicy, version: int, requires_decision: bool) -> RetirementPolicy:
     actor.require(ADMINISTRATORS, policy.region)
     policy = policy.current(version)

@@ -8,8 +8,9 @@ from django.utils.translation import gettext_lazy as _
 from apps.accounts.models import User
 from apps.audit import log
 from apps.audit.actions import action
-from apps.core.db import write_transaction
+from apps.core.locks import SHARED, Named
 from apps.core.roles import EDITORS
+from apps.core.writing import write_transaction
 from apps.retirement import changes
 from apps.retirement.models import Sighting
 
@@ -17,7 +18,7 @@ SEEN = action("retirement.seen", _("Change of status marked as seen"))
 MAX_AT_ONCE = 500
 
 
-@write_transaction()
+@write_transaction(SHARED, Named("sightings"))
 def mark_seen(*, actor: User, event_ids: Collection[int]) -> int:
     """Return how many were newly marked. Those that somebody has marked meanwhile stay as they are."""
     actor.require(EDITORS)

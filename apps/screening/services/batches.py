@@ -8,17 +8,17 @@ from django.core.exceptions import ValidationError
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from apps.accounts.models import Region, User
+from apps.accounts.models import Region, User, regions_of
 from apps.assessments.models import Assessment
 from apps.assessments.services import screened_drafts
 from apps.audit import log
 from apps.audit.actions import action
-from apps.core.db import write_transaction
 from apps.core.errors import ConflictError
 from apps.core.roles import EDITORS
+from apps.core.writing import writes_to
 from apps.dams.models import Dam
 from apps.jobs.models import Job
-from apps.jobs.services import submit
+from apps.jobs.services import starts_job, submit
 from apps.screening.adoptions import adoptions, counted
 from apps.screening.models import Screening
 from apps.screening.selectors import SetsInForce, has_old_basis
@@ -43,7 +43,7 @@ def drafts_to_adopt(
     return adoptions(screening, region, first)
 
 
-@write_transaction()
+@starts_job
 def start_adoption(*, actor: User, screening: Screening, region: Region | None = None, first: int | None = None) -> Job:
     """Adopt the `first` dams of the list, or all of them, within the region, or the screening's own."""
     _require_adoptable(actor, screening, region)
@@ -52,7 +52,7 @@ def start_adoption(*, actor: User, screening: Screening, region: Region | None =
     return _submit_once(actor, ADOPT_JOB, region or screening.region, params, link)
 
 
-@write_transaction()
+@writes_to(lambda drafts, **_arguments: regions_of(draft.dam for draft in drafts))
 def store_adoption(
     *, actor: User, screening: Screening, drafts: Sequence[screened_drafts.Adoption], outdated: int
 ) -> None:
@@ -60,7 +60,7 @@ def store_adoption(
     log.record(actor=actor, action=ADOPTED, subject=screening, after=counted(outcomes, outdated))
 
 
-@write_transaction()
+@starts_job
 def start_measures(*, actor: User, region: Region, works: Collection[str] | None = None) -> Job:
     """Give the region's dams that have an approved assessment these works of the catalogue in force."""
     actor.require(EDITORS, region)

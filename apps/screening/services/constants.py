@@ -15,11 +15,11 @@ from apps.approvals.services.drafts import editable_draft, save_draft
 from apps.approvals.signable import OPEN
 from apps.audit import log
 from apps.audit.actions import action
-from apps.core.db import write_transaction
 from apps.core.errors import ConflictError
 from apps.core.models import only, snapshot
 from apps.core.roles import ADMINISTRATORS
 from apps.core.text import translate
+from apps.core.writing import writes_to
 from apps.screening.models import ScreeningSet
 from apps.screening.selectors import SetsInForce
 from apps.screening.wording import work_name
@@ -31,7 +31,7 @@ CHANGED = action("screening_constants.changed", _("Screening constants changed")
 register(Hooks(ScreeningSet, one_per=("region_id",)))
 
 
-@write_transaction()
+@writes_to("region")
 def start_set(*, actor: User, region: Region) -> ScreeningSet:
     """A draft with the values that are in force."""
     actor.require(ADMINISTRATORS, region)
@@ -51,7 +51,7 @@ def start_set(*, actor: User, region: Region) -> ScreeningSet:
     return row
 
 
-@write_transaction()
+@writes_to("row")
 def update_set(*, actor: User, row: ScreeningSet, version: int, values: Mapping[str, Any]) -> ScreeningSet:
     """Change `note`, some of the `values`, or the whole list of `works`."""
     row = editable_draft(actor, row, version)

@@ -9,11 +9,13 @@ from django.utils.translation import gettext_lazy as _
 from apps.accounts.models import User
 from apps.audit import log
 from apps.audit.actions import action
-from apps.core.db import create_rows, write_transaction
+from apps.core.db import create_rows
+from apps.core.locks import SHARED
 from apps.core.models import snapshot
 from apps.core.money import MAX_FEN
+from apps.core.writing import write_transaction
 from apps.jobs.models import Job
-from apps.jobs.services import submit_for
+from apps.jobs.services import starts_job, submit_for
 from apps.screening.models import IndicativePlan, PlanLine, Screening
 from apps.screening.planning import catalogue_of
 from damrisk.screening import Work
@@ -31,7 +33,7 @@ def chosen_works(catalogue: Mapping[str, Work], keys: Collection[str] | None) ->
     return [key for key in catalogue if key in keys]
 
 
-@write_transaction()
+@starts_job
 def start_plan(
     *, actor: User, screening: Screening, budget_fen: int, works: Collection[str] | None = None
 ) -> IndicativePlan:
@@ -50,7 +52,7 @@ def start_plan(
     return plan
 
 
-@write_transaction()
+@write_transaction(SHARED)
 def store_plan(*, actor: User, plan: IndicativePlan, lines: Sequence[PlanLine], summary: dict[str, Any]) -> None:
     create_rows(lines)
     plan.finish(summary=summary)

@@ -6,9 +6,11 @@ from django.utils.translation import gettext_lazy as _
 from apps.accounts.models import Region, User
 from apps.audit import log
 from apps.audit.actions import action
-from apps.core.db import insert_rows, write_transaction
+from apps.core.db import insert_rows
+from apps.core.locks import SHARED
+from apps.core.writing import write_transaction
 from apps.jobs.models import Job
-from apps.jobs.services import submit_for
+from apps.jobs.services import starts_job, submit_for
 from apps.screening.entries import FIELDS, Entries
 from apps.screening.models import Screening, ScreeningEntry
 from damplatform import __version__
@@ -18,7 +20,7 @@ STARTED = action("screenings.started", _("Screening started"))
 FINISHED = action("screenings.finished", _("Screening finished"))
 
 
-@write_transaction()
+@starts_job
 def start_screening(*, actor: User, region: Region | None = None) -> Screening:
     """Asking again while the first one waits or runs gives the same screening."""
     screening = Screening(region=region, region_name=region.full_name if region else "", created_by=actor)
@@ -33,7 +35,7 @@ def start_screening(*, actor: User, region: Region | None = None) -> Screening:
     return screening
 
 
-@write_transaction()
+@write_transaction(SHARED)
 def store_screening(*, actor: User, screening: Screening, entries: Entries) -> None:
     insert_rows(ScreeningEntry, ("screening_id", *FIELDS), ((screening.pk, *row) for row in entries.rows))
     screening.finish(
