@@ -8,7 +8,7 @@ class AuditConfig(AppConfig):
         from apps.audit import appending
         from apps.audit.log import record_export
         from apps.audit.models import reading
-        from apps.core.lists import exported
+        from apps.core.downloads import exported
         from apps.core.writing import ending
 
         exported.connect(record_export)

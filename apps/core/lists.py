@@ -9,7 +9,6 @@ from typing import Any
 
 from django.core.paginator import Page, Paginator
 from django.db.models import F, Q, QuerySet
-from django.dispatch import Signal
 from django.forms import Form
 from django.http import HttpRequest, HttpResponse, QueryDict
 from django.shortcuts import render
@@ -20,12 +19,12 @@ from django_stubs_ext import StrOrPromise
 
 from apps.core import text
 from apps.core.charts import Figure
-from apps.core.exports import Sheet, table_download
+from apps.core.downloads import export
+from apps.core.exports import Sheet
 from apps.core.money import fen_as_wan, shown_in_wan
 
 PAGE_SIZE = 50
 _FORMATS = ("xlsx", "csv")
-exported = Signal()  # sent with `request`, `title` and `rows`; the audit log listens
 
 
 @dataclass(frozen=True)
@@ -185,13 +184,6 @@ def _sorted(rows: Any, name: str, *, descending: bool) -> Any:
     value = attrgetter(name.replace("__", "."))
     known = sorted((row for row in rows if value(row) is not None), key=value, reverse=descending)
     return known + [row for row in rows if value(row) is None]
-
-
-def export(request: HttpRequest, title: StrOrPromise, extension: str, *sheets: Sheet, rows: int) -> HttpResponse:
-    """A download of users' data, which the audit log records."""
-    response = table_download(str(title), extension, *sheets)
-    exported.send(Listing, request=request, title=str(title), rows=rows)
-    return response
 
 
 def list_page(

@@ -15,9 +15,10 @@ from apps.assessments.forms.criteria import CopyForm, CriteriaForm, regions_for_
 from apps.assessments.models import CriteriaSet
 from apps.assessments.selectors.criteria import DEFAULT_KEY
 from apps.assessments.services import criteria as services
+from apps.core.downloads import export
 from apps.core.exports import Sheet
 from apps.core.forms import form_page
-from apps.core.lists import export, page_of
+from apps.core.lists import page_of
 from apps.core.roles import ADMINISTRATORS, READERS
 
 

@@ -10,8 +10,8 @@ from django_stubs_ext import StrOrPromise
 
 from apps.accounts.http import Request
 from apps.approvals.signable import Status
+from apps.core.downloads import export
 from apps.core.forms import form_page
-from apps.core.lists import export
 from apps.core.roles import EDITORS
 from apps.fmeca import access
 from apps.fmeca.forms.agreeing import ModesForm

@@ -17,8 +17,8 @@ from django.views.decorators.http import require_POST
 
 from apps.accounts.http import Request
 from apps.accounts.models import User
+from apps.core.downloads import export
 from apps.core.errors import ConflictError
-from apps.core.lists import export
 from apps.core.tables import ReadOptions
 from apps.core.text import UNKNOWN
 from apps.core.uploads.flow import Upload

@@ -7,10 +7,11 @@ from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_safe
 
 from apps.accounts.http import Request
-from apps.core import files, lists
+from apps.core import files
+from apps.core.downloads import exported
 from apps.core.exports import attachment, table_download
 from apps.core.forms import form_page
-from apps.core.lists import Listing, exported, list_page
+from apps.core.lists import Listing, list_page
 from apps.core.roles import EDITORS
 from apps.dams.tables import dam_listing
 from apps.imports import services, tables
@@ -83,7 +84,7 @@ def marked(request: Request, ledgerimport_id: int) -> HttpResponse:
 def report(request: Request, ledgerimport_id: int) -> HttpResponse:
     row = LedgerImport.objects.get_visible(request.user, ledgerimport_id)
     title = _("Import report %(number)d") % {"number": row.pk}
-    return lists.export(request, title, "xlsx", *tables.sheets(row.details), rows=row.counts.get("rows", 0))
+    return downloads.export(request, title, "xlsx", *tables.sheets(row.details), rows=row.counts.get("rows", 0))
 
 
 @require_safe
