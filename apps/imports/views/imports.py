@@ -7,7 +7,7 @@ from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_safe
 
 from apps.accounts.http import Request
-from apps.core import files
+from apps.core import downloads, files
 from apps.core.downloads import exported
 from apps.core.exports import attachment, table_download
 from apps.core.forms import form_page
