@@ -18,6 +18,7 @@ ROOT = Path(__file__).parent.parent
 HOMES = {Model: "models", BaseForm: "forms", FilterSet: "filters", BaseSerializer: "api", APIView: "api"}
 # These open a write transaction for their own machinery, not for a user's change.
 OTHER_WRITERS = {
+    "apps.accounts.middleware",
     "apps.accounts.sessions",
     "apps.audit.appending",
     "apps.audit.log",

@@ -1,4 +1,4 @@
-"""Every form of every page, sent twice, sent after the session has lapsed, and refused.
+"""Every form of every page, sent twice, sent after the session has lapsed, refused, and given no turn.
 
 New pages are found by themselves, as in test_leaks.py.
 """
@@ -10,6 +10,7 @@ from django.conf import settings
 from django.test import Client
 from django.urls import resolve
 
+from apps.core.errors import BusyError
 from tests.support.examples import County, ledger_file
 from tests.support.page_forms import TOKEN, forms_of
 from tests.support.walk import routes, undone
@@ -123,3 +124,31 @@ def test_a_refused_form_comes_back_with_its_typing_and_its_file(walk):
             faults.append(f"{form.action}: loses the file")
     assert not faults, "\n".join(faults)
     assert refused > 30
+
+
+def test_a_form_that_gets_no_turn_says_why_and_loses_no_typing(walk, monkeypatch):
+    faults, tried = [], []
+
+    def busy(*_arguments):
+        tried.append(True)
+        raise BusyError("The province is importing.")
+
+    monkeypatch.setattr("apps.core.writing._begun", busy)
+    for form in walk.forms.values():
+        for action, button in form.presses():
+            values, before = form.filled(PASSWORD) | button, len(tried)
+            values |= {
+                name: ["changed"] for name in ("name", "title", "reason") if name in form.named("text", "textarea")
+            }
+            with undone(walk.client):
+                answer = walk.send(replace(form, action=action), values)
+            if len(tried) == before or action.startswith("/admin/"):  # the admin's actions report row by row
+                continue
+            typed = {name: values[name] for name in form.named("text", "textarea") if any(values.get(name, ()))}
+            shown = [again.values() for again in forms_of(answer)]
+            if (answer.status_code, answer.get("Retry-After")) != (503, "10") or "is importing" not in answer.text:
+                faults.append(f"{action} {button}: {answer.status_code}")
+            elif typed and not any(all(again.get(name) == typed[name] for name in typed) for again in shown):
+                faults.append(f"{action} {button}: loses some of {list(typed)}")
+    assert not faults, "\n".join(faults)
+    assert len(tried) > 60

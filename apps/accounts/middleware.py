@@ -3,6 +3,7 @@ from typing import Any
 
 from django.contrib import auth
 from django.contrib.auth import middleware
+from django.contrib.auth.models import AnonymousUser
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.utils.deprecation import MiddlewareMixin
@@ -11,8 +12,10 @@ from apps.accounts import sessions
 from apps.accounts.authentication import TOTP_REQUIRED
 from apps.accounts.receipts import TOKEN, Sending
 from apps.accounts.views.lapses import send_again
+from apps.core.errors import BusyError
+from apps.core.locks import NO_LOCK
 from apps.core.views import refusal
-from apps.core.writing import before_write
+from apps.core.writing import before_write, write_transaction
 
 _OPEN_WITHOUT_TOTP = {
     "accounts:totp",
@@ -35,7 +38,7 @@ class SessionRulesMiddleware(MiddlewareMixin):
         if route == "health" or not request.user.is_authenticated:  # health must answer without the database
             return None
         if sessions.is_idle(request):
-            auth.logout(request)
+            _end_session(request)
             return None
         request.session_is_checked = True
         if route in _OPEN_WITHOUT_TOTP or not request.user.must_set_up_totp:
@@ -49,6 +52,15 @@ class SessionRulesMiddleware(MiddlewareMixin):
         if hasattr(request, "session_is_checked") and request.user.is_authenticated:
             sessions.note_activity(request, response)
         return response
+
+
+def _end_session(request: Any) -> None:
+    """On SQLite a large job may be storing. The session is then ended by a later request, and unused by this one."""
+    try:
+        with write_transaction(NO_LOCK):
+            auth.logout(request)
+    except BusyError:
+        request.user = AnonymousUser()
 
 
 def _is_form(request: Any) -> bool:
@@ -88,3 +100,9 @@ class ActOnceMiddleware:
             request.sending = sending
             before_write.set(sending.claim)
         return answer
+
+    def process_exception(self, request: Any, exception: Exception) -> HttpResponse | None:
+        """For the forms whose views do not show a refusal themselves."""
+        if isinstance(exception, BusyError) and _is_form(request):
+            return send_again(request, exception.status, str(exception))
+        return None

@@ -37,7 +37,7 @@ class BusyError(RefusalError):
     """The change got no turn in time, and can be sent again as it is."""
 
     status = 503
-    headers = {"Retry-After": "10"}
+    retry_seconds = 10
 
     def __init__(self, cause: str) -> None:
         super().__init__(_("%(cause)s Nothing of yours was saved. Try again in a moment.") % {"cause": cause})

@@ -6,7 +6,7 @@ from django.http import HttpRequest, HttpResponse
 from django.utils.deprecation import MiddlewareMixin
 from django.utils.translation import gettext as _
 
-from apps.core.errors import RefusalError
+from apps.core.errors import BusyError, RefusalError
 from apps.core.files import too_large
 from apps.core.turns import Writer, writing_as
 from apps.core.views import refusal
@@ -35,7 +35,10 @@ def bounded_waits(get_response: View) -> View:
 
     def middleware(request: HttpRequest) -> HttpResponse:
         with writing_as(Writer(request)):
-            return get_response(request)
+            response = get_response(request)
+        if response.status_code == BusyError.status:
+            response.headers.setdefault("Retry-After", str(BusyError.retry_seconds))
+        return response
 
     return middleware
 
@@ -56,7 +59,7 @@ class RefusalMiddleware(MiddlewareMixin):
 
     def process_exception(self, request: HttpRequest, exception: Exception) -> HttpResponse | None:
         if isinstance(exception, RefusalError):
-            return refusal(request, str(exception), exception.status, exception.headers)
+            return refusal(request, str(exception), exception.status)
         if isinstance(exception, ValidationError):
             return refusal(request, " ".join(exception.messages), 400)
         return None

@@ -5,6 +5,7 @@ import sys
 from django.contrib.auth.decorators import login_not_required
 from django.db import DatabaseError, InterfaceError, OperationalError, connection
 from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.shortcuts import render
 from django.template.loader import render_to_string
 from django.utils.translation import gettext as _
 
@@ -25,12 +26,10 @@ def _wants_json(request: HttpRequest) -> bool:
     return request.path.startswith("/api/") or "HX-Request" in request.headers
 
 
-def refusal(request: HttpRequest, message: str, status: int, headers: dict[str, str] | None = None) -> HttpResponse:
+def refusal(request: HttpRequest, message: str, status: int) -> HttpResponse:
     if _wants_json(request):
-        return JsonResponse({"detail": message}, status=status, headers=headers)
-    return HttpResponse(
-        render_to_string("core/refusal.html", {"message": message}, request), status=status, headers=headers
-    )
+        return JsonResponse({"detail": message}, status=status)
+    return render(request, "core/refusal.html", {"message": message}, status=status)
 
 
 def forbidden(request: HttpRequest, exception: Exception) -> HttpResponse:

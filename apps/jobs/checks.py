@@ -10,9 +10,12 @@ from django.db.migrations.executor import MigrationExecutor
 from django.utils import translation
 from django.utils.translation import gettext as _
 
+from apps.core import turns
 from apps.core.commands import terminal_language
 from apps.core.errors import DiskFullError
+from apps.core.locks import ROOT
 from apps.jobs import probes
+from apps.jobs.models import LEASE
 from apps.jobs.operations import Problem, QueueState, read_operations
 
 
@@ -39,6 +42,12 @@ def _problems() -> Iterator[Problem]:
         return
     operations = read_operations()
     yield from operations.problems
+    if (holder := turns.holder_of({ROOT: True})) and holder.seconds > LEASE.total_seconds():
+        message = _(
+            "A change has been saving for %(seconds)d s, and others may be waiting for it. "
+            "If its process has been paused, resume or restart it. PostgreSQL knows it as “%(tag)s”."
+        )
+        yield Problem("W013", message % {"seconds": holder.seconds, "tag": holder.tag})
     # The embedded worker's queue is in its own process's memory, where no other can send.
     if settings.REDIS_URL and operations.is_broker_up:
         try:
@@ -55,7 +64,10 @@ def _round_trip(queue: QueueState) -> Iterator[Problem]:
     if not probe.answered_by and queue.running >= queue.slots:
         yield Problem("W007", _("The queue “%(queue)s” could not be tried, as all its workers are busy.") % names)
     elif not probe.answered_by:
-        message = _("No worker answered through the queue “%(queue)s”. Give the workers this REDIS_URL.")
+        message = _(
+            "No worker answered through the queue “%(queue)s”, though Redis took the message. "
+            "Its workers are paused or stuck, or they have another REDIS_URL."
+        )
         yield Problem("E008", message % names)
     elif not probe.shares_files:
         message = _("The worker of the queue “%(queue)s” on %(host)s does not share this data folder.")

@@ -6,12 +6,14 @@ A trigger catches a ranking in mid-work, when it has inserted its rows and not y
 import csv
 import shutil
 import signal
-from contextlib import contextmanager
+from concurrent.futures import ThreadPoolExecutor, as_completed
+from contextlib import ExitStack, contextmanager
 
 import psutil
 import pytest
 import redis
 
+from apps.core.locks import ROOT
 from apps.jobs.models import MAX_ATTEMPTS
 from tests.deployment import compose, installation
 from tests.support import postgres
@@ -19,6 +21,7 @@ from tests.support.processes import wait_until
 
 pytestmark = [pytest.mark.slow, pytest.mark.redis, pytest.mark.xdist_group("server")]
 
+WRITING_JOBS = "SELECT FROM pg_stat_activity WHERE application_name ~ '^damplatform job'"
 ANYANG = compose.ROOT / "examples/anyang.csv"
 with ANYANG.open(encoding="utf-8-sig") as _file:
     # Sheng et al. (2008): R = 1000 · Pf · L.
@@ -150,6 +153,46 @@ def test_a_worker_is_killed_in_mid_job(server):
         assert_shows_nothing(server, run)
     server.start("worker")
     assert_ends_once(server, run, attempt=2)
+
+
+def test_a_worker_is_paused_while_it_stores(server):
+    """It is the only worker of its queue, so nobody is left to run the sweeper."""
+    worker = psutil.Process(server.processes["worker"].pid)
+    region = server.get(f"regions/{server.region}/")
+
+    def change_everything():
+        body = {"version": region["version"], "requires_totp": False}
+        return server.request("PATCH", f"/api/v1/regions/{server.region}/", json=body)
+
+    with ExitStack() as paused:
+        with held_half_done(server):
+            run = rank(server)
+            wait_until_held(server)
+            for process in [worker, *worker.children(recursive=True)]:
+                process.suspend()
+                paused.callback(process.resume)
+            server.post("regions/", name="安阳市", parent=server.region)  # a result locks no region
+            wait_until(lambda: not sql(server, WRITING_JOBS), "the connection to be ended", 120, pause=0.3)
+        assert change_everything().ok
+        assert_shows_nothing(server, run)
+    assert_ends_once(server, run, attempt=2)
+
+
+def test_readers_are_served_while_thirty_writers_wait(server):
+    def write(number):
+        return server.request("POST", "/api/v1/dams/", json={"name": f"等候{number}", "region": server.region})
+
+    dams = server.get("dams/")["count"]
+    with server.cluster.connect() as holder, ThreadPoolExecutor(30) as pool:
+        holder.execute("SELECT pg_advisory_lock(%s)", [ROOT])
+        holder.execute("BEGIN")
+        writes = [pool.submit(write, number) for number in range(30)]
+        next(as_completed(writes))
+        assert server.get("dams/")["count"] == dams
+        assert server.request("GET", "/healthz").ok
+        answers = [write.result() for write in writes]
+    assert {(answer.status_code, answer.headers["Retry-After"]) for answer in answers} == {(503, "10")}
+    assert server.get("dams/")["count"] == dams
 
 
 def test_redis_is_down_at_submission_and_comes_back_empty(server):

@@ -9,10 +9,10 @@ from django.utils import timezone
 from apps.audit.models import AuditEvent
 from apps.audit.verification import verify_everything
 from apps.core.errors import ConflictError, StaleVersionError
-from apps.funding.models import Line, Payment, Project
+from apps.funding.models import Line, Payment, Programme, Project
 from apps.funding.services import programmes
 from apps.funding.services.delivery import record_payment
-from tests.support.budget import WAN, dam_with_measure, four_dams
+from tests.support.budget import WAN, dam_with_measure, four_dams, ranked, solved
 from tests.support.programme import approved, drafted, sign, submitted
 from tests.support.threads import at_once
 
@@ -123,3 +123,27 @@ def test_a_failure_half_way_leaves_neither_the_change_nor_its_event(world, dams,
     assert (programme.current().status, programme.current().number) == ("reviewed", "")
     assert (Project.objects.count(), AuditEvent.objects.count(), approval.decisions.count()) == (0, events, 2)
     assert sign(world.approver, approval).status == "approved"
+
+
+def county_programmes(world, dams):
+    """A draft for each county. Each funds its county's first dam."""
+    scenarios = [solved(world, ranked(world, county, "official"), 300) for county in (world.county, world.other_county)]
+    return [programmes.create_programme(actor=world.engineer, scenario=scenario) for scenario in scenarios]
+
+
+def test_two_counties_that_sign_at_once_get_different_numbers(world, dams):
+    approvals = [submitted(world, programme) for programme in county_programmes(world, dams)]
+    for approval in approvals:
+        sign(world.reviewer, approval)
+    assert not refusals(at_once(*(partial(sign, world.approver, approval) for approval in approvals)))
+    assert sorted(Programme.objects.values_list("number", flat=True)) == ["2027-001", "2027-002"]
+
+
+def test_a_dam_that_has_moved_is_not_funded_by_both_its_counties(world, dams):
+    first = county_programmes(world, dams)[0]
+    world.change(dams["extreme"], region=world.other_county)
+    scenario = solved(world, ranked(world, world.other_county, "official"), 300, first_year=2028)
+    rivals = [first, programmes.create_programme(actor=world.engineer, scenario=scenario)]
+    assert all(rival.lines.filter(dam=dams["extreme"], amount_fen=300 * WAN).exists() for rival in rivals)
+    assert refusals(at_once(*(partial(submitted, world, rival) for rival in rivals)))
+    assert Line.objects.filter(dam=dams["extreme"], programme__status="submitted").count() == 1

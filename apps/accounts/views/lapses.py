@@ -1,4 +1,4 @@
-"""What keeps a user's typing when the session has ended, or has been replaced in another tab."""
+"""What keeps a user's typing when the session has ended or been replaced, or when a save got no turn."""
 
 from urllib.parse import urlsplit
 
@@ -34,11 +34,15 @@ def csrf_failure(request: HttpRequest, reason: str = "") -> HttpResponse:
 
 
 @never_cache
-def send_again(request: HttpRequest, status: int) -> HttpResponse:
-    """A page that holds the refused form's values, but for passwords, and sends them again."""
+def send_again(request: HttpRequest, status: int, cause: str = "") -> HttpResponse:
+    """A page that holds the refused form's values, but for passwords, and sends them again.
+
+    Without a `cause`, it says that the session has ended or been replaced.
+    """
     names = [name for name in request.POST if name != TOKEN and "password" not in name]
     context = {
         "title": _("Nothing has been saved yet"),
+        "cause": cause,
         "values": [(name, value) for name in names for value in request.POST.getlist(name)],
         "files": [(name, chosen[-1].name) for name, chosen in request.FILES.lists()],
     }

@@ -43,7 +43,9 @@ class OvertakenError(StaleVersionError):
         )
 
 
-@writes_to("subject")
+@writes_to(
+    "subject", lambda subject, **_arguments: subject.rows_affected(type(subject)._base_manager.filter(pk=subject.pk))
+)
 def submit(*, actor: User, subject: Signable, version: int, reason: str) -> Approval:
     actor.require(subject.submitter_roles, subject.approval_region)
     subject = subject.current(version)
