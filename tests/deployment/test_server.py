@@ -21,7 +21,7 @@ from tests.support.processes import wait_until
 
 pytestmark = [pytest.mark.slow, pytest.mark.redis, pytest.mark.xdist_group("server")]
 
-WRITING_JOBS = "SELECT FROM pg_stat_activity WHERE application_name ~ '^damplatform job'"
+WRITING_JOBS = "SELECT pid FROM pg_stat_activity WHERE application_name ~ '^damplatform job'"
 ANYANG = compose.ROOT / "examples/anyang.csv"
 with ANYANG.open(encoding="utf-8-sig") as _file:
     # Sheng et al. (2008): R = 1000 · Pf · L.
@@ -164,15 +164,14 @@ def test_a_worker_is_paused_while_it_stores(server):
         body = {"version": region["version"], "requires_totp": False}
         return server.request("PATCH", f"/api/v1/regions/{server.region}/", json=body)
 
-    with ExitStack() as paused:
-        with held_half_done(server):
-            run = rank(server)
-            wait_until_held(server)
-            for process in [worker, *worker.children(recursive=True)]:
-                process.suspend()
-                paused.callback(process.resume)
-            server.post("regions/", name="安阳市", parent=server.region)  # a result locks no region
-            wait_until(lambda: not sql(server, WRITING_JOBS), "the connection to be ended", 120, pause=0.3)
+    with held_half_done(server), ExitStack() as paused:
+        run = rank(server)
+        wait_until_held(server)
+        for process in [worker, *worker.children(recursive=True)]:
+            process.suspend()
+            paused.callback(process.resume)
+        server.post("regions/", name="新设市", parent=server.region)  # a result locks no region
+        wait_until(lambda: not sql(server, WRITING_JOBS), "the connection to be ended", 120, pause=0.3)
         assert change_everything().ok
         assert_shows_nothing(server, run)
     assert_ends_once(server, run, attempt=2)
