@@ -187,6 +187,21 @@ if _appraisal_years not in {"6", "7", "8", "9", "10"}:
     raise ImproperlyConfigured(f"DAMPLATFORM_APPRAISAL_YEARS must be from 6 to 10, not {_appraisal_years!r}.")
 APPRAISAL_YEARS = int(_appraisal_years)
 
+# No backup is scheduled without a folder. The demo's examples stay apart from real backups.
+_backup_folder = str(HOME / "backups") if IS_DEMO else env.str("DAMPLATFORM_BACKUP_FOLDER", default="").strip()
+BACKUP_FOLDER = HOME / Path(_backup_folder).expanduser() if _backup_folder else None
+BACKUP_KEYS = [] if IS_DEMO else env.str("DAMPLATFORM_BACKUP_KEYS", default="").replace(",", " ").split()
+_backup_hour = env.str("DAMPLATFORM_BACKUP_HOUR", default="").strip() or "1"
+if not _backup_hour.isdecimal() or int(_backup_hour) > 23:
+    raise ImproperlyConfigured(f"DAMPLATFORM_BACKUP_HOUR must be a whole number from 0 to 23, not {_backup_hour!r}.")
+BACKUP_HOUR = int(_backup_hour)
+_backup_keep = env.str("DAMPLATFORM_BACKUP_KEEP", default="").strip() or "7,4,12"
+BACKUP_KEEP = [int(count) if count.strip().isdecimal() else -1 for count in _backup_keep.split(",")]
+if len(BACKUP_KEEP) != 3 or min(BACKUP_KEEP) < 0 or not BACKUP_KEEP[0]:
+    raise ImproperlyConfigured(
+        f"DAMPLATFORM_BACKUP_KEEP must count days (at least 1), weeks and months, as in 7,4,12, not {_backup_keep!r}."
+    )
+
 AUTH_USER_MODEL = "accounts.User"
 AUTH_PASSWORD_VALIDATORS = [
     {

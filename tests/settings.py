@@ -9,7 +9,7 @@ _home = tempfile.mkdtemp(prefix="damplatform-test-")
 atexit.register(shutil.rmtree, _home, ignore_errors=True)
 os.environ["DAMPLATFORM_HOME"] = _home
 os.environ["DATABASE_URL"] = os.environ.get("TEST_DATABASE_URL", "")
-for _name in ("REDIS_URL", "EMAIL_URL", "DAMPLATFORM_URL"):
+for _name in ("REDIS_URL", "EMAIL_URL", "DAMPLATFORM_URL", "DAMPLATFORM_BACKUP_FOLDER", "DAMPLATFORM_BACKUP_KEYS"):
     os.environ.pop(_name, None)
 
 from damplatform.settings import *  # noqa: E402, F403
