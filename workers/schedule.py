@@ -9,7 +9,9 @@ SWEEP_SECONDS = settings.JOB_LEASE_SECONDS / 4
 TIDY_TASK = "jobs.tidy"
 VERIFY_TASK = "audit.verify_if_due"
 RANKINGS_TASK = "portfolio.start_due"
+BACKUP_TASK = "backups.back_up_if_due"
 _ASK_IF_DUE_SECONDS = 600
+_BACKUP_SECONDS = settings.JOB_LEASE_SECONDS
 _RANKINGS_SECONDS = 60
 _TIDY_SECONDS = 3600
 
@@ -24,3 +26,9 @@ SCHEDULE: dict[str, dict[str, Any]] = {
         "options": {"expires": _ASK_IF_DUE_SECONDS, "queue": "long"},
     },
 }
+if settings.BACKUP_FOLDER:
+    SCHEDULE["backup"] = {
+        "task": BACKUP_TASK,
+        "schedule": _BACKUP_SECONDS,
+        "options": {"expires": 4 * _BACKUP_SECONDS, "queue": "long"},
+    }

@@ -1,18 +1,23 @@
 """The archive's layout, and opening one. An archive is untrusted: no name in it is ever used as a path."""
 
 import re
+import shutil
+import tempfile
 import zlib
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 from zipfile import ZIP_DEFLATED, ZIP_STORED, BadZipFile, ZipFile
 
 import orjson
+from django.conf import settings
 from django.core.management import CommandError
 from django.utils.translation import gettext as _
 
+from apps.backups import encryption
+from apps.backups.keys import SecretKey
 from apps.core.commands import BadInput
 from apps.core.disk import sha256_of
 
@@ -98,15 +103,45 @@ class Archive:
 
 
 @contextmanager
-def opened(path: Path) -> Iterator[Archive]:
+def opened(path: Path, keys: Sequence[SecretKey] = ()) -> Iterator[Archive]:
+    with ExitStack() as stack:
+        try:
+            file: IO[bytes] = stack.enter_context(path.open("rb"))
+            is_encrypted = encryption.is_encrypted(file)
+        except OSError as error:
+            cause = error.strerror or error
+            raise BadInput(_("Cannot read %(path)s: %(cause)s") % {"path": path, "cause": cause}) from None
+        if is_encrypted:
+            file = stack.enter_context(_decrypted(file, path, keys))
+        yield read(file, path)
+
+
+def read(file: IO[bytes], path: Path) -> Archive:
     try:
-        zipped = ZipFile(path)
-    except OSError as error:
-        raise BadInput(_("Cannot read %(path)s: %(cause)s") % {"path": path, "cause": error.strerror}) from None
+        zipped = ZipFile(file)
     except _ZIP_FAULTS:
         raise BadInput(_("%(path)s is not a backup, or is cut short.") % {"path": path}) from None
-    with zipped:
-        yield Archive(zipped, _read_manifest(zipped, path))
+    return Archive(zipped, _read_manifest(zipped, path))
+
+
+@contextmanager
+def _decrypted(file: IO[bytes], path: Path, keys: Sequence[SecretKey]) -> Iterator[IO[bytes]]:
+    """A zip is read from its end, so it needs a copy. That has no name, and goes with the process."""
+    if not keys:
+        raise BadInput(_("%(path)s is encrypted. Give the file with its secret key: --key KEY_FILE") % {"path": path})
+    if (needed := path.stat().st_size) > shutil.disk_usage(settings.HOME).free:
+        message = _("Decrypting the backup needs %(size)d MB, and %(path)s has less free.")
+        raise BadInput(message % {"size": needed // 2**20 + 1, "path": settings.HOME})
+    with tempfile.TemporaryFile(dir=settings.HOME) as plain:
+        try:
+            encryption.decrypt(file, keys, plain)
+        except encryption.WrongKeyError:
+            raise BadInput(_("%(path)s was not encrypted to the key that you gave.") % {"path": path}) from None
+        except encryption.DamagedError:
+            message = _("%(path)s cannot be decrypted, as it is cut short or damaged.")
+            raise BadInput(message % {"path": path}) from None
+        plain.flush()
+        yield plain
 
 
 def _read_manifest(zipped: ZipFile, path: Path) -> Manifest:

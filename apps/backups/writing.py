@@ -1,32 +1,34 @@
 """Taking a backup."""
 
 import hashlib
+import os
 import shutil
-from collections.abc import Iterator
-from contextlib import contextmanager
-from dataclasses import asdict, dataclass
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
-from typing import IO
+from typing import IO, cast
 from zipfile import ZIP_DEFLATED, ZipFile
 
 import orjson
 from django.conf import settings
 from django.core.exceptions import ValidationError
+from django.core.management import CommandError
 from django.db import models
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from apps.audit import chain
 from apps.audit.models import AuditEvent
-from apps.backups import archive, rows, schema
+from apps.backups import archive, encryption, keys, rows, schema
 from apps.core import files
 from apps.core.commands import BadInput
 from apps.core.db import read_snapshot
 from apps.core.disk import new_file, sha256_of
 from damplatform import __version__
 
-# Written without their rows: a session's key is as good as a password, and the rest tell only of the moment.
-EMPTIED = frozenset({"accounts_tally", "django_session", "jobs_probe", "jobs_process"})
+# Written without their rows: a session's key is as good as a password, and the rest tell only of this server.
+EMPTIED = frozenset({"accounts_tally", "backups_backuprun", "django_session", "jobs_probe", "jobs_process"})
 
 
 @dataclass(frozen=True)
@@ -34,11 +36,46 @@ class Backup:
     manifest: archive.Manifest
     losses: list[str]
     foreign_tables: list[str]
+    size_bytes: int = 0
+    public_keys: tuple[str, ...] = ()
 
 
-def write(path: Path) -> Backup:
+def write(path: Path, public_keys: Sequence[keys.PublicKey] = ()) -> Backup:
+    """The file gets its name once it has been read back as good. With keys, no byte of it is stored unencrypted."""
+    with _new_file(path) as file:
+        if public_keys:
+            own_key = keys.generate()  # to read it back with, and then forgotten
+            with encryption.encrypting(file, [*public_keys, own_key.to_public()]) as plain:
+                backup = _write_zip(cast(IO[bytes], plain))
+            with _reading_back(file, path) as stored:
+                if encryption.decrypt(stored, [own_key]) != plain.digest.digest():
+                    raise encryption.DamagedError
+        else:
+            backup = _write_zip(file)
+            with _reading_back(file, path) as stored:
+                archive.read(stored, path).check()
+        size = os.fstat(file.fileno()).st_size
+    return replace(backup, size_bytes=size, public_keys=tuple(map(str, public_keys)))
+
+
+@contextmanager
+def _reading_back(file: IO[bytes], path: Path) -> Iterator[IO[bytes]]:
+    file.flush()
+    os.fsync(file.fileno())
+    with suppress(AttributeError, OSError):  # read the disk and not its cache, where the system can
+        os.posix_fadvise(file.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
+    with os.fdopen(file.fileno(), "rb", closefd=False) as stored:
+        stored.seek(0)
+        try:
+            yield stored
+        except (CommandError, encryption.DamagedError, encryption.WrongKeyError):
+            message = _("%(path)s did not read back as it was written. Check the disk. No backup was made.")
+            raise BadInput(message % {"path": path}) from None
+
+
+def _write_zip(file: IO[bytes]) -> Backup:
     """A lost file does not stop it: that is when a backup of the rest is needed most."""
-    with _new_file(path) as file, ZipFile(file, "w", ZIP_DEFLATED, compresslevel=3) as zipped:
+    with ZipFile(file, "w", ZIP_DEFLATED, compresslevel=3) as zipped:
         with read_snapshot():
             migrations, now = schema.applied_migrations(), timezone.now()
             own = _own_tables(migrations)

@@ -4,6 +4,8 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from apps.backups.models import BackupRun
+from apps.backups.selectors import BackupState
 from apps.core.api import ModelSerializer, ScopedViewSet
 from apps.core.roles import ADMINISTRATORS
 from apps.jobs import services
@@ -61,12 +63,36 @@ class OperationsProblemSerializer(serializers.Serializer[Problem]):
     message = serializers.CharField()
 
 
+class GoodBackupSerializer(serializers.Serializer[BackupRun]):
+    started_at = serializers.DateTimeField()
+    is_scheduled = serializers.BooleanField()
+    path = serializers.CharField()
+    size_bytes = serializers.IntegerField()
+    is_in_place = serializers.BooleanField(help_text="Whether the web server finds the file there now, at that size.")
+    is_encrypted = serializers.BooleanField()
+    lost_files = serializers.IntegerField(help_text="How many stored files it lacks.")
+
+
+class FailedBackupSerializer(serializers.Serializer[BackupRun]):
+    started_at = serializers.DateTimeField()
+    is_scheduled = serializers.BooleanField()
+    cause = serializers.CharField()
+
+
+class BackupsSerializer(serializers.Serializer[BackupState]):
+    folder = serializers.CharField(allow_blank=True, help_text="Empty if backups are not scheduled.")
+    is_overdue = serializers.BooleanField()
+    last_good = GoodBackupSerializer(allow_null=True)
+    last_failure = FailedBackupSerializer(allow_null=True)
+
+
 class OperationsSerializer(serializers.Serializer[Operations]):
     problems = OperationsProblemSerializer(many=True)
     processes = ProcessSerializer(many=True)
     queues = QueueSerializer(many=True)
     is_broker_up = serializers.BooleanField()
     free_bytes = serializers.IntegerField()
+    backups = BackupsSerializer()
 
 
 class JobViewSet(ScopedViewSet[Job]):
@@ -79,7 +105,7 @@ class JobViewSet(ScopedViewSet[Job]):
     @extend_schema(responses=OperationsSerializer)
     @action(detail=False, filterset_class=None, pagination_class=None)
     def operations(self, request: Request) -> Response:
-        """Workers, queues and what is wrong with them, for administrators and their monitoring."""
+        """Workers, queues, backups and what is wrong with them, for administrators and their monitoring."""
         self.actor.require(ADMINISTRATORS)
         return Response(OperationsSerializer(read_operations()).data)
 

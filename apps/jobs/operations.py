@@ -10,6 +10,8 @@ from django.db.models import Count, Min, Q
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
+from apps.backups.selectors import BackupState
+from apps.core.text import moment
 from apps.jobs import broker
 from apps.jobs.models import Job, Process
 from apps.jobs.registry import QUEUES
@@ -44,6 +46,7 @@ class Operations:
     queues: list[QueueState]
     is_broker_up: bool
     free_bytes: int
+    backups: BackupState
 
     @property
     def problems(self) -> list[Problem]:
@@ -65,6 +68,19 @@ class Operations:
                 yield Problem("W005", message % {"process": process, "theirs": process.version, "ours": __version__})
         if self.free_bytes < LOW_DISK_BYTES:
             yield Problem("W006", _("Less than 1 GB is free on the data folder's disk."))
+        yield from backup_problems(self.backups)
+
+
+def backup_problems(backups: BackupState) -> Iterator[Problem]:
+    last = backups.last_ended
+    if last and last.has_failed:
+        message = _("The scheduled backup of %(time)s failed: %(cause)s")
+        yield Problem("W011", message % {"time": moment(last.started_at), "cause": last.cause})
+    elif last and last.lost_files:
+        message = _("The scheduled backup of %(time)s lacks stored files that are lost or damaged on the server.")
+        yield Problem("W011", message % {"time": moment(last.started_at)})
+    if backups.is_overdue:
+        yield Problem("W012", _("The scheduled backup is overdue."))
 
 
 def read_operations() -> Operations:
@@ -74,6 +90,7 @@ def read_operations() -> Operations:
         queues=[_queue_state(name, processes) for name in QUEUES],
         is_broker_up=broker.depth(QUEUES[0]) is not None,
         free_bytes=shutil.disk_usage(settings.HOME).free,
+        backups=BackupState(),
     )
 
 

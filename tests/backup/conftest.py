@@ -5,6 +5,7 @@ from uuid import uuid4
 import psycopg
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
+from django.db import connection
 
 from apps.dams.services.attachments import store_attachment
 from tests.backup.helpers import Installation
@@ -30,6 +31,17 @@ def site(transactional_db):
 @pytest.fixture
 def on_sqlite(tmp_path):
     return lambda name: Installation(tmp_path / name)
+
+
+@pytest.fixture
+def on_test_database(on_sqlite):
+    """Another data folder on the test's own database, which spares its processes the migrations."""
+    same, name = on_sqlite("same"), connection.settings_dict["NAME"]
+    if connection.vendor == "postgresql":
+        return Installation(same.home, urlsplit(os.environ["TEST_DATABASE_URL"])._replace(path=f"/{name}").geturl())
+    same.home.mkdir()
+    (same.home / "db.sqlite3").symlink_to(name)
+    return same
 
 
 @pytest.fixture

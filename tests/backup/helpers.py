@@ -18,7 +18,7 @@ from django.db.models.functions import Cast
 
 ROOT = Path(__file__).parents[2]
 FIXTURE = ROOT / "tests/fixtures/backup-v1.zip"
-LEFT_OUT = {"accounts_tally", "django_session", "jobs_probe", "jobs_process"}
+LEFT_OUT = {"accounts_tally", "backups_backuprun", "django_session", "jobs_probe", "jobs_process"}
 
 
 def run(*arguments):
@@ -35,6 +35,11 @@ def succeed(*arguments):
     status, output = run(*arguments)
     assert status == 0, output
     return output
+
+
+def new_key(path):
+    """Makes a key file, and gives its public key."""
+    return succeed("backup_key", path).split("=")[-1].strip()
 
 
 def wipe():

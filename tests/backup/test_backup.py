@@ -58,6 +58,18 @@ def test_no_file_is_overwritten(site, tmp_path, monkeypatch):
         assert [path.read_text() for path in target.parent.iterdir()] == ["another's"]
 
 
+def test_a_database_that_takes_no_writes_is_backed_up(db, tmp_path):
+    is_sqlite = connection.vendor == "sqlite"
+    with connection.cursor() as cursor:
+        cursor.execute("PRAGMA query_only = ON" if is_sqlite else "SET TRANSACTION READ ONLY")
+        try:
+            assert "could not record this attempt" in succeed("backup", tmp_path / "a.zip")
+        finally:
+            if is_sqlite:
+                connection.connection.execute("PRAGMA query_only = OFF")
+    assert "The archive is whole" in succeed("restore", "--check", tmp_path / "a.zip")
+
+
 def test_a_drive_without_links_takes_a_backup(site, tmp_path, monkeypatch):
     def refuse(*_):
         raise OSError(errno.EPERM, "Operation not permitted")

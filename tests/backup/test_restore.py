@@ -16,7 +16,8 @@ from django.test.utils import isolate_apps
 from django.utils import timezone
 
 from apps.accounts.models import User
-from apps.audit.models import AuditEvent, NightlyCheck
+from apps.audit import appending
+from apps.audit.models import AuditEvent, NightlyCheck, WaitingEvent
 from apps.backups import rows
 from apps.dams.models import Dam
 from apps.dams.services.attachments import store_attachment
@@ -104,6 +105,20 @@ def test_jobs_under_way_end_after_a_restore(site, tmp_path, monkeypatch):
     succeed("audit_verify")
 
 
+def test_events_that_waited_for_the_chain_are_appended_by_the_restore(site, tmp_path, monkeypatch):
+    logged = AuditEvent.objects.count()
+    with monkeypatch.context() as patch:
+        patch.setattr(appending, "_is_chain_free", lambda turn: False)  # as while a large batch holds it
+        dam = site.dam("等候的水库")
+    assert WaitingEvent.objects.count() == 1
+    assert f"{logged} audit events" in succeed("backup", tmp_path / "a.zip")
+    wipe()
+    assert "restored and verified" in succeed("restore", tmp_path / "a.zip")
+    assert not WaitingEvent.objects.exists()
+    assert AuditEvent.objects.values_list("pk", "object_type", "object_id").first() == (logged + 1, "dams.dam", dam.pk)
+    succeed("audit_verify")
+
+
 def test_data_is_never_overwritten(site):
     before = every_row(), stored_files()
     status, output = run("restore", FIXTURE)
@@ -129,9 +144,11 @@ def test_a_backup_of_an_older_schema_is_migrated_forward(site, tmp_path):
     Dam.objects.filter(pk=deleted).delete()
     before = every_row()
     call_command("migrate", "audit", "0001", verbosity=0)
+    call_command("migrate", "backups", "zero", verbosity=0)
     try:
-        assert "audit_nightlycheck" not in connection.introspection.table_names()
-        succeed("backup", tmp_path / "a.zip")
+        assert "Warning" not in succeed("backup", tmp_path / "a.zip")
+        tables = set(connection.introspection.table_names())
+        assert not tables & {"audit_nightlycheck", "audit_waitingevent", "backups_backuprun"}
     finally:
         call_command("migrate", verbosity=0)
     wipe()
@@ -159,11 +176,11 @@ def test_the_demo_goes_from_sqlite_to_postgresql_and_back(on_sqlite, on_postgres
             tables = {name for (name,) in database.execute("SELECT name FROM sqlite_master WHERE type = 'table'")}
             content = {
                 table: sorted(map(repr, database.execute(f"SELECT * FROM {table}")))
-                for table in tables - {"django_migrations", "sqlite_sequence"}
+                for table in tables - {"backups_backuprun", "django_migrations", "sqlite_sequence"}
             }
-            content["ids"] = set(
-                database.execute("SELECT * FROM sqlite_sequence WHERE seq AND name != 'django_migrations'")
-            )
+            content["ids"] = {
+                row for row in database.execute("SELECT * FROM sqlite_sequence WHERE seq") if row[0] in content
+            }
             content["guards"] = set(database.execute("SELECT sql FROM sqlite_master WHERE type = 'trigger'"))
             return content, stored_files(installation.home / "files")
 

@@ -1,4 +1,4 @@
-"""What the commands `backup` and `restore` share."""
+"""What the commands `backup`, `backup_key` and `restore` share."""
 
 from pathlib import Path
 from typing import Any
