@@ -27,6 +27,7 @@ NOT_FREE_COLUMNS = {
     "Approval": "kind",
     "Assessment": "as_submitted as_screened",
     "AuditEvent": "action object_type previous_hash hash",
+    "BackupRun": "path public_keys remarks",
     "Candidate": "cause",
     "Chain": "kind",
     "CheckedValue": "key",
