@@ -8,7 +8,7 @@ from django.utils.translation import gettext as _
 
 from .cells import Cell, Grid, is_unknown, show, squash
 from .header import Header
-from .limits import check_rows
+from .limits import check_rows, check_text
 from .model import Column, Field, Problem
 from .parsers import Code
 from .spellings import split_notes
@@ -152,6 +152,7 @@ class Body:
     def _fill_down(self, columns: Sequence[Column]) -> None:
         by_number = dict(zip(self.numbers, self.rows, strict=True))
         headers = {column.index: column.header for column in columns}
+        copied = 0  # characters, which cost nothing here but are stored for each row
         for top, left, bottom, _right in self._grid.merges:
             if bottom == top or not self._header.bottom < top < len(self._grid.rows) or left not in headers:
                 continue
@@ -164,8 +165,11 @@ class Body:
                     self.warnings.append(Problem(number, headers[left], field.key, show(value), message))
                 else:
                     by_number[number][left] = value
+                    copied += len(show(value))
         for index, field in self._fields.items():
             if field.fill_down == "blank":
                 for above, row in zip(self.rows, self.rows[1:], strict=False):
                     if row[index] == "":
                         row[index] = above[index]
+                        copied += len(show(above[index]))
+        check_text(copied)

@@ -9,6 +9,10 @@ class TableTooLarge(TableError):
     """The file is past a limit on size, rows or columns."""
 
 
+class WorkbookTooLarge(TableTooLarge):
+    """No one sheet is at fault: all of them together are past a limit."""
+
+
 class BadCell(ValueError):
     """Raised by a parser: the cell becomes an error."""
 

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 from itertools import islice
 
-from .cells import Cell, Grid, is_unknown, show
+from .cells import Cell, Grid, is_blank, is_unknown, show
 from .spellings import Vocabulary
 
 _ROWS_SEARCHED = 50
@@ -27,7 +27,7 @@ def _known(row: list[Cell], vocabulary: Vocabulary) -> int:
 
 
 def _candidates(grid: Grid) -> list[int]:
-    return list(islice((i for i, row in enumerate(grid.rows) if any(cell != "" for cell in row)), _ROWS_SEARCHED))
+    return list(islice((i for i, row in enumerate(grid.rows) if not is_blank(row)), _ROWS_SEARCHED))
 
 
 def header_score(grid: Grid, vocabulary: Vocabulary) -> int:

@@ -10,7 +10,7 @@ from .cells import Cell, Grid, Merge, clean
 from .decoding import decode
 from .errors import TableError
 from .formats import PERCENT, NumberFormat, meaningful_format
-from .limits import MAX_COLUMNS, check_extent
+from .limits import MAX_COLUMNS, Tally
 
 _START = re.compile(
     rb"[\s\xef\xbb\xbf\xff\xfe]*<(?:[?!]|html|table|meta|head|body|style|div|(?:ss:)?workbook)", re.IGNORECASE
@@ -31,8 +31,8 @@ def _count(text: str | None, default: int) -> int:
 class _Sheet:
     """A grid being filled, cell after cell."""
 
-    def __init__(self, name: str, formats: dict[str | None, NumberFormat]) -> None:
-        self.grid, self._formats = Grid([], name), formats
+    def __init__(self, name: str, formats: dict[str | None, NumberFormat], tally: Tally) -> None:
+        self.grid, self._formats, self._tally = Grid([], name), formats, tally
         self.text: list[str] | None = None
         self.attributes: dict[str, str | None] = {}
         self._covered_until: dict[int, int] = {}
@@ -42,7 +42,7 @@ class _Sheet:
         self.end_cell()
         rows = self.grid.rows
         number = _count(attributes.get("index"), len(rows) + 1)
-        check_extent(number, self._width)
+        self._tally.span(self, number, self._width)
         rows.extend([] for _row in range(number - len(rows)))
 
     def start_cell(self, attributes: dict[str, str | None]) -> None:
@@ -61,7 +61,7 @@ class _Sheet:
         right = left + min(_count(get("colspan"), 1) + _count(get("mergeacross"), 0), MAX_COLUMNS) - 1
         bottom = top + _count(get("rowspan"), 1) + _count(get("mergedown"), 0) - 1
         self._width = max(self._width, right + 1)
-        check_extent(top + 1, self._width)
+        self._tally.span(self, top + 1, self._width)
         row.extend([""] * (right + 1 - len(row)))
         row[left] = self._value(clean("".join(self.text)))
         if (bottom, right) != (top, left):
@@ -97,6 +97,7 @@ class _Parser(HTMLParser):
         self._unseen = False
         self._style: str | None = None
         self._formats: dict[str | None, NumberFormat] = {}
+        self._tally = Tally()
 
     def set_cdata_mode(self, elem: str, **options: Any) -> None:
         """In Excel's XML a style holds elements, and in a web page text."""
@@ -115,7 +116,7 @@ class _Parser(HTMLParser):
         elif tag == "worksheet":
             self._name = attributes.get("name")
         elif tag == "table":
-            self.sheets.append(_Sheet(self._name or str(len(self.sheets) + 1), self._formats))
+            self.sheets.append(_Sheet(self._name or str(len(self.sheets) + 1), self._formats, self._tally))
             self.open.append(self.sheets[-1])
         elif not self.open:
             return
@@ -161,6 +162,9 @@ class MarkupBook:
         if not self._grids or parser.open:
             raise TableError(_("This file is a web page or XML. Open it in Excel or WPS and save it as xlsx."))
         self.names = self.visible = list(self._grids)
+
+    def inspect(self, name: str) -> None:
+        """Its size was checked as it was parsed."""
 
     def grid(self, name: str) -> Grid:
         return self._grids[name]

@@ -1,4 +1,4 @@
-"""Looks into an ods file for the extent of its sheets, and what calamine omits: merges, errors and formats."""
+"""Looks into an ods file for the size of its sheets, and what calamine omits: merges, errors and formats."""
 
 import re
 from xml.parsers import expat
@@ -6,11 +6,15 @@ from zipfile import ZipFile
 
 from .cells import ERROR_VALUES, Merge
 from .formats import PERCENT, Marks, NumberFormat
-from .limits import check_extent
+from .limits import Tally
+
+_LONGEST_INDENT = 100
 
 
 class _Scanner:
     def __init__(self) -> None:
+        self.tally = Tally()
+        self.sheets = self.copies = 0  # `copies` is how many cells the present one stands for, if it has a value
         self.merges: dict[str, list[Merge]] = {}
         self.texts: dict[str, Marks] = {}
         self.formula_columns = self.number_columns = range(0)
@@ -24,6 +28,9 @@ class _Scanner:
 
         if tag == "table:table":
             self.sheet, self.next_row, self.width = attributes.get("table:name", ""), 0, 0
+            self.sheets += 1
+        elif tag == "text:s":
+            self.tally.add_text(max(1, self.copies) * max(1, int(attributes.get("text:c", 1))))
         elif tag == "table:table-row":
             self.row, self.column = self.next_row, 0
             self.next_row += count("rows-repeated")
@@ -34,10 +41,13 @@ class _Scanner:
             self.formula_columns = range(left, self.column) if calculated else range(0)
             is_number = attributes.get("office:value-type") == "float"
             self.number_columns = range(left, self.column) if is_number else range(0)
-            self.number = attributes.get("office:value", "")
+            self.number, self.copies = attributes.get("office:value", ""), 0
             if calculated or any(name.startswith("office:") for name in attributes):
                 self.width = max(self.width, self.column)
-                check_extent(self.next_row, self.width)
+                self.tally.span(self.sheets, self.next_row, self.width)
+                self.copies = (self.next_row - self.row) * (self.column - left)
+                if held := attributes.get("office:string-value", "") + attributes.get("table:formula", ""):
+                    self.tally.add_text(self.copies * len(held))
                 if attributes.get("office:value-type") == "percentage":
                     self._mark(range(left, self.column), PERCENT)
                 rows, columns = count("rows-spanned"), count("columns-spanned")
@@ -47,6 +57,8 @@ class _Scanner:
 
     def text(self, text: str) -> None:
         """A failed formula's value is empty or 0, and only the text shown tells."""
+        if len(text) > _LONGEST_INDENT or not text.isspace():
+            self.tally.add_text(self.copies * len(text))
         if self.formula_columns and (text in ERROR_VALUES or text.startswith(("Err:", "错误:"))):
             self._mark(self.formula_columns, text if text in ERROR_VALUES else "#N/A")
         elif self.number_columns and (shown := _format_of(text, self.number)):

@@ -6,9 +6,9 @@ from django.utils.translation import gettext as _
 
 from .body import Body
 from .cards import as_table, is_card
-from .cells import Cell, Grid, clean, squash
+from .cells import Cell, Grid, clean, is_blank, squash
 from .delimited import read_delimited
-from .errors import TableError, TableTooLarge
+from .errors import TableError, TableTooLarge, WorkbookTooLarge
 from .header import Header, find_header, header_score
 from .limits import check_size
 from .mapping import Mapper
@@ -103,18 +103,20 @@ def _choose_sheet(
                 % {"sheet": wanted, "sheets": ", ".join(book.names)}
             )
         return book.grid(found[0]), []
-    best, best_merit = Grid([]), (False, 0, False)
-    scores: dict[str, int] = {}
-    for name in book.visible:
+    for name in book.visible:  # all of them, before any is loaded
         try:
-            grid = book.grid(name)
+            book.inspect(name)
         except TableTooLarge as error:
-            if len(book.visible) == 1:
+            if len(book.visible) == 1 or isinstance(error, WorkbookTooLarge):
                 raise
             message = _("Sheet “%(sheet)s”: %(cause)s To read another sheet, choose it (--sheet).")
             raise TableTooLarge(message % {"sheet": name, "cause": error}) from None
+    best, best_merit = Grid([]), (False, 0, False)
+    scores: dict[str, int] = {}
+    for name in book.visible:
+        grid = book.grid(name)
         header, score = find_header(grid, vocabulary), header_score(grid, vocabulary)
-        has_data = header is not None and any(cell != "" for row in grid.rows[header.bottom + 1 :] for cell in row)
+        has_data = header is not None and not all(map(is_blank, grid.rows[header.bottom + 1 :]))
         scores[name] = score if has_data else 0
         merit = (has_data and score > 1, score, has_data)
         if merit > best_merit or not best.rows:

@@ -5,13 +5,14 @@ import io
 import math
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Any
 from zipfile import ZipFile
 
 from django.utils.translation import gettext as _
 from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
 
 from . import ods, xls, xlsx
-from .cells import Cell, Grid, Merge, clean
+from .cells import Cell, Grid, Merge, clean, is_blank
 from .delimited import not_a_table
 from .errors import TableError
 from .formats import Marks
@@ -43,7 +44,7 @@ def _explained() -> Iterator[None]:
 
 class Workbook:
     def __init__(self, data: bytes) -> None:
-        self._xlsx: ZipFile | None = None
+        self._xlsx: xlsx.Inspector | None = None
         self._ods_merges: dict[str, list[Merge]] = {}
         self._texts: dict[str, Marks] = {}
         with _explained():
@@ -60,7 +61,7 @@ class Workbook:
         check_unpacked_size(sum(member.file_size for member in archive.infolist()))
         names = {name.lower().replace("\\", "/") for name in archive.namelist()}
         if "xl/workbook.xml" in names:
-            self._xlsx = archive
+            self._xlsx = xlsx.Inspector(archive)
         elif "content.xml" in names:
             self._ods_merges, self._texts = ods.inspect_sheets(archive)
         else:
@@ -69,13 +70,21 @@ class Workbook:
         if archive.testzip() is not None:
             raise ValueError("bad checksum")
 
+    def inspect(self, name: str) -> None:
+        """Refuse a sheet that is too large, alone or with those before it. xls and ods were checked when opened."""
+        if self._xlsx and name not in self._texts:
+            with _explained():
+                self._texts[name] = self._xlsx.inspect(name)
+
     def grid(self, name: str) -> Grid:
+        self.inspect(name)
+        texts = self._texts.get(name, {})
         with _explained():
-            texts = xlsx.inspect_sheet(self._xlsx, name) if self._xlsx else self._texts.get(name, {})
             sheet = self._book.get_sheet_by_name(name)
             if sheet.end:
                 check_extent(sheet.end[0] + 1, sheet.end[1] + 1)
-            rows = [list(map(_cell, row)) for row in sheet.to_python(skip_empty_area=False)]
+            loaded: list[list[Any]] = sheet.to_python(skip_empty_area=False)
+            rows = [row if is_blank(row) else list(map(_cell, row)) for row in loaded]
             merges = [Merge(*start, *end) for start, end in sheet.merged_cell_ranges or ()]
         for (row, column), text in texts.items():
             # calamine may take an error for an empty cell, and so end the sheet before it.

@@ -1,20 +1,24 @@
-"""Looks into an xls file for the extent of its sheets, their errors and formats, before calamine loads them.
+"""Looks into an xls file for the size of its sheets, their errors and formats, before calamine loads them.
 
 The layouts are those of Microsoft's [MS-CFB] and [MS-XLS].
 """
 
 import struct
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from itertools import dropwhile, takewhile
 
 from .formats import PERCENT, Marks, NumberFormat, meaningful_format
-from .limits import check_extent
+from .limits import Tally
 
 _LAST_SECTOR = 0xFFFFFFFA
 _SHORT_STREAM, _SHORT_SECTOR, _ENTRY = 4096, 64, 128
 _BEGIN, _END, _PASSWORD, _SHEET = 0x809, 0x0A, 0x2F, 0x85
 _FORMULA, _BOOLEAN_OR_ERROR, _NUMBERS = 0x06, 0x205, 0xBD
 _FORMAT, _STYLE = 0x41E, 0xE0
-_CELLS = frozenset({_FORMULA, _BOOLEAN_OR_ERROR, _NUMBERS, 0xD6, 0xFD, 0x203, 0x204, 0x27E})
+_STRINGS, _CONTINUE, _SHARED_TEXT = 0xFC, 0x3C, 0xFD
+_WIDE, _PHONETIC, _RICH = 1, 4, 8
+_CELLS = frozenset({_FORMULA, _BOOLEAN_OR_ERROR, _NUMBERS, _SHARED_TEXT, 0xD6, 0x203, 0x204, 0x27E})
 _ERRORS = {0x00: "#NULL!", 0x07: "#DIV/0!", 0x0F: "#VALUE!", 0x17: "#REF!", 0x1D: "#NAME?", 0x24: "#NUM!"}
 
 
@@ -75,9 +79,35 @@ def _meaningful_styles(stream: bytes) -> dict[int, NumberFormat]:
     return {style: found for style, number in enumerate(styles) if (found := formats.get(number))}
 
 
-def _inspect_sheet(stream: bytes, offset: int, styles: dict[int, NumberFormat]) -> Marks:
+def _string_lengths(stream: bytes) -> list[int]:
+    """Of the shared strings. One that runs on into the next record says again there how wide its characters are."""
+    records = dropwhile(lambda record: record[0] != _STRINGS, _records(stream, 0))
+    bodies = (body for _kind, body in takewhile(lambda record: record[0] in (_STRINGS, _CONTINUE), records))
+    lengths = []
+    with suppress(StopIteration, struct.error, IndexError):  # the table's end; calamine judges whether it is sound
+        body, at = next(bodies), 8
+        while True:
+            while at >= len(body):
+                body, at = next(bodies), at - len(body)
+            left, flags = struct.unpack_from("<HB", body, at)
+            lengths.append(left)
+            at, trailer = at + 3, 0
+            if flags & _RICH:
+                at, trailer = at + 2, 4 * struct.unpack_from("<H", body, at)[0]
+            if flags & _PHONETIC:
+                at, trailer = at + 4, trailer + struct.unpack_from("<I", body, at)[0]
+            while (room := (len(body) - at) >> (flags & _WIDE)) < left:
+                body, at, left = next(bodies), 1, left - room
+                flags = body[0]
+            at += (left << (flags & _WIDE)) + trailer
+    return lengths
+
+
+def _inspect_sheet(
+    stream: bytes, offset: int, styles: dict[int, NumberFormat], lengths: list[int], tally: Tally
+) -> Marks:
     texts: Marks = {}
-    height = width = 0
+    height = width = characters = 0
     for kind, body in _records(stream, offset):
         if kind not in _CELLS:
             continue
@@ -87,17 +117,21 @@ def _inspect_sheet(stream: bytes, offset: int, styles: dict[int, NumberFormat]) 
         for index in range(last - column + 1 if styles else 0):  # in a run, each number has its own style
             if found := styles.get(int.from_bytes(body[4 + 6 * index : 6 + 6 * index], "little")):
                 texts[row, column + index] = found
-        if kind == _BOOLEAN_OR_ERROR and body[7]:
+        if kind == _SHARED_TEXT:
+            number = int.from_bytes(body[6:10], "little")
+            characters += lengths[number] if number < len(lengths) else 0
+        elif kind == _BOOLEAN_OR_ERROR and body[7]:
             texts[row, column] = _ERRORS.get(body[6], "#N/A")
         elif kind == _FORMULA and body[6] == 2 and body[12:14] == b"\xff\xff":
             texts[row, column] = _ERRORS.get(body[8], "#N/A")
-    check_extent(height, width)
+    tally.span(object(), height, width)
+    tally.add_text(characters)
     return texts
 
 
 def inspect_sheets(data: bytes) -> list[Marks]:
-    """Check the extents, and return each sheet's error values and formats."""
+    """Check the size, and return each sheet's error values and formats."""
     stream = _workbook_stream(data)
     offsets = [_integers(body)[0] for kind, body in _records(stream, 0) if kind == _SHEET]
-    styles = _meaningful_styles(stream)
-    return [_inspect_sheet(stream, offset, styles) for offset in offsets]
+    styles, lengths, tally = _meaningful_styles(stream), _string_lengths(stream), Tally()
+    return [_inspect_sheet(stream, offset, styles, lengths, tally) for offset in offsets]
