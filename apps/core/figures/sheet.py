@@ -9,15 +9,17 @@ from typing import Any
 
 from django import forms
 from django.core.exceptions import BadRequest
+from django.utils.translation import gettext as _
 from django_stubs_ext import StrOrPromise
 
+from apps.core.errors import TooLargeError
 from apps.core.figures.reader import Path
 
 Stored = Mapping[str, Any]
 Fields = dict[str, forms.Field]
 Typing = dict[str, str]
 
-MAX_FIELDS = 15_000
+MAX_FIELDS = 70_000  # the largest assessment has about 64,000
 
 
 class Sheet(forms.Form):
@@ -34,7 +36,8 @@ class Sheet(forms.Form):
 
     def add(self, name: str, field: forms.Field, stored: Any = None, *, required: bool = False) -> forms.BoundField:
         if len(self.fields) >= MAX_FIELDS:
-            raise BadRequest("The form is too large.")
+            message = _("The form would have more than %(limit)s boxes. Remove some modes, branches or areas.")
+            raise TooLargeError(message % {"limit": f"{MAX_FIELDS:,}"})
         field.required = required
         self.fields[name] = field
         self.typing.setdefault(name, "" if stored is None else str(field.prepare_value(stored)))
