@@ -12,11 +12,13 @@ from rest_framework import exceptions, mixins, parsers, serializers, viewsets
 from rest_framework.response import Response
 from rest_framework.views import exception_handler
 
-from apps.core.errors import RefusalError, StaleVersionError
+from apps.core.errors import RefusalError, StaleVersionError, TooLargeError
 from apps.core.stored_json import UNSTORABLE
+from apps.core.views import body_too_large
 
 M = TypeVar("M", bound=models.Model)
 _MAX_DEPTH = 100
+_MAX_PUBLIC_BYTES = 3 * 2**20  # parsed JSON takes many times its size, and these routes need no login
 
 
 def handle_exception(error: Exception, context: dict[str, Any]) -> Response | None:
@@ -53,6 +55,9 @@ class JSONParser(parsers.JSONParser):
     """Refuses what JSON can say but we cannot keep, wherever in the body it stands."""
 
     def parse(self, stream: IO[Any], media_type: str | None = None, parser_context: Any = None) -> Any:
+        view = (parser_context or {}).get("view")
+        if view and not view.get_permissions() and len(view.request.body) > _MAX_PUBLIC_BYTES:
+            raise TooLargeError(body_too_large(_MAX_PUBLIC_BYTES))
         try:
             data = super().parse(stream, media_type, parser_context)
         except RecursionError:

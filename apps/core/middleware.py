@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 from apps.core.errors import BusyError, RefusalError
 from apps.core.files import too_large
 from apps.core.turns import Writer, writing_as
-from apps.core.views import refusal
+from apps.core.views import body_too_large, refusal
 
 View = Callable[[HttpRequest], HttpResponse]
 
@@ -54,7 +54,9 @@ class RefusalMiddleware(MiddlewareMixin):
             return refusal(request, _("The address must end with a slash. Nothing was done."), 400)
         length = str(request.META.get("CONTENT_LENGTH") or "")
         if length.isdecimal() and int(length) > settings.MAX_UPLOAD_BYTES + _FORM_OVERHEAD_BYTES:
-            return refusal(request, str(too_large()), 413)
+            is_file = request.content_type not in ("application/json", "application/x-www-form-urlencoded")
+            message = str(too_large()) if is_file else body_too_large(settings.DATA_UPLOAD_MAX_MEMORY_SIZE)
+            return refusal(request, message, 413)
         return None
 
     def process_exception(self, request: HttpRequest, exception: Exception) -> HttpResponse | None:
