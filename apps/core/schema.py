@@ -8,9 +8,14 @@ from typing import Any, get_args, get_origin, get_type_hints
 from drf_spectacular import openapi, plumbing
 
 from apps.core.api import Input, ModelSerializer, ScopedViewSet
+from apps.core.parameters import HEADER
 
 _BY_FIELD = {"type": "object", "additionalProperties": {}}
 _DETAIL = {"type": "object", "properties": {"detail": {"type": "string"}}, "required": ["detail"]}
+_UNKNOWN_PARAMETERS = {
+    "description": "Query parameters that were ignored, each with the nearest known name: `serach;nearest=search`.",
+    "schema": {"type": "string"},
+}
 _REFUSALS = {
     "400": "Bad input: a list of messages for each field, or `detail` if the request cannot be read.",
     "401": "No valid token.",
@@ -28,6 +33,9 @@ class AutoSchema(openapi.AutoSchema):
     def get_operation(self, *args: Any, **kwargs: Any) -> Any:
         operation = super().get_operation(*args, **kwargs)
         if operation:
+            for status, response in operation["responses"].items():
+                if status.startswith("2"):
+                    response.setdefault("headers", {})[HEADER] = dict(_UNKNOWN_PARAMETERS)
             for status, meaning in _REFUSALS.items():
                 content = {"application/json": {"schema": _BY_FIELD if status == "400" else _DETAIL}}
                 if status == "400" or any(operation.get("security", ())):
