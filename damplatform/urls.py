@@ -31,6 +31,7 @@ urlpatterns: list[URLPattern | URLResolver] = [
     *pages,
 ]
 
+handler400 = views.bad_request
 handler403 = views.forbidden
 handler404 = views.not_found
 handler500 = views.server_error
