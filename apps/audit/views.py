@@ -2,11 +2,12 @@ from typing import Any
 
 from django.core.exceptions import PermissionDenied
 from django.http import HttpResponse
-from django.shortcuts import render
+from django.shortcuts import get_object_or_404, render
 from django.utils.translation import gettext_lazy as _
 
 from apps.audit import chain, display
 from apps.audit.filters import EventFilter
+from apps.audit.links import was_listed
 from apps.audit.models import AuditEvent, NightlyCheck
 from apps.audit.tables import event_columns, namer
 from apps.core.lists import Listing, list_page
@@ -27,6 +28,9 @@ def event_list(request: Any) -> HttpResponse:
 
 
 def event_detail(request: Any, auditevent_id: int) -> HttpResponse:
-    event = AuditEvent.objects.get_visible(request.user, auditevent_id)
+    if was_listed(request.user, auditevent_id, request.GET.get("listed", "")):
+        event = get_object_or_404(AuditEvent, pk=auditevent_id)
+    else:
+        event = AuditEvent.objects.get_visible(request.user, auditevent_id)
     context = {"title": event, "event": event, "changes": display.changes(event, namer(request.user))}
-    return render(request, "audit/event.html", context)
+    return render(request, "audit/event.html", context | {"oversees": request.user.holds(OVERSEERS)})
