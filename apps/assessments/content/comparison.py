@@ -66,14 +66,15 @@ def _mode_rows(title: str, old: Data | None, new: Data | None) -> list[Row]:
 
 
 def _differences(title: str, fields: Callable[[Data], Iterator[Input]], before: Data, after: Data) -> list[Row]:
-    labels: dict[Hashable, object] = {}
+    """A label may be a tuple of words. They are translated only for the fields that differ, which is far quicker."""
+    labels: dict[Hashable, tuple[object, ...]] = {}
     old: dict[Hashable, object] = {}
     new: dict[Hashable, object] = {}
     for values, data in ((old, before), (new, after)):
         for key, label, value in fields(data):
-            labels[key], values[key] = label, value
+            labels[key], values[key] = label if isinstance(label, tuple) else (label,), value
     return [
-        (trail(title, label), *_told_apart(old.get(key), new.get(key)))
+        (trail(title, *label), *_told_apart(old.get(key), new.get(key)))
         for key, label in labels.items()
         if old.get(key) != new.get(key)
     ]
@@ -94,12 +95,12 @@ def _mode_fields(mode: Data) -> Iterator[Input]:
         for key, estimate in {figure: "", **{f"{figure}_{end}": word for end, word in ESTIMATES.items()}}.items():
             value = mode.get(key)
             in_wan = value is not None and is_money(figure)
-            yield key, trail(label, estimate), Decimal(repr(value)) / WAN if in_wan else value
+            yield key, (label, estimate), Decimal(repr(value)) / WAN if in_wan else value
         if basis := mode.get(f"{figure}_basis"):
             source = source_of(basis, figure)
-            yield (figure, "method"), trail(label, LABELS["method"]), str(source.label)
+            yield (figure, "method"), (label, LABELS["method"]), str(source.label)
             for part, name, value in source.given(basis):
-                yield (figure, source.key, part), trail(label, name), value
+                yield (figure, source.key, part), (label, name), value
 
 
 def _told_apart(old: object, new: object) -> tuple[str, str]:
