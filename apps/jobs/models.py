@@ -58,6 +58,7 @@ class Job(Linked, models.Model):
     status = models.CharField(_("status"), max_length=10, choices=Status, default=Status.QUEUED, db_index=True)
     progress = models.FloatField(_("progress"), default=0, help_text="From 0 to 1.")
     error = models.TextField(_("error"), blank=True)
+    is_too_large = models.BooleanField(default=False, db_default=False)  # so trying again cannot help
     # Never reset, not even by a retry: it is what tells a stale worker from the current one.
     attempt = models.PositiveIntegerField(_("attempts"), default=0)
     last_attempt = models.PositiveIntegerField(default=MAX_ATTEMPTS)

@@ -12,8 +12,9 @@ from django.http import Http404
 from django.utils import translation
 from django.utils.translation import gettext_noop
 
-from apps.core.errors import BusyError, DiskFullError, RefusalError, is_disk_full
+from apps.core.errors import BusyError, DiskFullError, RefusalError, TooLargeError, is_disk_full
 from apps.core.locks import NO_LOCK
+from apps.core.tables import TableTooLarge
 from apps.core.turns import writing_as
 from apps.jobs import transitions
 from apps.jobs.context import Interrupted, JobContext, stopping
@@ -47,6 +48,9 @@ def _attempt(job: Job) -> None:
             transitions.hand_back(job)  # no effect if it was cancelled or has passed to another attempt
         except ValidationError as error:
             transitions.fail(job, "\n".join(error.messages))
+        except (TooLargeError, TableTooLarge) as error:
+            transitions.renew(job, is_too_large=True)
+            transitions.fail(job, str(error))
         except (RefusalError, PermissionDenied) as error:
             transitions.fail(job, str(error) or gettext_noop("You no longer have the right to do this."))
         except Http404:
