@@ -22,6 +22,7 @@ from apps.core.errors import DiskFullError, TooLargeError, is_disk_full
 _DRAFT = ".part"
 _DRAFT_SECONDS = 86400
 _HELD = ".held"
+_EXPORT = ".export"
 
 
 def too_large() -> TooLargeError:
@@ -99,9 +100,15 @@ def held(token: str) -> UploadedFile | None:
         return None
 
 
+def export_path(name: str) -> Path:
+    """Where a job's export waits for a day, outside the backups."""
+    return Path(settings.FILES_ROOT) / f"{name}{_EXPORT}"
+
+
 def remove_abandoned_drafts() -> None:
-    """Those of processes that were killed, and the files held for forms."""
-    for path in (path for suffix in (_DRAFT, _HELD) for path in Path(settings.FILES_ROOT).glob(f"*{suffix}")):
+    """Those of processes that were killed, the files held for forms, and old exports."""
+    root = Path(settings.FILES_ROOT)
+    for path in (path for suffix in (_DRAFT, _HELD, _EXPORT) for path in root.glob(f"*{suffix}")):
         with suppress(FileNotFoundError):
             if time.time() - path.stat().st_mtime > _DRAFT_SECONDS:
                 path.unlink()

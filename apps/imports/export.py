@@ -1,10 +1,12 @@
 """The register as a ledger, which imports again unchanged."""
 
+from collections.abc import Iterator
 from typing import Any
 
 from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
+from apps.assessments.models import Assessment
 from apps.assessments.services.ledger_drafts import latest_assessments
 from apps.core.exports import Sheet
 from apps.core.text import rescale
@@ -17,6 +19,7 @@ from apps.imports.planning.evidence import stored_evidence
 from apps.imports.planning.steps import DAM_FIELDS, stored_figures
 from apps.imports.problem_column import DUE_HEADER
 
+_DAMS_AT_ONCE = 2000
 _DUE = "appraisal_due_on"
 _KEYS = list(WRITTEN_KEYS)
 _KEYS.insert(_KEYS.index("reinforced_on") + 1, _DUE)
@@ -37,19 +40,26 @@ def as_written(key: str, value: Any) -> Any:
 
 
 def register_sheet(dams: QuerySet[Dam]) -> Sheet:
-    rows = list(dams.select_related("region"))
-    assessments = latest_assessments(dams.order_by())
-    others = list(dict.fromkeys(header for dam in rows for header in dam.extra))
+    extras = dict(dams.values_list("pk", "extra"))
+    others = list(dict.fromkeys(header for extra in extras.values() for header in extra))
 
-    def cells(dam: Dam) -> list[Any]:
+    def rows() -> Iterator[list[Any]]:
+        """A few dams at a time, so that memory stays small and a job can show its progress."""
+        ids = list(extras)
+        for batch in (ids[start : start + _DAMS_AT_ONCE] for start in range(0, len(ids), _DAMS_AT_ONCE)):
+            some = Dam.with_removed.filter(pk__in=batch).order_by()
+            found, assessments = {dam.pk: dam for dam in some.select_related("region")}, latest_assessments(some)
+            yield from (cells(found[pk], assessments.get(pk)) for pk in batch)
+
+    def cells(dam: Dam, assessment: Assessment | None) -> list[Any]:
         values: dict[str, Any] = {name: getattr(dam, name) for name in (*DAM_FIELDS, "size_class", _DUE)}
         # A county may lie directly under its province.
         levels = ("province", "city", "county")
         values |= zip(levels, dam.region.names[:-1], strict=False)
         values[levels[dam.region.level - 1]] = dam.region.name
-        values |= stored_figures(assessments.get(dam.pk))
-        values |= {name: value for name, value in stored_evidence(assessments.get(dam.pk)).fields().items() if value}
-        return [*(as_written(key, values.get(key)) for key in _KEYS), *map(dam.extra.get, others)]
+        values |= stored_figures(assessment)
+        values |= {name: value for name, value in stored_evidence(assessment).fields().items() if value}
+        return [*(as_written(key, values.get(key)) for key in _KEYS), *map(extras[dam.pk].get, others)]
 
     headers = [str(DUE_HEADER) if key == _DUE else ledger_header(key) for key in _KEYS]
-    return Sheet(_("Ledger"), [*headers, *map(text_header, others)], map(cells, rows))
+    return Sheet(_("Ledger"), [*headers, *map(text_header, others)], rows())

@@ -2,19 +2,22 @@
 
 from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
+from uuid import uuid4
 
 from django.conf import settings
 from django.core.exceptions import PermissionDenied
+from django.urls import reverse
 from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 
 from apps.accounts.models import Region, User
 from apps.audit import log
 from apps.core.db import create_rows
+from apps.core.downloads import Download
 from apps.core.errors import ConflictError, QueueFullError
 from apps.core.locks import NO_LOCK, SHARED, one_row
 from apps.core.writing import write_transaction, writes_to
-from apps.jobs import actions, transitions
+from apps.jobs import actions, exporting, transitions
 from apps.jobs.models import MAX_ATTEMPTS, Job
 from apps.jobs.registry import kinds
 from apps.jobs.results import JobResult
@@ -35,6 +38,20 @@ def submit_for(row: JobResult, *, actor: User) -> None:
     params, link = {row.job_key: row.pk}, row.get_absolute_url()
     row.job = submit(actor=actor, kind=row.job_kind, region=row.job_region, params=params, link=link)
     row.save(update_fields=["job"])
+
+
+@starts_job
+def start_export(*, actor: User, path: str, query: str, download: Download) -> Job:
+    """Queues the export at this address, unless the actor already waits for it."""
+    asked = {"path": path, "query": query, "title": download.title, "extension": download.extension}
+    waiting = Job.objects.active().filter(submitted_by=actor, kind__in=exporting.KINDS)
+    if job := next((job for job in waiting if asked.items() <= job.params.items()), None):
+        return job
+    kind = exporting.LONG_KIND if download.rows > exporting.LONG_ROWS else exporting.KIND
+    job = submit(actor=actor, kind=kind, region=None, params=asked | {"token": uuid4().hex})
+    job.link = reverse("jobs:export", args=[job.pk])
+    job.save(update_fields=["link"])
+    return job
 
 
 def require_room(actor: User, queue: str) -> None:

@@ -1,18 +1,23 @@
+from contextlib import suppress
 from typing import Any
 
 from django.contrib import messages
-from django.http import HttpResponse
+from django.core.exceptions import PermissionDenied
+from django.http import FileResponse, HttpResponse
 from django.shortcuts import redirect, render
 from django.utils.http import url_has_allowed_host_and_scheme
 from django.utils.translation import gettext_lazy as _
-from django.views.decorators.http import require_POST
+from django.views.decorators.cache import never_cache
+from django.views.decorators.http import require_POST, require_safe
 from django_htmx.http import HttpResponseClientRefresh
 
 from apps.accounts.http import Request
+from apps.core.downloads import CONTENT_TYPES, Download
 from apps.core.errors import ConflictError
+from apps.core.exports import safe_filename
 from apps.core.lists import Listing, list_page
 from apps.core.roles import ADMINISTRATORS
-from apps.jobs import services
+from apps.jobs import exporting, services
 from apps.jobs.filters import JobFilter
 from apps.jobs.models import Job
 from apps.jobs.operations import read_operations
@@ -69,6 +74,46 @@ def job_cancel(request: Request, job_id: int) -> HttpResponse:
 @require_POST
 def job_retry(request: Request, job_id: int) -> HttpResponse:
     return _back(request, services.retry(actor=request.user, job=Job.objects.get_visible(request.user, job_id)))
+
+
+def postpone_export(request: Request, download: Download, **_signal: Any) -> HttpResponse:
+    """Receives `postponed`."""
+    query = request.GET.urlencode()
+    return redirect(services.start_export(actor=request.user, path=request.path, query=query, download=download).link)
+
+
+@require_safe
+@never_cache
+def export_page(request: Request, job_id: int) -> HttpResponse:
+    job = Job.objects.get_visible(request.user, job_id)
+    if not _is_own_export(request, job):
+        return redirect(job)
+    context = {"title": _filename(job), "job": job, "again": f"{job.params['path']}?{job.params['query']}"}
+    if job.status == Job.Status.SUCCEEDED:
+        with suppress(FileNotFoundError):
+            context["size"] = exporting.path_of(job, request.user).stat().st_size
+    return render(request, "jobs/export.html", context)
+
+
+@require_safe
+@never_cache
+def export_file(request: Request, job_id: int) -> HttpResponse | FileResponse:
+    job = Job.objects.get_visible(request.user, job_id)
+    if _is_own_export(request, job) and job.status == Job.Status.SUCCEEDED:
+        with suppress(FileNotFoundError):
+            file, kind = exporting.path_of(job, request.user).open("rb"), CONTENT_TYPES[job.params["extension"]]
+            return FileResponse(file, as_attachment=True, filename=_filename(job), content_type=kind)
+    return redirect("jobs:export", job.pk)
+
+
+def _is_own_export(request: Request, job: Job) -> bool:
+    if job.kind in exporting.KINDS and job.submitted_by_id != request.user.pk:
+        raise PermissionDenied(_("Only the person who asked for an export can download it."))
+    return job.kind in exporting.KINDS
+
+
+def _filename(job: Job) -> str:
+    return safe_filename(f"{job.params['title']}.{job.params['extension']}")
 
 
 def _back(request: Request, job: Job) -> HttpResponse:
