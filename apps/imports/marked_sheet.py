@@ -4,6 +4,7 @@ import io
 from collections import defaultdict
 from contextlib import suppress
 from pathlib import PurePath
+from typing import IO
 
 import xlsxwriter
 from django.http import Http404, HttpResponse
@@ -12,7 +13,9 @@ from xlsxwriter.exceptions import OverlappingRange
 
 from apps.accounts.models import User
 from apps.core import files
-from apps.core.exports import XLSX_TYPE, attachment
+from apps.core.downloads import Counted, Download
+from apps.core.errors import TooLargeError
+from apps.core.exports import XLSX_TYPE, attachment, fits_a_cell
 from apps.core.tables import Table
 from apps.core.tables.cells import Cell, Grid
 from apps.core.text import in_every_language
@@ -27,14 +30,23 @@ COLOURS = {"errors": "#FFC7CE", "warnings": "#FFEB9C"}
 _LONGEST_CELL = 32_000
 
 
-def marked_download(user: User, row: LedgerImport) -> HttpResponse:
+def marked_sheet(user: User, row: LedgerImport) -> Download:
     if not row.may_download(user) or not row.preview.get("columns"):
         raise Http404
-    data = files.path_of(row.sha256).read_bytes()
-    table = read_ledger(data, row.read_options, finds_twins=False).table
-    content = _workbook(grid_of(data, row.read_options, table), table, row.details)
+
+    def write(file: IO[bytes], _counted: Counted) -> None:
+        data = files.path_of(row.sha256).read_bytes()
+        table = read_ledger(data, row.read_options, finds_twins=False).table
+        file.write(_workbook(grid_of(data, row.read_options, table), table, row.details))
+
     name = _("%(name)s (problems marked)") % {"name": PurePath(row.filename).stem}
-    return attachment(content, f"{name}.xlsx", XLSX_TYPE)
+    return Download(name, "xlsx", row.counts.get("rows", 0), write)
+
+
+def marked_download(user: User, row: LedgerImport) -> HttpResponse:
+    sheet, buffer = marked_sheet(user, row), io.BytesIO()
+    sheet.write(buffer, iter)
+    return attachment(buffer.getvalue(), sheet.filename, XLSX_TYPE)
 
 
 def _marks(table: Table, details: Document, last: int) -> tuple[dict[tuple[int, int], str], dict[int, list[str]]]:
@@ -50,6 +62,14 @@ def _marks(table: Table, details: Document, last: int) -> tuple[dict[tuple[int, 
             message = without_hints(problem["message"])
             messages[index].append(text % {"text": f"[{column}] {message}" if column else message})
     return kinds, messages
+
+
+def _whole(text: str, index: int) -> str:
+    """The marked file is corrected and uploaded again, so a text must not be cut short in it."""
+    if not fits_a_cell(text):
+        message = _("Row %(row)d has a text that is too long for an Excel cell. Correct your own file instead.")
+        raise TooLargeError(message % {"row": index + 1})
+    return text
 
 
 def _workbook(grid: Grid, table: Table, details: Document) -> bytes:
@@ -79,7 +99,7 @@ def _workbook(grid: Grid, table: Table, details: Document) -> bytes:
                 if cell == "":
                     page.write_blank(index, column, None, style)
                 elif isinstance(cell, str):  # typed, since write() turns "=1+1" into a formula
-                    page.write_string(index, column, getattr(cell, "typed", cell), style)
+                    page.write_string(index, column, _whole(getattr(cell, "typed", cell), index), style)
                 else:
                     page.write_number(index, column, cell, style)
     return buffer.getvalue()

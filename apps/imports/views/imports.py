@@ -1,5 +1,7 @@
 """The list of imports, starting one, and the files that can be downloaded."""
 
+from functools import partial
+
 from django.http import FileResponse, Http404, HttpResponse
 from django.shortcuts import redirect
 from django.urls import reverse
@@ -8,8 +10,7 @@ from django.views.decorators.http import require_safe
 
 from apps.accounts.http import Request
 from apps.core import downloads, files
-from apps.core.downloads import exported
-from apps.core.exports import attachment, table_download
+from apps.core.exports import table_download
 from apps.core.forms import form_page
 from apps.core.lists import Listing, list_page
 from apps.core.roles import EDITORS
@@ -19,8 +20,8 @@ from apps.imports.blank_ledger import template_sheets
 from apps.imports.export import register_sheet
 from apps.imports.filters import LedgerImportFilter
 from apps.imports.forms import AdoptionForm, UploadForm
-from apps.imports.geojson import located, register_geojson
-from apps.imports.marked_sheet import marked_download
+from apps.imports.geojson import located, write_geojson
+from apps.imports.marked_sheet import marked_sheet
 from apps.imports.models import LedgerImport
 from apps.imports.tables import COLUMNS
 
@@ -77,7 +78,8 @@ def template(request: Request) -> HttpResponse:
 
 @require_safe
 def marked(request: Request, ledgerimport_id: int) -> HttpResponse:
-    return marked_download(request.user, LedgerImport.objects.get_visible(request.user, ledgerimport_id))
+    row = LedgerImport.objects.get_visible(request.user, ledgerimport_id)
+    return downloads.deliver(request, marked_sheet(request.user, row))
 
 
 @require_safe
@@ -99,9 +101,8 @@ def original(request: Request, ledgerimport_id: int) -> FileResponse:
 def export(request: Request) -> HttpResponse:
     if request.GET.get("export") == "geojson":
         dams, title = located(dam_listing(request).rows), str(_("Dam register"))
-        response = attachment(register_geojson(dams), f"{title}.geojson", "application/geo+json")
-        exported.send(Listing, request=request, title=title, rows=dams.count())
-        return response
+        download = downloads.Download(title, "geojson", dams.count(), partial(write_geojson, dams))
+        return downloads.deliver(request, download)
     if request.GET.get("export") not in ("xlsx", "csv"):
         return redirect(f"{reverse('dams:list')}?{request.GET.urlencode()}")
     listing = dam_listing(request)
