@@ -198,9 +198,7 @@ def list_page(
     request = listing.request
     assert request
     if (extension := request.GET.get("export")) in _FORMATS:
-        return export(
-            request, title, extension, *(sheets() if sheets else [listing.sheet(_("Data"))]), rows=listing.count
-        )
+        return export(request, title, extension, sheets or listing.sheet(_("Data")), rows=listing.count)
     return render(request, template, {"title": title, "listing": listing, **context})
 
 
