@@ -59,7 +59,7 @@ def insert_rows(model: type[models.Model], fields: Sequence[str], rows: Iterable
     target = f"{quote(model._meta.db_table)} ({', '.join(quote(column_of[name]) for name in fields)})"
     with connection.cursor() as cursor:
         if connection.vendor == "postgresql":
-            with cursor.copy(f"COPY {target} FROM STDIN") as copy:
+            with connection.wrap_database_errors, cursor.copy(f"COPY {target} FROM STDIN") as copy:
                 for row in rows:
                     copy.write_row(row)
             if cursor.rowcount >= MANY_ROWS:

@@ -19,7 +19,7 @@ Locks = dict[int, bool]
 
 ROOT = 0x64616D73  # also the one lock of release 0.1, so that its processes and later ones keep out of each other's way
 _REGIONS, _NAMES = ROOT << 32, (ROOT + 1) << 32
-_MOST_REGIONS = 50  # PostgreSQL has room for some thousands of locks in all; beyond this, whole provinces are locked
+_MOST_REGIONS = 50  # PostgreSQL has room for some thousands of locks in all; beyond this, cities and then provinces
 
 
 @dataclass(frozen=True)
@@ -31,6 +31,13 @@ class Named:
     @property
     def key(self) -> int:
         return _NAMES | crc32(self.name.encode())
+
+
+@dataclass(frozen=True)
+class Below:
+    """For adding a region below this one, which is only shared: it stays as it is, and others go on writing in it."""
+
+    region: models.Model
 
 
 ACCOUNTS = Named("accounts")
@@ -79,9 +86,10 @@ def _of_places(places: list[Any], held: Locks) -> Locks:
     lineages = {tuple(_REGIONS | int(pk) for pk in str(path).strip("/").split("/")) for path in paths}
     lineages = {keys for keys in lineages if not any(held.get(key) for key in keys)}
     lineages = {keys for keys in lineages if not any(keys[:depth] in lineages for depth in range(1, len(keys)))}
-    if len(lineages) > _MOST_REGIONS:
-        lineages = {keys[:1] for keys in lineages}
-    return {ROOT: False} | {key: key == keys[-1] for keys in sorted(lineages) for key in keys}
+    for depth in (2, 1):
+        if len(lineages) > _MOST_REGIONS:
+            lineages = {keys[:depth] for keys in lineages}
+    return {ROOT: False} | {key: key == keys[-1] for keys in sorted(lineages) for key in keys if key != _REGIONS}
 
 
 def _paths(places: list[Any]) -> Iterator[str | None]:
@@ -92,6 +100,8 @@ def _paths(places: list[Any]) -> Iterator[str | None]:
             ids[type(place)].add(place.pk)
         elif isinstance(place, models.QuerySet):
             querysets.append(place)
+        elif isinstance(place, Below):
+            yield from (f"{path}0/" for path in _paths([place.region]))  # no region has the id 0
         elif place is None:
             yield None
         elif place is not SHARED:

@@ -132,6 +132,9 @@ def _outermost(targets: Sequence[Any]) -> Iterator[None]:
         if isinstance(error, IntegrityError) and _state(error) == "23505":  # unique across regions, such as a code
             message = _("Somebody saved the same code or name a moment ago, so nothing of yours was saved. Try again.")
             raise ConflictError(message) from error
+        if isinstance(error, IntegrityError) and _state(error) == "23503":  # a region, deleted while it was referred to
+            message = _("Somebody deleted or began to use this a moment ago, so nothing of yours was saved. Try again.")
+            raise ConflictError(message) from error
         raise
     finally:
         current_turn.reset(token)
