@@ -12,9 +12,10 @@ from apps.accounts.services import tree
 from apps.audit import log
 from apps.audit.actions import action
 from apps.core.errors import ConflictError
+from apps.core.locks import SHARED, Below, Named, needed
 from apps.core.models import only, snapshot
 from apps.core.roles import ADMINISTRATORS, EDITORS
-from apps.core.writing import write_transaction, writes_to
+from apps.core.writing import current_turn, take, writes_to
 
 CREATED = action("regions.created", _("Region added"))
 CHANGED = action("regions.changed", _("Region changed"))
@@ -27,7 +28,12 @@ def may_add_region(user: User, parent: Region | None) -> bool:
     return user.holds(EDITORS, parent) if parent else user.is_superuser
 
 
-@writes_to("parent")
+def locks_to_add_below(parent: Region | None) -> list[Any]:
+    """A province gets its new regions in turn, so that no county is added in two places. Other writers go on."""
+    return [Below(parent), Named(f"regions of {parent.lineage[0]}")] if parent else [SHARED, Named("provinces")]
+
+
+@writes_to(lambda parent, **_arguments: locks_to_add_below(parent))
 def create_region(
     *,
     actor: User,
@@ -52,11 +58,13 @@ def create_region(
     region.save()
     region.path = f"{parent.path if parent else '/'}{region.pk}/"
     region.save(update_fields=["path"])
+    if turn := current_turn.get():  # the caller may go on to fill it, and nobody else can see it yet
+        take(turn, needed([region], turn.held))
     log.record(actor=actor, action=CREATED, subject=region, after=snapshot(region, ["name", "code", "parent"]))
     return region
 
 
-@write_transaction()
+@writes_to("region")  # a constraint keeps its name and code apart from those of other regions
 def update_region(*, actor: User, region: Region, version: int, values: Mapping[str, Any]) -> Region:
     actor.require(ADMINISTRATORS, region)
     proposed = region.current(version)
@@ -94,10 +102,11 @@ def settle_region(*, actor: User, region: Region, parent: Region, level: int, re
     return region
 
 
-@write_transaction()
+@writes_to("region")
 def delete_region(*, actor: User, region: Region) -> None:
     actor.require(ADMINISTRATORS, region)
     region = region.current()
+    list(Region.objects.filter(pk=region.pk).select_for_update())  # a role or a job can be added without its lock
     if is_in_use(region):
         raise ConflictError(_("Only a region that has no subregions, dams, roles or records can be deleted."))
     # Filed under the parent, whose auditors would not see an event of a region that is gone.
