@@ -5,7 +5,8 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from apps.assessments.evidence import Statement
-from apps.audit import log
+from apps.audit import chain, log
+from apps.audit.replanning import plan_then_store
 from apps.core import files
 from apps.core.errors import ConflictError
 from apps.core.locks import SHARED, one_row
@@ -17,6 +18,7 @@ from apps.imports import actions
 from apps.imports.adoption import Adoption
 from apps.imports.choices import Choices
 from apps.imports.models import LedgerImport
+from apps.imports.planning.footing import Footing
 from apps.imports.preview import describe_unreadable
 from apps.imports.services import mappings, stages
 from apps.jobs.context import JobContext
@@ -60,17 +62,24 @@ def read(context: JobContext) -> None:
 def carry_out(context: JobContext) -> None:
     row = _awaiting(context)
     reading, choices = _source(context, row), _confirmed_choices(context, row)
+
+    def prepare() -> Footing:
+        seen, row = chain.head()[0], _awaiting(context)
+        plan, restated = reading.plan(context.actor, row.region), {}
+        if plan.is_blocked or plan.fingerprint() != row.plan_fingerprint:
+            raise PlanChanged(_("The register has changed since the preview, so nothing was imported."))
+        if choices != row.choices and isinstance(reading, stages.Reading):
+            plan = replace(reading, choices=choices).plan(context.actor, row.region)
+            restated = stages.previewed(plan) | vars(choices)
+        return Footing(plan, seen, restated, also=[one_row(row)])
+
+    def store(footing: Footing) -> None:
+        stages.complete(actor=context.actor, row=_awaiting(context), footing=footing)
+
     try:
-        with context.finishing(None, one_row(row)):
-            context.actor.forget_grants()
-            row = _awaiting(context)
-            plan = reading.plan(context.actor, row.region)
-            if plan.is_blocked or plan.fingerprint() != row.plan_fingerprint:
-                raise PlanChanged(_("The register has changed since the preview, so nothing was imported."))
-            if choices != row.choices and isinstance(reading, stages.Reading):
-                plan = replace(reading, choices=choices).plan(context.actor, row.region)
-                stages.advance(row, **stages.previewed(plan), **vars(choices))
-            stages.complete(actor=context.actor, row=row, plan=plan)
+        plan_then_store(
+            context.actor, prepare, store, transaction=context.finishing, on_planned=lambda: context.progress(0.7)
+        )
     except PlanChanged:
         with write_transaction(SHARED, one_row(row)):
             row = _awaiting(context)

@@ -73,7 +73,7 @@ def plan_draft(
 
 @writes_to(lambda plans, **_arguments: regions_of(dam for dam, _plan in plans))
 def store_drafts(*, actor: User, plans: Sequence[tuple[Dam, DraftPlan]], reason: str = "") -> None:
-    """Carry out plans made in this transaction. An approved assessment stays, and gets a new draft beside it."""
+    """Carry out plans that still hold. An approved assessment stays, and gets a new draft beside it."""
     drafts = []
     for dam, plan in plans:
         actor.require(EDITORS, dam.region)

@@ -49,6 +49,9 @@ class Plan:
     questions: Sequence[Question] = ()
     #: The rows that are left out because another row is their dam.
     repeated: Sequence[Step] = ()
+    #: Every row that has a place, imported or not, and what they were compared with.
+    rows: Sequence[Step] = ()
+    register: Register | None = None
 
     @property
     def is_blocked(self) -> bool:
@@ -122,7 +125,7 @@ def make_plan(
     interview = Interview(matcher, choices.answers, choices.unanswered)
     interview.settle_identities(steps)
     rules = StatusRules()
-    repeated = [step for step in steps if step.repeats]
+    rows, repeated = steps, [step for step in steps if step.repeats]
     steps = [step for step in steps if not (step.refused or step.repeats)]
     for step in steps:
         step.settle(blanks.get(step.record.row, ()), evidence)
@@ -141,7 +144,9 @@ def make_plan(
         steps = [step for step in steps if step.record.row not in faulty]
         left_out = len(faulty) if steps else 0
     warnings = in_row_order(warnings + matcher.warnings)
-    return Plan(table, steps, in_row_order(errors), warnings, left_out, interview.questions, repeated)
+    return Plan(
+        table, steps, in_row_order(errors), warnings, left_out, interview.questions, repeated, rows, matcher.register
+    )
 
 
 def _refused_by_rules(table: Table, step: Step, rules: StatusRules, actor: User) -> Iterator[Problem]:

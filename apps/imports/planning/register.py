@@ -1,7 +1,7 @@
 """The register as the rows of a ledger are compared with it."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from types import SimpleNamespace
@@ -38,7 +38,8 @@ class Register:
     def __init__(self, atlas: Atlas, steps: Sequence[Step], *, erasing: bool) -> None:
         provinces = {step.placement.place.lineage[0].region for step in steps} - {None}
         dams = Dam.objects.filter(province__in=provinces)
-        assessments = latest_assessments(dams) if erasing or any(step.record.has_risk_data for step in steps) else {}
+        self._atlas, self.has_assessments = atlas, erasing or any(step.record.has_risk_data for step in steps)
+        assessments = latest_assessments(dams) if self.has_assessments else {}
         self.dams = [Known(dam, place, assessments.get(dam.pk)) for dam, place in _placed(atlas, dams)]
         by_id = {known.dam.pk: known for known in self.dams}
         self.aliases: list[Alias] = []
@@ -88,8 +89,11 @@ class Register:
 
     @cached_property
     def index(self) -> Index[Known]:
+        return self._index_of(self.dams)
+
+    def _index_of(self, among: Iterable[Known]) -> Index[Known]:
         """A dam whose county has changed its city is also filed under the old one, which ledgers may still give."""
-        dams = [(known, self.sketch(known)) for known in self.dams if known.place.editable]
+        dams = [(known, self.sketch(known)) for known in among if known.place.editable]
         former = (
             replace(own, lineage=(*holder.lineage, known.place))
             for known, own in dams
@@ -104,6 +108,21 @@ class Register:
     @cached_property
     def voided_index(self) -> Index[Known]:
         return Index(map(self.sketch, self.voided))
+
+    def could_match(self, steps: Sequence[Step], changed: Collection[int], today: Iterable[Dam]) -> bool:
+        """Whether a row has the code or the looks of a dam that has changed, as it was here or as it is `today`."""
+        dams = [known for known in (*self.dams, *self.voided) if known.dam.pk in changed]
+        for dam in today:  # its region may be newer than the atlas, and then the one above stands in
+            places = (self._atlas.by_id.get(pk) for pk in reversed(dam.region.lineage))
+            dams += [Known(dam, place, None) for place in filter(None, places)][:1]
+        aliases = [alias for alias in self.aliases if alias.known.dam.pk in changed]
+        if not dams:
+            return False
+        codes = {*(known.dam.code for known in dams), *(alias.code for alias in aliases)} - {""}
+        index: Index[Any] = self._index_of(dams)
+        for alias in aliases:
+            index.add(self.sketch(alias))
+        return any((step.record.code or step.dropped_code) in codes or index.like(self.sketch(step)) for step in steps)
 
 
 def _placed(atlas: Atlas, dams: Any) -> Iterator[tuple[Dam, Place]]:

@@ -1,7 +1,9 @@
 """Importing a ledger: upload, preview, confirm. Nothing reaches the register before the last step."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
+from functools import cache
 from types import EllipsisType
 
 from django.core.exceptions import PermissionDenied, ValidationError
@@ -12,7 +14,8 @@ from django.utils.translation import gettext as _
 from apps.accounts.models import Region, User
 from apps.assessments.evidence import Statement
 from apps.assessments.models import Assessment
-from apps.audit import log
+from apps.audit import chain, log
+from apps.audit.replanning import plan_then_store
 from apps.core import files
 from apps.core.errors import ConflictError
 from apps.core.locks import SHARED, one_row
@@ -26,6 +29,7 @@ from apps.imports import actions, jobs
 from apps.imports.choices import NO_CHOICES, Choices
 from apps.imports.models import LedgerImport
 from apps.imports.planning import Plan
+from apps.imports.planning.footing import Footing
 from apps.imports.planning.questions import KEEP, SKIP
 from apps.imports.services import mappings, stages
 from apps.jobs import services as job_services
@@ -161,7 +165,8 @@ def discard(*, actor: User, ledger_import: LedgerImport, version: int | None = N
     if not row.is_open:
         raise _wrong_state(row)
     if row.job and row.job.is_active:
-        job_services.cancel(actor=actor, job=row.job)
+        with suppress(ConflictError):  # it has just failed or been cancelled. Storing would need this import's lock
+            job_services.cancel(actor=actor, job=row.job)
     stages.advance(row, status=Status.DISCARDED)
     log.record(actor=actor, action=actions.DISCARDED, subject=row)
     return row
@@ -193,14 +198,21 @@ def import_ledger(
     _validate(choices.evidence)
     with refusing_unreadable():
         reading = stages.read(data, options, choices, _printable(filename))
-    with write_transaction():
-        plan = reading.plan(actor, region)
+
+    def prepare() -> Footing:
+        actor.require(EDITORS, region)
+        seen, plan = chain.head()[0], reading.plan(actor, region)
         if plan.is_blocked:
             raise FaultyLedger(plan)
-        row = _create(actor, filename, files.store(ContentFile(data)), region, options, choices)
-        stages.advance(row, **stages.previewed(plan))
-        stages.complete(actor=actor, row=row, plan=plan)
-    return row
+        return Footing(plan, seen, stages.previewed(plan))
+
+    def store(footing: Footing) -> LedgerImport:
+        row = _create(actor, filename, keep_file(), region, options, choices)
+        stages.complete(actor=actor, row=row, footing=footing)
+        return row
+
+    keep_file = cache(lambda: files.store(ContentFile(data)))  # slow, so first called before the locks are taken
+    return plan_then_store(actor, prepare, store, on_planned=keep_file)
 
 
 def _validate(evidence: Statement) -> None:

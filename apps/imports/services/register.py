@@ -1,4 +1,4 @@
-"""Carries out a plan through the services of regions, dams and assessments."""
+"""Carries out a plan through the services of regions, dams and assessments. The caller holds the plan's locks."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -6,7 +6,6 @@ from typing import Any
 from apps.accounts.models import User
 from apps.assessments.services.ledger_drafts import store_drafts
 from apps.core.db import create_rows
-from apps.core.writing import write_transaction
 from apps.dams.likeness import COMPARED_FIELDS
 from apps.dams.models import Dam
 from apps.dams.services import create_dams, update_dams
@@ -17,9 +16,8 @@ from apps.imports.planning.steps import Known
 from apps.imports.services.places import store_places
 
 
-@write_transaction()
 def store_plan(*, actor: User, plan: Plan, reason: str) -> dict[Step, Dam]:
-    """Returns each row's dam. The plan must have been made in this transaction, and not be blocked."""
+    """Returns each row's dam. The plan must be neither outdated nor blocked."""
     store_places(actor=actor, places={step.place for step in plan.steps}, reason=reason)
 
     known = [(step, step.known) for step in plan.steps if step.known]
@@ -37,7 +35,6 @@ def store_plan(*, actor: User, plan: Plan, reason: str) -> dict[Step, Dam]:
     return dict(dams)
 
 
-@write_transaction()
 def remember_answers(
     *, actor: User, ledger_import: LedgerImport, plan: Plan, dams: Mapping[Step, Dam], reason: str
 ) -> None:

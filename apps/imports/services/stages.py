@@ -6,7 +6,8 @@ from typing import Any
 from django.utils import timezone
 
 from apps.accounts.models import Region, User
-from apps.audit import log
+from apps.audit import appending, log
+from apps.audit.replanning import OvertakenPlanError
 from apps.core.tables import ReadOptions
 from apps.imports import actions, preview
 from apps.imports.choices import Choices
@@ -14,6 +15,7 @@ from apps.imports.ledger import Ledger, read_ledger
 from apps.imports.models import LedgerImport
 from apps.imports.planning import Plan, make_plan
 from apps.imports.planning.evidence import FileEvidence
+from apps.imports.planning.footing import Footing
 from apps.imports.services.register import remember_answers, store_plan
 from apps.imports.sheet_cells import Blanks, blank_cells
 
@@ -57,12 +59,17 @@ def previewed(plan: Plan) -> dict[str, Any]:
     return {"status": status, **preview.describe(plan), "scope": plan.scope, "plan_fingerprint": plan.fingerprint()}
 
 
-def complete(*, actor: User, row: LedgerImport, plan: Plan) -> None:
-    """Store the plan, inside the transaction that made it."""
-    reason = f"{row.filename} (#{row.pk})"
+def complete(*, actor: User, row: LedgerImport, footing: Footing) -> None:
+    """Store a plan that holds, under its locks. Nothing here reads the log early, so the events stay consecutive."""
+    plan, reason = footing.plan, f"{row.filename} (#{row.pk})"
+    if footing.values:
+        advance(row, **footing.values)
     dams = store_plan(actor=actor, plan=plan, reason=reason)
     remember_answers(actor=actor, ledger_import=row, plan=plan, dams=dams, reason=reason)
     advance(row, status=LedgerImport.Status.IMPORTED, scope=plan.scope, imported_at=timezone.now())
     counts = {name: count for name, count in row.counts.items() if name != "errors"}
     chosen = {name: value for name, value in vars(row.choices).items() if value}
     log.record(actor=actor, action=actions.IMPORTED, subject=row, after={"sha256": row.sha256, **counts, **chosen})
+    appending.append_now()
+    if footing.is_overtaken(row.pk):
+        raise OvertakenPlanError
