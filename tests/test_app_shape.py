@@ -22,6 +22,7 @@ OTHER_WRITERS = {
     "apps.accounts.sessions",
     "apps.audit.appending",
     "apps.audit.log",
+    "apps.audit.replanning",
     "apps.backups.restoring",
     "apps.demo.data",
     "apps.funding.dossier.writing",

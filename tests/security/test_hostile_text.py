@@ -48,6 +48,7 @@ NOT_FREE_COLUMNS = {
     "RankingSchedule": "last_fault",
     "RankStudy": "summary",
     "Region": "code path",
+    "UndoCheck": "outlook",
     "FormerPlace": "code path",
     "Scenario": "budgets_fen mandatory_zones pinned excluded limits",
     "Screening": "register_state",
