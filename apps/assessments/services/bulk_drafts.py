@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from django.db.models import Max
+from django.utils.translation import gettext as _
 
 from apps.accounts.models import User
 from apps.assessments import content as contents
@@ -12,7 +13,8 @@ from apps.assessments import evidence
 from apps.assessments.models import Assessment
 from apps.assessments.services.assessments import CHANGED, CREATED
 from apps.audit import log
-from apps.core.db import create_rows, update_rows
+from apps.core.db import create_rows, id_batches, update_rows
+from apps.core.errors import ConflictError
 from apps.core.models import snapshot
 from apps.dams.models import Dam
 
@@ -29,6 +31,8 @@ def write_drafts(actor: User, drafts: Sequence[Draft], source: str, reason: str)
     """Store the drafts and their audit events. The caller holds the write transaction and has checked the right."""
     for statement in {draft.evidence for draft in drafts}:
         Assessment.validate_evidence(statement.fields())
+    if source == Assessment.Source.SCREENED:  # a ledger's plan has been checked as a whole
+        _require_in_place([draft.dam for draft in drafts])
     earlier = Assessment.objects.filter(dam__province__in={draft.dam.province_id for draft in drafts})
     numbers = dict(earlier.order_by().values_list("dam").annotate(Max("number")))
     new, changed, entries = [], [], []
@@ -51,6 +55,13 @@ def write_drafts(actor: User, drafts: Sequence[Draft], source: str, reason: str)
     create_rows(new)
     entries += [log.Entry(CREATED, row, after=_created(row), reason=reason) for row in new]
     log.record_many(actor=actor, entries=entries)
+
+
+def _require_in_place(dams: Sequence[Dam]) -> None:
+    """They were read before their regions were locked."""
+    read, rows = {dam.pk: dam.region_id for dam in dams}, Dam.objects.order_by().values_list("pk", "region")
+    if read != {pk: region for ids in id_batches(read) for pk, region in rows.filter(pk__in=ids)}:
+        raise ConflictError(_("A dam has just been moved, merged or voided, so nothing was saved. Try again."))
 
 
 def _created(row: Assessment) -> dict[str, Any]:

@@ -7,7 +7,7 @@ from django.core.exceptions import ValidationError
 from django.db.models import F
 from django.utils.translation import gettext_lazy as _
 
-from apps.accounts.models import User, regions_of
+from apps.accounts.models import Region, User, regions_of
 from apps.audit import log
 from apps.audit.actions import action
 from apps.core.db import create_rows, id_batches, update_rows
@@ -63,6 +63,7 @@ Values = Mapping[str, Any]
 def create_dam(*, actor: User, values: Values) -> Dam:
     if values.get("region") is None:
         raise ValidationError({"region": _("Choose the dam's region.")})
+    values = _with_todays_region(actor, values)
     actor.require(EDITORS, values["region"])
     proposed = Dam(**only(values, REGISTER_FIELDS))
     _validate(proposed)
@@ -74,7 +75,7 @@ def create_dam(*, actor: User, values: Values) -> Dam:
 @writes_to("dam", lambda values, **_arguments: values.get("region") or NO_LOCK)
 def update_dam(*, actor: User, dam: Dam, version: int, values: Values, reason: str = "", authority: str = "") -> Dam:
     actor.require(EDITORS, dam.region)
-    proposed = dam.current(version)
+    values, proposed = _with_todays_region(actor, values), dam.current(version)
     for name, value in only(values, REGISTER_FIELDS).items():
         setattr(proposed, name, value)
     _validate(proposed)
@@ -207,6 +208,17 @@ def class_is_appraised(appraisal: SafetyAppraisal) -> str:
         "date": appraisal.appraised_on,
         "class": appraisal.get_safety_class_display(),
     }
+
+
+def _with_todays_region(actor: User, values: Values) -> Values:
+    """The save may have waited for the very change that moved, merged or deleted its region."""
+    if not (chosen := values.get("region")):
+        return values
+    if (region := Region.objects.filter(pk=chosen.pk).first()) is None:
+        raise ValidationError({"region": _("This region has just been merged or deleted. Choose another.")})
+    if region.path != chosen.path:
+        actor.forget_grants()
+    return {**values, "region": region}
 
 
 def _known(dam: Dam) -> dict[str, Any]:
