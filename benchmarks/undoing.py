@@ -4,7 +4,7 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from benchmarks.harness import installation, report
+from benchmarks.harness import installation, ok, report
 from benchmarks.reading import HEADERS, ledger_rows
 
 ROWS = 15_000
@@ -12,13 +12,22 @@ ROWS = 15_000
 
 @contextmanager
 def timed(name: str) -> Iterator[None]:
-    """On SQLite, this includes the database's own work."""
-    start = time.process_time()
+    """On SQLite, this includes the database's own work. The part under locks runs from the last write transaction."""
+    from apps.core.writing import before_write
+
+    start, locked = time.process_time(), []
+    token = before_write.set(lambda: locked.append(time.process_time()))
     yield
-    report(name, time.process_time() - start)
+    end = time.process_time()
+    before_write.reset(token)
+    report(name, end - start)
+    if locked:
+        report("  of which under locks", end - locked[-1])
 
 
 def main() -> None:
+    from django.test import Client
+
     from apps.accounts.models import User
     from apps.accounts.services import create_region
     from apps.audit.verification import verify_everything
@@ -26,7 +35,8 @@ def main() -> None:
     from apps.dams.models import Dam
     from apps.imports.choices import Choices
     from apps.imports.services import import_ledger
-    from apps.mending.services.undoing import undo_import
+    from apps.jobs.runner import run_job
+    from apps.mending.services.undoing import start_check, undo_import
     from apps.mending.voiding.imports import Undoing
 
     admin = User.objects.create_superuser("admin")
@@ -43,8 +53,12 @@ def main() -> None:
         if row.counts[name] != ROWS:
             raise RuntimeError(row.counts)
         imports[name] = row
+    job, client = start_check(actor=admin, ledger_import=imports["new"]), Client()
     with timed(f"name {ROWS:,} rows that stand in the way"):
-        Undoing(admin, imports["new"])
+        run_job(job.pk)
+    client.force_login(admin)
+    with timed("open the page that lists them"):
+        ok(client.get(job.link, SERVER_NAME="localhost"))
     for name, row in reversed(imports.items()):
         with timed(f"preview undoing {ROWS:,} {name} dams"):
             Undoing(admin, row)

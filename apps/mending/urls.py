@@ -25,4 +25,5 @@ urlpatterns = [
     path("safety-appraisals/<int:safetyappraisal_id>/void/", voiding.appraisal_void, name="void_appraisal"),
     path("reliability/<int:analysis_id>/void/", voiding.analysis_void, name="void_analysis"),
     path("imports/<int:ledgerimport_id>/undo/", voiding.import_undo, name="undo_import"),
+    path("imports/<int:ledgerimport_id>/undo/check/", voiding.import_undo_check, name="check_undo"),
 ]

@@ -10,6 +10,7 @@ from django.utils.translation import gettext_lazy
 
 from apps.accounts.models import Region
 from apps.approvals.signable import PENDING, SIGNED, Status
+from apps.audit import appending
 from apps.audit.actions import action
 from apps.audit.models import AuditEvent
 from apps.core.errors import ConflictError
@@ -46,8 +47,20 @@ class Undoing:
     effects: list[str] = field(default_factory=list)
 
 
+def regions_before(other: Dam) -> list[Region]:
+    """Where the record and its survivor lay before the merge, and so may return to."""
+    done = event.after["undo"] if (event := _merge_of(other)) else {}
+    ids = filter(None, (done.get("region"), done.get("before", {}).get("region")))
+    return list(filter(None, map(_region_today, ids)))
+
+
+def _merge_of(other: Dam) -> AuditEvent | None:
+    appending.settle()  # a merge of a moment ago may still wait to join the log
+    return AuditEvent.objects.filter(action=MERGED, dam_id=other.pk).first()
+
+
 def undoing_of(other: Dam) -> Undoing:
-    event = AuditEvent.objects.filter(action=MERGED, dam_id=other.pk).first()
+    event = _merge_of(other)
     if other.merged_into is None or event is None:
         raise ConflictError(_("This record is not merged into another, so there is nothing to undo."))
     done, survivor = event.after["undo"], other.merged_into

@@ -15,7 +15,7 @@ from apps.core.errors import ConflictError
 from apps.core.models import snapshot
 from apps.core.reasons import required_reason
 from apps.core.roles import EDITORS
-from apps.core.writing import write_transaction, writes_to
+from apps.core.writing import writes_to
 from apps.dams.models import Dam
 from apps.dams.services import CHANGED, contradicts_appraisal, update_dams
 from apps.dams.services.register import require_allowed
@@ -23,7 +23,7 @@ from apps.dams.services.statuses import BY_MERGE, StatusRules
 from apps.funding.models import Project
 from apps.funding.services.applications import withdraw_application
 from apps.mending.merging.plan import plans_for, seen_of
-from apps.mending.merging.undoing import MERGED, undoing_of
+from apps.mending.merging.undoing import MERGED, regions_before, undoing_of
 from apps.mending.merging.values import CLASS, differences, merged_values
 
 TOOK_IN = action("dams.took_in", _("Another record merged into this dam"))
@@ -94,7 +94,7 @@ def merge_dams(
     return survivor
 
 
-@write_transaction()
+@writes_to("dam", lambda dam, **_arguments: regions_before(dam))
 def undo_merge(*, actor: User, dam: Dam, version: int, reason: str) -> Dam:
     """Put a merged record back into the register. `version` is its survivor's."""
     other = Dam.with_removed.get(pk=dam.pk)

@@ -37,6 +37,7 @@ def preview_merge(*, actor: User, region: Region, target: Region, keeps_roles: b
     return preview(plan_merge(*_administered(actor, region, target), keeps_roles=keeps_roles), actor)
 
 
+# Both lock everything. Rankings, roles and schedules are begun without their region's lock, and must not straddle this.
 @write_transaction()
 def move_region(
     *, actor: User, region: Region, target: Region, level: int | None = None, fingerprint: str, reason: str

@@ -5,6 +5,8 @@ from datetime import date
 from typing import Any
 
 from django.db.models import F
+from django.urls import reverse
+from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from apps.accounts.models import Region, User
@@ -15,8 +17,8 @@ from apps.assessments.models import Assessment
 from apps.assessments.services.assessments import CHANGED as DRAFT_CHANGED
 from apps.audit import log
 from apps.audit.actions import action
+from apps.audit.replanning import plan_then_store
 from apps.core.db import id_batches, update_rows
-from apps.core.garbage import without_collecting
 from apps.core.models import snapshot
 from apps.core.reasons import required_reason
 from apps.core.writing import write_transaction
@@ -25,19 +27,78 @@ from apps.dams.services import update_dams
 from apps.dams.services.statuses import BY_UNDO
 from apps.imports.models import LedgerImport
 from apps.imports.services import mark_undone
+from apps.jobs.context import JobContext
+from apps.jobs.models import Job
+from apps.jobs.services import starts_job, submit
+from apps.mending.models import UndoCheck
 from apps.mending.voiding.import_regions import leftovers
-from apps.mending.voiding.imports import Undoing
+from apps.mending.voiding.imports import Undoing, require_may_undo
+from apps.mending.voiding.outlook import Outlook
 
 UNDONE = action("dams.undone", _("Dam removed with its import"))
+CHECK_JOB, UNDO_JOB = "mending.check_undo", "mending.undo_import"
 
 
-@without_collecting()
-@write_transaction()
-def undo_import(*, actor: User, ledger_import: LedgerImport, reason: str, version: int | None = None) -> LedgerImport:
+def undo_import(
+    *,
+    actor: User,
+    ledger_import: LedgerImport,
+    reason: str,
+    version: int | None = None,
+    context: JobContext | None = None,
+) -> LedgerImport:
+    """Undo it now. With the `context` of a job, this is that job's result."""
     reason = required_reason(reason)
-    plan = Undoing(actor, ledger_import.current())
-    plan.outlook.require_clear()
-    row = ledger_import.current(version)
+
+    def prepare() -> Undoing:
+        plan = Undoing(actor, ledger_import.current())
+        plan.outlook.require_clear()
+        ledger_import.current(version)
+        return plan
+
+    return plan_then_store(
+        actor,
+        prepare,
+        lambda plan: _carry_out(actor, plan, reason),
+        transaction=context.finishing if context else write_transaction,
+        on_planned=lambda: context.progress(0.5) if context else None,
+    )
+
+
+@starts_job
+def start_check(*, actor: User, ledger_import: LedgerImport) -> Job:
+    """Start the job that finds what undoing would do, and keeps that in the actor's `UndoCheck`."""
+    return _start(actor, ledger_import.current(), CHECK_JOB)
+
+
+@starts_job
+def start_undo(*, actor: User, ledger_import: LedgerImport, reason: str, version: int | None = None) -> Job:
+    """Start the job that undoes the import. If it finds obstacles, it keeps them in the actor's `UndoCheck`."""
+    return _start(actor, ledger_import.current(version), UNDO_JOB, reason=required_reason(reason))
+
+
+def _start(actor: User, row: LedgerImport, kind: str, **params: str) -> Job:
+    require_may_undo(actor, row)
+    if row.status != LedgerImport.Status.IMPORTED:
+        Undoing(actor, row).outlook.require_clear()
+    earlier = UndoCheck.objects.filter(ledger_import=row, user=actor).select_related("job").first()
+    if earlier and earlier.job.is_active and earlier.job.kind in (kind, UNDO_JOB):
+        return earlier.job
+    # Filed under the province, since the undo may delete the import's own region.
+    province = row.scope and Region.with_merged.get(pk=row.scope.lineage[0])
+    link = reverse("mending:undo_import", args=[row.pk])
+    job = submit(actor=actor, kind=kind, region=province, params={"import": row.pk, **params}, link=link)
+    UndoCheck.objects.update_or_create(ledger_import=row, user=actor, defaults={"job": job, "outlook": {}})
+    return job
+
+
+def keep_outlook(*, job: Job, outlook: Outlook) -> None:
+    """Nothing is kept if a later job has taken this one's place."""
+    UndoCheck.objects.filter(job=job).update(outlook=outlook.to_dict(), checked_at=timezone.now())
+
+
+def _carry_out(actor: User, plan: Undoing, reason: str) -> LedgerImport:
+    row = plan.row
     heirs = _heirs(plan.regions)
     # Before the events are written, since an auditor sees none of a region that is gone.
     for dam in plan.removed:
@@ -47,6 +108,7 @@ def undo_import(*, actor: User, ledger_import: LedgerImport, reason: str, versio
     discard_batch(actor=actor, subjects=plan.discarded, reason=reason)
     _revert_drafts(actor, plan.reverted_drafts, reason)
     _delete_regions(actor, row, plan.regions, heirs, reason)
+    UndoCheck.objects.filter(ledger_import=row).delete()
     return mark_undone(actor=actor, ledger_import=row, reason=reason, counts=plan.counts)
 
 

@@ -1,8 +1,10 @@
 """Voiding (作废) a dam or a reliability analysis that was entered by mistake, and restoring a dam."""
 
+from typing import Any
+
 from django.utils.translation import gettext_lazy as _
 
-from apps.accounts.models import User
+from apps.accounts.models import Region, User
 from apps.assessments.services import update_assessment
 from apps.audit import log
 from apps.audit.actions import action
@@ -29,7 +31,13 @@ def void_dam(*, actor: User, dam: Dam, version: int, reason: str) -> Dam:
     return _set_removal(actor, dam, version, Dam.Removal.VOIDED, VOIDED, reason)
 
 
-@writes_to("dam")
+def _province_of_merged_codes(dam: Dam, **_arguments: Any) -> Any:
+    """No constraint keeps the codes of merged records apart from those of the province's other dams."""
+    merged = Dam.with_removed.filter(merged_into=dam.pk).exclude(code="")
+    return Region.objects.filter(pk__in=merged.values("province"))
+
+
+@writes_to("dam", _province_of_merged_codes)
 def restore_dam(*, actor: User, dam: Dam, reason: str, version: int | None = None) -> Dam:
     dam = Dam.with_removed.get_editable(actor, dam.pk)
     restoring_outlook(actor, dam).require_clear()

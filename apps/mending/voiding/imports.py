@@ -4,9 +4,11 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from datetime import date
+from functools import cached_property
 from typing import Any
 
 from django.core.exceptions import PermissionDenied
+from django.db.models import Q
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
@@ -15,8 +17,11 @@ from apps.approvals.actions import STATUS_CHANGED
 from apps.approvals.signable import Status
 from apps.assessments import evidence
 from apps.assessments.models import Assessment
+from apps.audit import chain
 from apps.audit.models import AuditEvent
+from apps.audit.replanning import news_since
 from apps.core.garbage import without_collecting
+from apps.core.locks import SHARED, one_row
 from apps.core.roles import EDITORS
 from apps.core.text import named
 from apps.dams.models import Dam, SafetyAppraisal
@@ -24,6 +29,7 @@ from apps.dams.services import REGISTER_FIELDS, contradicts_appraisal, newest_ap
 from apps.imports import actions
 from apps.imports.ledger.record import RISK_FIELDS
 from apps.imports.models import LedgerImport
+from apps.imports.planning.footing import SETTINGS, any_within
 from apps.measures.models import Measure
 from apps.mending.merging.undoing import MERGED
 from apps.mending.voiding import dependants
@@ -55,14 +61,19 @@ def may_undo(user: User, row: LedgerImport) -> bool:
     return user.holds(EDITORS) if is_own else row.scope is not None and user.holds(EDITORS, row.scope)
 
 
+def require_may_undo(user: User, row: LedgerImport) -> None:
+    if not may_undo(user, row):
+        raise PermissionDenied(_("Only its uploader, or an editor of all its dams, can undo an import."))
+
+
 class Undoing:
     """What undoing would write, and its `outlook`. It takes a fixed number of queries for each 10,000 rows."""
 
     @without_collecting()
     def __init__(self, user: User, row: LedgerImport) -> None:
-        if not may_undo(user, row):
-            raise PermissionDenied(_("Only its uploader, or an editor of all its dams, can undo an import."))
+        require_may_undo(user, row)
         self.user, self.row, self.outlook = user, row, Outlook()
+        self._seen = chain.head()[0]
         self.removed: list[Dam] = []
         self.reverted: list[tuple[Dam, dict[str, Any]]] = []
         self.discarded: list[Assessment] = []
@@ -88,8 +99,7 @@ class Undoing:
         self._plan_drafts()
         self._check_work_on_new_dams()
         self._check_signatures_on_changes()
-        leaving = {dam.pk for dam in self.removed} | {dam.pk for dam, values in self.reverted if "region" in values}
-        self.regions = unused_regions(row, self.record.region_ids, leaving)
+        self.regions = self._unused_regions()
         self._describe()
 
     @property
@@ -97,6 +107,40 @@ class Undoing:
         """Under the names of the import's own counts."""
         drafts = len(self.discarded) + len(self.reverted_drafts)
         return {"new": len(self.removed), "changed": len(self.reverted), "drafts": drafts, "regions": len(self.regions)}
+
+    @property
+    def targets(self) -> list[Any]:
+        """Like `is_outdated`, this is for a plan without obstacles."""
+        earlier = {values["region"] for _dam, values in self.reverted if "region" in values}
+        return [SHARED, one_row(self.row), *{dam.region for dam in self._dams.values()}, *earlier, *self.regions]
+
+    @cached_property
+    def provinces(self) -> set[Region]:
+        """Where its dams lie, or lay before or after the import."""
+        changes = (*self.record.created, *self.record.changed)
+        ids = {values.get("region") for change in changes for values in (change.before, change.after)}
+        ids |= {dam.region_id for dam in self._dams.values()}
+        return {self._places[self._places[pk].lineage[0]] for pk in ids if pk in self._places}
+
+    def is_outdated(self) -> bool:
+        news = news_since(self._seen)
+        if not news:
+            return False
+        general = [
+            each
+            for each in news
+            if each.object_type in (*SETTINGS, "funding.programme") or each.action in (actions.IMPORTED, actions.UNDONE)
+        ]
+        if any(each.dam_id in self._dams for each in news) or any_within(general, self.provinces):
+            return True
+        if self.row.current().version != self.row.version:
+            return True
+        self._check_codes()
+        return bool(self._found) or self._unused_regions() != self.regions
+
+    def _unused_regions(self) -> list[Region]:
+        leaving = {dam.pk for dam in self.removed} | {dam.pk for dam, values in self.reverted if "region" in values}
+        return unused_regions(self.row, self.record.region_ids, leaving)
 
     def _load(self) -> None:
         self._places = Region.objects.in_bulk()
@@ -157,7 +201,8 @@ class Undoing:
     def _check_later_imports(self) -> None:
         """A later ledger rests on this one even where it changed nothing, since it gave the same values."""
         closings = AuditEvent.objects.filter(action=actions.IMPORTED, id__gt=self.record.end).order_by("-id")
-        standing = LedgerImport.objects.filter(status=LedgerImport.Status.IMPORTED).defer(None)
+        near = Q(*(Q(scope__path__startswith=each.path) for each in self.provinces), Q(scope=None), _connector=Q.OR)
+        standing = LedgerImport.objects.filter(near, status=LedgerImport.Status.IMPORTED).defer(None)
         for pk in closings.values_list("object_id", flat=True):
             if (later := standing.filter(pk=pk or 0).first()) is None:
                 continue
@@ -293,7 +338,7 @@ class Undoing:
         for row in dependants.signables_of(ids if moved else ()):
             if (row._meta.label_lower, row.pk) in moved:
                 self._refuse(row.dam_id, dependants.signable_note(row))
-        ranked_since = dependants.binding_lines().filter(entry__run__created_at__gte=self.row.imported_at)
+        ranked_since = dependants.binding_lines().filter(entry__run__finished_at__gte=self.row.imported_at)
         for line in of_dams(ranked_since, ids):
             self._refuse(line.dam_id, dependants.line_note(self.user, line))
 

@@ -1,6 +1,7 @@
 """What a page says before a record is voided. The service refuses on the same grounds."""
 
 from dataclasses import dataclass, field
+from typing import Any, Self
 
 from django.utils.translation import gettext as _
 
@@ -40,6 +41,19 @@ class Outlook:
 
     def require_clear(self) -> None:
         if self.obstacles:
-            rest = len(self.obstacles) - _NAMED
-            more = [_("Further obstacles: %(count)d.") % {"count": rest}] if rest > 0 else []
-            raise ConflictError(" ".join([_("Nothing was changed."), *map(str, self.obstacles[:_NAMED]), *more]))
+            raise ObstructedError(self)
+
+    def to_dict(self) -> dict[str, Any]:
+        return {name: [[n.text, n.url, n.row, n.dam] for n in notes] for name, notes in vars(self).items()}
+
+    @classmethod
+    def from_dict(cls, stored: dict[str, Any]) -> Self:
+        return cls(**{name: [Note(*values) for values in notes] for name, notes in stored.items()})
+
+
+class ObstructedError(ConflictError):
+    def __init__(self, outlook: Outlook) -> None:
+        rest = len(outlook.obstacles) - _NAMED
+        more = [_("Further obstacles: %(count)d.") % {"count": rest}] if rest > 0 else []
+        super().__init__(" ".join([_("Nothing was changed."), *map(str, outlook.obstacles[:_NAMED]), *more]))
+        self.outlook = outlook
