@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from datetime import timedelta
 
 from django.db.models import Q
 from django.utils.translation import gettext as _
@@ -110,7 +111,7 @@ def _harmful(programme: Programme, funded: list[Line]) -> list[Line]:
 
 def _edited(programme: Programme) -> list[Line]:
     """The lines that would change if they were saved again. The log narrows the search."""
-    since = programme.scenario.created_at
+    since = programme.scenario.created_at - timedelta(hours=1)  # a large import commits later than its events' time
     edits = AuditEvent.objects.filter(action=CHANGED, object_type="measures.measure", at__gt=since)
     lines = programme.lines.filter(Q(measure__in=edits.values("object_id")) | Q(short_fen__gt=0), amount_fen__gt=0)
 

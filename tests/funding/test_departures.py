@@ -1,6 +1,8 @@
 """Reduced amounts, pins and exclusions, and dams that stay extreme. The dams are those of `budget.py`."""
 
+from datetime import timedelta
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 from django.core.exceptions import ValidationError
@@ -205,6 +207,15 @@ def test_want_of_money_is_not_the_whole_reason_once_the_budget_has_been_raised(w
 
 def edit(world, measure, **values):
     update_measure(actor=world.engineer, measure=measure, version=measure.current().version, values=values)
+
+
+def test_an_edit_that_was_logged_before_the_plan_but_committed_after_it_is_noticed(world, dams, monkeypatch):
+    programme = drafted(world)
+    earlier = programme.scenario.created_at - timedelta(seconds=30)
+    with monkeypatch.context() as patch:
+        patch.setattr("apps.audit.log.timezone", SimpleNamespace(now=lambda: earlier))
+        edit(world, dams["cheap"].measures.get(), effects=[{"factor": 0.99}])
+    assert "were edited after their lines were drafted" in " ".join(Overview(programme).notices)
 
 
 @pytest.mark.parametrize(
