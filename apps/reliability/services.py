@@ -1,4 +1,5 @@
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
 from django.core.exceptions import ValidationError
@@ -8,6 +9,7 @@ from django.utils.translation import gettext_lazy as _
 from apps.accounts.models import Region, User
 from apps.audit import log
 from apps.audit.actions import action
+from apps.core.errors import ConflictError
 from apps.core.locks import SHARED
 from apps.core.models import snapshot
 from apps.core.roles import EDITORS
@@ -128,6 +130,7 @@ def spread_rerun(*, actor: User, rerun: Rerun) -> None:
 @write_transaction(SHARED)
 def cancel_rerun(*, actor: User, rerun: Rerun) -> None:
     """What has been solved stays."""
-    for job in filter(None, [rerun.job, *rerun.parts.all()]):
-        if job.is_active:
-            jobs.cancel(actor=actor, job=job)
+    for group in (filter(None, [rerun.job]), rerun.parts.all()):  # the parts are read once no more can be made
+        for job in (job for job in group if job.is_active):
+            with suppress(ConflictError):  # it has ended since it was read
+                jobs.cancel(actor=actor, job=job)

@@ -72,6 +72,15 @@ def test_a_rerun_gives_each_analysis_of_the_region_its_own_job(world, pages):
     assert "4.243" in pages(world.viewer).get(rerun.get_absolute_url()).text
 
 
+def test_cancelling_a_rerun_whose_job_has_just_ended_cancels_its_parts(world):
+    analyse(world, world.dam())
+    run_jobs()
+    rerun = services.start_rerun(actor=world.engineer, region=world.county)
+    run_job(rerun.job_id)  # `rerun.job` still says that it is queued
+    services.cancel_rerun(actor=world.engineer, rerun=rerun)
+    assert rerun.parts.get().status == Job.Status.CANCELLED
+
+
 def test_a_result_is_a_modes_probability_with_its_link_kept(world, pages):
     dam = world.dam()
     analysis = analyse(world, dam, resistance=7)
