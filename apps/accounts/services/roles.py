@@ -33,7 +33,7 @@ def grant_role(*, actor: User, user: User, role: str, region: Region) -> Members
     # Whoever gives the only role can reset the password, and so could take over an ownerless account.
     if not (actor.is_superuser or user.is_superuser or user.memberships.exists()):
         raise ConflictError(_("This user has no role left. Only a system administrator can give them one."))
-    return add_membership(actor=actor, user=user, role=role, region=region)
+    return add_membership(actor=actor, user=user, role=role, region=region.current())  # it may just have been merged
 
 
 def add_membership(*, actor: User, user: User, role: str, region: Region) -> Membership:

@@ -36,7 +36,7 @@ _SCHEDULES = Named("ranking schedules")
 @write_transaction(SHARED, _SCHEDULES)
 def create_schedule(*, actor: User, region: Region, **values: Any) -> RankingSchedule:
     actor.require(EDITORS, region)
-    schedule = RankingSchedule(region=region, owner=actor, **only(values, EDITABLE_FIELDS))
+    schedule = RankingSchedule(region=region.current(), owner=actor, **only(values, EDITABLE_FIELDS))
     schedule.full_clean()
     _refuse_past(schedule.next_on)
     _refuse_twin(schedule)
