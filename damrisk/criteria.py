@@ -45,7 +45,7 @@ class Line:
         if not 1e-30 < loss < 1e30:
             loss = min(max(loss, 1e-30), 1e30)
         value: float = self.constant / loss**self.exponent
-        return max(self.floor, value)
+        return value if value > self.floor else self.floor
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,7 +1,9 @@
 """Evaluating one dam: risk index (Sheng 2008) and zones (Peng 2014b, Li 2023)."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from math import fsum
+from operator import attrgetter
 from typing import NamedTuple
 
 from . import expected, index, notices
@@ -27,6 +29,12 @@ _LOSS_FIELDS = {
     Kind.SOCIO_ENVIRONMENTAL: "social_env_index",
     Kind.ENVIRONMENTAL: "environmental_loss_yuan",
 }
+_losses_of = attrgetter(*_LOSS_FIELDS.values())
+# Looking a member up on its enum is slow, and a ranking would do it millions of times.
+_INDIVIDUAL, _ENVIRONMENTAL, _CURVE = Kind.INDIVIDUAL, Kind.ENVIRONMENTAL, Statistic.CURVE
+_EXPECTED_LOSS, _INDIVIDUAL_RISK = Statistic.EXPECTED_LOSS, Statistic.INDIVIDUAL_RISK
+_NO_CURVES: dict[Kind, Curve] = dict.fromkeys(_KINDS, ())
+_NO_ZONES: dict[Kind, Zone | None] = dict.fromkeys(_KINDS)
 _RISK_NAMES = ("life_risk", "economic_risk", None, "environmental_risk")
 _INDEX_INPUTS = ("failure_probability", "life_loss", "economic_loss_yuan", "social_env_index")
 
@@ -34,12 +42,33 @@ _INDEX_INPUTS = ("failure_probability", "life_loss", "economic_loss_yuan", "soci
 class _Figures(NamedTuple):
     """`means` are the losses given failure and `risks` the expected ones, both in the order of `_LOSS_FIELDS`."""
 
-    means: list[float | None]
+    means: Sequence[float | None]
     risks: list[float | None]
     severities: index.Severities | None
     score: float | None
     risk_index: float | None
     at_least: tuple[str, ...] = ()
+
+
+class Outline(NamedTuple):
+    """The parts of an `Evaluation` by which measures are weighed."""
+
+    failure_probability: float | None
+    risk_index: float | None
+    life_risk: float | None
+    economic_risk: float | None
+    zone: Zone | None
+    verdicts: dict[Kind, Verdict]
+    curves: dict[Kind, Curve]
+
+
+def outline(dam: DamRisk, criteria: Criteria, method: int = METHOD_VERSION) -> Outline:
+    """Return those figures of `evaluate`, without the time that it spends on the others."""
+    known, known_pf, pf = _probabilities(dam)
+    figures = _figures(dam, criteria, method, known, pf, with_severities=False)
+    verdicts, curves, governing = _zones(dam, criteria, known, known_pf, _individual_risk(dam, method), [])
+    zone = verdicts[governing].zone if governing else None
+    return Outline(pf, figures.risk_index, figures.risks[0], figures.risks[1], zone, verdicts, curves)
 
 
 def evaluate(dam: DamRisk, criteria: Criteria | str = "china", *, method: int = METHOD_VERSION) -> Evaluation:
@@ -56,16 +85,9 @@ def evaluate(dam: DamRisk, criteria: Criteria | str = "china", *, method: int = 
         raise TypeError(f"Expected a DamRisk, such as DamRisk([mode]), but got {type(dam).__name__}.")
     if not isinstance(criteria, Criteria):
         criteria = entry(criteria, "criteria", BUILT_IN)
-    known = [mode.probability for mode in dam.modes if mode.probability is not None]
-    complete = 0 < len(known) == len(dam.modes)
-    known_pf = union(known, dam.exclusive)
-    pf = known_pf if complete else None
-    individual_risk = _individual_risk(dam, method)
-
-    if method > 1 and pf and len(known) > 1:
-        figures = _over_modes(dam, criteria, pf)
-    else:
-        figures = _from_means(dam, criteria, pf, known if complete else None)
+    known, known_pf, pf = _probabilities(dam)
+    complete, individual_risk = pf is not None, _individual_risk(dam, method)
+    figures = _figures(dam, criteria, method, known, pf)
     (life, economy, society, environment), score, risk_index = figures.means, figures.score, figures.risk_index
     warnings: list[Message] = []
     given = dam.consequence_score
@@ -78,7 +100,7 @@ def evaluate(dam: DamRisk, criteria: Criteria | str = "china", *, method: int = 
         band = band if band is Band.EXTREME else None  # the true R may lie in any higher band
     elif risk_index is None:
         missing_inputs = _missing_inputs(dam, (pf, life, economy, society) if score is None else (pf,))
-    verdicts, curves, governing = _zones(dam, criteria, known_pf, individual_risk, warnings)
+    verdicts, curves, governing = _zones(dam, criteria, known, known_pf, individual_risk, warnings)
 
     return Evaluation(
         failure_probability=pf,
@@ -95,7 +117,7 @@ def evaluate(dam: DamRisk, criteria: Criteria | str = "china", *, method: int = 
         economic_risk=figures.risks[1],
         environmental_risk=figures.risks[3],
         individual_risk=individual_risk if complete else None,
-        zones={kind: verdicts[kind].zone if kind in verdicts else None for kind in _KINDS},
+        zones=_NO_ZONES | {kind: verdict.zone for kind, verdict in verdicts.items()},
         verdicts=verdicts,
         zone=verdicts[governing].zone if governing else None,
         governing=governing,
@@ -107,19 +129,37 @@ def evaluate(dam: DamRisk, criteria: Criteria | str = "china", *, method: int = 
     )
 
 
+def _probabilities(dam: DamRisk) -> tuple[list[float], float, float | None]:
+    """Return the modes' known probabilities, their union, and Pf, which is None unless all are known."""
+    known = [mode.probability for mode in dam.modes if mode.probability is not None]
+    known_pf = union(known, dam.exclusive)
+    return known, known_pf, known_pf if 0 < len(known) == len(dam.modes) else None
+
+
+def _figures(
+    dam: DamRisk, criteria: Criteria, method: int, known: list[float], pf: float | None, with_severities: bool = True
+) -> _Figures:
+    if method > 1 and pf and len(known) > 1:
+        return _over_modes(dam, criteria, pf, with_severities)
+    return _from_means(dam, criteria, pf, None if pf is None else known)
+
+
 def _zones(
-    dam: DamRisk, criteria: Criteria, known_pf: float, individual_risk: float, warnings: list[Message]
+    dam: DamRisk,
+    criteria: Criteria,
+    known: list[float],
+    known_pf: float,
+    individual_risk: float,
+    warnings: list[Message],
 ) -> tuple[dict[Kind, Verdict], dict[Kind, Curve], Kind | None]:
     """Return the verdicts, the curves and the governing kind, and add to ``warnings``."""
     verdicts: dict[Kind, Verdict] = {}
-    curves: dict[Kind, Curve] = dict.fromkeys(_KINDS, ())
-    withheld_severity = 0
-    has_probability = [mode.probability is not None for mode in dam.modes]
-    for kind in _KINDS if any(has_probability) else ():
-        curve, coverage = ((), True) if kind is Kind.INDIVIDUAL else _curve(dam, _LOSS_FIELDS[kind])
+    curves, withheld_severity, has_all = _NO_CURVES.copy(), 0, len(known) == len(dam.modes)
+    for kind in _KINDS if known else ():
+        curve, coverage = ((), True) if kind is _INDIVIDUAL else _curve(dam, _LOSS_FIELDS[kind])
         if coverage is None:
             continue
-        if whole := coverage and all(has_probability):
+        if whole := coverage and has_all:
             curves[kind] = curve
         if kind not in criteria.lines:
             continue
@@ -132,22 +172,21 @@ def _zones(
             verdict, curves[kind] = replace(verdict, lower_bound=True), curve
             warnings.append(notices.lower_bound(kind))
         verdicts[kind] = verdict
-    if Kind.ENVIRONMENTAL in verdicts:
+    if _ENVIRONMENTAL in verdicts:
         warnings += notices.environmental(dam, criteria)
 
     governing = _governing(verdicts)
-    if governing and verdicts[governing].zone.severity < withheld_severity:
+    if governing and withheld_severity and verdicts[governing].zone.severity < withheld_severity:
         governing = None
         warnings.append(notices.ZONE_WITHHELD)
     return verdicts, curves, governing
 
 
-def _over_modes(dam: DamRisk, criteria: Criteria, pf: float) -> _Figures:
+def _over_modes(dam: DamRisk, criteria: Criteria, pf: float, with_severities: bool) -> _Figures:
     """Each mode keeps its own losses and L. Where some modes lack one, the others give a lower bound."""
-    losses = [[getattr(mode, field) for mode in dam.modes] for field in _LOSS_FIELDS.values()]
     each = [expected.mode_severities(mode, criteria) for mode in dam.modes]
     scores = [index.consequence_score(factors, criteria) if factors else dam.consequence_score for factors in each]
-    risks = [_total(dam, values) for values in losses]
+    risks = [_total(dam, values) for values in zip(*map(_losses_of, dam.modes), strict=True)]
     scored, is_scored = _total(dam, scores)
     at_least = [
         name for name, (risk, is_whole) in zip(_RISK_NAMES, risks, strict=True) if name and risk and not is_whole
@@ -155,14 +194,14 @@ def _over_modes(dam: DamRisk, criteria: Criteria, pf: float) -> _Figures:
     return _Figures(
         means=[risk / pf if risk is not None and is_whole else None for risk, is_whole in risks],
         risks=[risk for risk, _is_whole in risks],
-        severities=_mean_severities(dam, each, scores, pf),
+        severities=_mean_severities(dam, each, scores, pf) if with_severities else None,
         score=None if scored is None else min(scored / pf, 1.0),
         risk_index=None if scored is None else index.INDEX_SCALE * scored,
         at_least=(*at_least, *(("consequence_score", "risk_index") if scored and not is_scored else ())),
     )
 
 
-def _total(dam: DamRisk, losses: list[float | None]) -> tuple[float | None, bool]:
+def _total(dam: DamRisk, losses: Sequence[float | None]) -> tuple[float | None, bool]:
     """The expected loss, and whether every mode that can occur is in it. "At least 0" says nothing, and is None."""
     is_whole = None not in losses or not any(
         loss is None and mode.probability for mode, loss in zip(dam.modes, losses, strict=True)
@@ -185,7 +224,10 @@ def _mean_severities(
 
 def _from_means(dam: DamRisk, criteria: Criteria, pf: float | None, weights: list[float] | None) -> _Figures:
     """For one mode, and for a dam whose Pf is 0 or unknown. Version 1 of the method treats every dam so."""
-    means = [weighted_mean([getattr(mode, field) for mode in dam.modes], weights) for field in _LOSS_FIELDS.values()]
+    if len(dam.modes) == 1:
+        means = _losses_of(dam.modes[0])
+    else:
+        means = [weighted_mean([getattr(mode, name) for mode in dam.modes], weights) for name in _LOSS_FIELDS.values()]
     (life, economy, society, _environment), factors, score = means, None, dam.consequence_score
     if life is not None and economy is not None and society is not None:  # they win over a given score
         factors = index.severities(life, economy, society, criteria.b)
@@ -208,8 +250,8 @@ def _individual_risk(dam: DamRisk, method: int) -> float:
         if mode.probability:
             death = 1.0 if typed is None else typed
             # One person's chance of dying cannot exceed the deaths expected among all.
-            if mode.life_loss is not None and (typed is None or method > 1):
-                death = min(death, mode.life_loss)
+            if mode.life_loss is not None and mode.life_loss < death and (typed is None or method > 1):
+                death = mode.life_loss
             risks.append(mode.probability * death)
     return union(risks, dam.exclusive)
 
@@ -242,12 +284,12 @@ def _curve(dam: DamRisk, field: str, load: Load | None = None) -> tuple[Curve, b
 
 def _judge(dam: DamRisk, criteria: Criteria, kind: Kind, curve: Curve, pf: float, individual_risk: float) -> Verdict:
     rule, unit = rule_for(criteria, kind, dam.province, dam.capacity_m3)
-    if rule.statistic is Statistic.CURVE:
+    if rule.statistic is _CURVE:
         verdict = judge_curve(rule, curve, unit)
-    elif rule.statistic is Statistic.EXPECTED_LOSS:
+    elif rule.statistic is _EXPECTED_LOSS:
         verdict = judge_expected_loss(rule, {load: _curve(dam, _LOSS_FIELDS[kind], load)[0] for load in Load})
     else:
-        verdict = judge_point(rule, individual_risk if rule.statistic is Statistic.INDIVIDUAL_RISK else pf, None)
+        verdict = judge_point(rule, individual_risk if rule.statistic is _INDIVIDUAL_RISK else pf, None)
     cap = rule.max_failure_probability
     return verdict if cap is None else apply_probability_cap(verdict, cap, pf)
 

@@ -46,7 +46,19 @@ def chances_of_worst(dam: DamRisk, losses: Sequence[float | tuple[float, ...] | 
 
 def expected_loss(dam: DamRisk, losses: Sequence[float | None]) -> float:
     """Return the expected loss a year over the modes whose loss and probability are known."""
-    return fsum(chance * loss for chance, loss in zip(chances_of_worst(dam, losses), losses, strict=True) if loss)
+    if len(losses) == 1 == len(dam.modes):
+        loss, probability = losses[0], dam.modes[0].probability
+        return probability * loss if probability and loss else 0.0
+    known = [
+        (loss, mode.probability) for mode, loss in zip(dam.modes, losses, strict=True) if loss and mode.probability
+    ]
+    known.sort(reverse=True)
+    terms, none_yet = [], 1.0
+    for loss, probability in known:  # with the weights of `chances_of_worst`
+        terms.append(none_yet * probability * loss)
+        if not dam.exclusive:
+            none_yet *= 1 - probability
+    return fsum(terms)
 
 
 def mode_severities(mode: FailureMode, criteria: Criteria) -> index.Severities | None:
@@ -58,14 +70,41 @@ def mode_severities(mode: FailureMode, criteria: Criteria) -> index.Severities |
 
 def mode_scores(dam: DamRisk, criteria: Criteria) -> list[float | None]:
     """Return each mode's own L. One that lacks a consequence takes the dam's given L, if there is one."""
-    each = (mode_severities(mode, criteria) for mode in dam.modes)
-    return [index.consequence_score(factors, criteria) if factors else dam.consequence_score for factors in each]
+    return [
+        index.consequence_score(factors, criteria)
+        if (factors := mode_severities(mode, criteria))
+        else dam.consequence_score
+        for mode in dam.modes
+    ]
 
 
-def _losses(dam: DamRisk, quantity: str, criteria: Criteria) -> list[float | None]:
-    if quantity in _LOSS_OF:
-        return [getattr(mode, _LOSS_OF[quantity]) for mode in dam.modes]
-    return [None if score is None else index.INDEX_SCALE * score for score in mode_scores(dam, criteria)]
+class Exposure:
+    """A state of a dam with its expected losses, worked out once for comparing it with any number of others."""
+
+    __slots__ = ("dam", "is_whole", "losses", "totals")
+
+    def __init__(self, dam: DamRisk, criteria: Criteria) -> None:
+        self.dam = dam
+        indices: list[float | None] = []
+        lives, money, is_whole = [], [], bool(dam.modes)
+        for mode, score in zip(dam.modes, mode_scores(dam, criteria), strict=True):
+            indices.append(None if score is None else index.INDEX_SCALE * score)
+            lives.append(mode.life_loss)
+            money.append(mode.economic_loss_yuan)
+            if mode.probability is None or score is None or mode.life_loss is None or mode.economic_loss_yuan is None:
+                is_whole = False
+        self.is_whole = is_whole
+        # Both in the order of `QUANTITIES`.
+        self.losses = indices, lives, money
+        self.totals = expected_loss(dam, indices), expected_loss(dam, lives), expected_loss(dam, money)
+
+    def reductions(self, after: "Exposure") -> list[Reduction]:
+        """Return the `reductions` from this state to the other, in the order of `QUANTITIES`."""
+        if len(self.dam.modes) != len(after.dam.modes):
+            raise InputError(N_("Both states of the dam need the same failure modes."), field="modes")
+        if self.is_whole and after.is_whole:
+            return list(map(Reduction, map(_fall, self.totals, after.totals)))
+        return [_reduction(self, after, at) for at in range(len(QUANTITIES))]
 
 
 def reductions(before: DamRisk, after: DamRisk, criteria: Criteria | str = "china") -> dict[str, Reduction]:
@@ -81,18 +120,20 @@ def reductions(before: DamRisk, after: DamRisk, criteria: Criteria | str = "chin
     >>> round(reductions(dam(2e-2), dam(2e-5))["life_risk"].value, 6)
     1.998
     """
-    if len(before.modes) != len(after.modes):
-        raise InputError(N_("Both states of the dam need the same failure modes."), field="modes")
     if not isinstance(criteria, Criteria):
         criteria = entry(criteria, "criteria", BUILT_IN)
-    return {quantity: _reduction(before, after, quantity, criteria) for quantity in QUANTITIES}
+    return dict(zip(QUANTITIES, Exposure(before, criteria).reductions(Exposure(after, criteria)), strict=True))
 
 
-def _reduction(before: DamRisk, after: DamRisk, quantity: str, criteria: Criteria) -> Reduction:
-    old_losses, new_losses = _losses(before, quantity, criteria), _losses(after, quantity, criteria)
+def _fall(was: float, left: float) -> float:
+    return 0.0 if abs(was - left) <= _SAME * was else was - left
+
+
+def _reduction(before: Exposure, after: Exposure, at: int) -> Reduction:
+    quantity, old_losses, new_losses = QUANTITIES[at], before.losses[at], after.losses[at]
     parts = ("probability", *([_LOSS_OF[quantity]] if quantity in _LOSS_OF else _SCORED))
     is_exact, only_falls, unknown = any(loss is not None for loss in old_losses), True, []
-    for old, new, old_loss, new_loss in zip(before.modes, after.modes, old_losses, new_losses, strict=True):
+    for old, new, old_loss, new_loss in zip(before.dam.modes, after.dam.modes, old_losses, new_losses, strict=True):
         if old.probability is None or new.probability is None:
             return Reduction(None)
         if new.probability and new_loss is None:
@@ -106,11 +147,11 @@ def _reduction(before: DamRisk, after: DamRisk, quantity: str, criteria: Criteri
             only_falls &= not new.probability or (
                 new.probability <= old.probability and _is_no_worse(old_loss, new_loss)
             )
-    was, left = expected_loss(before, old_losses), expected_loss(after, new_losses)
-    fall = 0.0 if abs(was - left) <= _SAME * was else was - left
+    was = before.totals[at]
+    fall = _fall(was, after.totals[at])
     if is_exact:
         return Reduction(fall)
-    if not after.exclusive:  # in a year in which an unknown mode fails too, the gain may come to nothing
+    if not after.dam.exclusive:  # in a year in which an unknown mode fails too, the gain may come to nothing
         fall -= union(unknown, exclusive=False) * (fall if only_falls else was)
     return Reduction(fall, is_at_least=True) if fall > 0 else Reduction(None)
 

@@ -1,5 +1,6 @@
 """The consequence score L and the risk index R = 1000·Pf·L (Sheng 2008)."""
 
+from functools import lru_cache
 from math import log10
 
 from .criteria import Criteria
@@ -17,6 +18,7 @@ def _base(ratio: float, decades: int) -> float:
     return min(log10(ratio) / decades, 1.0) if above(ratio, 1.0) else 0.0
 
 
+@lru_cache(maxsize=256)  # a dam's measures seldom change its losses
 def severities(life_loss: float, economic_loss_yuan: float, social_env_index: float, b: float) -> Severities:
     """F₁, F₂ and F₃, each from 0 to 1."""
     return (
@@ -28,7 +30,8 @@ def severities(life_loss: float, economic_loss_yuan: float, social_env_index: fl
 
 def consequence_score(factors: Severities, criteria: Criteria) -> float:
     life, economy, society = criteria.weights
-    return min(life * factors[0] + economy * factors[1] + society * factors[2], 1.0)
+    score = life * factors[0] + economy * factors[1] + society * factors[2]
+    return 1.0 if score > 1.0 else score
 
 
 def index_band(risk_index: float, criteria: Criteria) -> Band:

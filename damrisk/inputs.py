@@ -19,6 +19,7 @@ MODE_RANGES = {
     "environmental_loss_yuan": (0.0, 1e18),
 }
 DAM_RANGES = {"consequence_score": (0.0, 1.0), "death_probability": (0.0, 1.0), "capacity_m3": (0.0, 1e18)}
+_LOADS = {str(load): load for load in Load}  # several times faster than calling the enum
 
 
 @dataclass(frozen=True, slots=True)
@@ -35,18 +36,35 @@ class FailureMode:
 
     def __post_init__(self) -> None:
         text(self.name, "name")
-        object.__setattr__(self, "load", choice(self.load, "load", Load))
+        if type(self.load) is not Load:
+            object.__setattr__(self, "load", choice(self.load, "load", Load))
         set_numbers(self, MODE_RANGES, optional=True)
 
     def to_dict(self) -> dict[str, Any]:
-        return {"name": self.name, "load": str(self.load), **{field: getattr(self, field) for field in MODE_RANGES}}
+        return {
+            "name": self.name,
+            "load": str(self.load),
+            "probability": self.probability,
+            "life_loss": self.life_loss,
+            "economic_loss_yuan": self.economic_loss_yuan,
+            "social_env_index": self.social_env_index,
+            "environmental_loss_yuan": self.environmental_loss_yuan,
+        }
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> Self:
         """Unknown keys are ignored, so a caller may store notes of its own beside these."""
-        data = mapping(data, "modes")
-        numbers = {field: data.get(field) for field in MODE_RANGES}
-        return cls(name=data.get("name") or "", load=data.get("load") or Load.OTHER, **numbers)
+        get = mapping(data, "modes").get
+        load: Any = get("load") or "other"
+        return cls(
+            get("name") or "",
+            get("probability"),
+            _LOADS.get(load, load) if type(load) is str else load,
+            get("life_loss"),
+            get("economic_loss_yuan"),
+            get("social_env_index"),
+            get("environmental_loss_yuan"),
+        )
 
 
 @dataclass(frozen=True, slots=True)
@@ -66,7 +84,8 @@ class DamRisk:
     capacity_m3: float | None = None
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "modes", tuple(self.modes))
+        if type(self.modes) is not tuple:
+            object.__setattr__(self, "modes", tuple(self.modes))
         for mode in self.modes:
             if not isinstance(mode, FailureMode):
                 raise TypeError(f"Expected a FailureMode, but got {type(mode).__name__}. DamRisk.from_dict reads JSON.")
@@ -89,15 +108,19 @@ class DamRisk:
             "modes": [mode.to_dict() for mode in self.modes],
             "exclusive": self.exclusive,
             "province": self.province,
-            **{field: getattr(self, field) for field in DAM_RANGES},
+            "consequence_score": self.consequence_score,
+            "death_probability": self.death_probability,
+            "capacity_m3": self.capacity_m3,
         }
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> Self:
-        data = mapping(data, "dam")
+        get = mapping(data, "dam").get
         return cls(
-            modes=[FailureMode.from_dict(mode) for mode in sequence(data.get("modes", ()), "modes")],
-            exclusive=data.get("exclusive", False),
-            province=data.get("province"),
-            **{field: data.get(field) for field in DAM_RANGES},
+            tuple(map(FailureMode.from_dict, sequence(get("modes", ()), "modes"))),
+            get("exclusive", False),
+            get("consequence_score"),
+            get("death_probability"),
+            get("province"),
+            get("capacity_m3"),
         )

@@ -10,6 +10,8 @@ from .messages import N_, InputError
 from .provinces import province_name
 from .sizes import is_small
 
+_ENVIRONMENTAL = Kind.ENVIRONMENTAL
+
 
 def rule_for(
     criteria: Criteria, kind: Kind, province: str | None, capacity_m3: float | None
@@ -17,7 +19,7 @@ def rule_for(
     """The kind's lines with the dam's exponent and floors filled in (Li 2023), and the unit of their loss axis."""
     rule = criteria.lines[kind]
     exponent, unit = None, 1.0
-    if kind == Kind.ENVIRONMENTAL:
+    if kind == _ENVIRONMENTAL:
         exponent, unit = criteria.environmental_exponent, criteria.environmental_unit_yuan
         if exponent is None:
             exponent = criteria.province_exponents.get(province_name(province) or "")

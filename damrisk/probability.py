@@ -51,8 +51,14 @@ def exceedance_curve(scenarios: Sequence[tuple[float, float]], exclusive: bool) 
     """
     if len(scenarios) == 1:
         return tuple(scenarios)
-    losses = sorted({loss for loss, _ in scenarios})
-    return tuple((x, union([p for loss, p in scenarios if loss >= x], exclusive)) for x in losses)
+    points: list[tuple[float, float]] = []
+    reaching = []
+    for loss, probability in sorted(scenarios, reverse=True):
+        reaching.append(probability)
+        if points and points[-1][0] == loss:
+            points.pop()
+        points.append((loss, union(reaching, exclusive)))
+    return tuple(points[::-1])
 
 
 def area_under(curve: Curve) -> float:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from operator import attrgetter
 from typing import Any, Self
 
 from .enums import Band, Kind, Load, Statistic, Zone
@@ -13,6 +14,9 @@ from .probability import Curve
 _KINDS = {str(kind): kind for kind in Kind}
 _ZONES = {str(zone): zone for zone in Zone}
 _STATISTICS = {str(statistic): statistic for statistic in Statistic}
+_CODES: dict[str | None, str | None] = {None: None} | {
+    member: str(member) for members in (Band, Kind, Load, Statistic, Zone) for member in members
+}
 
 
 @dataclass(frozen=True, slots=True)
@@ -41,14 +45,14 @@ class Verdict:
 
     def to_dict(self) -> dict[str, Any]:
         return {
-            "zone": str(self.zone),
+            "zone": _CODES[self.zone],
             "probability": self.probability,
             "loss": self.loss,
             "target": self.target,
             "limit": self.limit,
             "high_risk": self.high_risk,
-            "statistic": str(self.statistic),
-            "load": _code(self.load),
+            "statistic": _CODES[self.statistic],
+            "load": _CODES[self.load],
             "lower_bound": self.lower_bound,
         }
 
@@ -80,6 +84,7 @@ _NUMBERS = (
     "environmental_risk",
     "individual_risk",
 )
+_numbers_of = attrgetter(*_NUMBERS)
 
 
 @dataclass(frozen=True, slots=True)
@@ -119,17 +124,17 @@ class Evaluation:
 
     def to_dict(self) -> dict[str, Any]:
         return {
-            **{name: getattr(self, name) for name in _NUMBERS},
+            **dict(zip(_NUMBERS, _numbers_of(self), strict=True)),
             "shares": list(self.shares),
             "severities": list(self.severities) if self.severities else None,
-            "index_band": _code(self.index_band),
-            "zones": {str(kind): _code(zone) for kind, zone in self.zones.items()},
-            "verdicts": {str(kind): verdict.to_dict() for kind, verdict in self.verdicts.items()},
-            "zone": _code(self.zone),
-            "governing": _code(self.governing),
+            "index_band": _CODES[self.index_band],
+            "zones": {_CODES[kind]: _CODES[zone] for kind, zone in self.zones.items()},
+            "verdicts": {_CODES[kind]: verdict.to_dict() for kind, verdict in self.verdicts.items()},
+            "zone": _CODES[self.zone],
+            "governing": _CODES[self.governing],
             "missing_kinds": [str(kind) for kind in self.missing_kinds],
             "missing_inputs": list(self.missing_inputs),
-            "curves": {str(kind): [[x, f] for x, f in curve] for kind, curve in self.curves.items()},
+            "curves": {_CODES[kind]: [*map(list, curve)] for kind, curve in self.curves.items()},
             "warnings": [warning.to_dict() for warning in self.warnings],
             # Only where there are any, so that other dams' results keep their fingerprints.
             **({"at_least": list(self.at_least)} if self.at_least else {}),
@@ -154,7 +159,3 @@ class Evaluation:
             warnings=tuple([Message.from_dict(warning) for warning in data["warnings"]]),
             at_least=tuple(data.get("at_least", ())),
         )
-
-
-def _code(member: str | None) -> str | None:
-    return None if member is None else str(member)

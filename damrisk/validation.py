@@ -31,7 +31,8 @@ def set_numbers(instance: object, ranges: Mapping[str, tuple[float, float]], *, 
     """Check fields of a frozen dataclass and store them as plain floats, which JSON can hold."""
     for field, (low, high) in ranges.items():
         value = getattr(instance, field)
-        if value is not None or not optional:
+        is_ready = optional if value is None else type(value) is float and low <= value <= high
+        if not is_ready:
             object.__setattr__(instance, field, number(value, field, low, high))
 
 
@@ -68,7 +69,7 @@ def sequence(value: object, field: str) -> tuple[Any, ...]:
 
 def mapping(value: object, field: str, allowed: Collection[str] | None = None) -> dict[str, Any]:
     """A copy of a mapping. With ``allowed``, other keys are refused, lest a misspelt setting be dropped silently."""
-    if not isinstance(value, Mapping):
+    if not isinstance(value, (dict, Mapping)):  # the abstract class alone is slow to ask
         raise InputError(N_("Expected named values, but got “%(value)s”."), field=field, value=str(value))
     if allowed is not None:
         for key in value:

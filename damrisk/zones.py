@@ -8,36 +8,46 @@ from .probability import Curve, area_under
 from .results import Verdict
 from .tolerance import above, below
 
+_ZONES = tuple(Zone)
+_SEVERITY = {zone: zone.severity for zone in Zone}
+_ACCEPTABLE, _TOLERABLE, _UNACCEPTABLE, _EXTREME = range(4)
+# A zone's severity, then the target, the limit and the high-risk line.
+_Place = tuple[int, float | None, float | None, float | None]
+
 
 def judge_point(
     rule: KindCriteria, probability: float, loss: float | None, unit: float = 1.0, load: Load | None = None
 ) -> Verdict:
     """On the target or the limit is tolerable; on the high-risk line is unacceptable."""
+    severity, target, limit, high_risk = _place(rule, probability, loss, unit)
+    return Verdict(_ZONES[severity], probability, loss, target, limit, high_risk, rule.statistic, load)
+
+
+def _place(rule: KindCriteria, probability: float, loss: float | None, unit: float) -> _Place:
     if loss == 0:
-        zone = Zone.ACCEPTABLE if rule.target else Zone.TOLERABLE
-        return Verdict(zone, probability, loss, None, None, None, rule.statistic, load)
+        return _ACCEPTABLE if rule.target else _TOLERABLE, None, None, None
     x = 1.0 if loss is None else loss / unit
     target = rule.target.at(x) if rule.target else None
     limit = rule.limit.at(x)
     high_risk = rule.high_risk.at(x) if rule.high_risk else None
     # Not an ordinary floor: a point exactly on it is judged by the sloping lines.
-    if below(probability, least := rule.negligible_probability):
+    if (least := rule.negligible_probability) and below(probability, least):
         target, limit, high_risk = target and max(target, least), max(limit, least), high_risk and max(high_risk, least)
     if high_risk is not None and above(probability, high_risk):
-        zone = Zone.EXTREME
+        severity = _EXTREME
     elif above(probability, limit):
-        zone = Zone.UNACCEPTABLE
+        severity = _UNACCEPTABLE
     elif target is not None and below(probability, target):
-        zone = Zone.ACCEPTABLE
+        severity = _ACCEPTABLE
     else:
-        zone = Zone.TOLERABLE
-    return Verdict(zone, probability, loss, target, limit, high_risk, rule.statistic, load)
+        severity = _TOLERABLE
+    return severity, target, limit, high_risk
 
 
 def is_worse(verdict: Verdict, other: Verdict) -> bool:
     """A worse zone, or in the same zone a larger multiple of the limit."""
     if verdict.zone is not other.zone:
-        return verdict.zone.severity > other.zone.severity
+        return _SEVERITY[verdict.zone] > _SEVERITY[other.zone]
     return above(verdict.limit_ratio, other.limit_ratio)
 
 
@@ -52,8 +62,17 @@ def _worst(rule: KindCriteria, verdicts: list[Verdict]) -> Verdict:
 
 
 def judge_curve(rule: KindCriteria, curve: Curve, unit: float) -> Verdict:
-    """The worst point of the curve."""
-    return _worst(rule, [judge_point(rule, probability, loss, unit) for loss, probability in curve])
+    """The worst point of the curve, as `is_worse` has it. Only that point is made a verdict, which is slow."""
+    if len(curve) < 2:
+        loss, probability = curve[0] if curve else (0.0, 0.0)
+        return judge_point(rule, probability, loss, unit)
+    worst_severity, worst_ratio = -1, 0.0
+    for loss, probability in curve:
+        severity, target, limit, high_risk = _place(rule, probability, loss, unit)
+        ratio = probability / limit if limit else 0.0
+        if severity > worst_severity or (severity == worst_severity and above(ratio, worst_ratio)):
+            worst_severity, worst_ratio, worst = severity, ratio, (probability, loss, target, limit, high_risk)
+    return Verdict(_ZONES[worst_severity], *worst, rule.statistic)
 
 
 def judge_expected_loss(rule: KindCriteria, curves: Mapping[Load, Curve]) -> Verdict:

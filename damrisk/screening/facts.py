@@ -94,8 +94,11 @@ class Facts(NamedTuple):
 
     def to_dict(self) -> dict[str, Any]:
         """Return the known facts, fit for JSON."""
-        known = {name: value for name, value in zip(self._fields, self, strict=True) if value not in (None, "")}
-        return known | {name: day.isoformat() for name in _DATES if (day := getattr(self, name))}
+        known = {name: value for name, value in zip(self._fields, self, strict=True) if value or value == 0}
+        for name in _DATES:
+            if name in known:
+                known[name] = known[name].isoformat()
+        return known
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> Self:
