@@ -15,6 +15,11 @@ _READY_TYPES: dict[type, type] = {
     **dict.fromkeys((models.ForeignKey, models.IntegerField, models.PositiveIntegerField, models.BigIntegerField), int),
     models.FloatField: float,
 }
+# A ranking's rows are just long enough to be compressed, which takes the default method longer than all else.
+_COMPRESS_QUICKLY = """
+    SELECT set_config(name, 'lz4', true) FROM pg_settings
+    WHERE name = 'default_toast_compression' AND 'lz4' = ANY(enumvals)
+"""
 _NEVER_ANALYSED = """
     SELECT relname FROM pg_class WHERE relnamespace = current_schema()::regnamespace
     AND relkind = 'r' AND reltuples <= 0 AND pg_relation_size(oid) > 0
@@ -52,14 +57,28 @@ def id_batches(ids: Iterable[int]) -> list[list[int]]:
     return [ordered[start : start + _IDS_PER_QUERY] for start in range(0, len(ordered), _IDS_PER_QUERY)]
 
 
-def insert_rows(model: type[models.Model], fields: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
-    """Insert rows of database-ready values, several times faster than bulk_create. No defaults are applied."""
+def insert_rows(
+    model: type[models.Model], fields: Sequence[str], rows: Iterable[Sequence[Any]], *, is_typed: bool = False
+) -> None:
+    """Insert rows of database-ready values, several times faster than bulk_create. No defaults are applied.
+
+    `is_typed` promises that each value is None or has its column's type and range, so that it need not travel as text.
+    """
     quote = connection.ops.quote_name
     column_of = {field.attname: str(field.column) for field in model._meta.concrete_fields}
-    target = f"{quote(model._meta.db_table)} ({', '.join(quote(column_of[name]) for name in fields)})"
+    table, columns = quote(model._meta.db_table), ", ".join(quote(column_of[name]) for name in fields)
+    target = f"{table} ({columns})"
     with connection.cursor() as cursor:
         if connection.vendor == "postgresql":
-            with connection.wrap_database_errors, cursor.copy(f"COPY {target} FROM STDIN") as copy:
+            types = []
+            if is_typed:
+                cursor.execute(_COMPRESS_QUICKLY)
+                cursor.execute(f"SELECT {columns} FROM {table} LIMIT 0")  # noqa: S608
+                types = [column.type_code for column in cursor.description]
+            command = f"COPY {target} FROM STDIN{' (FORMAT BINARY)' if is_typed else ''}"
+            with connection.wrap_database_errors, cursor.copy(command) as copy:
+                if is_typed:
+                    copy.set_types(types)
                 for row in rows:
                     copy.write_row(row)
             if cursor.rowcount >= MANY_ROWS:
@@ -111,6 +130,7 @@ def _vacuum_on_commit(model: type[models.Model]) -> None:
     """Autovacuum waits until a tenth of a table is new, and passes over the smallest, such as the regions.
 
     Until then PostgreSQL plans for a new ranking as if it had one row, and cannot answer from an index alone.
+    A table that another writer or autovacuum is busy with is left to them.
     """
     due: set[type[models.Model]] = vars(connections["default"]).setdefault("due_for_vacuum", set())
     quote, prose = connection.ops.quote_name, (models.TextField, models.JSONField)
@@ -121,10 +141,10 @@ def _vacuum_on_commit(model: type[models.Model]) -> None:
             return
         due.remove(model)
         with connection.cursor() as cursor:
-            cursor.execute(f"VACUUM (ANALYZE, TRUNCATE false) {quote(model._meta.db_table)} ({columns})")
+            cursor.execute(f"VACUUM (ANALYZE, SKIP_LOCKED, TRUNCATE false) {quote(model._meta.db_table)} ({columns})")
             cursor.execute(_NEVER_ANALYSED)
             for (table,) in cursor.fetchall():
-                cursor.execute(f"ANALYZE {quote(table)}")
+                cursor.execute(f"ANALYZE (SKIP_LOCKED) {quote(table)}")
 
     due.add(model)
     transaction.on_commit(vacuum, robust=True)

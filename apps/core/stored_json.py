@@ -5,10 +5,12 @@ import json
 import re
 from typing import Any, NoReturn
 
+import orjson
 from django.core.exceptions import FieldError
 from django.core.serializers.json import DjangoJSONEncoder
 from django.db import models
 from django.db.backends.base.base import BaseDatabaseWrapper
+from django.db.models.functions import Cast
 
 UNSTORABLE = re.compile("[\0\ud800-\udfff]")
 
@@ -24,6 +26,16 @@ def fingerprint(content: Any) -> str:
 def as_stored(content: Any) -> Any:
     """The content as it will read back: dates as text, tuples as lists."""
     return json.loads(to_json(content))
+
+
+def unparsed(field: str) -> Cast:
+    """A `DocumentField` as its text, for a query of many rows. Text takes a fraction of the memory."""
+    return Cast(field, models.TextField())
+
+
+def parse_figures(text: str) -> Any:
+    """Parse `unparsed` figures quickly. Not for what is fingerprinted: an integer beyond 64 bits becomes a float."""
+    return orjson.loads(text)
 
 
 class DocumentField(models.JSONField[Any, Any]):

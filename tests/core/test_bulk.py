@@ -27,3 +27,18 @@ def test_the_planner_knows_of_a_bulk_insert_once_it_is_committed(world):
     with connection.cursor() as cursor:
         cursor.execute("SELECT reltuples FROM pg_class WHERE relname = 'dams_dam'")
         assert cursor.fetchone() == (MANY_ROWS,)
+
+
+@pytest.mark.postgres
+@pytest.mark.django_db(transaction=True)
+def test_the_vacuum_after_a_bulk_insert_does_not_wait_for_another(world, caplog):
+    with connection.Database.connect(**connection.get_connection_params()) as other, connection.cursor() as cursor:
+        other.execute("LOCK dams_dam, accounts_region IN SHARE UPDATE EXCLUSIVE MODE")  # as a vacuum does
+        cursor.execute("SET lock_timeout = '20s'")  # so that a wait would be logged as an error
+        try:
+            with write_transaction():
+                create_rows(many_dams(world))
+        finally:
+            cursor.execute("RESET lock_timeout")
+    assert Dam.objects.count() == MANY_ROWS
+    assert not [record for record in caplog.records if record.levelname == "ERROR"]
