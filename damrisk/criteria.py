@@ -45,7 +45,7 @@ class Line:
         if not 1e-30 < loss < 1e30:
             loss = min(max(loss, 1e-30), 1e30)
         value: float = self.constant / loss**self.exponent
-        return value if value > self.floor else self.floor
+        return value if value > self.floor else self.floor  # noqa: FURB136 - `max` doubles this method's time
 
 
 @dataclass(frozen=True, slots=True)

@@ -224,6 +224,7 @@ def _mean_severities(
 
 def _from_means(dam: DamRisk, criteria: Criteria, pf: float | None, weights: list[float] | None) -> _Figures:
     """For one mode, and for a dam whose Pf is 0 or unknown. Version 1 of the method treats every dam so."""
+    means: Sequence[float | None]
     if len(dam.modes) == 1:
         means = _losses_of(dam.modes[0])
     else:

@@ -30,8 +30,7 @@ def severities(life_loss: float, economic_loss_yuan: float, social_env_index: fl
 
 def consequence_score(factors: Severities, criteria: Criteria) -> float:
     life, economy, society = criteria.weights
-    score = life * factors[0] + economy * factors[1] + society * factors[2]
-    return 1.0 if score > 1.0 else score
+    return min(life * factors[0] + economy * factors[1] + society * factors[2], 1.0)
 
 
 def index_band(risk_index: float, criteria: Criteria) -> Band:

@@ -19,7 +19,7 @@ MODE_RANGES = {
     "environmental_loss_yuan": (0.0, 1e18),
 }
 DAM_RANGES = {"consequence_score": (0.0, 1.0), "death_probability": (0.0, 1.0), "capacity_m3": (0.0, 1e18)}
-_LOADS = {str(load): load for load in Load}  # several times faster than calling the enum
+_LOADS: dict[str, Any] = {str(load): load for load in Load}  # several times faster than calling the enum
 
 
 @dataclass(frozen=True, slots=True)

@@ -7,6 +7,7 @@ quickly what branching cannot: the optimum where reductions are nearly proportio
 
 import time
 from bisect import bisect_right
+from collections.abc import Callable
 
 import numpy as np
 
@@ -61,7 +62,14 @@ class _States:
         return taken
 
 
-def solve_knapsack(matrix: Matrix, relaxed: Relaxation, known: float, tolerance: float, deadline: float) -> Outcome:
+def solve_knapsack(
+    matrix: Matrix,
+    relaxed: Relaxation,
+    known: float,
+    tolerance: float,
+    deadline: float,
+    tick: Callable[[], None] = lambda: None,
+) -> Outcome:
     """A plan better than the value ``known``, if one is found, and a bound that holds even if time or room ran out."""
     price, base = float(relaxed.prices[0]), _with_ties_taken(matrix, relaxed)
     costs, gains = matrix.cost - matrix.cost[base][matrix.dam], matrix.value - matrix.value[base][matrix.dam]
@@ -84,6 +92,7 @@ def solve_knapsack(matrix: Matrix, relaxed: Relaxation, known: float, tolerance:
         too_many = len(states.over) * len(columns) > _MOST_STATES or states.changes > _MOST_CHANGES
         if too_many or time.monotonic() > deadline:
             break
+        tick()
         states.branch(columns, costs[columns], gains[columns])
         within = int(np.searchsorted(states.over, 0, side="right"))
         if within and states.value[within - 1] > known:

@@ -35,18 +35,27 @@ def allocate(
         if progress:
             progress(min((time.monotonic() - start) / time_limit, 1.0))
 
-    plan = _Planner(portfolio, gap, time_limit, tick).plan()
+    plan = _Planner(portfolio, gap, time_limit, tick).plan(in_fixed_order(portfolio.usable()))
     years = dict(plan.chosen)
     return replace(plan, chosen=tuple(Choice(one, years[one]) for one in portfolio.options if one in years))
 
 
-def budget_curve(portfolio: Portfolio, budgets: Sequence[int], *, time_limit: float = 2.0) -> list[Plan]:
+def budget_curve(
+    portfolio: Portfolio,
+    budgets: Sequence[int],
+    *,
+    time_limit: float = 2.0,
+    progress: Callable[[float], None] | None = None,
+) -> list[Plan]:
     """The plan for each amount as one year's budget, within 0.1%, without pins or regional limits."""
-    plain = replace(portfolio, pinned={}, minimums={}, maximums={})
-    return [
-        _Planner(replace(plain, budgets=[budget]), 1e-3, time_limit, lambda: None, breaks_ties=False).plan()
-        for budget in budgets
-    ]
+    plain, plans = replace(portfolio, pinned={}, minimums={}, maximums={}), list[Plan]()
+    options = in_fixed_order(plain.usable())
+    for budget in budgets:
+        if progress:
+            progress(len(plans) / len(budgets))
+        rules = replace(plain, options=(), budgets=[budget])  # or every option would be checked again
+        plans.append(_Planner(rules, 1e-3, time_limit, lambda: None, breaks_ties=False).plan(options))
+    return plans
 
 
 @dataclass(frozen=True)
@@ -57,8 +66,8 @@ class _Planner:
     tick: Callable[[], None]
     breaks_ties: bool = True
 
-    def plan(self) -> Plan:
-        options = in_fixed_order(self.portfolio.usable())
+    def plan(self, options: Sequence[Option]) -> Plan:
+        """``options`` are the usable ones, in fixed order."""
         return self._with_mandates(options) if self.portfolio.mandates else self._with_mandatory(options)
 
     def _with_mandatory(self, options: Sequence[Option]) -> Plan:
@@ -135,7 +144,7 @@ class _Planner:
             if len(portfolio.budgets) > 1:
                 stages.hold(thrift, cheapest.prices)
                 stages.maximise(-matrix.year.astype(float), _TIDYING_GAP, _TIDYING_SECONDS)
-        dams = list(dict.fromkeys(option.dam for option in options))
+        dams = list(dict.fromkeys(option.dam for option in options)) if tied.any() else []
         return replace(
             make_plan(portfolio, matrix.choices(stages.picks), found.bound),
             price=float(found.prices[0]) / matrix.unit,

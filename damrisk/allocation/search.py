@@ -57,7 +57,7 @@ def search(matrix: Matrix, gap: float, deadline: float, tick: Callable[[], None]
     found.tighten(matrix, relaxed.bound)
     if len(matrix.room) == 1 and not found.is_within(gap):
         halfway = (time.monotonic() + deadline) / 2
-        outcome = solve_knapsack(matrix, relaxed, found.value, gap * abs(found.value) / 2, halfway)
+        outcome = solve_knapsack(matrix, relaxed, found.value, gap * abs(found.value) / 2, halfway, tick)
         found.offer(matrix, outcome.picks)
         found.tighten(matrix, outcome.bound)
     count = _FIRST_CORE + 10 * len(matrix.room)

@@ -94,7 +94,8 @@ class Facts(NamedTuple):
 
     def to_dict(self) -> dict[str, Any]:
         """Return the known facts, fit for JSON."""
-        known = {name: value for name, value in zip(self._fields, self, strict=True) if value or value == 0}
+        named = zip(self._fields, self, strict=True)
+        known: dict[str, Any] = {name: value for name, value in named if value or value == 0}
         for name in _DATES:
             if name in known:
                 known[name] = known[name].isoformat()

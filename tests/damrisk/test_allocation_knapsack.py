@@ -42,3 +42,12 @@ def test_when_the_states_outgrow_their_room_the_bound_still_holds(monkeypatch, s
     portfolio, best = instance("strong", 30, 2, 1)
     plan = allocate(portfolio, gap=1e-9)
     assert (plan.value, plan.bound) == pytest.approx((best, best), rel=1e-9, abs=0)
+
+
+def test_the_dynamic_programme_can_be_stopped_by_its_report_of_progress():
+    def stop(_share):
+        raise InterruptedError
+
+    with pytest.raises(InterruptedError) as caught:
+        allocate(instance("strong", 300, 3, 1)[0], gap=1e-9, progress=stop)
+    assert "solve_knapsack" in [entry.name for entry in caught.traceback]

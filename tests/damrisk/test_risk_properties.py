@@ -8,6 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from damrisk import BUILT_IN, DamRisk, Evaluation, FailureMode, Kind, Load, evaluate
+from damrisk.evaluation import Outline, outline
 
 quick = settings(derandomize=True, max_examples=100, deadline=None, database=None)
 
@@ -75,3 +76,10 @@ def test_inputs_and_results_survive_json(dam, key):
     assert list(result.zones) == list(Kind)
     assert (result.risk_index is None or "risk_index" in result.at_least) == bool(result.missing_inputs)
     assert all(str(warning) for warning in result.warnings)
+
+
+@quick
+@given(dams(gaps=True), st.sampled_from(sorted(BUILT_IN)), st.sampled_from([1, 2]))
+def test_an_outline_has_the_figures_of_the_evaluation(dam, key, method):
+    whole = evaluate(dam, key, method=method)
+    assert outline(dam, BUILT_IN[key], method) == tuple(getattr(whole, name) for name in Outline._fields)
