@@ -7,6 +7,8 @@ from typing import Any
 
 from django.utils import timezone
 
+from apps.core.db import read_snapshot
+from apps.core.garbage import collecting_seldom
 from apps.screening.funded import Funded
 from apps.screening.models import IndicativePlan, PlanLine, Screening
 from damrisk.screening import Facts, Offer, Work, offers, plan_works
@@ -17,10 +19,12 @@ def catalogue_of(screening: Screening) -> dict[str, Work]:
     return {work.key: work for province in screening.basis for work in screening.constants_of(province).works}
 
 
+@collecting_seldom()
 def work_out(plan: IndicativePlan, progress: Callable[[float], None]) -> tuple[list[PlanLine], dict[str, Any]]:
     screening, today = plan.screening, timezone.localdate(plan.created_at)
-    funded = Funded()
-    closed = funded.closed_dams()
+    with read_snapshot():
+        funded = Funded()
+        closed = funded.closed_dams()
     rows = list(screening.entries.exclude(rank=None).values_list("pk", "dam", "province", "facts", "life_risk"))
     by_province: dict[int, dict[tuple[int, int], Facts]] = defaultdict(dict)
     for pk, dam, province, facts, _risk in rows:

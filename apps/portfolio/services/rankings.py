@@ -40,7 +40,7 @@ def start_ranking(*, actor: User, region: Region, title: str = "", basis: str = 
 @write_transaction(SHARED)
 def store_ranking(*, actor: User, run: RankingRun, ranking: Ranking) -> None:
     if ranking.rows:
-        insert_rows(RankingEntry, list(ranking.rows[0]), (list(row.values()) for row in ranking.rows))
+        insert_rows(RankingEntry, list(ranking.rows[0]), (list(row.values()) for row in ranking.rows), is_typed=True)
     run.finish(fingerprint=ranking.fingerprint, program_version=__version__, method_version=METHOD_VERSION)
     after = {"dams": len(ranking.rows), "fingerprint": run.fingerprint, "method_version": run.method_version}
     log.record(actor=actor, action=FINISHED, subject=run, after=after)

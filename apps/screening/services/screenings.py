@@ -37,7 +37,8 @@ def start_screening(*, actor: User, region: Region | None = None) -> Screening:
 
 @write_transaction(SHARED)
 def store_screening(*, actor: User, screening: Screening, entries: Entries) -> None:
-    insert_rows(ScreeningEntry, ("screening_id", *FIELDS), ((screening.pk, *row) for row in entries.rows))
+    own = (screening.pk,)
+    insert_rows(ScreeningEntry, ("screening_id", *FIELDS), (own + row for row in entries.rows), is_typed=True)
     screening.finish(
         basis=entries.basis,
         register_state=entries.register_state,
