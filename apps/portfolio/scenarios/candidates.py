@@ -1,147 +1,153 @@
 """Each measure of a ranking's dams: what it removes, and whether the rules let it be funded."""
 
-from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
-from functools import lru_cache
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import cached_property
+from math import isclose
 from typing import Any
 
 import damrisk
-from apps.accounts.models import Region
 from apps.approvals.signable import Status
 from apps.assessments import content as contents
 from apps.assessments.labels import SCREENED
-from apps.measures.models import Measure
-from apps.measures.selectors import ConstantsInForce
-from apps.portfolio.models import Candidate, Quantity, RankingEntry, Scenario
+from apps.core.stored_json import parse_figures, to_json
+from apps.portfolio.models import Candidate, RankingEntry, Scenario
 from apps.portfolio.scenarios.commitments import Commitments, Identity
+from apps.portfolio.scenarios.inputs import Inputs, Ranked
+from apps.portfolio.scenarios.offers import Offer
 from damrisk import appraisal
+from damrisk.evaluation import Outline, outline
+from damrisk.expected import QUANTITIES, Exposure
 from damrisk.tolerance import above
 
 Bar = Candidate.Bar
+_SEVERITY: dict[str | None, int] = {None: 0, "": 0} | {zone: zone.severity for zone in damrisk.Zone}
+_ACCEPTABLE, _TOLERABLE = damrisk.Zone.ACCEPTABLE, damrisk.Zone.TOLERABLE
+_APPROVED = Status.APPROVED
 
 
 class Standing:
     """A ranked dam before any measure, by the scenario's method."""
 
-    def __init__(self, scenario: Scenario, entry: RankingEntry) -> None:
+    def __init__(self, scenario: Scenario, entry: RankingEntry | Ranked) -> None:
         self.scenario, self.entry, self.criteria = scenario, entry, scenario.run.criteria_used
         self.risk = damrisk.DamRisk.from_dict(entry.inputs)
-        self.result = damrisk.evaluate(self.risk, self.criteria, method=scenario.method_version)
+        self.is_mandatory, self.is_screened = entry.is_mandatory(scenario.mandatory_zones), entry.is_screened
+        self._exposure = None if scenario.has_earlier_method else Exposure(self.risk, self.criteria)
 
-    def effect(self, content_after: Any) -> tuple[dict[str, Any], damrisk.Evaluation]:
+    @cached_property
+    def result(self) -> Outline:
+        return outline(self.risk, self.criteria, self.scenario.method_version)
+
+    def effect(self, content_after: Any) -> tuple[dict[str, Any], Outline]:
         """Return the fields that a candidate or a line keeps of a measure's effect, and the dam's state after it."""
         entry, scenario = self.entry, self.scenario
         risk = contents.dam_risk(content_after, province=self.risk.province, capacity_m3=self.risk.capacity_m3)
-        after = damrisk.evaluate(risk, self.criteria, method=scenario.method_version)
-        if scenario.has_earlier_method:
-            pairs = {name: (getattr(entry, name), getattr(after, name)) for name in Quantity.values}
-            falls = {name: damrisk.Reduction(None if None in two else two[0] - two[1]) for name, two in pairs.items()}
+        after = outline(risk, self.criteria, scenario.method_version)
+        if self._exposure:
+            falls = self._exposure.reductions(Exposure(risk, self.criteria))
         else:
-            falls = damrisk.reductions(self.risk, risk, self.criteria)
-        return {
-            **{name: fall.value for name, fall in falls.items()},
-            "at_least": [name for name, fall in falls.items() if fall.is_at_least],
-            "zone_after": SCREENED if entry.is_screened else str(after.zone or ""),
-            "leaves_unresolved": entry.is_mandatory(scenario.mandatory_zones)
-            and after.zone in scenario.mandatory_zones,
+            pairs = [(getattr(entry, name), getattr(after, name)) for name in QUANTITIES]
+            falls = [damrisk.Reduction(None if None in two else two[0] - two[1]) for two in pairs]
+        fields: dict[str, Any] = {
+            "at_least": [],
+            "zone_after": SCREENED if self.is_screened else str(after.zone or ""),
+            "leaves_unresolved": self.is_mandatory and after.zone in scenario.mandatory_zones,
             "inputs_after": risk.to_dict(),
-        }, after
-
-
-@dataclass(frozen=True, eq=False, slots=True)
-class Offer:
-    """A candidate with what only the solver needs of it."""
-
-    candidate: Candidate
-    bars: tuple[str, ...]  # all that apply, the weightiest first
-    severity_after: int  # of the zone; for a screened dam, that of its best estimate
-    relief: float  # the share by which the dam's worst multiple of a limit falls
-    known_fall: float  # in the objective, over the modes whose loss is known
-
-
-def offers_of(
-    scenario: Scenario,
-    entries: list[RankingEntry],
-    regions: dict[int, Region],
-    commitments: Commitments,
-    progress: Callable[[float], None],
-) -> Iterator[Offer]:
-    """Only a measure stated against the very assessment that was ranked can be set against the ranking."""
-    by_assessment = {entry.assessment_id: entry for entry in entries if entry.assessment_id}
-    standing_of = lru_cache(maxsize=1)(lambda assessment: Standing(scenario, by_assessment[assessment]))
-    measures = Measure.objects.live().filter(assessment__in=scenario.run.entries.values("assessment"))
-    fields = ("assessment", "assessment__status", "annual_cost_fen", "lost_benefit_fen", "content_after")
-    rows = list(measures.order_by("-assessment", "-pk").values_list(*fields, *Identity._fields))
-    constants, count = ConstantsInForce(), len(rows)
-    while rows:
-        if len(rows) % 500 == 0:
-            progress(1 - len(rows) / count)
-        assessment, status, annual, lost, content, *facts = rows.pop()  # so that its memory serves the candidates
-        standing, measure = standing_of(assessment), Identity(*facts)
-        entry, before = standing.entry, standing.result
-        effect, after = standing.effect(content)
-        candidate = Candidate(
-            scenario=scenario,
-            entry=entry,
-            dam_id=entry.dam_id,
-            measure_id=measure.id,
-            name=measure.name,
-            kind=measure.kind,
-            cost_fen=measure.capital_cost_fen,
-            yearly_fen=annual + lost,
-            **effect,
-        )
-        applies: dict[str, Any] = {
-            Bar.REMOVED: entry.dam_id in commitments.removed,
-            Bar.RETIRED: entry.dam_id in commitments.retired,
-            Bar.BUILT: commitments.built(entry.dam_id, measure),
-            Bar.COMMITTED: entry.dam_id in commitments.holding,
-            Bar.OUTDATED: status != Status.APPROVED,
-            _harm(scenario, candidate, before, after): True,
-            _zone_bar(scenario, candidate, constants.at(regions[entry.region_id], scenario.first_year)): True,
         }
-        bars = tuple(bar for bar, holds in applies.items() if bar and holds)
-        candidate.barred = bars[0] if bars else ""
-        relief = 1 - _excess(after.verdicts) / excess if (excess := _excess(before.verdicts)) else 0.0
-        was, left = (getattr(result, scenario.objective) or 0.0 for result in (before, after))
-        yield Offer(candidate, bars, _severity(after), relief, was - left)
+        for name, (value, is_at_least) in zip(QUANTITIES, falls, strict=True):
+            fields[name] = value
+            if is_at_least:
+                fields["at_least"].append(name)
+        return fields, after
 
 
-def _severity(result: damrisk.Evaluation) -> int:
-    return result.zone.severity if result.zone else 0
+def offers_of(scenario: Scenario, inputs: Inputs, progress: Callable[[float], None]) -> Iterator[Offer]:
+    """In the order of the entries' ids. It empties `inputs.measures`, so that their memory serves the offers."""
+    count = len(inputs.measures)
+    for done, entry in enumerate(sorted(inputs.entries)):
+        if done % 500 == 0:
+            progress(1 - len(inputs.measures) / (count or 1))
+        if measures := inputs.measures.pop(entry.assessment_id, None):
+            standing, constants = Standing(scenario, entry), inputs.constants[entry.region_id]
+            for measure in measures:
+                yield _offer(standing, entry, measure, inputs.commitments, constants)
+
+
+def _offer(
+    standing: Standing, entry: Ranked, row: Sequence[Any], commitments: Commitments, constants: appraisal.Constants
+) -> Offer:
+    _assessment, status, annual, lost, content, *facts = row
+    measure, objective = Identity(*facts), standing.scenario.objective
+    effect, after = standing.effect(parse_figures(content))
+    effect["inputs_after"] = to_json(effect["inputs_after"])
+    offer = Offer(
+        entry, entry.dam_id, measure.id, measure.name, measure.kind, measure.capital_cost_fen, annual + lost, **effect
+    )
+    bars = _obstacles(entry.dam_id, measure, commitments)
+    if status != _APPROVED:
+        bars.append(Bar.OUTDATED)
+    if bar := _harm(standing, offer, after):
+        bars.append(bar)
+    if bar := _zone_bar(standing, offer, constants):
+        bars.append(bar)
+    offer.bars, offer.severity_after = tuple(bars), _SEVERITY[after.zone]
+    offer.reduction = getattr(offer, objective) or 0.0
+    offer.known_fall = (getattr(entry, objective) or 0.0) - (getattr(after, objective) or 0.0)
+    if standing.is_mandatory and (excess := _excess(standing.result.verdicts)):
+        offer.relief = 1 - _excess(after.verdicts) / excess
+    return offer
+
+
+def _obstacles(dam: int, measure: Identity, commitments: Commitments) -> list[str]:
+    bars: list[str] = []
+    if dam in commitments.removed:
+        bars.append(Bar.REMOVED)
+    if dam in commitments.retired:
+        bars.append(Bar.RETIRED)
+    if dam in commitments.works and commitments.built(dam, measure):
+        bars.append(Bar.BUILT)
+    if dam in commitments.holding:
+        bars.append(Bar.COMMITTED)
+    return bars
 
 
 def _excess(verdicts: Mapping[Any, damrisk.Verdict]) -> float:
     return max((verdict.limit_ratio for verdict in verdicts.values()), default=0.0)
 
 
-def _harm(scenario: Scenario, candidate: Candidate, before: damrisk.Evaluation, after: damrisk.Evaluation) -> str:
+def _harm(standing: Standing, offer: Offer, after: Outline) -> str:
     """Whatever the objective, a measure may not cost lives."""
-    if (getattr(candidate, scenario.objective) or 0) < 0:
+    before = offer.entry
+    if (getattr(offer, standing.scenario.objective) or 0) < 0:
         return Bar.RAISES_RISK
-    if before.zone and _severity(after) > _severity(before):
+    if before.judged_zone and _SEVERITY[after.zone] > _SEVERITY[before.judged_zone]:
         return Bar.WORSENS_ZONE
-    known = [(getattr(before, name), getattr(after, name)) for name in ("failure_probability", "life_risk")]
-    looks_worse = any(None not in pair and above(pair[1], pair[0]) for pair in known)
-    if looks_worse if candidate.life_risk is None else candidate.life_risk < 0:
+    if offer.life_risk is None:
+        known = (before.failure_probability, after.failure_probability), (before.life_risk, after.life_risk)
+        if any(was is not None and left is not None and above(left, was) for was, left in known):
+            return Bar.RAISES_RISK
+    elif offer.life_risk < 0:
         return Bar.RAISES_RISK
+    # The stored figures may be another machine's, so they can only show that something changes.
+    if not isclose(before.failure_probability or 0, after.failure_probability or 0):
+        return ""
     same = ("failure_probability", "risk_index", "curves")
-    return Bar.NO_EFFECT if all(getattr(before, name) == getattr(after, name) for name in same) else ""
+    return Bar.NO_EFFECT if all(getattr(standing.result, name) == getattr(after, name) for name in same) else ""
 
 
-def _zone_bar(scenario: Scenario, candidate: Candidate, constants: appraisal.Constants) -> str:
-    entry = candidate.entry
-    zone = entry.zone
-    if entry.is_screened:  # too unsure to be called acceptable: a low estimate only calls for the test of proportion
-        zone = damrisk.Zone.TOLERABLE if entry.best_zone == damrisk.Zone.ACCEPTABLE else entry.best_zone
-    if entry.is_mandatory(scenario.mandatory_zones):
+def _zone_bar(standing: Standing, offer: Offer, constants: appraisal.Constants) -> str:
+    if standing.is_mandatory:
         return ""  # it needs a measure even where the benefit cannot be counted
-    if zone in ("", damrisk.Zone.ACCEPTABLE):
+    entry = offer.entry
+    zone = entry.zone
+    if standing.is_screened:  # too unsure to be called acceptable: a low estimate only calls for the test of proportion
+        zone = _TOLERABLE if entry.best_zone == _ACCEPTABLE else entry.best_zone
+    if zone in ("", _ACCEPTABLE):
         return Bar.ACCEPTABLE if zone else Bar.NO_ZONE
-    if getattr(candidate, scenario.objective) is None:
+    if getattr(offer, standing.scenario.objective) is None:
         return Bar.UNKNOWN
-    if zone == damrisk.Zone.TOLERABLE:
-        yearly = appraisal.annual_cost(candidate.cost_fen / 100, candidate.yearly_fen / 100, constants.discount_rate)
-        if not appraisal.is_worthwhile(yearly, candidate.life_risk, candidate.economic_risk, constants):
-            return Bar.SCREENED_LOW if entry.is_screened else Bar.NOT_WORTHWHILE
+    if zone == _TOLERABLE:
+        yearly = appraisal.annual_cost(offer.cost_fen / 100, offer.yearly_fen / 100, constants.discount_rate)
+        if not appraisal.is_worthwhile(yearly, offer.life_risk, offer.economic_risk, constants):
+            return Bar.SCREENED_LOW if standing.is_screened else Bar.NOT_WORTHWHILE
     return ""

@@ -1,11 +1,12 @@
 """What each rule costs, and which rule decided for each dam. Both come from solving again without the rule."""
 
 from collections.abc import Callable, Hashable, Iterator
+from functools import partial
 from math import fsum
 from typing import Any
 
 from apps.portfolio.models import Quantity
-from apps.portfolio.scenarios.candidates import Offer
+from apps.portfolio.scenarios.offers import Offer
 from apps.portfolio.scenarios.problem import LIFTABLE, Problem
 from apps.portfolio.scenarios.rules import NO_GAIN, OWN_MAXIMUM, OWN_MINIMUM, TIE, Rule
 from damrisk import allocation
@@ -13,6 +14,10 @@ from damrisk import allocation
 Chosen = dict[int, tuple[Offer, int]]
 MOST_PRICED = 20  # pins and exclusions that get a price each
 _LEAST_SECONDS, _GAP = 2.0, 1e-6
+
+
+def _report(progress: Callable[[float], None], done: int, count: int, share: float) -> None:
+    progress((done + share) / count)
 
 
 class Trials:
@@ -27,8 +32,9 @@ class Trials:
         self._seconds = max(_LEAST_SECONDS, scenario.time_limit_s / max(len(trials), 1))
         self.plans: dict[Hashable, allocation.Plan | None] = {}
         for done, trial in enumerate(trials):
-            progress(done / len(trials))
-            self.plans[trial] = self._without(trial)
+            report = partial(_report, progress, done, len(trials))
+            report(0.0)
+            self.plans[trial] = self._without(trial, report)
         self.plans |= {dam: self.plans[rule] for dam, rule in self.named.items() if len(groups[rule]) == 1}
 
     def _rules_in_force(self) -> Iterator[str]:
@@ -45,11 +51,12 @@ class Trials:
         }
         return (rule for rule in Rule if in_force.get(rule))
 
-    def _without(self, trial: Any) -> allocation.Plan | None:
+    def _without(self, trial: Any, progress: Callable[[float], None]) -> allocation.Plan | None:
         """The best plan without a rule, or without one dam's pin or exclusion. None if none was found."""
         freed, lifted = (trial, []) if trial in self.named else (None, self.rules if trial == Rule.ALL else [trial])
         try:
-            other = self.problem.solve(lifted, freed, time_limit=self._seconds, gap=max(_GAP, self.plan.gap))
+            gap = max(_GAP, self.plan.gap)
+            other = self.problem.solve(lifted, freed, time_limit=self._seconds, gap=gap, progress=progress)
         except allocation.InfeasibleError:
             return None
         # A plan that keeps the rule unasked differs from ours only by the solver's tolerance, or by a tie.
@@ -58,8 +65,8 @@ class Trials:
 
     def _breaks(self, rule: str, chosen: Chosen, dams: Any) -> bool:
         problem = self.problem
-        spent = problem.spent_by_region(offer.candidate for offer, _year in chosen.values())
-        measures = {dam: offer.candidate.measure_id for dam, (offer, _year) in chosen.items()}
+        spent = problem.spent_by_region(offer for offer, _year in chosen.values())
+        measures = {dam: offer.measure_id for dam, (offer, _year) in chosen.items()}
         pins = [pin for pin in problem.scenario.pinned if pin["dam"] in dams]
         tests: dict[str, Iterator[bool]] = {
             Rule.MAXIMUMS: (spent[region] > fen for region, fen in problem.limits("max_fen").items()),
@@ -84,9 +91,7 @@ class Trials:
         ours, theirs = ({offer for offer, _year in self.problem.chosen(plan).values()} for plan in (self.plan, other))
 
         def lost(name: str) -> float | None:
-            gained, dropped = (
-                [getattr(one.candidate, name) for one in side] for side in (theirs - ours, ours - theirs)
-            )
+            gained, dropped = ([getattr(one, name) for one in side] for side in (theirs - ours, ours - theirs))
             return None if None in gained + dropped else fsum(gained) - fsum(dropped)
 
         return {
@@ -102,17 +107,18 @@ class Trials:
         others = {rule: problem.chosen(plan) for rule in Rule if (plan := self.plans.get(rule))}
         maximums, minimums = problem.limits("max_fen"), problem.limits("min_fen")
         twins = {self._likeness(offer) for dam, (offer, _year) in self.chosen.items() if dam not in self.named}
+        first_with = {dam: rule for rule, chosen in reversed(others.items()) for dam in chosen}
         causes = {}
         for dam, offers in problem.by_dam.items():
-            entry = offers[0].candidate.entry
-            region, usable = problem.part_of[entry.region_id], [offer for offer in offers if not offer.bars]
-            useful = [offer for offer in usable if self._helps(offer)]
+            entry = offers[0].entry
+            region = problem.part_of[entry.region_id]
+            useful = [offer for offer in offers if not offer.bars and self._helps(offer)]
             if dam in self.chosen:
                 if minimums.get(region) and dam not in others.get(Rule.MINIMUMS, self.chosen):
                     causes[dam] = OWN_MINIMUM
-            elif useful and min(offer.candidate.cost_fen for offer in useful) > maximums.get(region, float("inf")):
+            elif useful and min(offer.cost_fen for offer in useful) > maximums.get(region, float("inf")):
                 causes[dam] = OWN_MAXIMUM
-            elif rule := next((rule for rule, chosen in others.items() if dam in chosen), None):
+            elif rule := first_with.get(dam):
                 causes[dam] = OWN_MAXIMUM if rule == Rule.MAXIMUMS and region in maximums else rule
             elif not useful:
                 causes[dam] = NO_GAIN
@@ -121,11 +127,11 @@ class Trials:
         return causes
 
     def _helps(self, offer: Offer) -> bool:
-        relieves = offer.relief > 0 or not offer.candidate.leaves_unresolved
-        return self.problem.reduction(offer) > 0 or (offer.candidate.dam_id in self.problem.mandatory and relieves)
+        relieves = offer.relief > 0 or not offer.leaves_unresolved
+        return offer.reduction > 0 or (offer.dam_id in self.problem.mandatory and relieves)
 
     def _likeness(self, offer: Offer) -> Hashable:
         """Dams that are alike in this can change places. The solver looks for ties only in small cases."""
-        problem, candidate = self.problem, offer.candidate
-        region = problem.part_of[candidate.entry.region_id] if problem.scenario.limits else None
-        return candidate.cost_fen, problem.reduction(offer), region, candidate.dam_id in problem.mandatory
+        problem = self.problem
+        region = problem.part_of[offer.entry.region_id] if problem.scenario.limits else None
+        return offer.cost_fen, offer.reduction, region, offer.dam_id in problem.mandatory

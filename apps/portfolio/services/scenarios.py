@@ -8,7 +8,7 @@ from django.utils.translation import gettext_lazy as _
 from apps.accounts.models import User
 from apps.audit import log
 from apps.audit.actions import action
-from apps.core.db import create_rows
+from apps.core.db import insert_rows
 from apps.core.errors import ConflictError
 from apps.core.locks import SHARED
 from apps.core.models import only, snapshot
@@ -17,6 +17,7 @@ from apps.core.roles import EDITORS
 from apps.core.writing import write_transaction
 from apps.jobs.services import starts_job, submit_for
 from apps.portfolio.models import Candidate, RankingRun, Scenario
+from apps.portfolio.scenarios.offers import FIELDS, Offer
 from damplatform import __version__
 from damrisk import METHOD_VERSION
 
@@ -84,8 +85,9 @@ def vary_for_dam(
 
 
 @write_transaction(SHARED)
-def store_plan(*, actor: User, scenario: Scenario, candidates: Sequence[Candidate], summary: dict[str, Any]) -> None:
-    create_rows(candidates)
+def store_plan(*, actor: User, scenario: Scenario, candidates: Sequence[Offer], summary: dict[str, Any]) -> None:
+    own = (scenario.pk,)
+    insert_rows(Candidate, ("scenario_id", *FIELDS), (own + offer.row() for offer in candidates), is_typed=True)
     scenario.finish(summary=summary, program_version=__version__, method_version=scenario.method_version)
     after = {name: summary["after"][name] for name in ("dams", "cost_fen")} | snapshot(scenario, ["method_version"])
     log.record(actor=actor, action=FINISHED, subject=scenario, after=after)
