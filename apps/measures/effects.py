@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from django.utils.functional import lazy
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
@@ -24,6 +25,7 @@ MAX_FACTOR = 1e12
 _KEYS = (*PROBABILITY_KEYS, *CONSEQUENCES)
 ONLY_ONE_WAY = gettext_lazy("Give only one of a new probability, a factor and %(sources)s.")
 _SCORED = ("life_loss", "economic_loss_yuan", "social_env_index")
+_lazy_title = lazy(mode_title, str)
 
 
 class EffectsError(contents.ContentError):
@@ -48,7 +50,7 @@ def apply(assessment: Assessment, effects: object) -> tuple[list[Effect], Conten
         message = _("Give one effect for each of the assessment's failure modes (%(count)d), empty if it is unchanged.")
         raise EffectsError([Problem((), message % {"count": len(modes)})])
     reader = Reader()
-    readers = [reader.at(mode_title(mode, index), "modes", index) for index, mode in enumerate(modes)]
+    readers = [reader.at(_lazy_title(mode, index), "modes", index) for index, mode in enumerate(modes)]
     stated = [_read(*each) for each in zip(readers, modes, effects, strict=True)]
     try:
         after = contents.clean({**assessment.content, "modes": list(map(_changed, modes, stated))}, assessment.dam_id)
@@ -75,7 +77,7 @@ def _outdates_score(before: Sequence[Content], after: Sequence[Content]) -> bool
 def _read(reader: Reader, mode: Content, value: object) -> Effect:
     """Checks what only an effect has. The figures themselves are left to `contents.clean`."""
     data = reader.mapping(value, _KEYS) or {}
-    effect = {key: data[key] for key in _KEYS if not is_empty(data.get(key))}
+    effect = {key: data[key] for key in _KEYS if key in data and not is_empty(data[key])}
     if len(ways := [key for key in PROBABILITY_KEYS if key in effect]) > 1:
         reader.at(MODE_FIGURES["probability"], ways[-1]).refuse(naming_sources(ONLY_ONE_WAY))
     basis = effect.get("probability_basis")

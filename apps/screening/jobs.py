@@ -3,6 +3,7 @@ from functools import partial
 from django.utils.translation import gettext_lazy as _
 
 from apps.accounts.models import Region, regions_of
+from apps.core.garbage import collecting_seldom
 from apps.core.roles import EDITORS
 from apps.jobs.context import JobContext
 from apps.jobs.handlers import Store, result_job
@@ -38,6 +39,7 @@ def adopt(context: JobContext) -> None:
 
 
 @job_kind(batches.MEASURES_JOB, label=_("Adding standard works"), queue="long")
+@collecting_seldom()
 def add_measures(context: JobContext) -> None:
     region = Region.with_merged.get(pk=context.params["region"])
     context.actor.require(EDITORS, region)

@@ -9,6 +9,7 @@ from django.utils.translation import gettext as _
 from apps.accounts.models import Region
 from apps.assessments.models import Assessment
 from apps.assessments.selectors import repeats_screening
+from apps.core.db import read_snapshot
 from apps.core.text import in_every_language
 from apps.dams.models import Dam
 from apps.measures.models import Measure
@@ -28,22 +29,24 @@ def missing_measures(region: Region, works: Collection[str], progress: Callable[
     """Unsaved measures, for each work that the dam's facts call for and that it has not had, even withdrawn."""
     dams = Dam.objects.under(region)
     approved = Assessment.objects.approved().filter(dam__in=dams)
-    assessments = {row.dam_id: row for row in approved.select_related("dam").defer("as_submitted")}
     # An edited measure may hold a design's cost, so it waits to be carried over.
     edited = Measure.objects.outdated().filter(dam__in=dams).exclude(AS_CATALOGUED)
-    had = {
-        *Measure.objects.filter(assessment__in=approved).values_list("dam", "standard_work"),
-        *edited.values_list("dam", "standard_work"),
-    }
-    funded, constants = Funded(), SetsInForce().constants(region.lineage[0])
-    listed, closed = facts_by_province(dams)[region.lineage[0]], funded.closed_dams()
+    with read_snapshot():
+        assessments = {row.dam_id: row for row in approved.select_related("dam").defer("as_submitted").order_by()}
+        had = {
+            *Measure.objects.filter(assessment__in=approved).order_by().values_list("dam", "standard_work"),
+            *edited.values_list("dam", "standard_work"),
+        }
+        funded, constants = Funded(), SetsInForce().constants(region.lineage[0])
+        listed, closed = facts_by_province(dams)[region.lineage[0]], funded.closed_dams()
+    progress(0.05)
     rows = [(facts, assessments[pk]) for facts, pk in listed if pk in assessments and pk not in closed]
     facts = [row[0] for row in rows]
     screened = screen(facts, constants)
     probabilities, estimates = screened.mode_probabilities.T.tolist(), list(as_estimates(screened))
     adopted = {name: (mode,) for mode, label in wording.MODE_NAMES.items() for name in in_every_language(label)}
     for done, offered in enumerate(offers(facts, constants, works=works, today=timezone.localdate())):
-        progress(0.8 * done / len(rows))
+        progress(0.1 + 0.7 * done / len(rows))
         assessment, weights = rows[done][1], dict(zip(MODES, probabilities[done], strict=True))
         today, then = estimates[done], assessment.as_screened
         if repeats_screening(assessment.content, then) and not (today and repeats_screening(today.content, then)):

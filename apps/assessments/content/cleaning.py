@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from django.core.exceptions import ValidationError
+from django.utils.functional import lazy
 from django.utils.translation import gettext as _
 
 import damrisk
@@ -32,6 +33,10 @@ _CONTENT_KEYS = {"modes", "exclusive", "summary", *DAM_FIGURES}
 _MODE_KEYS = {"name", "load", "evidence"} | {
     figure + suffix for figure in MODE_FIGURES for suffix in ("", "_low", "_high", "_basis")
 }
+_LOADS = Load.values
+# For each figure the key of its basis, and those of its value and its low and high estimates.
+_KEYS_OF = {figure: (f"{figure}_basis", (figure, f"{figure}_low", f"{figure}_high")) for figure in MODE_FIGURES}
+_lazy_title = lazy(mode_title, str)
 
 
 class ContentError(ValidationError):
@@ -83,17 +88,32 @@ def gaps(content: Mapping[str, Any]) -> list[Problem]:
 
 def _mode(outer: Reader, value: object, index: int) -> Content:
     given_name = value.get("name") if isinstance(value, Mapping) else None
-    title = mode_title({"name": Reader().text(given_name, MAX_NAME)}, index)
+    title = _lazy_title({"name": Reader().text(given_name, MAX_NAME)}, index)
     reader = outer.at(title, "modes", index)
     data = reader.mapping(value, _MODE_KEYS) or {}
     mode = {
         "name": reader.at(LABELS["name"], "name").text(given_name, MAX_NAME),
-        "load": reader.at(LABELS["load"], "load").choice(data.get("load"), Load.values),
+        "load": reader.at(LABELS["load"], "load").choice(data.get("load"), _LOADS),
         "evidence": reader.at(LABELS["evidence"], "evidence").text(data.get("evidence"), MAX_TEXT),
     }
     for figure, label in MODE_FIGURES.items():
-        mode |= _figure(reader.at(label), data, figure)
+        plain = _plain_figure(data, figure)
+        mode |= _figure(reader.at(label), data, figure) if plain is None else plain
     return without_empty(mode)
+
+
+def _plain_figure(data: Mapping[str, Any], figure: str) -> Content | None:
+    """A figure that is plainly clean as it stands, as most are. None leaves it to `_figure`, which is slower."""
+    (basis_key, keys), (least, most) = _KEYS_OF[figure], MODE_RANGES[figure]
+    if basis_key in data:
+        return None
+    found = {key: data[key] for key in keys if key in data}
+    for key in (keys[1], figure, keys[2]):
+        if key in found:
+            if type(value := found[key]) is not float or not (value > 0 and least <= value <= most):
+                return None
+            least = value
+    return found
 
 
 def _figure(reader: Reader, data: Mapping[str, Any], figure: str) -> Content:
