@@ -2,8 +2,10 @@
 
 import errno
 import gc
+import select
 import signal
 import socket
+import sys
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 
@@ -20,6 +22,12 @@ from workers.embedded import EmbeddedWorker
 DEFAULT_HOST = "127.0.0.1"
 DEFAULT_PORT = 8000
 THREADS = 8
+# A browser keeps up to six connections open, and waitress counts them while they are idle.
+# Windows has only select(), which takes 512 sockets; elsewhere it fails at the 1024th open file, so poll() is used.
+CONNECTIONS = 1000 if hasattr(select, "poll") else 500
+IDLE_SECONDS = 60
+_FILES_PER_CONNECTION = 3  # its socket, and a large body in each direction
+_OTHER_FILES = 100
 
 
 def serve(*, host: str = DEFAULT_HOST, port: int = DEFAULT_PORT, prepare: Callable[[str], Iterable[str]]) -> None:
@@ -41,6 +49,10 @@ def serve(*, host: str = DEFAULT_HOST, port: int = DEFAULT_PORT, prepare: Callab
                 get_wsgi_application(),
                 sockets=[listener],
                 threads=THREADS,
+                connection_limit=_connection_limit(),
+                asyncore_use_poll=True,
+                channel_timeout=IDLE_SECONDS,
+                cleanup_interval=IDLE_SECONDS // 10,
                 ident="damplatform",
                 clear_untrusted_proxy_headers=not settings.PROXY_COUNT,
             )
@@ -58,6 +70,21 @@ def settle_memory() -> None:
     get_resolver().check()  # loads every view
     gc.collect()
     gc.freeze()
+
+
+def _connection_limit() -> int:
+    """Asks the system for enough open files. If it grants fewer, connections are limited so that none runs out."""
+    if sys.platform == "win32":
+        return CONNECTIONS
+    import resource
+
+    files = CONNECTIONS * _FILES_PER_CONNECTION + _OTHER_FILES
+    soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+    if hard != resource.RLIM_INFINITY:
+        files = min(files, hard)
+    if soft != resource.RLIM_INFINITY and soft < files:
+        resource.setrlimit(resource.RLIMIT_NOFILE, (files, hard))
+    return max(2 * THREADS, (files - _OTHER_FILES) // _FILES_PER_CONNECTION)
 
 
 def _bind(host: str, port: int) -> socket.socket:
