@@ -3,8 +3,10 @@
 import gc
 import os
 import sys
+from importlib import import_module
 from pathlib import Path
 
+from apps.core.terminal import prepare_streams
 from damplatform import __version__
 from damplatform.home import data_folder
 
@@ -22,6 +24,7 @@ FILE_COMMANDS = {
 
 
 def main() -> None:
+    prepare_streams()
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", _SETTINGS)
     if sys.argv[1:] == ["--version"]:
         sys.stdout.write(f"{__version__}\n")
@@ -31,6 +34,8 @@ def main() -> None:
         return
     if sys.argv[1:2] == ["demo"]:
         _isolate_demo()
+    if not _has_other_settings():
+        _load_settings()
 
     from django.core.management import execute_from_command_line
 
@@ -48,6 +53,16 @@ def language_settings() -> dict[str, object]:
 
 def _has_other_settings() -> bool:
     return os.environ["DJANGO_SETTINGS_MODULE"] != _SETTINGS or any(word.startswith("--settings") for word in sys.argv)
+
+
+def _load_settings() -> None:
+    """A wrong variable is named in one line, where Django would show a traceback."""
+    from django.core.exceptions import ImproperlyConfigured
+
+    try:
+        import_module(_SETTINGS)
+    except ImproperlyConfigured as error:
+        sys.exit(str(error))
 
 
 def _run_file_command(name: str) -> None:

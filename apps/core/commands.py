@@ -1,9 +1,8 @@
 """Bases of the file commands, which read a file, print a result and never touch the database."""
 
-import io
 import json
+import locale
 import os
-import sys
 from argparse import ArgumentTypeError
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
@@ -19,6 +18,7 @@ from apps.core.tables import MAX_BYTES, Problem, ReadOptions, TableError
 from apps.core.tables.decoding import decode, guessed_encoding
 from apps.core.tables.limits import check_size
 from apps.core.tables.model import BAD_CELLS
+from apps.core.terminal import as_printed, prepare_streams
 from apps.core.text import UNKNOWN, display_width, translate
 from damrisk import InputError
 
@@ -32,7 +32,9 @@ class BadInput(CommandError):
 
 
 def terminal_language() -> str:
-    chinese = any(os.environ.get(name, "").lower().startswith("zh") for name in ("LANGUAGE", "LANG"))
+    """Windows sets neither variable, and names its locale as in "Chinese (Simplified)_China.936"."""
+    names = [name for variable in ("LANGUAGE", "LANG") if (name := os.environ.get(variable))]
+    chinese = any(name.lower().startswith(("zh", "chinese")) for name in names or [locale.setlocale(locale.LC_CTYPE)])
     return "zh-hans" if chinese else "en"
 
 
@@ -57,7 +59,7 @@ class FileCommand(BaseCommand):
         raise NotImplementedError
 
     def handle(self, *args: Any, **options: Any) -> None:
-        _prepare_streams(options["format"])
+        prepare_streams(stdout_in_utf8=options["format"] == "json")
         self.encoding = options.get("encoding")
         with translation.override(terminal_language()):
             try:
@@ -147,7 +149,7 @@ class TableCommand(FileCommand):
 
 def format_table(headers: Sequence[str], rows: Iterable[Sequence[object]], *, right: Sequence[int] = ()) -> str:
     """Aligned for a terminal, where a Chinese character takes two places. `right` lists the columns of numbers."""
-    lines = [[UNKNOWN if cell is None else str(cell) for cell in row] for row in (headers, *rows)]
+    lines = [[as_printed(UNKNOWN if cell is None else str(cell)) for cell in row] for row in (headers, *rows)]
     widths = [max(map(display_width, column)) for column in zip(*lines, strict=True)]
     lines.insert(1, ["-" * width for width in widths])
 
@@ -163,14 +165,6 @@ def _pair(text: str) -> tuple[str, str]:
     if not equals or not field.strip():
         raise ArgumentTypeError(f"expected FIELD=VALUE, got {text!r}")
     return field.strip(), value.strip()
-
-
-def _prepare_streams(output_format: str) -> None:
-    """JSON is UTF-8 everywhere. A terminal that lacks a character shows its escape instead of failing."""
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            utf8 = stream.encoding == "ascii" or (stream is sys.stdout and output_format == "json")
-            stream.reconfigure(encoding="utf-8" if utf8 else stream.encoding, errors="backslashreplace")
 
 
 def _json(result: dict[str, Any]) -> str:
