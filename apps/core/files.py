@@ -76,7 +76,11 @@ def keep(draft: BufferedRandom) -> str:
     draft.close()
     target = path_of(sha256)
     target.parent.mkdir(exist_ok=True)
-    Path(draft.name).replace(target)
+    try:
+        Path(draft.name).replace(target)
+    except PermissionError:  # Windows cannot replace a file that is being read, and this one has the same content
+        if not target.is_file():
+            raise
     # Or a power cut could lose the new name after the row that refers to it is committed.
     for folder in target.parents[:2]:
         sync_folder(folder)
