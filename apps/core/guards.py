@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from django.apps import apps
-from django.db import connections
+from django.db import connections, transaction
 
 
 @dataclass(frozen=True)
@@ -24,7 +24,13 @@ class Guard:
 
 
 def install(using: str = "default", **_: Any) -> None:
-    remove(using)
+    """In one transaction, so that other connections see the schema change once, and never without its guards."""
+    with transaction.atomic(using):
+        remove(using)
+        _create(using)
+
+
+def _create(using: str) -> None:
     connection = connections[using]
     statements = _postgresql_trigger if connection.vendor == "postgresql" else _sqlite_trigger
     with connection.cursor() as cursor:
@@ -60,14 +66,16 @@ def _postgresql_trigger(name: str, table: str, event: str, when: str) -> str:
     )
 
 
-def remove(using: str = "default", **_: Any) -> None:
+def remove(using: str = "default", plan: list[Any] | None = None, **_: Any) -> None:
+    if plan == []:  # `migrate` has nothing to do, as at most starts of `serve`
+        return
     connection = connections[using]
     if connection.vendor == "postgresql":
         find = "SELECT proname FROM pg_proc WHERE proname ~ '^guard_' AND pronamespace = current_schema()::regnamespace"
         drop = "DROP FUNCTION {} CASCADE"
     else:
         find, drop = "SELECT name FROM sqlite_master WHERE type = 'trigger' AND name GLOB 'guard_*'", "DROP TRIGGER {}"
-    with connection.cursor() as cursor:
+    with transaction.atomic(using), connection.cursor() as cursor:
         cursor.execute(find)
         for (name,) in cursor.fetchall():
             cursor.execute(drop.format(name))
