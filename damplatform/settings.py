@@ -3,8 +3,6 @@
 from contextlib import suppress
 from importlib.util import find_spec
 from pathlib import Path
-from typing import Any
-from urllib.parse import urlsplit
 
 import django_stubs_ext
 import environ
@@ -12,7 +10,7 @@ from django.core.exceptions import ImproperlyConfigured
 from django.utils.functional import lazy
 from django.utils.translation import gettext_lazy
 
-from damplatform import __version__
+from damplatform import __version__, addresses
 from damplatform.home import data_folder, kept_secret
 
 django_stubs_ext.monkeypatch()
@@ -32,8 +30,9 @@ SECRET_KEY = env.str("DAMPLATFORM_SECRET_KEY", default="") or lazy(kept_secret, 
 DEBUG = env.bool("DAMPLATFORM_DEBUG", default=False)
 
 # The address that users type. Without it any host name is served, as an intranet machine needs.
-SITE_URL = env.str("DAMPLATFORM_URL", default="").rstrip("/")
-ALLOWED_HOSTS = [urlsplit(SITE_URL).hostname, "localhost", "127.0.0.1"] if SITE_URL else ["*"]
+_site = addresses.site(env.str("DAMPLATFORM_URL", default=""))
+SITE_URL = _site.origin
+ALLOWED_HOSTS = [_site.host, "localhost", "127.0.0.1", "[::1]"] if SITE_URL else ["*"]
 CSRF_TRUSTED_ORIGINS = [SITE_URL] if SITE_URL else []
 _is_https = SITE_URL.startswith("https:")
 CSRF_FAILURE_VIEW = "apps.accounts.views.lapses.csrf_failure"
@@ -141,22 +140,8 @@ TEMPLATES = [
 FORM_RENDERER = "apps.core.forms.BootstrapRenderer"
 FILTERS_EMPTY_CHOICE_LABEL = gettext_lazy("All")
 
-
-def sqlite_database(path: Path) -> dict[str, Any]:
-    # Without IMMEDIATE, concurrent writers fail at once when a read lock cannot be upgraded.
-    options = {
-        "transaction_mode": "IMMEDIATE",
-        "timeout": 120,
-        "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL; PRAGMA cache_size=-65536",
-    }
-    return {"ENGINE": "django.db.backends.sqlite3", "NAME": path, "OPTIONS": options}
-
-
 DATABASE_URL = env.str("DATABASE_URL", default="")
-DATABASES = {"default": env.db_url_config(DATABASE_URL) if DATABASE_URL else sqlite_database(HOME / "db.sqlite3")}
-DATABASES["default"] |= {"CONN_MAX_AGE": 60, "CONN_HEALTH_CHECKS": True}
-if DATABASES["default"]["ENGINE"].endswith("postgresql"):
-    DATABASES["default"].setdefault("OPTIONS", {}).setdefault("connect_timeout", 10)
+DATABASES = {"default": addresses.database(DATABASE_URL, HOME / "db.sqlite3")}
 # gunicorn's processes share a folder that lasts as long as they do: nothing cached may outlive a restore.
 CACHE_FOLDER = env.str("_DAMPLATFORM_CACHE_FOLDER", default="")
 _cache = "filebased.FileBasedCache" if CACHE_FOLDER else "locmem.LocMemCache"
@@ -170,18 +155,17 @@ CACHES = {
 STRICT_LOCKS = False  # the tests set it, to find a service that leaves the regions which its caller has locked
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
-REDIS_URL = env.str("REDIS_URL", default="")
+REDIS_URL = addresses.redis(env.str("REDIS_URL", default=""))
 JOBS_PUBLISH = True
 JOBS_PER_USER = env.int("DAMPLATFORM_JOBS_PER_USER", default=20)
 # The pace of recovery: renewals, sweeps and repeated messages are fractions of it.
 JOB_LEASE_SECONDS = env.float("DAMPLATFORM_LEASE_SECONDS", default=60)
 
-# No mail is sent without a host.
-EMAIL_HOST = ""
-if _email_url := env.str("EMAIL_URL", default=""):
-    globals().update(env.email_url_config(_email_url))
+_mail = addresses.mail(env.str("EMAIL_URL", default=""))
+globals().update(_mail)
 EMAIL_TIMEOUT = 20
-DEFAULT_FROM_EMAIL = env.str("DAMPLATFORM_EMAIL_FROM", default="damplatform@localhost")
+_sender = env.str("DAMPLATFORM_EMAIL_FROM", default="")
+DEFAULT_FROM_EMAIL = _sender or addresses.sender(_mail.get("EMAIL_HOST_USER"), _site.host)
 
 _appraisal_years = env.str("DAMPLATFORM_APPRAISAL_YEARS", default="").strip() or "10"
 if _appraisal_years not in {"6", "7", "8", "9", "10"}:
