@@ -5,7 +5,6 @@ from contextlib import ExitStack, contextmanager
 from typing import Any
 
 from django.db import connection, connections, models, transaction
-from django.db.backends.base.base import BaseDatabaseWrapper
 from django.db.models.expressions import DatabaseDefault
 
 MANY_ROWS = 1000
@@ -24,12 +23,6 @@ _NEVER_ANALYSED = """
     SELECT relname FROM pg_class WHERE relnamespace = current_schema()::regnamespace
     AND relkind = 'r' AND reltuples <= 0 AND pg_relation_size(oid) > 0
 """
-
-
-def prepare_connection(connection: BaseDatabaseWrapper, **_: Any) -> None:
-    """PostgreSQL's JIT takes tenths of a second to compile a page's query that would run in hundredths."""
-    if connection.vendor == "postgresql":
-        connection.connection.execute("SET jit = off")
 
 
 @contextmanager
