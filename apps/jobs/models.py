@@ -28,9 +28,13 @@ class JobQuerySet(ScopedQuerySet["Job"]):
     def active(self) -> Self:
         return self.filter(status__in=(Job.Status.QUEUED, Job.Status.RUNNING))
 
+    def due(self) -> Self:
+        """The active jobs but for those that are postponed: these keep their reason in `error`."""
+        return self.active().filter(Q(error="") | Q(published_at__lte=timezone.now()))
+
     def next_in(self, queue: str) -> int | None:
         """The oldest job of the person who waits for the fewest, so that a large batch holds nobody else up."""
-        people = self.filter(status=Job.Status.QUEUED, queue=queue).values("submitted_by")
+        people = self.due().filter(status=Job.Status.QUEUED, queue=queue).values("submitted_by")
         turns = people.annotate(jobs=Count("pk"), oldest=Min("pk")).order_by("jobs", "oldest")
         return turns.values_list("oldest", flat=True).first()
 
@@ -65,6 +69,7 @@ class Job(Linked, models.Model):
     lease_expires_at = models.DateTimeField(null=True)
 
     created_at = models.DateTimeField(_("created"), default=timezone.now)
+    # For a postponed job, the time from which it may run again.
     published_at = models.DateTimeField(default=timezone.now)
     started_at = models.DateTimeField(_("started"), null=True)
     finished_at = models.DateTimeField(_("ended"), null=True)
@@ -89,7 +94,7 @@ class Job(Linked, models.Model):
 
     @property
     def message(self) -> str:
-        """Why it failed: a fixed text in the reader's language, any other in the submitter's."""
+        """Why it failed or is postponed: a fixed text in the reader's language, any other in the submitter's."""
         return gettext(self.error)
 
     @property
@@ -113,6 +118,10 @@ class Job(Linked, models.Model):
 
     def _is_administered_by(self, user: User) -> bool:
         return user.holds(ADMINISTRATORS, self.region) if self.region else user.is_superuser
+
+
+#: The parts of this process whose report is waiting for SQLite's write lock, and which are therefore not silent.
+reporting: set[str] = set()
 
 
 class ProcessQuerySet(models.QuerySet["Process"]):
@@ -140,7 +149,7 @@ class Process(models.Model):
 
     @property
     def is_alive(self) -> bool:
-        return self.seen_at > timezone.now() - LEASE
+        return self.name in reporting or self.seen_at > timezone.now() - LEASE
 
 
 class Probe(models.Model):

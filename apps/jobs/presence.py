@@ -10,7 +10,7 @@ from django.db import Error as DatabaseError
 from django.db import connections
 from django.utils import timezone
 
-from apps.jobs.models import LEASE, Process
+from apps.jobs.models import LEASE, Process, reporting
 from damplatform import __version__
 
 SCHEDULE = "beat"
@@ -24,13 +24,14 @@ def on_this_host(name: str) -> str:
 
 
 def report(name: str, **facts: object) -> None:
+    reporting.add(name)
     try:
-        Process.objects.update_or_create(
-            name=name, defaults={**facts, "version": __version__, "seen_at": timezone.now()}
-        )
+        # The time is read once the lock has been got.
+        Process.objects.update_or_create(name=name, defaults={**facts, "version": __version__, "seen_at": timezone.now})
     except DatabaseError as error:
         logger.warning("%s could not report to the database: %s", name, error)
     finally:
+        reporting.discard(name)
         connections.close_all()
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from datetime import timedelta
 from typing import TYPE_CHECKING, Any, Literal, get_args
 
 from django.core.exceptions import ImproperlyConfigured
@@ -13,6 +14,14 @@ if TYPE_CHECKING:
 Handler = Callable[[Any], None]
 Queue = Literal["default", "long"]
 QUEUES: tuple[Queue, ...] = get_args(Queue)
+
+
+class TryLater(Exception):
+    """Raised by a handler whose obstacle may pass. The job waits in its queue, holding no worker, and shows why."""
+
+    def __init__(self, reason: str, pause: timedelta) -> None:
+        super().__init__(reason)
+        self.pause = pause
 
 
 @dataclass(frozen=True)

@@ -9,17 +9,17 @@ from django.core.exceptions import PermissionDenied, ValidationError
 from django.db import Error as DatabaseError
 from django.db import connection, connections
 from django.http import Http404
-from django.utils import translation
+from django.utils import timezone, translation
 from django.utils.translation import gettext_noop
 
 from apps.core.errors import BusyError, DiskFullError, RefusalError, TooLargeError, is_disk_full
 from apps.core.locks import NO_LOCK
 from apps.core.tables import TableTooLarge
 from apps.core.turns import writing_as
-from apps.jobs import transitions
+from apps.jobs import leases, transitions
 from apps.jobs.context import Interrupted, JobContext, stopping
 from apps.jobs.models import LEASE, Job
-from apps.jobs.registry import kinds
+from apps.jobs.registry import TryLater, kinds
 
 HEARTBEAT_SECONDS = LEASE.total_seconds() / 6
 
@@ -40,12 +40,14 @@ def run_job(job_id: int) -> None:
 
 
 def _attempt(job: Job) -> None:
-    with translation.override(job.language), writing_as(job.writer):
+    with translation.override(job.language), writing_as(job.writer), leases.running_here(job):
         try:
             with _heartbeat(job):
                 _handle(JobContext(job))
         except (Interrupted, BusyError):
             transitions.hand_back(job)  # no effect if it was cancelled or has passed to another attempt
+        except TryLater as later:
+            transitions.hand_back(job, error=str(later), published_at=timezone.now() + later.pause)
         except ValidationError as error:
             transitions.fail(job, "\n".join(error.messages))
         except (TooLargeError, TableTooLarge) as error:
