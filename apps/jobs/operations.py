@@ -96,7 +96,7 @@ def read_operations() -> Operations:
 
 def _queue_state(name: str, processes: list[Process]) -> QueueState:
     is_queued = Q(status=Job.Status.QUEUED)
-    jobs = Job.objects.active().filter(queue=name)
+    jobs = Job.objects.due().filter(queue=name)
     counts = jobs.aggregate(
         running=Count("pk", filter=~is_queued),
         waiting=Count("pk", filter=is_queued),

@@ -55,7 +55,7 @@ def start_export(*, actor: User, path: str, query: str, download: Download) -> J
 
 
 def require_room(actor: User, queue: str) -> None:
-    if Job.objects.active().filter(submitted_by=actor, queue=queue).count() >= settings.JOBS_PER_USER:
+    if Job.objects.due().filter(submitted_by=actor, queue=queue).count() >= settings.JOBS_PER_USER:
         message = _("You already have %(limit)d or more jobs waiting or running. Let some end, or cancel them in Jobs.")
         raise QueueFullError(message % {"limit": settings.JOBS_PER_USER})
 

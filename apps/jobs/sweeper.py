@@ -11,7 +11,7 @@ from apps.audit.appending import settle_if_free
 from apps.core.locks import NO_LOCK
 from apps.core.turns import Holder
 from apps.core.writing import write_transaction
-from apps.jobs import broker, transitions
+from apps.jobs import broker, leases, transitions
 from apps.jobs.models import LEASE, Job, JobQuerySet
 from apps.jobs.registry import QUEUES
 
@@ -55,7 +55,8 @@ def end_stalled_writes() -> None:
 
 
 def _expired() -> JobQuerySet:
-    return Job.objects.filter(status=Job.Status.RUNNING, lease_expires_at__lt=timezone.now())
+    lapsed = Job.objects.filter(status=Job.Status.RUNNING, lease_expires_at__lt=timezone.now())
+    return lapsed.exclude(pk__in=leases.known_alive())
 
 
 def publish_waiting(older_than: timedelta = timedelta()) -> None:

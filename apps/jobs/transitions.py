@@ -11,7 +11,7 @@ from django.utils.translation import gettext, gettext_noop
 from apps.audit import log
 from apps.core.locks import NO_LOCK, Named
 from apps.core.writing import write_transaction
-from apps.jobs import actions, broker
+from apps.jobs import actions, broker, leases
 from apps.jobs.models import LEASE, Job, JobQuerySet
 
 
@@ -24,7 +24,7 @@ def claim(job_id: int) -> Job | None:
     """The job with a new attempt number and lease, or None if it is not waiting."""
     now = timezone.now()
     claimed = Job.objects.filter(pk=job_id, status=Job.Status.QUEUED).update(
-        status=Job.Status.RUNNING, attempt=F("attempt") + 1, lease_expires_at=now + LEASE, started_at=now
+        status=Job.Status.RUNNING, attempt=F("attempt") + 1, lease_expires_at=now + LEASE, started_at=now, error=""
     )
     return Job.objects.select_related("submitted_by", "region").get(pk=job_id) if claimed else None
 
@@ -39,7 +39,7 @@ def claim_next(queue: str) -> Job | None:
 
 def renew(job: Job, **values: Any) -> bool:
     """Extends the lease. Returns whether the attempt still holds it."""
-    return bool(Job.objects.held_by(job).update(lease_expires_at=timezone.now() + LEASE, **values))
+    return leases.update_if_free(Job.objects.held_by(job), lease_expires_at=timezone.now() + LEASE, **values)
 
 
 def end(rows: JobQuerySet, status: Job.Status, **values: Any) -> bool:
@@ -48,7 +48,7 @@ def end(rows: JobQuerySet, status: Job.Status, **values: Any) -> bool:
 
 def requeue(job: Job, rows: JobQuerySet, **values: Any) -> bool:
     blank = {"progress": 0, "error": "", "lease_expires_at": None, "started_at": None, "finished_at": None}
-    if is_queued := bool(rows.update(status=Job.Status.QUEUED, published_at=timezone.now(), **blank, **values)):
+    if is_queued := bool(rows.update(status=Job.Status.QUEUED, **(blank | {"published_at": timezone.now()} | values))):
         publish_on_commit(job)
     return is_queued
 
@@ -71,6 +71,6 @@ def abandon(job: Job) -> None:
 
 
 @write_transaction(NO_LOCK)
-def hand_back(job: Job) -> None:
-    """Queues the job of a worker that is being stopped, without counting the attempt against it."""
-    requeue(job, Job.objects.held_by(job), last_attempt=F("last_attempt") + 1)
+def hand_back(job: Job, **values: Any) -> None:
+    """Queues a job that is postponed, or whose worker is being stopped, without counting the attempt against it."""
+    requeue(job, Job.objects.held_by(job), last_attempt=F("last_attempt") + 1, **values)
