@@ -19,18 +19,21 @@ signals.task_postrun.connect(close_old_connections)
 
 def create_app() -> Celery:
     celery = Celery("damplatform", broker=broker_url(), include=["workers.tasks"])
+    is_in_memory = broker_url().startswith("memory:")
     celery.conf.update(
         beat_schedule=SCHEDULE,
         beat_scheduler="workers.reporting:Scheduler",
         broker_connection_max_retries=None,
         broker_connection_retry_on_startup=True,
-        broker_transport_options={"polling_interval": 0.1} if broker_url().startswith("memory:") else {},
+        broker_transport_options={"polling_interval": 0.1} if is_in_memory else {},
         result_expires=None,  # or beat would schedule a clean-up of results
         task_default_queue="default",
         task_ignore_result=True,
         task_queues={name: {"exchange": name, "routing_key": name} for name in QUEUES},
-        # A busy worker must not hoard messages that an idle one could take.
+        # A busy worker must not hoard messages that an idle one could take. With the multiplier alone it would
+        # still reserve one for each slot. Celery can turn that off only for Redis, and warns about any other broker.
         worker_prefetch_multiplier=1,
+        worker_disable_prefetch=not is_in_memory,
         worker_enable_remote_control=False,
         worker_hijack_root_logger=False,
         # Applies to late acknowledgement, which is not used; left unset, Celery warns at each lost connection.

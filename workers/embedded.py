@@ -1,7 +1,8 @@
-"""A real Celery worker in a thread of the web server's process, so that one command runs the whole platform."""
+"""Real Celery workers in threads of the web server's process, so that one command runs the whole platform."""
 
 import logging
 import threading
+import time
 from collections.abc import Callable
 from functools import partial
 from typing import Self
@@ -11,6 +12,7 @@ from django.db import connections
 
 from apps.jobs import broker, presence, sweeper
 from apps.jobs.context import stopping
+from apps.jobs.registry import QUEUES, Queue
 from workers.celery import create_app
 from workers.schedule import SCHEDULE, SWEEP_SECONDS
 
@@ -20,10 +22,12 @@ logger = logging.getLogger(__name__)
 
 
 class EmbeddedWorker:
-    """Runs one job at a time, and the schedule. Celery's stop flag is global, so a process has at most one."""
+    """Runs one job of each queue at a time, and the schedule. Celery's stop flag is global, so a process has one."""
 
     def __init__(self) -> None:
-        self._app = create_app()
+        # An app for each queue, since it is the app that remembers which queues its worker takes.
+        self._apps = {queue: create_app() for queue in QUEUES}
+        self._building = threading.Lock()
         self._threads: list[threading.Thread] = []
 
     def __enter__(self) -> Self:
@@ -36,11 +40,12 @@ class EmbeddedWorker:
     def start(self) -> None:
         state.should_stop = None
         stopping.clear()
-        self._app.loader.import_default_modules()
-        targets: dict[str, Callable[[], None]] = {"worker": self._work}
-        # Beside the worker, not through it: a long job must not hold up the sweeper.
+        app = self._apps["default"]
+        app.loader.import_default_modules()
+        targets: dict[str, Callable[[], None]] = {f"worker-{queue}": partial(self._work, queue) for queue in QUEUES}
+        # Beside the workers, not through them: a long job must not hold up the sweeper.
         for name, entry in SCHEDULE.items():
-            targets[name] = partial(self._repeat, self._app.tasks[entry["task"]].run, entry["schedule"])
+            targets[name] = partial(self._repeat, app.tasks[entry["task"]].run, entry["schedule"])
         targets["schedule"] = partial(self._repeat, presence.report_schedule, SWEEP_SECONDS)
         self._threads = [threading.Thread(target=target, name=name, daemon=True) for name, target in targets.items()]
         for thread in self._threads:
@@ -51,29 +56,37 @@ class EmbeddedWorker:
         stopping.set()
         state.should_stop = 0
         # Celery waits twice for a message, 2 s each time, before it obeys; the id of no job ends each wait.
-        if broker.publish(0, "default"):
-            broker.publish(0, "default")
+        for queue in QUEUES:
+            if broker.publish(0, queue):
+                broker.publish(0, queue)
+        deadline = time.monotonic() + STOP_SECONDS
         for thread in self._threads:
-            thread.join(STOP_SECONDS)
+            thread.join(max(0, deadline - time.monotonic()))
         if any(thread.is_alive() for thread in self._threads):
             logger.warning("The worker is still busy. Its job will run again after the next start.")
         else:
             stopping.clear()
 
-    def _work(self) -> None:
-        # Messages in memory did not survive the last stop.
-        self._guarded(sweeper.publish_waiting)
-        presence.report_schedule()
-        # Built in this thread because Celery closes the database connections of the thread that builds it.
-        self._app.WorkController(
-            hostname=presence.on_this_host("embedded"),
-            pool_cls="solo",
-            concurrency=1,
-            use_eventloop=False,
-            without_gossip=True,
-            without_heartbeat=True,
-            without_mingle=True,
-        ).start()
+    def _work(self, queue: Queue) -> None:
+        app = self._apps[queue]
+        # The solo pool asks for no message while it works. This option would count the other queue's job as its own.
+        app.conf.worker_disable_prefetch = False
+        with self._building:
+            if queue == "default":
+                self._guarded(sweeper.publish_waiting)  # messages in memory did not survive the last stop
+                presence.report_schedule()
+            # Built in this thread because Celery closes the database connections of the thread that builds it.
+            worker = app.WorkController(
+                hostname=presence.on_this_host("embedded" if queue == "default" else f"embedded-{queue}"),
+                queues=[queue],
+                pool_cls="solo",
+                concurrency=1,
+                use_eventloop=False,
+                without_gossip=True,
+                without_heartbeat=True,
+                without_mingle=True,
+            )
+        worker.start()
 
     def _repeat(self, task: Callable[[], object], seconds: float) -> None:
         while not stopping.wait(seconds):

@@ -3,14 +3,19 @@
 Celery loads this module before Django is ready, hence the late imports.
 """
 
+import logging
 import threading
 from typing import Any
 
 from celery import beat, bootsteps
+from django.db import Error as DatabaseError
+from django.db import connections
 
 from workers.schedule import SWEEP_TASK
 
 _SIGN_OFF_SECONDS = 5
+
+logger = logging.getLogger(__name__)
 
 
 class Presence(bootsteps.StartStopStep):
@@ -43,7 +48,21 @@ class Scheduler(beat.Scheduler):
     def apply_async(self, entry: Any, *args: Any, **options: Any) -> Any:
         from apps.jobs.presence import report_schedule
 
+        if entry.task == SWEEP_TASK:
+            _end_stalled_writes()
         sent = super().apply_async(entry, *args, **options)
         if entry.task == SWEEP_TASK:
             report_schedule()
         return sent
+
+
+def _end_stalled_writes() -> None:
+    """Not left to the sweep, since the worker that has stalled may be the only one that would run it."""
+    from apps.jobs import sweeper
+
+    try:
+        sweeper.end_stalled_writes()
+    except DatabaseError as error:
+        logger.warning("Stalled writes could not be looked for: %s", error)
+    finally:
+        connections.close_all()

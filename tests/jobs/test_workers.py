@@ -5,6 +5,7 @@ import shutil
 import signal
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import nullcontext
 from datetime import timedelta
 from pathlib import Path
 from urllib.parse import quote
@@ -14,6 +15,7 @@ from django.db import connection, connections
 
 from apps.jobs import broker, services, sweeper, transitions
 from apps.jobs.models import MAX_ATTEMPTS, Job
+from apps.jobs.operations import read_operations
 from tests.jobs.kinds import expire, results, start
 from tests.support.processes import free_port, redis_server, running, wait_until
 from workers.embedded import EmbeddedWorker
@@ -93,6 +95,37 @@ def test_duplicates_crashes_and_cancelling(world, worker, tmp_path):
     reaches(start(world), status="succeeded")
     assert (reaches(cancelled, status="cancelled").attempt, results(cancelled)) == (1, [])
     assert results(doubled) == [1]
+
+
+@pytest.mark.parametrize("broker_kind", ["memory", pytest.param("redis", marks=pytest.mark.redis)])
+def test_short_jobs_pass_a_long_one_in_the_embedded_worker(world, request, broker_kind, tmp_path, caplog):
+    gate = tmp_path / "gate"
+    redis = redis_server(tmp_path, request.getfixturevalue("redis_port")) if broker_kind == "redis" else nullcontext()
+    with redis, EmbeddedWorker():
+        first = reaches(start(world, "test.wait", gate=str(gate)), progress=0.5)
+        second = start(world, "test.wait", gate=str(gate))
+        for _ in range(2):
+            reaches(start(world), status="succeeded")
+        assert [Job.objects.get(pk=job.pk).status for job in (first, second)] == ["running", "queued"]
+        wait_until(lambda: [queue.slots for queue in read_operations().queues] == [1, 1], "a slot in each queue")
+        gate.touch()
+        assert [results(reaches(job, status="succeeded")) for job in (first, second)] == [[1], [1]]
+    assert "prefetch" not in caplog.text
+
+
+@pytest.mark.redis
+def test_a_busy_worker_leaves_the_next_message_in_the_queue(world, celery_process, redis_port, tmp_path):
+    busy, free = tmp_path / "busy", tmp_path / "free"
+    free.touch()
+    with redis_server(tmp_path, redis_port), celery_process("--concurrency", "1", "-Q", "long"):
+        reaches(start(world, "test.wait", gate=str(busy)), progress=0.5)
+        waiting = start(world, "test.wait", gate=str(free))
+        for _ in range(2):  # time enough for a worker that reserves to do so
+            Job.objects.filter(status="running").update(progress=0)
+            wait_until(Job.objects.filter(progress=0.5).exists, "a report of progress")
+        wait_until(lambda: broker.depth("long") == 1, "the message to be found in the queue")
+        busy.touch()
+        assert results(reaches(waiting, status="succeeded")) == [1]
 
 
 def test_the_embedded_worker_sweeps_up_after_a_dead_one(world, settings, monkeypatch):
