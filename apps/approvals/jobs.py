@@ -1,11 +1,14 @@
 from django.conf import settings
+from django.core.exceptions import ValidationError
+from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from apps.accounts.models import User
 from apps.approvals import notices
 from apps.approvals.models import Approval
+from apps.core.mail import MailError
 from apps.jobs.context import JobContext
-from apps.jobs.registry import job_kind
+from apps.jobs.registry import TryLater, job_kind
 
 
 @job_kind(notices.NOTICE_JOB, label=_("Email notice"))
@@ -15,4 +18,10 @@ def send_notice(context: JobContext) -> None:
     unchanged = Approval.objects.filter(pk=context.params["approval"], version=context.params["version"])
     approval = unchanged.visible_to(user).first()
     if settings.EMAIL_HOST and approval and user in notices.recipients(approval):
-        notices.send(approval, user)
+        try:
+            notices.send(approval, user)
+        except MailError as error:
+            message = gettext("The email to %(user)s was not sent. %(cause)s") % {"user": user, "cause": error}
+            if pause := error.pause_after(context.job.attempt):
+                raise TryLater(message, pause) from error
+            raise ValidationError(message) from error

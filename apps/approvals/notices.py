@@ -1,12 +1,12 @@
 """Email to whoever an approval now waits for, or to its submitter once it has ended."""
 
 from django.conf import settings
-from django.core.mail import send_mail
 from django.template.loader import render_to_string
 from django.utils import translation
 
 from apps.accounts.models import User
 from apps.approvals.models import Approval
+from apps.core import mail
 from apps.core.roles import Role
 from apps.core.text import one_line
 from apps.jobs.services import Order, submit_follow_ups
@@ -47,4 +47,5 @@ def send(approval: Approval, user: User) -> None:
         subject = one_line(f"[{approval.get_status_display()}] {approval}")
         last = approval.last_step_taken()
         context = {"approval": approval, "last": last, "site": settings.SITE_URL}
-        send_mail(subject, render_to_string("approvals/notice.txt", context), None, [user.email])
+        body = render_to_string("approvals/notice.txt", context)
+    mail.send(subject=subject, body=body, to=user.email)

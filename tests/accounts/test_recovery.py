@@ -94,6 +94,7 @@ def test_a_failing_mail_server_shows_only_in_the_log(world, mail, monkeypatch, c
         raise ConnectionRefusedError
 
     monkeypatch.setattr("django.core.mail.EmailMessage.send", refuse)
+    monkeypatch.setattr("apps.core.mail.PAUSES", [timedelta()])
     assert "a link is on its way" in ask().text
     assert "for viewer was not sent" in caplog.text
 

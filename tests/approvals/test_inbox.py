@@ -88,10 +88,10 @@ def test_a_notice_that_events_have_overtaken_is_not_sent(world, mail):
 
 
 def test_a_failing_mail_server_does_not_hold_up_the_approval(world, mail, monkeypatch):
-    def refuse(*args):
+    def refuse(_message):
         raise ConnectionRefusedError
 
-    monkeypatch.setattr("apps.approvals.notices.send_mail", refuse)
+    monkeypatch.setattr("django.core.mail.EmailMessage.send", refuse)
     approval = submit(world, draft(world))
     assert [job.status == "succeeded" for job in run_jobs()] == [False]
     assert sign(approval, world.reviewer, world.approver).status == "approved"

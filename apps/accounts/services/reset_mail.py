@@ -1,10 +1,11 @@
 """A password link by email, for a user who has forgotten theirs."""
 
 import logging
+import time
+from itertools import count
 from threading import Thread
 
 from django.conf import settings
-from django.core.mail import EmailMessage
 from django.http import HttpRequest
 from django.utils import translation
 from django.utils.translation import gettext
@@ -18,6 +19,7 @@ from apps.accounts.services.passwords import link_path
 from apps.accounts.throttle import Counter
 from apps.audit import log
 from apps.audit.actions import action
+from apps.core import mail
 from apps.core.locks import ACCOUNTS
 from apps.core.writing import write_transaction
 
@@ -47,7 +49,7 @@ def request_password_link(*, request: HttpRequest, username: str) -> None:
             throttle.count(counter)
         throttle.record_sparingly(user, log.Entry(REQUESTED, user or User(), after=origin(request)))
     if user and user.is_active and user.email and user.email_is_confirmed and user.has_usable_password():
-        # In a thread, as the mail server's delay or failure would give the account away.
+        # In a thread, as the mail server's delay or failure would give the account away. So would a job's row.
         Thread(target=_send, args=[user], name="password-mail", daemon=True).start()
 
 
@@ -58,11 +60,19 @@ def _send(user: User) -> None:
             "Someone asked for a new password for your account %(username)s. This link works once, within an hour:\n\n"
             "%(link)s\n\nIf it was not you, do nothing: your password stays as it is."
         )
-    link = settings.SITE_URL + link_path(issuer=None, user=user)
-    try:
-        EmailMessage(subject, body % {"username": user.username, "link": link}, to=[user.email]).send()
-    except (OSError, ValueError) as error:
-        logger.error("The password link for %s was not sent: %r", user.username, error)
+    for tries in count(1):
+        link = settings.SITE_URL + link_path(issuer=None, user=user)  # anew, so that it has its whole hour
+        try:
+            with translation.override("en"):  # the log's language
+                mail.send(subject=subject, body=body % {"username": user.username, "link": link}, to=user.email)
+        except mail.MailError as error:
+            if (pause := error.pause_after(tries)) is None:
+                logger.error("The email with a password link for %s was not sent. %s", user.username, error)
+                return
+            logger.warning("The email with a password link for %s will be tried again. %s", user.username, error)
+            time.sleep(pause.total_seconds())
+        else:
+            return
 
 
 def confirm_email(*, actor: User, version: int, password: str) -> None:
