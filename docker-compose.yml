@@ -11,7 +11,7 @@ x-platform: &platform
     DATABASE_URL: "postgres://damplatform:${POSTGRES_PASSWORD:?set it in .env}@postgres:5432/damplatform"
     REDIS_URL: "redis://:${REDIS_PASSWORD:?set it in .env}@redis:6379/0"
   env_file: [.env] # any other setting
-  volumes: ["files:/data"]
+  volumes: ["files:/data", "${BACKUPS:-backups}:/backups"] # for DAMPLATFORM_BACKUP_FOLDER=/backups
   init: true
   cap_drop: [ALL]
   security_opt: ["no-new-privileges:true"]
@@ -30,7 +30,7 @@ services:
   postgres:
     image: postgres:15
     user: postgres
-    # A lost client may hold the write lock: notice within a minute, not after two hours.
+    # A lost client may hold locks: notice within a minute, not after two hours.
     command: [postgres, -c, tcp_keepalives_idle=30, -c, tcp_keepalives_interval=10, -c, tcp_keepalives_count=3, -c, max_connections=200]
     environment:
       POSTGRES_DB: damplatform
@@ -97,5 +97,6 @@ services:
       test: [CMD, damplatform, alive, beat]
 
 volumes:
+  backups:
   database:
   files:

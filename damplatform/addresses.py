@@ -16,6 +16,7 @@ from django.core.exceptions import ImproperlyConfigured
 _DEFAULT_PORTS = {"http": 80, "https": 443}
 _HOST_NAME = re.compile(r"([a-z0-9-]+\.)*[a-z0-9-]+\.?")  # all that Django takes in a Host header
 _ESCAPING = "In a password, write # as %23, / as %2F and ? as %3F."
+_PASSED_ON = ("redis+socket", "amqp", "amqps", "pyamqp")  # RabbitMQ is not tested, but Celery has always taken it
 _SMTP_OVER_TLS_PORT = 465
 # Without IMMEDIATE, concurrent writers fail at once when a read lock cannot be upgraded.
 _SQLITE_OPTIONS = {"transaction_mode": "IMMEDIATE", "timeout": 120}
@@ -31,7 +32,10 @@ class Site:
 
 
 def site(url: str) -> Site:
-    """Browsers send lower case, punycode for a Chinese name, the shortest form of IPv6, and no default port."""
+    """Browsers send lower case, punycode for a Chinese name, the shortest form of IPv6, and no default port.
+
+    A path, as in an address copied from the login page, is dropped.
+    """
     if not (url := url.strip()):
         return Site()
     try:
@@ -39,12 +43,10 @@ def site(url: str) -> Site:
         host, port = _host(parts), parts.port
         if parts.scheme not in _DEFAULT_PORTS or port == 0 or "@" in parts.netloc:
             raise ValueError
-        if parts.path.strip("/") or parts.query or parts.fragment:
-            raise ValueError
     except ValueError:
         shown = re.sub(r"[^/]*@", "…@", url)
         raise ImproperlyConfigured(
-            "DAMPLATFORM_URL must be http:// or https://, a host and perhaps a port, with nothing after them, "
+            "DAMPLATFORM_URL must be http:// or https://, a host and perhaps a port, "
             f"such as https://dams.example.org or http://[fd00::5]:8000. It is {shown!r}."
         ) from None
     suffix = "" if port in (None, _DEFAULT_PORTS[parts.scheme]) else f":{port}"
@@ -96,7 +98,7 @@ def redis(url: str) -> str:
             "REDIS_URL cannot name Redis Sentinel. Give one server, as redis://host:6379/0: "
             "jobs are kept in the database, and wait while Redis is down."
         )
-    if not url or scheme == "redis+socket":
+    if not url or scheme in _PASSED_ON:
         return url
     expected = "REDIS_URL must be redis://:password@host:6379/0, rediss://… for TLS, or redis+socket:///path."
     if scheme not in ("redis", "rediss"):

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import IO
 
-import pyrage  # type: ignore[import-untyped]
+import pyrage
 
 from apps.backups.keys import PublicKey, SecretKey
 

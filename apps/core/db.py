@@ -1,7 +1,8 @@
 """Snapshots for readers, and fast bulk inserts."""
 
+import sqlite3
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from typing import Any
 
 from django.db import connection, connections, models, transaction
@@ -42,6 +43,20 @@ def read_snapshot() -> Iterator[None]:
             with connection.cursor() as cursor:
                 cursor.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY")
         yield
+
+
+@contextmanager
+def sqlite_patience(seconds: float) -> Iterator[None]:
+    """In the block, SQLite waits only so long for its write lock."""
+    connection.ensure_connection()
+    pragma = connection.connection.execute
+    (usual,) = pragma("PRAGMA busy_timeout").fetchone()
+    pragma(f"PRAGMA busy_timeout = {seconds * 1000:.0f}")
+    try:
+        yield
+    finally:
+        with suppress(sqlite3.ProgrammingError):  # Django closes a connection that cannot roll back
+            pragma(f"PRAGMA busy_timeout = {usual}")
 
 
 def id_batches(ids: Iterable[int]) -> list[list[int]]:

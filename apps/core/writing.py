@@ -1,9 +1,8 @@
 """The write transaction that every service runs in."""
 
 import inspect
-import sqlite3
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
 from functools import wraps
@@ -16,6 +15,7 @@ from django.dispatch import Signal
 from django.utils.translation import gettext as _
 
 from apps.core import locks, turns
+from apps.core.db import sqlite_patience
 from apps.core.errors import ConflictError
 
 P = ParamSpec("P")
@@ -176,15 +176,8 @@ def _begin(stack: ExitStack, seconds: float) -> None:
         stack.enter_context(transaction.atomic())
         _set_up(seconds)
         return
-    connection.ensure_connection()
-    pragma = connection.connection.execute
-    (usual,) = pragma("PRAGMA busy_timeout").fetchone()
-    pragma(f"PRAGMA busy_timeout = {seconds * 1000:.0f}")
-    try:
+    with sqlite_patience(seconds):
         stack.enter_context(transaction.atomic())
-    finally:
-        with suppress(sqlite3.ProgrammingError):  # Django closes a connection that cannot roll back
-            pragma(f"PRAGMA busy_timeout = {usual}")
     stack.enter_context(turns.holding_sqlite())
 
 

@@ -47,6 +47,7 @@ class JobContext:
             row = Job.objects.held_by(self.job)
             if not row.exists():
                 raise Interrupted
+            self.actor.forget_grants()  # the work, and the wait for this turn, may have been long
             yield
             if not transitions.end(row, Job.Status.SUCCEEDED, progress=1):  # cancelled or given up meanwhile
                 raise Interrupted

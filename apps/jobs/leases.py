@@ -9,9 +9,10 @@ from typing import Any
 
 from django.db import OperationalError, connection
 
+from apps.core.db import sqlite_patience
 from apps.jobs.models import Job, JobQuerySet
 
-_WAIT_MS = 100
+_WAIT_SECONDS = 0.1
 
 _running_here: list[int] = []
 
@@ -34,15 +35,10 @@ def update_if_free(row: JobQuerySet, **values: Any) -> bool:
     """Whether the row exists. While SQLite is locked it is left as it is, so that the job can go on calculating."""
     if connection.vendor != "sqlite" or connection.in_atomic_block:
         return bool(row.update(**values))
-    connection.ensure_connection()
-    pragma = connection.connection.execute
-    (usual,) = pragma("PRAGMA busy_timeout").fetchone()
-    pragma(f"PRAGMA busy_timeout = {_WAIT_MS}")
     try:
-        return bool(row.update(**values))
+        with sqlite_patience(_WAIT_SECONDS):
+            return bool(row.update(**values))
     except OperationalError as error:
         if not getattr(error.__cause__, "sqlite_errorname", "").startswith("SQLITE_BUSY"):
             raise
-    finally:
-        pragma(f"PRAGMA busy_timeout = {usual}")
     return row.exists()
