@@ -167,4 +167,20 @@ def update_rows(rows: Sequence[models.Model], fields: Sequence[str]) -> None:
     assignments = ", ".join(f"{quote(str(field.column))} = %s" for field in chosen)
     values = [[*(f.get_db_prep_save(getattr(row, f.attname), database) for f in chosen), row.pk] for row in rows]
     with connection.cursor() as cursor:
-        cursor.executemany(f"UPDATE {quote(meta.db_table)} SET {assignments} WHERE id = %s", values)  # noqa: S608
+        if connection.vendor == "postgresql" and len(rows) >= MANY_ROWS:
+            for start in range(0, len(values), _IDS_PER_QUERY):
+                columns = zip(*values[start : start + _IDS_PER_QUERY], strict=True)
+                cursor.execute(_update_from_arrays(meta.db_table, chosen), [list(column) for column in columns])
+        else:
+            cursor.executemany(f"UPDATE {quote(meta.db_table)} SET {assignments} WHERE id = %s", values)  # noqa: S608
+
+
+def _update_from_arrays(table: str, fields: Sequence["models.Field[Any, Any]"]) -> str:
+    """Takes an array for each field, and then the ids. One statement costs PostgreSQL far less than one a row."""
+    quote = connection.ops.quote_name
+    names = [quote(str(field.column)) for field in fields]
+    # Without its length, since a cast to varchar(n) would cut a text that the column should refuse.
+    arrays = ", ".join(f"%s::{str(field.db_type(connection)).partition('(')[0]}[]" for field in fields)
+    assignments = ", ".join(f"{name} = given.{name}" for name in names)
+    given = f"unnest({arrays}, %s::bigint[]) AS given ({', '.join(names)}, id)"
+    return f"UPDATE {quote(table)} SET {assignments} FROM {given} WHERE {quote(table)}.id = given.id"  # noqa: S608

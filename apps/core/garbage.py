@@ -11,7 +11,8 @@ _SELDOM = 1_000_000  # new objects between two searches
 def without_collecting() -> Iterator[None]:
     """A job may hold a million objects and make no cycles. Searching them for garbage takes a third of its time."""
     was_enabled = gc.isenabled()
-    gc.disable()
+    if was_enabled:  # or a thread that overlaps with another could leave it off for good
+        gc.disable()
     try:
         yield
     finally:
