@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import timedelta
 from functools import cached_property
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, Self, TypeVar
 
 from django.contrib import messages
 from django.core import signing
@@ -39,8 +39,15 @@ class KeptFile:
 
     def read(self) -> bytes:
         if (file := files.held(self.held)) is None:
-            raise _expired()
+            raise expired()
         return bytes(file.read())
+
+    def to_dict(self) -> dict[str, Any]:
+        return vars(self) | {"options": self.options.to_dict()}
+
+    @classmethod
+    def from_dict(cls, data: dict[str, Any]) -> Self:
+        return cls(**data | {"options": ReadOptions.from_dict(data["options"])})
 
 
 class Upload(ABC, Generic[Plan]):
@@ -66,6 +73,10 @@ class Upload(ABC, Generic[Plan]):
     def confirm(self) -> str:
         """Call the service, and return where to go. It raises PlanChanged if `file.fingerprint` no longer holds."""
 
+    def defer(self, *, confirming: bool) -> str:
+        """Hand the preview or the confirmation to a job, and return where to wait. Empty: the request does it."""
+        return ""
+
     def page(self, form: Callable[..., BaseForm], template: str = "core/upload.html", **context: Any) -> HttpResponse:
         """Like `form_page`. The form's `file` is not required, since the file may be kept already."""
         context["upload"] = self
@@ -76,12 +87,14 @@ class Upload(ABC, Generic[Plan]):
                 try:
                     if self.previews and not self.file.fingerprint:
                         raise PlanChanged(str(NOT_PREVIEWED))
-                    return self.confirm()
+                    return self.defer(confirming=True) or self.confirm()
                 except PlanChanged as error:
                     messages.warning(self.request, str(error))
+            if waiting := self.defer(confirming=False):
+                return waiting
             plan = self.check()
             self.file = replace(self.file, fingerprint=plan.fingerprint)
-            shown = {"form": form(self.request.POST), "plan": plan, "shown": SHOWN, "problems": _problems(plan)}
+            shown = {"form": form(self.request.POST), "plan": plan, **problems_of(plan)}
             status = 409 if confirmed else 400 if plan.errors else 200
             return render(self.request, template, context | shown | self.preview(plan), status=status)
 
@@ -106,8 +119,7 @@ class Upload(ABC, Generic[Plan]):
         """Plan, and note the columns that were found, so that the page can offer to correct them."""
         with refusing_unreadable():
             plan = self.plan(self.file.read(), self.file.options)
-        asked = [problem.field for problem in plan.table.errors if problem.row == plan.table.header_row]
-        self.file = replace(self.file, layout=layout_of(plan.table) | {"asked": asked})
+        self.file = replace(self.file, layout=found_in(plan))
         return plan
 
     @cached_property
@@ -116,7 +128,7 @@ class Upload(ABC, Generic[Plan]):
 
     @property
     def token(self) -> str:
-        return signing.dumps(vars(self.file) | {"options": self.file.options.to_dict()}, salt=self._salt, compress=True)
+        return signing.dumps(self.file.to_dict(), salt=self._salt, compress=True)
 
     @property
     def _salt(self) -> str:
@@ -129,17 +141,28 @@ class Upload(ABC, Generic[Plan]):
         try:
             kept = signing.loads(token, salt=self._salt, max_age=_TOKEN_LIFE)
         except signing.BadSignature:
-            raise _expired() from None
-        return KeptFile(**kept | {"options": ReadOptions.from_dict(kept["options"])})
+            raise expired() from None
+        return KeptFile.from_dict(kept)
 
     def _corrections(self, data: QueryDict | None) -> ReadingForm:
         return ReadingForm(self.file.options, self.file.layout, self.fields, data, prefix="read")
 
 
-def _expired() -> ValidationError:
+def expired() -> ValidationError:
     return ValidationError({"file": _("This check has expired. Choose the file again.")})
 
 
-def _problems(plan: Any) -> list[dict[str, Any]]:
+def found_in(plan: Any) -> dict[str, Any]:
+    """The layout of the plan's table, and the fields that the user must be asked about."""
+    asked = [problem.field for problem in plan.table.errors if problem.row == plan.table.header_row]
+    return layout_of(plan.table) | {"asked": asked}
+
+
+def problems_of(plan: Any) -> dict[str, Any]:
+    """The first errors and warnings, for the template."""
     kinds = (("errors", _("Errors"), plan.errors), ("warnings", _("Warnings"), plan.warnings))
-    return [{"key": key, "title": title, "count": len(rows), "rows": plain(rows[:SHOWN])} for key, title, rows in kinds]
+    problems = [
+        {"key": key, "title": title, "count": len(rows), "rows": [row.to_dict() for row in plain(rows[:SHOWN])]}
+        for key, title, rows in kinds
+    ]
+    return {"problems": problems, "shown": SHOWN}

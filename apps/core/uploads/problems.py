@@ -40,9 +40,15 @@ def listed(table: Table, problems: Sequence[Problem]) -> list[str]:
     for problem in plain(problems[:MAX_LISTED]):
         cell = f"{letters[problem.column]}{problem.row} · " if problem.row and problem.column in letters else ""
         lines.append(cell + str(problem))
-    if len(problems) > MAX_LISTED:
-        lines.append(_("Not listed: %(count)d more.") % {"count": len(problems) - MAX_LISTED})
-    return lines
+    return lines + _rest(len(problems))
+
+
+def shortened(messages: list[str]) -> list[str]:
+    return messages[:MAX_LISTED] + _rest(len(messages))
+
+
+def _rest(count: int) -> list[str]:
+    return [_("Not listed: %(count)d more.") % {"count": count - MAX_LISTED}] if count > MAX_LISTED else []
 
 
 @contextmanager
