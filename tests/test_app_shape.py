@@ -27,6 +27,8 @@ OTHER_WRITERS = {
     "apps.demo.data",
     "apps.funding.dossier.writing",
     "apps.jobs.context",
+    "apps.jobs.memos",
+    "apps.jobs.runs",
     "apps.jobs.sweeper",
     "apps.jobs.transitions",
 }
@@ -70,7 +72,7 @@ def test_each_kind_of_class_is_in_its_module(modules):
         ("apps.core.lists.Column", {"tables"}, set()),
         ("apps.core.writing.write_transaction", {"services", "jobs"}, OTHER_WRITERS),
         ("apps.core.writing.writes_to", {"services"}, set()),
-        ("django.shortcuts.render", {"views"}, set()),
+        ("django.shortcuts.render", {"views"}, {"apps.jobs.uploads"}),
         ("apps.core.forms.form_page", {"views"}, set()),
         ("apps.core.lists.list_page", {"views"}, set()),
     ],
