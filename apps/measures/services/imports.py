@@ -1,88 +1,46 @@
 """Importing measures for many dams: first a plan of what would change, then all of it or nothing."""
 
-import math
-from collections import Counter, defaultdict
-from dataclasses import dataclass
-from typing import Any, Literal
+from contextlib import suppress
 
 from django.core.exceptions import ValidationError
+from django.core.files.base import File
+from django.urls import reverse
 from django.utils.translation import gettext as _
 
-from apps.accounts.models import User
-from apps.assessments.content.fields import mode_title
-from apps.assessments.models import Assessment
-from apps.core import stored_json
-from apps.core.models import snapshot
-from apps.core.money import shown_in_wan
+from apps.accounts.models import User, regions_of
+from apps.core import files
+from apps.core.garbage import without_collecting
+from apps.core.locks import SHARED
 from apps.core.roles import EDITORS
-from apps.core.tables import Problem, ReadOptions, Row, Table
-from apps.core.tables.cells import fold
-from apps.core.tables.model import in_row_order
+from apps.core.tables import ReadOptions, Table
 from apps.core.tables.reader import NO_OPTIONS
+from apps.core.uploads.flow import KeptFile
 from apps.core.uploads.problems import PlanChanged, plain, refusing_unreadable
-from apps.core.writing import write_transaction
-from apps.measures import doubts, effects, partial_reinforcement
-from apps.measures.models import Measure
-from apps.measures.services import measures as services
-from apps.measures.sheet.matching import match_rows, stored_measures
+from apps.jobs.models import Job
+from apps.jobs.runs import AT_ONCE, Run, submit_from
+from apps.measures.services import import_storing
+from apps.measures.services.measures import build_measure
+from apps.measures.sheet.plan import ImportPlan, make_plan
 from apps.measures.sheet.reader import read_measure_table
 
-Outcome = Literal["added", "changed", "unchanged"]
-OUTCOMES: tuple[Outcome, ...] = ("added", "changed", "unchanged")
-_FACTS = {
-    "kind": "kind",
-    "capital_cost_yuan": "capital_cost_fen",
-    "annual_cost_yuan": "annual_cost_fen",
-    "lost_benefit_yuan": "lost_benefit_fen",
-}
-_FIGURES = ("probability", "factor", *effects.CONSEQUENCES)
+CHECK_JOB, IMPORT_JOB = "measures.check", "measures.import"
+_TRIES = 3
 
 
-@dataclass
-class Step:
-    """One measure: the table's rows that state it, and its values once they are imported."""
-
-    rows: list[int]
-    assessment: Assessment
-    values: dict[str, Any]
-    stored: Measure | None
-
-    @property
-    def before(self) -> dict[str, Any] | None:
-        return snapshot(self.stored, self.values) if self.stored else None
-
-    @property
-    def outcome(self) -> Outcome:
-        return "added" if self.stored is None else "unchanged" if self.before == self.values else "changed"
+class _OvertakenError(Exception):
+    """Somebody changed what the plan rests on, between its making and the lock."""
 
 
-@dataclass
-class ImportPlan:
-    steps: list[Step]
-    errors: list[Problem]
-    warnings: list[Problem]
-    table: Table
-
-    @property
-    def counts(self) -> dict[Outcome, int]:
-        counts = Counter(step.outcome for step in self.steps)
-        return {outcome: counts[outcome] for outcome in OUTCOMES}
-
-    @property
-    def has_work(self) -> bool:
-        return any(step.outcome != "unchanged" for step in self.steps)
-
-    @property
-    def fingerprint(self) -> str:
-        return stored_json.fingerprint([(step.assessment.pk, step.before, step.values) for step in self.steps])
-
-
-def plan_import(*, actor: User, data: bytes, options: ReadOptions = NO_OPTIONS, money_unit: str = "") -> ImportPlan:
+@without_collecting()
+def plan_import(
+    *, actor: User, data: bytes, options: ReadOptions = NO_OPTIONS, money_unit: str = "", run: Run = AT_ONCE
+) -> ImportPlan:
     """Writes nothing. Raises only if the file cannot be read at all."""
     actor.require(EDITORS)
-    return _plan(actor, _read(data, options, money_unit))
+    return make_plan(actor, _read(data, options, money_unit), build_measure, run.stage(0.3, 1))
 
 
+@without_collecting()
 def import_measures(
     *,
     actor: User,
@@ -91,155 +49,37 @@ def import_measures(
     options: ReadOptions = NO_OPTIONS,
     money_unit: str = "",
     fingerprint: str | None = None,
+    run: Run = AT_ONCE,
 ) -> ImportPlan:
     """`fingerprint` is that of the plan which the user saw; if it would now do anything else, it is refused."""
     actor.require(EDITORS)
     table = _read(data, options, money_unit)
-    with write_transaction():
-        plan = _plan(actor, table)
-        if fingerprint not in (None, plan.fingerprint) and (plan.has_work or plan.errors):
-            raise PlanChanged(_("Dams or measures have changed since the check. Nothing was saved; look again."))
+    for _try in range(_TRIES):
+        plan = make_plan(actor, table, build_measure, run.stage(0.2, 0.7))
+        if fingerprint is not None and fingerprint != plan.fingerprint and (plan.has_work or plan.errors):
+            break
         if plan.errors:
             raise ValidationError({"file": [str(problem) for problem in plain(plan.errors)]})
-        if added := [(step.assessment, step.values) for step in plan.steps if step.stored is None]:
-            services.create_measures(actor=actor, rows=added, reason=filename)
-        for step in plan.steps:
-            if step.stored and step.outcome == "changed":
-                services.update_measure(
-                    actor=actor, measure=step.stored, version=step.stored.version, values=step.values
-                )
-    return plan
+        steps = [step for step in plan.steps if step.outcome != "unchanged"]
+        with suppress(_OvertakenError), run.finishing(SHARED, regions_of(step.assessment.dam for step in steps)):
+            if not import_storing.still_holds(actor, steps):
+                raise _OvertakenError
+            import_storing.store(actor, steps, filename)
+            run.leave(plan.summary)
+            return plan
+    raise PlanChanged(_("Dams or measures have changed since the check. Nothing was saved; look again."))
+
+
+def start_import(
+    *, actor: User, file: File[bytes], options: ReadOptions = NO_OPTIONS, money_unit: str = "", dry_run: bool = False
+) -> Job:
+    """Queue `import_measures` or, for a dry run, `plan_import`."""
+    actor.require(EDITORS)
+    params = {"file": KeptFile(files.hold(file), file.name or "", options).to_dict(), "money_unit": money_unit}
+    kind = CHECK_JOB if dry_run else IMPORT_JOB
+    return submit_from(reverse("measures:import"), actor=actor, kind=kind, region=None, params=params)
 
 
 def _read(data: bytes, options: ReadOptions, money_unit: str) -> Table:
     with refusing_unreadable():
         return read_measure_table(data, options, money_unit)
-
-
-def _plan(actor: User, table: Table) -> ImportPlan:
-    steps = []
-    # A fault in the header would make every row look wrong.
-    if all(problem.row not in (None, table.header_row) for problem in table.errors):
-        unread = {problem.row for problem in table.errors}
-        groups: dict[tuple[Assessment, str], list[Row]] = defaultdict(list)
-        for row, assessment in match_rows(actor, table):
-            if row.values["measure"]:
-                groups[assessment, row.values["measure"]].append(row)
-            elif row.number not in unread:
-                _refuse(table, row, "measure", _("Every row needs its dam and its measure's name."))
-        stored = stored_measures({assessment.pk for assessment, _name in groups})
-        for (assessment, name), rows in groups.items():
-            if unread.isdisjoint(row.number for row in rows) and (
-                step := _step(table, rows, assessment, stored.get((assessment.pk, name)))
-            ):
-                steps.append(step)
-    return ImportPlan(steps, in_row_order(table.errors), in_row_order(table.warnings), table)
-
-
-def _refuse(table: Table, row: Row, key: str, message: str) -> None:
-    value = row.values[key] if key in ("measure", "mode") else None
-    table.errors.append(table.problem(row.number, key, value, message))
-
-
-def _step(table: Table, rows: list[Row], assessment: Assessment, stored: Measure | None) -> Step | None:
-    """None if the rows have faults, which go to the table's errors."""
-    faults = len(table.errors)
-    row_of_mode = _rows_by_mode(table, rows, assessment.content["modes"])
-    values = {"name": stored.name if stored else rows[0].values["measure"], **_facts(table, rows, stored)}
-    if len(table.errors) > faults:
-        return None
-    stated = list(stored.effects) if stored else [{} for _mode in assessment.content["modes"]]
-    for index, row in row_of_mode.items():
-        stated[index] = _merged(stated[index], row)
-    try:
-        values["effects"] = services.build_measure(assessment, values | {"effects": stated}).effects
-    except effects.EffectsError as error:
-        for problem in error.problems:
-            mode, key = (*problem.path, None, None, None)[1:3]
-            row = row_of_mode.get(mode, rows[0]) if isinstance(mode, int) else rows[0]
-            table.errors.append(table.problem(row.number, key if isinstance(key, str) else None, None, str(problem)))
-        return None
-    except ValidationError as error:
-        _refuse(table, rows[0], "measure", " ".join(error.messages))
-        return None
-    if stored and stored.elements:
-        _check_elements(table, rows[0], stored, values)
-    if len(table.errors) > faults:
-        return None
-    for index, key, message in doubts.of_effects(assessment.content["modes"], values["effects"]):
-        if index in row_of_mode and row_of_mode[index].values[key] is not None:
-            table.warnings.append(table.problem(row_of_mode[index].number, key, None, message))
-    if not any(values["effects"]):
-        message = _("No probability, factor or consequence is given, so this measure removes no risk.")
-        table.warnings.append(table.problem(rows[0].number, "measure", values["name"], message))
-    return Step([row.number for row in rows], assessment, values, stored)
-
-
-def _check_elements(table: Table, row: Row, stored: Measure, values: dict[str, Any]) -> None:
-    """The file has no elements, so its kind and cost must fit the stored ones."""
-    if values["kind"] != stored.kind:
-        _refuse(table, row, "kind", _("A measure made of FMECA elements is a partial reinforcement."))
-    if (cost := values["capital_cost_fen"]) == stored.capital_cost_fen:
-        return
-    if fault := partial_reinforcement.shortfall(cost, stored.elements):
-        _refuse(table, row, "capital_cost_yuan", fault)
-    elif other := cost - partial_reinforcement.cost_of(stored.elements):
-        message = _("This is %(other)s × 10,000 yuan more than its elements cost. That part counts as other costs.")
-        table.warnings.append(
-            table.problem(row.number, "capital_cost_yuan", None, message % {"other": shown_in_wan(other)})
-        )
-
-
-def _facts(table: Table, rows: list[Row], stored: Measure | None) -> dict[str, Any]:
-    facts = snapshot(stored, _FACTS.values()) if stored else {"annual_cost_fen": 0, "lost_benefit_fen": 0}
-    for key, name in _FACTS.items():
-        if given := [row for row in rows if row.values[key] is not None]:
-            facts[name] = given[0].values[key]
-        elif name not in facts:
-            message = (
-                _("A new measure needs its kind.") if key == "kind" else _("A new measure needs its capital cost.")
-            )
-            _refuse(table, rows[0], key, message)
-        for row in given:
-            if row.values[key] != facts[name]:
-                message = _("Row %(row)s gives another value for the same measure.") % {"row": given[0].number}
-                _refuse(table, row, key, message)
-    return facts
-
-
-def _rows_by_mode(table: Table, rows: list[Row], modes: list[dict[str, Any]]) -> dict[int, Row]:
-    taken: dict[int, Row] = {}
-    for row in rows:
-        indices = _modes_of(table, row, modes)
-        if earlier := next((taken[index] for index in indices if index in taken), None):
-            message = _("Row %(row)s already gives this measure for the same dam and failure mode.")
-            _refuse(table, row, "measure", message % {"row": earlier.number})
-        else:
-            taken |= dict.fromkeys(indices, row)
-    return taken
-
-
-def _modes_of(table: Table, row: Row, modes: list[dict[str, Any]]) -> list[int]:
-    if text := row.values["mode"]:
-        number = fold(text).removeprefix("#")
-        found = [index for index, mode in enumerate(modes) if fold(mode.get("name", "")) == fold(text)]
-        if len(found := found or [index for index in range(len(modes)) if str(index + 1) == number]) == 1:
-            return found
-        message = _("Give the name or number of one of the assessment's modes: %(modes)s.")
-    elif len(modes) == 1 or all(row.values[key] is None for key in _FIGURES if key != "factor"):
-        return list(range(len(modes)))
-    else:
-        message = _("Only a factor can apply to all modes. Say which is meant: %(modes)s.")
-    _refuse(table, row, "mode", message % {"modes": ", ".join(mode_title(mode, at) for at, mode in enumerate(modes))})
-    return []
-
-
-def _merged(stored: effects.Effect, row: Row) -> effects.Effect:
-    """A blank cell keeps what is stored. A probability or factor replaces whichever way was stated before."""
-    given = {key: row.values[key] for key in _FIGURES if row.values[key] is not None}
-    # A spreadsheet keeps 15 digits, and losing the others is no change.
-    given |= {
-        key: stored[key] for key in given if key in stored and math.isclose(given[key], stored[key], rel_tol=1e-14)
-    }
-    replaced = effects.PROBABILITY_KEYS if given.keys() & set(effects.PROBABILITY_KEYS) else ()
-    return {key: value for key, value in stored.items() if key not in replaced} | given

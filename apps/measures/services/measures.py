@@ -1,6 +1,7 @@
 """Defining, changing and withdrawing measures."""
 
-from collections.abc import Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from django.core.exceptions import ValidationError
@@ -28,6 +29,7 @@ CARRIED_OVER = action("measures.carried_over", _("Measure carried over to a new 
 
 FACTS = ("name", "kind", "description", "capital_cost_fen", "annual_cost_fen", "lost_benefit_fen")
 FIELDS = (*FACTS, "effects", "review", "elements")
+_SAVED = (*FIELDS, "content_after", "cost_is_estimate")
 _NOT_FACTS = {field.name for field in Measure._meta.concrete_fields} - set(FACTS)
 _NAME_TAKEN = _("This dam already has a measure of this name.")
 
@@ -84,7 +86,7 @@ def create_measures(
         measures.append(measure)
     if faults:
         raise RowsError(faults)
-    return _store(actor, measures, reason)
+    return store_new(actor, measures, reason)
 
 
 @writes_to(lambda measures, **_arguments: regions_of(measure.assessment.dam for measure in measures))
@@ -103,7 +105,7 @@ def add_missing_measures(*, actor: User, measures: Sequence[Measure], reason: st
     update_rows(old, ["is_withdrawn", "version"])
     change = {"is_withdrawn": False}, {"is_withdrawn": True}
     log.record_many(actor=actor, entries=(log.Entry(WITHDRAWN, row, *change, reason) for row in old))
-    return _store(actor, new, reason)
+    return store_new(actor, new, reason)
 
 
 def _names_taken(actor: User, assessments: Sequence[Assessment]) -> set[tuple[int, str]]:
@@ -119,7 +121,8 @@ def _names_taken(actor: User, assessments: Sequence[Assessment]) -> set[tuple[in
     return taken
 
 
-def _store(actor: User, measures: list[Measure], reason: str) -> list[Measure]:
+def store_new(actor: User, measures: list[Measure], reason: str) -> list[Measure]:
+    """Save those of `build_measure`. The caller holds the lock, and has checked the right and the names."""
     for measure in measures:
         measure.author = actor
     create_rows(measures)
@@ -137,13 +140,37 @@ def update_measure(*, actor: User, measure: Measure, version: int, values: Mappi
     _settle_cost(measure, changed, values)
     _require_free_name(changed)
     _keep_origin(measure, changed)
-    saved = (*FIELDS, "content_after", "cost_is_estimate")
-    before, after = measure.save_changes({name: getattr(changed, name) for name in saved})
+    before, after = measure.save_changes({name: getattr(changed, name) for name in _SAVED})
     if after:
-        for side in (before, after):
-            side.pop("content_after", None)
-        log.record(actor=actor, action=CHANGED, subject=measure, before=before, after=after)
+        log.record_many(actor=actor, entries=[_change(measure, before, after)])
     return measure
+
+
+def store_changes(actor: User, changes: Sequence[tuple[Measure, Measure, Iterable[str]]]) -> None:
+    """Give each stored measure the named values of one from `build_measure`, as `update_measure` would.
+
+    The caller holds the lock, and has checked the right, the versions and the costs of elements.
+    """
+    entries, by_fields = [], defaultdict(list)
+    for measure, built, names in changes:
+        _keep_origin(measure, built)
+        given = {*names, "content_after", "cost_is_estimate"}
+        fields = tuple(name for name in _SAVED if name in given and getattr(measure, name) != getattr(built, name))
+        before, after = snapshot(measure, fields), snapshot(built, fields)
+        for name, value in after.items():
+            setattr(measure, name, value)
+        measure.dam, measure.version = built.dam, measure.version + 1
+        by_fields[fields].append(measure)
+        entries.append(_change(measure, before, after))
+    for fields, measures in by_fields.items():
+        update_rows(measures, [*fields, "version"])
+    log.record_many(actor=actor, entries=entries)
+
+
+def _change(measure: Measure, before: dict[str, Any], after: dict[str, Any]) -> log.Entry:
+    for side in (before, after):
+        side.pop("content_after", None)
+    return log.Entry(CHANGED, measure, before, after)
 
 
 @writes_to("measure")
