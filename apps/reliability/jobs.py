@@ -1,6 +1,6 @@
 from collections.abc import Callable
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from django.utils.translation import gettext_lazy as _
 
@@ -10,18 +10,19 @@ from apps.reliability import problems, services, sweeps
 from apps.reliability.models import Analysis, Rerun, Sweep
 
 if TYPE_CHECKING:
-    from damrisk.reliability import Result
+    from damrisk.reliability import Problem, Result
 
 
-def _solve(analysis: Analysis, inputs: dict[str, Any], method: str, progress: Callable[[float], None]) -> "Result":
+def _solve(analysis: Analysis, problem: "Problem", method: str, progress: Callable[[float], None]) -> "Result":
     from damrisk.reliability import solve
 
-    return solve(problems.checked_problem(analysis.model, inputs), method, seed=analysis.seed, progress=progress)
+    return solve(problem, method, seed=analysis.seed, progress=progress)
 
 
 @result_job(Analysis, label=_("Reliability analysis"), queue="long")
 def solve_analysis(analysis: Analysis, context: JobContext) -> Store:
-    result = _solve(analysis, analysis.inputs, context.params.get("method") or analysis.method, context.progress)
+    problem = problems.checked_problem(analysis.model, analysis.inputs)
+    result = _solve(analysis, problem, context.params.get("method") or analysis.method, context.progress)
     return partial(services.store_result, analysis=analysis, result=result, rerun_id=context.params.get("rerun"))
 
 
@@ -35,7 +36,8 @@ def solve_sweep(sweep: Sweep, context: JobContext) -> Store:
 
     for done, (value, inputs) in enumerate(points):
         report(done, 0)
-        result = _solve(analysis, inputs, analysis.method, partial(report, done)).to_dict()
+        problem = sweeps.problem_at(analysis.model, value, inputs)
+        result = _solve(analysis, problem, analysis.method, partial(report, done)).to_dict()
         solved.append({"x": value, **{key: result[key] for key in ("beta", "pf", "cov", "method", "warnings")}})
     return partial(services.store_sweep, sweep=sweep, points=solved)
 

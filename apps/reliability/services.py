@@ -14,7 +14,6 @@ from apps.core.locks import SHARED
 from apps.core.models import snapshot
 from apps.core.roles import EDITORS
 from apps.core.stored_json import as_stored
-from apps.core.text import number
 from apps.core.writing import write_transaction, writes_to
 from apps.dams.models import Dam
 from apps.jobs import services as jobs
@@ -32,7 +31,6 @@ SWEPT = action("reliability.swept", _("Sweep finished"))
 RERUN_STARTED = action("reliability.rerun_started", _("Rerun of a region started"))
 
 
-@writes_to("dam")
 def create_analysis(
     *,
     actor: User,
@@ -51,8 +49,14 @@ def create_analysis(
     analysis.clean_fields(exclude=["inputs"])
     if based_on and based_on.dam_id not in dam.record_ids():
         raise ValidationError({"based_on": _("That analysis belongs to another dam.")})
-    problems.checked_problem(model, inputs)
+    problems.checked_problem(model, inputs)  # may take seconds, and reads no rows
     analysis.inputs = as_stored(inputs)
+    return _start_analysis(actor, analysis)
+
+
+@writes_to("analysis.dam")
+def _start_analysis(actor: User, analysis: Analysis) -> Analysis:
+    actor.require(EDITORS, analysis.dam.current().region)
     analysis.save()
     log.record(
         actor=actor, action=CREATED, subject=analysis, after=snapshot(analysis, ["model", "method", "seed", "inputs"])
@@ -74,16 +78,20 @@ def store_result(*, actor: User, analysis: Analysis, result: "Result", rerun_id:
     log.record(actor=actor, action=SOLVED, subject=row, after=snapshot(row, ["beta", "pf"]))
 
 
-@writes_to("analysis")
 def create_sweep(*, actor: User, analysis: Analysis, plan: Mapping[str, Any]) -> Sweep:
+    """Where checking every point would be slow, only the two ends are checked here. The job checks them all."""
     actor.require(EDITORS, analysis.dam.region)
     analysis.require_not_voided()
-    for value, inputs in sweeps.points(analysis.inputs, plan):
-        try:
-            problems.checked_problem(analysis.model, inputs)
-        except problems.InputsError as error:
-            message = _("At %(value)s the inputs are impossible: %(cause)s")
-            raise ValidationError(message % {"value": number(value), "cause": error.cause}) from error
+    points = sweeps.points(analysis.inputs, plan)
+    for value, inputs in (points[0], points[-1]) if sweeps.is_slow_to_check(analysis.inputs) else points:
+        sweeps.problem_at(analysis.model, value, inputs)
+    return _start_sweep(actor, analysis, plan)
+
+
+@writes_to("analysis")
+def _start_sweep(actor: User, analysis: Analysis, plan: Mapping[str, Any]) -> Sweep:
+    analysis = Analysis.objects.get_editable(actor, analysis.pk)
+    analysis.require_not_voided()
     sweep = Sweep.objects.create(analysis=analysis, plan=dict(plan), created_by=actor)
     log.record(actor=actor, action=SWEEP_STARTED, subject=sweep, after={"plan": sweep.plan})
     jobs.submit_for(sweep, actor=actor)

@@ -6,15 +6,20 @@ A plan is `{"parameter", "start", "stop", "steps"}` or `{"variables", "decay_per
 import copy
 from collections.abc import Mapping
 from itertools import pairwise
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
-from apps.core.text import labelled
+from apps.core.text import labelled, number
+from apps.reliability import problems
 from apps.reliability.labels import GRAVITY_VARIABLES
 
+if TYPE_CHECKING:
+    from damrisk.reliability import Problem
+
 MAX_STEPS = 41
+_MANY_CORRELATIONS = 50  # judgement
 Inputs = dict[str, Any]
 _SPREADS = ("std", "cov")
 
@@ -59,9 +64,28 @@ def points(inputs: Inputs, plan: Mapping[str, Any]) -> list[tuple[float, Inputs]
     return [(value, _with(inputs, plan["parameter"], value)) for value in values]
 
 
+def is_slow_to_check(inputs: Inputs) -> bool:
+    """Each correlation is corrected by iteration, at every point."""
+    return len(inputs.get("correlations") or ()) > _MANY_CORRELATIONS
+
+
+def problem_at(model: str, value: float, inputs: Inputs) -> "Problem":
+    """The checked problem at one of the `points`."""
+    try:
+        return problems.checked_problem(model, inputs)
+    except problems.InputsError as error:
+        message = _("At %(value)s the inputs are impossible: %(cause)s")
+        raise ValidationError(message % {"value": number(value), "cause": error.cause}) from error
+
+
+def _copy(inputs: Inputs) -> Inputs:
+    """The correlations, which may be thousands, are never varied."""
+    return {key: value if key == "correlations" else copy.deepcopy(value) for key, value in inputs.items()}
+
+
 def _with(inputs: Inputs, parameter: str, value: float) -> Inputs:
     """A mean moves with its spread as that was given: the same deviation, or the same coefficient of variation."""
-    varied, (name, key) = copy.deepcopy(inputs), parameter.rsplit(".", 1)
+    varied, (name, key) = _copy(inputs), parameter.rsplit(".", 1)
     if key in ("mean", *_SPREADS):
         next(variable for variable in varied["variables"] if variable["name"] == name)[key] = value
     else:
@@ -71,7 +95,7 @@ def _with(inputs: Inputs, parameter: str, value: float) -> Inputs:
 
 def _decayed(inputs: Inputs, names: set[str], factor: float) -> Inputs:
     """The whole distribution shrinks, so its coefficient of variation stays."""
-    varied = copy.deepcopy(inputs)
+    varied = _copy(inputs)
     for variable in varied["variables"]:
         if variable["name"] in names:
             variable.update({key: variable[key] * factor for key in ("mean", "std") if variable.get(key) is not None})
