@@ -14,7 +14,7 @@ from apps.assessments import labels
 from apps.assessments.content.set_aside import compare as compare_set_aside
 from apps.assessments.evidence import SCREENED_GRADES, Statement, is_screened
 from apps.assessments.labels import grade_badge
-from apps.assessments.models.today import changed_results, missing_losses, recalculated
+from apps.assessments.models.today import cautions_from, findings, recalculated
 from apps.assessments.summary import FIGURE_LABELS, GRADE_LABEL, ZONE_LABEL, RiskSummary
 from apps.core.models import ScopedQuerySet
 from apps.core.stored_json import DocumentField
@@ -156,9 +156,7 @@ class Assessment(OfDam, Signable):
 
     @classmethod
     def cautions(cls, subjects: Sequence[Self]) -> Iterator[Caution]:
-        yield from changed_results(subjects)
-        yield from super().cautions(subjects)
-        yield from missing_losses(subjects)
+        return cautions_from(findings(subjects))
 
     def approval_facts(self) -> Facts:
         today = recalculated([self]) if self.status in PENDING else {}

@@ -1,7 +1,7 @@
 """Submitted assessments under today's criteria, register and method, and what their signers must be told."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from django.utils.translation import gettext as _
@@ -15,6 +15,7 @@ from apps.assessments.screened_ranges import Screened, spreads
 from apps.assessments.summary import FIGURE_LABELS, RiskSummary
 from apps.core.stored_json import fingerprint
 
+Finding = dict[str, Any]
 _LOSSES = ("life_loss", "economic_loss_yuan", "social_env_index")
 
 
@@ -42,41 +43,73 @@ def recalculated(assessments: Sequence[Any]) -> dict[int, RiskSummary]:
     return found
 
 
+def findings(assessments: Sequence[Any]) -> dict[int, Finding]:
+    """By id, what the signers must be told of each, in no language."""
+    today, found = recalculated(assessments), {}
+    for row in assessments:
+        own = _changes(row.submitted_summary, today[row.pk]) if row.pk in today else {}
+        if row.dam.status == "retired":
+            own["retired"] = True
+        modes = [mode for mode in row.content["modes"] if mode.get("probability")]
+        if names := [name for name in _LOSSES if any(mode.get(name) is None for mode in modes)]:
+            own["missing"] = "-".join(names)
+        found[row.pk] = own
+    return found
+
+
+def _changes(old: RiskSummary, new: RiskSummary) -> Finding:
+    found: Finding = {}
+    if _zones(old) != _zones(new):
+        found["zones"] = [_zones(old), _zones(new)]
+    if any(old.values.get(name) != value and old.best(name) != new.best(name) for name, value in new.values.items()):
+        found["figures"] = fingerprint(new.values)[:12]
+    return found
+
+
+def _zones(summary: RiskSummary) -> list[str]:
+    """Its zone, or the two ends of its span."""
+    return [
+        str(zone or "") for zone in ((summary.zone_low, summary.zone_high) if summary.is_screened else [summary.zone])
+    ]
+
+
+def cautions_from(found: Mapping[int, Finding]) -> Iterator[Caution]:
+    yield from _changed_results(found)
+    if retired := [pk for pk, own in found.items() if "retired" in own]:
+        yield Caution("retired", _("The dam has been retired."), retired)
+    yield from _missing_losses(found)
+
+
 def changed_results(assessments: Sequence[Any]) -> Iterator[Caution]:
     """One caution for each move between zones, which must be acknowledged, and one for all changed figures."""
-    today, moves, figures = recalculated(assessments), defaultdict(list), {}
-    for row in assessments:
-        if (new := today.get(row.pk)) is None:
-            continue
-        old = row.submitted_summary
-        if (zones := (_zone_key(old), _zone_key(new)))[0] != zones[1]:
-            moves[zones].append((row.pk, old, new))
-        if any(
-            old.values.get(name) != value and old.best(name) != new.best(name) for name, value in new.values.items()
-        ):
-            figures[row.pk] = new.values
-    for (was, now), moved in moves.items():
-        _pk, old, new = moved[0]
-        words = {"old": old.zone_label, "new": new.zone_label, "count": len(moved)}
+    return _changed_results(findings(assessments))
+
+
+def _changed_results(found: Mapping[int, Finding]) -> Iterator[Caution]:
+    moves = defaultdict(list)
+    for pk, own in found.items():
+        if "zones" in own:
+            moves[tuple(map(tuple, own["zones"]))].append(pk)
+    for (was, now), ids in moves.items():
+        words = {"old": _zone_label(was), "new": _zone_label(now), "count": len(ids)}
         text = _("The zone was “%(old)s” when this was submitted. Today it is “%(new)s”.")
         statement = _("I acknowledge that the zone is now “%(new)s”, not “%(old)s” as submitted (dams: %(count)d).")
-        yield Caution(f"zone:{was}:{now}", text % words, [pk for pk, *_rest in moved], statement % words)
-    if figures:
+        yield Caution(f"zone:{'-'.join(was)}:{'-'.join(now)}", text % words, ids, statement % words)
+    if figures := {pk: own["figures"] for pk, own in found.items() if "figures" in own}:
         text = _("The figures have changed since this was submitted. Those shown are today's.")
         yield Caution(f"figures:{fingerprint(list(figures.values()))[:12]}", text, list(figures))
 
 
-def _zone_key(summary: RiskSummary) -> str:
-    return f"{summary.zone_low or ''}-{summary.zone_high or ''}" if summary.is_screened else str(summary.zone or "")
+def _zone_label(zones: Sequence[str]) -> str:
+    return labels.zone_span_label(*zones) if len(zones) == 2 else str(labels.zone_label(*zones))
 
 
-def missing_losses(assessments: Sequence[Any]) -> Iterator[Caution]:
+def _missing_losses(found: Mapping[int, Finding]) -> Iterator[Caution]:
     """One caution for each set of losses that is unknown in some failure mode that can occur."""
     lacking = defaultdict(list)
-    for row in assessments:
-        modes = [mode for mode in row.content["modes"] if mode.get("probability")]
-        if names := tuple(name for name in _LOSSES if any(mode.get(name) is None for mode in modes)):
-            lacking[names].append(row.pk)
+    for pk, own in found.items():
+        if "missing" in own:
+            lacking[own["missing"]].append(pk)
     for names, ids in lacking.items():
         text = _("Losses are missing, so the risk may be higher than shown: %(missing)s.")
-        yield Caution(f"missing:{'-'.join(names)}", text % {"missing": labels.inputs(names)}, ids)
+        yield Caution(f"missing:{names}", text % {"missing": labels.inputs(names.split("-"))}, ids)
