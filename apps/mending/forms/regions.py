@@ -6,7 +6,7 @@ from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from apps.accounts.models import Region, User
-from apps.approvals.services.signing import MAX_REASON
+from apps.approvals.services import MAX_REASON
 from apps.core.roles import ADMINISTRATORS
 
 

@@ -10,7 +10,7 @@ from apps.accounts.models import Membership, Region, User
 from apps.accounts.services import roles, tree
 from apps.accounts.services.regions import MOVED
 from apps.approvals.models import Approval
-from apps.approvals.services.signing import MAX_REASON
+from apps.approvals.services import MAX_REASON
 from apps.audit import log
 from apps.audit.actions import action
 from apps.core.errors import ConflictError
