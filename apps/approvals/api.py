@@ -7,7 +7,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from apps.approvals import services
-from apps.approvals.briefing import Briefing
+from apps.approvals.briefing import briefing_for
 from apps.approvals.filters import ApprovalApiFilter
 from apps.approvals.history import submissions
 from apps.approvals.models import Approval, Chain, Decision, Item, Step
@@ -145,21 +145,15 @@ class ApprovalViewSet(ScopedViewSet[Approval]):
     @action(detail=True)
     def briefing(self, request: Request, pk: int) -> Response:
         """What a signer must know as things stand now. It is empty once the approval has ended."""
-        approval = self.get_object()
-        subjects = list(self._subjects(approval)) if approval.is_pending else []
-        return Response(BriefingSerializer(Briefing.of(subjects)).data)
+        return Response(BriefingSerializer(briefing_for(self.actor, self.get_object())).data)
 
     @extend_schema(responses=ResubmissionSerializer(many=True), filters=False)
     @action(detail=True)
     def changes(self, request: Request, pk: int) -> Response:
         """What changed in each subject between its returned or withdrawn submission and this one."""
         approval = self.get_object()
-        page: Any = self.paginate_queryset(self._subjects(approval))
+        page: Any = self.paginate_queryset(approval.subjects_seen_by(self.actor))
         return self.get_paginated_response(ResubmissionSerializer(submissions(approval, page), many=True).data)
-
-    def _subjects(self, approval: Approval) -> Any:
-        subjects: Any = approval.subjects()
-        return subjects.visible_to(self.actor)
 
     @extend_schema(responses=ItemSerializer(many=True), filters=False)
     @action(detail=True)

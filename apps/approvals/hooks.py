@@ -1,15 +1,30 @@
 """What each kind of signable does when it is submitted and approved. Its app's services register that here."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
 from typing import Any, Generic
 
 from django.core.exceptions import ImproperlyConfigured
+from django.db.models import QuerySet
 from django.utils.module_loading import autodiscover_modules
 
 from apps.accounts.models import User
 from apps.approvals.signable import Caution, S, Signable
+
+
+@dataclass(frozen=True)
+class BatchHooks(Generic[S]):
+    """For a kind that is signed by the thousand, so that most of the work is done before the lock is taken."""
+
+    # The rows with these ids, in their order, with all that an approval reads of them.
+    load: Callable[[Sequence[int]], list[S]]
+    # By id, each row's version, and a text that changes with anything else on which its submission or finding rests.
+    states: Callable[[QuerySet[S]], dict[int, tuple[int, str]]]
+    # By id, what the signers must be told of each row, as JSON in no language.
+    findings: Callable[[Sequence[S]], Mapping[int, Any]]
+    # The model's `cautions`, from those findings.
+    cautions: Callable[[Mapping[int, Any]], Iterable[Caution]]
 
 
 @dataclass(frozen=True)
@@ -29,6 +44,9 @@ class Hooks(Generic[S]):
     one_per: tuple[str, ...] = ()
     # Runs at the last signature, once the subject is approved.
     take_effect: Callable[[User, S], None] = lambda actor, subject: None
+    # How many rows one subject has, if that can be so many that deciding on it should be a job.
+    size: Callable[[S], int] | None = None
+    batch: BatchHooks[S] | None = None
 
 
 _REGISTERED: dict[type[Signable], Hooks[Any]] = {}

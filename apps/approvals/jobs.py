@@ -5,10 +5,25 @@ from django.utils.translation import gettext_lazy as _
 
 from apps.accounts.models import User
 from apps.approvals import notices
+from apps.approvals.briefing import FindingsMemo
 from apps.approvals.models import Approval
+from apps.approvals.services import background
 from apps.core.mail import MailError
 from apps.jobs.context import JobContext
 from apps.jobs.registry import TryLater, job_kind
+from apps.jobs.runs import JobRun
+
+
+@job_kind(background.DECISION_JOB, label=_("Recording a decision"))
+def record_decision(context: JobContext) -> None:
+    background.decide(JobRun(context))
+
+
+@job_kind(FindingsMemo.job_kind, label=_("Checking a batch for its signers"))
+def brief_signers(context: JobContext) -> None:
+    approval = Approval.objects.get_visible(context.actor, context.params["approval"])
+    if memo := FindingsMemo.of(approval, context.actor):
+        memo.fill(JobRun(context))
 
 
 @job_kind(notices.NOTICE_JOB, label=_("Email notice"))

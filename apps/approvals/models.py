@@ -169,6 +169,10 @@ class Approval(Linked, OfKind, Versioned):
     def subjects(self) -> models.QuerySet[Any]:
         return self.subject_model.with_relations().filter(pk__in=self.items.values("subject_id")).order_by("pk")
 
+    def subjects_seen_by(self, user: User) -> Any:
+        subjects: Any = self.subjects()
+        return subjects.visible_to(user)
+
     @property
     def locked_with(self) -> list[Any]:
         """A subject, or a dam that it funds, may have moved out of the approval's region."""

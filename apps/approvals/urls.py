@@ -34,6 +34,7 @@ urlpatterns = [
     path("approvals/", views.approval_list, name="list"),
     path("approvals/<int:approval_id>/", views.approval_detail, name="detail"),
     path("approvals/<int:approval_id>/reassign/", views.approval_reassign, name="reassign"),
+    path("approvals/<int:approval_id>/check/", views.approval_check, name="check"),
     path("approvals/<int:approval_id>/mark-read/", views.approval_mark_read, name="mark_read"),
     path("approval-chains/", views.chain_list, name="chains"),
     path("approval-chains/add/", views.chain_form, name="chain_add"),

@@ -3,6 +3,7 @@ from dataclasses import asdict
 from functools import partial
 from typing import Any
 
+from django.contrib import messages
 from django.core.exceptions import PermissionDenied, ValidationError
 from django.http import HttpResponse
 from django.shortcuts import redirect
@@ -12,25 +13,32 @@ from django.views.decorators.http import require_POST
 
 from apps.accounts.http import Request
 from apps.approvals import notices, services
-from apps.approvals.briefing import Briefing
+from apps.approvals.briefing import Briefing, FindingsMemo, briefing_for
 from apps.approvals.filters import ApprovalFilter
 from apps.approvals.forms import ChainForm, DecisionForm, ReasonForm, ReassignForm
 from apps.approvals.history import submissions
 from apps.approvals.hooks import hooks_of
 from apps.approvals.models import Approval, Chain, describe_chain
 from apps.approvals.selectors import Chains
-from apps.approvals.services import chains
+from apps.approvals.services import background, chains
 from apps.approvals.signable import Signable
 from apps.approvals.tables import APPROVAL_COLUMNS, CHAIN_COLUMNS
 from apps.core.forms import form_page
 from apps.core.lists import Listing, list_page, page_of
 from apps.core.roles import ADMINISTRATORS
+from apps.jobs.memos import NotWorkedOut, back_to
 
 _VERBS: dict[str, Callable[..., Approval]] = {
     "sign": services.sign,
     "return": services.return_for_changes,
     "reject": services.reject,
     "withdraw": services.withdraw,
+}
+_UNDER_WAY = {
+    "sign": _("%(person)s is signing this. The signature counts once it has been recorded."),
+    "return": _("%(person)s is returning this for changes."),
+    "reject": _("%(person)s is rejecting this."),
+    "withdraw": _("%(person)s is withdrawing this."),
 }
 
 
@@ -47,10 +55,26 @@ def approval_list(request: Request) -> HttpResponse:
 
 def approval_detail(request: Request, approval_id: int) -> HttpResponse:
     user = request.user
+    # The job is read first: read later, it may have ended, leaving neither its bar nor its result.
+    under_way = background.decision_jobs(Approval(pk=approval_id)).active().first()
     approval = Approval.objects.get_visible(user, approval_id)
+    memo = FindingsMemo.of(approval, user)
+    briefing, waiting = _quick_briefing(memo) if memo else (briefing_for(user, approval), None)
 
     def decide(values: dict[str, Any]) -> Approval:
         verb = request.POST.get("verb", "")
+        if verb not in _VERBS or not background.needs_job(approval):
+            record(verb, values)
+            messages.success(request, _("Recorded."))
+            return approval
+        if verb == "sign":
+            values["seen"] = request.POST.get("seen", "")
+            if step and not waiting:  # the job asks again, but a missing tick is better shown at once
+                briefing.require_taken_in(values["seen"], values.get("acknowledged", False))
+        background.start_decision(actor=user, approval=approval, verb=verb, **values)
+        return approval
+
+    def record(verb: str, values: dict[str, Any]) -> Approval:
         if verb == "comment":
             return services.comment(actor=user, approval=approval, reason=values["reason"])
         if verb not in _VERBS:
@@ -65,9 +89,8 @@ def approval_detail(request: Request, approval_id: int) -> HttpResponse:
         step, barred = services.step_for(user, approval) if approval.is_pending else None, ""
     except PermissionDenied as refusal:
         step, barred = None, str(refusal)
-    subjects: Any = approval.subjects()
-    subjects = subjects.visible_to(user)
-    briefing = Briefing.of(list(subjects)) if approval.is_pending else Briefing()
+    stopped = background.unrecorded_decision(user, approval)
+    initial = {"version": approval.version, "reason": stopped.params["values"]["reason"] if stopped else ""}
     asked: dict[str, Any] = {
         "needs_password": bool(step) and approval.subject_model.needs_password,
         "statement": briefing.statement if step else "",
@@ -75,14 +98,17 @@ def approval_detail(request: Request, approval_id: int) -> HttpResponse:
     }
     return form_page(
         request,
-        partial(DecisionForm, initial={"version": approval.version}, **asked),
+        partial(DecisionForm, initial=initial, **asked),
         decide,
         title=str(approval),
-        done=_("Recorded."),
         template="approvals/detail.html",
         approval=approval,
         briefing=briefing,
-        **_subjects_shown(request, approval, subjects, briefing),
+        waiting=waiting,
+        under_way=under_way,
+        doing=under_way and _UNDER_WAY[under_way.params["verb"]] % {"person": under_way.submitted_by},
+        stopped=stopped,
+        **_subjects_shown(request, approval, briefing, memo),
         is_unread=Approval.objects.rejected_for(user).filter(pk=approval.pk).exists(),
         step=step,
         barred=barred,
@@ -94,17 +120,41 @@ def approval_detail(request: Request, approval_id: int) -> HttpResponse:
     )
 
 
-def _subjects_shown(request: Request, approval: Approval, subjects: Any, briefing: Briefing) -> dict[str, Any]:
+def _quick_briefing(memo: FindingsMemo) -> tuple[Briefing, dict[str, Any] | None]:
+    """The briefing or, while a job must first work it out, an empty one and what to show meanwhile."""
+    waiting = memo.waiting()
+    try:
+        return memo.briefing(if_quick=True), None
+    except NotWorkedOut:
+        return Briefing(), waiting
+
+
+@require_POST
+def approval_check(request: Request, approval_id: int) -> HttpResponse:
+    approval = Approval.objects.get_visible(request.user, approval_id)
+    if memo := FindingsMemo.of(approval, request.user):
+        memo.start(request.user)
+    return back_to(request, approval.get_absolute_url())
+
+
+def _subjects_shown(
+    request: Request, approval: Approval, briefing: Briefing, memo: FindingsMemo | None
+) -> dict[str, Any]:
     """A page of the subjects, or of those that the caution named in ?only= concerns."""
+    subjects = approval.subjects_seen_by(request.user)
     only = next((each for each in briefing.cautions if each.key == request.GET.get("only")), None)
-    page = page_of(request, only.subject_ids if only else subjects)
-    shown = submissions(approval, list(subjects.filter(pk__in=list(page)) if only else page))
+    every = memo.states if memo else subjects.order_by().values_list("pk", flat=True)
+    page = page_of(request, only.subject_ids if only else sorted(every))
+    shown = submissions(
+        approval, list(approval.subject_model.with_relations().filter(pk__in=list(page)).order_by("pk"))
+    )
+    concerned = [(each, set(each.subject_ids)) for each in briefing.cautions]
     # The counts are of the subjects as they are now, which need not be what was sent back.
     has_counts = approval.size > 1 and not approval.is_sent_back
     return {
         "page": page,
         "only": only,
-        "rows": [(row, [each for each in briefing.cautions if row.subject.pk in each.subject_ids]) for row in shown],
+        "rows": [(row, [each for each, ids in concerned if row.subject.pk in ids]) for row in shown],
         "columns": next((row.facts for row in shown if row.facts), []),
         "batch_facts": approval.subject_model.batch_facts(subjects) if has_counts else [],
     }

@@ -50,6 +50,12 @@ def require_complete(assessment: Assessment) -> None:
 
 def prepare(assessments: Sequence[Assessment]) -> None:
     """Record the result as the signers see it, since the register and the criteria can change later."""
+    note_results(assessments)
+    update_rows(assessments, ["as_submitted"])
+
+
+def note_results(assessments: Sequence[Assessment]) -> None:
+    """Set `as_submitted`, without saving it."""
     in_force = CriteriaInForce()
     screened = defaultdict(list)
     for assessment in assessments:
@@ -73,4 +79,3 @@ def prepare(assessments: Sequence[Assessment]) -> None:
         )
         for (row, _result), spread in zip(rows, found, strict=True):
             row.as_submitted |= {"zone": SCREENED, "spread": spread}
-    update_rows(assessments, ["as_submitted"])

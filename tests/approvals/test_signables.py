@@ -70,8 +70,9 @@ def test_a_batch_supersedes_only_rows_that_match_one_subject_in_every_column(wor
     # `first` has the dam of one of these, and the number of the other.
     subjects = [draft(world, dam) for dam in dams]
     [approval] = services.submit_batch(actor=world.engineer, region=world.city, subjects=subjects, reason="请审")
-    assert services.signing._superseded(approval, subjects, ["dam_id", "number"]) == []
-    assert services.signing._superseded(approval, subjects, ["dam_id"]) == [first]
+    for columns, expected in ((["dam_id", "number"], []), (["dam_id"], [first])):
+        alike = services.signing._alike(approval, columns)
+        assert services.signing._superseded(alike, subjects, columns) == expected
 
 
 def test_a_draft_submitted_meanwhile_is_refused_as_submitted_not_as_out_of_date(world):

@@ -8,11 +8,12 @@ from rest_framework.response import Response
 
 from apps.accounts.models import Region
 from apps.approvals.api import SignableViewSet
-from apps.assessments.criteria.impact import Impact, impact_of
+from apps.assessments.criteria.impact import Impact, ZoneMemo, impact_of
 from apps.assessments.criteria.strictness import Effect
 from apps.assessments.models import CriteriaSet
 from apps.assessments.services import criteria as services
 from apps.core.api import FiniteFloatField, Input, ModelSerializer, VersionInput, VisibleRelatedField
+from apps.jobs.api import JobSerializer
 
 
 class CriteriaSetSerializer(ModelSerializer):
@@ -107,6 +108,12 @@ class CriteriaSetViewSet(SignableViewSet[CriteriaSet]):
     def impact(self, request: Request, pk: int) -> Response:
         """The dams that would change zone if this set were approved."""
         return Response(CriteriaImpactSerializer(impact_of(self.get_object(), self.actor)).data)
+
+    @extend_schema(request=None, responses={202: JobSerializer})
+    @action(detail=True, methods=["post"], url_path="prepare-impact")
+    def prepare_impact(self, request: Request, pk: int) -> Response:
+        """Work the impact out in a job. For a day, `impact` then works out only the dams that have changed since."""
+        return Response(JobSerializer(ZoneMemo(self.get_object(), self.actor).start(self.actor)).data, 202)
 
     @extend_schema(responses=CriteriaDifferencesSerializer)
     @action(detail=True)

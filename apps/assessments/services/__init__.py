@@ -7,6 +7,6 @@ from apps.assessments.services.assessments import (
     create_assessment,
     detach,
     last_version,
-    submit_imported,
     update_assessment,
 )
+from apps.assessments.services.batches import submit_imported

@@ -9,18 +9,16 @@ from django.db.models import Max
 from django.http import Http404
 from django.utils.translation import gettext_lazy as _
 
-from apps.accounts.models import Region, User
-from apps.approvals import services as approvals
-from apps.approvals.hooks import Hooks, register
-from apps.approvals.models import Approval
+from apps.accounts.models import User
+from apps.approvals.hooks import BatchHooks, Hooks, register
 from apps.approvals.services.drafts import editable_draft, save_draft
+from apps.assessments import batches, evidence
 from apps.assessments import content as contents
-from apps.assessments import evidence
 from apps.assessments.content.set_aside import SetAside, carried_over
 from apps.assessments.labels import grade_label
-from apps.assessments.models import Assessment
-from apps.assessments.selectors import adoption_behind, batch_drafts
-from apps.assessments.submission import lacks, prepare, require_complete
+from apps.assessments.models import Assessment, today
+from apps.assessments.selectors import adoption_behind
+from apps.assessments.submission import prepare, require_complete
 from apps.audit import log
 from apps.audit.actions import action
 from apps.core.errors import ConflictError
@@ -35,7 +33,8 @@ CHANGED = action("assessments.changed", _("Assessment changed"))
 MAX_ATTACHMENTS = 100
 BATCH_SOURCES = (Assessment.Source.IMPORTED.value, Assessment.Source.SCREENED.value)
 
-register(Hooks(Assessment, check=require_complete, prepare=prepare, one_per=("dam_id",)))
+_IN_BATCHES = BatchHooks(batches.load, batches.states, today.findings, today.cautions_from)
+register(Hooks(Assessment, check=require_complete, prepare=prepare, one_per=("dam_id",), batch=_IN_BATCHES))
 
 
 @writes_to("dam")
@@ -138,13 +137,3 @@ def detach(*, actor: User, assessment: Assessment, attachment_id: int) -> Assess
     if kept == assessment.attachments:
         raise Http404
     return save_draft(actor, assessment, CHANGED, {"attachments": kept})
-
-
-@writes_to("region")
-def submit_imported(*, actor: User, region: Region, reason: str, source: str = "imported") -> list[Approval]:
-    """Submit the region's imported or adopted drafts as a batch. Those without a probability stay drafts."""
-    actor.require(EDITORS, region)
-    drafts = batch_drafts(region, source).select_related(*Assessment.signed_relations).order_by("pk")
-    ready = [draft for draft in drafts if not lacks(draft.content)]
-    # With none ready, the refusal names what the first one lacks.
-    return approvals.submit_batch(actor=actor, region=region, subjects=ready or list(drafts[:1]), reason=reason)

@@ -1,6 +1,7 @@
 from functools import partial
 from typing import Any
 
+from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
@@ -16,6 +17,7 @@ from apps.assessments.forms.assessments import AttachForm, BatchForm, CriteriaCh
 from apps.assessments.labels import Grade
 from apps.assessments.models import Assessment
 from apps.assessments.selectors.policies import lead_for, lead_in
+from apps.assessments.services import batches
 from apps.assessments.submission import lacks
 from apps.assessments.summary import FIGURE_LABELS, in_order
 from apps.assessments.tables import assessment_columns
@@ -25,6 +27,8 @@ from apps.core.roles import EDITORS
 from apps.dams import tables as dam_lists
 from apps.dams.filters import DamFilter
 from apps.dams.models import Dam
+from apps.jobs.models import Job
+from apps.jobs.runs import is_large, own_job
 
 _BATCHES = {
     "imported": (
@@ -166,18 +170,29 @@ def assessment_detach(request: Request, assessment_id: int, attachment_id: int) 
 def submit_batch(request: Request, source: str = "imported") -> HttpResponse:
     request.user.require(EDITORS)
     _route, title, intro = _BATCHES[source]
+    job = own_job(request, batches.BATCH_JOB)
+    if job and job.is_active:
+        return render(request, "jobs/waiting.html", {"title": title, "job": job})
+    if job and job.status == Job.Status.SUCCEEDED:
+        messages.success(request, _("Recorded."))
+        return redirect(job.link)
 
-    def submit(values: dict[str, Any]) -> Any:
-        first, *others = services.submit_imported(actor=request.user, source=source, **values)
-        return f"{reverse('approvals:list')}?inbox=mine" if others else first
+    def submit(values: dict[str, Any]) -> str:
+        if is_large(selectors.batch_drafts(values["region"], source).count()):
+            return batches.start_batch(actor=request.user, source=source, **values).link
+        approvals = services.submit_imported(actor=request.user, source=source, **values)
+        messages.success(request, _("Recorded."))
+        return batches.page_of_batch(approvals)
 
+    typed = {"region": job.region_id, "reason": job.params["reason"]} if job else {}
     return form_page(
         request,
-        partial(BatchForm, user=request.user),
+        partial(BatchForm, user=request.user, initial=typed),
         submit,
         title=title,
         intro=intro,
         submit=_("Submit for approval"),
-        done=_("Recorded."),
+        template="assessments/batch.html",
+        stopped=job,
         back=reverse("assessments:list"),
     )

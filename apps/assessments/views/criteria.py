@@ -10,7 +10,7 @@ from apps.accounts.http import Request
 from apps.approvals.signable import Status
 from apps.assessments import labels
 from apps.assessments.criteria import display
-from apps.assessments.criteria.impact import ZONES, impact_of
+from apps.assessments.criteria.impact import ZONES, ZoneMemo
 from apps.assessments.forms.criteria import CopyForm, CriteriaForm, regions_for_copy
 from apps.assessments.models import CriteriaSet
 from apps.assessments.selectors.criteria import DEFAULT_KEY
@@ -20,6 +20,7 @@ from apps.core.exports import Sheet
 from apps.core.forms import form_page
 from apps.core.lists import page_of
 from apps.core.roles import ADMINISTRATORS, READERS
+from apps.jobs.memos import NotWorkedOut, back_to
 
 
 def criteria_list(request: Request) -> HttpResponse:
@@ -89,7 +90,16 @@ def criteria_edit(request: Request, criteriaset_id: int) -> HttpResponse:
 
 def criteria_impact(request: Request, criteriaset_id: int) -> HttpResponse:
     row = CriteriaSet.objects.get_visible(request.user, criteriaset_id)
-    impact, title = impact_of(row, request.user), _("Dams that would change zone")
+    memo, title = ZoneMemo(row, request.user), _("Dams that would change zone")
+    if request.method == "POST":
+        memo.start(request.user)
+        return back_to(request, memo.page)
+    waiting = memo.waiting()
+    try:
+        impact = memo.impact(if_quick=True)
+    except NotWorkedOut:
+        shown = {"title": title, "set": row, "waiting": waiting, "action": memo.page}
+        return render(request, "assessments/criteria/impact_waiting.html", shown)
     if (extension := request.GET.get("export")) in ("xlsx", "csv"):
         headers = [_("Code"), _("Dam"), _("Region"), _("Zone now"), _("Zone under this set")]
         values = [
