@@ -40,6 +40,7 @@ register(
         submit_template="funding/programmes/submit.html",
         one_per=("region_id", "year"),
         take_effect=enact,
+        size=lambda programme: programme.lines.count(),
     )
 )
 
