@@ -57,7 +57,6 @@ class JobRun(Run):
         self.context.progress(fraction)
 
     def finishing(self, *targets: Any) -> AbstractContextManager[None]:
-        self.context.actor.forget_grants()  # a right may have been taken away while the job read
         return self.context.finishing(*targets)
 
     def leave(self, output: Callable[[], Any]) -> None:
