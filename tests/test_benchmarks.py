@@ -14,7 +14,7 @@ import pytest
 @pytest.mark.redis
 def test_the_scale_benchmark_runs_every_part_and_drops_its_database(request):
     url = os.environ["TEST_DATABASE_URL"]
-    tiny = ["--dams", "301", "--events", "3000", "--users", "5", "--seconds", "8", "--analyses", "2"]
+    tiny = ["--dams", "301", "--events", "3000", "--users", "5", "--seconds", "8", "--analyses", "2", "--crowd", "5"]
     command = [sys.executable, "-m", "benchmarks.scale", "--url", url, *tiny]
     done = subprocess.run(
         command, check=False, cwd=request.config.rootpath, capture_output=True, text=True, timeout=600
@@ -23,9 +23,11 @@ def test_the_scale_benchmark_runs_every_part_and_drops_its_database(request):
     assert done.returncode == 0, done.stderr
     for line in (
         "allocation",
-        "audit verification of 3,000 events",
+        r"audit verification of [\d,]+ events",
         r"errors in \d+ requests +0 ",
-        "saved",
+        "saves: p95",
+        "repricing in all",
+        "approve them",
         "speed-up",
     ):
         assert re.search(line, done.stdout), done.stdout

@@ -8,7 +8,8 @@ from itertools import pairwise
 from benchmarks.harness import report
 from benchmarks.scale.servers import deployment
 
-PARTS = ("jobs", "audit", "users", "workers")
+PARTS = ("jobs", "users", "workers", "beside", "audit")
+LARGE_WORK = ("repricing", "planning", "export", "impact", "ledger")
 GROWTH_ALLOWED = 1.2  # ten times the dams may take twelve times as long
 
 
@@ -24,6 +25,8 @@ def arguments() -> argparse.Namespace:
     add("--users", type=int, default=50, help="a fifth of them score, and the others browse")
     add("--seconds", type=float, default=120, help="how long the users stay")
     add("--analyses", type=int, default=200, help="the batch for one worker and for two, at the smallest size")
+    add("--beside", nargs="+", choices=LARGE_WORK, default=LARGE_WORK, help="ledger outdates all the measures")
+    add("--crowd", type=int, default=20, help="the users beside that work; a fifth of them save")
     add("--keep", action="store_true", help="keep each database, as damplatform_scale_DAMS, and reuse a kept one")
     return parser.parse_args()
 
@@ -33,15 +36,17 @@ def measure(options: argparse.Namespace, dams: int) -> dict[str, float]:
     print(f"\n{dams:,} synthetic dams", flush=True)
     with deployment(options.url, f"damplatform_scale_{dams}", keep=options.keep):
         from apps.dams.models import Dam
-        from benchmarks.scale import jobs, users, workers
+        from benchmarks.scale import beside, jobs, users, workers
 
         seconds = {} if Dam.objects.exists() else jobs.funding_year(dams)
-        if "audit" in options.parts:
-            seconds |= jobs.verify_audit(options.events * dams // max(options.dams))
         if "users" in options.parts:
             users.visit(options.users, options.seconds, target=0.3 if dams <= 15_000 else 1)
         if "workers" in options.parts and dams == min(options.dams):
             workers.compare(options.analyses)
+        if "beside" in options.parts:
+            beside.run(options.crowd, [name for name in LARGE_WORK if name in options.beside])
+        if "audit" in options.parts:
+            seconds |= jobs.verify_audit(options.events * dams // max(options.dams))
     return seconds
 
 

@@ -3,20 +3,18 @@
 import random
 import subprocess
 import sys
-import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 from django.core.files.base import ContentFile
-from django.db import connection
+from django.utils import timezone
 
 from apps.accounts.models import User
 from apps.audit import chain, log
 from apps.audit.actions import EXPORTED
 from apps.core.exports import xlsx_bytes
 from apps.core.money import FEN_PER_WAN
-from apps.core.writing import write_transaction
 from apps.dams.models import Dam
 from apps.demo import synthetic
 from apps.demo.data import assessments, funding, measures, people, signing
@@ -36,19 +34,19 @@ def funding_year(dams: int) -> dict[str, float]:
     """Leaves two years' rankings and an approved programme. Returns each job's seconds, from submission to commit."""
     cast = people.create("benchmark")
     seconds: dict[str, float] = {}
+    this_year = timezone.localdate().year
     engineer, ledger = cast["engineer"], ContentFile(xlsx_bytes(synthetic.ledger(dams)), "ledger.xlsx")
     with worker("default") as default, worker("long") as long:
 
         @contextmanager
         def job(name: str) -> Iterator[None]:
-            with _writer_waiting() as waits, PeakMemory(default, long) as memory:
+            with PeakMemory(default, long) as memory:
                 start = time.perf_counter()
                 yield
                 wait_for_jobs()
                 seconds[name] = time.perf_counter() - start
             report(name, seconds[name], digits=1)
             report("  peak memory of a worker", memory.megabytes, LARGEST_WORKER_MB, "MB", digits=0)
-            report("  longest wait of another writer", max(waits), digits=1)
 
         with job("import: upload and preview an xlsx"):
             upload = imports.upload_ledger(actor=engineer, file=ledger)
@@ -58,7 +56,7 @@ def funding_year(dams: int) -> dict[str, float]:
             assessments.approve_ledger(cast)
         with timed("no job: add the measures"):
             measures.add_synthetic(cast, random.Random(1))  # noqa: S311
-        for year, name in ((2026, "ranking"), (2027, "ranking again")):
+        for year, name in ((this_year - 1, "ranking"), (this_year, "ranking again")):
             with job(name):
                 run = start_ranking(actor=engineer, region=cast.fictional, basis="official")
             run.refresh_from_db()
@@ -66,7 +64,7 @@ def funding_year(dams: int) -> dict[str, float]:
         if run.entries.count() != dams:
             raise RuntimeError("Not every dam was ranked.")
         with job("allocation"):
-            settings = {"first_year": 2027, "budgets_fen": [WAN_PER_DAM * dams * FEN_PER_WAN]}
+            settings = {"first_year": this_year, "budgets_fen": [WAN_PER_DAM * dams * FEN_PER_WAN]}
             scenario = start_scenario(actor=engineer, run=run, settings=settings)
         scenario.refresh_from_db()
         with timed("no job: draft the programme and submit it"):
@@ -74,28 +72,6 @@ def funding_year(dams: int) -> dict[str, float]:
         with job("signing it twice, and its dossier"):
             signing.sign(cast, approval)
     return seconds
-
-
-@contextmanager
-def _writer_waiting() -> Iterator[list[float]]:
-    """How long an empty write has to wait, tried again and again during the block."""
-    waits: list[float] = []
-    done = threading.Event()
-
-    def write() -> None:
-        while not waits or not done.wait(0.5):
-            start = time.perf_counter()
-            with write_transaction():
-                waits.append(time.perf_counter() - start)
-        connection.close()
-
-    thread = threading.Thread(target=write)
-    thread.start()
-    try:
-        yield waits
-    finally:
-        done.set()
-        thread.join()
 
 
 def verify_audit(events: int) -> dict[str, float]:

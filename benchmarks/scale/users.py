@@ -1,13 +1,15 @@
-"""People who browse the province and score a review at the same time, through gunicorn."""
+"""People who browse the province, score a review or add dams at the same time, through gunicorn."""
 
 import http.client
 import json
 import random
 import statistics
+import threading
 import time
 from collections import defaultdict
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import cycle, islice
 from typing import Any
@@ -29,10 +31,9 @@ from benchmarks.harness import p95, report
 from benchmarks.scale.servers import gunicorn
 from damrisk.fmeca import SCALES
 
-# Think times in seconds, drawn evenly. Everybody arrives in the first quarter of the visit.
+# Think times in seconds, drawn evenly.
 READING, SCORING = (5, 15), (2, 6)
 MODES = 100
-SAVE = "save a cell"
 _CSRF = "b" * 32
 
 
@@ -53,25 +54,42 @@ class Visitor:
 @dataclass(frozen=True)
 class Answer:
     step: Step
+    began: float
     seconds: float
     error: str
 
+    @property
+    def is_save(self) -> bool:
+        return self.step.body is not None
+
+    def overlaps(self, began: float, ended: float) -> bool:
+        return self.began < ended and self.began + self.seconds > began
+
 
 def visit(users: int, seconds: float, target: float) -> None:
+    """With no job running. Everybody arrives in the first quarter of the time."""
     dice, experts = random.Random(1), max(1, users // 5)  # noqa: S311
-    visitors = [*_browsers(users - experts, seconds, dice), *_scorers(experts, seconds, dice)]
-    cookies = [_cookie(visitor.user) for visitor in visitors]
-    with gunicorn() as port, ThreadPoolExecutor(users) as pool:
+    visitors = [*browsers(users - experts, seconds / READING[0], dice), *_scorers(experts, seconds, dice)]
+    with crowd(visitors, arrival=seconds / 4) as answers:
+        time.sleep(seconds)
+    report_answers(answers, users, target)
+
+
+@contextmanager
+def crowd(visitors: list[Visitor], *, arrival: float) -> Iterator[list[Answer]]:
+    """They come to a server that has just started, and stay for the block. The list holds their answers after it."""
+    cookies, leaving, answers = [_cookie(visitor.user) for visitor in visitors], threading.Event(), list[Answer]()
+    with gunicorn() as port, ThreadPoolExecutor(len(visitors)) as pool:
         _ask(port, "", Step("", "/healthz"))
-        end = time.monotonic() + seconds
-        stays = [
-            pool.submit(_stay, port, cookie, visitor, dice.uniform(0, seconds / 4), end)
-            for visitor, cookie in zip(visitors, cookies, strict=True)
-        ]
-        _report([answer for stay in stays for answer in stay.result()], users, target)
+        stays = [pool.submit(_stay, port, *each, arrival, leaving) for each in zip(cookies, visitors, strict=True)]
+        try:
+            yield answers
+        finally:
+            leaving.set()
+        answers += [answer for stay in stays for answer in stay.result()]
 
 
-def _browsers(count: int, seconds: float, dice: random.Random) -> Iterator[Visitor]:
+def browsers(count: int, least_steps: float, dice: random.Random) -> Iterator[Visitor]:
     """A quarter each at the province and in its cities, and half in its counties. Each begins at the dashboard."""
     province = RankingRun.objects.all()[0].region
     cities, counties = (cycle(Region.objects.under(province).filter(level=level)) for level in (2, 3))
@@ -81,7 +99,7 @@ def _browsers(count: int, seconds: float, dice: random.Random) -> Iterator[Visit
         for role in ("engineer", "auditor"):
             user.memberships.get_or_create(role=role, region=region)
         steps = [Step("dashboard", "/")]
-        while len(steps) < seconds / READING[0]:
+        while len(steps) < least_steps:
             pages = list(_pages(region, dice))
             steps += dice.sample(pages, len(pages))
         yield Visitor(user, steps, READING)
@@ -127,8 +145,18 @@ def _scorers(count: int, seconds: float, dice: random.Random) -> Iterator[Visito
         steps = [Step("scoring grid", reverse("fmeca:score", args=[review.pk]))]
         for mode, scale in islice(cycle(cells), int(seconds / SCORING[0])):
             body = {"round": 1, "scores": [{"mode": mode, scale: dice.randint(1, 5)}]}
-            steps.append(Step(SAVE, f"/api/v1/fmeca-sessions/{review.pk}/scores/", body))
+            steps.append(Step("save a cell", f"/api/v1/fmeca-sessions/{review.pk}/scores/", body))
         yield Visitor(panelist.user, steps, SCORING)
+
+
+def savers(count: int, steps: int) -> Iterator[Visitor]:
+    """Engineers of another province, who add dams. Unlike a score, each of these saves joins the audit chain."""
+    province = Region.objects.get(name="河南省")
+    for number in range(count):
+        user = User.objects.get_or_create(username=f"saver{number}")[0]
+        user.memberships.get_or_create(role="engineer", region=province)
+        dams = ({"name": f"合成{number}-{each}号水库", "region": province.pk} for each in range(steps))
+        yield Visitor(user, [Step("add a dam", "/api/v1/dams/", body) for body in dams], SCORING)
 
 
 def _cookie(user: User) -> str:
@@ -137,47 +165,47 @@ def _cookie(user: User) -> str:
     return f"{name}={client.cookies[name].value}; {settings.CSRF_COOKIE_NAME}={_CSRF}"
 
 
-def _stay(port: int, cookie: str, visitor: Visitor, delay: float, end: float) -> list[Answer]:
+def _stay(port: int, cookie: str, visitor: Visitor, arrival: float, leaving: threading.Event) -> list[Answer]:
     answers, dice = [], random.Random(visitor.user.username)  # noqa: S311
-    for step in visitor.steps:
-        time.sleep(delay)
-        answers.append(_ask(port, cookie, step))
-        if time.monotonic() + (delay := dice.uniform(*visitor.think)) > end:
+    delay = dice.uniform(0, arrival)
+    for step in cycle(visitor.steps):
+        if leaving.wait(delay):
             break
+        answers.append(_ask(port, cookie, step))
+        delay = dice.uniform(*visitor.think)
     return answers
 
 
 def _ask(port: int, cookie: str, step: Step) -> Answer:
-    """Anything but 200 within a minute is an error, a redirection to the login page included."""
+    """Anything but 200 or 201 within a minute is an error, a redirection to the login page included."""
     headers = {"Cookie": cookie, "X-CSRFToken": _CSRF, "Content-Type": "application/json"}
-    server, start = http.client.HTTPConnection("127.0.0.1", port, timeout=60), time.perf_counter()
+    server, start = http.client.HTTPConnection("127.0.0.1", port, timeout=60), time.monotonic()
     try:
         server.request(
             "POST" if step.body else "GET", step.address, json.dumps(step.body) if step.body else None, headers
         )
         response = server.getresponse()
         response.read()
-        error = "" if response.status == 200 else f"HTTP {response.status}"
+        error = "" if response.status in (200, 201) else f"HTTP {response.status}"
     except (OSError, http.client.HTTPException) as failure:
         error = repr(failure)
     finally:
         server.close()
-    return Answer(step, time.perf_counter() - start, error)
+    return Answer(step, start, time.monotonic() - start, error)
 
 
-def _report(answers: list[Answer], users: int, target: float) -> None:
+def report_answers(answers: list[Answer], users: int, target: float, slowest_save: float | None = None) -> None:
     errors = [answer for answer in answers if answer.error]
     report(f"{users} users: errors in {len(answers)} requests", len(errors), 0, "", digits=0)
     for answer in errors[:10]:
         print(f"    {answer.step.address}: {answer.error}")
+    for name, is_save in (("pages", False), ("saves", True)):
+        if values := [answer.seconds for answer in answers if answer.is_save == is_save]:
+            report(f"  {len(values)} {name}: p95", p95(values), None if is_save and slowest_save else target)
+            report("    median", statistics.median(values))
+            report("    slowest", max(values), slowest_save if is_save else None)
     times = defaultdict(list)
     for answer in answers:
         times[answer.step.name].append(answer.seconds)
-    saves = times.pop(SAVE, [])
-    for name, values in (("pages", [value for own in times.values() for value in own]), ("cells saved", saves)):
-        if values:
-            report(f"  {len(values)} {name}: p95", p95(values), target)
-            report("    median", statistics.median(values))
-            report("    slowest", max(values))
-    for name, values in sorted(times.items(), key=lambda item: -p95(item[1]))[:5]:
-        report(f"  p95 of {len(values)} views of: {name}", p95(values))
+    for name, values in sorted(times.items(), key=lambda item: -p95(item[1]))[:8]:
+        report(f"  p95 of {len(values)} times: {name}", p95(values))

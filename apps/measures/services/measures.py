@@ -114,9 +114,13 @@ def _names_taken(actor: User, assessments: Sequence[Assessment]) -> set[tuple[in
         for region in Region.objects.filter(pk__in=ids):
             actor.require(EDITORS, region)
     taken: set[tuple[int, str]] = set()
-    for ids in id_batches({assessment.pk for assessment in assessments}):
-        if Assessment.objects.approved().filter(pk__in=ids).count() != len(ids):
+    region_of = {assessment.pk: assessment.dam.region_id for assessment in assessments}
+    for ids in id_batches(region_of):
+        today = list(Assessment.objects.approved().filter(pk__in=ids).values_list("pk", "dam__region", "dam__removal"))
+        if len(today) != len(ids):
             raise ConflictError(_("An assessment is not, or no longer, its dam's approved one. Nothing was saved."))
+        if any(removal or region != region_of[pk] for pk, region, removal in today):  # read before the lock was taken
+            raise ConflictError(_("A dam has just been moved, merged or voided, so nothing was saved. Try again."))
         taken.update(Measure.objects.live().filter(assessment__in=ids).values_list("assessment", "name"))
     return taken
 
