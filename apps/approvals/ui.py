@@ -15,6 +15,11 @@ ADMIN_MENU.add(Link(_("Approval chains"), "approvals:chains", order=40, roles=AD
 @HOME_TASKS.add
 def _inbox(user: User) -> Iterator[Task]:
     visible, inbox = Approval.objects.visible_to(user), reverse("approvals:list")
-    yield Task(_("Waiting for my signature"), visible.waiting_for(user).count(), f"{inbox}?inbox=waiting")
-    yield Task(_("Returned to me"), visible.returned_to(user).count(), f"{inbox}?inbox=returned")
-    yield Task(_("Rejections that I have not read"), visible.rejected_for(user).count(), f"{inbox}?inbox=rejected")
+    # These queries are long to build, so each is made only if some approval has its status.
+    present = set(visible.order_by().values_list("status", flat=True).distinct())
+    for label, status, find, name in (
+        (_("Waiting for my signature"), Approval.Status.PENDING, visible.waiting_for, "waiting"),
+        (_("Returned to me"), Approval.Status.RETURNED, visible.returned_to, "returned"),
+        (_("Rejections that I have not read"), Approval.Status.REJECTED, visible.rejected_for, "rejected"),
+    ):
+        yield Task(label, find(user).count() if status in present else 0, f"{inbox}?inbox={name}")

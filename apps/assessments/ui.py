@@ -5,12 +5,10 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from apps.accounts.models import User
-from apps.approvals.signable import Status
-from apps.assessments.models import Assessment
-from apps.assessments.selectors import explain, needing_assessment
+from apps.assessments.selectors import count_drafts, count_needing_assessment, explain
 from apps.assessments.selectors.policies import lead_in
 from apps.core.navigation import ADMIN_MENU, DAM_PANELS, DAM_TABS, HOME_TASKS, MAIN_MENU, Link, Panel, Task
-from apps.core.roles import ADMINISTRATORS, EDITORS
+from apps.core.roles import ADMINISTRATORS, EDITORS, READERS
 from apps.dams.models import Dam
 
 
@@ -30,16 +28,12 @@ def _risk(user: User, dam: Dam) -> dict[str, Any]:
 def _work(user: User) -> Iterator[Task]:
     if not user.holds(EDITORS):
         return
-    drafts = Assessment.objects.within(user, EDITORS).filter(status=Status.DRAFT)
-    listed = f"{reverse('assessments:list')}?status=draft"
-    own = drafts.filter(author=user, source=Assessment.Source.WRITTEN)
-    yield Task(_("My draft assessments"), own.count(), f"{listed}&source=written&author={user.pk}")
-    imported = drafts.filter(source=Assessment.Source.IMPORTED)
-    yield Task(_("Imported drafts to submit"), imported.count(), f"{listed}&source=imported")
-    adopted = drafts.filter(source=Assessment.Source.SCREENED)
-    yield Task(_("Adopted screenings to submit"), adopted.count(), f"{listed}&source=screened")
-    unassessed = needing_assessment(Dam.objects.visible_to(user))
-    yield Task(_("Class 2 and 3 dams without a current assessment"), unassessed.count(), reverse("assessments:needed"))
+    drafts, listed = count_drafts(user), f"{reverse('assessments:list')}?status=draft"
+    yield Task(_("My draft assessments"), drafts["written"], f"{listed}&source=written&author={user.pk}")
+    yield Task(_("Imported drafts to submit"), drafts["imported"], f"{listed}&source=imported")
+    yield Task(_("Adopted screenings to submit"), drafts["screened"], f"{listed}&source=screened")
+    unassessed = count_needing_assessment(user.area(READERS))
+    yield Task(_("Class 2 and 3 dams without a current assessment"), unassessed, reverse("assessments:needed"))
 
 
 MAIN_MENU.add(Link(_("Assessments"), "assessments:list", order=30))

@@ -1,8 +1,9 @@
-"""Keeping what is derived from frozen rows, until the server stops."""
+"""Keeping what is derived from frozen rows until the server stops, and anything else for the length of one page."""
 
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Hashable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
+from contextvars import ContextVar
 from pathlib import Path
 from typing import Any, Protocol, TypeVar, cast
 from weakref import WeakValueDictionary
@@ -18,6 +19,7 @@ T = TypeVar("T")
 _SECONDS = 3600
 _MISSING = object()
 _thread_locks: WeakValueDictionary[str, threading.Lock] = WeakValueDictionary()
+_of_this_page: ContextVar[dict[Hashable, Any] | None] = ContextVar("of_this_page", default=None)
 
 
 class Scope(Protocol):
@@ -38,6 +40,25 @@ def remembered(key_parts: Any, compute: Callable[[], T], *, scope: Scope | None)
                 with suppress(OSError):  # a full disk must not stop reading
                     cache.set(key, value, _SECONDS)
     return cast("T", value)
+
+
+@contextmanager
+def sharing_answers() -> Iterator[None]:
+    """For a page that only reads, and whose parts ask the same questions through `once`."""
+    outer = _of_this_page.set({})
+    try:
+        yield
+    finally:
+        _of_this_page.reset(outer)
+
+
+def once(key: Hashable, compute: Callable[[], T]) -> T:
+    """Compute a value only once for its key within `sharing_answers`, and every time elsewhere."""
+    if (known := _of_this_page.get()) is None:
+        return compute()
+    if key not in known:
+        known[key] = compute()
+    return cast("T", known[key])
 
 
 @contextmanager

@@ -22,6 +22,7 @@ from apps.core.charts import Figure
 from apps.core.downloads import export
 from apps.core.exports import Sheet
 from apps.core.money import fen_as_wan, shown_in_wan
+from apps.core.paging import Ids, found_ids
 
 PAGE_SIZE = 50
 _FORMATS = ("xlsx", "csv")
@@ -87,6 +88,12 @@ def page_of(request: HttpRequest, rows: Any) -> Page[Any]:
     return Paginator(rows, PAGE_SIZE).get_page(request.GET.get("page"))
 
 
+def containing(word: str, *fields: str) -> Q:
+    """The word occurs in one of the fields, in either case. Chinese and digits have none, which spares converting."""
+    lookup = "contains" if word.upper() == word.lower() else "icontains"
+    return Q(*((f"{name}__{lookup}", word) for name in fields), _connector=Q.OR)
+
+
 class SearchFilter(CharFilter):
     """Every word must occur in one of the fields."""
 
@@ -96,7 +103,7 @@ class SearchFilter(CharFilter):
 
     def filter(self, rows: QuerySet[Any], value: str) -> QuerySet[Any]:
         for word in (value or "").split()[:10]:
-            rows = rows.filter(Q(*((f"{name}__icontains", word) for name in self.search_fields), _connector=Q.OR))
+            rows = rows.filter(containing(word, *self.search_fields))
         return rows
 
 
@@ -112,6 +119,7 @@ class Listing:
     """The rows that a request asks for, out of a queryset or a list. Without a request: all of them, as they come.
 
     `list_page` makes it a page. `core/parts/section.html` shows it as a part of one, from the fields after `filters`.
+    `ids_of` gives the ids of a queryset's rows in order, for a list that knows a quicker way to count and page them.
     """
 
     request: HttpRequest | None
@@ -123,6 +131,7 @@ class Listing:
     empty: str = ""
     note: str = ""
     figures: Sequence[Figure] = ()
+    ids_of: Callable[[QuerySet[Any]], Sequence[int] | Ids] = Ids
 
     def __post_init__(self, filters: type[FilterSet] | RowFilter | None) -> None:
         query = self.request.GET if self.request else QueryDict()
@@ -136,7 +145,8 @@ class Listing:
             self.rows = chosen.qs if chosen.is_valid() else self.rows.none()
         self.sort = query.get("sort", "")
         name = self.sort.removeprefix("-")
-        if name and name in {column.sort_field for column in self.columns}:
+        self.sorted_by = self.sort if name and name in {column.sort_field for column in self.columns} else ""
+        if self.sorted_by:
             self.rows = _sorted(self.rows, name, descending=self.sort != name)
 
     @property
@@ -157,11 +167,11 @@ class Listing:
     def page(self) -> Page[Any]:
         if self.request is None:
             return Paginator(self.rows, len(self.rows) or 1).page(1)
-        page = page_of(self.request, self.rows)
-        if page.paginator.count and isinstance(self.rows, QuerySet):
-            # Skipping rows by id alone spares the database sorting whole rows, with their documents, to discard them.
-            ids = list(self.rows.values_list("pk", flat=True)[page.start_index() - 1 : page.end_index()])
-            page.object_list = list(self.rows.filter(pk__in=ids))
+        if not isinstance(self.rows, QuerySet):
+            return page_of(self.request, self.rows)
+        is_search = self.form is not None and "search" in self.form.changed_data
+        page = page_of(self.request, (found_ids if is_search else self.ids_of)(self.rows))
+        page.object_list = list(self.rows.filter(pk__in=list(page.object_list)))
         return page
 
     def table(self) -> dict[str, Any]:

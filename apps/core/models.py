@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 from operator import attrgetter
 from typing import Any, ClassVar, Protocol, Self, TypeVar
 
+from django.apps import apps
 from django.core.exceptions import ValidationError
 from django.db import models
 from django.http import Http404
@@ -29,6 +30,8 @@ class Actor(Protocol):
 
     def reach(self, roles: Roles) -> models.QuerySet[Any]: ...
 
+    def area(self, roles: Roles) -> Any: ...
+
     def holds(self, roles: Roles) -> bool: ...
 
     def require(self, roles: Roles, region: Any = None) -> None: ...
@@ -37,17 +40,18 @@ class Actor(Protocol):
 class ScopedQuerySet(models.QuerySet[M_co]):
     """Rows that belong to a region, found through the model's `region_path` (default: its `region`)."""
 
-    def within(self, user: Actor, roles: Roles) -> Self:
+    def within(self, user: Actor, roles: Roles, *, keep_signed: bool = True) -> Self:
         path = getattr(self.model, "region_path", "region")
-        return self.without_voided_dams().filter(**{f"{path}__in": user.reach(roles)})
+        return self.without_voided_dams(keep_signed=keep_signed).filter(user.area(roles).holds(path))
 
     def without_voided_dams(self, *, keep_signed: bool = True) -> Self:
         """A voided or undone dam takes its rows and its merged records' out of sight, but for signed ones."""
         path = getattr(self.model, "region_path", "")
         if not path.endswith("dam__region"):
             return self.all()
-        dam = path.removesuffix("__region")
-        shown = models.Q(**{f"{dam}__removal": ""}) | models.Q(**{f"{dam}__merged_into__removal": ""})
+        # Ruling out the few voided dams spares a join with all the others.
+        voided = apps.get_model("dams", "Dam").with_removed.out_of_sight()
+        shown = models.Q(~models.Exists(voided.filter(pk=models.OuterRef(path.removesuffix("__region")))))
         return self.filter(shown | getattr(self.model, "outlasts_dam", models.Q()) if keep_signed else shown)
 
     def visible_to(self, user: Actor) -> Self:

@@ -2,12 +2,13 @@ import re
 from typing import Any
 
 import django_filters
-from django.db.models import Q, Value
+from django.db.models import BooleanField, F, Func, Q, Value
 from django.db.models.functions import Replace
 from django.utils.translation import gettext_lazy as _
 
 from apps.accounts.filters import RegionFilter
 from apps.accounts.models import Region
+from apps.core.lists import containing
 from apps.dams.models import Dam, DamQuerySet, SizeClass
 from apps.dams.records import RecordsFilter, answering_to
 from apps.dams.schedule import Due
@@ -23,6 +24,14 @@ def _without(field: str, parts: tuple[str, ...]) -> Any:
     for part in parts:
         text = Replace(text, Value(part))
     return text
+
+
+def _named(word: str) -> Q:
+    """Taking out spaces and 水库 is slow, so it is done only to names that have the word's characters in order."""
+    pattern = "".join(f"%{each}" for each in word if each.isalnum() and each.upper() == each.lower()) + "%"
+    like: dict[str, Any] = {"template": "(%(expressions)s)", "arg_joiner": " LIKE ", "output_field": BooleanField()}
+    tries = (Q(Func(F(name), Value(pattern), **like)) & containing(word, f"bare_{name}") for name in _NAMES)
+    return Q(*tries, _connector=Q.OR)
 
 
 def _regions_called(word: str) -> Any:
@@ -45,16 +54,17 @@ class DamSearch(django_filters.CharFilter):
         if not (telling := [word for word in words if word.replace(_RESERVOIR, "")]):
             return dams.filter(name__contains=_RESERVOIR)
         bare = {f"bare_{name}": _without(name, (*_SPACES, _RESERVOIR)) for name in _NAMES}
-        merged = Dam.with_removed.filter(merged_into__isnull=False).alias(**bare)
+        merged = Dam.with_removed.merged().alias(**bare)
         dams = dams.alias(**bare)
         for word in telling[:10]:
-            named = Q(*((f"{name}__icontains", word.replace(_RESERVOIR, "")) for name in bare), _connector=Q.OR)
-            dams = dams.filter(
-                named
-                | Q(*((f"{name}__icontains", word) for name in _TEXTS), _connector=Q.OR)
-                | Q(region__in=_regions_called(word))
-                | Q(pk__in=merged.filter(named).values("merged_into"))
-            )
+            named = _named(word.replace(_RESERVOIR, ""))
+            found = named | containing(word, *_TEXTS)
+            # Each further condition is tried on every dam, so one that cannot hold is left out.
+            if (regions := _regions_called(word)).exists():
+                found |= Q(region__in=regions)
+            if (records := merged.filter(named)).exists():
+                found |= Q(pk__in=records.values("merged_into"))
+            dams = dams.filter(found)
         return dams
 
 

@@ -14,6 +14,7 @@ import damrisk
 from apps.accounts.models import Region, User
 from apps.core.errors import ConflictError
 from apps.core.guards import Guard
+from apps.core.indexes import LargestFirst
 from apps.core.models import Actor, Linked, ScopedQuerySet, Versioned
 from apps.core.stored_json import DocumentField
 from apps.dams import schedule
@@ -22,6 +23,9 @@ from apps.dams.plausibility import LEVEL_LIMITS, LIMITS
 from apps.dams.voidable import Voidable
 
 EARLIEST_YEAR = 1900
+# The values are named, so that a database without statistics too expects few such dams.
+_REMOVED = Q(removal__in=["merged", "voided", "undone"])
+_GONE = _REMOVED | Q(status="retired")
 
 
 class SizeClass(models.TextChoices):
@@ -66,15 +70,19 @@ class RemovedError(ConflictError, Http404):
 
 class DamQuerySet(ScopedQuerySet["Dam"]):
     def removed(self) -> Self:
-        return self.exclude(removal="")
+        return self.filter(_REMOVED)
+
+    def out_of_sight(self) -> Self:
+        """The voided and undone dams, and the records that were merged into those."""
+        return self.removed().exclude(merged_into__removal="")
 
     def merged(self) -> Self:
-        return self.filter(merged_into__isnull=False)
+        return self.filter(removal=Dam.Removal.MERGED, merged_into__isnull=False)
 
     def retired(self) -> Self:
         """A merged record has retired if its survivor has."""
         status = Dam.Status.RETIRED
-        return self.filter(Q(status=status, merged_into=None) | Q(merged_into__status=status))
+        return self.filter(_GONE, Q(status=status, merged_into=None) | Q(merged_into__status=status))
 
     def get_surviving(self, user: Actor, pk: int) -> "Dam":
         """As `get_visible`, but the id of a merged record gives its survivor."""
@@ -198,7 +206,13 @@ class Dam(Linked, Versioned):
 
     class Meta:
         ordering = ("pk",)
-        indexes = (models.Index(fields=["safety_class"], name="dam_safety_class"),)
+        indexes = (
+            models.Index(fields=["safety_class"], name="dam_safety_class"),
+            models.Index(fields=["id"], condition=_GONE, name="dam_gone"),
+            # Lets a region's dams be counted, and their rows be found, without reading the wide rows.
+            models.Index(fields=["region", "id", "removal"], name="dam_listed"),
+            LargestFirst(fields=["capacity_m3", "id", "region"], condition=Q(removal=""), name="dam_by_capacity"),
+        )
         constraints = (
             models.UniqueConstraint(
                 fields=["province", "code"], condition=~Q(code="") & Q(removal=""), name="dam_code_once"

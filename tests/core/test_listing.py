@@ -8,6 +8,7 @@ import pytest
 from django import forms
 
 from apps.core.lists import Column, Listing, RowFilter, download, list_page
+from apps.dams.filters import DamFilter
 from apps.dams.models import Dam
 
 HEIGHTS = {"a": 30.0, "b": None, "c": 10.0, "d": 20.0}
@@ -82,3 +83,21 @@ def test_a_download_holds_the_section_that_it_names(ask):
     sections = [Listing(None, [row], COLUMNS, key=row.name, title=row.name) for row in computed()]
     assert download(ask(), "Dams", sections) is None
     assert exported(download(ask(export="csv", table="c"), "Dams", sections)) == [["Name", "Height"], ["c", "10.0"]]
+
+
+@pytest.mark.parametrize(
+    ("sort", "expected"), [("capacity_m3", "bgdacef"), ("-capacity_m3", "acdbgef"), ("", "abcdefg")]
+)
+@pytest.mark.parametrize("few", [None, 3, 100], ids=["all", "many found", "few found"])
+def test_pages_from_either_end_join_up_across_ties_and_unknowns(world, ask, monkeypatch, sort, expected, few):
+    monkeypatch.setattr("apps.core.lists.PAGE_SIZE", 2)
+    monkeypatch.setattr("apps.core.paging.FEW_FOUND", few)
+    Dam.objects.bulk_create(
+        Dam(region=world.county, province=world.province, name=name, river="洹河", capacity_m3=capacity)
+        for name, capacity in zip("abcdefg", (3, 1, 3, 2, None, None, 1), strict=True)
+    )
+    columns, search = [Column("Capacity", "capacity_m3")], "洹" if few else ""
+    requests = (ask(sort=sort, page=number, search=search) for number in (1, 2, 3, 4))
+    found = [Listing(request, Dam.objects.all(), columns, DamFilter).page for request in requests]
+    assert "".join(map(names, found)) == expected
+    assert {page.paginator.count for page in found} == {7}

@@ -78,3 +78,15 @@ def test_the_geojson_has_the_due_date(world, pages):
     url = client.get("/dams/").context["export_url"]
     [point] = client.get(url, {"export": "geojson", "sort": "due"}).json()["features"]
     assert point["properties"]["Next appraisal due, calculated"] == "1965-12-31"
+
+
+@pytest.mark.parametrize(
+    ("search", "found"),
+    [("143", ["1 4水库3"]), ("syn-7", ["甲"]), ("ab", ["A B"]), ("5%", ["5%库"]), ("_", []), ("\\", []), ("134", [])],
+)
+def test_search_takes_characters_literally_and_in_either_case(world, api, search, found):
+    for name, code in (("1 4水库3", ""), ("1043", ""), ("甲", "SYN-7"), ("A B", ""), ("5%库", ""), ("56库", "")):
+        world.dam(name, code=code)
+    assert [
+        dam["name"] for dam in api(world.viewer).get("/api/v1/dams/", {"search": search}).json()["results"]
+    ] == found

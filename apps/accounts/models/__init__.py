@@ -1,3 +1,4 @@
+from apps.accounts.models.areas import Area
 from apps.accounts.models.regions import (
     FormerPlace,
     Region,

@@ -11,7 +11,8 @@ from django.utils.functional import cached_property
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from apps.accounts.models.regions import Region, RegionQuerySet, tree_state
+from apps.accounts.models.areas import Area
+from apps.accounts.models.regions import Region, RegionQuerySet
 from apps.core.models import Actor, Linked, ScopedQuerySet, Versioned
 from apps.core.roles import ADMINISTRATORS, READERS, Role, Roles
 
@@ -103,7 +104,7 @@ class User(Linked, AbstractUser, Versioned):
     @property
     def scope_key(self) -> list[Any]:
         """The same for all users who may read the same regions."""
-        return [sorted({path for role, path in self.grants if role in READERS}), tree_state()]
+        return self.area(READERS).scope_key
 
     def forget_grants(self) -> None:
         self.__dict__.pop("grants", None)
@@ -136,9 +137,13 @@ class User(Linked, AbstractUser, Versioned):
 
     def reach(self, roles: Roles) -> RegionQuerySet:
         """As `regions_with`, and the regions merged into those: the scope of rows that may be older than a merge."""
-        paths = sorted({path for role, path in self.grants if role in roles})
-        subtrees: Any = Q(*(("path__startswith", path) for path in paths), _connector=Q.OR)
-        return Region.with_merged.filter(subtrees) if paths else Region.with_merged.none()
+        return self.area(roles).regions
+
+    def area(self, roles: Roles) -> Area:
+        """Where the user has one of the roles. Equal areas are one object, which sizes itself up only once."""
+        area = Area(path for role, path in self.grants if role in roles)
+        known: dict[tuple[str, ...], Area] = self.__dict__.setdefault("_areas", {})
+        return known.setdefault(area.paths, area)
 
     def regions_above(self, roles: Roles) -> set[int]:
         """The ids of the regions in which the user has one of the roles, and of those that they are part of."""

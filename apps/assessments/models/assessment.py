@@ -75,6 +75,10 @@ class Assessment(OfDam, Signable):
     class Meta:
         verbose_name = _("risk assessment")
         ordering = ("-pk",)
+        # The home page and the list count the drafts at every view.
+        indexes = (
+            models.Index(fields=["source", "author", "dam"], condition=Q(status="draft"), name="assessment_drafts"),
+        )
         constraints = (
             models.UniqueConstraint(fields=["dam", "number"], name="assessment_number_once"),
             models.UniqueConstraint(

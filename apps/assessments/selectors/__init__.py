@@ -3,6 +3,8 @@
 from apps.assessments.selectors.assessments import (
     adoption_behind,
     batch_drafts,
+    count_drafts,
+    count_needing_assessment,
     criteria_of,
     explain,
     explain_content,

@@ -1,17 +1,22 @@
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from datetime import date
 from typing import Any
 
-from django.db.models import Exists, OuterRef, Q, QuerySet
+from django.db.models import Count, Exists, OuterRef, Q, QuerySet
+from django.db.models.functions import Coalesce
 from django.utils.translation import gettext as _
 
 import damrisk
-from apps.accounts.models import Region
+from apps.accounts.models import Area, Region, User
 from apps.approvals.signable import SIGNED, Status
 from apps.assessments import content as contents
 from apps.assessments.evidence import strength
 from apps.assessments.explanation import Explanation
 from apps.assessments.models import Assessment
 from apps.assessments.selectors.criteria import CriteriaInForce, in_force
+from apps.core.caching import once
+from apps.core.db import id_batches
+from apps.core.roles import EDITORS
 from apps.dams.models import Dam, DamQuerySet
 
 
@@ -94,14 +99,30 @@ def needing_assessment(dams: DamQuerySet) -> DamQuerySet:
     An adopted screening is no assessment.
     """
     approved = Assessment.objects.approved().assessed().filter(dam=OuterRef("pk"))
-    current = Exists(approved.filter(created_at__date__gte=OuterRef("appraised_on")))
+    current = Exists(approved.filter(created_at__date__gte=Coalesce(OuterRef("appraised_on"), date.min)))
     unsafe = dams.standing().filter(safety_class__in=(Dam.SafetyClass.DEFECTIVE, Dam.SafetyClass.DANGEROUS))
-    return unsafe.exclude(current | Q(Exists(approved), appraised_on=None))
+    return unsafe.filter(~current)
 
 
-def no_longer_tolerable(dams: Any) -> list[int]:
-    """Of a subquery of dams' ids, those whose approved assessment is in another zone under today's criteria."""
-    rows = list(Assessment.objects.approved().assessed().filter(dam__in=dams).select_related("dam__region"))
+def count_needing_assessment(area: Area) -> int:
+    return once(
+        ("needing assessment", area.paths), lambda: needing_assessment(Dam.objects.filter(area.holds())).count()
+    )
+
+
+def count_drafts(user: User) -> dict[str, int]:
+    """Count the drafts that the user may edit, by source. Of the written ones, only their own are counted."""
+    drafts = Assessment.objects.within(user, EDITORS, keep_signed=False).filter(status=Status.DRAFT)
+    counted = drafts.filter(~Q(source=Assessment.Source.WRITTEN) | Q(author=user)).order_by()
+    return dict.fromkeys(Assessment.Source.values, 0) | dict(counted.values_list("source").annotate(count=Count("*")))
+
+
+def no_longer_tolerable(dams: QuerySet[Any, Any] | Iterable[int]) -> list[int]:
+    """Of ids, or a `values("dam")`, the dams whose approved assessment is in another zone by today's criteria."""
+    # The ids are read first: by outdated statistics, the database would start from every approved assessment.
+    ids = dams.values_list("dam", flat=True) if isinstance(dams, QuerySet) else dams
+    approved = Assessment.objects.approved().assessed().select_related("dam__region")
+    rows = [row for batch in id_batches(ids) for row in approved.filter(dam__in=batch)]
     if not rows:
         return []
     sets = CriteriaInForce()

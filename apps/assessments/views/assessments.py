@@ -9,7 +9,6 @@ from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST
 
 from apps.accounts.http import Request
-from apps.approvals.signable import Status
 from apps.assessments import bases, selectors, services
 from apps.assessments import content as contents
 from apps.assessments.filters import AssessmentFilter
@@ -23,7 +22,7 @@ from apps.assessments.summary import FIGURE_LABELS, in_order
 from apps.assessments.tables import assessment_columns
 from apps.core.forms import form_page
 from apps.core.lists import Listing, list_page
-from apps.core.roles import EDITORS
+from apps.core.roles import EDITORS, READERS
 from apps.dams import tables as dam_lists
 from apps.dams.filters import DamFilter
 from apps.dams.models import Dam
@@ -55,17 +54,12 @@ def _in_tab(dam: Dam) -> dict[str, Any]:
 
 
 def assessment_list(request: Request) -> HttpResponse:
-    rows = Assessment.objects.visible_to(request.user).without_voided_dams(keep_signed=False)
-    rows = rows.select_related("dam__region", "author")
-    drafts = Assessment.objects.within(request.user, EDITORS).filter(status=Status.DRAFT)
+    rows = Assessment.objects.within(request.user, READERS, keep_signed=False).select_related("dam__region", "author")
+    drafts = selectors.count_drafts(request.user)
     return list_page(
         Listing(request, rows, assessment_columns(lead_for(request.user)), AssessmentFilter),
         title=_("Risk assessments"),
-        actions=[
-            (title, reverse(route))
-            for source, (route, title, _intro) in _BATCHES.items()
-            if drafts.filter(source=source).exists()
-        ],
+        actions=[(title, reverse(route)) for source, (route, title, _intro) in _BATCHES.items() if drafts[source]],
         empty=_("There are no assessments yet. Start one from a dam's page, or import a ledger with risk figures."),
     )
 

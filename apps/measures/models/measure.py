@@ -27,9 +27,10 @@ class MeasureQuerySet(ScopedQuerySet["Measure"]):
         return self.live().filter(assessment__status=Status.APPROVED).exclude(dam__in=Dam.with_removed.merged())
 
     def outdated(self) -> Self:
-        # A subquery, so that the search starts from the few superseded assessments and not from all measures.
-        is_past = models.Q(status=Status.SUPERSEDED) | models.Q(dam__in=Dam.with_removed.merged())
-        return self.live().filter(assessment__in=Assessment.objects.filter(is_past))
+        # Subqueries that each use an index, so that the search starts from the few past assessments.
+        ids = Assessment.objects.order_by().values("pk")
+        superseded, merged = ids.filter(status=Status.SUPERSEDED), ids.filter(dam__in=Dam.with_removed.merged())
+        return self.live().filter(assessment__in=superseded.union(merged, all=True))
 
 
 class Measure(OfDam, Linked, Versioned):
