@@ -5,7 +5,7 @@ from django import forms
 from django.db.models import Q, QuerySet
 from django.utils.translation import gettext_lazy as _
 
-from apps.accounts.models import FormerPlace, Membership, Region, User
+from apps.accounts.models import Area, FormerPlace, Membership, Region, User
 from apps.core.lists import SearchFilter
 from apps.core.roles import Role
 
@@ -44,7 +44,7 @@ class RegionFilter(django_filters.ModelChoiceFilter):
         super().__init__(field_name, queryset=_visible_regions, label=_("Region"))
 
     def filter(self, rows: QuerySet[Any], value: Region | None) -> QuerySet[Any]:
-        return rows.filter(**{f"{self.field_name}__in": Region.with_merged.under(value)}) if value else rows
+        return rows.filter(Area([value.path]).holds(self.field_name)) if value else rows
 
 
 class RegionSearch(SearchFilter):
