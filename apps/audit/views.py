@@ -1,3 +1,4 @@
+from functools import partial
 from typing import Any
 
 from django.core.exceptions import PermissionDenied
@@ -8,9 +9,11 @@ from django.utils.translation import gettext_lazy as _
 from apps.audit import chain, display
 from apps.audit.filters import EventFilter
 from apps.audit.links import was_listed
+from apps.audit.marks import count_visible
 from apps.audit.models import AuditEvent, NightlyCheck
 from apps.audit.tables import event_columns, namer
 from apps.core.lists import Listing, list_page
+from apps.core.paging import Ids
 from apps.core.roles import OVERSEERS
 
 
@@ -18,6 +21,8 @@ def event_list(request: Any) -> HttpResponse:
     if not request.user.holds(OVERSEERS):
         raise PermissionDenied
     listing = Listing(request, AuditEvent.objects.visible_to(request.user), event_columns(request.user), EventFilter)
+    if not listing.is_filtered:
+        listing.ids_of = partial(Ids, count=partial(count_visible, request.user))
     return list_page(
         listing,
         title=_("Audit log"),

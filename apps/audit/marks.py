@@ -1,0 +1,44 @@
+"""Parting the log into its older events, of which a page may remember anything, and the few since."""
+
+from typing import Any, NamedTuple
+
+from django.db.models import Q
+
+from apps.audit import chain
+from apps.audit.models import AuditEvent
+from apps.core.caching import remembered
+from apps.core.db import read_snapshot
+from apps.core.roles import OVERSEERS
+
+STEP = 2000
+
+
+class Mark(NamedTuple):
+    """An event. Events commit in order and never change, so its hash stands for all that came before it."""
+
+    number: int
+    hash: str
+
+    @property
+    def later(self) -> Q:
+        """The events after it. A database without statistics expects few only in a range with two ends."""
+        return Q(pk__range=(self.number + 1, 2**62))
+
+
+def last_mark() -> Mark:
+    """Return the newest event whose number is a multiple of `STEP`, or the start of the log."""
+    number = chain.head()[0] // STEP * STEP
+    return Mark(number, AuditEvent.objects.filter(pk=number).values_list("hash", flat=True).first() or chain.GENESIS)
+
+
+def count_visible(user: Any) -> int:
+    """Count the events that are `visible_to` the user."""
+    mark, area = last_mark(), user.area(OVERSEERS)
+    events = AuditEvent.objects.all() if user.is_superuser else AuditEvent.objects.filter(area.holds_by_id("region_id"))
+    later = events.filter(mark.later)
+
+    def count_earlier() -> int:
+        with read_snapshot():  # a difference, since all can be counted from the regions' index alone
+            return events.count() - later.count()
+
+    return remembered(["events", mark, user.is_superuser], count_earlier, scope=area) + later.count()
