@@ -8,12 +8,16 @@ or to "", and `units` a header to a unit.
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
-from django.db.models import Count, Q, QuerySet, Sum
+from django.db.models import Q, QuerySet
 from django.utils.translation import gettext as _
 
 from apps.accounts.models import Region, User
+from apps.audit.marks import last_mark
+from apps.audit.models import AuditEvent
+from apps.core.among import among
 from apps.core.caching import remembered
 from apps.core.roles import EDITORS
 from apps.core.tables import Column, Problem, ReadOptions, Row, Table
@@ -169,22 +173,35 @@ def _objection(dam: Dam, key: str, offers: list[tuple[_Texts, Any]]) -> str:
 
 
 def has_texts_to_adopt(user: User) -> bool:
-    """Whether an adoption would fill a field of one of the user's dams, at once or once a unit is chosen."""
+    """Whether an adoption would fill a field of one of the user's dams, at once or once a unit is chosen.
+
+    The register's page asks every time. So all dams are read once for each mark of the audit log, and after that
+    only the one that was found and those that later events name.
+    """
     editable = Dam.objects.within(user, EDITORS)
-    # The register's page asks every time. Every change of a dam raises its version, so the sums change with it.
-    state = editable.aggregate(dams=Count("pk"), ids=Sum("pk"), versions=Sum("version"))
-    return remembered(["texts to adopt", user.pk, state], lambda: _would_fill_a_field(editable), scope=user)
+    mark = last_mark()
+    found: int | None = 0
+    while found is not None:
+        search = partial(_first_to_fill, editable.filter(pk__gt=found))
+        found = remembered(["texts to adopt", mark, found], search, scope=user.area(EDITORS))
+        if found and _first_to_fill(editable.filter(pk=found)):
+            return True
+    changed = AuditEvent.objects.filter(mark.later).order_by().values_list("dam_id", flat=True)
+    return bool(_first_to_fill(editable.filter(among("pk", changed))))
 
 
-def _would_fill_a_field(editable: QuerySet[Dam]) -> bool:
+def _first_to_fill(editable: QuerySet[Dam]) -> int | None:
+    texts = editable.order_by().values_list("extra", flat=True).distinct()
+    if not any(map(match_of, {header for extra in texts for header in extra})):
+        return None
     for dams in _dams_with_texts_for_empty_fields(editable):
         read = Adoption().read(dams)
         for dam in dams:
             found = _candidates(dam, read)
             asks = (key for key, columns in found.items() if any(texts.column.needs_unit for texts in columns))
             if any(getattr(dam, key) is None for key in asks) or _adopt(dam, found)[0].keys() - {"extra"}:
-                return True
-    return False
+                return dam.pk
+    return None
 
 
 def _dams_with_texts_for_empty_fields(dams: QuerySet[Dam]) -> Iterator[list[Dam]]:
