@@ -16,7 +16,10 @@ from apps.accounts.models import Region, User
 from apps.approvals.signable import kind_of
 from apps.assessments.models import Assessment
 from apps.assessments.summary import FIGURE_LABELS, RiskSummary
+from apps.audit.marks import last_mark
 from apps.audit.models import AuditEvent
+from apps.core.among import among
+from apps.core.caching import remembered
 from apps.core.db import id_batches
 from apps.core.roles import EDITORS
 from apps.core.text import in_every_language
@@ -57,16 +60,31 @@ _AUTHORITIES = {
 }
 
 
-def _events(dams: DamQuerySet) -> models.QuerySet[AuditEvent]:
+def _events() -> models.QuerySet[AuditEvent]:
     """Narrowed by the stored text alone. `_changes_status` has the last word: another column may be named "status"."""
     events: models.QuerySet[AuditEvent] = AuditEvent.objects.alias(text=Cast("before", models.TextField()))
     likely = Q(action=CHANGED, text__contains='"status":') | Q(action__in=(*_REMOVALS, RESTORED))
     likely |= Q(action=UNMERGED, text__contains='"removal":')  # the survivor has such an event too
-    return events.filter(likely, dam_id__in=dams.values("pk"))
+    return events.filter(likely)
 
 
 def _changes_status(action: str, before: Any) -> bool:
     return action != CHANGED or "status" in before
+
+
+def _changes_at(dams: DamQuerySet) -> dict[int, int | None]:
+    """Return the ids of the events that changed these dams' status, each with its actor's."""
+
+    def read(events: models.QuerySet[AuditEvent]) -> list[tuple[int, Any, int | None]]:
+        rows = events.order_by().values_list("pk", "dam_id", "actor_id", "action", "before")
+        return [(pk, dam, actor) for pk, dam, actor, *rest in rows if _changes_status(*rest)]
+
+    # The home page asks at every view, and an import may leave an edit of every dam to look through.
+    mark = last_mark()
+    earlier = remembered(["changes of status", mark], lambda: read(_events().filter(pk__lte=mark.number)), scope=None)
+    changes = earlier + read(_events().filter(mark.later))
+    wanted = set(dams.filter(among("pk", (dam for _pk, dam, _actor in changes))).values_list("pk", flat=True))
+    return {pk: actor for pk, dam, actor in changes if dam in wanted}
 
 
 def _overseen(user: User) -> models.QuerySet[Region]:
@@ -77,14 +95,14 @@ def _overseen(user: User) -> models.QuerySet[Region]:
 
 def awaiting(user: User) -> set[int]:
     """Return the ids of the events that the user may mark as seen. Nobody marks their own."""
-    events = _events(Dam.with_removed.filter(region__in=_overseen(user)))
-    unseen = events.exclude(actor_id=user.pk).exclude(pk__in=Sighting.objects.values("event_id"))
-    return {pk for pk, *rest in unseen.values_list("pk", "action", "before") if _changes_status(*rest)}
+    changes = _changes_at(Dam.with_removed.filter(region__in=_overseen(user)))
+    others = {pk for pk, actor in changes.items() if actor != user.pk}
+    return others - set(Sighting.objects.filter(among("event_id", others)).values_list("event_id", flat=True))
 
 
 def status_changes(user: User, dams: DamQuerySet) -> list["StatusChange"]:
     """Return the changes of these dams, which the user may see, newest first."""
-    events = [event for event in _events(dams) if _changes_status(event.action, event.before)]
+    events = list(AuditEvent.objects.filter(among("pk", _changes_at(dams))))
     waiting = awaiting(user) if events else set()
     batches = (_Batch(events[start : start + _BATCH]) for start in range(0, len(events), _BATCH))
     return [StatusChange(event, event.pk in waiting, batch) for batch in batches for event in batch.events]
