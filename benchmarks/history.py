@@ -21,6 +21,7 @@ def measure(dams: int) -> None:
     from apps.portfolio.best_evidence import Figures
     from apps.portfolio.models import RankingRun
     from apps.portfolio.over_time.comparison import compare_runs
+    from apps.portfolio.overview import Overview
     from apps.portfolio.services import start_ranking
     from apps.reports.trends.totals import totals
     from damplatform.server import settle_memory
@@ -61,7 +62,7 @@ def measure(dams: int) -> None:
             raise RuntimeError("The places do not add up.")
     for run in (first, old):
         with timed(f"a year's totals, stored by method {run.method_version}"):
-            totals(run, run.entries.all())
+            totals(Overview(run, None))
 
 
 if __name__ == "__main__":

@@ -3,29 +3,28 @@
 from typing import Any
 from urllib.parse import urlencode
 
-from django.db.models import Count, Q, Sum
+from django.db.models import Count
 from django.http import Http404
 from django.urls import reverse
-from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from apps.accounts.http import Request
-from apps.accounts.models import Region, User, own_name
+from apps.accounts.models import Area, Region, User, own_name
 from apps.approvals.models import Approval
 from apps.approvals.signable import kind_choices
-from apps.assessments.selectors import needing_assessment
+from apps.assessments.selectors import count_needing_assessment
 from apps.assessments.selectors.policies import lead_in
 from apps.assessments.summary import FIGURE_LABELS
-from apps.core.caching import remembered
 from apps.core.navigation import Task
 from apps.dams.models import Dam
-from apps.dams.schedule import Due, condition
+from apps.dams.schedule import Due
+from apps.dams.selectors import Census
 from apps.funding.models import Project, Retention
 from apps.funding.project_outcomes import awaiting_assessment
-from apps.portfolio import overview
 from apps.portfolio.models import EntryQuerySet, Quantity, RankingEntry, RankingRun
 from apps.portfolio.models.rankings import RunQuerySet
+from apps.portfolio.overview import Overview
 
 CHART_HEIGHT = 240
 _WORST = 10
@@ -74,50 +73,40 @@ def entries_in(run: RankingRun, region: Region) -> EntryQuerySet:
     return RankingEntry.objects.filter(run=run, region__in=Region.with_merged.under(region))
 
 
-def ranking_figures(run: RankingRun, region: Region) -> dict[str, Any]:
-    preferred = lead_in(region)
+def ranking_figures(seen: Overview, region: Region) -> dict[str, Any]:
+    lead = seen.lead(lead_in(region))
 
-    def compute() -> dict[str, Any]:
-        entries = entries_in(run, region)
-        societal, plotted, merged = overview.societal_chart(run, entries)
-        societal["layout"] |= {"height": CHART_HEIGHT, "margin": {"l": 50, "r": 10, "t": 24, "b": 36}}
-        societal["layout"]["font"]["size"] = 10
-        lead = overview.lead_of(entries, preferred)
-        first = entries.with_rank(lead.quantity).ranked_by(lead.quantity).values("pk")[:_WORST]
-        ranked = RankingEntry.objects.filter(pk__in=first).ranked_by(lead.quantity).defer("inputs", "evaluation")
-        beside = Quantity.LIFE_RISK if lead.quantity == Quantity.RISK_INDEX else Quantity.RISK_INDEX
-        return {
-            "lead": lead,
-            "worst_title": str(_WORST_TITLES[lead.quantity]),
-            "figures": [(name.value, str(FIGURE_LABELS[name])) for name in (lead.quantity, beside)],
-            "unused": entries.filter(has_unused_assessment=True).count(),
-            "zones": overview.zone_counts(entries),
-            "worst": [(getattr(row, f"rank_{lead.quantity}"), own_name(row.region_name), row) for row in ranked],
-            "societal": {"figure": societal, "plotted": plotted, "merged": merged},
-        }
+    def worst() -> list[RankingEntry]:
+        first = seen.entries.with_rank(lead.quantity).ranked_by(lead.quantity).values("pk")[:_WORST]
+        return list(RankingEntry.objects.filter(pk__in=first).ranked_by(lead.quantity).defer("inputs", "evaluation"))
 
-    return remembered(["dashboard", run.pk, run.fingerprint, preferred], compute, scope=region)
+    societal, plotted, merged = seen.societal()
+    societal["layout"] |= {"height": CHART_HEIGHT, "margin": {"l": 50, "r": 10, "t": 24, "b": 36}}
+    societal["layout"]["font"]["size"] = 10
+    beside = Quantity.LIFE_RISK if lead.quantity == Quantity.RISK_INDEX else Quantity.RISK_INDEX
+    ranked = seen.kept(["worst", lead.quantity.value], worst)
+    return {
+        "lead": lead,
+        "worst_title": str(_WORST_TITLES[lead.quantity]),
+        "figures": [(name.value, str(FIGURE_LABELS[name])) for name in (lead.quantity, beside)],
+        "unused": seen.tally.unused,
+        "zones": seen.zones(),
+        "worst": [(getattr(row, f"rank_{lead.quantity}"), own_name(row.region_name), row) for row in ranked],
+        "societal": {"figure": societal, "plotted": plotted, "merged": merged},
+    }
 
 
-def register_of(region: Region) -> dict[str, Any]:
-    """In one pass over the dams. Every change of a dam raises its version, so the sums change with the register."""
-    is_overdue = ~Q(status=Dam.Status.RETIRED) & condition(Due.OVERDUE, timezone.localdate())
-    return Dam.objects.under(region).aggregate(
-        dams=Count("pk"), overdue=Count("pk", filter=is_overdue), ids=Sum("pk"), versions=Sum("version")
-    )
-
-
-def overdue(region: Region, register: dict[str, Any]) -> list[Task]:
-    dams, regions = Dam.objects.under(region), Region.objects.under(region)
+def overdue(region: Region, register: Census) -> list[Task]:
+    area, regions = Area([region.path]), Region.objects.under(region)
     tasks = [
         Task(
             _("Dams overdue for a safety appraisal"),
-            register["overdue"],
+            register.overdue,
             address("dams:list", region, appraisal=Due.OVERDUE),
         ),
         Task(
             _("Class 2 and 3 dams without a current assessment"),
-            needing_assessment(dams).count(),
+            count_needing_assessment(area),
             address("assessments:needed", region),
         ),
         Task(

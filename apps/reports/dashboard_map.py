@@ -7,14 +7,16 @@ from typing import Any
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
-from apps.accounts.models import Region
+from apps.accounts.models import Area, Region
 from apps.assessments.labels import SCREENED, Zone, zone_label
 from apps.core import charts
+from apps.core.among import among
 from apps.core.caching import remembered
+from apps.core.garbage import without_collecting
 from apps.dams.models import Dam
-from apps.portfolio.models import RankingRun
-from apps.portfolio.overview import marker
-from apps.reports.dashboard import CHART_HEIGHT, entries_in
+from apps.dams.selectors import Census
+from apps.portfolio.overview import Overview, marker
+from apps.reports.dashboard import CHART_HEIGHT
 
 ALL_POINTS_UP_TO = 1500
 _CELLS_ACROSS = 40
@@ -29,20 +31,31 @@ class DamMap:
     is_thinned: bool
 
 
-def dam_map(run: RankingRun, region: Region, register: dict[str, Any]) -> DamMap:
-    """Standing dams where the register has them now, in the zones that the ranking gave them."""
-    return remembered(["map", run.pk, run.fingerprint, register], lambda: _dam_map(run, region), scope=region)
+def dam_map(seen: Overview, region: Region, register: Census) -> DamMap:
+    """Standing dams where the register has them now, in the zones that the ranking gave them.
+
+    The points are chosen again only when a dam comes, goes or moves. Their names are read at every view.
+    """
+    key = ["map", seen.run.pk, seen.run.fingerprint, register.places]
+    points, unplaced, is_thinned = remembered(key, lambda: _points(seen, region), scope=region)
+    shown = Dam.objects.filter(among("pk", (point[0] for point in points))).order_by()
+    names = {pk: name or code for pk, name, code in shown.values_list("pk", "name", "code")}
+    points = [point for point in points if point[0] in names]
+    return DamMap(_figure(points, names) if points else None, unplaced, is_thinned)
 
 
-def _dam_map(run: RankingRun, region: Region) -> DamMap:
+@without_collecting()
+def _points(seen: Overview, region: Region) -> tuple[list[Any], int, bool]:
+    """A point is a dam's id, longitude, latitude and zone."""
     # Joined here: a database without statistics scans the ranking's entries once for every dam.
-    zones = dict(entries_in(run, region).order_by().values_list("dam", "zone"))
-    dams = Dam.objects.under(region).standing().order_by().values_list("pk", "longitude", "latitude", "name", "code")
-    points = sorted((*dam, zones.get(dam[0], "")) for dam in dams if None not in dam[1:3])
-    unplaced = len(dams) - len(points)
-    if is_thinned := len(points) > ALL_POINTS_UP_TO:
-        points = _worst_of_each_cell(points)
-    return DamMap(_figure(points) if points else None, unplaced, is_thinned)
+    zones = dict(seen.entries.order_by().values_list("dam", "zone"))
+    standing = Dam.objects.filter(Area([region.path]).holds_by_id()).standing()
+    dams = standing.order_by().values_list("pk", "longitude", "latitude")
+    points = sorted(
+        (pk, x, y, zones.get(pk, "")) for pk, x, y in dams if x is not None and y is not None and math.isfinite(x + y)
+    )
+    is_thinned = len(points) > ALL_POINTS_UP_TO
+    return _worst_of_each_cell(points) if is_thinned else points, len(dams) - len(points), is_thinned
 
 
 def _worst_of_each_cell(points: list[Any]) -> list[Any]:
@@ -54,12 +67,11 @@ def _worst_of_each_cell(points: list[Any]) -> list[Any]:
         return values[-1 - tail] - values[tail]
 
     size = max(extent(1), extent(2)) / _CELLS_ACROSS or 1
-    in_order = sorted(points, key=lambda point: _MILDEST_FIRST.index(point[5]))
+    in_order = sorted(points, key=lambda point: _MILDEST_FIRST.index(point[3]))
     return sorted({(point[1] // size, point[2] // size): point for point in in_order}.values())
 
 
-def _figure(points: list[Any]) -> charts.Figure:
-    """A point is a dam's id, longitude, latitude, name, code and zone."""
+def _figure(points: list[Any], names: dict[int, str]) -> charts.Figure:
     address = reverse("dams:detail", args=[0]).replace("/0/", "/{}/")
     traces: list[dict[str, Any]] = [
         {
@@ -68,13 +80,13 @@ def _figure(points: list[Any]) -> charts.Figure:
             "name": str(zone_label(zone)),
             "x": [point[1] for point in own],
             "y": [point[2] for point in own],
-            "text": [charts.plain(point[3] or point[4]) for point in own],
+            "text": [charts.plain(names[point[0]]) for point in own],
             "customdata": [address.format(point[0]) for point in own],
             "marker": marker(zone),
             "hovertemplate": "%{text}",
         }
         for zone in _MILDEST_FIRST
-        if (own := [point for point in points if point[5] == zone])
+        if (own := [point for point in points if point[3] == zone])
     ]
     # A degree of longitude is cos(latitude) times as long as one of latitude.
     latitude = sum(point[2] for point in points) / len(points)

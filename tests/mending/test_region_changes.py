@@ -28,6 +28,7 @@ from apps.measures.models import ConstantSet
 from apps.mending.reorganisation import references
 from apps.mending.services import regions as services
 from apps.portfolio.models import RankingEntry, RankingRun, YearRanking
+from apps.portfolio.overview import Overview
 from apps.portfolio.services import start_ranking
 from apps.portfolio.services.scenarios import vary_for_dam
 from apps.reports.dashboard import current_run, ranking_figures
@@ -332,7 +333,7 @@ def test_what_was_remembered_for_a_region_follows_its_borders(world, hebi):
     run = ranked(world)
 
     def worst(region):
-        return len(ranking_figures(run, region)["worst"])
+        return len(ranking_figures(Overview.of_region(run, region), region)["worst"])
 
     assert (worst(world.city), worst(hebi)) == (4, 0)
     merge(world, world.county, region(world, "淇县", hebi))

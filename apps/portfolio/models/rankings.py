@@ -23,6 +23,8 @@ from apps.dams.models import Dam
 from apps.jobs.models import Job
 from apps.jobs.results import FrozenResult, ResultQuerySet
 
+_FLAGGED = Q(lower_bounds__gt="") | Q(has_unused_assessment=True) | Q(failure_probability=None)
+
 
 class RunQuerySet(ResultQuerySet["RankingRun"]):
     def visible_to(self, user: Any) -> Self:
@@ -102,6 +104,10 @@ class EntryQuerySet(ScopedQuerySet["RankingEntry"]):
         own = user.reach(READERS)
         return self.filter(Q(region__in=own) | Q(run__in=RankingRun.objects.filter(region__in=own).values("pk")))
 
+    def flagged(self) -> Self:
+        """Those with a lower bound, an unused assessment or no probability. They have an index of their own."""
+        return self.filter(_FLAGGED)
+
     def ranked_by(self, quantity: str) -> Self:
         """Unranked dams come last. Entries are stored by code, then name, which is the order of equals."""
         return self.order_by(F(f"rank_{quantity}").asc(nulls_last=True), "pk")
@@ -175,6 +181,7 @@ class RankingEntry(Linked, models.Model):
                     *("societal_zone", "societal_probability", "societal_loss", "grade", "has_unused_assessment"),
                 ),
             ),
+            models.Index(name="entry_flagged", fields=("run", "region"), condition=_FLAGGED),
         )
 
     def __str__(self) -> str:

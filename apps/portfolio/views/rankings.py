@@ -1,4 +1,3 @@
-from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -13,7 +12,6 @@ from apps.accounts.http import Request
 from apps.assessments.explanation import Explanation
 from apps.assessments.models import Assessment
 from apps.assessments.selectors.policies import lead_in
-from apps.core.caching import remembered
 from apps.core.forms import form_page
 from apps.core.lists import Listing, list_page
 from apps.core.roles import EDITORS, READERS
@@ -57,23 +55,20 @@ def run_detail(request: Request, rankingrun_id: int) -> HttpResponse:
     run = RankingRun.objects.get_visible(request.user, rankingrun_id)
     if not run.is_finished:
         return waiting_page(request, run)
-    entries = RankingEntry.objects.visible_to(request.user).filter(run=run)
-
-    def kept(part: str, compute: Callable[[], Any]) -> Callable[[], Any]:
-        return partial(remembered, ["run", part, run.pk, run.fingerprint], compute, scope=request.user)
-
-    usual = lead_in(run.region)
-    lead = kept(f"lead {usual}", partial(overview.lead_of, entries, usual))()
+    seen = overview.Overview.for_reader(run, request.user)
+    lead = seen.lead(lead_in(run.region))
     by = Quantity(asked) if (asked := request.GET.get("by")) in Quantity.values else lead.quantity
     # The notice is about the order that is shown.
-    shown = lead if by == lead.quantity else kept(f"lead {by}", partial(overview.lead_of, entries, by))()
+    shown = lead if by == lead.quantity else seen.lead(by)
     filters: Any = partial(EntryFilter, usual_order=lead.quantity.value)
     allocate = (_("Allocate a budget"), reverse("portfolio:scenario_start", args=[run.pk]))
     edits = [allocate]
     if run.basis == RankingRun.Basis.OFFICIAL:
         edits.append((_("Mark as the ranking of a year"), reverse("portfolio:mark_year", args=[run.pk])))
     compare = (_("Compare with another ranking"), reverse("portfolio:compare", args=[run.pk]))
-    listing = Listing(request, entries.ranked_by(by).defer("inputs"), rankings.entry_columns(by), filters)
+    listing = Listing(request, seen.entries.ranked_by(by).defer("inputs"), rankings.entry_columns(by), filters)
+    if listing.form and listing.form.is_valid() and set(listing.form.changed_data) <= {"by"}:
+        listing.ids_of = partial(seen.ids_in_order, [by.value, listing.sorted_by])
     return list_page(
         listing,
         title=str(run),
@@ -84,13 +79,13 @@ def run_detail(request: Request, rankingrun_id: int) -> HttpResponse:
         lead=shown if shown.quantity == by else overview.Lead(by, by, shown.lacking),
         criteria_title=gettext(run.criteria["title"]),
         is_partial=not request.user.holds(READERS, run.region),
+        unassessed=seen.tally.unassessed,
+        unused=seen.tally.unused,
         # Callables, so that an export does not compute them.
-        removed=partial(removed_among, entries),
-        unassessed=kept("unassessed", entries.filter(assessment=None).count),
-        unused=kept("unused", entries.filter(has_unused_assessment=True).count),
-        zones=kept("zones", partial(overview.zone_counts, entries)),
-        societal=kept("societal", partial(overview.societal_chart, run, entries)),
-        disagreements=kept("disagreements", partial(overview.disagreements, run, entries)),
+        removed=partial(removed_among, seen.entries),
+        zones=seen.zones,
+        societal=seen.societal,
+        disagreements=seen.disagreements,
     )
 
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from django.db.models import Count, Q, QuerySet, Sum
 
-from apps.accounts.models import Region
+from apps.accounts.models import Area, Region
 from apps.core.caching import remembered
 from apps.funding.attribution import Reduction
 from apps.funding.models import Payment, Project
@@ -46,7 +46,7 @@ class Delivered:
 
 
 def _projects(region: Region) -> QuerySet[Project]:
-    return Project.objects.filter(dam__region__in=Region.objects.under(region)).order_by()
+    return Project.objects.filter(Area([region.path]).holds(Project.region_path)).order_by()
 
 
 def _payments(projects: QuerySet[Project], kind: str) -> QuerySet[Payment]:

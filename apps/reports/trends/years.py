@@ -8,14 +8,16 @@ from typing import Any
 from django.db.models import Q
 from django.utils import timezone
 
-from apps.accounts.models import Region
+from apps.accounts.models import Area, Region
 from apps.assessments.labels import Zone
+from apps.core.among import among
 from apps.core.caching import remembered
 from apps.dams.models import Dam
-from apps.dams.records import answering_to, merged_groups, surviving_id
+from apps.dams.records import merged_groups
 from apps.funding.models import Project
 from apps.funding.project_outcomes import extreme_despite_blanks
 from apps.portfolio.models import Quantity, RankingEntry, RankingRun, YearRanking
+from apps.portfolio.overview import Overview
 from apps.reports.dashboard import covering_runs, entries_in
 from apps.reports.trends import money as trends_money
 from apps.reports.trends.totals import totals
@@ -86,7 +88,8 @@ def years_of(region: Region) -> list[Year]:
 
 
 def _totals(run: RankingRun, region: Region) -> dict[str, Any]:
-    return remembered(["totals", run.pk, run.fingerprint], partial(totals, run, entries_in(run, region)), scope=region)
+    seen = Overview.of_region(run, region)
+    return seen.kept("totals", partial(totals, seen))
 
 
 def waits_in(region: Region) -> list[Wait]:
@@ -97,21 +100,22 @@ def waits_in(region: Region) -> list[Wait]:
     runs = list(covering_runs(region).filter(basis=RankingRun.Basis.OFFICIAL).defer("criteria"))
     if not runs:
         return []
-    held = extreme_despite_blanks(Project.objects.filter(dam__in=Dam.with_removed.under(region)))
+    projects = Project.objects.filter(Area([region.path]).holds(Project.region_path))
+    held = extreme_despite_blanks(projects)
     blank = list(held.values_list("assessment_after", flat=True))
     is_extreme = Q(zone=Zone.EXTREME) | Q(assessment__in=blank)
     groups = merged_groups()
     key = ["streaks", [(run.pk, run.fingerprint) for run in runs], blank, sorted(groups.items())]
-    streaks = remembered(key, partial(_streaks, runs, region, is_extreme), scope=region)
+    streaks = remembered(key, partial(_streaks, runs, region, is_extreme, groups), scope=region)
     days = [timezone.localdate(run.finished_at) for run in runs]
-    extreme = entries_in(runs[0], region).filter(is_extreme).values("dam")
-    dams, today = Dam.with_removed.under(region).filter(pk__in=extreme), timezone.localdate()
+    dams, today = Dam.with_removed.under(region).order_by(), timezone.localdate()
     gone = {
         *dams.retired().values_list("pk", flat=True),
         *dams.removed().filter(merged_into=None).values_list("pk", flat=True),
     }
-    live = Project.objects.live().filter(dam__in=answering_to(Q(pk__in=dams))).order_by("pk")
-    newest = {row[0]: row[1:] for row in live.values_list(surviving_id(), "pk", "stage", "accepted_on")}
+    # A merged record lies in its survivor's region, so these are all the projects of the region's reservoirs.
+    live = projects.live().order_by("pk").values_list("dam", "pk", "stage", "accepted_on")
+    newest = {groups.get(row[0], row)[0]: row[1:] for row in live}
     waits: dict[int, Wait] = {}
     for record, name, region_name, length in streaks:
         since, dam = days[length - 1], groups.get(record, [record])[0]
@@ -123,14 +127,18 @@ def waits_in(region: Region) -> list[Wait]:
     return sorted(waits.values(), key=lambda wait: wait.since)
 
 
-def _streaks(runs: list[RankingRun], region: Region, is_extreme: Q) -> list[tuple[int, str, str, int]]:
+def _streaks(
+    runs: list[RankingRun], region: Region, is_extreme: Q, groups: dict[int, list[int]]
+) -> list[tuple[int, str, str, int]]:
     """Each dam that is extreme in the first of `runs`, with the number of them in which it is so without a break."""
-    latest = entries_in(runs[0], region).filter(is_extreme)
-    every = RankingEntry.objects.filter(is_extreme, run__in=runs, dam__in=answering_to(Q(pk__in=latest.values("dam"))))
-    extreme = set(every.order_by().values_list(surviving_id(), "run"))
+    latest = entries_in(runs[0], region).filter(is_extreme).ranked_by(Quantity.RISK_INDEX)
+    listed = list(latest.values_list("dam", "name", "code", "region_name"))
+    records = among("dam", (record for dam, *_names in listed for record in groups.get(dam, [dam])))
+    every = RankingEntry.objects.filter(is_extreme, records, run__in=runs).order_by()
+    extreme = {(groups.get(dam, [dam])[0], run) for dam, run in every.values_list("dam", "run")}
 
-    def length(dam: int) -> int:
+    def length(record: int) -> int:
+        dam = groups.get(record, [record])[0]
         return next((index for index, run in enumerate(runs) if (dam, run.pk) not in extreme), len(runs))
 
-    listed = latest.ranked_by(Quantity.RISK_INDEX).values_list("dam", surviving_id(), "name", "code", "region_name")
-    return [(dam, name or code, region_name, length(survivor)) for dam, survivor, name, code, region_name in listed]
+    return [(dam, name or code, region_name, length(dam)) for dam, name, code, region_name in listed]

@@ -7,9 +7,13 @@ from django.shortcuts import render
 from django.utils.translation import gettext as _
 
 from apps.accounts.http import Request
+from apps.accounts.models import Area
+from apps.core.caching import sharing_answers
 from apps.core.lists import download
 from apps.core.navigation import HOME_TASKS
 from apps.core.roles import EDITORS, READERS
+from apps.dams.selectors import census
+from apps.portfolio.overview import Overview
 from apps.portfolio.scenarios.notices import removed_among
 from apps.reports import dashboard
 from apps.reports.dashboard_map import dam_map
@@ -19,6 +23,7 @@ from apps.reports.trends.years import trends_of
 from apps.screening.overview import latest_in
 
 
+@sharing_answers()
 def home(request: Request) -> HttpResponse:
     user = request.user
     region, regions = dashboard.chosen_region(request)
@@ -31,17 +36,18 @@ def home(request: Request) -> HttpResponse:
         "may_edit": user.holds(EDITORS, region),
     }
     if region:
-        run, register = dashboard.current_run(region), dashboard.register_of(region)
+        run, register = dashboard.current_run(region), census(Area([region.path]))
         context |= {
-            "dams": register["dams"],
+            "dams": register.dams,
             "run": run,
             "overdue": dashboard.overdue(region, register),
             "signatures": dashboard.awaiting_signature(user, region),
             "money": money.total(money.money_by_year(region)),
         }
         if run:
-            context |= {**dashboard.ranking_figures(run, region), "map": dam_map(run, region, register)}
-            context["removed"] = removed_among(dashboard.entries_in(run, region))
+            seen = Overview.of_region(run, region)
+            context |= {**dashboard.ranking_figures(seen, region), "map": dam_map(seen, region, register)}
+            context["removed"] = removed_among(seen.entries)
         else:
             context["latest"] = latest_in(user, region)
     return render(request, "reports/home.html", context)
