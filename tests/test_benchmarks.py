@@ -45,3 +45,24 @@ def test_the_benchmark_of_twins_finds_those_that_it_planted(request):
     assert done.returncode == 0, done.stderr
     for line in ("find_twins among 2,000 dams", r"without 水库, of 5 +5\n", "GET /data-quality/missing-facts/"):
         assert re.search(line, done.stdout), done.stdout
+
+
+@pytest.mark.slow
+def test_the_benchmark_of_pages_fills_a_province_and_opens_its_examples(request):
+    command = [
+        sys.executable,
+        "-m",
+        "benchmarks.pages",
+        "--dams",
+        "120",
+        "--only",
+        "^funding:programme$|compare$|^admin:",
+    ]
+    done = subprocess.run(
+        command, check=False, cwd=request.config.rootpath, capture_output=True, text=True, timeout=600
+    )
+
+    assert done.returncode == 0, done.stderr
+    for line in ("adding: amendment", "without statistics", r"\d+ of \d\d pages, of \d\d kinds"):
+        assert re.search(line, done.stdout), done.stdout
+    assert not re.search(r"HTTP 5|    (funding|portfolio):", done.stdout), done.stdout

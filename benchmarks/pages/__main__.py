@@ -1,0 +1,3 @@
+from benchmarks.pages.command import main
+
+main()
