@@ -1,8 +1,8 @@
 """Finds the dams that are probably in the register twice."""
 
 import math
-from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from collections.abc import Container, Iterable, Iterator, Sequence
+from typing import Any, NamedTuple
 
 from django.db.models import Q, QuerySet
 
@@ -36,9 +36,20 @@ def twins_of(dams: Sequence[Dam], among: QuerySet[Dam]) -> list[Twins]:
     among = among.filter(province__in={dam.province_id for dam in dams})
     if len(dams) <= _FEW_DAMS:
         among = among.filter(Q(*map(_could_be, dams), _connector=Q.OR))
+    return _twins(index, own, _sketches(among))
+
+
+@without_collecting()
+def twins_among(rows: Sequence[Any], own: Container[int]) -> list[Twins]:
+    """As `twins_of`, for dams that have been read: each has `pk`, `region_id` and the `COMPARED_FIELDS`."""
+    sketches = list(_sketched(rows))
+    return _twins(Index(each for each in sketches if each.item in own), own, sketches)
+
+
+def _twins(index: Index[int], own: Container[int], others: Iterable[Sketch[int]]) -> list[Twins]:
     pairs = [
         Twins(pk, other.item, likeness)
-        for other in _sketches(among)
+        for other in others
         for pk, likeness in index.like(other)
         if likeness.level >= Level.PROBABLE and (other.item not in own or pk < other.item)
     ]
@@ -55,7 +66,10 @@ def _could_be(dam: Dam) -> Q:
 
 
 def _sketches(dams: QuerySet[Dam]) -> Iterator[Sketch[int]]:
-    rows = list(dams.order_by("pk").values_list("pk", "region_id", *COMPARED_FIELDS, named=True))
+    return _sketched(list(dams.order_by("pk").values_list("pk", "region_id", *COMPARED_FIELDS, named=True)))
+
+
+def _sketched(rows: Sequence[Any]) -> Iterator[Sketch[int]]:
     regions = {region.pk: (tuple(region.lineage), place_words(*region.names)) for region in Region.objects.all()}
     return (sketch(row.pk, row, *regions[row.region_id]) for row in rows)
 
