@@ -11,22 +11,21 @@ from apps.core.text import labelled
 from apps.funding.models import Programme
 from apps.funding.notices import notices
 from apps.funding.omissions import omissions
-from apps.funding.overview import lines_of
 from apps.funding.programme_checks import faults
-from apps.funding.selectors import other_works
+from apps.funding.reading import Reading
 from apps.funding.twins import twin_cautions
 
 
 def cautions(programme: Programme) -> list[Caution]:
     """Each key is a fingerprint of the English text, so that it is the same in every language."""
-    others, lines = other_works(programme), list(lines_of(programme))
+    reading = Reading(programme)
 
     def warnings() -> Iterator[str]:
-        if found := list(faults(programme, others)):
+        if found := list(faults(programme, reading)):
             yield from found
             yield _("It cannot be approved as it stands. Return it to its author.")
-        yield from (labelled(_("Missing from this programme"), text) for text in omissions(programme, others))
-        yield from (labelled(_("To be checked"), text) for text in notices(programme, lines, others))
+        yield from (labelled(_("Missing from this programme"), text) for text in omissions(programme, reading))
+        yield from (labelled(_("To be checked"), text) for text in notices(reading))
 
     texts = english = list(warnings())
     if texts and translation.get_language() != "en":

@@ -84,8 +84,13 @@ def funding(line: Line, measure: Measure, amount_fen: int | None) -> Values:
     project = programme_checks.own_projects(line.programme).filter(dam=line.dam_id).first()
     if is_same and programme_checks.is_accepted(project) and not line.short_fen:  # whole, whatever they came to
         return values | {"leaves_unresolved": _stays(line, line)}
-    values |= {"measure_name": measure.name, "measure_kind": measure.kind, "short_fen": max(cost - amount, 0)}
-    if amount < cost:
+    return values | effect_of(line, measure, max(cost - amount, 0))
+
+
+def effect_of(line: Line, measure: Measure, short_fen: int) -> Values:
+    """Return what the line says of the measure, if its amount lacks this much of the cost."""
+    values: Values = {"measure_name": measure.name, "measure_kind": measure.kind, "short_fen": short_fen}
+    if short_fen:
         return values | _NO_EFFECT | {"leaves_unresolved": line.is_mandatory}
     effect = Standing(line.programme.scenario, line.entry).effect(measure.content_after)[0]
     # The same inputs keep their stored figures, so that a last digit on another machine makes no departure.

@@ -8,9 +8,7 @@ from django.utils.translation import gettext_lazy
 from apps.approvals.signable import OPEN, Status
 from apps.core.text import named
 from apps.funding.models import Line, Programme
-from apps.funding.programme_checks import BULKY
-from apps.funding.selectors import other_works
-from apps.portfolio.scenarios.commitments import Commitments
+from apps.funding.reading import Reading
 from apps.portfolio.scenarios.overrides import Override, overrides_of
 
 LABEL = gettext_lazy("Programmes that lack a reason or an interim control")
@@ -27,27 +25,31 @@ def overrides(programme: Programme) -> list[Override]:
     return overrides_of(programme.scenario, stated)
 
 
-def omissions(programme: Programme, others: Commitments | None = None) -> list[str]:
+def omissions(programme: Programme, reading: Reading | None = None) -> list[str]:
     found = []
     if programme.scenario.unexplained_dams and (
         bare := [row.entry for row in overrides(programme) if row.entry and not row.reason]
     ):
         found.append(_("These dams were pinned or excluded without a reason: %(dams)s.") % {"dams": named(bare)})
-    if lines := list(programme.unresolved_lines().uncontrolled().select_related("entry", "planned").defer(*BULKY)):
+    if names := _names(programme.unresolved_lines().uncontrolled()):
         message = _("These dams stay in a mandatory zone despite their works, and have no interim control: %(dams)s.")
-        found.append(message % {"dams": named(lines)})
+        found.append(message % {"dams": named([*names.values()])})
     if programme.status in OPEN and not programme.amends_id:
         # Once the author has changed such a line it is their own statement, which signers acknowledge.
         elsewhere = programme.lines.filter(is_mandatory=True, interim_control=Line.Control.FUNDED_ELSEWHERE)
-        filled_in = [line for line in elsewhere if line.is_unedited]
-        held = (others or other_works(programme)).holding if filled_in else {}
-        if lapsed := [line for line in filled_in if line.dam_id not in held]:
+        filled_in = _names(elsewhere.filter(version=1))
+        held = (reading or Reading(programme)).others.holding if filled_in else {}
+        if lapsed := [name for dam, name in filled_in.items() if dam not in held]:
             message = _(
                 "No other programme funds these mandatory dams any more. "
                 "Fund them, or give an interim control: %(dams)s."
             )
             found.append(message % {"dams": named(lapsed)})
     return found
+
+
+def _names(lines: QuerySet[Line]) -> dict[int, str]:
+    return {dam: name or code for dam, name, code in lines.values_list("dam", "entry__name", "entry__code")}
 
 
 def incomplete(programmes: QuerySet[Programme]) -> list[int]:

@@ -1,26 +1,36 @@
 """What a programme's page and its signers are shown, in a fixed number of queries."""
 
+import json
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import partial
+from itertools import compress
 from math import fsum
-from typing import Any
+from operator import itemgetter
+from typing import Any, NamedTuple
 
-from django.db.models import F, QuerySet
-from django.utils.functional import SimpleLazyObject, cached_property
+from django.db.models import F, Q, QuerySet, TextField
+from django.db.models.functions import Cast
+from django.utils.functional import cached_property
 
 from apps.approvals.signable import OPEN, Status
 from apps.assessments.evidence import is_screened
 from apps.assessments.labels import Grade
 from apps.assessments.models import Assessment
 from apps.assessments.summary import bounded, shown
+from apps.core.among import among
+from apps.core.caching import remembered
 from apps.core.text import number, rough
+from apps.dams.records import merged_groups
 from apps.funding import notices, omissions, programme_checks
 from apps.funding.cost_shares import SHARE_FIELDS, Source
 from apps.funding.models import Line, Programme
-from apps.funding.selectors import other_works
+from apps.funding.reading import Reading
+from apps.portfolio.scenarios.chosen import weak_grades
 from apps.portfolio.scenarios.overrides import Override
 
+MOST_LISTED = 300  # lines in one part of a page, unless all are asked for
 _DECIDED = (
     "measure_id",
     "measure_name",
@@ -71,38 +81,88 @@ class Change:
         return (self.after.amount_fen if self.after else 0) - (self.before.amount_fen if self.before else 0)
 
 
+class _Totals(NamedTuple):
+    """Of the funded lines, but for the ids of the departures."""
+
+    dams: int
+    amount_fen: int
+    shares: list[int]
+    life_risk: float | None
+    economic_risk: float | None
+    at_least: set[str]
+    has_short_lines: bool
+    grades: Counter[str]
+    largest_fen: int
+    assessments: dict[int, int | None]  # as ranked, by line id
+    departures: list[int]
+
+
+def _totals_of(programme: Programme) -> _Totals:
+    ranked = ("pk", "entry__assessment", "entry__grade")
+    as_text: Any = Cast("at_least", TextField())  # few differ, so few need be parsed
+    fields = (*ranked, "life_risk", "economic_risk", "short_fen", as_text, *SHARE_FIELDS)
+    rows = list(programme.lines.funded().order_by().values_list(*fields))
+    columns = (list(map(itemgetter(place), rows)) for place in range(len(fields)))
+    ids, assessments, grades, life, economic, short, bounds, *shares = columns
+    whole = [not fen for fen in short]
+    return _Totals(
+        dams=len(rows),
+        amount_fen=sum(map(sum, shares)),
+        shares=list(map(sum, shares)),
+        life_risk=_total(compress(life, whole)),
+        economic_risk=_total(compress(economic, whole)),
+        at_least={name for text in set(bounds) for name in json.loads(text)},
+        has_short_lines=any(short),
+        grades=Counter(grades),
+        largest_fen=max(map(sum, zip(*shares, strict=True)), default=0),
+        assessments=dict(zip(ids, assessments, strict=True)),
+        departures=list(programme.lines.departures().order_by().values_list("pk", flat=True)),
+    )
+
+
 class Overview:
-    def __init__(self, programme: Programme) -> None:
-        # Totals come from bare values: a long programme's page shows only a few of its lines in full.
-        self.programme = programme
-        self._funded: list[Any] = list(
-            programme.lines.funded().values(
-                "life_risk", "economic_risk", "at_least", "short_fen", "amount_fen", *SHARE_FIELDS, "entry__grade"
-            )
-        )
-        self._others: Any = SimpleLazyObject(lambda: other_works(programme))  # a signed programme needs none
-        self.funded_count = len(self._funded)
-        self.departures = list(lines_of(programme).filter(pk__in=programme.lines.departures().values("pk")))
-        self.unfunded_mandatory = list(lines_of(programme).filter(measure=None, is_mandatory=True))
-        self.amount_fen = sum(line["amount_fen"] for line in self._funded)
+    """With `most`, the parts that grow with the programme list only so many lines. Their counts are whole."""
+
+    def __init__(self, programme: Programme, most: int | None = None) -> None:
+        self.programme, self._most, self._reading = programme, most, Reading(programme)
+        # Only a draft's lines can change, and each change raises the programme's version.
+        key, compute = ["programme's totals", programme.pk, programme.version], partial(_totals_of, programme)
+        self._totals = totals = compute() if programme.is_draft else remembered(key, compute, scope=None)
+        self.funded_count, self.amount_fen = totals.dams, totals.amount_fen
         self.left_fen = programme.budget_fen - self.amount_fen
-        self.life_risk = _total(line["life_risk"] for line in self._funded if not line["short_fen"])
-        self.economic_risk = _total(line["economic_risk"] for line in self._funded if not line["short_fen"])
-        self.has_short_lines = any(line["short_fen"] for line in self._funded)
+        self.life_risk, self.economic_risk = totals.life_risk, totals.economic_risk
+        self.has_short_lines = totals.has_short_lines
+        self.departures = self._lines(among("pk", totals.departures))
+
+    def _lines(self, condition: Q) -> list[Line]:
+        return list(lines_of(self.programme).filter(condition))
+
+    @cached_property
+    def unfunded_count(self) -> int:
+        return self.programme.lines.unfunded_mandatory().count()
+
+    @cached_property
+    def unfunded_mandatory(self) -> list[Line]:
+        lines = lines_of(self.programme).filter(measure=None, is_mandatory=True)
+        if self._most and self.unfunded_count > self._most:  # those that another programme settles can be spared
+            is_settled = Q(interim_control=Line.Control.FUNDED_ELSEWHERE, leaves_unresolved=False)
+            lines = lines.alias(is_settled=is_settled).order_by("is_settled", *lines.query.order_by)
+        return list(lines[: self._most])
 
     @cached_property
     def faults(self) -> list[str]:
-        return list(programme_checks.faults(self.programme, self._others)) if self.programme.status in OPEN else []
+        return list(programme_checks.faults(self.programme, self._reading)) if self.programme.status in OPEN else []
 
     @cached_property
     def omissions(self) -> list[str]:
-        return omissions.omissions(self.programme, self._others)
+        return omissions.omissions(self.programme, self._reading)
 
     @cached_property
     def notices(self) -> list[str]:
         if self.programme.status == Status.APPROVED:
-            return list(notices.funded_twice(self.lines))
-        return list(notices.notices(self.programme, self.lines, self._others)) if self.programme.status in OPEN else []
+            groups = merged_groups()
+            return list(notices.funded_twice(self._lines(among("dam", groups)), groups))
+        return list(notices.notices(self._reading)) if self.programme.status in OPEN else []
 
     @cached_property
     def overrides(self) -> list[Override]:
@@ -111,15 +171,11 @@ class Overview:
     @cached_property
     def unresolved(self) -> list[Line]:
         """The funded dams that stay in a mandatory zone."""
-        return list(lines_of(self.programme).filter(pk__in=self.programme.unresolved_lines().funded().values("pk")))
-
-    @cached_property
-    def lines(self) -> list[Line]:
-        return list(lines_of(self.programme))
+        return self._lines(among("pk", self.programme.unresolved_lines().funded().values_list("pk", flat=True)))
 
     @cached_property
     def funded(self) -> list[Line]:
-        return [line for line in self.lines if line.measure_id]
+        return self._lines(Q(measure__isnull=False))
 
     @property
     def planned_budget_fen(self) -> int:
@@ -128,7 +184,7 @@ class Overview:
 
     @cached_property
     def by_source(self) -> list[tuple[Any, int]]:
-        return [(source.label, sum(line[f"{source}_fen"] for line in self._funded)) for source in Source]
+        return [(source.label, fen) for source, fen in zip(Source, self._totals.shares, strict=True)]
 
     @cached_property
     def given_up(self) -> dict[str, Any]:
@@ -141,18 +197,28 @@ class Overview:
         return any(line.is_funded_elsewhere for line in self.departures)
 
     @cached_property
+    def _outdated(self) -> list[int]:
+        ranked = self._totals.assessments
+        past = Assessment.objects.filter(among("pk", ranked.values()), status__in=set(Status) - {Status.APPROVED})
+        ids = {None, *past.order_by().values_list("pk", flat=True)}
+        return [line for line, assessment in ranked.items() if assessment in ids]
+
+    @property
+    def reassessed_count(self) -> int:
+        return len(self._outdated)
+
+    @cached_property
     def reassessed(self) -> list[tuple[Line, int | None]]:
         """Funded lines whose ranked assessment is no longer the approved one, each with the id of the one that is."""
-        outdated = self.programme.lines.outdated()
-        if not outdated.exists():
-            return []
-        now = dict(Assessment.objects.approved().filter(dam__in=outdated.values("dam")).values_list("dam", "pk"))
-        return [(line, now.get(line.dam_id)) for line in lines_of(self.programme).filter(pk__in=outdated.values("pk"))]
+        lines = list(lines_of(self.programme).filter(among("pk", self._outdated))[: self._most])
+        approved = Assessment.objects.approved().filter(among("dam", (line.dam_id for line in lines)))
+        now = dict(approved.values_list("dam", "pk"))
+        return [(line, now.get(line.dam_id)) for line in lines]
 
     @cached_property
     def grades(self) -> list[tuple[str, int]]:
         """The number of funded dams of each grade of evidence."""
-        counts = Counter(line["entry__grade"] for line in self._funded)
+        counts = self._totals.grades
         return [(grade, counts[grade]) for grade in (*Grade.values, "") if grade in counts]
 
     @property
@@ -168,23 +234,31 @@ class Overview:
         return self._bounded("economic_risk", shown("economic_risk", self.economic_risk, screened=self.has_screened))
 
     def _bounded(self, name: str, text: str) -> str:
-        return bounded(text, self.has_short_lines or any(name in line["at_least"] for line in self._funded))
+        return bounded(text, self.has_short_lines or name in self._totals.at_least)
+
+    @cached_property
+    def _lacking(self) -> dict[int, str]:
+        weak = weak_grades(self.programme.region) if self.programme.status in OPEN else {}
+        may_lack = any(grade in self._totals.grades and self._totals.largest_fen >= fen for grade, fen in weak.items())
+        return self._reading.grades_lacking if may_lack else {}
+
+    @property
+    def short_count(self) -> int:
+        return len(self._lacking)
 
     @cached_property
     def short_of_evidence(self) -> list[tuple[Line, str]]:
         """The lines that keep an open programme from being approved, each with the grade that it needs."""
-        lacking = programme_checks.grades_lacking(self.programme) if self.programme.status in OPEN else {}
-        return [(line, lacking[line.dam_id]) for line in self.lines if line.dam_id in lacking] if lacking else []
+        lines = lines_of(self.programme).filter(among("dam", self._lacking))[: self._most]
+        return [(line, self._lacking[line.dam_id]) for line in lines]
 
     @cached_property
     def changes(self) -> list[Change]:
         """What an amendment changes."""
         if not self.programme.amends:
             return []
-        old = {line.dam_id: line for line in lines_of(self.programme.amends)}
-        new = {line.dam_id: line for line in self.lines}
-        return [
-            Change(str(line), old.get(dam), new.get(dam))
-            for dam, line in (new | old).items()
-            if any(getattr(old.get(dam), name, None) != getattr(new.get(dam), name, None) for name in _DECIDED)
-        ]
+        sides = lines_of(self.programme.amends), lines_of(self.programme)
+        was, now = ({row[0]: row for row in lines.values_list("dam", *_DECIDED)} for lines in sides)
+        dams = [dam for dam in now | was if was.get(dam) != now.get(dam)]
+        old, new = ({line.dam_id: line for line in lines.filter(among("dam", dams))} for lines in sides)
+        return [Change(str(line), old.get(dam), new.get(dam)) for dam in dams if (line := old.get(dam) or new.get(dam))]

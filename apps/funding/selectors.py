@@ -2,9 +2,10 @@
 
 from collections.abc import Iterable, Iterator
 from datetime import datetime, timedelta
+from operator import itemgetter
 from typing import Any
 
-from django.db.models import Exists, F, OuterRef, Q, QuerySet
+from django.db.models import Count, Exists, F, OuterRef, Q, QuerySet, Sum
 from django.db.models.functions import Coalesce
 from django.utils.timezone import localdate
 
@@ -12,52 +13,84 @@ from apps.approvals.models import Approval
 from apps.approvals.signable import PENDING, Status, kind_of
 from apps.assessments.models import Assessment
 from apps.audit.models import AuditEvent
-from apps.dams.records import answering_to, merged_groups, surviving_id
+from apps.core.among import among
+from apps.dams.records import merged_groups, surviving_id
 from apps.funding import project_outcomes
 from apps.funding.models import Dossier, Line, Payment, Programme, Project
+from apps.measures.models import Measure
 from apps.portfolio.models import RankingRun
 from apps.portfolio.scenarios import commitments
 from apps.portfolio.scenarios.commitments import Commitments, Identity, Work
 from damrisk import Zone
 
-_MEASURE = ("measure", "measure__origin", "measure_name", "measure_kind", "measure__capital_cost_fen")
-_FACTS = (
-    *("programme__region", "programme__region__name", "programme__year", "programme__scenario"),
-    *("zone_after", "leaves_unresolved", "entry__assessment", "project__assessment_after"),
-)
+_FEW_DAMS = 20_000  # a larger ranking has most of the funded dams anyway
 
 
-def works_at(dams: Any) -> Iterator[Work]:
-    """`dams` is a subquery of ids. Works at one record of a merged reservoir are given for each of its records."""
-    groups = merged_groups()
-    is_wanted = Q(dam__in=dams) | Q(dam__in=answering_to(Q(merged_into__isnull=False))) if groups else Q(dam__in=dams)
-    lines = Line.objects.funded().filter(is_wanted, programme__status__in=(*PENDING, Status.APPROVED))
+def works_at(run: RankingRun, own: tuple[int, int] | None = None) -> Iterator[Work]:
+    """The works at a ranking's dams, and perhaps others. Those at a merged reservoir are given for each of its records.
+
+    Those of `own`, a region's id and a year, are given only where a record has been merged or voided.
+    """
+    rows = _committing().values_list("pk", "region", "region__name", "year", "scenario")
+    groups, programmes = merged_groups(), {pk: facts for pk, *facts in rows}
+    apart = {pk for pk, (region, _name, year, _scenario) in programmes.items() if (region, year) == own}
+    ranked = list(run.entries.order_by().values_list("dam", flat=True)[: _FEW_DAMS + 1])
+    is_ranked = among("dam", [*ranked, *groups]) if len(ranked) <= _FEW_DAMS else Q()
+    is_gone = among("dam", [*groups, *commitments.removed_ids()] if apart else ())
+    lines = Line.objects.funded().filter(
+        among("programme", programmes.keys() - apart) & is_ranked | among("programme", apart) & is_gone
+    )
     # An amendment that is being signed repeats lines that are approved already.
-    repeated = Line.objects.filter(programme=OuterRef("programme__amends"), measure=OuterRef("measure"))
-    lines = lines.exclude(Exists(repeated), programme__status__in=PENDING)
-    lacking = dict(lines.overclaiming().values_list("pk", F("measure__capital_cost_fen") - F("amount_fen")))
-    fields = (*_MEASURE, *_FACTS, Coalesce("project__works_on", "project__accepted_on"))
-    heads = ("pk", "dam", "project__stage", "project__accepted_on", "short_fen")
-    for pk, dam, stage, accepted_on, short_fen, *row in lines.values_list(*heads, *fields):
-        state = commitments.ACCEPTED if stage == Project.Stage.ACCEPTED else commitments.UNDER_WAY
-        measure, facts = Identity(*row[: len(_MEASURE)]), [*row[len(_MEASURE) :], lacking.get(pk, short_fen)]
-        yield (work := Work(dam, measure, state if stage else commitments.PENDING, *facts))
+    amendments = _committing().filter(status__in=PENDING, amends__isnull=False).values_list("pk", "amends")
+    repeated = {pk: Line.objects.filter(programme=amends).amounts_by_measure() for pk, amends in amendments}
+    early = lines.overclaiming() if _committing().filter(scenario__method_version=1).exists() else lines.none()
+    lacking = dict(early.values_list("pk", F("measure__capital_cost_fen") - F("amount_fen")))
+    heads = ("pk", "programme", "dam", "measure", "measure_name", "measure_kind", "short_fen")
+    facts = ("zone_after", "leaves_unresolved", "entry__assessment", "project__assessment_after")
+    begun = Coalesce("project__works_on", "project__accepted_on")
+    found = sorted(
+        lines.order_by().values_list("project__stage", "project__accepted_on", *heads, *facts, begun), key=itemgetter(2)
+    )
+    built = Measure.objects.filter(among("pk", (row[5] for row in found if row[0] == Project.Stage.ACCEPTED)))
+    measures: dict[int, Any] = {pk: rest for pk, *rest in built.values_list("pk", "origin", "capital_cost_fen")}
+    for stage, accepted_on, pk, programme, dam, measure, name, kind, short_fen, *row in found:
+        if measure in repeated.get(programme, ()):
+            continue
+        state, identity = commitments.UNDER_WAY if stage else commitments.PENDING, None
+        if stage == Project.Stage.ACCEPTED:
+            origin, cost_fen = measures[measure]
+            state, identity = commitments.ACCEPTED, Identity(measure, origin, name, kind, cost_fen)
+        yield (
+            work := Work._make((dam, identity, state, *programmes[programme], *row, lacking.get(pk, short_fen), False))
+        )
         # Whoever assessed the other record may not have known of the works, so only a later assessment shows them.
-        shown_from = accepted_on and accepted_on + timedelta(days=1)
-        for other in set(groups.get(dam, ())) - {dam}:
-            yield work._replace(dam=other, begun_on=shown_from, is_of_other_record=True)
+        for other in groups.get(dam, ()):
+            if other != dam:
+                shown_from = accepted_on and accepted_on + timedelta(days=1)
+                yield work._replace(dam=other, begun_on=shown_from, is_of_other_record=True)
+
+
+def works_state() -> list[Any]:
+    """These programmes' lines are frozen, and each change of a project raises its version."""
+    programmes = _committing().values_list("pk", "status", "version", "region", "region__name")
+    return [list(programmes), Project.objects.aggregate(Count("pk"), Sum("version"))]
+
+
+def _committing() -> QuerySet[Programme]:
+    return Programme.objects.filter(status__in=(*PENDING, Status.APPROVED))
 
 
 def extreme_but_for_blanks(run: RankingRun) -> Iterable[int]:
-    ranked = run.entries.exclude(zone=Zone.EXTREME).exclude(assessment=None).values("assessment")
-    projects = Project.objects.live().filter(assessment_after__in=ranked)
+    assessed = Project.objects.live().filter(assessment_after__isnull=False)
+    entries = run.entries.filter(among("dam", assessed.values_list("assessment_after__dam", flat=True)))
+    ranked = entries.exclude(zone=Zone.EXTREME).order_by().values_list("assessment", flat=True)
+    projects = assessed.filter(among("assessment_after", ranked))
     return project_outcomes.extreme_despite_blanks(projects).values_list("assessment_after__dam", flat=True)
 
 
 def other_works(programme: Programme) -> Commitments:
     """All but the works of the programme's own region and year, which are its own or those that it amends."""
-    own = programme.region_id, programme.year
-    return Commitments(programme.scenario.run, lambda work: (work.programme_region, work.year) == own)
+    return Commitments(programme.scenario.run, own=(programme.region_id, programme.year))
 
 
 def dams_accepted_between(start: datetime, end: datetime) -> Iterable[int]:

@@ -1,22 +1,27 @@
 """Warns where a programme or a plan would pay for one reservoir twice, under two records."""
 
-from collections.abc import Iterator, Sequence
+import hashlib
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from django.db.models import Q, QuerySet
+import orjson
+from django.db.models import F, Q, QuerySet, Sum
 from django.utils.translation import gettext as _
 
 from apps.accounts.models import Region
 from apps.approvals.signable import OPEN, PENDING, Caution, Status
+from apps.core.among import among
 from apps.core.caching import remembered
-from apps.core.db import id_batches, read_snapshot
+from apps.core.db import read_snapshot
 from apps.core.stored_json import fingerprint
+from apps.dams.likeness import COMPARED_FIELDS
 from apps.dams.models import Dam, DistinctPair
-from apps.dams.records import surviving_id
-from apps.dams.twins import twins_of
+from apps.dams.records import merged_groups, surviving_id
+from apps.dams.twins import Twins, twins_among
 from apps.funding.models import Line, Programme, Project
 from apps.portfolio.models import Scenario
+from apps.portfolio.scenarios.chosen import chosen_in
 
 _MOST_CAUTIONS = 10
 
@@ -37,12 +42,12 @@ def of_programme(programme: Programme) -> list[TwinWarning]:
         return []
     # The lines of its own region and year are its own, or those that it amends.
     others = Line.objects.exclude(programme__region=programme.region_id, programme__year=programme.year)
-    return _warnings(programme.lines.funded(), others, programme.region)
+    return _warnings(programme.lines.funded().order_by().values_list("dam", flat=True), others, programme.region)
 
 
 def of_scenario(scenario: Scenario) -> list[TwinWarning]:
     others = Line.objects.exclude(programme__scenario=scenario)
-    return _warnings(scenario.candidates.exclude(year=None), others, scenario.run.region)
+    return _warnings((each.dam for each in chosen_in(scenario)), others, scenario.run.region)
 
 
 def twin_cautions(programme: Programme) -> Iterator[Caution]:
@@ -57,19 +62,14 @@ def twin_cautions(programme: Programme) -> Iterator[Caution]:
 
 
 @read_snapshot()
-def _warnings(chosen: QuerySet[Any], others: QuerySet[Line], region: Region | None) -> list[TwinWarning]:
+def _warnings(chosen: Iterable[int], others: QuerySet[Line], region: Region | None) -> list[TwinWarning]:
     works = others.exclude(measure=None).filter(programme__status__in=(*PENDING, Status.APPROVED))
     works = works.exclude(project__stage=Project.Stage.CANCELLED)
-    funded = Dam.objects.filter(pk__in=chosen.values("dam"))
-    among = Dam.objects.filter(Q(pk__in=chosen.values("dam")) | Q(pk__in=works.values_list(surviving_id())))
-    pairs = remembered(
-        ["funded twins", _state(funded), _state(among), _context()],
-        lambda: twins_of(list(funded.select_related("region").defer("extra")), among),
-        scope=None,
-    )
-    if not pairs:
+    own, groups = set(chosen), merged_groups()
+    elsewhere = {groups[dam][0] if dam in groups else dam for dam in works.order_by().values_list("dam", flat=True)}
+    if not (pairs := _pairs(own, own | elsewhere)):
         return []
-    own, dams = set(funded.values_list("pk", flat=True)), _dams({pk for pair in pairs for pk in pair[:2]})
+    dams = _dams({pk for pair in pairs for pk in pair[:2]})
     facts = works.order_by("programme__year", "pk").values_list(
         surviving_id(), "project__stage", "programme__region__name", "programme__year"
     )
@@ -107,12 +107,26 @@ def _label(dam: Dam) -> str:
     return f"{dam} ({', '.join(filter(None, [dam.name and dam.code, dam.region.name]))})"
 
 
-def _state(dams: QuerySet[Dam]) -> list[Any]:
-    return list(dams.order_by("pk").values_list("pk", "version", "region"))
+def _pairs(funded: set[int], ids: set[int]) -> list[Twins]:
+    """The twins of the funded dams among these. Most edits raise a version but change nothing that is compared."""
+    dams, key = Dam.with_removed.filter(among("pk", ids)).order_by(), [sorted(funded), _context()]
+    state = dams.aggregate(
+        ids=Sum("pk", filter=Q(removal="")), versions=Sum("version"), places=Sum(F("pk") * F("region"))
+    )
+
+    def search() -> list[Twins]:
+        fields = ("pk", "region_id", "province_id", "removal", *COMPARED_FIELDS)
+        rows = sorted(row for row in dams.values_list(*fields, named=True) if not row.removal)
+        provinces = {row.province_id for row in rows if row.pk in funded}
+        rows = [row for row in rows if row.province_id in provinces]
+        compared = hashlib.sha256(orjson.dumps(list(map(tuple, rows)))).hexdigest()
+        return remembered(["funded twins", key, compared], lambda: twins_among(rows, funded), scope=None)
+
+    return remembered(["funded twins", key, sorted(ids), state], search, scope=None)
 
 
 def _context() -> list[Any]:
-    """What `twins_of` reads beside the dams."""
+    """What `twins_among` reads beside the dams."""
     return [
         list(Region.objects.values_list("path", "full_name")),
         list(DistinctPair.objects.values_list("first", "second")),
@@ -121,4 +135,4 @@ def _context() -> list[Any]:
 
 def _dams(ids: set[int]) -> dict[int, Dam]:
     rows = Dam.objects.select_related("region").defer("extra")
-    return {dam.pk: dam for batch in id_batches(ids) for dam in rows.filter(pk__in=batch)}
+    return {dam.pk: dam for dam in rows.filter(among("pk", ids))}

@@ -9,14 +9,15 @@ from apps.core.roles import EDITORS
 from apps.dams.records import surviving_id
 from apps.funding import omissions, project_outcomes
 from apps.funding.models import Programme, Project, Retention
-from apps.funding.selectors import extreme_but_for_blanks, works_at
-from apps.portfolio.scenarios.commitments import EXTREME_BUT_FOR_BLANKS, WORKS
+from apps.funding.selectors import extreme_but_for_blanks, works_at, works_state
+from apps.portfolio.scenarios.commitments import EXTREME_BUT_FOR_BLANKS, WORKS, WORKS_STATE
 from apps.screening.funded import FUNDED_WORKS, FundedWork
 
 MAIN_MENU.add(Link(_("Programmes"), "funding:programmes", order=80))
 MAIN_MENU.add(Link(_("Projects"), "funding:projects", order=85))
 DAM_TABS.add(Link(_("Funding"), "funding:dam", order=80))
 WORKS.add(works_at)
+WORKS_STATE.add(works_state)
 EXTREME_BUT_FOR_BLANKS.add(extreme_but_for_blanks)
 
 

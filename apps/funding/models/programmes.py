@@ -2,13 +2,13 @@ from collections.abc import Sequence
 from typing import Any, Self
 
 from django.db import models
-from django.db.models import F, Q, Sum
+from django.db.models import Case, F, Q, Sum, When
 from django.utils import timezone
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from apps.accounts.models import Region, User, own_name
-from apps.approvals.signable import OPEN, Signable, Status
+from apps.approvals.signable import OPEN, Signable
 from apps.assessments.labels import SCREENED, ZONE_CHOICES
 from apps.core.guards import Guard
 from apps.core.models import ScopedQuerySet, Versioned
@@ -136,8 +136,10 @@ class Programme(Signable):
         """The mandatory dams whose works, here or in another programme, leave them in a mandatory zone."""
         # Lines of the first release have no flag, and are told by their zone and amount.
         by_zone = Q(is_mandatory=True, zone_after__in=self.scenario.mandatory_zones)
-        by_amount = Q(is_mandatory=True, pk__in=self.lines.overclaiming().values("pk"))
-        return self.lines.filter(Q(leaves_unresolved=True) | by_zone | by_amount)
+        stays = Q(leaves_unresolved=True) | by_zone
+        if self.scenario.method_version == 1:
+            stays |= Q(is_mandatory=True, pk__in=self.lines.overclaiming().values("pk"))
+        return self.lines.filter(stays)
 
     def approval_facts(self) -> list[tuple[Any, Any]]:
         return [
@@ -158,6 +160,18 @@ _AS_PLANNED = {
 
 def _departs(decided: Sequence[Any], planned: Sequence[Any]) -> bool:
     return decided[0] != planned[0] or (planned[0] is not None and decided != planned)
+
+
+def _as_planned(own: str, planned: str) -> Q:
+    return Q(**{own: F(f"planned__{planned}")}) | Q(**{own: None, f"planned__{planned}": None})
+
+
+#: As `Line.is_departure`, in a query.
+DEPARTS = Case(
+    When(measure=None, planned=None, then=False),
+    When(Q(*(_as_planned(*pair) for pair in _AS_PLANNED.items())), then=False),
+    default=True,
+)
 
 
 class LineQuerySet(ScopedQuerySet["Line"]):
@@ -186,13 +200,7 @@ class LineQuerySet(ScopedQuerySet["Line"]):
         return self.filter(interim_control__in=("", Line.Control.FUNDED_ELSEWHERE))
 
     def departures(self) -> Self:
-        rows = self.values_list("pk", *_AS_PLANNED, *(f"planned__{name}" for name in _AS_PLANNED.values()))
-        count = len(_AS_PLANNED)
-        return self.filter(pk__in=[pk for pk, *row in rows if _departs(row[:count], row[count:])])
-
-    def outdated(self) -> Self:
-        """Funded lines whose dam has had a new assessment approved since the ranking."""
-        return self.funded().exclude(entry__assessment__status=Status.APPROVED)
+        return self.alias(departs=DEPARTS).filter(departs=True)
 
 
 class Line(Versioned):
@@ -272,7 +280,7 @@ class Line(Versioned):
     @property
     def is_funded_elsewhere(self) -> bool:
         """If those works leave the dam in a mandatory zone, the line may name another interim control."""
-        return self.interim_control == self.Control.FUNDED_ELSEWHERE or (self.leaves_unresolved and not self.measure_id)
+        return self.interim_control == Line.Control.FUNDED_ELSEWHERE or (self.leaves_unresolved and not self.measure_id)
 
     @property
     def given_up(self) -> dict[str, Any]:

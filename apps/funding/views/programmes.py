@@ -20,7 +20,7 @@ from apps.core.roles import EDITORS, OVERSEERS
 from apps.core.text import labelled
 from apps.funding.filters import LineFilter, ProgrammeFilter
 from apps.funding.models import Application, Dossier, Programme
-from apps.funding.overview import Overview, lines_of
+from apps.funding.overview import MOST_LISTED, Overview, lines_of
 from apps.funding.selectors import events_of
 from apps.funding.services.dossiers import export_dossier
 from apps.funding.tables.programmes import PROGRAMME_COLUMNS, line_columns
@@ -61,7 +61,7 @@ def programme_detail(request: Request, programme_id: int) -> HttpResponse:
         title=str(programme),
         template="funding/programmes/detail.html",
         programme=programme,
-        overview=SimpleLazyObject(lambda: Overview(programme)),
+        overview=SimpleLazyObject(lambda: Overview(programme, None if "print" in request.GET else MOST_LISTED)),
         may_edit=may_edit,
         may_audit=user.holds(OVERSEERS, programme.region),
         may_amend=is_editor and programme.status == Status.APPROVED and not is_being_amended,

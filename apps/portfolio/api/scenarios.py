@@ -15,6 +15,7 @@ from apps.jobs.api import ResultSerializer
 from apps.portfolio.filters import CandidateFilter, ScenarioFilter
 from apps.portfolio.models import Candidate, Scenario
 from apps.portfolio.scenarios import reasons
+from apps.portfolio.scenarios.chosen import grades_lacking
 from apps.portfolio.services import scenarios as services
 
 _RESULT = ("based_on", "summary", "program_version", "method_version", "created_by", "created_at", "finished_at", "job")
@@ -102,7 +103,7 @@ class ScenarioViewSet(ScopedViewSet[Scenario]):
     def measures(self, request: Request, pk: int) -> Response:
         """By default the chosen ones. `life_risk`, `economic_risk` and `risk_index` are reductions."""
         scenario = self.get_object()
-        lacking = reasons.grades_lacking(scenario)
+        lacking = grades_lacking(scenario)
         rows = scenario.candidates.select_related("entry").defer("entry__inputs", "entry__evaluation")
         rows = self.narrowed(rows, partial(CandidateFilter, short_of_evidence=lacking))
         page = CandidateSerializer(self.paginate_queryset(rows), many=True, context={"lacking": lacking})

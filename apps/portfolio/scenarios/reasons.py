@@ -4,7 +4,6 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
-from apps.assessments.selectors.policies import Policies
 from apps.core.money import FEN_PER_WAN, shown_in_wan
 from apps.core.text import labelled
 from apps.portfolio.models import Candidate, Quantity, RankingEntry, Scenario
@@ -153,17 +152,6 @@ def is_proven(scenario: Scenario) -> bool:
     return not plan.get("timed_out", plan["gap"] > _PROVEN)
 
 
-def grades_lacking(scenario: Scenario) -> dict[int, str]:
-    """By candidate id, the grade that each chosen work needs under today's rules, where its dam's is lower."""
-    policies, region = Policies(), scenario.run.region
-    rows = (
-        scenario.candidates.exclude(year=None).order_by().values_list("pk", "entry__grade", "cost_fen", "dam__region")
-    )
-    return {
-        pk: needed for pk, grade, fen, place in rows if (needed := policies.grade_lacking(grade, fen, region, place))
-    }
-
-
 def per_wan(scenario: Scenario, candidate: Candidate) -> float | None:
     """The objective's reduction for each 万元 of capital."""
     reduction = getattr(candidate, scenario.objective)
@@ -198,25 +186,3 @@ def forced_variants(scenario: Scenario, dam_id: int) -> list[dict[str, Any]]:
 
 def _basis(scenario: Scenario) -> list[Any]:
     return [scenario.method_version, *(scenario.summary.get(name) for name in ("committed", "retired", "removed"))]
-
-
-def differences(first: Scenario, second: Scenario) -> list[tuple[RankingEntry, Candidate | None, Candidate | None]]:
-    """The dams whose measure or year is not the same in both plans."""
-    one, other = (
-        {
-            c.dam_id: c
-            for c in scenario.candidates.exclude(year=None)
-            .select_related("entry")
-            .defer("inputs_after", "entry__inputs", "entry__evaluation")
-        }
-        for scenario in (first, second)
-    )
-
-    def key(candidate: Candidate | None) -> Any:
-        return candidate and (candidate.measure_id, candidate.year)
-
-    return [
-        (c.entry, one.get(dam), other.get(dam))
-        for dam, c in (one | other).items()
-        if key(one.get(dam)) != key(other.get(dam))
-    ]

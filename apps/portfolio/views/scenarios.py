@@ -10,8 +10,9 @@ from django.utils.translation import gettext_lazy as _
 from apps.accounts.http import Request
 from apps.assessments.labels import SCREENED
 from apps.assessments.summary import FIGURE_LABELS, bounded, shown
+from apps.core.among import among
 from apps.core.forms import form_page
-from apps.core.lists import Listing, list_page
+from apps.core.lists import Listing, list_page, page_of
 from apps.core.money import FEN_PER_WAN
 from apps.core.roles import EDITORS
 from apps.core.text import labelled
@@ -19,7 +20,7 @@ from apps.jobs.views import waiting_page
 from apps.portfolio.filters import CandidateFilter, OrderedEntryFilter, ScenarioFilter
 from apps.portfolio.forms.scenarios import CompareForm, ForceForm, ScenarioForm
 from apps.portfolio.models import RankingRun, Scenario
-from apps.portfolio.scenarios import display, notices, reasons
+from apps.portfolio.scenarios import chosen, display, notices, reasons
 from apps.portfolio.scenarios.overrides import overrides_of
 from apps.portfolio.services import scenarios as services
 from apps.portfolio.tables.scenarios import SCENARIO_COLUMNS, candidate_columns, dam_columns
@@ -67,7 +68,7 @@ def scenario_detail(request: Request, scenario_id: int) -> HttpResponse:
     show = partial(shown, scenario.objective, screened=display.is_mostly_screened(summary["before"]))
     rows = scenario.candidates.select_related("entry").defer("inputs_after", "entry__inputs", "entry__evaluation")
     rows = rows.order_by(F(f"entry__rank_{scenario.objective}").asc(nulls_last=True), "pk")
-    lacking = reasons.grades_lacking(scenario)
+    lacking = chosen.grades_lacking(scenario)
     filters: Any = partial(CandidateFilter, short_of_evidence=lacking)
     limits = {limit["region"]: limit for limit in scenario.limits}
     return list_page(
@@ -112,10 +113,10 @@ def scenario_dams(request: Request, scenario_id: int) -> HttpResponse:
         title = _("Mandatory dams without a measure")
         entries = entries.mandatory(scenario.mandatory_zones).filter(is_funded=False)
     elif "unresolved" in request.GET:
-        title, entries = display.UNRESOLVED, entries.filter(dam__in=scenario.summary.get("unresolved", ()))
+        title, entries = display.UNRESOLVED, entries.filter(among("dam", scenario.summary.get("unresolved", ())))
     elif "committed" in request.GET:
         title = _("Dams that a programme funds already")
-        entries = entries.filter(dam__in=list(scenario.summary.get("committed", ())))
+        entries = entries.filter(among("dam", scenario.summary.get("committed", ())))
     back = (_("Back to the scenario"), scenario.get_absolute_url())
     return list_page(
         Listing(request, entries, dam_columns(scenario), OrderedEntryFilter),
@@ -150,7 +151,7 @@ def scenario_dam(request: Request, scenario_id: int, dam_id: int) -> HttpRespons
         scenario=scenario,
         entry=entry,
         why=reasons.why(scenario, entry, candidates)[1],
-        needed=next(filter(None, map(reasons.grades_lacking(scenario).get, (row.pk for row in candidates))), ""),
+        needed=next(filter(None, map(chosen.grades_lacking(scenario).get, (row.pk for row in candidates))), ""),
         is_funded=any(candidate.year for candidate in candidates),
         candidates=[(candidate, show(reasons.per_wan(scenario, candidate))) for candidate in candidates],
         unit=unit,
@@ -174,9 +175,11 @@ def scenario_compare(request: Request, scenario_id: int) -> HttpResponse:
     context: dict[str, Any] = {"title": _("Compare scenarios"), "choice": choice, "scenario": scenario}
     if choice.is_valid():
         pair = [scenario, choice.cleaned_data["other"]]
+        page = page_of(request, chosen.differences(*pair))
         context |= {
             "pair": pair,
             "states": display.state_rows([one.summary["after"] for one in pair]),
-            "changes": reasons.differences(*pair),
+            "page": page,
+            "changes": chosen.in_full(page),
         }
     return render(request, "portfolio/scenarios/compare.html", context)
