@@ -13,6 +13,7 @@ from apps.portfolio.forms.over_time import ComparisonForm
 from apps.portfolio.models import Quantity, RankingRun, RankingSchedule
 from apps.portfolio.over_time import comparison
 from apps.portfolio.over_time.causes import Reason
+from apps.portfolio.over_time.changes import Change
 from apps.portfolio.over_time.places import Cause
 from apps.portfolio.services import schedules
 from apps.portfolio.services import years as services
@@ -56,16 +57,16 @@ class RankChangeSerializer(serializers.Serializer[Any]):
         child=serializers.IntegerField(), help_text=f"They add up to `places`. Keys: {', '.join(Cause.values)}."
     )
 
-    def get_zone_before(self, change: comparison.Change) -> str | None:
+    def get_zone_before(self, change: Change) -> str | None:
         return _assessed(change.zone_before)
 
-    def get_zone_after(self, change: comparison.Change) -> str | None:
+    def get_zone_after(self, change: Change) -> str | None:
         return _assessed(change.zone_after)
 
-    def get_grade_before(self, change: comparison.Change) -> str | None:
+    def get_grade_before(self, change: Change) -> str | None:
         return change.grade("before")
 
-    def get_grade_after(self, change: comparison.Change) -> str | None:
+    def get_grade_after(self, change: Change) -> str | None:
         return change.grade("after")
 
 

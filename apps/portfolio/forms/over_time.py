@@ -11,7 +11,7 @@ from apps.core.forms import DateInput, VersionedForm
 from apps.core.lists import RowFilter
 from apps.portfolio.models import Quantity, RankingRun, RankingSchedule, YearRanking
 from apps.portfolio.over_time.causes import Reason
-from apps.portfolio.over_time.comparison import Change, Movement, comparable_runs, previous_run
+from apps.portfolio.over_time.comparison import Movement, comparable_runs, previous_run
 
 _ANY = ("", _("All"))
 
@@ -86,11 +86,7 @@ class ComparisonForm(RowFilter):
         self.others = comparable_runs(run, user)
         self.fields["other"].queryset = self.others  # type: ignore[attr-defined]
 
-    def narrow(self, changes: list[Change]) -> list[Change]:
-        if movement := self.cleaned_data["movement"]:
-            changes = [change for change in changes if change.movement == movement]
-        if reason := self.cleaned_data["reason"]:
-            changes = [change for change in changes if reason in change.reasons]
-        for word in self.cleaned_data["search"].casefold().split()[:10]:
-            changes = [change for change in changes if word in f"{change.code} {change.name}".casefold()]
-        return changes
+    def narrow(self, changes: Any) -> Any:
+        """`changes` are as `compare_runs` gives them, or an empty list."""
+        asked = self.cleaned_data
+        return changes and changes.narrowed(asked["movement"], asked["reason"], asked["search"].casefold().split()[:10])

@@ -3,12 +3,12 @@
 The earlier ranking is turned into the later one a cause at a time, so the places add up to the move.
 """
 
-from bisect import bisect_right
-from collections.abc import Iterable, Mapping
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+import numpy as np
 from django.db import models
 from django.utils.translation import gettext_lazy as _
+from numpy.typing import NDArray
 
 from damrisk.ranking import TIE_TOLERANCE
 
@@ -27,7 +27,8 @@ class Cause(models.TextChoices):
 
 
 BY_OTHERS = (Cause.OTHERS.value, Cause.OTHERS_LEFT.value, Cause.OTHERS_ENTERED.value)
-_BETWEEN = (Cause.PROBABILITY.value, Cause.CONSEQUENCES.value, *BY_OTHERS, Cause.CRITERIA.value)
+#: The causes after the first, which is the method or the program.
+LATER_CAUSES = (Cause.PROBABILITY.value, Cause.CONSEQUENCES.value, *BY_OTHERS, Cause.CRITERIA.value)
 
 
 class Course(NamedTuple):
@@ -38,35 +39,26 @@ class Course(NamedTuple):
     end: float | None  # from the later inputs
 
 
-class _Field:
-    def __init__(self, values: Iterable[float]) -> None:
-        self.values = sorted(values)
+def places_by_cause(courses: NDArray[Any], first: NDArray[Any], last: NDArray[Any]) -> NDArray[Any]:
+    """Return for each dam the places risen through recalculating the earlier ranking, then through `LATER_CAUSES`.
 
-    def above(self, value: float) -> int:
-        return len(self.values) - bisect_right(self.values, value * (1 + TIE_TOLERANCE))
-
-
-def places_by_cause(
-    courses: Mapping[int, Course], ranks: Mapping[int, tuple[int, int]], recalculation: str
-) -> dict[int, dict[str, int]]:
-    """Return by dam the places risen through each cause that moved it.
-
-    `ranks` has the earlier and the later rank of each dam that has both. `recalculation` is the cause to which a
-    change of the earlier ranking, recalculated from its own inputs, is put down.
+    `courses` has a `Course` in each row, with NaN for None. `first` and `last` are the earlier and the later ranks.
+    A dam that lacks one of them has 0 there, and rises no places.
     """
-    pairs = [(course.start, course.end) for course in courses.values()]
-    stayed = _Field(start for start, end in pairs if start is not None and end is not None)
-    changed = _Field(end for start, end in pairs if start is not None and end is not None)
-    left = _Field(start for start, end in pairs if start is not None and end is None)
-    entered = _Field(end for start, end in pairs if start is None and end is not None)
-    found, causes = {}, (recalculation, *_BETWEEN)
-    for dam, (first, last) in ranks.items():
-        start, middle, end = (value or 0.0 for value in courses[dam])
-        alone = [  # only this dam has changed, and does not count as above itself
-            1 + stayed.above(value) + left.above(value) - (start > value * (1 + TIE_TOLERANCE))
-            for value in (start, middle, end)
-        ]
-        among = 1 + changed.above(end)
-        steps = (first, *alone, among + left.above(end), among, among + entered.above(end), last)
-        found[dam] = {cause: a - b for cause, a, b in zip(causes, steps, steps[1:], strict=False) if a != b}
-    return found
+    start, _middle, end = courses.T
+    was, now = ~np.isnan(start), ~np.isnan(end)
+    stayed, changed, left, entered = map(
+        np.sort, (start[was & now], end[was & now], start[was & ~now], end[~was & now])
+    )
+    figures = np.nan_to_num(courses.T)
+    start, end = figures[0], figures[2]
+
+    def above(field: NDArray[Any], values: NDArray[Any]) -> Any:
+        return len(field) - np.searchsorted(field, values * (1 + TIE_TOLERANCE), side="right")
+
+    # Only this dam has changed, and does not count as above itself.
+    alone = [1 + above(stayed, each) + above(left, each) - (start > each * (1 + TIE_TOLERANCE)) for each in figures]
+    among = 1 + above(changed, end)
+    steps = np.column_stack([first, *alone, among + above(left, end), among, among + above(entered, end), last])
+    places: NDArray[Any] = -np.diff(steps) * ((first > 0) & (last > 0))[:, None]
+    return places.astype(np.int32)

@@ -1,26 +1,45 @@
 """Following every dam from one run to the next: what changed its figure, and what moved its rank."""
 
 from collections.abc import Mapping
+from operator import itemgetter
 from typing import Any, NamedTuple
+
+import numpy as np
+from django.db.models.functions import Coalesce
+from numpy.typing import NDArray
 
 import damrisk
 from apps.assessments.labels import SCREENED
+from apps.core.among import among
 from apps.core.db import id_batches
+from apps.core.garbage import without_collecting
 from apps.portfolio.models import Quantity, RankingEntry, RankingRun
 from apps.portfolio.over_time.causes import Inputs, Reason, depends_on_method, differs, own_causes
 from apps.portfolio.over_time.modes import with_later_probabilities
-from apps.portfolio.over_time.places import Cause, Course, places_by_cause
+from apps.portfolio.over_time.places import LATER_CAUSES, Cause, Course, places_by_cause
 from damrisk.expected import expected_loss, mode_scores
 from damrisk.index import INDEX_SCALE
 
 _WORDING = ("key", "title", "source", "caveats")
 
 
-class Traces(NamedTuple):
-    """By dam id, leaving out the dams that have none."""
+class Side(NamedTuple):
+    """One run's arrays, with a row for each dam of either run. What a dam lacks is 0, or NaN for its figure."""
 
-    reasons: Mapping[int, list[str]]  # why its own figure or zone differs
-    places: Mapping[int, dict[str, int]]
+    entry: NDArray[Any]
+    rank: NDArray[Any]
+    value: NDArray[Any]
+    is_screened: NDArray[Any]
+
+
+class Traces(NamedTuple):
+    dams: NDArray[Any]
+    before: Side
+    after: Side
+    has_other_grade: NDArray[Any]
+    reasons: Mapping[int, tuple[str, ...]]  # by dam id, why its own figure or zone differs
+    causes: tuple[str, ...]
+    places: NDArray[Any]  # a column for each of `causes`
 
 
 class _State(NamedTuple):
@@ -32,18 +51,23 @@ class _State(NamedTuple):
 
 
 class _Side(NamedTuple):
-    entry_id: int
     rank: Any
     probability: float | None
     state: _State
+    inputs: Inputs
 
 
-_ABSENT = _Side(0, None, None, _State(None, ""))
+_ABSENT = _Side(None, None, _State(None, ""), {})
 
 
 def criteria_differ(earlier: RankingRun, later: RankingRun) -> bool:
     names = (earlier.criteria.keys() | later.criteria.keys()).difference(_WORDING)
     return any(earlier.criteria.get(name) != later.criteria.get(name) for name in names)
+
+
+def figures_differ(first: NDArray[Any], second: NDArray[Any]) -> Any:
+    """As `differs`, for figures that are both known."""
+    return np.abs(first - second) > 1e-9 * np.maximum(np.abs(first), np.abs(second))
 
 
 def _half_way(was: Inputs, now: Inputs) -> damrisk.DamRisk:
@@ -52,6 +76,17 @@ def _half_way(was: Inputs, now: Inputs) -> damrisk.DamRisk:
         return with_later_probabilities(damrisk.DamRisk.from_dict(was), damrisk.DamRisk.from_dict(now))
     modes = [old | {"probability": new["probability"]} for old, new in zip(was["modes"], now["modes"], strict=True)]
     return damrisk.DamRisk.from_dict({**was, "modes": modes, "exclusive": now["exclusive"]})
+
+
+def _aligned(dams: NDArray[Any], own: NDArray[Any], *columns: NDArray[Any]) -> tuple[Side, Any, Any]:
+    """A run's columns with a row for each of `dams`: its side, the zones that its inputs give, and its grades."""
+    rows, filled = np.searchsorted(dams, own), []
+    for column, blank in zip(columns, (0, 0, np.nan, "", "", ""), strict=True):
+        filled.append(np.full(len(dams), blank, column.dtype))
+        filled[-1][rows] = column
+    entry, rank, value, zone, best_zone, grade = filled
+    is_screened = zone == SCREENED
+    return Side(entry, rank, value, is_screened), np.where(is_screened, best_zone, zone), grade
 
 
 class Tracer:
@@ -63,36 +98,38 @@ class Tracer:
         self.methods_differ = earlier.method_version != later.method_version
         self.recalculation = (Cause.METHOD if self.methods_differ else Cause.PROGRAM).value
 
+    @without_collecting()
     def traces(self) -> Traces:
-        before, after = self._sides(self.earlier), self._sides(self.later)
-        pairs = {dam: (before.get(dam, _ABSENT), after.get(dam, _ABSENT)) for dam in before | after}
-        courses = {dam: Course(old.state.value, old.state.value, new.state.value) for dam, (old, new) in pairs.items()}
-        reasons = {}
-        for dams in id_batches([dam for dam, pair in pairs.items() if self._needs_inputs(*pair)]):
-            for dam, (was, now) in self._inputs({dam: pairs[dam] for dam in dams}).items():
-                courses[dam], reasons[dam] = self._follow(*pairs[dam], was, now)
-        ranks = {dam: (old.rank, new.rank) for dam, (old, new) in pairs.items() if old.rank and new.rank}
-        places = places_by_cause(courses, ranks, self.recalculation)
-        return Traces(reasons, {dam: found for dam, found in places.items() if found})
+        columns = [self._columns(run) for run in (self.earlier, self.later)]
+        dams = np.union1d(columns[0][0], columns[1][0])
+        (old, old_zone, old_grade), (new, new_zone, new_grade) = (_aligned(dams, *each) for each in columns)
+        courses = np.column_stack([old.value, old.value, new.value])
+        reasons: dict[int, tuple[str, ...]] = {}
+        has_changed = (old_zone != new_zone) | figures_differ(old.value, new.value)
+        was, now = old.rank > 0, new.rank > 0
+        needs_inputs = np.where(was & now, has_changed, (was | now) & (self.methods_differ or self.criteria_differ))
+        for rows in id_batches(np.flatnonzero(needs_inputs).tolist()):
+            firsts, seconds = old.entry[rows].tolist(), new.entry[rows].tolist()
+            sides = {0: _ABSENT} | self._sides([*firsts, *seconds])
+            followed = [self._follow(sides[one], sides[other]) for one, other in zip(firsts, seconds, strict=True)]
+            courses[rows] = np.array([course for course, _own in followed], float)
+            reasons |= {dam: tuple(own) for dam, (_course, own) in zip(dams[rows].tolist(), followed, strict=True)}
+        places = places_by_cause(courses, old.rank, new.rank)
+        return Traces(dams, old, new, old_grade != new_grade, reasons, (self.recalculation, *LATER_CAUSES), places)
 
-    def _sides(self, run: RankingRun) -> dict[int, _Side]:
-        fields = ("dam", "pk", f"rank_{self.quantity}", "failure_probability", self.quantity, "zone", "best_zone")
+    def _columns(self, run: RankingRun) -> list[NDArray[Any]]:
+        rank = Coalesce(f"rank_{self.quantity}", 0)
+        rows = list(run.entries.order_by().values_list("dam", "pk", rank, self.quantity, "zone", "best_zone", "grade"))
+        types = (int, int, int, float, object, object, object)
+        return [np.array(list(map(itemgetter(place), rows)), kind) for place, kind in enumerate(types)]
+
+    def _sides(self, entry_ids: list[int]) -> dict[int, _Side]:
+        fields = ("pk", f"rank_{self.quantity}", "failure_probability", self.quantity, "zone", "best_zone", "inputs")
+        rows = RankingEntry.objects.filter(among("pk", entry_ids)).order_by().values_list(*fields)
         return {
-            dam: _Side(pk, rank, probability, _State(value, best if zone == SCREENED else zone))
-            for dam, pk, rank, probability, value, zone, best in run.entries.order_by().values_list(*fields)
+            pk: _Side(rank, probability, _State(value, best if zone == SCREENED else zone), inputs)
+            for pk, rank, probability, value, zone, best, inputs in rows
         }
-
-    def _needs_inputs(self, old: _Side, new: _Side) -> bool:
-        if old.rank and new.rank:
-            return old.state.differs_from(new.state)
-        return bool((old.rank or new.rank) and (self.methods_differ or self.criteria_differ))
-
-    def _inputs(self, pairs: dict[int, tuple[_Side, _Side]]) -> dict[int, tuple[Inputs, Inputs]]:
-        old, new = (
-            dict(RankingEntry.objects.filter(pk__in=[side.entry_id for side in sides]).values_list("dam", "inputs"))
-            for sides in zip(*pairs.values(), strict=True)
-        )
-        return {dam: (old.get(dam, {}), new.get(dam, {})) for dam in pairs}
 
     def _judge(self, risk: damrisk.DamRisk, otherwise: _State) -> _State:
         result = damrisk.evaluate(risk, self.earlier.criteria_used, method=self.later.method_version)
@@ -109,8 +146,8 @@ class Tracer:
         is_life = self.quantity == Quantity.LIFE_RISK
         return expected_loss(risk, [mode.life_loss if is_life else mode.economic_loss_yuan for mode in risk.modes])
 
-    def _follow(self, old: _Side, new: _Side, was: Inputs, now: Inputs) -> tuple[Course, list[str]]:
-        read = damrisk.DamRisk.from_dict
+    def _follow(self, old: _Side, new: _Side) -> tuple[Course, list[str]]:
+        read, was, now = damrisk.DamRisk.from_dict, old.inputs, new.inputs
         start, end = old.state, new.state
         if was == now and not self.criteria_differ:
             start = end if new.rank else start

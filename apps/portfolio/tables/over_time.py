@@ -1,5 +1,6 @@
 """The columns of schedules and of a comparison."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import chain
 from operator import attrgetter
@@ -18,7 +19,8 @@ from apps.core.roles import EDITORS
 from apps.core.text import UNKNOWN, labelled
 from apps.portfolio.models import Quantity, RankingSchedule
 from apps.portfolio.over_time.causes import Reason
-from apps.portfolio.over_time.comparison import Change, Movement
+from apps.portfolio.over_time.changes import Change
+from apps.portfolio.over_time.comparison import Movement
 from apps.portfolio.over_time.places import Cause
 
 
@@ -37,7 +39,7 @@ def schedule_columns(user: User) -> list[Column]:
     ]
 
 
-def change_listing(request: HttpRequest, changes: list[Change], quantity: Quantity, form: RowFilter) -> Listing:
+def change_listing(request: HttpRequest, changes: Sequence[Change], quantity: Quantity, form: RowFilter) -> Listing:
     return Listing(request, changes, _change_columns(quantity), form)
 
 

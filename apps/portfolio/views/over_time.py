@@ -1,4 +1,3 @@
-from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
@@ -124,8 +123,7 @@ def compare(request: Request, rankingrun_id: int) -> HttpResponse:
     quantity = Quantity(form.cleaned_data["by"])
     changes = comparison.compare_runs(earlier, later, request.user, quantity)
     listing = over_time.change_listing(request, changes, quantity, form)
-    movements = Counter(change.movement for change in changes)
-    reasons = Counter(reason for change in changes for reason in change.reasons)
+    movements, reasons = changes.counts()
     return page(
         listing,
         sheets=lambda: [
