@@ -7,6 +7,7 @@ from django.utils import timezone
 
 from apps.accounts.models import Region
 from apps.assessments.services.screened_drafts import Adoption, Outcome
+from apps.core.among import among
 from apps.dams.models import Dam
 from apps.screening.funded import Funded
 from apps.screening.models import Screening
@@ -24,7 +25,8 @@ def adoptions(screening: Screening, region: Region | None, first: int | None) ->
     then = {dam: rest for dam, *rest in entries.values_list("dam", "province", "region", "facts")[:first]}
     regions = Region.objects.in_bulk()
     by_province: dict[int, list[Dam]] = {}
-    today = list(screening.dams_today().defer("extra"))
+    standing = screening.dams_today().defer("extra")
+    today = list(standing.filter(among("pk", then)) if first or region else standing)
     facts = Funded().corrected({dam.pk: Facts.of(dam) for dam in today})
     for dam in today:
         if dam.pk in then and then[dam.pk] == [dam.province_id, dam.region_id, facts[dam.pk].to_dict()]:

@@ -7,8 +7,10 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from django.db import models
-from django.db.models import QuerySet
+from django.db.models import ExpressionWrapper, F, Q, QuerySet
+from django.db.models.functions import ExtractYear, Floor
 from django.urls import reverse
+from django.utils import timezone
 from django.utils.text import capfirst
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
@@ -16,10 +18,12 @@ from django.utils.translation import gettext_lazy as _
 import damrisk
 from apps.accounts.models import Region
 from apps.audit.models import AuditEvent
+from apps.core.among import among
 from apps.core.stored_json import fingerprint
 from apps.core.text import exact, in_wan, labelled
 from apps.dams import plausibility
 from apps.dams.facts import STORAGE_LABELS
+from apps.dams.floods import SURELY_YEARS
 from apps.dams.models import Dam
 from apps.dams.services.register import CREATED
 from apps.imports.ledger.list_numbers import is_list_header, looks_like_list_number
@@ -34,6 +38,7 @@ _NO_DAM = re.compile(
     r"|(?:.{0,6}(?:领导|负责人|[填制]表人?|填报人?|审核人?|联系人|电话|盖章\)?|签字\)?|日期|单位)|备?注|说明):.*"
 )
 _PLACE = re.compile(r".{2,12}[省市县区旗]|.{2,12}自治州")
+_FOUR_DIGITS = re.compile(r"\d{4}")
 _MUNICIPALITIES = ("北京", "天津", "上海", "重庆")
 
 
@@ -95,7 +100,9 @@ def dam_of(key: str) -> int | None:
 def find_doubts(dams: QuerySet[Dam]) -> list[Doubt]:
     """Whether or not somebody has confirmed them."""
     rules, found = _Rules(), []
-    for dam in dams.order_by("pk").values(*_READ):
+    rows = dams.order_by().values_list("pk", "code", ExpressionWrapper(rules.unusual(), models.BooleanField()))
+    suspects = (pk for pk, code, is_unusual in rows if is_unusual or rules.is_list_number(pk, code))
+    for dam in Dam.with_removed.filter(among("pk", suspects)).order_by("pk").values(*_READ):
         pk, region, doubted = dam["pk"], rules.regions[dam["region"]], set()
         for kind, field, text, *related in rules.check(dam, region):
             if field not in doubted:
@@ -114,6 +121,26 @@ class _Rules:
         self._parents = {region.parent_id for region in self.regions.values()}
         self._chinese = {pk for pk, region in self.regions.items() if damrisk.province_name(region.names[0])}
 
+    def unusual(self) -> Q:
+        """Holds for every dam that `check` doubts for more than its code, and spares checking most of the others."""
+        height, capacity = F("height_m"), F("capacity_m3")
+        above_counties = (pk for pk, region in self.regions.items() if region.level < Region.Level.COUNTY)
+        return Q(
+            *((name, 0) for name in plausibility.NEVER_ZERO),
+            *((f"{name}__gt", capacity) for name in plausibility.STORAGES),
+            *((f"{name}__lt", SURELY_YEARS) for name in ("design_flood_years", "check_flood_years")),
+            Q(height_m=None) | Q(height_m__gt=300),
+            Q(capacity_m3__gt=1e9) | Q(height_m__gte=15, capacity_m3__lt=height * height * height),
+            Q(capacity_m3__gte=1e7, capacity_m3__gt=F("population_at_risk") * 1e6),
+            Q(normal_level_m__gt=F("crest_elevation_m")),
+            Q(year_completed__lt=1900) | Q(year_completed__gt=timezone.localdate().year),
+            Q(year_completed__gt=ExtractYear("reinforced_on")),
+            Q(latitude__lt=3) | Q(latitude__gt=54) | Q(longitude__lt=73) | Q(longitude__gt=136),
+            Q(latitude=Floor("latitude")),
+            among("region", above_counties),
+            _connector=Q.OR,
+        )
+
     def check(self, dam: Mapping[str, Any], region: Region) -> Iterator[tuple[str, ...]]:
         """Each doubt's kind, field and words, and the other fields on which it rests."""
         if dam["height_m"] is None and self._names_no_dam(dam["name"] or dam["code"]):
@@ -124,7 +151,7 @@ class _Rules:
         if dam["reinforced_on"] and dam["reinforced_on"].year < (dam["year_completed"] or 0):
             text = gettext("This is before the year in which the dam was completed.")
             yield Kind.FIGURE, "reinforced_on", text, "year_completed"
-        if dam["name"] and dam["code"] and self._is_list_number(dam["pk"], dam["code"]):
+        if dam["name"] and dam["code"] and self.is_list_number(dam["pk"], dam["code"]):
             text = gettext("This looks like a position in a list, which changes when the list does. Clear it.")
             yield Kind.LIST_NUMBER, "code", text
         if all(dam[name] is not None and dam[name] % 1 == 0 for name in ("latitude", "longitude")):
@@ -152,11 +179,10 @@ class _Rules:
             return gettext("No county's staff see this dam. Choose its county, unless it is managed from above.")
         return ""
 
-    def _is_list_number(self, pk: int, code: str) -> bool:
+    def is_list_number(self, pk: int, code: str) -> bool:
         """A-17 or 4105-0001 may well be an agency's code, so these count only if they came from a column like 序号."""
-        if not looks_like_list_number(code):
-            return False
-        return not (code[0].isalpha() or re.search(r"\d{4}", code)) or pk in self._coded_by_position
+        may_be_own = code[:1].isalpha() or _FOUR_DIGITS.search(code)
+        return (not may_be_own or pk in self._coded_by_position) and looks_like_list_number(code)
 
     @cached_property
     def _coded_by_position(self) -> set[int | None]:

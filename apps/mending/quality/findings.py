@@ -48,7 +48,7 @@ class Findings:
 
     @cached_property
     def pairs(self) -> list[Pair]:
-        declared = DistinctPair.objects.filter(first__in=self.dams).values_list("first", "second")
+        declared = DistinctPair.objects.values_list("first", "second")
         return self._remembered(find_pairs, lambda: list(declared))
 
     @cached_property

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from django.db.models import QuerySet
+from django.db.models import Exists, OuterRef, QuerySet
 from django.urls import reverse
 
 from apps.accounts.models import User
@@ -54,5 +54,5 @@ def find_pairs(dams: QuerySet[Dam]) -> list[Pair]:
 def distinctions(user: User) -> QuerySet[DistinctPair]:
     """The pairs declared to be two dams, of which the user sees both."""
     dams = Dam.objects.visible_to(user)
-    rows = DistinctPair.objects.filter(first__in=dams, second__in=dams)
+    rows = DistinctPair.objects.filter(*(Exists(dams.filter(pk=OuterRef(side))) for side in ("first", "second")))
     return rows.select_related("first__region", "second__region").order_by("-pk")
