@@ -36,7 +36,8 @@ def _models_at(migrations: frozenset[Migration]) -> Models:
 
 
 def foreign_tables(own: Models) -> list[str]:
-    return sorted(set(connection.introspection.table_names()) - {MIGRATIONS_TABLE, *own})
+    names = set(connection.introspection.table_names()) - {MIGRATIONS_TABLE, *own}
+    return sorted(name for name in names if not name.startswith("sqlite_stat"))  # the query planner's
 
 
 def migrate(targets: Collection[Migration] | None = None) -> None:

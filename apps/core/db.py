@@ -8,6 +8,8 @@ from typing import Any
 from django.db import connection, connections, models, transaction
 from django.db.models.expressions import DatabaseDefault
 
+from apps.core.sqlite_statistics import analyse_on_commit
+
 MANY_ROWS = 1000
 _IDS_PER_QUERY = 10_000  # SQLite takes 32,766 parameters
 _READY_TYPES: dict[type, type] = {
@@ -93,6 +95,8 @@ def insert_rows(
                 _vacuum_on_commit(model)
         else:
             cursor.executemany(f"INSERT INTO {target} VALUES ({', '.join(['%s'] * len(fields))})", list(rows))  # noqa: S608
+            if cursor.rowcount >= MANY_ROWS:
+                analyse_on_commit(model._meta.db_table)
 
 
 def create_rows(rows: Sequence[models.Model]) -> None:

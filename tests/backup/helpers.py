@@ -59,7 +59,7 @@ def every_row():
         fields = model._meta.concrete_fields
         columns = [Cast(f.name, models.TextField()) if isinstance(f, models.JSONField) else f.attname for f in fields]
         found[model._meta.db_table] = sorted(map(repr, model._base_manager.values_list(*columns)))
-    assert found.keys() == set(connection.introspection.table_names()) - {"django_migrations"}
+    assert found.keys() == set(connection.introspection.table_names()) - {"django_migrations", "sqlite_stat1"}
     return {table: rows for table, rows in found.items() if table not in LEFT_OUT}
 
 

@@ -27,7 +27,7 @@ def test_every_table_and_column_of_the_database_is_in_the_archive(site, tmp_path
         assert {name: set(table["columns"]) for name, table in listed.items()} == {
             name: {column.name for column in connection.introspection.get_table_description(cursor, name)}
             for name in connection.introspection.table_names()
-            if name != "django_migrations"
+            if name not in ("django_migrations", "sqlite_stat1")
         }
 
 

@@ -176,7 +176,7 @@ def test_the_demo_goes_from_sqlite_to_postgresql_and_back(on_sqlite, on_postgres
             tables = {name for (name,) in database.execute("SELECT name FROM sqlite_master WHERE type = 'table'")}
             content = {
                 table: sorted(map(repr, database.execute(f"SELECT * FROM {table}")))
-                for table in tables - {"backups_backuprun", "django_migrations", "sqlite_sequence"}
+                for table in tables - {"backups_backuprun", "django_migrations", "sqlite_sequence", "sqlite_stat1"}
             }
             content["ids"] = {
                 row for row in database.execute("SELECT * FROM sqlite_sequence WHERE seq") if row[0] in content
