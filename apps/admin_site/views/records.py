@@ -3,6 +3,7 @@
 from typing import Any
 
 from django.contrib import admin
+from django.contrib.admin.views.main import ORDER_VAR, PAGE_VAR
 from django.db.models import QuerySet
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
@@ -10,6 +11,7 @@ from django.utils.translation import gettext_lazy as _
 from apps.admin_site.filters import ActionFilter, RecentFilter, RegionFilter
 from apps.admin_site.views.base import ScopedAdmin
 from apps.assessments.models import Assessment
+from apps.audit.marks import count_visible
 from apps.audit.models import AuditEvent
 from apps.core.money import shown_in_wan
 from apps.funding.models import Programme
@@ -71,6 +73,13 @@ class AuditEventAdmin(RecordAdmin):
 
     def get_queryset(self, request: Any) -> QuerySet[AuditEvent]:
         return super().get_queryset(request).defer("before", "after")
+
+    def get_paginator(self, request: Any, *arguments: Any, **options: Any) -> Any:
+        """The whole log is counted as its own page counts it."""
+        paginator = super().get_paginator(request, *arguments, **options)
+        if request.GET.keys() <= {PAGE_VAR, ORDER_VAR}:
+            vars(paginator)["count"] = count_visible(request.user)
+        return paginator
 
     @admin.display(description=_("person"), ordering="actor_name")
     def person(self, row: AuditEvent) -> str:
