@@ -91,12 +91,9 @@ def insert_rows(
                     copy.set_types(types)
                 for row in rows:
                     copy.write_row(row)
-            if cursor.rowcount >= MANY_ROWS:
-                _vacuum_on_commit(model)
         else:
             cursor.executemany(f"INSERT INTO {target} VALUES ({', '.join(['%s'] * len(fields))})", list(rows))  # noqa: S608
-            if cursor.rowcount >= MANY_ROWS:
-                analyse_on_commit(model._meta.db_table)
+        note_changed(model, cursor.rowcount)
 
 
 def create_rows(rows: Sequence[models.Model]) -> None:
@@ -138,6 +135,14 @@ def _database_values(rows: Sequence[models.Model], fields: Sequence["models.Fiel
         ]
 
 
+def note_changed(model: type[models.Model], rows: int) -> None:
+    """After many rows are added or changed, or the database would go on planning for what the table held before."""
+    if rows >= MANY_ROWS and connection.vendor == "postgresql":
+        _vacuum_on_commit(model)
+    elif rows >= MANY_ROWS:
+        analyse_on_commit(model._meta.db_table)
+
+
 def _vacuum_on_commit(model: type[models.Model]) -> None:
     """Autovacuum waits until a tenth of a table is new, and passes over the smallest, such as the regions.
 
@@ -177,6 +182,7 @@ def update_rows(rows: Sequence[models.Model], fields: Sequence[str]) -> None:
                 cursor.execute(_update_from_arrays(meta.db_table, chosen), [list(column) for column in columns])
         else:
             cursor.executemany(f"UPDATE {quote(meta.db_table)} SET {assignments} WHERE id = %s", values)  # noqa: S608
+    note_changed(type(rows[0]), len(rows))
 
 
 def _update_from_arrays(table: str, fields: Sequence["models.Field[Any, Any]"]) -> str:

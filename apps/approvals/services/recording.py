@@ -12,7 +12,7 @@ from apps.approvals import actions, notices
 from apps.approvals.models import Approval, Decision, Step
 from apps.approvals.signable import Signable, Status
 from apps.audit import log
-from apps.core.db import id_batches
+from apps.core.db import id_batches, note_changed
 from apps.core.errors import StaleVersionError
 from apps.core.reasons import required_reason
 from apps.core.stored_json import fingerprint
@@ -85,6 +85,7 @@ def set_status(actor: User, subjects: Sequence[Signable], status: Status, reason
     moving = [subject for subject in subjects if subject.status != status]
     for ids in id_batches(subject.pk for subject in moving):
         type(moving[0])._default_manager.filter(pk__in=ids).update(status=status, version=F("version") + 1)
+        note_changed(type(moving[0]), len(ids))
     log.record_many(
         actor=actor,
         entries=(
