@@ -81,7 +81,7 @@ def _counties(admin: Any, provinces: int) -> list[Any]:
 
 def fill(admin: Any, count: int) -> dict[tuple[int, int], str]:
     """Store the dams, and return the kind of each planted pair."""
-    from apps.core.db import create_rows
+    from apps.core.bulk import create_rows
     from apps.core.writing import write_transaction
     from apps.dams.models import Dam
 

@@ -40,6 +40,9 @@ def _flush_past_the_guards():
 
     def unguarded(self, **options):
         guards.remove()
+        if connection.vendor == "sqlite":  # or later tests would be planned with this one's statistics
+            with connection.cursor() as cursor:
+                cursor.execute("DROP TABLE IF EXISTS sqlite_stat1")
         return handle(self, **options)
 
     with pytest.MonkeyPatch.context() as patch:

@@ -12,8 +12,8 @@ from django.core.management import CommandError, call_command
 from django.db import DatabaseError, connection, transaction
 
 from apps.accounts.models import Region, User
-from apps.accounts.services import create_first_account, create_region, first_account_path
-from apps.audit import chain, log
+from apps.accounts.services import create_first_account, create_region, delete_region, first_account_path
+from apps.audit import chain, log, marks
 from apps.audit.models import AuditEvent
 from apps.core import guards
 from apps.core.writing import write_transaction
@@ -179,3 +179,12 @@ def test_a_rollback_leaves_no_gap(world):
         transaction.set_rollback(True)
     world.dam()
     assert "intact: 5 events" in verify()
+
+
+def test_the_count_follows_the_list_when_a_region_is_deleted(world, monkeypatch):
+    monkeypatch.setattr(marks, "STEP", 1)
+    region = create_region(actor=world.admin, name="新乡市", parent=world.province)
+    monkeypatch.setattr(marks, "last_mark", lambda mark=marks.last_mark(): mark)  # noqa: B008
+    assert marks.count_visible(world.auditor) == 5
+    delete_region(actor=world.admin, region=region)  # its own event goes, and the province gets one
+    assert marks.count_visible(world.auditor) == AuditEvent.objects.visible_to(world.auditor).count() == 5

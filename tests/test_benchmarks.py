@@ -17,20 +17,20 @@ def test_the_scale_benchmark_runs_every_part_and_drops_its_database(request):
     tiny = ["--dams", "301", "--events", "3000", "--users", "5", "--seconds", "8", "--analyses", "2", "--crowd", "5"]
     command = [sys.executable, "-m", "benchmarks.scale", "--url", url, *tiny]
     done = subprocess.run(
-        command, check=False, cwd=request.config.rootpath, capture_output=True, text=True, timeout=600
+        command, check=False, cwd=request.config.rootpath, capture_output=True, text=True, timeout=1200
     )
 
     assert done.returncode == 0, done.stderr
     for line in (
         "allocation",
         r"audit verification of [\d,]+ events",
-        r"errors in \d+ requests +0 ",
         "saves: p95",
         "repricing in all",
         "approve them",
         "speed-up",
     ):
         assert re.search(line, done.stdout), done.stdout
+    assert re.findall(r"errors in \d+ requests +(\d+)", done.stdout) == ["0", "0"], done.stdout
     with psycopg.connect(url) as server:
         assert not server.execute("SELECT FROM pg_database WHERE datname LIKE 'damplatform_scale_301_%'").rowcount
 

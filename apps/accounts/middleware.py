@@ -1,9 +1,11 @@
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 from django.contrib import auth
 from django.contrib.auth import middleware
 from django.contrib.auth.models import AnonymousUser
+from django.db import OperationalError
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.utils.deprecation import MiddlewareMixin
@@ -14,6 +16,7 @@ from apps.accounts.receipts import TOKEN, Sending
 from apps.accounts.views.lapses import send_again
 from apps.core.errors import BusyError
 from apps.core.locks import NO_LOCK
+from apps.core.turns import Writer, writing_as
 from apps.core.views import refusal
 from apps.core.writing import before_write, write_transaction
 
@@ -57,7 +60,7 @@ class SessionRulesMiddleware(MiddlewareMixin):
 def _end_session(request: Any) -> None:
     """On SQLite a large job may be storing. The session is then ended by a later request, and unused by this one."""
     try:
-        with write_transaction(NO_LOCK):
+        with writing_as(Writer(request, waits=False)), write_transaction(NO_LOCK):
             auth.logout(request)
     except BusyError:
         request.user = AnonymousUser()
@@ -90,7 +93,10 @@ class ActOnceMiddleware:
             response = self.get_response(request)
         finally:
             before_write.reset(outer)
-        return request.sending.settle(response) if request.sending else response
+        if request.sending:
+            with suppress(OperationalError):  # the change is saved, whatever becomes of its receipt
+                return request.sending.settle(response)  # type: ignore[no-any-return]
+        return response
 
     def process_view(self, request: Any, *view: Any) -> HttpResponse | None:
         if not _is_form(request) or request.resolver_match.view_name in _REPEATABLE:

@@ -14,7 +14,7 @@ from apps.jobs.registry import TryLater, job_kind
 from apps.jobs.runs import JobRun
 
 
-@job_kind(background.DECISION_JOB, label=_("Recording a decision"))
+@job_kind(background.DECISION_JOB, label=_("Recording a decision"), is_decision=True)
 def record_decision(context: JobContext) -> None:
     background.decide(JobRun(context))
 

@@ -11,7 +11,7 @@ from apps.jobs.registry import job_kind
 from apps.jobs.runs import JobRun
 
 
-@job_kind(BATCH_JOB, label=_("Submitting a batch"))
+@job_kind(BATCH_JOB, label=_("Submitting a batch"), is_decision=True)
 def submit_batch(context: JobContext) -> None:
     region = Region.objects.get_visible(context.actor, context.job.region_id or 0)
     submit_imported(actor=context.actor, region=region, run=JobRun(context), **context.params)

@@ -14,7 +14,7 @@ from apps.assessments.models import Assessment
 from apps.assessments.screened_ranges import Screened, spreads
 from apps.assessments.selectors import risk_of
 from apps.assessments.selectors.criteria import CriteriaInForce
-from apps.core.db import update_rows
+from apps.core.bulk import update_rows
 from apps.core.text import labelled
 
 _FIGURES = ("failure_probability", "consequence_score", "risk_index", "life_risk", "economic_risk")

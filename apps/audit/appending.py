@@ -17,7 +17,8 @@ from django.db import connection, transaction
 from apps.audit import chain
 from apps.audit.models import AuditEvent, WaitingEvent
 from apps.core import turns
-from apps.core.db import MANY_ROWS, insert_rows, read_snapshot
+from apps.core.bulk import insert_rows
+from apps.core.db import MANY_ROWS, read_snapshot
 from apps.core.locks import NO_LOCK, Named
 from apps.core.writing import Turn, current_turn, take, take_if_soon, write_transaction
 
@@ -38,16 +39,17 @@ def add(batch: Batch) -> None:
 
 
 def finish(**_signal: Any) -> None:
-    """Receives `ending`."""
+    """Append the transaction's events, or leave them waiting. Receives `ending`."""
     turn = _turn()
     if not turn.events:
         return
     is_small = sum(len(batch.rows) for batch in turn.events) < MANY_ROWS
     if is_small and not any(batch.then for batch in turn.events) and not _is_chain_free(turn):
         WaitingEvent.objects.create(batches=[[batch.at.isoformat(), batch.rows] for batch in turn.events])
+        turn.events = []
         transaction.on_commit(settle_if_free, robust=True)
     else:
-        append_now(is_brief=is_small)
+        append_now()
 
 
 def catch_up(**_signal: Any) -> None:
@@ -57,13 +59,13 @@ def catch_up(**_signal: Any) -> None:
         append_now()
 
 
-def append_now(*, is_brief: bool = False) -> tuple[int, str]:
+def append_now() -> tuple[int, str]:
     """Append what waits and the transaction's own events. Returns the head, which it keeps until it commits."""
     turn = _turn()
     if not CHAIN.keys() <= turn.held.keys():
         take(turn, CHAIN)
-        if not is_brief and connection.vendor == "postgresql":
-            transaction.on_commit(settle_if_free, robust=True)
+    if connection.vendor == "postgresql":  # for the saves that meet this one
+        transaction.on_commit(settle_if_free, robust=True)
     waiting = list(WaitingEvent.objects.order_by("pk"))
     if waiting:
         WaitingEvent.objects.filter(pk__in=[row.pk for row in waiting]).delete()
@@ -83,7 +85,7 @@ def settle_if_free() -> None:
     if WaitingEvent.objects.exists():
         with write_transaction(NO_LOCK):
             if _is_chain_free(_turn()):
-                append_now(is_brief=True)
+                append_now()
 
 
 @contextmanager

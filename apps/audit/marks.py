@@ -41,4 +41,5 @@ def count_visible(user: Any) -> int:
         with read_snapshot():  # a difference, since all can be counted from the regions' index alone
             return events.count() - later.count()
 
-    return remembered(["events", mark, user.is_superuser], count_earlier, scope=area) + later.count()
+    regions = sorted(area.regions.values_list("pk", flat=True))  # a deleted one takes its events out of sight
+    return remembered(["events", mark, user.is_superuser, regions], count_earlier, scope=area) + later.count()

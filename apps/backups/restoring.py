@@ -16,8 +16,7 @@ from apps.backups import rows, schema
 from apps.backups.archive import Archive, Manifest, VerificationFailed, file_member
 from apps.core import files, guards
 from apps.core.commands import BadInput
-from apps.core.db import MANY_ROWS
-from apps.core.sqlite_statistics import analyse_on_commit
+from apps.core.statistics import note_changed
 from apps.core.writing import write_transaction
 
 # Everything that people enter hangs on an account or a region. The rest is made by starting the server.
@@ -85,8 +84,8 @@ def _load_tables(archive: Archive, own: schema.Models) -> None:
             rows.load(model, fields, archive.lines(name))
             if connection.vendor == "postgresql":
                 cursor.execute(f"ANALYZE {quoted}")  # or the checks below are planned for empty tables
-            elif table.rows >= MANY_ROWS:
-                analyse_on_commit(name)
+            else:
+                note_changed(model, table.rows)
             rows.compare(model, fields, archive.lines(name), table.rows)
             schema.continue_ids_after(model, table.last_id)
     try:

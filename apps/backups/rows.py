@@ -16,7 +16,7 @@ from django.utils.duration import duration_iso_string
 from django.utils.translation import gettext as _
 
 from apps.backups.archive import VerificationFailed
-from apps.core.db import insert_rows
+from apps.core.bulk import insert_rows
 
 Field = models.Field[Any, Any]
 _TEXT = (models.CharField, models.TextField)

@@ -71,7 +71,7 @@ def _prepare(folder: Path) -> None:
     folder.mkdir(mode=0o700, parents=True, exist_ok=True)
     # Or each new try would fill a disk that the database may be on.
     if last and (needed := last.size_bytes or 0) > shutil.disk_usage(folder).free:
-        message = _("A backup needs about %(size)d MB, and %(path)s has less free.")
+        message = _("A backup needs about %(size)d MB, and %(path)s has less free. Delete older backups there.")
         raise BadInput(message % {"size": needed // 2**20 + 1, "path": folder})
 
 

@@ -38,9 +38,12 @@ class Writer:
 
     request: Any = None
     job: str = ""
+    waits: bool = True
 
     @property
     def seconds(self) -> float:
+        if not self.waits:
+            return TRY_SECONDS
         return BACKGROUND_SECONDS if self.request is None else REQUEST_SECONDS
 
     @property

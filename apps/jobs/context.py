@@ -7,7 +7,10 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
+from django.db import connection
+
 from apps.accounts.models import User
+from apps.audit import appending
 from apps.core.writing import current_turn, write_transaction
 from apps.jobs import transitions
 from apps.jobs.models import Job
@@ -28,6 +31,7 @@ class JobContext:
         self.actor: User = job.submitted_by
         self.params: dict[str, Any] = job.params
         self.is_finished = False
+        self.outcome: dict[str, Any] = {}  # set inside `finishing`, for the job's row
         self._reported_at = -math.inf
 
     def progress(self, fraction: float) -> None:
@@ -48,7 +52,12 @@ class JobContext:
             if not row.exists():
                 raise Interrupted
             self.actor.forget_grants()  # the work, and the wait for this turn, may have been long
+            self.outcome = {}
             yield
-            if not transitions.end(row, Job.Status.SUCCEEDED, progress=1):  # cancelled or given up meanwhile
+            # The slow parts of a commit come first, since the heartbeat cannot renew a row that has been updated here.
+            if connection.vendor == "postgresql":
+                connection.check_constraints()
+            appending.finish()
+            if not transitions.end(row, Job.Status.SUCCEEDED, progress=1, **self.outcome):  # cancelled meanwhile
                 raise Interrupted
         self.is_finished = True

@@ -106,6 +106,10 @@ class Job(Linked, models.Model):
         return self.status in (self.Status.FAILED, self.Status.CANCELLED)
 
     @property
+    def is_decision(self) -> bool:
+        return self.kind in kinds and kinds[self.kind].is_decision
+
+    @property
     def percent(self) -> int:
         return int(100 * self.progress)
 

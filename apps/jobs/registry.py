@@ -29,20 +29,26 @@ class JobKind:
     label: "StrOrPromise"
     queue: Queue
     handler: Handler
+    is_decision: bool = False
 
 
 kinds: dict[str, JobKind] = {}
 
 
-def job_kind(name: str, *, label: "StrOrPromise", queue: Queue = "default") -> Callable[[Handler], Handler]:
-    """Registers the decorated function as the handler of jobs of the kind `name`."""
+def job_kind(
+    name: str, *, label: "StrOrPromise", queue: Queue = "default", is_decision: bool = False
+) -> Callable[[Handler], Handler]:
+    """Registers the decorated function as the handler of jobs of the kind `name`.
+
+    A decision is never retried, or it could be taken long afterwards, in the name of somebody who was not asked.
+    """
 
     def register(handler: Handler) -> Handler:
         if name in kinds:
             raise ImproperlyConfigured(f"The job kind {name!r} is declared twice.")
         if queue not in QUEUES:
             raise ImproperlyConfigured(f"The job kind {name!r} names the queue {queue!r}; expected one of {QUEUES}.")
-        kinds[name] = JobKind(label, queue, handler)
+        kinds[name] = JobKind(label, queue, handler, is_decision)
         return handler
 
     return register

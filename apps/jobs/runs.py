@@ -51,7 +51,7 @@ AT_ONCE = Run()
 
 class JobRun(Run):
     def __init__(self, context: JobContext) -> None:
-        self.context, self._row = context, Job.objects.filter(pk=context.job.pk)
+        self.context = context
 
     def progress(self, fraction: float) -> None:
         self.context.progress(fraction)
@@ -61,10 +61,10 @@ class JobRun(Run):
 
     def leave(self, output: Callable[[], Any]) -> None:
         token = files.hold(ContentFile(zlib.compress(to_json(output()).encode(), 1), "output"))
-        self._row.update(params=self.context.params | {"output": token})
+        self.context.outcome["params"] = self.context.params | {"output": token}
 
     def lead_to(self, link: str) -> None:
-        self._row.update(link=link)
+        self.context.outcome["link"] = link
 
 
 def output_of(job: Job | None) -> Any:

@@ -12,7 +12,7 @@ from django.utils.translation import gettext as _
 
 from apps.accounts.models import Region, User
 from apps.audit import log
-from apps.core.db import create_rows
+from apps.core.bulk import create_rows
 from apps.core.downloads import Download
 from apps.core.errors import ConflictError, QueueFullError
 from apps.core.locks import NO_LOCK, SHARED, one_row
@@ -95,6 +95,8 @@ def retry(*, actor: User, job: Job) -> Job:
     job = Job.objects.get_visible(actor, job.pk)
     if not job.may_retry(actor):
         raise PermissionDenied(_("Only the person who started a job can retry it, or an administrator if it failed."))
+    if job.is_decision:
+        raise ConflictError(_("This job records a decision, so it cannot be retried. Decide again on its page."))
     if job.can_be_retried and actor.pk == job.submitted_by_id:
         require_room(actor, job.queue)
     unchanged = Job.objects.filter(pk=job.pk, status=job.status, attempt=job.attempt)

@@ -24,7 +24,7 @@ def check_undo(context: JobContext) -> None:
         undoing.keep_outlook(job=context.job, outlook=outlook)
 
 
-@job_kind(undoing.UNDO_JOB, label=gettext_lazy("Undoing an import"))
+@job_kind(undoing.UNDO_JOB, label=gettext_lazy("Undoing an import"), is_decision=True)
 def undo_import(context: JobContext) -> None:
     row, reason = _awaiting(context), context.params["reason"]
     try:

@@ -161,8 +161,9 @@ def test_a_refused_signature_is_shown_to_its_signer_with_the_reason_kept(world, 
     assert forms_of(page)[-1].values()["reason"] == ["我的意见"]
     assert "我的意见" not in read(pages(world.approver), approval)
     world.change(drafts[0].dam, status="operating")
-    jobs.retry(actor=world.admin, job=job)
-    assert "cannot be retried" in run_jobs()[0].error
+    with pytest.raises(ConflictError, match="cannot be retried"):
+        jobs.retry(actor=world.admin, job=job)
+    assert "/retry/" not in pages(world.admin).get(job.get_absolute_url()).text
     press(client, client.get(approval.get_absolute_url()), "sign")
     run_jobs()
     assert ('id="stopped"' in client.get(approval.get_absolute_url()).text, statuses()) == (False, ["reviewed"] * 3)
@@ -185,7 +186,7 @@ def test_a_batch_is_ended_once_by_a_job(world, pages, approval, verb, who, statu
 
 def test_nobody_starts_or_finishes_a_decision_without_the_right(world, pages, approval):
     client = pages(world.approver)
-    assert press(client, client.get(approval.get_absolute_url()), "sign").status_code == 403
+    assert press(client, checked(client, approval), "sign").status_code == 403
     start_decision(actor=world.reviewer, approval=approval, verb="sign", version=approval.version, reason="同意")
     Membership.objects.filter(user=world.reviewer).update(role="viewer")
     assert ([job.status for job in run_jobs()], statuses()) == (["failed"], ["submitted"] * 3)

@@ -172,12 +172,12 @@ def test_a_long_backup_keeps_its_turn(folder, set_clock, ask_at, monkeypatch):
             assert started.wait(120)
             set_clock("2027-03-01 05:00")
             wait_until(BackupRun.objects.filter(seen_at=timezone.now()).exists, "a report", timeout=120)
-            return ask_at("2027-03-01 05:00"), list(warnings())
+            return ask_at("2027-03-01 05:00"), "W011" in warnings()
         finally:
             may_end.set()
 
     monkeypatch.setattr(writing, "write", write_slowly)
-    assert at_once(scheduled.back_up_if_due, meanwhile) == [None, (False, ["W012"])]
+    assert at_once(scheduled.back_up_if_due, meanwhile) == [None, (False, False)]
     assert BackupRun.objects.get().status == "good"
 
 

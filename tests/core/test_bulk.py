@@ -1,7 +1,8 @@
 import pytest
 from django.db import connection
 
-from apps.core.db import MANY_ROWS, create_rows
+from apps.core.bulk import create_rows
+from apps.core.db import MANY_ROWS
 from apps.core.writing import write_transaction
 from apps.dams.models import Dam
 

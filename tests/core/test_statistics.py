@@ -4,7 +4,8 @@ import pytest
 from django.db import connection
 
 from apps.backups.schema import applied_migrations, foreign_tables, models_at
-from apps.core.db import MANY_ROWS, create_rows
+from apps.core.bulk import create_rows
+from apps.core.db import MANY_ROWS
 from apps.core.writing import write_transaction
 from apps.dams.models import Dam
 
@@ -21,7 +22,5 @@ def test_the_planner_knows_how_many_rows_were_inserted(world):
             cursor.execute("SELECT max(CAST(stat AS integer)) FROM sqlite_stat1 WHERE tbl = 'dams_dam'")
         known = cursor.fetchone()
         foreign = foreign_tables(models_at(applied_migrations()))
-        if connection.vendor == "sqlite":  # or later tests would be planned with them
-            cursor.execute("DROP TABLE sqlite_stat1")
     connection.close()
     assert (known, foreign) == ((MANY_ROWS,), [])

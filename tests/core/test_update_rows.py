@@ -3,13 +3,13 @@ from datetime import date
 import pytest
 
 from apps.assessments.models import Assessment
-from apps.core.db import update_rows
+from apps.core.bulk import update_rows
 from apps.dams.models import Dam
 
 
 @pytest.mark.parametrize("many", [1, 1000], ids=["from arrays", "row by row"])
 def test_values_of_every_type_are_stored_as_they_are(world, monkeypatch, many):
-    monkeypatch.setattr("apps.core.db.MANY_ROWS", many)
+    monkeypatch.setattr("apps.core.bulk.MANY_ROWS", many)
     dams = [world.dam(), world.dam(), world.dam("untouched")]
     draft, content = world.assessment(dams[0]), {"modes": [{"name": '{"a", \\ NULL}', "probability": 1e-300}]}
     stated = [

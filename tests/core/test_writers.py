@@ -2,6 +2,7 @@
 
 import threading
 from concurrent.futures import ThreadPoolExecutor, as_completed
+from datetime import timedelta
 from functools import partial
 from types import SimpleNamespace
 
@@ -10,6 +11,7 @@ from django.db import connection, connections
 from django.test import Client
 
 from apps.accounts.services import create_region
+from apps.audit import log
 from apps.audit.appending import append_now
 from apps.audit.models import AuditEvent, WaitingEvent
 from apps.audit.verification import verify_everything
@@ -19,7 +21,7 @@ from apps.core.locks import NO_LOCK, SHARED
 from apps.core.turns import Writer, writing_as
 from apps.core.writing import write_transaction
 from apps.dams.models import Dam
-from apps.jobs import sweeper, transitions
+from apps.jobs import checks, sweeper, transitions
 from apps.jobs.context import Interrupted, JobContext
 from apps.jobs.services import cancel
 from tests.jobs import kinds
@@ -59,6 +61,12 @@ def in_thread(call):
         return call()
     finally:
         connections.close_all()
+
+
+def is_waiting(event):
+    with connection.cursor() as cursor:
+        cursor.execute("SELECT FROM pg_stat_activity WHERE wait_event = %s AND datname = current_database()", [event])
+        return cursor.rowcount
 
 
 def created():
@@ -142,16 +150,9 @@ def test_a_dam_is_locked_where_it_lies_now(world, impatient):
 
 @pytest.mark.postgres
 def test_two_counties_cannot_take_one_code(world):
-    def is_waiting():
-        with connection.cursor() as cursor:
-            cursor.execute(
-                "SELECT FROM pg_stat_activity WHERE wait_event = 'transactionid' AND datname = current_database()"
-            )
-            return cursor.rowcount
-
     with ThreadPoolExecutor(1) as pool, held(world.county, doing=partial(world.dam, "甲", code="A1")):
         second = pool.submit(in_thread, partial(world.dam, "乙", code="A1", region=world.other_county))
-        wait_until(is_waiting, "the second dam to wait for the first")
+        wait_until(partial(is_waiting, "transactionid"), "the second dam to wait for the first")
     assert isinstance(second.exception(), ConflictError)
     assert created() == ["甲"]
 
@@ -245,6 +246,31 @@ def test_the_sweeper_ends_only_the_connection_of_an_expired_attempt(world, impat
             is_resumed.set()
     stalled.refresh_from_db()
     assert (stalled.status, attempt.exception() is None, Dam.objects.count()) == ("queued", False, 0)
+
+
+@pytest.mark.postgres
+def test_the_deployment_check_names_a_writer_that_stands_still(world, monkeypatch):
+    job = transitions.claim(kinds.start(world).pk)
+    monkeypatch.setattr(checks, "LEASE", timedelta())
+    with held(world.county, by=job.writer):
+        found = {message.id: message.msg for message in checks.check_installation()}
+    assert f"damplatform job {job.pk} 1" in found["damplatform.W013"]
+    assert "damplatform.W013" not in {message.id for message in checks.check_installation()}
+
+
+@pytest.mark.postgres
+def test_a_job_keeps_its_lease_while_it_waits_for_the_chain(world):
+    context = JobContext(transitions.claim(kinds.start(world).pk))
+
+    def store():
+        with context.finishing(SHARED):
+            log.record(actor=None, action=kinds.RESULT, subject=context.job, then=lambda head: None)
+
+    with ThreadPoolExecutor(1) as pool, held(NO_LOCK, doing=append_now):
+        stored = pool.submit(in_thread, store)
+        wait_until(partial(is_waiting, "advisory"), "the job to wait")
+        assert transitions.renew(context.job)
+    assert (stored.exception(), context.is_finished) == (None, True)
 
 
 def test_a_service_may_not_leave_the_regions_that_its_caller_locked(world):

@@ -5,6 +5,7 @@ import re
 import secrets
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor, as_completed
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
@@ -108,6 +109,20 @@ class Installation:
         path = f"imports/{self.post('imports/', files={'file': ('ledger.csv', ledger)}, region=self.region)['id']}/"
         self.wait_for(path, status="ready")
         return path
+
+    def assert_reads_pass_waiting_writes(self):
+        """While the caller holds the lock. Each writer either is refused, or waits for as long as it may."""
+
+        def write(number):
+            return self.request("POST", "/api/v1/dams/", json={"name": f"等候{number}", "region": self.region})
+
+        with ThreadPoolExecutor(30) as pool:
+            writes = [pool.submit(write, number) for number in range(30)]
+            next(as_completed(writes))
+            assert self.request("GET", "/healthz").ok
+            assert self.get("dams/", search="等候")["count"] == 0
+        answers = [each.result() for each in writes]
+        assert {(answer.status_code, answer.headers["Retry-After"]) for answer in answers} == {(503, "10")}
 
     def assert_chain_verifies(self):
         done = self.run("damplatform", "audit_verify")

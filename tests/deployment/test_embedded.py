@@ -54,6 +54,16 @@ def test_the_server_is_killed_during_an_import(site):
     site.assert_chain_verifies()
 
 
+def test_readers_are_served_while_thirty_writers_wait(site):
+    site.start()
+    site.create_first_account()
+    with closing(sqlite3.connect(site.folder / "data/db.sqlite3", timeout=60)) as holder:
+        holder.execute("BEGIN IMMEDIATE")
+        site.assert_reads_pass_waiting_writes()
+    site.post("dams/", name="团结水库", region=site.region)
+    site.assert_chain_verifies()
+
+
 def test_the_disk_fills_while_an_attachment_is_saved(site):
     """The files' folder is a real file system of 1 MB, which only the server's process sees."""
     private = ["unshare", "--map-root-user", "--mount"]

@@ -10,7 +10,7 @@ import psycopg
 import pytest
 from django.db import connection, transaction
 
-from apps.core.db import update_rows
+from apps.core.bulk import update_rows
 from apps.dams.models import Dam
 from tests.support.commands import output_of
 from tests.support.processes import free_port, is_listening, running, wait_until

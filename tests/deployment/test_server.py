@@ -6,7 +6,6 @@ A trigger catches a ranking in mid-work, when it has inserted its rows and not y
 import csv
 import shutil
 import signal
-from concurrent.futures import ThreadPoolExecutor, as_completed
 from contextlib import ExitStack, contextmanager
 
 import psutil
@@ -178,20 +177,10 @@ def test_a_worker_is_paused_while_it_stores(server):
 
 
 def test_readers_are_served_while_thirty_writers_wait(server):
-    def write(number):
-        return server.request("POST", "/api/v1/dams/", json={"name": f"等候{number}", "region": server.region})
-
-    dams = server.get("dams/")["count"]
-    with server.cluster.connect() as holder, ThreadPoolExecutor(30) as pool:
-        holder.execute("SELECT pg_advisory_lock(%s)", [ROOT])
+    with server.cluster.connect() as holder:
         holder.execute("BEGIN")
-        writes = [pool.submit(write, number) for number in range(30)]
-        next(as_completed(writes))
-        assert server.get("dams/")["count"] == dams
-        assert server.request("GET", "/healthz").ok
-        answers = [write.result() for write in writes]
-    assert {(answer.status_code, answer.headers["Retry-After"]) for answer in answers} == {(503, "10")}
-    assert server.get("dams/")["count"] == dams
+        holder.execute("SELECT pg_advisory_xact_lock(%s)", [ROOT])
+        server.assert_reads_pass_waiting_writes()
 
 
 def test_redis_is_down_at_submission_and_comes_back_empty(server):

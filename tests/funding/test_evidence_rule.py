@@ -9,9 +9,12 @@ from django.core.exceptions import ValidationError
 from django.urls import reverse
 from django.utils import timezone
 
+from apps.accounts.models import User
+from apps.accounts.services import create_region
 from apps.assessments.services.policies import create_policy
 from apps.core import files
 from apps.core.errors import ConflictError
+from apps.dams.services import update_dam
 from apps.funding import programme_checks
 from apps.funding.dossier.differences import Difference
 from apps.funding.dossier.verifying import verify
@@ -127,3 +130,12 @@ def test_a_dossier_of_version_2_verifies_and_its_grades_cannot_be_changed(tmp_pa
         copy.put("dams.jsonl", place, value)
         with pytest.raises(Difference, match="fingerprint"):
             verify(copy.zipped())
+
+
+def test_a_dam_that_has_moved_to_a_province_without_settings_falls_under_the_default_rule(world, dams):
+    create_policy(actor=world.admin, region=world.province, values={"surveyed_above_fen": 500 * WAN})
+    programme, dam = drafted(world, 300), dams["register"].current()
+    assert programme_checks.grades_lacking(programme) == {}
+    values = {"region": create_region(actor=world.admin, name="湖南省")}
+    update_dam(actor=User.objects.get(pk=world.admin.pk), dam=dam, version=dam.version, values=values)
+    assert programme_checks.grades_lacking(programme) == {dam.pk: "surveyed"}

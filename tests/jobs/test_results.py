@@ -48,8 +48,8 @@ def is_finished(row):
 def test_every_model_with_a_job_uses_the_base():
     with_job = {model for model in apps.get_models() if any(f.related_model is Job for f in model._meta.fields)}
     results = {model for model in with_job if issubclass(model, JobResult)}
-    # An import passes through several jobs, and has a status of its own.
-    assert {model.__name__ for model in with_job - results} == {"LedgerImport"}
+    # An import passes through several jobs, and has a status of its own. So does the check before its undoing.
+    assert {model.__name__ for model in with_job - results} == {"LedgerImport", "UndoCheck"}
     assert {model.__name__ for model in results} == API.keys()
     for model in results:
         assert isinstance(model.objects.all(), ResultQuerySet)

@@ -7,6 +7,7 @@ from django.utils import timezone
 
 from apps.accounts.models import Region
 from apps.audit.verification import verify_everything
+from apps.core.errors import ConflictError
 from apps.dams.models import Dam
 from apps.jobs import services as jobs
 from apps.jobs.models import Job
@@ -56,7 +57,9 @@ def test_work_since_the_check_is_listed_and_the_reason_is_kept(world, pages, row
     assert ("Changed since the import: river." in page, "传错了文件" in page, "<b>红旗" in page) == (True, True, False)
     assert "红旗" in client.get(url, {"export": "csv"}).getvalue().decode()
     world.change(dam, river="")
-    jobs.retry(actor=world.engineer, job=job)
+    with pytest.raises(ConflictError, match="cannot be retried"):
+        jobs.retry(actor=world.engineer, job=job)
+    start_undo(actor=world.engineer, ledger_import=row, reason="传错了文件")
     run_jobs()
     assert row.current().status == "undone"
 
@@ -70,12 +73,11 @@ def test_a_check_is_shown_only_to_its_owner_and_not_for_long(world, pages, row, 
     assert UNCHECKED in read(pages(world.engineer), url)
 
 
-def test_a_cancelled_undo_cannot_be_revived_once_another_job_has_its_place(world, row):
-    job = start_undo(actor=world.engineer, ledger_import=row, reason="传错了文件")
-    jobs.cancel(actor=world.engineer, job=job)
+def test_the_reason_of_a_cancelled_undo_outlasts_a_new_check(world, pages, row, url):
+    jobs.cancel(actor=world.engineer, job=start_undo(actor=world.engineer, ledger_import=row, reason="传错了文件"))
     start_check(actor=world.engineer, ledger_import=row)
-    jobs.retry(actor=world.engineer, job=job)
-    assert ([each.status for each in run_jobs()], Dam.objects.count()) == (["failed", "succeeded"], 2)
+    assert ([each.status for each in run_jobs()], Dam.objects.count()) == (["succeeded"], 2)
+    assert "传错了文件" in pages(world.engineer).get(url).text
 
 
 def test_of_two_people_who_undo_it_one_does(world, row):

@@ -4,6 +4,7 @@ import re
 
 import pytest
 from django.contrib.admin.models import LogEntry
+from django.core.cache import cache
 from django.core.management import call_command
 from django.db import connection
 from django.test import Client
@@ -174,6 +175,7 @@ def test_queries_do_not_grow_with_the_dams(world, pages):
     for names in ("甲", "乙丙丁"):
         for name in names:
             world.assessment(world.dam(name))
+        cache.clear()
         with CaptureQueriesContext(connection) as queries:
             for url in ("/admin/assessments/assessment/", "/admin/audit/auditevent/"):
                 assert client.get(url).status_code == 200

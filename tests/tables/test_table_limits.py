@@ -112,6 +112,11 @@ def test_sparse_sheets_count_together(read, write, never_loaded):
         read(write(*[SPARSE] * 12))
 
 
+def test_the_rows_of_narrow_sheets_count_together(read, never_loaded):
+    with pytest.raises(TableTooLarge, match="or 1,000,000 rows"):
+        read(xlsx_of(*[{(199_999, 0): "x"}] * 6))
+
+
 def test_sparse_sheets_count_together_in_ods_and_xml(read):
     far = '<table:table-row table:number-rows-repeated="29998"/>' + ods_row(*"x" * 200)
     sheet = (

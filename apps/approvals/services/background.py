@@ -12,13 +12,11 @@ from apps.approvals.models import Approval, Decision
 from apps.approvals.services import ending, signing
 from apps.approvals.services.recording import MAX_REASON, pending
 from apps.approvals.services.rights import require_may_withdraw, step_for
-from apps.audit.models import AuditEvent
 from apps.core.errors import ConflictError
 from apps.core.locks import SHARED, one_row
 from apps.core.reasons import required_reason
 from apps.core.writing import write_transaction
 from apps.jobs import runs
-from apps.jobs.actions import RETRIED
 from apps.jobs.models import Job
 from apps.jobs.services import submit
 
@@ -71,10 +69,7 @@ def start_decision(
 
 def decide(run: runs.JobRun) -> None:
     """The job."""
-    actor, job, params = run.context.actor, run.context.job, run.context.params
-    # Or an administrator could sign in somebody's name, long afterwards and without their password.
-    if AuditEvent.objects.filter(action=RETRIED, object_type=job._meta.label_lower, object_id=job.pk).exists():
-        raise ConflictError(_("A decision cannot be retried as a job. Open the approval and decide again."))
+    actor, params = run.context.actor, run.context.params
     approval = Approval.objects.get_visible(actor, params["approval"])
     _SERVICES[params["verb"]](actor=actor, approval=approval, run=run, **params["values"])
 

@@ -6,7 +6,7 @@ from apps.approvals.reading import Reading
 from apps.approvals.services.recording import Verb, close, note, pending
 from apps.approvals.services.rights import require_may_withdraw, step_for
 from apps.approvals.signable import Status
-from apps.core.db import insert_rows
+from apps.core.bulk import insert_rows
 from apps.core.garbage import without_collecting
 from apps.core.stored_json import to_json
 from apps.jobs.runs import AT_ONCE, Run, is_large

@@ -12,9 +12,10 @@ from apps.approvals import actions, notices
 from apps.approvals.models import Approval, Decision, Step
 from apps.approvals.signable import Signable, Status
 from apps.audit import log
-from apps.core.db import id_batches, note_changed
+from apps.core.db import id_batches
 from apps.core.errors import StaleVersionError
 from apps.core.reasons import required_reason
+from apps.core.statistics import note_changed
 from apps.core.stored_json import fingerprint
 
 MAX_REASON = 4000

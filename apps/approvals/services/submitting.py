@@ -15,7 +15,7 @@ from apps.approvals.models import Approval, Item, Step
 from apps.approvals.selectors import Chains
 from apps.approvals.services.recording import MAX_REASON, Verb, combined_fingerprint, note, set_status
 from apps.approvals.signable import Signable, Status, kind_of
-from apps.core.db import insert_rows
+from apps.core.bulk import insert_rows
 from apps.core.errors import ConflictError
 from apps.core.reasons import required_reason
 from apps.core.roles import Role

@@ -11,7 +11,7 @@ from apps.approvals.services import MAX_REASON, submitting
 from apps.assessments.models import Assessment
 from apps.assessments.selectors import batch_drafts
 from apps.assessments.submission import lacks, note_results
-from apps.core.db import update_rows
+from apps.core.bulk import update_rows
 from apps.core.garbage import without_collecting
 from apps.core.reasons import required_reason
 from apps.core.roles import EDITORS

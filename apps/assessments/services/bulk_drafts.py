@@ -13,7 +13,8 @@ from apps.assessments import evidence
 from apps.assessments.models import Assessment
 from apps.assessments.services.assessments import CHANGED, CREATED
 from apps.audit import log
-from apps.core.db import create_rows, id_batches, update_rows
+from apps.core.bulk import create_rows, update_rows
+from apps.core.db import id_batches
 from apps.core.errors import ConflictError
 from apps.core.models import snapshot
 from apps.dams.models import Dam

@@ -10,7 +10,8 @@ from django.utils.translation import gettext_lazy as _
 from apps.accounts.models import Region, User, regions_of
 from apps.audit import log
 from apps.audit.actions import action
-from apps.core.db import create_rows, id_batches, update_rows
+from apps.core.bulk import create_rows, update_rows
+from apps.core.db import id_batches
 from apps.core.errors import ConflictError
 from apps.core.locks import NO_LOCK
 from apps.core.models import only, snapshot

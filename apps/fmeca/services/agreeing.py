@@ -9,7 +9,7 @@ from apps.accounts.models import User
 from apps.approvals.models import Approval
 from apps.audit import log
 from apps.audit.actions import action
-from apps.core.db import update_rows
+from apps.core.bulk import update_rows
 from apps.core.errors import ConflictError
 from apps.core.models import snapshot
 from apps.core.writing import writes_to

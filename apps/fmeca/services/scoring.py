@@ -10,7 +10,7 @@ from django.utils.translation import gettext_lazy as _
 from apps.accounts.models import User
 from apps.audit import log
 from apps.audit.actions import action
-from apps.core.db import update_rows
+from apps.core.bulk import update_rows
 from apps.core.errors import ConflictError
 from apps.core.models import only, snapshot
 from apps.core.writing import writes_to

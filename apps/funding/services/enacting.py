@@ -5,7 +5,7 @@ from django.utils.translation import gettext_lazy as _
 from apps.accounts.models import User
 from apps.audit import log
 from apps.audit.actions import action
-from apps.core.db import create_rows
+from apps.core.bulk import create_rows
 from apps.core.errors import ConflictError
 from apps.core.locks import Named
 from apps.core.writing import write_transaction

@@ -12,7 +12,7 @@ from apps.approvals.services.drafts import editable_draft
 from apps.approvals.signable import OPEN, Status
 from apps.audit import log
 from apps.audit.actions import action
-from apps.core.db import create_rows
+from apps.core.bulk import create_rows
 from apps.core.errors import ConflictError
 from apps.core.models import only, snapshot
 from apps.core.roles import EDITORS

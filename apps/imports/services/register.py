@@ -5,7 +5,7 @@ from typing import Any
 
 from apps.accounts.models import User
 from apps.assessments.services.ledger_drafts import store_drafts
-from apps.core.db import create_rows
+from apps.core.bulk import create_rows
 from apps.dams.likeness import COMPARED_FIELDS
 from apps.dams.models import Dam
 from apps.dams.services import create_dams, update_dams

@@ -11,7 +11,8 @@ from apps.accounts.models import Region, User, regions_of
 from apps.assessments.models import Assessment
 from apps.audit import log
 from apps.audit.actions import action
-from apps.core.db import create_rows, id_batches, update_rows
+from apps.core.bulk import create_rows, update_rows
+from apps.core.db import id_batches
 from apps.core.errors import ConflictError
 from apps.core.figures.reader import Reader
 from apps.core.models import only, snapshot

@@ -55,7 +55,7 @@ def regions_before(other: Dam) -> list[Region]:
 
 
 def _merge_of(other: Dam) -> AuditEvent | None:
-    appending.settle()  # a merge of a moment ago may still wait to join the log
+    appending.settle_if_free()  # a merge of a moment ago may still wait to join the log
     return AuditEvent.objects.filter(action=MERGED, dam_id=other.pk).first()
 
 

@@ -18,7 +18,8 @@ from apps.assessments.services.assessments import CHANGED as DRAFT_CHANGED
 from apps.audit import log
 from apps.audit.actions import action
 from apps.audit.replanning import plan_then_store
-from apps.core.db import id_batches, update_rows
+from apps.core.bulk import update_rows
+from apps.core.db import id_batches
 from apps.core.models import snapshot
 from apps.core.reasons import required_reason
 from apps.core.writing import write_transaction
@@ -84,6 +85,8 @@ def _start(actor: User, row: LedgerImport, kind: str, **params: str) -> Job:
     earlier = UndoCheck.objects.filter(ledger_import=row, user=actor).select_related("job").first()
     if earlier and earlier.job.is_active and earlier.job.kind in (kind, UNDO_JOB):
         return earlier.job
+    if earlier and "reason" in earlier.job.params:  # the page offers it again
+        params = {"reason": earlier.job.params["reason"], **params}
     # Filed under the province, since the undo may delete the import's own region.
     province = row.scope and Region.with_merged.get(pk=row.scope.lineage[0])
     link = reverse("mending:undo_import", args=[row.pk])

@@ -3,6 +3,8 @@
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
+from django.db.models import Q
+
 from apps.accounts.models import Region
 from apps.assessments.evidence import strength
 from apps.assessments.labels import Grade
@@ -34,7 +36,11 @@ def chosen_in(scenario: Scenario) -> list[Chosen]:
 
 def weak_grades(funder: Region) -> dict[str, int]:
     """By each grade that falls short of a rule somewhere, the lowest amount in fen at which it may."""
-    policies, ruled = Policies(), Region.with_merged.filter(pk__in=RiskPolicy.objects.values("region"))
+    # A province without settings of its own has the default rules, and a dam may have moved there.
+    policies, ruled = (
+        Policies(),
+        Region.with_merged.filter(Q(parent=None) | Q(pk__in=RiskPolicy.objects.values("region"))),
+    )
     rules = {rule for region in (funder, *ruled) for rule in policies.thresholds(region).items()}
     return {
         grade: min(amounts)

@@ -5,7 +5,7 @@ from apps.accounts.models import Region, User
 from apps.assessments.selectors.criteria import in_force
 from apps.audit import log
 from apps.audit.actions import action
-from apps.core.db import insert_rows
+from apps.core.bulk import insert_rows
 from apps.core.locks import SHARED
 from apps.core.roles import EDITORS
 from apps.core.writing import write_transaction

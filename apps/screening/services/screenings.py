@@ -6,7 +6,7 @@ from django.utils.translation import gettext_lazy as _
 from apps.accounts.models import Region, User
 from apps.audit import log
 from apps.audit.actions import action
-from apps.core.db import insert_rows
+from apps.core.bulk import insert_rows
 from apps.core.locks import SHARED
 from apps.core.writing import write_transaction
 from apps.jobs.models import Job
