@@ -1,6 +1,5 @@
 """Each large job of a province, while people browse that province and save dams in another."""
 
-import math
 import random
 import time
 from collections.abc import Callable, Collection
@@ -36,7 +35,6 @@ from benchmarks.scale.servers import worker
 PAGE_SECONDS = 0.3
 REPRICED, REPRICING_SECONDS = 30_000, 30
 PLANNED, PLANNING_SECONDS = 100_000, 60
-_SETTLING_SECONDS = 12  # the server has just started: first views have a benchmark of their own
 _STEPS = 300  # for each user, who then begins again
 _SYNTHETIC = "合成"
 
@@ -109,8 +107,7 @@ def run(count: int, chosen: Collection[str]) -> None:
     work = {name: getattr(province, name)() for name in chosen}
     visitors = [*users.browsers(count - savers, _STEPS, dice), *users.savers(savers, _STEPS)]
     spans: dict[str, list[tuple[str, float, float]]] = {name: [] for name in work}
-    with worker("default"), worker("long"), users.crowd(visitors, arrival=users.READING[0]) as answers:
-        time.sleep(_SETTLING_SECONDS)
+    with worker("default"), worker("long"), users.crowd(visitors, arrival=users.READING[0], is_in_use=True) as answers:
         for name, stages in work.items():
             for stage, start in stages:
                 began = time.monotonic()
@@ -123,12 +120,6 @@ def run(count: int, chosen: Collection[str]) -> None:
             _report_stage(stage, ended - began, [each for each in answers if each.overlaps(began, ended)])
         if name in targets:
             report(f"{name} in all", own[-1][2] - own[0][1], targets[name], digits=1)
-    first = next(iter(spans.values()))[0][1]
-    report(
-        "before the first job, with an empty cache: slowest page",
-        max(each.seconds for each in answers if each.began < first),
-    )
-    answers = [each for each in answers if each.error or each.overlaps(first, math.inf)]
     users.report_answers(answers, count, PAGE_SECONDS, slowest_save=1 if province.dams <= 15_000 else 3)
 
 

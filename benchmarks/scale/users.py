@@ -76,11 +76,22 @@ def visit(users: int, seconds: float, target: float) -> None:
 
 
 @contextmanager
-def crowd(visitors: list[Visitor], *, arrival: float) -> Iterator[list[Answer]]:
-    """They come to a server that has just started, and stay for the block. The list holds their answers after it."""
+def crowd(visitors: list[Visitor], *, arrival: float, is_in_use: bool = False) -> Iterator[list[Answer]]:
+    """They come to a server that has just started, and stay for the block. The list holds their answers after it.
+
+    With `is_in_use`, each first opens every kind of page once, uncounted. First views have a benchmark of their own.
+    """
     cookies, leaving, answers = [_cookie(visitor.user) for visitor in visitors], threading.Event(), list[Answer]()
     with gunicorn() as port, ThreadPoolExecutor(len(visitors)) as pool:
         _ask(port, "", Step("", "/healthz"))
+        if is_in_use:
+            first = [
+                _ask(port, cookie, step)
+                for cookie, visitor in zip(cookies, visitors, strict=True)
+                for step in {step.name: step for step in visitor.steps if step.body is None}.values()
+            ]
+            report(f"beforehand, {len(first)} views with no job running: p95", p95([each.seconds for each in first]))
+            answers += [each for each in first if each.error]
         stays = [pool.submit(_stay, port, *each, arrival, leaving) for each in zip(cookies, visitors, strict=True)]
         try:
             yield answers

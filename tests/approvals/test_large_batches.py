@@ -175,7 +175,7 @@ def test_a_refused_signature_is_shown_to_its_signer_with_the_reason_kept(world, 
 )
 def test_a_batch_is_ended_once_by_a_job(world, pages, approval, verb, who, status, kept):
     client, other = pages(getattr(world, who)), pages(world.admin)
-    page, others_page = (each.get(approval.get_absolute_url()) for each in (client, other))
+    page, others_page = (checked(each, approval) for each in (client, other))
     assert [press(client, page, verb).status_code for _click in range(2)] == [302, 302]
     refused = press(other, others_page, "withdraw")
     assert (refused.status_code, "is being recorded. Yours was not" in refused.text) == (409, True)
