@@ -16,12 +16,13 @@ T = TypeVar("T")
 
 #: What a record needs in order to be compared, beside its region.
 COMPARED_FIELDS = ("name", "former_names", "township", "height_m", "capacity_m3", "latitude", "longitude")
-_EQUAL, _NEARLY, _CLOSE = 0.01, 0.05, 0.2
-_SAME_SITE_KM = 1  # Chinese maps' coordinates lie several hundred metres from a satellite receiver's
+EQUAL, NEARLY, CLOSE = 0.01, 0.05, 0.2
+SAME_SITE_KM = 1  # Chinese maps' coordinates lie several hundred metres from a satellite receiver's
 _OTHER_SITE_KM = 5
-_KM_PER_DEGREE = 111.2
+KM_PER_DEGREE = 111.2
 # Keeps thousands of dams of one name, or of one size, from taking quadratic time.
-_MOST_COMPARED = 40
+MOST_COMPARED = 40
+CELL_REACH = 0.05, 0.08  # in tenths of a degree, to the north and to the east
 
 
 class Level(IntEnum):
@@ -137,9 +138,9 @@ def _alike_elsewhere(one: Sketch[Any], other: Sketch[Any]) -> bool:
     if not one.capacity or not other.capacity:
         return False
     same_city = one.lineage[:2] == other.lineage[:2]
-    if math.isclose(one.capacity, other.capacity, rel_tol=_EQUAL):
+    if math.isclose(one.capacity, other.capacity, rel_tol=EQUAL):
         return same_city or _digits(one, other) >= 5
-    return same_city and math.isclose(one.capacity, other.capacity, rel_tol=_NEARLY) and _digits(one, other) >= 6
+    return same_city and math.isclose(one.capacity, other.capacity, rel_tol=NEARLY) and _digits(one, other) >= 6
 
 
 def _digits(*dams: Sketch[Any]) -> int:
@@ -168,15 +169,15 @@ def _figures(one: float | None, other: float | None) -> Agreement:
     if not one or not other:
         return Agreement.UNKNOWN
     gap = abs(one - other) / max(one, other)
-    return Agreement.EQUAL if gap <= _EQUAL else Agreement.CLOSE if gap <= _CLOSE else Agreement.DIFFERENT
+    return Agreement.EQUAL if gap <= EQUAL else Agreement.CLOSE if gap <= CLOSE else Agreement.DIFFERENT
 
 
 def _sites(one: Sketch[Any], other: Sketch[Any]) -> Agreement:
     if one.site and other.site:
         north, east = one.site[0] - other.site[0], (one.site[1] - other.site[1]) * math.cos(math.radians(one.site[0]))
-        km = math.hypot(north, east) * _KM_PER_DEGREE
-        if km <= _SAME_SITE_KM or km > _OTHER_SITE_KM:
-            return Agreement.EQUAL if km <= _SAME_SITE_KM else Agreement.DIFFERENT
+        km = math.hypot(north, east) * KM_PER_DEGREE
+        if km <= SAME_SITE_KM or km > _OTHER_SITE_KM:
+            return Agreement.EQUAL if km <= SAME_SITE_KM else Agreement.DIFFERENT
     if one.township and other.township and one.township != other.township:
         return Agreement.DIFFERENT
     return Agreement.DIFFERENT if one.front and other.front and one.front != other.front else Agreement.UNKNOWN
@@ -215,7 +216,7 @@ class Index(Generic[T]):
         for form in dam.forms:
             wanted.append(("below", dam.lineage[-1], form))
             wanted += [("in", above, form) for above in dam.lineage[:-1]]
-        others = {other: None for key in wanted for other in self._by_key.get(key, ())[-_MOST_COMPARED:]}
+        others = {other: None for key in wanted for other in self._by_key.get(key, ())[-MOST_COMPARED:]}
         found = [(other.item, likeness) for other in others if (likeness := compare(dam, other)).level]
         return sorted(found, key=lambda pair: (pair[1].level, sum(pair[1].facts)), reverse=True)
 
@@ -239,11 +240,12 @@ def _shared_keys(dam: Sketch[Any]) -> list[Hashable]:
 
 def _cells(latitude: float, longitude: float) -> set[tuple[int, int]]:
     """The squares of a tenth of a degree that lie within half the distance of one site."""
-    return {(round(latitude * 10 + a), round(longitude * 10 + b)) for a in (-0.05, 0.05) for b in (-0.08, 0.08)}
+    north, east = CELL_REACH
+    return {(round(latitude * 10 + a), round(longitude * 10 + b)) for a in (-north, north) for b in (-east, east)}
 
 
 def probable_pairs(sketches: Iterable[Sketch[T]]) -> Iterator[tuple[T, T, Likeness]]:
-    """Each pair once, the earlier record first."""
+    """Each pair once, the earlier record first. pairing.py finds the same among many dams, and must follow changes."""
     index: Index[T] = Index()
     for each in sketches:
         for earlier, likeness in index.like_then_add(each):

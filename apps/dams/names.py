@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Collection, Iterable
-from functools import lru_cache
+from functools import cache, lru_cache
 
 import damrisk
 from apps.core.tables.traditional import simplified
@@ -24,6 +24,8 @@ _NAMED_PLACE = re.compile(r".{2,4}?[省市县区镇乡](?=..)")
 _TOWNSHIP_IN_FRONT = re.compile(r"(?:.{2,}[省市县区])?(.{2,4}?)[镇乡]..")
 _SIBLING_MARKS = frozenset("0123456789一二三四五六七八九十ivx上中下东西南北前后左右内外大小新老主副甲乙丙")
 _LONGEST_PLACE = 14
+# Each pattern above that could match a name of Chinese characters and digits needs one of these.
+_TELLING = "库型纽站坝固程目省市县区镇乡"
 
 
 def split_names(text: str) -> list[str]:
@@ -42,18 +44,35 @@ def with_names(text: str, names: Iterable[str], limit: int = 400) -> str:
 
 def core_name(name: str) -> str:
     """Without spaces, punctuation or words such as 水库: 青石 for “青 石水库除险加固工程”."""
-    return _core(_FORMER.sub("", _folded(name)))
+    return plain_core(name) or _core(_FORMER.sub("", _folded(name)))
+
+
+def plain_core(name: str) -> str:
+    """Quickly, the core of a name that has nothing to fold or drop but a last 水库. Empty for any other name."""
+    core = name.removesuffix("水库")
+    return core if _plain().fullmatch(core) else ""
+
+
+@cache
+def _plain() -> re.Pattern[str]:
+    chinese = "".join(map(chr, range(0x4E00, 0x9FA6)))
+    traditional = "".join(one for one, other in zip(chinese, simplified(chinese), strict=True) if one != other)
+    return re.compile(rf"[^\x00-/:-\u4dff\u9fa6-\U0010ffff{traditional}{_TELLING}]+")
 
 
 def name_forms(name: str, former_names: str, places: Collection[str]) -> frozenset[str]:
     """The cores of all of a dam's names, each also without the `places` that stand in front of it."""
-    folded = _folded(name)
-    names = [_FORMER.sub("", folded), *_FORMER.findall(folded)] if "(" in folded else [folded]
+    if core := plain_core(name):
+        cores = [core]
+    else:
+        folded = _folded(name)
+        names = [_FORMER.sub("", folded), *_FORMER.findall(folded)] if "(" in folded else [folded]
+        cores = [_core(each) for each in names]
     if former_names:
-        names += map(_folded, split_names(former_names))
+        cores += (_core(_folded(each)) for each in split_names(former_names))
     forms = set()
-    for each in names:
-        core = _core(each)
+    for each in cores:
+        core = each
         while core:
             forms.add(core)
             core = _without_place(core, places) if len(core) > 3 else ""

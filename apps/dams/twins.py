@@ -2,15 +2,17 @@
 
 import math
 from collections.abc import Container, Iterable, Iterator, Sequence
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 from django.db.models import Q, QuerySet
 
 from apps.accounts.models import Region
 from apps.core.garbage import without_collecting
-from apps.dams.likeness import COMPARED_FIELDS, Index, Level, Likeness, Sketch, probable_pairs, sketch
+from apps.dams.likeness import Index, Level, Likeness, Sketch, sketch
 from apps.dams.models import Dam, DistinctPair
 from apps.dams.names import place_words
+from apps.dams.pairing import COLUMNS, Regions, pairs_in
 
 _FEW_DAMS = 50
 
@@ -26,7 +28,8 @@ class Twins(NamedTuple):
 @without_collecting()
 def find_twins(dams: QuerySet[Dam]) -> list[Twins]:
     """The probable twins among these dams, the lower id first, but for pairs that were declared to be two dams."""
-    return _undecided([Twins(*pair) for pair in probable_pairs(_sketches(dams))])
+    rows = sorted(dams.order_by().values_list(*COLUMNS), key=itemgetter(0))
+    return _undecided([Twins(*pair) for pair in pairs_in(rows, _regions())])
 
 
 def twins_of(dams: Sequence[Dam], among: QuerySet[Dam]) -> list[Twins]:
@@ -66,12 +69,16 @@ def _could_be(dam: Dam) -> Q:
 
 
 def _sketches(dams: QuerySet[Dam]) -> Iterator[Sketch[int]]:
-    return _sketched(list(dams.order_by("pk").values_list("pk", "region_id", *COMPARED_FIELDS, named=True)))
+    return _sketched(list(dams.order_by("pk").values_list(*COLUMNS, named=True)))
 
 
 def _sketched(rows: Sequence[Any]) -> Iterator[Sketch[int]]:
-    regions = {region.pk: (tuple(region.lineage), place_words(*region.names)) for region in Region.objects.all()}
+    regions = _regions()
     return (sketch(row.pk, row, *regions[row.region_id]) for row in rows)
+
+
+def _regions() -> Regions:
+    return {region.pk: (tuple(region.lineage), place_words(*region.names)) for region in Region.objects.all()}
 
 
 def _undecided(pairs: list[Twins]) -> list[Twins]:
