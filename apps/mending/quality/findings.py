@@ -1,7 +1,8 @@
 """What looks wrong in the part of the register that a user sees, and how much of it in each county."""
 
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Container, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, TypeVar
@@ -45,6 +46,7 @@ class Findings:
     def __init__(self, user: User) -> None:
         self.user = user
         self.dams = Dam.objects.visible_to(user).standing()
+        self._state: list[Any] = []
 
     @cached_property
     def pairs(self) -> list[Pair]:
@@ -66,18 +68,40 @@ class Findings:
         return [doubt for doubt in self._doubts if (doubt.key in self.checked) == confirmed]
 
     def _remembered(self, find: Callable[[QuerySet[Dam]], T], further: Callable[[], Any]) -> T:
-        """Every change of a dam raises its version, so one of the sums changes with whatever `find` reads."""
+        with self._snapshot() as state:
+            return remembered([find.__name__, *state, further()], lambda: find(self.dams), scope=self.user)
+
+    @contextmanager
+    def _snapshot(self) -> Iterator[list[Any]]:
+        """Gives what stands for the dams' state. Every change of a dam raises its version, and so changes a sum."""
+        if self._state:
+            yield self._state
+            return
         with read_snapshot():
             sums = self.dams.aggregate(
                 dams=Count("pk"), ids=Sum("pk"), versions=Sum("version"), places=Sum(F("pk") * F("region"))
             )
-            regions = list(Region.objects.order_by("pk").values_list("path", "full_name"))
-            return remembered([find.__name__, sums, regions, further()], lambda: find(self.dams), scope=self.user)
+            self._state = [sums, list(Region.objects.order_by("pk").values_list("path", "full_name"))]
+            try:
+                yield self._state
+            finally:
+                self._state = []
+
+    @cached_property
+    def _counts(self) -> dict[int, dict[str, int]]:
+        """By region, its dams, and under `n_` and a field those that lack the fact."""
+        lacking = {f"n_{field}": Count("pk", filter=gaps.lacking(field)) for field in ("", *gaps.BY_FIELD)}
+        rows = self.dams.order_by().values("region").annotate(dams=Count("pk"), **lacking)
+        return {row["region"]: row for row in rows}
+
+    def lacking(self, field: str, regions: Container[int] | None) -> int:
+        """How many dams `gaps.lacking` holds for, in these regions or else in all."""
+        return sum(row[f"n_{field}"] for pk, row in self._counts.items() if regions is None or pk in regions)
 
     def by_region(self) -> list[Tally]:
         """A pair that spans two regions counts in both."""
-        pairs = Counter(region for pair in self.pairs for region in pair.regions)
-        doubts = Counter(doubt.region for doubt in self.doubts())
-        rows = self.dams.order_by().values_list("region").annotate(Count("pk"), gaps=Count("pk", filter=gaps.lacking()))
-        counts = {pk: (dams, pairs[pk], doubts[pk], incomplete) for pk, dams, incomplete in rows}
+        with self._snapshot():
+            pairs = Counter(region for pair in self.pairs for region in pair.regions)
+            doubts = Counter(doubt.region for doubt in self.doubts())
+        counts = {pk: (row["dams"], pairs[pk], doubts[pk], row["n_"]) for pk, row in self._counts.items()}
         return [Tally(region, *counts[region.pk]) for region in Region.objects.all() if region.pk in counts]

@@ -4,7 +4,6 @@ from collections import Counter
 from collections.abc import Callable
 from typing import Any
 
-from django.db.models import Count
 from django.http import Http404, HttpResponse, QueryDict
 from django.shortcuts import redirect
 from django.urls import reverse
@@ -64,9 +63,7 @@ def overview(request: Request) -> HttpResponse:
     area = FindingFilter(QueryDict(_query(request, "region")), request.user)
     is_valid = area.is_valid()
     pairs, doubts = (area.narrow(rows) if is_valid else [] for rows in (findings.pairs, findings.doubts()))
-    dams = findings.dams if is_valid else findings.dams.none()
-    dams = dams.filter(region__in=area.regions) if is_valid and area.regions else dams
-    counts = dams.aggregate(**{f"n_{field}": Count("pk", filter=gaps.lacking(field)) for field in ("", *gaps.BY_FIELD)})
+    regions = (area.regions or None) if is_valid else ()
     kinds = Counter(doubt.kind for doubt in doubts)
     return _page(
         listing,
@@ -75,9 +72,9 @@ def overview(request: Request) -> HttpResponse:
         area=_query(request, "region"),
         pairs=len(pairs),
         doubts=len(doubts),
-        incomplete=counts["n_"],
+        incomplete=findings.lacking("", regions),
         kinds=[(kind, kinds[kind]) for kind in Kind if kinds[kind]],
-        facts=[(fact, count) for fact in gaps.FACTS if (count := counts[f"n_{fact.field}"])],
+        facts=[(fact, count) for fact in gaps.FACTS if (count := findings.lacking(fact.field, regions))],
         empty=_("There are no dams yet. An engineer can import a ledger or add a dam."),
     )
 
