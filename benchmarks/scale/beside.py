@@ -24,6 +24,7 @@ from apps.demo import synthetic
 from apps.imports import services as imports
 from apps.measures.models import Measure
 from apps.measures.services.imports import start_import
+from apps.portfolio.models import RankingRun
 from apps.portfolio.services import start_ranking
 from apps.portfolio.services.scenarios import start_scenario
 from apps.screening.services.screenings import start_screening
@@ -55,7 +56,7 @@ class Province:
         return [(f"reprice {len(rows):,} measures", partial(start_import, actor=self.engineer, file=file))]
 
     def planning(self) -> list[Stage]:
-        runs = []
+        runs: list[RankingRun] = []
 
         def allocate() -> None:
             runs[0].refresh_from_db()
