@@ -58,6 +58,7 @@ NOT_FREE_COLUMNS = {
     "Sweep": "plan points",
     "Tally": "limit account address",
     "User": "password username email",
+    "WaitingEvent": "batches",  # holds text only on its way into AuditEvent
 }
 # The same for the fields of forms and API requests. The tour types the text into the forms' ones all the same.
 NOT_FREE_INPUTS = {
