@@ -23,6 +23,7 @@ from apps.approvals.selectors import Chains
 from apps.approvals.services import background, chains
 from apps.approvals.signable import Signable
 from apps.approvals.tables import APPROVAL_COLUMNS, CHAIN_COLUMNS
+from apps.core.among import among
 from apps.core.forms import form_page
 from apps.core.lists import Listing, list_page, page_of
 from apps.core.roles import ADMINISTRATORS
@@ -141,13 +142,11 @@ def _subjects_shown(
     request: Request, approval: Approval, briefing: Briefing, memo: FindingsMemo | None
 ) -> dict[str, Any]:
     """A page of the subjects, or of those that the caution named in ?only= concerns."""
-    subjects = approval.subjects_seen_by(request.user)
     only = next((each for each in briefing.cautions if each.key == request.GET.get("only")), None)
-    every = memo.states if memo else subjects.order_by().values_list("pk", flat=True)
+    every = memo.states if memo else approval.subjects_seen_by(request.user).order_by().values_list("pk", flat=True)
     page = page_of(request, only.subject_ids if only else sorted(every))
-    shown = submissions(
-        approval, list(approval.subject_model.with_relations().filter(pk__in=list(page)).order_by("pk"))
-    )
+    model = approval.subject_model
+    shown = submissions(approval, list(model.with_relations().filter(pk__in=list(page)).order_by("pk")))
     concerned = [(each, set(each.subject_ids)) for each in briefing.cautions]
     # The counts are of the subjects as they are now, which need not be what was sent back.
     has_counts = approval.size > 1 and not approval.is_sent_back
@@ -156,7 +155,7 @@ def _subjects_shown(
         "only": only,
         "rows": [(row, [each for each, ids in concerned if row.subject.pk in ids]) for row in shown],
         "columns": next((row.facts for row in shown if row.facts), []),
-        "batch_facts": approval.subject_model.batch_facts(subjects) if has_counts else [],
+        "batch_facts": model.batch_facts(model.with_relations().filter(among("pk", every))) if has_counts else [],
     }
 
 
