@@ -26,12 +26,20 @@ COLUMNS = ("pk", "region_id", *COMPARED_FIELDS)
 _MARGIN = 1.001  # so that rounding never drops a pair that `compare` would keep
 
 
-def pairs_in(rows: Sequence[tuple[Any, ...]], regions: Regions) -> list[tuple[int, int, Likeness]]:
-    """`rows` hold the `COLUMNS`. Each pair has the earlier row first; they are ordered by the later, then by that."""
+def pairs_in(
+    rows: Sequence[tuple[Any, ...]], regions: Regions, *, of_first: int | None = None
+) -> list[tuple[int, int, Likeness]]:
+    """`rows` hold the `COLUMNS`. Each pair has the earlier row first; they are ordered by the later, then by that.
+
+    With `of_first`, only the twins of that many rows at the start are looked for.
+    """
     if not rows:
         return []
     register = _Register(rows, regions)
-    found = [register.promising(*_latest(filed, wanted, len(rows))) for filed, wanted in register.searches()]
+    found = [
+        register.promising(*_latest(_of_first(filed, of_first), wanted, len(rows)))
+        for filed, wanted in register.searches()
+    ]
     later, earlier = np.divmod(np.unique(np.concatenate(found)), len(rows))
     compared = zip(map(register.sketch, map(int, later)), map(register.sketch, map(int, earlier)), strict=True)
     return [
@@ -174,6 +182,13 @@ def _keys(where: Ints, what: Ints, dams: Ints) -> Keys:
     where = where[:, None] if where.ndim == 1 else where
     rows, columns = np.nonzero((where >= 0) & (what >= 0)[:, None])
     return where[rows, columns], what[rows], dams[rows]
+
+
+def _of_first(keys: Keys, count: int | None) -> Keys:
+    if count is None:
+        return keys
+    where, what, dams = (part[keys[2] < count] for part in keys)
+    return where, what, dams
 
 
 def _latest(filed: Keys, wanted: Keys, count: int) -> tuple[Ints, Ints]:

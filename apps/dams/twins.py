@@ -1,8 +1,8 @@
 """Finds the dams that are probably in the register twice."""
 
 import math
-from collections.abc import Container, Iterable, Iterator, Sequence
-from operator import itemgetter
+from collections.abc import Container, Iterator, Sequence
+from operator import attrgetter, itemgetter
 from typing import Any, NamedTuple
 
 from django.db.models import Q, QuerySet
@@ -39,24 +39,21 @@ def twins_of(dams: Sequence[Dam], among: QuerySet[Dam]) -> list[Twins]:
     among = among.filter(province__in={dam.province_id for dam in dams})
     if len(dams) <= _FEW_DAMS:
         among = among.filter(Q(*map(_could_be, dams), _connector=Q.OR))
-    return _twins(index, own, _sketches(among))
+    pairs = [
+        Twins(pk, other.item, likeness)
+        for other in _sketches(among)
+        for pk, likeness in index.like(other)
+        if likeness.level >= Level.PROBABLE and (other.item not in own or pk < other.item)
+    ]
+    return _undecided(pairs)
 
 
 @without_collecting()
 def twins_among(rows: Sequence[Any], own: Container[int]) -> list[Twins]:
     """As `twins_of`, for dams that have been read: each has `pk`, `region_id` and the `COMPARED_FIELDS`."""
-    sketches = list(_sketched(rows))
-    return _twins(Index(each for each in sketches if each.item in own), own, sketches)
-
-
-def _twins(index: Index[int], own: Container[int], others: Iterable[Sketch[int]]) -> list[Twins]:
-    pairs = [
-        Twins(pk, other.item, likeness)
-        for other in others
-        for pk, likeness in index.like(other)
-        if likeness.level >= Level.PROBABLE and (other.item not in own or pk < other.item)
-    ]
-    return _undecided(pairs)
+    ordered = sorted(map(attrgetter(*COLUMNS), rows), key=lambda row: (row[0] not in own, row[0]))
+    pairs = pairs_in(ordered, _regions(), of_first=sum(row.pk in own for row in rows))
+    return _undecided([Twins(*pair) for pair in pairs])
 
 
 def _could_be(dam: Dam) -> Q:
@@ -69,10 +66,7 @@ def _could_be(dam: Dam) -> Q:
 
 
 def _sketches(dams: QuerySet[Dam]) -> Iterator[Sketch[int]]:
-    return _sketched(list(dams.order_by("pk").values_list(*COLUMNS, named=True)))
-
-
-def _sketched(rows: Sequence[Any]) -> Iterator[Sketch[int]]:
+    rows: list[Any] = list(dams.order_by("pk").values_list(*COLUMNS, named=True))
     regions = _regions()
     return (sketch(row.pk, row, *regions[row.region_id]) for row in rows)
 

@@ -59,6 +59,13 @@ def test_a_dam_is_compared_with_the_forty_namesakes_before_it():
     assert [pair[:2] for pair in pairs_in(rows, REGIONS)] == expected
 
 
+def test_no_crowd_of_other_namesakes_hides_a_funded_dam():
+    rows = [(pk, 3, "红旗水库", "", "", None, None, None, None) for pk in range(100)]
+    expected = [(first, second) for second in range(100) for first in (0, 1) if first < second]
+    assert [pair[:2] for pair in pairs_in(rows, REGIONS, of_first=2)] == expected
+    assert pairs_in(rows, REGIONS, of_first=0) == []
+
+
 def test_dams_of_which_nothing_is_known_are_no_pair():
     assert pairs_in([(pk, 3, "", "", "", None, None, None, None) for pk in (1, 2)], REGIONS) == []
 
