@@ -112,9 +112,10 @@ def test_an_edit_whose_event_still_waits_for_the_chain_is_seen(world):
 
 @in_threads
 def test_a_merge_whose_event_still_waits_can_be_undone(world, monkeypatch):
-    monkeypatch.setattr("apps.audit.appending.settle_if_free", lambda: None)
-    with held(NO_LOCK, doing=append_now):
-        _survivor, other = merged(world)
+    with monkeypatch.context() as nobody_appends:
+        nobody_appends.setattr("apps.audit.appending.settle_if_free", lambda: None)
+        with held(NO_LOCK, doing=append_now):
+            _survivor, other = merged(world)
     assert WaitingEvent.objects.exists()
     assert undoing_of(other).region == world.other_county
 
