@@ -127,6 +127,11 @@ class EntryQuerySet(ScopedQuerySet["RankingEntry"]):
         return self.filter(assessment__isnull=False, **{f"rank_{quantity}": None})
 
 
+def deciding_zone(grade: str, zone: str, best_zone: str) -> str:
+    """The zone that can make a dam mandatory: a surveyed dam's best estimate. The register alone never does."""
+    return best_zone if grade == Grade.SURVEYED else zone
+
+
 class RankingEntry(Linked, models.Model):
     """One dam in a run, with its name, region and inputs as they stood."""
 
@@ -216,8 +221,7 @@ class RankingEntry(Linked, models.Model):
         return self.grade if self.has_figures else None
 
     def is_mandatory(self, zones: Collection[str]) -> bool:
-        """A surveyed dam goes by its best estimate. On the register alone a dam is never mandatory."""
-        return (self.best_zone if self.grade == Grade.SURVEYED else self.zone) in zones
+        return deciding_zone(self.grade, self.zone, self.best_zone) in zones
 
     @property
     def missing(self) -> list[str]:

@@ -7,15 +7,13 @@ from typing import Any, NamedTuple
 import damrisk
 from apps.accounts.models import Region
 from apps.assessments.evidence import is_screened
-from apps.assessments.labels import Grade
 from apps.core.db import id_batches, read_snapshot
 from apps.core.stored_json import parse_figures, unparsed
 from apps.measures.models import Measure
 from apps.measures.selectors import ConstantsInForce
 from apps.portfolio.models import Scenario
+from apps.portfolio.models.rankings import deciding_zone
 from apps.portfolio.scenarios.commitments import PENDING, Commitments, Identity
-
-_SURVEYED = Grade.SURVEYED
 
 
 class Ranked(NamedTuple):
@@ -52,8 +50,7 @@ class Ranked(NamedTuple):
         return self.best_zone if is_screened(self.grade) else self.zone
 
     def is_mandatory(self, zones: Collection[str]) -> bool:
-        """As `RankingEntry.is_mandatory`."""
-        return (self.best_zone if self.grade == _SURVEYED else self.zone) in zones
+        return deciding_zone(self.grade, self.zone, self.best_zone) in zones
 
     def by_todays_method(self, criteria: damrisk.Criteria) -> "Ranked":
         result = damrisk.evaluate(damrisk.DamRisk.from_dict(self.inputs), criteria)
