@@ -2,13 +2,12 @@
 
 import threading
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
 from datetime import timedelta
 from types import SimpleNamespace
 
 import pytest
 from celery import beat
-from django.db import OperationalError, connection, connections
+from django.db import OperationalError, connection
 from django.utils import timezone
 
 from apps.core.locks import SHARED
@@ -18,24 +17,13 @@ from apps.jobs import models, presence, runner, sweeper, transitions
 from apps.jobs.models import Job, Process
 from apps.jobs.registry import JobKind, kinds
 from tests.jobs.kinds import expire, results, start, store
+from tests.support.interleaving import in_thread
 from tests.support.processes import wait_until
 from workers.celery import app
 from workers.reporting import Scheduler
 from workers.schedule import SWEEP_TASK
 
 pytestmark = pytest.mark.django_db(transaction=True)
-
-
-@contextmanager
-def in_thread(call):
-    def run():
-        try:
-            return call()
-        finally:
-            connections.close_all()
-
-    with ThreadPoolExecutor(1) as pool:
-        yield pool.submit(run)
 
 
 def send_sweep(monkeypatch):

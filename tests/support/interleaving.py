@@ -1,6 +1,7 @@
 """Somebody else's change, made at a chosen point of the one under test."""
 
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from types import SimpleNamespace
 
 from django.db import connections
@@ -31,8 +32,9 @@ def after_first(monkeypatch, owner, name, action=lambda: None):
     return calls
 
 
-def elsewhere(call):
-    """Run the call to its end on a connection of its own."""
+@contextmanager
+def in_thread(call):
+    """Start the call on a connection of its own, and give its future."""
 
     def run():
         try:
@@ -41,7 +43,13 @@ def elsewhere(call):
             connections.close_all()
 
     with ThreadPoolExecutor(1) as pool:
-        return pool.submit(run).result()
+        yield pool.submit(run)
+
+
+def elsewhere(call):
+    """Run the call to its end on a connection of its own."""
+    with in_thread(call) as future:
+        return future.result()
 
 
 def free_regions(monkeypatch, **regions):
