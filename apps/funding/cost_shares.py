@@ -14,11 +14,6 @@ class Source(models.TextChoices):
 SHARE_FIELDS = tuple(f"{source}_fen" for source in Source.values)
 # Per cent for each source, by size class. These are placeholders to be edited, not any province's policy.
 DEFAULT_SHARES = {"large": [60, 30, 10, 0], "medium": [50, 30, 10, 10], "small": [30, 40, 15, 15]}
-SIZE_GROUPS = {"large": _("Large"), "medium": _("Medium"), "small": _("Small")}
-
-
-def size_group(size_class: str) -> str:
-    return size_class.split("_")[0] or "small"
 
 
 def split(amount_fen: int, percents: list[int]) -> dict[str, int]:

@@ -12,6 +12,7 @@ from apps.funding.models import Line, Programme
 from apps.funding.selectors import other_works
 from apps.measures.models import Measure
 from apps.portfolio.models import Candidate, Quantity
+from apps.portfolio.phasing import percents_for, size_group
 from apps.portfolio.scenarios.candidates import Standing
 from apps.portfolio.scenarios.commitments import Commitments, Obstacle, costs_today
 
@@ -22,6 +23,7 @@ UNFUNDED: Values = {
     **dict.fromkeys(("measure_name", "measure_kind", "interim_control", "interim_note"), ""),
     **dict.fromkeys(("amount_fen", "short_fen", *cost_shares.SHARE_FIELDS), 0),
     "measure": None,
+    "phasing": [],
     "leaves_unresolved": False,
 }
 
@@ -90,6 +92,7 @@ def funding(line: Line, measure: Measure, amount_fen: int | None) -> Values:
 def effect_of(line: Line, measure: Measure, short_fen: int) -> Values:
     """Return what the line says of the measure, if its amount lacks this much of the cost."""
     values: Values = {"measure_name": measure.name, "measure_kind": measure.kind, "short_fen": short_fen}
+    values["phasing"] = _phasing(line, measure)
     if short_fen:
         return values | _NO_EFFECT | {"leaves_unresolved": line.is_mandatory}
     effect = Standing(line.programme.scenario, line.entry).effect(measure.content_after)[0]
@@ -98,6 +101,16 @@ def effect_of(line: Line, measure: Measure, short_fen: int) -> Values:
         if stored and stored.inputs_after == as_stored(effect["inputs_after"]):
             return values | effect | {name: getattr(stored, name) for name in Quantity.values}
     return values | effect
+
+
+def _phasing(line: Line, measure: Measure) -> list[int]:
+    """Works keep the years that they were planned or approved with, even if the dam's size has been corrected."""
+    if measure.pk == line.measure_id:
+        return list(line.phasing)
+    if line.planned and measure.pk == line.planned.measure_id:
+        return list(line.planned.phasing)
+    terms = line.programme.scenario.terms
+    return percents_for(terms["phasing"], line.dam.size_class, measure.kind) if terms else []
 
 
 def known_measures(line: Line) -> list[int]:
@@ -114,9 +127,9 @@ def _stays(line: Line, figures: Line | Candidate) -> bool:
 
 
 def _of_candidate(line: Line, planned: Candidate) -> Values:
-    names = {"measure_name": planned.name, "measure_kind": planned.kind}
+    names = {"measure_name": planned.name, "measure_kind": planned.kind, "phasing": planned.phasing}
     return names | {name: getattr(planned, name) for name in _NO_EFFECT} | {"leaves_unresolved": _stays(line, planned)}
 
 
 def split(programme: Programme, dam: Dam, amount_fen: int) -> dict[str, int]:
-    return cost_shares.split(amount_fen, programme.default_shares[cost_shares.size_group(dam.size_class)])
+    return cost_shares.split(amount_fen, programme.default_shares[size_group(dam.size_class)])

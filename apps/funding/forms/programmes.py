@@ -11,13 +11,14 @@ from apps.core.forms import VersionedForm
 from apps.core.models import snapshot
 from apps.core.money import MoneyField, shown_in_wan
 from apps.funding import cost_shares
-from apps.funding.cost_shares import SHARE_FIELDS, SIZE_GROUPS, Source
+from apps.funding.cost_shares import SHARE_FIELDS, Source
 from apps.funding.lines import known_measures
 from apps.funding.models import Line
 from apps.funding.selectors import other_works
 from apps.funding.tables.programmes import in_wan
 from apps.measures.models import Measure
 from apps.portfolio.models import Scenario
+from apps.portfolio.phasing import SIZE_GROUPS, size_group
 from apps.portfolio.scenarios.commitments import costs_today
 
 
@@ -105,7 +106,7 @@ class FundForm(VersionedForm):
 
     def __init__(self, *args: Any, line: Line) -> None:
         super().__init__(*args)
-        self.percents = line.programme.default_shares[cost_shares.size_group(line.dam.size_class)]
+        self.percents = line.programme.default_shares[size_group(line.dam.size_class)]
         known = known_measures(line)
         self.costs = costs_today(Measure.objects.filter(dam=line.dam_id).values_list("pk", flat=True))
         usable = Q(assessment=line.entry.assessment_id, is_withdrawn=False) | Q(pk__in=known)

@@ -16,8 +16,10 @@ from apps.core.money import fen_field, shown_in_wan
 from apps.core.stored_json import DocumentField
 from apps.dams.models import Dam
 from apps.funding.cost_shares import SHARE_FIELDS
+from apps.funding.models.plans import Plan
 from apps.measures.models import Measure
 from apps.portfolio.models import Candidate, RankingEntry, Scenario
+from apps.portfolio.phasing import instalments
 
 # What a signature covers of each line. Part of the stored format.
 SIGNED_LINE_FIELDS = (
@@ -48,6 +50,9 @@ class Programme(Signable):
     year = models.PositiveSmallIntegerField(_("budget year"))
     title = models.CharField(_("title"), max_length=200, blank=True)
     scenario = models.ForeignKey(Scenario, models.PROTECT, related_name="programmes", verbose_name=_("Scenario"))
+    plan = models.ForeignKey(
+        Plan, models.PROTECT, null=True, blank=True, related_name="programmes", verbose_name=_("five-year plan")
+    )
     budget_fen = fen_field(_("budget (fen)"))
     default_shares = DocumentField(_("default shares (per cent)"))
     amends = models.ForeignKey(
@@ -109,7 +114,9 @@ class Programme(Signable):
         return self.lines.aggregate(total=Sum("amount_fen"))["total"] or 0
 
     def signed_content(self) -> dict[str, Any]:
+        fields = (*SIGNED_LINE_FIELDS, "phasing") if self.plan_id else SIGNED_LINE_FIELDS
         return {
+            **({"plan": self.plan_id} if self.plan_id else {}),
             "region": self.region_id,
             "year": self.year,
             "title": self.title,
@@ -118,7 +125,7 @@ class Programme(Signable):
             "budget_fen": self.budget_fen,
             "amends": self.amends_id,
             "reason": self.reason,
-            "lines": list(self.lines.order_by("dam").values(*SIGNED_LINE_FIELDS)),
+            "lines": list(self.lines.order_by("dam").values(*fields)),
         }
 
     def acknowledgement(self) -> str:
@@ -234,6 +241,8 @@ class Line(Versioned):
     # What the amount lacks of the measure's cost. Such a line claims no reduction.
     short_fen = fen_field(_("short of the measure's cost (fen)"), default=0, db_default=0)
     amount_fen = fen_field(_("amount (fen)"), default=0)
+    # Per cent of the amount in each year from the programme's. Empty without a five-year plan: all in that year.
+    phasing = DocumentField(_("phasing (per cent a year)"), default=list, blank=True)
     central_fen = fen_field(_("central share (fen)"), default=0)
     provincial_fen = fen_field(_("provincial share (fen)"), default=0)
     city_fen = fen_field(_("city share (fen)"), default=0)
@@ -267,6 +276,11 @@ class Line(Versioned):
     def is_departure(self) -> bool:
         planned = [getattr(self.planned, name, None) for name in _AS_PLANNED.values()]
         return _departs([getattr(self, name) for name in _AS_PLANNED], planned)
+
+    @property
+    def instalments(self) -> list[int]:
+        """The amount's fen in each year, from the programme's."""
+        return instalments(self.amount_fen, self.phasing)
 
     @property
     def is_unedited(self) -> bool:

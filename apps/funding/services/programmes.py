@@ -26,6 +26,7 @@ from apps.funding.selectors import other_works
 from apps.funding.services.enacting import enact
 from apps.measures.models import Measure
 from apps.portfolio.models import RankingRun, Scenario
+from apps.portfolio.phasing import SIZE_GROUPS
 
 CREATED = action("programmes.created", _("Programme drafted"))
 CHANGED = action("programmes.changed", _("Programme changed"))
@@ -231,7 +232,7 @@ def _line(programme: Programme, dam: Dam) -> Line:
 
 
 def _checked_shares(shares: Mapping[str, list[int]]) -> dict[str, list[int]]:
-    complete = shares.keys() == cost_shares.SIZE_GROUPS.keys()
+    complete = shares.keys() == SIZE_GROUPS.keys()
     if not complete or any(len(row) != len(SHARE_FIELDS) or min(row) < 0 or sum(row) != 100 for row in shares.values()):
         raise ValidationError({"default_shares": _("For each size, give four whole percentages that add up to 100.")})
     return dict(shares)

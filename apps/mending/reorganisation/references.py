@@ -30,6 +30,7 @@ STAY = frozenset(
     {
         "accounts.FormerPlace.region",
         "assessments.CriteriaSet.region",
+        "funding.Plan.region",
         "funding.Programme.region",
         "imports.LedgerImport.region",
         "imports.LedgerImport.scope",

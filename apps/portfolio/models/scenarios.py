@@ -38,6 +38,11 @@ class Scenario(FrozenResult):
     reasons = DocumentField(_("reasons for pins and exclusions"), default=list, blank=True)  # [{"dam", "reason"}]
     reserves_money = models.BooleanField(_("money is reserved for mandatory dams"), default=False, db_default=False)
     limits = DocumentField(_("regional limits"), default=list, blank=True)  # [{"region", "min_fen", "max_fen"}]
+    whole_life = models.BooleanField(_("measures are compared by whole-life cost"), default=False, db_default=False)
+    # The region's funding rules when the scenario was started. Empty if it had none.
+    rules = DocumentField(_("funding rules"), default=dict, blank=True)
+    # Empty unless it is a five-year plan's calculation. See `scenarios/terms.py`.
+    terms = DocumentField(_("terms of the five-year plan"), default=dict, blank=True)
     time_limit_s = models.PositiveSmallIntegerField(_("time limit (s)"), default=30)
     based_on = models.ForeignKey("self", models.PROTECT, null=True, blank=True, related_name="variants")
     summary = DocumentField(default=dict, blank=True)
@@ -118,6 +123,8 @@ class Candidate(models.Model):
         COMMITTED = "committed", _("The dam's works are already in a programme")
         BUILT = "built", _("It has been built already")
         RETIRED = "retired", _("The dam has been retired")
+        AGAINST_RULES = "against_rules", _("The region's funding rules do not allow it")
+        NOT_READY = "not_ready", _("The dam is not yet ready, as the region's funding rules require")
         REMOVED = "removed", _("The dam's record has been merged into another, or voided")
 
     scenario = models.ForeignKey(Scenario, models.PROTECT, related_name="candidates")
@@ -137,6 +144,10 @@ class Candidate(models.Model):
     leaves_unresolved = models.BooleanField(default=False, db_default=False)  # its dam stays in a mandatory zone
     barred = models.CharField(max_length=15, choices=Bar, blank=True)
     year = models.PositiveSmallIntegerField(_("year"), null=True)
+    # In a five-year plan: the per cent of the cost in each year of the works, and the first year they may start in.
+    phasing = DocumentField(default=list, blank=True)
+    earliest_year = models.PositiveSmallIntegerField(null=True)
+    clears = models.CharField(max_length=50, blank=True, db_default="")  # its dam's `Concern`s, parted by spaces
     risk_order_year = models.PositiveSmallIntegerField(null=True)
     # What decided for or against its dam, if more than the best use of the money did. See `scenarios/causes.py`.
     cause = models.CharField(max_length=15, blank=True, db_default="")
@@ -160,3 +171,51 @@ class Candidate(models.Model):
     @property
     def is_screened(self) -> bool:
         return self.zone_after == SCREENED
+
+    @property
+    def finish_year(self) -> int | None:
+        return self.year and self.year + max(len(self.phasing), 1) - 1
+
+
+class Concern(models.TextChoices):
+    """Why a dam is to be dealt with. An extreme dam has the second concern too."""
+
+    EXTREME = "extreme", _("Extreme risk")
+    UNACCEPTABLE = "unacceptable", _("Unacceptable risk or worse")
+    CLASS_3 = "class_3", _("Safety class 3")
+    REQUIRED = "required", _("Must be funded by the region's rules")
+
+
+class Clearance(models.Model):
+    """One concern at one dam, and when a scenario clears it."""
+
+    class Outlook(models.TextChoices):
+        PLANNED = "planned", _("Works in this plan")
+        UNDER_WAY = "under_way", _("Works that a programme has funded")
+        NO_MONEY = "no_money", _("The money does not reach it in time")
+        TOO_SLOW = "too_slow", _("Its works cannot be finished in time, whatever the budget")
+        MAXIMUM = "maximum", _("Its region's maximum is too low")
+        NO_MEASURE = "no_measure", _("It has no measure that would clear it")
+        BARRED = "barred", _("The measures that would clear it may not be funded")
+        EXCLUDED = "excluded", _("It was excluded, or pinned to another measure")
+        OTHER_WORKS = "other_works", _("Its funded works are not shown to clear it")
+
+    scenario = models.ForeignKey(Scenario, models.PROTECT, related_name="clearances")
+    entry = models.ForeignKey(RankingEntry, models.PROTECT, related_name="+", db_index=False)
+    concern = models.CharField(_("concern"), max_length=12, choices=Concern)
+    deadline = models.PositiveSmallIntegerField(_("deadline"), null=True)
+    cleared_in = models.PositiveSmallIntegerField(_("cleared in"), null=True)
+    # It has a deadline, or must be funded, and the scenario does not achieve that.
+    is_missed = models.BooleanField(_("missed"))
+    outlook = models.CharField(_("Why"), max_length=12, choices=Outlook)
+    cost_fen = fen_field(_("cost (fen)"), null=True)  # of the planned measure that clears it, or else of the cheapest
+
+    objects = ScopedQuerySet.as_manager()
+    region_path = "scenario__run__region"
+    guard = Guard()
+
+    class Meta:
+        ordering = ("pk",)
+
+    def __str__(self) -> str:
+        return f"{self.entry}: {self.get_concern_display()}"

@@ -10,10 +10,11 @@ from apps.portfolio.scenarios.inputs import Ranked
 _PLAIN = (
     *("dam_id", "measure_id", "name", "kind", "cost_fen", "yearly_fen", "risk_index", "life_risk", "economic_risk"),
     *("zone_after", "inputs_after", "leaves_unresolved", "year", "risk_order_year", "cause"),
+    *("earliest_year", "clears"),
 )
 _plain_values = attrgetter(*_PLAIN)
 #: The fields of `Candidate` that `Offer.row` gives.
-FIELDS = ("entry_id", "barred", "at_least", *_PLAIN)
+FIELDS = ("entry_id", "barred", "at_least", "phasing", *_PLAIN)
 
 
 @dataclass(eq=False, slots=True)
@@ -37,6 +38,9 @@ class Offer:
     year: int | None = None
     risk_order_year: int | None = None
     cause: str = ""
+    phasing: tuple[int, ...] = ()
+    earliest_year: int | None = None
+    clears: str = ""
 
     bars: tuple[str, ...] = ()  # all that apply, the weightiest first
     severity_after: int = 0  # of the zone; for a screened dam, that of its best estimate
@@ -54,4 +58,5 @@ class Offer:
         return self.bars[0] if self.bars else ""
 
     def row(self) -> tuple[Any, ...]:
-        return self.entry.pk, self.barred, to_json(self.at_least) if self.at_least else "[]", *_plain_values(self)
+        lists = (to_json(list(each)) if each else "[]" for each in (self.at_least, self.phasing))
+        return self.entry.pk, self.barred, *lists, *_plain_values(self)
