@@ -1,6 +1,7 @@
 from datetime import date
-from typing import Self
+from typing import ClassVar, Self
 
+from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.db.models import Q
 from django.utils import timezone
@@ -11,11 +12,14 @@ from apps.approvals.models import Approval
 from apps.assessments.models import Assessment
 from apps.core.guards import Guard
 from apps.core.models import Linked, ScopedQuerySet, Versioned
+from apps.core.money import fen_field
 from apps.core.stored_json import DocumentField
 from apps.core.text import UNKNOWN
 from apps.dams.models import Dam, OfDam
 from apps.funding.cost_shares import Source
 from apps.funding.models.programmes import Line
+
+_PER_CENT = (MinValueValidator(0), MaxValueValidator(100))
 
 
 class ProjectQuerySet(ScopedQuerySet["Project"]):
@@ -52,6 +56,14 @@ class Project(OfDam, Linked, Versioned):
         related_name="+",
         verbose_name=_("assessment after the works"),
     )
+    planned_start_on = models.DateField(_("planned start of works"), null=True, blank=True)
+    planned_finish_on = models.DateField(_("planned finish"), null=True, blank=True)
+    first_finish_on = models.DateField(_("finish as first planned"), null=True, blank=True)
+    # That of the newest progress report, and 100 once the works are accepted. None until there is either.
+    percent_complete = models.FloatField(_("per cent complete"), null=True, blank=True, validators=_PER_CENT)
+    contractor = models.CharField(_("contractor"), max_length=200, blank=True, default="", db_default="")
+    contract_fen = fen_field(_("contract sum (fen)"), null=True, blank=True)
+    final_account_fen = fen_field(_("final account (fen)"), null=True, blank=True)
 
     route = "funding:project"
     objects = ProjectQuerySet.as_manager()
@@ -86,39 +98,20 @@ class Project(OfDam, Linked, Versioned):
         return sums
 
 
-class Payment(models.Model):
-    """Money that arrived from a source, or was paid out of it. A wrong one is undone by its negative."""
+class ProjectRecord(models.Model):
+    """A row of a project's accounts or history. It never changes, and `audit_verify` compares it with its event."""
 
-    class Kind(models.TextChoices):
-        PAYMENT = "payment", _("Paid out")
-        RECEIPT = "receipt", _("Arrived")
-
-    project = models.ForeignKey(Project, models.PROTECT, related_name="payments")
-    kind = models.CharField(_("kind"), max_length=10, choices=Kind, default=Kind.PAYMENT)
-    source = models.CharField(_("source of money"), max_length=12, choices=Source)
-    amount_fen = models.BigIntegerField(_("amount (fen)"))
-    made_on = models.DateField(_("date"))
-    reference = models.CharField(_("voucher or reason"), max_length=500, blank=True)
-    key = models.CharField(max_length=100, help_text="Chosen by the caller. A request that repeats it pays once.")
-    reverses = models.OneToOneField("self", models.PROTECT, null=True, blank=True, related_name="reversal")
+    project: "models.ForeignKey[Project, Project]"
     recorded_by = models.ForeignKey(User, models.PROTECT, related_name="+")
     recorded_at = models.DateTimeField(default=timezone.now)
 
     objects = ScopedQuerySet.as_manager()
     region_path = "project__dam__region"
     guard = Guard()
-    # What its audit event holds as `after`, and `audit_verify` compares.
-    LOGGED_FIELDS = ("project", "kind", "source", "amount_fen", "made_on", "reference", "reverses")
+    LOGGED_FIELDS: ClassVar[tuple[str, ...]]  # what its audit event holds as `after`
 
     class Meta:
-        ordering = ("pk",)
-        constraints = (
-            models.UniqueConstraint(fields=["project", "key"], name="payment_key_once"),
-            models.CheckConstraint(
-                condition=Q(amount_fen__gt=0, reverses=None) | Q(amount_fen__lt=0, reverses__isnull=False),
-                name="only_a_reversal_is_negative",
-            ),
-        )
+        abstract = True
 
     def __str__(self) -> str:
         return f"{self.project} #{self.pk}"
@@ -134,3 +127,66 @@ class Payment(models.Model):
     @staticmethod
     def describe_reverses(before: int | None, after: int | None) -> list[tuple[str, str, str]]:
         return [(str(_("Reversal")), UNKNOWN, f"#{after}")] if after else []
+
+
+class Payment(ProjectRecord):
+    """Money that arrived from a source, or was paid out of it. A wrong one is undone by its negative."""
+
+    class Kind(models.TextChoices):
+        PAYMENT = "payment", _("Paid out")
+        RECEIPT = "receipt", _("Arrived")
+
+    project = models.ForeignKey(Project, models.PROTECT, related_name="payments")
+    kind = models.CharField(_("kind"), max_length=10, choices=Kind, default=Kind.PAYMENT)
+    source = models.CharField(_("source of money"), max_length=12, choices=Source)
+    amount_fen = models.BigIntegerField(_("amount (fen)"))
+    made_on = models.DateField(_("date"))
+    reference = models.CharField(_("voucher or reason"), max_length=500, blank=True)
+    key = models.CharField(max_length=100, help_text="Chosen by the caller. A request that repeats it pays once.")
+    reverses = models.OneToOneField("self", models.PROTECT, null=True, blank=True, related_name="reversal")
+
+    LOGGED_FIELDS = ("project", "kind", "source", "amount_fen", "made_on", "reference", "reverses")
+
+    class Meta:
+        ordering = ("pk",)
+        constraints = (
+            models.UniqueConstraint(fields=["project", "key"], name="payment_key_once"),
+            models.CheckConstraint(
+                condition=Q(amount_fen__gt=0, reverses=None) | Q(amount_fen__lt=0, reverses__isnull=False),
+                name="only_a_reversal_is_negative",
+            ),
+        )
+
+
+class Variation(ProjectRecord):
+    """An agreed change to the contract sum, up or down. A wrong one is undone by its negative."""
+
+    project = models.ForeignKey(Project, models.PROTECT, related_name="variations")
+    amount_fen = models.BigIntegerField(_("amount (fen)"))
+    made_on = models.DateField(_("date"))
+    reason = models.CharField(_("reason"), max_length=500)
+    key = models.CharField(max_length=100, help_text="Chosen by the caller. A request that repeats it counts once.")
+    reverses = models.OneToOneField("self", models.PROTECT, null=True, blank=True, related_name="reversal")
+
+    LOGGED_FIELDS = ("project", "amount_fen", "made_on", "reason", "reverses")
+
+    class Meta:
+        ordering = ("pk",)
+        constraints = (
+            models.UniqueConstraint(fields=["project", "key"], name="variation_key_once"),
+            models.CheckConstraint(condition=~Q(amount_fen=0), name="a_variation_has_an_amount"),
+        )
+
+
+class ProgressReport(ProjectRecord):
+    """How far the works had got on a day. Of several for one day the last counts; without a per cent, it withdraws."""
+
+    project = models.ForeignKey(Project, models.PROTECT, related_name="progress_reports")
+    as_of = models.DateField(_("as of"))
+    percent = models.FloatField(_("per cent complete"), null=True, blank=True, validators=_PER_CENT)
+    note = models.CharField(_("note"), max_length=500, blank=True)
+
+    LOGGED_FIELDS = ("project", "as_of", "percent", "note")
+
+    class Meta:
+        ordering = ("as_of", "pk")

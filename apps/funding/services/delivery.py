@@ -53,7 +53,8 @@ def advance_project(*, actor: User, project: Project, version: int, stage: str, 
     if stage != expected:
         raise ConflictError(_("Stages go in order. The next one is: %(stage)s.") % {"stage": expected.label})
     _require_in_order(project, stage, on)
-    _save(actor, project, ADVANCED, {"stage": expected.value, STAGE_DATES[stage]: on})
+    finished = {"percent_complete": 100.0} if stage == Stage.ACCEPTED else {}
+    _save(actor, project, ADVANCED, {"stage": expected.value, STAGE_DATES[stage]: on, **finished})
     if stage == Stage.ACCEPTED:
         _update_register(actor, project, on)
     return project
