@@ -156,6 +156,13 @@ class Dam(Linked, Versioned):
     status = models.CharField(_("status"), max_length=20, choices=Status, default=Status.OPERATING)
     # From a recorded appraisal or from a ledger, whichever is newer. `safety_class` is the class found on that day.
     appraised_on = models.DateField(_("last safety appraisal"), null=True, blank=True, validators=[has_happened])
+    # Readiness for works. `readiness.counts` says whether each still holds.
+    appraisal_verified_on = models.DateField(
+        _("safety appraisal verified"), null=True, blank=True, validators=[has_happened]
+    )
+    design_approved_on = models.DateField(
+        _("preliminary design approved"), null=True, blank=True, validators=[has_happened]
+    )
     township = models.CharField(_("township"), max_length=200, blank=True)
     crest_elevation_m = _level(_("crest elevation (m)"))
     crest_length_m = _figure(_("crest length (m)"), LIMITS["crest_length_m"])

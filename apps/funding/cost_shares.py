@@ -1,15 +1,6 @@
 """Who pays, and the default shares."""
 
-from django.db import models
-from django.utils.translation import gettext_lazy as _
-
-
-class Source(models.TextChoices):
-    CENTRAL = "central", _("Central")
-    PROVINCIAL = "provincial", _("Provincial")
-    CITY = "city", _("City")
-    COUNTY = "county", _("County")
-
+from apps.portfolio.rule_terms import Source as Source  # noqa: PLC0414
 
 SHARE_FIELDS = tuple(f"{source}_fen" for source in Source.values)
 # Per cent for each source, by size class. These are placeholders to be edited, not any province's policy.

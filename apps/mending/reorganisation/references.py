@@ -21,6 +21,7 @@ RULES = frozenset(
         "approvals.Chain.region",
         "assessments.RiskPolicy.region",
         "measures.ConstantSet.region",
+        "portfolio.FundingRules.region",
         "portfolio.RankingSchedule.region",
         "retirement.RetirementPolicy.region",
     }
