@@ -4,8 +4,9 @@ Money is in whole units of the caller's choice, such as fen, and every plan is c
 """
 
 from .planning import allocate, budget_curve
-from .portfolio import Choice, InfeasibleError, Mandate, Option, Plan, Portfolio, Unmet
+from .portfolio import Choice, InfeasibleError, Mandate, Option, Plan, Portfolio, Timing, Unmet
 from .risk_order import risk_order_plan
+from .running_costs import running_cost_price
 
 __all__ = [
     "Choice",
@@ -14,8 +15,10 @@ __all__ = [
     "Option",
     "Plan",
     "Portfolio",
+    "Timing",
     "Unmet",
     "allocate",
     "budget_curve",
     "risk_order_plan",
+    "running_cost_price",
 ]

@@ -76,6 +76,15 @@ class Core:
         solved = _milp(objective, bounds, [(stretched, self.slack), (self.one_each, 1)], 1e-9, deadline, columns)
         return self.base if solved.x is None else self._picks(solved.x[:columns] > 0.5)
 
+    def least_extra(self, stretch: Floats, costs: Floats, nodes: int) -> Ints:
+        """The plan that needs the cheapest purchases of room. It is limited by nodes, so the clock decides nothing."""
+        columns, unit = len(self.columns), self.units[stretch.any(axis=1)].max()
+        bounds = Bounds(0, np.append(np.ones(columns), np.full(len(costs), np.inf)))
+        stretched = sparse.hstack([self.change, sparse.csr_array(-stretch * unit / self.units[:, None])])
+        rows = [(stretched, self.slack), (self.one_each, 1)]
+        solved = _milp(np.append(np.zeros(columns), costs), bounds, rows, 1e-7, np.inf, columns, node_limit=nodes)
+        return self.base if solved.x is None else self._picks(solved.x[:columns] > 0.5)
+
     def _picks(self, taken: Any) -> Ints:
         picks = self.base.copy()
         picks[self.matrix.dam[self.columns[taken]]] = self.columns[taken]
@@ -83,7 +92,13 @@ class Core:
 
 
 def _milp(
-    objective: Floats, bounds: Any, rows: list[Any], gap: float, deadline: float, integers: int | None = None
+    objective: Floats,
+    bounds: Any,
+    rows: list[Any],
+    gap: float,
+    deadline: float,
+    integers: int | None = None,
+    **more: int,
 ) -> Any:
     width = len(objective)
     constraints = [
@@ -91,7 +106,7 @@ def _milp(
         for left, right in rows
         if left.shape[0]
     ]
-    options = {"mip_rel_gap": gap, "time_limit": max(deadline - time.monotonic(), 0.05), "presolve": False}
+    options = {"mip_rel_gap": gap, "time_limit": max(deadline - time.monotonic(), 0.05), "presolve": False, **more}
     integrality = np.arange(width) < (width if integers is None else integers)
     with muted_stdout():
         return milp(objective, integrality=integrality, bounds=bounds, constraints=constraints, options=options)

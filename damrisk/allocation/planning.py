@@ -1,20 +1,22 @@
 """From a portfolio to a plan: mandatory dams first, then the most reduction, then the least cost."""
 
 import time
-from collections import Counter
 from collections.abc import Callable, Collection, Hashable, Sequence
 from dataclasses import dataclass, replace
 from math import fsum
 
 import numpy as np
 
+from .deadlines import LEAST_HASTE, Deadlines
+from .fitting import extra_money
 from .matrix import Matrix
-from .portfolio import Choice, InfeasibleError, Option, Plan, Portfolio, in_fixed_order
+from .portfolio import Choice, InfeasibleError, Mandate, Option, Plan, Portfolio, in_fixed_order
+from .search import Found
 from .shortfall import least_by_region, money_missing, plainly_unmet
 from .stages import Stages
 
-_LEAST_HASTE = 0.01  # a mandate is better met early even where nothing else is discounted
 _TIDYING_SECONDS, _TIDYING_GAP = 1.0, 1e-9
+_ROLLING_TIDYING_SECONDS = 0.25
 
 
 def allocate(
@@ -27,9 +29,10 @@ def allocate(
     """The best plan found within ``gap`` of the bound or, at the time limit, the best so far with its honest gap.
 
     Of equally good plans it is the cheapest, and the order of the options decides nothing.
-    Raises InfeasibleError if pins or regional limits cannot be met.
+    Raises InfeasibleError if commitments, pins or regional limits cannot be met.
     """
     start = time.monotonic()
+    portfolio.check_commitments()
 
     def tick() -> None:
         if progress:
@@ -47,8 +50,19 @@ def budget_curve(
     time_limit: float = 2.0,
     progress: Callable[[float], None] | None = None,
 ) -> list[Plan]:
-    """The plan for each amount as one year's budget, within 0.1%, without pins or regional limits."""
-    plain, plans = replace(portfolio, pinned={}, minimums={}, maximums={}), list[Plan]()
+    """The plan for each amount as one year's budget, within 0.1%, without pins or regional limits.
+
+    Timings, commitments, deadlines and running costs are left out too.
+    """
+    mandates, plans = [Mandate(*mandate[:3]) for mandate in portfolio.mandates], list[Plan]()
+    plain = Portfolio(
+        portfolio.options,
+        portfolio.budgets,
+        portfolio.mandatory,
+        excluded=portfolio.excluded,
+        discount_rate=portfolio.discount_rate,
+        mandates=mandates,
+    )
     options = in_fixed_order(plain.usable())
     for budget in budgets:
         if progress:
@@ -68,13 +82,17 @@ class _Planner:
 
     def plan(self, options: Sequence[Option]) -> Plan:
         """``options`` are the usable ones, in fixed order."""
-        return self._with_mandates(options) if self.portfolio.mandates else self._with_mandatory(options)
+        if not self.portfolio.mandates:
+            return self._with_mandatory(options)
+        if self.portfolio.is_rolling:
+            return self._rolling(options, self.portfolio.pinned)
+        return self._with_mandates(options)
 
     def _with_mandatory(self, options: Sequence[Option]) -> Plan:
         portfolio = self.portfolio
         required = {*portfolio.mandatory, *portfolio.pinned}
         urgent = [option for option in options if option.dam in required]
-        shortfall = sum(least_by_region(urgent).values()) - sum(portfolio.budgets)
+        shortfall = sum(least_by_region(urgent).values()) - sum(portfolio.free_money)
         if shortfall <= 0:
             try:
                 return self._solve(options, required)
@@ -112,20 +130,61 @@ class _Planner:
                     raise
                 count, timed_out = count - 1, timed_out or not error.unmet
         if count == len(turns):
-            return plan
+            return replace(plan, missing=(0,) * len(portfolio.budgets))
         everything = meeting(len(turns))
+        shortfall = money_missing(portfolio, *everything)
         return replace(
             plan,
-            shortfall=money_missing(portfolio, *everything),
+            shortfall=shortfall,
+            missing=self._missing_by_year(*everything, shortfall),
             capped=tuple(unmet for unmet in plainly_unmet(portfolio, *everything) if unmet.kind == "maximum"),
             timed_out=plan.timed_out or timed_out,
         )
+
+    def _missing_by_year(
+        self, options: Sequence[Option], required: Collection[Hashable], total: int
+    ) -> tuple[int, ...]:
+        portfolio = self.portfolio
+        if len(portfolio.budgets) == 1 and not portfolio.minimums:
+            return (total,)
+        options = [option for option in options if option.dam in required or portfolio.minimums.get(option.region)]
+        portfolio = replace(portfolio, options=(), pinned={}, committed=[0])  # as a rolling plan
+        matrix = Matrix(portfolio, options, required)
+        return extra_money(portfolio, matrix, np.ones(len(matrix.cost), bool))
+
+    def _rolling(self, options: Sequence[Option], required: Collection[Hashable]) -> Plan:
+        """The guarantees that the money allows come first, then each turn's aims, and then the reduction."""
+        portfolio, end = self.portfolio, time.monotonic() + self.seconds
+        if unmet := plainly_unmet(portfolio, options, required):
+            raise InfeasibleError(unmet)
+        missing = (0,) * len(portfolio.budgets) if portfolio.mandates else ()
+        if not options:
+            return replace(make_plan(portfolio, [], bound=0.0), missing=missing)
+        matrix = Matrix(portfolio, options, required)
+        deadlines, stages = Deadlines(portfolio, matrix), Stages(matrix, self.tick)
+        stages.open, stages.picks, stages.is_proven = deadlines.guarantee(end)
+        stages.tie_seconds = _ROLLING_TIDYING_SECONDS
+        if portfolio.mandates and not deadlines.everything[stages.picks].all():
+            missing = extra_money(portfolio, matrix, deadlines.everything)
+        aims = deadlines.aims(stages.open)
+        for number, score in enumerate(aims):
+            seconds = (end - time.monotonic()) / (len(aims) - number + 2)
+            stages.hold(score, stages.maximise(score, self.gap, seconds).prices)
+        found = stages.maximise(matrix.value, self.gap, (end - time.monotonic()) * 0.9)
+        plan = self._tidied(matrix, stages, found, min(_ROLLING_TIDYING_SECONDS, (end - time.monotonic()) / 3))
+        if not portfolio.mandates or deadlines.everything[stages.picks].all():
+            return replace(plan, missing=(0,) * len(missing))
+        needs = matrix.unmet(matrix.cheapest(deadlines.everything))
+        capped = tuple(unmet for unmet in needs if unmet.kind == "maximum")
+        return replace(plan, shortfall=sum(missing), missing=missing, capped=capped)
 
     def _solve(
         self, options: Sequence[Option], required: Collection[Hashable], aims: Sequence[Sequence[float]] = ()
     ) -> Plan:
         """Each of the ``aims`` has an amount for each option, and comes before the reduction."""
         portfolio, deadline = self.portfolio, time.monotonic() + self.seconds
+        if portfolio.is_rolling:
+            return self._rolling(options, required)
         if unmet := plainly_unmet(portfolio, options, required):
             raise InfeasibleError(unmet)
         if not options:
@@ -133,21 +192,27 @@ class _Planner:
         matrix = Matrix(portfolio, options, required)
         stages = Stages(matrix, self.tick)
         for amounts in aims:
-            score = matrix.discounted(amounts, max(portfolio.discount_rate, _LEAST_HASTE))
+            score = matrix.discounted(amounts, max(portfolio.discount_rate, LEAST_HASTE))
             stages.hold(score, stages.maximise(score, self.gap, self.seconds / 2 / len(aims)).prices)
         found = stages.maximise(matrix.value, self.gap, max(deadline - time.monotonic(), self.seconds / 2))
+        return self._tidied(matrix, stages, found, _TIDYING_SECONDS)
+
+    def _tidied(self, matrix: Matrix, stages: Stages, found: Found, seconds: float) -> Plan:
+        """Return the cheapest and then the earliest of the plans that are as good as the one found."""
+        portfolio, options = self.portfolio, matrix.options
+        stages.tie_seconds = seconds
         timed_out, tied = not stages.is_proven, np.zeros(len(matrix.starts), bool)
         if self.breaks_ties:
             tied = stages.hold(matrix.value, found.prices)
-            thrift = -matrix.cost.astype(float)
-            cheapest = stages.maximise(thrift, _TIDYING_GAP, _TIDYING_SECONDS)
+            thrift = -matrix.whole_life
+            cheapest = stages.maximise(thrift, _TIDYING_GAP, seconds)
             if len(portfolio.budgets) > 1:
                 stages.hold(thrift, cheapest.prices)
-                stages.maximise(-matrix.year.astype(float), _TIDYING_GAP, _TIDYING_SECONDS)
+                stages.maximise(-matrix.year.astype(float), _TIDYING_GAP, seconds)
         dams = list(dict.fromkeys(option.dam for option in options)) if tied.any() else []
         return replace(
             make_plan(portfolio, matrix.choices(stages.picks), found.bound),
-            price=float(found.prices[0]) / matrix.unit,
+            price=float(found.prices[: matrix.years if matrix.carries_over else 1].sum()) / matrix.unit,
             tied=frozenset(dams[number] for number in np.flatnonzero(tied)),
             timed_out=timed_out,
         )
@@ -155,16 +220,15 @@ class _Planner:
 
 def make_plan(portfolio: Portfolio, chosen: Sequence[Choice], bound: float) -> Plan:
     """Totals from the options themselves, after one more check of the money that owes nothing to the solver."""
-    spent: Counter[int] = Counter()
-    for option, year in chosen:
-        spent[year] += option.cost
-    if len({option.dam for option, _year in chosen}) < len(chosen) or any(
-        spent[year] > budget for year, budget in enumerate(portfolio.budgets)
-    ):
+    spent, years = portfolio.spending(chosen), len(portfolio.budgets)
+    if len({option.dam for option, _year in chosen}) < len(chosen) or any(portfolio.lacking(spent)):
         raise ArithmeticError("The plan breaks its budget, or gives a dam two measures.")
-    value = fsum(option.reduction * portfolio.weight(year) for option, year in chosen)
+    if not all(portfolio.timing(option).earliest <= year < years for option, year in chosen):
+        raise ArithmeticError("The plan starts works in a year in which they cannot start.")
+    value = fsum(
+        portfolio.net_reduction(one) * portfolio.weight(year + portfolio.timing(one).lag) for one, year in chosen
+    )
     bound = max(bound, value)
     gap = (bound - value) / abs(bound) if bound else 0.0
-    return Plan(
-        tuple(chosen), sum(spent.values()), fsum(option.reduction for option, _year in chosen), value, bound, gap
-    )
+    reduction = fsum(option.reduction for option, _year in chosen)
+    return Plan(tuple(chosen), sum(spent), reduction, value, bound, gap, spent=tuple(spent))

@@ -25,6 +25,10 @@ class Relaxation:
 
 def relax(matrix: Matrix, seconds: float) -> Relaxation:
     prices = _budget_price(matrix) if len(matrix.room) == 1 else _linear_prices(matrix, seconds)
+    return at_prices(matrix, prices)
+
+
+def at_prices(matrix: Matrix, prices: Floats) -> Relaxation:
     net = matrix.value - prices @ matrix.use
     base = matrix.best_of_each_dam(net)
     bound = float(matrix.value[base].sum() + prices @ matrix.slack(base))

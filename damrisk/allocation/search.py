@@ -10,6 +10,7 @@ from .core import Core
 from .knapsack import solve_knapsack
 from .matrix import Floats, Ints, Matrix
 from .relaxation import Relaxation, relax
+from .rounding import rounded
 
 _FIRST_CORE = 60
 _GROWTH = 3
@@ -23,9 +24,10 @@ class Found:
     value: float
     bound: float
     prices: Floats
+    rest: float = 0.0  # the value of the dams that are decided already, if the gap is to count it
 
     def is_within(self, gap: float) -> bool:
-        return not self.bound - self.value > gap * abs(self.bound)
+        return not self.bound - self.value > gap * abs(self.bound + self.rest)
 
     def tighten(self, matrix: Matrix, bound: float) -> None:
         self.bound = min(self.bound, bound)
@@ -39,12 +41,15 @@ class Found:
                 self.picks, self.value = picks, value
 
 
-def search(matrix: Matrix, gap: float, deadline: float, tick: Callable[[], None], known: Ints | None = None) -> Found:
+def search(
+    matrix: Matrix, gap: float, deadline: float, tick: Callable[[], None], known: Ints | None = None, rest: float = 0.0
+) -> Found:
     """``known`` is a feasible plan to fall back on."""
-    relaxed = relax(matrix, deadline - time.monotonic())
-    found = Found(None, -np.inf, relaxed.bound, relaxed.prices)
+    is_rounded = matrix.is_rolling and len(matrix.room) > 1
+    relaxed = rounded(matrix, gap, deadline, known) if is_rounded else relax(matrix, deadline - time.monotonic())
+    found = Found(None, -np.inf, relaxed.bound, relaxed.prices, rest)
     found.offer(matrix, relaxed.base)
-    if found.picks is None:
+    if found.picks is None and not is_rounded:
         found.offer(matrix, _repaired(matrix, relaxed))
     if known is not None and matrix.value[known].sum() >= found.value:
         found.value = -np.inf
@@ -68,7 +73,7 @@ def search(matrix: Matrix, gap: float, deadline: float, tick: Callable[[], None]
         is_last = count >= useful
         count = min(count, useful)
         stop = deadline if is_last else time.monotonic() + left / 4
-        outcome = Core(matrix, relaxed.base, others[:count]).solve(size, gap / 2, stop)
+        outcome = Core(matrix, relaxed.base, others[:count]).solve(size, gap / 2 * max(1.0, abs(1 + rest / size)), stop)
         found.offer(matrix, outcome.picks)
         outside = relaxed.bound - losses[count] if count < len(losses) else -np.inf
         found.tighten(matrix, max(outcome.bound, outside))

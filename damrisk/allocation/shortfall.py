@@ -36,7 +36,10 @@ def plainly_unmet(portfolio: Portfolio, options: Sequence[Option], required: Col
     unmet = [Unmet("minimum", region, amount - most[region]) for region, amount in portfolio.minimums.items()]
     least |= Counter(portfolio.minimums)
     unmet += [Unmet("maximum", region, least[region] - amount) for region, amount in portfolio.maximums.items()]
-    if not (unmet := [one for one in unmet if one.amount > 0]) and (over := least.total() - sum(portfolio.budgets)) > 0:
+    if (
+        not (unmet := [one for one in unmet if one.amount > 0])
+        and (over := least.total() - sum(portfolio.free_money)) > 0
+    ):
         return [Unmet("budget", None, over)]
     return unmet
 

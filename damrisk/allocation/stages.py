@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from .core import Core
-from .matrix import NOTHING, Flags, Floats, Ints, Matrix
+from .matrix import Flags, Floats, Ints, Matrix
 from .portfolio import InfeasibleError
 from .search import Found, search
 
@@ -24,7 +24,7 @@ class Stages:
         self.matrix, self.tick = matrix, tick
         self.open: Flags = np.ones(len(matrix.cost), bool)
         self.picks: Ints = matrix.best_of_each_dam(-matrix.cost.astype(float))
-        self.is_proven = True
+        self.is_proven, self.tie_seconds = True, _TIE_SECONDS
 
     def maximise(self, score: Floats, gap: float, seconds: float) -> Found:
         """Move to the best plan for this score. Raises InfeasibleError if there is no plan at all."""
@@ -32,7 +32,8 @@ class Stages:
         rest = float(score[self.picks].sum() - part.value[known].sum())
         is_known = part.is_feasible(known)
         if len(columns):
-            found = search(part, gap, time.monotonic() + seconds, self.tick, known if is_known else None)
+            deadline, beside = time.monotonic() + seconds, rest if part.is_rolling else 0.0
+            found = search(part, gap, deadline, self.tick, known if is_known else None, beside)
         else:
             found = Found(known if is_known else None, 0.0, 0.0 if is_known else -np.inf, np.zeros(len(part.room)))
         if found.picks is None and len(columns):
@@ -64,7 +65,7 @@ class Stages:
         return tied
 
     def _tied(self, score: Floats, differs: Flags) -> Flags:
-        dam, deadline = self.matrix.dam, time.monotonic() + _TIE_SECONDS
+        dam, deadline = self.matrix.dam, time.monotonic() + self.tie_seconds
         held = self._with_floor(score, np.logical_or.reduceat(differs, self.matrix.starts))
         tied = np.zeros(len(self.picks), bool)
         while (wanted := differs & ~tied[dam]).any() and time.monotonic() < deadline:
@@ -85,9 +86,7 @@ class Stages:
 
     def _part(self, matrix: Matrix, score: Floats, value: Floats) -> tuple[Matrix, Ints, Ints]:
         """Return what is left to decide for this score, its columns in the whole, and today's plan within it."""
-        may_idle = (self.open & (matrix.option == NOTHING))[matrix.starts][matrix.dam]
-        needless = may_idle & (matrix.option != NOTHING) & (score <= 0) & ((matrix.use < 0).sum(axis=0) == 0)
+        needless = matrix.needless(self.open) & (score <= 0)
         self.picks = np.where(needless[self.picks], matrix.starts, self.picks)
-        useful = self.open & ~needless
-        columns = np.flatnonzero(useful & (np.add.reduceat(useful, matrix.starts, dtype=int) > 1)[matrix.dam])
+        columns = matrix.undecided(self.open & ~needless)
         return matrix.part(columns, self.picks, value), columns, np.flatnonzero(np.isin(columns, self.picks))

@@ -45,7 +45,7 @@ def merit(portfolio, plan):
     met, worths = [], []
     for turn in sorted({mandate.turn for mandate in portfolio.mandates}):
         is_met, total = all(met), 0
-        for dam, worth, _turn in (mandate for mandate in portfolio.mandates if mandate.turn == turn):
+        for dam, worth, *_ in (mandate for mandate in portfolio.mandates if mandate.turn == turn):
             measure, year = taken.get(dam, (None, 0))
             is_met &= worth.get(measure, 0) == max([0, *(worth.get(o.measure, 0) for o in _allowed(portfolio, dam))])
             total += Fraction(worth.get(measure, 0)) / Fraction(1 + max(portfolio.discount_rate, 0.01)) ** year
