@@ -1,5 +1,6 @@
 from collections.abc import Iterable, Iterator
 
+from django.db.models.functions import Coalesce
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
@@ -10,6 +11,7 @@ from apps.dams.records import surviving_id
 from apps.funding import omissions, project_outcomes
 from apps.funding.models import Programme, Project, Retention
 from apps.funding.selectors import extreme_but_for_blanks, works_at, works_state
+from apps.measures.carrying import ACCEPTED_WORKS, AcceptedWork
 from apps.portfolio.scenarios.commitments import EXTREME_BUT_FOR_BLANKS, WORKS, WORKS_STATE
 from apps.screening.funded import FUNDED_WORKS, FundedWork
 
@@ -25,6 +27,13 @@ EXTREME_BUT_FOR_BLANKS.add(extreme_but_for_blanks)
 def _funded_works() -> Iterable[FundedWork]:
     fields = (surviving_id(), "line__measure__standard_work", "line__measure_kind", "works_on", "accepted_on")
     return map(FundedWork._make, Project.objects.live().values_list(*fields))
+
+
+@ACCEPTED_WORKS.add
+def _accepted_works() -> Iterable[AcceptedWork]:
+    origin = Coalesce("line__measure__origin", "line__measure")
+    fields = (surviving_id(), origin, "line__entry__assessment", "assessment_after", "accepted_on")
+    return map(AcceptedWork._make, Project.objects.filter(stage=Project.Stage.ACCEPTED).values_list(*fields))
 
 
 @HOME_TASKS.add

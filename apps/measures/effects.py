@@ -67,6 +67,14 @@ def apply(assessment: Assessment, effects: object) -> tuple[list[Effect], Conten
     return cleaned, after
 
 
+def are_as_built(measure: Any) -> bool:
+    """Whether an unsaved measure's effects would still give the content that it holds."""
+    try:
+        return apply(measure.assessment, measure.effects) == (measure.effects, measure.content_after)
+    except EffectsError:
+        return False
+
+
 def _outdates_score(before: Sequence[Content], after: Sequence[Content]) -> bool:
     """A given L stands for the modes that lack a consequence, and holds for as long as their losses stay."""
     pairs = list(zip(before, after, strict=True))

@@ -10,6 +10,7 @@ from apps.core.lists import Column, money_column
 from apps.core.templatetags.ui import badge
 from apps.core.text import WAN, percent
 from apps.measures import wording
+from apps.measures.carrying import Verdict
 from apps.measures.filters import STATES
 from apps.measures.models import ConstantSet, Measure
 from apps.measures.sheet.writer import state_of
@@ -34,6 +35,24 @@ MEASURE_COLUMNS = [
     Column(_("Grade of evidence"), "assessment.grade", cell=lambda measure: grade_badge(measure.assessment.grade)),
     Column(_("status"), lambda measure: str(STATES[state_of(measure)]), cell=state_badge),
 ]
+CARRY_COLUMNS = [
+    Column(_("dam"), "dam_name", link=lambda row: reverse("measures:dam", args=[row.dam])),
+    Column(_("code"), "dam_code"),
+    Column(_("Measure"), "name", link=lambda row: reverse("measures:detail", args=[row.measure])),
+    Column(_("Result"), lambda row: str(Verdict(row.verdict).label), sort="verdict"),
+    Column(_("Details"), "detail"),
+]
+_RESTATE = _("Open each measure and state its effects against the new assessment.")
+_WITHDRAW = _("Withdraw each measure, unless it is still wanted.")
+ADVICE: dict[str, object] = dict.fromkeys(Verdict.values, _RESTATE) | {
+    Verdict.MERGED: _("Carry each over by itself, unless the reservoir's other record has the same works."),
+    Verdict.RETIRED: _WITHDRAW,
+    Verdict.UNASSESSED: _("Have an assessment approved first."),
+    Verdict.BUILT: _WITHDRAW,
+    Verdict.OTHER_WORKS: _("Withdraw each measure, or state what it would still achieve."),
+    Verdict.NAMESAKE: _("Withdraw each measure, or carry it over under another name."),
+    Verdict.CATALOGUE: _("Add the standard works again, which replaces those that the dam still needs."),
+}
 
 
 def constants_columns(administered: set[int]) -> list[Column]:

@@ -1,11 +1,12 @@
 from django.urls import path
 
-from apps.measures.views import comparisons, editor, imports, measures, partial
+from apps.measures.views import carrying, comparisons, editor, imports, measures, partial
 
 app_name = "measures"
 urlpatterns = [
     path("measures/import/", imports.import_page, name="import"),
     path("measures/import/template/", imports.template, name="import_template"),
+    path("measures/carry-over/", carrying.carry_over, name="carry_over_all"),
     path("measures/", measures.measure_list, name="list"),
     path("measures/<int:measure_id>/", measures.measure_detail, name="detail"),
     path("measures/<int:measure_id>/edit/", editor.edit, name="edit"),

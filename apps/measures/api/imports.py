@@ -82,10 +82,16 @@ class MeasureImportViewSet(viewsets.ViewSet):
     @action(detail=False)
     def report(self, request: Any) -> Response:
         """What the caller's job found or did. It is 409 until the job has succeeded, and is kept for a day."""
-        request.user.require(EDITORS)
-        job = own_job(request, CHECK_JOB, IMPORT_JOB)
-        if job and job.status != Job.Status.SUCCEEDED:
-            raise ConflictError(job.message or _("This calculation has not finished."))
-        if (output := output_of(job)) is None:
-            raise ValidationError({"job": _("Give the number of one of your imports of the last day.")})
-        return Response(MeasureImportSummary(output).data)
+        absent = _("Give the number of one of your imports of the last day.")
+        return Response(MeasureImportSummary(finished_output(request, (CHECK_JOB, IMPORT_JOB), absent)).data)
+
+
+def finished_output(request: Any, kinds: tuple[str, ...], absent: str) -> Any:
+    """What the editor's job in ?job= left. `absent` is the error if there is none."""
+    request.user.require(EDITORS)
+    job = own_job(request, *kinds)
+    if job and job.status != Job.Status.SUCCEEDED:
+        raise ConflictError(job.message or _("This calculation has not finished."))
+    if (output := output_of(job)) is None:
+        raise ValidationError({"job": absent})
+    return output

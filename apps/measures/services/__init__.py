@@ -1,6 +1,6 @@
 """Every write of the app. Importing the modules declares their audit actions."""
 
-from apps.measures.services import constants, imports
+from apps.measures.services import carrying, constants, imports
 from apps.measures.services.measures import (
     CHANGED,
     FACTS,

@@ -42,12 +42,8 @@ def still_holds(actor: User, steps: Sequence[Step]) -> bool:
 
 def _has_same_basis(step: Step) -> bool:
     """A derived probability rests on another row, such as an analysis that may have been voided."""
-    if not any("probability_basis" in effect for effect in step.built.effects):
-        return True
-    try:
-        return effects.apply(step.assessment, step.built.effects) == (step.built.effects, step.built.content_after)
-    except effects.EffectsError:
-        return False
+    is_derived = any("probability_basis" in effect for effect in step.built.effects)
+    return not is_derived or effects.are_as_built(step.built)
 
 
 def store(actor: User, steps: Sequence[Step], filename: str) -> None:

@@ -101,12 +101,16 @@ def add_missing_measures(*, actor: User, measures: Sequence[Measure], reason: st
     works = {(row.dam_id, row.standard_work) for row in new}
     unedited = Measure.objects.outdated().filter(AS_CATALOGUED).select_related("dam")
     old = [row for row in unedited if (row.dam_id, row.standard_work) in works]
-    for row in old:
-        row.is_withdrawn, row.version = True, row.version + 1
-    update_rows(old, ["is_withdrawn", "version"])
-    change = {"is_withdrawn": False}, {"is_withdrawn": True}
-    log.record_many(actor=actor, entries=(log.Entry(WITHDRAWN, row, *change, reason) for row in old))
+    _withdraw_all(actor, old, reason)
     return store_new(actor, new, reason)
+
+
+def _withdraw_all(actor: User, measures: Sequence[Measure], reason: str = "") -> None:
+    for row in measures:
+        row.is_withdrawn, row.version = True, row.version + 1
+    update_rows(measures, ["is_withdrawn", "version"])
+    change = {"is_withdrawn": False}, {"is_withdrawn": True}
+    log.record_many(actor=actor, entries=(log.Entry(WITHDRAWN, row, *change, reason) for row in measures))
 
 
 def _names_taken(actor: User, assessments: Sequence[Assessment]) -> set[tuple[int, str]]:
@@ -126,12 +130,12 @@ def _names_taken(actor: User, assessments: Sequence[Assessment]) -> set[tuple[in
     return taken
 
 
-def store_new(actor: User, measures: list[Measure], reason: str) -> list[Measure]:
+def store_new(actor: User, measures: list[Measure], reason: str, code: str = CREATED) -> list[Measure]:
     """Save those of `build_measure`. The caller holds the lock, and has checked the right and the names."""
     for measure in measures:
         measure.author = actor
     create_rows(measures)
-    log.record_many(actor=actor, entries=(_creation(measure, reason=reason) for measure in measures))
+    log.record_many(actor=actor, entries=(_creation(measure, code, reason) for measure in measures))
     return measures
 
 
@@ -197,14 +201,23 @@ def carry_over(
     if new.kind == Measure.Kind.PARTIAL and "review" not in values:
         new.review, new.elements = old.review, old.elements
         _settle_cost(old, new, values)
-    _keep_origin(old, new)
-    new.origin_id = old.origin_id or old.pk
+    inherit(old, new)
     if new.standard_work:  # its effects are now somebody's own, so it must not count as `AS_CATALOGUED`
         new.version = 2
-    new.save()
-    withdraw_measure(actor=actor, measure=old)
-    log.record_many(actor=actor, entries=[_creation(new, CARRIED_OVER)])
+    store_carried(actor, [(old, new)])
     return new
+
+
+def inherit(old: Measure, new: Measure) -> None:
+    """Mark the new measure as the same works as the one that it is carried over from."""
+    _keep_origin(old, new)
+    new.origin_id = old.origin_id or old.pk
+
+
+def store_carried(actor: User, pairs: Sequence[tuple[Measure, Measure]]) -> None:
+    """Replace each outdated measure by its successor. The caller holds the lock, and has checked both."""
+    _withdraw_all(actor, [old for old, _new in pairs])
+    store_new(actor, [new for _old, new in pairs], "", CARRIED_OVER)
 
 
 def _settle_cost(old: Measure, new: Measure, values: Mapping[str, Any]) -> None:

@@ -44,11 +44,14 @@ def measure_list(request: Request) -> HttpResponse:
     listing = Listing(
         request, rows if request.GET.get("state") else rows.live(), DAM_COLUMNS + MEASURE_COLUMNS, MeasureFilter
     )
+    region = listing.form.cleaned_data.get("region") if listing.form else None
     return list_page(
         listing,
         sheets=lambda: [measures_sheet(listing.rows)],
         title=_("Measures"),
         template="measures/editing/list.html",
+        shows_outdated=request.GET.get("state") == "outdated",
+        carry_region=region if region and request.user.holds(EDITORS, region) else None,
         may_edit=request.user.holds(EDITORS),
         empty=_("There are no measures yet. An engineer adds them on a dam's Measures tab, or imports a table."),
     )
