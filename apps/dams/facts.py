@@ -7,6 +7,7 @@ from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 
 from apps.core.text import WAN, number, rescale
+from apps.dams import readiness
 from apps.dams.condition import QUESTIONS
 from apps.dams.models import Dam
 
@@ -19,6 +20,7 @@ STORAGE_LABELS = {
 }
 GROUPS = (
     (_("Below the dam"), ("population_at_risk", "farmland_ha", "warning_hours")),
+    (_("Readiness for works"), readiness.FIELDS),
     (_("Condition of the dam"), ("surveyed_on", *QUESTIONS)),
     (
         _("Crest, levels and storage"),
@@ -52,7 +54,8 @@ GROUPED_FIELDS = tuple(name for _title, names in GROUPS for name in names)
 def shown_groups(dam: Dam) -> Iterator[tuple[Any, list[tuple[Any, Any]]]]:
     """Each group of which something is known, with its labels and values. An unknown value is None or ""."""
     for title, names in GROUPS:
-        if any(getattr(dam, name) not in (None, "") for name in names):
+        # Readiness has a panel of its own, which knows from the funded works whether each date still counts.
+        if names != readiness.FIELDS and any(getattr(dam, name) not in (None, "") for name in names):
             yield title, [_shown(dam, name) for name in names]
 
 

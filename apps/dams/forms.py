@@ -13,6 +13,7 @@ from apps.core.forms import DateInput
 from apps.core.roles import EDITORS
 from apps.core.tables import MAX_COLUMNS, angle, units
 from apps.core.text import WAN
+from apps.dams import readiness
 from apps.dams.condition import QUESTIONS
 from apps.dams.facts import GROUPED_FIELDS, GROUPS, STORAGE_LABELS
 from apps.dams.floods import ReturnPeriod
@@ -38,6 +39,8 @@ _FIGURES: dict[str, dict[str, Any]] = {
         "help_text": _("0 with no watch, 0.5 with a patrol or an alarm, 1 with an alarm and a drilled plan.")
     },
 }
+_DATES = ("appraised_on", "reinforced_on", "surveyed_on", *readiness.FIELDS)
+_TOO_EARLY = _("This is before the last safety appraisal, so the funding rules will not count it.")
 _KINDS = {"year_completed": YearField, "population_at_risk": WholeField}
 _STATUS_HELP = _("A change of status needs a reason, at the end of this form, and shows to the region above.")
 
@@ -49,7 +52,7 @@ class DamForm(forms.Form):
         super().__init__(*args)
         self.dam = dam
         self.initial = forms.model_to_dict(dam) if dam else {}
-        widgets: dict[str, Any] = {name: DateInput() for name in ("appraised_on", "reinforced_on", "surveyed_on")}
+        widgets: dict[str, Any] = {name: DateInput() for name in _DATES}
         self.fields = forms.fields_for_model(Dam, (*BASIC_FIELDS, *GROUPED_FIELDS), widgets=widgets)
         self.fields["region"] = forms.ModelChoiceField(user.regions_with(EDITORS), label=_("Region"))
         for name, limits in LIMITS.items():
@@ -94,6 +97,10 @@ class DamForm(forms.Form):
         in_china = bool(region and damrisk.province_name(region.names[0]))
         for doubt in doubts(values, in_china=in_china):
             ask(self, *doubt)
+        for name in readiness.FIELDS:
+            day, appraised_on = values.get(name), values.get("appraised_on")
+            if day and appraised_on and readiness.is_before(day, appraised_on):
+                ask(self, name, str(_TOO_EARLY))
         self._require_reason(values)
         values.pop("headings", None)
         texts = {heading: values.pop(f"{_EXTRA}{position}", "") for position, heading in enumerate(self.headings)}

@@ -6,13 +6,13 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
 from apps.core.stored_json import as_stored
-from apps.dams.models import Dam
 from apps.funding import cost_shares, programme_checks
 from apps.funding.models import Line, Programme
+from apps.funding.rule_checks import Hold
 from apps.funding.selectors import other_works
 from apps.measures.models import Measure
 from apps.portfolio.models import Candidate, Quantity
-from apps.portfolio.phasing import percents_for, size_group
+from apps.portfolio.phasing import percents_for
 from apps.portfolio.scenarios.candidates import Standing
 from apps.portfolio.scenarios.commitments import Commitments, Obstacle, costs_today
 
@@ -37,15 +37,16 @@ def as_planned(programme: Programme) -> list[Line]:
         others.obstacles(of_year.values_list("measure", flat=True)),
     )
     entries = scenario.run.entries.ranked_by(scenario.objective).select_related("dam").defer("inputs", "evaluation")
-    lines = []
+    lines, hold = [], Hold(programme, chosen)
     for entry in entries.filter(dam__in=of_year.values("dam")) | entries.mandatory(scenario.mandatory_zones):
         planned, is_mandatory = chosen.get(entry.dam_id), entry.is_mandatory(scenario.mandatory_zones)
-        line = Line(programme=programme, dam_id=entry.dam_id, entry=entry, planned=planned, is_mandatory=is_mandatory)
+        line = Line(programme=programme, dam=entry.dam, entry=entry, planned=planned, is_mandatory=is_mandatory)
         values = dealt_with(line, others)
         if obstacle := obstacles.get(entry.dam_id):
             values["departure_reason"] = obstacle.sentence(entry)
         elif planned:
-            values = _of_candidate(line, planned) | split(programme, entry.dam, planned.cost_fen)
+            weights = hold.weights(line, planned.measure_id, planned.kind)
+            values = _of_candidate(line, planned) | cost_shares.split(planned.cost_fen, weights)
             values |= {"measure_id": planned.measure_id, "amount_fen": planned.cost_fen}
         for name, value in values.items():
             setattr(line, name, value)
@@ -131,5 +132,6 @@ def _of_candidate(line: Line, planned: Candidate) -> Values:
     return names | {name: getattr(planned, name) for name in _NO_EFFECT} | {"leaves_unresolved": _stays(line, planned)}
 
 
-def split(programme: Programme, dam: Dam, amount_fen: int) -> dict[str, int]:
-    return cost_shares.split(amount_fen, programme.default_shares[size_group(dam.size_class)])
+def split(line: Line, measure: Measure, amount_fen: int) -> dict[str, int]:
+    """Return the default shares, in which the others take on the part of a source that may not pay."""
+    return cost_shares.split(amount_fen, Hold(line.programme, [line.dam_id]).weights(line, measure.pk, measure.kind))

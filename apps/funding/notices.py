@@ -14,6 +14,7 @@ from apps.funding.lines import effect_of
 from apps.funding.models import Line, Programme, Project
 from apps.funding.programme_checks import is_underpaid, own_projects
 from apps.funding.reading import Brief, Reading
+from apps.funding.rule_checks import rule_notices
 from apps.measures.services import CHANGED
 from apps.portfolio.models import Candidate, RankingEntry
 from apps.portfolio.scenarios.chosen import chosen_in
@@ -67,6 +68,7 @@ def notices(reading: Reading) -> Iterator[str]:
         ),
     }
     yield from (message % {"dams": named(group)} for message, group in groups.items() if group)
+    yield from rule_notices(reading)
     yield from overlooked(scenario, others, dealt_with)
     if programme.amends:
         yield from funded_twice(lines, reading.groups)

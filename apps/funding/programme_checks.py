@@ -15,6 +15,7 @@ from apps.core.text import named
 from apps.funding.cost_shares import SHARE_FIELDS, Source
 from apps.funding.models import Line, Payment, Programme, Project
 from apps.funding.reading import Brief, Reading
+from apps.funding.rule_checks import rule_faults
 
 BULKY = ("inputs_after", "entry__inputs", "entry__evaluation", "planned__inputs_after")
 
@@ -48,6 +49,7 @@ def faults(programme: Programme, reading: Reading | None = None) -> Iterator[str
         short = [line for line in funded if lacking.get(line.dam_id) == grade]
         message = _("For their amounts, these dams need evidence of the grade “%(grade)s” or better: %(dams)s.")
         yield message % {"grade": grade_label(grade), "dams": named(short)}
+    yield from rule_faults(reading)
     yield from _funded_twice(reading, funded)
     yield from _overtaken(reading)
 

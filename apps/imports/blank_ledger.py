@@ -39,6 +39,8 @@ def _notes() -> dict[str, tuple[str, str]]:
         "appraised_on": ("2019-06-30", day),
         "reinforced_on": ("2012", day),
         "surveyed_on": ("2024-05-10", _("The visit on which the answers in the next nine columns rest.")),
+        "appraisal_verified_on": ("2020-03-18", day),
+        "design_approved_on": ("2021-09-06", _("Of the coming works. A later appraisal or finished works end it.")),
         "crest_elevation_m": ("312.5", _("An elevation, on the same datum as the water levels.")),
         "design_flood_years": ("50", flood),
         "check_flood_years": ("500", flood),

@@ -1,6 +1,6 @@
 """Apply a region's funding rules to dams. `rule_terms` describes their stored form."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from functools import cache
 from typing import Any, NamedTuple
 
@@ -8,10 +8,12 @@ from django.db.models import QuerySet
 
 from apps.accounts.models import Region
 from apps.assessments.evidence import strength
+from apps.assessments.labels import Grade
+from apps.core.among import among
 from apps.dams import readiness
 from apps.dams.models import Dam
-from apps.portfolio.models import FundingRules
-from apps.portfolio.phasing import _WITHOUT_WORKS
+from apps.portfolio.models import FundingRules, RankingRun
+from apps.portfolio.phasing import WITHOUT_WORKS
 from apps.portfolio.rule_terms import MAY, MUST, UNKNOWN_CLASS, UNKNOWN_SIZE, Source, Step, sentences_of
 from apps.screening.funded import Funded
 from damrisk import screening
@@ -28,24 +30,29 @@ class Facts(NamedTuple):
 
 def facts_of(dams: QuerySet[Dam]) -> dict[int, Facts]:
     """Return today's facts by dam id. As in a screening, only a full reinforcement outdates a class."""
-    dates = ("appraised_on", "reinforced_on", "appraisal_verified_on", "design_approved_on")
+    dates = ("appraised_on", "reinforced_on", "year_completed", *readiness.FIELDS)
     rows = list(dams.order_by().values_list("pk", "safety_class", "size_class", *dates))
     reinforced = {
         pk: screening.Facts(safety_class=found, appraised_on=appraised, reinforced_on=works)
-        for pk, found, _size, appraised, works, *_steps in rows
+        for pk, found, _size, appraised, works, _year, _verified, _designed in rows
         if works
     }
     fully = Funded().corrected(reinforced) if reinforced else {}
-    facts = {}
-    for pk, found, size, appraised, works, verified, designed in rows:
-        full_works = fully[pk].reinforced_on if works else None
-        facts[pk] = Facts(
+    return {
+        pk: Facts(
             None if works and fully[pk].has_old_class else found,
             size,
-            readiness.counts(verified, appraised, full_works),
-            readiness.counts(designed, appraised, works),
+            readiness.counts(verified, appraised, works and fully[pk].reinforced_on, year),
+            readiness.counts(designed, appraised, works, year),
         )
-    return facts
+        for pk, found, size, appraised, works, year, verified, designed in rows
+    }
+
+
+def grades_in(run: RankingRun, dam_ids: Iterable[int]) -> dict[int, str]:
+    """By dam id, the ranked grade of evidence. A dam without figures is left out, and counts as "register only"."""
+    rows = run.entries.filter(among("dam", dam_ids)).order_by().values_list("dam", "grade", "assessment")
+    return {dam: grade for dam, grade, assessment in rows if grade or assessment}
 
 
 def row_in_force(region: Region) -> FundingRules | None:
@@ -102,7 +109,7 @@ class Rules:
 
     def steps_lacking(self, name: str, facts: Facts, measure_kind: str) -> tuple[str, ...]:
         """The steps of readiness that the named rule asks for, and the dam has not taken."""
-        taken = {Step.VERIFIED: facts.is_verified, Step.DESIGNED: facts.is_designed or measure_kind in _WITHOUT_WORKS}
+        taken = {Step.VERIFIED: facts.is_verified, Step.DESIGNED: facts.is_designed or measure_kind in WITHOUT_WORKS}
         return tuple(step for step in self.content.get(name, {}).get("ready", ()) if not taken[step])
 
     def _covers(self, name: str, facts: Facts, grade: str) -> bool:
@@ -133,3 +140,13 @@ class Rules:
             payers=tuple(waits),
             payers_today=tuple(source for source, steps in waits.items() if not steps),
         )
+
+
+def required_dams(rules: Rules, dams: QuerySet[Dam], run: RankingRun) -> set[int]:
+    """Return the ids of those among the dams that must be funded, by their grades in the ranking."""
+    rule = rules.content.get(MUST, {})
+    if (classes := rule.get("classes")) and UNKNOWN_CLASS not in classes:
+        dams = dams.filter(safety_class__in=classes)
+    facts = facts_of(dams) if rule else {}
+    grades = grades_in(run, facts) if "evidence" in rule else {}
+    return {pk for pk, known in facts.items() if rules.requires(known, grades.get(pk, Grade.REGISTER))}

@@ -8,7 +8,7 @@ from django.utils.translation import gettext_lazy as _
 SIZE_GROUPS = {"large": _("Large"), "medium": _("Medium"), "small": _("Small")}
 #: Per cent of the cost in each year of the works. These are judgement, and each plan can change them.
 DEFAULT_PHASING = {"large": [30, 40, 30], "medium": [50, 50], "small": [100]}
-_WITHOUT_WORKS = ("lower_level", "warning")
+WITHOUT_WORKS = ("lower_level", "warning")
 
 
 def size_group(size_class: str) -> str:
@@ -17,7 +17,7 @@ def size_group(size_class: str) -> str:
 
 def percents_for(phasing: Mapping[str, Sequence[int]], size_class: str, measure_kind: str) -> list[int]:
     """A lower level and a warning plan take one year at a dam of any size."""
-    return [100] if measure_kind in _WITHOUT_WORKS else list(phasing[size_group(size_class)])
+    return [100] if measure_kind in WITHOUT_WORKS else list(phasing[size_group(size_class)])
 
 
 def instalments(amount_fen: int, percents: Sequence[int]) -> list[int]:

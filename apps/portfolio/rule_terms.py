@@ -57,6 +57,7 @@ MONEY = {
     "city": _("City money"),
     "county": _("County money"),
 }
+TITLES = {MAY: _("Dams that may be funded"), MUST: _("Dams that must be funded"), **MONEY}
 
 
 def sentences_of(content: Mapping[str, Any]) -> list[str]:

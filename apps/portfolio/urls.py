@@ -1,6 +1,6 @@
 from django.urls import path
 
-from apps.portfolio.views import over_time, rankings, scenarios, studies
+from apps.portfolio.views import class_and_risk, funding_rules, over_time, rankings, scenarios, studies
 
 app_name = "portfolio"
 urlpatterns = [
@@ -16,6 +16,12 @@ urlpatterns = [
     path("rankings/schedules/", over_time.schedule_list, name="schedules"),
     path("rankings/schedules/add/", over_time.schedule_add, name="schedule_add"),
     path("rankings/schedules/<int:rankingschedule_id>/", over_time.schedule_edit, name="schedule_edit"),
+    path("rankings/<int:rankingrun_id>/class-and-risk/", class_and_risk.class_and_risk, name="class_and_risk"),
+    path("funding-rules/", funding_rules.rules_list, name="funding_rules"),
+    path("funding-rules/add/", funding_rules.rules_form, name="funding_rules_add"),
+    path("funding-rules/<int:fundingrules_id>/", funding_rules.rules_detail, name="funding_rules_detail"),
+    path("funding-rules/<int:fundingrules_id>/edit/", funding_rules.rules_form, name="funding_rules_edit"),
+    path("funding-rules/<int:fundingrules_id>/remove/", funding_rules.rules_remove, name="funding_rules_remove"),
     path("scenarios/", scenarios.scenario_list, name="scenarios"),
     path("rankings/<int:rankingrun_id>/allocate/", scenarios.scenario_start, name="scenario_start"),
     path("scenarios/<int:scenario_id>/", scenarios.scenario_detail, name="scenario"),

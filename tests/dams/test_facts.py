@@ -16,6 +16,8 @@ FACTS = {
     "appraised_on": date(2019, 6, 30),
     "reinforced_on": date(2012, 1, 1),
     "surveyed_on": date(2024, 5, 10),
+    "appraisal_verified_on": date(2020, 3, 18),
+    "design_approved_on": date(2021, 9, 6),
     "population_at_risk": 800,
     "farmland_ha": 100 / 3,
     "warning_hours": 0.25,
@@ -69,6 +71,14 @@ def test_the_form_changes_only_what_was_typed(world, pages):
     assert Dam.objects.values(*FACTS).get() == FACTS | changed
     log = client.get(f"/dams/{dam.pk}/log/").text
     assert all(text in log for text in ("Farmland at risk (ha)", "Seepage", "Wet patches, or rising"))
+
+
+def test_the_form_asks_about_a_readiness_that_would_not_count(world, pages):
+    dam, client = world.dam(**FACTS), pages(world.engineer)
+    typed = filled_form(client, dam) | {"design_approved_on": "2018-04-05"}
+    assert "will not count it" in client.post(f"/dams/{dam.pk}/edit/", typed).text
+    client.post(f"/dams/{dam.pk}/edit/", typed | {"design_approved_on-confirmed": "2018-04-05"})
+    assert dam.current().design_approved_on == date(2018, 4, 5)
 
 
 def test_the_page_shows_the_groups_of_which_something_is_known(world, pages):

@@ -10,6 +10,7 @@ from apps.demo.data import (
     assessments,
     fmeca,
     funding,
+    funding_rules,
     history,
     measures,
     merging,
@@ -46,5 +47,6 @@ def _add_everything(password: str) -> None:
     dams = (history, appraisals, retirement, assessments, fmeca, reliability, measures)
     for part in (*dams, rankings, funding, scenarios, screening):
         part.add(cast)
+    funding_rules.add(cast)
     quality.add(cast)
     voiding.add(cast)

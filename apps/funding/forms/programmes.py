@@ -3,22 +3,24 @@ from typing import Any
 from django import forms
 from django.core.exceptions import ValidationError
 from django.db.models import Q
-from django.utils.translation import gettext
+from django.utils.translation import gettext, pgettext
 from django.utils.translation import gettext_lazy as _
 
 from apps.core.fields import WholeField
 from apps.core.forms import VersionedForm
 from apps.core.models import snapshot
 from apps.core.money import MoneyField, shown_in_wan
+from apps.core.text import labelled
 from apps.funding import cost_shares
 from apps.funding.cost_shares import SHARE_FIELDS, Source
 from apps.funding.lines import known_measures
 from apps.funding.models import Line
+from apps.funding.rule_checks import Hold
 from apps.funding.selectors import other_works
 from apps.funding.tables.programmes import in_wan
 from apps.measures.models import Measure
 from apps.portfolio.models import Scenario
-from apps.portfolio.phasing import SIZE_GROUPS, size_group
+from apps.portfolio.phasing import SIZE_GROUPS
 from apps.portfolio.scenarios.commitments import costs_today
 
 
@@ -93,6 +95,11 @@ class OverrideForm(VersionedForm):
         self.initial = {"version": line.programme.version, "reason": line.departure_reason}
 
 
+def _in_per_cent(weights: list[int]) -> str:
+    parts = zip(Source, weights, strict=True)
+    return " / ".join(f"{source.label} {round(100 * weight / sum(weights), 1):g}%" for source, weight in parts)
+
+
 class FundForm(VersionedForm):
     """An amount or shares that are the default ones start blank, so that they follow a change of measure."""
 
@@ -106,7 +113,7 @@ class FundForm(VersionedForm):
 
     def __init__(self, *args: Any, line: Line) -> None:
         super().__init__(*args)
-        self.percents = line.programme.default_shares[size_group(line.dam.size_class)]
+        self.line, self.hold = line, Hold(line.programme, [line.dam_id])
         known = known_measures(line)
         self.costs = costs_today(Measure.objects.filter(dam=line.dam_id).values_list("pk", flat=True))
         usable = Q(assessment=line.entry.assessment_id, is_withdrawn=False) | Q(pk__in=known)
@@ -119,7 +126,9 @@ class FundForm(VersionedForm):
         if line.measure:
             if line.amount_fen != self.costs[line.measure.pk]:
                 self.initial["amount_fen"] = line.amount_fen
-            if (shares := snapshot(line, SHARE_FIELDS)) != cost_shares.split(line.amount_fen, self.percents):
+            if (shares := snapshot(line, SHARE_FIELDS)) != cost_shares.split(
+                line.amount_fen, self._weights(line.measure)
+            ):
                 self.initial |= shares
         if line.is_mandatory:
             _add_control(self, line, beside_works=True)
@@ -136,7 +145,18 @@ class FundForm(VersionedForm):
         return [self[name] for name in SHARE_FIELDS]
 
     def default_shares(self) -> str:
-        return " / ".join(f"{source.label} {part}%" for source, part in zip(Source, self.percents, strict=True))
+        """One set of percentages, or one for each measure where the funding rules make them differ."""
+        choice: Any = self.fields["measure"]
+        texts = [(measure.name, _in_per_cent(self._weights(measure))) for measure in choice.queryset]
+        if len({text for _name, text in texts}) > 1:
+            return pgettext("between clauses", "; ").join(labelled(name, text) for name, text in texts)
+        return texts[0][1] if texts else _in_per_cent(self.hold.percents(self.line))
+
+    def _weights(self, measure: Measure) -> list[int]:
+        return self.hold.weights(self.line, measure.pk, measure.kind)
+
+    def rule_hints(self) -> list[str]:
+        return self.hold.rules.sentences()
 
     def clean(self) -> dict[str, Any]:
         values = self.cleaned_data
@@ -146,7 +166,7 @@ class FundForm(VersionedForm):
         if values["amount_fen"] is None:
             values["amount_fen"] = self.costs[values["measure"].pk]
         if all(fen is None for fen in shares.values()):
-            shares = cost_shares.split(values["amount_fen"], self.percents)
+            shares = cost_shares.split(values["amount_fen"], self._weights(values["measure"]))
         elif None in shares.values():
             raise ValidationError(_("Give all four shares, with 0 for a source that pays nothing, or none of them."))
         return values | {"shares": shares}

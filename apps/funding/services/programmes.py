@@ -138,7 +138,7 @@ def fund_dam(
         raise ConflictError(obstacle.sentence(line))
     amount = values["amount_fen"]
     if shares is None:
-        shares = snapshot(line, SHARE_FIELDS) if amount == line.amount_fen else lines.split(programme, line.dam, amount)
+        shares = snapshot(line, SHARE_FIELDS) if amount == line.amount_fen else lines.split(line, measure, amount)
     if shares.keys() != set(SHARE_FIELDS) or sum(shares.values()) != amount:
         raise ValidationError({"amount_fen": _("The four shares must add up to the amount, to the fen.")})
     if interim_control is None:

@@ -20,7 +20,11 @@ from apps.dams.plausibility import LIMITS, NEVER_ZERO
 from .answers import ANSWER_FIELDS, WARNING_FIELD
 from .words import NID_HEADERS, OTHER_STRUCTURES, Names, spellings, with_subject
 
-_NOT_YET = frozenset(spellings("未鉴定|待鉴定|尚未鉴定|未加固|未除险加固|未实施|未开展|未完工|在建|未调查|否|never"))
+_NOT_YET = frozenset(
+    spellings(
+        "未鉴定|待鉴定|尚未鉴定|未加固|未除险加固|未实施|未开展|未完工|在建|未调查|未核查|待核查|未批复|待批复|否|never"
+    )
+)
 #: These do not say whether the works began or ended then.
 VAGUE_REINFORCEMENT = (
     "最近一次除险加固时间|除险加固时间|除险加固日期|除险加固年份|加固时间|加固年份|"
@@ -69,7 +73,7 @@ FACT_FIELDS: tuple[Field, ...] = (
         "最近鉴定日期|安全鉴定日期|大坝安全鉴定时间|安全鉴定年份|安全鉴定年月|鉴定时间|鉴定日期|鉴定年份|"
         "Last appraisal|Appraisal date|Date of appraisal|Safety appraisal date",
         _date,
-        look_alikes="下次|下一次|计划|首次|蓄水|到期|next|due",
+        look_alikes="下次|下一次|计划|首次|蓄水|到期|核查|next|due|verif",
         pattern=(
             f"{_LAST}(?:完成)?(?:安全鉴定|安全评价|鉴定|安鉴)(?:情况)?(?:鉴定|完成|审定|批复|核定|报告)?的?{_WHEN}"
             "|(?:(?:date|year)of)?(?:last|latest)?(?:safety)?apprais(?:aldate|alyear|edon)"
@@ -225,6 +229,26 @@ FACT_FIELDS: tuple[Field, ...] = (
         parts=DATE,
     ),
     *ANSWER_FIELDS,
+    _fact(
+        "appraisal_verified_on",
+        pgettext_lazy("ledger column", "Safety appraisal verified"),
+        "安全鉴定核查时间|安全鉴定核查日期|安全鉴定成果核查时间|三类坝核查时间|鉴定核查时间|"
+        "Appraisal verified|Appraisal verified on",
+        _date,
+        look_alikes="计划|拟|单位|意见|结论|文号|是否|planned",
+        pattern=f"{_LAST}(?:三类坝(?:安全)?(?:鉴定)?|安全鉴定|鉴定|安鉴)(?:情况)?(?:成果|结论)?核查(?:情况)?(?:完成|通过|意见印发)?的?{_WHEN}",
+        parts=DATE,
+    ),
+    _fact(
+        "design_approved_on",
+        pgettext_lazy("ledger column", "Preliminary design approved"),
+        "初步设计批复时间|初步设计批复日期|初设批复时间|初设批复日期|除险加固初步设计批复时间|"
+        "Design approved|Design approved on",
+        _date,
+        look_alikes="计划|拟|单位|文号|投资|概算|工期|变更|是否|planned",
+        pattern=f"{_LAST}(?:除险加固)?(?:工程|项目|情况)?(?:前期工作)?(?:初步设计|初设)(?:报告|情况)?(?:批复|审批|批准)(?:情况)?(?:批复)?的?{_WHEN}",
+        parts=DATE,
+    ),
 )
 
 _YEARS = pgettext_lazy("unit", "years")

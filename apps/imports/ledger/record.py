@@ -15,7 +15,14 @@ RISK_FIELDS = (
     "environmental_loss_yuan",
     "consequence_score",
 )
-DATE_FIELDS = ("appraised_on", "reinforced_on", "surveyed_on", "evidence_date")
+DATE_FIELDS = (
+    "appraised_on",
+    "reinforced_on",
+    "surveyed_on",
+    "appraisal_verified_on",
+    "design_approved_on",
+    "evidence_date",
+)
 
 
 @dataclass(frozen=True)
@@ -63,6 +70,8 @@ class LedgerRecord:
     spillway_discharge_m3s: float | None = None
     farmland_ha: float | None = None
     warning_hours: float | None = None
+    appraisal_verified_on: date | None = None
+    design_approved_on: date | None = None
     surveyed_on: date | None = None
     flood_standard: str = ""
     spillway: str = ""

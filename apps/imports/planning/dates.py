@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from django.utils.translation import gettext as _
 
+from apps.dams import readiness
 from apps.dams.models import SafetyAppraisal
 from apps.dams.services import class_is_appraised, contradicts_appraisal, dates_hiding_findings
 from apps.imports.ledger.doubts import reinforcement_doubt
@@ -22,7 +23,7 @@ def settle_dates(step: Step, appraisal: SafetyAppraisal | None) -> Iterator[tupl
         refused = {name: values.pop(name, None) for name in ("safety_class", "appraised_on")}
         if name := next((name for name, value in refused.items() if value), None):
             yield name, refused[name], class_is_appraised(appraisal)
-    for name in ("appraised_on", "reinforced_on", "surveyed_on"):
+    for name in ("appraised_on", "reinforced_on", "surveyed_on", *readiness.FIELDS):
         day, stored = values.get(name), getattr(dam, name)
         if not day or not stored or day > stored:
             continue

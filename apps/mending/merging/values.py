@@ -11,6 +11,7 @@ from django.utils.translation import gettext as _
 
 from apps.core.stored_json import fingerprint
 from apps.core.text import UNKNOWN, WAN, exact, labelled, rescale
+from apps.dams import readiness
 from apps.dams.condition import ANSWERS, QUESTIONS
 from apps.dams.facts import STORAGE_LABELS
 from apps.dams.models import Dam, SafetyAppraisal
@@ -105,7 +106,7 @@ def _merit(dam: Dam, fields: tuple[str, ...]) -> Any:
         return known, not looks_like_list_number(value)
     if name == "region":
         return value.level
-    return value or date.min if name == "reinforced_on" else known
+    return value or date.min if name in ("reinforced_on", *readiness.FIELDS) else known
 
 
 def _default_class(pair: tuple[Dam, Dam]) -> Dam:

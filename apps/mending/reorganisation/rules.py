@@ -21,7 +21,8 @@ from apps.core.text import labelled
 from apps.measures.models import ConstantSet
 from apps.measures.selectors import ConstantsInForce
 from apps.mending.reorganisation.plan import Plan
-from apps.portfolio.models import RankingSchedule
+from apps.portfolio.models import FundingRules, RankingSchedule
+from apps.portfolio.rule_terms import sentences_of
 from apps.retirement import selectors as retirement
 from apps.retirement.models import RetirementPolicy
 from apps.screening.selectors import SetsInForce
@@ -44,6 +45,7 @@ class _Rules:
         self.screening = SetsInForce()
         self.need_totp = set(Region.objects.filter(requires_totp=True).values_list("pk", flat=True))
         self.retirement = retirement.Policies()
+        self.funding = dict(FundingRules.objects.values_list("region", "content"))
 
     def at(self, region: Region) -> Iterator[tuple[Any, str]]:
         """The label of each rule, and what holds in the region."""
@@ -66,6 +68,8 @@ class _Rules:
             yield label, str(self.constants.row_at(region, one) or _("The default"))
         yield _("screening constants"), str(self.screening.row(region.lineage[0]) or _("The default"))
         yield _("approvers need two-step login"), shown(not self.need_totp.isdisjoint(region.lineage))
+        nearest = next((self.funding[pk] for pk in reversed(region.lineage) if pk in self.funding), {})
+        yield _("funding rules"), " ".join(sentences_of(nearest)) or _("Does not apply")
         ruler = self.retirement.required_by(region)
         yield (
             RetirementPolicy._meta.get_field("requires_decision").verbose_name,

@@ -9,6 +9,7 @@ from rest_framework.response import Response
 from apps.core.api import ModelSerializer
 from apps.jobs.api import ResultSerializer
 from apps.portfolio import services
+from apps.portfolio.api.class_and_risk import ClassAndRisk
 from apps.portfolio.api.over_time import RunsOverTime
 from apps.portfolio.filters import EntryFilter, RunFilter
 from apps.portfolio.models import Quantity, RankingEntry, RankingRun
@@ -95,7 +96,7 @@ class EntrySerializer(ScreenedFields):
         return rank  # type: ignore[no-any-return]
 
 
-class RunViewSet(RunsOverTime):
+class RunViewSet(RunsOverTime, ClassAndRisk):
     """Rankings. A worker makes each; its entries can be read once `status` is `succeeded`."""
 
     queryset = RankingRun.objects.select_related("job").prefetch_related("years")
