@@ -75,6 +75,7 @@ OWN_APPS = [
     "apps.screening",
     "apps.portfolio",
     "apps.funding",
+    "apps.returns",
     "apps.retirement",
     "apps.mending",
     "apps.reports",

@@ -3,6 +3,7 @@
 import codecs
 import csv
 import io
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
@@ -135,6 +136,11 @@ def csv_bytes(sheet: Sheet) -> bytes:
 
 def safe_filename(filename: str) -> str:
     return "".join(letter if letter.isprintable() and letter not in "/\\" else "_" for letter in filename)
+
+
+def plain_filename(name: str, extension: str) -> str:
+    """Short, and without the characters that Windows forbids."""
+    return re.sub(r'[\x00-\x20\\/:*?"<>|]+', " ", name)[:70].strip() + f".{extension}"
 
 
 def attachment(content: bytes, filename: str, content_type: str) -> HttpResponse:

@@ -1,6 +1,7 @@
 """Numbers and messages as people read them."""
 
 import math
+import re
 import unicodedata
 from collections.abc import Sequence
 from datetime import datetime
@@ -15,6 +16,7 @@ from damrisk.messages import Message
 UNKNOWN = "—"
 WAN = 10_000
 _MOST_DIGITS = 14  # beyond these a float shows its noise
+_NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 _SUPERSCRIPT = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
@@ -44,6 +46,11 @@ def named(things: Sequence[object], most: int = 5) -> str:
 def one_line(text: str) -> str:
     """Fit for a header: line breaks and control characters become single spaces."""
     return " ".join("".join(letter if letter.isprintable() else " " for letter in text).split())
+
+
+def xml_text(text: object) -> str:
+    """Fit for a Word or Excel file: the characters that XML forbids become spaces."""
+    return _NOT_IN_XML.sub(" ", str(text).replace("\r\n", "\n"))
 
 
 def display_width(text: str) -> int:

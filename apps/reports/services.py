@@ -1,6 +1,5 @@
 """Ordering, keeping and handing out documents."""
 
-import re
 from typing import Any
 
 from django.core.exceptions import PermissionDenied
@@ -14,6 +13,7 @@ from apps.audit import log
 from apps.audit.actions import EXPORTED, action
 from apps.core import files
 from apps.core.errors import ConflictError
+from apps.core.exports import plain_filename
 from apps.core.locks import SHARED
 from apps.core.roles import READERS
 from apps.core.writing import write_transaction
@@ -59,6 +59,6 @@ def export_document(*, actor: User, document: Document) -> FileResponse:
         raise ConflictError(_("The document's file is missing from the data folder. Order it again."))
     with translation.override(document.language):
         name = f"{document.get_kind_display()} {document.subject}"
-    filename = re.sub(r'[\x00-\x20\\/:*?"<>|]+', " ", name)[:70].strip() + ".docx"
+    filename = plain_filename(name, "docx")
     log.record(actor=actor, action=EXPORTED, subject=document, after={"sha256": document.sha256}, reason=filename)
     return files.download(document.sha256, filename)

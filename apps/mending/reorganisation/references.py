@@ -40,6 +40,8 @@ STAY = frozenset(
         "portfolio.RankingRun.region",
         "portfolio.YearRanking.region",
         "reliability.Rerun.region",
+        "returns.ReturnTemplate.region",
+        "returns.Snapshot.region",
         "screening.Screening.region",
         "screening.ScreeningEntry.province",
         "screening.ScreeningEntry.region",

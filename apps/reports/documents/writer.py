@@ -16,10 +16,9 @@ from docx.oxml import OxmlElement
 from docx.oxml.ns import qn
 from docx.shared import Mm, Pt, RGBColor
 
-from apps.core.text import UNKNOWN
+from apps.core.text import UNKNOWN, xml_text
 
 _TEXT_WIDTH_MM = 170
-_NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 _SERIF, _SANS = ("Times New Roman", "宋体"), ("Arial", "黑体")
 _LEFT, _CENTRE, _RIGHT = WD_ALIGN_PARAGRAPH.LEFT, WD_ALIGN_PARAGRAPH.CENTER, WD_ALIGN_PARAGRAPH.RIGHT
 # Latin and East Asian font, size, space before and after (all in points), and alignment.
@@ -50,7 +49,7 @@ class Writer:
         self._set_styles()
         self._set_page(title)
         properties = self._file.core_properties
-        properties.title, properties.author, properties.comments = _clean(title), "damplatform", ""
+        properties.title, properties.author, properties.comments = xml_text(title), "damplatform", ""
         properties.last_modified_by = properties.author
         properties.created = properties.modified = timezone.now()
         self.text(title, "Title")
@@ -78,14 +77,14 @@ class Writer:
         section.left_margin = section.right_margin = Mm((210 - _TEXT_WIDTH_MM) / 2)
         section.top_margin = section.bottom_margin = Mm(22)
         footer = section.footer.paragraphs[0]
-        footer.add_run(f"{_clean(title)} · ")
+        footer.add_run(f"{xml_text(title)} · ")
         _field(footer, "PAGE", 1)
         footer.add_run(" / ")
         _field(footer, "NUMPAGES", 1)
 
     def text(self, text: object, style: str = "Normal") -> None:
         if text:
-            self._file.add_paragraph(_clean(text), style)
+            self._file.add_paragraph(xml_text(text), style)
 
     def note(self, text: object) -> None:
         self.text(text, "Note")
@@ -112,7 +111,7 @@ class Writer:
         """`numbers` are the columns to align right. A table without rows is left out."""
         if not (body := [[_cell(value) for value in row] for row in rows]):
             return
-        head, numeric = [str(capfirst(_clean(heading))) for heading in headings], set(numbers)
+        head, numeric = [str(capfirst(xml_text(heading))) for heading in headings], set(numbers)
         self._caption("Table", pgettext("caption", "Table"), caption).paragraph_format.keep_with_next = True
         styles = ["Cell Number" if column in numeric else "Cell" for column in range(len(head))]
         self._grid([head, *body], _widths(head, body, numeric), styles, has_head=True)
@@ -122,7 +121,7 @@ class Writer:
         paragraph = self._file.add_paragraph()
         paragraph.alignment, paragraph.paragraph_format.keep_with_next = _CENTRE, True
         picture = paragraph.add_run().add_picture(BytesIO(png), width=Mm(135))
-        picture._inline.docPr.set("descr", _clean(caption))
+        picture._inline.docPr.set("descr", xml_text(caption))
         self._caption("Figure", pgettext("caption", "Figure"), caption).paragraph_format.keep_with_next = True
         self.note(key)
 
@@ -135,7 +134,7 @@ class Writer:
         self._counts[sequence] += 1
         paragraph = self._file.add_paragraph(f"{word} ", "Caption")
         _field(paragraph, f"SEQ {sequence} \\* ARABIC", self._counts[sequence])
-        paragraph.add_run(f"  {_clean(caption)}")
+        paragraph.add_run(f"  {xml_text(caption)}")
         return paragraph
 
     def _grid(
@@ -163,12 +162,8 @@ class Writer:
                     cell._tc.get_or_add_tcPr().append(_element("w:shd", val="clear", fill="E6EAEE"))
 
 
-def _clean(text: object) -> str:
-    return _NOT_IN_XML.sub(" ", str(text).replace("\r\n", "\n"))
-
-
 def _cell(value: object) -> str:
-    return UNKNOWN if value is None or value == "" else _clean(value)
+    return UNKNOWN if value is None or value == "" else xml_text(value)
 
 
 def _element(tag: str, **attributes: str) -> Any:

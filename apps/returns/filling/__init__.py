@@ -1,0 +1,1 @@
+"""Filling an administrator's xlsx or Word template."""
