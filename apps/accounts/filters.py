@@ -2,12 +2,13 @@ from typing import Any
 
 import django_filters
 from django import forms
+from django.core.exceptions import ValidationError
 from django.db.models import Q, QuerySet
 from django.utils.translation import gettext_lazy as _
 
 from apps.accounts.models import Area, FormerPlace, Membership, Region, User
-from apps.core.lists import SearchFilter
-from apps.core.roles import Role
+from apps.core.lists import NarrowingFilter, SearchFilter
+from apps.core.roles import EDITORS, READERS, Role
 
 
 def _visible_regions(request: Any) -> QuerySet[Region]:
@@ -45,6 +46,26 @@ class RegionFilter(django_filters.ModelChoiceFilter):
 
     def filter(self, rows: QuerySet[Any], value: Region | None) -> QuerySet[Any]:
         return rows.filter(Area([value.path]).holds(self.field_name)) if value else rows
+
+
+def asked_region(request: Any) -> Region | None:
+    """The region that a `RegionFilter` will read from the request. That reports a wrong one, so this need not."""
+    try:
+        return TodaysRegionField(_visible_regions(request), required=False).clean(request.GET.get("region"))
+    except ValidationError:
+        return None
+
+
+class EditableFilter(NarrowingFilter):
+    """For the lists behind tasks, which count only what the user may edit. Declare it as `mine`."""
+
+    def __init__(self) -> None:
+        super().__init__("editable", _("Where I may edit"), lambda rows, user: rows.within(user, EDITORS))
+
+
+def only_editable(user: User) -> str:
+    """The end of the address of a list with an `EditableFilter`. Most users may edit all that they see."""
+    return "" if user.area(EDITORS).paths == user.area(READERS).paths else "&mine=editable"
 
 
 class RegionSearch(SearchFilter):

@@ -3,7 +3,7 @@ from django import forms
 from django.db.models import QuerySet
 from django.utils.translation import gettext_lazy as _
 
-from apps.accounts.filters import RegionFilter
+from apps.accounts.filters import EditableFilter, RegionFilter
 from apps.approvals.signable import Status
 from apps.assessments.labels import GRADE_FILTER_CHOICES, NOT_STATED
 from apps.assessments.models import Assessment
@@ -18,6 +18,7 @@ class AssessmentFilter(django_filters.FilterSet):
     status = django_filters.ChoiceFilter(choices=Status.choices, method="in_status", label=_("Status"))
     source = django_filters.ChoiceFilter(choices=Assessment.Source.choices, label=_("Source"))
     grade = django_filters.ChoiceFilter(choices=GRADE_FILTER_CHOICES, method="of_grade", label=_("Grade of evidence"))
+    mine = EditableFilter()
     dam = RecordsFilter(widget=forms.HiddenInput())
     author = django_filters.NumberFilter("author_id", widget=forms.HiddenInput())
 

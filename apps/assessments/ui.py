@@ -4,6 +4,7 @@ from typing import Any
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
+from apps.accounts.filters import only_editable
 from apps.accounts.models import User
 from apps.assessments.selectors import count_drafts, count_needing_assessment, explain
 from apps.assessments.selectors.policies import lead_in
@@ -28,7 +29,7 @@ def _risk(user: User, dam: Dam) -> dict[str, Any]:
 def _work(user: User) -> Iterator[Task]:
     if not user.holds(EDITORS):
         return
-    drafts, listed = count_drafts(user), f"{reverse('assessments:list')}?status=draft"
+    drafts, listed = count_drafts(user), f"{reverse('assessments:list')}?status=draft{only_editable(user)}"
     yield Task(_("My draft assessments"), drafts["written"], f"{listed}&source=written&author={user.pk}")
     yield Task(_("Imported drafts to submit"), drafts["imported"], f"{listed}&source=imported")
     yield Task(_("Adopted screenings to submit"), drafts["screened"], f"{listed}&source=screened")

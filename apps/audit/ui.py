@@ -14,4 +14,4 @@ ADMIN_MENU.add(Link(_("Audit log"), "audit:list", order=90, roles=OVERSEERS))
 @HOME_TASKS.add
 def _failed_check(user: Actor) -> Iterator[Task]:
     if user.holds(OVERSEERS) and (last := NightlyCheck.objects.first()) and last.fault:
-        yield Task(_("The nightly audit check failed"), 1, reverse("audit:list"))
+        yield Task(_("The nightly audit check failed"), None, reverse("audit:list"))

@@ -9,12 +9,12 @@ from typing import Any
 
 from django.core.paginator import Page, Paginator
 from django.db.models import F, Q, QuerySet
-from django.forms import Form
+from django.forms import Form, HiddenInput, Select
 from django.http import HttpRequest, HttpResponse, QueryDict
 from django.shortcuts import render
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
-from django_filters import CharFilter, FilterSet
+from django_filters import CharFilter, ChoiceFilter, FilterSet
 from django_stubs_ext import StrOrPromise
 
 from apps.core import text
@@ -107,6 +107,24 @@ class SearchFilter(CharFilter):
         return rows
 
 
+class ShownWhenChosen(Select):
+    """A `Listing` leaves it out of its form until an address gives it a value."""
+
+
+class NarrowingFilter(ChoiceFilter):
+    """Narrows a list to the rows behind one count. The list then says so, and the user can lift it.
+
+    `narrow` takes the rows and the user.
+    """
+
+    def __init__(self, value: str, label: StrOrPromise, narrow: Callable[[Any, Any], Any]) -> None:
+        super().__init__(choices=[(value, label)], label=gettext_lazy("Show only"), widget=ShownWhenChosen)
+        self._narrow = narrow
+
+    def filter(self, rows: Any, value: str) -> Any:
+        return self._narrow(rows, getattr(self.parent.request, "user", None)) if value else rows
+
+
 class RowFilter(Form):
     """What a `FilterSet` is to a queryset, for rows that are computed."""
 
@@ -142,6 +160,9 @@ class Listing:
         elif filters:
             chosen = filters(query, queryset=self.rows, request=self.request)
             self.form = chosen.form
+            for key, field in self.form.fields.items():
+                if isinstance(field.widget, ShownWhenChosen) and not query.get(key):
+                    field.widget = HiddenInput()
             self.rows = chosen.qs if chosen.is_valid() else self.rows.none()
         self.sort = query.get("sort", "")
         name = self.sort.removeprefix("-")

@@ -29,7 +29,10 @@ class Link:
 
 @dataclass(frozen=True)
 class Task:
-    """Something that waits for a user. It is shown when `count` is not 0. None: it would take too long to count."""
+    """Something that waits for a user. It is shown when `count` is not 0, and `url` lists exactly that many rows.
+
+    None: there are no rows, or it would take too long to count them.
+    """
 
     label: StrOrPromise
     count: int | None

@@ -1,4 +1,5 @@
 import re
+import sys
 from typing import Any
 
 import django_filters
@@ -8,7 +9,7 @@ from django.utils.translation import gettext_lazy as _
 
 from apps.accounts.filters import RegionFilter
 from apps.accounts.models import Region
-from apps.core.lists import containing
+from apps.core.lists import NarrowingFilter, containing
 from apps.dams.models import Dam, DamQuerySet, SizeClass
 from apps.dams.records import RecordsFilter, answering_to
 from apps.dams.schedule import Due
@@ -68,6 +69,12 @@ class DamSearch(django_filters.CharFilter):
         return dams
 
 
+def _unplaced(dams: DamQuerySet, _user: Any) -> DamQuerySet:
+    """Those that a map cannot show. An earlier release may have stored an infinity."""
+    finite = (-sys.float_info.max, sys.float_info.max)
+    return dams.standing().exclude(latitude__range=finite, longitude__range=finite)
+
+
 class DamFilter(django_filters.FilterSet):
     search = DamSearch()
     region = RegionFilter()
@@ -75,6 +82,7 @@ class DamFilter(django_filters.FilterSet):
     safety_class = django_filters.ChoiceFilter(choices=Dam.SafetyClass.choices, label=_("Safety class"))
     status = django_filters.ChoiceFilter(choices=Dam.Status.choices, label=_("Status"))
     appraisal = django_filters.ChoiceFilter(choices=Due.choices, method="by_due_date", label=_("Safety appraisal"))
+    coordinates = NarrowingFilter("none", _("Standing, without coordinates"), _unplaced)
 
     def by_due_date(self, dams: DamQuerySet, name: str, value: str) -> DamQuerySet:
         return dams.appraisal_due(Due(value))

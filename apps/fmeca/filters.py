@@ -4,7 +4,7 @@ from django.utils.translation import gettext_lazy as _
 
 from apps.accounts.filters import RegionFilter
 from apps.approvals.signable import Status
-from apps.core.lists import SearchFilter
+from apps.core.lists import NarrowingFilter, SearchFilter
 from apps.dams.records import RecordsFilter
 
 
@@ -12,6 +12,9 @@ class ReviewFilter(django_filters.FilterSet):
     search = SearchFilter("title", "dam__name", "dam__code")
     region = RegionFilter("dam__region")
     status = django_filters.ChoiceFilter(choices=Status.choices, label=_("Status"))
+    mine = NarrowingFilter(
+        "facilitated", _("Reviews that I facilitate"), lambda rows, user: rows.filter(facilitator=user)
+    )
     dam = RecordsFilter(widget=forms.HiddenInput())
 
 

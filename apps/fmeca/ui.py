@@ -28,4 +28,4 @@ def _reviews(user: User) -> Iterator[Task]:
         label = _("Score: %(review)s") % {"review": due.review}
         yield Task(label, due.modes.count(), reverse("fmeca:score", args=[due.review_id]))
     own = Review.objects.visible_to(user).filter(facilitator=user, status=Status.DRAFT)
-    yield Task(_("Reviews that I facilitate"), own.count(), f"{reverse('fmeca:list')}?status=draft")
+    yield Task(_("Reviews that I facilitate"), own.count(), f"{reverse('fmeca:list')}?status=draft&mine=facilitated")

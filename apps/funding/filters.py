@@ -4,16 +4,16 @@ from typing import Any
 
 import django_filters
 from django import forms
-from django.db.models import QuerySet
+from django.db.models import QuerySet, Sum
 from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 from django_filters import FilterSet
 
-from apps.accounts.filters import RegionFilter
+from apps.accounts.filters import EditableFilter, RegionFilter
 from apps.approvals.signable import Status
 from apps.assessments.labels import GRADE_FILTER_CHOICES, NOT_STATED
 from apps.audit.models import AuditEvent
-from apps.core.lists import SearchFilter
+from apps.core.lists import NarrowingFilter, SearchFilter
 from apps.core.roles import EDITORS
 from apps.dams.filters import OfDamFilter
 from apps.dams.records import RecordsFilter
@@ -68,6 +68,12 @@ class EntryFilter(FilterSet):
 _WAITING = {"assessment": project_outcomes.awaiting_assessment, "queue": project_outcomes.back_in_queue}
 
 
+def _without_arrival(projects: QuerySet[Project], _user: Any) -> QuerySet[Project]:
+    """As in a project's ledger, an arrival that was reversed is none."""
+    receipts = Payment.objects.filter(kind=Payment.Kind.RECEIPT).order_by().values("project")
+    return projects.exclude(pk__in=receipts.annotate(fen=Sum("amount_fen")).filter(fen__gt=0).values("project"))
+
+
 class ProjectFilter(django_filters.FilterSet):
     search = SearchFilter("dam__name", "dam__code", "line__measure_name")
     region = RegionFilter("dam__region")
@@ -80,6 +86,7 @@ class ProjectFilter(django_filters.FilterSet):
         method="by_wait",
         label=_("After the works"),
     )
+    arrival = NarrowingFilter("none", _("Projects with no arrival recorded"), _without_arrival)
 
     def by_wait(self, projects: QuerySet[Project], name: str, value: Any) -> QuerySet[Project]:
         return _WAITING[value](projects)
@@ -113,6 +120,7 @@ class RetentionFilter(django_filters.FilterSet):
     review = django_filters.ChoiceFilter(
         choices=[("due", _("Within 90 days, or past"))], method="due", label=_("Review due")
     )
+    mine = EditableFilter()
     dam = RecordsFilter(widget=forms.HiddenInput())
 
     def due(self, rows: RetentionQuerySet, name: str, value: str) -> RetentionQuerySet:

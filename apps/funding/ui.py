@@ -4,6 +4,7 @@ from django.db.models.functions import Coalesce
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
+from apps.accounts.filters import only_editable
 from apps.accounts.models import User
 from apps.core.navigation import DAM_TABS, HOME_TASKS, MAIN_MENU, Link, Task
 from apps.core.roles import EDITORS
@@ -57,4 +58,6 @@ def _incomplete_programmes(user: User) -> Iterator[Task]:
 def _reviews_due(user: User) -> Iterator[Task]:
     if user.holds(EDITORS):
         count = Retention.objects.within(user, EDITORS).due().count()
-        yield Task(_("Kept risks due for review"), count, f"{reverse('funding:retentions')}?review=due")
+        yield Task(
+            _("Kept risks due for review"), count, f"{reverse('funding:retentions')}?review=due{only_editable(user)}"
+        )

@@ -16,8 +16,8 @@ ADMIN_MENU.add(Link(_("Imports"), "imports:list", order=5, roles=EDITORS))
 
 @HOME_TASKS.add
 def waiting_previews(user: User) -> Iterator[Task]:
-    ids = list(LedgerImport.objects.waiting_for(user).values_list("pk", flat=True))
-    url = reverse("imports:detail", args=ids) if len(ids) == 1 else reverse("imports:list")
+    ids = list(LedgerImport.objects.visible_to(user).waiting_for(user).values_list("pk", flat=True))
+    url = reverse("imports:detail", args=ids) if len(ids) == 1 else f"{reverse('imports:list')}?mine=waiting"
     yield Task(_("Uploaded ledgers to confirm or discard"), len(ids), url)
 
 

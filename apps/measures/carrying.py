@@ -44,8 +44,7 @@ class Verdict(TextChoices):
     CATALOGUE = "catalogue", _("A standard work whose figures have changed")
     NOT_BELOW = "not_below", _("A stated figure is no longer below the present one")
     PRESENT_CHANGED = "present_changed", _("The present value behind a stated effect has changed")
-    INVALID = "invalid", _("Its effects do not fit the new figures")
-    VOIDED = "voided", _("It rests on a voided analysis")
+    INVALID = "invalid", _("Its effects can no longer be applied")
     READY = "ready", _("Carries over unchanged")
 
 
@@ -254,16 +253,6 @@ def _change(figure: str, was: Content, now: Content, stated: float | None) -> st
 
 def _built(old: Measure, assessment: Assessment, kept: list[Effect], build: Build) -> Measure:
     try:
-        new = build(old, assessment, kept)
-    except ValidationError as error:
+        return build(old, assessment, kept)
+    except ValidationError as error:  # such as a factor that passes 1, or a voided analysis
         raise _HeldError(Verdict.INVALID, " ".join(error.messages)) from None
-    # A voided analysis is no error but a gap, which would leave the mode without a probability after the measure.
-    sides = zip(assessment.content["modes"], new.content_after["modes"], kept, strict=True)
-    gaps = [
-        mode_title(now, index)
-        for index, (now, after, effect) in enumerate(sides)
-        if "probability" not in after and ("probability" in now or "probability_basis" in effect)
-    ]
-    if gaps:
-        raise _HeldError(Verdict.VOIDED, listed(gaps))
-    return new

@@ -2,7 +2,7 @@ import django_filters
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
-from apps.accounts.filters import RegionFilter
+from apps.accounts.filters import EditableFilter, RegionFilter
 from apps.core.lists import SearchFilter
 from apps.dams.records import RecordsFilter
 from apps.measures.models.measure import Measure, MeasureQuerySet
@@ -15,6 +15,7 @@ class MeasureFilter(django_filters.FilterSet):
     region = RegionFilter("dam__region")
     kind = django_filters.ChoiceFilter(choices=Measure.Kind.choices, label=_("Kind"))
     state = django_filters.ChoiceFilter(choices=list(STATES.items()), method="in_state", label=_("Status"))
+    mine = EditableFilter()
     dam = RecordsFilter(widget=forms.HiddenInput())
 
     def in_state(self, rows: MeasureQuerySet, name: str, state: str) -> MeasureQuerySet:

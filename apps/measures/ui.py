@@ -3,6 +3,7 @@ from collections.abc import Iterator
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
+from apps.accounts.filters import only_editable
 from apps.accounts.models import User
 from apps.core.navigation import DAM_TABS, HOME_TASKS, MAIN_MENU, Link, Task
 from apps.core.roles import EDITORS
@@ -13,7 +14,7 @@ from apps.measures.models import Measure
 def _outdated(user: User) -> Iterator[Task]:
     if user.holds(EDITORS):
         count = Measure.objects.within(user, EDITORS).outdated().count()
-        url = f"{reverse('measures:list')}?state=outdated"
+        url = f"{reverse('measures:list')}?state=outdated{only_editable(user)}"
         yield Task(_("Outdated measures to carry over or withdraw"), count, url)
 
 

@@ -3,12 +3,16 @@ from typing import Any
 
 import django_filters
 from django import forms
+from django.core.validators import RegexValidator
 from django.db.models import Q, QuerySet
 from django.utils.translation import gettext_lazy as _
 
 from apps.accounts.filters import RegionFilter
 from apps.assessments.labels import GRADE_FILTER_CHOICES, NOT_EVALUATED, NOT_STATED, ZONE_CHOICES, Band
-from apps.core.lists import SearchFilter
+from apps.core.among import among
+from apps.core.lists import NarrowingFilter, SearchFilter, ShownWhenChosen
+from apps.core.roles import EDITORS
+from apps.dams.models import Dam
 from apps.portfolio.models import EntryQuerySet, Quantity, RankingRun
 
 NO_ZONE = "none"
@@ -19,6 +23,20 @@ class RunFilter(django_filters.FilterSet):
     search = SearchFilter("title", "region_name")
     region = RegionFilter()
     basis = django_filters.ChoiceFilter(choices=RankingRun.Basis.choices, label=_("Basis"))
+    ids = django_filters.CharFilter(
+        method="among_ids", widget=forms.HiddenInput(), validators=[RegexValidator(r"^[0-9]{1,18}(-[0-9]{1,18})*\Z")]
+    )
+
+    def among_ids(self, rows: QuerySet[Any], name: str, value: str) -> QuerySet[Any]:
+        return rows.filter(among("pk", map(int, value.split("-"))))
+
+
+def faulty_schedules(rows: Any, user: Any) -> Any:
+    return rows.within(user, EDITORS).filter(is_active=True).exclude(last_fault="")
+
+
+class ScheduleFilter(django_filters.FilterSet):
+    state = NarrowingFilter("faulty", _("Scheduled rankings that could not start"), faulty_schedules)
 
 
 class EntryFilter(django_filters.FilterSet):
@@ -30,9 +48,16 @@ class EntryFilter(django_filters.FilterSet):
     )
     grade = django_filters.ChoiceFilter(choices=GRADE_FILTER_CHOICES, method="of_grade", label=_("Grade of evidence"))
     index_band = django_filters.ChoiceFilter(choices=Band.choices, widget=forms.HiddenInput())
-    lacks = django_filters.ChoiceFilter(choices=Quantity.choices, method="lacking", widget=forms.HiddenInput())
-    at_least = django_filters.ChoiceFilter(choices=Quantity.choices, method="bounded", widget=forms.HiddenInput())
+    lacks = django_filters.ChoiceFilter(
+        choices=Quantity.choices, method="lacking", label=_("Assessed, with no figure for"), widget=ShownWhenChosen
+    )
+    at_least = django_filters.ChoiceFilter(
+        choices=Quantity.choices, method="bounded", label=_("Only a lower bound of"), widget=ShownWhenChosen
+    )
     unused = django_filters.BooleanFilter("has_unused_assessment", widget=forms.HiddenInput())
+    record = NarrowingFilter(
+        "removed", _("Merged or voided since"), lambda rows, _user: rows.filter(dam__in=Dam.with_removed.removed())
+    )
     assessed = django_filters.ChoiceFilter(choices=_YES_NO, method="has_assessment", label=_("Has an assessment"))
 
     def __init__(self, data: Any = None, *args: Any, usual_order: str = "", **options: Any) -> None:

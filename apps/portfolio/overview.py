@@ -13,6 +13,8 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 
 import damrisk
+from apps.accounts.filters import asked_region
+from apps.accounts.http import Request
 from apps.accounts.models import Area, Region, User
 from apps.assessments.charts import frequency_chart
 from apps.assessments.labels import COUNTED_ZONES, SCREENED, Quantity, Zone, zone_colour, zone_label
@@ -93,6 +95,12 @@ class Overview:
         """The entries of the regions that lie in this one today."""
         is_whole = run.region_id == region.pk and region.borders_changed_at() is None
         return cls(run, None if is_whole else Area([region.path]))
+
+    @classmethod
+    def asked_for(cls, run: RankingRun, request: Request) -> tuple[Self, Region | None]:
+        """The entries of the region in ?region=, with that region, or else all that the user may see."""
+        region = asked_region(request)
+        return cls.of_region(run, region) if region else cls.for_reader(run, request.user), region
 
     def kept(self, part: Any, compute: Callable[[], T]) -> T:
         return remembered(["run", self.run.pk, self.run.fingerprint, part], compute, scope=self.area)

@@ -7,8 +7,8 @@ from django.utils.translation import gettext_lazy as _
 from apps.accounts.models import User
 from apps.assessments.selectors.policies import lead_in
 from apps.core.navigation import ADMIN_MENU, DAM_PANELS, DAM_TABS, HOME_TASKS, MAIN_MENU, Link, Panel, Task
-from apps.core.roles import EDITORS
 from apps.dams.models import Dam
+from apps.portfolio.filters import faulty_schedules
 from apps.portfolio.funding_rules import facts_of
 from apps.portfolio.models import RankingEntry, RankingSchedule
 from apps.portfolio.rule_terms import Step
@@ -30,8 +30,10 @@ def _readiness(user: User, dam: Dam) -> dict[str, Any] | None:
 
 @HOME_TASKS.add
 def _faulty_schedules(user: User) -> Iterator[Task]:
-    faulty = RankingSchedule.objects.within(user, EDITORS).filter(is_active=True).exclude(last_fault="")
-    yield Task(_("Scheduled rankings that could not start"), faulty.count(), reverse("portfolio:schedules"))
+    faulty = faulty_schedules(RankingSchedule.objects.all(), user)
+    yield Task(
+        _("Scheduled rankings that could not start"), faulty.count(), f"{reverse('portfolio:schedules')}?state=faulty"
+    )
 
 
 MAIN_MENU.add(Link(_("Rankings"), "portfolio:list", order=60))

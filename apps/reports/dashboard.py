@@ -96,8 +96,9 @@ def ranking_figures(seen: Overview, region: Region) -> dict[str, Any]:
     }
 
 
-def overdue(region: Region, register: Census) -> list[Task]:
-    area, regions = Area([region.path]), Region.objects.under(region)
+def overdue(user: User, region: Region, register: Census) -> list[Task]:
+    area = Area([region.path])
+    here = area.holds("dam__region")  # as the lists' own filter
     tasks = [
         Task(
             _("Dams overdue for a safety appraisal"),
@@ -111,12 +112,12 @@ def overdue(region: Region, register: Census) -> list[Task]:
         ),
         Task(
             _("Kept risks due for review"),
-            Retention.objects.filter(dam__region__in=regions).due().count(),
+            Retention.objects.visible_to(user).filter(here).due().count(),
             address("funding:retentions", region, review="due"),
         ),
         Task(
             _("Accepted works that need a new assessment"),
-            awaiting_assessment(Project.objects.filter(dam__region__in=regions)).count(),
+            awaiting_assessment(Project.objects.visible_to(user).filter(here)).count(),
             address("funding:projects", region, waiting="assessment"),
         ),
     ]

@@ -1,12 +1,14 @@
 from django.urls import path
 
 from apps.reports.models import DocumentKind
-from apps.reports.views import dashboard, documents, timeline
+from apps.reports.views import dashboard, documents, timeline, trend_rows
 
 app_name = "reports"
 urlpatterns = [
     path("", dashboard.home, name="home"),
     path("trends/", dashboard.trends, name="trends"),
+    path("trends/losses/<int:rankingrun_id>/", trend_rows.losses, name="losses"),
+    path("trends/outcomes/", trend_rows.outcomes, name="outcomes"),
     path("dams/<int:dam_id>/timeline/", timeline.timeline, name="timeline"),
     path(
         "assessments/<int:assessment_id>/report/",

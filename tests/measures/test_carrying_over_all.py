@@ -135,7 +135,9 @@ def test_a_voided_analysis_holds_back_the_measure_that_rests_on_it(world):
     plan = plan_carry_over(actor=world.engineer, region=world.city)
     assert (len(plan.ready), plan.still_holds(world.city)) == (1, True)
     type(analysis).objects.update(voided_at=timezone.now())  # the service refuses while a measure uses it
-    assert (list(verdicts(world).values()), plan.still_holds(world.city)) == (["voided"], False)
+    assert not plan.still_holds(world.city)
+    [row] = carry(world).rows
+    assert (row.verdict, "has been voided" in row.detail) == ("invalid", True)
 
 
 def test_of_two_outdated_namesakes_the_newer_is_carried(world):

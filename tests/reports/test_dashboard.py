@@ -19,7 +19,7 @@ from apps.funding.project_outcomes import Reduction
 from apps.funding.services import delivery
 from apps.portfolio.models import YearRanking
 from apps.portfolio.services import start_ranking
-from apps.reports.trends.money import like_for_like
+from apps.reports.trends.money import ProjectOutcome, _sums
 from tests.support.budget import WAN, dam_with_measure, four_dams, official_run
 from tests.support.programme import approved, drafted
 from tests.support.world import run_jobs
@@ -148,8 +148,12 @@ def test_money_and_outcomes(world, delivered, pages, api):
 
 
 def test_promised_and_achieved_cover_the_same_projects():
-    assert like_for_like([Reduction(5, 2, 4), Reduction(9, None, 8)]) == (4, 3, 1)
-    assert like_for_like([Reduction(9, 1, None)]) == (None, None, 1)
+    def life(*risks):
+        sums = _sums([ProjectOutcome(1, 2027, False, {"life": risk}) for risk in risks])
+        return sums["life_promised"], sums["life_achieved"], sums["life_unknown"]
+
+    assert life(Reduction(5, 2, 4), Reduction(9, None, 8)) == (4, 3, 1)
+    assert life(Reduction(9, 1, None)) == (None, None, 1)
 
 
 def test_a_county_can_follow_every_link_of_a_timeline(world, delivered, pages):

@@ -15,6 +15,7 @@ from apps.assessments.selectors.policies import lead_in
 from apps.core.forms import form_page
 from apps.core.lists import Listing, list_page
 from apps.core.roles import EDITORS, READERS
+from apps.portfolio.filters import ScheduleFilter
 from apps.portfolio.forms import over_time as forms
 from apps.portfolio.models import Quantity, RankingEntry, RankingRun, RankingSchedule
 from apps.portfolio.over_time import comparison
@@ -71,7 +72,12 @@ def _change_mark(request: Request, run_id: int, form: Any, service: Callable[...
 def schedule_list(request: Request) -> HttpResponse:
     rows = RankingSchedule.objects.visible_to(request.user).select_related("region", "owner")
     return list_page(
-        Listing(request, rows, over_time.schedule_columns(request.user)),
+        Listing(
+            request,
+            rows,
+            over_time.schedule_columns(request.user),
+            ScheduleFilter if request.GET.get("state") else None,
+        ),
         title=_("Ranking schedules"),
         actions=[(_("Add a schedule"), reverse("portfolio:schedule_add"))] if request.user.holds(EDITORS) else [],
         empty=_("No ranking is scheduled. An engineer can add a schedule to rank every month, quarter or year."),

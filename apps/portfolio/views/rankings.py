@@ -55,8 +55,8 @@ def run_detail(request: Request, rankingrun_id: int) -> HttpResponse:
     run = RankingRun.objects.get_visible(request.user, rankingrun_id)
     if not run.is_finished:
         return waiting_page(request, run)
-    seen = overview.Overview.for_reader(run, request.user)
-    lead = seen.lead(lead_in(run.region))
+    seen, region = overview.Overview.asked_for(run, request)
+    lead = seen.lead(lead_in(region or run.region))
     by = Quantity(asked) if (asked := request.GET.get("by")) in Quantity.values else lead.quantity
     # The notice is about the order that is shown.
     shown = lead if by == lead.quantity else seen.lead(by)
@@ -67,7 +67,7 @@ def run_detail(request: Request, rankingrun_id: int) -> HttpResponse:
         edits.append((_("Mark as the ranking of a year"), reverse("portfolio:mark_year", args=[run.pk])))
     compare = (_("Compare with another ranking"), reverse("portfolio:compare", args=[run.pk]))
     listing = Listing(request, seen.entries.ranked_by(by).defer("inputs"), rankings.entry_columns(by), filters)
-    if listing.form and listing.form.is_valid() and set(listing.form.changed_data) <= {"by"}:
+    if listing.form and listing.form.is_valid() and set(listing.form.changed_data) <= {"by", "region"}:
         listing.ids_of = partial(seen.ids_in_order, [by.value, listing.sorted_by])
     return list_page(
         listing,
@@ -75,6 +75,8 @@ def run_detail(request: Request, rankingrun_id: int) -> HttpResponse:
         template="portfolio/run.html",
         sheets=lambda: [listing.sheet(gettext("Ranking")), rankings.about_sheet(run)],
         run=run,
+        region=region,
+        by=by.value if by != lead.quantity else "",
         actions=[*edits, compare] if request.user.holds(EDITORS, run.region) else [compare],
         lead=shown if shown.quantity == by else overview.Lead(by, by, shown.lacking),
         criteria_title=gettext(run.criteria["title"]),

@@ -1,17 +1,21 @@
 """A region's projects by budget year: their money, and the risk that they promised to remove and did."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import dataclass
 from math import fsum
-from typing import Any
+from typing import Any, NamedTuple
 
 from django.db.models import Count, Q, QuerySet, Sum
 
 from apps.accounts.models import Area, Region
+from apps.core.among import among
 from apps.core.caching import remembered
 from apps.funding.attribution import Reduction
 from apps.funding.models import Payment, Project
-from apps.funding.project_outcomes import Outcome, outcome_of, with_figures, with_outcome
+from apps.funding.project_outcomes import outcome_of, with_figures, with_outcome
+
+_KINDS, _FALLS = ("life", "economic"), ("promised", "achieved")
 
 
 @dataclass(frozen=True)
@@ -45,8 +49,43 @@ class Delivered:
     at_least: list[str]  # the sums that are lower bounds
 
 
+@dataclass(frozen=True)
+class ProjectOutcome:
+    """A row of `Delivered`."""
+
+    project: int
+    year: int
+    is_decommissioned: bool
+    # By "life" and "economic". Empty where another record of the reservoir stands for the same fall.
+    risks: dict[str, Reduction]
+
+    def compared(self, kind: str) -> Reduction | None:
+        """The risk, if both its promised and its achieved fall are known."""
+        risk = self.risks.get(kind)
+        return risk if risk and risk.promised is not None and risk.achieved is not None else None
+
+    @property
+    def at_least(self) -> list[str]:
+        bounds = ((kind, name) for kind in _KINDS if (risk := self.compared(kind)) for name in risk.at_least)
+        return [f"{kind}_{name}" for kind, name in bounds if name in _FALLS]
+
+
+class ProjectFacts(NamedTuple):
+    dam: str
+    measure: str
+    paid_fen: int
+
+
+#: Whether a row is in each of the counts of `Delivered`.
+OUTCOME_COUNTS: dict[str, Callable[[ProjectOutcome], bool]] = {
+    "life_unknown": lambda row: bool(row.risks) and not row.compared("life"),
+    "economic_unknown": lambda row: bool(row.risks) and not row.compared("economic"),
+    "decommissioned": lambda row: bool(row.risks) and row.is_decommissioned,
+}
+
+
 def _projects(region: Region) -> QuerySet[Project]:
-    return Project.objects.filter(Area([region.path]).holds(Project.region_path)).order_by()
+    return Project.objects.without_voided_dams().filter(Area([region.path]).holds(Project.region_path)).order_by()
 
 
 def _payments(projects: QuerySet[Project], kind: str) -> QuerySet[Payment]:
@@ -84,45 +123,49 @@ def total(years: list[Money]) -> Money:
     )
 
 
-def delivered_by_year(region: Region) -> list[Delivered]:
+def outcomes_in(region: Region) -> list[ProjectOutcome]:
+    """The last accepted first."""
     assessed = with_outcome(_projects(region))
 
-    def compute() -> dict[int, dict[str, Any]]:
-        found: dict[int, list[Outcome]] = defaultdict(list)
-        projects, counted = Counter[int](), dict[tuple[int, int], int]()
+    def compute() -> list[ProjectOutcome]:
+        found, counted = [], dict[tuple[int, int], int]()
         for project in with_figures(assessed).select_related("line__programme").order_by("-accepted_on", "-pk"):
             if outcome := outcome_of(project):
-                outcomes, dam = found[project.line.programme.year], project.dam
-                projects[project.line.programme.year] += 1
+                dam = project.dam
                 # Two records of one reservoir, funded on one ranking, both start from the same risk.
-                if counted.setdefault((dam.merged_into_id or dam.pk, project.line.entry.run_id), dam.pk) == dam.pk:
-                    outcomes.append(outcome)
-        return {year: _sums(outcomes) | {"projects": projects[year]} for year, outcomes in found.items()}
+                is_first = (
+                    counted.setdefault((dam.merged_into_id or dam.pk, project.line.entry.run_id), dam.pk) == dam.pk
+                )
+                risks = {kind: outcome.reductions[f"{kind}_risk"] for kind in _KINDS if is_first}
+                found.append(ProjectOutcome(project.pk, project.line.programme.year, outcome.assessment is None, risks))
+        return found
 
     # An outcome follows from a signed line and a signed assessment, both frozen.
     sources = list(assessed.order_by("pk").values_list("line", "assessment_after", "dam__merged_into"))
-    years, paid = remembered(["outcomes", sources], compute, scope=None), _paid_by_year(assessed)
-    return [Delivered(year=year, paid_fen=paid.get(year, 0), **sums) for year, sums in sorted(years.items())]
+    return remembered(["project outcomes", sources], compute, scope=None)
 
 
-def _sums(outcomes: list[Outcome]) -> dict[str, Any]:
-    decommissioned = sum(outcome.assessment is None for outcome in outcomes)
-    sums: dict[str, Any] = {"decommissioned": decommissioned, "at_least": []}
-    for kind in ("life", "economic"):
-        risks = [outcome.reductions[f"{kind}_risk"] for outcome in outcomes]
-        sums[f"{kind}_promised"], sums[f"{kind}_achieved"], sums[f"{kind}_unknown"] = like_for_like(risks)
-        counted = [risk for risk in risks if risk.promised is not None and risk.achieved is not None]
-        sums[f"{kind}_re_estimated"] = fsum(risk.re_estimated or 0 for risk in counted) if counted else None
-        bounds = {name for risk in counted for name in risk.at_least}
-        sums["at_least"] += [f"{kind}_{name}" for name in ("promised", "achieved") if name in bounds]
-    return sums
+def names_and_payments(rows: list[ProjectOutcome]) -> dict[int, ProjectFacts]:
+    """By project, what can still change after its outcome."""
+    projects = Project.objects.filter(among("pk", (row.project for row in rows))).order_by()
+    paid = dict(_payments(projects, Payment.Kind.PAYMENT).values_list("project").annotate(Sum("amount_fen")))
+    names = projects.values_list("pk", "dam__name", "dam__code", "line__measure_name")
+    return {pk: ProjectFacts(name or code, measure, int(paid.get(pk, 0))) for pk, name, code, measure in names}
 
 
-def like_for_like(reductions: list[Reduction]) -> tuple[float | None, float | None, int]:
-    """Promised and achieved over the same projects, and how many had to be left out."""
-    known = [
-        (one.promised, one.achieved) for one in reductions if one.promised is not None and one.achieved is not None
-    ]
-    if not known:
-        return None, None, len(reductions)
-    return fsum(pair[0] for pair in known), fsum(pair[1] for pair in known), len(reductions) - len(known)
+def delivered_by_year(region: Region) -> list[Delivered]:
+    years = defaultdict(list)
+    for row in outcomes_in(region):
+        years[row.year].append(row)
+    paid = _paid_by_year(with_outcome(_projects(region)))
+    return [Delivered(year, len(rows), paid.get(year, 0), **_sums(rows)) for year, rows in sorted(years.items())]
+
+
+def _sums(rows: list[ProjectOutcome]) -> dict[str, Any]:
+    sums: dict[str, Any] = {name: sum(map(is_counted, rows)) for name, is_counted in OUTCOME_COUNTS.items()}
+    for kind in _KINDS:
+        risks = [risk for row in rows if (risk := row.compared(kind))]
+        for name in (*_FALLS, "re_estimated"):
+            sums[f"{kind}_{name}"] = fsum(getattr(risk, name) or 0 for risk in risks) if risks else None
+    bounds = {name for row in rows for name in row.at_least}
+    return sums | {"at_least": [name for kind in _KINDS for fall in _FALLS if (name := f"{kind}_{fall}") in bounds]}

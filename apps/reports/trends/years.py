@@ -64,6 +64,7 @@ class Wait:
     rankings: int
     project: int | None
     stage: str | None
+    runs: list[int]  # the ids of those rankings
 
 
 @dataclass(frozen=True)
@@ -123,7 +124,8 @@ def waits_in(region: Region) -> list[Wait]:
         if accepted_on and accepted_on < since:  # works that ended before this wait began do not answer it
             project, stage = None, None
         if record not in gone and (dam not in waits or record == dam):
-            waits[dam] = Wait(dam, name, region_name, since, (today - since).days, length, project, stage)
+            streak = [run.pk for run in runs[:length]]
+            waits[dam] = Wait(dam, name, region_name, since, (today - since).days, length, project, stage, streak)
     return sorted(waits.values(), key=lambda wait: wait.since)
 
 

@@ -40,7 +40,7 @@ def home(request: Request) -> HttpResponse:
         context |= {
             "dams": register.dams,
             "run": run,
-            "overdue": dashboard.overdue(region, register),
+            "overdue": dashboard.overdue(user, region, register),
             "signatures": dashboard.awaiting_signature(user, region),
             "money": money.total(money.money_by_year(region)),
         }
