@@ -38,6 +38,11 @@ def labelled(label: object, value: object) -> str:
     return gettext("%(label)s: %(value)s") % {"label": label, "value": value}
 
 
+def sentences(*parts: str) -> str:
+    """One paragraph. Chinese has no space after a full stop."""
+    return "".join(part if part.endswith("。") else f"{part} " for part in parts).rstrip()
+
+
 def named(things: Sequence[object], most: int = 5) -> str:
     """Return the first few names, and the number of the rest."""
     return ", ".join(map(str, things[:most])) + (f" (+{len(things) - most})" if len(things) > most else "")

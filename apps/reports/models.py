@@ -2,10 +2,11 @@ from typing import Any, Self
 
 from django.db import models
 from django.db.models import Q
+from django.urls import reverse
 from django.utils.functional import cached_property
 from django.utils.translation import gettext_lazy as _
 
-from apps.accounts.models import User
+from apps.accounts.models import Region, User
 from apps.assessments.models import Assessment
 from apps.core.guards import Guard
 from apps.core.models import Actor
@@ -22,6 +23,7 @@ class DocumentKind(models.TextChoices):
     FMECA = "fmeca", _("FMECA report")
     RANKING = "ranking", _("Prioritisation report")
     PROGRAMME = "programme", _("Funding decision")
+    YEARLY = "yearly", _("Yearly report")
 
 
 class DocumentLanguage(models.TextChoices):
@@ -34,7 +36,13 @@ SUBJECT_MODELS: dict[str, Any] = {
     DocumentKind.FMECA: Review,
     DocumentKind.RANKING: RankingRun,
     DocumentKind.PROGRAMME: Programme,
+    DocumentKind.YEARLY: Region,
 }
+
+
+def _rows(model: Any) -> Any:
+    """A region's reports outlast its merge."""
+    return Region.with_merged if model is Region else model.objects
 
 
 class DocumentQuerySet(ResultQuerySet["Document"]):
@@ -42,7 +50,8 @@ class DocumentQuerySet(ResultQuerySet["Document"]):
         """One's own, while one may still read all that they hold."""
         readable = Q()
         for kind, model in SUBJECT_MODELS.items():
-            subjects = model.objects.within(user, READERS) if model is RankingRun else model.objects.visible_to(user)
+            rows = _rows(model)
+            subjects = rows.within(user, READERS) if model in (RankingRun, Region) else rows.visible_to(user)
             readable |= Q(kind=kind, subject_id__in=subjects.values("pk"))
         return self.filter(readable, requested_by=user.pk)
 
@@ -51,7 +60,10 @@ class Document(JobResult):
     """A Word file that somebody ordered. Once made it is kept under its content hash, and never changes."""
 
     kind = models.CharField(_("kind"), max_length=12, choices=DocumentKind)
-    subject_id = models.BigIntegerField(help_text="The id of the assessment, FMECA review, ranking run or programme.")
+    subject_id = models.BigIntegerField(
+        help_text="The id of the assessment, FMECA review, ranking run, programme or region."
+    )
+    year = models.PositiveSmallIntegerField(_("year"), null=True, blank=True, help_text="Only of a yearly report.")
     language = models.CharField(_("language of the document"), max_length=10, choices=DocumentLanguage)
     job = models.ForeignKey(Job, models.PROTECT, null=True, related_name="+")
     sha256 = models.CharField(max_length=64, blank=True, help_text="Of the file; empty until it has been made.")
@@ -77,7 +89,16 @@ class Document(JobResult):
 
     @cached_property
     def subject(self) -> Any:
-        return SUBJECT_MODELS[self.kind].objects.get(pk=self.subject_id)
+        return _rows(SUBJECT_MODELS[self.kind]).get(pk=self.subject_id)
+
+    @property
+    def subtitle(self) -> str:
+        return f"{self.subject} · {self.year}" if self.year else str(self.subject)
+
+    @property
+    def subject_url(self) -> str:
+        is_yearly = self.kind == DocumentKind.YEARLY
+        return f"{reverse('reports:home')}?region={self.subject_id}" if is_yearly else self.subject.get_absolute_url()
 
     @property
     def audit_scope(self) -> tuple[int, int | None]:

@@ -21,6 +21,7 @@ urlpatterns = [
     path(
         "programmes/<int:programme_id>/report/", documents.order, {"kind": DocumentKind.PROGRAMME}, "programme_report"
     ),
+    path("regions/<int:region_id>/yearly-report/", documents.order, {"kind": DocumentKind.YEARLY}, "yearly_report"),
     path("documents/<int:document_id>/", documents.watch, name="document"),
     path("documents/<int:document_id>/content/", documents.download, name="document_content"),
 ]

@@ -20,6 +20,7 @@ from apps.demo.data import (
     register,
     reliability,
     retirement,
+    returns,
     scenarios,
     screening,
     voiding,
@@ -48,5 +49,6 @@ def _add_everything(password: str) -> None:
     for part in (*dams, rankings, funding, scenarios, screening):
         part.add(cast)
     funding_rules.add(cast)
+    returns.add(cast)
     quality.add(cast)
     voiding.add(cast)

@@ -13,7 +13,7 @@ from apps.reports.models import Document
 class DocumentSerializer(ModelSerializer):
     class Meta:
         model = Document
-        fields = ("id", "kind", "subject_id", "language", "job", "sha256", "requested_by", "created_at")
+        fields = ("id", "kind", "subject_id", "year", "language", "job", "sha256", "requested_by", "created_at")
         read_only_fields = ("job", "sha256", "requested_by", "created_at")
 
 

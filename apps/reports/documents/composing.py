@@ -14,6 +14,7 @@ from apps.core.text import moment
 from apps.reports.documents import assessment, fmeca, programme, ranking
 from apps.reports.documents.signatures import write_signatures, write_standing
 from apps.reports.documents.writer import Writer
+from apps.reports.documents.yearly import report
 from apps.reports.models import Document, DocumentKind
 from damplatform import __version__
 
@@ -26,6 +27,8 @@ _BODIES: dict[str, Callable[[Writer, Any], None]] = {
 
 
 def compose(document: Document) -> bytes:
+    if document.year:
+        return _yearly_report(document, document.year)
     subject = document.subject
     is_signable = isinstance(subject, Signable)
     digest = fingerprint(subject.signed_content()) if is_signable else subject.fingerprint
@@ -46,12 +49,21 @@ def compose(document: Document) -> bytes:
     return writer.content()
 
 
-def _write_origin(writer: Writer, document: Document, digest: str) -> None:
+def _yearly_report(document: Document, year: int) -> bytes:
+    """It reads many records, and so has no one content to fingerprint."""
+    with translation.override(document.language):
+        writer = Writer(document.get_kind_display(), document.subtitle)
+        report.write(writer, document.subject, year, document.requested_by)
+        _write_origin(writer, document)
+    return writer.content()
+
+
+def _write_origin(writer: Writer, document: Document, digest: str = "") -> None:
     events, head = chain.head()
     writer.heading(_("Origin of this document"))
     writer.facts(
         [
-            (_("Fingerprint of the content"), digest),
+            *([(_("Fingerprint of the content"), digest)] if digest else []),
             (_("Head of the audit chain (event %(number)d)") % {"number": events}, head),
             (_("Document made"), f"{moment(timezone.now())} ({timezone.get_current_timezone_name()})"),
             (_("Ordered by"), document.requested_by),

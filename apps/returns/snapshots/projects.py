@@ -57,7 +57,7 @@ class _Decisions:
 
 def projects_on(region: Region, period: Period, day: date) -> list[Row]:
     """Those approved by `day`, which lies in the period. Their names, sizes and regions are today's."""
-    projects = Project.objects.filter(Area([region.path]).holds(Project.region_path)).order_by()
+    projects = Project.objects.without_voided_dams().filter(Area([region.path]).holds(Project.region_path)).order_by()
     starts = {"": date.min, "_year": date(period.year, 1, 1), "_period": period.first_day}
     decisions, percents = _Decisions(projects), percents_on(projects, day)
     money, earlier = _money(projects, starts, day), _before_later_changes(projects, day)

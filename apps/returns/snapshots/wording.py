@@ -5,6 +5,7 @@ from typing import Any
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
+from apps.core.text import sentences
 from apps.funding.models import Project
 from apps.returns.catalogue import Size
 from apps.returns.models import Snapshot
@@ -55,7 +56,7 @@ def fields_of(snapshot: Snapshot) -> dict[str, Any]:
         "period": str(snapshot.period),
         "as_of": content["as_of"],
         "is_provisional": content["is_provisional"],
-        "notice": " ".join(notices(content)),
+        "notice": sentences(*notices(content)),
         "taken_on": timezone.localdate(snapshot.finished_at).isoformat(),
         "taken_by": content["taken_by"],
         "snapshot": snapshot.pk,
