@@ -1,4 +1,7 @@
-"""Allocation beside plain HiGHS and CP-SAT (pip install ".[benchmark]"): python -m benchmarks.allocation [--alone]"""
+"""Allocation beside plain HiGHS and, if it is installed, CP-SAT (pip install ".[benchmark]").
+
+python -m benchmarks.allocation [--alone] [--rolling]   without the rivals; only the five-year plans
+"""
 
 import resource
 import sys
@@ -12,11 +15,12 @@ import numpy as np
 from scipy.optimize import Bounds, LinearConstraint, milp
 from scipy.sparse import csr_array
 
-from damrisk.allocation import Mandate, Option, Portfolio, allocate
+from damrisk.allocation import Mandate, Option, Portfolio, Timing, allocate, running_cost_price
 from damrisk.allocation.matrix import Matrix
 
 RIVALS_SECONDS = 30.0
 CITIES = 20
+PHASES = ((1.5e8, (1,)), (8e8, (0.6, 0.4)), (np.inf, (0.3, 0.4, 0.3)))  # by the largest cost in fen
 
 
 def portfolio(dams: int, *, constrained: bool = False) -> Portfolio:
@@ -40,6 +44,54 @@ def with_mandates(problem: Portfolio, share_of_need: float) -> Portfolio:
     mandates = [Mandate(three[0].dam, {option.measure: option.reduction for option in three}) for three in dams]
     budget, years = int(share_of_need * sum(three[2].cost for three in dams)), len(problem.budgets)
     return replace(problem, mandates=mandates, budgets=[budget // years] * years)
+
+
+def rolling(dams: int) -> Portfolio:
+    """Five years with phases, commitments and carry-over. Each city has a minimum and a maximum, and most bind."""
+    plain, rng = portfolio(dams), np.random.default_rng(2)
+    unready, timings = (rng.random(dams) < 0.2).tolist(), {}
+    for option, upkeep in zip(plain.options, rng.uniform(0, 0.3, len(plain.options)).tolist(), strict=True):
+        shares = next(shares for largest, shares in PHASES if option.cost <= largest)
+        later = [int(option.cost * share) for share in shares[1:]]
+        timings[option[:2]] = Timing(
+            (option.cost - sum(later), *later), int(unready[option.dam]), int(upkeep * option.cost)
+        )
+    money = plain.budgets[0]
+    problem = replace(
+        plain,
+        budgets=[money // 4] * 5,
+        committed=[money // 8, money // 12, money // 24],
+        carries_over=True,
+        timings=timings,
+        minimums={city: int(money * (0.025 + 0.002 * city)) for city in range(CITIES)},
+        maximums={city: int(money * (0.035 + 0.002 * city)) for city in range(CITIES)},
+    )
+    return replace(problem, running_price=running_cost_price(problem))
+
+
+def with_deadlines(problem: Portfolio, share_of_need: float) -> Portfolio:
+    """The riskiest 2% are urgent and the next 13% have deadlines, in four turns. All need their dearest measure.
+
+    The money and the limits are scaled, so that the money is this share of what they need.
+    """
+    dams = [problem.options[first : first + 3] for first in range(0, len(problem.options), 3)]
+    dams = sorted(dams, key=lambda three: -three[2].reduction)[: len(dams) * 23 // 150]
+    mandates = []
+    for rank, three in enumerate(dams):
+        is_urgent = rank < len(dams) * 3 // 23
+        turn = 2 * (not is_urgent) + (rank % 3 == 0)
+        worth = {option.measure: option.reduction for option in three}
+        mandates.append(Mandate(three[0].dam, worth, turn, (1, 2, 3, 4)[turn], is_urgent))
+    scale = share_of_need * sum(three[2].cost for three in dams) / sum(problem.free_money)
+    scaled = replace(
+        problem,
+        mandates=mandates,
+        budgets=[int(scale * amount) for amount in problem.budgets],
+        committed=[int(scale * amount) for amount in problem.committed],
+        minimums={city: int(scale * amount) for city, amount in problem.minimums.items()},
+        maximums={city: int(scale * amount) for city, amount in problem.maximums.items()},
+    )
+    return replace(scaled, running_price=running_cost_price(scaled))
 
 
 def ours(problem: Portfolio) -> tuple[float, float]:
@@ -75,15 +127,16 @@ def cp_sat(problem: Portfolio) -> tuple[float, float]:
 
 
 def measure(name: str, solve: Callable[[Portfolio], tuple[float, float]], problem: Portfolio) -> None:
-    start = time.perf_counter()
+    start, cpu = time.perf_counter(), time.process_time()
     value, bound = solve(problem)
     outcome = f"value {value:.8g}, gap {(bound - value) / bound:.1e}" if value else "no plan"
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
-    sys.stdout.write(f"{name:<52}{time.perf_counter() - start:7.2f} s  {outcome}  (peak so far {peak:.0f} MB)\n")
+    times = f"{time.perf_counter() - start:7.2f} s, CPU {time.process_time() - cpu:6.2f} s"
+    sys.stdout.write(f"{name:<56}{times}  {outcome}  (peak so far {peak:.0f} MB)\n")
     sys.stdout.flush()
 
 
-def main() -> None:
+def one_budget_or_three() -> None:
     cases = {
         "15,000 dams": portfolio(15_000),
         "5,000 dams, 20 minimums, 3 years": portfolio(5000, constrained=True),
@@ -96,6 +149,21 @@ def main() -> None:
     for years, share in ((1, 0.5), (3, 2)):
         problem = with_mandates(replace(cases["15,000 dams"], budgets=[0] * years), share)
         measure(f"ours: 15,000 dams, 300 mandatory, years: {years}", ours, problem)
+
+
+def five_years() -> None:
+    problem = rolling(15_000)
+    measure("ours: 15,000 dams, 5 rolling years, 20 cities", ours, problem)
+    for share in (2, 0.7):
+        measure(f"ours: with 2,300 mandates and {share} × their need", ours, with_deadlines(problem, share))
+    if "--alone" not in sys.argv:
+        measure("plain_highs: 15,000 dams, 5 rolling years, 20 cities", plain_highs, problem)
+
+
+def main() -> None:
+    if "--rolling" not in sys.argv:
+        one_budget_or_three()
+    five_years()
 
 
 if __name__ == "__main__":

@@ -4,7 +4,7 @@ import time
 
 import numpy as np
 
-from .fitting import fit
+from .fitting import fit, nearest
 from .matrix import Flags, Floats, Ints, Matrix
 from .portfolio import InfeasibleError, Portfolio
 
@@ -43,24 +43,27 @@ class Deadlines:
         while high - low > 1:
             now = time.monotonic()
             tried = fit(self.matrix, ladder[step], now + (deadline - now) / (8 if step else 2))
-            if tried.is_feasible:
-                low, best = step, tried
+            if tried.picks is not None:
+                low, best = step, tried.picks
             else:
                 high, is_certain = step, tried.is_certain
             step = (low + high) // 2
         if best is None:
-            raise InfeasibleError(self.matrix.unmet(tried.picks) if is_certain else ())
-        return ladder[low] & self.affordable, best.picks, is_certain
+            raise InfeasibleError(self.matrix.unmet(nearest(self.matrix, ladder[0])) if is_certain else ())
+        return self.matrix.within_reach(ladder[low]), best, is_certain
 
-    def aims(self, among: Flags) -> list[Floats]:
-        """Return the scores that these columns leave in doubt: by turn, the worth on time and then the worth early."""
+    def aims(self, among: Flags) -> list[tuple[Floats, float]]:
+        """Return the scores that these columns leave in doubt, each with its sum if every dam had its way.
+
+        For each turn they are the worth that is on time, and then the worth by how early it comes.
+        """
         scores = []
         for dams in self.turns:
             if (dams & self.has_deadline).any():
                 scores.append(self.worth * (dams & self.on_time))
             scores.append(self.timely_worth * dams)
-        best = (np.maximum.reduceat(score * among, self.matrix.starts)[self.matrix.dam] for score in scores)
-        return [score for score, top in zip(scores, best, strict=True) if (among & (score < top)).any()]
+        tops = ((score, np.maximum.reduceat(score * among, self.matrix.starts)) for score in scores)
+        return [(score, float(top.sum())) for score, top in tops if (among & (score < top[self.matrix.dam])).any()]
 
     def _ladder(self) -> list[Flags]:
         """Ever fewer columns: in each turn, the dams that could be on time are, and then the others are served."""

@@ -1,18 +1,21 @@
 """Whether some plan fits the money, and if not, the extra money with which one would."""
 
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
 
 from .core import Core
 from .linear import Linear, Stretch, is_impossible
-from .matrix import Flags, Floats, Ints, Matrix
+from .matrix import Flags, Ints, Matrix
 from .portfolio import Portfolio
 from .relaxation import at_prices
 from .rounding import repairs
 
 _EARLINESS = 1e-4  # extra money counts so much more for each year by which it comes before the last
 _THRIFT = 1e-5
+_MARGIN = 1e-3  # of the extra money, where an exact fit is hard to find
+_DEAD_ENDS = 20
 _LINEAR_GAP = 1e-4
 _MOST_EXACT, _NODES = 100, 200
 _MOST_FOR_HIGHS = 3000  # columns
@@ -20,60 +23,89 @@ _LIMIT_WEIGHT = 1e3
 
 
 class Fit(NamedTuple):
-    picks: Ints  # feasible, or as near to it as was found
-    is_feasible: bool
-    is_certain: bool
+    picks: Ints | None  # a feasible plan
+    is_certain: bool = True
 
 
-def fit(matrix: Matrix, among: Flags, deadline: float | None = None) -> Fit:
-    """Look for a feasible plan of these columns. Without a deadline, the same problem always gets the same answer."""
-    picks = matrix.cheapest(among)
-    columns = matrix.undecided(among & ~matrix.needless(among))
-    if matrix.is_feasible(picks) or not len(columns):
-        return Fit(picks, matrix.is_feasible(picks), is_certain=True)
-    part = matrix.part(columns, picks, -_THRIFT * matrix.use[: matrix.years].sum(axis=0))
-    nearest, is_certain = _nearest(part)
-    if not (is_certain or part.is_feasible(nearest)) and deadline and len(columns) <= _MOST_FOR_HIGHS:
-        part.value = np.zeros(len(columns))
-        outcome = Core.around(part, nearest).solve(1.0, 1.0, deadline)
-        nearest, is_certain = nearest if outcome.picks is None else outcome.picks, outcome.bound == -np.inf
-    picks[matrix.dam[columns[nearest]]] = columns[nearest]
-    return Fit(picks, part.is_feasible(nearest), is_certain or part.is_feasible(nearest))
+def fit(matrix: Matrix, among: Flags, deadline: float) -> Fit:
+    """Look for a feasible plan of these columns. It finds one whenever `nearest` does."""
+    usable = matrix.within_reach(among)
+    if not np.logical_or.reduceat(usable, matrix.starts).all():
+        return Fit(None)
+    choice = _Choice(matrix, usable)
+    if choice.is_settled:
+        return Fit(choice.picks if matrix.is_feasible(choice.picks) else None)
+    if is_impossible(choice.part, choice.fractional.prices):
+        return Fit(None)
+    near = choice.nearest()
+    if choice.part.is_feasible(near):
+        return Fit(choice.whole(near))
+    if (usable != among).any() and matrix.is_feasible(picks := nearest(matrix, among)):
+        return Fit(picks)
+    if len(choice.columns) > _MOST_FOR_HIGHS:
+        return Fit(None, is_certain=False)
+    choice.part.value = np.zeros(len(choice.columns))
+    outcome = Core.around(choice.part, near).solve(1.0, 1.0, deadline)
+    return Fit(None, outcome.bound == -np.inf) if outcome.picks is None else Fit(choice.whole(outcome.picks))
+
+
+def nearest(matrix: Matrix, among: Flags) -> Ints:
+    """Return the plan of these columns that was found to need the least extra money. The clock decides nothing."""
+    choice = _Choice(matrix, among)
+    return choice.picks if choice.is_settled else choice.whole(choice.nearest())
 
 
 def extra_money(portfolio: Portfolio, matrix: Matrix, among: Flags) -> tuple[int, ...]:
-    """Return the money to add in each year so that `fit` finds a plan of these columns, maximums aside if need be.
+    """Return the money to add in each year so that a plan of these columns is found, maximums aside if need be.
 
     A plan that fits to the last unit may not be found a second time, so the amounts are raised until it is.
     """
     extra, boost = np.zeros(matrix.years, np.int64), 1
     while True:
         funded = matrix.with_money((extra + portfolio.free_money).tolist())
-        unmet = funded.unmet(fit(funded, among).picks)
-        if any(one.kind != "budget" for one in unmet) and matrix.limits[-1].kind == "maximum":
+        is_capped = any(one.kind == "maximum" for one in funded.unmet(funded.cheapest(among)))
+        unmet = [] if is_capped else funded.unmet(nearest(funded, among))
+        if matrix.limits[-1].kind == "maximum" and (is_capped or any(one.kind != "budget" for one in unmet)):
             return extra_money(portfolio, matrix.without_maximums(), among)
         if not (lacking := {one.where: one.amount for one in unmet if one.kind == "budget"}):
             return tuple(extra.tolist())
-        extra += [boost * lacking.get(year, 0) for year in range(matrix.years)]
+        more = np.array([lacking.get(year, 0) for year in range(matrix.years)])
+        extra += boost * np.maximum(more, (_MARGIN / 2 * extra).astype(np.int64))
         boost *= 2
 
 
-def _nearest(part: Matrix) -> tuple[Ints, bool]:
-    """Return the plan found to need the least extra money, and whether it is proven that every plan needs some."""
-    years, rows = part.years, len(part.room)
-    adds = (np.tri if part.carries_over else np.eye)(rows, years) * (np.arange(rows) < years)[:, None]
-    stretch = Stretch(adds, 1 + _EARLINESS * np.arange(years)[::-1])
-    linear = Linear(part, stretch)
-    fractional = linear.solve(_LINEAR_GAP)
-    weights: Floats = np.where(np.arange(rows) < years, 1.0, _LIMIT_WEIGHT)
-    room = part.room + np.ceil(fractional.bought).astype(np.int64)
+class _Choice:
+    """What is left to decide among these columns, as a problem in which money can be added to each year."""
 
-    def distance(picks: Ints) -> tuple[int, int, int]:
-        over = np.maximum(-part.slack(picks), 0)
-        added = np.maximum.accumulate(over[:years]) if part.carries_over else over[:years].cumsum()
+    def __init__(self, matrix: Matrix, among: Flags) -> None:
+        self.matrix, self.picks = matrix, matrix.cheapest(among)
+        self.columns = matrix.undecided(among & ~matrix.needless(among))
+        self.is_settled = not len(self.columns) or matrix.is_feasible(self.picks)
+        if self.is_settled:
+            return
+        years, rows = matrix.years, len(matrix.room)
+        self.part = matrix.part(self.columns, self.picks, -_THRIFT * matrix.use[:years].sum(axis=0))
+        adds = (np.tri if matrix.carries_over else np.eye)(rows, years) * (np.arange(rows) < years)[:, None]
+        self.stretch = Stretch(adds, 1 + _EARLINESS * np.arange(years)[::-1])
+        self.fractional = Linear(self.part, self.stretch).solve(_LINEAR_GAP)
+
+    def nearest(self) -> Ints:
+        part, (prices, shares, bought) = self.part, self.fractional
+        weights = np.where(np.arange(len(part.room)) < part.years, 1.0, _LIMIT_WEIGHT)
+        room = part.room + np.ceil(bought * (1 + _MARGIN)).astype(np.int64)
+        plans = repairs(part, shares, at_prices(part, prices).loss, room, weights)
+        picks = min(islice(plans, _DEAD_ENDS), key=self._distance)
+        if any(self._distance(picks)) and len(self.columns) <= _MOST_EXACT:
+            picks = min(picks, Core.around(part, picks).least_extra(*self.stretch, _NODES), key=self._distance)
+        return picks
+
+    def whole(self, taken: Ints) -> Ints:
+        picks = self.picks.copy()
+        picks[self.matrix.dam[self.columns[taken]]] = self.columns[taken]
+        return picks
+
+    def _distance(self, picks: Ints) -> tuple[int, int, int]:
+        """By how much the plan misses the regional limits, the extra money that it needs, and how early."""
+        years, over = self.part.years, np.maximum(-self.part.slack(picks), 0)
+        added = np.maximum.accumulate(over[:years]) if self.part.carries_over else over[:years].cumsum()
         return int(over[years:].sum()), int(added[-1]), int(added.sum())
-
-    picks = min(repairs(part, fractional.shares, at_prices(part, fractional.prices).loss, room, weights), key=distance)
-    if any(distance(picks)) and len(part.cost) <= _MOST_EXACT:
-        picks = min(picks, Core.around(part, picks).least_extra(*stretch, _NODES), key=distance)
-    return picks, is_impossible(part, fractional.prices)

@@ -5,7 +5,6 @@ proposal. A small linear programme mixes the proposals, and its duals are the ne
 """
 
 import time
-from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -28,8 +27,7 @@ class Stretch(NamedTuple):
     costs: Floats
 
 
-@dataclass(frozen=True)
-class Fractional:
+class Fractional(NamedTuple):
     prices: Floats
     shares: Floats  # of each column
     bought: Floats  # room, in each row

@@ -65,6 +65,7 @@ class Matrix:
         part = copy(self)
         dams, part.starts, part.dam = np.unique(self.dam[columns], return_index=True, return_inverse=True)
         part.option, part.year, part.cost = self.option[columns], self.year[columns], self.cost[columns]
+        part.maximum_row = self.maximum_row[columns]
         part.value, part.use, part.room = value[columns], self.use[:, columns], self.slack(np.delete(picks, dams))
         return part
 
@@ -104,6 +105,7 @@ class Matrix:
 
     def _constrain(self, portfolio: Portfolio, phases: Ints) -> None:
         self.limits = self._budgets(portfolio.free_money)
+        self.maximum_row: Ints = np.full(len(self.cost), -1)
         rows, columns, entries = ([part] for part in self._charges(phases))
         minimums = {region: amount for region, amount in portfolio.minimums.items() if amount}
         regional: Any = (("minimum", -1, minimums), ("maximum", 1, portfolio.maximums))
@@ -115,6 +117,8 @@ class Matrix:
             self.limits += [Unmet(kind, region, sign * amounts[region]) for region in regions]
             row = np.array([row_of.get(option.region, -1) for option in self.options])[self.option]
             held = np.flatnonzero((row >= 0) & (self.option != NOTHING))
+            if kind == "maximum":
+                self.maximum_row = np.where(self.option != NOTHING, row, -1)
             rows.append(row[held])
             columns.append(held)
             entries.append(sign * self.cost[held])
@@ -138,6 +142,18 @@ class Matrix:
         """The columns that would fit their budgets and maximum if nothing else were funded."""
         entries, fits = self.use.tocoo(), np.ones(len(self.cost), bool)
         fits[entries.col[entries.data > np.maximum(self.room, 0)[entries.row]]] = False
+        return fits
+
+    def within_reach(self, among: Flags) -> Flags:
+        """Those of these columns that fit the budgets and maximum if all other dams take as little as they can."""
+        fits = among.copy()
+        for row, room in zip(self.use[: self.years].toarray(), self.room[: self.years], strict=True):
+            least = np.minimum.reduceat(np.where(among, row, row.max()), self.starts)
+            fits &= row - least[self.dam] <= room - least.sum()
+        if self.limits[-1].kind == "maximum":
+            cheapest = self.cheapest(among)
+            left = np.append(self.slack(cheapest), self.cost.max())[self.maximum_row]
+            fits &= self.cost - self.cost[cheapest][self.dam] <= left
         return fits
 
     def needless(self, among: Flags) -> Flags:

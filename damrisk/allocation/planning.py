@@ -167,9 +167,9 @@ class _Planner:
         if portfolio.mandates and not deadlines.everything[stages.picks].all():
             missing = extra_money(portfolio, matrix, deadlines.everything)
         aims = deadlines.aims(stages.open)
-        for number, score in enumerate(aims):
-            seconds = (end - time.monotonic()) / (len(aims) - number + 2)
-            stages.hold(score, stages.maximise(score, self.gap, seconds).prices)
+        for number, (score, whole) in enumerate(aims):
+            seconds = (end - time.monotonic()) / ((len(aims) - number) / 2 + 1.5)
+            stages.hold(score, stages.maximise(score, self.gap, seconds, whole).prices)
         found = stages.maximise(matrix.value, self.gap, (end - time.monotonic()) * 0.9)
         plan = self._tidied(matrix, stages, found, min(_ROLLING_TIDYING_SECONDS, (end - time.monotonic()) / 3))
         if not portfolio.mandates or deadlines.everything[stages.picks].all():

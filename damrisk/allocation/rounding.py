@@ -1,5 +1,6 @@
 """From a fractional plan to a whole one that keeps the constraints, by changing one dam at a time."""
 
+import time
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -9,8 +10,9 @@ from .linear import Linear
 from .matrix import Floats, Ints, Matrix
 from .relaxation import Relaxation, at_prices
 
-_MOST_MOVES = 2500
-_STEPS = 300
+_MOST_MOVES, _FILLERS_SHARE = 2500, 0.5
+_FIRST_MOVES, _FEWEST_DEAD_ENDS = 24, 10
+_GOLDEN = 0.6180339887498949  # its multiples spread evenly between whole numbers
 _LEAST_LINEAR_GAP = 1e-6
 
 
@@ -19,53 +21,99 @@ def rounded(matrix: Matrix, gap: float, deadline: float, known: Ints | None) -> 
     linear = Linear(matrix)
     fractional = linear.solve(max(gap / 10, _LEAST_LINEAR_GAP), deadline, known)
     relaxed = at_prices(matrix, fractional.prices)
-    for picks in repairs(matrix, fractional.shares, relaxed.loss, matrix.room, 1 / linear.units):
+    halfway = (time.monotonic() + deadline) / 2
+    for number, picks in enumerate(repairs(matrix, fractional.shares, relaxed.loss, matrix.room, 1 / linear.units)):
         if matrix.is_feasible(picks):
             return replace(relaxed, base=picks)
+        if number >= _FEWEST_DEAD_ENDS and time.monotonic() > halfway:
+            break
     return replace(relaxed, base=matrix.best_of_each_dam(fractional.shares))
 
 
 def repairs(matrix: Matrix, shares: Floats, loss: Floats, room: Ints, weights: Floats) -> Iterator[Ints]:
-    """Yield plans that no single change brings nearer to the ``room``, and last one that is within it, if any.
+    """Yield plans that no change was found to bring nearer to the ``room``, and last one that is within it, if any.
 
     After each, the rows that it breaks weigh more, which leads out of the dead end (Morris's breakout method).
     """
-    picks, weights = matrix.best_of_each_dam(shares), weights.copy()
+    picks = matrix.best_of_each_dam(shares)
     slack = room - matrix.room + matrix.slack(picks)
-    if (slack >= 0).all():
-        yield picks
-        return
-    moves = _promising(matrix, shares, loss, picks)
-    dam, loss, use = matrix.dam[moves], loss[moves], matrix.use[:, moves].toarray().T
-    current = np.searchsorted(moves, picks[dam])
-    change, least = use - use[current], 0.1 * float(np.median(loss)) + 1e-300
-    for _ in range(_STEPS):
-        broken = slack < 0
-        if not broken.any():
-            break
-        helpful = np.flatnonzero((change[:, broken] < 0).any(axis=1))
-        if not len(helpful):
-            break
-        relief = (np.maximum(-slack, 0) - np.maximum(change[helpful] - slack, 0)) @ weights
-        if relief.max() <= 0:
-            yield picks.copy()
-            weights[broken] *= 2
-            continue
-        harm = np.maximum(loss[helpful] - loss[current[helpful]], 0) + least
-        best = helpful[(relief * (least / harm)).argmax()]
-        same = dam == dam[best]
-        slack, picks[dam[best]], current[same] = slack - change[best], moves[best], best
-        change[same] = use[same] - use[best]
+    if (slack < 0).any():
+        walk = _Walk(matrix, _promising(matrix, shares, loss, picks), loss, picks, slack, weights)
+        for _ in range(10 + len(walk.moves) // 2):
+            if not len(helpful := walk.helpful()):
+                break
+            if not (walk.change_one(helpful) or walk.change_two(helpful)):
+                yield picks.copy()
+                walk.weights *= np.where(walk.slack < 0, 2.0, 1.0)
     yield picks
+
+
+def by_promise(matrix: Matrix, loss: Floats, columns: Ints) -> Ints:
+    """Sort columns by their loss, with ties scattered: thousands may tie, and the first few all lie in one region.
+
+    Dams that are there only to fill a minimum lose nothing, and are thinned out lest they crowd out the others.
+    """
+    columns = columns[np.argsort(loss[columns] + columns * _GOLDEN % 1 * (1e-4 * float(loss.mean()) + 1e-300))]
+    is_filler = (np.maximum.reduceat(np.abs(matrix.value), matrix.starts) == 0)[matrix.dam[columns]]
+    places = np.where(is_filler, is_filler.cumsum() / _FILLERS_SHARE, (~is_filler).cumsum())
+    return columns[np.argsort(places, kind="stable")]
+
+
+class _Walk:
+    """Changes ``picks`` in place. ``change`` has what each move would add to each row."""
+
+    def __init__(self, matrix: Matrix, moves: Ints, loss: Floats, picks: Ints, slack: Ints, weights: Floats) -> None:
+        self.moves, self.picks, self.slack, self.weights = moves, picks, slack, weights.copy()
+        self.dam, self.loss, self.use = matrix.dam[moves], loss[moves], matrix.use[:, moves].toarray()
+        self.current = np.searchsorted(moves, picks[self.dam])
+        self.change = np.ascontiguousarray(self.use - self.use[:, self.current])
+        self.least_harm, self.tries = 0.1 * float(np.median(self.loss)) + 1e-300, 0
+
+    def helpful(self) -> Ints:
+        return np.flatnonzero((self.change[self.slack < 0] < 0).any(axis=0))
+
+    def change_one(self, helpful: Ints) -> bool:
+        relief = self.weights @ (np.maximum(-self.slack, 0)[:, None] - self._over(helpful))
+        if relief.max() <= 0:
+            return False
+        self._take(helpful[(relief * (self.least_harm / self._harm()[helpful])).argmax()])
+        return True
+
+    def change_two(self, helpful: Ints) -> bool:
+        """A helpful move with one that makes up for it. Their difference can be far smaller than any single move."""
+        self.tries += 1
+        firsts = helpful[np.argsort((helpful + 1) * self.tries * _GOLDEN % 1)[:_FIRST_MOVES]]
+        before, harm, best, pair = self.weights @ np.maximum(-self.slack, 0), self._harm(), 0.0, ()
+        for first in firsts.tolist():
+            slack = self.slack - self.change[:, first]
+            seconds = np.flatnonzero((self.change[slack < 0] < 0).any(axis=0) & (self.dam != self.dam[first]))
+            if len(seconds):
+                relief = before * (1 - 1e-9) - self.weights @ np.maximum(self.change[:, seconds] - slack[:, None], 0)
+                merit = relief * (self.least_harm / (harm[first] + harm[seconds]))
+                if merit.max() > best:
+                    best, pair = merit.max(), (first, seconds[merit.argmax()])
+        for move in pair:
+            self._take(move)
+        return bool(pair)
+
+    def _over(self, moves: Ints) -> Ints:
+        over: Ints = np.maximum(self.change[:, moves] - self.slack[:, None], 0)
+        return over
+
+    def _harm(self) -> Floats:
+        harm: Floats = np.maximum(self.loss - self.loss[self.current], 0) + self.least_harm
+        return harm
+
+    def _take(self, move: int) -> None:
+        same = self.dam == self.dam[move]
+        self.slack = self.slack - self.change[:, move]
+        self.picks[self.dam[move]], self.current[same] = self.moves[move], move
+        self.change[:, same] = self.use[:, same] - self.use[:, [move]]
 
 
 def _promising(matrix: Matrix, shares: Floats, loss: Floats, picks: Ints) -> Ints:
     """The columns that lose least, all those of divided dams, and the ones that they would replace."""
     wanted = np.logical_or.reduceat((shares > 1e-6) & (shares < 1 - 1e-6), matrix.starts)[matrix.dam]
-    # Thousands may tie, and must not all come from one region.
-    scattered = np.arange(len(loss)) * 0.6180339887498949 % 1
-    keys = loss + scattered * (1e-4 * loss.mean() + 1e-300)
-    keys[picks] = np.inf
-    wanted[np.argpartition(keys, min(_MOST_MOVES, len(keys) - 1))[:_MOST_MOVES]] = True
+    wanted[by_promise(matrix, loss, np.delete(np.arange(len(loss)), picks))[:_MOST_MOVES]] = True
     wanted[picks[matrix.dam[wanted]]] = True
     return np.flatnonzero(wanted)

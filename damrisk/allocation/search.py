@@ -10,10 +10,11 @@ from .core import Core
 from .knapsack import solve_knapsack
 from .matrix import Floats, Ints, Matrix
 from .relaxation import Relaxation, relax
-from .rounding import rounded
+from .rounding import by_promise, rounded
 
 _FIRST_CORE = 60
 _GROWTH = 3
+_MOST_AT_ONCE = 400
 _FILL_STEPS = 2000
 _ROUNDING = 1e-13
 
@@ -42,11 +43,19 @@ class Found:
 
 
 def search(
-    matrix: Matrix, gap: float, deadline: float, tick: Callable[[], None], known: Ints | None = None, rest: float = 0.0
+    matrix: Matrix,
+    gap: float,
+    deadline: float,
+    tick: Callable[[], None],
+    known: Ints | None = None,
+    *,
+    rest: float = 0.0,
+    whole: float = 0.0,
 ) -> Found:
-    """``known`` is a feasible plan to fall back on."""
+    """``known`` is a feasible plan to fall back on. The gap is a share of the ``whole``, or of the bound and ``rest``."""
     is_rounded = matrix.is_rolling and len(matrix.room) > 1
     relaxed = rounded(matrix, gap, deadline, known) if is_rounded else relax(matrix, deadline - time.monotonic())
+    rest = whole - relaxed.bound if whole else rest
     found = Found(None, -np.inf, relaxed.bound, relaxed.prices, rest)
     found.offer(matrix, relaxed.base)
     if found.picks is None and not is_rounded:
@@ -55,8 +64,11 @@ def search(
         found.value = -np.inf
         found.offer(matrix, known)
     others = np.setdiff1d(np.arange(len(matrix.value)), relaxed.base, assume_unique=True)
-    others = others[np.argsort(relaxed.loss[others], kind="stable")]
-    losses = relaxed.loss[others]
+    if is_rounded:
+        others = by_promise(matrix, relaxed.loss, others)
+    else:
+        others = others[np.argsort(relaxed.loss[others], kind="stable")]
+    losses = np.minimum.accumulate(relaxed.loss[others][::-1])[::-1]  # the least from each column on
     largest = float(np.abs(matrix.value).max()) or 1.0
     size = abs(relaxed.bound) if abs(relaxed.bound) > _ROUNDING * largest else largest
     found.tighten(matrix, relaxed.bound)
@@ -70,10 +82,16 @@ def search(
         tick()
         # A column that loses more than the incumbent does cannot be in a better plan.
         useful = int(np.searchsorted(losses, relaxed.bound - found.value, side="right"))
-        is_last = count >= useful
-        count = min(count, useful)
+        is_last = count >= useful or (is_rounded and useful <= _MOST_AT_ONCE)
+        count = useful if is_last else count
         stop = deadline if is_last else time.monotonic() + left / 4
-        outcome = Core(matrix, relaxed.base, others[:count]).solve(size, gap / 2 * max(1.0, abs(1 + rest / size)), stop)
+        base, columns, aim = relaxed.base, others[:count], gap / 2
+        if is_rounded:
+            columns = columns[relaxed.loss[columns] <= relaxed.bound - found.value]
+            aim = gap * (0.95 if is_last else 0.5) * max(1.0, abs(1 + rest / size))
+            if found.picks is not None:  # HiGHS takes no starting plan, but soon tries changing nothing
+                base, columns = found.picks, np.setdiff1d(np.append(columns, base), found.picks)
+        outcome = Core(matrix, base, columns).solve(size, aim, stop)
         found.offer(matrix, outcome.picks)
         outside = relaxed.bound - losses[count] if count < len(losses) else -np.inf
         found.tighten(matrix, max(outcome.bound, outside))

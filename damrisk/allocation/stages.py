@@ -13,6 +13,8 @@ from .search import Found, search
 DIAGNOSIS_SECONDS = 10.0
 _TIE_SECONDS = 1.0
 _MOST_UNDECIDED = 200  # with more columns than this in doubt, ties between dams are not looked for
+_MOST_OPEN = 2000
+_EXACT = 1e-6
 _SAME = 1e-12  # scores this close differ only by rounding
 _NOISE = 1e-9
 
@@ -24,16 +26,21 @@ class Stages:
         self.matrix, self.tick = matrix, tick
         self.open: Flags = np.ones(len(matrix.cost), bool)
         self.picks: Ints = matrix.best_of_each_dam(-matrix.cost.astype(float))
-        self.is_proven, self.tie_seconds = True, _TIE_SECONDS
+        self.is_proven, self._is_exact, self.tie_seconds = True, True, _TIE_SECONDS
 
-    def maximise(self, score: Floats, gap: float, seconds: float) -> Found:
-        """Move to the best plan for this score. Raises InfeasibleError if there is no plan at all."""
+    def maximise(self, score: Floats, gap: float, seconds: float, whole: float = 0.0) -> Found:
+        """Move to the best plan for this score. Raises InfeasibleError if there is no plan at all.
+
+        If a ``whole`` is given, the gap is a share of that.
+        """
+        if self.matrix.is_rolling:
+            self.open = self.matrix.within_reach(self.open)
         part, columns, known = self._part(self.matrix, score, score)
         rest = float(score[self.picks].sum() - part.value[known].sum())
         is_known = part.is_feasible(known)
         if len(columns):
             deadline, beside = time.monotonic() + seconds, rest if part.is_rolling else 0.0
-            found = search(part, gap, deadline, self.tick, known if is_known else None, beside)
+            found = search(part, gap, deadline, self.tick, known if is_known else None, rest=beside, whole=whole)
         else:
             found = Found(known if is_known else None, 0.0, 0.0 if is_known else -np.inf, np.zeros(len(part.room)))
         if found.picks is None and len(columns):
@@ -44,6 +51,7 @@ class Stages:
         if found.picks is None:
             raise InfeasibleError(self.matrix.unmet(self.picks) if found.bound == -np.inf else ())
         self.is_proven &= found.is_within(max(gap, _NOISE))
+        self._is_exact = found.is_within(_EXACT)
         return Found(self.picks, found.value + rest, found.bound + rest, found.prices)
 
     def hold(self, score: Floats, prices: Floats) -> Flags:
@@ -57,12 +65,17 @@ class Stages:
         self.open[self.picks] = True
         differs = self.open & ~np.isclose(score, score[self.picks][matrix.dam], rtol=_SAME, atol=0)
         tied = np.zeros(len(self.picks), bool)
-        if self.is_proven and 0 < differs.sum() <= _MOST_UNDECIDED:
+        if self.is_proven and 0 < differs.sum() <= _MOST_UNDECIDED and self._can_tell_ties():
             tied = self._tied(score, differs)
         self.open &= ~differs | tied[matrix.dam]
         if tied.any():
             self.matrix = self._with_floor(score, tied)
         return tied
+
+    def _can_tell_ties(self) -> bool:
+        """A rolling plan is seldom solved exactly, and a plan as good as a nearly best one is no tie."""
+        matrix = self.matrix
+        return not matrix.is_rolling or (self._is_exact and len(matrix.undecided(self.open)) <= _MOST_OPEN)
 
     def _tied(self, score: Floats, differs: Flags) -> Flags:
         dam, deadline = self.matrix.dam, time.monotonic() + self.tie_seconds
