@@ -17,10 +17,11 @@ from apps.core.lists import NarrowingFilter, SearchFilter
 from apps.core.roles import EDITORS
 from apps.dams.filters import OfDamFilter
 from apps.dams.records import RecordsFilter
-from apps.funding import omissions, project_outcomes
+from apps.funding import flags, omissions, project_outcomes
 from apps.funding.cost_shares import Source
 from apps.funding.models import Payment, Programme, Project
 from apps.funding.models.decisions import RetentionQuerySet
+from apps.funding.models.delivery import ProjectQuerySet
 from apps.funding.selectors import events_of
 
 
@@ -88,6 +89,15 @@ class ProjectFilter(django_filters.FilterSet):
     )
     arrival = NarrowingFilter("none", _("Projects with no arrival recorded"), _without_arrival)
 
+    flag = django_filters.ChoiceFilter(
+        choices=[*flags.Flag.choices, ("postponed", _("Finish postponed"))],
+        method="by_flag",
+        label=_("Needs attention"),
+    )
+
+    def by_flag(self, projects: ProjectQuerySet, name: str, value: str) -> QuerySet[Project]:
+        return projects.postponed() if value == "postponed" else flags.flagged(projects, value)
+
     def by_wait(self, projects: QuerySet[Project], name: str, value: Any) -> QuerySet[Project]:
         return _WAITING[value](projects)
 
@@ -96,8 +106,11 @@ class ProjectApiFilter(ProjectFilter, OfDamFilter):
     pass
 
 
-class PaymentFilter(django_filters.FilterSet):
+class OfProjectFilter(django_filters.FilterSet):
     project = django_filters.NumberFilter(field_name="project_id", min_value=1, max_value=2**53, decimal_places=0)
+
+
+class PaymentFilter(OfProjectFilter):
     kind = django_filters.ChoiceFilter(choices=Payment.Kind.choices)
     source = django_filters.ChoiceFilter(choices=Source.choices)
 

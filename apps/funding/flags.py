@@ -4,6 +4,7 @@ Each function takes a day, by default today. For an earlier day, stages, progres
 while planned dates, contracts and approved amounts are as they stand now.
 """
 
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date, timedelta
@@ -13,6 +14,7 @@ from typing import Any
 from django.db import models
 from django.db.models import Q, QuerySet, Sum
 from django.utils import timezone
+from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from apps.core.among import among
@@ -39,6 +41,15 @@ class Flag(models.TextChoices):
 _ARRIVED, _PAID = Payment.Kind.RECEIPT, Payment.Kind.PAYMENT
 _SOURCES = Source.values  # from the highest level down
 _DATES = ("works_on", "accepted_on", "planned_start_on", "planned_finish_on")
+
+
+def thresholds() -> str:
+    message = gettext(
+        "The thresholds are judgement. Works are late %(late)d days after a planned date, money is idle after "
+        "%(idle)d days, and matching funds are due within %(matching)d days. "
+        "Up to %(percent)d%% of the money may be idle or missing without a flag."
+    )
+    return message % {"late": LATE_DAYS, "idle": IDLE_DAYS, "matching": MATCHING_DAYS, "percent": TOLERATED_PERCENT}
 
 
 def programme_finish(year: int, phasing: list[int]) -> date:
@@ -161,6 +172,11 @@ def _money(projects: list[int], day: date) -> dict[int, dict[str, int]]:
     sums = {name: Sum("amount_fen", filter=part, default=0) for name, part in parts.items()}
     payments = Payment.objects.filter(among("project", projects), reverses=None, reversal=None, made_on__lte=day)
     return {row["project"]: row for row in payments.order_by().values("project").annotate(**sums)}
+
+
+def counts(projects: QuerySet[Project]) -> Counter[Flag]:
+    """How many of the projects carry each flag today."""
+    return Counter(flag for each in standings(projects).values() for flag in each.flags)
 
 
 def flagged(projects: QuerySet[Project], flag: str, day: date | None = None) -> QuerySet[Project]:

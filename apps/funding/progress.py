@@ -1,9 +1,10 @@
 """How far projects had got on a day, from their progress reports."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from datetime import date
 
 from django.db.models import Exists, OuterRef, QuerySet
+from django.utils.translation import gettext as _
 
 from apps.funding.models import ProgressReport, Project
 
@@ -12,6 +13,17 @@ def standing(reports: Iterable[ProgressReport]) -> dict[date, ProgressReport]:
     """Of one project's reports, those that have been neither corrected nor withdrawn, by their day and in its order."""
     last = {report.as_of: report for report in sorted(reports, key=lambda report: (report.as_of, report.pk))}
     return {day: report for day, report in last.items() if report.percent is not None}
+
+
+def doubt(percent: float, day: date, others: Mapping[date, float | None]) -> str:
+    """What is unlikely about a figure, beside those of other days. Empty if nothing is."""
+    for other, stated in sorted(others.items(), key=lambda pair: abs(pair[0] - day)):
+        if stated is not None and other != day and (stated > percent if other < day else stated < percent):
+            message = _("The report of %(date)s gives %(percent)s%%, so the works would have gone backwards.")
+            return message % {"date": other.isoformat(), "percent": f"{stated:g}"}
+    if 0 < percent < 1:
+        return _("This is less than one per cent. Half of the works is 50, not 0.5.")
+    return ""
 
 
 def percents_on(projects: QuerySet[Project], day: date) -> dict[int, float]:

@@ -16,7 +16,7 @@ from apps.audit.models import AuditEvent
 from apps.core.among import among
 from apps.dams.records import merged_groups, surviving_id
 from apps.funding import project_outcomes
-from apps.funding.models import Dossier, Line, Payment, Programme, Project
+from apps.funding.models import Dossier, Line, Payment, Programme, ProgressReport, Project, Variation
 from apps.measures.models import Measure
 from apps.portfolio.models import RankingRun
 from apps.portfolio.scenarios import commitments
@@ -121,7 +121,10 @@ def events_of(programme: Programme) -> QuerySet[AuditEvent]:
         "portfolio.scenario": [programme.scenario_id],
         "funding.dossier": Dossier.objects.filter(programme=programme).values("pk"),
         "funding.project": projects.values("pk"),
-        "funding.payment": Payment.objects.filter(project__in=projects).values("pk"),
+        **{
+            model._meta.label_lower: model.objects.filter(project__in=projects).values("pk")
+            for model in (Payment, Variation, ProgressReport)
+        },
     }
     return AuditEvent.objects.filter(
         Q(*(Q(object_type=kind, object_id__in=ids) for kind, ids in subjects.items()), _connector=Q.OR)

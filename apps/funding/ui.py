@@ -9,12 +9,19 @@ from apps.accounts.models import User
 from apps.core.navigation import DAM_TABS, HOME_TASKS, MAIN_MENU, Link, Task
 from apps.core.roles import EDITORS
 from apps.dams.records import surviving_id
-from apps.funding import omissions, project_outcomes
+from apps.funding import flags, omissions, project_outcomes
 from apps.funding.models import Programme, Project, Retention
 from apps.funding.selectors import extreme_but_for_blanks, works_at, works_state
 from apps.measures.carrying import ACCEPTED_WORKS, AcceptedWork
 from apps.portfolio.scenarios.commitments import EXTREME_BUT_FOR_BLANKS, WORKS, WORKS_STATE
 from apps.screening.funded import FUNDED_WORKS, FundedWork
+
+_FLAG_TASKS = {
+    flags.Flag.LATE: _("Projects whose works are late"),
+    flags.Flag.IDLE: _("Projects with idle money"),
+    flags.Flag.MATCHING: _("Projects that lack matching funds"),
+    flags.Flag.OVERRUN: _("Projects expected to cost more than was approved"),
+}
 
 MAIN_MENU.add(Link(_("Programmes"), "funding:programmes", order=80))
 MAIN_MENU.add(Link(_("Projects"), "funding:projects", order=85))
@@ -35,6 +42,14 @@ def _accepted_works() -> Iterable[AcceptedWork]:
     origin = Coalesce("line__measure__origin", "line__measure")
     fields = (surviving_id(), origin, "line__entry__assessment", "assessment_after", "accepted_on")
     return map(AcceptedWork._make, Project.objects.filter(stage=Project.Stage.ACCEPTED).values_list(*fields))
+
+
+@HOME_TASKS.add
+def _flagged_projects(user: User) -> Iterator[Task]:
+    """For every reader, since a director who only signs or looks must know of these too."""
+    counts = flags.counts(Project.objects.visible_to(user))
+    for flag, label in _FLAG_TASKS.items():
+        yield Task(label, counts[flag], f"{reverse('funding:projects')}?flag={flag}")
 
 
 @HOME_TASKS.add

@@ -2,7 +2,17 @@ from django.urls import path
 
 from apps.approvals.urls import signable_routes
 from apps.funding.models import Programme, Retention
-from apps.funding.views import applications, dams, delivery, drafting, programmes, retentions
+from apps.funding.views import (
+    applications,
+    contracts,
+    dams,
+    delivery,
+    delivery_imports,
+    drafting,
+    programmes,
+    progress,
+    retentions,
+)
 
 app_name = "funding"
 urlpatterns = [
@@ -27,6 +37,13 @@ urlpatterns = [
     *signable_routes("retentions/", Retention, "retention_"),
     path("dams/<int:dam_id>/funding/keep/", retentions.retention_add, name="retention_add"),
     path("projects/", delivery.project_list, name="projects"),
+    path("projects/import/", delivery_imports.import_page, name="project_import"),
+    path("projects/import/template/", delivery_imports.template, name="project_import_template"),
+    path("projects/<int:project_id>/terms/", contracts.edit_terms, name="project_terms"),
+    path("projects/<int:project_id>/vary/", contracts.vary, name="project_vary"),
+    path("variations/<int:variation_id>/reverse/", contracts.reverse_variation, name="variation_reverse"),
+    path("projects/<int:project_id>/progress/", progress.report, name="project_progress"),
+    path("progress-reports/<int:report_id>/withdraw/", progress.withdraw, name="progress_withdraw"),
     path("projects/<int:project_id>/", delivery.project_detail, name="project"),
     path("projects/<int:project_id>/advance/", delivery.advance, name="project_advance"),
     path("projects/<int:project_id>/correct/", delivery.correct, name="project_correct"),

@@ -406,6 +406,13 @@ class Story:
         path, values = f"projects/{project}/", {"source": "central", "amount_fen": 100, "made_on": today}
         payment = self.post("payments/", project=project, **values, **self.texts("reference", "key"))
         self.post(f"payments/{payment}/reverse/", **self.why)
+        terms = {"contract_fen": 100, **self.texts("contractor")}
+        self.patch(path, version=..., **terms, **self.why)
+        varied = {"project": project, "amount_fen": 5, "made_on": today, **self.texts("key"), **self.why}
+        self.post(f"variations/{self.post('variations/', **varied)}/reverse/", **self.why)
+        report = {"project": project, "as_of": today, **self.texts("note")}
+        self.post(f"progress-reports/{self.post('progress-reports/', percent=5, **report)}/withdraw/", **self.why)
+        self.post("progress-reports/", percent=10, **report)
         self.post(f"{path}attach/", file=self.file(), stage="design")
         for stage in ("design", "works", "accepted"):
             self.post(f"{path}advance/", version=..., stage=stage, on=today)

@@ -1,4 +1,4 @@
-from apps.funding.api import applications, delivery, programmes, reasons, retentions
+from apps.funding.api import applications, delivery, delivery_imports, programmes, reasons, retentions
 
 routes = [
     ("programmes", programmes.ProgrammeViewSet),
@@ -7,4 +7,7 @@ routes = [
     ("funding-reasons", reasons.FundingReasonViewSet),
     ("projects", delivery.ProjectViewSet),
     ("payments", delivery.PaymentViewSet),
+    ("variations", delivery.VariationViewSet),
+    ("progress-reports", delivery.ProgressReportViewSet),
+    ("project-imports", delivery_imports.ProjectImportViewSet),
 ]

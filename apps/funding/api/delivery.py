@@ -1,3 +1,4 @@
+from functools import cached_property
 from typing import Any
 
 from django.core.exceptions import ValidationError
@@ -9,12 +10,14 @@ from rest_framework.parsers import MultiPartParser
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from apps.core.among import among
 from apps.core.api import Input, ModelSerializer, ScopedViewSet, VersionInput, VisibleRelatedField
 from apps.funding.balances import ledger_of
-from apps.funding.filters import PaymentFilter, ProjectApiFilter
-from apps.funding.models import Payment, Project
+from apps.funding.filters import OfProjectFilter, PaymentFilter, ProjectApiFilter
+from apps.funding.flags import Standing, standings
+from apps.funding.models import Payment, ProgressReport, Project, Variation
 from apps.funding.project_outcomes import outcome_of, with_figures
-from apps.funding.services import delivery
+from apps.funding.services import contracts, delivery, progress
 
 KEY_HEADER = "Idempotency-Key"
 
@@ -53,18 +56,40 @@ class ProjectOutcomeSerializer(serializers.Serializer[Any]):
     has_blanks = serializers.BooleanField(help_text="zone_achieved takes the ranked losses for those left blank.")
 
 
+class ProjectStandingSerializer(serializers.Serializer[Any]):
+    flags = serializers.ListField(child=serializers.CharField(), help_text="late, idle, matching and overrun.")
+    finish_due_on = serializers.DateField(help_text="The planned finish, or else the end of the last funded year.")
+    expected_fen = serializers.IntegerField(help_text="What the project is expected to cost in all.")
+    due_fen = serializers.IntegerField(help_text="The approved instalments up to the end of this year.")
+    idle_fen = serializers.IntegerField()
+    unmatched = serializers.DictField(child=serializers.IntegerField(), help_text="Missing matching fen, by source.")
+    overrun_fen = serializers.IntegerField()
+
+
 class ProjectSerializer(ModelSerializer):
     year = serializers.IntegerField(source="line.programme.year")
     measure_name = serializers.CharField(source="line.measure_name")
     money = serializers.SerializerMethodField()
     outcome = serializers.SerializerMethodField()
+    standing = serializers.SerializerMethodField()
 
     class Meta:
         model = Project
         fields = (
             *("id", "dam", "year", "measure_name", "stage", "design_on", "works_on", "accepted_on"),
             *("documents", "money", "assessment_after", "outcome", "version"),
+            *(*contracts.TERMS, "first_finish_on", "percent_complete", "standing"),
         )
+
+    @cached_property
+    def _standings(self) -> dict[int, Standing]:
+        """Of a whole page at once."""
+        projects: Any = self.parent.instance if self.parent else [self.instance]
+        return standings(Project.objects.filter(among("pk", (project.pk for project in projects))))
+
+    @extend_schema_field(ProjectStandingSerializer)
+    def get_standing(self, project: Project) -> Any:
+        return ProjectStandingSerializer(self._standings[project.pk]).data
 
     @extend_schema_field(ProjectLedgerSerializer)
     def get_money(self, project: Project) -> Any:
@@ -90,6 +115,18 @@ class ProjectDocumentInput(Input):
     stage = serializers.CharField(required=False, help_text="By default, the present stage.")
 
 
+class ProjectTermsInput(ModelSerializer):
+    version = serializers.IntegerField(help_text="The version that you last read.")
+    reason = serializers.CharField(required=False, help_text="Needed to change a date or a sum that is set.")
+    corrects_first = serializers.BooleanField(
+        required=False, help_text="The first planned finish was a mistake, and the present one takes its place."
+    )
+
+    class Meta:
+        model = Project
+        fields = ("version", *contracts.TERMS, "reason", "corrects_first")
+
+
 class ProjectViewSet(ScopedViewSet[Project]):
     """Funded lines being carried out. A programme's last signature makes them."""
 
@@ -99,6 +136,15 @@ class ProjectViewSet(ScopedViewSet[Project]):
 
     def run(self, service: Any, shape: type[Input]) -> Response:
         return self.show(service(actor=self.actor, project=self.get_object(), **self.read(shape)))
+
+    @extend_schema(request=ProjectTermsInput)
+    def partial_update(self, request: Request, pk: int) -> Response:
+        """Change the planned dates, the contractor, the contract sum or the final account."""
+        project, (version, values) = self.get_object(), self.read_changes(ProjectTermsInput)
+        grounds = {name: values.pop(name) for name in ("reason", "corrects_first") if name in values}
+        return self.show(
+            contracts.change_terms(actor=self.actor, project=project, version=version, values=values, **grounds)
+        )
 
     @extend_schema(request=ProjectStageInput)
     @action(detail=True, methods=["post"])
@@ -144,6 +190,13 @@ class ReversalInput(Input):
     reason = serializers.CharField()
 
 
+def _keyed(request: Request, values: dict[str, Any]) -> dict[str, Any]:
+    keys = {values.get("key", ""), request.headers.get(KEY_HEADER, "").strip()} - {""}
+    if len(keys) != 1:
+        raise ValidationError({"key": _("Send one key, in the body or in the Idempotency-Key header.")})
+    return values | {"key": keys.pop()}
+
+
 class PaymentViewSet(ScopedViewSet[Payment]):
     """Money that arrived or was paid out. It is never edited; a wrong one is reversed."""
 
@@ -154,11 +207,7 @@ class PaymentViewSet(ScopedViewSet[Payment]):
     @extend_schema(request=PaymentInput, parameters=[OpenApiParameter(KEY_HEADER, str, OpenApiParameter.HEADER)])
     def create(self, request: Request) -> Response:
         """A retry with the same key and values gets the first answer again. With other values it gets 409."""
-        values = self.read(PaymentInput)
-        keys = {values.pop("key", ""), request.headers.get(KEY_HEADER, "").strip()} - {""}
-        if len(keys) != 1:
-            raise ValidationError({"key": _("Send one key, in the body or in the Idempotency-Key header.")})
-        return self.show(delivery.record_payment(actor=self.actor, key=keys.pop(), **values), 201)
+        return self.show(delivery.record_payment(actor=self.actor, **_keyed(request, self.read(PaymentInput))), 201)
 
     @extend_schema(request=ReversalInput, responses={201: PaymentSerializer})
     @action(detail=True, methods=["post"])
@@ -166,3 +215,69 @@ class PaymentViewSet(ScopedViewSet[Payment]):
         """Add the payment's negative. Both stay visible."""
         payment = self.get_object()
         return self.show(delivery.reverse_payment(actor=self.actor, payment=payment, **self.read(ReversalInput)), 201)
+
+
+class VariationSerializer(ModelSerializer):
+    class Meta:
+        model = Variation
+        fields = ("id", *Variation.LOGGED_FIELDS, "key", "recorded_by", "recorded_at")
+
+
+class VariationInput(PaymentInput):
+    class Meta:
+        model = Variation
+        fields = ("project", "amount_fen", "made_on", "reason", "key")
+
+
+class VariationViewSet(ScopedViewSet[Variation]):
+    """Changes to a contract sum, up or down. One is never edited; a wrong one is reversed."""
+
+    queryset = Variation.objects.all()
+    serializer_class = VariationSerializer
+    filterset_class = OfProjectFilter
+
+    @extend_schema(request=VariationInput, parameters=[OpenApiParameter(KEY_HEADER, str, OpenApiParameter.HEADER)])
+    def create(self, request: Request) -> Response:
+        """The key works as a payment's does."""
+        values = _keyed(request, self.read(VariationInput))
+        return self.show(contracts.record_variation(actor=self.actor, **values), 201)
+
+    @extend_schema(request=ReversalInput, responses={201: VariationSerializer})
+    @action(detail=True, methods=["post"])
+    def reverse(self, request: Request, pk: int) -> Response:
+        """Add the variation's negative. Both stay visible."""
+        values = {"variation": self.get_object(), **self.read(ReversalInput)}
+        return self.show(contracts.reverse_variation(actor=self.actor, **values), 201)
+
+
+class ProgressReportSerializer(ModelSerializer):
+    class Meta:
+        model = ProgressReport
+        fields = ("id", *ProgressReport.LOGGED_FIELDS, "recorded_by", "recorded_at")
+
+
+class ProgressReportInput(ModelSerializer):
+    class Meta:
+        model = ProgressReport
+        fields = ProgressReport.LOGGED_FIELDS
+        extra_kwargs = {"percent": {"required": True, "allow_null": False}}
+
+
+class ProgressReportViewSet(ScopedViewSet[ProgressReport]):
+    """Per cent complete on a day. The last report for a day counts, and one without a per cent withdraws it."""
+
+    queryset = ProgressReport.objects.all()
+    serializer_class = ProgressReportSerializer
+    filterset_class = OfProjectFilter
+
+    @extend_schema(request=ProgressReportInput)
+    def create(self, request: Request) -> Response:
+        """Report, or correct the report of that day. Repeating what stands records nothing."""
+        return self.show(progress.report_progress(actor=self.actor, **self.read(ProgressReportInput)), 201)
+
+    @extend_schema(request=ReversalInput, responses={201: ProgressReportSerializer})
+    @action(detail=True, methods=["post"])
+    def withdraw(self, request: Request, pk: int) -> Response:
+        """Withdraw a report, such as one with the wrong date."""
+        values = {"report": self.get_object(), **self.read(ReversalInput)}
+        return self.show(progress.withdraw_report(actor=self.actor, **values), 201)

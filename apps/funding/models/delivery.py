@@ -1,15 +1,18 @@
 from datetime import date
+from functools import cached_property
 from typing import ClassVar, Self
 
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
-from django.db.models import Q
+from django.db.models import F, Q
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from apps.accounts.models import User
 from apps.approvals.models import Approval
+from apps.approvals.signable import kind_of
 from apps.assessments.models import Assessment
+from apps.core.among import among
 from apps.core.guards import Guard
 from apps.core.models import Linked, ScopedQuerySet, Versioned
 from apps.core.money import fen_field
@@ -17,7 +20,7 @@ from apps.core.stored_json import DocumentField
 from apps.core.text import UNKNOWN
 from apps.dams.models import Dam, OfDam
 from apps.funding.cost_shares import Source
-from apps.funding.models.programmes import Line
+from apps.funding.models.programmes import Line, Programme
 
 _PER_CENT = (MinValueValidator(0), MaxValueValidator(100))
 
@@ -28,6 +31,30 @@ class ProjectQuerySet(ScopedQuerySet["Project"]):
 
     def under_way(self) -> Self:
         return self.live().exclude(stage=Project.Stage.ACCEPTED)
+
+    def postponed(self) -> Self:
+        return self.live().filter(planned_finish_on__gt=F("first_finish_on"))
+
+    def approval_days(self) -> dict[int, date]:
+        """Each project's `approved_on`, by its id, in a fixed number of queries."""
+        rows = list(self.values_list("pk", "dam", "line__programme"))
+        lines = Line.objects.funded().filter(among("dam", (dam for _pk, dam, _programme in rows)))
+        found = lines.values_list("dam", "programme", "programme__amends", "programme__created_at")
+        funded = {(dam, programme): (amends, created_at) for dam, programme, amends, created_at in found}
+        signed = Approval.objects.filter(
+            among("items__subject_id", (programme for _dam, programme in funded)),
+            kind=kind_of(Programme),
+            status=Approval.Status.APPROVED,
+        )
+        closed = dict(signed.values_list("items__subject_id", "closed_at"))
+
+        def day(dam: int, programme: int) -> date:
+            amends, created_at = funded[dam, programme]
+            if (dam, amends) in funded:
+                return day(dam, amends)
+            return timezone.localdate(closed.get(programme) or created_at)
+
+        return {pk: day(dam, programme) for pk, dam, programme in rows}
 
 
 class Project(OfDam, Linked, Versioned):
@@ -80,14 +107,17 @@ class Project(OfDam, Linked, Versioned):
     def __str__(self) -> str:
         return f"{self.dam}: {self.line.measure_name}"
 
-    @property
+    @cached_property
     def approved_on(self) -> date:
         """The day of the last signature on the programme that first funded it. Amendments do not move it."""
-        programme = self.line.programme
-        while programme.amends and programme.amends.lines.funded().filter(dam=self.dam_id).exists():
-            programme = programme.amends
-        signed = Approval.objects.of(programme).filter(status=Approval.Status.APPROVED)
-        return timezone.localdate(signed.values_list("closed_at", flat=True).first() or programme.created_at)
+        return Project.objects.filter(pk=self.pk).approval_days()[self.pk]
+
+    @property
+    def postponed_days(self) -> int:
+        """How much later the planned finish is than it first was."""
+        if self.planned_finish_on is None or self.first_finish_on is None:
+            return 0
+        return max((self.planned_finish_on - self.first_finish_on).days, 0)
 
     def net(self, kind: str) -> dict[str, int]:
         """Fen paid, or received, from each source, after reversals."""

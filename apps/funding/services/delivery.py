@@ -1,30 +1,36 @@
 """Carrying out a funded line: a project's stages, documents, outcome and payments."""
 
+from collections.abc import Iterable, Sequence
 from datetime import date
 from typing import Any
 from uuid import uuid4
 
 from django.core.exceptions import ValidationError
 from django.core.files.base import File
+from django.db.models import F
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from apps.accounts.models import User
 from apps.audit import log
 from apps.audit.actions import action
+from apps.core.among import among
+from apps.core.bulk import create_rows
 from apps.core.errors import ConflictError
 from apps.core.models import snapshot
-from apps.core.money import MAX_FEN, shown_in_wan
+from apps.core.money import MAX_FEN
 from apps.core.reasons import required_reason
 from apps.core.roles import EDITORS
 from apps.core.writing import write_transaction, writes_to
-from apps.dams.models import Dam, has_happened
+from apps.dams.models import Dam
 from apps.dams.services import update_dam
 from apps.dams.services.attachments import store_attachment
 from apps.dams.services.statuses import BY_WORKS
 from apps.funding import project_outcomes
-from apps.funding.cost_shares import Source
+from apps.funding.costs import expected_costs
+from apps.funding.delivery_checks import require_live, require_payable, require_possible
 from apps.funding.models import Payment, Project
+from apps.funding.models.delivery import ProjectRecord
 from apps.measures.models import Measure
 
 ADVANCED = action("projects.advanced", _("Project's stage recorded"))
@@ -47,7 +53,7 @@ _STATUS_AFTER: dict[str, str] = {
 
 @writes_to("project")
 def advance_project(*, actor: User, project: Project, version: int, stage: str, on: date) -> Project:
-    project = _editable(actor, project, version)
+    project = editable(actor, project, version)
     if (expected := NEXT_STAGE.get(project.stage)) is None:
         raise ConflictError(_("The works have already been accepted."))
     if stage != expected:
@@ -62,7 +68,7 @@ def advance_project(*, actor: User, project: Project, version: int, stage: str, 
 
 @writes_to("project")
 def correct_date(*, actor: User, project: Project, version: int, stage: str, on: date, reason: str) -> Project:
-    project = _editable(actor, project, version)
+    project = editable(actor, project, version)
     if stage not in STAGE_DATES or (old := getattr(project, STAGE_DATES[stage])) is None:
         raise ValidationError({"stage": _("This stage has no date to correct.")})
     reason = required_reason(reason)
@@ -78,12 +84,12 @@ def correct_date(*, actor: User, project: Project, version: int, stage: str, on:
 
 def attach_document(*, actor: User, project: Project, file: File[bytes], stage: str = "") -> Project:
     """Filed under a stage: by default, the present one. It only adds, so it needs no version."""
-    _editable(actor, project)
+    editable(actor, project)
     if stage and stage not in (Stage.FUNDED, *STAGE_DATES):
         raise ValidationError({"stage": _("There is no such stage.")})
     attachment = store_attachment(actor=actor, dam=project.dam.surviving, file=file)
     with write_transaction(project):
-        project = _editable(actor, project)
+        project = editable(actor, project)
         document = attachment.reference() | {"stage": str(stage or project.stage)}
         if document not in project.documents:
             project.save_changes({"documents": [*project.documents, document]})
@@ -95,7 +101,7 @@ def attach_document(*, actor: User, project: Project, file: File[bytes], stage: 
 @writes_to("project")
 def record_outcome(*, actor: User, project: Project, version: int) -> Project:
     """Link the dam's approved assessment. One that corrects it later can take its place."""
-    project = _editable(actor, project, version)
+    project = editable(actor, project, version)
     if obstacle := project_outcomes.obstacle(project):
         raise ConflictError(obstacle)
     _save(actor, project, ASSESSED, {"assessment_after": project.dam.surviving.assessments.approved().get()})
@@ -126,10 +132,9 @@ def record_payment(
         if snapshot(first, values) != snapshot(payment, values):
             raise ConflictError(_("Another payment has been recorded with this key. This one has not been recorded."))
         return first
-    _require_live(project)
-    _require_possible(project, payment.made_on, "made_on")
-    _require_room(project, payment)
-    return _append(actor, payment, RECORDED)
+    require_payable(payment, project.net(payment.kind)[payment.source])
+    append_payments(actor, [payment], RECORDED)
+    return payment
 
 
 @writes_to("payment")
@@ -152,34 +157,19 @@ def reverse_payment(*, actor: User, payment: Payment, reason: str) -> Payment:
         reverses=payment,
         recorded_by=actor,
     )
-    return _append(actor, reversal, REVERSED, reversal.reference)
+    append_payments(actor, [reversal], REVERSED, reversal.reference)
+    return reversal
 
 
-def _require_live(project: Project) -> None:
-    if project.stage == Stage.CANCELLED:
-        raise ConflictError(_("An amendment has cancelled this project."))
-
-
-def _require_possible(project: Project, day: date, field: str) -> None:
-    """Refuse a date in the future, or before the project was approved."""
-    if day < (approved_on := project.approved_on):
-        message = _("This date is before the project was approved (%(date)s). Check its year and month.")
-        raise ValidationError({field: message % {"date": approved_on.isoformat()}})
-    try:
-        has_happened(day)
-    except ValidationError as error:
-        raise ValidationError({field: error.messages}) from None
-
-
-def _editable(actor: User, project: Project, version: int | None = None) -> Project:
+def editable(actor: User, project: Project, version: int | None = None) -> Project:
     actor.require(EDITORS, project.current().dam.region)
     project = project.current(version)
-    _require_live(project)
+    require_live(project)
     return project
 
 
 def _require_in_order(project: Project, stage: str, on: date) -> None:
-    _require_possible(project, on, "on")
+    require_possible(project, on, "on")
     stages = list(STAGE_DATES)
     for other, field in STAGE_DATES.items():
         day, is_earlier = getattr(project, field), stages.index(other) < stages.index(stage)
@@ -214,20 +204,20 @@ def _change_dam(actor: User, project: Project, values: dict[str, Any], reason: s
         raise ValidationError({"on": error.messages}) from None
 
 
-def _require_room(project: Project, payment: Payment) -> None:
-    approved = getattr(project.line, f"{payment.source}_fen")
-    left = approved - project.net(payment.kind)[payment.source]
-    if payment.amount_fen > left:
-        message = _("%(source)s share: %(approved)s × 10,000 yuan is approved, of which %(left)s is left.")
-        words = {
-            "source": Source(payment.source).label,
-            "approved": shown_in_wan(approved),
-            "left": shown_in_wan(max(left, 0)),
-        }
-        raise ValidationError({"amount_fen": message % words})
+def append_records(actor: User, rows: Sequence[ProjectRecord], code: str, reason: str = "") -> None:
+    """Store new rows of one model, which have passed their checks, each with its event."""
+    create_rows(rows)
+    entries = (log.Entry(code, row, after=snapshot(row, row.LOGGED_FIELDS), reason=reason) for row in rows)
+    log.record_many(actor=actor, entries=entries)
 
 
-def _append(actor: User, payment: Payment, code: str, reason: str = "") -> Payment:
-    payment.save()
-    log.record(actor=actor, action=code, subject=payment, after=snapshot(payment, Payment.LOGGED_FIELDS), reason=reason)
-    return payment
+def append_payments(actor: User, payments: Sequence[Payment], code: str, reason: str = "") -> None:
+    """A payment raises its project's version only where it changes the expected cost, which plans read."""
+    projects = Project.objects.filter(among("pk", (payment.project_id for payment in payments)))
+    before = expected_costs(projects)
+    append_records(actor, payments, code, reason)
+    raise_versions(pk for pk, fen in expected_costs(projects).items() if fen != before[pk])
+
+
+def raise_versions(projects: Iterable[int]) -> None:
+    Project.objects.filter(among("pk", projects)).update(version=F("version") + 1)

@@ -1,10 +1,13 @@
 """A project's page, and the forms that change it. A refused form comes back on a page of its own."""
 
+from collections.abc import Callable
+from functools import cache
 from typing import Any
 
 from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
+from django.urls import reverse
 from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
@@ -18,15 +21,16 @@ from apps.core.lists import Listing, list_page
 from apps.core.money import shown_in_wan
 from apps.core.roles import EDITORS
 from apps.dams.models import Dam
-from apps.funding import project_outcomes
+from apps.funding import flags, progress, project_outcomes
 from apps.funding.attribution import Reduction
 from apps.funding.balances import ledger_of
+from apps.funding.cost_shares import Source
 from apps.funding.filters import ProjectFilter
 from apps.funding.forms import delivery as forms
 from apps.funding.models import Payment, Programme, Project
 from apps.funding.services import delivery
 from apps.funding.services.delivery import NEXT_STAGE, STAGE_DATES
-from apps.funding.tables.projects import PROJECT_COLUMNS, stage_badge
+from apps.funding.tables.projects import project_columns, stage_badge
 
 _STEPS: dict[str, Any] = {
     Project.Stage.DESIGN: gettext_lazy("Record the start of design"),
@@ -46,6 +50,7 @@ def project_detail(request: Request, project_id: int) -> HttpResponse:
         "approved_on": project.approved_on,
         "badge": stage_badge(project),
         "programme": Programme.objects.visible_to(request.user).filter(pk=project.line.programme_id).first(),
+        "may_amend": request.user.holds(EDITORS, project.line.programme.region),
         "may_reverse": may_edit,
         "may_edit": may_edit and project.stage != Project.Stage.CANCELLED,
         "stages": [(stage, _date_label(stage), getattr(project, name)) for stage, name in STAGE_DATES.items()],
@@ -55,7 +60,15 @@ def project_detail(request: Request, project_id: int) -> HttpResponse:
         "step": following and _STEPS[following],
         "stage_form": forms.StageForm(initial={"version": project.version, "stage": following}, auto_id="advance_%s"),
         "document_form": forms.DocumentForm(initial={"stage": project.stage}, auto_id="attach_%s"),
-        "payment_form": forms.PaymentForm(),
+        "payment_form": forms.PaymentForm(project=project),
+        "standing": (standing := flags.standing_of(project)),
+        "unmatched": [(Source(source).label, fen) for source, fen in standing.unmatched.items()],
+        "thresholds": flags.thresholds(),
+        "instalments": list(enumerate(project.line.instalments, project.line.programme.year)),
+        "variations": (variations := list(project.variations.select_related("reversal"))),
+        "varied_fen": (project.contract_fen or 0) + sum(each.amount_fen for each in variations),
+        "reports": list(progress.standing(project.progress_reports.all()).values())[::-1],
+        "progress_form": forms.ProgressForm(project=project, auto_id="progress_%s"),
     }
     return render(request, "funding/delivery/project.html", context | _after_the_works(project))
 
@@ -86,7 +99,7 @@ def _risk_row(name: str, risk: Reduction, found: project_outcomes.Outcome) -> di
 def advance(request: Request, project_id: int) -> HttpResponse:
     project = Project.objects.get_editable(request.user, project_id)
     following = NEXT_STAGE.get(project.stage)
-    return _form(
+    return project_form(
         request,
         project,
         forms.StageForm,
@@ -103,7 +116,7 @@ def correct(request: Request, project_id: int) -> HttpResponse:
     if stage not in STAGE_DATES:
         stage = project.stage if project.stage in STAGE_DATES else Project.Stage.DESIGN
     initial = {"version": project.version, "stage": stage, "on": getattr(project, STAGE_DATES[stage])}
-    return _form(
+    return project_form(
         request,
         project,
         forms.CorrectionForm,
@@ -116,7 +129,7 @@ def correct(request: Request, project_id: int) -> HttpResponse:
 
 def attach(request: Request, project_id: int) -> HttpResponse:
     project = Project.objects.get_editable(request.user, project_id)
-    return _form(
+    return project_form(
         request,
         project,
         forms.DocumentForm,
@@ -129,7 +142,7 @@ def attach(request: Request, project_id: int) -> HttpResponse:
 
 def link_outcome(request: Request, project_id: int) -> HttpResponse:
     project = Project.objects.get_editable(request.user, project_id)
-    return _form(
+    return project_form(
         request,
         project,
         VersionedForm,
@@ -143,30 +156,48 @@ def link_outcome(request: Request, project_id: int) -> HttpResponse:
 def pay(request: Request, project_id: int) -> HttpResponse:
     project = Project.objects.get_editable(request.user, project_id)
 
-    def record(values: dict[str, Any]) -> HttpResponse:
+    def record(values: dict[str, Any]) -> str:
+        payment = delivery.record_payment(actor=request.user, project=project, **values)
+        return _("Recorded: %(payment)s") % {"payment": _described(payment)}
+
+    used = _("This form has already recorded another payment. To add this one too, save again.")
+    return keyed_form(request, project, forms.PaymentForm, record, project.payments, _("Record a payment"), used)
+
+
+def keyed_form(
+    request: Request,
+    project: Project,
+    form_class: type[forms.OfProjectForm],
+    record: Callable[[dict[str, Any]], str],
+    rows: Any,
+    title: str,
+    used: str,
+) -> HttpResponse:
+    """A form that adds one of `rows` once for its key. `record` returns what to tell the user."""
+
+    def act(values: dict[str, Any]) -> HttpResponse:
+        key = values["key"]
         try:
-            payment = delivery.record_payment(actor=request.user, project=project, **values)
+            messages.success(request, record(values))
         except ConflictError:
-            if not project.payments.filter(key=values["key"]).exists():
+            if not rows.filter(key=key).exists():
                 raise
             # The browser's Back button brings back a used key. Sending the form again is then deliberate.
             typed = request.POST.copy()
             typed["key"] = forms.new_key()
-            form = forms.PaymentForm(typed)
-            form.add_error(None, _("This form has already recorded another payment. To add this one too, save again."))
+            form = form_class(typed, project=project)
+            form.add_error(None, used)
             context = {"title": title, "form": form, "intro": project, "back": project.get_absolute_url()}
             return render(request, "core/form.html", context, status=ConflictError.status)
-        messages.success(request, _("Recorded: %(payment)s") % {"payment": _described(payment)})
         return redirect(project)
 
-    title = _("Record a payment")
-    return _form(request, project, forms.PaymentForm, record, title=title)
+    return project_form(request, project, form_class, act, title=title, form_options={"project": project})
 
 
 def reverse_payment(request: Request, payment_id: int) -> HttpResponse:
     payment = Payment.objects.get_visible(request.user, payment_id)
     project = Project.objects.get_editable(request.user, payment.project_id)
-    return _form(
+    return project_form(
         request,
         project,
         forms.ReversalForm,
@@ -178,7 +209,7 @@ def reverse_payment(request: Request, payment_id: int) -> HttpResponse:
     )
 
 
-def _form(request: Request, project: Project, form_class: Any, action: Any, **options: Any) -> HttpResponse:
+def project_form(request: Request, project: Project, form_class: Any, action: Any, **options: Any) -> HttpResponse:
     options = {"intro": project, "back": project.get_absolute_url(), **options}
     return form_page(request, form_class, action, **options)
 
@@ -196,6 +227,22 @@ def _described(payment: Payment) -> str:
 
 def project_list(request: Request) -> HttpResponse:
     projects = project_outcomes.with_figures(Project.objects.visible_to(request.user))
-    rows = projects.select_related("dam__region", "line__programme").prefetch_related("payments")
+    rows = projects.select_related("dam__region", "line__programme").prefetch_related("payments", "variations")
     empty = _("No projects yet. Each dam that an approved programme funds becomes a project here.")
-    return list_page(Listing(request, rows, PROJECT_COLUMNS, ProjectFilter), title=_("Projects"), empty=empty)
+
+    @cache
+    def standings() -> dict[int, flags.Standing]:
+        shown = listing.rows if "export" in request.GET else projects.filter(pk__in=[row.pk for row in listing.page])
+        return flags.standings(shown)
+
+    # A project may have been funded since the others were read.
+    columns = project_columns(lambda row: standings().get(row.pk) or flags.standing_of(row))
+    listing: Listing = Listing(request, rows, columns, ProjectFilter)
+    actions = [(_("Import progress and payments"), reverse("funding:project_import"))]
+    return list_page(
+        listing,
+        title=_("Projects"),
+        empty=empty,
+        intro=flags.thresholds() if request.GET.get("flag") in flags.Flag.values else "",
+        actions=actions if request.user.holds(EDITORS) else [],
+    )

@@ -19,7 +19,7 @@ from apps.measures.models import Measure
 _REGIONS_SHOWN = 5
 
 
-class _Register:
+class Register:
     """Only the dams that the user may edit, so that one outside their scope looks like one that does not exist."""
 
     def __init__(self, actor: User) -> None:
@@ -82,7 +82,7 @@ def _lies_in(full_name: str, region: str) -> bool:
 
 def match_rows(actor: User, table: Table) -> list[tuple[Row, Assessment]]:
     """The rows that name one dam with an approved assessment. The others are added to the table's errors."""
-    register, found = _Register(actor), []
+    register, found = Register(actor), []
     unread = {problem.row for problem in table.errors if problem.field in ("dam_code", "dam_name", "region")}
 
     def refuse(row: Row, message: str) -> None:

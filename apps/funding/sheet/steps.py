@@ -1,0 +1,48 @@
+"""The entries that a table states, and what is to become of each."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from datetime import date
+from typing import Literal
+
+from django.core.exceptions import ValidationError
+
+from apps.core.errors import ConflictError
+from apps.funding.models import Payment, ProgressReport, Project
+
+Outcome = Literal["added", "unchanged", "left_out"]
+OUTCOMES: tuple[Outcome, ...] = ("added", "unchanged", "left_out")
+
+
+@dataclass
+class Step:
+    row: int
+    field: str
+    record: Payment | ProgressReport  # unsaved
+    outcome: Outcome = "added"
+    note: str = ""
+    warning: str = ""
+    error: str = ""
+    total_fen: int | None = None  # the cumulative figure from which a payment was derived
+
+    @property
+    def project(self) -> Project:
+        return self.record.project
+
+    @property
+    def day(self) -> date:
+        return self.record.made_on if isinstance(self.record, Payment) else self.record.as_of
+
+    @contextmanager
+    def checking(self) -> Iterator[None]:
+        """What would refuse a typed entry becomes the step's error."""
+        try:
+            yield
+        except ValidationError as error:
+            self.error = " ".join(error.messages)
+        except ConflictError as error:
+            self.error = str(error)
+
+    def leave_out(self, why: str) -> None:
+        self.outcome, self.warning = "left_out", why
