@@ -1,6 +1,6 @@
 """A pending programme's warnings, as its signers are told them."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 
 from django.utils import translation
 from django.utils.translation import gettext as _
@@ -17,7 +17,6 @@ from apps.funding.twins import twin_cautions
 
 
 def cautions(programme: Programme) -> list[Caution]:
-    """Each key is a fingerprint of the English text, so that it is the same in every language."""
     reading = Reading(programme)
 
     def warnings() -> Iterator[str]:
@@ -27,11 +26,15 @@ def cautions(programme: Programme) -> list[Caution]:
         yield from (labelled(_("Missing from this programme"), text) for text in omissions(programme, reading))
         yield from (labelled(_("To be checked"), text) for text in notices(reading))
 
+    return [*twin_cautions(programme), *keyed_cautions(warnings, programme.pk)]
+
+
+def keyed_cautions(warnings: Callable[[], Iterable[str]], subject_id: int) -> list[Caution]:
+    """Each key is a fingerprint of the English text, so that it is the same in every language."""
     texts = english = list(warnings())
     if texts and translation.get_language() != "en":
         with translation.override("en"):
             english = list(warnings())
     # Outside a transaction the two readings can differ. The signature is then refused, and the page read again.
     pairs = zip(english, texts, strict=False)
-    told = [Caution(f"warning:{fingerprint(key)[:12]}", text, [programme.pk]) for key, text in pairs]
-    return [*twin_cautions(programme), *told]
+    return [Caution(f"warning:{fingerprint(key)[:12]}", text, [subject_id]) for key, text in pairs]

@@ -38,6 +38,18 @@ class ProgrammeEventFilter(django_filters.ModelChoiceFilter):
         return events & events_of(programme) if programme else events
 
 
+class PlanFilter(django_filters.FilterSet):
+    search = SearchFilter("title")
+    region = RegionFilter("region")
+    status = django_filters.ChoiceFilter(label=_("Status"), choices=Status.choices)
+
+
+class WorkFilter(django_filters.FilterSet):
+    search = SearchFilter("entry__code", "entry__name", "name")
+    region = RegionFilter("entry__region")
+    year = django_filters.NumberFilter(label=_("Start"), min_value=0, max_value=9999, decimal_places=0)
+
+
 class ProgrammeFilter(django_filters.FilterSet):
     search = SearchFilter("title", "number")
     region = RegionFilter("region")

@@ -177,10 +177,9 @@ class Overview:
     def funded(self) -> list[Line]:
         return self._lines(Q(measure__isnull=False))
 
-    @property
+    @cached_property
     def planned_budget_fen(self) -> int:
-        scenario = self.programme.scenario
-        return int(scenario.budgets_fen[self.programme.year - scenario.first_year])
+        return self.programme.planned_budget_fen
 
     @cached_property
     def by_source(self) -> list[tuple[Any, int]]:

@@ -14,6 +14,7 @@ from apps.core.money import shown_in_wan
 from apps.core.text import named
 from apps.funding.cost_shares import SHARE_FIELDS, Source
 from apps.funding.models import Line, Payment, Programme, Project
+from apps.funding.plans.money import programme_faults
 from apps.funding.reading import Brief, Reading
 from apps.funding.rule_checks import rule_faults
 
@@ -50,6 +51,7 @@ def faults(programme: Programme, reading: Reading | None = None) -> Iterator[str
         message = _("For their amounts, these dams need evidence of the grade “%(grade)s” or better: %(dams)s.")
         yield message % {"grade": grade_label(grade), "dams": named(short)}
     yield from rule_faults(reading)
+    yield from programme_faults(programme)
     yield from _funded_twice(reading, funded)
     yield from _overtaken(reading)
 

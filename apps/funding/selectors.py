@@ -1,7 +1,7 @@
 """Reads of what programmes have funded, and of their part of the audit log."""
 
-from collections.abc import Iterable, Iterator
-from datetime import datetime, timedelta
+from collections.abc import Iterable, Iterator, Sequence
+from datetime import date, datetime, timedelta
 from operator import itemgetter
 from typing import Any
 
@@ -20,7 +20,7 @@ from apps.funding.models import Dossier, Line, Payment, Programme, ProgressRepor
 from apps.measures.models import Measure
 from apps.portfolio.models import RankingRun
 from apps.portfolio.scenarios import commitments
-from apps.portfolio.scenarios.commitments import Commitments, Identity, Work
+from apps.portfolio.scenarios.commitments import Commitments, FundedLine, Identity, Work
 from damrisk import Zone
 
 _FEW_DAMS = 20_000  # a larger ranking has most of the funded dams anyway
@@ -60,14 +60,26 @@ def works_at(run: RankingRun, own: tuple[int, int] | None = None) -> Iterator[Wo
         if stage == Project.Stage.ACCEPTED:
             origin, cost_fen = measures[measure]
             state, identity = commitments.ACCEPTED, Identity(measure, origin, name, kind, cost_fen)
-        yield (
-            work := Work._make((dam, identity, state, *programmes[programme], *row, lacking.get(pk, short_fen), False))
-        )
+        work = Work._make((dam, identity, state, *programmes[programme], *row, lacking.get(pk, short_fen), False, pk))
+        yield work
         # Whoever assessed the other record may not have known of the works, so only a later assessment shows them.
         for other in groups.get(dam, ()):
             if other != dam:
                 shown_from = accepted_on and accepted_on + timedelta(days=1)
                 yield work._replace(dam=other, begun_on=shown_from, is_of_other_record=True)
+
+
+def finish_year(start: int, phasing: Sequence[int], planned_on: date | None, accepted_on: date | None) -> int:
+    """The year in which works were accepted, or are now expected to be. That is never before the present one."""
+    if accepted_on:
+        return accepted_on.year
+    return max(planned_on.year if planned_on else start + max(len(phasing), 1) - 1, localdate().year)
+
+
+def funded_lines(ids: Iterable[int]) -> dict[int, FundedLine]:
+    timing = ("programme__year", "phasing", "project__planned_finish_on", "project__accepted_on")
+    rows = Line.objects.filter(among("pk", ids)).values_list("pk", "measure_kind", "inputs_after", *timing)
+    return {pk: FundedLine(kind, inputs, finish_year(*rest)) for pk, kind, inputs, *rest in rows}
 
 
 def works_state() -> list[Any]:

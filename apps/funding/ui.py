@@ -11,9 +11,9 @@ from apps.core.roles import EDITORS
 from apps.dams.records import surviving_id
 from apps.funding import flags, omissions, project_outcomes
 from apps.funding.models import Programme, Project, Retention
-from apps.funding.selectors import extreme_but_for_blanks, works_at, works_state
+from apps.funding.selectors import extreme_but_for_blanks, funded_lines, works_at, works_state
 from apps.measures.carrying import ACCEPTED_WORKS, AcceptedWork
-from apps.portfolio.scenarios.commitments import EXTREME_BUT_FOR_BLANKS, WORKS, WORKS_STATE
+from apps.portfolio.scenarios.commitments import EXTREME_BUT_FOR_BLANKS, FUNDED_LINES, WORKS, WORKS_STATE
 from apps.screening.funded import FUNDED_WORKS, FundedWork
 
 _FLAG_TASKS = {
@@ -23,10 +23,12 @@ _FLAG_TASKS = {
     flags.Flag.OVERRUN: _("Projects expected to cost more than was approved"),
 }
 
+MAIN_MENU.add(Link(_("Plans"), "funding:plans", order=75))
 MAIN_MENU.add(Link(_("Programmes"), "funding:programmes", order=80))
 MAIN_MENU.add(Link(_("Projects"), "funding:projects", order=85))
 DAM_TABS.add(Link(_("Funding"), "funding:dam", order=80))
 WORKS.add(works_at)
+FUNDED_LINES.add(funded_lines)
 WORKS_STATE.add(works_state)
 EXTREME_BUT_FOR_BLANKS.add(extreme_but_for_blanks)
 

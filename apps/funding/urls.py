@@ -1,7 +1,7 @@
 from django.urls import path
 
 from apps.approvals.urls import signable_routes
-from apps.funding.models import Programme, Retention
+from apps.funding.models import Plan, Programme, Retention
 from apps.funding.views import (
     applications,
     contracts,
@@ -9,6 +9,7 @@ from apps.funding.views import (
     delivery,
     delivery_imports,
     drafting,
+    plans,
     programmes,
     progress,
     retentions,
@@ -16,6 +17,17 @@ from apps.funding.views import (
 
 app_name = "funding"
 urlpatterns = [
+    path("plans/", plans.plan_list, name="plans"),
+    path("scenarios/<int:scenario_id>/plan/", plans.plan_start, name="plan_start"),
+    path("plans/<int:plan_id>/", plans.plan_detail, name="plan"),
+    path("plans/<int:plan_id>/edit/", plans.plan_edit, name="plan_edit"),
+    path("plans/<int:plan_id>/roll/", plans.plan_roll, name="plan_roll"),
+    path("plans/<int:plan_id>/revise/", plans.plan_roll, {"is_revision": True}, name="plan_revise"),
+    path("plans/<int:plan_id>/draw/", plans.plan_draw, name="plan_draw"),
+    path("plans/<int:plan_id>/commitments/", plans.plan_commitments, name="plan_commitments"),
+    path("plans/<int:plan_id>/changes/", plans.plan_changes, name="plan_changes"),
+    path("plans/<int:plan_id>/clearing/", plans.plan_clearing, name="plan_clearing"),
+    *signable_routes("plans/", Plan, "plan_"),
     path("programmes/", programmes.programme_list, name="programmes"),
     path("programmes/<int:programme_id>/", programmes.programme_detail, name="programme"),
     path("scenarios/<int:scenario_id>/programme/", drafting.start, name="programme_start"),

@@ -60,8 +60,8 @@ class Verdict:
         stated = self.line.departure_reason if self.line and not self.line.is_departure else ""
         scenario = self.programme.scenario
         code, sentence = reasons.why(scenario, self.entry, self.candidates, stated)
-        planned_fen = scenario.budgets_fen[self.programme.year - scenario.first_year]
-        if code in reasons.WANT_OF_MONEY and self.programme.budget_fen > planned_fen and not self.is_funded:
+        is_short = code in reasons.WANT_OF_MONEY and not self.is_funded
+        if is_short and self.programme.budget_fen > self.programme.planned_budget_fen:
             sentence += " " + _("The programme had a larger budget than that plan, but did not add this dam.")
         return code, sentence
 

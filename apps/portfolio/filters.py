@@ -13,7 +13,7 @@ from apps.core.among import among
 from apps.core.lists import NarrowingFilter, SearchFilter, ShownWhenChosen
 from apps.core.roles import EDITORS
 from apps.dams.models import Dam
-from apps.portfolio.models import EntryQuerySet, Quantity, RankingRun
+from apps.portfolio.models import Clearance, Concern, EntryQuerySet, Quantity, RankingRun
 
 NO_ZONE = "none"
 _YES_NO = [("yes", _("Yes")), ("no", _("No"))]
@@ -134,6 +134,21 @@ class CandidateFilter(django_filters.FilterSet):
     def filter_queryset(self, queryset: Any) -> Any:
         rows = super().filter_queryset(queryset)
         return rows if self.form.cleaned_data.get("show") else self.shown(rows, "show", "plan")
+
+
+class ClearanceFilter(django_filters.FilterSet):
+    search = SearchFilter("entry__code", "entry__name")
+    region = RegionFilter("entry__region")
+    concern = django_filters.ChoiceFilter(label=_("Concern"), choices=Concern.choices)
+    state = django_filters.ChoiceFilter(
+        label=_("Show"),
+        method="in_state",
+        choices=[("missed", _("Missed")), ("cleared", _("Cleared, in time or late"))],
+    )
+    outlook = django_filters.ChoiceFilter(label=_("Why"), choices=Clearance.Outlook.choices)
+
+    def in_state(self, rows: Any, name: str, value: str) -> Any:
+        return rows.filter(is_missed=True) if value == "missed" else rows.exclude(cleared_in=None)
 
 
 NEAR_THE_LINE = Q(top_chance__range=(0.1, 0.9))

@@ -19,8 +19,10 @@ def rank(run: RankingRun, context: JobContext) -> Store:
 def allocate(scenario: Scenario, context: JobContext) -> Store:
     from apps.portfolio.scenarios.solving import solve
 
-    candidates, summary = solve(scenario, context.progress)
-    return partial(scenarios.store_plan, scenario=scenario, candidates=candidates, summary=summary)
+    candidates, clearances, summary = solve(scenario, context.progress)
+    return partial(
+        scenarios.store_plan, scenario=scenario, candidates=candidates, clearances=clearances, summary=summary
+    )
 
 
 @result_job(RankStudy, label=_("Study of the order"), queue="long")

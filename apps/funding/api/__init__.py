@@ -1,6 +1,7 @@
-from apps.funding.api import applications, delivery, delivery_imports, programmes, reasons, retentions
+from apps.funding.api import applications, delivery, delivery_imports, plans, programmes, reasons, retentions
 
 routes = [
+    ("plans", plans.PlanViewSet),
     ("programmes", programmes.ProgrammeViewSet),
     ("applications", applications.ApplicationViewSet),
     ("retentions", retentions.RetentionViewSet),

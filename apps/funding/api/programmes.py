@@ -61,15 +61,18 @@ class LineSerializer(ModelSerializer):
         exclude = ("inputs_after", "version")
 
 
-class ProgrammeInput(Input):
-    scenario = VisibleRelatedField(queryset=Scenario.objects.all())
-    year = serializers.IntegerField(min_value=1, required=False, help_text="By default, the scenario's first.")
+class DrawInput(Input):
+    year = serializers.IntegerField(min_value=1, required=False, help_text="By default, the first that is open.")
     title = serializers.CharField(max_length=200, allow_blank=True, required=False)
     default_shares = serializers.DictField(
         child=serializers.ListField(child=serializers.IntegerField()),
         required=False,
         help_text="For large, medium and small: the central, provincial, city and county percentages.",
     )
+
+
+class ProgrammeInput(DrawInput):
+    scenario = VisibleRelatedField(queryset=Scenario.objects.all())
 
 
 class ProgrammeChange(VersionInput):

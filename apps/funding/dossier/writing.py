@@ -29,7 +29,7 @@ from apps.funding.dossier.account import render_account
 from apps.funding.models import Programme
 from apps.funding.selectors import events_of
 from apps.portfolio.models import RankingRun, Scenario
-from apps.portfolio.services.scenarios import SETTINGS
+from apps.portfolio.services.scenarios import ALL_SETTINGS
 from damplatform import __version__
 
 Row = dict[str, Any]
@@ -123,7 +123,7 @@ def _write_ranking(writer: _Writer, run: RankingRun) -> None:
 
 def _write_scenario(writer: _Writer, scenario: Scenario) -> None:
     about = snapshot(scenario, ["id", *_VERSIONS, "finished_at", "summary"])
-    writer.document(layout.SCENARIO, about | {"settings": snapshot(scenario, SETTINGS)})
+    writer.document(layout.SCENARIO, about | {"settings": snapshot(scenario, ALL_SETTINGS)})
     candidates = scenario.candidates.order_by("pk")
     writer.rows(layout.CANDIDATES, candidates.values(*_CANDIDATE_FIELDS).iterator(_ROWS_AT_ONCE))
     writer.document(layout.PLAN, list(candidates.exclude(year=None).values(*layout.PLAN_FIELDS)))

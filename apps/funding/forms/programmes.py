@@ -1,3 +1,4 @@
+from collections.abc import Mapping
 from typing import Any
 
 from django import forms
@@ -19,7 +20,6 @@ from apps.funding.rule_checks import Hold
 from apps.funding.selectors import other_works
 from apps.funding.tables.programmes import in_wan
 from apps.measures.models import Measure
-from apps.portfolio.models import Scenario
 from apps.portfolio.phasing import SIZE_GROUPS
 from apps.portfolio.scenarios.commitments import costs_today
 
@@ -28,12 +28,13 @@ class StartForm(forms.Form):
     year = forms.TypedChoiceField(label=_("Budget year"), coerce=int)
     title = forms.CharField(label=_("Title"), max_length=200, required=False)
 
-    def __init__(self, *args: Any, scenario: Scenario) -> None:
+    def __init__(self, *args: Any, years: Mapping[int, int]) -> None:
+        """`years` gives the fen to show beside each year on offer."""
         super().__init__(*args)
         year: Any = self.fields["year"]
         year.choices = [
             (number, gettext("%(year)d: %(amount)s × 10,000 yuan") % {"year": number, "amount": shown_in_wan(fen)})
-            for number, fen in enumerate(scenario.budgets_fen, start=scenario.first_year)
+            for number, fen in years.items()
         ]
         for size, label in SIZE_GROUPS.items():
             for source, percent in zip(Source, cost_shares.DEFAULT_SHARES[size], strict=True):

@@ -1,19 +1,22 @@
 from typing import Any
 
 from django.db import models
-from django.db.models import Q
+from django.db.models import Q, Sum
 from django.utils import timezone
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from apps.accounts.models import Region, User, own_name
 from apps.approvals.signable import OPEN, Signable
+from apps.audit.display import Change, money
 from apps.core.models import ScopedQuerySet, snapshot
 from apps.core.money import shown_in_wan
 from apps.core.stored_json import DocumentField
+from apps.core.text import UNKNOWN
+from apps.funding.plans import wording
 from apps.portfolio.models import Candidate, Scenario
+from apps.portfolio.scenarios.terms import Terms, Year
 
-YEARS = 5
 # What a signature covers. Part of the stored format.
 _SIGNED_SETTINGS = (
     *("objective", "first_year", "budgets_fen", "mandatory_zones", "pinned", "excluded", "reasons"),
@@ -45,7 +48,15 @@ class Plan(Signable):
     author = models.ForeignKey(User, models.PROTECT, related_name="+", verbose_name=_("author"))
     created_at = models.DateTimeField(_("created"), default=timezone.now)
 
+    YEARS = 5
     route = "funding:plan"
+    unfinished_message = _("The plan has not been worked out yet.")
+    audit_labels = {
+        "works": _("New works"),
+        "missed": _("Deadlines missed"),
+        "commitments": _("Already committed"),
+        "ranking": _("Ranking"),
+    }
     objects = ScopedQuerySet.as_manager()
     needs_password = True
     approval_template = "funding/plans/for_signers.html"
@@ -64,7 +75,33 @@ class Plan(Signable):
 
     @property
     def years(self) -> range:
-        return range(self.first_year, self.first_year + YEARS)
+        return range(self.first_year, self.first_year + self.YEARS)
+
+    @property
+    def next_first_year(self) -> int:
+        return max(self.first_year + 1, timezone.localdate().year)
+
+    @property
+    def terms(self) -> Terms:
+        assert self.scenario.plan_terms
+        return self.scenario.plan_terms
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        return snapshot(self.scenario, _SIGNED_SETTINGS)
+
+    @property
+    def money(self) -> list[Year]:
+        """Each year as it was worked out."""
+        return self.terms.years(self.first_year, self.scenario.budgets_fen, self.scenario.summary["by_year"])
+
+    def starts_in(self, year: int) -> int:
+        """The whole cost of the works that start in the year, in fen."""
+        return self.works.filter(year=year).aggregate(fen=Sum("cost_fen"))["fen"] or 0
+
+    def programme_budget(self, year: int) -> int:
+        """The most that a year's programme may approve: its planned works, and the money that no later year needs."""
+        return self.starts_in(year) + min(row.left_fen for row in self.money if row.year >= year)
 
     @property
     def region_name(self) -> str:
@@ -88,11 +125,28 @@ class Plan(Signable):
         return {
             **snapshot(self, ["region", "title", "reason", "previous", "scenario", "opening", "other_fen"]),
             "ranking": self.scenario.run.fingerprint,
-            "settings": snapshot(self.scenario, _SIGNED_SETTINGS),
+            "settings": self.settings,
             "commitments": self.commitments,
             "works": list(self.works.order_by("dam").values(*_SIGNED_WORK_FIELDS)),
             "missed": list(self.scenario.clearances.filter(is_missed=True).values(*_SIGNED_MISS_FIELDS)),
         }
+
+    @staticmethod
+    def describe_settings(before: dict[str, Any], after: dict[str, Any]) -> list[Change]:
+        return wording.changed_settings(before, after)
+
+    @staticmethod
+    def describe_opening(before: dict[str, int] | None, after: dict[str, int]) -> list[Change]:
+        return [
+            (str(label), money(before[name]) if before else UNKNOWN, money(after[name]))
+            for name, label in wording.OPENING.items()
+            if after[name] or (before and before[name])
+        ]
+
+    def acknowledgement(self) -> str:
+        count = self.scenario.summary.get("due", {}).get("missed")
+        statement = gettext("I acknowledge the dams that miss a deadline, or must be funded and are not (%(count)d).")
+        return statement % {"count": count} if count else ""
 
     def approval_facts(self) -> list[tuple[Any, Any]]:
         return [

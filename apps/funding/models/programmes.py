@@ -113,6 +113,13 @@ class Programme(Signable):
     def amount_fen(self) -> int:
         return self.lines.aggregate(total=Sum("amount_fen"))["total"] or 0
 
+    @property
+    def planned_budget_fen(self) -> int:
+        """The budget that it was drafted with."""
+        if self.plan:
+            return self.plan.programme_budget(self.year)
+        return int(self.scenario.budgets_fen[self.year - self.scenario.first_year])
+
     def signed_content(self) -> dict[str, Any]:
         fields = (*SIGNED_LINE_FIELDS, "phasing") if self.plan_id else SIGNED_LINE_FIELDS
         return {

@@ -1,3 +1,3 @@
-"""Every change to programmes and their delivery."""
+"""Every change to plans, programmes and their delivery."""
 
 from apps.funding.services import applications, delivery, dossiers, enacting, programmes, retentions

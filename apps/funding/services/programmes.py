@@ -21,7 +21,8 @@ from apps.dams.models import Dam
 from apps.funding import cost_shares, lines, programme_checks
 from apps.funding.cautions import cautions
 from apps.funding.cost_shares import SHARE_FIELDS
-from apps.funding.models import Line, Programme
+from apps.funding.models import Line, Plan, Programme
+from apps.funding.plans.money import first_open_year
 from apps.funding.selectors import other_works
 from apps.funding.services.enacting import enact
 from apps.measures.models import Measure
@@ -60,18 +61,41 @@ def create_programme(
     actor.require(EDITORS, region)
     if not scenario.finished_at or scenario.run.basis != RankingRun.Basis.OFFICIAL:
         raise ValidationError({"scenario": _("A programme starts from a finished scenario on an official ranking.")})
+    if scenario.terms:
+        message = _(
+            "This scenario belongs to a five-year plan. Have the plan approved, and draw the programme from it."
+        )
+        raise ValidationError({"scenario": message})
+    return _start(actor, Programme(region=region, year=year, title=title, scenario=scenario), default_shares)
+
+
+@writes_to("plan")
+def draw_programme(
+    *,
+    actor: User,
+    plan: Plan,
+    year: int | None = None,
+    title: str = "",
+    default_shares: Mapping[str, list[int]] | None = None,
+) -> Programme:
+    """The works that the plan in force starts in a year, by default its first open one, each at its whole cost."""
+    actor.require(EDITORS, plan.region)
+    if (plan := plan.current()).status != Status.APPROVED:
+        raise ConflictError(_("A programme is drawn only from the five-year plan that is in force."))
+    year = year or first_open_year(plan.region_id, plan.first_year)
+    programme = Programme(region=plan.region, year=year, title=title, scenario=plan.scenario, plan=plan)
+    return _start(actor, programme, default_shares)
+
+
+def _start(actor: User, programme: Programme, default_shares: Mapping[str, list[int]] | None) -> Programme:
+    scenario, region, year = programme.scenario, programme.region, programme.year
     scenario.run.require_same_region()
-    if not 0 <= year - scenario.first_year < len(scenario.budgets_fen):
+    if year not in scenario.years:
         raise ValidationError({"year": _("The scenario has no budget for that year.")})
     if Programme.objects.filter(region=region, year=year, status__in=(*OPEN, Status.APPROVED)).exists():
         raise ConflictError(_("This region already has a programme for that year. Change or amend that one."))
-    budget, shares = (
-        scenario.budgets_fen[year - scenario.first_year],
-        _checked_shares(default_shares or cost_shares.DEFAULT_SHARES),
-    )
-    programme = Programme(
-        region=region, year=year, title=title, scenario=scenario, budget_fen=budget, default_shares=shares
-    )
+    programme.budget_fen = programme.planned_budget_fen
+    programme.default_shares = _checked_shares(default_shares or cost_shares.DEFAULT_SHARES)
     _begin(actor, programme)
     create_rows(lines.as_planned(programme))
     return programme
@@ -88,7 +112,7 @@ def amend_programme(*, actor: User, programme: Programme, reason: str) -> Progra
         raise ValidationError({"reason": _("Say why the programme is amended.")})
     kept = {
         name: getattr(original, name)
-        for name in ("region", "year", "title", "scenario", "budget_fen", "default_shares")
+        for name in ("region", "year", "title", "scenario", "plan", "budget_fen", "default_shares")
     }
     amendment = Programme(amends=original, reason=reason.strip(), **kept)
     _begin(actor, amendment)
@@ -105,8 +129,7 @@ def update_programme(*, actor: User, programme: Programme, version: int, values:
     before, after = programme.save_changes(only(values, SETTINGS))
     if (over := programme.amount_fen - programme.budget_fen) > 0:
         raise ValidationError({"budget_fen": programme_checks.over_budget(over)})
-    planned = programme.scenario.budgets_fen[programme.year - programme.scenario.first_year]
-    if not programme.reason.strip() and (programme.amends_id or programme.budget_fen != planned):
+    if not programme.reason.strip() and (programme.amends_id or programme.budget_fen != programme.planned_budget_fen):
         raise ValidationError({"reason": _("An amendment, or a budget other than the scenario's, needs a reason.")})
     if after:
         log.record(actor=actor, action=CHANGED, subject=programme, before=before, after=after)
@@ -212,7 +235,7 @@ def _begin(actor: User, programme: Programme) -> None:
     programme.author, programme.author_ids = actor, [actor.pk]
     programme.clean_fields()
     programme.save()
-    after = snapshot(programme, ["year", "scenario", "budget_fen", "amends"])
+    after = snapshot(programme, ["year", "scenario", "budget_fen", "amends", *["plan"] * bool(programme.plan_id)])
     log.record(actor=actor, action=CREATED, subject=programme, after=after, reason=programme.reason)
 
 

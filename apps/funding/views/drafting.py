@@ -51,7 +51,7 @@ def start(request: Request, scenario_id: int) -> HttpResponse:
     scenario = Scenario.objects.get_editable(request.user, scenario_id)
     return form_page(
         request,
-        partial(StartForm, scenario=scenario),
+        partial(StartForm, years=dict(zip(scenario.years, scenario.budgets_fen, strict=True))),
         lambda values: services.create_programme(actor=request.user, scenario=scenario, **values),
         title=_("Start a programme"),
         template="funding/programmes/start.html",

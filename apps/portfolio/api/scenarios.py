@@ -12,13 +12,25 @@ from apps.core.api import Input, ModelSerializer, ScopedViewSet
 from apps.core.money import MAX_FEN
 from apps.core.schema import shape
 from apps.jobs.api import ResultSerializer
-from apps.portfolio.filters import CandidateFilter, ScenarioFilter
-from apps.portfolio.models import Candidate, Scenario
-from apps.portfolio.scenarios import reasons
+from apps.portfolio.filters import CandidateFilter, ClearanceFilter, ScenarioFilter
+from apps.portfolio.models import Candidate, Clearance, Scenario
+from apps.portfolio.scenarios import reasons, unspent
 from apps.portfolio.scenarios.chosen import grades_lacking
 from apps.portfolio.services import scenarios as services
 
-_RESULT = ("based_on", "summary", "program_version", "method_version", "created_by", "created_at", "finished_at", "job")
+_RESULT = (
+    "based_on",
+    "rules",
+    "terms",
+    "summary",
+    "program_version",
+    "method_version",
+    "created_by",
+    "created_at",
+    "finished_at",
+    "job",
+)
+_UNSPENT = {"unspent_fen": int, "left_out": [{"code": str, "cause": str, "dams": list[int]}]}
 _WHY = {
     "code": str,
     "reason": str,
@@ -26,16 +38,16 @@ _WHY = {
 }
 
 
-def _whole(**options: Any) -> serializers.IntegerField:
+def whole(**options: Any) -> serializers.IntegerField:
     return serializers.IntegerField(min_value=0, max_value=MAX_FEN, **options)
 
 
 class DamInput(Input):
-    dam = _whole()
+    dam = whole()
 
 
 class PinSerializer(DamInput):
-    measure = _whole(allow_null=True, default=None, help_text="By default, whichever is best.")
+    measure = whole(allow_null=True, default=None, help_text="By default, whichever is best.")
 
 
 class ReasonSerializer(DamInput):
@@ -49,18 +61,18 @@ class ForceInput(PinSerializer, ReasonSerializer):
 
 
 class LimitSerializer(Input):
-    region = _whole()
-    min_fen = _whole(allow_null=True, default=None)
-    max_fen = _whole(allow_null=True, default=None)
+    region = whole()
+    min_fen = whole(allow_null=True, default=None)
+    max_fen = whole(allow_null=True, default=None)
 
 
 class ScenarioSerializer(ResultSerializer):
     error = serializers.CharField(source="job.message", read_only=True, help_text="What could not be met.")
     first_year = serializers.IntegerField(required=False, help_text="By default, next year.")
-    budgets_fen = serializers.ListField(child=_whole())
+    budgets_fen = serializers.ListField(child=whole())
     mandatory_zones = serializers.ListField(child=serializers.ChoiceField(services.MANDATORY_ZONES), required=False)
     pinned = serializers.ListField(child=PinSerializer(), required=False, max_length=5000)
-    excluded = serializers.ListField(child=_whole(), required=False, max_length=5000)
+    excluded = serializers.ListField(child=whole(), required=False, max_length=5000)
     reasons = serializers.ListField(child=ReasonSerializer(), required=False, max_length=10_000)
     limits = serializers.ListField(child=LimitSerializer(), required=False, max_length=500)
 
@@ -81,6 +93,14 @@ class CandidateSerializer(ModelSerializer):
     def get_grade_needed(self, candidate: Candidate) -> str | None:
         needed: str | None = self.context["lacking"].get(candidate.pk)
         return needed
+
+
+class ClearanceSerializer(ModelSerializer):
+    dam = serializers.IntegerField(source="entry.dam_id")
+
+    class Meta:
+        model = Clearance
+        exclude = ("scenario",)
 
 
 class ScenarioViewSet(ScopedViewSet[Scenario]):
@@ -108,6 +128,25 @@ class ScenarioViewSet(ScopedViewSet[Scenario]):
         rows = self.narrowed(rows, partial(CandidateFilter, short_of_evidence=lacking))
         page = CandidateSerializer(self.paginate_queryset(rows), many=True, context={"lacking": lacking})
         return self.get_paginated_response(page.data)
+
+    @extend_schema(
+        responses=ClearanceSerializer(many=True),
+        filters=False,
+        parameters=[OpenApiParameter("concern"), OpenApiParameter("state"), OpenApiParameter("outlook")],
+    )
+    @action(detail=True, filter_backends=[])
+    def clearances(self, request: Request, pk: int) -> Response:
+        """When each extreme, unacceptable, class 3 or required dam is cleared, or why not."""
+        rows = self.get_object().clearances.select_related("entry").defer("entry__inputs", "entry__evaluation")
+        return self.show_page(rows, ClearanceSerializer, ClearanceFilter)
+
+    @extend_schema(responses={200: shape(_UNSPENT)})
+    @action(detail=True, filter_backends=[])
+    def unspent(self, request: Request, pk: int) -> Response:
+        """The money that is left, and the unfunded dams by what stands in their way."""
+        scenario = Scenario.objects.finished().get_visible(self.actor, pk)
+        groups = [{"code": row.key, "cause": str(row.cause), "dams": row.dams} for row in unspent.left_out(scenario)]
+        return Response({"unspent_fen": unspent.unspent_fen(scenario), "left_out": groups})
 
     @extend_schema(responses={200: shape(_WHY)}, parameters=[OpenApiParameter("dam", int, required=True)])
     @action(detail=True, filter_backends=[])

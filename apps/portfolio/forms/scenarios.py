@@ -36,6 +36,14 @@ class ScenarioForm(forms.Form):
         required=False,
         help_text=_("Otherwise, money that no mandatory dam can use goes to other dams."),
     )
+    whole_life = forms.BooleanField(
+        label=_("Compare measures by whole-life cost"),
+        required=False,
+        initial=True,
+        help_text=_(
+            "Yearly costs and lost benefits then count against a measure, although the budget does not pay them."
+        ),
+    )
     pinned = forms.CharField(
         label=_("Dams that must be in"), widget=forms.Textarea, required=False, help_text=_ONE_A_LINE
     )
@@ -72,7 +80,7 @@ class ScenarioForm(forms.Form):
         return self[name]
 
     def _copy(self, like: Scenario) -> None:
-        copied = ("objective", "first_year", "time_limit_s", "mandatory_zones", "reserves_money")
+        copied = ("objective", "first_year", "time_limit_s", "mandatory_zones", "reserves_money", "whole_life")
         self.initial = {name: getattr(like, name) for name in copied}
         self.initial |= {f"budget{year}": fen for year, fen in enumerate(like.budgets_fen)}
         for limit in like.limits:

@@ -104,6 +104,7 @@ class Migration(migrations.Migration):
                             ("no_measure", "It has no measure that would clear it"),
                             ("barred", "The measures that would clear it may not be funded"),
                             ("excluded", "It was excluded, or pinned to another measure"),
+                            ("other", "No one measure meets all its deadlines and rules"),
                             ("other_works", "Its funded works are not shown to clear it"),
                         ],
                         max_length=12,

@@ -18,6 +18,9 @@ from apps.dams.models import Dam
 from apps.jobs.results import FrozenResult
 from apps.measures.models import Measure
 from apps.portfolio.models.rankings import RankingEntry, RankingRun
+from apps.portfolio.phasing import instalments
+from apps.portfolio.rule_terms import sentences_of
+from apps.portfolio.scenarios.terms import Terms
 
 
 def _listed_dams(label: str, dams: list[int]) -> list[Change]:
@@ -85,6 +88,26 @@ class Scenario(FrozenResult):
         dams = Dam.with_removed.in_bulk([row["dam"] for row in reasons])
         return [(f"{dams.get(row['dam'], UNKNOWN)} · {gettext('Reason')}", UNKNOWN, row["reason"]) for row in reasons]
 
+    @staticmethod
+    def describe_rules(before: None, rules: dict[str, Any]) -> list[Change]:
+        return [(gettext("Funding rules"), UNKNOWN, "\n".join(sentences_of(rules)))] if rules else []
+
+    @staticmethod
+    def describe_terms(before: None, terms: dict[str, Any]) -> list[Change]:
+        if not terms:
+            return []
+        rows = [
+            (gettext("Reserve for emergencies"), f"{terms['reserve_percent']}%"),
+            (gettext("Carried over"), money(terms["carried_fen"])),
+            (gettext("Already committed"), money(terms["committed_fen"])),
+            *((str(Concern(name).label), str(year)) for name, year in terms["deadlines"].items()),
+        ]
+        return [(label, UNKNOWN, value) for label, value in rows]
+
+    @cached_property
+    def plan_terms(self) -> Terms | None:
+        return Terms(**self.terms) if self.terms else None
+
     @property
     def has_earlier_method(self) -> bool:
         return self.method_version < damrisk.METHOD_VERSION
@@ -101,6 +124,10 @@ class Scenario(FrozenResult):
     def unexplained_dams(self) -> set[int]:
         """The ids of the pinned and excluded dams that have no reason."""
         return {*(pin["dam"] for pin in self.pinned), *self.excluded} - self.reason_by_dam.keys()
+
+    @property
+    def years(self) -> range:
+        return range(self.first_year, self.first_year + len(self.budgets_fen))
 
     @property
     def budget_fen(self) -> int:
@@ -173,6 +200,10 @@ class Candidate(models.Model):
         return self.zone_after == SCREENED
 
     @property
+    def instalments(self) -> list[int]:
+        return instalments(self.cost_fen, self.phasing)
+
+    @property
     def finish_year(self) -> int | None:
         return self.year and self.year + max(len(self.phasing), 1) - 1
 
@@ -198,6 +229,7 @@ class Clearance(models.Model):
         NO_MEASURE = "no_measure", _("It has no measure that would clear it")
         BARRED = "barred", _("The measures that would clear it may not be funded")
         EXCLUDED = "excluded", _("It was excluded, or pinned to another measure")
+        OTHER_MEASURE = "other", _("No one measure meets all its deadlines and rules")
         OTHER_WORKS = "other_works", _("Its funded works are not shown to clear it")
 
     scenario = models.ForeignKey(Scenario, models.PROTECT, related_name="clearances")

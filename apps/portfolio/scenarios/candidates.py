@@ -12,6 +12,7 @@ from apps.assessments.labels import SCREENED
 from apps.core.stored_json import parse_figures, to_json
 from apps.portfolio.models import Candidate, RankingEntry, Scenario
 from apps.portfolio.scenarios.commitments import Commitments, Identity
+from apps.portfolio.scenarios.concerns import Concerns
 from apps.portfolio.scenarios.inputs import Inputs, Ranked
 from apps.portfolio.scenarios.offers import Offer
 from damrisk import appraisal
@@ -61,7 +62,9 @@ class Standing:
         return fields, after
 
 
-def offers_of(scenario: Scenario, inputs: Inputs, progress: Callable[[float], None]) -> Iterator[Offer]:
+def offers_of(
+    scenario: Scenario, inputs: Inputs, concerns: Concerns, progress: Callable[[float], None]
+) -> Iterator[Offer]:
     """In the order of the entries' ids. It empties `inputs.measures`, so that their memory serves the offers."""
     count = len(inputs.measures)
     for done, entry in enumerate(sorted(inputs.entries)):
@@ -70,11 +73,16 @@ def offers_of(scenario: Scenario, inputs: Inputs, progress: Callable[[float], No
         if measures := inputs.measures.pop(entry.assessment_id, None):
             standing, constants = Standing(scenario, entry), inputs.constants[entry.region_id]
             for measure in measures:
-                yield _offer(standing, entry, measure, inputs.commitments, constants)
+                yield _offer(standing, entry, measure, inputs.commitments, concerns, constants)
 
 
 def _offer(
-    standing: Standing, entry: Ranked, row: Sequence[Any], commitments: Commitments, constants: appraisal.Constants
+    standing: Standing,
+    entry: Ranked,
+    row: Sequence[Any],
+    commitments: Commitments,
+    concerns: Concerns,
+    constants: appraisal.Constants,
 ) -> Offer:
     _assessment, status, annual, lost, content, *facts = row
     measure, objective = Identity(*facts), standing.scenario.objective
@@ -88,12 +96,15 @@ def _offer(
         bars.append(Bar.OUTDATED)
     if bar := _harm(standing, offer, after):
         bars.append(bar)
-    if bar := _zone_bar(standing, offer, constants):
+    if bar := concerns.apply(offer, after.zone):
+        bars.append(bar)
+    is_wanted = standing.is_mandatory or concerns.is_aimed_at(offer)  # even where the benefit cannot be counted
+    if not is_wanted and (bar := _zone_bar(standing, offer, constants)):
         bars.append(bar)
     offer.bars, offer.severity_after = tuple(bars), _SEVERITY[after.zone]
     offer.reduction = getattr(offer, objective) or 0.0
     offer.known_fall = (getattr(entry, objective) or 0.0) - (getattr(after, objective) or 0.0)
-    if standing.is_mandatory and (excess := _excess(standing.result.verdicts)):
+    if is_wanted and (excess := _excess(standing.result.verdicts)):
         offer.relief = 1 - _excess(after.verdicts) / excess
     return offer
 
@@ -136,8 +147,6 @@ def _harm(standing: Standing, offer: Offer, after: Outline) -> str:
 
 
 def _zone_bar(standing: Standing, offer: Offer, constants: appraisal.Constants) -> str:
-    if standing.is_mandatory:
-        return ""  # it needs a measure even where the benefit cannot be counted
     entry = offer.entry
     zone = entry.zone
     if standing.is_screened:  # too unsure to be called acceptable: a low estimate only calls for the test of proportion

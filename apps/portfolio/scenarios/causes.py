@@ -8,12 +8,13 @@ from typing import Any
 from apps.portfolio.models import Quantity
 from apps.portfolio.scenarios.offers import Offer
 from apps.portfolio.scenarios.problem import LIFTABLE, Problem
-from apps.portfolio.scenarios.rules import NO_GAIN, OWN_MAXIMUM, OWN_MINIMUM, TIE, Rule
+from apps.portfolio.scenarios.rules import IS_DUE, NO_GAIN, OWN_MAXIMUM, OWN_MINIMUM, RUNNING_COSTS, TIE, Rule
 from damrisk import allocation
+from damrisk.tolerance import above
 
 Chosen = dict[int, tuple[Offer, int]]
 MOST_PRICED = 20  # pins and exclusions that get a price each
-_LEAST_SECONDS, _GAP = 2.0, 1e-6
+_LEAST_SECONDS = 2.0
 
 
 def _report(progress: Callable[[float], None], done: int, count: int, share: float) -> None:
@@ -46,6 +47,7 @@ class Trials:
             Rule.PINS: scenario.pinned,
             Rule.RESERVE: scenario.reserves_money and problem.waiting,
             Rule.MANDATORY: problem.waiting,
+            Rule.DEADLINES: problem.aims,
             Rule.EXCLUSIONS: scenario.excluded,
             **{rule: bars & lifted for rule, lifted in LIFTABLE.items()},
         }
@@ -55,7 +57,7 @@ class Trials:
         """The best plan without a rule, or without one dam's pin or exclusion. None if none was found."""
         freed, lifted = (trial, []) if trial in self.named else (None, self.rules if trial == Rule.ALL else [trial])
         try:
-            gap = max(_GAP, self.plan.gap)
+            gap = max(self.problem.gap, self.plan.gap)
             other = self.problem.solve(lifted, freed, time_limit=self._seconds, gap=gap, progress=progress)
         except allocation.InfeasibleError:
             return None
@@ -79,6 +81,7 @@ class Trials:
                 chosen.get(dam) != self.chosen.get(dam)
                 for dam in (*problem.mandatory, *(chosen if problem.scenario.reserves_money else ()))
             ),
+            Rule.DEADLINES: (chosen.get(dam) != self.chosen.get(dam) for dam in problem.aims),
             Rule.EXCLUSIONS: (dam in chosen for dam in problem.scenario.excluded if dam in dams),
         }
         unusual = (offer for dam, (offer, _year) in chosen.items() if offer != self.chosen.get(dam, (None,))[0])
@@ -112,16 +115,23 @@ class Trials:
         for dam, offers in problem.by_dam.items():
             entry = offers[0].entry
             region = problem.part_of[entry.region_id]
-            useful = [offer for offer in offers if not offer.bars and self._helps(offer)]
+            needed = problem.needed(dam) if dam in problem.aims else []
+            useful = [offer for offer in offers if not offer.bars and (offer in needed or self._helps(offer))]
             if dam in self.chosen:
-                if minimums.get(region) and dam not in others.get(Rule.MINIMUMS, self.chosen):
+                if needed and dam not in problem.mandatory and problem.aims[dam].is_served_by(self.chosen[dam][0]):
+                    causes[dam] = IS_DUE
+                elif minimums.get(region) and dam not in others.get(Rule.MINIMUMS, self.chosen):
                     causes[dam] = OWN_MINIMUM
             elif useful and min(offer.cost_fen for offer in useful) > maximums.get(region, float("inf")):
                 causes[dam] = OWN_MAXIMUM
+            elif needed and dam not in others.get(Rule.MAXIMUMS, ()) and dam not in problem.mandatory:
+                causes[dam] = IS_DUE
             elif rule := first_with.get(dam):
                 causes[dam] = OWN_MAXIMUM if rule == Rule.MAXIMUMS and region in maximums else rule
             elif not useful:
                 causes[dam] = NO_GAIN
+            elif dam not in problem.mandatory and all(map(self._costs_too_much_to_run, useful)):
+                causes[dam] = RUNNING_COSTS
             elif entry.pk in self.plan.tied or any(self._likeness(offer) in twins for offer in useful):
                 causes[dam] = TIE
         return causes
@@ -130,8 +140,12 @@ class Trials:
         relieves = offer.relief > 0 or not offer.leaves_unresolved
         return offer.reduction > 0 or (offer.dam_id in self.problem.mandatory and relieves)
 
+    def _costs_too_much_to_run(self, offer: Offer) -> bool:
+        return not above(offer.reduction, self.problem.running_price * self.problem.running_fen(offer))
+
     def _likeness(self, offer: Offer) -> Hashable:
         """Dams that are alike in this can change places. The solver looks for ties only in small cases."""
         problem = self.problem
         region = problem.part_of[offer.entry.region_id] if problem.scenario.limits else None
-        return offer.cost_fen, offer.reduction, region, offer.dam_id in problem.mandatory
+        timing = offer.phasing, offer.earliest_year, problem.running_fen(offer), offer.dam_id in problem.aims
+        return offer.cost_fen, offer.reduction, region, offer.dam_id in problem.mandatory, timing

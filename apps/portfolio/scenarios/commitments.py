@@ -108,6 +108,7 @@ class Work(NamedTuple):
     begun_on: date | None
     short_fen: int  # what its amount lacks of the measure's cost
     is_of_other_record: bool = False  # funded under another record of the reservoir, since merged
+    line: int = 0
 
     def hides(self, assessment: int | None, written: datetime | None) -> bool:
         """Whether this assessment still shows the risk that the works remove."""
@@ -120,12 +121,15 @@ class Work(NamedTuple):
     def resolves(self, scenario: Scenario, entry: RankingEntry) -> bool:
         """Whether the works are shown to take the dam out of the mandatory zones."""
         if self.assessment_after:
-            content = Assessment.objects.get(pk=self.assessment_after).content
-            site = {name: entry.inputs[name] for name in ("province", "capacity_m3")}
-            after = damrisk.evaluate(contents.dam_risk(content, **site), scenario.run.criteria_used)
+            after = damrisk.evaluate(self.risk_found(entry.inputs), scenario.run.criteria_used)
             has_blanks = set(after.missing_kinds) - set(entry.evaluation["missing_kinds"])
             return after.zone not in scenario.mandatory_zones and not has_blanks
         return self.promises_to_resolve(scenario, entry.assessment_id)
+
+    def risk_found(self, ranked: Any) -> damrisk.DamRisk:
+        """Return the inputs of the assessment after the works, at the site that the `ranked` inputs have."""
+        content = Assessment.objects.get(pk=self.assessment_after or 0).content
+        return contents.dam_risk(content, **{name: ranked[name] for name in ("province", "capacity_m3")})
 
     def promises_to_resolve(self, scenario: Scenario, assessment: int | None) -> bool:
         """A promise holds only for the assessment against which it was made."""
@@ -138,8 +142,16 @@ class Work(NamedTuple):
         return self.built is not None and measure.copies(self.built) and not is_the_rest
 
 
+class FundedLine(NamedTuple):
+    kind: str
+    inputs_after: Any
+    finish_year: int  # as now expected
+
+
 #: The funding app fills these from its `ui.py`. The first is called as `funding.selectors.works_at` is.
 WORKS: Slot[Callable[[RankingRun, tuple[int, int] | None], Iterable[Work]]] = Slot()
+#: Gives more of some works, by the ids of their lines.
+FUNDED_LINES: Slot[Callable[[Iterable[int]], dict[int, FundedLine]]] = Slot()
 #: Gives a value that changes whenever a programme or a project does.
 WORKS_STATE: Slot[Callable[[], Any]] = Slot()
 #: Gives the ids of a ranking's dams that would still be extreme after their works, but for a loss left blank.

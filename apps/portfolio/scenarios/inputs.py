@@ -76,7 +76,8 @@ class Inputs:
         self.entries = _entries(scenario)
         self.measures = _measures(scenario)
         # The same year's programme that is being signed would have to give way before this plan became one.
-        rival = (PENDING, top.pk, scenario.first_year)
+        # A five-year plan has charged it as a commitment instead.
+        rival = None if scenario.terms else (PENDING, top.pk, scenario.first_year)
         self.commitments = Commitments(run, lambda work: (work.stage, work.programme_region, work.year) == rival)
         self.mandatory = {entry.dam_id for entry in self.entries if entry.is_mandatory(scenario.mandatory_zones)}
         holding = self.commitments.holding

@@ -39,6 +39,7 @@ def _notices(scenario: Scenario, chosen: list[Chosen]) -> dict[str, Any]:
         work.year
         for work in works
         if work.programme_region == run.region_id
+        and not scenario.terms  # a five-year plan has charged that programme
         and work.stage != PENDING
         and str(work.dam) in scenario.summary.get("committed", ())
         and 0 <= work.year - scenario.first_year < len(scenario.budgets_fen)

@@ -5,6 +5,7 @@ from operator import attrgetter
 from typing import Any
 
 from apps.core.stored_json import to_json
+from apps.portfolio.phasing import instalments
 from apps.portfolio.scenarios.inputs import Ranked
 
 _PLAIN = (
@@ -47,6 +48,13 @@ class Offer:
     reduction: float = 0.0  # of the objective, or 0 if that is unknown
     known_fall: float = 0.0  # in the objective, over the modes whose loss is known
     relief: float = 0.0  # the share by which a mandatory dam's worst multiple of a limit falls
+
+    def finish_from(self, start: int) -> int:
+        return start + max(len(self.phasing), 1) - 1
+
+    @property
+    def instalments(self) -> list[int]:
+        return instalments(self.cost_fen, self.phasing)
 
     @property
     def key(self) -> tuple[int, float, str]:

@@ -11,19 +11,21 @@ from django.utils.functional import cached_property
 from django.utils.translation import gettext as _
 
 from apps.portfolio.models import Candidate, Scenario
-from apps.portfolio.scenarios.inputs import Ranked
+from apps.portfolio.scenarios.concerns import Aim
+from apps.portfolio.scenarios.mandates import Worth, mandate_for, most_worth
 from apps.portfolio.scenarios.offers import Offer
-from apps.portfolio.scenarios.rules import Rule
-from damrisk import Zone, allocation
+from apps.portfolio.scenarios.rules import HARM_BARS, ZONE_BARS, Rule
+from damrisk import allocation
 
 Bar = Candidate.Bar
-Worth = dict[Hashable, float]
 LIFTABLE: dict[str, set[str]] = {
-    Rule.ZONES: {Bar.ACCEPTABLE, Bar.NOT_WORTHWHILE, Bar.SCREENED_LOW, Bar.NO_ZONE},
-    Rule.HARM: {Bar.RAISES_RISK, Bar.WORSENS_ZONE},
+    Rule.ZONES: ZONE_BARS,
+    Rule.FUNDING: {Bar.AGAINST_RULES, Bar.NOT_READY},
+    Rule.HARM: HARM_BARS,
 }
-_PIN_LIFTS = LIFTABLE[Rule.ZONES] | {Bar.UNKNOWN}
-_SHORT_OF_NEED = 0.99  # only so that a measure which is not what the dam needs never ties with one that is
+_PIN_LIFTS = ZONE_BARS | LIFTABLE[Rule.FUNDING] | {Bar.UNKNOWN}
+_FEW_OFFERS = 40
+_LEAST_RATE = 0.02  # judgement: without discounting, a yearly cost counts for fifty years
 
 
 @dataclass(frozen=True)
@@ -36,6 +38,7 @@ class Problem:
     waiting: Collection[int]  # those of them without works under way
     part_of: Mapping[int, int]  # by region id, the region towards whose limits it counts
     rate: float
+    aims: Mapping[int, Aim] = field(default_factory=dict)  # by dam id, of the dams without works under way
     _ordinary: dict[frozenset[str], list[allocation.Option]] = field(default_factory=dict, init=False)
 
     @cached_property
@@ -55,7 +58,44 @@ class Problem:
     @cached_property
     def _special(self) -> set[int]:
         """The dams that a rule names. The others' options depend on nothing but the bars that are lifted."""
-        return {*self.mandatory, *self.scenario.excluded, *(pin["dam"] for pin in self.scenario.pinned)}
+        pinned = (pin["dam"] for pin in self.scenario.pinned)
+        return {*self.mandatory, *self.aims, *self.scenario.excluded, *pinned}
+
+    @property
+    def gap(self) -> float:
+        """How close to the best a plan must be proven. Five years of a large portfolio cannot be proven exactly."""
+        return 1e-3 if self.scenario.terms and len(self.offers) > _FEW_OFFERS else 1e-6
+
+    def running_fen(self, offer: Offer) -> int:
+        """The present value of its yearly costs. As in the test of proportion, they go on for good."""
+        return round(offer.yearly_fen / max(self.rate, _LEAST_RATE)) if self.scenario.whole_life else 0
+
+    @cached_property
+    def running_price(self) -> float:
+        """The reduction that a fen of `running_fen` must buy. It stays the same while a rule is lifted."""
+        usable = [offer for offer in self.offers if not offer.bars and offer.dam_id not in self.scenario.excluded]
+        if not any(map(self.running_fen, usable)):
+            return 0.0
+        options = [allocation.Option(one.entry.pk, one.key, one.cost_fen, one.reduction) for one in usable]
+        return allocation.running_cost_price(allocation.Portfolio(options, **self._money(options)))
+
+    @cached_property
+    def _timings(self) -> dict[tuple[Hashable, Hashable], allocation.Timing]:
+        first = self.scenario.first_year
+        return {
+            (offer.entry.pk, offer.key): allocation.Timing(
+                tuple(offer.instalments), (offer.earliest_year or first) - first, self.running_fen(offer)
+            )
+            for offer in self.offers
+            if offer.phasing or self.running_fen(offer)
+        }
+
+    def _money(self, options: Iterable[allocation.Option]) -> dict[str, Any]:
+        """The portfolio's arguments that say when money comes, and when these options need it."""
+        known, terms = self._timings, self.scenario.plan_terms
+        timings = {key: known[key] for option in (options if known else ()) if (key := option[:2]) in known}
+        budgets, committed = terms.for_solver(self.scenario.budgets_fen) if terms else (self.scenario.budgets_fen, ())
+        return {"budgets": budgets, "committed": committed, "carries_over": terms is not None, "timings": timings}
 
     def chosen(self, plan: allocation.Plan) -> dict[int, tuple[Offer, int]]:
         """By dam id, the measure and its calendar year."""
@@ -102,16 +142,19 @@ class Problem:
             elif not (offers := [offer for offer in self.by_dam.get(dam, ()) if allowed.issuperset(offer.bars)]):
                 continue
             offers, entry, worth = self._not_outdone(offers), offers[0].entry, {}
-            if dam in self.mandatory and Rule.MANDATORY not in lifted:
-                worth = self._worth(entry, offers)
-                mandates.append(allocation.Mandate(entry.pk, worth, self._turn(entry)))
+            is_first = dam in self.mandatory and Rule.MANDATORY not in lifted
+            aim = None if Rule.DEADLINES in lifted else self.aims.get(dam)
+            if is_first or aim:
+                mandates.append(mandate := mandate_for(self.scenario, offers, aim, is_first=is_first))
+                worth = dict(mandate.worth)
             if dam in pins:
                 pinned[entry.pk] = pins[dam] and offers[0].key
-            if dam in pins or dam in self.mandatory or not reserving:
+            if dam in pins or dam in self.mandatory or any(worth.values()) or not reserving:
                 options += self._options(offers, worth)
         return allocation.Portfolio(
             options,
-            scenario.budgets_fen,
+            **self._money(options),
+            running_price=self.running_price,
             pinned=pinned,  # type: ignore[arg-type]
             minimums={} if Rule.MINIMUMS in lifted else self.limits("min_fen"),
             maximums={} if Rule.MAXIMUMS in lifted else self.limits("max_fen"),
@@ -140,6 +183,9 @@ class Problem:
             return False
         is_cheaper = offer.cost_fen < other.cost_fen and not self.scenario.has_minimums
         is_no_dearer = is_cheaper or offer.cost_fen == other.cost_fen
+        is_alike = all(getattr(offer, name) == getattr(other, name) for name in ("phasing", "earliest_year", "clears"))
+        if not is_alike or self.running_fen(offer) > self.running_fen(other):
+            return False
         return is_no_dearer and offer.known_fall >= other.known_fall and offer.severity_after <= other.severity_after
 
     def _excluded(self, lifted: Collection[str], freed: int | None) -> set[int]:
@@ -151,7 +197,8 @@ class Problem:
         for offer in offers:
             key = offer.key
             option = allocation.Option(entry.pk, key, offer.cost_fen, offer.reduction, self.part_of[entry.region_id])
-            distinct.setdefault((offer.cost_fen, offer.reduction, worth.get(key)), option)
+            timing = self._timings.get((entry.pk, key))
+            distinct.setdefault((offer.cost_fen, offer.reduction, worth.get(key), timing), option)
         return list(distinct.values())
 
     def _pinned(self, dam: int, named: int | None, allowed: frozenset[str]) -> list[Offer]:
@@ -165,30 +212,10 @@ class Problem:
         causes = dict.fromkeys(str(Bar(offer.barred).label) for offer in offers)
         raise ValidationError([message % {"names": self.scenario.run.entries.get(dam=dam)}, *causes])
 
-    def _turn(self, entry: Ranked) -> int:
-        """Extreme dams go first. A dam whose risk cannot be counted follows the others of its zone."""
-        is_extreme = entry.is_mandatory([Zone.EXTREME])
-        return 2 * (not is_extreme) + (not getattr(entry, self.scenario.objective))
-
-    def _worth(self, entry: Ranked, offers: Sequence[Offer]) -> Worth:
-        """A measure that resolves the dam is worth its whole risk, and any other the share that it removes.
-
-        A stopgap that does less for its money than the cheapest resolving measure gets no precedence.
-        """
-        risk = getattr(entry, self.scenario.objective) or 0.0
-        shares = {
-            offer: offer.reduction / risk if risk and offer.reduction > 0 else max(offer.relief, 0.0)
-            for offer in offers
-            if LIFTABLE[Rule.HARM].isdisjoint(offer.bars) and Bar.NO_EFFECT not in offer.bars
-        }
-        needed, top = [offer for offer in shares if not offer.leaves_unresolved], 1.0
-        if needed:
-            least = min(offer.cost_fen for offer in needed)
-            shares = {one: share * (share * least >= one.cost_fen) for one, share in shares.items()}
-        elif shares:
-            standing = {offer: (-offer.severity_after, offer.reduction, offer.relief) for offer in shares}
-            needed, top = [offer for offer in shares if standing[offer] == max(standing.values())], max(shares.values())
-        return {
-            offer.key: (risk or 1.0) * (top if offer in needed else min(share, _SHORT_OF_NEED * top))
-            for offer, share in shares.items()
-        }
+    def needed(self, dam: int) -> list[Offer]:
+        """Return the measures that do the most for a dam that has an aim."""
+        if not (offers := self._not_outdone([offer for offer in self.by_dam.get(dam, ()) if not offer.bars])):
+            return []
+        return most_worth(
+            offers, mandate_for(self.scenario, offers, self.aims[dam], is_first=dam in self.mandatory).worth
+        )

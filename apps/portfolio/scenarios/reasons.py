@@ -8,10 +8,13 @@ from apps.core.money import FEN_PER_WAN, shown_in_wan
 from apps.core.text import labelled
 from apps.portfolio.models import Candidate, Quantity, RankingEntry, Scenario
 from apps.portfolio.scenarios.commitments import ACCEPTED, PENDING, UNDER_WAY
-from apps.portfolio.scenarios.rules import NO_GAIN, OWN_MAXIMUM, OWN_MINIMUM, TIE, Rule
+from apps.portfolio.scenarios.rules import IS_DUE, NO_GAIN, OWN_MAXIMUM, OWN_MINIMUM, RUNNING_COSTS, TIE, Rule
 
 _PROVEN = 1e-6
-WANT_OF_MONEY = ("shortfall", "too_dear", "outranked", "tie", "mandatory_first", "pins", "minimums")
+WANT_OF_MONEY = ("shortfall", "too_dear", "outranked", "tie", "mandatory_first", "pins", "minimums", "deadlines")
+_SHARED_WITH_VARIANTS = (
+    *("objective", "first_year", "budgets_fen", "limits", "mandatory_zones", "reserves_money", "whole_life", "terms"),
+)
 Reason = tuple[str, str]  # a code, and a sentence
 
 
@@ -31,6 +34,8 @@ def _why_in(scenario: Scenario, entry: RankingEntry, chosen: Candidate) -> Reaso
         return "pinned", _("It is in the plan because it was pinned.")
     if chosen.cause == OWN_MINIMUM:
         return "minimum", _("It is in the plan because a minimum must be spent in its region.")
+    if chosen.cause == IS_DUE:
+        return "due", _("It is in the plan because it has a deadline, or the region's funding rules require it.")
     if entry.is_mandatory(scenario.mandatory_zones):
         if entry.is_screened:
             return "mandatory", _("It is in the plan because the survey's best estimate lies in a mandatory zone.")
@@ -77,7 +82,9 @@ def _why_out(scenario: Scenario, entry: RankingEntry, candidates: list[Candidate
     plan, cause = scenario.summary["plan"], candidates[0].cause
     is_mandatory, eligible = entry.is_mandatory(scenario.mandatory_zones), [c for c in candidates if not c.barred]
     useful = [candidate for candidate in eligible if getattr(candidate, scenario.objective)]
-    is_short = plan["shortfall"] and (is_mandatory or scenario.has_earlier_method)
+    if cause == IS_DUE or (plan["shortfall"] and is_mandatory and "due" in scenario.summary and not cause):
+        return "shortfall", _("It is out because the money does not reach all the dams that have to come first.")
+    is_short = "due" not in scenario.summary and plan["shortfall"] and (is_mandatory or scenario.has_earlier_method)
     if is_short and cause not in (NO_GAIN, OWN_MAXIMUM, Rule.MINIMUMS, Rule.PINS):
         sentence = _(
             "It is out because the budget is %(amount)s × 10,000 yuan short of covering even the mandatory dams."
@@ -97,7 +104,7 @@ def _why_out(scenario: Scenario, entry: RankingEntry, candidates: list[Candidate
                 "and its measures that may be funded do not lower it."
             ),
         }[Quantity(scenario.objective)]
-    if min(candidate.cost_fen for candidate in useful or eligible) > max(scenario.budgets_fen):
+    if not scenario.terms and min(one.cost_fen for one in useful or eligible) > max(scenario.budgets_fen):
         if len(useful) == len(candidates):
             return "too_dear", _("It is out because each of its measures costs more than a year's budget.")
         return "too_dear", _(
@@ -123,6 +130,14 @@ def _by_cause(cause: str) -> Reason:
         Rule.PINS: ("pins", _("It is out because the money went to dams that were pinned.")),
         Rule.RESERVE: ("reserve", _("It is out because the money was kept back for mandatory dams.")),
         Rule.MANDATORY: ("mandatory_first", _("It is out because mandatory dams come first.")),
+        Rule.DEADLINES: (
+            "deadlines",
+            _("It is out because dams that have a deadline, or must be funded, come first."),
+        ),
+        RUNNING_COSTS: (
+            "running_costs",
+            _("It is out because its measures cost too much each year for the risk that they remove."),
+        ),
         Rule.ALL: (
             "rules",
             _("It is out because of several of the scenario's rules together. Without them it would be in."),
@@ -167,10 +182,7 @@ def forced_variants(scenario: Scenario, dam_id: int) -> list[dict[str, Any]]:
         ]
         changed = {pin["dam"] for pin in pins} | (set(variant.excluded) ^ set(scenario.excluded))
         is_forced = dam_id in variant.excluded or any(pin["dam"] == dam_id for pin in variant.pinned)
-        same = all(
-            getattr(variant, name) == getattr(scenario, name)
-            for name in ("objective", "first_year", "budgets_fen", "limits", "mandatory_zones", "reserves_money")
-        )
+        same = all(getattr(variant, name) == getattr(scenario, name) for name in _SHARED_WITH_VARIANTS)
         if changed == {dam_id} and is_forced and same:
             lost = variant.summary and {
                 name: scenario.summary["after"]["removed"][name] - variant.summary["after"]["removed"][name]
@@ -185,4 +197,5 @@ def forced_variants(scenario: Scenario, dam_id: int) -> list[dict[str, Any]]:
 
 
 def _basis(scenario: Scenario) -> list[Any]:
-    return [scenario.method_version, *(scenario.summary.get(name) for name in ("committed", "retired", "removed"))]
+    passed_over = (scenario.summary.get(name) for name in ("committed", "retired", "removed"))
+    return [scenario.method_version, scenario.rules, *passed_over]

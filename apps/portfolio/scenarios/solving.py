@@ -15,13 +15,16 @@ from apps.accounts.models import Region
 from apps.core.garbage import collecting_seldom
 from apps.core.text import translate
 from apps.measures.unmet_constraints import describe_unmet
-from apps.portfolio.models import Quantity, Scenario
+from apps.portfolio.models import Clearance, Quantity, Scenario
 from apps.portfolio.scenarios.candidates import offers_of
 from apps.portfolio.scenarios.causes import Trials
+from apps.portfolio.scenarios.clearances import clearances
+from apps.portfolio.scenarios.concerns import Concerns
 from apps.portfolio.scenarios.inputs import Inputs, Ranked
 from apps.portfolio.scenarios.offers import Offer
 from apps.portfolio.scenarios.problem import Problem
 from apps.portfolio.scenarios.rules import Rule
+from apps.portfolio.scenarios.terms import by_year
 from damrisk import allocation
 
 # The curve's budgets, as multiples of the scenario's.
@@ -30,21 +33,24 @@ _PLAN_FIGURES = ("cost", "reduction", "value", "bound", "gap", "shortfall", "pri
 
 
 @collecting_seldom()
-def solve(scenario: Scenario, progress: Callable[[float], None]) -> tuple[list[Offer], dict[str, Any]]:
+def solve(scenario: Scenario, progress: Callable[[float], None]) -> tuple[list[Offer], list[Clearance], dict[str, Any]]:
     scenario.method_version = damrisk.METHOD_VERSION
     inputs = Inputs(scenario)
     if scenario.run.has_earlier_method:  # the reductions are taken from today's figures
         for at, entry in enumerate(inputs.entries):
             progress(0.05 * at / len(inputs.entries))
             inputs.entries[at] = entry.by_todays_method(scenario.run.criteria_used)
-    offers = list(offers_of(scenario, inputs, lambda share: progress(0.05 + 0.35 * share)))
+    concerns = Concerns(scenario, inputs.entries, inputs.commitments)
+    offers = list(offers_of(scenario, inputs, concerns, lambda share: progress(0.05 + 0.35 * share)))
     top, regions, entries, mandatory = scenario.run.region, inputs.regions, inputs.entries, inputs.mandatory
     commitments, committed, constants = inputs.commitments, inputs.commitments.holding, inputs.constants[top.pk]
     unresolved = mandatory - inputs.resolving - commitments.retired - commitments.removed
     # A dam counts towards the limits of the region directly below the ranked one, by today's borders.
     depth = len(top.lineage)
     part_of = {pk: regions[region.merged_into_id or pk].lineage[: depth + 1][-1] for pk, region in regions.items()}
-    problem = Problem(scenario, offers, unresolved, unresolved - committed.keys(), part_of, constants.discount_rate)
+    aims = {dam: aim for dam, aim in concerns.aims.items() if dam not in committed}
+    waiting = unresolved - committed.keys()
+    problem = Problem(scenario, offers, unresolved, waiting, part_of, constants.discount_rate, aims)
     plan = _plan(problem, regions, lambda share: progress(0.4 + 0.2 * share))
     trials = Trials(problem, plan, lambda share: progress(0.6 + 0.2 * share))
     by_rule = allocation.risk_order_plan(problem.portfolio(), [entry.pk for entry in entries])
@@ -58,7 +64,8 @@ def solve(scenario: Scenario, progress: Callable[[float], None]) -> tuple[list[O
 
     funded, totals = [offer for offer in offers if offer.year], _Totals(entries)
     states = {"before": [], "after": funded, "risk_order": [offer for offer in offers if offer.risk_order_year]}
-    return offers, {
+    cleared = list(clearances(problem, plan, concerns, entries))
+    summary: dict[str, Any] = {
         "constants": asdict(constants),
         "plan": {name: getattr(plan, name) for name in _PLAN_FIGURES},
         **{name: _state(problem, totals, done, mandatory) for name, done in states.items()},
@@ -76,6 +83,13 @@ def solve(scenario: Scenario, progress: Callable[[float], None]) -> tuple[list[O
         "rules": {rule: trials.price(rule) for rule in Rule.values if rule in trials.plans},
         "prices": {str(dam): trials.price(dam) for dam in trials.named},
     }
+    if problem.running_price:
+        summary["running_price"] = problem.running_price
+    if concerns.aims:
+        summary["due"] = {"dams": len(concerns.aims), "missed": len({row.entry_id for row in cleared if row.is_missed})}
+    if scenario.terms:
+        summary["missing_fen"] = list(plan.missing)
+    return offers, cleared, summary
 
 
 class _Totals:
@@ -93,7 +107,7 @@ class _Totals:
 def _plan(problem: Problem, regions: dict[Any, Region], progress: Callable[[float], None]) -> allocation.Plan:
     scenario = problem.scenario
     try:
-        return problem.solve(time_limit=scenario.time_limit_s, progress=progress)
+        return problem.solve(time_limit=scenario.time_limit_s, gap=problem.gap, progress=progress)
     except allocation.InfeasibleError as error:
         causes = [describe_unmet(unmet, lambda pk: regions[pk].name, scenario.first_year) for unmet in error.unmet]
         if scenario.reserves_money and any(unmet.kind == "minimum" for unmet in error.unmet):
@@ -104,10 +118,7 @@ def _plan(problem: Problem, regions: dict[Any, Region], progress: Callable[[floa
 def _spending(problem: Problem, funded: Sequence[Offer], regions: dict[int, Region]) -> dict[str, Any]:
     scenario, spent = problem.scenario, problem.spent_by_region(funded)
     return {
-        "by_year": [
-            sum(c.cost_fen for c in funded if c.year == scenario.first_year + year)
-            for year in range(len(scenario.budgets_fen))
-        ],
+        "by_year": by_year([(offer.year or 0, offer.instalments) for offer in funded], scenario.years),
         "by_region": [
             {"region": pk, "name": regions[pk].name, "cost_fen": spent[pk]}
             for pk in sorted(set(problem.part_of.values()))
@@ -118,7 +129,9 @@ def _spending(problem: Problem, funded: Sequence[Offer], regions: dict[int, Regi
 
 def _curve(problem: Problem, progress: Callable[[float], None]) -> list[list[float]]:
     budgets = [int(multiple * problem.scenario.budget_fen) for multiple in _CURVE]
-    plans = allocation.budget_curve(problem.portfolio([Rule.MANDATORY, Rule.PINS]), budgets, progress=progress)
+    plans = allocation.budget_curve(
+        problem.portfolio([Rule.MANDATORY, Rule.DEADLINES, Rule.PINS]), budgets, progress=progress
+    )
     return [[budget, plan.reduction] for budget, plan in zip(budgets, plans, strict=True)]
 
 

@@ -8,7 +8,7 @@ from django.utils.translation import gettext_lazy as _
 from apps.accounts.models import User
 from apps.audit import log
 from apps.audit.actions import action
-from apps.core.bulk import insert_rows
+from apps.core.bulk import create_rows, insert_rows
 from apps.core.errors import ConflictError
 from apps.core.locks import SHARED
 from apps.core.models import only, snapshot
@@ -16,7 +16,8 @@ from apps.core.money import MAX_FEN
 from apps.core.roles import EDITORS
 from apps.core.writing import write_transaction
 from apps.jobs.services import starts_job, submit_for
-from apps.portfolio.models import Candidate, RankingRun, Scenario
+from apps.portfolio.funding_rules import rules_in_force
+from apps.portfolio.models import Candidate, Clearance, RankingRun, Scenario
 from apps.portfolio.scenarios.offers import FIELDS, Offer
 from damplatform import __version__
 from damrisk import METHOD_VERSION
@@ -35,26 +36,36 @@ SETTINGS = (
     "reasons",
     "reserves_money",
     "limits",
+    "whole_life",
     "time_limit_s",
 )
+#: With those that the platform fills in.
+ALL_SETTINGS = (*SETTINGS, "rules", "terms")
 MANDATORY_ZONES = ("extreme", "unacceptable")
 
 
 @starts_job
 def start_scenario(
-    *, actor: User, run: RankingRun, settings: Mapping[str, Any], based_on: Scenario | None = None
+    *,
+    actor: User,
+    run: RankingRun,
+    settings: Mapping[str, Any],
+    based_on: Scenario | None = None,
+    terms: Mapping[str, Any] | None = None,
 ) -> Scenario:
+    """`terms` come from a five-year plan, which has checked them."""
     actor.require(EDITORS, run.region)
     run.require_finished()
     run.require_same_region()
     values = {"first_year": timezone.localdate().year + 1, "mandatory_zones": ["extreme"], **only(settings, SETTINGS)}
     scenario = Scenario(run=run, created_by=actor, based_on=based_on, method_version=METHOD_VERSION, **values)
+    scenario.rules, scenario.terms = rules_in_force(run.region), dict(terms or {})
     given = ({"dam": row["dam"], "reason": row["reason"].strip()} for row in scenario.reasons)
     scenario.reasons = [row for row in given if row["reason"]]
     _validate(scenario)
     scenario.save()
     submit_for(scenario, actor=actor)
-    log.record(actor=actor, action=STARTED, subject=scenario, after=snapshot(scenario, ["run", *SETTINGS]))
+    log.record(actor=actor, action=STARTED, subject=scenario, after=snapshot(scenario, ["run", *ALL_SETTINGS]))
     return scenario
 
 
@@ -81,13 +92,23 @@ def vary_for_dam(
         settings["excluded"].append(dam_id)
     else:
         settings["pinned"].append({"dam": dam_id, "measure": measure_id})
-    return start_scenario(actor=actor, run=scenario.run, settings=settings, based_on=scenario)
+    return start_scenario(actor=actor, run=scenario.run, settings=settings, based_on=scenario, terms=scenario.terms)
 
 
 @write_transaction(SHARED)
-def store_plan(*, actor: User, scenario: Scenario, candidates: Sequence[Offer], summary: dict[str, Any]) -> None:
+def store_plan(
+    *,
+    actor: User,
+    scenario: Scenario,
+    candidates: Sequence[Offer],
+    clearances: Sequence[Clearance],
+    summary: dict[str, Any],
+) -> None:
     own = (scenario.pk,)
     insert_rows(Candidate, ("scenario_id", *FIELDS), (own + offer.row() for offer in candidates), is_typed=True)
+    for row in clearances:
+        row.scenario_id = scenario.pk
+    create_rows(clearances)
     scenario.finish(summary=summary, program_version=__version__, method_version=scenario.method_version)
     after = {name: summary["after"][name] for name in ("dams", "cost_fen")} | snapshot(scenario, ["method_version"])
     log.record(actor=actor, action=FINISHED, subject=scenario, after=after)

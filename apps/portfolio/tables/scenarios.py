@@ -88,5 +88,24 @@ def dam_columns(scenario: Scenario) -> list[Column]:
     ]
 
 
+def clearance_columns(scenario: Scenario) -> list[Column]:
+    return [
+        Column(_("code"), "entry.code", on_page=False),
+        Column(
+            _("dam"),
+            lambda row: str(row.entry),
+            link=lambda row: reverse("portfolio:scenario_dam", args=[scenario.pk, row.entry.dam_id]),
+            sort="entry__name",
+        ),
+        Column(_("region"), "entry.region_name", show=own_name),
+        Column(_("Concern"), "concern"),
+        Column(_("Deadline"), "deadline", numeric=True, ascending=True),
+        Column(_("Cleared in"), "cleared_in", numeric=True, ascending=True),
+        Column(_("Missed"), "is_missed"),
+        Column(_("Why"), "outlook"),
+        money_column(_("Cost to clear it (10,000 yuan)"), "cost_fen"),
+    ]
+
+
 def why_url(candidate: Candidate) -> str:
     return reverse("portfolio:scenario_dam", args=[candidate.scenario_id, candidate.dam_id])

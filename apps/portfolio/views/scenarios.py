@@ -1,7 +1,7 @@
 from functools import partial
 from typing import Any
 
-from django.db.models import F, Q
+from django.db.models import F, Q, Value
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
@@ -17,13 +17,14 @@ from apps.core.money import FEN_PER_WAN
 from apps.core.roles import EDITORS
 from apps.core.text import labelled
 from apps.jobs.views import waiting_page
-from apps.portfolio.filters import CandidateFilter, OrderedEntryFilter, ScenarioFilter
+from apps.portfolio.filters import CandidateFilter, ClearanceFilter, OrderedEntryFilter, ScenarioFilter
 from apps.portfolio.forms.scenarios import CompareForm, ForceForm, ScenarioForm
+from apps.portfolio.funding_rules import Rules
 from apps.portfolio.models import RankingRun, Scenario
-from apps.portfolio.scenarios import chosen, display, notices, reasons
+from apps.portfolio.scenarios import chosen, display, notices, reasons, unspent
 from apps.portfolio.scenarios.overrides import overrides_of
 from apps.portfolio.services import scenarios as services
-from apps.portfolio.tables.scenarios import SCENARIO_COLUMNS, candidate_columns, dam_columns
+from apps.portfolio.tables.scenarios import SCENARIO_COLUMNS, candidate_columns, clearance_columns, dam_columns
 
 _NOTICEABLE = 1.0001
 
@@ -94,10 +95,9 @@ def scenario_detail(request: Request, scenario_id: int) -> HttpResponse:
         unknown=summary["unknown"][scenario.objective],
         states=display.state_rows([summary[name] for name in ("before", "after", "risk_order")]),
         curve=display.curve_chart(scenario),
-        years=[
-            (scenario.first_year + n, *pair)
-            for n, pair in enumerate(zip(scenario.budgets_fen, summary["by_year"], strict=True))
-        ],
+        years=list(zip(scenario.years, scenario.budgets_fen, summary["by_year"], strict=True)),
+        unspent_fen=unspent.unspent_fen(scenario) if unspent.is_much_unspent(scenario) else 0,
+        funding_rules=Rules(scenario.rules).sentences() if scenario.rules else [],
         regions=[row | limits.get(row["region"], {}) for row in summary["by_region"]],
         empty=_("The plan funds nothing. Show all measures to see why."),
     )
@@ -122,6 +122,45 @@ def scenario_dams(request: Request, scenario_id: int) -> HttpResponse:
         Listing(request, entries, dam_columns(scenario), OrderedEntryFilter),
         title=labelled(scenario, title),
         actions=[back],
+    )
+
+
+def scenario_clearances(request: Request, scenario_id: int) -> HttpResponse:
+    scenario = _finished(request, scenario_id)
+    rows = scenario.clearances.select_related("entry").defer("entry__inputs", "entry__evaluation")
+    return list_page(
+        Listing(request, rows, clearance_columns(scenario), ClearanceFilter),
+        title=labelled(scenario.plans.first() or scenario, _("Deadlines and required dams")),
+        intro=_("A dam has a row for each of its concerns."),
+        actions=[_way_back(scenario)],
+        empty=_("No dam has such a concern."),
+    )
+
+
+def _way_back(scenario: Scenario) -> tuple[Any, str]:
+    if plan := scenario.plans.first():
+        return _("Back to the plan"), plan.get_absolute_url()
+    return _("Back to the scenario"), scenario.get_absolute_url()
+
+
+def scenario_unspent(request: Request, scenario_id: int) -> HttpResponse:
+    scenario = _finished(request, scenario_id)
+    groups, class_3 = unspent.left_out(scenario), unspent.class_3_today(scenario)
+    asked, only_class_3 = request.GET.get("cause"), "class_3" in request.GET
+    shown_groups = [group for group in groups if asked in (None, group.key)]
+    dams = {dam for group in shown_groups for dam in group.dams if dam in class_3 or not only_class_3}
+    entries = scenario.run.entries.ranked_by(scenario.objective).annotate(is_funded=Value(False))
+    return list_page(
+        Listing(request, entries.filter(among("dam", dams)).defer("inputs"), dam_columns(scenario)),
+        title=labelled(scenario.plans.first() or scenario, _("Why is money left?")),
+        template="portfolio/scenarios/unspent.html",
+        scenario=scenario,
+        unspent_fen=unspent.unspent_fen(scenario),
+        groups=[(group, len(class_3.intersection(group.dams))) for group in groups],
+        asked=asked and shown_groups and shown_groups[0],
+        only_class_3=only_class_3,
+        actions=[_way_back(scenario)],
+        empty=_("There is no such dam."),
     )
 
 

@@ -1,0 +1,1 @@
+"""Five-year plans: their money, their checks, and how one differs from the last."""

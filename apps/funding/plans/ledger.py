@@ -1,0 +1,177 @@
+"""A region's money as its programmes and projects stand today: what is carried over, and what is still to be paid.
+
+The account is kept in cash. Whatever earlier years were given and did not pay is carried over, and whatever the works
+still need is a commitment. So a late payment moves both alike, and leaves the money for new works as it was.
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from datetime import date
+from itertools import accumulate, pairwise
+from typing import Any, NamedTuple
+
+from django.db.models import F, Sum
+from django.db.models.functions import ExtractYear
+
+from apps.approvals.signable import PENDING
+from apps.funding.costs import expected_cost
+from apps.funding.models import Line, Payment, Programme, Project
+from apps.funding.selectors import finish_year
+from apps.portfolio.phasing import instalments
+
+Stage = Project.Stage
+
+
+class Opening(NamedTuple):
+    """How the money that is carried into a plan's first year comes about, in fen."""
+
+    since: int  # the first year of the region's first plan
+    earlier_fen: int = 0  # what the plans before this one gave for the years before it, less other commitments
+    added_fen: int = 0
+    lapsed_fen: int = 0
+    brought_fen: int = 0  # approved before `since` for works that ran on, and so charged to earlier budgets
+    paid_fen: int = 0  # before the first year
+
+    @property
+    def carried_fen(self) -> int:
+        return self.earlier_fen + self.added_fen - self.lapsed_fen + self.brought_fen - self.paid_fen
+
+
+class Funded(NamedTuple):
+    """Works in a programme that is approved or being signed. The last four are None until it is approved."""
+
+    dam: int
+    name: str
+    measure: str
+    year: int
+    approved_fen: int
+    phasing: list[int]
+    cost_fen: int  # as now expected
+    project: int | None = None
+    stage: str | None = None
+    planned_finish_on: date | None = None
+    accepted_on: date | None = None
+
+
+class Commitment(NamedTuple):
+    """As stored in `Plan.commitments`. `by_year` is what is still to be paid in each of the plan's years."""
+
+    dam: int
+    name: str
+    measure: str
+    project: int | None
+    stage: str | None
+    year: int
+    finish_year: int
+    approved_fen: int
+    cost_fen: int
+    paid_fen: int  # before the plan's first year
+    by_year: list[int]
+    why_later: str = ""
+    why_dearer: str = ""
+
+    @property
+    def is_over(self) -> bool:
+        return self.stage in (Stage.ACCEPTED, Stage.CANCELLED)
+
+
+_OF_LINE = ("entry__name", "entry__code", "measure_name", "programme__year", "amount_fen", "phasing")
+
+
+def _funded(dam: int, name: str, code: str, *rest: Any) -> Funded:
+    return Funded(dam, name or code, *rest)
+
+
+def _of_lines(**where: Any) -> list[Funded]:
+    rows = Line.objects.funded().filter(**where).values_list("dam", *_OF_LINE, F("amount_fen"))
+    return [_funded(*row) for row in rows]
+
+
+class Ledger:
+    """The works of one region's own programmes, read once and charged to the given years."""
+
+    def __init__(self, region_id: int, years: range, since: int) -> None:
+        self.years, self.since = years, since
+        own = {"line__programme__region": region_id, "line__programme__year__lte": years[-1]}
+        projects = Project.objects.filter(**own).order_by("pk")
+        timing = ("pk", "stage", "planned_finish_on", "accepted_on")
+        rows = projects.values_list("dam", *(f"line__{name}" for name in _OF_LINE), expected_cost(), *timing)
+        signing = Programme.objects.filter(region=region_id, status__in=PENDING, amends=None, year__lte=years[-1])
+        works = (*(_funded(*row) for row in rows), *_of_lines(programme__in=list(signing)))
+        self.works = [each for each in works if not self._was_settled_before(each)]
+        # A reversal is dated on the day of the correction, so a wrong payment and its reversal are both left out.
+        payments = Payment.objects.filter(project__in=projects, kind=Payment.Kind.PAYMENT, reverses=None, reversal=None)
+        sums = payments.order_by().values_list("project", ExtractYear("made_on")).annotate(Sum("amount_fen"))
+        self._paid: dict[int | None, Counter[int]] = defaultdict(Counter)
+        for project, year, fen in sums:
+            self._paid[project][year] += fen
+
+    def _was_settled_before(self, works: Funded) -> bool:
+        is_finished = works.accepted_on is not None and works.accepted_on.year < self.since
+        return works.year < self.since and (is_finished or works.stage == Stage.CANCELLED)
+
+    def opening(self, given: Opening) -> Opening:
+        """Fill in what the projects say."""
+        return given._replace(
+            brought_fen=sum(each.approved_fen for each in self.works if each.year < self.since),
+            paid_fen=sum(self._paid_before(each, self.years[0]) for each in self.works),
+        )
+
+    def commitments(self, works: Sequence[Funded] | None = None) -> list[Commitment]:
+        return [self._charged(each) for each in (self.works if works is None else works)]
+
+    def apart_from(self, year: int) -> list[Funded]:
+        """All but the live works of that year's programme."""
+        return [each for each in self.works if each.year != year or each.stage == Stage.CANCELLED]
+
+    def as_approved_by(self, programme: Programme) -> Iterator[Funded]:
+        """The programme's works at the amounts that it approves. Accepted works that came to less count as that."""
+        projects = {each.dam: each for each in self.works if each.year == programme.year and each.project}
+        for line in _of_lines(programme=programme):
+            if (known := projects.get(line.dam)) is None or known.stage == Stage.CANCELLED:
+                yield line
+            else:
+                cost = min(line.cost_fen, known.cost_fen) if known.cost_fen < known.approved_fen else line.cost_fen
+                yield known._replace(approved_fen=line.approved_fen, phasing=line.phasing, cost_fen=cost)
+
+    def _paid_before(self, works: Funded, year: int) -> int:
+        return sum(fen for paid_in, fen in self._paid.get(works.project, {}).items() if paid_in < year)
+
+    def _charged(self, works: Funded) -> Commitment:
+        finish = finish_year(works.year, works.phasing, works.planned_finish_on, works.accepted_on)
+        paid = self._paid_before(works, self.years[0])
+        due = _due_by_year_end(works, paid, finish, self.years)
+        so_far = [max(fen, self._paid_before(works, year + 1)) for year, fen in zip(self.years, due, strict=True)]
+        by_year = [after - before for before, after in pairwise([paid, *so_far])]
+        names = ("dam", "name", "measure", "project", "stage", "year", "approved_fen", "cost_fen")
+        facts = {name: getattr(works, name) for name in names}
+        return Commitment(**facts, finish_year=finish, paid_fen=paid, by_year=by_year)
+
+
+def _due_by_year_end(works: Funded, paid_fen: int, finish: int, years: range) -> list[int]:
+    """What should have been paid in all by the end of each year. By the last, that is the whole cost.
+
+    Works on time keep their instalments, and pay any overrun when they finish. What late works still need is spread
+    evenly up to their new finish.
+    """
+    start, cost = max(works.year, years[0]), works.cost_fen
+    planned = dict(enumerate(accumulate(instalments(works.approved_fen, works.phasing)), works.year))
+    due = []
+    for year in years:
+        if year < start:
+            due.append(0)
+        elif year >= finish or year == years[-1]:
+            due.append(cost)
+        elif finish > max(planned) and works.planned_finish_on:
+            due.append(paid_fen + (cost - paid_fen) * (year - start + 1) // (finish - start + 1))
+        else:
+            due.append(min(cost, planned.get(year, works.approved_fen)))
+    return due
+
+
+def total_by_year(commitments: Sequence[Commitment], other_fen: Sequence[int]) -> list[int]:
+    return [sum(fens) for fens in zip(other_fen, *(each.by_year for each in commitments), strict=True)]
+
+
+def stored(rows: Sequence[Mapping[str, Any]]) -> list[Commitment]:
+    return [Commitment(**row) for row in rows]
