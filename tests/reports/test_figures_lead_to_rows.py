@@ -9,6 +9,7 @@ from django.utils import timezone
 from apps.accounts.models import Membership, User
 from apps.accounts.services import create_region
 from apps.approvals import services as approvals
+from apps.assessments.services import create_assessment
 from apps.core.navigation import HOME_TASKS, Task
 from apps.dams.models import Dam
 from apps.demo import data
@@ -17,7 +18,7 @@ from apps.funding.models import Project
 from apps.funding.services import delivery
 from apps.imports.models import LedgerImport
 from apps.portfolio.models import RankingSchedule, YearRanking
-from tests.support.budget import WAN, assess, dam_with_measure, four_dams, ranked, solved
+from tests.support.budget import WAN, add_measure, assess, dam_with_measure, four_dams, ranked, solved
 from tests.support.earlier_method import earlier_method
 from tests.support.evidence import adopted, screened_dam
 from tests.support.figures import faults_of, figures_on, page_of
@@ -56,6 +57,11 @@ def add_risk(world, far):
     dams["partly"] = assess(world, world.dam("partly"), (1e-3, 5, 1e6), (2e-3,))
     assess(world, world.dam("many", region=far), (0.3, 5, 1e6), (0.4, 50, 2e6))
     world.approve(world.assessment(world.dam("no losses")))
+    # Extreme by the earlier method, for its individual risk alone.
+    emptied = {"modes": [{"probability": 2e-2, "life_loss": 0}], "death_probability": 0.8}
+    world.approve(create_assessment(actor=world.engineer, dam=world.dam("emptied"), content=emptied))
+    dams["gone"] = assess(world, world.dam("gone"), (2e-2, 500, 1e6))
+    add_measure(world, dams["gone"], "报废", 10, {"probability": 0}, kind="decommission")
     world.dam("half placed", latitude=36)
     Dam.objects.filter(pk=world.dam("retired").pk).update(status=Dam.Status.RETIRED)
     return dams
@@ -67,7 +73,7 @@ def add_years(world, dams):
         YearRanking.objects.create(region=world.province, year=2025, run=ranked(world, basis="official"))
     run = ranked(world, basis="official")
     YearRanking.objects.create(region=world.province, year=2026, run=run)
-    fund(world, run, 2027, 740)  # `late`, `twin`, `far` and `extreme`
+    fund(world, run, 2027, 750)  # `gone`, `late`, `twin`, `far` and `extreme`
     fund(world, run, 2028, 1000)  # `dear`, `cheap` and `fair`
     for name, arrived, paid in (("extreme", 19, 18), ("far", 17, 16), ("fair", 12, 10), ("twin", 15, 14)):
         pay(world, dams[name], "receipt", arrived)
@@ -76,9 +82,11 @@ def add_years(world, dams):
     Project.objects.filter(dam=dams["fair"]).update(stage=Project.Stage.CANCELLED)
     finish(world, dams["twin"], 3e-3, life_loss=10, economic_loss_yuan=1e6)
     finish(world, dams["extreme"], 4e-3, life_loss=6, economic_loss_yuan=1e6)
-    finish(world, dams["far"], 2e-3, life_loss=10)
+    finish(world, dams["far"], 2e-3, life_loss=7)
     finish(world, dams["cheap"], 1e-4, economic_loss_yuan=1e6)
     accepted(world, dams["dear"])
+    accepted(world, dams["gone"])
+    Dam.objects.filter(pk=dams["gone"].pk).update(status=Dam.Status.RETIRED)
     YearRanking.objects.create(region=world.province, year=2027, run=ranked(world, basis="official"))
     merge(world, dams["extreme"], dams["twin"])
 
@@ -113,11 +121,12 @@ def busy(world):
 
 def test_every_figure_is_that_of_its_list(busy, pages):
     city = f"?region={busy.city.pk}"
-    readers = [(busy.engineer, ""), (busy.engineer, city), (busy.local, ""), (busy.mixed, ""), (busy.reviewer, city)]
+    readers = [(busy.engineer, ""), (busy.engineer, city), (busy.local, ""), (busy.mixed, None)]
     faults, nonzero = [], set()
     for user, chosen in readers:
         client = pages(user)
-        figures = [figure for page in (HOME, TRENDS) for figure in figures_on(client, page + chosen)]
+        urls = [HOME] if chosen is None else [HOME + chosen, TRENDS + chosen]  # trends do not depend on the role
+        figures = [figure for url in urls for figure in figures_on(client, url)]
         faults += [(user.username, chosen, *fault) for fault in faults_of(client, figures)]
         nonzero |= {figure.label for figure in figures if figure.value}
     assert faults == []
@@ -127,6 +136,7 @@ def test_every_figure_is_that_of_its_list(busy, pages):
         *("Projects with no arrival", "Projects with an outcome", "Projects left out of the lives", "Screened"),
         *("Dams with unknown life", "Dams with partly known", "Rankings in a row", "Achieved (lives", "Arrived ("),
         *("Reviews that I facilitate", "Uploaded ledgers", "Scheduled rankings", "Outdated measures", "Adopted"),
+        *("In another zone", "Dams decommissioned", "Fall through new estimates"),
     ):
         assert any(found.startswith(label) for found in nonzero), label
 

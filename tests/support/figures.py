@@ -6,6 +6,7 @@ Every number is taken for one unless it is excused here, so that a new count wit
 import csv
 import io
 import re
+from functools import cache, partial
 from math import fsum
 from typing import NamedTuple
 from urllib.parse import urldefrag, urljoin, urlsplit
@@ -80,21 +81,24 @@ def rows_at(client, url):
     return _value(said)
 
 
-def sum_at(client, url, label):
-    """Of the list's column with this label, from its export."""
+def export_at(client, url):
     [export] = page_of(client, url).xpath("//*[@id='list']//a[.='CSV']/@href")
-    rows = list(csv.reader(io.StringIO(client.get(urljoin(url, export), **ENGLISH).content.decode("utf-8-sig"))))
+    return list(csv.reader(io.StringIO(client.get(urljoin(url, export), **ENGLISH).content.decode("utf-8-sig"))))
+
+
+def _sum(rows, label):
     [column] = [index for index, header in enumerate(rows[0]) if label.startswith(header) and _UNIT.search(header)]
     return fsum(float(row[column]) for row in rows[1:] if row[column])
 
 
 def faults_of(client, figures):
-    """Each figure that has no link, or whose list has other rows."""
-    for figure in dict.fromkeys(figures):
+    """Each figure that has no link, or whose list has other rows. An amount's column has the same label."""
+    count, export = cache(partial(rows_at, client)), cache(partial(export_at, client))
+    for figure in figures:
         if figure.link is None:
             yield figure, "no link"
         elif figure.is_amount:
-            if (total := sum_at(client, figure.link, figure.label)) != pytest.approx(figure.value, rel=5e-3):
+            if (total := _sum(export(figure.link), figure.label)) != pytest.approx(figure.value, rel=5e-3):
                 yield figure, total
-        elif (rows := rows_at(client, figure.link)) != figure.value:
-            yield figure, rows
+        elif count(figure.link) != figure.value:
+            yield figure, count(figure.link)

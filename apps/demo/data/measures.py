@@ -8,6 +8,7 @@ from apps.assessments.models import Assessment
 from apps.assessments.services import create_assessment
 from apps.core.money import FEN_PER_WAN
 from apps.dams.models import Dam
+from apps.dams.services import create_dam
 from apps.demo.data import signing
 from apps.demo.data.people import Cast
 from apps.demo.data.reliability import GRAVITY_DAM
@@ -22,6 +23,7 @@ _PAPER = "陈波等（2019）。原文把各方案的费用按年计入，这里
 def add(cast: Cast) -> None:
     _gravity_dam(cast)
     _jiangsu(cast)
+    _reassessed(cast)
 
 
 def _approve(cast: Cast, dam: Dam, summary: str, modes: list[dict[str, Any]]) -> None:
@@ -101,3 +103,17 @@ def _jiangsu(cast: Cast) -> None:
         "elements": elements,
     }
     services.create_measure(actor=cast["engineer"], dam=review.dam, values=values)
+
+
+def _reassessed(cast: Cast) -> None:
+    """Two outdated measures: the first carries over unchanged, and the second needs a person."""
+    dam = create_dam(actor=cast["engineer"], values={"region": cast.jiangsu, "name": "复评示例水库（合成）"})
+    mode = {"name": "漫顶", "load": "flood", "probability": 1e-3, "life_loss": 20, "economic_loss_yuan": 4e7}
+    _approve(cast, dam, _SYNTHETIC, [mode])
+    for name, kind, wan, effect in (
+        ("拓宽溢洪道", "reinforce", 420, {"factor": 0.1}),
+        ("预警系统与应急预案", "warning", 35, {"life_loss": 8}),
+    ):
+        values = {"name": name, "kind": kind, "description": _SYNTHETIC, "capital_cost_fen": wan * FEN_PER_WAN}
+        services.create_measure(actor=cast["engineer"], dam=dam, values=values | {"effects": [effect]})
+    _approve(cast, dam, _SYNTHETIC, [mode | {"probability": 1.6e-3, "life_loss": 45}])
