@@ -217,7 +217,7 @@ def test_a_draft_from_a_replaced_plan_cannot_be_submitted(world, plan):
 def test_a_new_assessment_explains_why_a_dam_is_dropped(world, dams, plan):
     assess(world, dams["dear"], (4e-3, 10, 1e6))
     why = changed(rolled(world, plan, official_run(world), years=0))["dear", "dropped"].why
-    assert "was 0.05, now 0.04" in why
+    assert "was 5×10⁻², now 4×10⁻²" in why
     assert "no measure was defined for the assessment that was ranked" in why
 
 
@@ -243,6 +243,7 @@ def test_a_pin_is_not_handed_on_once_its_dam_is_funded(world, dams, run):
     ],
 )
 def test_bad_terms_are_refused_by_field(world, values, field):
+    world.dam()
     with pytest.raises(ValidationError) as caught:
         drafted(world, official_run(world), **values)
     assert list(caught.value.message_dict) == [field]
