@@ -9,7 +9,7 @@ from apps.assessments.models import Assessment
 from apps.assessments.services import create_assessment
 from apps.dams.models import Dam
 from apps.demo import clock
-from apps.demo.data import criteria, funding, measures, signing
+from apps.demo.data import criteria, delivery, funding, measures, signing
 from apps.demo.data.people import Cast
 from apps.funding.models import Project
 from apps.portfolio.services.years import mark_year
@@ -35,11 +35,15 @@ def add(cast: Cast) -> None:
             mark_year(actor=cast["engineer"], run=scenario.run, year=year)
             programme = funding.approve(cast, funding.draft(cast, scenario))
         with clock.on(min(today, date(year, 11, 15))):
-            for number, project in enumerate(Project.objects.filter(line__programme=programme).order_by("pk")):
+            projects = list(Project.objects.filter(line__programme=programme).order_by("pk"))
+            if year == today.year - 1:
+                delivery.add_troubles(cast, projects.pop(), projects.pop())
+            for number, project in enumerate(projects):
                 if year < today.year:
                     funding.deliver(cast, project, stages=3)
                 else:
                     funding.deliver(cast, project, stages=3 - number % 4, arrived=0.6 if number == 2 else 1)
+                    delivery.add_terms(cast, project)
     measures.add_synthetic(cast, rng)
 
 
