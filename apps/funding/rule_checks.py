@@ -34,7 +34,7 @@ class Hold:
         """A merged record has those of its survivor."""
         survivors = dict(Dam.with_removed.merged().filter(among("pk", self._dam_ids)).values_list("pk", "merged_into"))
         found = facts_of(Dam.with_removed.filter(among("pk", [*self._dam_ids, *survivors.values()])))
-        return {pk: found[survivors.get(pk, pk)] for pk in self._dam_ids}
+        return {pk: found[survivors.get(pk) or pk] for pk in self._dam_ids}
 
     @cached_property
     def _amended(self) -> Any:

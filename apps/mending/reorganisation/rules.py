@@ -68,7 +68,7 @@ class _Rules:
             yield label, str(self.constants.row_at(region, one) or _("The default"))
         yield _("screening constants"), str(self.screening.row(region.lineage[0]) or _("The default"))
         yield _("approvers need two-step login"), shown(not self.need_totp.isdisjoint(region.lineage))
-        nearest = next((self.funding[pk] for pk in reversed(region.lineage) if pk in self.funding), {})
+        nearest: Any = next((self.funding[pk] for pk in reversed(region.lineage) if pk in self.funding), {})
         yield _("funding rules"), " ".join(sentences_of(nearest)) or _("Does not apply")
         ruler = self.retirement.required_by(region)
         yield (

@@ -48,5 +48,5 @@ class ClassAndRisk(ScopedViewSet[RankingRun]):
         run.require_finished()
         form = DisagreementFilter(request.query_params, run, self.actor)
         if not form.is_valid():
-            raise exceptions.ValidationError(form.errors)
+            raise exceptions.ValidationError(dict(form.errors))
         return self.show_page(form.narrow(form.found), DisagreementSerializer)

@@ -97,7 +97,7 @@ def rules_remove(request: Request, fundingrules_id: int) -> HttpResponse:
         services.remove_rules(actor=request.user, row=row, **values)
         return reverse("portfolio:funding_rules")
 
-    then = _("Any dam may then be funded from any source.")
+    then = str(_("Any dam may then be funded from any source."))
     if above := _above(row):
         then = _("The rules of %(region)s will then apply.") % {"region": above}
     return form_page(
