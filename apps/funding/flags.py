@@ -8,6 +8,7 @@ from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date, timedelta
+from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
@@ -114,21 +115,22 @@ class Standing:
 
     @cached_property
     def unmatched(self) -> dict[str, int]:
-        """By source, what it lacks to have sent as great a part of its share as the levels above it have of theirs."""
+        """By source, what it lacks to have sent as great a part of its share as any level above it has."""
         if self.is_cancelled or not self.money:
             return {}
         # What has been paid from a source has arrived, whether or not anyone recorded that.
         had = {source: max(self.money[f"arrived_{source}"], self.money[f"paid_{source}"]) for source in _SOURCES}
-        needed, lacking = self.expected_fen - sum(had.values()), {}
-        approved, due = self.project.line__amount_fen, self.due_fen
-        sent_above = shares_above = 0
+        if (needed := self.expected_fen - sum(had.values())) <= 0:
+            return {}
+        lacking = {}
+        due, sent_above = Fraction(self.due_fen, self.project.line__amount_fen or 1), Fraction(0)
         for source in _SOURCES:
-            share = getattr(self.project, f"line__{source}_fen")
-            owed = min(share * sent_above // shares_above, share * due // approved) if shares_above else 0
-            if (short := min(owed - had[source], needed)) * 100 > owed * TOLERATED_PERCENT:
-                lacking[source] = short
-                needed -= short
-            sent_above, shares_above = sent_above + self.money[f"to_match_{source}"], shares_above + share
+            if share := getattr(self.project, f"line__{source}_fen"):
+                owed = int(share * min(sent_above, due))
+                if (short := min(owed - had[source], needed)) * 100 > owed * TOLERATED_PERCENT:
+                    lacking[source] = short
+                    needed -= short
+                sent_above = max(sent_above, Fraction(self.money[f"to_match_{source}"], share))
         return lacking
 
     @property

@@ -12,6 +12,7 @@ from apps.core.errors import ConflictError, StaleVersionError
 from apps.funding.models import Line, Payment, Programme, Project
 from apps.funding.services import programmes
 from apps.funding.services.delivery import record_payment
+from apps.funding.services.delivery_imports import import_delivery
 from tests.support.budget import WAN, dam_with_measure, four_dams, ranked, solved
 from tests.support.programme import approved, drafted, sign, submitted
 from tests.support.threads import at_once
@@ -147,3 +148,11 @@ def test_a_dam_that_has_moved_is_not_funded_by_both_its_counties(world, dams):
     assert all(rival.lines.filter(dam=dams["extreme"], amount_fen=300 * WAN).exists() for rival in rivals)
     assert refusals(at_once(*(partial(submitted, world, rival) for rival in rivals)))
     assert Line.objects.filter(dam=dams["extreme"], programme__status="submitted").count() == 1
+
+
+def test_one_table_sent_by_several_at_once_pays_once(world, dams):
+    approved(world, drafted(world))
+    data = f"Dam code,Source,Paid (yuan),Date,Progress\nextreme,central,5,{timezone.localdate()},20".encode()
+    results = at_once(*[partial(import_delivery, actor=world.engineer, data=data, filename="t.csv")] * 4)
+    assert sorted(plan.counts["added"] for plan in results) == [0, 0, 0, 2]
+    assert Payment.objects.get().amount_fen == 500

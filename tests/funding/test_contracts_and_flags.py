@@ -20,9 +20,10 @@ from apps.funding import flags, verifying
 from apps.funding.costs import expected_costs
 from apps.funding.models import Line, ProgressReport, Project, Variation
 from apps.funding.progress import percents_on
-from apps.funding.services import contracts, delivery, progress
+from apps.funding.services import contracts, delivery, programmes, progress
 from tests.funding.test_delivery import DAY, ENGLISH, accept, advance, pay
 from tests.support.budget import WAN
+from tests.support.programme import approved, fund
 
 ALL = Project.objects.all
 
@@ -195,14 +196,33 @@ def test_money_is_idle_after_180_days_unless_it_is_for_a_later_year(world, works
 def test_matching_funds_are_owed_in_proportion_after_90_days(world, works):
     due = DAY + timedelta(91)
     arrive(world, works, "central", 45)
-    assert standing(works, due).unmatched["provincial"] == 60 * WAN
+    assert standing(works, due).unmatched == {"provincial": 60 * WAN, "city": 22.5 * WAN, "county": 22.5 * WAN}
     arrive(world, works, "provincial", 60)
     pay(world, works, 21 * WAN, source="city")  # within a tenth of 22.5
     assert standing(works, due - timedelta(1)).unmatched == {}
-    assert standing(works, due).unmatched == {"county": 45 * WAN * 105 // 255}
+    assert standing(works, due).unmatched == {"county": 22.5 * WAN}
     accept(world, works)
     terms(world, works, final_account_fen=126 * WAN)  # what has come is enough
     assert standing(works, due).unmatched == {}
+
+
+def test_an_amendment_clears_an_overrun_and_keeps_the_contract(world, works):
+    terms(world, works, contract_fen=320 * WAN)
+    assert list(flags.overrun(ALL())) == [works]
+    programme = works.line.programme
+    amendment = programmes.amend_programme(actor=world.engineer, programme=programme, reason="超概")
+    fund(world, amendment, works.dam, amount_fen=320 * WAN, reason="超概")
+    approved(world, amendment)
+    assert not flags.overrun(ALL())
+    assert (works.current().contract_fen, ALL().approval_days()[works.pk]) == (320 * WAN, date(2024, 2, 1))
+
+
+def test_later_years_money_is_not_called_missing(world, works, pages):
+    rephase(works, [30, 70])
+    arrive(world, works, "central", 90)
+    for day, words in ((DAY, "belongs to later years"), (date(2025, 1, 1), "210 × 10,000 yuan of the approved")):
+        with clock.on(day):
+            assert words in pages(world.engineer).get(works.get_absolute_url(), **ENGLISH).text
 
 
 def test_each_count_on_the_home_page_leads_to_its_rows(world, works, pages, api):

@@ -215,6 +215,11 @@ def test_an_old_file_undoes_no_newer_progress_and_no_correction(world, works, se
     assert works.current().percent_complete == 55
 
 
+def test_a_copied_row_reports_its_progress_and_total_once(send):
+    plan = send(f"{PAID},进度,中央累计支付(万元)", f"{ROW},40,25", f"{ROW.replace(',10,', ',11,')}3,40,25")
+    assert (plan.counts, paid()) == ({"added": 4, "unchanged": 0, "left_out": 0}, [10, 4, 11])
+
+
 def test_another_countys_row_looks_like_no_dam_and_an_empty_one_is_passed_over(world, works):
     def errors(*rows):
         return [(each.row, each.message) for each in plan_import(actor=world.outsider, data=csv(PAID, *rows)).errors]

@@ -48,7 +48,7 @@ class PaymentForm(OfProjectForm):
     def clean(self) -> None:
         if not self.errors and is_imported(Payment(**self.cleaned_data), list(self.project.payments.all())):
             text = _("An imported table seems to include this money already. Is it really another payment?")
-            doubts.ask(self, "amount_fen", text, "kind", "source", "made_on")
+            doubts.ask(self, "amount_fen", str(text), "kind", "source", "made_on")
 
 
 class ReversalForm(forms.Form):

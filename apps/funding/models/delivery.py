@@ -50,7 +50,7 @@ class ProjectQuerySet(ScopedQuerySet["Project"]):
 
         def day(dam: int, programme: int) -> date:
             amends, created_at = funded[dam, programme]
-            if (dam, amends) in funded:
+            if amends and (dam, amends) in funded:
                 return day(dam, amends)
             return timezone.localdate(closed.get(programme) or created_at)
 

@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 
-from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
 from apps.accounts.models import User
@@ -12,6 +11,7 @@ from apps.core.tables import BadCell, Row, Table
 from apps.core.tables.cells import clean, fold
 from apps.dams.records import surviving_id
 from apps.funding.models import Project
+from apps.funding.models.delivery import ProjectQuerySet
 from apps.funding.sheet.reader import FIGURES
 from apps.measures.sheet.matching import Register
 
@@ -56,7 +56,7 @@ def _one_of(projects: list[_Candidate], row: Row) -> int:
     return found[0][0]
 
 
-def load_projects(projects: QuerySet[Project], ids: set[int]) -> dict[int, Project]:
+def load_projects(projects: ProjectQuerySet, ids: set[int]) -> dict[int, Project]:
     """With all that a plan reads of them, in a fixed number of queries."""
     chosen = projects.filter(among("pk", ids))
     rows = chosen.select_related("dam__region", "line__programme").defer("line__inputs_after")

@@ -30,8 +30,8 @@ def settle_money(project: Project, steps: Sequence[Step]) -> None:
     seen: dict[tuple[object, ...], Step] = {}
     for step in sorted(totals, key=lambda step: (not _payment(step).source, step.day)):
         first = seen.setdefault((_payment(step).kind, _payment(step).source, step.day), step)
-        if first.total_fen != step.total_fen:
-            step.error = _("Row %(row)s gives another figure for the same project and day.") % {"row": first.row}
+        if first is not step:
+            step.follow(first, agrees=first.total_fen == step.total_fen)
         else:
             accounts.add_total(step)
 

@@ -61,7 +61,7 @@ class ImportPlan:
             "Recorded: payments and arrivals %(payments)s, progress reports %(reports)s. "
             "Already recorded: %(unchanged)s. Left out: %(left_out)s."
         )
-        return message % {"payments": len(self.payments), "reports": len(self.reports), **self.counts}
+        return message % dict(self.counts.items(), payments=len(self.payments), reports=len(self.reports))
 
     def summary(self) -> dict[str, Any]:
         """What a job keeps of it, as JSON."""
@@ -88,7 +88,8 @@ def make_plan(
 
     errors = [*table.errors, *(problem(step, step.error) for step in steps if step.error)]
     warnings = [*table.warnings, *(problem(step, step.warning) for step in steps if step.warning and not step.error)]
-    return ImportPlan([step for step in steps if not step.error], in_row_order(errors), in_row_order(warnings), table)
+    sound = [step for step in steps if not (step.error or step.is_echo)]
+    return ImportPlan(sound, in_row_order(errors), in_row_order(warnings), table)
 
 
 def _stated(actor: User, table: Table, row: Row, project: Project) -> Iterator[Step]:
@@ -125,8 +126,8 @@ def _settle_progress(project: Project, steps: Sequence[Step]) -> None:
     for step in sorted(steps, key=lambda step: step.day):
         report, first = cast("ProgressReport", step.record), firsts.setdefault(step.day, step)
         is_complete = project.accepted_on and project.accepted_on <= step.day and report.percent == 100
-        if cast("ProgressReport", first.record).percent != report.percent:
-            step.error = _("Row %(row)s gives another figure for the same project and day.") % {"row": first.row}
+        if first is not step:
+            step.follow(first, agrees=cast("ProgressReport", first.record).percent == report.percent)
         elif percents.get(step.day) == report.percent or is_complete:
             step.outcome = "unchanged"
         elif any((old.as_of, old.percent) == (step.day, report.percent) for old in history):

@@ -7,6 +7,7 @@ from datetime import date
 from typing import Literal
 
 from django.core.exceptions import ValidationError
+from django.utils.translation import gettext as _
 
 from apps.core.errors import ConflictError
 from apps.funding.models import Payment, ProgressReport, Project
@@ -25,6 +26,7 @@ class Step:
     warning: str = ""
     error: str = ""
     total_fen: int | None = None  # the cumulative figure from which a payment was derived
+    is_echo: bool = False  # another row gives the same figure, as when a row is copied for a second payment
 
     @property
     def project(self) -> Project:
@@ -43,6 +45,12 @@ class Step:
             self.error = " ".join(error.messages)
         except ConflictError as error:
             self.error = str(error)
+
+    def follow(self, first: "Step", *, agrees: bool) -> None:
+        """For a figure that an earlier row has given for the same day."""
+        self.is_echo = True
+        if not agrees:
+            self.error = _("Row %(row)s gives another figure for the same project and day.") % {"row": first.row}
 
     def leave_out(self, why: str) -> None:
         self.outcome, self.warning = "left_out", why

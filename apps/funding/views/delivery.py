@@ -62,7 +62,7 @@ def project_detail(request: Request, project_id: int) -> HttpResponse:
         "document_form": forms.DocumentForm(initial={"stage": project.stage}, auto_id="attach_%s"),
         "payment_form": forms.PaymentForm(project=project),
         "standing": (standing := flags.standing_of(project)),
-        "unmatched": [(Source(source).label, fen) for source, fen in standing.unmatched.items()],
+        "unmatched": [(Source(source).label, round(fen, -4) or fen) for source, fen in standing.unmatched.items()],
         "thresholds": flags.thresholds(),
         "instalments": list(enumerate(project.line.instalments, project.line.programme.year)),
         "variations": (variations := list(project.variations.select_related("reversal"))),
