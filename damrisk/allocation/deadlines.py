@@ -50,6 +50,8 @@ class Deadlines:
             step = (low + high) // 2
         if best is None:
             raise InfeasibleError(self.matrix.unmet(nearest(self.matrix, ladder[0])) if is_certain else ())
+        if self.everything[best].all():
+            return self.matrix.within_reach(self.everything), best, True
         return self.matrix.within_reach(ladder[low]), best, is_certain
 
     def aims(self, among: Flags) -> list[tuple[Floats, float]]:

@@ -86,7 +86,7 @@ class _Choice:
         years, rows = matrix.years, len(matrix.room)
         self.part = matrix.part(self.columns, self.picks, -_THRIFT * matrix.use[:years].sum(axis=0))
         adds = (np.tri if matrix.carries_over else np.eye)(rows, years) * (np.arange(rows) < years)[:, None]
-        self.stretch = Stretch(adds, 1 + _EARLINESS * np.arange(years)[::-1])
+        self.stretch = Stretch(adds, 1 + _EARLINESS * np.arange(years, dtype=np.float64)[::-1])
         self.fractional = Linear(self.part, self.stretch).solve(_LINEAR_GAP)
 
     def nearest(self) -> Ints:

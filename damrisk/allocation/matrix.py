@@ -49,7 +49,7 @@ class Matrix:
         self.starts: Ints = np.searchsorted(self.dam, np.arange(len(numbers)))
         acts = self.option != NOTHING
         self.cost: Ints = np.where(acts, costs[self.option] // self.unit, 0)
-        self.whole_life: Floats = self.cost + np.where(acts, running[self.option] / self.unit, 0.0)
+        self.whole_life: Floats = np.where(acts, self.cost + running[self.option] / self.unit, 0.0)
         self.finish: Ints = np.where(acts, self.year + lags[self.option], 0)
         net = [portfolio.net_reduction(one) if portfolio.running_price else one.reduction for one in options]
         self.value = self.discounted(net, portfolio.discount_rate)

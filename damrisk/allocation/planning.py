@@ -168,6 +168,7 @@ class _Planner:
             missing = extra_money(portfolio, matrix, deadlines.everything)
         aims = deadlines.aims(stages.open)
         for number, (score, whole) in enumerate(aims):
+            self.tick()
             seconds = (end - time.monotonic()) / ((len(aims) - number) / 2 + 1.5)
             stages.hold(score, stages.maximise(score, self.gap, seconds, whole).prices)
         found = stages.maximise(matrix.value, self.gap, (end - time.monotonic()) * 0.9)

@@ -10,7 +10,7 @@ from .linear import Linear
 from .matrix import Floats, Ints, Matrix
 from .relaxation import Relaxation, at_prices
 
-_MOST_MOVES, _FILLERS_SHARE = 2500, 0.5
+_MOST_MOVES, _MOVES_A_ROW, _FILLERS_SHARE = 2500, 100, 0.5
 _FIRST_MOVES, _FEWEST_DEAD_ENDS = 24, 10
 _GOLDEN = 0.6180339887498949  # its multiples spread evenly between whole numbers
 _LEAST_LINEAR_GAP = 1e-6
@@ -39,12 +39,19 @@ def repairs(matrix: Matrix, shares: Floats, loss: Floats, room: Ints, weights: F
     slack = room - matrix.room + matrix.slack(picks)
     if (slack < 0).any():
         walk = _Walk(matrix, _promising(matrix, shares, loss, picks), loss, picks, slack, weights)
+        widened = np.zeros(len(room), bool)
         for _ in range(10 + len(walk.moves) // 2):
-            if not len(helpful := walk.helpful()):
-                break
-            if not (walk.change_one(helpful) or walk.change_two(helpful)):
+            helpful, broken = walk.helpful(), walk.slack < 0
+            if len(helpful) and (walk.change_one(helpful) or walk.change_two(helpful)):
+                continue
+            if (broken & ~widened).any() and len(walk.moves) < len(loss):
+                moves = np.union1d(walk.moves, _relieving(matrix, loss, picks, walk.slack * ~widened))
+                walk, widened = _Walk(matrix, moves, loss, picks, walk.slack, walk.weights), widened | broken
+            elif len(helpful):
                 yield picks.copy()
-                walk.weights *= np.where(walk.slack < 0, 2.0, 1.0)
+                walk.weights[broken] *= 2
+            else:
+                break
     yield picks
 
 
@@ -83,7 +90,7 @@ class _Walk:
         """A helpful move with one that makes up for it. Their difference can be far smaller than any single move."""
         self.tries += 1
         firsts = helpful[np.argsort((helpful + 1) * self.tries * _GOLDEN % 1)[:_FIRST_MOVES]]
-        before, harm, best, pair = self.weights @ np.maximum(-self.slack, 0), self._harm(), 0.0, ()
+        before, harm, best, pair = self.weights @ np.maximum(-self.slack, 0), self._harm(), 0.0, list[int]()
         for first in firsts.tolist():
             slack = self.slack - self.change[:, first]
             seconds = np.flatnonzero((self.change[slack < 0] < 0).any(axis=0) & (self.dam != self.dam[first]))
@@ -91,7 +98,7 @@ class _Walk:
                 relief = before * (1 - 1e-9) - self.weights @ np.maximum(self.change[:, seconds] - slack[:, None], 0)
                 merit = relief * (self.least_harm / (harm[first] + harm[seconds]))
                 if merit.max() > best:
-                    best, pair = merit.max(), (first, seconds[merit.argmax()])
+                    best, pair = merit.max(), [first, int(seconds[merit.argmax()])]
         for move in pair:
             self._take(move)
         return bool(pair)
@@ -117,3 +124,15 @@ def _promising(matrix: Matrix, shares: Floats, loss: Floats, picks: Ints) -> Int
     wanted[by_promise(matrix, loss, np.delete(np.arange(len(loss)), picks))[:_MOST_MOVES]] = True
     wanted[picks[matrix.dam[wanted]]] = True
     return np.flatnonzero(wanted)
+
+
+def _relieving(matrix: Matrix, loss: Floats, picks: Ints, slack: Ints) -> Ints:
+    """For each broken row, the columns that mend it at the least loss, and the ones that they would replace."""
+    found, current = [], picks[matrix.dam]
+    for number in np.flatnonzero(slack < 0).tolist():
+        row = (np.arange(len(slack)) == number).astype(np.int64) @ matrix.use
+        helpful = np.flatnonzero(row < row[current])
+        relief = np.minimum(row[current[helpful]] - row[helpful], -slack[number])
+        found.append(helpful[np.argsort(loss[helpful] / relief)[:_MOVES_A_ROW]])
+    columns = np.concatenate(found)
+    return np.append(columns, current[columns])

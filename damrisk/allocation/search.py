@@ -52,7 +52,7 @@ def search(
     rest: float = 0.0,
     whole: float = 0.0,
 ) -> Found:
-    """``known`` is a feasible plan to fall back on. The gap is a share of the ``whole``, or of the bound and ``rest``."""
+    """``known`` is a feasible plan to fall back on. The gap is a share of ``whole``, or else of bound + ``rest``."""
     is_rounded = matrix.is_rolling and len(matrix.room) > 1
     relaxed = rounded(matrix, gap, deadline, known) if is_rounded else relax(matrix, deadline - time.monotonic())
     rest = whole - relaxed.bound if whole else rest
