@@ -146,6 +146,13 @@ GROUPS = (
     _list("size", "规模", _("A row for each size of reservoir"), *ROW, *FIGURES),
     _list("budget_year", "预算年度", _("A row for each budget year"), *ROW, *FIGURES, *SIZES),
     _list("project", "项目", _("A row for each project, cancelled ones too"), *PROJECT, *MONEY),
+    _list(
+        "current_project",
+        "本年项目",
+        _("A row for each project that is unfinished or was accepted in the year"),
+        *PROJECT,
+        *MONEY,
+    ),
     _list("late_project", "逾期项目", _("A row for each late project"), *PROJECT, *MONEY),
 )
 TOP = _by_name(*HEADING, *GROUPS)

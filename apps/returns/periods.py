@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import date
 
 from django.utils.formats import date_format
-from django.utils.translation import gettext as _
+from django.utils.translation import pgettext
 
 
 @dataclass(frozen=True)
@@ -15,7 +15,7 @@ class Period:
 
     def __str__(self) -> str:
         if self.month is None:
-            return _("the year %(year)d") % {"year": self.year}
+            return pgettext("a whole year", "%(year)d") % {"year": self.year}
         return date_format(self.first_day, "YEAR_MONTH_FORMAT")
 
     @property

@@ -10,9 +10,9 @@ from apps.approvals.briefing import Briefing
 from apps.dams.services import update_dam
 from apps.funding.services.retentions import propose_retention
 from tests.approvals.steps import sign, submit
-from tests.reports.test_documents import made
 from tests.support import programme as programmes
 from tests.support.budget import dam_with_measure
+from tests.support.documents import made
 from tests.support.evidence import adopted
 from tests.support.page_forms import forms_of
 from tests.support.panel import Panel

@@ -24,7 +24,7 @@ from apps.portfolio.services import start_ranking
 from tests.assessments.test_content import FULL, JUNK, places, replaced
 from tests.assessments.test_content import TREE as WHOLE_TREE
 from tests.assessments.test_editor import BANDS, LAND, TREE, Editor, build_tree, use_every_method
-from tests.reports.test_documents import made
+from tests.support.documents import made
 from tests.support.walk import text_of
 from tests.support.world import run_jobs
 

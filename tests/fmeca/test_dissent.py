@@ -12,7 +12,7 @@ from apps.core.stored_json import fingerprint
 from apps.fmeca.services import agreeing, preparing, rounds
 from apps.fmeca.verifying import late_dissents_are_those_logged
 from apps.fmeca.worksheet import read_worksheet, worksheet_sheet
-from tests.reports.test_documents import made
+from tests.support.documents import made
 from tests.support.page_forms import forms_of
 from tests.support.panel import Panel
 

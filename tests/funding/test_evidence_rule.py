@@ -21,8 +21,8 @@ from apps.funding.dossier.verifying import verify
 from apps.funding.models import Dossier
 from apps.funding.services import programmes, retentions
 from tests.funding.test_dossier_verification import Copy
-from tests.reports.test_documents import made
 from tests.support.budget import WAN, dam_with_measure, official_run, solved
+from tests.support.documents import made
 from tests.support.evidence import screened_dam
 from tests.support.programme import approved, drafted, drop, sign, submitted
 from tests.support.world import run_jobs

@@ -5,10 +5,12 @@ from apps.portfolio.services.scenarios import start_scenario
 from apps.portfolio.services.studies import start_study
 from apps.reliability import services as reliability
 from apps.reports.services import order_document
+from apps.returns.services import order_return, order_snapshot
 from apps.screening.services.plans import start_plan
 from apps.screening.services.screenings import start_screening
 from tests.support.analyses import analyse
 from tests.support.budget import WAN, official_run
+from tests.support.return_templates import taken, uploaded
 from tests.support.world import run_jobs
 
 
@@ -50,4 +52,13 @@ def plan(world, dam):
     return start_plan(actor=world.engineer, screening=screened, budget_fen=300 * WAN)
 
 
-STARTERS = [ranking, scenario, study, screening, plan, document, analyse, sweep, rerun]
+def snapshot(world, dam):
+    return order_snapshot(actor=world.engineer, region=world.city, year=2025)
+
+
+def filled_return(world, dam):
+    template = uploaded(world.admin, world.province)
+    return order_return(actor=world.engineer, snapshot=taken(world.engineer, world.city, 2025), template=template)
+
+
+STARTERS = [ranking, scenario, study, screening, plan, document, analyse, sweep, rerun, snapshot, filled_return]

@@ -1,7 +1,5 @@
 import hashlib
-from io import BytesIO
 
-import docx
 import pytest
 from django.urls import reverse
 from docx.oxml.ns import qn
@@ -11,7 +9,6 @@ from apps.approvals import services as approvals
 from apps.approvals.models import Approval
 from apps.assessments.models import Assessment
 from apps.audit.models import AuditEvent
-from apps.core import files
 from apps.dams.models import Dam
 from apps.portfolio.services import start_ranking
 from apps.reports.documents import ranking
@@ -20,29 +17,11 @@ from apps.reports.services import order_document
 from damrisk.fmeca import Levels
 from tests.support import programme as programmes
 from tests.support.budget import four_dams, official_run
+from tests.support.documents import Read, made
 from tests.support.panel import Panel
 from tests.support.world import run_jobs
 
 LOSSES = {"life_loss": 20, "economic_loss_yuan": 5e7, "social_env_index": 10}
-
-
-class Read:
-    def __init__(self, content):
-        self.file = docx.Document(BytesIO(content))
-        self.paragraphs = [paragraph.text for paragraph in self.file.paragraphs]
-        self.rows = [[cell.text for cell in row.cells] for table in self.file.tables for row in table.rows]
-        self.text = "\n".join([*self.paragraphs, *("|".join(row) for row in self.rows)])
-
-    def row(self, start):
-        return next(row[1:] for row in self.rows if row[0].startswith(start))
-
-
-def made(user, kind, subject, language="en"):
-    document = order_document(actor=user, kind=kind, subject_id=subject.pk, language=language)
-    run_jobs()
-    document.refresh_from_db()
-    assert document.job.status == "succeeded", document.job.error
-    return Read(files.path_of(document.sha256).read_bytes())
 
 
 def test_the_writer_numbers_repeats_headers_sets_fonts_and_keeps_text():

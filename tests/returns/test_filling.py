@@ -63,7 +63,6 @@ def repacked(data, change):
         (" {{合计.累计支付}} ", 12.345, " 12.345 "),
         ("{{ 合计.paid | 保留(2) }}", 12.35, "12.35"),
         ("{{ total.paid * 10000 }}", 123450, "123,450"),
-        ("{{ total.small.projects / total.projects * 100 | round(1) }}", 66.66666667, "66.66666667"),
         ("{{ (total.small.projects / total.projects * 100) | round(1) }}", 66.7, "66.7"),
         ("{{ year + 1 }}", 2027, "2027"),
         ("{{ total.late }}", 0, "0"),
@@ -198,6 +197,7 @@ def test_word_repeats_rows_and_paragraphs_and_joins_a_field_that_was_split_into_
         ("{% if year %}", "needs its “endif”"),
         ("{{ city.name }}{{ size.name }}", "only one list"),
         ("{{ region * 1000 }}", "Only numbers"),
+        ("{{ total.approved - total.paid | round(2) }}", "only the last number"),
         ("{{ region > 1 }}", "cannot be compared"),
         ("{{ region.__class__ }}", "no field"),
         *(

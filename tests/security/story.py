@@ -24,6 +24,7 @@ from apps.funding.models import Project
 from apps.measures.sheet.reader import column_titles
 from apps.reliability.models import AnalysisResult
 from tests.support.examples import County
+from tests.support.return_templates import document, workbook
 from tests.support.world import PASSWORD, run_jobs
 
 ROOT = "/api/v1/"
@@ -99,6 +100,7 @@ class Story:
         self.retention()
         self.retirement()
         self.documents()
+        self.returns()
         self.screening()
         self.voiding()
         return self
@@ -476,3 +478,14 @@ class Story:
         subjects = {"assessment": self.assessment_id, "fmeca": self.review_id}
         for kind, subject in (subjects | {"ranking": self.run, "programme": self.programme_id}).items():
             self.post("documents/", kind=kind, subject_id=subject, language="zh-hans")
+        self.post("documents/", kind="yearly", subject_id=self.region, year=self.today.year, language="zh-hans")
+
+    def returns(self):
+        fields = "{{ region }} {{ project.name }} {{ project.measure }} {{ project.contractor }}"
+        sheet, text = workbook({"A1": "{{ project.name }}", "B1": fields}), document(fields)
+        snapshot = self.post("return-snapshots/", region=self.region, year=self.today.year)
+        template = self.post("return-templates/", region=self.region, name=self.text, file=Upload("a.docx", text))
+        self.post("returns/", snapshot=snapshot, template=template)
+        template = self.post(f"return-templates/{template}/replace/", name=self.text, file=Upload("a.xlsx", sheet))
+        self.post("returns/", snapshot=snapshot, template=template)
+        self.post(f"return-templates/{template}/withdraw/", **self.why)

@@ -167,7 +167,7 @@ class Inspection:
             self.csv(answer.content.decode("utf-8-sig"))
         elif answer.kind.endswith("json") and answer.content:
             self.note(answer.kind, "".join(text for _key, text in texts(json.loads(answer.content))))
-        elif answer.kind == XLSX_TYPE or name.endswith((".docx", ".zip")):
+        elif answer.kind == XLSX_TYPE or name.endswith((".docx", ".xlsx", ".zip")):
             self.archive(zipfile.ZipFile(io.BytesIO(answer.content)), name.rpartition(".")[2])
 
     def page(self, source, kind):
@@ -220,11 +220,11 @@ ARRIVALS = {
     "chart": "fmeca:results measures:compare portfolio:run portfolio:study reports:home reports:timeline"
     " reports:trends screening:detail",
     "xlsx": "dams:list fmeca:worksheet fmeca:score_sheet imports:marked portfolio:run funding:programme"
-    " screening:detail screening:plan",
+    " screening:detail screening:plan returns:return_content",
     "csv": "dams:list portfolio:run funding:programme",
     "application/geo+json": "imports:export",
     "application/json": "api:dams-list api:assessments-list",
-    "docx": "reports:document_content",
+    "docx": "reports:document_content returns:return_content",
     "page in zip": "funding:dossier",
     "name in zip": "funding:dossier",
     "file name": "dams:attachment imports:file imports:marked portfolio:run reports:document_content",

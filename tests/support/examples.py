@@ -91,7 +91,7 @@ MAKERS = [_accounts, _dams, _audit, _assessments, _imports, _portfolio_and_jobs]
 _MODULES = (
     *("appraisals", "approvals", "assessments", "constants", "criteria", "fmeca", "fmeca_remarks", "measures"),
     *("reliability", "scenarios", "programmes", "delivery", "outcomes", "documents", "over_time", "studies"),
-    *("screenings", "policies", "funding_rules", "retirement", "quality", "plans"),
+    *("screenings", "policies", "funding_rules", "retirement", "returns", "quality", "plans"),
 )
 MAKERS += [import_module(f"tests.support.examples_{name}").examples for name in _MODULES]
 

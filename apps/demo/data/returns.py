@@ -1,6 +1,4 @@
-"""The example templates, filled for last year and last month."""
-
-from datetime import timedelta
+"""The example templates, filled for last year and for this month so far."""
 
 from django.conf import settings
 from django.core.files.base import ContentFile
@@ -14,10 +12,9 @@ from apps.returns.models import Snapshot
 
 def add(cast: Cast) -> None:
     today, region, engineer = timezone.localdate(), cast.fictional, cast["engineer"]
-    last_month = today.replace(day=1) - timedelta(1)
     for name, filename, year, month in (
         ("除险加固年报（示例）", "return-yearly.docx", today.year - 1, None),
-        ("除险加固进展月报（示例）", "return-monthly.xlsx", last_month.year, last_month.month),
+        ("除险加固进展月报（示例）", "return-monthly.xlsx", today.year, today.month),
     ):
         file = ContentFile((settings.RESOURCES / "examples" / filename).read_bytes())
         template = services.upload_template(actor=cast["admin"], region=region, name=name, file=file)

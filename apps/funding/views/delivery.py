@@ -244,5 +244,5 @@ def project_list(request: Request) -> HttpResponse:
         title=_("Projects"),
         empty=empty,
         intro=flags.thresholds() if request.GET.get("flag") in flags.Flag.values else "",
-        actions=actions if request.user.holds(EDITORS) else [],
+        actions=[*(actions if request.user.holds(EDITORS) else []), (_("Returns"), reverse("returns:snapshots"))],
     )

@@ -112,6 +112,8 @@ class Expression:
 
     def _kind_of_calculation(self, node: Any) -> str:
         match node:
+            case nodes.BinExpr(right=nodes.Filter(name="round" | "保留")) if not isinstance(node.left, nodes.Filter):
+                raise Fault(_("This would round only the last number. Put the whole calculation in brackets first."))
             case nodes.Add() | nodes.Sub() | nodes.Mul() | nodes.Div() | nodes.Neg():
                 return self._numbers(list(node.iter_child_nodes()))
             case nodes.Filter(args=[] | [nodes.Const(value=0 | 1 | 2 | 3 | 4 | 5 | 6)]) if node.name in _ROUNDING:

@@ -41,6 +41,11 @@ def groups(content: Row) -> dict[str, Any]:
         "size": [size | {"name": sizes[size["id"]]} for size in content["sizes"]],
         "budget_year": [year | {"name": str(year["id"])} for year in content["budget_years"]],
         "project": projects,
+        "current_project": [
+            row
+            for row, stored in zip(projects, content["projects"], strict=True)
+            if stored["stage"] != "cancelled" and (not row["accepted_on"] or row["accepted_on"] >= str(content["year"]))
+        ],
         "late_project": [row for row in projects if row["is_late"]],
     }
 

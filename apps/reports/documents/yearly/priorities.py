@@ -20,6 +20,7 @@ from apps.dams.records import merged_groups
 from apps.funding.models import Line, Plan, Programme, Project
 from apps.portfolio.models import RankingEntry, RankingRun
 from apps.portfolio.overview import Overview
+from apps.reports.dashboard import covering_runs
 from apps.reports.documents.writer import Writer
 from apps.reports.documents.yearly.works import MOST_ROWS, in_wan, say_if_cut
 
@@ -52,8 +53,8 @@ class Priorities:
             say_if_cut(writer, table.count)
 
 
-def priorities_of(region: Region, year: int, reader: User, run: RankingRun | None) -> Priorities:
-    return _programmed(region, year, reader) or _planned(region, year, reader) or _ranked(region, year, run)
+def priorities_of(region: Region, year: int, reader: User) -> Priorities:
+    return _programmed(region, year, reader) or _planned(region, year, reader) or _ranked(region, year)
 
 
 def _dam(entry: RankingEntry) -> list[object]:
@@ -89,7 +90,14 @@ def _programmed(region: Region, year: int, reader: User) -> Priorities | None:
     left = left.exclude(dam__in=lines.funded().values("dam"))
     if count := left.count():
         parts.append(_("Mandatory dams that are left unfunded: %(count)s.") % {"count": number(count)})
-    return Priorities(year, sentences(*parts), [table])
+    first = left.select_related("entry").order_by(*_WORST_FIRST)[:MOST_ROWS]
+    rows = [
+        [*_dam(line.entry), line.get_interim_control_display(), line.entry.summary.text("life_risk", "\n")]
+        for line in first
+    ]
+    headings = [_("interim control"), FIGURE_LABELS["life_risk"]]
+    unfunded = _Table(_("Mandatory dams that are left unfunded"), headings, rows, count)
+    return Priorities(year, sentences(*parts), [unfunded, table])
 
 
 def _planned(region: Region, year: int, reader: User) -> Priorities | None:
@@ -122,9 +130,10 @@ def _planned(region: Region, year: int, reader: User) -> Priorities | None:
     return Priorities(year, sentences(*parts), [table, misses])
 
 
-def _ranked(region: Region, year: int, run: RankingRun | None) -> Priorities:
+def _ranked(region: Region, year: int) -> Priorities:
     # The plan of a region above may exist, and not be for this reader.
     lead = _("This report has no approved programme or five-year plan for %(year)d to draw on.") % {"year": year}
+    run = covering_runs(region).filter(basis=RankingRun.Basis.OFFICIAL, finished_at__year__lte=year).first()
     if run is None:
         return Priorities(year, sentences(lead, _("Nor is there an official ranking to name priorities from.")))
     seen = Overview.of_region(run, region)

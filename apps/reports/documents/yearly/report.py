@@ -11,8 +11,8 @@ from apps.reports.documents.yearly.works import Works
 
 
 def write(writer: Writer, region: Region, year: int, reader: User) -> None:
-    risk, works = Risk(region, year), Works(region, year)
-    parts = (risk, works, Outcomes(region, year), priorities_of(region, year + 1, reader, risk.run))
+    works = Works(region, year)
+    parts = (Risk(region, year), works, Outcomes(region, year), priorities_of(region, year + 1, reader))
     if works.content["is_provisional"]:
         writer.warning(_("The year has not ended: these figures are as at %(day)s.") % {"day": works.content["as_of"]})
     writer.heading(_("Summary"))

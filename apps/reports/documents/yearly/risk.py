@@ -1,5 +1,8 @@
 """The year's risk, and its change since the last ranked year."""
 
+from collections.abc import Iterator
+
+from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from apps.accounts.models import Region
@@ -29,35 +32,21 @@ class Risk:
         self.years = [each for each in years if each.dams][-_YEARS_SHOWN:]
         self.now = next((each for each in self.years if each.year == year), None)
         self.before = self.years[-2] if self.now and len(self.years) > 1 else None
-        self.run = self.years[-1].run if self.years else None
 
     def summary(self) -> str:
-        now, before = self.now, self.before
-        if now is None:
-            return _("No official ranking covers the region's dams in %(year)d, so that year's risk is unknown.") % {
-                "year": self.year
-            }
-        unzoned = now.not_evaluated + now.screened
-        state = _("Dams ranked: %(dams)s. At extreme risk: %(extreme)s; at unacceptable risk: %(unacceptable)s.")
-        parts = [state % {name: number(getattr(now, name)) for name in ("dams", "extreme", "unacceptable")}]
-        if unzoned:
+        if (now := self.now) is None:
+            unknown = _("No official ranking covers the region's dams in %(year)d, so that year's risk is unknown.")
+            return unknown % {"year": self.year}
+        state = _(
+            "Dams ranked on %(day)s: %(dams)s. At extreme risk: %(extreme)s; at unacceptable risk: %(unacceptable)s."
+        )
+        counts = {name: number(getattr(now, name)) for name in ("dams", "extreme", "unacceptable")}
+        parts = [state % (counts | {"day": timezone.localdate(now.run.finished_at).isoformat()})]
+        parts += _change(self.before, now) if self.before else [_("No earlier year has a ranking to compare with.")]
+        if unzoned := now.dams - _zoned(now):
             parts.append(
                 _("Dams with no zone yet, whose risk may be high too: %(count)s.") % {"count": number(unzoned)}
             )
-        if before is None:
-            return sentences(*parts, _("No earlier year has a ranking to compare with."))
-        then, today = before.extreme + before.unacceptable, now.extreme + now.unacceptable
-        if today == then:
-            change = _("These two zones together hold as many dams as in %(year)d.")
-        elif today < then:
-            change = _("Dams in these two zones fell from %(then)s in %(year)d to %(today)s.")
-        else:
-            change = _("Dams in these two zones rose from %(then)s in %(year)d to %(today)s.")
-        parts.append(change % {"year": before.year, "then": number(then), "today": number(today)})
-        if before.dams - before.not_evaluated - before.screened != now.dams - unzoned:
-            parts.append(_("The two years have different numbers of assessed dams."))
-        if before.run.criteria != now.run.criteria:
-            parts.append(_("The two years were judged by different criteria."))
         return sentences(*parts)
 
     def write(self, writer: Writer) -> None:
@@ -107,3 +96,22 @@ class Risk:
         if rezoned := [each.year for each in self.years if each.rezoned]:
             note = _("Today's corrected method would put some dams of %(years)s in another zone.")
             writer.note(note % {"years": listed(rezoned)})
+
+
+def _zoned(year: Year) -> int:
+    return year.dams - year.not_evaluated - year.screened
+
+
+def _change(before: Year, now: Year) -> Iterator[str]:
+    then, today = before.extreme + before.unacceptable, now.extreme + now.unacceptable
+    if today == then:
+        change = _("These two zones together hold as many dams as in %(year)d.")
+    elif today < then:
+        change = _("Dams in these two zones fell from %(then)s in %(year)d to %(today)s.")
+    else:
+        change = _("Dams in these two zones rose from %(then)s in %(year)d to %(today)s.")
+    yield change % {"year": before.year, "then": number(then), "today": number(today)}
+    if _zoned(before) != _zoned(now):
+        yield _("The two years have different numbers of assessed dams.")
+    if before.run.criteria != now.run.criteria:
+        yield _("The two years were judged by different criteria.")

@@ -58,15 +58,18 @@ class Works:
         self._money(writer)
         counts = ("projects", "started_year", "finished_year", "finished", "under_way", "late", "percent_complete")
         headings = [
-            *(_("name"), _("Projects"), _("Started in the year"), _("Accepted in the year"), _("Accepted to date")),
+            *(_("Projects"), _("Started in the year"), _("Accepted in the year"), _("Accepted to date")),
             *(_("Under works"), _("Late works"), _("Complete (%)"), _("Paid in the year (10,000 yuan)")),
         ]
-        for caption, group in ((_("Works by region"), "city"), (_("Works by size"), "size")):
+        for caption, first, group in (
+            (_("Works by region"), _("Region"), "city"),
+            (_("Works by size"), _("Size of the reservoir"), "size"),
+        ):
             rows = [
                 [row["name"], *(number(row[name]) for name in counts), in_wan(row["paid_year_fen"])]
                 for row in (*self.groups[group], self.total | {"name": _("Total")})
             ]
-            writer.table(caption, headings, rows, range(1, len(headings)))
+            writer.table(caption, [first, *headings], rows, range(1, len(headings) + 1))
         writer.note(sentences(*wording.notices(self.content | {"is_provisional": False})))
         self._late(writer)
 

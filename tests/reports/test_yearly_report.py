@@ -1,0 +1,94 @@
+"""The figures follow from the table in tests/support/budget.py."""
+
+from datetime import date
+
+import pytest
+from django.urls import reverse
+from django.utils import timezone
+
+from apps.demo import clock
+from apps.funding.services.delivery import record_outcome, record_payment
+from apps.portfolio.services.years import mark_year
+from tests.support import programme as programmes
+from tests.support.budget import WAN, assess, four_dams, official_run
+from tests.support.documents import made
+from tests.support.world import run_jobs
+
+
+def report(user, region, year, language="en"):
+    return made(user, "yearly", region, language, year=year)
+
+
+def summary(read):
+    start = read.paragraphs.index("1  Summary") + 1
+    return read.paragraphs[start : start + 4]
+
+
+def test_with_no_data_it_claims_nothing(world):
+    assert summary(report(world.viewer, world.province, 2025)) == [
+        "No official ranking covers the region's dams in 2025, so that year's risk is unknown.",
+        "No project had been approved by 2025-12-31.",
+        "No finished project has its outcome recorded, so what the works achieved is not yet known.",
+        (
+            "This report has no approved programme or five-year plan for 2026 to draw on. "
+            "Nor is there an official ranking to name priorities from."
+        ),
+    ]
+    assert "本年度尚未结束" in report(world.viewer, world.province, timezone.localdate().year, "zh-hans").text
+
+
+@pytest.fixture
+def dams(world):
+    """Ranked in 2024, with `extreme` and `cheap` funded for 2025."""
+    with clock.on(date(2024, 11, 1)):
+        dams = four_dams(world)
+        programmes.approved(world, programmes.drafted(world, first_year=2025))
+    return dams
+
+
+def test_the_first_year_has_no_change_and_leads_to_next_years_programme(world, dams):
+    read = report(world.viewer, world.city, 2024)
+    risk, _works, _outcomes, priorities = summary(read)
+    assert risk == (
+        "Dams ranked on 2024-11-01: 4. At extreme risk: 1; at unacceptable risk: 3. "
+        "No earlier year has a ranking to compare with."
+    )
+    assert priorities.startswith("Works approved for 2025: 2, for 500.00 × 10,000 yuan (programmes: 2025-001).")
+    assert read.row("extreme") == ["林州市", "Extreme", "加固", "300.00"]
+    assert read.row("Central") == ["150.00", "—", "0.00", "150.00", "—", "0.00"]
+    assert "cover only parts" in report(world.viewer, world.province, 2024).text
+    county = report(world.outsider, world.other_county, 2024)
+    assert county.row("cheap")[-1] == "200.00"
+    assert "林州市" not in county.text
+
+
+def test_the_second_year_has_its_change_and_outcomes(world, dams):
+    mark_year(actor=world.engineer, run=dams["extreme"].projects.get().line.entry.run, year=2024)
+    with clock.on(date(2025, 10, 1)):
+        project = programmes.accepted(world, dams["extreme"])
+        paid = {"source": "central", "amount_fen": 90 * WAN, "made_on": date(2025, 10, 1), "key": "1"}
+        record_payment(actor=world.engineer, project=project, **paid)
+        assess(world, dams["extreme"], (1e-5, 10, 1e6))
+        record_outcome(actor=world.engineer, project=project, version=project.current().version)
+        official_run(world)
+    read = report(world.viewer, world.city, 2025)
+    risk, works, outcomes, priorities = summary(read)
+    assert "Dams in these two zones fell from 4 in 2024 to 3." in risk
+    assert works.startswith("In the year, 90.00 × 10,000 yuan was paid out, which makes 90.00 of the 500.00 approved")
+    assert "started in the year: 1; accepted: 1." in works
+    assert outcomes.endswith("were to fall by 0.18, and fell by 0.2.")
+    assert "have no works: dear, fair" in priorities  # `cheap` has a project
+    assert [row[1] for row in read.rows if row[0] in ("2024", "2025")][2:4] == ["0.3", "0.1"]
+
+
+def test_it_is_ordered_from_the_dashboard_for_a_year_that_has_begun(world, pages, api):
+    client, url = pages(world.viewer), reverse("reports:yearly_report", args=[world.province.pk])
+    assert url in client.get("/").text
+    page = client.post(url, {"year": 2025, "language": "en"}).url
+    run_jobs()
+    assert f"{page}content/" in client.get(page).text
+    assert client.get(f"{page}content/")["Content-Disposition"].endswith("2025.docx")
+    assert pages(world.outsider).get(url).status_code == 404
+    body = {"kind": "yearly", "subject_id": world.city.pk, "language": "en"}
+    for fault in ({}, {"year": timezone.localdate().year + 1}, {"year": 2025, "kind": "ranking"}):
+        assert api(world.viewer).post("/api/v1/documents/", body | fault).json().keys() == {"year"}
