@@ -75,7 +75,7 @@ class DamState:
 def states_of(region: Region, dam_ids: Collection[int]) -> dict[int, DamState]:
     """Of those of the dams that are in the region's register."""
     dams = Dam.objects.filter(among("pk", dam_ids), Area([region.path]).holds_by_id()).order_by()
-    states = {pk: DamState(*facts) for pk, *facts in dams.values_list("pk", "region", "status", "reinforced_on")}
+    states = {row[0]: DamState(*row[1:]) for row in dams.values_list("pk", "region", "status", "reinforced_on")}
     at_them = among("dam", states)
     for dam, pk in Assessment.objects.approved().filter(at_them).order_by().values_list("dam", "pk"):
         states[dam].approved = pk

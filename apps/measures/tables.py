@@ -44,7 +44,7 @@ CARRY_COLUMNS = [
 ]
 _RESTATE = _("Open each measure and state its effects against the new assessment.")
 _WITHDRAW = _("Withdraw each measure, unless it is still wanted.")
-ADVICE: dict[str, object] = dict.fromkeys(Verdict.values, _RESTATE) | {
+ADVICE = dict.fromkeys(Verdict.values, _RESTATE) | {
     Verdict.MERGED: _("Carry each over by itself, unless the reservoir's other record has the same works."),
     Verdict.RETIRED: _WITHDRAW,
     Verdict.UNASSESSED: _("Have an assessment approved first."),

@@ -24,7 +24,8 @@ from apps.funding.models import Project
 from apps.portfolio.filters import NO_ZONE
 from apps.portfolio.models import RankingEntry
 from apps.reports.dashboard import address
-from apps.reports.filters import DAM_COUNTS, PROJECT_COUNTS
+from apps.reports.filters import DAM_COUNTS
+from apps.reports.forms import PROJECT_COUNTS
 from apps.reports.trends import money
 from apps.reports.trends.totals import Restated, figures_today
 from apps.reports.trends.years import Trends, Year

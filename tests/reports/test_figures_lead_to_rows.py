@@ -84,6 +84,7 @@ def add_years(world, dams):
     finish(world, dams["extreme"], 4e-3, life_loss=6, economic_loss_yuan=1e6)
     finish(world, dams["far"], 2e-3, life_loss=7)
     finish(world, dams["cheap"], 1e-4, economic_loss_yuan=1e6)
+    Project.objects.filter(dam=dams["late"]).update(planned_finish_on=timezone.localdate() - timedelta(days=99))
     accepted(world, dams["dear"])
     accepted(world, dams["gone"])
     Dam.objects.filter(pk=dams["gone"].pk).update(status=Dam.Status.RETIRED)
@@ -136,7 +137,7 @@ def test_every_figure_is_that_of_its_list(busy, pages):
         *("Projects with no arrival", "Projects with an outcome", "Projects left out of the lives", "Screened"),
         *("Dams with unknown life", "Dams with partly known", "Rankings in a row", "Achieved (lives", "Arrived ("),
         *("Reviews that I facilitate", "Uploaded ledgers", "Scheduled rankings", "Outdated measures", "Adopted"),
-        *("In another zone", "Dams decommissioned", "Fall through new estimates"),
+        *("In another zone", "Dams decommissioned", "Fall through new estimates", "Projects whose works are late"),
     ):
         assert any(found.startswith(label) for found in nonzero), label
 

@@ -12,7 +12,8 @@ from apps.core.roles import READERS
 from apps.portfolio.models import Quantity, RankingRun
 from apps.portfolio.overview import Overview
 from apps.reports import dashboard, tables
-from apps.reports.filters import LossFilter, OutcomeFilter
+from apps.reports.filters import LossFilter
+from apps.reports.forms import OutcomeFilter
 from apps.reports.trends import money
 from apps.reports.trends.totals import restated
 
