@@ -2,15 +2,17 @@
 
 from typing import Any, NamedTuple
 
-from django.db.models import Q
+from django.db.models import Max, Q, QuerySet
 
 from apps.audit import chain
 from apps.audit.models import AuditEvent
+from apps.core.among import among
 from apps.core.caching import remembered
 from apps.core.db import read_snapshot
 from apps.core.roles import OVERSEERS
 
 STEP = 2000
+_SAMPLE = 50
 
 
 class Mark(NamedTuple):
@@ -38,8 +40,21 @@ def count_visible(user: Any) -> int:
     later = events.filter(mark.later)
 
     def count_earlier() -> int:
-        with read_snapshot():  # a difference, since all can be counted from the regions' index alone
-            return events.count() - later.count()
+        if user.is_superuser:
+            return mark.number  # events are numbered without gaps
+        sample = range(1, mark.number, max(mark.number // _SAMPLE, 1))
+        seen = AuditEvent.objects.filter(among("pk", sample)).values_list("region_id", flat=True)
+        if 2 * sum(map(set(regions).__contains__, seen)) <= len(sample):
+            return _count_until(mark, events)
+        # A province sees nearly all the log, so the events that it does not see are quicker to count.
+        last = AuditEvent.objects.aggregate(last=Max("region_id"))["last"]
+        others = (among("region_id", {*range(1, last + 1)} - {*regions}), Q(region_id=None))
+        return mark.number - sum(_count_until(mark, AuditEvent.objects.filter(unseen)) for unseen in others)
 
     regions = sorted(area.regions.values_list("pk", flat=True))  # a deleted one takes its events out of sight
     return remembered(["events", mark, user.is_superuser, regions], count_earlier, scope=area) + later.count()
+
+
+def _count_until(mark: Mark, events: QuerySet[AuditEvent]) -> int:
+    with read_snapshot():  # a difference, since all can be counted from the regions' index alone
+        return events.count() - events.filter(mark.later).count()

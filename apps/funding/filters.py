@@ -47,7 +47,7 @@ class PlanFilter(django_filters.FilterSet):
 class WorkFilter(django_filters.FilterSet):
     search = SearchFilter("entry__code", "entry__name", "name")
     region = RegionFilter("entry__region")
-    year = django_filters.NumberFilter(label=_("Start"), min_value=0, max_value=9999, decimal_places=0)
+    year = django_filters.NumberFilter(label=_("Start year"), min_value=0, max_value=9999, decimal_places=0)
 
 
 class ProgrammeFilter(django_filters.FilterSet):

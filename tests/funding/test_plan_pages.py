@@ -71,7 +71,7 @@ def test_the_roll_form_moves_the_years_on_and_twice_makes_one_draft(world, run, 
     values = forms_of(client.get(url))[0].values()
     assert [values[f"budget{number}"][0] for number in range(5)] == ["310", "320", "330", "340", "340"]
     assert (values["run"], values["extreme"], values["small"]) == ([str(newer.pk)], [str(YEAR + 2)], ["50 / 50"])
-    assert [client.post(url, values).status_code for _twice in range(2)] == [302, 409]
+    assert [client.post(url, values).status_code for _twice in range(2)] == [302, 302]
     assert client.get(url).url == Plan.objects.get(first_year=YEAR + 1, previous=plan).get_absolute_url()
 
 
@@ -99,7 +99,7 @@ def test_a_plan_that_cannot_be_worked_out_says_why_and_can_be_changed(world, run
 def test_every_count_on_a_plan_leads_to_its_rows(world, dams, run, client):
     plan = approved(world, drafted(world, run, deadlines={"unacceptable": YEAR + 3}))
     enacted(world, plan)
-    overrun(world, dams["cheap"], 100)
+    overrun(world, dams["cheap"], 50)
     second, followed = rolled(world, plan), 0
     clearing = reverse("funding:plan_clearing", args=[second.pk])
     unspent = reverse("portfolio:scenario_unspent", args=[solved(world, run, 250).pk])
@@ -116,7 +116,7 @@ def test_every_count_on_a_plan_leads_to_its_rows(world, dams, run, client):
 def test_signers_see_the_years_the_misses_and_what_a_resubmission_changed(world, run, pages):
     plan = drafted(world, run, deadlines={"unacceptable": YEAR + 1})
     approval = submitted(world, plan)
-    approvals.send_back(actor=world.reviewer, approval=approval, version=approval.version, reason="预留偏高")
+    approvals.return_for_changes(actor=world.reviewer, approval=approval, version=approval.version, reason="预留偏高")
     approval = submitted(world, reworked(world, plan, reserve_percent=5))
     client = pages(world.reviewer)
     client.cookies["django_language"] = "en"

@@ -15,6 +15,7 @@ from apps.demo.data import (
     measures,
     merging,
     people,
+    plans,
     quality,
     rankings,
     register,
@@ -48,6 +49,7 @@ def _add_everything(password: str) -> None:
     dams = (history, appraisals, retirement, assessments, fmeca, reliability, measures)
     for part in (*dams, rankings, funding, scenarios, screening):
         part.add(cast)
+    plans.add(cast)
     funding_rules.add(cast)
     returns.add(cast)
     quality.add(cast)

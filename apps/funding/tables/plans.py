@@ -45,8 +45,8 @@ def work_columns(plan: Plan) -> list[Column]:
         Column(_("dam"), lambda row: str(row.entry), link=why_url, sort="entry__name"),
         Column(_("region"), "entry.region_name", show=own_name),
         Column(_("measure"), "name"),
-        Column(_("Start"), "year", numeric=True, ascending=True),
-        Column(_("Finish"), lambda row: row.finish_year, numeric=True),
+        Column(_("Start year"), "year", numeric=True, ascending=True),
+        Column(_("Finish year"), lambda row: row.finish_year, numeric=True),
         money_column(_("Cost (10,000 yuan)"), "cost_fen"),
         *_yearly_columns(plan, charged),
         reduction_column(_("Lives saved per year"), "life_risk"),
@@ -64,7 +64,7 @@ def commitment_columns(plan: Plan) -> list[Column]:
         Column(_("measure"), "measure"),
         Column(_("stage"), lambda row: str(Project.Stage(row.stage).label if row.stage else _("Being signed"))),
         Column(_("budget year"), "year", numeric=True, ascending=True),
-        Column(_("Finish"), "finish_year", numeric=True, ascending=True),
+        Column(_("Finish year"), "finish_year", numeric=True, ascending=True),
         money_column(_("Approved (10,000 yuan)"), "approved_fen"),
         money_column(_("Expected cost (10,000 yuan)"), "cost_fen"),
         money_column(_("Paid before the plan (10,000 yuan)"), "paid_fen"),
@@ -76,7 +76,7 @@ CHANGE_COLUMNS = [
     Column(_("dam"), "name", link=lambda row: _project_url(row) or reverse("funding:dam", args=[row.dam])),
     Column(_("What changed"), "kind"),
     Column(_("Earlier plan"), lambda row: row.before),
-    Column(_("This plan"), lambda row: row.after),
+    Column(_("New plan"), lambda row: row.after),
     Column(_("Why"), lambda row: row.why),
 ]
 

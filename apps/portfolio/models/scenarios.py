@@ -98,7 +98,7 @@ class Scenario(FrozenResult):
             return []
         rows = [
             (gettext("Reserve for emergencies"), f"{terms['reserve_percent']}%"),
-            (gettext("Carried over"), money(terms["carried_fen"])),
+            (gettext("Carried in"), money(terms["carried_fen"])),
             (gettext("Already committed"), money(terms["committed_fen"])),
             *((str(Concern(name).label), str(year)) for name, year in terms["deadlines"].items()),
         ]
