@@ -14,7 +14,9 @@ from apps.funding.programme_checks import faults
 from apps.funding.reading import Reading
 from apps.funding.services.programmes import amend_programme, create_programme
 from apps.portfolio.services.funding_rules import create_rules
+from tests.support import plan as plans
 from tests.support.budget import WAN, add_measure, official_run, ranked, solved
+from tests.support.merging import merge
 from tests.support.programme import accepted, approved, drafted, drop, fund, sign, submitted
 
 DAY = date(2024, 3, 4)
@@ -136,3 +138,27 @@ def test_signers_are_told_of_required_dams_that_nothing_funds(world, dams):
     county = solved(world, ranked(world, world.county, "official"), 300)
     approved(world, create_programme(actor=world.engineer, scenario=county))
     assert told() == ["new, fair, dear."]
+
+
+def test_a_later_year_of_the_plan_counts_as_funding(world, dams):
+    plan = approved(world, plans.drafted(world, official_run(world)))
+    assert plans.starts(plan)["dear"] > 0
+    programme = plans.drawn(world, plan)
+    world.change(dams["dear"], safety_class=3)
+    world.dam("new", safety_class=3)
+    stated(world, must={"classes": [3]})
+    assert [text[-20:] for text in notices(Reading(programme)) if "must be funded" in text] == ["five-year plan: new."]
+
+
+def test_a_merged_record_has_the_later_readiness_of_the_two(world, dams):
+    original = approved(world, drafted(world))
+    world.change(dams["extreme"], design_approved_on=DAY)
+    survivor = world.dam("twin", design_approved_on=date(2010, 3, 4), appraised_on=date(2020, 3, 4), safety_class=3)
+    world.approve(world.assessment(survivor, 2e-2, life_loss=10, economic_loss_yuan=1e6, social_env_index=1))
+    merge(world, survivor, dams["extreme"].current())
+    assert survivor.current().design_approved_on == DAY
+    stated(world, may={"classes": [3], "ready": ["designed"]})
+    amendment = amend_programme(actor=world.engineer, programme=original, reason="r")
+    measure = amendment.lines.get(dam=dams["extreme"]).measure
+    fund(world, amendment, dams["extreme"], measure=measure, amount_fen=350 * WAN, reason="r")
+    assert not list(faults(amendment))

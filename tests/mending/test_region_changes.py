@@ -27,7 +27,7 @@ from apps.imports.services import import_ledger
 from apps.measures.models import ConstantSet
 from apps.mending.reorganisation import references
 from apps.mending.services import regions as services
-from apps.portfolio.models import RankingEntry, RankingRun, YearRanking
+from apps.portfolio.models import FundingRules, RankingEntry, RankingRun, YearRanking
 from apps.portfolio.overview import Overview
 from apps.portfolio.services import start_ranking
 from apps.portfolio.services.scenarios import vary_for_dam
@@ -266,6 +266,14 @@ def test_the_survivors_rules_apply(world, pages):
     assert AuditEvent.objects.filter(action="regions.rule_ended").count() == 2
     for event in AuditEvent.objects.all():
         assert pages(world.admin).get(event.get_absolute_url()).status_code == 200
+
+
+def test_a_merged_regions_funding_rules_end(world):
+    FundingRules.objects.create(region=world.county, content={"county": {"never": True}})
+    [rule] = services.preview_merge(actor=world.admin, region=world.county, target=world.other_county).rules
+    assert (rule.before, rule.after) == ("County money pays for nothing.", "Does not apply")
+    merge(world, world.county, world.other_county)
+    assert not FundingRules.objects.exists()
 
 
 def test_a_pending_approval_goes_on_in_the_survivor(world):

@@ -21,7 +21,9 @@ RULES_COLUMNS = [
     Column(
         _("rules"),
         lambda row: " ".join(_sentences(row)),
-        cell=lambda row: format_html_join("", '<div class="text-wrap">{}</div>', zip(_sentences(row))),
+        cell=lambda row: format_html_join(
+            "", '<div class="text-wrap" style="min-width: 16rem">{}</div>', zip(_sentences(row))
+        ),
     ),
     Column(_("document that sets the rules"), "basis"),
 ]
