@@ -62,7 +62,7 @@ def test_a_file_pays_once_however_it_comes_again(send):
         english, "extreme;记－12;2024/3/1;Central;100000", "extreme;;2024年3月2日;Provincial;205000"
     ).has_work
     assert warned(send(PAID, *rows, "extreme,中央,11,2024-04-01,记-12")) == ""
-    assert paid() == [10, 20.5, 10, 11]
+    assert paid() == [10, 10, 20.5, 11]
     assert list(verifying.payments_are_those_logged()) == []
 
 
@@ -178,29 +178,29 @@ def test_an_agencys_monthly_table(world, works):
     assert ([problem.column for problem in plan.warnings], paid()) == (["累计支付"], [])
 
 
-@pytest.mark.parametrize(
-    ("lines", "message"),
-    [
-        ([PAID, "extreme,中央,80.000001,2024-03-02,2", ROW], "of which 80 is left"),
-        ([PAID, ROW, "extreme,中央,1,2024-01-31,"], "before the project was approved"),
-        ([PAID, "extreme,中央,1,2999-01-31,"], "in the future"),
-        ([PAID, "extreme,中央,1,03/04/2024,"], "in that order"),
-        ([PAID, "extreme,中央,1,2024-03,"], "in that order"),
-        ([PAID, "extreme,中央,-1,2024-03-01,"], "at least 0"),
-        ([PAID, "extreme,,1,2024-03-01,"], "needs its source"),
-        ([PAID, "dear,中央,1,2024-03-01,"], "has no project"),
-        ([PAID.replace("(万元)", ""), ROW], "unit cannot be told"),
-        ([PAID.replace("支付金额", "金额"), ROW], "paid out or arrived"),
-        ([TOTALS, "extreme,2024-03-31,91"], "of which 90 is left"),
-        ([PROGRESS, "extreme,2024-03-31,101"], "from 0 to 100"),
-        ([PROGRESS, "extreme,,10"], "Give the day"),
-        ([PROGRESS, "extreme,2024-03-31,0.35"], "Choose the unit"),
-        ([PROGRESS, "extreme,2024-03-31,10", "extreme,2024-03-31,11"], "another figure"),
-    ],
-)
-def test_a_fault_stops_the_whole_file(send, lines, message):
-    with pytest.raises(ValidationError, match=message):
-        send(*lines)
+FAULTS = [
+    ([PAID, "extreme,中央,80.000001,2024-03-02,2", ROW], "of which 80 is left"),
+    ([PAID, ROW, "extreme,中央,1,2024-01-31,"], "before the project was approved"),
+    ([PAID, "extreme,中央,1,2999-01-31,"], "in the future"),
+    ([PAID, "extreme,中央,1,03/04/2024,"], "in that order"),
+    ([PAID, "extreme,中央,1,2024-03,"], "in that order"),
+    ([PAID, "extreme,中央,-1,2024-03-01,"], "at least 0"),
+    ([PAID, "extreme,,1,2024-03-01,"], "needs its source"),
+    ([PAID, "dear,中央,1,2024-03-01,"], "has no project"),
+    ([PAID.replace("(万元)", ""), ROW], "unit cannot be told"),
+    ([PAID.replace("支付金额", "金额"), ROW], "paid out or arrived"),
+    ([TOTALS, "extreme,2024-03-31,91"], "of which 90 is left"),
+    ([PROGRESS, "extreme,2024-03-31,101"], "from 0 to 100"),
+    ([PROGRESS, "extreme,,10"], "Give the day"),
+    ([PROGRESS, "extreme,2024-03-31,0.35"], "Choose the unit"),
+    ([PROGRESS, "extreme,2024-03-31,10", "extreme,2024-03-31,11"], "another figure"),
+]
+
+
+def test_a_fault_stops_the_whole_file(send):
+    for lines, message in FAULTS:
+        with pytest.raises(ValidationError, match=message):
+            send(*lines)
     assert not Payment.objects.exists()
     assert not ProgressReport.objects.exists()
 

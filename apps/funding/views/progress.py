@@ -23,8 +23,8 @@ def report(request: Request, project_id: int) -> HttpResponse:
     )
 
 
-def withdraw(request: Request, report_id: int) -> HttpResponse:
-    wrong = ProgressReport.objects.get_editable(request.user, report_id)
+def withdraw(request: Request, progressreport_id: int) -> HttpResponse:
+    wrong = ProgressReport.objects.get_editable(request.user, progressreport_id)
     return project_form(
         request,
         wrong.project,
