@@ -26,7 +26,7 @@ class YearlyReportForm(OrderForm):
 
 class OutcomeFilter(RowFilter):
     year = YearField(label=_("Budget year"), required=False)
-    only = forms.ChoiceField(label=_("Show only"), required=False, choices=[("", "---------"), *PROJECT_COUNTS.items()])
+    only = forms.ChoiceField(label=_("Show only"), required=False, choices=[("", _("All")), *PROJECT_COUNTS.items()])
     region = forms.CharField(required=False, widget=forms.HiddenInput)  # the page has chosen its rows by it
 
     def narrow(self, rows: list[ProjectOutcome]) -> list[ProjectOutcome]:
