@@ -8,7 +8,7 @@ from benchmarks.reading import HEADERS, ledger_rows
 from benchmarks.undoing import timed
 
 
-def _fund(dams: int) -> Any:
+def funded_province(dams: int) -> Any:
     """Returns the engineer of a province in which every dam has a project."""
     from django.utils import timezone
 
@@ -43,7 +43,7 @@ def main(dams: int) -> None:
     from apps.funding.models import Payment, Project
     from apps.funding.services.delivery_imports import import_delivery, plan_import
 
-    engineer, today, client = _fund(dams), timezone.localdate(), Client()
+    engineer, today, client = funded_province(dams), timezone.localdate(), Client()
     lines = Project.objects.values_list("dam__code", *(f"line__{source}_fen" for source in Source.values))
     rows = [
         [code, today, 40, source, fen / 100, fen // 200, number]

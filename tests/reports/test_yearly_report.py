@@ -9,6 +9,7 @@ from django.utils import timezone
 from apps.demo import clock
 from apps.funding.services.delivery import record_outcome, record_payment
 from apps.portfolio.services.years import mark_year
+from tests.support import plan as plans
 from tests.support import programme as programmes
 from tests.support.budget import WAN, assess, four_dams, official_run
 from tests.support.documents import made
@@ -79,6 +80,20 @@ def test_the_second_year_has_its_change_and_outcomes(world, dams):
     assert outcomes.endswith("were to fall by 0.18, and fell by 0.2.")
     assert "have no works: dear, fair" in priorities  # `cheap` has a project
     assert [row[1] for row in read.rows if row[0] in ("2024", "2025")][2:4] == ["0.3", "0.1"]
+
+
+def test_without_a_programme_the_plan_gives_the_priorities_to_its_own_readers(world):
+    four_dams(world)
+    draft = plans.drafted(world, official_run(world), deadlines={"unacceptable": plans.YEAR + 3})
+    assert "no approved programme or five-year plan" in report(world.viewer, world.city, plans.YEAR - 1).text
+    programmes.approved(world, draft)
+    read = report(world.viewer, world.city, plans.YEAR - 1)
+    # `extreme` is still unacceptable after its works, and the money reaches `fair` only in the fifth year.
+    assert summary(read)[3].endswith("misses a deadline or a funding rule: 2.")
+    assert read.row("extreme") == ["林州市", "Extreme", "加固", "300.00"]
+    assert any("The money does not reach it in time" in row for row in read.rows)
+    assert "starts in that year" in report(world.viewer, world.other_county, plans.YEAR - 1).text
+    assert "have no works: cheap." in report(world.outsider, world.other_county, plans.YEAR - 1).text
 
 
 def test_it_is_ordered_from_the_dashboard_for_a_year_that_has_begun(world, pages, api):

@@ -244,9 +244,11 @@ def test_other_files_are_refused():
         assert [fault in faults(file)[0] for file in files] == [True] * len(files), fault
 
 
-@pytest.mark.parametrize(("limit", "fault"), [("MAX_GROWTH_BYTES", "too large"), ("MAX_SECONDS", "too long")])
+@pytest.mark.parametrize(
+    ("limit", "fault"), [("package.MAX_GROWTH_BYTES", "too large"), ("templates.MAX_SECONDS", "too long")]
+)
 def test_filling_is_bounded(monkeypatch, limit, fault):
-    monkeypatch.setattr(package, limit, -1)
+    monkeypatch.setattr(f"apps.returns.filling.{limit}", -1)
     for template in (workbook({"A1": "{{ city.name }}"}), document("{{ city.name }}")):
         with pytest.raises(ValidationError, match=fault):
             fill(template, Values(CONTENT))

@@ -24,6 +24,8 @@ MAX_PARTS = 500
 MAX_FIELDS = 3000
 MAX_GROWTH_BYTES = 60 * 2**20
 MAX_SECONDS = 300
+MAX_CHECK_SECONDS = 20  # a request waits for it
+MAX_CHARACTERS = 32_767  # of a paragraph or cell with fields: all that Excel allows
 _MOST_FAULTS = 20
 _PROGRAMS = ("vbaproject", "macrosheet", "activex", "macroenabled", "jdedata")  # the last holds WPS's scripts
 _OLD_FORMAT = b"\xd0\xcf\x11\xe0"
@@ -38,13 +40,13 @@ def wrong_kind() -> ValidationError:
 
 
 class Package:
-    def __init__(self, data: bytes) -> None:
+    def __init__(self, data: bytes, seconds: float = MAX_SECONDS) -> None:
         self.parts = _unpacked(data)
         self.faults: list[str] = []
         self.fields = 0
         self._trees: dict[str, Any] = {}
         self._growth = 0
-        self._deadline = time.monotonic() + MAX_SECONDS
+        self._deadline = time.monotonic() + seconds
         names = [*self.parts, *(each.get("ContentType", "") for each in self.xml("[Content_Types].xml"))]
         if any(mark in name.lower() for name in names for mark in _PROGRAMS):
             raise refusal(_("The file holds macros or controls. Save it as a plain xlsx or docx, without them."))
@@ -92,6 +94,8 @@ class Package:
         self.require_time()
         if self.fields + text.count("{{") + text.count("{%") > MAX_FIELDS:
             raise refusal(_("The template has more than %(limit)d fields.") % {"limit": MAX_FIELDS})
+        if len(text) > MAX_CHARACTERS:
+            raise Fault(_("The text is longer than %(limit)d characters. Split it.") % {"limit": MAX_CHARACTERS})
         passage = Passage(text)
         self.fields += len(passage.spans)
         return passage if passage.spans else None
@@ -103,7 +107,9 @@ class Package:
                 raise Fault(_("A field cannot stand here. Put it in a cell or paragraph."))
 
     def grow(self, row: Any, passages: Iterable[Passage], copies: int) -> None:
-        """Called before a row is copied, so that the memory is never taken."""
+        """Called before an element is copied, so that the memory is never taken. A value counts as 100 bytes."""
+        if copies == 1:
+            return
         values = sum(len(passage.spans) for passage in passages)
         self._growth += (len(etree.tostring(row)) - _namespaces(row) + 100 * values) * (copies - 1)
         if self._growth > MAX_GROWTH_BYTES:

@@ -49,10 +49,10 @@ class Passage:
         """`runs` are the elements that hold the text, with None for a break. A value takes its first run's style."""
         spans, start = self.spans, 0
         for run in runs:
-            if run is None:
-                start += 1
+            if run is None or not run.text:
+                start += run is None
                 continue
-            end, at, parts = start + len(run.text or ""), start, []
+            end, at, parts = start + len(run.text), start, []
             for span in spans:
                 if span.start < end and span.end > start:
                     parts.append(self.text[at : max(at, span.start)])

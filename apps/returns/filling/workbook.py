@@ -22,6 +22,7 @@ from apps.returns.filling.values import Values
 ROOT = f"{X}workbook"
 _ID = "{http://schemas.openxmlformats.org/officeDocument/2006/relationships}id"
 _ADDRESS = re.compile(r"[A-Z]{1,3}[1-9]\d{0,6}")
+_LONGEST_FORMULA = 8192  # as in Excel
 _ESCAPE = re.compile("_(?=x[0-9A-Fa-f]{4}_)")  # Excel would read _x0041_ as A
 
 
@@ -69,13 +70,18 @@ def _read(package: Package, sheet: _Sheet, strings: list[Any]) -> None:
             if not _ADDRESS.fullmatch(address):
                 raise wrong_kind()
             cell.set("r", address)
+            package.require_time()
             if (formula := cell.find(f"{X}f")) is not None:
+                if len(formula.text or "") > _LONGEST_FORMULA:
+                    raise wrong_kind()
                 _unshare(formula, address, shared)
+                package.grow(formula, [], 2)
                 package.refuse_fields(sheet.place(address), [formula.text])
             elif (text := _string(cell, strings)) is not None and not set("{}｛｝【").isdisjoint(text_of(_runs(text))):
                 with package.at(sheet.place(address)):
                     if passage := package.passage(text_of(_runs(text))):
                         sheet.passages.setdefault(number, {})[address] = passage
+                        package.grow(text, [], 2)  # many cells may share one string
                         _set_string(cell, [deepcopy(each) for each in text if each.tag in (f"{X}t", f"{X}r")])
     _find_lists(package, sheet)
 
@@ -164,4 +170,4 @@ def _write_cell(cell: Any, passage: Passage, scope: Scope) -> None:
     else:
         passage.write(runs, scope)
     for run in runs:
-        run.text = _ESCAPE.sub("_x005F_", run.text)
+        run.text = _ESCAPE.sub("_x005F_", run.text or "")
