@@ -2,7 +2,7 @@ from django.utils.translation import gettext_lazy as _
 
 from apps.core.locks import SHARED
 from apps.core.uploads.flow import KeptFile
-from apps.funding.models import Programme
+from apps.funding.models import Plan, Programme
 from apps.funding.services import delivery_imports, dossiers
 from apps.funding.sheet.preview import preview
 from apps.jobs.context import JobContext
@@ -13,10 +13,16 @@ from apps.jobs.uploads import checked
 
 @job_kind(dossiers.DOSSIER_JOB, label=_("Programme dossier"))
 def dossier(context: JobContext) -> None:
-    programme = Programme.objects.get(pk=context.params["programme"])
-    dossiers.make_dossier(
-        actor=context.actor, programme=programme, progress=context.progress, finishing=context.finishing
-    )
+    _seal(context, Programme.objects.get(pk=context.params["programme"]))
+
+
+@job_kind(dossiers.PLAN_DOSSIER_JOB, label=_("Dossier of a five-year plan"))
+def plan_dossier(context: JobContext) -> None:
+    _seal(context, Plan.objects.get(pk=context.params["plan"]))
+
+
+def _seal(context: JobContext, subject: Programme | Plan) -> None:
+    dossiers.make_dossier(actor=context.actor, subject=subject, progress=context.progress, finishing=context.finishing)
 
 
 @job_kind(delivery_imports.CHECK_JOB, label=_("Checking a table of progress and payments"))

@@ -27,6 +27,7 @@ from apps.funding import notices, omissions, programme_checks
 from apps.funding.cost_shares import SHARE_FIELDS, Source
 from apps.funding.models import Line, Programme
 from apps.funding.reading import Reading
+from apps.funding.schedule import Schedule
 from apps.portfolio.scenarios.chosen import weak_grades
 from apps.portfolio.scenarios.overrides import Override
 
@@ -176,6 +177,10 @@ class Overview:
     @cached_property
     def funded(self) -> list[Line]:
         return self._lines(Q(measure__isnull=False))
+
+    @property
+    def schedule(self) -> Schedule:
+        return Schedule.of_lines(self.funded, self.programme.year)
 
     @cached_property
     def planned_budget_fen(self) -> int:

@@ -16,9 +16,9 @@ from apps.audit.models import AuditEvent
 from apps.core.among import among
 from apps.dams.records import merged_groups, surviving_id
 from apps.funding import project_outcomes
-from apps.funding.models import Dossier, Line, Payment, Programme, ProgressReport, Project, Variation
+from apps.funding.models import Dossier, Line, Payment, Plan, PlanDossier, Programme, ProgressReport, Project, Variation
 from apps.measures.models import Measure
-from apps.portfolio.models import RankingRun
+from apps.portfolio.models import RankingRun, Scenario
 from apps.portfolio.scenarios import commitments
 from apps.portfolio.scenarios.commitments import Commitments, FundedLine, Identity, Work
 from damrisk import Zone
@@ -122,22 +122,44 @@ def dams_accepted_between(start: datetime, end: datetime) -> Iterable[int]:
     return {pk for pair in accepted.values_list("dam", surviving_id()) for pk in pair}
 
 
-def events_of(programme: Programme) -> QuerySet[AuditEvent]:
-    """Its own, and those of its lines, approvals, ranking, scenario and dossier, and of its year's projects."""
-    projects = Project.objects.filter(line__programme__region=programme.region_id, line__programme__year=programme.year)
-    subjects: dict[str, Any] = {
-        "funding.programme": [programme.pk],
-        "funding.line": programme.lines.values("pk"),
-        "approvals.approval": Approval.objects.of(programme).values("pk"),
-        "portfolio.rankingrun": [programme.scenario.run_id],
-        "portfolio.scenario": [programme.scenario_id],
-        "funding.dossier": Dossier.objects.filter(programme=programme).values("pk"),
-        "funding.project": projects.values("pk"),
-        **{
-            model._meta.label_lower: model.objects.filter(project__in=projects).values("pk")
-            for model in (Payment, Variation, ProgressReport)
-        },
-    }
-    return AuditEvent.objects.filter(
-        Q(*(Q(object_type=kind, object_id__in=ids) for kind, ids in subjects.items()), _connector=Q.OR)
-    )
+def events_of(subject: Programme | Plan, *, with_previous_plan: bool = False) -> QuerySet[AuditEvent]:
+    """Its own, and those of its approvals, ranking, scenario and dossier.
+
+    A programme also has those of its lines, its year's projects and its five-year plan.
+    """
+    subjects: list[tuple[Any, Any]] = [(RankingRun, [subject.scenario.run_id]), *_signing_of(subject)]
+    if isinstance(subject, Programme):
+        plan = subject.plan
+        projects = Project.objects.filter(line__programme__region=subject.region_id, line__programme__year=subject.year)
+        subjects += [
+            (Scenario, [subject.scenario_id]),
+            (Line, subject.lines.values("pk")),
+            (Dossier, Dossier.objects.filter(programme=subject).values("pk")),
+            (Project, projects.values("pk")),
+            *(
+                (model, model.objects.filter(project__in=projects).values("pk"))
+                for model in (Payment, Variation, ProgressReport)
+            ),
+            *_signing_of(plan),
+        ]
+    else:
+        plan = subject
+    if plan:
+        # Each change of the draft gave it a new scenario, and only its events name the earlier ones.
+        drafts = _about([(Plan, [plan.pk])]).values_list("after", flat=True)
+        subjects += [
+            (Scenario, [after["scenario"] for after in drafts if after and "scenario" in after]),
+            (PlanDossier, PlanDossier.objects.filter(plan=plan).values("pk")),
+            *_signing_of(plan.previous if with_previous_plan else None),
+        ]
+    return _about(subjects)
+
+
+def _signing_of(subject: Programme | Plan | None) -> list[tuple[Any, Any]]:
+    return [(type(subject), [subject.pk]), (Approval, Approval.objects.of(subject).values("pk"))] if subject else []
+
+
+def _about(subjects: Iterable[tuple[Any, Any]]) -> QuerySet[AuditEvent]:
+    """Each subject is a model and some of its ids."""
+    each = (Q(object_type=model._meta.label_lower, object_id__in=ids) for model, ids in subjects)
+    return AuditEvent.objects.filter(Q(*each, _connector=Q.OR))

@@ -23,7 +23,7 @@ Examples = dict[str, list[Any]]
 _NO_PAGES = re.compile(
     r"api:.*|schema|health|set_language|admin:jsi18n|accounts:(logout|session|first_account|set_password)"
     r"|accounts:(login_code|forgotten_password)|admin:(accounts_user|approvals_chain)_add|fmeca:round_open"
-    r"|imports:(export|report|marked|file)|funding:dossier|dams:attachment|reports:document_content"
+    r"|imports:(export|report|marked|file)|funding:(plan_)?dossier|dams:attachment|reports:document_content"
 )
 _QUERIES = {
     "dams:list": ("?search=77", "?sort=-capacity_m3&page=150"),

@@ -100,9 +100,9 @@ def test_a_download_makes_it_once_and_is_logged(world, programme, pages, api):
 
 def test_whoever_loses_a_race_gets_the_winners_dossier(world, programme, settings):
     def overtake(share):
-        dossiers.make_dossier(actor=world.auditor, programme=programme)
+        dossiers.make_dossier(actor=world.auditor, subject=programme)
 
-    assert dossiers.make_dossier(actor=world.viewer, programme=programme, progress=overtake) == Dossier.objects.get()
+    assert dossiers.make_dossier(actor=world.viewer, subject=programme, progress=overtake) == Dossier.objects.get()
     assert AuditEvent.objects.get(action=dossiers.MADE).actor_id == world.auditor.pk
     assert not list(Path(settings.FILES_ROOT).glob("*.part"))
 
@@ -124,9 +124,9 @@ def test_a_damaged_attachment_is_not_sealed_into_a_dossier(world, programme):
     run_jobs()
     assert Job.objects.get(kind=dossiers.DOSSIER_JOB).status == "failed"
     with pytest.raises(ConflictError, match=r"报告\.txt"):
-        dossiers.make_dossier(actor=world.viewer, programme=programme)
+        dossiers.make_dossier(actor=world.viewer, subject=programme)
     path.write_bytes(REPORT)
-    dossiers.make_dossier(actor=world.viewer, programme=programme)
+    dossiers.make_dossier(actor=world.viewer, subject=programme)
     assert verify(stored(programme))["number"] == "2027-001"
 
 

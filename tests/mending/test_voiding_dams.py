@@ -130,7 +130,7 @@ def test_a_programme_blocks_only_the_dams_that_it_funds_and_its_dossier_still_ve
         void(local, named)
     void(world.engineer, named)
     void(local, stray)
-    dossier = make_dossier(actor=world.auditor, programme=programme)
+    dossier = make_dossier(actor=world.auditor, subject=programme)
     assert verify(files.path_of(dossier.sha256), dossier.fingerprint)
     assert verify_everything().fault == ""
     assert not ranked(world).entries.filter(dam=stray).exists()

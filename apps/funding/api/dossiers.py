@@ -1,3 +1,5 @@
+from typing import TypeVar
+
 from django.http import FileResponse
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema
@@ -5,13 +7,16 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 
 from apps.core.api import ScopedViewSet
-from apps.funding.models import Programme
+from apps.funding.models import Plan, Programme
 from apps.funding.services.dossiers import export_dossier
 
 
-class DossierActions(ScopedViewSet[Programme]):
+M = TypeVar("M", bound=Programme | Plan)
+
+
+class DossierActions(ScopedViewSet[M]):
     @extend_schema(responses={(200, "application/octet-stream"): OpenApiTypes.BINARY})
     @action(detail=True)
     def dossier(self, request: Request, pk: int) -> FileResponse:
-        """The approved programme's zip, for `damplatform verify_dossier`. 409 if it was never approved."""
-        return export_dossier(actor=self.actor, programme=self.get_object())
+        """The zip of what was approved, for `damplatform verify_dossier`. 409 if it was never approved."""
+        return export_dossier(actor=self.actor, subject=self.get_object())

@@ -10,6 +10,7 @@ from apps.approvals.api import SignableViewSet
 from apps.core.api import Input, ModelSerializer, VersionInput, VisibleRelatedField
 from apps.core.errors import ConflictError
 from apps.core.schema import shape
+from apps.funding.api.dossiers import DossierActions
 from apps.funding.api.programmes import DrawInput, ProgrammeSerializer
 from apps.funding.filters import PlanFilter
 from apps.funding.forms.plans import ClearingForm
@@ -118,7 +119,7 @@ class ClearingQuery(Input):
     year = serializers.IntegerField()
 
 
-class PlanViewSet(SignableViewSet[Plan]):
+class PlanViewSet(DossierActions[Plan], SignableViewSet[Plan]):
     """Five-year plans. A plan's works and deadlines are its scenario's `measures` and `clearances`."""
 
     queryset = Plan.objects.select_related("scenario")

@@ -114,7 +114,7 @@ class OverrideInput(VersionInput):
     reason = serializers.CharField(max_length=2000)
 
 
-class ProgrammeViewSet(DossierActions, SignableViewSet[Programme]):
+class ProgrammeViewSet(DossierActions[Programme], SignableViewSet[Programme]):
     """A region's reinforcements for a budget year. A change of a line presents, and raises, the programme's version."""
 
     queryset = Programme.objects.all()

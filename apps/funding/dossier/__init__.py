@@ -1,4 +1,4 @@
-"""An approved programme's zip. Only `writing` and `account` may import models: the rest runs without a database."""
+"""The zip of an approved programme or plan. Only `writing` and `account` need a database, or may import models."""
 
 import django_stubs_ext
 

@@ -3,7 +3,7 @@
 import json
 import zlib
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import IO, Any
@@ -27,6 +27,8 @@ class Archive:
         self._zip = zipped
         self.names = [item.filename for item in zipped.infolist() if not item.is_dir() or item.file_size]
         self.hashes: dict[str, str] = {}
+        self.version, self.kind = 0, ""
+        self._claimed: set[str] = set()
 
     @contextmanager
     def _open(self, name: str) -> Iterator[IO[bytes]]:
@@ -62,19 +64,33 @@ class Archive:
         manifest, own = self.document(layout.MANIFEST), self.sha256(layout.MANIFEST)
         with reading(layout.MANIFEST):
             _check_version(manifest["format_version"])
+            self.version, self.kind = manifest["format_version"], manifest.get("kind", layout.OF_PROGRAMME)
+            if self.kind != layout.OF_PLAN:
+                expect(f"{layout.MANIFEST}: kind", self.kind, layout.OF_PROGRAMME)
             self.hashes = dict(manifest["files"].items())
         if fingerprint and own != fingerprint:
             message = _("The dossier's fingerprint is %(found)s, not %(expected)s.")
             raise Difference(message % {"found": own, "expected": fingerprint})
         present = set(self.names) - {layout.MANIFEST}
-        if absent := {*layout.REQUIRED, *self.hashes} - present:
+        if absent := self.hashes.keys() - present:
             raise _missing(min(absent))
         if unlisted := present - self.hashes.keys():
-            raise extra(min(unlisted))
+            raise _extra(min(unlisted))
         for name, listed in self.hashes.items():
             if self.sha256(name) != listed:
                 raise Difference(_("%(file)s does not have the hash that the manifest lists.") % {"file": quoted(name)})
+        self.claim(layout.COMMON if self.kind == layout.OF_PLAN else layout.REQUIRED)
         return own
+
+    def claim(self, names: Iterable[str]) -> None:
+        """These files must be there, and belong there."""
+        self._claimed.update(wanted := set(names))
+        if absent := wanted - self.hashes.keys():
+            raise _missing(min(absent))
+
+    def check_all_claimed(self) -> None:
+        if unclaimed := self.hashes.keys() - self._claimed:
+            raise _extra(min(unclaimed))
 
 
 @contextmanager
@@ -96,7 +112,7 @@ def opened(path: Path) -> Iterator[Archive]:
         yield Archive(zipped)
 
 
-def extra(name: str) -> Difference:
+def _extra(name: str) -> Difference:
     return Difference(_("%(file)s does not belong in the dossier.") % {"file": quoted(name)})
 
 

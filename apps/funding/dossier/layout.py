@@ -2,9 +2,11 @@
 
 import re
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
-FORMAT_VERSION = 3  # 2 gave each dam its evidence, and 3 the ranking and the scenario their method's version
+# 2 gave each dam its evidence, 3 the ranking and the scenario their method's version, and 4 added five-year plans.
+FORMAT_VERSION = 4
+OF_PROGRAMME, OF_PLAN = "programme", "plan"  # the manifest's `kind`
 
 MANIFEST = "manifest.json"
 ACCOUNTS = {"zh-hans": "account.zh.html", "en": "account.en.html"}
@@ -22,10 +24,24 @@ ASSESSMENTS = "assessments.jsonl"
 ASSESSMENT_APPROVALS = "assessment-approvals.jsonl"
 EVENTS = "events.jsonl"
 ATTACHMENTS = "attachments/"
-REQUIRED = (
-    *ACCOUNTS.values(),
-    *(PROGRAMME, SIGNED, DEPARTURES, APPROVALS, CRITERIA, RANKING, DAMS, SCENARIO, CANDIDATES, PLAN),
-    *(ASSESSMENTS, ASSESSMENT_APPROVALS, EVENTS),
+CLEARANCES = "clearances.jsonl"
+COMMON = (*ACCOUNTS.values(), CRITERIA, RANKING, DAMS, SCENARIO, CANDIDATES, PLAN, EVENTS)
+#: In a programme's dossier of any version.
+REQUIRED = (*COMMON, PROGRAMME, SIGNED, DEPARTURES, APPROVALS, ASSESSMENTS, ASSESSMENT_APPROVALS)
+
+
+class Record(NamedTuple):
+    """The three files of something that was signed."""
+
+    about: str
+    signed: str
+    approvals: str
+
+
+PROGRAMME_RECORD = Record(PROGRAMME, SIGNED, APPROVALS)
+PLAN_RECORD, PREVIOUS_RECORD = (
+    Record(f"{folder}/about.json", f"{folder}/{SIGNED}", f"{folder}/{APPROVALS}")
+    for folder in ("five-year-plan", "previous-plan")
 )
 
 REGISTER_GRADE = "register"
@@ -36,6 +52,10 @@ RANKS = tuple(f"rank_{quantity}" for quantity in QUANTITIES)
 SHARES = ("central_fen", "provincial_fen", "city_fen", "county_fen")
 AMOUNTS = ("amount_fen", *SHARES)
 PLAN_FIELDS = ("id", "dam", "measure", "year", "cost_fen")
+WORK_FIELDS = ("id", "dam", "measure", "name", "year", "cost_fen", "phasing")
+MISS_FIELDS = ("entry", "concern", "deadline", "cleared_in", "outlook", "cost_fen")
+YEAR_AMOUNTS = ("carried_fen", "budget_fen", "reserve_fen", "committed_fen", "new_fen", "left_fen")
+OPENING_SIGNS = {"earlier_fen": 1, "brought_fen": 1, "added_fen": 1, "paid_fen": -1, "lapsed_fen": -1}
 EVENT_FIELDS = (
     *("id", "at", "actor_id", "actor_name", "action", "object_type", "object_id", "object_label"),
     *("region_id", "dam_id", "before", "after", "reason", "previous_hash"),

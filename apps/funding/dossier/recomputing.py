@@ -8,7 +8,7 @@ from django.utils.translation import gettext as _
 
 import damrisk
 from apps.core.stored_json import as_stored, fingerprint, to_json
-from apps.funding.dossier import layout
+from apps.funding.dossier import layout, phases
 from apps.funding.dossier.archive import Archive
 from apps.funding.dossier.differences import expect, expect_fields, require
 from apps.funding.dossier.layout import QUANTITIES, RANKS, SHARES
@@ -60,8 +60,8 @@ class Ranking:
     def _evaluate(self, risk: damrisk.DamRisk) -> damrisk.Evaluation:
         return damrisk.evaluate(risk, self.criteria, method=self.plan_method)
 
-    def check_reduction(self, place: str, row: Row) -> None:
-        """Of a candidate or a line."""
+    def check_reduction(self, place: str, row: Row) -> str:
+        """Of a candidate or a line. Returns the zone after it: for a screened dam, that of its best estimate."""
         dam, risk = self.dams[row["dam"]], damrisk.DamRisk.from_dict(row["inputs_after"])
         expect_fields(f"{place} inputs_after", row["inputs_after"], **dam["site"])
         after = self._evaluate(risk)
@@ -73,6 +73,7 @@ class Ranking:
             expect(f"{place} {name}", row[name], falls[name].value if falls else difference, scale=before or 0.0)
         is_screened = dam["zone"] == layout.SCREENED_ZONE
         expect_fields(place, row, zone_after=layout.SCREENED_ZONE if is_screened else str(after.zone or ""))
+        return str(after.zone or "")
 
     def in_zones(self, zones: list[str]) -> set[int]:
         """The dams that these zones make mandatory, which none is on the register alone."""
@@ -85,7 +86,7 @@ def check_candidates(archive: Archive, ranking: Ranking) -> list[Row]:
     for row in archive.rows(layout.CANDIDATES):
         place = _place(layout.CANDIDATES, row)
         expect_fields(place, row, entry=ranking.dams[row["dam"]]["id"])
-        ranking.check_reduction(place, row)
+        row["best_zone_after"] = ranking.check_reduction(place, row)
         if row["year"] or row["risk_order_year"]:
             chosen.append({name: value for name, value in row.items() if name != "inputs_after"})
     return chosen
@@ -96,18 +97,29 @@ def check_plan(plan: list[Row], scenario: Row, chosen: list[Row], ranking: Ranki
     funded = [row for row in chosen if row["year"]]
     expect(layout.PLAN, plan, [{name: row[name] for name in layout.PLAN_FIELDS} for row in funded])
     require(len({row["dam"] for row in funded}) == len(funded), layout.PLAN, _("The dam is listed twice."))
+    for row in funded:
+        phases.check_timing(_place(layout.CANDIDATES, row), row, settings)
+    if settings.get("terms"):
+        spent = [year["new_fen"] for year in phases.check_years(settings, funded).values()]
+    else:
+        spent = _check_single_years(settings, funded)
+    expect_fields(place, summary, by_year=spent)
+    expect_fields(f"{place} plan", summary["plan"], cost=sum(spent))
+    mandatory = ranking.in_zones(settings["mandatory_zones"])
+    by_rule = [row for row in chosen if row["risk_order_year"]]
+    for state, done in (("before", []), ("after", funded), ("risk_order", by_rule)):
+        _check_state(f"{place} {state}", summary[state], done, ranking, mandatory)
+
+
+def _check_single_years(settings: Row, funded: list[Row]) -> list[int]:
+    """Without a five-year plan, works are paid in their own year, and nothing is carried over."""
     budgets = dict(enumerate(settings["budgets_fen"], start=settings["first_year"]))
     spent = dict.fromkeys(budgets, 0)
     for row in funded:
         spent[row["year"]] += row["cost_fen"]
     for year, budget in budgets.items():
         _check_budget(f"{layout.PLAN}: {year}", spent[year], budget)
-    expect_fields(place, summary, by_year=list(spent.values()))
-    expect_fields(f"{place} plan", summary["plan"], cost=sum(spent.values()))
-    mandatory = ranking.in_zones(settings["mandatory_zones"])
-    by_rule = [row for row in chosen if row["risk_order_year"]]
-    for state, done in (("before", []), ("after", funded), ("risk_order", by_rule)):
-        _check_state(f"{place} {state}", summary[state], done, ranking, mandatory)
+    return list(spent.values())
 
 
 def _check_state(place: str, state: Row, done: list[Row], ranking: Ranking, mandatory: set[int]) -> None:
@@ -151,6 +163,8 @@ def check_lines(signed: Row, scenario: Row, chosen: list[Row], ranking: Ranking)
             expect_fields(place, line, amount_fen=0, **dict.fromkeys(QUANTITIES))
             is_controlled = line["interim_control"] or dam not in mandatory
             require(is_controlled, place, _("A mandatory dam that gets no money has no interim control."))
+        if terms := scenario["settings"].get("terms"):
+            phases.check_line(place, line, plan, terms)
         if _departs(line, plan):
             require(line["departure_reason"], place, _("A departure from the plan has no reason."))
             departures.append(_departure(line, plan))

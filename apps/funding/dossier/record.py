@@ -4,14 +4,14 @@ import hashlib
 import json
 from collections import defaultdict
 from datetime import datetime, timedelta
-from typing import Any
+from typing import Any, NamedTuple
 
 from django.utils.translation import gettext as _
 
 from apps.core.stored_json import to_json
 from apps.funding.dossier.archive import Archive
-from apps.funding.dossier.differences import Difference, expect, expect_fields, require
-from apps.funding.dossier.layout import APPROVALS, EVENT_FIELDS, EVENTS, PROGRAMME
+from apps.funding.dossier.differences import Difference, expect, expect_fields, reading, require
+from apps.funding.dossier.layout import EVENT_FIELDS, EVENTS, Record
 
 Row = dict[str, Any]
 _DECIDED = {
@@ -24,7 +24,7 @@ _DECIDED = {
     "approvals.reassigned": "reassign",
 }
 _APPROVAL = "approvals.approval"
-_KEPT = (_APPROVAL, "funding.programme", "portfolio.rankingrun", "portfolio.scenario")
+_KEPT = (_APPROVAL, "funding.programme", "funding.plan", "portfolio.rankingrun", "portfolio.scenario")
 # A decision and its event each read the clock, in one transaction.
 _SAME_MOMENT = timedelta(minutes=5)
 
@@ -63,29 +63,41 @@ class Events:
         return found[0]
 
 
-def check_signatures(approvals: list[Row], programme: Row, events: Events) -> None:
-    for approval in approvals:
-        _check_decisions(approval, events)
-    expect(f"{APPROVALS}: id", [approval["id"] for approval in approvals], sorted(events.approvals()))
-    last = approvals[-1]
-    expect_fields(f"{APPROVALS}:", last, status="approved", fingerprint=programme["fingerprint"])
-    signers = [step["signed_by"] for step in last["steps"]]
-    is_complete = signers and None not in signers and len(set(signers)) == len(signers)
-    require(is_complete, APPROVALS, _("Each step needs the signature of a different person."))
-    # The last signature, and nothing else, is followed by the programme's change to "approved".
-    closing = [event for event in events.about("funding.programme", programme["id"]) if _is_approving(event)]
-    signed = [event for event in events.about(_APPROVAL, last["id"]) if event["action"] == "approvals.signed"]
-    expect(f"{APPROVALS}: signed_by", [signed[-1]["actor_id"]], [event["actor_id"] for event in closing])
-    numbered = events.logged("funding.programme", programme["id"], "programmes.numbered")
-    expect_fields(f"{PROGRAMME}:", programme, number=numbered["number"])
+class Signed(NamedTuple):
+    """A programme or a plan whose signatures have been checked."""
+
+    about: Row
+    content: Row
+    approvals: list[Row]
+    approved_in: int  # the number of the event
+
+
+def check_signatures(archive: Archive, files: Record, kind: str, events: Events) -> Signed:
+    archive.claim(files)
+    about, approvals, place = archive.document(files.about), archive.document(files.approvals), files.approvals
+    with reading(files.about):
+        expect_fields(f"{files.about}:", about, fingerprint=archive.hashes[files.signed])
+        closing = [event for event in events.about(kind, about["id"]) if _is_approving(event)]
+    with reading(place):
+        for approval in approvals:
+            _check_decisions(place, approval, events)
+        last = approvals[-1]
+        expect_fields(f"{place}:", last, status="approved", fingerprint=about["fingerprint"])
+        signers = [step["signed_by"] for step in last["steps"]]
+        is_complete = signers and None not in signers and len(set(signers)) == len(signers)
+        require(is_complete, place, _("Each step needs the signature of a different person."))
+        # The last signature, and nothing else, is followed by the change to "approved".
+        signed = [event for event in events.about(_APPROVAL, last["id"]) if event["action"] == "approvals.signed"]
+        expect(f"{place}: signed_by", [signed[-1]["actor_id"]], [event["actor_id"] for event in closing])
+    return Signed(about, archive.document(files.signed), approvals, closing[0]["id"])
 
 
 def _is_approving(event: Row) -> bool:
     return bool(event["action"] == "approvals.status_changed" and event["after"]["status"] == "approved")
 
 
-def _check_decisions(approval: Row, events: Events) -> None:
-    place = f"{APPROVALS}: approval {approval['id']:d}"
+def _check_decisions(name: str, approval: Row, events: Events) -> None:
+    place = f"{name}: approval {approval['id']:d}"
     logged = {event["hash"]: event for event in events.about(_APPROVAL, approval["id"]) if event["action"] in _DECIDED}
     steps = {step["id"]: step for step in approval["steps"]}
     for decision in approval["decisions"]:
@@ -97,8 +109,8 @@ def _check_decisions(approval: Row, events: Events) -> None:
         expect_fields(place, decision, verb=_DECIDED[event["action"]], detail=after.get("detail", ""), **same)
         if abs(datetime.fromisoformat(decision["at"]) - datetime.fromisoformat(event["at"])) > _SAME_MOMENT:
             expect_fields(place, decision, at=event["at"])
-        if decision["step"] and (name := steps[decision["step"]]["name"]):
-            expect(f"{place} step", name, after["step"])
+        if decision["step"] and (step := steps[decision["step"]]["name"]):
+            expect(f"{place} step", step, after["step"])
     require(not logged, place, _("The audit log has a decision that is not listed."))
     expect(
         f"{place} signed_by",

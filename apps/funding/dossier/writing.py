@@ -6,7 +6,7 @@ from functools import partial
 from typing import IO, Any
 from zipfile import ZIP_DEFLATED, ZIP_STORED, ZipFile, ZipInfo
 
-from django.db.models import QuerySet, TextField
+from django.db.models import F, QuerySet, TextField
 from django.db.models.functions import Cast
 from django.utils import timezone
 from django.utils.translation import gettext as _
@@ -26,7 +26,7 @@ from apps.core.stored_json import canonical_json, to_json
 from apps.core.writing import write_transaction
 from apps.funding.dossier import layout
 from apps.funding.dossier.account import render_account
-from apps.funding.models import Programme
+from apps.funding.models import Plan, Programme
 from apps.funding.selectors import events_of
 from apps.portfolio.models import RankingRun, Scenario
 from apps.portfolio.services.scenarios import ALL_SETTINGS
@@ -49,6 +49,7 @@ _DAM_FIELDS = (
 _CANDIDATE_FIELDS = (
     *("id", "entry", "dam", "measure", "name", "kind", "cost_fen", "yearly_fen", *layout.QUANTITIES),
     *("zone_after", "inputs_after", "at_least", "leaves_unresolved", "barred", "cause", "year", "risk_order_year"),
+    *("phasing", "earliest_year"),
 )
 _VERSIONS = ("program_version", "method_version")
 _DECISION_FIELDS = ("verb", "step", "actor_id", "actor_name", "reason", "detail", "at", "audit_head")
@@ -76,42 +77,54 @@ class _Writer:
         self.add(name, (f"{to_json(row)}\n".encode() for row in rows))
 
 
-def write_dossier(programme: Programme, target: IO[bytes], progress: Callable[[float], None]) -> str:
+def write_dossier(subject: Programme | Plan, target: IO[bytes], progress: Callable[[float], None]) -> str:
     """Returns its fingerprint. Nothing is recomputed here: the dossier shows the database as it is."""
+    programme, plan = (subject, subject.plan) if isinstance(subject, Programme) else (None, subject)
+    records = {layout.PROGRAMME_RECORD: programme, layout.PLAN_RECORD: plan}
+    records[layout.PREVIOUS_RECORD] = plan.previous if plan else None
     with write_transaction(NO_LOCK):
         last, _hash = append_now()  # holds the chain, so that no comment falls between the decisions and their events
-        approvals = list(Approval.objects.of(programme).order_by("pk"))
-        decided = [_approval(approval) for approval in approvals]
-        events = events_of(programme).filter(id__lte=last)
+        decided = {names: _approvals(row) for names, row in records.items() if row}
+        events = events_of(subject, with_previous_plan=True).filter(id__lte=last)
     with ZipFile(target, "w") as zipped:
         writer = _Writer(zipped)
-        _write_ranking(writer, programme.scenario.run)
+        _write_ranking(writer, subject.scenario.run)
         progress(0.3)
-        _write_scenario(writer, programme.scenario)
+        _write_scenario(writer, subject.scenario)
         progress(0.5)
-        _write_assessments(writer, programme)
-        progress(0.7)
         writer.rows(layout.EVENTS, _events(events))
-        writer.document(layout.APPROVALS, decided)
-        totals = _write_programme(writer, programme, approvals[-1], events.count())
+        for names, row in records.items():
+            if row:
+                _write_record(writer, names, row, decided[names], events)
+        if programme:
+            _write_departures(writer, programme)
+            _write_assessments(writer, programme)
+        progress(0.7)
         for language, name in layout.ACCOUNTS.items():
-            writer.add(name, [render_account(programme, approvals[-1], totals, language).encode()])
+            writer.add(name, [render_account(subject, language).encode()])
         manifest = {"format_version": layout.FORMAT_VERSION, "program_version": __version__, "files": writer.hashes}
-        return writer.document(layout.MANIFEST, manifest)
+        kind = layout.OF_PROGRAMME if programme else layout.OF_PLAN
+        return writer.document(layout.MANIFEST, manifest | {"kind": kind})
 
 
-def _write_programme(writer: _Writer, programme: Programme, approval: Approval, events: int) -> dict[str, int]:
-    signed = programme.signed_content()
-    totals = layout.totals(signed["lines"])
-    writer.add(layout.SIGNED, [canonical_json(signed).encode()])
-    about = snapshot(programme, ["id", "number", "default_shares"])
-    writer.document(layout.PROGRAMME, about | {"fingerprint": approval.fingerprint, "totals": totals, "events": events})
+def _write_record(
+    writer: _Writer, names: layout.Record, row: Programme | Plan, approvals: list[Row], events: QuerySet[AuditEvent]
+) -> None:
+    signed, about = row.signed_content(), {"id": row.pk, "fingerprint": approvals[-1]["fingerprint"]}
+    if isinstance(row, Programme):
+        about |= snapshot(row, ["number", "default_shares"])
+        about |= {"totals": layout.totals(signed["lines"]), "events": events.count()}
+    writer.add(names.signed, [canonical_json(signed).encode()])
+    writer.document(names.about, about)
+    writer.document(names.approvals, approvals)
+
+
+def _write_departures(writer: _Writer, programme: Programme) -> None:
     departures = programme.lines.departures().select_related("planned").order_by("dam").iterator(_ROWS_AT_ONCE)
     writer.document(
         layout.DEPARTURES,
         [{"dam": line.dam_id, "reason": line.departure_reason, **line.short_of_plan} for line in departures],
     )
-    return totals
 
 
 def _write_ranking(writer: _Writer, run: RankingRun) -> None:
@@ -127,6 +140,8 @@ def _write_scenario(writer: _Writer, scenario: Scenario) -> None:
     candidates = scenario.candidates.order_by("pk")
     writer.rows(layout.CANDIDATES, candidates.values(*_CANDIDATE_FIELDS).iterator(_ROWS_AT_ONCE))
     writer.document(layout.PLAN, list(candidates.exclude(year=None).values(*layout.PLAN_FIELDS)))
+    clearances = scenario.clearances.order_by("pk").values(*layout.MISS_FIELDS, "is_missed", dam=F("entry__dam"))
+    writer.rows(layout.CLEARANCES, clearances.iterator(_ROWS_AT_ONCE))
 
 
 def _write_assessments(writer: _Writer, programme: Programme) -> None:
@@ -172,6 +187,10 @@ def _write_attachment(writer: _Writer, name: str, reference: Row) -> None:
 def lost(name: str) -> ConflictError:
     message = _("The stored file “%(name)s” is missing or damaged. Ask an administrator to restore it from a backup.")
     return ConflictError(message % {"name": name})
+
+
+def _approvals(subject: Programme | Plan) -> list[Row]:
+    return list(map(_approval, Approval.objects.of(subject).order_by("pk")))
 
 
 def _approval(approval: Approval) -> Row:

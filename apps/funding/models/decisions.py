@@ -12,11 +12,9 @@ from apps.accounts.models import Region, User
 from apps.approvals.signable import Caution, Signable, Status
 from apps.assessments.models import Assessment
 from apps.assessments.selectors import no_longer_tolerable
-from apps.core.guards import Guard
 from apps.core.models import ScopedQuerySet, Versioned
 from apps.core.money import fen_field
 from apps.dams.models import Dam
-from apps.funding.models.programmes import Programme
 from apps.measures.models import Measure
 
 REVIEW_NOTICE = timedelta(days=90)
@@ -129,23 +127,3 @@ class Retention(OfDam, Signable):
     @cached_property
     def is_due(self) -> bool:
         return Retention.objects.filter(pk=self.pk).due().exists()
-
-
-class Dossier(models.Model):
-    """An approved programme's zip, made once and kept by its content hash."""
-
-    programme = models.OneToOneField(Programme, models.PROTECT, related_name="dossier")
-    sha256 = models.CharField(max_length=64)
-    fingerprint = models.CharField(_("fingerprint"), max_length=64)
-    created_at = models.DateTimeField(_("created"), default=timezone.now)
-
-    objects = ScopedQuerySet.as_manager()
-    region_path = "programme__region"
-    guard = Guard()
-
-    def __str__(self) -> str:
-        return str(self.programme)
-
-    @property
-    def audit_scope(self) -> tuple[int, None]:
-        return self.programme.region_id, None

@@ -1,7 +1,8 @@
-"""Making an approved programme's dossier, once, and handing it out."""
+"""Making the dossier of an approved programme or plan, once, and handing it out."""
 
 from collections.abc import Callable
 from contextlib import AbstractContextManager
+from typing import Any, NamedTuple
 
 from django.http import FileResponse
 from django.utils.translation import gettext_lazy as _
@@ -15,50 +16,68 @@ from apps.core.errors import ConflictError
 from apps.core.locks import SHARED, one_row
 from apps.core.roles import READERS
 from apps.core.writing import write_transaction
+from apps.funding.dossier.account import file_name
 from apps.funding.dossier.writing import lost, write_dossier
-from apps.funding.models import Dossier, Programme
+from apps.funding.models import Dossier, Plan, PlanDossier, Programme
+from apps.funding.models.dossiers import Sealed
 from apps.jobs.services import Order, submit_follow_ups
 
-DOSSIER_JOB = "funding.dossier"
+DOSSIER_JOB, PLAN_DOSSIER_JOB = "funding.dossier", "funding.plan_dossier"
 MADE = action("programmes.dossier_made", _("Dossier made"))
+PLAN_MADE = action("plans.dossier_made", _("Dossier made"))
 
 
-def order_dossier(actor: User, programme: Programme) -> None:
+class _Kind(NamedTuple):
+    model: type[Sealed]
+    job: str
+    action: str
+    refusal: Any
+
+
+_KINDS = {
+    Programme: _Kind(Dossier, DOSSIER_JOB, MADE, _("A programme has a dossier only once it has been approved.")),
+    Plan: _Kind(PlanDossier, PLAN_DOSSIER_JOB, PLAN_MADE, _("A plan has a dossier only once it has been approved.")),
+}
+
+
+def order_dossier(actor: User, subject: Programme | Plan) -> None:
     """Inside the last signature's transaction."""
-    order = Order(programme.region, {"programme": programme.pk}, programme.get_absolute_url())
-    submit_follow_ups(actor=actor, kind=DOSSIER_JOB, orders=[order])
+    kind = _KINDS[type(subject)]
+    order = Order(subject.region, {kind.model.subject_field: subject.pk}, subject.get_absolute_url())
+    submit_follow_ups(actor=actor, kind=kind.job, orders=[order])
 
 
 def make_dossier(
     *,
     actor: User,
-    programme: Programme,
+    subject: Programme | Plan,
     progress: Callable[[float], None] = lambda share: None,
     finishing: Callable[..., AbstractContextManager[None]] = write_transaction,
-) -> Dossier:
-    """The programme's dossier, made now if there is none."""
-    actor.require(READERS, programme.region)
-    programme, made = programme.current(), Dossier.objects.filter(programme=programme)
-    if programme.status not in SIGNED:
-        raise ConflictError(_("A programme has a dossier only once it has been approved."))
-    if dossier := made.first():
+) -> Sealed:
+    """The subject's dossier, made now if there is none."""
+    actor.require(READERS, subject.region)
+    subject, kind = subject.current(), _KINDS[type(subject)]
+    if subject.status not in SIGNED:
+        raise ConflictError(kind.refusal)
+    rows, own = kind.model._default_manager, {kind.model.subject_field: subject}
+    if dossier := rows.filter(**own).first():
         return dossier
     with files.drafting() as draft:
-        fingerprint = write_dossier(programme, draft, progress)
-        with finishing(SHARED, one_row(programme)):
-            if dossier := made.first():  # the job and a download raced
+        fingerprint = write_dossier(subject, draft, progress)
+        with finishing(SHARED, one_row(subject)):
+            if dossier := rows.filter(**own).first():  # the job and a download raced
                 return dossier
-            sha256 = files.keep(draft)
-            dossier = Dossier.objects.create(programme=programme, sha256=sha256, fingerprint=fingerprint)
-            log.record(actor=actor, action=MADE, subject=dossier, after={"fingerprint": fingerprint, "sha256": sha256})
+            hashes = {"fingerprint": fingerprint, "sha256": files.keep(draft)}
+            dossier = rows.create(**own, **hashes)
+            log.record(actor=actor, action=kind.action, subject=dossier, after=hashes)
             return dossier
 
 
-def export_dossier(*, actor: User, programme: Programme) -> FileResponse:
-    dossier = make_dossier(actor=actor, programme=programme)
-    filename = f"dossier-{dossier.programme.number}.zip"
+def export_dossier(*, actor: User, subject: Programme | Plan) -> FileResponse:
+    dossier = make_dossier(actor=actor, subject=subject)
+    filename = file_name(subject.current())
     if not files.path_of(dossier.sha256).is_file():
         raise lost(filename)
     after = {"fingerprint": dossier.fingerprint}
-    log.record(actor=actor, action=EXPORTED, subject=programme, after=after, reason=filename)
+    log.record(actor=actor, action=EXPORTED, subject=subject, after=after, reason=filename)
     return files.download(dossier.sha256, filename)

@@ -25,6 +25,7 @@ from apps.funding.models import Plan
 from apps.funding.plans import checks, ledger, money
 from apps.funding.plans.explanations import with_reasons
 from apps.funding.plans.inputs import PLAN_INPUTS, SCENARIO_INPUTS, inputs_of, suggested
+from apps.funding.services.dossiers import order_dossier
 from apps.portfolio.models import Concern, RankingRun, Scenario
 from apps.portfolio.phasing import SIZE_GROUPS
 from apps.portfolio.scenarios.terms import Terms
@@ -41,6 +42,7 @@ def _take_effect(actor: User, plan: Plan) -> None:
     """Inside the signature's transaction. It is checked again, as contracts may have changed meanwhile."""
     if faults := checks.Review(plan).faults(is_being_signed=True):
         raise ConflictError(" ".join(faults))
+    order_dossier(actor, plan)
 
 
 register(

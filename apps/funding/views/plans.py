@@ -13,12 +13,12 @@ from django.utils.functional import SimpleLazyObject
 from django.utils.translation import gettext_lazy as _
 
 from apps.accounts.http import Request
-from apps.approvals.signable import OPEN, Status
+from apps.approvals.signable import OPEN, SIGNED, Status
 from apps.core.among import among
 from apps.core.errors import ConflictError
 from apps.core.forms import form_page
 from apps.core.lists import Listing, list_page
-from apps.core.roles import EDITORS
+from apps.core.roles import EDITORS, OVERSEERS
 from apps.core.text import labelled
 from apps.funding.cost_shares import Source
 from apps.funding.filters import PlanFilter, WorkFilter
@@ -68,6 +68,7 @@ def plan_detail(request: Request, plan_id: int) -> HttpResponse:
         if not plan.successors.filter(status__in=OPEN).exists():
             actions.append((_("Roll forward"), "plan_roll"))
             actions += [(_("Revise"), "plan_revise")] * (plan.first_year >= timezone.localdate().year)
+    actions += [(_("Audit log"), "plan_log")] * request.user.holds(OVERSEERS, plan.region)
     links = [(label, reverse(f"funding:{name}", args=[plan.pk])) for label, name in actions]
     if not plan.scenario.is_finished:
         return waiting_page(request, plan.scenario, title=plan, actions=links)
@@ -80,6 +81,7 @@ def plan_detail(request: Request, plan_id: int) -> HttpResponse:
         plan=plan,
         overview=SimpleLazyObject(lambda: PlanOverview(plan)),
         actions=links,
+        is_signed=plan.status in SIGNED,
         may_submit=is_editor and plan.is_draft,
         empty=_("The plan starts no new works."),
     )

@@ -1,28 +1,21 @@
-"""The list of programmes, and a programme as its decision, with its log and its dossier."""
+"""The list of programmes, and a programme as its decision."""
 
 from typing import Any
 
 from django.db.models import Count, Exists, OuterRef, QuerySet, Subquery, Sum
-from django.http import FileResponse, HttpResponse
+from django.http import HttpResponse
 from django.utils.functional import SimpleLazyObject
-from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
-from django.views.decorators.http import require_GET
 
 from apps.accounts.http import Request
 from apps.accounts.models import User
 from apps.approvals.models import Approval
 from apps.approvals.signable import OPEN, Status
-from apps.audit.filters import EventFilter
-from apps.audit.tables import event_columns
 from apps.core.lists import Listing, list_page
 from apps.core.roles import EDITORS, OVERSEERS
-from apps.core.text import labelled
 from apps.funding.filters import LineFilter, ProgrammeFilter
 from apps.funding.models import Application, Dossier, Programme
 from apps.funding.overview import MOST_LISTED, Overview, lines_of
-from apps.funding.selectors import events_of
-from apps.funding.services.dossiers import export_dossier
 from apps.funding.tables.programmes import PROGRAMME_COLUMNS, line_columns
 
 
@@ -71,16 +64,3 @@ def programme_detail(request: Request, programme_id: int) -> HttpResponse:
         applications=_applications(user, programme),
         empty=_("The programme funds no dam."),
     )
-
-
-def programme_log(request: Request, programme_id: int) -> HttpResponse:
-    """Whoever may see a programme may read its events."""
-    programme = Programme.objects.get_visible(request.user, programme_id)
-    listing = Listing(request, events_of(programme), event_columns(request.user), EventFilter)
-    back = (gettext("Programme"), programme.get_absolute_url())
-    return list_page(listing, title=labelled(programme, gettext("Audit log")), actions=[back])
-
-
-@require_GET
-def dossier(request: Request, programme_id: int) -> FileResponse:
-    return export_dossier(actor=request.user, programme=Programme.objects.get_visible(request.user, programme_id))

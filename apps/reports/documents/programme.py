@@ -1,16 +1,18 @@
 """A programme as its funding decision."""
 
+from collections.abc import Iterable
 from typing import Any
 
 from django.utils.translation import gettext as _
 
 from apps.accounts.models import own_name
+from apps.approvals.models import Approval
 from apps.assessments.labels import grade_label
 from apps.core.money import shown_in_wan
 from apps.core.text import in_wan, labelled, moment, number
 from apps.funding import twins
 from apps.funding.cost_shares import SHARE_FIELDS
-from apps.funding.models import Dossier, Line, Programme
+from apps.funding.models import Dossier, Line, Plan, Programme
 from apps.funding.overview import Overview
 from apps.reports.documents.writer import Writer
 
@@ -21,6 +23,7 @@ def write(writer: Writer, programme: Programme) -> None:
         (_("programme number"), programme.number),
         (_("Region"), programme.region_name),
         (_("Budget year"), programme.year),
+        *([(_("Five-year plan"), _plan_named(programme.plan))] if programme.plan else []),
         (_("Scenario"), programme.scenario),
         (_("Ranking"), f"{run}\n{run.fingerprint}"),
         (_("author"), f"{programme.author} · {moment(programme.created_at)}"),
@@ -41,11 +44,22 @@ def write(writer: Writer, programme: Programme) -> None:
     if programme.amends:
         _changes(writer, overview)
     _funded(writer, overview)
+    if programme.plan and overview.funded:
+        _instalments(writer, overview)
     _departures(writer, overview)
     _overrides(writer, overview)
     _mandatory(writer, _("Mandatory dams left unfunded"), overview.unfunded_mandatory)
     if overview.unresolved:
         _mandatory(writer, _("Funded dams that stay in a mandatory zone"), overview.unresolved)
+
+
+def _plan_named(plan: Plan) -> str:
+    """With the fingerprint that was signed, since a revised plan has the same name."""
+    return f"{plan}\n{Approval.objects.of(plan).get(status=Approval.Status.APPROVED).fingerprint}"
+
+
+def _dam_named(line: Line) -> str:
+    return "\n".join(filter(None, (line.entry.name, line.entry.code)))
 
 
 def _totals(writer: Writer, overview: Overview) -> None:
@@ -121,7 +135,7 @@ def _funded(writer: Writer, overview: Overview) -> None:
     labels, amounts = zip(*overview.by_source, (_("Total"), overview.amount_fen), strict=True)
     rows = [
         [
-            "\n".join(filter(None, (line.entry.name, line.entry.code))),
+            _dam_named(line),
             own_name(line.entry.region_name),
             grade_label(line.entry.grade),
             line.measure_name,
@@ -132,6 +146,19 @@ def _funded(writer: Writer, overview: Overview) -> None:
     rows.append([_("Total"), " ", " ", " ", *map(shown_in_wan, amounts)])
     caption = _("{label} (10,000 yuan)").format(label=_("Funded works"))
     writer.table(caption, [_("dam"), _("region"), _("Grade of evidence"), _("Measure"), *labels], rows, range(4, 9))
+
+
+def _instalments(writer: Writer, overview: Overview) -> None:
+    schedule = overview.schedule
+    rows = [[_dam_named(line), line.measure_name, *_in_years(cells, line.amount_fen)] for line, cells in schedule.rows]
+    rows.append([_("Total"), " ", *_in_years(schedule.totals, overview.amount_fen)])
+    headings = [_("dam"), _("Measure"), *schedule.years, _("Total")]
+    writer.table(_("Instalments by year (10,000 yuan)"), headings, rows, range(2, len(headings)))
+    writer.note(_("The programme approves each whole amount. Its instalments come off those years' budgets."))
+
+
+def _in_years(cells: Iterable[tuple[int, int | None]], total_fen: int) -> list[str]:
+    return [*(" " if fen is None else shown_in_wan(fen) for _year, fen in cells), shown_in_wan(total_fen)]
 
 
 def _departures(writer: Writer, overview: Overview) -> None:

@@ -1,4 +1,4 @@
-"""`damplatform verify_dossier FILE`: checks a programme's dossier, without a database."""
+"""`damplatform verify_dossier FILE`: checks the dossier of a programme or a five-year plan, without a database."""
 
 import re
 from pathlib import Path
@@ -9,6 +9,7 @@ from django.utils.translation import gettext as _
 
 from apps.core.commands import BadInput, FileCommand
 from apps.core.money import shown_in_wan
+from apps.funding.dossier import layout
 from apps.funding.dossier.differences import Difference, Unreadable, quoted
 from apps.funding.dossier.verifying import verify
 
@@ -44,9 +45,19 @@ class Command(FileCommand):
         if not result["verified"]:
             return _("The dossier failed verification.")
         words = result | {"number": quoted(result["number"]), "amount": shown_in_wan(result["amount_fen"])}
+        if result["kind"] == layout.OF_PLAN:
+            found = (
+                _("The dossier of the plan for %(number)s is consistent. Its new works cost %(amount)s × 10,000 yuan."),
+                _("Dams ranked: %(dams)d. New works: %(lines)d. Signatures: %(signatures)d. Events: %(events)d."),
+            )
+            words["number"] = result["number"]  # two years, and no text from the file
+        else:
+            found = (
+                _("The dossier of programme %(number)s is consistent. It commits %(amount)s × 10,000 yuan."),
+                _("Dams ranked: %(dams)d. Lines: %(lines)d. Signatures: %(signatures)d. Events: %(events)d."),
+            )
         lines = (
-            _("The dossier of programme %(number)s is consistent. It commits %(amount)s × 10,000 yuan."),
-            _("Dams ranked: %(dams)d. Lines: %(lines)d. Signatures: %(signatures)d. Events: %(events)d."),
+            *found,
             _("Its fingerprint is the one given: %(fingerprint)s")
             if result["fingerprint_compared"]
             else _("Compare its fingerprint with the one printed on the decision: %(fingerprint)s"),
