@@ -80,13 +80,20 @@ class Matrix:
         """Return the same problem with this free money in each year."""
         funded = copy(self)
         funded.limits = [*self._budgets(money), *self.limits[self.years :]]
-        funded.room = np.array([limit.amount // self.unit for limit in funded.limits], np.int64)
+        funded.room = funded._room()
         return funded
 
     def without_maximums(self) -> Self:
         lifted, rows = copy(self), sum(limit.kind != "maximum" for limit in self.limits)
         lifted.limits, lifted.room, lifted.use = self.limits[:rows], self.room[:rows], self.use[:rows]
         return lifted
+
+    def _room(self) -> Ints:
+        """Rows that count whole costs can use only multiples of their divisor, which may exceed the instalments'."""
+        room = np.array([limit.amount // self.unit for limit in self.limits], np.int64)
+        whole = self.years - self.carries_over
+        room[whole:] -= room[whole:] % self._cost_step
+        return room
 
     def _budgets(self, money: Sequence[int]) -> list[Unmet]:
         amounts = accumulate(money) if self.carries_over else money
@@ -122,7 +129,8 @@ class Matrix:
             rows.append(row[held])
             columns.append(held)
             entries.append(sign * self.cost[held])
-        self.room: Ints = np.array([limit.amount // self.unit for limit in self.limits], np.int64)
+        self._cost_step = (int(np.gcd.reduce(self.cost)) or 1) if self.is_rolling else 1
+        self.room: Ints = self._room()
         places = (np.concatenate(rows), np.concatenate(columns))
         self.use: Any = sparse.csc_array((np.concatenate(entries), places), shape=(len(self.limits), len(self.cost)))
 

@@ -17,6 +17,7 @@ from .stages import Stages
 
 _TIDYING_SECONDS, _TIDYING_GAP = 1.0, 1e-9
 _ROLLING_TIDYING_SECONDS = 0.25
+_KEPT_SHARE = 0.35  # of the time, which the mandates' aims leave for the reduction
 
 
 def allocate(
@@ -169,7 +170,7 @@ class _Planner:
         aims = deadlines.aims(stages.open)
         for number, (score, whole) in enumerate(aims):
             self.tick()
-            seconds = (end - time.monotonic()) / ((len(aims) - number) / 2 + 1.5)
+            seconds = (end - _KEPT_SHARE * self.seconds - time.monotonic()) / ((len(aims) - number + 1) / 2)
             stages.hold(score, stages.maximise(score, self.gap, seconds, whole).prices)
         found = stages.maximise(matrix.value, self.gap, (end - time.monotonic()) * 0.9)
         plan = self._tidied(matrix, stages, found, min(_ROLLING_TIDYING_SECONDS, (end - time.monotonic()) / 3))

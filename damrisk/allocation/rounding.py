@@ -12,6 +12,7 @@ from .relaxation import Relaxation, at_prices
 
 _MOST_MOVES, _MOVES_A_ROW, _FILLERS_SHARE = 2500, 100, 0.5
 _FIRST_MOVES, _FEWEST_DEAD_ENDS = 24, 10
+_EXCHANGE_SECONDS = 0.3  # even after the deadline, or a plan that ignores the aim would stand
 _GOLDEN = 0.6180339887498949  # its multiples spread evenly between whole numbers
 _LEAST_LINEAR_GAP = 1e-6
 
@@ -27,7 +28,22 @@ def rounded(matrix: Matrix, gap: float, deadline: float, known: Ints | None) -> 
             return replace(relaxed, base=picks)
         if number >= _FEWEST_DEAD_ENDS and time.monotonic() > halfway:
             break
-    return replace(relaxed, base=matrix.best_of_each_dam(fractional.shares))
+    near = matrix.best_of_each_dam(fractional.shares)
+    return replace(relaxed, base=near if known is None else _towards(matrix, known, near, relaxed.loss, deadline))
+
+
+def _towards(matrix: Matrix, known: Ints, near: Ints, loss: Floats, deadline: float) -> Ints:
+    """Improve a feasible plan by exchanges that keep it so, taking the better columns of a plan that is not."""
+    picks, differs = known.copy(), known != near
+    moves = np.union1d(known[differs], near[differs])
+    if not len(moves):
+        return picks
+    walk = _Walk(matrix, moves, loss, picks, matrix.slack(picks), np.ones(len(matrix.room)))
+    value, stop = matrix.value[moves], max((time.monotonic() + deadline) / 2, time.monotonic() + _EXCHANGE_SECONDS)
+    for move in np.argsort(value[walk.current] - value).tolist():
+        if value[move] > value[walk.current[move]] and time.monotonic() < stop:
+            walk.exchange(move, value - value[walk.current])
+    return picks
 
 
 def repairs(matrix: Matrix, shares: Floats, loss: Floats, room: Ints, weights: Floats) -> Iterator[Ints]:
@@ -102,6 +118,18 @@ class _Walk:
         for move in pair:
             self._take(move)
         return bool(pair)
+
+    def exchange(self, move: int, gains: Floats) -> None:
+        """Take a move if it fits, alone or with another for which both together still gain."""
+        slack = self.slack - self.change[:, move]
+        if (slack < 0).any():
+            mends = (self.change[slack < 0] <= slack[slack < 0, None]).all(axis=0)
+            seconds = np.flatnonzero(mends & (gains > -gains[move]) & (self.dam != self.dam[move]))
+            seconds = seconds[(self.change[:, seconds] <= slack[:, None]).all(axis=0)]
+            if not len(seconds):
+                return
+            self._take(seconds[gains[seconds].argmax()])
+        self._take(move)
 
     def _over(self, moves: Ints) -> Ints:
         over: Ints = np.maximum(self.change[:, moves] - self.slack[:, None], 0)

@@ -141,6 +141,14 @@ def test_the_missing_money_is_enough_for_a_large_plan_even_without_time_to_searc
     assert brute.meets_every_mandate(topped_up, again.chosen)
 
 
+def test_a_minimum_between_two_multiples_of_a_standard_cost_does_not_loosen_the_bound():
+    options = [Option(dam, "x", 10, 1 + 9 * (dam % 2), dam % 2) for dam in range(8)]
+    timings = {option[:2]: Timing((9, 1)) for option in options}
+    portfolio = Portfolio(options, [49, 0], minimums={0: 11}, timings=timings, carries_over=True, discount_rate=0)
+    plan = allocate(portfolio, time_limit=1e-9)
+    assert (plan.value, plan.bound) == (22, pytest.approx(22))
+
+
 @pytest.mark.parametrize(
     ("field", "more"),
     [
