@@ -202,5 +202,5 @@ def test_dams_without_a_life_loss_do_not_sink_unseen(world, pages):
     world.dam("screened", capacity_m3=2e6)
     for page in (ranked(world).get_absolute_url(), "/"):
         text = client.get(page).text
-        link = re.search(r'no figure for expected life loss: 2\..*?href="(.*?)"', text, re.DOTALL)[1]
+        link = re.search(r'href="([^"]*)">[^<]*no figure for expected life loss: 2\.', text)[1]
         assert names(client, link.replace("&amp;", "&")) == ["b", "a"]
