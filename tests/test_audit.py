@@ -181,6 +181,18 @@ def test_a_rollback_leaves_no_gap(world):
     assert "intact: 5 events" in verify()
 
 
+def test_each_reader_gets_the_count_of_their_own_list(world, monkeypatch):
+    monkeypatch.setattr(marks, "STEP", 4)
+    gone = create_region(actor=world.admin, name="湖南省")
+    delete_region(actor=world.admin, region=gone)
+    create_region(actor=world.admin, name="湖北省")
+    for number in range(10):
+        world.dam(f"坝{number}")
+    local = world.user("local", "auditor", region=world.other_county)
+    # Four regions and ten dams in the province, and three events elsewhere.
+    assert [marks.count_visible(user) for user in (world.admin, world.auditor, local)] == [17, 14, 1]
+
+
 def test_the_count_follows_the_list_when_a_region_is_deleted(world, monkeypatch):
     monkeypatch.setattr(marks, "STEP", 1)
     region = create_region(actor=world.admin, name="新乡市", parent=world.province)

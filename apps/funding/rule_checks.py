@@ -18,6 +18,7 @@ from apps.funding.reading import Brief, Reading
 from apps.portfolio.funding_rules import Facts, Rules, facts_of, required_dams, rules_in_force
 from apps.portfolio.phasing import size_group
 from apps.portfolio.rule_terms import MONEY, MUST, Source, Step
+from apps.portfolio.scenarios.concerns import has_had_its_works
 
 _NOTHING = (0,) * len(SHARE_FIELDS)
 
@@ -160,6 +161,8 @@ def rule_notices(reading: Reading) -> Iterator[str]:
     funded.update(Project.objects.under_way().exclude(**own).values_list(surviving_id(), flat=True))
     funded.update(other for pk in funded & reading.groups.keys() for other in reading.groups[pk])
     left = required_dams(rules, Dam.objects.under(programme.region).standing(), run) - funded
+    with_works = facts_of(Dam.objects.filter(among("pk", left & reading.others.works.keys())))
+    left -= {pk for pk, facts in with_works.items() if has_had_its_works(pk, facts, reading.others)}
     rows = Dam.objects.filter(among("pk", left)).values_list("population_at_risk", "name", "code")
     if names := [name or code for _people, name, code in sorted(rows, key=lambda row: -(row[0] or 0))]:
         yield (

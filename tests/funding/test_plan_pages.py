@@ -104,7 +104,9 @@ def test_every_count_on_a_plan_leads_to_its_rows(world, dams, run, client):
     clearing = reverse("funding:plan_clearing", args=[second.pk])
     unspent = reverse("portfolio:scenario_unspent", args=[solved(world, run, 250).pk])
     for page in (second.get_absolute_url(), clearing, unspent):
-        links = re.findall(r'<a[^>]*href="([^"]*\?[^"]*)"[^>]*>(?:[^<]*: |[^<]*<b>)?\s*(\d+)\s*<', client.get(page).text)
+        links = re.findall(
+            r'<a[^>]*href="([^"]*\?[^"]*)"[^>]*>(?:[^<]*: |[^<]*<b>)?\s*(\d+)\s*<', client.get(page).text
+        )
         for address, count in links:
             address = unescape(address).partition("#")[0]
             listing = client.get(page + address if address.startswith("?") else address).context["listing"]

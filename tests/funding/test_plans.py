@@ -60,7 +60,13 @@ def changed(plan):
 def test_costs_are_phased_and_money_is_saved_up_for_dearer_works(plan):
     assert starts(plan) == {"extreme": 0, "cheap": 0, "dear": 2, "fair": 4}
     # The last year holds both of `fair`'s instalments.
-    assert in_wan(plan.money) == [(0, 0, 250, 20), (20, 0, 250, 40), (40, 0, 250, 60), (60, 0, 250, 80), (80, 0, 300, 50)]
+    assert in_wan(plan.money) == [
+        (0, 0, 250, 20),
+        (20, 0, 250, 40),
+        (40, 0, 250, 60),
+        (60, 0, 250, 80),
+        (80, 0, 300, 50),
+    ]
     benefit = (0.18 + 0.027) / 1.08 + 0.045 / 1.08**3 + 0.018 / 1.08**5  # each from the year of its completion
     assert plan.scenario.summary["plan"]["value"] == pytest.approx(benefit)
 
@@ -183,7 +189,9 @@ def test_an_overrun_between_the_signatures_stops_a_later_programme(world, dams, 
         sign(world.approver, approval)
 
 
-@pytest.mark.parametrize(("wan", "lacks", "from_reserve"), [(240, {}, 0), (270, {}, 30), (272, {YEAR + 1: 2 * WAN}, 32)])
+@pytest.mark.parametrize(
+    ("wan", "lacks", "from_reserve"), [(240, {}, 0), (270, {}, 30), (272, {YEAR + 1: 2 * WAN}, 32)]
+)
 def test_an_amendment_may_use_the_reserve_and_no_more(world, dams, plan, wan, lacks, from_reserve):
     """Two years leave 40, and the first year's reserve is 30."""
     amendment = amend_programme(actor=world.engineer, programme=enacted(world, plan), reason="超概")

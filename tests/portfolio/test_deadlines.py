@@ -9,13 +9,26 @@ from datetime import date
 import pytest
 from django.utils import timezone
 
+from apps.funding.reading import Reading
+from apps.funding.rule_checks import rule_notices
+from apps.funding.services.programmes import create_programme
 from apps.measures.services import create_measure
 from apps.portfolio.scenarios import unspent
 from apps.portfolio.scenarios.clearing_budget import clearing_budget
 from apps.portfolio.services.funding_rules import create_rules
-from tests.support.budget import WAN, add_measure, dam_with_measure, four_dams, official_run, planned, reason_for, solved
+from tests.support.budget import (
+    WAN,
+    add_measure,
+    assess,
+    dam_with_measure,
+    four_dams,
+    official_run,
+    planned,
+    reason_for,
+    solved,
+)
 from tests.support.plan import YEAR, agree, drafted, enacted, reworked, rolled, starts
-from tests.support.programme import approved
+from tests.support.programme import accepted, approved
 
 
 @pytest.fixture
@@ -145,3 +158,14 @@ def test_that_budget_meets_the_deadline_and_one_wan_less_does_not(world):
     assert enough == 218 * WAN  # 810 / 4 / 0.93 = 217.7
     assert not missed(reworked(world, plan, budgets_fen=[enough] * 5).scenario)
     assert missed(reworked(world, plan, budgets_fen=[enough - WAN] * 5).scenario)
+
+
+def test_a_rule_that_a_dam_must_be_funded_is_satisfied_by_its_works(world):
+    dam = dam_with_measure(world, "once", 1e-7, 100, life_loss=1)
+    rules(world, must={"sizes": ["small_1"]})
+    approved(world, create_programme(actor=world.engineer, scenario=solved(world, official_run(world), 500)))
+    accepted(world, dam)
+    add_measure(world, assess(world, dam, (1e-8, 1, 1e6)), "再加固", 70, 0.1)
+    scenario = solved(world, official_run(world), 500, first_year=2028)
+    assert (planned(scenario), missed(scenario)) == ({}, {})
+    assert not list(rule_notices(Reading(create_programme(actor=world.engineer, scenario=scenario))))

@@ -10,7 +10,6 @@ from apps.core.api import ScopedViewSet
 from apps.funding.models import Plan, Programme
 from apps.funding.services.dossiers import export_dossier
 
-
 M = TypeVar("M", bound=Programme | Plan)
 
 

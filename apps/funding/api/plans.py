@@ -33,7 +33,7 @@ def _years(rows: list[Year]) -> list[dict[str, int]]:
     return [row._asdict() | {"left_fen": row.left_fen} for row in rows]
 
 
-class PlanSerializer(ModelSerializer):
+class FiveYearPlanSerializer(ModelSerializer):
     run = serializers.IntegerField(source="scenario.run_id")
     job = serializers.IntegerField(source="scenario.job_id", help_text="It works the plan out.")
     is_worked_out = serializers.BooleanField(source="scenario.is_finished")
@@ -81,14 +81,14 @@ class PlanValues(ScenarioSerializer):
         )
 
 
-class PlanInput(PlanValues):
+class FiveYearPlanInput(PlanValues):
     first_year = whole()  # type: ignore[assignment]
 
     class Meta(PlanValues.Meta):
         fields = (*PlanValues.Meta.fields, "first_year")
 
 
-class PlanChange(PlanValues, VersionInput):
+class FiveYearPlanChange(PlanValues, VersionInput):
     class Meta(PlanValues.Meta):
         fields = (*PlanValues.Meta.fields, "version")
 
@@ -123,7 +123,7 @@ class PlanViewSet(DossierActions[Plan], SignableViewSet[Plan]):
     """Five-year plans. A plan's works and deadlines are its scenario's `measures` and `clearances`."""
 
     queryset = Plan.objects.select_related("scenario")
-    serializer_class = PlanSerializer
+    serializer_class = FiveYearPlanSerializer
     filterset_class = PlanFilter
 
     def _worked_out(self) -> Plan:
@@ -131,18 +131,18 @@ class PlanViewSet(DossierActions[Plan], SignableViewSet[Plan]):
             raise ConflictError(str(Plan.unfinished_message))
         return plan
 
-    @extend_schema(request=PlanInput)
+    @extend_schema(request=FiveYearPlanInput)
     def create(self, request: Request) -> Response:
         """Draft the region's first plan, or one that rolls forward or revises the plan in force."""
-        values = self.read(PlanInput)
+        values = self.read(FiveYearPlanInput)
         run, year = values.pop("run"), values.pop("first_year")
         return self.show(services.draft_plan(actor=self.actor, run=run, first_year=year, values=values), 201)
 
-    @extend_schema(request=PlanChange)
+    @extend_schema(request=FiveYearPlanChange)
     def partial_update(self, request: Request, pk: int) -> Response:
         """Change a draft. It is worked out again, even if nothing is changed."""
         plan = self.get_object()
-        version, values = self.read_changes(PlanChange)
+        version, values = self.read_changes(FiveYearPlanChange)
         run = values.pop("run", None)
         return self.show(services.rework_plan(actor=self.actor, plan=plan, version=version, run=run, values=values))
 

@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterable
 from typing import NamedTuple
 
 import damrisk
+from apps.assessments.labels import Grade
 from apps.core.among import among
 from apps.dams.models import Dam
 from apps.measures.models import Measure
@@ -76,7 +77,8 @@ class Concerns:
             if self.terms:
                 found += [concern for concern, zones in ZONES.items() if entry.is_mandatory(zones)]
                 found += [Concern.CLASS_3] * is_class_3
-            if self.rules.requires(facts, entry.grade) and (is_class_3 or not _is_rebuilt(entry.dam_id, commitments)):
+            grade = entry.grade if entry.grade or entry.assessment_id else Grade.REGISTER
+            if self.rules.requires(facts, grade) and not has_had_its_works(entry.dam_id, facts, commitments):
                 found.append(Concern.REQUIRED)
             if found:
                 self.of[entry.dam_id] = found
@@ -117,7 +119,7 @@ class Concerns:
         return offer.dam_id in self.aims and self.aims[offer.dam_id].is_served_by(offer)
 
 
-def _is_rebuilt(dam: int, commitments: Commitments) -> bool:
+def has_had_its_works(dam: int, facts: Facts, commitments: Commitments) -> bool:
     """A rule that a dam must be funded is satisfied once, unless the dam is found to be of class 3 again."""
-    works = commitments.works.get(dam, ())
+    works = () if facts.safety_class == Dam.SafetyClass.DANGEROUS else commitments.works.get(dam, ())
     return any(work.built and work.built.kind in FULL_WORKS and not work.short_fen for work in works)
