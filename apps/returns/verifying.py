@@ -24,7 +24,7 @@ def returns_are_those_logged() -> Iterator[str]:
 
 
 def _differing(model: Any, action: str, key: str, stored: dict[Any, str]) -> Iterator[str]:
-    logged = {
+    logged: dict[Any, str] = {
         pk: after[key] for pk, after in AuditEvent.objects.filter(action=action).values_list("object_id", "after")
     }
     for pk in sorted(logged.keys() | stored.keys()):

@@ -38,7 +38,7 @@ class _Decisions:
         programmes = list(Programme.objects.filter(status__in=SIGNED).values_list("pk", "amends", "created_at"))
         self.days = {pk: timezone.localdate(closed.get(pk, created)) for pk, _amends, created in programmes}
         self.earlier = {pk: amends for pk, amends, _created in programmes}
-        self.later = {amends: pk for pk, amends in self.earlier.items()}
+        self.later = {amends: pk for pk, amends in self.earlier.items() if amends}
         lines = Line.objects.funded().filter(among("dam", projects.values_list("dam", flat=True))).order_by()
         found = lines.values("programme", "dam", "measure_name", "phasing", *SHARE_FIELDS)
         self.lines = {(line["programme"], line["dam"]): line for line in found}
