@@ -160,10 +160,24 @@ def five_years() -> None:
         measure("plain_highs: 15,000 dams, 5 rolling years, 20 cities", plain_highs, problem)
 
 
+def few_dams(*, carries_over: bool) -> None:
+    seconds = []
+    for dams in range(14, 50, 7):
+        plain = replace(rolling(dams), carries_over=carries_over, minimums={}, maximums={})
+        for problem in (plain, with_deadlines(plain, 3), with_deadlines(plain, 0.7)):
+            start = time.process_time()
+            ours(problem)
+            seconds.append(time.process_time() - start)
+    times = f"CPU median {np.median(seconds):.2f} s, most {max(seconds):.2f} s"
+    sys.stdout.write(f"ours: {len(seconds)} plans of 14 to 49 dams, carry-over {carries_over}: {times}\n")
+
+
 def main() -> None:
     if "--rolling" not in sys.argv:
         one_budget_or_three()
     five_years()
+    few_dams(carries_over=True)
+    few_dams(carries_over=False)
 
 
 if __name__ == "__main__":

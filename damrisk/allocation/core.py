@@ -76,12 +76,12 @@ class Core:
         solved = _milp(objective, bounds, [(stretched, self.slack), (self.one_each, 1)], 1e-9, deadline, columns)
         return self.base if solved.x is None else self._picks(solved.x[:columns] > 0.5)
 
-    def least_extra(self, stretch: Floats, costs: Floats, nodes: int) -> Ints:
-        """The plan that needs the cheapest purchases of room. It is limited by nodes, so the clock decides nothing."""
+    def least_extra(self, stretch: Floats, costs: Floats, spare: Floats, nodes: int) -> Ints:
+        """The plan that needs the cheapest purchases of room beyond what is ``spare``. The clock decides nothing."""
         columns, unit = len(self.columns), self.units[stretch.any(axis=1)].max()
         bounds = Bounds(0, np.append(np.ones(columns), np.full(len(costs), np.inf)))
         stretched = sparse.hstack([self.change, sparse.csr_array(-stretch * unit / self.units[:, None])])
-        rows = [(stretched, self.slack), (self.one_each, 1)]
+        rows = [(stretched, self.slack + spare / self.units), (self.one_each, 1)]
         solved = _milp(np.append(np.zeros(columns), costs), bounds, rows, 1e-7, np.inf, columns, node_limit=nodes)
         return self.base if solved.x is None else self._picks(solved.x[:columns] > 0.5)
 

@@ -87,6 +87,9 @@ class _Choice:
         self.part = matrix.part(self.columns, self.picks, -_THRIFT * matrix.use[:years].sum(axis=0))
         adds = (np.tri if matrix.carries_over else np.eye)(rows, years) * (np.arange(rows) < years)[:, None]
         self.stretch = Stretch(adds, 1 + _EARLINESS * np.arange(years, dtype=np.float64)[::-1])
+        # Room is rounded down to what costs can use, but the remainder still lessens the money to be added.
+        rests = [one.amount - room * matrix.unit for one, room in zip(matrix.limits, matrix.room.tolist(), strict=True)]
+        self.spare = np.array(rests) / matrix.unit
         self.fractional = Linear(self.part, self.stretch).solve(_LINEAR_GAP)
 
     def nearest(self) -> Ints:
@@ -95,8 +98,10 @@ class _Choice:
         room = part.room + np.ceil(bought * (1 + _MARGIN)).astype(np.int64)
         plans = repairs(part, shares, at_prices(part, prices).loss, room, weights)
         picks = min(islice(plans, _DEAD_ENDS), key=self._distance)
-        if any(self._distance(picks)) and len(self.columns) <= _MOST_EXACT:
-            picks = min(picks, Core.around(part, picks).least_extra(*self.stretch, _NODES), key=self._distance)
+        if not part.is_feasible(picks) and len(self.columns) <= _MOST_EXACT:
+            picks = min(
+                picks, Core.around(part, picks).least_extra(*self.stretch, self.spare, _NODES), key=self._distance
+            )
         return picks
 
     def whole(self, taken: Ints) -> Ints:
@@ -104,8 +109,8 @@ class _Choice:
         picks[self.matrix.dam[self.columns[taken]]] = self.columns[taken]
         return picks
 
-    def _distance(self, picks: Ints) -> tuple[int, int, int]:
-        """By how much the plan misses the regional limits, the extra money that it needs, and how early."""
-        years, over = self.part.years, np.maximum(-self.part.slack(picks), 0)
+    def _distance(self, picks: Ints) -> tuple[bool, float, float, float]:
+        """Whether the plan is infeasible, by how much it misses regional limits, its extra money, and how early."""
+        years, over = self.part.years, np.maximum(-self.part.slack(picks) - self.spare, 0)
         added = np.maximum.accumulate(over[:years]) if self.part.carries_over else over[:years].cumsum()
-        return int(over[years:].sum()), int(added[-1]), int(added.sum())
+        return bool(over.any()), round(over[years:].sum(), 6), round(added[-1], 6), round(added.sum(), 6)

@@ -86,6 +86,12 @@ def test_the_missing_money_is_also_given_by_year_without_any_timings():
     assert (plan.missing, plan.spent) == ((0, 200), (0, 0))
 
 
+def test_money_that_no_cost_can_use_by_itself_still_lessens_what_is_missing():
+    options = [Option(dam, "x", cost, 1) for dam, cost in enumerate([4, 4, 6])]
+    mandates = [Mandate(dam, {"x": 1}, deadline=1) for dam in range(3)]
+    assert allocate(Portfolio(options, [5, 5], mandates=mandates)).missing == (1, 3)
+
+
 def test_a_maximum_is_named_and_asks_for_no_money():
     options, mandates = [Option("a", "x", 60, 1, "east")], [Mandate("a", {"x": 1}, deadline=0)]
     plan = allocate(Portfolio(options, [100, 0], maximums={"east": 40}, mandates=mandates))

@@ -22,7 +22,8 @@ PUBLIC = {
         reductions
     """,
     "damrisk.allocation": """
-        Choice InfeasibleError Mandate Option Plan Portfolio Unmet allocate budget_curve risk_order_plan
+        Choice InfeasibleError Mandate Option Plan Portfolio Timing Unmet allocate budget_curve risk_order_plan
+        running_cost_price
     """,
     "damrisk.appraisal": """
         GRADES HORIZON_YEARS Advice Appraisal Constants NextStep Option Outlook Risk Year advise after_works
