@@ -27,6 +27,7 @@ from apps.jobs.models import Job
 from apps.jobs.sweeper import sweep
 from apps.portfolio.services import start_ranking
 from tests.backup.helpers import FIXTURE, every_row, run, stored_files, succeed, wipe
+from tests.funding.test_plan_dossiers import three_years, verified
 from tests.support.processes import running, wait_until
 from tests.support.world import run_jobs
 
@@ -226,3 +227,13 @@ def test_a_restore_that_is_killed_or_out_of_room_leaves_nothing_and_can_be_repea
     elsewhere.succeed("restore", archive)
     assert stored_files().items() <= stored_files(elsewhere.home / "files").items()
     assert f"{AuditEvent.objects.count()} events" in elsewhere.succeed("audit_verify")
+
+
+def test_a_plan_rolled_through_three_years_comes_back_with_its_dossiers(site, tmp_path):
+    plan, programme = three_years(site)
+    before = every_row(), stored_files()
+    succeed("backup", tmp_path / "a.zip")
+    wipe()
+    assert "restored and verified" in succeed("restore", tmp_path / "a.zip")
+    assert (every_row(), stored_files()) == before
+    assert verified(plan)["plan_fingerprint"] == verified(programme)["plan_fingerprint"]

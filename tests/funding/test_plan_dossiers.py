@@ -29,11 +29,11 @@ def three_years(world):
     """Return a plan in its third year, after a delay and an overrun, and the programme drawn from it.
 
     The first two years were given 600 and 40 in hand, had 10 of other commitments, and paid 450: 180 is carried over.
-    The programme funds `dear` as planned (500), and a warning plan for `fair` (20) in place of the planned works.
+    The programme funds `dear` as planned (500), and adds a warning plan for `fair` (20).
     """
     dams = four_dams(world)
     assess(world, world.dam("无措施水库", code="bare"), (4e-3, 10))
-    terms = {"added_fen": 40 * WAN, "other_fen": [10 * WAN, 0, 0, 0, 0], "title": "合成规划 (synthetic)"}
+    terms = {"added_fen": 40 * WAN, "other_fen": [10 * WAN, 0, 0, 0, 0]}
     plan = approved(world, drafted(world, official_run(world), **terms))
     enacted(world, plan)
     with in_year(0):
@@ -46,7 +46,7 @@ def three_years(world):
         pay(world, dams["extreme"], 150)
         pay(world, dams["cheap"], 100)
         agree(world, dams["extreme"], f"征地未完成 {MARKUP}", planned_finish_on=date(YEAR + 2, 9, 1))
-        draft = rolled(world, plan, deadlines={"unacceptable": YEAR + 3})
+        draft = rolled(world, plan, title="合成规划 (synthetic)", deadlines={"unacceptable": YEAR + 3})
         plan = approved(world, reworked(world, draft, budgets_fen=[wan * WAN for wan in (350, 300, 300, 300, 300)]))
         programme = drawn(world, plan)
         warning = add_measure(world, dams["fair"], "预警", 20, 0.9, kind="warning")

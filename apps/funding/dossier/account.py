@@ -66,6 +66,7 @@ def _of_plan(plan: Plan) -> Context:
         "other": list(zip(plan.years, plan.other_fen, strict=True)),
         "schedule": Schedule.of(((row, row.year or 0) for row in works), plan.first_year),
         "missed": list(plan.scenario.clearances.filter(is_missed=True).select_related("entry").defer(*_OF_ENTRY)),
+        "has_screened": any(row.entry.is_screened for row in works),
         "dam_changes": changes_of(plan),
     }
 
