@@ -107,8 +107,8 @@ def test_every_count_on_a_plan_leads_to_its_rows(world, dams, run, client):
         links = re.findall(
             r'<a[^>]*href="([^"]*\?[^"]*)"[^>]*>(?:[^<]*: |[^<]*<b>)?\s*(\d+)\s*<', client.get(page).text
         )
-        for address, count in links:
-            address = unescape(address).partition("#")[0]
+        for link, count in links:
+            address = unescape(link).partition("#")[0]
             listing = client.get(page + address if address.startswith("?") else address).context["listing"]
             assert listing.count == int(count), address
             followed += 1

@@ -97,6 +97,7 @@ class Story:
         self.portfolio()
         self.programme()
         self.delivery()
+        self.plan()
         self.retention()
         self.retirement()
         self.documents()
@@ -429,6 +430,17 @@ class Story:
         kept = {"0": {"life_loss": {"dekay_mcclelland": {"warning_hours": self.text}}}}
         draft = Assessment.objects.get(pk=self.draft)
         update_assessment(actor=self.county.user, assessment=draft, version=draft.version, set_aside=kept)
+
+    def plan(self):
+        self.post(f"plans/{self.county['plan'].pk}/discard/", version=..., **self.why)
+        dam, year = self.county["dam"].pk, self.today.year + 2
+        values = {"run": self.run, "excluded": [dam], "reasons": [{"dam": dam, **self.why}], "title": self.text}
+        values |= {"budgets_fen": [10**13] * 5, "deadlines": {"extreme": year}, **self.why}
+        path = f"plans/{self.post('plans/', first_year=year, **values)}/"
+        self.patch(path, **values)
+        self.approve(path)
+        self.post(f"{path}draw/", title=self.text, year=year + 2)
+        self.post("plans/", first_year=year + 1, **values)
 
     def retention(self):
         draft = self.county["retention"]

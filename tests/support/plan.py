@@ -1,7 +1,7 @@
 """A five-year plan on the four dams of `budget.py`, whose works each take two years at half their cost a year.
 
 With 300 万元 a year and a tenth of it reserved, the money for works adds up to 270, 540, 810, 1,080 and 1,350. The best
-plan starts `extreme` (300) and `cheap` (200) in the first year, `dear` (500) in the third and `fair` (300) in the fifth.
+plan starts `extreme` (300) and `cheap` (200) in year one, `dear` (500) in year three and `fair` (300) in year five.
 """
 
 from datetime import date
