@@ -94,7 +94,7 @@ def test_rows_repeat_and_all_below_them_follows():
         sheet.set_h_pagebreaks([3])
         sheet.write_comment("B3", "核对")
         chart = book.add_chart({"type": "bar"})
-        chart.add_series({"values": "=月报!$B$2"})
+        chart.add_series({"values": "=月报!$B$2", "categories": "=月报!$A$2"})
         sheet.insert_chart("A8", chart)
         book.add_worksheet("封面").write_row("A2", ["=月报!B3+B3", "=SUM('月报'!B2:B2)"])
 

@@ -40,6 +40,8 @@ def move_on_sheet(package: Package, part: str, name: str, moves: dict[str, Rows]
 def _move_part(package: Package, part: str, kind: str, sheet: str, moves: dict[str, Rows]) -> None:
     root, rows = package.xml(part), moves[sheet.casefold()]
     charts = [package.xml(name) for _each, its_kind, name in package.related(part) if its_kind == "chart"]
+    for chart in charts:  # each keeps a copy of the template's cells, fields and all
+        etree.strip_elements(chart, "{*}numCache", "{*}strCache", "{*}multiLvlStrCache")
     if kind in ("drawing", "table"):
         headers = [each.get("name") for each in root.iter(f"{X}tableColumn")]
         texts = ["".join(each.itertext()) for each in (root, *charts)]
@@ -58,8 +60,6 @@ def _move_part(package: Package, part: str, kind: str, sheet: str, moves: dict[s
             if named and "!" not in named and ":" not in area and _is_series(formula):
                 formula.text = f"{named}!{area}:{area}"
         _move_formulas(chart, ("{*}f",), moves, sheet)
-        for cache in list(chart.iter("{*}numCache", "{*}strCache")):
-            cache.getparent().remove(cache)
 
 
 def _is_series(formula: Any) -> bool:

@@ -110,6 +110,8 @@ def _planned(region: Region, year: int, reader: User) -> Priorities | None:
         "No programme has funded works here for %(year)d yet. Works that “%(plan)s” starts in that year: %(count)s, "
         "costing %(amount)s × 10,000 yuan in all their years."
     )
+    if not table.count:
+        lead = _("No programme has funded works here for %(year)d yet, and “%(plan)s” starts none in that year.")
     parts = [lead % (words | {"year": year, "plan": plan})]
     missed = plan.scenario.clearances.filter(area.holds("entry__dam__region"), is_missed=True)
     if dams := missed.order_by().values("entry").distinct().count():
