@@ -87,6 +87,7 @@ def test_only_what_the_works_were_to_change_is_achieved(
 def test_the_page_does_not_call_a_new_estimate_achieved(world, pages):
     project = built(world, [("a", 2e-2, 100)], [TENTH], [("a", 2e-2, 10)])
     page = pages(world.viewer).get(project.get_absolute_url(), **ENGLISH).text
+    page = page.partition('id="progress"')[0]  # accepted works are 100% complete
     assert (">0%<" in page, ">100%<" in page, "not counted as achieved" in page) == (True, False, True)
 
 

@@ -416,6 +416,9 @@ class Story:
         report = {"project": project, "as_of": today, **self.texts("note")}
         self.post(f"progress-reports/{self.post('progress-reports/', percent=5, **report)}/withdraw/", **self.why)
         self.post("progress-reports/", percent=10, **report)
+        headers = ["水库编码", "资金来源", "支付金额(元)", "支付日期", "凭证号", self.text]
+        table = xlsx_bytes(Sheet("P", headers, [[self.text, "中央", 1, self.today, self.text, self.text]]))
+        self.post("project-imports/", file=self.file("xlsx", table), dry_run=True)
         self.post(f"{path}attach/", file=self.file(), stage="design")
         for stage in ("design", "works", "accepted"):
             self.post(f"{path}advance/", version=..., stage=stage, on=today)
