@@ -410,7 +410,7 @@ class Story:
         payment = self.post("payments/", project=project, **values, **self.texts("reference", "key"))
         self.post(f"payments/{payment}/reverse/", **self.why)
         terms = {"contract_fen": 100, **self.texts("contractor")}
-        self.patch(path, version=..., **terms, **self.why)
+        self.patch(path, **terms, **self.why)
         varied = {"project": project, "amount_fen": 5, "made_on": today, **self.texts("key"), **self.why}
         self.post(f"variations/{self.post('variations/', **varied)}/reverse/", **self.why)
         report = {"project": project, "as_of": today, **self.texts("note")}
