@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 from django.db.models import F, Q, QuerySet, TextField
 from django.db.models.functions import Cast
 from django.utils.functional import cached_property
+from django.utils.translation import gettext as _
 
 from apps.approvals.signable import OPEN, Status
 from apps.assessments.evidence import is_screened
@@ -185,6 +186,12 @@ class Overview:
     @cached_property
     def planned_budget_fen(self) -> int:
         return self.programme.planned_budget_fen
+
+    @property
+    def planned_budget_label(self) -> str:
+        if self.programme.plan_id:
+            return _("The budget that the plan gave (10,000 yuan)")
+        return _("The scenario's budget (10,000 yuan)")
 
     @cached_property
     def by_source(self) -> list[tuple[Any, int]]:

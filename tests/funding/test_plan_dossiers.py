@@ -14,10 +14,12 @@ from apps.funding.dossier.verifying import verify
 from apps.funding.selectors import events_of
 from apps.funding.services.dossiers import make_dossier
 from apps.funding.services.programmes import amend_programme, update_programme
+from apps.measures.services import create_measure
 from apps.portfolio.services.funding_rules import create_rules
 from tests.support import programme as programmes
 from tests.support.budget import WAN, add_measure, assess, four_dams, official_run
 from tests.support.documents import made
+from tests.support.merging import merge
 from tests.support.plan import YEAR, agree, drafted, drawn, enacted, in_year, overrun, pay, reworked, rolled
 from tests.support.programme import approved
 from tests.support.world import run_jobs
@@ -120,6 +122,29 @@ def test_an_amendment_verifies_after_its_plan_has_been_superseded(world, dams, p
     make_dossier(actor=world.auditor, subject=approved(world, amendment))
     assert verified(amendment)["amount_fen"] == 600 * WAN
     assert verified(amendment)["plan_fingerprint"] == verified(plan)["plan_fingerprint"]
+
+
+def test_a_plan_with_odd_costs_pins_rules_and_a_merged_dam_verifies(world, dams):
+    run, stated = official_run(world), {"may": {"ready": ["designed"]}, "must": {"classes": [3]}}
+    merge(world, dams["extreme"], dams["dear"])
+    world.change(dams["fair"], safety_class=3)
+    create_rules(actor=world.admin, region=world.province, values={"content": stated})
+    create_measure(
+        actor=world.engineer,
+        dam=dams["cheap"],
+        values={"name": "防渗", "kind": "reinforce", "capital_cost_fen": 100_000_001, "effects": [{"factor": 0.05}]},
+    )
+    terms = {
+        "phasing": {size: [7, 13, 20, 29, 31] for size in ("large", "medium", "small")},
+        "deadlines": {"extreme": YEAR + 1, "class_3": YEAR + 4},
+        "pinned": [{"dam": dams["cheap"].pk, "measure": None}],
+        "reasons": [{"dam": dams["cheap"].pk, "reason": "督办"}],
+    }
+    plan = approved(world, drafted(world, run, **terms))
+    run_jobs()
+    assert set(plan.works.values_list("year", flat=True)) == {YEAR + 1}  # none is ready in the first year
+    assert verified(plan)["amount_fen"] == 700 * WAN + 1
+    assert "督办" in member(plan, "account.zh.html")
 
 
 def test_a_programme_under_rules_and_whole_life_costs_verifies_without_a_plan(world, dams):

@@ -75,7 +75,7 @@ def _totals(writer: Writer, overview: Overview) -> None:
         (_("Loss avoided (10,000 yuan per year)"), overview.loss_avoided),
     ]
     if programme.budget_fen != overview.planned_budget_fen:
-        totals.insert(0, (_("The scenario's budget (10,000 yuan)"), shown_in_wan(overview.planned_budget_fen)))
+        totals.insert(0, (overview.planned_budget_label, shown_in_wan(overview.planned_budget_fen)))
     writer.table(_("Summary"), [_("Field"), _("Value")], totals, [1])
     if None in (overview.life_risk, overview.economic_risk):
         writer.note(f"— {_('Unknown for at least one line.')}")
