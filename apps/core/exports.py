@@ -19,7 +19,7 @@ from xlsxwriter.utility import xl_rowcol_to_cell
 from xlsxwriter.worksheet import Worksheet
 
 from apps.core.errors import TooLargeError
-from apps.core.text import display_width, moment
+from apps.core.text import display_width, moment, one_line
 
 XLSX_TYPE = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 CSV_TYPE = "text/csv; charset=utf-8"
@@ -140,7 +140,7 @@ def safe_filename(filename: str) -> str:
 
 def plain_filename(name: str, extension: str) -> str:
     """Short, and without the characters that Windows forbids."""
-    return re.sub(r'[\x00-\x20\\/:*?"<>|]+', " ", name)[:70].strip() + f".{extension}"
+    return re.sub(r'[ \\/:*?"<>|]+', " ", one_line(name))[:70].strip() + f".{extension}"
 
 
 def attachment(content: bytes, filename: str, content_type: str) -> HttpResponse:

@@ -199,7 +199,8 @@ class Inspection:
             if name.endswith((".xml", ".rels")):
                 part = etree.fromstring(archive.read(name))
                 active = "//*[local-name()='f' or local-name()='hyperlink' or @TargetMode='External']"
-                self.forbid(part.xpath(active), "formula or link")
+                is_example = self.answer.route == "returns:monthly_example"  # it has formulas, and no user's text
+                self.forbid(part.xpath(active) and not is_example, "formula or link")
                 self.forbid(part.xpath("//*[local-name()='instrText'][contains(., 'zq')]"), "text became a field")
                 self.note(kind, "".join(part.itertext()))
             elif name.endswith(".html"):

@@ -37,7 +37,7 @@ def _rows(name, user):
     return list({getattr(row, _ONE_PER.get(name, "pk")): row for row in rows}.values())
 
 
-def addresses(story, most=4):
+def addresses(story, most=5):
     """Each route with each of its newest rows."""
     rows = {}
     for route in routes():
