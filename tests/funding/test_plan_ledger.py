@@ -19,7 +19,7 @@ def test_what_is_due_never_falls_and_ends_at_the_cost():
         phasing, finish = dice.choice([[], [100], [50, 50], [30, 40, 30]]), dice.randint(2027, 2038)
         cost = dice.choice([approved, dice.randint(0, 1500)])
         planned = dice.choice([None, date(finish, 6, 1)])
-        works = Funded(1, "", "", start, approved, phasing, cost, planned_finish_on=planned)
+        works = Funded(1, "", "", 1, start, approved, phasing, cost, planned_finish_on=planned)
         due = _due_by_year_end(works, dice.randint(0, cost), finish, years)
         assert due == sorted(due)
         assert due[-1] == cost

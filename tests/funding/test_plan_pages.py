@@ -57,6 +57,7 @@ def test_the_next_step_leads_from_a_ranking_to_the_works(world, run, client):
     assert next_step(client, scenario) == plan.get_absolute_url()
     assert next_step(client, plan) == reverse("funding:plan_submit", args=[plan.pk])
     approved(world, plan)
+    assert next_step(client, official_run(world)).startswith(reverse("funding:plan_revise", args=[plan.pk]))
     send(client, next_step(client, plan))
     programme = Programme.objects.get(plan=plan, year=YEAR)
     assert next_step(client, plan) == programme.get_absolute_url()
@@ -165,5 +166,5 @@ def test_the_api_drafts_changes_draws_and_rolls(world, run, api):
 
 
 def test_a_later_year_can_be_drawn_without_rolling(world, run):
-    plan = approved(world, drafted(world, run))
+    enacted(world, plan := approved(world, drafted(world, run)))
     assert [str(line) for line in drawn(world, plan, YEAR + 2).lines.funded()] == ["dear"]

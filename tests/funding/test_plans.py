@@ -6,6 +6,8 @@ import pytest
 from django.core.exceptions import PermissionDenied, ValidationError
 from django.db import IntegrityError, transaction
 
+from apps.accounts.services import create_region
+from apps.approvals import services as approvals
 from apps.audit.verification import verify_everything
 from apps.core.errors import ConflictError
 from apps.funding import programme_checks
@@ -16,6 +18,8 @@ from apps.funding.plans.money import Charge
 from apps.funding.services.delivery import reverse_payment
 from apps.funding.services.plans import draft_plan
 from apps.funding.services.programmes import amend_programme, create_programme, update_programme
+from apps.mending.services.regions import merge_region, preview_merge
+from apps.portfolio.services.scenarios import vary_for_dam
 from tests.support import programme as programmes
 from tests.support.budget import WAN, assess, four_dams, official_run, ranked, solved
 from tests.support.plan import (
@@ -36,6 +40,7 @@ from tests.support.plan import (
     starts,
 )
 from tests.support.programme import accepted, approved, sign, submitted
+from tests.support.world import run_jobs
 
 
 @pytest.fixture
@@ -207,7 +212,7 @@ def test_a_plan_is_not_signed_once_a_programme_or_an_overrun_has_overtaken_it(wo
     approval = submitted(world, revised)
     sign(world.reviewer, approval)
     approved(world, draft_programme)
-    with pytest.raises(ConflictError, match=f"programme for {YEAR} has been submitted since"):
+    with pytest.raises(ConflictError, match=f"programme for {YEAR} has been submitted, amended or returned since"):
         sign(world.approver, approval)
     overrun(world, dams["cheap"], 101)  # the second year has 40 and two reserves
     assert any(f"{YEAR + 1} the works would need 1 × " in fault for fault in Review(revised.current()).faults())
@@ -272,3 +277,95 @@ def test_a_region_has_one_open_plan_on_an_official_ranking_by_its_editors(world,
 def test_a_signed_plan_is_frozen(plan):
     with pytest.raises(IntegrityError), transaction.atomic():
         Plan.objects.filter(pk=plan.pk).update(other_fen=[1] * 5)
+
+
+def amendment_of(world, programme):
+    amendment = amend_programme(actor=world.engineer, programme=programme, reason="调整")
+    return update_programme(actor=world.engineer, programme=amendment, version=1, values={"budget_fen": 2000 * WAN})
+
+
+def test_an_amendment_counts_the_overruns_of_its_own_programme(world, dams, plan):
+    amendment = amendment_of(world, enacted(world, plan))
+    overrun(world, dams["cheap"], 70)  # all that two years and a reserve have left
+    raise_amount(world, amendment, dams["cheap"], 270)
+    assert Charge.of(amendment.current()).overcommitted == {}
+    raise_amount(world, amendment, dams["extreme"], 310)
+    assert Charge.of(amendment.current()).overcommitted == {YEAR + 1: 10 * WAN}
+
+
+def test_the_present_year_cannot_borrow_from_a_plan_that_has_been_rolled(world, dams, plan):
+    programme = enacted(world, plan)
+    with in_year(0):
+        approved(world, rolled(world, plan, budgets_fen=[2000 * WAN] * 5))
+        amendment = amendment_of(world, programme)
+        programmes.fund(world, amendment, dams["fair"], reason="追加")
+        assert Charge.of(amendment.current()).overcommitted == {YEAR: 100 * WAN}  # 250 + 150 against 300
+    with in_year(1):
+        assert Charge.of(amendment.current()).overcommitted == {}
+
+
+def test_a_programme_that_is_returned_after_the_roll_can_be_submitted_again(world, plan):
+    approval = submitted(world, programme := drawn(world, plan))
+    approved(world, rolled(world, plan))
+    approvals.return_for_changes(actor=world.reviewer, approval=approval, version=approval.version, reason="补正")
+    assert approved(world, programme).status == "approved"
+
+
+def test_a_rolled_draft_is_overtaken_by_the_year_befores_programme(world, plan):
+    second = rolled(world, plan, budgets_fen=[2000 * WAN] * 5)
+    enacted(world, plan)
+    with pytest.raises(ValidationError, match=f"programme for {YEAR} has been submitted"):
+        submitted(world, second)
+    assert Review(reworked(world, second)).faults() == []
+
+
+def test_a_year_with_planned_works_cannot_be_passed_over(world, plan):
+    with pytest.raises(ValidationError, match=f"programme for {YEAR} must be decided first"):
+        drawn(world, plan, YEAR + 4)
+
+
+def test_a_revision_counts_funded_works_towards_regional_limits_and_money_in_hand_once(world, run):
+    limits = [
+        {"region": world.county.pk, "max_fen": 600 * WAN},
+        {"region": world.other_county.pk, "min_fen": 200 * WAN},
+    ]
+    first = approved(world, drafted(world, run, budgets_fen=[2000 * WAN] * 5, limits=limits, added_fen=40 * WAN))
+    assert starts(first).keys() == {"extreme", "fair", "cheap"}
+    enacted(world, first)
+    revised = rolled(world, first, years=0)
+    assert (starts(revised), revised.terms.carried_fen, revised.opening["added_fen"]) == ({}, 40 * WAN, 40 * WAN)
+
+
+def test_forcing_a_dam_is_refused_once_the_plans_money_has_moved(world, dams, plan):
+    enacted(world, plan)
+    with pytest.raises(ConflictError, match="Revise the plan"):
+        vary_for_dam(actor=world.engineer, scenario=plan.scenario, dam_id=dams["fair"].pk, reason="试算")
+
+
+def test_a_cancelled_project_is_told_once_and_funding_it_again_is_no_change(world, dams, plan):
+    amendment = amendment_of(world, enacted(world, plan))
+    programmes.drop(world, amendment, dams["cheap"], reason="缓建")
+    amendment = approved(world, amendment)
+    plan = approved(world, rolled(world, plan, years=0))
+    assert changed(plan)["cheap", "later"].why == "An amendment took its money away."
+    programmes.fund(world, again := amendment_of(world, amendment), dams["cheap"], reason="复建")
+    approved(world, again)
+    plan = approved(world, rolled(world, plan, years=0))
+    assert changed(rolled(world, plan, years=0)) == {}
+
+
+def test_a_merged_regions_works_pass_to_the_survivors_plan(world, plan):
+    enacted(world, plan)
+    run_jobs()
+    survivor = create_region(actor=world.admin, name="鹤壁市", parent=world.province)
+    choice = {"actor": world.admin, "region": world.city, "target": survivor}
+    merge_region(fingerprint=preview_merge(**choice).fingerprint, reason="区划调整", **choice)
+    taken_over = drafted(world, ranked(world, survivor, "official"))
+    assert [year[:2] for year in in_wan(taken_over.money)[:1]] == [(250, 250)]  # its first year's budget paid for half
+    assert taken_over.money[1].committed_fen == 250 * WAN
+    assert "merged into 鹤壁市" in Review(Plan.objects.get(pk=plan.pk)).notices()[0]
+
+
+def test_plans_of_a_city_and_its_province_are_told_of_each_other(world, plan):
+    above = drafted(world, ranked(world, basis="official"))
+    assert any("安阳市 also has works at some of these dams (4)" in text for text in Review(above).notices())

@@ -91,7 +91,7 @@ def test_a_class_3_deadline_funds_full_works_and_no_stopgap(world):
     dam = safe_dam_of_class_3(world)
     add_measure(world, dam, "预警", 1, 0.05, kind="warning")
     plan = plan_with(world, 500)
-    assert starts(plan) == {}
+    assert (starts(plan), plan.scenario.clearances.get().outlook) == ({}, "not_due")
     scenario = reworked(world, plan, deadlines={"class_3": YEAR + 2}).scenario
     assert planned(scenario)["sick"][0] == "加固"
     assert reason_for(scenario, dam)[0] == "due"
@@ -169,3 +169,10 @@ def test_a_rule_that_a_dam_must_be_funded_is_satisfied_by_its_works(world):
     scenario = solved(world, official_run(world), 500, first_year=2028)
     assert (planned(scenario), missed(scenario)) == ({}, {})
     assert not list(rule_notices(Reading(create_programme(actor=world.engineer, scenario=scenario))))
+
+
+def test_the_missing_budget_allows_for_the_reserve(world):
+    dam_with_measure(world, "only", 3e-3, 400)
+    plan = plan_with(world, 100, deadlines={"unacceptable": YEAR + 1}, reserve_percent=20)
+    assert plan.scenario.summary["missing_fen"][:2] == [150 * WAN] * 2  # 250 leaves 200
+    assert not missed(reworked(world, plan, budgets_fen=[250 * WAN] * 5).scenario)

@@ -39,7 +39,7 @@ class FiveYearPlanSerializer(ModelSerializer):
     is_worked_out = serializers.BooleanField(source="scenario.is_finished")
     inputs = serializers.SerializerMethodField(help_text="What was chosen, as a request gives it.")
     years = serializers.SerializerMethodField(help_text="Each year's money. Empty until the plan is worked out.")
-    missing_fen = serializers.SerializerMethodField(help_text="The extra money in each year that meets the deadlines.")
+    missing_fen = serializers.SerializerMethodField(help_text="The extra budget in each year that meets the deadlines.")
 
     class Meta:
         model = Plan

@@ -83,12 +83,14 @@ def _check_opening(content: Row, previous: Signed | None) -> None:
         was, passed = previous.content, first - previous.content["settings"]["first_year"]
         expect_fields(_PLACE, content, previous=previous.about["id"], region=was["region"])
         given = sum(was["settings"]["budgets_fen"][:passed]) - sum(was["other_fen"][:passed])
-        had = was["opening"]["earlier_fen"] + was["opening"]["added_fen"] - was["opening"]["lapsed_fen"]
+        had = was["opening"]["earlier_fen"]
+        if passed:  # a revision states these again
+            had += was["opening"]["added_fen"] - was["opening"]["lapsed_fen"]
         # Works that are over and paid are no longer listed, but their payments still count.
         paid = max(paid, opening["paid_fen"])
         expect_fields(place, opening, since=was["opening"]["since"], earlier_fen=had + given, paid_fen=paid)
     else:
-        brought = sum(row["approved_fen"] for row in content["commitments"] if row["year"] < first)
+        brought = sum(row["brought_fen"] for row in content["commitments"])
         expect_fields(place, opening, since=first, earlier_fen=0, brought_fen=brought, paid_fen=paid)
     carried = sum(sign * opening[name] for name, sign in layout.OPENING_SIGNS.items())
     expect_fields(f"{_PLACE} terms", content["settings"]["terms"], carried_fen=carried)
@@ -104,4 +106,5 @@ def check_drawn(programme: Signed, plan: Plan, events: Events) -> None:
     if not content["amends"]:  # its budget may have been changed since, with a reason
         starts = sum(row["cost_fen"] for row in plan.signed.content["works"] if row["year"] == content["year"])
         free = min(row["left_fen"] for year, row in plan.years.items() if year >= content["year"])
+        free *= content["year"] == plan.signed.content["settings"]["terms"]["first_start"]
         expect(f"{layout.EVENTS}: programmes.created budget_fen", created["budget_fen"], starts + free)

@@ -100,8 +100,9 @@ class Plan(Signable):
         return self.works.filter(year=year).aggregate(fen=Sum("cost_fen"))["fen"] or 0
 
     def programme_budget(self, year: int) -> int:
-        """The most that a year's programme may approve: its planned works, and the money that no later year needs."""
-        return self.starts_in(year) + min(row.left_fen for row in self.money if row.year >= year)
+        """A year's planned works. The first open year also gets the money that no later year needs."""
+        spare = min(row.left_fen for row in self.money if row.year >= year) if year == self.terms.first_start else 0
+        return self.starts_in(year) + spare
 
     @property
     def region_name(self) -> str:

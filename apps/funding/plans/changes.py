@@ -101,16 +101,17 @@ class _Comparison:
     def __init__(self, previous: Plan, plan: Plan) -> None:
         self.previous, self.plan = previous, plan
         dams = {dam for each in (previous, plan) for dam in each.works.values_list("dam", flat=True)}
+        self.cancelled = {row["dam"] for row in plan.commitments if row["stage"] == Project.Stage.CANCELLED}
         self.old, self.new = _Side(previous, dams), _Side(plan, dams)
 
     def changes(self) -> Iterator[Change]:
-        known = {(row.dam, row.year): row for row in ledger.stored(self.previous.commitments)}
+        known = ledger.Known(self.previous.commitments)
         waiting = dict(self.old.works)
         for row in ledger.stored(self.plan.commitments):
-            was = known.pop((row.dam, row.year), None)
+            was = known.take(row)
             is_planned = was is None and row.stage != Project.Stage.CANCELLED and row.dam in waiting
             yield from self._of_funded(row, was, waiting.pop(row.dam) if is_planned else None)
-        for row in known.values():
+        for row in known.rows.values():
             if row.project is None:
                 why = gettext("Its programme was not approved.")
                 yield Change(row.dam, row.name, Kind.CANCELLED, str(_of_commitment(row)), UNKNOWN, why)
@@ -166,7 +167,9 @@ class _Comparison:
     def _own_changes(self, dam: int, old: Candidate | None, new: Candidate | None) -> Iterator[str]:
         """What is different about the dam itself."""
         first_start, objective = self.plan.terms.first_start, self.plan.scenario.objective
-        if old and (old.year or 0) < first_start:
+        if old and dam in self.cancelled:
+            yield gettext("An amendment took its money away.")
+        elif old and (old.year or 0) < first_start:
             yield gettext("No programme funded it in %(year)d.") % {"year": old.year}
         if old and new and (new.earliest_year or 0) > max(old.year or 0, first_start):
             yield gettext("It is not yet ready, as the funding rules require.")

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from django.core.exceptions import ValidationError
+from django.db.models import Q
 from django.utils.functional import cached_property
 from django.utils.translation import gettext as _
 
@@ -10,11 +11,11 @@ from apps.approvals.signable import OPEN, Caution, Status
 from apps.core.errors import ConflictError
 from apps.core.money import shown_in_wan
 from apps.funding.cautions import keyed_cautions
-from apps.funding.models import Plan, Programme
-from apps.funding.plans import money
+from apps.funding.models import Plan, Programme, Project
+from apps.funding.plans import ledger, money
 from apps.portfolio.funding_rules import rules_in_force
 from apps.portfolio.scenarios import reasons
-from apps.portfolio.scenarios.chosen import grades_lacking
+from apps.portfolio.scenarios.chosen import chosen_in, grades_lacking
 from apps.portfolio.scenarios.notices import notices_of
 
 
@@ -38,17 +39,31 @@ class Review:
         except ConflictError as error:
             return [str(error)]
         found = list(money.overcommitments(money.lacking(self.today.with_planned_works, plan.years[-1])))
-        if (year := money.first_open_year(plan.region_id, plan.first_year)) > plan.terms.first_start:
-            message = _("The programme for %(year)d has been submitted since this plan was worked out.")
-            found.insert(0, message % {"year": year - 1})
+        message = _(
+            "The programme for %(year)d has been submitted, amended or returned since this plan was worked out."
+        )
+        found = [*(message % {"year": year} for year in self._changed_programmes()), *found]
         return [*found, _("Change the plan, so that it is worked out again.")] if found else []
+
+    def _changed_programmes(self) -> list[int]:
+        """The years whose programme funds other works than the plan took for granted."""
+        known, years = ledger.Known(self.plan.commitments), set()
+        for row in self.today.ledger.commitments():
+            was = known.take(row)
+            is_cancelled = row.stage == Project.Stage.CANCELLED
+            if (was is None and not row.is_over) or (was and is_cancelled and not was.is_over):
+                years.add(row.year)
+        return sorted(years.union(row.year for row in known.rows.values() if not row.project))
 
     def notices(self) -> list[str]:
         plan = self.plan
         if not self.is_open and plan.status != Status.APPROVED:
             return []
+        if survivor := plan.region.merged_into:
+            message = _("This region has been merged into %(region)s, whose next plan takes over its funded works.")
+            return [message % {"region": survivor.name}]
         told = notices_of(plan.scenario)
-        found = [*self._money_notices(), *told["notices"]]
+        found = [*self._money_notices(), *told["notices"], *self._planned_twice()]
         if overtaken := told["overtaken"]:
             message = _("Planned works that can no longer be funded: %(count)d. The first: %(first)s")
             found.append(message % {"count": len(overtaken), "first": overtaken[0]})
@@ -69,10 +84,25 @@ class Review:
                 "works now lack %(amount)s × 10,000 yuan by the end of %(year)d."
             ) % {"year": year, "amount": shown_in_wan(lacks[year])}
 
+    def _planned_twice(self) -> Iterator[str]:
+        """Only what lies in this region is told of a higher region's plan."""
+        region = self.plan.region
+        related = Q(region__in=region.lineage) | Q(region__path__startswith=region.path)
+        others = Plan.objects.filter(related, status=Status.APPROVED, region__merged_into=None).exclude(region=region)
+        own = {each.dam: each.cost_fen for each in chosen_in(self.plan.scenario)}
+        for other in others.select_related("region", "scenario").order_by("pk"):
+            if shared := own.keys() & {each.dam for each in chosen_in(other.scenario)}:
+                message = _(
+                    "The plan of %(region)s also has works at some of these dams (%(count)d), for which this plan "
+                    "gives %(amount)s × 10,000 yuan. Only one programme can fund each."
+                )
+                amount = shown_in_wan(sum(map(own.__getitem__, shared)))
+                yield message % {"region": other.region.name, "count": len(shared), "amount": amount}
+
     def _programmes_passed_over(self) -> Iterator[str]:
         plan, decided = self.plan, money.decided(self.plan.region_id)
         drafts = Programme.objects.filter(region=plan.region_id, status=Status.DRAFT, amends=None, plan__isnull=False)
-        for year in drafts.order_by("year").values_list("year", flat=True):
+        for year in drafts.filter(year__gte=plan.terms.first_start).order_by("year").values_list("year", flat=True):
             message = _("The draft programme for %(year)d cannot be submitted once this plan has been approved.")
             yield message % {"year": year}
         for year in plan.previous.years if plan.previous else ():

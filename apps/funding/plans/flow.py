@@ -12,7 +12,7 @@ from apps.approvals.models import Approval
 from apps.approvals.signable import OPEN, PENDING, Status
 from apps.core.roles import EDITORS, READERS
 from apps.funding.models import Plan, Programme
-from apps.funding.plans.money import in_force
+from apps.funding.plans.money import decided, in_force
 from apps.portfolio.models import RankingRun, Scenario
 
 Subject = RankingRun | Scenario | Plan | Programme
@@ -31,9 +31,9 @@ class Next(NamedTuple):
 
 
 def flow_of(subject: Subject, user: User) -> dict[str, Any]:
-    """Return `steps` and `next` for the page, or nothing for a reader of only a part of the region."""
+    """Return `steps` and `next` for the page, or nothing in a merged region or for a reader of only a part."""
     run, scenario, plan, programme = _chain(subject)
-    if not user.holds(READERS, run.region):
+    if run.region.merged_into_id or not user.holds(READERS, run.region):
         return {}
     labels = (_("Ranking"), _("Scenario"), _("Five-year plan"), _("Programme"))
     rows: tuple[Any, ...] = (run, scenario, plan, programme)
@@ -73,7 +73,9 @@ def _next(subject: Subject, plan: Plan | None) -> Next | None:
     if plan := in_force(run.region_id):
         if isinstance(subject, Scenario) or run.pk < plan.scenario.run_id:
             return _go_to(_("Go on with the region's five-year plan."), plan)
-        return Next(_("Roll the five-year plan forward on this ranking."), f"{_url('plan_roll', plan)}?run={run.pk}")
+        if plan.first_year >= timezone.localdate().year and plan.first_year not in decided(plan.region_id):
+            return Next(_("Revise the five-year plan on this ranking."), _url("plan_revise", plan, f"?run={run.pk}"))
+        return Next(_("Roll the five-year plan forward on this ranking."), _url("plan_roll", plan, f"?run={run.pk}"))
     if isinstance(subject, Scenario):
         return Next(_("Turn this scenario into a five-year plan."), _url("plan_start", subject))
     return Next(_("Find the best use of a budget."), reverse("portfolio:scenario_start", args=[run.pk]))

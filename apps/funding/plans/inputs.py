@@ -41,7 +41,9 @@ def suggested(run: RankingRun, first_year: int, previous: Plan | None, like: Sce
         # A scenario's limits are over its own years, so they say nothing of five.
         regions = set(run.region.children.values_list("pk", flat=True)) if len(like.budgets_fen) == Plan.YEARS else ()
         values["limits"] = [limit for limit in like.limits if limit["region"] in regions]
-    return values | {"title": "", "reason": "", "added_fen": 0, "lapsed_fen": 0}
+    if not previous or previous.first_year != first_year:  # those of an earlier year are in the carry-over
+        values |= {"added_fen": 0, "lapsed_fen": 0}
+    return values | {"title": "", "reason": ""}
 
 
 def _still_named(run: RankingRun, like: Scenario) -> dict[str, Any]:

@@ -10,7 +10,7 @@ from datetime import date
 from itertools import accumulate, pairwise
 from typing import Any, NamedTuple
 
-from django.db.models import F, Sum
+from django.db.models import F, Q, Sum
 from django.db.models.functions import ExtractYear
 
 from apps.approvals.signable import PENDING
@@ -29,7 +29,7 @@ class Opening(NamedTuple):
     earlier_fen: int = 0  # what the plans before this one gave for the years before it, less other commitments
     added_fen: int = 0
     lapsed_fen: int = 0
-    brought_fen: int = 0  # approved before `since` for works that ran on, and so charged to earlier budgets
+    brought_fen: int = 0  # the sum of the commitments' own
     paid_fen: int = 0  # before the first year
 
     @property
@@ -43,6 +43,7 @@ class Funded(NamedTuple):
     dam: int
     name: str
     measure: str
+    region: int  # its programme's
     year: int
     approved_fen: int
     phasing: list[int]
@@ -51,6 +52,10 @@ class Funded(NamedTuple):
     stage: str | None = None
     planned_finish_on: date | None = None
     accepted_on: date | None = None
+
+    @property
+    def finish_year(self) -> int:
+        return finish_year(self.year, self.phasing, self.planned_finish_on, self.accepted_on)
 
 
 class Commitment(NamedTuple):
@@ -67,6 +72,7 @@ class Commitment(NamedTuple):
     cost_fen: int
     paid_fen: int  # before the plan's first year
     by_year: list[int]
+    brought_fen: int = 0  # of the approved amount, what budgets outside the region's plans have paid for
     why_later: str = ""
     why_dearer: str = ""
 
@@ -75,7 +81,15 @@ class Commitment(NamedTuple):
         return self.stage in (Stage.ACCEPTED, Stage.CANCELLED)
 
 
-_OF_LINE = ("entry__name", "entry__code", "measure_name", "programme__year", "amount_fen", "phasing")
+_OF_LINE = (
+    "entry__name",
+    "entry__code",
+    "measure_name",
+    "programme__region",
+    "programme__year",
+    "amount_fen",
+    "phasing",
+)
 
 
 def _funded(dam: int, name: str, code: str, *rest: Any) -> Funded:
@@ -88,17 +102,22 @@ def _of_lines(**where: Any) -> list[Funded]:
 
 
 class Ledger:
-    """The works of one region's own programmes, read once and charged to the given years."""
+    """The works of a region's programmes, read once and charged to the given years.
+
+    Those of a region that was merged into it count too. Its own budgets paid up to its last programme's year.
+    """
 
     def __init__(self, region_id: int, years: range, since: int) -> None:
-        self.years, self.since = years, since
-        own = {"line__programme__region": region_id, "line__programme__year__lte": years[-1]}
-        projects = Project.objects.filter(**own).order_by("pk")
+        self.region_id, self.years, self.since = region_id, years, since
+        family = Programme.objects.filter(Q(region=region_id) | Q(region__merged_into=region_id), year__lte=years[-1])
+        projects = Project.objects.filter(line__programme__in=list(family.values_list("pk", flat=True))).order_by("pk")
         timing = ("pk", "stage", "planned_finish_on", "accepted_on")
         rows = projects.values_list("dam", *(f"line__{name}" for name in _OF_LINE), expected_cost(), *timing)
-        signing = Programme.objects.filter(region=region_id, status__in=PENDING, amends=None, year__lte=years[-1])
+        signing = family.filter(status__in=PENDING, amends=None)
         works = (*(_funded(*row) for row in rows), *_of_lines(programme__in=list(signing)))
         self.works = [each for each in works if not self._was_settled_before(each)]
+        ends = sorted((each.year + 1, each.region) for each in self.works if each.region != region_id)
+        self._charged_from = {region: max(year, since) for year, region in ends}
         # A reversal is dated on the day of the correction, so a wrong payment and its reversal are both left out.
         payments = Payment.objects.filter(project__in=projects, kind=Payment.Kind.PAYMENT, reverses=None, reversal=None)
         sums = payments.order_by().values_list("project", ExtractYear("made_on")).annotate(Sum("amount_fen"))
@@ -113,39 +132,54 @@ class Ledger:
     def opening(self, given: Opening) -> Opening:
         """Fill in what the projects say."""
         return given._replace(
-            brought_fen=sum(each.approved_fen for each in self.works if each.year < self.since),
+            brought_fen=sum(map(self._brought, self.works)),
             paid_fen=sum(self._paid_before(each, self.years[0]) for each in self.works),
         )
+
+    def _brought(self, works: Funded) -> int:
+        count = self._charged_from.get(works.region, self.since) - works.year
+        return sum(instalments(works.approved_fen, works.phasing)[: max(count, 0)])
+
+    def due_before(self, works: Sequence[Funded]) -> int:
+        """The fen that these works should have been paid in all before the first year."""
+        years = range(self.years[0] - 1, self.years[-1])
+        return sum(self._due(each, years)[0] for each in works)
 
     def commitments(self, works: Sequence[Funded] | None = None) -> list[Commitment]:
         return [self._charged(each) for each in (self.works if works is None else works)]
 
+    def _is_of(self, works: Funded, year: int) -> bool:
+        return (works.region, works.year) == (self.region_id, year) and works.stage != Stage.CANCELLED
+
     def apart_from(self, year: int) -> list[Funded]:
         """All but the live works of that year's programme."""
-        return [each for each in self.works if each.year != year or each.stage == Stage.CANCELLED]
+        return [each for each in self.works if not self._is_of(each, year)]
 
-    def as_approved_by(self, programme: Programme) -> Iterator[Funded]:
-        """The programme's works at the amounts that it approves. Accepted works that came to less count as that."""
-        projects = {each.dam: each for each in self.works if each.year == programme.year and each.project}
+    def as_approved_by(self, programme: Programme, *, with_overruns: bool = True) -> Iterator[Funded]:
+        """The programme's works at its own amounts, with what their projects have learnt of their cost and dates."""
+        projects = {each.dam: each for each in self.works if self._is_of(each, programme.year) and each.project}
         for line in _of_lines(programme=programme):
-            if (known := projects.get(line.dam)) is None or known.stage == Stage.CANCELLED:
-                yield line
-            else:
-                cost = min(line.cost_fen, known.cost_fen) if known.cost_fen < known.approved_fen else line.cost_fen
-                yield known._replace(approved_fen=line.approved_fen, phasing=line.phasing, cost_fen=cost)
+            known, cost = projects.get(line.dam, line), line.approved_fen
+            if known.cost_fen < known.approved_fen:  # a final account
+                cost = min(cost, known.cost_fen)
+            elif known.cost_fen > known.approved_fen and with_overruns:
+                cost = max(cost, known.cost_fen)
+            yield known._replace(approved_fen=line.approved_fen, phasing=line.phasing, cost_fen=cost)
 
     def _paid_before(self, works: Funded, year: int) -> int:
         return sum(fen for paid_in, fen in self._paid.get(works.project, {}).items() if paid_in < year)
 
+    def _due(self, works: Funded, years: range) -> list[int]:
+        """By the end of each year, what should have been paid in all, or has been if that is more."""
+        due = _due_by_year_end(works, self._paid_before(works, years[0]), works.finish_year, years)
+        return [max(fen, self._paid_before(works, year + 1)) for year, fen in zip(years, due, strict=True)]
+
     def _charged(self, works: Funded) -> Commitment:
-        finish = finish_year(works.year, works.phasing, works.planned_finish_on, works.accepted_on)
-        paid = self._paid_before(works, self.years[0])
-        due = _due_by_year_end(works, paid, finish, self.years)
-        so_far = [max(fen, self._paid_before(works, year + 1)) for year, fen in zip(self.years, due, strict=True)]
+        paid, so_far = self._paid_before(works, self.years[0]), self._due(works, self.years)
         by_year = [after - before for before, after in pairwise([paid, *so_far])]
-        names = ("dam", "name", "measure", "project", "stage", "year", "approved_fen", "cost_fen")
+        names = ("dam", "name", "measure", "project", "stage", "year", "finish_year", "approved_fen", "cost_fen")
         facts = {name: getattr(works, name) for name in names}
-        return Commitment(**facts, finish_year=finish, paid_fen=paid, by_year=by_year)
+        return Commitment(**facts, paid_fen=paid, by_year=by_year, brought_fen=self._brought(works))
 
 
 def _due_by_year_end(works: Funded, paid_fen: int, finish: int, years: range) -> list[int]:
@@ -175,3 +209,14 @@ def total_by_year(commitments: Sequence[Commitment], other_fen: Sequence[int]) -
 
 def stored(rows: Sequence[Mapping[str, Any]]) -> list[Commitment]:
     return [Commitment(**row) for row in rows]
+
+
+class Known:
+    """An earlier plan's commitments, in which to find the same works again. Works being signed had no project yet."""
+
+    def __init__(self, rows: Sequence[Mapping[str, Any]]) -> None:
+        self.rows = {row.project or (row.dam, row.year): row for row in stored(rows)}
+
+    def take(self, row: Commitment) -> Commitment | None:
+        """Remove the row that stands for these works, and return it."""
+        return self.rows.pop(row.project or 0, None) or self.rows.pop((row.dam, row.year), None)

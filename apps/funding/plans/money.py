@@ -14,6 +14,7 @@ from apps.core.money import shown_in_wan
 from apps.funding.models import Plan, Programme
 from apps.funding.plans.ledger import Funded, Ledger, Opening, total_by_year
 from apps.portfolio.phasing import instalments
+from apps.portfolio.scenarios.commitments import Commitments
 from apps.portfolio.scenarios.terms import Year, by_year
 
 
@@ -34,24 +35,46 @@ def first_open_year(region_id: int, first_year: int) -> int:
     return int(last + 1) if last else first_year
 
 
+def drawable_years(plan: Plan) -> list[int]:
+    """The years without a programme, up to the first that has planned works and is not past.
+
+    A later programme would close that year.
+    """
+    taken, planned, years = decided(plan.region_id), set(plan.works.values_list("year", flat=True)), []
+    for year in plan.years:
+        if year >= plan.terms.first_start and year not in taken:
+            years.append(year)
+            if year in planned and year >= timezone.localdate().year:
+                break
+    return years
+
+
 class Today:
     """A plan's budgets against today's programmes, contracts and payments."""
 
     def __init__(self, plan: Plan) -> None:
         self.plan, given = plan, Opening(**plan.opening)
         self.ledger = Ledger(plan.region_id, plan.years, given.since)
-        self._carried_fen = self.ledger.opening(given).carried_fen
+        self._opening = self.ledger.opening(given)
 
     def years(self, works: Sequence[Funded], new_fen: Sequence[int] = ()) -> list[Year]:
         """With these works as the commitments."""
         committed = total_by_year(self.ledger.commitments(works), self.plan.other_fen)
-        terms = replace(self.plan.terms, carried_fen=self._carried_fen, committed_fen=committed)
+        terms = replace(self.plan.terms, carried_fen=self._opening.carried_fen, committed_fen=committed)
         return terms.years(self.plan.first_year, self.plan.scenario.budgets_fen, new_fen)
+
+    def lacking_before(self, works: Sequence[Funded]) -> dict[int, int]:
+        """What the year before the plan lacks, while that year lasts. It cannot borrow from the plan's own years."""
+        opening, year = self._opening, self.plan.first_year - 1
+        if not opening.since <= year >= timezone.localdate().year:
+            return {}
+        fen = self.ledger.due_before(works) - opening.earlier_fen - opening.added_fen - opening.brought_fen
+        return {year: fen} if fen > 0 else {}
 
     @cached_property
     def with_planned_works(self) -> list[Year]:
         """The new works are the plan's own, for the years whose programme is still to be decided."""
-        funded = {each.dam for each in self.ledger.works if each.stage not in ("accepted", "cancelled")}
+        funded = Commitments(self.plan.scenario.run).holding
         rows = self.plan.works.exclude(year__in=decided(self.plan.region_id))
         planned = rows.values_list("dam", "year", "cost_fen", "phasing")
         works = [(year or 0, instalments(fen, phasing)) for dam, year, fen, phasing in planned if dam not in funded]
@@ -69,10 +92,10 @@ def lacking(years: Sequence[Year], reserves_until: int = 0) -> dict[int, int]:
 
 
 class Share(NamedTuple):
-    """A programme's part of one year's money, in fen. Both figures run from the plan's first year to this one's end."""
+    """A programme's part of one year's money, in fen. What is left has been carried from the years before."""
 
     year: int
-    own_fen: int  # in this year alone
+    own_fen: int
     left_fen: int
 
 
@@ -80,14 +103,19 @@ class Charge:
     """What a programme takes of the plan in force. An amendment may draw on the reserves so far."""
 
     def __init__(self, programme: Programme, plan: Plan) -> None:
-        self.programme, self.plan, today = programme, plan, Today(plan)
-        others = today.ledger.apart_from(programme.year)
-        amended = today.ledger.as_approved_by(programme.amends) if programme.amends else ()
-        self._without = today.years(others)
-        self._before = today.years([*others, *amended])
-        self._after = today.years([*others, *today.ledger.as_approved_by(programme)])
+        self.programme, self.plan, self._today = programme, plan, Today(plan)
+        self._others = self._today.ledger.apart_from(programme.year)
+        self._without = self._today.years(self._others)
+        self._before, self._after = (self._today.years(self._works(each)) for each in (programme.amends, programme))
         # A year's reserve is free once that year is over.
         self._until = max(programme.year, timezone.localdate().year) - (not programme.amends_id)
+
+    def _works(self, programme: Programme | None, *, with_overruns: bool = True) -> list[Funded]:
+        own = self._today.ledger.as_approved_by(programme, with_overruns=with_overruns) if programme else ()
+        return [*self._others, *own]
+
+    def _lacking(self, works: Sequence[Funded]) -> dict[int, int]:
+        return self._today.lacking_before(works) | lacking(self._today.years(works), self._until)
 
     @classmethod
     def of(cls, programme: Programme) -> "Charge | None":
@@ -103,11 +131,16 @@ class Charge:
             if after.year >= self.programme.year:
                 yield Share(after.year, after.committed_fen - without.committed_fen, after.left_fen + released)
 
-    @property
+    @cached_property
     def overcommitted(self) -> dict[int, int]:
-        """By year, the fen that it would lack. A year that lacks money anyway counts only if this adds to that."""
-        before, after = (lacking(years, self._until) for years in (self._before, self._after))
-        return {year: fen for year, fen in after.items() if fen > before.get(year, 0)}
+        """By year, the fen that it would lack. A year that is short anyway counts only if more is approved for it."""
+        programme, today = self.programme, self._today
+        if not (lacks := self._lacking(self._works(programme))):
+            return {}
+        sides = [self._works(each, with_overruns=False) for each in (programme.amends, programme)]
+        before, after = ({row.year: row.left_fen for row in today.years(works)} for works in sides)
+        before[self.plan.first_year - 1], after[self.plan.first_year - 1] = (-today.ledger.due_before(w) for w in sides)
+        return {year: fen for year, fen in lacks.items() if after[year] < before[year]}
 
     @property
     def from_reserve_fen(self) -> int:
@@ -124,10 +157,14 @@ def overcommitments(lacks: dict[int, int]) -> Iterator[str]:
 
 
 def programme_faults(programme: Programme) -> Iterator[str]:
-    if programme.is_draft and not programme.amends_id and programme.plan and programme.plan.status != Status.APPROVED:
+    if (charge := Charge.of(programme)) is None:
+        return
+    # One for a year that the new plan does not plan, such as one that was returned, can only come from the old.
+    is_replaced = programme.plan_id not in (None, charge.plan.pk) and programme.year >= charge.plan.terms.first_start
+    if programme.is_draft and not programme.amends_id and is_replaced:
         yield _(
             "The five-year plan that it was drawn from has been replaced. Discard it, and draw it from the new plan."
         )
-    elif (charge := Charge.of(programme)) and charge.overcommitted:
+    elif charge.overcommitted:
         yield from overcommitments(charge.overcommitted)
-        yield _("Take works out of the programme, or first revise the five-year plan with a larger budget.")
+        yield _("Take works out of the programme, or first revise the five-year plan with more money.")

@@ -19,7 +19,7 @@ Settings = Mapping[str, Any]
 #: The parts of `ledger.Opening`. The last two are taken off.
 OPENING = {
     "earlier_fen": gettext_lazy("Given by earlier plans for the years before this one"),
-    "brought_fen": gettext_lazy("Approved before the first plan, for works that ran on"),
+    "brought_fen": gettext_lazy("From earlier budgets, for works that ran on"),
     "added_fen": gettext_lazy("Other money in hand"),
     "paid_fen": gettext_lazy("Less what had been paid"),
     "lapsed_fen": gettext_lazy("Less what was taken back"),

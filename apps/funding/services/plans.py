@@ -1,5 +1,6 @@
 """Drafting a five-year plan, and rolling one forward. Submitting and signing it is `apps.approvals`."""
 
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import asdict
 from typing import Any
@@ -10,17 +11,20 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from apps.accounts.models import User
+from apps.accounts.models.regions import ids_in
 from apps.approvals.hooks import Hooks, register
 from apps.approvals.services.drafts import editable_draft
 from apps.approvals.signable import OPEN
 from apps.audit import log
 from apps.audit.actions import action
+from apps.core.among import among
 from apps.core.errors import ConflictError
 from apps.core.locks import one_row
 from apps.core.models import only, snapshot
 from apps.core.money import MAX_FEN, shown_in_wan
 from apps.core.roles import EDITORS
 from apps.core.writing import writes_to
+from apps.dams.models import Dam
 from apps.funding.models import Plan
 from apps.funding.plans import checks, ledger, money
 from apps.funding.plans.explanations import with_reasons
@@ -105,7 +109,12 @@ def _work_out(
         carried_fen=opening.carried_fen,
         committed_fen=ledger.total_by_year(commitments, given["other_fen"]),
         first_start=money.first_open_year(plan.region_id, plan.first_year),
+        funded_fen=_funded_by_region(plan, commitments),
     )
+    if terms.first_start not in plan.years:
+        raise ValidationError(
+            _("The programme for the plan's last year has been decided. Roll the plan forward instead.")
+        )
     if lacks := money.lacking(terms.years(plan.first_year, given["budgets_fen"])):
         advice = gettext("That is for the commitments alone. Raise the budget, or lower the reserve.")
         raise ValidationError([*money.overcommitments(lacks), advice])
@@ -120,23 +129,35 @@ def _work_out(
     }
 
 
+def _funded_by_region(plan: Plan, commitments: list[ledger.Commitment]) -> dict[str, int]:
+    """By the id of each region directly below, what the programmes of the plan's years have funded there."""
+    rows, depth, sums = [row for row in commitments if row.year in plan.years], len(plan.region.lineage), Counter[str]()
+    dams = Dam.with_removed.filter(among("pk", (row.dam for row in rows)), region__path__startswith=plan.region.path)
+    parts = {pk: ids_in(path)[depth:] for pk, path in dams.values_list("pk", "region__path")}
+    for row in rows:
+        if parts.get(row.dam):
+            sums[str(parts[row.dam][0])] += row.cost_fen
+    return dict(sums)
+
+
 def _opening(plan: Plan) -> ledger.Opening:
     """What the plans before this one gave for the years before its first."""
     if not (previous := plan.previous):
         return ledger.Opening(since=plan.first_year)
     was, passed = ledger.Opening(**previous.opening), plan.first_year - previous.first_year
     given = sum(previous.scenario.budgets_fen[:passed]) - sum(previous.other_fen[:passed])
-    return ledger.Opening(was.since, was.earlier_fen + was.added_fen - was.lapsed_fen + given)
+    given += was.added_fen - was.lapsed_fen if passed else 0  # a revision states these again
+    return ledger.Opening(was.since, was.earlier_fen + given)
 
 
 def _worth_keeping(plan: Plan, commitments: list[ledger.Commitment]) -> list[ledger.Commitment]:
     """Leave out the works that were over, and paid, when the previous plan was worked out."""
     if not (previous := plan.previous):
         return commitments
-    known = {(row.dam, row.year): row for row in ledger.stored(previous.commitments)}
+    known = ledger.Known(previous.commitments)
 
     def is_settled(row: ledger.Commitment) -> bool:
-        was = known.get((row.dam, row.year))
+        was = known.take(row)
         was_over = was.is_over and was.cost_fen == row.cost_fen if was else row.year < previous.terms.first_start
         return row.is_over and was_over and not any(row.by_year)
 

@@ -22,7 +22,7 @@ from apps.funding import cost_shares, lines, programme_checks
 from apps.funding.cautions import cautions
 from apps.funding.cost_shares import SHARE_FIELDS
 from apps.funding.models import Line, Plan, Programme
-from apps.funding.plans.money import first_open_year
+from apps.funding.plans.money import drawable_years
 from apps.funding.selectors import other_works
 from apps.funding.services.enacting import enact
 from apps.measures.models import Measure
@@ -82,7 +82,10 @@ def draw_programme(
     actor.require(EDITORS, plan.region)
     if (plan := plan.current()).status != Status.APPROVED:
         raise ConflictError(_("A programme is drawn only from the five-year plan that is in force."))
-    year = year or first_open_year(plan.region_id, plan.first_year)
+    if not (years := drawable_years(plan)):
+        raise ConflictError(_("Each of the plan's years has its programme. Roll the plan forward."))
+    if (year := year or years[0]) in plan.years and year > years[-1]:
+        raise ValidationError({"year": _("The programme for %(year)d must be decided first.") % {"year": years[-1]}})
     programme = Programme(region=plan.region, year=year, title=title, scenario=plan.scenario, plan=plan)
     return _start(actor, programme, default_shares)
 

@@ -207,8 +207,7 @@ def plan_edit(request: Request, plan_id: int) -> HttpResponse:
 def plan_draw(request: Request, plan_id: int) -> HttpResponse:
     plan = Plan.objects.get_editable(request.user, plan_id)
     plan.scenario.require_finished()
-    taken = money.decided(plan.region_id)
-    years = {year: plan.starts_in(year) for year in plan.years if year >= plan.terms.first_start and year not in taken}
+    years = {year: plan.starts_in(year) for year in money.drawable_years(plan)}
     return form_page(
         request,
         partial(StartForm, years=years),

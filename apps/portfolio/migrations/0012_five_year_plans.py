@@ -98,6 +98,7 @@ class Migration(migrations.Migration):
                         choices=[
                             ("planned", "Works in this plan"),
                             ("under_way", "Works that a programme has funded"),
+                            ("not_due", "It has no deadline, and the plan chose no such works"),
                             ("no_money", "The money does not reach it in time"),
                             ("too_slow", "Its works cannot be finished in time, whatever the budget"),
                             ("maximum", "Its region's maximum is too low"),

@@ -223,6 +223,7 @@ class Clearance(models.Model):
     class Outlook(models.TextChoices):
         PLANNED = "planned", _("Works in this plan")
         UNDER_WAY = "under_way", _("Works that a programme has funded")
+        NOT_DUE = "not_due", _("It has no deadline, and the plan chose no such works")
         NO_MONEY = "no_money", _("The money does not reach it in time")
         TOO_SLOW = "too_slow", _("Its works cannot be finished in time, whatever the budget")
         MAXIMUM = "maximum", _("Its region's maximum is too low")

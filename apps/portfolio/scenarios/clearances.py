@@ -28,9 +28,12 @@ def clearances(
                 row.outlook = Outlook.UNDER_WAY if concern in clears else Outlook.OTHER_WORKS
             else:
                 _of_waiting_dam(row, problem, chosen, dam, is_capped=problem.part_of[entry.region_id] in capped)
-            is_due = row.deadline is not None or concern == Concern.REQUIRED
-            row.is_missed = is_due and not _is_in_time(row.cleared_in, row.deadline)
+            row.is_missed = _is_due(row) and not _is_in_time(row.cleared_in, row.deadline)
             yield row
+
+
+def _is_due(row: Clearance) -> bool:
+    return row.deadline is not None or row.concern == Concern.REQUIRED
 
 
 def _is_in_time(year: int | None, deadline: int | None) -> bool:
@@ -57,6 +60,7 @@ def _of_waiting_dam(
         (not clearing, Outlook.NO_MEASURE),
         (dam in scenario.excluded or is_pinned_apart, Outlook.EXCLUDED),
         (not usable, Outlook.BARRED),
+        (not _is_due(row), Outlook.NOT_DUE),
         (not in_time, Outlook.TOO_SLOW),
         (set(in_time).isdisjoint(needed), Outlook.OTHER_MEASURE),
         (is_capped, Outlook.MAXIMUM),

@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 from apps.core.among import among
 from apps.core.caching import remembered
-from apps.core.money import FEN_PER_WAN
 from apps.portfolio.models import Clearance, Scenario
 from apps.portfolio.phasing import instalments
 from apps.portfolio.scenarios.rules import ZONE_BARS
@@ -29,7 +28,8 @@ class Need(NamedTuple):
 
     @property
     def group(self) -> str:
-        return str(self.outlook) if self.outlook in (Outlook.PLANNED, Outlook.UNDER_WAY) else "beyond_money"
+        is_own = self.outlook in (Outlook.PLANNED, Outlook.UNDER_WAY, Outlook.OTHER_WORKS)
+        return str(self.outlook) if is_own else "beyond_money"
 
 
 @dataclass(frozen=True)
@@ -87,6 +87,4 @@ def _level_budget(scenario: Scenario, works: list[tuple[int, list[int]]], years:
     assert terms
     committed = [*terms.committed_fen, *[0] * len(years)]
     spent = accumulate(new + old for new, old in zip(by_year(works, years), committed, strict=False))
-    usable = (100 - terms.reserve_percent) * FEN_PER_WAN
-    wan = (-(-100 * (fen - terms.carried_fen) // (count * usable)) for count, fen in enumerate(spent, 1))
-    return max(0, *wan) * FEN_PER_WAN
+    return max(0, *(terms.budget_for(-((terms.carried_fen - fen) // count)) for count, fen in enumerate(spent, 1)))

@@ -116,7 +116,13 @@ class Problem:
         return spent
 
     def limits(self, end: str) -> dict[Hashable, int]:
-        return {limit["region"]: limit[end] for limit in self.scenario.limits if limit.get(end) is not None}
+        """By region, what is left of its limit for new works."""
+        given = (limit for limit in self.scenario.limits if limit.get(end) is not None)
+        return {limit["region"]: max(limit[end] - self.funded_in(limit["region"]), 0) for limit in given}
+
+    def funded_in(self, region: int) -> int:
+        terms = self.scenario.plan_terms
+        return terms.funded_fen.get(str(region), 0) if terms else 0
 
     def solve(self, lifted: Collection[str] = (), freed: int | None = None, **options: Any) -> allocation.Plan:
         """`freed` is a dam whose pin or exclusion is lifted."""

@@ -87,8 +87,8 @@ def solve(scenario: Scenario, progress: Callable[[float], None]) -> tuple[list[O
         summary["running_price"] = problem.running_price
     if concerns.aims:
         summary["due"] = {"dams": len(concerns.aims), "missed": len({row.entry_id for row in cleared if row.is_missed})}
-    if scenario.terms:
-        summary["missing_fen"] = list(plan.missing)
+    if terms := scenario.plan_terms:
+        summary["missing_fen"] = list(map(terms.budget_for, plan.missing))
     return offers, cleared, summary
 
 
@@ -120,7 +120,7 @@ def _spending(problem: Problem, funded: Sequence[Offer], regions: dict[int, Regi
     return {
         "by_year": by_year([(offer.year or 0, offer.instalments) for offer in funded], scenario.years),
         "by_region": [
-            {"region": pk, "name": regions[pk].name, "cost_fen": spent[pk]}
+            {"region": pk, "name": regions[pk].name, "cost_fen": spent[pk] + problem.funded_in(pk)}
             for pk in sorted(set(problem.part_of.values()))
             if pk != scenario.run.region_id or spent[pk]
         ],

@@ -1,8 +1,10 @@
 """What a five-year plan adds to a scenario's settings, and the money of each year that follows from it."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
+
+from apps.core.money import FEN_PER_WAN
 
 
 class Year(NamedTuple):
@@ -30,9 +32,15 @@ class Terms:
     carried_fen: int  # into the first year; negative if earlier years paid more than they had
     committed_fen: Sequence[int]
     first_start: int  # the first year whose programme has not been decided
+    # By the id of a region directly below, what programmes of the plan's years have used of its limits.
+    funded_fen: Mapping[str, int] = field(default_factory=dict)
 
     def reserve_of(self, budget_fen: int) -> int:
         return budget_fen * self.reserve_percent // 100
+
+    def budget_for(self, fen: int) -> int:
+        """Return the budget, in whole 万元, that leaves this much for works after the reserve."""
+        return -(-100 * fen // ((100 - self.reserve_percent) * FEN_PER_WAN)) * FEN_PER_WAN
 
     def years(self, first_year: int, budgets_fen: Sequence[int], new_fen: Sequence[int] = ()) -> list[Year]:
         rows, carried = [], self.carried_fen

@@ -18,6 +18,7 @@ from apps.core.writing import write_transaction
 from apps.jobs.services import starts_job, submit_for
 from apps.portfolio.funding_rules import rules_in_force
 from apps.portfolio.models import Candidate, Clearance, RankingRun, Scenario
+from apps.portfolio.scenarios.commitments import Commitments
 from apps.portfolio.scenarios.offers import FIELDS, Offer
 from damplatform import __version__
 from damrisk import METHOD_VERSION
@@ -82,6 +83,15 @@ def vary_for_dam(
     if scenario.limits and scenario.run.region.is_regrouped_since(scenario.created_at):
         raise ConflictError(
             _("Regions have been moved or merged since this scenario was made. Copy it, and set its limits anew.")
+        )
+    if scenario.terms and Commitments(scenario.run).holding.keys() != {
+        *map(int, scenario.summary.get("committed", ()))
+    }:
+        raise ConflictError(
+            _(
+                "Works have been funded since this plan was worked out. "
+                "Revise the plan, and pin or exclude the dam there."
+            )
         )
     settings = snapshot(scenario, SETTINGS) | {"title": ""}
     settings["pinned"] = [pin for pin in scenario.pinned if pin["dam"] != dam_id]
