@@ -18,8 +18,8 @@ from tests.support.budget import WAN
 
 FIXTURES = {kind: ROOT / f"tests/fixtures/dossier-v4-{kind}.zip" for kind in ("plan", "programme")}
 FINGERPRINTS = {
-    "plan": "b4f03e22aa9e70132bb3246c26f7c812d5f60b103d3fbe5b5423e391a876ffae",
-    "programme": "eccb3aed750669dc44030fe58d5b525a53d434f386910a004c474a73a5a56706",
+    "plan": "aeeaa75deefaf631bef5960978a390776089ecaf7a662e9c27b56dc526fbfccb",
+    "programme": "8152fde8b194855d0711a166d0283e591938fc0e5871ea673482f7c2d0e7c5ee",
 }
 SIGNED, PREVIOUS = layout.PLAN_RECORD.signed, layout.PREVIOUS_RECORD.signed
 
