@@ -87,7 +87,11 @@ class Standing:
     @property
     def due_fen(self) -> int:
         """The instalments up to the end of the day's year."""
-        years = max(self.day.year - self.project.line__programme__year + 1, 0)
+        return self._due_fen(0)
+
+    def _due_fen(self, days_ago: int) -> int:
+        """A year's instalment has its days of grace from New Year, however early its money came."""
+        years = max((self.day - timedelta(days_ago)).year - self.project.line__programme__year + 1, 0)
         return sum(instalments(self.project.line__amount_fen, self.project.line__phasing)[:years])
 
     @cached_property
@@ -109,7 +113,7 @@ class Standing:
         if not (usable := self.money.get("long_arrived", 0)):
             return 0
         if not self.is_cancelled:
-            usable = min(usable, self.expected_fen, usable if self.is_accepted else self.due_fen)
+            usable = min(usable, self.expected_fen, usable if self.is_accepted else self._due_fen(IDLE_DAYS))
         idle = usable - sum(self.money[f"paid_{source}"] for source in _SOURCES)
         return idle if idle * 100 > usable * TOLERATED_PERCENT else 0
 
@@ -123,7 +127,7 @@ class Standing:
         if (needed := self.expected_fen - sum(had.values())) <= 0:
             return {}
         lacking = {}
-        due, sent_above = Fraction(self.due_fen, self.project.line__amount_fen or 1), Fraction(0)
+        due, sent_above = Fraction(self._due_fen(MATCHING_DAYS), self.project.line__amount_fen or 1), Fraction(0)
         for source in _SOURCES:
             if share := getattr(self.project, f"line__{source}_fen"):
                 owed = int(share * min(sent_above, due))

@@ -187,10 +187,11 @@ def test_money_is_idle_after_180_days_unless_it_is_for_a_later_year(world, works
     pay(world, works, 10 * WAN)
     assert (standing(works, due - timedelta(1)).idle_fen, standing(works, due).idle_fen) == (0, 200 * WAN)
     rephase(works, [20, 80])
-    assert (standing(works, due).idle_fen, standing(works, date(2025, 1, 1)).idle_fen) == (50 * WAN, 200 * WAN)
+    days = (due, date(2025, 1, 1), date(2025, 6, 29), date(2025, 6, 30))  # the last is 180 days after New Year
+    assert [standing(works, day).idle_fen / WAN for day in days] == [50, 50, 50, 200]
     delivery.reverse_payment(actor=world.engineer, payment=wrong, reason="错")
     pay(world, works, 71 * WAN, "b")
-    assert standing(works, date(2025, 1, 1)).idle_fen == 0  # a tenth of 90 is left
+    assert standing(works, date(2025, 6, 30)).idle_fen == 0  # a tenth of 90 is left
 
 
 def test_matching_funds_are_owed_in_proportion_after_90_days(world, works):
@@ -204,6 +205,14 @@ def test_matching_funds_are_owed_in_proportion_after_90_days(world, works):
     accept(world, works)
     terms(world, works, final_account_fen=126 * WAN)  # what has come is enough
     assert standing(works, due).unmatched == {}
+
+
+def test_a_new_years_matching_funds_have_their_90_days_too(world, works):
+    rephase(works, [50, 50])
+    for source, wan in (("central", 90), ("provincial", 120), ("city", 45), ("county", 23)):
+        arrive(world, works, source, wan)
+    assert standing(works, date(2025, 3, 31)).unmatched == {}
+    assert standing(works, date(2025, 4, 1)).unmatched == {"county": 22 * WAN}
 
 
 def test_an_amendment_clears_an_overrun_and_keeps_the_contract(world, works):

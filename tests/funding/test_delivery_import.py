@@ -12,8 +12,10 @@ from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 from openpyxl import Workbook, load_workbook
 
+from apps.audit.models import AuditEvent
 from apps.core.tables import ReadOptions
 from apps.core.uploads.problems import PlanChanged
+from apps.demo import clock
 from apps.funding import verifying
 from apps.funding.models import Payment, ProgressReport, Project
 from apps.funding.services import delivery, progress
@@ -265,7 +267,7 @@ def test_the_template_is_filled_previewed_and_confirmed(world, works, pages, mon
     client.defaults["HTTP_ACCEPT_LANGUAGE"] = language
     book = load_workbook(io.BytesIO(client.get(f"{URL}template/").getvalue()))
     assert list(book.active.values)[1:] == [
-        ("extreme", "extreme", world.county.full_name, 2024, "加固", 5, *[None] * 7)
+        ("extreme", "extreme", world.county.full_name, 2024, "加固", 5, *[None] * 11)
     ]
     for column, value in enumerate((date(2024, 3, 31), 40, "中央", 90, 12.345678, DAY, "0012"), start=7):
         book.active.cell(2, column, value)
@@ -300,3 +302,91 @@ def test_the_api_imports_at_once_or_in_a_job(world, works, api):
     assert api(world.engineer).get(f"/api/v1/project-imports/report/?job={job}").json()["counts"]["added"] == 2
     assert (post().json()["counts"]["unchanged"], paid()) == (2, [10])
     assert Project.objects.get(pk=works.pk).percent_complete == 20
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        [
+            "extreme,中央,10,2024-03-01,,,25",
+            "extreme,中央,15,2024-03-20,,,25",
+        ],  # a copied row, with no day for its total
+        [
+            "extreme,中央,10,2024-03-01,,,",
+            "extreme,中央,15,2024-04-20,,2024-03-31,25",
+        ],  # last month's day left standing
+        ["extreme,中央,25,2024-04-20,,2024-04-30,25", "extreme,,,,,2024-03-31,10"],  # a lump sum, and its history
+    ],
+)
+def test_a_total_does_not_add_what_is_recorded_under_a_later_day(send, rows):
+    for _twice in range(2):
+        assert send(f"{PAID},截至日期,中央累计支付(万元)", *rows).counts["left_out"] == 1
+        assert sum(paid()) == 25
+
+
+def test_a_total_that_later_entries_may_overlap_is_questioned(world, works, send):
+    pay(world, works, 7 * WAN, made_on=date(2024, 4, 20))
+    assert "later entries" in warned(send(TOTALS, "extreme,2024-03-31,10"))
+    assert paid() == [7, 10]
+
+
+def test_a_row_without_a_voucher_that_is_corrected_does_not_pay_again(send):
+    send(PAID, first := "extreme,市级,10,2024-03-01,")
+    with pytest.raises(ValidationError, match="That day has 10 "):
+        send(PAID, other := "extreme,市级,12,2024-03-01,")
+    assert send(PAID, "extreme,市级,10,2024-03-04,").counts["left_out"] == 1
+    assert paid() == [10]
+    assert "similar" in warned(send(PAID, "extreme,县级,10,2024-03-01,"))
+    send(PAID, first, other, "extreme,市级,10,2024-03-04,")
+    assert paid() == [10, 10, 12, 10]
+
+
+@pytest.mark.parametrize(
+    "header", ["省级以上累计支付", "中央及地方累计支付", "截至上月底中央累计支付", "截至上年12月中央累计支付"]
+)
+def test_a_total_of_several_sources_or_an_earlier_time_is_not_read(send, header):
+    plan = send(f"{PROGRESS},{header}(万元)", "extreme,2024-04-30,5,10")
+    assert (paid(), "is not read" in warned(plan)) == ([], True)
+
+
+def test_an_amount_in_the_wrong_unit_is_questioned(send):
+    assert "unit" in warned(send(PAID.replace("万元", "元"), ROW))
+    assert "unit" in warned(send(TOTALS.replace("万元", "元"), "extreme,2024-04-30,85"))
+    with pytest.raises(ValidationError, match="unit"):
+        send(PAID, "extreme,省级,100000,2024-05-01,")
+
+
+TERMS = "水库编码,计划开工时间,计划完工时间,施工单位,合同金额(万元)"
+
+
+def test_a_table_fills_blank_terms_and_changes_none(world, works, send, api):
+    row = "extreme,2024/9/1,2025年5月底,甲公司,280.5"
+    with clock.on(DAY):
+        assert send(TERMS, row, row).counts == {"added": 4, "unchanged": 0, "left_out": 0}
+    project, finish = works.current(), date(2025, 5, 31)
+    assert (project.planned_start_on, project.planned_finish_on) == (date(2024, 9, 1), finish)
+    assert (project.first_finish_on, project.contractor, project.contract_fen) == (finish, "甲公司", 280.5 * WAN)
+    event = AuditEvent.objects.get(action="projects.terms_changed")
+    assert (event.before["contract_fen"], event.after["contract_fen"]) == (None, 280.5 * WAN)
+    assert send(TERMS, row).counts["unchanged"] == 4
+    assert send(TERMS, "extreme,,2025-12-31,乙公司,290").counts["left_out"] == 3
+    assert works.current().version == project.version == works.version + 1
+    body = {"file": SimpleUploadedFile("t.csv", csv(TERMS, "cheap,,,乙公司,"))}
+    (entry,) = api(world.engineer).post("/api/v1/project-imports/", body, format="multipart").json()["entries"]
+    assert (entry["day"], entry["term"], entry["value"]) == (None, "contractor", "乙公司")
+
+
+def test_a_doubtful_term_is_left_out_and_stops_no_payment(works, send):
+    for cells, warning in [
+        (["2023-09-01,,,"], "before the project was approved"),
+        ([",2026-05-31,,"], "expected these works to finish by 2024-12-31"),
+        ([",2204-05-31,,"], "too far ahead"),
+        ([",汛前,,"], "date is expected"),
+        ([",,,2800000"], "its unit"),
+        ([",,,0.028"], "its unit"),
+        ([",,,140", ",,,150"], "Row 3 gives another value"),
+        (["2024-09-01,2024-08-01,,"], "before the start"),
+    ]:
+        rows = [f"extreme,{each},,," for each in cells]
+        assert warning in warned(send(f"{TERMS},资金来源,支付金额(万元),日期", *rows, "extreme,,,,,省,1,2024-03-01"))
+    assert (works.current().planned_finish_on, works.current().contract_fen, paid()) == (None, None, [1])

@@ -39,12 +39,17 @@ def covers(read: dt.date, day: dt.date) -> bool:
 
 def past_date(cell: Cell, context: CellContext) -> dt.date:
     """A day that has come. A year or a month alone gives its first day, as a `Year` or a `Month`."""
+    return date_until(cell, timezone.localdate())
+
+
+def date_until(cell: Cell, latest: dt.date = dt.date.max) -> dt.date:
+    """As `past_date`, but any day up to `latest` will do."""
     text = _TIME.sub("", in_digits(fold(show(cell)))).lstrip("'")
     try:
         day = _date(text)
     except ValueError:
         raise BadCell(_("A date is expected, such as 2019-06-30, 2019-06 or 2019.")) from None
-    if day > timezone.localdate():
+    if day > latest:
         raise BadCell(_("This date is in the future."))
     if day.year < _EARLIEST_YEAR or day.year == _MISFORMATTED_YEAR:
         raise BadCell(_("This date is too early. Check its year, and the cell's format."))

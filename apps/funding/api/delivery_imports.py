@@ -27,7 +27,9 @@ class ProjectImportEntry(serializers.Serializer[Any]):
     row = serializers.IntegerField()
     project = serializers.IntegerField(source="project.pk")
     outcome = serializers.CharField(help_text="added, unchanged or left_out.")
-    day = serializers.DateField()
+    day = serializers.DateField(source="dated", allow_null=True)
+    term = serializers.CharField(source="record.name", allow_null=True, help_text="The project's field, if it is one.")
+    value = serializers.CharField(source="record.value", allow_null=True, help_text="The term's date, name or fen.")
     percent = serializers.FloatField(source="record.percent", allow_null=True)
     kind = serializers.CharField(source="record.kind", allow_null=True)
     source = serializers.CharField(source="record.source", allow_null=True)  # type: ignore[assignment]

@@ -13,12 +13,12 @@ from apps.core.reasons import MAX_REASON
 from apps.core.uploads.forms import TableFileField
 from apps.funding import progress
 from apps.funding.cost_shares import Source
+from apps.funding.delivery_checks import is_unlikely_sum
 from apps.funding.models import Payment, Project
 from apps.funding.services.delivery import STAGE_DATES
 from apps.funding.sheet.repeats import is_imported
 
 DATED_STAGES = [(stage, Project.Stage(stage).label) for stage in STAGE_DATES]
-_UNLIKELY_FACTOR = 3  # judgement: a sum this far from the approved amount may be in the wrong unit
 
 
 def new_key() -> str:
@@ -32,7 +32,7 @@ class OfProjectForm(forms.Form):
 
     def ask_about_sum(self, name: str, *, may_be_small: bool = False) -> None:
         fen, approved = self.cleaned_data.get(name), self.project.line.amount_fen
-        if fen and (fen > approved * _UNLIKELY_FACTOR or (fen * _UNLIKELY_FACTOR < approved and not may_be_small)):
+        if fen and is_unlikely_sum(self.project, fen, may_be_small=may_be_small):
             text = _("The approved amount is %(amount)s × 10,000 yuan. Is this figure right, and in that unit?")
             doubts.ask(self, name, text % {"amount": shown_in_wan(approved)})
 

@@ -12,14 +12,20 @@ from django.utils.translation import gettext_lazy as _
 from apps.accounts.models import User
 from apps.audit import log
 from apps.audit.actions import action
+from apps.core.bulk import update_rows
 from apps.core.errors import ConflictError
 from apps.core.models import only, snapshot
 from apps.core.money import MAX_FEN
 from apps.core.reasons import required_reason
 from apps.core.roles import EDITORS
 from apps.core.writing import writes_to
-from apps.funding.delivery_checks import require_live, require_possible
-from apps.funding.flags import programme_finish
+from apps.funding.delivery_checks import (
+    PLANNED_DATES,
+    first_finish,
+    require_live,
+    require_possible,
+    require_sound_dates,
+)
 from apps.funding.models import Project, Variation
 from apps.funding.services.delivery import append_records, editable, raise_versions
 
@@ -27,9 +33,8 @@ TERMS_CHANGED = action("projects.terms_changed", _("Project's schedule or contra
 VARIED = action("variations.recorded", _("Variation recorded"))
 REVERSED = action("variations.reversed", _("Variation reversed"))
 
-_DATES, _SUMS = ("planned_start_on", "planned_finish_on"), ("contract_fen", "final_account_fen")
-TERMS = (*_DATES, "contractor", *_SUMS)
-_YEARS_AHEAD = 15  # judgement: a later date is a slip in its year
+_SUMS = ("contract_fen", "final_account_fen")
+TERMS = (*PLANNED_DATES, "contractor", *_SUMS)
 
 
 @writes_to("project")
@@ -46,41 +51,36 @@ def change_terms(
     project = editable(actor, project, version)
     old = snapshot(project, TERMS)
     changed = {name: value for name, value in only(values, TERMS).items() if value != old[name]}
-    _require_sound_dates(project, old | changed, changed)
+    require_sound_dates(project, old | changed, changed)
     _require_sound_sums(project, changed)
     finish, first = (old | changed)["planned_finish_on"], project.first_finish_on
     if corrects_first:
         actor.require(EDITORS, project.line.programme.region)
     if corrects_first or (finish and first is None):
-        changed["first_finish_on"] = finish if corrects_first else _first_finish(project, finish)
+        changed["first_finish_on"] = finish if corrects_first else first_finish(project, finish)
     is_put_off = first is None and changed.get("first_finish_on", finish) != finish
     if is_put_off and not reason.strip():
         message = _("The programme expected these works to finish by %(date)s. Give the reason for the later date.")
         raise ValidationError({"reason": message % {"date": changed["first_finish_on"].isoformat()}})
-    if reason or corrects_first or any(old[name] is not None for name in changed.keys() & {*_DATES, *_SUMS}):
+    if reason or corrects_first or any(old[name] is not None for name in changed.keys() & {*PLANNED_DATES, *_SUMS}):
         reason = required_reason(reason)
     log.save_changes(actor, TERMS_CHANGED, project, changed, reason)
     return project
 
 
-def _first_finish(project: Project, finish: date) -> date:
-    """Once the programme's own date has passed, naming a later one is a postponement."""
-    expected = programme_finish(project.line.programme.year, project.line.phasing)
-    return min(expected, finish) if project.approved_on <= expected < timezone.localdate() else finish
-
-
-def _require_sound_dates(project: Project, terms: Mapping[str, Any], changed: Mapping[str, Any]) -> None:
-    for name in _DATES:
-        if name not in changed:
-            continue
-        if (day := changed[name]) is None:
-            raise ValidationError({name: _("A planned date can be moved, but not removed.")})
-        if day.year > timezone.localdate().year + _YEARS_AHEAD:
-            raise ValidationError({name: _("This date is too far ahead. Check its year.")})
-        require_possible(project, min(day, timezone.localdate()), name)
-    start, finish = (terms[name] for name in _DATES)
-    if start and finish and finish < start:
-        raise ValidationError({"planned_finish_on": _("The finish cannot be before the start.")})
+def fill_terms(actor: User, terms: Mapping[Project, Mapping[str, Any]], reason: str) -> None:
+    """Set blank terms of many projects, which have passed their checks, each with its event."""
+    entries = []
+    for project, stated in terms.items():
+        after = dict(stated)
+        if "planned_finish_on" in after:
+            after["first_finish_on"] = after["planned_finish_on"]
+        entries.append(log.Entry(TERMS_CHANGED, project, snapshot(project, after), after, reason))
+        for name, value in after.items():
+            setattr(project, name, value)
+    update_rows(list(terms), (*TERMS, "first_finish_on"))
+    log.record_many(actor=actor, entries=entries)
+    raise_versions(project.pk for project in terms)
 
 
 def _require_sound_sums(project: Project, changed: Mapping[str, Any]) -> None:

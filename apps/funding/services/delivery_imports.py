@@ -16,7 +16,7 @@ from apps.core.tables.reader import NO_OPTIONS
 from apps.core.uploads.flow import KeptFile
 from apps.core.uploads.problems import PlanChanged, plain, refusing_unreadable, shortened
 from apps.funding.models import Project
-from apps.funding.services import delivery, progress
+from apps.funding.services import contracts, delivery, progress
 from apps.funding.sheet.matching import load_projects, match_rows
 from apps.funding.sheet.plan import ImportPlan, make_plan
 from apps.funding.sheet.reader import read_delivery_table
@@ -54,6 +54,7 @@ def import_delivery(
             raise _changed()
         if plan.errors:
             raise ValidationError({"file": shortened([str(problem) for problem in plain(plan.errors)])})
+        contracts.fill_terms(actor, plan.terms, filename)
         delivery.append_payments(actor, plan.payments, delivery.RECORDED, filename)
         progress.append_reports(actor, plan.reports, progress.REPORTED, filename)
         run.leave(plan.summary)

@@ -1,6 +1,7 @@
 """Sets one project's payments and totals in a table against its accounts."""
 
 from collections.abc import Sequence
+from datetime import date
 from typing import cast
 
 from django.utils.translation import gettext as _
@@ -13,6 +14,7 @@ from apps.funding.sheet.repeats import FROM_TOTAL, Likeness
 from apps.funding.sheet.steps import Step
 
 _ROUNDING_FEN = 10_000  # 万元 to two decimals
+_SMALL_FEN = 100_000  # judgement: less than 1,000 yuan may be 万元 under a header that says 元
 
 
 def settle_money(project: Project, steps: Sequence[Step]) -> None:
@@ -33,11 +35,15 @@ def settle_money(project: Project, steps: Sequence[Step]) -> None:
         if first is not step:
             step.follow(first, agrees=first.total_fen == step.total_fen)
         else:
-            accounts.add_total(step)
+            accounts.add_total(step, totals)
 
 
 def _payment(step: Step) -> Payment:
     return cast("Payment", step.record)
+
+
+def _agrees(total: int, fen: int) -> bool:
+    return total == fen or (total % _ROUNDING_FEN == 0 and abs(total - fen) * 2 <= _ROUNDING_FEN)
 
 
 def _explain(step: Step, likeness: Likeness, stored: Payment) -> None:
@@ -61,6 +67,12 @@ def _explain(step: Step, likeness: Likeness, stored: Payment) -> None:
         message = _(
             "This voucher is recorded as %(amount)s × 10,000 yuan (%(source)s, %(date)s). If that is wrong, reverse it "
             "and import again. If the voucher has both, list both."
+        )
+        step.error = message % words
+    elif likeness is Likeness.REPLACED:
+        message = _(
+            "That day has %(amount)s × 10,000 yuan from an earlier table. If that is wrong, reverse it and import "
+            "again. If this is another payment, check its date, or list both."
         )
         step.error = message % words
     else:
@@ -104,17 +116,25 @@ class _Accounts:
         with step.checking():
             require_payable(payment, sum(each.amount_fen for each in self._like(payment)))
             self.standing.append(payment)
+        if payment.amount_fen > payment.project.line.amount_fen:
+            step.error = " ".join((step.error, _("Check the unit: yuan or 10,000 yuan?")))
+        elif (step.total_fen or payment.amount_fen) < _SMALL_FEN and not step.warning:
+            step.warning = _("This is less than 1,000 yuan. Check the column's unit.")
+
+    def _known(self, payment: Payment, day: date) -> int:
+        return sum(each.amount_fen for each in self._like(payment) if each.made_on <= day)
 
     def add_single(self, step: Step) -> None:
         if not self._is_covered(step):
             self._add(step)
 
-    def add_total(self, step: Step) -> None:
+    def add_total(self, step: Step, totals: Sequence[Step]) -> None:
+        """`totals` are all that the table gives for the project."""
         payment, total = _payment(step), step.total_fen or 0
-        known = sum(each.amount_fen for each in self._like(payment) if each.made_on <= step.day)
+        known = self._known(payment, step.day)
         words = {"total": shown_in_wan(total), "known": shown_in_wan(known), "date": step.day.isoformat()}
         step.note = _("Total to date %(total)s; in the accounts %(known)s") % words
-        if total == known or (total % _ROUNDING_FEN == 0 and abs(total - known) * 2 <= _ROUNDING_FEN):
+        if _agrees(total, known):
             step.outcome = "unchanged"
         elif self._is_covered(step, from_next_day=True):
             return
@@ -130,10 +150,29 @@ class _Accounts:
                 "If they are wrong, reverse the wrong entry."
             )
             step.leave_out(message % words)
+        elif day := self._reached_on(step, total - known, totals):
+            message = _("The entries up to %(date)s seem to include this total already. Check the day it describes.")
+            step.leave_out(message % {"date": day.isoformat()})
         else:
             self._add_difference(
                 step, total - known, _("From the total of %(total)s × 10,000 yuan to %(date)s") % words
             )
+
+    def _reached_on(self, step: Step, added_fen: int, totals: Sequence[Step]) -> date | None:
+        """A later day by which the accounts come to this total, or would with it exceed another in the table."""
+        payment = _payment(step)
+        for day in sorted({each.made_on for each in self._like(payment) if each.made_on > step.day}):
+            if _agrees(step.total_fen or 0, self._known(payment, day)):
+                return day
+        for other in totals:
+            if other.day > step.day and (_payment(other).kind, _payment(other).source) == (
+                payment.kind,
+                payment.source,
+            ):
+                fen, limit = self._known(payment, other.day) + added_fen, other.total_fen or 0
+                if fen > limit >= (step.total_fen or 0) and not _agrees(limit, fen):
+                    return other.day
+        return None
 
     def _add_difference(self, step: Step, fen: int, reference: str) -> None:
         payment = _payment(step)
@@ -147,5 +186,7 @@ class _Accounts:
         later = [each for each in self._like(payment) if 0 < (each.made_on - step.day).days <= repeats.NEAR_DAYS]
         if typed := next((each for each in later if each.amount_fen == fen and each.pk), None):
             _explain(step, Likeness.PROBABLY_SAME, typed)
-        else:
-            self._add(step)
+            return
+        if any(each.pk and each.made_on > step.day for each in self._like(payment)):
+            step.warning = _("The accounts have later entries. Check that they do not include what this total adds.")
+        self._add(step)

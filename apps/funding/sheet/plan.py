@@ -18,9 +18,10 @@ from apps.funding import progress
 from apps.funding.delivery_checks import require_reportable
 from apps.funding.models import Payment, ProgressReport, Project
 from apps.funding.sheet.money import settle_money
-from apps.funding.sheet.reader import AMOUNTS
+from apps.funding.sheet.reader import AMOUNTS, TERMS
 from apps.funding.sheet.repeats import FROM_ROW, FROM_TOTAL
-from apps.funding.sheet.steps import OUTCOMES, Outcome, Step
+from apps.funding.sheet.steps import OUTCOMES, Outcome, Step, Term
+from apps.funding.sheet.terms import settle_terms
 from apps.funding.sheet.totals import TOTALS
 
 
@@ -33,12 +34,21 @@ class ImportPlan:
 
     @cached_property
     def payments(self) -> list[Payment]:
-        steps = sorted(self.steps, key=lambda step: step.day)
-        return [step.record for step in steps if step.outcome == "added" and isinstance(step.record, Payment)]
+        return sorted(self._added(Payment), key=lambda payment: payment.made_on)
 
     @cached_property
     def reports(self) -> list[ProgressReport]:
-        return [step.record for step in self.steps if step.outcome == "added" and not isinstance(step.record, Payment)]
+        return self._added(ProgressReport)
+
+    @cached_property
+    def terms(self) -> dict[Project, dict[str, Any]]:
+        found: dict[Project, dict[str, Any]] = defaultdict(dict)
+        for term in self._added(Term):
+            found[term.project][term.name] = term.value
+        return found
+
+    def _added(self, kind: type[Any]) -> list[Any]:
+        return [step.record for step in self.steps if step.outcome == "added" and isinstance(step.record, kind)]
 
     @property
     def counts(self) -> dict[Outcome, int]:
@@ -47,21 +57,24 @@ class ImportPlan:
 
     @property
     def has_work(self) -> bool:
-        return bool(self.payments or self.reports)
+        return bool(self.payments or self.reports or self.terms)
 
     @cached_property
     def fingerprint(self) -> str:
         """Without the references, since that of a total is in the reader's language."""
         payments = [snapshot(row, ("project", "kind", "source", "amount_fen", "made_on")) for row in self.payments]
-        return stored_json.fingerprint([payments, [snapshot(row, row.LOGGED_FIELDS) for row in self.reports]])
+        reports = [snapshot(row, row.LOGGED_FIELDS) for row in self.reports]
+        return stored_json.fingerprint([payments, reports, [[row.pk, terms] for row, terms in self.terms.items()]])
 
     @property
     def done(self) -> str:
         message = _(
-            "Recorded: payments and arrivals %(payments)s, progress reports %(reports)s. "
+            "Recorded: payments and arrivals %(payments)s, progress reports %(reports)s, "
+            "planned dates and contract details %(terms)s. "
             "Already recorded: %(unchanged)s. Left out: %(left_out)s."
         )
-        return message % dict(self.counts.items(), payments=len(self.payments), reports=len(self.reports))
+        added = {"payments": self.payments, "reports": self.reports, "terms": self._added(Term)}
+        return message % dict(self.counts.items(), **{name: len(rows) for name, rows in added.items()})
 
     def summary(self) -> dict[str, Any]:
         """What a job keeps of it, as JSON."""
@@ -74,12 +87,13 @@ def make_plan(
 ) -> ImportPlan:
     """`rows` are the table's, each with the id of its project."""
     steps = [step for row, pk in rows for step in _stated(actor, table, row, projects[pk])]
-    groups: dict[tuple[int, bool], list[Step]] = defaultdict(list)
+    groups: dict[tuple[int, type], list[Step]] = defaultdict(list)
     for step in steps:
         if not step.error:
-            groups[step.project.pk, isinstance(step.record, Payment)].append(step)
-    for (pk, is_money), group in groups.items():
-        (settle_money if is_money else _settle_progress)(projects[pk], group)
+            groups[step.project.pk, type(step.record)].append(step)
+    settlers = {Payment: settle_money, ProgressReport: _settle_progress, Term: settle_terms}
+    for (pk, kind), group in groups.items():
+        settlers[kind](projects[pk], group)
     by_number = {row.number: row for row, _pk in rows}
 
     def problem(step: Step, message: str) -> Problem:
@@ -111,6 +125,7 @@ def _stated(actor: User, table: Table, row: Row, project: Project) -> Iterator[S
             stated = {"kind": kind, "source": source or (not is_single and values["source"]) or ""}
             payment = Payment(made_on=values["as_of"], amount_fen=0, key=FROM_TOTAL + uuid4().hex, **stated, **common)
             yield Step(row.number, key, payment, error=undated, total_fen=values[key])
+    yield from (Step(row.number, key, Term(project, key, values[key])) for key in TERMS if values[key])
 
 
 def _lacking(stated: Mapping[str, Any]) -> str:

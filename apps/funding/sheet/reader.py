@@ -27,7 +27,7 @@ from apps.core.tables import (
     year,
 )
 from apps.core.tables.cells import Cell, fold, show
-from apps.core.tables.dates import Month, Year, past_date
+from apps.core.tables.dates import Month, Year, date_until
 from apps.core.text import in_every_language
 from apps.fmeca.worksheet.columns import Words
 from apps.funding.cost_shares import Source
@@ -40,7 +40,8 @@ from apps.measures.sheet.reader import MAX_ROWS, measure_fields
 Kind = Payment.Kind
 #: The fields of single payments, each with its kind. None: the row says which.
 AMOUNTS = {"arrived": Kind.RECEIPT, "paid": Kind.PAYMENT, "amount": None}
-FIGURES = ("percent", *AMOUNTS, *TOTALS)
+TERMS = ("planned_start_on", "planned_finish_on", "contractor", "contract_fen")
+FIGURES = ("percent", *AMOUNTS, *TOTALS, *TERMS)
 _PERCENT = Quantity("%", {"%": "1", "percent": "1", "0~1": "100"}, ("%", "0~1"), default="%")
 _NOT_ONE_PAYMENT = spellings("累计|截至|截止|本年|当年|年度|计划|合同|批复|cumulative|to date|year|planned|contract")
 _ABOUT_MONEY = re.compile("累计|到位|支付|拨付|付款|支出|paid|arrived|received|cumulative")
@@ -58,24 +59,64 @@ def _one_of(choices: type[Source] | type[Kind], others: dict[str, str]) -> Choic
     return Choice({key: [*in_every_language(label), key, *spellings(others[key])] for key, label in choices.choices})
 
 
-def _day_or_month(cell: Cell, context: CellContext) -> date:
+def _day_or_month(cell: Cell, latest: date) -> date:
     with suppress(DoubtfulCell):
-        if not isinstance(day := past_date(cell, context), Year):
+        if not isinstance(day := date_until(cell, latest), Year):
             return day
     raise BadCell(_("Write the year, the month and the day in that order, such as 2026-06-30."))
 
 
 def _exact_day(cell: Cell, context: CellContext) -> date:
-    if isinstance(day := _day_or_month(cell, context), Month):
+    if isinstance(day := _day_or_month(cell, timezone.localdate()), Month):
         raise BadCell(_("Write the year, the month and the day in that order, such as 2026-06-30."))
     return day
 
 
 def _closing_day(cell: Cell, context: CellContext) -> date:
     """A month stands for its last day, or for today while it lasts."""
-    if isinstance(day := _day_or_month(re.sub("[底末]$", "", show(cell)), context), Month):
-        return min(date(day.year, day.month, calendar.monthrange(day.year, day.month)[1]), timezone.localdate())
+    return _last_day(cell, context, timezone.localdate())
+
+
+def _last_day(cell: Cell, context: CellContext, latest: date = date.max) -> date:
+    if isinstance(day := _day_or_month(re.sub("[底末]$", "", show(cell)), latest), Month):
+        return min(date(day.year, day.month, calendar.monthrange(day.year, day.month)[1]), latest)
     return day
+
+
+def _term_fields() -> list[Field]:
+    return [
+        Field(
+            "planned_start_on",
+            gettext_lazy("Planned start of works"),
+            spellings("计划开工日期|计划开工时间|计划开工|Planned start"),
+            _last_day,
+            tolerant=True,
+        ),
+        Field(
+            "planned_finish_on",
+            gettext_lazy("Planned finish"),
+            spellings("计划完工日期|计划完工时间|计划完工|计划竣工日期|计划竣工时间"),
+            _last_day,
+            tolerant=True,
+        ),
+        Field(
+            "contractor",
+            gettext_lazy("Contractor"),
+            spellings("施工单位|施工单位名称|承包单位|承包人|中标单位"),
+            Words(200),
+            look_alikes=spellings("监理|设计"),
+            tolerant=True,
+        ),
+        Field(
+            "contract_fen",
+            pgettext_lazy("delivery column", "Contract sum"),
+            spellings("合同金额|施工合同金额|合同价|合同价款|签约合同价"),
+            Fen(),
+            look_alikes=spellings("监理|设计|变更"),
+            fill_down="never",  # a merged cell is one contract for several dams
+            tolerant=True,
+        ),
+    ]
 
 
 def delivery_fields() -> list[Field]:
@@ -143,6 +184,7 @@ def delivery_fields() -> list[Field]:
             Code(500),
         ),
         *total_fields(),
+        *_term_fields(),
     ]
 
 
@@ -152,7 +194,7 @@ def read_delivery_table(data: bytes, options: ReadOptions) -> Table:
         raise TableTooLarge(_("At most %(limit)s rows can be imported at once. Split the file.") % {"limit": MAX_ROWS})
     for keys, message in (
         (("dam_code", "dam_name"), _("The table needs a column of dam codes or dam names.")),
-        (FIGURES, _("The table needs a column of per cent complete, or of money paid or arrived.")),
+        (FIGURES, _("The table needs a column of progress, money, planned dates or contracts.")),
     ):
         if not any(map(table.column_of, keys)):
             table.errors.append(table.problem(table.header_row, None, None, message))

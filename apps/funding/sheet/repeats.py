@@ -26,6 +26,7 @@ class Likeness(Enum):
     PROBABLY_SAME = auto()
     REVERSED = auto()
     CONTRADICTED = auto()
+    REPLACED = auto()  # an imported row seems to have been given another amount
     SIMILAR = auto()  # a new payment, but worth a look
 
 
@@ -57,7 +58,7 @@ def _vouchers_agree(row: Payment, stored: Payment) -> bool:
 
 
 def _same_day(row: Payment, stored: Payment) -> bool:
-    return row.made_on == stored.made_on and _same_sum(row, stored) and _vouchers_agree(row, stored)
+    return _same_sum(row, stored) and _shares_day(row, stored)
 
 
 def _same_voucher(row: Payment, stored: Payment) -> bool:
@@ -70,8 +71,7 @@ def _same_voucher(row: Payment, stored: Payment) -> bool:
 def _other_day(row: Payment, stored: Payment) -> bool:
     if not _same_sum(row, stored):
         return False
-    is_typed = not stored.key.startswith(FROM_ROW)
-    return _same_voucher(row, stored) or (is_typed and _days(row, stored) <= NEAR_DAYS and _vouchers_agree(row, stored))
+    return _same_voucher(row, stored) or (_days(row, stored) <= NEAR_DAYS and _vouchers_agree(row, stored))
 
 
 def _corrects(row: Payment, stored: Payment) -> bool:
@@ -80,13 +80,19 @@ def _corrects(row: Payment, stored: Payment) -> bool:
     return is_alike and _same_voucher(row, stored) and squash(row.reference) == squash(stored.reference)
 
 
+def _replaces(row: Payment, stored: Payment) -> bool:
+    return stored.key.startswith(FROM_ROW) and row.source == stored.source and _shares_day(row, stored)
+
+
+def _shares_day(row: Payment, stored: Payment) -> bool:
+    return row.made_on == stored.made_on and _vouchers_agree(row, stored)
+
+
 def _similar(row: Payment, stored: Payment) -> bool:
-    if row.source != stored.source:
-        return False
-    if row.amount_fen == stored.amount_fen:
+    if _same_sum(row, stored):
         has_voucher = bool(_numbers(row.reference)) and _numbers(row.reference) == _numbers(stored.reference)
         return has_voucher or _days(row, stored) <= SIMILAR_DAYS
-    return row.made_on == stored.made_on and _vouchers_agree(row, stored)
+    return (row.source == stored.source or row.amount_fen == stored.amount_fen) and _shares_day(row, stored)
 
 
 # The surest likeness is tried first for all rows, so that the order of the rows does not matter.
@@ -97,6 +103,7 @@ _TESTS: Sequence[tuple[Callable[[Payment, Payment], bool], bool, Likeness]] = (
     (_other_day, False, Likeness.PROBABLY_SAME),
     (_other_day, True, Likeness.REVERSED),
     (_corrects, False, Likeness.CONTRADICTED),
+    (_replaces, False, Likeness.REPLACED),
     (_similar, False, Likeness.SIMILAR),
 )
 

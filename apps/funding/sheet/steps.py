@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import date
-from typing import Literal
+from typing import Any, Literal, cast
 
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
@@ -17,10 +17,19 @@ OUTCOMES: tuple[Outcome, ...] = ("added", "unchanged", "left_out")
 
 
 @dataclass
+class Term:
+    """A planned date, the contractor or the contract sum."""
+
+    project: Project
+    name: str  # of the project's field
+    value: Any
+
+
+@dataclass
 class Step:
     row: int
     field: str
-    record: Payment | ProgressReport  # unsaved
+    record: Payment | ProgressReport | Term  # unsaved
     outcome: Outcome = "added"
     note: str = ""
     warning: str = ""
@@ -33,8 +42,14 @@ class Step:
         return self.record.project
 
     @property
+    def dated(self) -> date | None:
+        return None if isinstance(self.record, Term) else self.day
+
+    @property
     def day(self) -> date:
-        return self.record.made_on if isinstance(self.record, Payment) else self.record.as_of
+        """Of a payment or a report."""
+        record = self.record
+        return record.made_on if isinstance(record, Payment) else cast("ProgressReport", record).as_of
 
     @contextmanager
     def checking(self) -> Iterator[None]:

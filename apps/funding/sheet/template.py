@@ -9,22 +9,22 @@ from apps.fmeca.worksheet.columns import quoted
 from apps.funding.cost_shares import Source
 from apps.funding.costs import expected_cost, net_fen
 from apps.funding.models import Payment, Project
-from apps.funding.sheet.reader import delivery_fields
+from apps.funding.sheet.reader import TERMS, delivery_fields
 
 _FILLED = ("dam_code", "dam_name", "region", "year", "measure")
-_OPEN = ("as_of", "percent", "source", "arrived", "paid", "made_on", "reference")
+_OPEN = ("as_of", "percent", "source", "arrived", "paid", "made_on", "reference", *TERMS)
 
 
 def _titles() -> dict[str, str]:
     titles = {field.key: str(field.label) for field in delivery_fields()}
-    units = {"percent": "%", "arrived": _("10,000 yuan"), "paid": _("10,000 yuan")}
+    units = {"percent": "%", **dict.fromkeys(("arrived", "paid", "contract_fen"), _("10,000 yuan"))}
     return titles | {key: _("%(label)s (%(unit)s)") % {"label": titles[key], "unit": units[key]} for key in units}
 
 
 def column_notes() -> list[tuple[str, str]]:
     titles = _titles()
     notes = {
-        ("dam_code", "dam_name"): _("Either will do. A row with no progress and no money is passed over."),
+        ("dam_code", "dam_name"): _("Either will do. A row with nothing filled in is passed over."),
         ("region",): _("Needed only where dams share a name or a code."),
         ("year", "measure"): _("Needed only where a dam has more than one project."),
         ("as_of", "percent"): _("From 0 to 100, with the day that it describes. A month stands for its last day."),
@@ -34,9 +34,11 @@ def column_notes() -> list[tuple[str, str]]:
             "Rows that are already recorded may stay in the file."
         ),
         ("total_receipt", "total_payment"): _(
-            "Instead, you may give each source's total since the project began. "
+            "Instead, you may give each source's total since the project began, in a column such as "
+            "“Central paid to date (10,000 yuan)”. "
             "What it adds to the accounts is recorded on the day that it describes."
         ),
+        TERMS: _("Needed only once. A table fills in what a project lacks, and changes nothing that is set."),
     }
     return [(" / ".join(titles[key] for key in keys), note) for keys, note in notes.items()]
 

@@ -18,7 +18,7 @@ ALL_SOURCES = ""
 _CUMULATIVE = re.compile(r"累计|截[至止]|cumulative|to date|so far")
 # The total of a shorter time, or no sum of money that has moved.
 _OTHER = re.compile(
-    r"[本当上全今]年|年[度初内]|本[月期季]|当月|上[月期]|year|month(?!.end)|[未应待]|率|比|%|计划|日期|时间"
+    r"[本当上去全今]年|年[度初内]|本[月期季]|当月|上[月期]|year|month(?!.end)|[未应待]|率|比|%|计划|日期|时间"
 )
 _KINDS = {Kind.RECEIPT: re.compile("到位|到账|arrived|received"), Kind.PAYMENT: re.compile("支付|付款|支出|paid")}
 _SOURCES = {
@@ -28,6 +28,7 @@ _SOURCES = {
     Source.COUNTY: re.compile("县|county"),
 }
 _UNATTRIBUTED = re.compile("地方|其他|其它|自筹|配套|local|other")
+_AND_OTHERS = re.compile("以[上下]|[及和与、+](?:地方|其[他它]|自筹)|and (?:local|other|above|below)")
 _LABELS = {Kind.RECEIPT: _("Arrived to date"), Kind.PAYMENT: _("Paid to date")}
 
 
@@ -63,8 +64,8 @@ def find_totals(outline: Outline) -> dict[int, Rereading]:
         if not kinds or not _CUMULATIVE.search(text):
             continue
         sources = [source for source, words in _SOURCES.items() if words.search(text)]
-        is_part = len(sources) > 1 or (not sources and _UNATTRIBUTED.search(text))
-        if len(kinds) > 1 or is_part or _OTHER.search(re.sub(r"截[至止].*?[月日]", "", text)):
+        is_part = len(sources) > 1 or (_AND_OTHERS if sources else _UNATTRIBUTED).search(text)
+        if len(kinds) > 1 or is_part or _OTHER.search(re.sub(r"截[至止][^上去]*?[月日]", "", text)):
             found[index] = Rereading(())
             continue
         notes = [note for part in path for note in (*split_notes(part)[1], part.rpartition("/")[2])]
