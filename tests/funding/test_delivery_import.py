@@ -18,12 +18,13 @@ from apps.core.uploads.problems import PlanChanged
 from apps.demo import clock
 from apps.funding import verifying
 from apps.funding.models import Payment, ProgressReport, Project
-from apps.funding.services import delivery, progress
+from apps.funding.services import delivery, programmes, progress
 from apps.funding.services.delivery_imports import import_delivery, plan_import
 from apps.jobs import uploads
 from tests.funding.test_delivery import DAY, ENGLISH, accept, pay
 from tests.support.budget import WAN, add_measure
-from tests.support.programme import approved, drafted
+from tests.support.merging import merge
+from tests.support.programme import approved, drafted, fund
 from tests.support.world import run_jobs
 
 PAID = "水库编码,资金来源,支付金额(万元),支付日期,凭证号"
@@ -381,7 +382,7 @@ def test_a_doubtful_term_is_left_out_and_stops_no_payment(works, send):
         (["2023-09-01,,,"], "before the project was approved"),
         ([",2026-05-31,,"], "expected these works to finish by 2024-12-31"),
         ([",2204-05-31,,"], "too far ahead"),
-        ([",汛前,,"], "date is expected"),
+        ([",汛前,,"], "cannot be read, and is left out"),
         ([",,,2800000"], "its unit"),
         ([",,,0.028"], "its unit"),
         ([",,,140", ",,,150"], "Row 3 gives another value"),
@@ -390,3 +391,19 @@ def test_a_doubtful_term_is_left_out_and_stops_no_payment(works, send):
         rows = [f"extreme,{each},,," for each in cells]
         assert warning in warned(send(f"{TERMS},资金来源,支付金额(万元),日期", *rows, "extreme,,,,,省,1,2024-03-01"))
     assert (works.current().planned_finish_on, works.current().contract_fen, paid()) == (None, None, [1])
+
+
+def test_a_fraction_among_per_cents_is_left_out(works, send):
+    send(PROGRESS, "extreme,2024-03-31,30")
+    assert "not 0.5" in warned(send(PROGRESS, "extreme,2024-04-30,0.45", "cheap,2024-04-30,60"))
+    assert works.current().percent_complete == 30
+
+
+def test_last_months_file_pays_once_after_an_amendment_and_a_merge(world, works, dams, send):
+    send(PAID, ROW)
+    amendment = programmes.amend_programme(actor=world.engineer, programme=works.line.programme, reason="超概")
+    fund(world, amendment, works.dam, amount_fen=320 * WAN, reason="超概")
+    approved(world, amendment)
+    merge(world, dams["dear"], dams["extreme"])
+    for code in ("extreme", "dear"):
+        assert send(PAID, ROW.replace("extreme", code)).counts == {"added": 0, "unchanged": 1, "left_out": 0}

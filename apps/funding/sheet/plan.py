@@ -73,8 +73,8 @@ class ImportPlan:
             "planned dates and contract details %(terms)s. "
             "Already recorded: %(unchanged)s. Left out: %(left_out)s."
         )
-        added = {"payments": self.payments, "reports": self.reports, "terms": self._added(Term)}
-        return message % dict(self.counts.items(), **{name: len(rows) for name, rows in added.items()})
+        added = {"payments": len(self.payments), "reports": len(self.reports), "terms": len(self._added(Term))}
+        return message % dict(self.counts.items(), **added)
 
     def summary(self) -> dict[str, Any]:
         """What a job keeps of it, as JSON."""
@@ -149,6 +149,8 @@ def _settle_progress(project: Project, steps: Sequence[Step]) -> None:
             step.leave_out(
                 _("This figure has since been corrected or withdrawn. To restore it, type it on the project's page.")
             )
+        elif 0 < (report.percent or 0) < 1:  # more likely a fraction among per cents
+            step.leave_out(progress.doubt(report.percent or 0, step.day, {}))
         else:
             _check_report(step, report, percents)
             percents[step.day] = report.percent

@@ -201,6 +201,7 @@ def read_delivery_table(data: bytes, options: ReadOptions) -> Table:
     if "percent" not in options.units:
         _ask_about_fractions(table)
     _warn_of_unread_money(table)
+    _warn_of_unread_terms(table)
     _date_the_rows(table)
     return table
 
@@ -230,6 +231,15 @@ def _warn_of_unread_money(table: Table) -> None:
         and column.samples
         and column.header not in warned
         and _ABOUT_MONEY.search(fold(column.header))
+    ]
+
+
+def _warn_of_unread_terms(table: Table) -> None:
+    """The reader would say that the cell is kept as text, but a project keeps none."""
+    message = _("This cannot be read, and is left out. Write a date like 2026-06-30 or 2026-06, and a sum in figures.")
+    table.warnings = [
+        replace(problem, message=message) if problem.field in TERMS and problem.value else problem
+        for problem in table.warnings
     ]
 
 
