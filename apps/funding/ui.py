@@ -12,7 +12,7 @@ from apps.dams.records import surviving_id
 from apps.funding import flags, omissions, project_outcomes
 from apps.funding.models import Programme, Project, Retention
 from apps.funding.selectors import extreme_but_for_blanks, funded_lines, works_at, works_state
-from apps.measures.carrying import ACCEPTED_WORKS, AcceptedWork
+from apps.measures.carrying import ACCEPTED_WORKS, UNDER_WORKS, AcceptedWork
 from apps.portfolio.scenarios.commitments import EXTREME_BUT_FOR_BLANKS, FUNDED_LINES, WORKS, WORKS_STATE
 from apps.screening.funded import FUNDED_WORKS, FundedWork
 
@@ -44,6 +44,11 @@ def _accepted_works() -> Iterable[AcceptedWork]:
     origin = Coalesce("line__measure__origin", "line__measure")
     fields = (surviving_id(), origin, "line__entry__assessment", "assessment_after", "accepted_on")
     return map(AcceptedWork._make, Project.objects.filter(stage=Project.Stage.ACCEPTED).values_list(*fields))
+
+
+@UNDER_WORKS.add
+def _dams_under_works() -> Iterable[int]:
+    return Project.objects.filter(stage=Project.Stage.WORKS).values_list(surviving_id(), flat=True)
 
 
 @HOME_TASKS.add

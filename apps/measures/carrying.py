@@ -23,6 +23,7 @@ from apps.core.figures.reader import trail
 from apps.core.navigation import Slot
 from apps.core.stored_json import fingerprint
 from apps.dams.models import Dam
+from apps.dams.readiness import is_before
 from apps.measures import effects
 from apps.measures.effects import Effect
 from apps.measures.models.measure import AS_CATALOGUED, Measure, MeasureQuerySet
@@ -56,8 +57,9 @@ class AcceptedWork(NamedTuple):
     accepted_on: date
 
 
-#: The funding app fills it from its `ui.py`.
+#: The funding app fills these from its `ui.py`. The second gives the ids of the dams where building has begun.
 ACCEPTED_WORKS: Slot[Callable[[], Iterable[AcceptedWork]]] = Slot()
+UNDER_WORKS: Slot[Callable[[], Iterable[int]]] = Slot()
 
 
 @dataclass
@@ -68,6 +70,7 @@ class DamState:
     status: str
     reinforced_on: date | None
     approved: int | None = None
+    is_under_works: bool = False
     measures: set[tuple[int, int, int, str]] = field(default_factory=set)  # id, version, assessment and name
     works: set[AcceptedWork] = field(default_factory=set)
 
@@ -83,6 +86,8 @@ def states_of(region: Region, dam_ids: Collection[int]) -> dict[int, DamState]:
         states[row[0]].measures.add(row[1:])
     for work in (work for source in ACCEPTED_WORKS.items() for work in source() if work.dam in states):
         states[work.dam].works.add(work)
+    for dam in states.keys() & {dam for source in UNDER_WORKS.items() for dam in source()}:
+        states[dam].is_under_works = True
     return states
 
 
@@ -160,7 +165,8 @@ def make_plan(region: Region, build: Build, progress: Callable[[float], None]) -
         verdict, detail = Verdict.READY, ""
         try:
             new = assessments[_require_still_wanted(old, states.get(old.dam_id))]
-            ready.append((old, _built(old, new, _kept_effects(old, new, old.pk in catalogued), build)))
+            kept = _kept_effects(old, new, old.pk in catalogued, states[old.dam_id].is_under_works)
+            ready.append((old, _built(old, new, kept, build)))
         except _HeldError as held:
             verdict, detail = held.verdict, held.detail
         rows.append(
@@ -203,12 +209,15 @@ def _changed_on(assessment: Assessment, dam: DamState) -> date | None:
         for work in dam.works
         if assessment.pk != work.assessment_after and (assessment.pk == work.assessment or written <= work.accepted_on)
     ]
-    if dam.reinforced_on and dam.reinforced_on > written:  # works that were not funded here
-        days.append(dam.reinforced_on)
+    day = dam.reinforced_on
+    is_funded_here = any(work.accepted_on == day for work in dam.works)
+    # A ledger often gives only the year, which may mean any day of it.
+    if day and (day > written if is_funded_here else not is_before(day, written)):
+        days.append(day)
     return max(days, default=None)
 
 
-def _kept_effects(old: Measure, new: Assessment, is_catalogued: bool) -> list[Effect]:
+def _kept_effects(old: Measure, new: Assessment, is_catalogued: bool, is_under_works: bool) -> list[Effect]:
     kept, lost, unmatched = effects.carried_over(old.effects, old.assessment, new)
     if lost:
         raise _HeldError(Verdict.LOST_MODE, listed(lost))
@@ -222,9 +231,11 @@ def _kept_effects(old: Measure, new: Assessment, is_catalogued: bool) -> list[Ef
         was = earlier[now.get("name", "")]
         if effect and was.get("load") and now.get("load") and was["load"] != now["load"]:
             raise _HeldError(Verdict.LOST_MODE, trail(mode_title(now, index), gettext("Its load has changed.")))
+        # Acceptance can come long after the building, so a factor might claim the works' own fall a second time.
+        may_show_works = is_under_works and below(now.get("probability", 1), was.get("probability", 0))
         for key, value in effect.items():
             figure = key if key in MODE_FIGURES else "probability"
-            is_relative = key == "factor" and not has_tied_factor
+            is_relative = key == "factor" and not (has_tied_factor or may_show_works)
             is_gone_anyway = old.kind == Measure.Kind.DECOMMISSION and value == 0
             if is_relative or is_gone_anyway or _is_same(was.get(figure), now.get(figure)):
                 continue

@@ -1,16 +1,20 @@
 """Carrying a region's outdated measures over at once."""
 
+from datetime import UTC, date, datetime
+
 import pytest
 from django.core.exceptions import PermissionDenied
 from django.urls import reverse
 from django.utils import timezone
 from lxml import html
 
+from apps.accounts.models import Membership
 from apps.assessments.services import create_assessment
 from apps.audit.models import AuditEvent
 from apps.audit.verification import verify_everything
 from apps.core.errors import ConflictError
 from apps.dams.models import Dam
+from apps.funding.models import Project
 from apps.jobs.models import Job
 from apps.measures import services
 from apps.measures.models import Measure
@@ -124,6 +128,46 @@ def test_what_has_happened_to_the_dam_holds_a_measure_back(world):
     }
 
 
+def test_a_reinforcement_known_only_by_its_year_or_month_may_be_later_than_the_assessment(world):
+    days = {
+        "that year": ("other_works", date(2025, 1, 1)),
+        "that month": ("other_works", date(2025, 6, 1)),
+        "that day": ("other_works", date(2025, 6, 15)),
+        "day before": ("ready", date(2025, 6, 14)),
+        "month before": ("ready", date(2025, 5, 1)),
+        "year before": ("ready", date(2024, 1, 1)),
+    }
+    for name, (_verdict, day) in days.items():
+        dam = world.dam(name, reinforced_on=day)
+        draft = create_assessment(actor=world.engineer, dam=dam, content={"modes": [FLOOD]})
+        dam.assessments.update(created_at=datetime(2025, 6, 15, 4, tzinfo=UTC))
+        world.approve(draft.current())
+        add_measure(world, dam, "加固", 100, 0.1)
+        assess(world, dam, FLOOD | {"probability": 1e-4})
+    assert verdicts(world) == {(name, "加固"): verdict for name, (verdict, _day) in days.items()}
+
+
+def test_works_that_an_assessment_shows_do_not_hold_back_its_measures(world):
+    dam = four_dams(world)["extreme"]
+    approved(world, drafted(world))
+    project = accepted(world, dam)
+    Project.objects.filter(pk=project.pk).update(assessment_after=assess(world, dam, FLOOD))
+    add_measure(world, dam, "预警", 10, 0.9, kind="warning")
+    assess(world, dam, FLOOD | {"probability": 2e-3})
+    assert dam.current().reinforced_on == timezone.localdate()
+    assert verdicts(world) == {("extreme", "加固"): "built", ("extreme", "预警"): "ready"}
+
+
+@pytest.mark.parametrize(("stage", "after_a_fall"), [("design", "ready"), ("works", "present_changed")])
+def test_a_factor_does_not_claim_again_a_fall_that_unaccepted_works_may_have_brought(world, stage, after_a_fall):
+    dams = four_dams(world)
+    approved(world, drafted(world))  # funds `extreme` and `cheap`
+    Project.objects.update(stage=stage)
+    for name, probability in (("extreme", 1e-6), ("cheap", 0.5), ("dear", 1e-6)):
+        assess(world, dams[name], {"name": "漫顶", "probability": probability, "life_loss": 10})
+    assert verdicts(world) == {("extreme", "加固"): after_a_fall, ("cheap", "加固"): "ready", ("dear", "加固"): "ready"}
+
+
 def test_a_voided_analysis_holds_back_the_measure_that_rests_on_it(world):
     dam = world.dam()
     analysis = analyse(world, dam)
@@ -199,6 +243,17 @@ def test_only_an_editor_of_the_region_may_and_only_its_measures_move(world, page
     assert api(world.outsider).post(API, {"region": world.county.pk}).status_code == 400
     assert api(world.outsider).post(API, {"region": world.other_county.pk}).json()["counts"] == {"ready": 1}
     assert Measure.objects.current().get().origin == own
+
+
+def test_the_page_opens_on_a_region_of_the_user_that_has_outdated_measures(world, pages):
+    user = world.user("two counties", "engineer", region=world.county)
+    Membership.objects.create(user=user, role="engineer", region=world.other_county)
+    assert pages(user).get(PAGE).context["region"] == world.county
+    outdated(world, region=world.other_county)
+    assert [pages(one).get(PAGE).context["region"] for one in (user, world.engineer)] == [
+        world.other_county,
+        world.province,
+    ]
 
 
 @pytest.mark.parametrize("large", [False, True])

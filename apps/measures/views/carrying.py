@@ -8,7 +8,7 @@ from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
 
 from apps.accounts.http import Request
-from apps.accounts.models import Region
+from apps.accounts.models import Region, User
 from apps.core.forms import form_page
 from apps.core.lists import Listing, list_page
 from apps.core.roles import EDITORS
@@ -17,6 +17,7 @@ from apps.jobs import runs
 from apps.jobs.models import Job
 from apps.measures.carrying import Row, Verdict, counted, outdated_in
 from apps.measures.forms.carrying import CarryForm, VerdictFilter
+from apps.measures.models import Measure
 from apps.measures.services.carrying import CARRY_JOB, CHECK_JOB, carry_over_all, plan_carry_over, start_carry_over
 from apps.measures.tables import ADVICE, CARRY_COLUMNS
 
@@ -39,8 +40,7 @@ def carry_over(request: Request) -> HttpResponse:
         )
     if job := runs.own_job(request, CHECK_JOB, CARRY_JOB):
         return _job_page(request, job, context)
-    regions = user.regions_with(EDITORS)
-    first = regions.order_by("level", "pk").first()
+    first = _first_region(user)
     form = CarryForm({"region": request.GET.get("region") or (first and first.pk)}, user=user)
     if not form.is_valid():
         return render(request, _TEMPLATE, context | {"form": form}, status=400 if first else 200)
@@ -49,6 +49,13 @@ def carry_over(request: Request) -> HttpResponse:
     if not context["outdated"] or runs.is_large(context["outdated"]):
         return render(request, _TEMPLATE, context)
     return _preview(request, plan_carry_over(actor=user, region=region).summary(), context)
+
+
+def _first_region(user: User) -> Region | None:
+    """The user's highest region. Of several, one that has outdated measures."""
+    regions = user.regions_with(EDITORS).order_by("level", "pk")
+    outdated = Measure.objects.within(user, EDITORS).outdated().select_related("dam__region").order_by("pk").first()
+    return (regions.filter(pk__in=outdated.dam.region.lineage) if outdated else regions).first()
 
 
 def _send(request: Request, region: Region, fingerprint: str) -> str:
