@@ -10,9 +10,13 @@ def counts(day: date | None, appraised_on: date | None, reinforced_on: date | No
 
     Works finished in a year or month that holds the step are taken for later, and so is the building of the dam.
     """
-    if day is None or (appraised_on and is_before(day, appraised_on)) or day.year <= (year_completed or 0):
+    if day is None or (appraised_on and is_before(day, appraised_on)) or is_of_building(day, year_completed):
         return False
     return reinforced_on is None or is_before(reinforced_on, day)
+
+
+def is_of_building(day: date | None, year_completed: int | None) -> bool:
+    return day is not None and day.year <= (year_completed or 0)
 
 
 def is_before(day: date, other: date) -> bool:

@@ -8,6 +8,7 @@ from apps.accounts.models import User
 from apps.assessments.selectors.policies import lead_in
 from apps.core.navigation import ADMIN_MENU, DAM_PANELS, DAM_TABS, HOME_TASKS, MAIN_MENU, Link, Panel, Task
 from apps.dams.models import Dam
+from apps.dams.readiness import is_of_building
 from apps.portfolio.filters import faulty_schedules
 from apps.portfolio.funding_rules import facts_of
 from apps.portfolio.models import RankingEntry, RankingSchedule
@@ -25,7 +26,8 @@ def _readiness(user: User, dam: Dam) -> dict[str, Any] | None:
         return None
     facts = facts_of(Dam.with_removed.filter(pk=dam.pk))[dam.pk]
     verified = (Step.VERIFIED.label, dam.appraisal_verified_on, facts.is_verified)
-    return {"steps": [verified, (Step.DESIGNED.label, dam.design_approved_on, facts.is_designed)]}
+    steps = [verified, (Step.DESIGNED.label, dam.design_approved_on, facts.is_designed)]
+    return {"steps": [(label, day, counts, is_of_building(day, dam.year_completed)) for label, day, counts in steps]}
 
 
 @HOME_TASKS.add

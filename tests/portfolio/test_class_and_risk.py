@@ -51,6 +51,13 @@ def test_each_tile_counts_its_rows_and_the_list_exports(world, run, pages):
     assert len(export.getvalue().decode().splitlines()) == 4
 
 
+def test_a_link_to_another_region_counts_nothing_rather_than_zero(world, run, pages):
+    url = reverse("portfolio:class_and_risk", args=[run.pk])
+    own, other = (pages(world.outsider).get(url, query) for query in ({}, {"region": world.county.pk}))
+    assert [row.name for row in own.context["listing"].rows] == ["high"]
+    assert (other.context["tiles"], list(other.context["listing"].rows)) == ([], [])
+
+
 @pytest.mark.parametrize(
     ("safety_class", "low", "high", "kind"),
     [

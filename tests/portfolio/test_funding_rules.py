@@ -3,6 +3,7 @@ from datetime import date
 import pytest
 from django.core.exceptions import PermissionDenied, ValidationError
 from django.urls import reverse
+from lxml import html
 
 from apps.audit.display import changes
 from apps.audit.models import AuditEvent
@@ -78,7 +79,9 @@ def test_readiness_is_that_of_the_easiest_source_and_cheap_measures_need_no_desi
 def test_a_later_appraisal_or_finished_works_end_readiness(world, pages, step, others, counts, safety_class):
     dam = world.dam(safety_class=3, capacity_m3=2e6, appraisal_verified_on=step, design_approved_on=step, **others)
     assert facts_of(Dam.objects.all()) == {dam.pk: Facts(safety_class, "small_1", counts, counts)}
-    assert ("It no longer counts" in pages(world.viewer).get(dam.get_absolute_url(), **ENGLISH).text) is not counts
+    page = pages(world.viewer).get(dam.get_absolute_url(), **ENGLISH).text
+    cause = "belongs to the building of the dam" if "year_completed" in others else "It no longer counts"
+    assert (cause in page) is not counts
 
 
 def test_the_nearest_rules_hold_and_each_change_is_logged(world):
@@ -150,6 +153,24 @@ def test_the_form_stores_what_is_ticked_and_each_count_opens_its_dams(world, pag
     assert row.current().content == {"must": {"classes": [2]}}
     client.post(reverse("portfolio:funding_rules_remove", args=[row.pk]), {"version": 2})
     assert not FundingRules.objects.exists()
+
+
+def test_the_form_chooses_no_region_for_an_administrator_of_several(world, pages):
+    def offered(user):
+        page = html.fromstring(pages(user).get(reverse("portfolio:funding_rules_add")).text)
+        return page.xpath("//select[@name='region']/option/@value")
+
+    assert offered(world.admin)[0] == ""
+    assert offered(world.user("local", "administrator", region=world.county)) == [str(world.county.pk)]
+
+
+def test_the_page_says_that_the_rules_do_not_bind_the_regions_above(world, pages):
+    def page(region):
+        row = create_rules(actor=world.admin, region=region, values={"content": {"county": {"never": True}}})
+        return pages(world.engineer).get(row.get_absolute_url(), **ENGLISH).text
+
+    assert "do not bind" in page(world.city)
+    assert "do not bind" not in page(world.province)
 
 
 def test_the_api_counts_by_the_ranked_evidence(world, api):

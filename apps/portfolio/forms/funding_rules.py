@@ -38,7 +38,9 @@ class RulesForm(forms.Form):
             self.initial = {"version": row.version, "basis": row.basis, **stored}
         else:
             regions = user.regions_with(ADMINISTRATORS)
-            self.fields["region"] = forms.ModelChoiceField(regions, label=_("Region"), empty_label=None)
+            # Rules hold at once, so one of several regions must be chosen on purpose.
+            blank = "---------" if regions.count() > 1 else None
+            self.fields["region"] = forms.ModelChoiceField(regions, label=_("Region"), empty_label=blank)
         self.fields["basis"] = forms.CharField(
             label=capfirst(_("document that sets the rules")), max_length=200, required=False
         )

@@ -23,7 +23,7 @@ def class_and_risk(request: Request, rankingrun_id: int) -> HttpResponse:
         title=_("Dams whose class and risk disagree"),
         template="portfolio/class_and_risk.html",
         run=run,
-        tiles=[(kind, counts[kind]) for kind in Mismatch if kind != Mismatch.UNDECIDED],
+        tiles=[(kind, counts[kind]) for kind in Mismatch if kind != Mismatch.UNDECIDED and form.is_valid()],
         undecided=counts[Mismatch.UNDECIDED],
         empty=_("No dam's class disagrees with its risk. A dam without a class cannot be compared."),
     )
