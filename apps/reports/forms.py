@@ -29,6 +29,9 @@ class OutcomeFilter(RowFilter):
     only = forms.ChoiceField(label=_("Show only"), required=False, choices=[("", _("All")), *PROJECT_COUNTS.items()])
     region = forms.CharField(required=False, widget=forms.HiddenInput)  # the page has chosen its rows by it
 
+    def has_changed(self) -> bool:
+        return bool(set(self.changed_data) - {"region"})
+
     def narrow(self, rows: list[ProjectOutcome]) -> list[ProjectOutcome]:
         year, only = self.cleaned_data["year"], self.cleaned_data["only"]
         return [row for row in rows if year in (None, row.year) and (not only or OUTCOME_COUNTS[only](row))]

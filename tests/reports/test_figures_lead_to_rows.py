@@ -120,6 +120,34 @@ def busy(world):
     return world
 
 
+def test_the_figures_of_a_chosen_city_are_those_of_their_lists(world, pages):
+    other_city = create_region(actor=world.admin, name="新乡市", code="410700", parent=world.province)
+    for name, region in (("near", None), ("far", other_city)):
+        dam_with_measure(world, name, 2e-2, 100, region=region)
+    run = ranked(world, basis="official")
+    YearRanking.objects.create(region=world.province, year=2026, run=run)
+    fund(world, run, 2027, 200)
+    client = pages(world.engineer)
+    figures = [figure for page in (HOME, TRENDS) for figure in figures_on(client, f"{page}?region={world.city.pk}")]
+    assert list(faults_of(client, figures)) == []
+    assert {figure.value for figure in figures if figure.label.startswith(("Projects with no arr", "Extreme"))} == {1}
+
+
+def test_the_tasks_say_when_they_reach_beyond_the_chosen_region(world, pages):
+    client = pages(world.engineer)
+    headings = [
+        page_of(client, url).xpath("string(//*[@id='tasks']//h2)") for url in (HOME, f"/?region={world.city.pk}")
+    ]
+    assert headings == ["Waiting for you", "Waiting for you, in all your regions"]
+
+
+def test_clearing_the_filters_of_the_outcomes_keeps_the_city(world, pages):
+    client, url = pages(world.engineer), f"{reverse('reports:outcomes')}?region={world.city.pk}"
+    links = [page_of(client, url + more).xpath("//a[.='Clear']/@href") for more in ("&year=2027", "")]
+    assert links == [[url], []]
+
+
+@pytest.mark.slow
 def test_every_figure_is_that_of_its_list(busy, pages):
     city = f"?region={busy.city.pk}"
     readers = [(busy.engineer, ""), (busy.engineer, city), (busy.local, ""), (busy.mixed, None)]
@@ -160,7 +188,7 @@ def test_a_count_without_its_rows_is_noticed(world, pages, monkeypatch):
     world.dam()
     wrong = Task("Wrong", 7, reverse("dams:list"))
     monkeypatch.setattr(HOME_TASKS, "items", lambda: [lambda user: [wrong]])
-    monkeypatch.setattr("apps.reports.views.dashboard._", lambda text: "Late works: 3")
+    monkeypatch.setattr("apps.reports.views.dashboard._", lambda text: text.replace("Trends", "Late works: 3"))
     client = pages(world.viewer)
     found = [figure for page in (HOME, TRENDS) for figure in figures_on(client, page)]
     assert [(figure.value, fault) for figure, fault in faults_of(client, found)] == [(7, 1), (3, "no link")]

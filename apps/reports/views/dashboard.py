@@ -27,8 +27,10 @@ from apps.screening.overview import latest_in
 def home(request: Request) -> HttpResponse:
     user = request.user
     region, regions = dashboard.chosen_region(request)
+    is_part = region is not None and any(region.pk not in other.lineage for other in regions)
     context: dict[str, Any] = {
         "title": region.name if region else _("Home"),
+        "tasks_title": _("Waiting for you, in all your regions") if is_part else _("Waiting for you"),
         "tasks": [task for source in HOME_TASKS.items() for task in source(user) if task.count != 0],
         "region": region,
         "regions": regions,

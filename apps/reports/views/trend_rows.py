@@ -43,4 +43,5 @@ def outcomes(request: Request) -> HttpResponse:
         title=_("Projects with an outcome: %(region)s") % {"region": region.name},
         intro=_("A fall in expected loss is shown only where both the promised and the achieved one are known."),
         empty=tables.NO_OUTCOME,
+        unfiltered_url=dashboard.address("reports:outcomes", region),
     )
