@@ -11,7 +11,7 @@ from apps.approvals.models import Approval
 from apps.approvals.signable import Signable, Status
 from apps.audit.models import AuditEvent
 from apps.dams.models import Dam
-from apps.funding.models import Programme, Project
+from apps.funding.models import Plan, Programme, Project
 from apps.imports.models import LedgerImport
 from apps.portfolio.models import RankingRun, RankStudy, Scenario
 from apps.screening.models import IndicativePlan, Screening
@@ -24,6 +24,7 @@ _NO_PAGES = re.compile(
     r"api:.*|schema|health|set_language|admin:jsi18n|accounts:(logout|session|first_account|set_password)"
     r"|accounts:(login_code|forgotten_password)|admin:(accounts_user|approvals_chain)_add|fmeca:round_open"
     r"|imports:(export|report|marked|file)|funding:(plan_)?dossier|dams:attachment|reports:document_content"
+    r"|returns:.*_content"
 )
 _QUERIES = {
     "dams:list": ("?search=77", "?sort=-capacity_m3&page=150"),
@@ -37,6 +38,7 @@ _QUERIES = {
 def examples_in(province: Region) -> Examples:
     """By model name. A kind that has no large example has its newest row, and a signable one a draft too."""
     programmes = list(Programme.objects.filter(region=province))
+    plans = list(Plan.objects.filter(region=province))
     project = Project.objects.filter(line__programme__region=province).earliest("pk")
     run = RankingRun.objects.finished().filter(region=province, basis="official")[0]
     screening = Screening.objects.finished().filter(region=province)[0]
@@ -47,13 +49,14 @@ def examples_in(province: Region) -> Examples:
         "dam": [project.dam],
         "twin": list(Dam.objects.filter(region=project.dam.region).exclude(pk=project.dam_id)[:1]),
         "ledgerimport": [ledger, LedgerImport.objects.latest("pk")],
-        "approval": [batch, *(approval for each in programmes for approval in Approval.objects.of(each))],
+        "approval": [batch, *(approval for each in (*programmes, *plans) for approval in Approval.objects.of(each))],
         "auditevent": list(AuditEvent.objects.filter(object_type="approvals.approval", object_id=batch.pk)[:1]),
         "assessment": [project.line.entry.assessment],
         "rankingrun": [run],
         "rankingentry": [project.line.entry],
         "rankstudy": list(RankStudy.objects.filter(run__region=province)[:1]),
-        "scenario": list(Scenario.objects.finished().filter(run__region=province)[:2]),
+        "scenario": list(Scenario.objects.finished().filter(run__region=province)[:4]),
+        "plan": plans,
         "programme": programmes,
         "project": [project],
         "screening": [screening],

@@ -5,6 +5,8 @@ from collections.abc import Callable
 from types import SimpleNamespace
 from typing import Any
 
+from django.utils import timezone
+
 from apps.accounts.models import Region, User
 from apps.approvals.signable import OPEN, Status
 from apps.assessments.models import Assessment
@@ -15,9 +17,11 @@ from apps.dams.models import Dam
 from apps.demo import synthetic
 from apps.demo.data import assessments, funding, measures, people, signing
 from apps.demo.data.jobs import finish
-from apps.funding.models import Programme
+from apps.funding.models import Plan, Programme
+from apps.funding.services.plans import draft_plan
 from apps.funding.services.programmes import amend_programme
 from apps.imports.services import import_ledger
+from apps.jobs.models import Job
 from apps.measures.models import Measure
 from apps.portfolio.models import RankingRun, RankStudy, Scenario
 from apps.portfolio.services import start_ranking
@@ -53,6 +57,7 @@ def complete(dams: int) -> Region:
     run = runs.get(years__year=YEAR)
     budget_fen = WAN_PER_DAM * FEN_PER_WAN * run.entries.count()
     _add_programmes(cast, run, budget_fen)
+    _add_plans(cast, run, budget_fen)
     if not RankStudy.objects.finished().filter(run=run).exists():
         top = max(1, run.entries.count() // 30)
         _add("study", start_study, actor=engineer, run=run, top=top, draws=100)
@@ -91,6 +96,24 @@ def _add_programmes(cast: people.Cast, run: RankingRun, budget_fen: int) -> None
         _add("amendment", amend_programme, actor=engineer, programme=approved, reason=signing.REASON)
     if not programmes.filter(year=YEAR + 1).exists():
         _add("programme to sign", signing.submit, cast, funding.draft(cast, scenario_for(YEAR + 1)))
+
+
+def _add_plans(cast: people.Cast, run: RankingRun, budget_fen: int) -> None:
+    """One approved, and the draft that rolls it forward."""
+    year, plans = max(YEAR, timezone.localdate().year), Plan.objects.filter(region=run.region)
+    values = {"budgets_fen": [budget_fen * 5 // 4] * Plan.YEARS, "deadlines": {"extreme": year + 4}}
+
+    def work_out(first_year: int) -> Plan:
+        plan = draft_plan(actor=cast["engineer"], run=run, first_year=first_year, values=values)
+        finish(plan.scenario.job)
+        return plan.current()
+
+    if not plans.exists():
+        approval = signing.submit(cast, _add("five-year plan", work_out, year))
+        _add("its signatures", signing.sign, cast, approval)
+        _add("its dossier", finish, Job.objects.filter(status=Job.Status.QUEUED).first())
+    if not plans.filter(status=Status.DRAFT).exists():
+        _add("rolled plan", work_out, year + 1)
 
 
 def _add(name: str, make: Callable[..., Any], *arguments: Any, **options: Any) -> Any:

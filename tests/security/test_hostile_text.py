@@ -34,6 +34,7 @@ NOT_FREE_COLUMNS = {
     "Receipt": "key attempt answer",
     "CriteriaSet": "key exponent_basis",
     "Decision": "audit_head",
+    "FundingRules": "content",
     "IndicativePlan": "summary",
     "Job": "kind queue params link language error",
     "LedgerImport": "plan_fingerprint",
@@ -70,6 +71,7 @@ NOT_FREE_INPUTS = {
     *("username", "email", "code", "role", "kind", "stage", "encoding", "rows", "pinned", "excluded"),
     *("limit_state", "parameter", "variables", "first", "second"),  # made of variables' names, which are identifiers
     *("key", "keys"),  # fingerprints of doubtful values
+    *("large", "medium", "small", "ids", "region"),  # lists of numbers, and a region's id
     "sheet",  # the story's has as much of the text as Excel allows
 }
 ADVICE = "Fill these in tests/security/story.py or, if they take no free text, list them above"
