@@ -11,8 +11,9 @@ from apps.audit import log
 from apps.audit.appending import append_now
 from apps.audit.models import WaitingEvent
 from apps.audit.verification import verify_everything
-from apps.core.errors import ConflictError
+from apps.core.errors import BusyError, ConflictError
 from apps.core.locks import NO_LOCK
+from apps.core.turns import Writer, writing_as
 from apps.dams.models import Dam
 from apps.mending.merging.undoing import undoing_of
 from apps.mending.services import regions, undoing
@@ -117,6 +118,15 @@ def test_a_merge_whose_event_still_waits_can_be_undone(world, monkeypatch):
         with held(NO_LOCK, doing=append_now):
             _survivor, other = merged(world)
     assert WaitingEvent.objects.exists()
+    assert undoing_of(other).region == world.other_county
+
+
+@in_threads
+def test_a_merge_whose_event_cannot_join_the_log_yet_is_not_denied(world):
+    with held(NO_LOCK, doing=append_now):
+        _survivor, other = merged(world)
+        with writing_as(Writer(waits=False)), pytest.raises(BusyError):
+            undoing_of(other)
     assert undoing_of(other).region == world.other_county
 
 

@@ -55,7 +55,8 @@ def regions_before(other: Dam) -> list[Region]:
 
 
 def _merge_of(other: Dam) -> AuditEvent | None:
-    appending.settle_if_free()  # a merge of a moment ago may still wait to join the log
+    # A merge of a moment ago may still wait to join the log, which would then show none, or an earlier one.
+    appending.settle()
     return AuditEvent.objects.filter(action=MERGED, dam_id=other.pk).first()
 
 
