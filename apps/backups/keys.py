@@ -6,10 +6,11 @@ from pathlib import Path
 from typing import Any
 
 import pyrage
-from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy as _
 
 from apps.core.commands import BadInput
 from apps.core.disk import new_file
+from apps.core.text import filled
 
 PublicKey = Any
 SecretKey = Any
@@ -30,9 +31,9 @@ def make_file(path: Path) -> str:
         with new_file(path) as file:
             file.write(f"# public key: {secret.to_public()}\n{secret}\n".encode())
     except FileExistsError:
-        raise BadInput(_("%(path)s exists already. Give the key a new file name.") % {"path": path}) from None
+        raise BadInput(filled(_("%(path)s exists already. Give the key a new file name."), path=path)) from None
     except OSError as error:
-        raise BadInput(_("Cannot write %(path)s: %(cause)s") % {"path": path, "cause": error.strerror}) from None
+        raise BadInput(filled(_("Cannot write %(path)s: %(cause)s"), path=path, cause=error.strerror)) from None
     return str(secret.to_public())
 
 
@@ -47,7 +48,7 @@ def _public_key(text: str) -> PublicKey:
         return pyrage.x25519.Recipient.from_str(text)
     except (pyrage.RecipientError, UnicodeError):
         message = _("%(key)r is not a public key. Copy the whole key that starts with age1.")
-        raise BadInput(message % {"key": text[:100]}) from None
+        raise BadInput(filled(message, key=text[:100])) from None
 
 
 def secret_keys(paths: Iterable[Path]) -> list[SecretKey]:
@@ -61,13 +62,13 @@ def _read_file(path: Path) -> list[SecretKey]:
         with path.open("rb") as file:
             content = file.read(_MAX_FILE_BYTES)
     except OSError as error:
-        raise BadInput(_("Cannot read %(path)s: %(cause)s") % {"path": path, "cause": error.strerror}) from None
+        raise BadInput(filled(_("Cannot read %(path)s: %(cause)s"), path=path, cause=error.strerror)) from None
     # Windows PowerShell writes UTF-16, and Notepad may add a byte order mark.
     text = content.decode("utf-16" if content.startswith(b"\xff\xfe") else "utf-8-sig", errors="replace")
     if not (found := _SECRET.findall(text)):
         message = _("%(path)s holds no secret key. Give the file that the command backup_key wrote.")
-        raise BadInput(message % {"path": path})
+        raise BadInput(filled(message, path=path))
     try:
         return [pyrage.x25519.Identity.from_str(key) for key in found]
     except pyrage.IdentityError:
-        raise BadInput(_("The secret key in %(path)s is mistyped or cut short.") % {"path": path}) from None
+        raise BadInput(filled(_("The secret key in %(path)s is mistyped or cut short."), path=path)) from None

@@ -4,6 +4,7 @@ from pathlib import Path
 from django.conf import settings
 from django.db import models
 from django.utils import timezone
+from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 
 # Judgement: long enough for a report to wait out SQLite's one writer.
@@ -30,6 +31,7 @@ class BackupRun(models.Model):
     public_keys = models.TextField(blank=True, help_text="Those that it is encrypted to, one on a line.")
     lost_files = models.PositiveIntegerField(default=0)
     remarks = models.TextField(blank=True, help_text="Why it failed, or what is amiss with a good one.")
+    wordings = models.JSONField(default=dict, blank=True, help_text="The remarks in each language.")
 
     class Meta:
         ordering = ("-pk",)
@@ -46,8 +48,13 @@ class BackupRun(models.Model):
         return self.status != self.Status.GOOD and not self.is_running
 
     @property
+    def details(self) -> str:
+        """The remarks in the reader's language, if they were recorded in it."""
+        return str(self.wordings.get(get_language(), self.remarks))
+
+    @property
     def cause(self) -> str:
-        return self.remarks or _("The server or worker stopped before the backup was finished.")
+        return self.details or _("The server or worker stopped before the backup was finished.")
 
     @property
     def is_encrypted(self) -> bool:

@@ -7,9 +7,11 @@ from pathlib import Path
 
 from django.conf import settings
 from django.utils import timezone
-from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy as _
+from django_stubs_ext import StrOrPromise
 
 from apps.backups.models import BackupRun
+from apps.core.text import filled
 
 _PERIODS = ("%Y-%m-%d", "%G-%V", "%Y-%m")  # day, week from Monday, month
 
@@ -30,7 +32,7 @@ def to_keep(runs: Sequence[BackupRun], counts: Sequence[int]) -> set[int]:
     return kept
 
 
-def prune(newest: BackupRun) -> list[str]:
+def prune(newest: BackupRun) -> list[StrOrPromise]:
     """For after `newest` has been read back as good. Returns a sentence for each file that would not go."""
     folder = Path(newest.path).parent
     earlier = BackupRun.objects.filter(is_scheduled=True, pk__lte=newest.pk)
@@ -43,7 +45,7 @@ def prune(newest: BackupRun) -> list[str]:
         return []
     kept = to_keep(good, settings.BACKUP_KEEP)
     failed = list(earlier.filter(status=BackupRun.Status.FAILED))
-    faults = []
+    faults: list[StrOrPromise] = []
     for run in [*(run for run in good if run.pk not in kept), *failed]:
         try:
             Path(run.path).unlink(missing_ok=True)
@@ -51,7 +53,7 @@ def prune(newest: BackupRun) -> list[str]:
             pass
         except OSError as error:
             if run.status == BackupRun.Status.GOOD:
-                faults.append(_("Cannot delete %(path)s: %(cause)s") % {"path": run.path, "cause": error.strerror})
+                faults.append(filled(_("Cannot delete %(path)s: %(cause)s"), path=run.path, cause=error.strerror))
             continue
         if run not in failed[:1] and not any(_half_files(run)):  # the page shows the last failure
             run.delete()

@@ -16,7 +16,9 @@ from django.core.exceptions import ValidationError
 from django.core.management import CommandError
 from django.db import models
 from django.utils import timezone
-from django.utils.translation import gettext as _
+from django.utils.text import format_lazy
+from django.utils.translation import gettext_lazy as _
+from django_stubs_ext import StrOrPromise
 
 from apps.audit import chain
 from apps.audit.models import AuditEvent
@@ -25,6 +27,7 @@ from apps.core import files
 from apps.core.commands import BadInput
 from apps.core.db import read_snapshot
 from apps.core.disk import new_file, sha256_of
+from apps.core.text import filled
 from damplatform import __version__
 
 # Written without their rows: a session's key is as good as a password, and the rest tell only of this server.
@@ -34,7 +37,7 @@ EMPTIED = frozenset({"accounts_tally", "backups_backuprun", "django_session", "j
 @dataclass(frozen=True)
 class Backup:
     manifest: archive.Manifest
-    losses: list[str]
+    losses: list[StrOrPromise]
     foreign_tables: list[str]
     size_bytes: int = 0
     public_keys: tuple[str, ...] = ()
@@ -70,7 +73,7 @@ def _reading_back(file: IO[bytes], path: Path) -> Iterator[IO[bytes]]:
             yield stored
         except (CommandError, encryption.DamagedError, encryption.WrongKeyError):
             message = _("%(path)s did not read back as it was written. Check the disk. No backup was made.")
-            raise BadInput(message % {"path": path}) from None
+            raise BadInput(filled(message, path=path)) from None
 
 
 def _write_zip(file: IO[bytes]) -> Backup:
@@ -102,7 +105,7 @@ def _write_zip(file: IO[bytes]) -> Backup:
 def _own_tables(migrations: list[schema.Migration]) -> schema.Models:
     if unknown := schema.unknown_among(migrations):
         message = _("The database has a migration that this release lacks (%(name)s). Use the release that runs it.")
-        raise BadInput(message % {"name": unknown[0]})
+        raise BadInput(filled(message, name=unknown[0]))
     own = schema.models_at(migrations)
     if AuditEvent._meta.db_table not in own:
         raise BadInput(_("There is no installation here. Check DAMPLATFORM_HOME or DATABASE_URL."))
@@ -121,7 +124,7 @@ def _write_table(zipped: ZipFile, model: type[models.Model]) -> archive.Table:
                 count += len(batch)
         except (TypeError, ValidationError, ValueError) as error:
             message = _("The table %(table)s holds a value that cannot be read: %(cause)s")
-            raise BadInput(message % {"table": name, "cause": error}) from None
+            raise BadInput(filled(message, table=name, cause=error)) from None
     return archive.Table(list(fields), count, schema.last_id(model), digest.hexdigest())
 
 
@@ -136,7 +139,7 @@ def _file_users(own: schema.Models) -> dict[str, str]:
     }
 
 
-def _write_files(zipped: ZipFile, users: dict[str, str]) -> tuple[list[str], dict[str, str]]:
+def _write_files(zipped: ZipFile, users: dict[str, str]) -> tuple[list[str], dict[str, StrOrPromise]]:
     """Every stored file, named by a row or not. Returns those written, and what is wrong with each of the others."""
     present = {path.name for path in Path(settings.FILES_ROOT).glob("*/*") if archive.SHA256.fullmatch(path.name)}
     kept, lost = [], {}
@@ -147,11 +150,11 @@ def _write_files(zipped: ZipFile, users: dict[str, str]) -> tuple[list[str], dic
                 shutil.copyfileobj(file, member)
             kept.append(sha256)
         elif sha256 in users:
-            lost[sha256] = f"{path} ({users[sha256]}): {fault}"
+            lost[sha256] = format_lazy("{} ({}): {}", path, users[sha256], fault)
     return kept, lost
 
 
-def _fault_of(path: Path) -> str:
+def _fault_of(path: Path) -> StrOrPromise:
     try:
         with path.open("rb") as file:
             return "" if sha256_of(file) == path.name else _("its content has changed")
@@ -165,7 +168,7 @@ def _new_file(path: Path) -> Iterator[IO[bytes]]:
         with new_file(path) as file:
             yield file
     except FileExistsError:
-        raise BadInput(_("%(path)s exists already. Give the backup a new file name.") % {"path": path}) from None
+        raise BadInput(filled(_("%(path)s exists already. Give the backup a new file name."), path=path)) from None
     except OSError as error:
         message = _("Cannot write %(path)s: %(cause)s. No backup was made.")
-        raise BadInput(message % {"path": path, "cause": error.strerror}) from None
+        raise BadInput(filled(message, path=path, cause=error.strerror)) from None

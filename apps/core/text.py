@@ -9,6 +9,7 @@ from decimal import Decimal
 
 from django.conf import settings
 from django.utils import timezone
+from django.utils.functional import lazy
 from django.utils.translation import gettext, override
 
 from damrisk.messages import Message
@@ -22,6 +23,14 @@ _SUPERSCRIPT = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 def translate(message: Message) -> str:
     return gettext(message.template) % message.params
+
+
+def _filled(template: object, **values: object) -> str:
+    return str(template) % values
+
+
+#: A lazy template with its values, worded only when it is read. `%` would word it at once.
+filled = lazy(_filled, str)
 
 
 def in_every_language(label: object) -> list[str]:

@@ -10,8 +10,9 @@ from zoneinfo import ZoneInfo
 
 import pytest
 from django.core.exceptions import ImproperlyConfigured
+from django.core.management import CommandError, call_command
 from django.db.migrations.recorder import MigrationRecorder
-from django.utils import timezone
+from django.utils import timezone, translation
 
 from apps.backups import scheduled, services, writing
 from apps.backups.models import BackupRun
@@ -124,6 +125,25 @@ def test_a_failure_is_shown_deletes_nothing_and_is_tried_again(folder, ask_at, s
     page = pages(admin).get("/operations/").text
     assert all(text in page for text in (str(path), *settings.BACKUP_KEYS, "A later backup", "2027-03-03 01:00"))
     assert "Problems of the server" not in pages(admin).get("/").text
+
+
+@pytest.mark.parametrize("servers", ["zh-hans", "en"])
+def test_each_reader_gets_the_cause_in_their_language(folder, ask_at, settings, servers):
+    settings.LANGUAGE_CODE, settings.BACKUP_KEYS = servers, ["age1%s"]
+    with translation.override(servers):
+        ask_at("2027-03-01 01:00")
+    for language, cause in {"en": "'age1%s' is not a public key", "zh-hans": "'age1%s' 不是公钥"}.items():
+        with translation.override(language):
+            assert BackupRun.objects.get().cause.startswith(cause)
+    BackupRun.objects.update(remarks="旧记录", wordings={})
+    assert "旧记录" in warnings()["W011"]
+
+
+def test_the_command_fails_in_the_terminals_language_and_records_each(folder, tmp_path, monkeypatch):
+    monkeypatch.setenv("LANGUAGE", "zh_CN")
+    with pytest.raises(CommandError, match="不是公钥"):
+        call_command("backup", tmp_path / "a.zip.age", "--encrypt-to", "age1")
+    assert "is not a public key" in BackupRun.objects.get().cause
 
 
 def test_a_folder_that_is_gone_full_or_a_file_is_named(folder, ask_at, settings, tmp_path):

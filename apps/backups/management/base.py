@@ -26,6 +26,8 @@ class ArchiveCommand(BaseCommand):
         with translation.override(terminal_language()):
             try:
                 self.run(options)
+            except BadInput as error:  # a lazy message would be printed in the server's language
+                raise BadInput(str(error)) from None
             except Error as error:
                 raise BadInput(_("The database failed: %(cause)s") % {"cause": error}) from None
             except (DiskFullError, OSError) as error:

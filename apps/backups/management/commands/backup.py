@@ -6,7 +6,9 @@ from django.conf import settings
 from django.core.management import CommandParser
 from django.db import Error
 from django.utils import timezone
+from django.utils.text import format_lazy
 from django.utils.translation import gettext as _
+from django_stubs_ext import StrOrPromise
 
 from apps.backups import keys, services, writing
 from apps.backups.archive import VerificationFailed
@@ -34,7 +36,7 @@ class Command(ArchiveCommand):
             public_keys = keys.public_keys(() if options["plain"] else options["encrypt_to"] or settings.BACKUP_KEYS)
             backup = writing.write(path, public_keys)
         except BadInput as error:
-            self.record(path, started_at, str(error))
+            self.record(path, started_at, format_lazy("{}", error))
             raise
         self.stdout.write(_("The backup is in %(path)s.") % {"path": path})
         for key in backup.public_keys:
@@ -45,9 +47,9 @@ class Command(ArchiveCommand):
             self.warn(_("The table %(table)s is not the platform's, and is left out.") % {"table": table})
         if backup.losses:
             message = _("The backup can be restored, but lacks these files. Copy them back from an older backup:")
-            raise VerificationFailed("\n".join([message, *backup.losses]))
+            raise VerificationFailed("\n".join([message, *map(str, backup.losses)]))
 
-    def record(self, path: Path, started_at: datetime, outcome: writing.Backup | str) -> None:
+    def record(self, path: Path, started_at: datetime, outcome: writing.Backup | StrOrPromise) -> None:
         """A database that takes no more writes is when a backup matters most, so this never fails it."""
         try:
             services.record_command(path, started_at, outcome)
