@@ -8,6 +8,7 @@ from apps.accounts.models import Membership
 from apps.audit import chain
 from apps.audit.models import AuditEvent
 from apps.core import locks
+from apps.core.errors import BusyError
 from apps.core.uploads.problems import PlanChanged
 from apps.core.writing import current_turn
 from apps.jobs.models import Job
@@ -137,6 +138,37 @@ def test_a_large_file_is_previewed_and_imported_by_jobs(world, pages):
     assert [job.status for job in run_jobs()] == ["succeeded"]
     assert "1 added, 1 changed, 0 unchanged" in client.get(first.url, follow=True).text
     assert costs() == [2_000_000, 1_000_000, 3_000_000]
+
+
+def test_a_preview_gives_way_to_its_import(world, pages):
+    client = pages(world.engineer)
+    page, other = previewed(client, "001,灌浆,,2,"), previewed(client, "002,灌浆,,3,")
+    link, other_link = Job.objects.order_by("pk").values_list("link", flat=True)
+    assert ("The file was checked at" in other.text, "no-store" in page["Cache-Control"]) == (True, True)
+    send(client, client.get(send(client, page, confirm="").url))  # cancelled
+    page = client.get(link)
+    assert "Nothing has been saved yet" in page.text
+    send(client, page, confirm="")
+    assert "Waiting for a worker" in client.get(link).text
+    run_jobs()
+    later = client.get(link, follow=True).text
+    assert ("“measures.csv” was imported at" in later, "Nothing has been saved yet" in later) == (True, False)
+    assert "Nothing has been saved yet" in client.get(other_link).text
+
+
+def test_a_confirmation_that_got_no_turn_can_be_sent_again(world, pages, monkeypatch):
+    def no_turn(*_args, **_kwargs):
+        raise BusyError("Busy.")
+
+    client = pages(world.engineer)
+    page = previewed(client, "001,灌浆,,2,")
+    with monkeypatch.context() as busy:
+        busy.setattr("apps.jobs.runs.submit_from", no_turn)
+        refused = send(client, page, confirm="")
+        assert 'id="confirm"' not in send(client, page).text
+    assert (refused.status_code, {"confirm": ""} in forms_of(refused)[0].buttons) == (503, True)
+    send(client, refused, confirm="")
+    assert ([job.kind for job in run_jobs()], costs()) == (["measures.import"], [2_000_000, 1_000_000])
 
 
 def test_the_reading_of_a_large_file_can_be_corrected(world, pages):

@@ -16,6 +16,7 @@ from django.shortcuts import render
 from django.utils.translation import gettext as _
 
 from apps.core import files
+from apps.core.errors import BusyError
 from apps.core.forms import form_page
 from apps.core.tables import Field, ReadOptions
 from apps.core.uploads.forms import ReadingForm, layout_of
@@ -60,6 +61,7 @@ class Upload(ABC, Generic[Plan]):
     file: KeptFile
     values: dict[str, Any]
     answers: ReadingForm | None = None
+    may_confirm_again = False  # the confirmation of a preview got no turn to write
 
     @abstractmethod
     def plan(self, data: bytes, options: ReadOptions) -> Plan:
@@ -90,6 +92,9 @@ class Upload(ABC, Generic[Plan]):
                     return self.defer(confirming=True) or self.confirm()
                 except PlanChanged as error:
                     messages.warning(self.request, str(error))
+                except BusyError:
+                    self.may_confirm_again = self.previews
+                    raise
             if waiting := self.defer(confirming=False):
                 return waiting
             plan = self.check()
