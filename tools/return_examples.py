@@ -92,7 +92,8 @@ def _summary(sheet: Any, styles: dict[str, Any]) -> None:
         sheet.write(row, 0, group if group == "合计" else _field(group, "名称"), styles["text"])
         for column, name in enumerate(fields, 1):
             sheet.write(row, column, _field(group, name), styles["count" if name.endswith("数") else "money"])
-        sheet.write_formula(row, 15, f"=F{row + 1}-O{row + 1}", styles["money"])
+        # Not a formula of the sheet, which a phone's preview would leave blank.
+        sheet.write(row, 15, _field(group, f"累计批复 - {group}.累计支付"), styles["money"])
         sheet.write(row, 16, _field(group, "形象进度"), styles["percent"])
     for row, note in enumerate(("{{ 说明 }}", _DISCLAIMER, _ORIGIN), 9):
         sheet.merge_range(row, 0, row, 16, note, styles["note"])

@@ -32,7 +32,7 @@ def test_with_no_data_it_claims_nothing(world):
         "No finished project has its outcome recorded, so what the works achieved is not yet known.",
         (
             "This report has no approved programme or five-year plan for 2026 to draw on. "
-            "Nor is there an official ranking to name priorities from."
+            "There is no official ranking to name priorities from."
         ),
     ]
     assert "本年度尚未结束" in report(world.viewer, world.province, timezone.localdate().year, "zh-hans").text
@@ -57,7 +57,7 @@ def test_the_first_year_has_no_change_and_leads_to_next_years_programme(world, d
     assert priorities.startswith("Works approved for 2025: 2, for 500.00 × 10,000 yuan (programmes: 2025-001).")
     assert read.row("extreme") == ["林州市", "Extreme", "加固", "300.00"]
     assert read.row("Central") == ["150.00", "—", "0.00", "150.00", "—", "0.00"]
-    assert "cover only parts" in report(world.viewer, world.province, 2024).text
+    assert "cover only parts of the region. There is no official" in report(world.viewer, world.province, 2024).text
     county = report(world.outsider, world.other_county, 2024)
     assert county.row("cheap")[-1] == "200.00"
     assert "林州市" not in county.text
@@ -92,8 +92,31 @@ def test_without_a_programme_the_plan_gives_the_priorities_to_its_own_readers(wo
     assert summary(read)[3].endswith("misses a deadline or a funding rule: 2.")
     assert read.row("extreme") == ["林州市", "Extreme", "加固", "300.00"]
     assert any("The money does not reach it in time" in row for row in read.rows)
-    assert "starts in that year" in report(world.viewer, world.other_county, plans.YEAR - 1).text
+    assert "starts here in" in report(world.viewer, world.other_county, plans.YEAR - 1).text
     assert "have no works: cheap." in report(world.outsider, world.other_county, plans.YEAR - 1).text
+
+
+def test_a_programme_that_is_being_signed_is_named_as_such_to_its_own_readers(world):
+    four_dams(world)
+    programmes.submitted(world, programmes.drafted(world, first_year=plans.YEAR))
+    programmes.approved(world, plans.drafted(world, official_run(world), budgets_fen=[600 * WAN] * 5))
+    read = report(world.viewer, world.city, plans.YEAR - 1)
+    assert summary(read)[3] == (
+        f"Works submitted for {plans.YEAR} and still being signed: 2, for 500.00 × 10,000 yuan. "
+        "They are not approved yet."
+    )
+    assert read.row("extreme") == ["林州市", "Extreme", "加固", "300.00"]
+    county = report(world.outsider, world.other_county, plans.YEAR - 1)
+    assert "being signed" not in county.text
+    assert "have no works: cheap." in county.text
+
+
+def test_the_ranking_names_priorities_where_the_plan_starts_nothing(world):
+    four_dams(world)
+    programmes.approved(world, plans.drafted(world, official_run(world), first_year=plans.YEAR - 1))
+    priorities = summary(report(world.viewer, world.city, plans.YEAR - 1))[3]
+    assert f"starts no new works here in {plans.YEAR}." in priorities  # its works start in years one, three and five
+    assert "have no works: extreme" in priorities
 
 
 def test_it_is_ordered_from_the_dashboard_for_a_year_that_has_begun(world, pages, api):

@@ -81,6 +81,44 @@ def test_a_field_gives_its_value(text, in_cell, in_word):
     assert word_of(document(text)).paragraphs[0].text == in_word
 
 
+@pytest.mark.parametrize(
+    ("text", "shown_as", "stored"),
+    [
+        ("{{ 合计.支付率 }}", 9, 0.455),
+        ("{{ 合计.支付率 | 保留(0) }}", "0.0%", 0.46),
+        ("{{ 合计.支付率 / 100 }}", 10, 0.455),
+        ("{{ 合计.支付率 }}", '0.0"%"', 45.5),
+        ("{{ 合计.支付率 }}", "0.0\\%", 45.5),
+        ("{{ 合计.支付率 }}", "0.0", 45.5),
+    ],
+)
+def test_a_cell_that_shows_per_cent_does_not_multiply_it_again(text, shown_as, stored):
+    template = workbook({}, lambda book, sheet: sheet.write("A1", text, book.add_format({"num_format": shown_as})))
+    made = fill(template, Values({"total": {"paid_percent": 45.5}}))
+    assert openpyxl.load_workbook(BytesIO(made)).active["A1"].value == stored
+
+
+def test_a_repeating_row_that_was_copied_down_the_form_is_refused():
+    cells = {
+        "A2": "安阳市",
+        "B2": "{{ 市县.累计支付 }}",
+        "A3": "鹤壁市",
+        "B3": "{{市县.累计支付}}",
+        "B4": "=SUM(B2:B3)",
+    }
+    table = [[cells[f"{column}{row}"] for column in "AB"] for row in (2, 3)]
+    for template, place in ((workbook(cells), "cell B3"), (document(table=table), "row 2")):
+        (fault,) = faults(template)
+        assert place in fault
+        assert "Keep just one" in fault
+    assert check(workbook(cells | {"B3": "{{ 市县.累计到位 }}"})) == "xlsx"
+
+
+def test_the_example_shows_every_total_without_being_calculated():
+    sheets = openpyxl.load_workbook(settings.RESOURCES / "examples/return-monthly.xlsx")
+    assert {cell.data_type for sheet in sheets for row in sheet for cell in row} == {"s", "n"}
+
+
 def test_rows_repeat_and_all_below_them_follows():
     def more(book, sheet):
         sheet.merge_range("A1:D1", "{{ region }}", book.add_format({"bold": True}))

@@ -147,7 +147,7 @@ def test_a_correction_leaves_the_old_snapshot_and_shows_in_the_new(story, world,
     first = taken(world.engineer, world.city, 2025, 3)
     filed = filled(world.viewer, first, template)
     rows = list(openpyxl.load_workbook(BytesIO(files.path_of(filed.sha256).read_bytes()))["汇总"].values)
-    assert rows[4] == ("合计", 2, 1, 0, 1, 500, 150, 90, 90, 0, 0, 0, 35, 55, 65, "=F5-O5", 24)
+    assert rows[4] == ("合计", 2, 1, 0, 1, 500, 150, 90, 90, 0, 0, 0, 35, 55, 65, 500 - 65, 24)
     assert rows[6][:8] == ("汤阴县", 1, 0, 0, 0, 200, 60, "—")
 
     delivery.reverse_payment(actor=world.engineer, payment=story.march, reason="多记")

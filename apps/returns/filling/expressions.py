@@ -71,7 +71,9 @@ class Expression:
         self.lists: set[str] = set()
         self._run: Callable[[Mapping[str, Any]], Any]
         try:
-            self._check_all(_sandbox.parse(source).body)
+            parsed = _sandbox.parse(source)
+            self._check_all(parsed.body)
+            self.is_percent = self._is_percent(parsed)
             if source.startswith("{{"):
                 self._run = _sandbox.compile_expression(source[2:-2], undefined_to_none=False)
             else:
@@ -85,6 +87,13 @@ class Expression:
             return self._run(scope)
         except (UndefinedError, TypeError):  # the second when `default` has put a number where a text is compared
             return NOT_KNOWN
+
+    def _is_percent(self, node: Any) -> bool:
+        """Whether it gives a field in per cent, which has at most been rounded or given a default."""
+        match node:
+            case nodes.Template(body=[inner]) | nodes.Output(nodes=[inner]) | nodes.Filter(node=inner):
+                return self._is_percent(inner)
+        return isinstance(node, nodes.Getattr) and self._field(node).unit == Unit.PERCENT
 
     def _check_all(self, found: list[Any]) -> set[str]:
         return {self._kind(node) for node in found if node is not None}

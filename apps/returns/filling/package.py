@@ -134,6 +134,21 @@ class Package:
         return output.getvalue()
 
 
+def refuse_copy(passages: Iterable[Passage], above: Iterable[Passage]) -> None:
+    """A form has a ruled row for each city. With the fields in all of them, each would list every city."""
+    own, others = (
+        [
+            "".join(each.text[span.start : span.end].split())
+            for each in row
+            for span in each.spans
+            if span.expression.lists
+        ]
+        for row in (passages, above)
+    )
+    if own and own == others:
+        raise Fault(_("This row has the same fields as the one above. Keep just one: it repeats by itself."))
+
+
 def one_list(passages: Iterable[Passage]) -> str:
     """The group for which a row repeats, if any."""
     names = sorted({name for passage in passages for name in passage.lists})

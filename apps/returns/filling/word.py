@@ -7,7 +7,7 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from apps.returns.filling.expressions import Fault
-from apps.returns.filling.package import Package, one_list
+from apps.returns.filling.package import Package, one_list, refuse_copy
 from apps.returns.filling.passages import BREAK, Passage, text_of
 from apps.returns.filling.values import Values
 
@@ -50,6 +50,7 @@ def _fill_part(package: Package, root: Any, label: str, values: Values) -> None:
             if name := one_list(passages.values()):
                 if any(inner in units for inner in unit.iterdescendants(_ROW, _PARAGRAPH)):
                     raise Fault(_("A repeating row cannot hold another table or text box with fields."))
+                refuse_copy(passages.values(), units.get(unit.getprevious(), {}).values())
                 repeating[unit] = name
     for unit, passages in units.items():
         _fill_unit(package, unit, passages, values.scopes(repeating.get(unit, "")))

@@ -13,7 +13,7 @@ from xlsxwriter.utility import xl_cell_to_rowcol, xl_rowcol_to_cell
 from apps.core.text import xml_text
 from apps.returns.filling import surroundings
 from apps.returns.filling.expressions import Fault, as_text
-from apps.returns.filling.package import Package, one_list, wrong_kind
+from apps.returns.filling.package import Package, one_list, refuse_copy, wrong_kind
 from apps.returns.filling.passages import Passage, Scope, text_of
 from apps.returns.filling.references import LAST_ROW, Rows, copied, formula_after, rows_in
 from apps.returns.filling.surroundings import X
@@ -24,6 +24,8 @@ _ID = "{http://schemas.openxmlformats.org/officeDocument/2006/relationships}id"
 _ADDRESS = re.compile(r"[A-Z]{1,3}[1-9]\d{0,6}")
 _LONGEST_FORMULA = 8192  # as in Excel
 _ESCAPE = re.compile("_(?=x[0-9A-Fa-f]{4}_)")  # Excel would read _x0041_ as A
+_PERCENT_FORMATS = ("9", "10")  # the built-in 0% and 0.00%
+_LITERAL = re.compile(r'"[^"]*"|[\\_*].')  # a format's own text, in which % multiplies nothing
 
 
 @dataclass
@@ -51,10 +53,22 @@ def fill(package: Package, main: str, values: Values) -> None:
         sheet.name.casefold(): Rows({row: len(values.scopes(name)) for row, name in sheet.lists.items()})
         for sheet in sheets
     }
+    percents = {
+        each for _each, kind, name in related if kind == "styles" for each in _percent_styles(package.xml(name))
+    }
     for sheet in sheets:
-        _write(package, sheet, moves, values)
+        _write(package, sheet, moves, values, percents)
         surroundings.move_on_sheet(package, sheet.part, sheet.name, moves)
     surroundings.move_in_book(package, main, moves)
+
+
+def _percent_styles(styles: Any) -> set[str]:
+    """The numbers of the styles that show 0.45 as 45%."""
+    codes = dict.fromkeys(_PERCENT_FORMATS, "%") | {
+        each.get("numFmtId"): each.get("formatCode", "") for each in styles.iterfind(f"{X}numFmts/{X}numFmt")
+    }
+    used = (codes.get(each.get("numFmtId"), "") for each in styles.iterfind(f"{X}cellXfs/{X}xf"))
+    return {str(number) for number, code in enumerate(used) if "%" in _LITERAL.sub("", code)}
 
 
 def _read(package: Package, sheet: _Sheet, strings: list[Any]) -> None:
@@ -94,6 +108,7 @@ def _find_lists(package: Package, sheet: _Sheet) -> None:
             with package.at(sheet.place(min(tall.intersection(repeating), default=repeating[0]))):
                 if tall.intersection(repeating):
                     raise Fault(_("A field that repeats cannot stand in a cell that is merged with other rows."))
+                refuse_copy(passages.values(), sheet.passages.get(number - 1, {}).values())
                 sheet.lists[number] = one_list(passages.values())
 
 
@@ -122,7 +137,7 @@ def _unshare(formula: Any, address: str, shared: dict[str, tuple[str, str]]) -> 
         formula.text = copied(text, origin, address)
 
 
-def _write(package: Package, sheet: _Sheet, moves: dict[str, Rows], values: Values) -> None:
+def _write(package: Package, sheet: _Sheet, moves: dict[str, Rows], values: Values, percents: set[str]) -> None:
     rows = moves[sheet.name.casefold()]
     for row in sheet.root.findall(f"{X}sheetData/{X}row"):
         number = int(row.get("r"))
@@ -141,7 +156,7 @@ def _write(package: Package, sheet: _Sheet, moves: dict[str, Rows], values: Valu
                 address = cell.get("r")
                 cell.set("r", address.rstrip("0123456789") + moved)
                 if address in passages:
-                    _write_cell(cell, passages[address], scope)
+                    _write_cell(cell, passages[address], scope, shows_percent=cell.get("s", "0") in percents)
                 elif (formula := cell.find(f"{X}f")) is not None:
                     with package.at(sheet.place(address)):
                         _move_formula(formula, moves, sheet.name, (number, index) if number in sheet.lists else None)
@@ -156,14 +171,15 @@ def _move_formula(formula: Any, moves: dict[str, Rows], sheet: str, copy: tuple[
     cell.attrib.pop("t", None)
 
 
-def _write_cell(cell: Any, passage: Passage, scope: Scope) -> None:
+def _write_cell(cell: Any, passage: Passage, scope: Scope, *, shows_percent: bool) -> None:
     runs, only = _runs(cell), passage.only
     value = "" if scope is None else only.value(scope) if only else None
     if type(value) in (int, float, Decimal) or (isinstance(value, str) and not value):
         cell[:] = []
         del cell.attrib["t"]
         if not isinstance(value, str):
-            etree.SubElement(cell, f"{X}v").text = f"{Decimal(str(value)):f}"
+            divisor = 100 if shows_percent and only and only.is_percent else 1
+            etree.SubElement(cell, f"{X}v").text = f"{Decimal(str(value)) / divisor:f}"
         return
     if only and len(runs) == 1:
         runs[0].text = xml_text(as_text(value))

@@ -1,4 +1,4 @@
-"""Next year's priorities: its approved programmes, or else the five-year plan, or else the top of the ranking."""
+"""Next year's priorities: its programmes, or else the five-year plan, or else the top of the ranking."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -9,7 +9,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from apps.accounts.models import Area, Region, User, own_name
-from apps.approvals.signable import Status
+from apps.approvals.signable import PENDING, Status
 from apps.assessments.labels import listed
 from apps.assessments.selectors.policies import lead_in
 from apps.assessments.summary import FIGURE_LABELS
@@ -40,6 +40,7 @@ class Priorities:
     year: int
     lead: str
     tables: list[_Table] = field(default_factory=list)
+    is_enough: bool = False  # whether it names works for the whole region
 
     def summary(self) -> str:
         return self.lead
@@ -54,18 +55,31 @@ class Priorities:
 
 
 def priorities_of(region: Region, year: int, reader: User) -> Priorities:
-    return _programmed(region, year, reader) or _planned(region, year, reader) or _ranked(region, year)
+    """Each source in turn, until one names works for the whole region."""
+    found = []
+    for source in (_programmed, _being_signed, _planned):
+        if part := source(region, year, reader):
+            found.append(part)
+            if part.is_enough:
+                break
+    else:
+        if not found:  # the plan of a region above may exist, and not be for this reader
+            lead = _("This report has no approved programme or five-year plan for %(year)d to draw on.")
+            found.append(Priorities(year, lead % {"year": year}))
+        found.append(_ranked(region, year))
+    tables = [table for part in found for table in part.tables]
+    return Priorities(year, sentences(*(part.lead for part in found)), tables)
 
 
 def _dam(entry: RankingEntry) -> list[object]:
     return [entry.name or entry.code, own_name(entry.region_name), entry.summary.zone_label]
 
 
-def _works(rows: QuerySet[Any], name: str, fen: str) -> tuple[_Table, dict[str, str]]:
+def _works(rows: QuerySet[Any], name: str, fen: str, caption: str) -> tuple[_Table, dict[str, str]]:
     """The table of lines or planned works, and their count and amount in words."""
     first = rows.select_related("entry").order_by(*_WORST_FIRST)[:MOST_ROWS]
     table = _Table(
-        _("Works, the highest risk first"),
+        caption,
         [_("measure"), _("Amount (10,000 yuan)")],
         [[*_dam(row.entry), getattr(row, name), in_wan(getattr(row, fen))] for row in first],
         rows.count(),
@@ -79,11 +93,11 @@ def _programmed(region: Region, year: int, reader: User) -> Priorities | None:
     lines = Line.objects.filter(here, programme__year=year, programme__status=Status.APPROVED)
     if not lines.funded().exists():
         return None
-    table, words = _works(lines.funded(), "measure_name", "amount_fen")
+    table, words = _works(lines.funded(), "measure_name", "amount_fen", _("Works, the highest risk first"))
     programmes = Programme.objects.filter(pk__in=lines.funded().values("programme")).order_by("pk")
     lead = _("Works approved for %(year)d: %(count)s, for %(amount)s × 10,000 yuan (programmes: %(numbers)s).")
     parts = [lead % (words | {"year": year, "numbers": listed(programmes.values_list("number", flat=True))})]
-    if not programmes.filter(Q(region__in=region.lineage) | Q(region__merged_into=region)).exists():
+    if not (is_whole := _cover(programmes, region)):
         parts.append(_("These programmes cover only parts of the region."))
     left = lines.unfunded_mandatory().exclude(interim_control=Line.Control.FUNDED_ELSEWHERE)
     left = left.filter(programme__in=Programme.objects.visible_to(reader), leaves_unresolved=False)
@@ -97,7 +111,26 @@ def _programmed(region: Region, year: int, reader: User) -> Priorities | None:
     ]
     headings = [_("interim control"), FIGURE_LABELS["life_risk"]]
     unfunded = _Table(_("Mandatory dams that are left unfunded"), headings, rows, count)
-    return Priorities(year, sentences(*parts), [unfunded, table])
+    return Priorities(year, sentences(*parts), [unfunded, table], is_whole)
+
+
+def _cover(programmes: QuerySet[Programme], region: Region) -> bool:
+    return programmes.filter(Q(region__in=region.lineage) | Q(region__merged_into=region)).exists()
+
+
+def _being_signed(region: Region, year: int, reader: User) -> Priorities | None:
+    """These have no projects yet, so they are only for their own readers. A plan counts them as committed."""
+    pending = Programme.objects.visible_to(reader).filter(year=year, status__in=PENDING, amends=None)
+    lines = Line.objects.funded().filter(Area([region.path]).holds("dam__region"), programme__in=pending)
+    table, words = _works(lines, "measure_name", "amount_fen", _("Works that await approval, the highest risk first"))
+    if not table.count:
+        return None
+    lead = _(
+        "Works submitted for %(year)d and still being signed: %(count)s, for %(amount)s × 10,000 yuan. "
+        "They are not approved yet."
+    )
+    is_whole = _cover(pending.filter(pk__in=lines.values("programme")), region)
+    return Priorities(year, lead % (words | {"year": year}), [table], is_whole)
 
 
 def _planned(region: Region, year: int, reader: User) -> Priorities | None:
@@ -105,13 +138,14 @@ def _planned(region: Region, year: int, reader: User) -> Priorities | None:
     if (plan := next((plan for plan in plans.order_by("-region__level") if year in plan.years), None)) is None:
         return None
     area = Area([region.path])
-    table, words = _works(plan.works.filter(area.holds("dam__region"), year=year), "name", "cost_fen")
+    works = plan.works.filter(area.holds("dam__region"), year=year)
+    table, words = _works(works, "name", "cost_fen", _("Works of the plan, the highest risk first"))
     lead = _(
-        "No programme has funded works here for %(year)d yet. Works that “%(plan)s” starts in that year: %(count)s, "
-        "costing %(amount)s × 10,000 yuan in all their years."
+        "Works that “%(plan)s” starts here in %(year)d: %(count)s, costing %(amount)s × 10,000 yuan in all their "
+        "years. Only an approved programme funds them."
     )
     if not table.count:
-        lead = _("No programme has funded works here for %(year)d yet, and “%(plan)s” starts none in that year.")
+        lead = _("“%(plan)s” starts no new works here in %(year)d.")
     parts = [lead % (words | {"year": year, "plan": plan})]
     missed = plan.scenario.clearances.filter(area.holds("entry__dam__region"), is_missed=True)
     if dams := missed.order_by().values("entry").distinct().count():
@@ -129,29 +163,27 @@ def _planned(region: Region, year: int, reader: User) -> Priorities | None:
     ]
     headings = [_("concern"), _("deadline"), _("Why"), _("Amount (10,000 yuan)")]
     misses = _Table(_("Deadlines and rules that the plan misses"), headings, rows, missed.count())
-    return Priorities(year, sentences(*parts), [table, misses])
+    return Priorities(year, sentences(*parts), [table, misses], is_enough=bool(table.count))
 
 
 def _ranked(region: Region, year: int) -> Priorities:
-    # The plan of a region above may exist, and not be for this reader.
-    lead = _("This report has no approved programme or five-year plan for %(year)d to draw on.") % {"year": year}
     run = covering_runs(region).filter(basis=RankingRun.Basis.OFFICIAL, finished_at__year__lte=year).first()
     if run is None:
-        return Priorities(year, sentences(lead, _("Nor is there an official ranking to name priorities from.")))
+        return Priorities(year, _("There is no official ranking to name priorities from."))
     seen = Overview.of_region(run, region)
     by = seen.lead(lead_in(region)).quantity
     waiting = seen.entries.with_rank(by).exclude(zone="acceptable").exclude(among("dam", _dealt_with(region, run)))
     first = list(waiting.ranked_by(by)[:MOST_ROWS])
     if not first:
         rest = _("Every ranked dam is at acceptable risk, has works, is retired or lacks the figures for a rank.")
-        return Priorities(year, sentences(lead, rest))
+        return Priorities(year, rest)
     rest = _(
         "By “%(run)s”, these lead the dams that have no works: %(names)s. This is an order, not a decision to fund."
     )
     words = {"run": run, "names": listed(entry.name or entry.code for entry in first[:3])}
     rows = [[*_dam(entry), entry.summary.text(by, "\n")] for entry in first]
     table = _Table(_("Dams without works, the highest risk first"), [FIGURE_LABELS[by]], rows, waiting.count())
-    return Priorities(year, sentences(lead, rest % words), [table])
+    return Priorities(year, rest % words, [table])
 
 
 def _dealt_with(region: Region, run: RankingRun) -> set[int]:
