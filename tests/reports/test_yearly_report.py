@@ -6,8 +6,10 @@ import pytest
 from django.urls import reverse
 from django.utils import timezone
 
+from apps.accounts.services import create_region
 from apps.demo import clock
 from apps.funding.services.delivery import record_outcome, record_payment
+from apps.mending.services.regions import merge_region, preview_merge
 from apps.portfolio.services.years import mark_year
 from tests.support import plan as plans
 from tests.support import programme as programmes
@@ -63,6 +65,15 @@ def test_the_first_year_has_no_change_and_leads_to_next_years_programme(world, d
     assert "林州市" not in county.text
 
 
+def test_a_merged_citys_programme_covers_its_counties_and_part_of_the_survivor(world, dams):
+    run_jobs()
+    survivor = create_region(actor=world.admin, name="鹤壁市", parent=world.province)
+    choice = {"actor": world.admin, "region": world.city, "target": survivor}
+    merge_region(fingerprint=preview_merge(**choice).fingerprint, reason="区划调整", **choice)
+    assert summary(report(world.viewer, world.county.current(), 2024))[3].endswith("(programmes: 2025-001).")
+    assert "cover only parts" in report(world.viewer, survivor, 2024).text
+
+
 def test_the_second_year_has_its_change_and_outcomes(world, dams):
     mark_year(actor=world.engineer, run=dams["extreme"].projects.get().line.entry.run, year=2024)
     with clock.on(date(2025, 10, 1)):
@@ -109,6 +120,15 @@ def test_a_programme_that_is_being_signed_is_named_as_such_to_its_own_readers(wo
     county = report(world.outsider, world.other_county, plans.YEAR - 1)
     assert "being signed" not in county.text
     assert "have no works: cheap." in county.text
+
+
+def test_a_programme_that_is_being_signed_names_the_mandatory_dams_that_it_leaves(world):
+    dams, draft = four_dams(world), programmes.drafted(world, first_year=plans.YEAR)
+    programmes.drop(world, draft, dams["extreme"], reason="设计未批", interim_control="lower_level")
+    programmes.submitted(world, draft)
+    read = report(world.viewer, world.city, plans.YEAR - 1)
+    assert summary(read)[3].endswith("not approved yet. Mandatory dams that are left unfunded: 1.")
+    assert read.row("extreme")[:3] == ["林州市", "Extreme", "Lower the level"]
 
 
 def test_the_ranking_names_priorities_where_the_plan_starts_nothing(world):

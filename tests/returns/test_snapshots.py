@@ -24,13 +24,15 @@ from apps.funding.services import delivery
 from apps.funding.services.contracts import change_terms
 from apps.funding.services.programmes import amend_programme
 from apps.funding.services.progress import report_progress
+from apps.mending.services.regions import merge_region, preview_merge
 from apps.returns.catalogue import FIGURES, HEADING, MONEY, PROJECT
 from apps.returns.models import Snapshot
 from apps.returns.periods import Period
 from apps.returns.snapshots.totals import content_of
 from apps.returns.snapshots.wording import fields_of
 from tests.support import programme as programmes
-from tests.support.budget import WAN, four_dams
+from tests.support.budget import WAN, assess, four_dams
+from tests.support.merging import merge
 from tests.support.return_templates import filled, taken, uploaded, workbook
 
 
@@ -140,6 +142,24 @@ def test_dams_of_the_region_itself_and_of_unknown_size_get_rows(story, world):
     assert {field.key for field in HEADING} <= shown.keys()
     assert {field.key for field in FIGURES} <= shown["total"].keys()
     assert {field.key for field in (*PROJECT, *MONEY)} - shown["current_project"][0].keys() == {"number"}
+
+
+def test_merges_of_dams_and_regions_keep_the_totals_and_the_old_snapshots(story, world, pages):
+    old, template = taken(world.engineer, world.other_county, 2025), uploaded(world.admin, world.other_county)
+    before = story.content(2025)["total"]
+    story.advance("accepted", date(2026, 1, 5))
+    assess(world, survivor := world.dam("正名", region=world.other_county, capacity_m3=1e6), (1e-5, 10, 1e6))
+    merge(world, survivor, story.dams["extreme"])
+    choice = {"actor": world.admin, "region": world.other_county, "target": world.county}
+    merge_region(fingerprint=preview_merge(**choice).fingerprint, reason="撤县", **choice)
+    after = story.content(2025)
+    assert after["total"] == before
+    assert [(city["name"], *figures(city, "projects approved paid")) for city in after["cities"]] == [
+        ("林州市", 2, 500, 72)
+    ]
+    assert [row["name"] for row in after["projects"]] == ["正名", "cheap"]
+    assert "汤阴县" in pages(world.viewer).get(old.get_absolute_url()).text
+    assert filled(world.viewer, old, template).sha256
 
 
 def test_a_correction_leaves_the_old_snapshot_and_shows_in_the_new(story, world, api, pages):

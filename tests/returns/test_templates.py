@@ -73,6 +73,15 @@ def test_old_returns_keep_a_template_that_is_replaced_or_withdrawn(world, api):
     assert client.get(f"/api/v1/returns/{filed.pk}/content/").status_code == 409
 
 
+def test_replacing_and_withdrawing_name_the_template_and_are_offered_once(world, pages):
+    template, admin = uploaded(world.admin, world.city, name="进展月报"), pages(world.admin)
+    urls = [reverse(f"returns:{action}", args=[template.pk]) for action in ("replace", "withdraw")]
+    assert all("进展月报" in admin.get(url).text for url in urls)
+    admin.post(urls[1], {"reason": "停报"})
+    assert [admin.get(url).url for url in urls] == [template.get_absolute_url()] * 2
+    assert admin.post(urls[1], {"reason": "停报"}).status_code == 409
+
+
 def test_the_fields_are_listed_with_their_meaning_and_unit(world, api, pages):
     listed = api(world.viewer).get(f"{ROOT}fields/").json()
     assert listed["count"] == sum(len(fields) for _title, fields in SECTIONS.values())

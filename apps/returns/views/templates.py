@@ -1,8 +1,9 @@
 """Templates, their fields and the examples."""
 
 from django.conf import settings
+from django.contrib import messages
 from django.http import FileResponse, HttpResponse
-from django.shortcuts import render
+from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.utils.translation import get_language
 from django.utils.translation import gettext as _
@@ -62,7 +63,7 @@ def detail(request: Request, returntemplate_id: int) -> HttpResponse:
 
 def replace(request: Request, returntemplate_id: int) -> HttpResponse:
     template = ReturnTemplate.objects.get_editable(request.user, returntemplate_id, ADMINISTRATORS)
-    return form_page(
+    return _if_out_of_use(request, template) or form_page(
         request,
         ReplaceForm,
         lambda values: services.replace_template(actor=request.user, template=template, **values),
@@ -78,15 +79,26 @@ def replace(request: Request, returntemplate_id: int) -> HttpResponse:
 
 def withdraw(request: Request, returntemplate_id: int) -> HttpResponse:
     template = ReturnTemplate.objects.get_editable(request.user, returntemplate_id, ADMINISTRATORS)
-    return form_page(
+    return _if_out_of_use(request, template) or form_page(
         request,
         WithdrawForm,
         lambda values: services.withdraw_template(actor=request.user, template=template, **values),
         title=_("Withdraw the template"),
-        intro=_("Returns that have been filled keep the template that they were made from."),
+        intro=_(
+            "“%(name)s” will no longer be offered in %(region)s or below. Returns that were filled from it keep it."
+        )
+        % {"name": template.name, "region": template.region.name},
         submit=_("Withdraw the template"),
         back=template.get_absolute_url(),
     )
+
+
+def _if_out_of_use(request: Request, template: ReturnTemplate) -> HttpResponse | None:
+    """Its page says what became of it. A form that was sent is refused by the service, and keeps its typing."""
+    if request.method == "POST" or not template.withdrawn_at:
+        return None
+    messages.warning(request, _("This template has already been replaced or withdrawn."))
+    return redirect(template)
 
 
 @require_GET

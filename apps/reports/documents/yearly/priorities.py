@@ -18,6 +18,7 @@ from apps.core.text import number, sentences
 from apps.dams.models import Dam
 from apps.dams.records import merged_groups
 from apps.funding.models import Line, Plan, Programme, Project
+from apps.funding.models.programmes import LineQuerySet
 from apps.portfolio.models import RankingEntry, RankingRun
 from apps.portfolio.overview import Overview
 from apps.reports.dashboard import covering_runs
@@ -99,30 +100,39 @@ def _programmed(region: Region, year: int, reader: User) -> Priorities | None:
     parts = [lead % (words | {"year": year, "numbers": listed(programmes.values_list("number", flat=True))})]
     if not (is_whole := _cover(programmes, region)):
         parts.append(_("These programmes cover only parts of the region."))
+    unfunded = _unfunded(lines, reader)
+    return Priorities(year, sentences(*parts, *_counted(unfunded)), [unfunded, table], is_whole)
+
+
+def _unfunded(lines: LineQuerySet, reader: User) -> _Table:
     left = lines.unfunded_mandatory().exclude(interim_control=Line.Control.FUNDED_ELSEWHERE)
     left = left.filter(programme__in=Programme.objects.visible_to(reader), leaves_unresolved=False)
     left = left.exclude(dam__in=lines.funded().values("dam"))
-    if count := left.count():
-        parts.append(_("Mandatory dams that are left unfunded: %(count)s.") % {"count": number(count)})
     first = left.select_related("entry").order_by(*_WORST_FIRST)[:MOST_ROWS]
     rows = [
         [*_dam(line.entry), line.get_interim_control_display(), line.entry.summary.text("life_risk", "\n")]
         for line in first
     ]
     headings = [_("interim control"), FIGURE_LABELS["life_risk"]]
-    unfunded = _Table(_("Mandatory dams that are left unfunded"), headings, rows, count)
-    return Priorities(year, sentences(*parts), [unfunded, table], is_whole)
+    return _Table(_("Mandatory dams that are left unfunded"), headings, rows, left.count())
+
+
+def _counted(unfunded: _Table) -> list[str]:
+    text = _("Mandatory dams that are left unfunded: %(count)s.")
+    return [text % {"count": number(unfunded.count)}] if unfunded.count else []
 
 
 def _cover(programmes: QuerySet[Programme], region: Region) -> bool:
-    return programmes.filter(Q(region__in=region.lineage) | Q(region__merged_into=region)).exists()
+    """A merged region's programme covers the regions that were below it, but only a part of the survivor."""
+    return programmes.filter(Q(region__in=region.lineage) | Q(region__merged_into__in=region.lineage[:-1])).exists()
 
 
 def _being_signed(region: Region, year: int, reader: User) -> Priorities | None:
     """These have no projects yet, so they are only for their own readers. A plan counts them as committed."""
     pending = Programme.objects.visible_to(reader).filter(year=year, status__in=PENDING, amends=None)
-    lines = Line.objects.funded().filter(Area([region.path]).holds("dam__region"), programme__in=pending)
-    table, words = _works(lines, "measure_name", "amount_fen", _("Works that await approval, the highest risk first"))
+    lines = Line.objects.filter(Area([region.path]).holds("dam__region"), programme__in=pending)
+    caption = _("Works that await approval, the highest risk first")
+    table, words = _works(lines.funded(), "measure_name", "amount_fen", caption)
     if not table.count:
         return None
     lead = _(
@@ -130,7 +140,10 @@ def _being_signed(region: Region, year: int, reader: User) -> Priorities | None:
         "They are not approved yet."
     )
     is_whole = _cover(pending.filter(pk__in=lines.values("programme")), region)
-    return Priorities(year, lead % (words | {"year": year}), [table], is_whole)
+    unfunded = _unfunded(lines, reader)
+    return Priorities(
+        year, sentences(lead % (words | {"year": year}), *_counted(unfunded)), [unfunded, table], is_whole
+    )
 
 
 def _planned(region: Region, year: int, reader: User) -> Priorities | None:
