@@ -124,7 +124,9 @@ def test_a_programme_that_is_being_signed_is_named_as_such_to_its_own_readers(wo
 
 def test_a_programme_that_is_being_signed_names_the_mandatory_dams_that_it_leaves(world):
     dams, draft = four_dams(world), programmes.drafted(world, first_year=plans.YEAR)
-    programmes.drop(world, draft, dams["extreme"], reason="设计未批", interim_control="lower_level")
+    programmes.drop(
+        world, draft, dams["extreme"], reason="设计未批", interim_control="lower_level", interim_note="空库"
+    )
     programmes.submitted(world, draft)
     read = report(world.viewer, world.city, plans.YEAR - 1)
     assert summary(read)[3].endswith("not approved yet. Mandatory dams that are left unfunded: 1.")

@@ -48,7 +48,7 @@ class _Decisions:
         programme = project["line__programme"]
         history: list[tuple[date, Row | None]] = []
         if project["stage"] == Project.Stage.CANCELLED:
-            history.append((self.days[self.later.get(programme, programme)], None))
+            history.append((self.days[self.later.get(programme) or programme], None))
         while line := self.lines.get((programme, project["dam"])):
             history.append((self.days[programme], line))
             programme = self.earlier[programme]
