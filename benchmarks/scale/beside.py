@@ -128,6 +128,8 @@ def _report_stage(name: str, seconds: float, answers: list[users.Answer]) -> Non
     report(name, seconds, digits=1)
     pages, saves = ([each.seconds for each in answers if each.is_save == kind] for kind in (False, True))
     if pages:
-        report(f"  p95 of {len(pages)} pages meanwhile", p95(pages))
+        report(f"  p95 of {len(pages)} pages meanwhile", p95(pages), PAGE_SECONDS)
+        for each in sorted((each for each in answers if not each.is_save), key=lambda each: -each.seconds)[:3]:
+            report(f"    {each.step.name}", each.seconds)
     if saves:
         report(f"  slowest of {len(saves)} saves meanwhile", max(saves))

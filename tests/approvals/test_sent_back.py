@@ -20,8 +20,9 @@ from apps.retirement.services.decisions import update_decision
 from apps.screening.services import constants
 from tests.approvals.steps import KIND, act, draft, sign, submit
 from tests.retirement.steps import propose
+from tests.support import plan as plans
 from tests.support import programme as programmes
-from tests.support.budget import dam_with_measure
+from tests.support.budget import dam_with_measure, official_run
 from tests.support.page_forms import forms_of
 from tests.support.panel import Panel
 from tests.support.signers import criteria_draft, read
@@ -93,6 +94,16 @@ def programme(world):
     return row, world.engineer, world.reviewer, "funding:programme_edit", edit, expected
 
 
+def plan(world):
+    dam_with_measure(world, "planned", 5e-3, 100)
+    row = plans.drafted(world, official_run(world))
+
+    def edit():
+        plans.reworked(world, row, reserve_percent=5)
+
+    return row, world.engineer, world.reviewer, "funding:plan_edit", edit, ["Reserve for emergencies 10% 5%"]
+
+
 def review(world):
     panel = Panel(world).revealed()
     panel.accept(include_disputed=True)
@@ -106,7 +117,7 @@ def review(world):
     return panel.review, panel.facilitator, panel.experts[0], "fmeca:tree", edit, expected
 
 
-KINDS = [assessment, criteriaset, screeningset, retention, statusdecision, programme, review]
+KINDS = [assessment, criteriaset, screeningset, retention, statusdecision, programme, plan, review]
 
 
 def test_every_kind_is_tried():

@@ -16,7 +16,7 @@ from apps.dams.services.appraisals import correct_appraisal, record_appraisal
 from apps.fmeca.services.preparing import open_review
 from apps.imports.choices import Choices
 from apps.imports.services import import_ledger
-from apps.measures.sheet.matching import _Register
+from apps.measures.sheet.matching import Register
 from apps.mending.merging.plan import plans_for
 from apps.mending.services.merging import merge_dams
 from apps.retirement.changes import status_changes
@@ -69,7 +69,7 @@ def test_both_codes_and_names_lead_to_the_survivor(world, pair, api, pages, swap
     kept, other = pair
     merge(world, kept, other, **({"code": other, "name": other} if swapped else {}))
     assert (stored(kept).code, stored(kept).name) == (("B-2", "红旗塘") if swapped else ("A-1", "团结水库"))
-    register = _Register(world.engineer)
+    register = Register(world.engineer)
     for code, name in (("A-1", "团结水库"), ("B-2", "红旗塘")):
         assert {register.find(*row, None) for row in ((code, None), (None, name), (code, name))} == {kept.pk}
         assert [row["id"] for row in api(world.viewer).get("/api/v1/dams/", {"search": code}).data["results"]] == [

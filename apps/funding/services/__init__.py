@@ -1,3 +1,3 @@
 """Every change to plans, programmes and their delivery."""
 
-from apps.funding.services import applications, delivery, dossiers, enacting, programmes, retentions
+from apps.funding.services import applications, delivery, dossiers, enacting, plans, programmes, retentions
