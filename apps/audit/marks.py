@@ -1,9 +1,11 @@
 """Parting the log into its older events, of which a page may remember anything, and the few since."""
 
+from collections.abc import Collection
 from typing import Any, NamedTuple
 
 from django.db.models import Max, Q, QuerySet
 
+from apps.accounts.models import Area
 from apps.audit import chain
 from apps.audit.models import AuditEvent
 from apps.core.among import among
@@ -31,6 +33,14 @@ def last_mark() -> Mark:
     """Return the newest event whose number is a multiple of `STEP`, or the start of the log."""
     number = chain.head()[0] // STEP * STEP
     return Mark(number, AuditEvent.objects.filter(pk=number).values_list("hash", flat=True).first() or chain.GENESIS)
+
+
+def last_change(area: Area, object_types: Collection[str]) -> list[Any]:
+    """Return a value that changes with each event about such an object in the area, and otherwise seldom."""
+    mark = last_mark()
+    recent = AuditEvent.objects.filter(mark.later).values_list("pk", "object_type", "region_id")
+    regions = set(area.regions.values_list("pk", flat=True))
+    return [mark, max((pk for pk, kind, region in recent if kind in object_types and region in regions), default=0)]
 
 
 def count_visible(user: Any) -> int:

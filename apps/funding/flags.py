@@ -13,12 +13,13 @@ from functools import cached_property
 from typing import Any
 
 from django.db import models
-from django.db.models import Q, QuerySet, Sum
+from django.db.models import Count, Q, QuerySet, Sum
 from django.utils import timezone
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from apps.core.among import among
+from apps.core.caching import Scope, remembered
 from apps.funding.cost_shares import SHARE_FIELDS, Source
 from apps.funding.costs import expected_cost
 from apps.funding.models import Payment, Project
@@ -180,9 +181,14 @@ def _money(projects: list[int], day: date) -> dict[int, dict[str, int]]:
     return {row["project"]: row for row in payments.order_by().values("project").annotate(**sums)}
 
 
-def counts(projects: QuerySet[Project]) -> Counter[Flag]:
-    """How many of the projects carry each flag today."""
-    return Counter(flag for each in standings(projects).values() for flag in each.flags)
+def counts(projects: QuerySet[Project], scope: Scope) -> Counter[Flag]:
+    """How many of the projects carry each flag today. Payments are only added, and other changes raise a version."""
+    state = projects.aggregate(Count("pk"), Sum("pk"), Sum("version")), Payment.objects.count()
+
+    def count() -> Counter[Flag]:
+        return Counter(flag for each in standings(projects).values() for flag in each.flags)
+
+    return remembered(["flags", timezone.localdate(), state], count, scope=scope)
 
 
 def flagged(projects: QuerySet[Project], flag: str, day: date | None = None) -> QuerySet[Project]:

@@ -54,7 +54,7 @@ def _dams_under_works() -> Iterable[int]:
 @HOME_TASKS.add
 def _flagged_projects(user: User) -> Iterator[Task]:
     """For every reader, since a director who only signs or looks must know of these too."""
-    counts = flags.counts(Project.objects.visible_to(user))
+    counts = flags.counts(Project.objects.visible_to(user), user)
     for flag, label in _FLAG_TASKS.items():
         yield Task(label, counts[flag], f"{reverse('funding:projects')}?flag={flag}")
 

@@ -7,6 +7,7 @@ from django.utils.translation import gettext_lazy as _
 from apps.accounts.models import User
 from apps.approvals.signable import Status
 from apps.assessments.models import Assessment
+from apps.core.among import among
 from apps.core.models import Linked, ScopedQuerySet, Versioned
 from apps.core.money import fen_field
 from apps.core.stored_json import DocumentField
@@ -16,6 +17,8 @@ from apps.measures import wording
 
 #: Made from the catalogue and never edited, so that replacing it loses nobody's work.
 AS_CATALOGUED = models.Q(version=1, cost_is_estimate=True)
+
+_FEW_PAST = 5000
 
 
 class MeasureQuerySet(ScopedQuerySet["Measure"]):
@@ -27,9 +30,12 @@ class MeasureQuerySet(ScopedQuerySet["Measure"]):
         return self.live().filter(assessment__status=Status.APPROVED).exclude(dam__in=Dam.with_removed.merged())
 
     def outdated(self) -> Self:
-        # Subqueries that each use an index, so that the search starts from the few past assessments.
         ids = Assessment.objects.order_by().values("pk")
         superseded, merged = ids.filter(status=Status.SUPERSEDED), ids.filter(dam__in=Dam.with_removed.merged())
+        if superseded[_FEW_PAST:].exists():  # as after a second year's ledger
+            is_past = models.Q(assessment__status=Status.SUPERSEDED)
+            return self.live().filter(is_past | among("dam", Dam.with_removed.merged().values_list("pk", flat=True)))
+        # Subqueries that each use an index, so that the search starts from the few past assessments.
         return self.live().filter(assessment__in=superseded.union(merged, all=True))
 
 
