@@ -27,6 +27,7 @@ from apps.dams.records import merged_groups
 from apps.funding import notices, omissions, programme_checks
 from apps.funding.cost_shares import SHARE_FIELDS, Source
 from apps.funding.models import Line, Programme
+from apps.funding.plans.money import Charge
 from apps.funding.reading import Reading
 from apps.funding.schedule import Schedule
 from apps.portfolio.scenarios.chosen import weak_grades
@@ -154,6 +155,11 @@ class Overview:
     @cached_property
     def faults(self) -> list[str]:
         return list(programme_checks.faults(self.programme, self._reading)) if self.programme.status in OPEN else []
+
+    @property
+    def charge(self) -> Charge | None:
+        """What a programme that is still to be decided takes of the five-year plan."""
+        return self._reading.charge if self.programme.status in OPEN else None
 
     @cached_property
     def omissions(self) -> list[str]:

@@ -51,7 +51,7 @@ def faults(programme: Programme, reading: Reading | None = None) -> Iterator[str
         message = _("For their amounts, these dams need evidence of the grade “%(grade)s” or better: %(dams)s.")
         yield message % {"grade": grade_label(grade), "dams": named(short)}
     yield from rule_faults(reading)
-    yield from programme_faults(programme)
+    yield from programme_faults(reading.charge)
     yield from _funded_twice(reading, funded)
     yield from _overtaken(reading)
 

@@ -9,6 +9,7 @@ from django.utils.functional import cached_property
 from apps.dams.records import merged_groups
 from apps.funding.models import Line, Programme
 from apps.funding.models.programmes import DEPARTS
+from apps.funding.plans.money import Charge
 from apps.funding.selectors import other_works
 from apps.portfolio.scenarios.chosen import grades_needed
 from apps.portfolio.scenarios.commitments import Commitments, Obstacle, Offered
@@ -68,6 +69,10 @@ class Reading:
     @cached_property
     def others(self) -> Commitments:
         return other_works(self.programme)
+
+    @cached_property
+    def charge(self) -> Charge | None:
+        return Charge.of(self.programme)
 
     @cached_property
     def measures(self) -> Offered:

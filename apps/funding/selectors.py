@@ -69,17 +69,20 @@ def works_at(run: RankingRun, own: tuple[int, int] | None = None) -> Iterator[Wo
                 yield work._replace(dam=other, begun_on=shown_from, is_of_other_record=True)
 
 
-def finish_year(start: int, phasing: Sequence[int], planned_on: date | None, accepted_on: date | None) -> int:
+def finish_year(
+    start: int, phasing: Sequence[int], planned_on: date | None, accepted_on: date | None, *, this_year: int
+) -> int:
     """The year in which works were accepted, or are now expected to be. That is never before the present one."""
     if accepted_on:
         return accepted_on.year
-    return max(planned_on.year if planned_on else start + max(len(phasing), 1) - 1, localdate().year)
+    return max(planned_on.year if planned_on else start + max(len(phasing), 1) - 1, this_year)
 
 
 def funded_lines(ids: Iterable[int]) -> dict[int, FundedLine]:
     timing = ("programme__year", "phasing", "project__planned_finish_on", "project__accepted_on")
     rows = Line.objects.filter(among("pk", ids)).values_list("pk", "measure_kind", "inputs_after", *timing)
-    return {pk: FundedLine(kind, inputs, finish_year(*rest)) for pk, kind, inputs, *rest in rows}
+    now = localdate().year
+    return {pk: FundedLine(kind, inputs, finish_year(*rest, this_year=now)) for pk, kind, inputs, *rest in rows}
 
 
 def works_state() -> list[Any]:

@@ -26,6 +26,16 @@ _SIGNED_WORK_FIELDS = ("id", "dam", "measure", "name", "year", "cost_fen", "phas
 _SIGNED_MISS_FIELDS = ("entry", "concern", "deadline", "cleared_in", "outlook", "cost_fen")
 
 
+class PlanManager(models.Manager["Plan"]):
+    """The commitments can be long, and few pages need them."""
+
+    def get_queryset(self) -> models.QuerySet["Plan"]:
+        return super().get_queryset().defer("commitments")
+
+
+PlanObjects = PlanManager.from_queryset(ScopedQuerySet)
+
+
 class Plan(Signable):
     """A region's works for five years. Rolling it forward, or revising it, makes a new plan that supersedes it.
 
@@ -57,7 +67,7 @@ class Plan(Signable):
         "commitments": _("Already committed"),
         "ranking": _("Ranking"),
     }
-    objects = ScopedQuerySet.as_manager()
+    objects = PlanObjects()
     needs_password = True
     approval_template = "funding/plans/for_signers.html"
 

@@ -12,6 +12,7 @@ from apps.assessments.summary import FIGURE_LABELS, shown
 from apps.core.among import among
 from apps.core.caching import remembered
 from apps.core.money import shown_in_wan
+from apps.core.stored_json import unparsed
 from apps.core.text import UNKNOWN, labelled
 from apps.funding.models import Plan, Project
 from apps.funding.plans import ledger
@@ -100,7 +101,9 @@ class _Side:
 class _Comparison:
     def __init__(self, previous: Plan, plan: Plan) -> None:
         self.previous, self.plan = previous, plan
-        dams = {dam for each in (previous, plan) for dam in each.works.values_list("dam", flat=True)}
+        fields = ("dam", "name", "year", "cost_fen", unparsed("phasing"))
+        was, now = ({*each.works.order_by().values_list(*fields)} for each in (previous, plan))
+        dams = {row[0] for row in was ^ now}
         self.cancelled = {row["dam"] for row in plan.commitments if row["stage"] == Project.Stage.CANCELLED}
         self.old, self.new = _Side(previous, dams), _Side(plan, dams)
 

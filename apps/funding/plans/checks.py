@@ -16,7 +16,6 @@ from apps.funding.plans import ledger, money
 from apps.portfolio.funding_rules import rules_in_force
 from apps.portfolio.scenarios import reasons
 from apps.portfolio.scenarios.chosen import chosen_in, grades_lacking
-from apps.portfolio.scenarios.notices import notices_of
 
 
 class Review:
@@ -42,16 +41,17 @@ class Review:
         message = _(
             "The programme for %(year)d has been submitted, amended or returned since this plan was worked out."
         )
-        found = [*(message % {"year": year} for year in self._changed_programmes()), *found]
+        found = [*(message % {"year": year} for year in self._changed_programmes), *found]
         return [*found, _("Change the plan, so that it is worked out again.")] if found else []
 
+    @cached_property
     def _changed_programmes(self) -> list[int]:
         """The years whose programme funds other works than the plan took for granted."""
         known, years = ledger.Known(self.plan.commitments), set()
-        for row in self.today.ledger.commitments():
+        for row in self.today.ledger.works:
             was = known.take(row)
             is_cancelled = row.stage == Project.Stage.CANCELLED
-            if (was is None and not row.is_over) or (was and is_cancelled and not was.is_over):
+            if (was is None and not is_cancelled and not row.accepted_on) or (was and is_cancelled and not was.is_over):
                 years.add(row.year)
         return sorted(years.union(row.year for row in known.rows.values() if not row.project))
 
@@ -62,7 +62,7 @@ class Review:
         if survivor := plan.region.merged_into:
             message = _("This region has been merged into %(region)s, whose next plan takes over its funded works.")
             return [message % {"region": survivor.name}]
-        told = notices_of(plan.scenario)
+        told = self.today.told
         found = [*self._money_notices(), *told["notices"], *self._planned_twice()]
         if overtaken := told["overtaken"]:
             message = _("Planned works that can no longer be funded: %(count)d. The first: %(first)s")

@@ -5,13 +5,14 @@ still need is a commitment. So a late payment moves both alike, and leaves the m
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date
 from itertools import accumulate, pairwise
 from typing import Any, NamedTuple
 
 from django.db.models import F, Q, Sum
 from django.db.models.functions import ExtractYear
+from django.utils import timezone
 
 from apps.approvals.signable import PENDING
 from apps.funding.costs import expected_cost
@@ -53,9 +54,15 @@ class Funded(NamedTuple):
     planned_finish_on: date | None = None
     accepted_on: date | None = None
 
-    @property
-    def finish_year(self) -> int:
-        return finish_year(self.year, self.phasing, self.planned_finish_on, self.accepted_on)
+
+class Total(NamedTuple):
+    """What some works need, in fen."""
+
+    before: int  # to have been paid in all before the first year; 0 once the year before it is over
+    by_year: list[int]
+
+    def plus(self, other: "Total") -> "Total":
+        return Total(self.before + other.before, [a + b for a, b in zip(self.by_year, other.by_year, strict=True)])
 
 
 class Commitment(NamedTuple):
@@ -108,7 +115,7 @@ class Ledger:
     """
 
     def __init__(self, region_id: int, years: range, since: int) -> None:
-        self.region_id, self.years, self.since = region_id, years, since
+        self.region_id, self.years, self.since, self._now = region_id, years, since, timezone.localdate().year
         family = Programme.objects.filter(Q(region=region_id) | Q(region__merged_into=region_id), year__lte=years[-1])
         projects = Project.objects.filter(line__programme__in=list(family.values_list("pk", flat=True))).order_by("pk")
         timing = ("pk", "stage", "planned_finish_on", "accepted_on")
@@ -138,15 +145,24 @@ class Ledger:
 
     def _brought(self, works: Funded) -> int:
         count = self._charged_from.get(works.region, self.since) - works.year
-        return sum(instalments(works.approved_fen, works.phasing)[: max(count, 0)])
+        return sum(instalments(works.approved_fen, works.phasing)[:count]) if count > 0 else 0
 
-    def due_before(self, works: Sequence[Funded]) -> int:
-        """The fen that these works should have been paid in all before the first year."""
-        years = range(self.years[0] - 1, self.years[-1])
-        return sum(self._due(each, years)[0] for each in works)
+    def total(self, works: Iterable[Funded]) -> Total:
+        """Add up what these works need, without making a commitment of each."""
+        years, earlier = self.years, range(self.years[0] - 1, self.years[-1])
+        before, sums = 0, [0] * len(years)
+        for each in works:
+            if each.project not in self._paid and years[0] <= each.year == self._finish(each):  # the usual, quickly
+                sums[each.year - years[0]] += each.cost_fen
+                continue
+            if earlier[0] >= self._now:
+                before += self._due(each, earlier)[0]
+            for number, fen in enumerate(self._by_year(each)):
+                sums[number] += fen
+        return Total(before, sums)
 
-    def commitments(self, works: Sequence[Funded] | None = None) -> list[Commitment]:
-        return [self._charged(each) for each in (self.works if works is None else works)]
+    def commitments(self) -> list[Commitment]:
+        return list(map(self._charged, self.works))
 
     def _is_of(self, works: Funded, year: int) -> bool:
         return (works.region, works.year) == (self.region_id, year) and works.stage != Stage.CANCELLED
@@ -167,19 +183,32 @@ class Ledger:
             yield known._replace(approved_fen=line.approved_fen, phasing=line.phasing, cost_fen=cost)
 
     def _paid_before(self, works: Funded, year: int) -> int:
-        return sum(fen for paid_in, fen in self._paid.get(works.project, {}).items() if paid_in < year)
+        paid = self._paid.get(works.project)
+        return sum(fen for paid_in, fen in paid.items() if paid_in < year) if paid else 0
+
+    def _finish(self, works: Funded) -> int:
+        return finish_year(works.year, works.phasing, works.planned_finish_on, works.accepted_on, this_year=self._now)
 
     def _due(self, works: Funded, years: range) -> list[int]:
         """By the end of each year, what should have been paid in all, or has been if that is more."""
-        due = _due_by_year_end(works, self._paid_before(works, years[0]), works.finish_year, years)
+        due = _due_by_year_end(works, self._paid_before(works, years[0]), self._finish(works), years)
+        if works.project not in self._paid:
+            return due
         return [max(fen, self._paid_before(works, year + 1)) for year, fen in zip(years, due, strict=True)]
 
+    def _by_year(self, works: Funded) -> list[int]:
+        so_far = [self._paid_before(works, self.years[0]), *self._due(works, self.years)]
+        return [after - before for before, after in pairwise(so_far)]
+
     def _charged(self, works: Funded) -> Commitment:
-        paid, so_far = self._paid_before(works, self.years[0]), self._due(works, self.years)
-        by_year = [after - before for before, after in pairwise([paid, *so_far])]
-        names = ("dam", "name", "measure", "project", "stage", "year", "finish_year", "approved_fen", "cost_fen")
-        facts = {name: getattr(works, name) for name in names}
-        return Commitment(**facts, paid_fen=paid, by_year=by_year, brought_fen=self._brought(works))
+        names = ("dam", "name", "measure", "project", "stage", "year", "approved_fen", "cost_fen")
+        return Commitment(
+            **{name: getattr(works, name) for name in names},
+            finish_year=self._finish(works),
+            paid_fen=self._paid_before(works, self.years[0]),
+            by_year=self._by_year(works),
+            brought_fen=self._brought(works),
+        )
 
 
 def _due_by_year_end(works: Funded, paid_fen: int, finish: int, years: range) -> list[int]:
@@ -189,6 +218,8 @@ def _due_by_year_end(works: Funded, paid_fen: int, finish: int, years: range) ->
     evenly up to their new finish.
     """
     start, cost = max(works.year, years[0]), works.cost_fen
+    if finish <= start:
+        return [cost * (year >= start) for year in years]
     planned = dict(enumerate(accumulate(instalments(works.approved_fen, works.phasing)), works.year))
     due = []
     for year in years:
@@ -203,10 +234,6 @@ def _due_by_year_end(works: Funded, paid_fen: int, finish: int, years: range) ->
     return due
 
 
-def total_by_year(commitments: Sequence[Commitment], other_fen: Sequence[int]) -> list[int]:
-    return [sum(fens) for fens in zip(other_fen, *(each.by_year for each in commitments), strict=True)]
-
-
 def stored(rows: Sequence[Mapping[str, Any]]) -> list[Commitment]:
     return [Commitment(**row) for row in rows]
 
@@ -217,6 +244,6 @@ class Known:
     def __init__(self, rows: Sequence[Mapping[str, Any]]) -> None:
         self.rows = {row.project or (row.dam, row.year): row for row in stored(rows)}
 
-    def take(self, row: Commitment) -> Commitment | None:
+    def take(self, row: Commitment | Funded) -> Commitment | None:
         """Remove the row that stands for these works, and return it."""
         return self.rows.pop(row.project or 0, None) or self.rows.pop((row.dam, row.year), None)

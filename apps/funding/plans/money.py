@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from django.db.models import Max
 from django.utils import timezone
@@ -12,9 +12,9 @@ from django.utils.translation import gettext as _
 from apps.approvals.signable import PENDING, Status
 from apps.core.money import shown_in_wan
 from apps.funding.models import Plan, Programme
-from apps.funding.plans.ledger import Funded, Ledger, Opening, total_by_year
+from apps.funding.plans.ledger import Ledger, Opening, Total
 from apps.portfolio.phasing import instalments
-from apps.portfolio.scenarios.commitments import Commitments
+from apps.portfolio.scenarios.notices import notices_of
 from apps.portfolio.scenarios.terms import Year, by_year
 
 
@@ -57,28 +57,32 @@ class Today:
         self.ledger = Ledger(plan.region_id, plan.years, given.since)
         self._opening = self.ledger.opening(given)
 
-    def years(self, works: Sequence[Funded], new_fen: Sequence[int] = ()) -> list[Year]:
+    def years(self, works: Total, new_fen: Sequence[int] = ()) -> list[Year]:
         """With these works as the commitments."""
-        committed = total_by_year(self.ledger.commitments(works), self.plan.other_fen)
+        committed = works.plus(Total(0, self.plan.other_fen)).by_year
         terms = replace(self.plan.terms, carried_fen=self._opening.carried_fen, committed_fen=committed)
         return terms.years(self.plan.first_year, self.plan.scenario.budgets_fen, new_fen)
 
-    def lacking_before(self, works: Sequence[Funded]) -> dict[int, int]:
+    def lacking_before(self, works: Total) -> dict[int, int]:
         """What the year before the plan lacks, while that year lasts. It cannot borrow from the plan's own years."""
         opening, year = self._opening, self.plan.first_year - 1
         if not opening.since <= year >= timezone.localdate().year:
             return {}
-        fen = self.ledger.due_before(works) - opening.earlier_fen - opening.added_fen - opening.brought_fen
+        fen = works.before - opening.earlier_fen - opening.added_fen - opening.brought_fen
         return {year: fen} if fen > 0 else {}
+
+    @cached_property
+    def told(self) -> dict[str, Any]:
+        return notices_of(self.plan.scenario)
 
     @cached_property
     def with_planned_works(self) -> list[Year]:
         """The new works are the plan's own, for the years whose programme is still to be decided."""
-        funded = Commitments(self.plan.scenario.run).holding
-        rows = self.plan.works.exclude(year__in=decided(self.plan.region_id))
+        rows = self.plan.works.exclude(year__in=decided(self.plan.region_id)).order_by()
         planned = rows.values_list("dam", "year", "cost_fen", "phasing")
+        funded = self.told["funded"]
         works = [(year or 0, instalments(fen, phasing)) for dam, year, fen, phasing in planned if dam not in funded]
-        return self.years(self.ledger.works, by_year(works, self.plan.years))
+        return self.years(self.ledger.total(self.ledger.works), by_year(works, self.plan.years))
 
 
 def lacking(years: Sequence[Year], reserves_until: int = 0) -> dict[int, int]:
@@ -104,18 +108,16 @@ class Charge:
 
     def __init__(self, programme: Programme, plan: Plan) -> None:
         self.programme, self.plan, self._today = programme, plan, Today(plan)
-        self._others = self._today.ledger.apart_from(programme.year)
-        self._without = self._today.years(self._others)
-        self._before, self._after = (self._today.years(self._works(each)) for each in (programme.amends, programme))
+        ledger = self._today.ledger
+        self._others = ledger.total(ledger.apart_from(programme.year))
+        self._after = self._with(programme)
         # A year's reserve is free once that year is over.
         self._until = max(programme.year, timezone.localdate().year) - (not programme.amends_id)
 
-    def _works(self, programme: Programme | None, *, with_overruns: bool = True) -> list[Funded]:
-        own = self._today.ledger.as_approved_by(programme, with_overruns=with_overruns) if programme else ()
-        return [*self._others, *own]
-
-    def _lacking(self, works: Sequence[Funded]) -> dict[int, int]:
-        return self._today.lacking_before(works) | lacking(self._today.years(works), self._until)
+    def _with(self, programme: Programme | None, *, with_overruns: bool = True) -> Total:
+        ledger = self._today.ledger
+        own = ledger.as_approved_by(programme, with_overruns=with_overruns) if programme else ()
+        return self._others.plus(ledger.total(own))
 
     @classmethod
     def of(cls, programme: Programme) -> "Charge | None":
@@ -126,7 +128,7 @@ class Charge:
     @property
     def shares(self) -> Iterator[Share]:
         released = 0
-        for without, after in zip(self._without, self._after, strict=True):
+        for without, after in zip(*map(self._today.years, (self._others, self._after)), strict=True):
             released += after.reserve_fen if after.year <= self._until else 0
             if after.year >= self.programme.year:
                 yield Share(after.year, after.committed_fen - without.committed_fen, after.left_fen + released)
@@ -135,19 +137,23 @@ class Charge:
     def overcommitted(self) -> dict[int, int]:
         """By year, the fen that it would lack. A year that is short anyway counts only if more is approved for it."""
         programme, today = self.programme, self._today
-        if not (lacks := self._lacking(self._works(programme))):
+        if not (lacks := today.lacking_before(self._after) | lacking(today.years(self._after), self._until)):
             return {}
-        sides = [self._works(each, with_overruns=False) for each in (programme.amends, programme)]
+        sides = [self._with(each, with_overruns=False) for each in (programme.amends, programme)]
         before, after = ({row.year: row.left_fen for row in today.years(works)} for works in sides)
-        before[self.plan.first_year - 1], after[self.plan.first_year - 1] = (-today.ledger.due_before(w) for w in sides)
+        before[self.plan.first_year - 1], after[self.plan.first_year - 1] = (-works.before for works in sides)
         return {year: fen for year, fen in lacks.items() if after[year] < before[year]}
 
     @property
     def from_reserve_fen(self) -> int:
-        """What an amendment takes of the reserves, beyond what was taken before."""
-        ordinary = self._until - 1 if self.programme.amends_id else self._until
-        before, after = (max(lacking(years, ordinary).values(), default=0) for years in (self._before, self._after))
-        return max(after - before, 0)
+        """What an amendment takes of the year's reserve, beyond what was taken before."""
+
+        def taken(works: Total) -> int:
+            return max(lacking(self._today.years(works), self._until - 1).values(), default=0)
+
+        if not self.programme.amends or not (after := taken(self._after)):
+            return 0
+        return max(after - taken(self._with(self.programme.amends)), 0)
 
 
 def overcommitments(lacks: dict[int, int]) -> Iterator[str]:
@@ -156,9 +162,10 @@ def overcommitments(lacks: dict[int, int]) -> Iterator[str]:
         yield message % {"year": year, "amount": shown_in_wan(fen)}
 
 
-def programme_faults(programme: Programme) -> Iterator[str]:
-    if (charge := Charge.of(programme)) is None:
+def programme_faults(charge: Charge | None) -> Iterator[str]:
+    if charge is None:
         return
+    programme = charge.programme
     # One for a year that the new plan does not plan, such as one that was returned, can only come from the old.
     is_replaced = programme.plan_id not in (None, charge.plan.pk) and programme.year >= charge.plan.terms.first_start
     if programme.is_draft and not programme.amends_id and is_replaced:

@@ -107,7 +107,7 @@ def _work_out(
     terms = Terms(
         **{name: given[name] for name in ("phasing", "reserve_percent", "deadlines")},
         carried_fen=opening.carried_fen,
-        committed_fen=ledger.total_by_year(commitments, given["other_fen"]),
+        committed_fen=today.total(today.works).plus(ledger.Total(0, given["other_fen"])).by_year,
         first_start=money.first_open_year(plan.region_id, plan.first_year),
         funded_fen=_funded_by_region(plan, commitments),
     )

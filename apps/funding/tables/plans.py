@@ -12,7 +12,7 @@ from apps.core.lists import Column, money_column
 from apps.core.templatetags.ui import badge
 from apps.funding.models import Plan, Project
 from apps.funding.tables.programmes import in_wan
-from apps.portfolio.models import Candidate, Clearance, RankingEntry
+from apps.portfolio.models import Candidate, Clearance
 from apps.portfolio.scenarios.terms import by_year
 from apps.portfolio.tables.rankings import standing_columns
 from apps.portfolio.tables.scenarios import reduction_column, why_url
@@ -81,16 +81,16 @@ CHANGE_COLUMNS = [
 ]
 
 
-def need_columns(plan: Plan, entries: Mapping[int, RankingEntry]) -> list[Column]:
+def need_columns(plan: Plan, entries: Mapping[int, Any]) -> list[Column]:
     def why_link(row: Any) -> str:
-        return reverse("portfolio:scenario_dam", args=[plan.scenario_id, entries[row.entry].dam_id])
+        return reverse("portfolio:scenario_dam", args=[plan.scenario_id, entries[row.entry].dam])
 
     def outlook(row: Any) -> str:
         is_new = row.outlook == Clearance.Outlook.PLANNED
         return str(_("New works") if is_new else Clearance.Outlook(row.outlook).label)
 
     return [
-        Column(_("dam"), lambda row: str(entries[row.entry]), link=why_link),
+        Column(_("dam"), lambda row: entries[row.entry].name or entries[row.entry].code, link=why_link),
         Column(_("region"), lambda row: entries[row.entry].region_name, show=own_name),
         Column(_("What clears it, or why nothing does"), outlook, sort="outlook"),
         Column(_("measure"), "measure"),

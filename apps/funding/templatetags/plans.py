@@ -2,10 +2,8 @@ from typing import Any
 
 from django import template
 
-from apps.approvals.signable import OPEN
-from apps.funding.models import Plan, Programme
+from apps.funding.models import Plan
 from apps.funding.plans.flow import Subject, flow_of
-from apps.funding.plans.money import Charge
 from apps.funding.plans.overview import PlanOverview
 
 register = template.Library()
@@ -19,9 +17,3 @@ def funding_flow(context: template.Context, subject: Subject) -> dict[str, Any]:
 @register.simple_tag
 def plan_overview(plan: Plan) -> PlanOverview:
     return PlanOverview(plan)
-
-
-@register.inclusion_tag("funding/plans/charge.html")
-def plan_charge(programme: Programme) -> dict[str, Any]:
-    """What a programme that is still to be decided takes of the plan in force."""
-    return {"charge": Charge.of(programme) if programme.status in OPEN else None}

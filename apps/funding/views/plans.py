@@ -13,6 +13,7 @@ from django.utils.functional import SimpleLazyObject
 from django.utils.translation import gettext_lazy as _
 
 from apps.accounts.http import Request
+from apps.accounts.models import Area
 from apps.approvals.signable import OPEN, SIGNED, Status
 from apps.core.among import among
 from apps.core.errors import ConflictError
@@ -121,8 +122,8 @@ def plan_clearing(request: Request, plan_id: int) -> HttpResponse:
     question = ClearingForm(request.GET, plan)
     answer = clearing_budget(plan.scenario, **question.cleaned_data) if question.is_valid() else None
     needs = answer.needs if answer else []
-    entries = plan.scenario.run.entries.filter(among("pk", (need.entry for need in needs)))
-    names = {entry.pk: entry for entry in entries.only("run", "dam", "name", "code", "region_name")}
+    entries = plan.scenario.run.entries.filter(among("pk", (need.entry for need in needs))).order_by()
+    names = {row.pk: row for row in entries.values_list("pk", "dam", "name", "code", "region_name", named=True)}
     counts, group = Counter(need.group for need in needs), request.GET.get("show")
     needs = [need for need in needs if need.group == group] if group else needs
     return list_page(
@@ -139,7 +140,7 @@ def plan_clearing(request: Request, plan_id: int) -> HttpResponse:
 
 
 def _form_page(request: Request, run: RankingRun, first_year: int, save: Any, **options: Any) -> HttpResponse:
-    outdated = Measure.objects.outdated().filter(dam__in=run.entries.values("dam"))
+    outdated = Measure.objects.filter(Area([run.region.path]).holds("dam__region")).outdated()
     return form_page(
         request,
         partial(
@@ -151,7 +152,7 @@ def _form_page(request: Request, run: RankingRun, first_year: int, save: Any, **
         template="funding/plans/form.html",
         submit=_("Work out the plan"),
         region=run.region,
-        has_outdated=outdated.exists(),
+        has_outdated=outdated.count() > 0,
         **options,
     )
 

@@ -23,7 +23,7 @@ from apps.portfolio.scenarios.commitments import (
 
 @read_snapshot()
 def notices_of(scenario: Scenario) -> dict[str, Any]:
-    """Return a sentence for each chosen work that can no longer be funded, and the other notices."""
+    """Return sentences on the chosen works that are `overtaken`, other `notices`, and the dams `funded` since."""
     chosen = chosen_in(scenario)
     today = [state_at(each.dam for each in chosen), sorted(_left_blank(scenario))]
     key = ["scenario's notices", scenario.pk, scenario.finished_at, today]
@@ -48,6 +48,7 @@ def _notices(scenario: Scenario, chosen: list[Chosen]) -> dict[str, Any]:
         "This region already has an approved programme for %(year)s. This plan is for money beyond that programme's."
     )
     return {
+        "funded": {each.dam for each in chosen}.intersection(commitments.holding),
         "overtaken": [overtaken[entry.dam_id].sentence(entry) for entry in entries_of(scenario, overtaken)],
         "notices": [*(taken % {"year": year} for year in sorted(taken_years)), *overlooked(scenario, commitments)],
     }
