@@ -2,7 +2,6 @@
 
 import os
 import sys
-import threading
 
 from celery import Celery, signals
 from django.db import close_old_connections
@@ -16,16 +15,6 @@ from workers.schedule import SCHEDULE
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 signals.task_prerun.connect(close_old_connections)
 signals.task_postrun.connect(close_old_connections)
-
-
-@signals.worker_process_init.connect
-def _give_way_to_pages(**_arguments: object) -> None:
-    """On a machine that also serves the pages, a job gets the time that they leave.
-
-    The embedded workers are threads of the web server, which must not be slowed.
-    """
-    if sys.platform != "win32" and threading.current_thread() is threading.main_thread():
-        os.nice(10)
 
 
 def create_app() -> Celery:
