@@ -5,7 +5,6 @@ from typing import Any, NamedTuple
 
 from django.db.models import Max, Q, QuerySet
 
-from apps.accounts.models import Area
 from apps.audit import chain
 from apps.audit.models import AuditEvent
 from apps.core.among import among
@@ -35,7 +34,7 @@ def last_mark() -> Mark:
     return Mark(number, AuditEvent.objects.filter(pk=number).values_list("hash", flat=True).first() or chain.GENESIS)
 
 
-def last_change(area: Area, object_types: Collection[str]) -> list[Any]:
+def last_change(area: Any, object_types: Collection[str]) -> list[Any]:
     """Return a value that changes with each event about such an object in the area, and otherwise seldom."""
     mark = last_mark()
     recent = AuditEvent.objects.filter(mark.later).values_list("pk", "object_type", "region_id")
