@@ -51,9 +51,11 @@ class RegionFilter(django_filters.ModelChoiceFilter):
 def asked_region(request: Any) -> Region | None:
     """The region that a `RegionFilter` will read from the request. That reports a wrong one, so this need not."""
     try:
-        return TodaysRegionField(_visible_regions(request), required=False).clean(request.GET.get("region"))
+        field = TodaysRegionField(_visible_regions(request), required=False)
+        region: Region | None = field.clean(request.GET.get("region"))
     except ValidationError:
         return None
+    return region
 
 
 class EditableFilter(NarrowingFilter):

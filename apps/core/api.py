@@ -126,6 +126,12 @@ class VersionInput(Input):
     version = serializers.IntegerField(help_text="The version that you last read.")
 
 
+def require_valid(form: Any) -> None:
+    """Refuse a query that a form or a `FilterSet` finds fault with."""
+    if not form.is_valid():
+        raise exceptions.ValidationError(form.errors)
+
+
 class ScopedViewSet(mixins.ListModelMixin, mixins.RetrieveModelMixin, viewsets.GenericViewSet[M]):
     """Lists and reads what `visible_to` allows. Subclasses add writes, each a call of a service."""
 
@@ -165,6 +171,5 @@ class ScopedViewSet(mixins.ListModelMixin, mixins.RetrieveModelMixin, viewsets.G
 
     def narrowed(self, rows: models.QuerySet[Any], filters: Any) -> Any:
         chosen = filters(self.request.query_params, rows, request=self.request)
-        if not chosen.is_valid():
-            raise exceptions.ValidationError(chosen.errors)
+        require_valid(chosen)
         return chosen.qs

@@ -1,14 +1,14 @@
 from typing import Any
 
 from drf_spectacular.utils import OpenApiParameter, extend_schema
-from rest_framework import exceptions, serializers, viewsets
+from rest_framework import serializers, viewsets
 from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
 from apps.approvals.api import SignableViewSet
 from apps.assessments.summary import FIGURE_LABELS
-from apps.core.api import Input, ModelSerializer, ScopedViewSet, VisibleRelatedField
+from apps.core.api import Input, ModelSerializer, ScopedViewSet, VisibleRelatedField, require_valid
 from apps.dams.models import Attachment, Dam
 from apps.retirement.changes import STATES, StatusChange, Way
 from apps.retirement.filters import DecisionFilter
@@ -160,8 +160,7 @@ class StatusChangeViewSet(viewsets.GenericViewSet[Any]):
     )
     def list(self, request: Any) -> Response:
         chosen = ChangeFilter(request.query_params, request.user)
-        if not chosen.is_valid():
-            raise exceptions.ValidationError({name: [*map(str, texts)] for name, texts in chosen.errors.items()})
+        require_valid(chosen)
         rows: Any = chosen.narrow(chosen.changes())
         return self.get_paginated_response(self.get_serializer(self.paginate_queryset(rows), many=True).data)
 

@@ -1,7 +1,7 @@
 from typing import Any, get_type_hints
 
 from drf_spectacular.utils import OpenApiParameter, extend_schema
-from rest_framework import exceptions, serializers
+from rest_framework import serializers
 from rest_framework.decorators import action
 from rest_framework.parsers import MultiPartParser
 from rest_framework.request import Request
@@ -15,7 +15,7 @@ from apps.assessments.filters import AssessmentFilter
 from apps.assessments.forms.assessments import CriteriaChoice, VersionChoice
 from apps.assessments.labels import Grade
 from apps.assessments.models import Assessment
-from apps.core.api import Input, ModelSerializer, VersionInput, VisibleRelatedField
+from apps.core.api import Input, ModelSerializer, VersionInput, VisibleRelatedField, require_valid
 from apps.core.schema import shape
 from apps.core.text import translate
 from apps.dams.models import Dam
@@ -69,8 +69,7 @@ class ChangeSerializer(Input):
 
 
 def _chosen(form: Any, name: str) -> Any:
-    if not form.is_valid():
-        raise exceptions.ValidationError(form.errors)
+    require_valid(form)
     return form.cleaned_data[name]
 
 

@@ -7,7 +7,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from apps.approvals.api import SignableViewSet
-from apps.core.api import Input, ModelSerializer, VersionInput, VisibleRelatedField
+from apps.core.api import Input, ModelSerializer, VersionInput, VisibleRelatedField, require_valid
 from apps.core.errors import ConflictError
 from apps.core.schema import shape
 from apps.funding.api.dossiers import DossierActions
@@ -181,8 +181,7 @@ class PlanViewSet(DossierActions[Plan], SignableViewSet[Plan]):
         """The level yearly budget that clears every dam of these concerns by the end of a year."""
         plan = self._worked_out()
         question = ClearingForm(request.query_params, plan)
-        if not question.is_valid():
-            raise serializers.ValidationError({name: [*map(str, texts)] for name, texts in question.errors.items()})
+        require_valid(question)
         answer = clearing_budget(plan.scenario, **question.cleaned_data)
         dams = [need._asdict() for need in answer.needs]
         return Response({"yearly_fen": answer.yearly_fen, "cost_fen": answer.cost_fen, "dams": dams})

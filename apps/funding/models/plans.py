@@ -33,7 +33,11 @@ class PlanManager(models.Manager["Plan"]):
         return super().get_queryset().defer("commitments")
 
 
-PlanObjects = PlanManager.from_queryset(ScopedQuerySet)
+class PlanQuerySet(ScopedQuerySet["Plan"]):
+    pass
+
+
+PlanObjects = PlanManager.from_queryset(PlanQuerySet)
 
 
 class Plan(Signable):

@@ -3,12 +3,12 @@ from typing import Any
 
 from django.db.models import QuerySet
 from drf_spectacular.utils import OpenApiParameter, extend_schema
-from rest_framework import exceptions, serializers, viewsets
+from rest_framework import serializers, viewsets
 from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from apps.core.api import Input, ModelSerializer, ScopedViewSet, VisibleRelatedField
+from apps.core.api import Input, ModelSerializer, ScopedViewSet, VisibleRelatedField, require_valid
 from apps.core.schema import shape
 from apps.dams.models import Dam, DistinctPair
 from apps.dams.services import distinct
@@ -93,8 +93,7 @@ class QualityViewSet(viewsets.GenericViewSet[Dam]):
 
     def _form(self, kind: Any) -> Any:
         form = kind(self.request.query_params, self.request.user)
-        if not form.is_valid():
-            raise exceptions.ValidationError(form.errors)
+        require_valid(form)
         return form
 
     def _page(self, rows: Any, serializer: Any) -> Response:

@@ -1,10 +1,10 @@
 from drf_spectacular.utils import OpenApiParameter, extend_schema
-from rest_framework import exceptions, serializers
+from rest_framework import serializers
 from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from apps.core.api import ScopedViewSet
+from apps.core.api import ScopedViewSet, require_valid
 from apps.portfolio.class_and_risk import Disagreement, Funding, Mismatch
 from apps.portfolio.forms.class_and_risk import DisagreementFilter
 from apps.portfolio.models import RankingRun
@@ -47,6 +47,5 @@ class ClassAndRisk(ScopedViewSet[RankingRun]):
         run = self.get_object()
         run.require_finished()
         form = DisagreementFilter(request.query_params, run, self.actor)
-        if not form.is_valid():
-            raise exceptions.ValidationError(dict(form.errors))
+        require_valid(form)
         return self.show_page(form.narrow(form.found), DisagreementSerializer)

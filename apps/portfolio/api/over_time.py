@@ -8,7 +8,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from apps.assessments.labels import SCREENED
-from apps.core.api import Input, ModelSerializer, ScopedViewSet
+from apps.core.api import Input, ModelSerializer, ScopedViewSet, require_valid
 from apps.portfolio.forms.over_time import ComparisonForm
 from apps.portfolio.models import Quantity, RankingRun, RankingSchedule
 from apps.portfolio.over_time import comparison
@@ -112,8 +112,7 @@ class RunsOverTime(ScopedViewSet[RankingRun]):
         run = self.get_object()
         run.require_finished()
         form = ComparisonForm(request.query_params, run=run, user=self.actor)
-        if not form.is_valid():
-            raise exceptions.ValidationError({name: list(map(str, texts)) for name, texts in form.errors.items()})
+        require_valid(form)
         if not form.cleaned_data["other"]:
             raise exceptions.ValidationError({"other": [_("This region has no earlier ranking.")]})
         earlier, later = comparison.in_order(run, form.cleaned_data["other"])
