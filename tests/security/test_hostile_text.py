@@ -27,7 +27,7 @@ NOT_FREE_COLUMNS = {
     "Approval": "kind",
     "Assessment": "as_submitted as_screened",
     "AuditEvent": "action object_type previous_hash hash",
-    "BackupRun": "path public_keys remarks",
+    "BackupRun": "path public_keys remarks wordings",
     "Candidate": "cause phasing clears",
     "Chain": "kind",
     "CheckedValue": "key",
@@ -71,7 +71,7 @@ NOT_FREE_INPUTS = {
     *("username", "email", "code", "role", "kind", "stage", "encoding", "rows", "pinned", "excluded"),
     *("limit_state", "parameter", "variables", "first", "second"),  # made of variables' names, which are identifiers
     *("key", "keys"),  # fingerprints of doubtful values
-    *("large", "medium", "small", "ids", "region"),  # lists of numbers, and a region's id
+    *("large", "medium", "small", "ids", "region", "job"),  # lists of numbers, and ids
     "sheet",  # the story's has as much of the text as Excel allows
 }
 ADVICE = "Fill these in tests/security/story.py or, if they take no free text, list them above"
