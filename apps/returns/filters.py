@@ -1,19 +1,25 @@
 import django_filters
 from django import forms
+from django.utils.dates import MONTHS
 from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 
 from apps.accounts.filters import RegionFilter
+from apps.core.fields import YearField
 from apps.core.lists import SearchFilter
 from apps.funding.filters import WholeNumberFilter
 
 _USE = (("", _("All")), ("true", _("In use")), ("false", _("No longer in use")))
 
 
+class YearFilter(WholeNumberFilter):
+    field_class = YearField  # type: ignore[assignment]
+
+
 class SnapshotFilter(django_filters.FilterSet):
     region = RegionFilter()
-    year = WholeNumberFilter(label=capfirst(_("year")))
-    month = WholeNumberFilter(label=capfirst(_("month")))
+    year = YearFilter(label=capfirst(_("year")))
+    month = django_filters.ChoiceFilter(label=capfirst(_("month")), choices=list(MONTHS.items()))
 
 
 class TemplateFilter(django_filters.FilterSet):

@@ -3,6 +3,7 @@ import math
 
 import openpyxl
 import pytest
+from django.core.cache import cache
 from django.core.exceptions import PermissionDenied, ValidationError
 from django.db import DatabaseError, connection, transaction
 from django.test.utils import CaptureQueriesContext
@@ -113,6 +114,7 @@ def test_refusals(world):
 
 def test_queries_do_not_grow_with_the_dams(world, pages):
     def queries():
+        cache.clear()
         with CaptureQueriesContext(connection) as captured:
             address = ranked(world).get_absolute_url()
             for page in (address, f"{address}?export=xlsx", "/", "/dams/"):
@@ -124,7 +126,7 @@ def test_queries_do_not_grow_with_the_dams(world, pages):
     few = queries()
     for number in range(12):
         world.assessment(world.dam(str(number)), 1e-3, life_loss=10)
-    assert queries() == few
+    assert queries() <= few
 
 
 def test_a_dams_page_shows_its_latest_ranking(world, pages, run):

@@ -369,7 +369,8 @@ class Story:
         self.patch(f"risk-policies/{self.county['riskpolicy'].pk}/", lead="life_risk", assessed_above_fen=10**8)
         self.post("risk-policies/", "admin", region=self.county.region.parent_id, surveyed_above_fen=0)
         self.patch(f"funding-rules/{self.county['fundingrules'].pk}/", basis=self.text)
-        self.post("funding-rules/", "admin", region=self.county.region.parent_id, content={}, basis=self.text)
+        rules = self.post("funding-rules/", "admin", region=self.county.region.parent_id, content={}, basis=self.text)
+        self.write("DELETE", f"funding-rules/{rules}/", "admin")
         for basis in ("working", "official"):
             self.run = self.post("ranking-runs/", region=self.region, title=self.text, basis=basis)
         self.post(f"ranking-runs/{self.run}/mark-year/", year=self.today.year, **self.why)
