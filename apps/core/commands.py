@@ -13,7 +13,6 @@ import orjson
 from django.core.management.base import BaseCommand, CommandError, CommandParser
 from django.utils import translation
 from django.utils.translation import gettext as _
-from django_stubs_ext import StrOrPromise
 
 from apps.core.tables import MAX_BYTES, Problem, ReadOptions, TableError
 from apps.core.tables.decoding import decode, guessed_encoding
@@ -28,7 +27,7 @@ _PROBLEMS_SHOWN = 50
 
 
 class BadInput(CommandError):
-    def __init__(self, message: StrOrPromise) -> None:
+    def __init__(self, message: object) -> None:  # a text, or a lazy one
         super().__init__(message, returncode=BAD_INPUT)
 
 
