@@ -24,7 +24,7 @@ from apps.funding.cost_shares import SHARE_FIELDS, Source
 from apps.funding.costs import expected_cost
 from apps.funding.models import Payment, Project
 from apps.funding.progress import percents_on
-from apps.portfolio.phasing import instalments
+from apps.portfolio.phasing import instalments, last_year
 
 # All four are judgement.
 LATE_DAYS = 30
@@ -56,7 +56,7 @@ def thresholds() -> str:
 
 def programme_finish(year: int, phasing: list[int]) -> date:
     """The end of the last year in which a line has money. It stands in for a planned finish."""
-    return date(year + max(len(phasing), 1) - 1, 12, 31)
+    return date(last_year(year, phasing), 12, 31)
 
 
 @dataclass(frozen=True)
@@ -194,19 +194,3 @@ def counts(projects: QuerySet[Project], scope: Scope) -> Counter[Flag]:
 def flagged(projects: QuerySet[Project], flag: str, day: date | None = None) -> QuerySet[Project]:
     """Those of the projects that carry the flag."""
     return projects.filter(among("pk", (pk for pk, each in standings(projects, day).items() if flag in each.flags)))
-
-
-def late(projects: QuerySet[Project], day: date | None = None) -> QuerySet[Project]:
-    return flagged(projects, Flag.LATE, day)
-
-
-def idle(projects: QuerySet[Project], day: date | None = None) -> QuerySet[Project]:
-    return flagged(projects, Flag.IDLE, day)
-
-
-def unmatched(projects: QuerySet[Project], day: date | None = None) -> QuerySet[Project]:
-    return flagged(projects, Flag.MATCHING, day)
-
-
-def overrun(projects: QuerySet[Project], day: date | None = None) -> QuerySet[Project]:
-    return flagged(projects, Flag.OVERRUN, day)

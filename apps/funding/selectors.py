@@ -19,6 +19,7 @@ from apps.funding import project_outcomes
 from apps.funding.models import Dossier, Line, Payment, Plan, PlanDossier, Programme, ProgressReport, Project, Variation
 from apps.measures.models import Measure
 from apps.portfolio.models import RankingRun, Scenario
+from apps.portfolio.phasing import last_year
 from apps.portfolio.scenarios import commitments
 from apps.portfolio.scenarios.commitments import Commitments, FundedLine, Identity, Work
 from damrisk import Zone
@@ -75,7 +76,7 @@ def finish_year(
     """The year in which works were accepted, or are now expected to be. That is never before the present one."""
     if accepted_on:
         return accepted_on.year
-    return max(planned_on.year if planned_on else start + max(len(phasing), 1) - 1, this_year)
+    return max(planned_on.year if planned_on else last_year(start, phasing), this_year)
 
 
 def funded_lines(ids: Iterable[int]) -> dict[int, FundedLine]:

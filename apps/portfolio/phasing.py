@@ -24,3 +24,8 @@ def instalments(amount_fen: int, percents: Sequence[int]) -> list[int]:
     """Return the fen of each year, which add up to the amount. Without percentages it all falls in one year."""
     so_far = [amount_fen * percent // 100 for percent in accumulate(percents or [100], initial=0)]
     return [after - before for before, after in pairwise(so_far)]
+
+
+def last_year(start: int, percents: Sequence[int]) -> int:
+    """Return the year of the last instalment of works that start in this year."""
+    return start + max(len(percents), 1) - 1

@@ -217,12 +217,12 @@ def test_a_new_years_matching_funds_have_their_90_days_too(world, works):
 
 def test_an_amendment_clears_an_overrun_and_keeps_the_contract(world, works):
     terms(world, works, contract_fen=320 * WAN)
-    assert list(flags.overrun(ALL())) == [works]
+    assert list(flags.flagged(ALL(), flags.Flag.OVERRUN)) == [works]
     programme = works.line.programme
     amendment = programmes.amend_programme(actor=world.engineer, programme=programme, reason="超概")
     fund(world, amendment, works.dam, amount_fen=320 * WAN, reason="超概")
     approved(world, amendment)
-    assert not flags.overrun(ALL())
+    assert not flags.flagged(ALL(), flags.Flag.OVERRUN)
     assert (works.current().contract_fen, ALL().approval_days()[works.pk]) == (320 * WAN, date(2024, 2, 1))
 
 

@@ -126,7 +126,7 @@ def test_moving_a_planned_date_leaves_earlier_months_late(story):
     assert [story.content(2025, month)["total"]["late"] for month in (3, 4)] == [1, 0]
     today = story.content(timezone.localdate().year)
     assert today["is_provisional"]
-    assert today["total"]["late"] == flags.late(Project.objects.all()).count() == 2
+    assert today["total"]["late"] == flags.flagged(Project.objects.all(), flags.Flag.LATE).count() == 2
 
 
 def test_dams_of_the_region_itself_and_of_unknown_size_get_rows(story, world):

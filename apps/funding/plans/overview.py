@@ -13,6 +13,7 @@ from apps.funding.plans import wording
 from apps.funding.plans.changes import Kind, changes_of
 from apps.funding.plans.checks import Review
 from apps.portfolio.models import Clearance, Concern
+from apps.portfolio.phasing import last_year
 from apps.portfolio.scenarios import display, unspent
 from apps.portfolio.scenarios.overrides import Override, overrides_of
 
@@ -55,7 +56,7 @@ class PlanOverview:
         programmes = {row.year: row for row in live.order_by("-pk")} if self.is_current else {}
         rows = []
         for money in plan.money:
-            done = [rest for year, phasing, *rest in works if year + len(phasing) - 1 <= money.year]
+            done = [rest for year, phasing, *rest in works if last_year(year, phasing) <= money.year]
             is_at_least = any(figure is None or objective in bounds for figure, bounds in done)
             removed = self._shown(sum(figure or 0 for figure, _bounds in done), is_at_least)
             programme = programmes.get(money.year)

@@ -18,7 +18,7 @@ from apps.dams.models import Dam
 from apps.jobs.results import FrozenResult
 from apps.measures.models import Measure
 from apps.portfolio.models.rankings import RankingEntry, RankingRun
-from apps.portfolio.phasing import instalments
+from apps.portfolio.phasing import instalments, last_year
 from apps.portfolio.rule_terms import sentences_of
 from apps.portfolio.scenarios.terms import Terms
 
@@ -205,7 +205,7 @@ class Candidate(models.Model):
 
     @property
     def finish_year(self) -> int | None:
-        return self.year and self.year + max(len(self.phasing), 1) - 1
+        return self.year and last_year(self.year, self.phasing)
 
 
 class Concern(models.TextChoices):

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from apps.core.among import among
 from apps.core.caching import remembered
 from apps.portfolio.models import Clearance, Scenario
-from apps.portfolio.phasing import instalments
+from apps.portfolio.phasing import instalments, last_year
 from apps.portfolio.scenarios.rules import ZONE_BARS
 from apps.portfolio.scenarios.terms import by_year
 
@@ -70,7 +70,7 @@ def _answer(scenario: Scenario, concerns: Collection[str], year: int) -> Answer:
     needs, works = [], []
     for entry in wanted:
         usable = [row for row in clearing[entry] if not row.barred or row.barred in ZONE_BARS]
-        in_time = [row for row in usable if row.earliest_year + len(row.phasing) - 1 <= year]
+        in_time = [row for row in usable if last_year(row.earliest_year, row.phasing) <= year]
         if entry in funded or not in_time:
             lack = Outlook.TOO_SLOW if usable else Outlook.BARRED if clearing[entry] else Outlook.NO_MEASURE
             needs.append(Need(entry, funded.get(entry, lack)))

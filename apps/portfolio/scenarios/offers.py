@@ -5,7 +5,7 @@ from operator import attrgetter
 from typing import Any
 
 from apps.core.stored_json import to_json
-from apps.portfolio.phasing import instalments
+from apps.portfolio.phasing import instalments, last_year
 from apps.portfolio.scenarios.inputs import Ranked
 
 _PLAIN = (
@@ -50,7 +50,7 @@ class Offer:
     relief: float = 0.0  # the share by which a mandatory dam's worst multiple of a limit falls
 
     def finish_from(self, start: int) -> int:
-        return start + max(len(self.phasing), 1) - 1
+        return last_year(start, self.phasing)
 
     @property
     def instalments(self) -> list[int]:
